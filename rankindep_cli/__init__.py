@@ -1,0 +1,3 @@
+"""Rank-correlation tests of independence."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""Compiled code: ranks in, coefficients or aggregates out. Nothing here knows names or p-values."""

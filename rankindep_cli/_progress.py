@@ -1,0 +1,40 @@
+"""Word of long work, on standard error, for callers who ask for it."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Silent unless `visible`. Bars are drawn only on a terminal."""
+
+    visible: bool = False
+
+    def say(self, message: str) -> None:
+        if self.visible:
+            print(message, file=sys.stderr, flush=True)
+
+    @contextmanager
+    def bar(self, description: str, total: float) -> Iterator[Callable[[float], None]]:
+        """Yield a function that moves the bar on by its argument."""
+        if not (self.visible and sys.stderr.isatty()):
+            yield lambda amount: None
+            return
+
+        from rich import progress
+        from rich.console import Console
+
+        with progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(bar_width=None),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            progress.TextColumn("left"),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        ) as display:
+            task = display.add_task(description, total=total)
+            yield lambda amount: display.advance(task, amount)
