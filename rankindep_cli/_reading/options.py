@@ -1,0 +1,66 @@
+"""What the user can say about a file."""
+
+import codecs
+from dataclasses import dataclass
+
+from rankindep_cli._errors import RankindepError
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The input flags. Whatever is None is detected from the file.
+
+    `columns` and `exclude` hold names or globs of the file's columns as it is written, before
+    transposing. An item may be a comma-separated list. A `sep` of one space means runs of spaces
+    or tabs.
+    """
+
+    transpose: bool = False
+    columns: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    na: tuple[str, ...] = ()
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("columns", "exclude", "na"):
+            object.__setattr__(self, name, _as_texts(getattr(self, name)))
+        if self.sep is not None:
+            object.__setattr__(self, "sep", _separator(self.sep))
+        if self.decimal not in (None, ".", ","):
+            raise RankindepError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+
+
+def _as_texts(items: object) -> tuple[str, ...]:
+    """Take a lone name or number as a list of one, rather than as a list of its characters."""
+    if items is None:
+        return ()
+    if isinstance(items, str) or not hasattr(items, "__iter__"):
+        return (str(items),)
+    return tuple(str(item) for item in items)
+
+
+def _separator(spelling: str) -> str:
+    sep = _SEPARATOR_NAMES.get(str(spelling).lower(), str(spelling))
+    if len(sep) != 1 or not sep.isascii() or sep.isalnum() or sep in '"\r\n\0.-+':
+        raise RankindepError(
+            f"--sep must be one punctuation character, 'tab' or 'space', not {spelling!r}."
+        )
+    return sep
+
+
+def _check_encoding(name: str) -> None:
+    try:
+        codecs.lookup(name)
+        "".encode(name)
+    except (LookupError, TypeError, ValueError):
+        raise RankindepError(
+            f"--encoding {name!r} is not a known text encoding. "
+            "Usual ones are utf-8, utf-16, cp1252 and latin-1."
+        ) from None
