@@ -1,0 +1,1 @@
+"""Screening: which of many variables depend on one."""
