@@ -1,0 +1,157 @@
+"""Slow, obvious versions of every statistic, written from the definitions."""
+
+from functools import cache
+from itertools import combinations, permutations
+from math import comb
+
+import numpy as np
+
+
+def _signs(v):
+    v = np.asarray(v, float)
+    return np.sign(v[:, None] - v[None, :])
+
+
+def tau(x, y):
+    """Kendall's tau-b."""
+    a, b = _signs(x), _signs(y)
+    return (a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum())
+
+
+def rho(x, y):
+    """Pearson's correlation of mid-ranks."""
+    return np.corrcoef(_signs(x).sum(1), _signs(y).sum(1))[0, 1]
+
+
+def rho_hat(x, y):
+    """Three times the mean of sign(x_i - x_j) sign(y_i - y_k) over distinct i, j, k."""
+    n = len(x)
+    a, b = _signs(x), _signs(y)
+    return 3 * (a.sum(1) @ b.sum(1) - (a * b).sum()) / (n * (n - 1) * (n - 2))
+
+
+def xi(x, y):
+    """Chatterjee's xi of y on x, with his rule for ties in y."""
+    y = np.asarray(y)[np.argsort(x)]
+    n = len(y)
+    at_most, at_least = (y[None, :] <= y[:, None]).sum(1), (y[None, :] >= y[:, None]).sum(1)
+    return 1 - n * np.abs(np.diff(at_most)).sum() / (2 * (at_least * (n - at_least)).sum())
+
+
+def _psi(v, i, j, pivot):
+    return int(v[i] <= v[pivot]) - int(v[j] <= v[pivot])
+
+
+@cache
+def _d_of_five(y):
+    x = range(5)
+    terms = [
+        _psi(x, a, b, e) * _psi(x, c, d, e) * _psi(y, a, b, e) * _psi(y, c, d, e)
+        for a, b, c, d, e in permutations(x)
+    ]
+    return 30 * np.mean(terms) / 4
+
+
+@cache
+def _r_of_six(y):
+    x = range(6)
+    terms = [
+        _psi(x, a, b, e) * _psi(x, c, d, e) * _psi(y, a, b, f) * _psi(y, c, d, f)
+        for a, b, c, d, e, f in permutations(x)
+    ]
+    return 90 * np.mean(terms) / 4
+
+
+@cache
+def _tau_star_of_four(y):
+    def a(v, i, j, k, m):
+        return np.sign(abs(v[i] - v[j]) + abs(v[k] - v[m]) - abs(v[i] - v[k]) - abs(v[j] - v[m]))
+
+    return 1.5 * np.mean([a(range(4), *order) * a(y, *order) for order in permutations(range(4))])
+
+
+_KERNELS = {
+    "tau": (2, cache(lambda y: tau(range(2), y))),
+    "rho-hat": (3, cache(lambda y: rho_hat(range(3), y))),
+    "tau-star": (4, _tau_star_of_four),
+    "d": (5, _d_of_five),
+    "r": (6, _r_of_six),
+}
+
+
+def _on_subsets(name, x, y):
+    k, h = _KERNELS[name]
+    y = [y[i] for i in np.argsort(x)]
+    return {
+        subset: h(tuple(sum(y[j] < y[i] for j in subset) for i in subset))
+        for subset in combinations(range(len(y)), k)
+    }
+
+
+def u_statistic(name, x, y):
+    """The mean of a coefficient's kernel over all subsets of its degree."""
+    return np.mean(list(_on_subsets(name, x, y).values()))
+
+
+def unbiased_square(name, x, y):
+    """The mean of h(A) h(B) over disjoint subsets."""
+    h = _on_subsets(name, x, y)
+    masks = np.array([sum(1 << i for i in subset) for subset in h])
+    values = np.array(list(h.values()))
+    return np.outer(values, values)[masks[:, None] & masks[None, :] == 0].mean()
+
+
+def _table(x, y):
+    """`table[i, j]` counts the points with x-rank below i and y-rank below j."""
+    table = np.zeros((len(x) + 1, len(x) + 1), np.int64)
+    table[np.asarray(x) + 1, np.asarray(y) + 1] = 1
+    return table.cumsum(0).cumsum(1)
+
+
+def _quadrant_sum(sw, nw, se, ne):
+    """Add up the product of the four psi over the distinct quadruples around each centre."""
+    sw, nw, se, ne = (count.astype(float) for count in (sw, nw, se, ne))
+    return (sw * (sw - 1) * ne * (ne - 1) + nw * (nw - 1) * se * (se - 1) - 2 * sw * nw * se * ne).sum()
+
+
+def d_by_quadrants(x, y):
+    """Hoeffding's D of two permutations, in O(n²), from the counts around each point."""
+    n = len(x)
+    sw = _table(x, y)[x, y]
+    return _quadrant_sum(sw, x - sw, y - sw, n - 1 - x - y + sw) / (4 * comb(n, 5))
+
+
+def r_by_quadrants(x, y):
+    """R of two permutations, in O(n²), from the counts around (x_i, y_j) without i and j."""
+    n = len(x)
+    i, j = np.nonzero(~np.eye(n, dtype=bool))
+    sw = _table(x, y)[x[i], y[j]]
+    left, below = x[i] - (x[j] < x[i]), y[j] - (y[i] < y[j])
+    total = _quadrant_sum(sw, left - sw, below - sw, n - 2 - left - below + sw)
+    return total / (8 * comb(n, 6))
+
+
+def tau_star_by_counting(x, y):
+    """tau* of two permutations, in O(n²): each left couple, with the couples clear of it."""
+    n = len(x)
+    s = y[np.argsort(x)]
+    table = _table(x, y)
+    i, j = np.triu_indices(n, 1)
+    low, high = np.minimum(s[i], s[j]), np.maximum(s[i], s[j])
+    under = low - table[j + 1, low]
+    over = (n - 1 - high) - (j + 1 - table[j + 1, high + 1])
+    concordant = (under * (under - 1) // 2 + over * (over - 1) // 2).sum()
+    return 1.5 * concordant / comb(n, 4) - 0.5
+
+
+def by_definition(name, x, y):
+    if name.startswith("w-"):
+        return unbiased_square(name.removeprefix("w-"), x, y)
+    direct = {"tau": tau, "rho": rho, "rho-hat": rho_hat, "xi": xi}
+    return direct[name](x, y) if name in direct else u_statistic(name, x, y)
+
+
+def quadratic(name, x, y):
+    """The same values as `by_definition`, for permutations too long to enumerate subsets."""
+    counting = {"d": d_by_quadrants, "r": r_by_quadrants, "tau-star": tau_star_by_counting}
+    return counting[name](x, y) if name in counting else by_definition(name, x, y)
