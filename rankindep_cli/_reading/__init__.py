@@ -1,41 +1,55 @@
-"""Files and frames in, a named numeric matrix out."""
+"""Files and frames in; a named numeric matrix, and notes on what was assumed, out.
 
-import sys
-from pathlib import Path
+`loading` turns any source into a `Table` of cells as written. `labels` finds its names, `triage`
+picks the rows and columns that hold data, and `assembly` makes the matrix. `screening` also finds
+x. The modules that need pyarrow are imported on first use.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._matrix import Matrix
+from rankindep_cli._matrix import Matrix, Predictor
+from rankindep_cli._reading.limits import WAY_OUT
 from rankindep_cli._reading.options import ReadOptions
 
-__all__ = ["ReadOptions", "read_matrix"]
+__all__ = ["ReadOptions", "read_matrix", "read_screening"]
 
 
 def read_matrix(source: Any, options: ReadOptions) -> Matrix:
-    """Read a tidy CSV, TSV or Parquet file, or an array."""
-    if not isinstance(source, str | Path):
-        values = np.asarray(source, dtype=np.float64)
-        values = values if options.transpose else values.T
-        return Matrix(values.copy(), tuple(f"v{j + 1}" for j in range(len(values))))
-    import pyarrow as pa
-    from pyarrow import csv, parquet
+    """Read the variables of a table, with NaN for missing cells.
 
+    `source` is a path, '-' for standard input, a NumPy array, a list of rows, a dict of columns,
+    an Arrow table, or a pandas or Polars frame.
+    """
+    from rankindep_cli._reading.assembly import assemble
+    from rankindep_cli._reading.labels import Labels
+    from rankindep_cli._reading.loading import load_table
+    from rankindep_cli._reading.triage import triage
+
+    with _memory_guard():
+        table = load_table(source, options)
+        labels = Labels(table, options)
+        return assemble(table, labels, triage(table, labels, transpose=options.transpose), options)
+
+
+def read_screening(ys: Any, x: Any, samples: Any, options: ReadOptions) -> tuple[Predictor, Matrix]:
+    """Read x, and the other variables of `ys`. The matrix carries the notes on both.
+
+    `x` is the name of a variable, of the header row of a transposed table, or of a column of the
+    sample sheet `samples`; or '@order' or '@names'; or one value for each observation.
+    """
+    from rankindep_cli._reading.screening import read_x_and_ys
+
+    with _memory_guard():
+        return read_x_and_ys(ys, x, samples, options)
+
+
+@contextmanager
+def _memory_guard() -> Iterator[None]:
+    """Report running out of memory where the estimates in `limits` were too hopeful."""
     try:
-        data = sys.stdin.buffer.read() if source == "-" else Path(source).read_bytes()
-    except OSError as error:
-        raise RankindepError(f"Cannot read {str(source)!r}: {error.strerror}.") from None
-    if data.startswith(b"PAR1"):
-        table = parquet.ParquetFile(pa.BufferReader(data)).read()
-    else:
-        sep = options.sep or ("\t" if b"\t" in data.partition(b"\n")[0] else ",")
-        table = csv.read_csv(pa.BufferReader(data), parse_options=csv.ParseOptions(delimiter=sep))
-    numeric = [pa.types.is_integer(t) or pa.types.is_floating(t) for t in table.schema.types]
-    kept = [j for j, is_numeric in enumerate(numeric) if is_numeric]
-    values = np.array([table.column(j).to_pylist() for j in kept], dtype=np.float64)
-    if not options.transpose:
-        return Matrix(values, tuple(table.field(j).name for j in kept))
-    unnamed = [f"v{i + 1}" for i in range(table.num_rows)]
-    names = unnamed if numeric[0] else table.column(0).to_pylist()
-    return Matrix(values.T.copy(), tuple(map(str, names)))
+        yield
+    except MemoryError:
+        raise RankindepError(f"There is not enough memory to read the input. {WAY_OUT}") from None

@@ -1,0 +1,113 @@
+"""The bytes of a file or of standard input, decompressed."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import IO, Any
+
+from rankindep_cli._errors import RankindepError, did_you_mean
+from rankindep_cli._reading import limits
+from rankindep_cli._reading.wording import first_line, listing
+
+_PIECE = 16 << 20
+_DEEPEST_NESTING = 3
+ZIP_MAGIC = b"PK\x03\x04"
+
+
+def read_content(source: str | os.PathLike[str]) -> bytes:
+    data = _read_standard_input() if source == "-" else _read_file(Path(source))
+    for _ in range(_DEEPEST_NESTING):
+        try:
+            stream = _decompressor(data)
+            if stream is None:
+                break
+            with stream:
+                data = _drain(stream)
+        except (RankindepError, MemoryError):
+            raise
+        except Exception as error:  # Each decompressor has error types of its own.
+            raise RankindepError(
+                f"The compressed input is damaged or cut short ({first_line(error)}). "
+                "Download or copy it again."
+            ) from None
+    return data
+
+
+def _read_standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise RankindepError("'-' means standard input, but nothing is piped in. Name a file.")
+    if not hasattr(sys.stdin, "buffer"):
+        return sys.stdin.read().encode()
+    return _drain(sys.stdin.buffer)
+
+
+def _read_file(path: Path) -> bytes:
+    path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on '~$a.xlsx')
+    try:
+        with path.open("rb") as file:
+            if not path.is_file():
+                return _drain(file)
+            limits.check_bytes(path.stat().st_size)
+            return file.read()
+    except FileNotFoundError:
+        raise RankindepError(f"There is no file {str(path)!r}.{_nearest_file(path)}") from None
+    except IsADirectoryError:
+        raise RankindepError(f"{str(path)!r} is a folder. Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise RankindepError(f"Cannot read {str(path)!r}: {reason}.") from None
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        return did_you_mean(path.name, [entry.name for entry in path.parent.iterdir()])
+    except OSError:
+        return ""
+
+
+def _drain(stream: IO[bytes]) -> bytes:
+    """Read a stream of unknown length, giving up as soon as it is too long to work with."""
+    content = io.BytesIO()
+    while piece := stream.read(_PIECE):
+        content.write(piece)
+        limits.check_bytes(content.tell(), copies=2)
+    return content.getvalue()
+
+
+def _decompressor(data: bytes) -> Any:
+    """A stream of what `data` holds, or None if it is not compressed."""
+    if data.startswith(b"\x1f\x8b"):
+        import gzip
+
+        return gzip.open(io.BytesIO(data))
+    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+        import bz2
+
+        return bz2.open(io.BytesIO(data))
+    if data.startswith(b"\xfd7zXZ\0"):
+        import lzma
+
+        return lzma.open(io.BytesIO(data))
+    if data.startswith(b"\x28\xb5\x2f\xfd"):
+        import pyarrow as pa
+
+        return pa.CompressedInputStream(pa.BufferReader(data), "zstd")
+    return _only_member(data) if data.startswith(ZIP_MAGIC) else None
+
+
+def _only_member(data: bytes) -> IO[bytes] | None:
+    """The one file in a zip archive, or None if the archive is a workbook."""
+    import zipfile
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.check_bytes(sum(member.file_size for member in archive.infolist()), copies=2)
+    names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
+    if "xl/workbook.xml" in names:
+        return None
+    if len(names) != 1:
+        raise RankindepError(
+            f"The input is a zip archive of several files ({listing(names)}). Unpack the one "
+            "you want, or if it is a spreadsheet, save it as .xlsx or CSV."
+        )
+    return archive.open(names[0])

@@ -1,0 +1,69 @@
+"""Text in any encoding and with any line ends, to UTF-8 with line feeds."""
+
+import codecs
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._reading import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_A_TABLE = (
+    "The input is not a kind of table that can be read: it is neither text nor Parquet, Arrow, "
+    ".npy or .xlsx. Save it as CSV, or if it is text, name its encoding with --encoding."
+)
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None and b"\0" in data:
+        raise RankindepError(_NOT_A_TABLE)
+    if encoding is not None or not data.isascii():
+        limits.check_bytes(len(data), copies=3)
+        data = _decode(data, encoding) if encoding else _guess(data, notes)
+        if b"\0" in data:
+            raise RankindepError(_NOT_A_TABLE)
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[len(codecs.BOM_UTF8) :]
+    if b"\r" in data:
+        limits.check_bytes(len(data), copies=2)
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, or by the zero bytes of digits in UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 100:
+            return encoding
+    return None
+
+
+def _decode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise RankindepError(
+            f"Line {line} is not valid {encoding} text. Name the file's encoding with --encoding."
+        ) from None
+
+
+def _guess(data: bytes, notes: list[str]) -> bytes:
+    """Digits are the same in all the legacy code pages, so a wrong guess only garbles names."""
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        notes.append(
+            "The file is not UTF-8, so it was read as Western European text (cp1252). "
+            "If names look wrong, give --encoding."
+        )
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
+    return data

@@ -1,0 +1,180 @@
+"""Which rows and columns of a table hold data, and why the others are set aside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._reading.buffers import Indices, Mask
+from rankindep_cli._reading.dates import looks_like_date
+from rankindep_cli._reading.labels import Labels
+from rankindep_cli._reading.spelling import looks_numeric
+from rankindep_cli._reading.table import NUMBER, TEXT, Table
+from rankindep_cli._reading.wording import count, listing, quote
+
+
+@dataclass(frozen=True, eq=False)
+class Triage:
+    """The rows and columns that hold data, and those that would but are empty."""
+
+    rows: Indices
+    columns: Indices
+    empty_rows: Indices
+    empty_columns: Indices
+    notes: list[str]
+
+
+def triage(
+    table: Table,
+    labels: Labels,
+    *,
+    transpose: bool,
+    taken_row: int | None = None,
+    taken_column: int | None = None,
+) -> Triage:
+    """Sort the chosen cells. A taken row or column is in use elsewhere, and is passed over."""
+    in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
+    if taken_row is not None:
+        in_rows[taken_row] = False
+    if taken_column is not None:
+        in_columns[taken_column] = False
+    notes = _set_aside_known(table, labels, in_rows, in_columns, transpose)
+
+    inside = in_rows[:, None] & in_columns
+    is_number = (table.cells.kinds >= NUMBER) & inside
+    is_text = (table.cells.kinds == TEXT) & inside
+    is_numeric = _numeric_columns(table, labels, is_number, is_text)
+    has_text = is_text.any(axis=0)
+    text_columns = np.flatnonzero(has_text & ~is_numeric)
+    if not is_numeric.any():
+        raise _no_numbers([labels.columns[j] for j in text_columns], labels)
+
+    is_number &= is_numeric
+    is_text &= is_numeric
+    has_numbers, has_words = is_number.any(axis=1), is_text.any(axis=1)
+    rows = np.flatnonzero(has_numbers)
+    is_text_row = has_words & ~has_numbers
+    if not transpose:  # Only a line of units at the top or a footnote at the end.
+        is_text_row[rows[0] : rows[-1]] = False
+        is_text_row &= is_numeric.sum() > 1
+    if (strays := np.flatnonzero(has_words & ~is_text_row)).size:
+        row = int(strays[0])
+        raise _stray(table, labels, row, int(is_text[row].argmax()), int(is_text[strays].sum()))
+
+    result = Triage(
+        rows,
+        np.flatnonzero(is_numeric),
+        np.flatnonzero(in_rows & ~has_numbers & ~has_words),
+        np.flatnonzero(in_columns & ~is_numeric & ~has_text),
+        notes,
+    )
+    notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
+    notes.extend(_empty_notes(table, labels, result))
+    return result
+
+
+def _set_aside_known(
+    table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
+) -> list[str]:
+    """Clear the flags of row names and annotations, and return the notes on them."""
+    notes = []
+    for j in labels.name_columns:
+        is_plain = transpose and (table.cells.kinds[:, j] < NUMBER).all()
+        if in_columns[j] and not is_plain:
+            which = f"column {quote(table.headers[j])}" if table.headers[j] else "unnamed column"
+            example = next(filter(None, table.cells[:20, j].texts()), "")
+            notes.append(
+                f"The {which} ({quote(example)}, ...) was taken as row names, not as data."
+            )
+        in_columns[j] = False
+    if columns := [j for j in table.annotation_columns if in_columns[j]]:
+        names = listing([labels.columns[j] for j in columns])
+        notes.append(f"Left out {count(len(columns), 'annotation column')}: {names}.")
+        in_columns[columns] = False
+    if rows := [i for i in table.annotation_rows if in_rows[i]]:
+        names = listing([labels.rows[i] for i in rows])
+        notes.append(f"Left out {count(len(rows), 'annotation row')}: {names}.")
+        in_rows[rows] = False
+    return notes
+
+
+def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mask) -> Mask:
+    """The columns that are meant as numbers, even if some of their cells are text."""
+    is_text = is_text & is_number.any(axis=1, keepdims=True) if is_number.any() else is_text
+    numbers, words = is_number.sum(axis=0), is_text.sum(axis=0)
+    is_numeric: Mask = (numbers > 0) & (numbers >= words)
+    for j in np.flatnonzero(~is_numeric & (words > 0)):
+        rows = np.flatnonzero(is_text[:, j])[:1000]
+        texts = table.cells[rows, j].texts()
+        if all(map(looks_numeric, texts)):
+            raise _stray(table, labels, int(rows[0]), int(j), int(words[j]))
+        # A measurement with many a '<0.1' has more different numbers than different words.
+        different = len(np.unique(table.cells.numbers[is_number[:, j], j]))
+        is_numeric[j] = different > len(set(texts)) * words[j] / len(rows)
+    return is_numeric
+
+
+def _stray(table: Table, labels: Labels, row: int, column: int, total: int) -> RankindepError:
+    text = table.cells.text(row, column)
+    others = f" (the first of {total:,} such cells)" if total > 1 else ""
+    where = f"{table.place(row).capitalize()}, column {quote(labels.columns[column])}"
+    if looks_numeric(text):
+        return RankindepError(
+            f"{where}: {quote(text)} does not have the decimal mark that the table is read "
+            f"with{others}. Write all numbers alike, give the right --decimal, or leave the "
+            "column out with --exclude."
+        )
+    return RankindepError(
+        f"{where}: {quote(text)} is not a number{others}. Correct it, give --na {quote(text)} if "
+        "it means a missing value, or leave the column out with --exclude."
+    )
+
+
+def _no_numbers(text_columns: list[str], labels: Labels) -> RankindepError:
+    if not labels.chosen.any():
+        return RankindepError("--columns and --exclude leave no columns.")
+    texts = [labels.columns[j] for j in labels.name_columns] + text_columns
+    seen = f" Text was found in {listing(texts)}." if texts else ""
+    return RankindepError(
+        f"There are no columns of numbers to analyse.{seen} If the file was split wrongly, give "
+        "--sep or --decimal."
+    )
+
+
+def _text_notes(
+    table: Table, labels: Labels, columns: Indices, rows: Indices, transpose: bool
+) -> list[str]:
+    notes = []
+    groups: dict[str, list[str]] = {"date or time column": [], "text column": []}
+    for j in columns:
+        example = table.cells.text(int((table.cells.kinds[:, j] == TEXT).argmax()), int(j))
+        noun = "date or time column" if looks_like_date(example) else "text column"
+        groups[noun].append(labels.columns[j])
+    for noun, names in groups.items():
+        if names:
+            notes.append(f"Left out {count(len(names), noun)}: {listing(names)}.")
+    if len(rows) and transpose and labels.name_columns:
+        names = [labels.rows[i] for i in rows]
+        notes.append(f"Left out {count(len(rows), 'row')} of text: {listing(names)}.")
+    elif len(rows):
+        texts = listing(list(filter(None, table.cells[rows[0]].texts())), 3)
+        notes.append(
+            f"Left out {count(len(rows), 'row')} of text, starting at {table.place(rows[0])} "
+            f"({texts})."
+        )
+    return notes
+
+
+def _empty_notes(table: Table, labels: Labels, result: Triage) -> list[str]:
+    notes = []
+    if len(columns := result.empty_columns):
+        named = [labels.columns[j] for j in columns if table.headers[j]]
+        names = f": {listing(named)}" if len(named) == len(columns) else ""
+        names = names or (f", among them {listing(named)}" if named else "")
+        notes.append(f"Left out {count(len(columns), 'empty column')}{names}.")
+    if len(rows := result.empty_rows):
+        notes.append(
+            f"Left out {count(len(rows), 'row')} without any values, starting at "
+            f"{table.place(rows[0])}."
+        )
+    return notes
