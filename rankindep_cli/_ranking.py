@@ -7,6 +7,7 @@ for a missing cell.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,6 @@ from rankindep_cli._matrix import Matrix
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
-# Variables are ranked a few at a time, so that the temporary arrays stay in the cache.
 _CHUNK_CELLS = 1 << 16
 # Ties cost real power once they hide this share of the variance of a variable's ranks. Five
 # equally common values hide 0.04, and two hide 0.25.
@@ -38,6 +38,7 @@ class Ranked:
             matrix's own array.
         names: The variables' names.
         notes: The matrix's notes, then what ranking left out or drew at random.
+        rows: Which of the matrix's rows were kept, or None if all were.
     """
 
     ranks: NDArray[np.int32]
@@ -45,6 +46,7 @@ class Ranked:
     values: NDArray[np.float64]
     names: tuple[str, ...]
     notes: tuple[str, ...]
+    rows: NDArray[np.bool_] | None = None
 
 
 def rank_matrix(
@@ -55,7 +57,7 @@ def rank_matrix(
     Too few rows or variables are no error here, since only the caller knows what its method
     needs. `suggest_keep` lets the note on ties point to `--ties keep`.
     """
-    usable = _select(matrix, missing)
+    usable, rows = _select(matrix, missing)
     values = usable.values
     ranks = np.empty(values.shape, np.int32)
     mirrored = np.empty_like(ranks) if ties == "keep" else None
@@ -63,7 +65,7 @@ def rank_matrix(
     hidden = np.zeros(len(values))
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
 
-    for part in _chunks(values):
+    for part in chunks(values):
         chunk = _Sorted(values[part])
         if ties == "error" and chunk.repeats.any():
             raise _tie_error(chunk, usable.names[part])
@@ -74,22 +76,23 @@ def rank_matrix(
             mirrored[part] = chunk.mirrored()
 
     if not tied_cells.any():
-        return Ranked(ranks, None, values, usable.names, usable.notes)
+        return Ranked(ranks, None, values, usable.names, usable.notes, rows)
     note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep", suggest_keep=suggest_keep)
-    return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note))
+    return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note), rows)
 
 
 def random_ranks(values: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.int32]:
     """Rank each row from 0, with ties in random order and a uniform rank for each NaN."""
     ranks = np.empty(values.shape, np.int32)
-    for part in _chunks(values):
+    for part in chunks(values):
         chunk = _Sorted(values[part])
         chunk.randomise(rng)
         ranks[part] = chunk.ranks()
     return ranks
 
 
-def _chunks(values: NDArray[np.float64]) -> Iterator[slice]:
+def chunks(values: NDArray[Any]) -> Iterator[slice]:
+    """Cut p variables of n observations into runs whose temporary arrays stay in the cache."""
     p, n = values.shape
     if n > 0:
         size = max(1, _CHUNK_CELLS // n)
@@ -170,14 +173,14 @@ class _Sorted:
         return rng.permuted(rows, axis=1, out=rows)
 
 
-def _select(matrix: Matrix, missing: str) -> Matrix:
+def _select(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool_] | None]:
     """Leave out the variables and rows that cannot be used, with a note for each kind."""
     absent = np.isnan(matrix.values)
     gapped = np.asarray(absent.any(axis=1))
     if missing == "error" and gapped.any():
         raise _missing_error(absent, matrix.names)
     if matrix.values.shape[1] < 2:
-        return matrix
+        return matrix, None
 
     notes = list(matrix.notes)
     keep = np.ones(len(matrix.names), bool)
@@ -185,7 +188,7 @@ def _select(matrix: Matrix, missing: str) -> Matrix:
     def leave_out(which: NDArray[np.bool_], reason: str) -> None:
         names = [matrix.names[j] for j in np.flatnonzero(which & keep)]
         if names:
-            notes.append(f"Left out {_count(len(names), 'variable')} {reason}: {_some(names)}.")
+            notes.append(f"Left out {counted(len(names), 'variable')} {reason}: {_some(names)}.")
             keep[which] = False
 
     leave_out(np.asarray(absent.all(axis=1)), "with no values")
@@ -193,7 +196,7 @@ def _select(matrix: Matrix, missing: str) -> Matrix:
     if missing == "drop-columns":
         leave_out(gapped, "with missing values")
 
-    values = matrix.values
+    values, rows = matrix.values, None
     complete = absent[keep & gapped].sum(axis=0) == 0
     n, remaining = len(complete), int(complete.sum())
     if remaining < n and (missing == "drop-rows" or (missing == "auto" and 2 * remaining >= n)):
@@ -202,15 +205,15 @@ def _select(matrix: Matrix, missing: str) -> Matrix:
             if keep.any():
                 complete = absent[keep & gapped].sum(axis=0) == 0
         if not complete.all():
-            values = values.compress(complete, axis=1)
+            values, rows = values.compress(complete, axis=1), complete
             notes.append(_dropped_note(n, int(complete.sum())))
     elif remaining < n:
         notes.append(_random_note(absent[keep], remaining if missing == "auto" else None))
 
     if keep.all():
-        return Matrix(values, matrix.names, tuple(notes))
+        return Matrix(values, matrix.names, tuple(notes)), rows
     names = tuple(matrix.names[j] for j in np.flatnonzero(keep))
-    return Matrix(values[keep], names, tuple(notes))
+    return Matrix(values[keep], names, tuple(notes)), rows
 
 
 def _constant(values: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -227,8 +230,8 @@ def _dropped_note(n: int, remaining: int) -> str:
 def _random_note(absent: NDArray[np.bool_], complete_rows: int | None) -> str:
     cells, variables = int(absent.sum()), int(absent.any(axis=1).sum())
     note = (
-        f"Gave a random rank to {_count(cells, 'missing cell')} "
-        f"({_share(cells, absent.size)} of the data) in {_count(variables, 'variable')}. "
+        f"Gave a random rank to {counted(cells, 'missing cell')} "
+        f"({_share(cells, absent.size)} of the data) in {counted(variables, 'variable')}. "
         "That weakens the coefficients, and the p-values hold if cells are missing at random."
     )
     if complete_rows is None:
@@ -245,7 +248,7 @@ def _tie_note(
     suggest_keep: bool,
 ) -> str:
     note = (
-        f"Ties in {np.count_nonzero(tied_cells):,} of {_count(len(tied_cells), 'variable')} "
+        f"Ties in {np.count_nonzero(tied_cells):,} of {counted(len(tied_cells), 'variable')} "
         f"({_share(int(tied_cells.sum()), matrix.values.size)} of the values) were "
     )
     if kept:
@@ -253,7 +256,7 @@ def _tie_note(
     note += "broken at random, which keeps the p-values valid."
     coarse = int((hidden >= _COARSE).sum())
     if coarse:
-        note += f" Those in {_count(coarse, 'variable')} are enough to hide a weak dependence."
+        note += f" In {counted(coarse, 'variable')} there are enough to hide a weak dependence."
     if coarse and suggest_keep:
         note += " --ties keep, with a tau or rho method, finds more."
     return note
@@ -273,12 +276,12 @@ def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> Rankind
     variable, row = np.unravel_index(absent.argmax(), absent.shape)
     return RankindepError(
         f"Variable {names[variable]!r} has no value in observation {row + 1:,} "
-        f"({_count(int(absent.sum()), 'missing cell')} in all). "
+        f"({counted(int(absent.sum()), 'missing cell')} in all). "
         "Use --missing auto, drop-rows, drop-columns or random."
     )
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -156,6 +156,7 @@ def test_a_variable_that_dropped_rows_make_constant_gives_its_rows_back():
     ranked = rank([[NAN, 1, 2, 3, 4, 5], [9, NAN, 0, 0, 0, 0], [1, 2, 3, 4, 5, 6]])
     assert ranked.names == ("v0", "v2")
     assert ranked.values.tolist() == [[1, 2, 3, 4, 5], [2, 3, 4, 5, 6]]
+    assert ranked.rows.tolist() == [False] + [True] * 5
 
 
 def test_no_complete_row_leaves_the_variables_for_the_caller_to_refuse():
