@@ -1,1 +1,11 @@
-"""Screening: which of many variables depend on one."""
+"""Screening: which of many variables depend on one.
+
+`analysis` ranks the data and hands it to `bootstrap` or `marginal`. Each of those returns a
+`Selection`, which becomes the public `ScreenResult`.
+"""
+
+from rankindep_cli._screening.analysis import screen_matrix
+from rankindep_cli._screening.options import METHODS, ScreenOptions
+from rankindep_cli._screening.result import ScreenResult
+
+__all__ = ["METHODS", "ScreenOptions", "ScreenResult", "screen_matrix"]

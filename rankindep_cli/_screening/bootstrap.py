@@ -1,0 +1,132 @@
+"""The methods bmb0, bmb1 and bmb2: the largest xi, a block multiplier bootstrap, and a stepdown."""
+
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._ranking import chunks, counted
+from rankindep_cli._resources import Resources
+from rankindep_cli._screening.blocks import (
+    block_count,
+    null_variance,
+    optimal_block_size,
+    xi_and_weights,
+)
+from rankindep_cli._screening.maxima import TailMaxima, draw_maxima
+from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
+from rankindep_cli._screening.selection import Selection
+
+# bmb2 divides by the spread of its blocks, so it needs two. A block of one term takes two rows.
+LEAST_N = {"bmb0": 3, "bmb1": 3, "bmb2": 5}
+_BMB2_SMALL_N = 500
+_ROUGH_N = 10
+_FEW_BLOCKS = 10
+_FEW_DRAWS_BEYOND_CUTOFF = 20
+
+
+def select_by_bootstrap(
+    x: NDArray[np.int32], ys: NDArray[np.int32], options: ScreenOptions, resources: Resources
+) -> Selection:
+    p, n = ys.shape
+    block_size = _block_size(n, options)
+    draws = options.draws or DEFAULT_DRAWS
+    by_x = np.argsort(x)
+    xi, weights = np.empty(p), np.empty((p, block_count(n, block_size)), np.float32)
+    for part in chunks(ys):
+        in_order = ys[part].take(by_x, axis=1)
+        xi[part], weights[part] = xi_and_weights(in_order, options.method, block_size)
+
+    order = np.argsort(-xi, kind="stable")
+    scale = sqrt(n if options.method == "bmb0" else n / null_variance(n))
+    statistics = scale * xi[order]
+    maxima = draw_maxima(weights[order], draws, options.seed, resources)
+    if options.stepdown:
+        reaching = np.maximum.accumulate(maxima.count_reaching(statistics))
+    else:
+        reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), statistics)
+    steps, critical_values = _step_down(statistics, maxima, options)
+
+    return Selection(
+        method=options.method,
+        coefficient="xi",
+        two_sided=False,
+        order=order,
+        values=xi[order],
+        p_adjusted=(1 + reaching) / (1 + draws),
+        p_unadjusted=None,
+        p_is_bound=reaching == 0,
+        steps=steps,
+        statistic=float(statistics[0]),
+        critical_value=critical_values[0],
+        first_cutoff=critical_values[0] / scale,
+        last_cutoff=critical_values[-1] / scale,
+        smallest_p=1 / (1 + draws),
+        can_reject=scale * (n - 2) / (n + 1) > critical_values[0],
+        p_source="simulated",
+        notes=_warnings(n, block_size, draws, options),
+        block_size=block_size,
+        draws=draws,
+    )
+
+
+def _step_down(
+    statistics: NDArray[np.float64], maxima: TailMaxima, options: ScreenOptions
+) -> tuple[tuple[int, ...], list[float]]:
+    """Return the number rejected in each step, and the critical value of each step tried."""
+    # The critical value is the draw that a statistic must beat for its p-value to reach alpha.
+    possible_p = np.arange(1, maxima.draws + 1) / (1 + maxima.draws)
+    place = maxima.draws - np.count_nonzero(possible_p <= options.alpha)
+    steps: list[int] = []
+    critical_values: list[float] = []
+    done = 0
+    while done < len(statistics):
+        critical_values.append(float(np.partition(maxima.over_tail(done), place)[place]))
+        rejected = int(np.count_nonzero(statistics[done:] > critical_values[-1]))
+        if rejected:
+            steps.append(rejected)
+            done += rejected
+        if not (rejected and options.stepdown):
+            break
+    return tuple(steps), critical_values
+
+
+def _block_size(n: int, options: ScreenOptions) -> int:
+    if options.block_size is None:
+        return optimal_block_size(n)
+    largest = (n - 1) // block_count(LEAST_N[options.method], 1) - 1
+    if options.block_size > largest:
+        raise RankindepError(
+            f"--block-size {options.block_size} is too large for {options.method} with {n:,} "
+            f"observations. Use at most {largest}, or leave it out for the best size, "
+            f"{optimal_block_size(n)}."
+        )
+    return options.block_size
+
+
+def _warnings(n: int, block_size: int, draws: int, options: ScreenOptions) -> tuple[str, ...]:
+    notes = []
+    if options.method == "bmb2" and n < _BMB2_SMALL_N:
+        notes.append(
+            f"bmb2 rejects too often with as few as {n} observations. With 48 of them and "
+            "thousands of unrelated variables, one screen in five finds something at level 0.05. "
+            "Prefer bmb1."
+        )
+    if n < _ROUGH_N:
+        notes.append(
+            f"The bootstrap's p-values are rough with only {n} observations. "
+            "Those of --method xi hold at any size."
+        )
+    blocks, best = block_count(n, block_size), optimal_block_size(n)
+    if block_size > best and blocks < _FEW_BLOCKS:
+        notes.append(
+            f"--block-size {block_size} leaves the bootstrap only {counted(blocks, 'block')}, so "
+            f"its p-values are unreliable. The best size for these data is {best}."
+        )
+    if options.alpha * (draws + 1) < _FEW_DRAWS_BEYOND_CUTOFF:
+        notes.append(
+            f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
+            "the selection can change much with --seed. More --draws steady it."
+        )
+    return tuple(notes)

@@ -1,0 +1,51 @@
+"""Corrections for many tests. Each takes the p-values in ascending order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Corrected:
+    """Adjusted p-values, and the number rejected in each step.
+
+    The levels are what an unadjusted p-value had to reach, in the first step and the last tried.
+    """
+
+    p_adjusted: NDArray[np.float64]
+    steps: tuple[int, ...]
+    first_level: float
+    last_level: float
+
+
+def bonferroni(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+    m = len(p_values)
+    adjusted = np.minimum(m * p_values, 1)
+    rejected = int(np.count_nonzero(adjusted <= alpha))
+    return Corrected(adjusted, (rejected,) if rejected else (), alpha / m, alpha / m)
+
+
+def holm(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+    """Apply Bonferroni's correction to the tests not yet rejected, until it rejects no more."""
+    m = len(p_values)
+    adjusted = np.minimum(np.maximum.accumulate(np.arange(m, 0, -1) * p_values), 1)
+    steps: list[int] = []
+    active = p_values
+    while len(active):
+        level = alpha / len(active)
+        rejected = int(np.count_nonzero(len(active) * active <= alpha))
+        if not rejected:
+            break
+        steps.append(rejected)
+        active = active[rejected:]
+    return Corrected(adjusted, tuple(steps), alpha / m, level)
+
+
+def benjamini_hochberg(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+    """Reject the k smallest p-values, for the largest k whose k-th is at most alpha k / m."""
+    m = len(p_values)
+    adjusted = np.minimum.accumulate((m * p_values / np.arange(1, m + 1))[::-1])[::-1]
+    rejected = int(np.count_nonzero(adjusted <= alpha))
+    level = alpha * max(rejected, 1) / m
+    return Corrected(adjusted, (rejected,) if rejected else (), level, level)

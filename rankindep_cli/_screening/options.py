@@ -1,0 +1,78 @@
+"""The options of a screen, and the combinations that make no sense."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from rankindep_cli._errors import RankindepError, did_you_mean
+
+BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
+MARGINAL_METHODS = ("tau", "rho", "d", "r", "tau-star", "xi")
+METHODS = BOOTSTRAP_METHODS + MARGINAL_METHODS
+DEFAULT_DRAWS = 9_999
+MOST_DRAWS = 1_000_000
+
+
+@dataclass(frozen=True)
+class ScreenOptions:
+    """The flags of `rankindep screen`. None asks for the default draws and the best block size."""
+
+    method: str = "bmb1"
+    stepdown: bool = False
+    draws: int | None = None
+    block_size: int | None = None
+    control: str = "fwer"
+    alpha: float = 0.05
+    seed: int = 0
+    ties: str = "random"
+    missing: str = "auto"
+    top: int = 20
+
+    @property
+    def uses_bootstrap(self) -> bool:
+        """The bootstrap gives the law of a maximum, which says nothing of false discoveries."""
+        return self.method in BOOTSTRAP_METHODS and self.control == "fwer"
+
+    def check(self) -> None:
+        """Refuse what is wrong whatever the data."""
+        if self.method not in METHODS:
+            raise RankindepError(
+                f"screen has no method {self.method!r}.{did_you_mean(self.method, METHODS)} "
+                f"Its methods are {', '.join(METHODS)}."
+            )
+        if self.ties == "keep":
+            raise RankindepError(
+                "screen cannot use --ties keep: its p-values hold only for ranks without ties, "
+                "and with ties kept it would select unrelated variables. Use --ties random, or "
+                "`rankindep corr` for tie-aware coefficients."
+            )
+        if self.stepdown and self.control == "fdr":
+            raise RankindepError(
+                "--stepdown controls the family-wise error, so it cannot go with --control fdr. "
+                "Leave out one of the two."
+            )
+        if self.uses_bootstrap:
+            self._check_bootstrap()
+            return
+        cause = "--control fdr" if self.method in BOOTSTRAP_METHODS else f"--method {self.method}"
+        for flag, value in (("--draws", self.draws), ("--block-size", self.block_size)):
+            if value is not None:
+                raise RankindepError(
+                    f"{flag} sets the bootstrap, which {cause} does not use. Leave it out."
+                )
+
+    def _check_bootstrap(self) -> None:
+        if self.block_size is not None and self.block_size < 1:
+            raise RankindepError(f"--block-size must be at least 1, not {self.block_size}.")
+        draws = self.draws or DEFAULT_DRAWS
+        exact = "--method xi, which needs no draws"
+        if draws > MOST_DRAWS:
+            raise RankindepError(
+                f"--draws can be at most {MOST_DRAWS:,}. For smaller p-values use {exact}."
+            )
+        if 1 / (draws + 1) > self.alpha:
+            reachable = self.alpha >= 1 / (MOST_DRAWS + 1)
+            more = f"--draws {ceil(1 / self.alpha) - 1} or more, or " if reachable else ""
+            raise RankindepError(
+                f"With --draws {draws} no p-value can be below 1/{draws + 1:,}, so nothing could "
+                f"be rejected at --alpha {self.alpha:g}. Use {more}{exact}."
+            )

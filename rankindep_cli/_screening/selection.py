@@ -1,0 +1,86 @@
+"""What either kind of method decides, and the table that lists it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A method's verdict on every variable.
+
+    The arrays run from the strongest variable to the weakest, and `order` gives each one's place
+    in the data. The rejected variables are the first sum(steps). `can_reject` says whether a
+    perfect dependence would have been among them on its own strength. The other fields are those
+    of `ScreenResult` and `ScreenDetails`.
+    """
+
+    method: str
+    coefficient: str
+    two_sided: bool
+    order: NDArray[np.intp]
+    values: NDArray[np.float64]
+    p_adjusted: NDArray[np.float64]
+    p_unadjusted: NDArray[np.float64] | None
+    p_is_bound: NDArray[np.bool_]
+    steps: tuple[int, ...]
+    statistic: float
+    critical_value: float | None
+    first_cutoff: float | None
+    last_cutoff: float | None
+    smallest_p: float
+    can_reject: bool
+    p_source: str
+    notes: tuple[str, ...]
+    block_size: int | None = None
+    draws: int | None = None
+
+    def table(self, names: tuple[str, ...]) -> pa.Table:
+        """Return one row for each variable, strongest first."""
+        import pyarrow as pa
+
+        p = len(self.order)
+        rejected = np.arange(p) < sum(self.steps)
+        step = np.zeros(p, np.int64)
+        step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
+        unadjusted = self.p_unadjusted
+        columns = {
+            "name": _strings([names[j] for j in self.order.tolist()]),
+            "value": _numbers(self.values),
+            "p_adjusted": _numbers(self.p_adjusted),
+            "step": _numbers(step, valid=rejected),
+            "p_unadjusted": pa.nulls(p, pa.float64())
+            if unadjusted is None
+            else _numbers(unadjusted),
+            "p_is_bound": _numbers(self.p_is_bound),
+            "rejected": _numbers(rejected),
+        }
+        return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+
+
+# pa.array would import pandas, which takes longer than the whole analysis.
+def _numbers(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> pa.Array:
+    import pyarrow as pa
+
+    def buffer(array: NDArray[Any]) -> pa.Buffer:
+        packed = np.packbits(array, bitorder="little") if array.dtype == bool else array
+        return pa.py_buffer(np.ascontiguousarray(packed))
+
+    buffers = [None if valid is None else buffer(valid), buffer(values)]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def _strings(texts: list[str]) -> pa.Array:
+    import pyarrow as pa
+
+    encoded = [text.encode(errors="replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.string(), len(texts), buffers)
