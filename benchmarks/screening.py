@@ -1,0 +1,166 @@
+"""Time `screen --stepdown` on generated data the size of a mouse liver time course.
+
+    python benchmarks/screening.py [--only analysis|command|size] [--scale 1 10]
+
+The analysis is timed on data in memory, as the best of three. The whole command is timed in a
+child process, with its peak memory, from CSV and Parquet in both orientations.
+`--only size` instead measures how often each bootstrap rejects on null data, in a few minutes.
+"""
+
+import argparse
+import json
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+N, P = 48, 45_101
+FILES = {
+    "genes_in_columns.csv": [],
+    "genes_in_rows.csv": ["--transpose"],
+    "genes_in_columns.parquet": [],
+    "genes_in_rows.parquet": ["--transpose"],
+}
+# n, p, the correlation between any two ys, and the number of runs.
+NULL_SETTINGS = [
+    (48, 45_101, 0, 200),
+    (23, 4_381, 0, 600),
+    (200, 200, 0, 1_500),
+    (500, 500, 0, 500),
+    (48, 200, 0.9, 2_000),
+    (20, 1, 0, 2_000),
+    (6, 1, 0, 2_000),
+]
+
+
+def generate(p: int) -> tuple[Any, Any, tuple[str, ...]]:
+    """Return hours, p genes of which a tenth have a daily rhythm, and their names."""
+    import numpy as np
+
+    rng = np.random.default_rng(0)
+    hours = np.arange(18.0, 18 + N)
+    genes = rng.normal(size=(p, N))
+    amplitude, phase = rng.uniform(0.5, 4, (p // 10, 1)), rng.uniform(0, 24, (p // 10, 1))
+    genes[: p // 10] += amplitude * np.cos(2 * np.pi * (hours - phase) / 24)
+    return hours, (1000 + 100 * genes).round(1), tuple(f"gene{j}" for j in range(p))
+
+
+def time_analysis(p: int) -> None:
+    from rankindep_cli._matrix import Matrix, Predictor
+    from rankindep_cli._resources import Resources
+    from rankindep_cli._screening import ScreenOptions, screen_matrix
+
+    hours, genes, names = generate(p)
+    x, ys = Predictor(hours, "time"), Matrix(genes, names)
+    for draws in (1_000, 9_999):
+        options = ScreenOptions(stepdown=True, draws=draws)
+        seconds = []
+        for _ in range(3):
+            start = time.perf_counter()
+            result = screen_matrix(x, ys, options, Resources())
+            seconds.append(time.perf_counter() - start)
+        report(f"analysis, {draws:,} draws", min(seconds), None, result.n_rejected)
+
+
+def measure_size() -> None:
+    import numpy as np
+
+    from rankindep_cli._ranking import random_ranks
+    from rankindep_cli._resources import Resources
+    from rankindep_cli._screening import ScreenOptions
+    from rankindep_cli._screening.bootstrap import select_by_bootstrap
+
+    rng = np.random.default_rng(1)
+    print("| n | p | Correlation of the ys | Runs | `bmb0` | `bmb1` | `bmb2` |")
+    print("|---" * 7 + "|")
+    for n, p, correlation, runs in NULL_SETTINGS:
+        x = np.arange(n, dtype=np.int32)
+        rejections = dict.fromkeys(["bmb0", "bmb1", "bmb2"], 0)
+        for seed in range(runs):
+            own, shared = rng.normal(size=(p, n)), rng.normal(size=n)
+            ys = random_ranks((1 - correlation) ** 0.5 * own + correlation**0.5 * shared, rng)
+            for method in rejections:
+                options = ScreenOptions(method, draws=319, seed=seed)
+                rejections[method] += bool(select_by_bootstrap(x, ys, options, Resources(1)).steps)
+        sizes = " | ".join(f"{count / runs:.3f}" for count in rejections.values())
+        print(f"| {n} | {p:,} | {correlation} | {runs:,} | {sizes} |", flush=True)
+
+
+def write_files(p: int, folder: Path) -> None:
+    import pyarrow as pa
+    from pyarrow import csv, parquet
+
+    hours, genes, names = generate(p)
+    tables = {
+        "genes_in_columns": pa.table([hours, *genes], names=["time", *names]),
+        "genes_in_rows": pa.table([names, *genes.T], names=["time", *(f"{h:g}" for h in hours)]),
+    }
+    for stem, table in tables.items():
+        csv.write_csv(table, folder / f"{stem}.csv")
+        parquet.write_table(table, folder / f"{stem}.parquet")
+
+
+def run_command(path: Path, flags: list[str]) -> tuple[float, float, int]:
+    """Return the seconds, the peak megabytes and the number of genes selected."""
+    command = [sys.executable, "-m", "rankindep_cli", "screen", "--x", "time", "--ys", str(path)]
+    command += ["--stepdown", *flags, "--format", "json", "--quiet"]
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=output)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            raise subprocess.CalledProcessError(child.returncode, command)
+        output.seek(0)
+        selected = json.load(output)["n_rejected"]
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return seconds, peak_bytes / 1e6, selected
+
+
+def time_command(p: int) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        in_child(write_files, p, folder)
+        run_command(folder / "genes_in_rows.csv", ["--transpose", "--draws", "19"])  # Compiles.
+        for file, flags in FILES.items():
+            report(f"command, {file}", *run_command(folder / file, flags))
+
+
+def in_child(function: Callable[..., None], *arguments: Any) -> None:
+    """Keep this process small, since a child's peak memory starts from its parent's."""
+    child = multiprocessing.get_context("spawn").Process(target=function, args=arguments)
+    child.start()
+    child.join()
+    if child.exitcode:
+        sys.exit(f"{function.__name__} failed with exit code {child.exitcode}.")
+
+
+def report(label: str, seconds: float, megabytes: float | None, selected: int) -> None:
+    memory = "" if megabytes is None else f"{megabytes:,.0f} MB"
+    print(f"  {label:<36}{seconds:7.2f} s{memory:>10}{selected:>9,} selected", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", choices=["analysis", "command", "size"])
+    parser.add_argument("--scale", type=int, nargs="+", default=[1, 10], help="multiples of p")
+    arguments = parser.parse_args()
+    if arguments.only == "size":
+        measure_size()
+        return
+    for scale in arguments.scale:
+        print(f"n = {N}, p = {scale * P:,}", flush=True)
+        if arguments.only != "command":
+            in_child(time_analysis, scale * P)
+        if arguments.only != "analysis":
+            time_command(scale * P)
+
+
+if __name__ == "__main__":
+    main()
