@@ -5,13 +5,15 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from rankindep_cli._progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Shared = TypeVar("Shared")
 
 
 def usable_cores() -> int:
@@ -39,11 +41,36 @@ class Resources:
         pool = ThreadPoolExecutor(self.threads)
         pending: deque[Future[Result]] = deque()
         try:
-            for item in items:
-                pending.append(pool.submit(function, item))
-                if len(pending) > 2 * self.threads:
+            with _blas().limit(limits=1):  # Else each of our threads would start its own.
+                for item in items:
+                    pending.append(pool.submit(function, item))
+                    if len(pending) > 2 * self.threads:
+                        yield pending.popleft().result()
+                while pending:
                     yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            pool.shutdown()
         finally:
-            pool.shutdown(wait=not pending, cancel_futures=True)
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def spread(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """Yield `function(shared, item)` as `map` does, but on the cluster if there is one."""
+        if self.scheduler is None:
+            return self.map(partial(function, shared), items)
+        from rankindep_cli._cluster import map_on_cluster
+
+        return map_on_cluster(self.scheduler, function, shared, items)
+
+    def job_size(self, count: int, cost: float) -> int:
+        """Return how many of `count` items, of `cost` nanoseconds each, make a good job."""
+        nanoseconds, least_jobs = (5e8, 64) if self.scheduler else (5e7, 8 * self.threads)
+        return max(1, min(int(nanoseconds / cost), max(count // least_jobs, int(2e6 / cost))))
+
+
+@cache
+def _blas() -> Any:
+    import numpy  # noqa: F401 (the controller finds only the libraries already loaded)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

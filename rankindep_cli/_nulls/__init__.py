@@ -1,0 +1,1 @@
+"""Null laws: limits, the tail of one pair, Monte Carlo tables, and the store that keeps them."""
