@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,41 +46,22 @@ class Selection:
         """Return one row for each variable, strongest first."""
         import pyarrow as pa
 
+        from rankindep_cli._arrow import from_numpy, from_texts
+
         p = len(self.order)
         rejected = np.arange(p) < sum(self.steps)
         step = np.zeros(p, np.int64)
         step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
         unadjusted = self.p_unadjusted
         columns = {
-            "name": _strings([names[j] for j in self.order.tolist()]),
-            "value": _numbers(self.values),
-            "p_adjusted": _numbers(self.p_adjusted),
-            "step": _numbers(step, valid=rejected),
+            "name": from_texts([names[j] for j in self.order.tolist()]),
+            "value": from_numpy(self.values),
+            "p_adjusted": from_numpy(self.p_adjusted),
+            "step": from_numpy(step, valid=rejected),
             "p_unadjusted": pa.nulls(p, pa.float64())
             if unadjusted is None
-            else _numbers(unadjusted),
-            "p_is_bound": _numbers(self.p_is_bound),
-            "rejected": _numbers(rejected),
+            else from_numpy(unadjusted),
+            "p_is_bound": from_numpy(self.p_is_bound),
+            "rejected": from_numpy(rejected),
         }
         return pa.Table.from_arrays(list(columns.values()), names=list(columns))
-
-
-# pa.array would import pandas, which takes longer than the whole analysis.
-def _numbers(values: NDArray[Any], valid: NDArray[np.bool_] | None = None) -> pa.Array:
-    import pyarrow as pa
-
-    def buffer(array: NDArray[Any]) -> pa.Buffer:
-        packed = np.packbits(array, bitorder="little") if array.dtype == bool else array
-        return pa.py_buffer(np.ascontiguousarray(packed))
-
-    buffers = [None if valid is None else buffer(valid), buffer(values)]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
-
-
-def _strings(texts: list[str]) -> pa.Array:
-    import pyarrow as pa
-
-    encoded = [text.encode(errors="replace") for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return pa.Array.from_buffers(pa.string(), len(texts), buffers)
