@@ -2,8 +2,8 @@
 
 import io
 import math
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from tokenize import TokenError
 
 import numpy as np
 import pyarrow as pa
@@ -16,11 +16,10 @@ from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import Table
 from rankindep_cli._reading.wording import first_line
 
-# Arrow takes several kilobytes for each column being read, so a wide file goes in batches.
-_COLUMNS_A_BATCH = 256
-_CELLS_A_BATCH = 4_000_000
-_FOOTER_GROWTH = 16
+_FOOTER_GROWTH = 16  # A Parquet footer takes this many times its size once decoded.
 _NO_THRIFT_LIMIT = 2**31 - 1
+# The header of a .npy file is a Python literal, hence the last two.
+_SIGNS_OF_DAMAGE = (pa.ArrowException, OSError, ValueError, EOFError, SyntaxError, TokenError)
 
 
 def read_binary(data: bytes, options: ReadOptions) -> Table | None:
@@ -31,7 +30,7 @@ def read_binary(data: bytes, options: ReadOptions) -> Table | None:
                 return read(data, options)
             except MemoryError:
                 raise
-            except (pa.ArrowException, OSError, ValueError, EOFError) as error:
+            except _SIGNS_OF_DAMAGE as error:
                 raise RankindepError(
                     f"The {name} file is damaged, cut short or of an unsupported kind "
                     f"({first_line(error)}). Copy or write it again."
@@ -56,18 +55,9 @@ def _read_parquet(data: bytes, options: ReadOptions) -> Table:
     limits.check_shape(metadata.num_rows, len(schema))
     groups = range(metadata.num_row_groups)
     limits.check_bytes(sum(metadata.row_group(g).total_byte_size for g in groups), copies=0)
-    if metadata.num_columns == len(schema):
-        columns = _parquet_columns(reader, len(schema), metadata.num_rows)
-    else:  # A nested column is stored as several, so batches could cut through it.
-        columns = reader.read_all(use_threads=False).itercolumns()
+    # One column at a time: reading them together takes several kilobytes more for each.
+    columns = map(reader.read_column, range(len(schema)))
     return from_stored(schema.names, columns, metadata.num_rows, schema.metadata, options)
-
-
-def _parquet_columns(reader: Any, width: int, rows: int) -> Iterator[pa.ChunkedArray]:
-    step = max(1, min(_COLUMNS_A_BATCH, _CELLS_A_BATCH // max(rows, 1)))
-    for first in range(0, width, step):
-        batch = list(range(first, min(first + step, width)))
-        yield from reader.read_all(column_indices=batch, use_threads=False).columns
 
 
 def _read_arrow(data: bytes, options: ReadOptions) -> Table:

@@ -19,19 +19,31 @@ _NOT_A_TABLE = (
 
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = encoding or _marked_encoding(data)
-    if encoding is None and b"\0" in data:
-        raise RankindepError(_NOT_A_TABLE)
+    if encoding is None:
+        _refuse_zero_bytes(data)
     if encoding is not None or not data.isascii():
         limits.check_bytes(len(data), copies=3)
         data = _decode(data, encoding) if encoding else _guess(data, notes)
-        if b"\0" in data:
-            raise RankindepError(_NOT_A_TABLE)
+        _refuse_zero_bytes(data)
     while data.startswith(codecs.BOM_UTF8):
         data = data[len(codecs.BOM_UTF8) :]
     if b"\r" in data:
         limits.check_bytes(len(data), copies=2)
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+
+
+def _refuse_zero_bytes(data: bytes) -> None:
+    first = data.find(b"\0")
+    if first < 0:
+        return
+    if data[:4096].count(0) > 4 and first < 200:
+        raise RankindepError(_NOT_A_TABLE)
+    line = data.count(b"\n", 0, first) + 1
+    raise RankindepError(
+        f"Line {line} holds a zero byte, so the file is damaged or is not text. Copy or save it "
+        "again, or name its encoding with --encoding."
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -61,9 +73,15 @@ def _guess(data: bytes, notes: list[str]) -> bytes:
     try:
         data.decode()
     except UnicodeDecodeError:
-        notes.append(
-            "The file is not UTF-8, so it was read as Western European text (cp1252). "
-            "If names look wrong, give --encoding."
-        )
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace").encode()
-    return data
+        text = data.decode(errors="replace")
+    else:
+        return data
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
+    if valid > invalid or data.startswith(codecs.BOM_UTF8):
+        reading = "has bytes that are not UTF-8, which were replaced by a mark"
+    else:
+        reading = "is not UTF-8, so it was read as Western European text (cp1252)"
+        text = data.decode("cp1252", errors="replace")
+    notes.append(f"The file {reading}. If names look wrong, give --encoding.")
+    return text.encode()

@@ -80,11 +80,11 @@ def _judge_above_names(corner: str, names: list[str], signs: _Signs) -> bool | N
 def _judge_among_numbers(signs: _Signs, *, has_corner: bool) -> bool | None:
     """A row such as `0,1,2` or `2019,2020,2021` above rows of numbers only."""
     values = signs.values
-    if len(values) < 2 or not signs.in_order:
-        return False
-    counts_from_zero = values == list(range(len(values)))
+    counts_from_zero = len(values) > 1 and values == list(range(len(values)))
     if (has_corner and counts_from_zero) or (signs.even and signs.unlike_body):
         return True
+    if not signs.in_order:
+        return False
     is_suspect = (
         (signs.unlike_body and len(set(values)) > len(values) / 4)
         or (signs.even and (counts_from_zero or len(values) >= 5))

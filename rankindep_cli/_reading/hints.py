@@ -10,7 +10,7 @@ from rankindep_cli._reading.dates import looks_like_date
 from rankindep_cli._reading.labels import Labels, is_counter_or_id
 from rankindep_cli._reading.names import is_heading_of_genes, is_heading_of_ids
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.spelling import USUAL_MISSING
+from rankindep_cli._reading.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._reading.table import FORMATTED, MISSING, TEXT, Table
 from rankindep_cli._reading.triage import Triage
 from rankindep_cli._reading.wording import listing, number_text, quote
@@ -57,6 +57,8 @@ def looks_turned(table: Table, labels: Labels) -> bool:
     names = table.cells[:50, column].texts()
     if _mostly(_GENE_NAME, names) or _mostly(_SAMPLE_NAME, table.headers[:50]):
         return True
+    if all(map(looks_numeric, table.headers[column + 1 : 50])) and table.headers[column]:
+        return not looks_like_date(names[0])
     are_words = (table.cells.kinds[:50, column] == TEXT).all() and not looks_like_date(names[0])
     is_tall = rows >= 1000 and rows >= 20 * columns
     is_about_samples = is_heading_of_ids(table.headers[column])

@@ -6,6 +6,7 @@ import numpy as np
 
 from rankindep_cli._reading.names import is_heading_of_ids, match_columns, unique_names
 from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.spelling import looks_numeric
 from rankindep_cli._reading.table import EMPTY, NUMBER, TEXT, Table
 
 
@@ -46,20 +47,30 @@ class Labels:
         if self._names_the_rows(first, options):
             return (first,)
         is_text = table.cells.kinds == TEXT
+        has_numbers = (table.cells.kinds >= NUMBER).any(axis=0)
         return tuple(
             int(j)
-            for j in np.flatnonzero(is_text.any(axis=0))[:1]
-            if not (table.cells.kinds[:, j] >= NUMBER).any() and is_text[:, j].mean() > 0.5
+            for j in np.flatnonzero(is_text.any(axis=0) & ~has_numbers)[:1]
+            if is_text[:, j].mean() > 0.5 and self._is_wordy(int(j))
         )
+
+    def _is_wordy(self, column: int) -> bool:
+        """Whether a column is text, rather than numbers with many a '<0.1' or the wrong mark."""
+        cells = self._table.cells[:, column]
+        is_text, is_number = cells.kinds == TEXT, cells.kinds >= NUMBER
+        if is_text.sum() <= is_number.sum():
+            return False
+        words = set(cells[np.flatnonzero(is_text)[:1000]].texts())
+        different_numbers = len(np.unique(cells.numbers[is_number][:1000]))
+        return len(words) >= different_numbers and not all(map(looks_numeric, words))
 
     def _names_the_rows(self, column: int, options: ReadOptions) -> bool:
         table = self._table
         cells, header = table.cells[:, column], table.headers[column]
         numbers = cells.numbers[cells.kinds >= NUMBER]
         is_text = cells.kinds == TEXT
-        if is_text.sum() > len(numbers):
-            # A measurement with many a '<0.1' has few different words, and names have many.
-            return not len(numbers) or len(set(cells[is_text].texts())) >= len(np.unique(numbers))
+        if self._is_wordy(column):
+            return True
         if not len(numbers) or self.columns[column] in ",".join(options.columns).split(","):
             return False
         is_whole = bool((numbers == np.round(numbers)).all())
@@ -67,13 +78,7 @@ class Labels:
             return any(table.headers[column + 1 :])
         if is_heading_of_ids(header):
             return is_whole and (options.transpose or bool(is_text.any()))
-        is_left_out = options.transpose and not self.chosen[column]
-        return (
-            is_left_out
-            and is_whole
-            and len(np.unique(numbers)) == len(cells.numbers)
-            and (is_counter_or_id(numbers))
-        )
+        return options.transpose and not self.chosen[column] and is_counter_or_id(numbers)
 
 
 def is_counter_or_id(numbers: np.ndarray) -> bool:

@@ -68,6 +68,15 @@ def _top_of_table(rows: list[Row], table: list[Row], header: bool | None) -> int
     """The index of the first row that is neither a comment nor a title."""
     width, extent = table[0].width, max(row.extent for row in table)
     fullest = max(row.filled for row in table)
+    # Lines such as 'Samples,48' may be padded to the table's width.
+    after_pairs = next((row for row in rows if row.filled > 2 or not is_word(row.cells[0])), None)
+    if (
+        after_pairs
+        and after_pairs in table
+        and after_pairs.filled >= max(fullest, 4)
+        and _is_names(after_pairs)
+    ):
+        return rows.index(after_pairs)
     for i, row in enumerate(rows[:-1]):
         below = rows[i + 1]
         fits = row.width >= extent - 1 and row.extent <= width
@@ -86,14 +95,14 @@ def _top_of_table(rows: list[Row], table: list[Row], header: bool | None) -> int
             continue
         has_gaps = sum(map(bool, row.cells[1:])) < sum(map(bool, below.cells[1:]))
         is_sparse = row.width < below.width or row.filled <= max(below.filled / 2, 2)
-        if row.words and has_gaps and is_sparse and is_names_below and _all_differ(below):
+        if row.words and has_gaps and is_sparse and is_names_below and _is_names(below):
             continue
         return i
     return len(rows) - 1
 
 
-def _all_differ(row: Row) -> bool:
-    return len(set(row.cells) - {""}) == row.filled and not row.numbers
+def _is_names(row: Row) -> bool:
+    return len(set(row.cells) - {""}) == row.filled and not row.numbers and not row.is_comment
 
 
 def _leading_blanks(row: Row) -> int:
@@ -119,7 +128,8 @@ def _check_row_names(first: Row, body: list[Row], sep: str, options: ReadOptions
             "the second."
         )
     are_ids = len(set(names)) == len(names) and all(map(str.isdigit, names))
-    if not options.header and not (are_ids and first.words):
+    may_be_title = first.width == 1 and sep != ","
+    if not options.header and (may_be_title or not (are_ids and first.words)):
         raise _mismatch(first, body[0].width)
 
 

@@ -22,7 +22,7 @@ _UNITS = {
     **dict.fromkeys(("y", "yr", "year", "years"), "years"),
     **{unit: unit for unit in ("nm", "um", "µm", "mm", "ng", "ug", "µg", "mg")},
 }
-_TIME_TAGS = {"zt", "ct", "t", "tp", "time", "timepoint", "hr", "hour", "day", "week", "month"}
+_TIME_TAGS = {"zt", "ct", "t", "d", "tp", "time", "timepoint", "hr", "hour", "day", "week", "month"}
 _REPLICATE_TAGS = {"rep", "repl", "replicate", "r", "batch", "lane", "run"}
 _WAY_OUT = "Put each sample's x in a sample sheet, and give --samples FILE --x COLUMN."
 

@@ -76,7 +76,7 @@ def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int
 
 def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
     decoration = f"[{spelling.OTHER_MARK[mark]}{spelling.SPACES}{spelling.CURRENCIES}'’%)]"
-    digits = texts
+    digits = pc.replace_substring_regex(texts, "^(.*)-$", r"-\1")
     for old, new in ((decoration, ""), ("[−–(]", "-"), (",", "."), ("[dD]", "e"), ("∞", "inf")):
         digits = pc.replace_substring_regex(digits, old, new)
     _put_numbers(writer, where, digits, FORMATTED)

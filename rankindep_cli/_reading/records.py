@@ -45,12 +45,13 @@ def records(data: bytes, start: Position, sep: str) -> Iterator[Record]:
     stream.seek(start.offset)
     lines: Iterator[str] = map(bytes.decode, stream)
     if sep == SPACES:
-        lines = (text.replace("\t", " ").strip() + "\n" for text in lines)
+        lines = (text.replace("\t", " ").strip(" \n") + "\n" for text in lines)
     for text in lines:
         if '"' in text:
             cells, length = _split_quoted(chain([text], lines), sep, start.line)
         else:
-            cells, length = text.split() if sep == SPACES else text.rstrip("\n").split(sep), 1
+            cells, length = text.rstrip("\n").split(sep), 1
+            cells = list(filter(None, cells)) if sep == SPACES else cells
         end = Position(stream.tell(), start.line + length)
         yield Record(cells or [""], start, end)
         start = end
@@ -97,7 +98,7 @@ def _bare_rows(data: bytes, start: Position, stop: int, sep: str) -> _Rows:
     text = memoryview(data)[start.offset : stop - data.endswith(b"\n", 0, stop)]
     lines = pc.split_pattern(buffers.one_string(text), "\n").flatten()
     if sep == SPACES:
-        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
     else:
         rows = pc.split_pattern(lines, sep)
     end = Position(stop, start.line + len(lines))

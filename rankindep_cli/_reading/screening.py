@@ -22,11 +22,12 @@ from rankindep_cli._reading.parsing import parse_texts
 from rankindep_cli._reading.predictor import to_predictor
 from rankindep_cli._reading.sample_sheet import load_sheet, predictor_from_sheet
 from rankindep_cli._reading.spelling import looks_numeric
-from rankindep_cli._reading.table import Table
+from rankindep_cli._reading.table import NUMBER, Table
 from rankindep_cli._reading.triage import Triage, triage
 from rankindep_cli._reading.wording import count, listing, quote
 
 ORDER, NAMES = "@order", "@names"
+_TURN_BACK = " A column has that name: try without --transpose."
 
 
 def read_x_and_ys(ys: Any, x: Any, samples: Any, options: ReadOptions) -> tuple[Predictor, Matrix]:
@@ -107,10 +108,14 @@ class _Screen:
                 raise RankindepError(f"{error}{self._turn_hint()}") from None
         if turned and x and x == self._corner():
             corner = table.headers.index(x)
+            is_numeric = (table.cells.kinds[:, corner] >= NUMBER).all()
             if not labels.name_columns:
                 labels.name_rows_by(corner)
             data = self._triage()
-            return self._from_texts([table.headers[j] for j in data.columns], x), data
+            try:
+                return self._from_texts([table.headers[j] for j in data.columns], x), data
+            except RankindepError as error:
+                raise RankindepError(f"{error}{_TURN_BACK if is_numeric else ''}") from None
         raise self._not_found(x, names)
 
     def from_values(self, x: Any) -> tuple[Predictor, Triage]:
@@ -198,7 +203,9 @@ class _Screen:
         return self.table.place(data.rows[k])
 
     def _corner(self) -> str:
-        return self.table.headers[(*self.labels.name_columns, self.labels.first_column)[0]]
+        """The first cell of the header, which names the header row unless it is a number."""
+        cell = self.table.headers[(*self.labels.name_columns, self.labels.first_column)[0]]
+        return "" if looks_numeric(cell) else cell
 
     def _turn_hint(self) -> str:
         if self.options.transpose or not looks_turned(self.table, self.labels):
@@ -210,7 +217,7 @@ class _Screen:
         noun = "row" if turned else "column"
         known = [self._corner(), *names] if turned and self._corner() else names
         if turned and x in self.labels.columns:
-            hint = " A column has that name: try without --transpose."
+            hint = _TURN_BACK
         elif not turned and x in self.labels.rows:
             hint = " A row has that name: try --transpose."
         else:

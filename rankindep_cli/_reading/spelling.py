@@ -31,7 +31,7 @@ def plain_number(mark: str) -> str:
 
 
 def formatted_number(mark: str) -> str:
-    """A number as a spreadsheet may show it: 1,234.5 or −3 or 12% or $5 or (7.50)."""
+    """A number as a spreadsheet may show it: 1,234.5 or −3 or 12% or $5 or (7.50) or 7.50-."""
     group = f"[{OTHER_MARK[mark]}{SPACES}'’]"
     thousands = rf"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
     lakhs = rf"[1-9][0-9]?(?:[{OTHER_MARK[mark]}][0-9]{{2}})+[{OTHER_MARK[mark]}][0-9]{{3}}"
@@ -40,7 +40,8 @@ def formatted_number(mark: str) -> str:
     digits = rf"(?:{grouped}|{_unsigned(mark, 'eE')}|{fortran}|∞)".replace("[+-]", "[+−-]")
     before, after = f"[{CURRENCIES}][{SPACES}]*", f"(?:[{SPACES}]?[%{CURRENCIES}])?"
     signed = rf"(?:[+−–-]?(?:{before})?|{before}[+−–-])"
-    return rf"{signed}{digits}{after}|(?:{before})?\((?:{before})?{digits}{after}\)"
+    in_accounts = rf"(?:{before})?(?:\((?:{before})?{digits}{after}\)|{digits}-)"
+    return f"{signed}{digits}{after}|{in_accounts}"
 
 
 _ANY_NUMBER = re.compile(

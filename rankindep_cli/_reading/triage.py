@@ -9,7 +9,7 @@ from rankindep_cli._reading.buffers import Indices, Mask
 from rankindep_cli._reading.dates import looks_like_date
 from rankindep_cli._reading.labels import Labels
 from rankindep_cli._reading.spelling import looks_numeric
-from rankindep_cli._reading.table import NUMBER, TEXT, Table
+from rankindep_cli._reading.table import MISSING, NUMBER, TEXT, Table
 from rankindep_cli._reading.wording import count, listing, quote
 
 
@@ -40,6 +40,10 @@ def triage(
         in_columns[taken_column] = False
     notes = _set_aside_known(table, labels, in_rows, in_columns, transpose)
 
+    if (total := _row_of_totals(table, labels, in_rows, in_columns)) is not None:
+        in_rows[total] = False
+        notes.append(f"Left out {table.place(total)}, which holds the totals of the rows above.")
+
     inside = in_rows[:, None] & in_columns
     is_number = (table.cells.kinds >= NUMBER) & inside
     is_text = (table.cells.kinds == TEXT) & inside
@@ -56,6 +60,7 @@ def triage(
     is_text_row = has_words & ~has_numbers
     if not transpose:  # Only a line of units at the top or a footnote at the end.
         is_text_row[rows[0] : rows[-1]] = False
+        is_text_row &= ~((table.cells.kinds == MISSING) & is_numeric).any(axis=1)
         is_text_row &= is_numeric.sum() > 1
     if (strays := np.flatnonzero(has_words & ~is_text_row)).size:
         row = int(strays[0])
@@ -82,10 +87,10 @@ def _set_aside_known(
         is_plain = transpose and (table.cells.kinds[:, j] < NUMBER).all()
         if in_columns[j] and not is_plain:
             which = f"column {quote(table.headers[j])}" if table.headers[j] else "unnamed column"
-            example = next(filter(None, table.cells[:20, j].texts()), "")
-            notes.append(
-                f"The {which} ({quote(example)}, ...) was taken as row names, not as data."
-            )
+            texts = list(filter(None, table.cells[:20, j].texts())) or [""]
+            are_names = transpose or len(set(texts)) > len(texts) * 0.7
+            fate = "taken as row names, not as data" if are_names else "left out as labels"
+            notes.append(f"The {which} ({quote(texts[0])}, ...) was {fate}.")
         in_columns[j] = False
     if columns := [j for j in table.annotation_columns if in_columns[j]]:
         names = listing([labels.columns[j] for j in columns])
@@ -98,6 +103,20 @@ def _set_aside_known(
     return notes
 
 
+def _row_of_totals(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> int | None:
+    """The last row, if it is called a total and its numbers bear that out."""
+    last = len(in_rows) - 1
+    name = table.cells.text(last, labels.first_column).lower().rstrip(":")
+    if not in_rows[last] or name not in ("total", "totals", "grand total", "sum"):
+        return None
+    numbers = table.cells.numbers
+    stated = in_columns & np.isfinite(numbers[last])
+    above = numbers[:last, stated]
+    with np.errstate(all="ignore"):
+        agrees = np.isclose(np.nansum(above, axis=0), numbers[last, stated], rtol=0.01)
+    return last if agrees.sum() > len(agrees) / 2 else None
+
+
 def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mask) -> Mask:
     """The columns that are meant as numbers, even if some of their cells are text."""
     is_text = is_text & is_number.any(axis=1, keepdims=True) if is_number.any() else is_text
@@ -108,9 +127,9 @@ def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mas
         texts = table.cells[rows, j].texts()
         if all(map(looks_numeric, texts)):
             raise _stray(table, labels, int(rows[0]), int(j), int(words[j]))
-        # A measurement with many a '<0.1' has more different numbers than different words.
+        # Labels hold the odd number. A measurement with many a '<0.1' holds a variety of them.
         different = len(np.unique(table.cells.numbers[is_number[:, j], j]))
-        is_numeric[j] = different > len(set(texts)) * words[j] / len(rows)
+        is_numeric[j] = different > max(len(set(texts)) * words[j] / len(rows) / 4, 1)
     return is_numeric
 
 

@@ -1,0 +1,42 @@
+import pytest
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._reading import ReadOptions, read_matrix, read_screening
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Put text or bytes in a file whose name says nothing of its format."""
+
+    def write(content, name="data"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def read(write):
+    return lambda content, **options: read_matrix(write(content), ReadOptions(**options))
+
+
+@pytest.fixture
+def refusal(read):
+    """The message with which the content is refused."""
+
+    def refusal(content, **options):
+        with pytest.raises(RankindepError) as caught:
+            read(content, **options)
+        return str(caught.value)
+
+    return refusal
+
+
+@pytest.fixture
+def screen(write):
+    def screen(content, x, sheet=None, **options):
+        samples = None if sheet is None else write(sheet, "sheet")
+        return read_screening(write(content), x, samples, ReadOptions(**options))
+
+    return screen

@@ -1,0 +1,70 @@
+import gzip
+import subprocess
+import sys
+
+import pytest
+
+from rankindep_cli._reading import limits
+
+TEXT = "a,b,c\n" + "1,2,3\n" * 10
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "unit"),
+    [("MAX_ROWS", 10, "rows"), ("MAX_COLUMNS", 3, "columns"), ("MAX_CELLS", 30, "cells")],
+)
+def test_shape_limits(read, refusal, monkeypatch, limit, value, unit):
+    monkeypatch.setattr(limits, limit, value)
+    assert read(TEXT).values.shape == (3, 10)
+    monkeypatch.setattr(limits, limit, value - 1)
+    assert f"{value} {unit}, and the limit is {value - 1}" in refusal(TEXT)
+
+
+def test_size_limit_counts_decompressed_bytes(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    assert "uncompressed" in refusal(gzip.compress(TEXT.encode() * 1000))
+
+
+def test_table_larger_than_memory(refusal, monkeypatch):
+    monkeypatch.setattr(limits, "available_memory", lambda: 5_000_000)
+    assert "5 MB is available" in refusal("a,b,c\n" + "1,2,3\n" * 100_000)
+
+
+@pytest.mark.parametrize(
+    ("entry", "folder", "files"),
+    [
+        ("0::/jobs/one", "jobs", ("memory.max", "memory.current", "inactive_file")),
+        (
+            "4:memory:/jobs/one",
+            "memory/jobs",
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        ),
+    ],
+)
+def test_cap_of_a_parent_control_group(tmp_path, write, entry, folder, files):
+    limit, usage, cache = files
+    for level, cap in ((folder, "1000"), (f"{folder}/one", "max")):
+        (tmp_path / level).mkdir(parents=True)
+        write(cap, f"{level}/{limit}")
+        write("700", f"{level}/{usage}")
+        write(f"anon 500\n{cache} 200\n", f"{level}/memory.stat")
+    assert list(limits.cgroup_room(write(entry), tmp_path)) == [500]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap is read on Linux only")
+def test_address_space_cap(write):
+    script = """
+import resource, sys, psutil
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._reading import ReadOptions, read_matrix
+read_matrix(sys.argv[1], ReadOptions())
+cap = psutil.Process().memory_info().vms + 150_000_000
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+try:
+    read_matrix(sys.argv[2], ReadOptions())
+except RankindepError as error:
+    print(error)
+"""
+    paths = write(TEXT, "small"), write("a,b,c\n" + "1,2,3\n" * 3_000_000, "large")
+    output = subprocess.check_output([sys.executable, "-c", script, *paths], text=True)
+    assert "3,000,000 rows by 3 columns needs at least" in output
