@@ -50,3 +50,9 @@ def least_n(name: str) -> int:
 
 def is_two_sided(name: str) -> bool:
     return name in COEFFICIENTS and COEFFICIENTS[name].two_sided
+
+
+def aggregate_name(kind: str, coefficient: str) -> str:
+    """Return the name of an aggregate, which is also its column in a stored table."""
+    kind = "max_abs" if kind == "max" and is_two_sided(coefficient) else kind
+    return f"{kind}_{coefficient.replace('-', '_')}"

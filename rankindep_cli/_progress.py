@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+_WORTH_A_LINE = 4e9
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -17,9 +19,16 @@ class Progress:
             print(message, file=sys.stderr, flush=True)
 
     @contextmanager
-    def bar(self, description: str, total: float) -> Iterator[Callable[[float], None]]:
-        """Yield a function that moves the bar on by its argument."""
+    def bar(
+        self, description: str, total: float, cost: float = 0
+    ) -> Iterator[Callable[[float], None]]:
+        """Yield a function that moves the bar on by its argument.
+
+        Off a terminal, work that is expected to `cost` many nanoseconds gets one plain line.
+        """
         if not (self.visible and sys.stderr.isatty()):
+            if cost > _WORTH_A_LINE:
+                self.say(f"{description}...")
             yield lambda amount: None
             return
 

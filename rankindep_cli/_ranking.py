@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix
+from rankindep_cli._wording import counted
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
@@ -79,6 +80,20 @@ def rank_matrix(
         return Ranked(ranks, None, values, usable.names, usable.notes, rows)
     note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep", suggest_keep=suggest_keep)
     return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note), rows)
+
+
+def check_rows(ranked: Ranked, given: int, least: int, who: str) -> None:
+    """Refuse fewer than `least` rows. `given` is their number before any was dropped."""
+    n = ranked.ranks.shape[1]
+    if n >= least:
+        return
+    problem = f"{who} needs at least {least} observations, but there "
+    problem += "is 1" if n == 1 else f"are {n}"
+    if n < given:
+        raise RankindepError(
+            f"{problem} once rows with missing values are dropped. --missing random keeps every row."
+        )
+    raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
 
 
 def random_ranks(values: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.int32]:
@@ -279,10 +294,6 @@ def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> Rankind
         f"({counted(int(absent.sum()), 'missing cell')} in all). "
         "Use --missing auto, drop-rows, drop-columns or random."
     )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _share(part: int, whole: int) -> str:

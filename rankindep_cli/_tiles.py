@@ -68,6 +68,10 @@ def against_one(x: Ranks, ys: Ranks, name: str, resources: Resources) -> NDArray
     return np.concatenate(list(resources.map(some, range(0, len(ys), step))))
 
 
+def is_joint(names: Collection[str], n: int, height: int, width: int) -> bool:
+    return bool(_split(names, n, height, width)[0])
+
+
 def _split(
     names: Collection[str], n: int, height: int, width: int
 ) -> tuple[tuple[str, ...], list[str]]:

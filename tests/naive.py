@@ -111,7 +111,9 @@ def _table(x, y):
 def _quadrant_sum(sw, nw, se, ne):
     """Add up the product of the four psi over the distinct quadruples around each centre."""
     sw, nw, se, ne = (count.astype(float) for count in (sw, nw, se, ne))
-    return (sw * (sw - 1) * ne * (ne - 1) + nw * (nw - 1) * se * (se - 1) - 2 * sw * nw * se * ne).sum()
+    return (
+        sw * (sw - 1) * ne * (ne - 1) + nw * (nw - 1) * se * (se - 1) - 2 * sw * nw * se * ne
+    ).sum()
 
 
 def d_by_quadrants(x, y):

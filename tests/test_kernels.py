@@ -104,7 +104,15 @@ def test_lanes_and_tree_agree_to_the_bit(n, packed_limit, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "n"),
-    [("tau", 4), ("tau", 23), ("rho-hat", 13), ("tau-star", 8), ("tau-star", 13), ("d", 10), ("d", 12)],
+    [
+        ("tau", 4),
+        ("tau", 23),
+        ("rho-hat", 13),
+        ("tau-star", 8),
+        ("tau-star", 13),
+        ("d", 10),
+        ("d", 12),
+    ],
 )
 def test_unbiased_squares(name, n):
     xs, ys = shuffled(n, 2, n), shuffled(n + 1, 9, n)

@@ -33,7 +33,9 @@ def unbiased_square(
         choose = np.array([[comb(i, j) for j in range(k + 1)] for i in range(n + 1)])
         starts = np.cumsum([0, *choose[n, :k]])
         totals = aligned_zeros((starts[-1], 8), np.float64)
-        _by_subsets(xs, ys, widths, out, order, s, choose, starts, totals, np.zeros((2, k + 1), int))
+        _by_subsets(
+            xs, ys, widths, out, order, s, choose, starts, totals, np.zeros((2, k + 1), int)
+        )
     out /= float(comb(n, k) * comb(n - k, k))
 
 

@@ -50,7 +50,9 @@ def _limit_scores(name: str, chances: NDArray[np.float64]) -> NDArray[np.float64
     if name == "xi":
         return -ndtri(chances)
     points, tail = chi_square_sum_tail()
-    return (np.interp(-np.log(chances), -np.log(tail), points) - pi**4 / 36) / (sqrt(2) * pi**4 / 90)
+    return (np.interp(-np.log(chances), -np.log(tail), points) - pi**4 / 36) / (
+        sqrt(2) * pi**4 / 90
+    )
 
 
 @cache

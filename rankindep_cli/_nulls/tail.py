@@ -38,6 +38,10 @@ class Tail:
         passing = np.flatnonzero(self.chances <= level)
         return float(self.strengths[passing[0]]) if len(passing) else np.inf
 
+    def floor(self, level: float, factor: float) -> float:
+        """Return a strength, just below a step, from which `factor * p` is at most `level`."""
+        return Tail(self.strengths, self.chances * factor).critical(level) - _ROUNDING
+
     def cut(self) -> "Tail":
         """Drop the steps after the first one at or below `DEPTH`."""
         end = int((self.chances > DEPTH).sum()) + 1

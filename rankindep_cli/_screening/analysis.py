@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix, Predictor
-from rankindep_cli._ranking import Ranked, counted, random_ranks, rank_matrix
+from rankindep_cli._ranking import Ranked, check_rows, random_ranks, rank_matrix
 from rankindep_cli._resources import Resources
 from rankindep_cli._screening import bootstrap
 from rankindep_cli._screening.options import ScreenOptions
 from rankindep_cli._screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._screening.selection import Selection
+from rankindep_cli._wording import counted
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _STREAM = int.from_bytes(b"x")
@@ -105,17 +106,8 @@ def _rank_ys(x: Predictor, ys: Matrix, options: ScreenOptions) -> tuple[Predicto
 
 
 def _check_size(ranked: Ranked, given: int, least_n: int, method: str) -> None:
-    p, n = ranked.ranks.shape
-    if n < least_n:
-        problem = f"{method} needs at least {least_n} observations, but there "
-        problem += "is 1" if n == 1 else f"are {n}"
-        if n < given:
-            raise RankindepError(
-                f"{problem} once rows with missing values are dropped. "
-                "--missing random keeps every row."
-            )
-        raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
-    if p == 0:
+    check_rows(ranked, given, least_n, method)
+    if not ranked.names:
         raise RankindepError(
             "No variable is left to screen: besides x, one must have at least two different "
             "values (and no gap, under --missing drop-columns). Check the file and --columns."

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._ranking import chunks, counted
+from rankindep_cli._ranking import chunks
 from rankindep_cli._resources import Resources
 from rankindep_cli._screening.blocks import (
     block_count,
@@ -17,6 +17,7 @@ from rankindep_cli._screening.blocks import (
 from rankindep_cli._screening.maxima import TailMaxima, draw_maxima
 from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
 from rankindep_cli._screening.selection import Selection
+from rankindep_cli._wording import counted
 
 # bmb2 divides by the spread of its blocks, so it needs two. A block of one term takes two rows.
 LEAST_N = {"bmb0": 3, "bmb1": 3, "bmb2": 5}

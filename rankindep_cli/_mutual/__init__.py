@@ -1,0 +1,1 @@
+"""The test of mutual independence: from a matrix to a result, by way of `analysis.test_matrix`."""

@@ -1,0 +1,28 @@
+"""A pair's own p-value when its ties are kept."""
+
+from math import perm
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._nulls.tail import DEPTH
+from rankindep_cli._pairs import Columns
+from rankindep_cli._statistics import Floats, normal_tail
+
+
+def tied_p(
+    columns: Columns, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return the two-sided normal p-values, and which are bounds.
+
+    Over all shuffles, rho's variance does not depend on the ties, and tau-b's is Daniels's.
+    """
+    n = columns.ranks.shape[2]
+    variance: Any = COEFFICIENTS[name].variance(n)
+    if name == "tau" and n > 2:
+        shared = (n + 1) / 3 * columns.untied["rho"] / columns.untied["tau"] - 1
+        variance = 4 * shared[a] * shared[b] / perm(n, 3) + 2 / perm(n, 2)
+    p = 2 * normal_tail(strengths / np.sqrt(variance))
+    return np.maximum(p, DEPTH), p < DEPTH

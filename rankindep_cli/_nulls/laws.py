@@ -1,0 +1,199 @@
+"""From aggregates to p-values, by a limit law, by one pair's law, or by simulated draws.
+
+Under each law a method's p-value is the least of its parts' adjusted p-values, and a part's
+adjusted p-value never rises with its aggregate. That one rule gives the test, its critical value,
+and the adjusted p-value of each pair: the one the test would give if that pair were the maximum.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._methods import Method, Part
+from rankindep_cli._nulls.moments import sum_skewness
+from rankindep_cli._nulls.tail import DEPTH, Tail
+from rankindep_cli._pairs import Aggregates
+from rankindep_cli._statistics import (
+    SMALLEST_P,
+    Floats,
+    Maximum,
+    Shape,
+    Statistic,
+    any_of,
+    normal_tail,
+)
+
+
+class Law(ABC):
+    source: str
+
+    def __init__(self, method: Method, shape: Shape) -> None:
+        self.method = method
+        self.shape = shape
+
+    @abstractmethod
+    def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
+        """Return the p-value of one statistic on its own."""
+
+    @abstractmethod
+    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+        """Tell where `raw` is beyond what the law resolves, so its p-value is an upper bound."""
+
+    def score(self, part: Part, raw: Floats) -> Floats:
+        """Return the method's statistic as it would be if this part decided it."""
+        if self.method.is_combined:
+            return self.own_p(part.statistic, raw) / part.weight
+        return part.statistic.statistic(raw, self.shape)
+
+    def adjusted_p(self, part: Part, raw: Floats) -> Floats:
+        """Return the method's p-value as it would be if this part decided it (Šidák's bound)."""
+        if not self.method.is_combined:
+            return self.own_p(part.statistic, raw)
+        score = self.score(part, raw)
+        with np.errstate(divide="ignore"):
+            logs = [np.log1p(-np.minimum(score * other.weight, 1)) for other in self.method.parts]
+        return -np.expm1(np.sum(logs, axis=0))
+
+    def p_value(self, aggregates: Aggregates) -> Floats:
+        parts = self.method.parts
+        return np.min([self.adjusted_p(p, aggregates[p.statistic.column]) for p in parts], axis=0)
+
+    def threshold(self, part: Part, alpha: float) -> float:
+        """Return the least aggregate with which this part rejects, or inf if none does."""
+        return least_reaching(lambda raw: self.adjusted_p(part, raw), alpha, self.shape)
+
+
+def least_reaching(p_value: Callable[[Floats], Floats], level: float, shape: Shape) -> float:
+    """Return the least aggregate whose p-value is at most `level`, to the last bit, or inf."""
+    low, high = -1e6 * shape.pairs, 1e6 * shape.pairs
+    for _ in range(40):
+        grid = np.linspace(low, high, 65)
+        reaches = p_value(grid) <= level
+        if not reaches[-1]:
+            return np.inf
+        first = max(1, int(reaches.argmax()))
+        if (grid[first - 1], grid[first]) == (low, high):
+            break
+        low, high = grid[first - 1], grid[first]
+    return float(high)
+
+
+class Asymptotic(Law):
+    """The Gumbel or normal limit of the method's paper."""
+
+    source = "asymptotic"
+
+    def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
+        return statistic.p_asymptotic(raw, self.shape)
+
+    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+        return self.own_p(statistic, raw) <= SMALLEST_P
+
+
+class FromOnePair(Law):
+    """A maximum from one pair's tail, and a sum from its first three moments."""
+
+    source = "pair-tail"
+
+    def __init__(self, method: Method, shape: Shape, tail: Callable[[str], Tail]) -> None:
+        super().__init__(method, shape)
+        self._tail = tail
+
+    def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
+        if isinstance(statistic, Maximum):
+            chance = self._tail(statistic.coefficient).p(raw)
+            tries = statistic.directions * self.shape.pairs
+            if self.shape.banded_pairs is None:
+                return any_of(chance, tries)
+            return np.minimum(tries * chance, 1)  # Dependence inside the band ties pairs together.
+        skewness = sum_skewness(statistic.kind, statistic.coefficient, self.shape.n, self.shape.p)
+        return np.maximum(_skewed_tail(statistic.exact_score(raw, self.shape), skewness), DEPTH)
+
+    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+        p = self.own_p(statistic, raw)
+        if isinstance(statistic, Maximum):
+            return self._tail(statistic.coefficient).is_bound(raw) & (p < 1)
+        return p <= DEPTH
+
+
+def _skewed_tail(z: Floats, skewness: float) -> Floats:
+    """Return the upper tail of the gamma law with mean 0, variance 1 and this skewness."""
+    if skewness < 1e-3:
+        return normal_tail(z)
+    from scipy.special import gammaincc
+
+    shape = 4 / skewness**2
+    return gammaincc(shape, np.maximum(shape + z * sqrt(shape), 0))
+
+
+class Simulated(Law):
+    """(1 + the draws at least as extreme) / (1 + the draws)."""
+
+    source = "simulated"
+
+    def __init__(self, method: Method, shape: Shape, table: Aggregates) -> None:
+        super().__init__(method, shape)
+        self.table = {p.statistic.column: table[p.statistic.column] for p in method.parts}
+        self._sorted = {column: np.sort(draws) for column, draws in self.table.items()}
+        self.draws = len(next(iter(self.table.values())))
+        self._null_scores = self._combine() if method.is_combined else {}
+
+    @property
+    def _ranks_parts(self) -> bool:
+        return self.method.ranks_parts
+
+    def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
+        return (1 + self._at_least(statistic, raw)) / (1 + self.draws)
+
+    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+        if self.method.is_combined and not self._ranks_parts:
+            part = next(part for part in self.method.parts if part.statistic == statistic)
+            return self.adjusted_p(part, raw) <= 1 / (1 + self.draws)
+        return self._at_least(statistic, raw) == 0
+
+    def score(self, part: Part, raw: Floats) -> Floats:
+        if self.method.is_combined and not self._ranks_parts:
+            return part.statistic.p_asymptotic(raw, self.shape) / part.weight
+        return super().score(part, raw)
+
+    def adjusted_p(self, part: Part, raw: Floats) -> Floats:
+        if not self.method.is_combined:
+            return self.own_p(part.statistic, raw)
+        score = self.score(part, raw) * (1 + 1e-9)  # A draw with an equal score must count.
+        return (1 + np.searchsorted(self._null_scores[part], score, "right")) / (1 + self.draws)
+
+    def _at_least(self, statistic: Statistic, raw: Floats) -> NDArray[np.intp]:
+        """Count the draws that reach `raw`. An equal one counts, however it was rounded."""
+        draws = self._sorted[statistic.column]
+        rounding = 1e-10 * max(abs(draws[0]), abs(draws[-1]))
+        return self.draws - np.searchsorted(draws, raw - rounding)
+
+    def _combine(self) -> dict[Part, Floats]:
+        """Return the draws' sorted statistics, for each part that may decide the observed one.
+
+        Where parts are ranked, the observed data count as one more draw. That pushes each lesser
+        draw down a place in the deciding part. Leaving the other parts' places as they are can
+        only raise the p-value, and only where a draw ties with the data.
+        """
+        parts = self.method.parts
+        scores = {part: self.score(part, self.table[part.statistic.column]) for part in parts}
+        own_place = 1 / (1 + self.draws) if self._ranks_parts else 0  # `score` counted it twice.
+        return {
+            deciding: np.sort(
+                np.min([scores[p] - (p != deciding) * own_place / p.weight for p in parts], axis=0)
+            )
+            for deciding in parts
+        }
+
+
+class Permuted(Simulated):
+    """Draws that shuffle each observed column. No limit law holds with ties, so parts are ranked."""
+
+    source = "permutation"
+
+    @property
+    def _ranks_parts(self) -> bool:
+        return True

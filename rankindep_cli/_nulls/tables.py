@@ -1,0 +1,82 @@
+"""Null tables: look one up, simulate what it lacks, and save as the draws come in."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+
+from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._methods import METHODS
+from rankindep_cli._nulls.simulation import Experiment, join
+from rankindep_cli._nulls.store import Identity, Store, longest
+from rankindep_cli._pairs import Aggregates
+from rankindep_cli._resources import Resources
+
+DEFAULT_DRAWS = 4999
+ONE_PASS = frozenset([*COEFFICIENTS, "w-tau"])  # All but the slow unbiased squares.
+_SECONDS_BETWEEN_SAVES = 2.0
+
+
+def identity(n: int, p: int, seed: int) -> Identity:
+    return {"kind": "table", "n": n, "p": p, "seed": seed}
+
+
+def stored_columns(coefficient: str) -> set[str]:
+    """Return the aggregates of a coefficient that any method uses. They are stored together."""
+    statistics = (part.statistic for method in METHODS.values() for part in method.parts)
+    return {statistic.column for statistic in statistics if statistic.coefficient == coefficient}
+
+
+def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:
+    return min(len(table.get(c, ())) for name in coefficients for c in stored_columns(name))
+
+
+def complete(
+    wanted: Mapping[str, int],
+    n: int,
+    ps: Sequence[int],
+    seed: int,
+    store: Store,
+    resources: Resources,
+) -> list[Aggregates]:
+    """Return a table for each p, with at least `wanted[coefficient]` draws of each coefficient.
+
+    Only missing draws are simulated, in one run for all the p. What has been simulated is saved
+    every few seconds, and on an interruption, as a shorter table that is whole in itself.
+    """
+    tables = [store.load(identity(n, p, seed)) for p in ps]
+    held = {name: min(draws_held(table, [name]) for table in tables) for name in wanted}
+    for start, stop in pairwise(sorted({*held.values(), *wanted.values()})):
+        names = frozenset(name for name in wanted if held[name] <= start < wanted[name])
+        if names:
+            experiment = Experiment(names, n, tuple(ps), seed)
+            _extend(tables, experiment, range(start, stop), store, resources)
+    return tables
+
+
+def _extend(
+    tables: list[Aggregates],
+    experiment: Experiment,
+    draws: range,
+    store: Store,
+    resources: Resources,
+) -> None:
+    columns = [column for name in experiment.names for column in stored_columns(name)]
+    earlier = [{c: table[c][: draws.start] for c in columns if c in table} for table in tables]
+    runs = [earlier] if draws.start else []
+
+    def save() -> None:
+        for k, p in enumerate(experiment.ps):
+            drawn = join([{column: run[k][column] for column in columns} for run in runs])
+            tables[k] = longest(tables[k], drawn)
+            store.save(identity(experiment.n, p, experiment.seed), tables[k])
+
+    saved = time.monotonic()
+    try:
+        for run in experiment.run(draws, resources):
+            runs.append(run)
+            if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
+                save()
+                saved = time.monotonic()
+    finally:
+        if runs:
+            save()
