@@ -98,11 +98,14 @@ _MANY_RISING = "many weak pairs that all rise together"
 _FEW_ANY = "a few strong pairs of any shape"
 _MANY_ANY = "many weak pairs of any shape"
 
+# The weights keep the worst loss against the best single test low: see docs/choosing.md.
 _OMNIBUS = (
-    Part(Maximum("d"), "dhs-d", _FEW_ANY),
-    Part(Maximum("xi"), "max-xi", "a few pairs that oscillate"),
-    Part(Sum("sumsq", "tau"), "mao-tau", _MANY_MONOTONE),
-    Part(Sum("sum", "tau-star"), "ld-z-tau-star", _MANY_ANY),
+    Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE, weight=1.0),
+    Part(Maximum("d"), "dhs-d", _FEW_ANY, weight=1 / 3),
+    Part(Maximum("xi"), "max-xi", "a few pairs that curve or oscillate", weight=2 / 3),
+    Part(Sum("sum", "tau"), "ld-z-tau", _MANY_RISING, weight=2 / 3),
+    Part(Sum("sumsq", "tau"), "mao-tau", _MANY_MONOTONE, weight=1 / 3),
+    Part(Sum("sum", "tau-star"), "ld-z-tau-star", _MANY_ANY, weight=1.0),
 )
 _ADAPTIVE = (
     Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE),
