@@ -5,13 +5,10 @@ picks the rows and columns that hold data, and `assembly` makes the matrix. `scr
 x. The modules that need pyarrow are imported on first use.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix, Predictor
-from rankindep_cli._reading.limits import WAY_OUT
+from rankindep_cli._reading.limits import memory_guard
 from rankindep_cli._reading.options import ReadOptions
 
 __all__ = ["ReadOptions", "read_matrix", "read_screening"]
@@ -23,12 +20,12 @@ def read_matrix(source: Any, options: ReadOptions) -> Matrix:
     `source` is a path, '-' for standard input, a NumPy array, a list of rows, a dict of columns,
     an Arrow table, or a pandas or Polars frame.
     """
-    from rankindep_cli._reading.assembly import assemble
-    from rankindep_cli._reading.labels import Labels
-    from rankindep_cli._reading.loading import load_table
-    from rankindep_cli._reading.triage import triage
+    with memory_guard():
+        from rankindep_cli._reading.assembly import assemble
+        from rankindep_cli._reading.labels import Labels
+        from rankindep_cli._reading.loading import load_table
+        from rankindep_cli._reading.triage import triage
 
-    with _memory_guard():
         table = load_table(source, options)
         labels = Labels(table, options)
         return assemble(table, labels, triage(table, labels, transpose=options.transpose), options)
@@ -40,16 +37,7 @@ def read_screening(ys: Any, x: Any, samples: Any, options: ReadOptions) -> tuple
     `x` is the name of a variable, of the header row of a transposed table, or of a column of the
     sample sheet `samples`; or '@order' or '@names'; or one value for each observation.
     """
-    from rankindep_cli._reading.screening import read_x_and_ys
+    with memory_guard():
+        from rankindep_cli._reading.screening import read_x_and_ys
 
-    with _memory_guard():
         return read_x_and_ys(ys, x, samples, options)
-
-
-@contextmanager
-def _memory_guard() -> Iterator[None]:
-    """Report running out of memory where the estimates in `limits` were too hopeful."""
-    try:
-        yield
-    except MemoryError:
-        raise RankindepError(f"There is not enough memory to read the input. {WAY_OUT}") from None

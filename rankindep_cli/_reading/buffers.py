@@ -25,7 +25,7 @@ def strings(texts: Sequence[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.large_string(), len(encoded), buffers)
 
 
-def one_string(utf8: bytes | memoryview) -> pa.Array:
+def one_string(utf8: bytes) -> pa.Array:
     """An array of one string, without copying its bytes."""
     offsets = np.array([0, len(utf8)], np.int64)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(utf8)]

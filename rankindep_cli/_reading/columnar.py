@@ -1,6 +1,7 @@
 """Arrow columns to a table. Parquet, Feather and data frames all come through here."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -65,10 +66,13 @@ def from_stored(
 
 def _pandas_indexes(metadata: dict[bytes, bytes] | None) -> list[Any]:
     """Decode the one entry needed: the others describe each column, and can be many megabytes."""
-    text = (metadata or {}).get(b"pandas", b"").decode(errors="replace")
-    _, _, rest = text.partition('"index_columns":')
+    entry = re.search(
+        rb'"index_columns":\s*(.{0,100000})', (metadata or {}).get(b"pandas", b""), re.S
+    )
     try:
-        return list(json.JSONDecoder().raw_decode(rest.lstrip())[0])
+        return list(
+            json.JSONDecoder().raw_decode(entry[1].decode(errors="replace") if entry else "[]")[0]
+        )
     except (ValueError, TypeError):
         return []
 

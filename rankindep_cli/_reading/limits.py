@@ -1,18 +1,20 @@
 """How large an input may be, and whether it fits in the memory that is left."""
 
+import os
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._reading.wording import size_text
+from rankindep_cli._reading.wording import count, size_text
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000_000
 MAX_CELLS = 2_000_000_000
 MAX_BYTES = 32_000_000_000
 
-WAY_OUT = "Cut the file down to the rows and columns you need, or run with more memory."
+_WAY_OUT = "Cut the file down to the rows and columns you need, or run with more memory."
 
 # A cell takes 13 bytes as read, 8 in the result, and a few in masks. A column also has its name.
 _BYTES_A_CELL = 26
@@ -25,6 +27,27 @@ _CGROUP_FILES = (
     ("", "memory.max", "memory.current", "inactive_file"),
     ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 )
+
+
+@contextmanager
+def memory_guard() -> Iterator[None]:
+    """Surround a reading, and the first import of pyarrow.
+
+    Running out of memory, where the estimates below were too hopeful, becomes a plain message.
+    """
+    if sys.platform == "linux":
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            # Arrow's own allocator reserves a gigabyte of addresses, which `ulimit -v` counts.
+            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    import pyarrow as pa
+
+    try:
+        yield
+    except MemoryError:
+        raise RankindepError(f"There is not enough memory to read the input. {_WAY_OUT}") from None
+    pa.default_memory_pool().release_unused()
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -40,7 +63,7 @@ def check_shape(rows: int, columns: int) -> None:
                 "Cut it down to the rows and columns you need."
             )
     needed = rows * columns * _BYTES_A_CELL + rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
-    check_memory(needed, f"a table of {rows:,} rows by {columns:,} columns")
+    check_memory(needed, f"a table of {count(rows, 'row')} by {count(columns, 'column')}")
 
 
 def check_bytes(size: int, *, copies: float = 1) -> None:
@@ -57,7 +80,7 @@ def check_memory(needed: int, what: str) -> None:
     if needed > _NOT_WORTH_ASKING and needed > (available := available_memory()):
         raise RankindepError(
             f"Reading {what} needs at least {size_text(needed)} more memory, and "
-            f"{size_text(available)} is available. {WAY_OUT}"
+            f"{size_text(available)} is available. {_WAY_OUT}"
         )
 
 

@@ -85,8 +85,11 @@ def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:
     """
     while start.offset < len(data):
         stop = data.find(b"\n", start.offset + BLOCK_BYTES) + 1 or len(data)
-        has_quotes = data.find(b'"', start.offset, stop) >= 0
-        rows, lines, start = (_quoted_rows if has_quotes else _bare_rows)(data, start, stop, sep)
+        text = _without_idle_quotes(data[start.offset : stop], sep)
+        if text is None:
+            rows, lines, start = _quoted_rows(data, start, stop, sep)
+        else:
+            rows, lines, start = _bare_rows(text, start, stop, sep)
         widths = buffers.view(pc.list_value_length(rows).cast(pa.int64()), np.int64)
         yield Block(pc.utf8_trim_whitespace(rows.flatten()), widths, lines)
 
@@ -94,9 +97,20 @@ def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:
 _Rows = tuple[pa.Array, NDArray[np.int64], Position]
 
 
-def _bare_rows(data: bytes, start: Position, stop: int, sep: str) -> _Rows:
-    text = memoryview(data)[start.offset : stop - data.endswith(b"\n", 0, stop)]
-    lines = pc.split_pattern(buffers.one_string(text), "\n").flatten()
+def _without_idle_quotes(text: bytes, sep: str) -> bytes | None:
+    """The text without quotes, or None if any of them does more than wrap a simple cell."""
+    parts = text.split(b'"')
+    if len(parts) == 1:
+        return text
+    gap, quoted = sep.encode(), b"".join(parts[1::2])
+    openings = text.startswith(b'"') + text.count(b'\n"') + text.count(gap + b'"')
+    if 2 * openings + 1 != len(parts) or any(mark in quoted for mark in (gap, b"\n", b"\t")):
+        return None
+    return None if sep == SPACES and b'""' in text else b"".join(parts)
+
+
+def _bare_rows(text: bytes, start: Position, stop: int, sep: str) -> _Rows:
+    lines = pc.split_pattern(buffers.one_string(text.removesuffix(b"\n")), "\n").flatten()
     if sep == SPACES:
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
     else:

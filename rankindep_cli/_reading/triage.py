@@ -8,8 +8,8 @@ from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading.buffers import Indices, Mask
 from rankindep_cli._reading.dates import looks_like_date
 from rankindep_cli._reading.labels import Labels
-from rankindep_cli._reading.spelling import looks_numeric
-from rankindep_cli._reading.table import MISSING, NUMBER, TEXT, Table
+from rankindep_cli._reading.spelling import USUAL_MISSING, looks_numeric
+from rankindep_cli._reading.table import NUMBER, TEXT, Table
 from rankindep_cli._reading.wording import count, listing, quote
 
 
@@ -60,7 +60,8 @@ def triage(
     is_text_row = has_words & ~has_numbers
     if not transpose:  # Only a line of units at the top or a footnote at the end.
         is_text_row[rows[0] : rows[-1]] = False
-        is_text_row &= ~((table.cells.kinds == MISSING) & is_numeric).any(axis=1)
+        for i in np.flatnonzero(is_text_row):  # A row with an NA is meant as data.
+            is_text_row[i] = set(USUAL_MISSING).isdisjoint(table.cells[i, is_numeric].texts())
         is_text_row &= is_numeric.sum() > 1
     if (strays := np.flatnonzero(has_words & ~is_text_row)).size:
         row = int(strays[0])

@@ -43,6 +43,7 @@ def test_unremarkable_forms_need_no_note(read, text):
         ("a,b\n1.5,2\n3,4.25\n5,-6\n\nSource: a survey\n", "footnote"),
         ("a,b\n1.5,2\n3,4.25\n5,-6\nSource: a survey,\n", "1 row of text"),
         ("a,b\nmg,kg\n1.5,2\n3,4.25\n5,-6\n", "'mg', 'kg'"),
+        ("a,b\n-,kg\n1.5,2\n3,4.25\n5,-6\n", "1 row of text"),
         (",a,,b\n,1.5,,2\n,,,\n,3,,4.25\n,5,,-6\n", "2 empty columns"),
         ("a,b\n1.5,2\n,\n3,4.25\n5,-6\n", "1 row without any values"),
         ("a,b\nx,1.5,2\ny,3,4.25\nz,5,-6\n", "row names"),
