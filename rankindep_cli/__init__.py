@@ -1,3 +1,62 @@
-"""Rank-correlation tests of independence."""
+"""Rank-correlation tests of independence for matrices with many variables.
+
+The names in `__all__` are the whole public interface. Everything under a name that starts with
+an underscore may change in any release.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from rankindep_cli._errors import RankindepError
+
+if _TYPE_CHECKING:
+    from rankindep_cli._api.correlation import corr
+    from rankindep_cli._api.mutual import linear_rank_test, test
+    from rankindep_cli._api.screening import screen
+    from rankindep_cli._api.tables import build_table
+    from rankindep_cli._correlation.result import CorrResult
+    from rankindep_cli._mutual.result import Component, MethodResult, TestResult
+    from rankindep_cli._nulls.building import TableResult
+    from rankindep_cli._screening.result import ScreenResult
 
 __version__ = "1.0.0"
+__all__ = [
+    "Component",
+    "CorrResult",
+    "MethodResult",
+    "RankindepError",
+    "ScreenResult",
+    "TableResult",
+    "TestResult",
+    "build_table",
+    "corr",
+    "linear_rank_test",
+    "screen",
+    "test",
+]
+
+# Each name is imported on first use, so that `rankindep --help` loads neither NumPy nor numba.
+_HOMES = {
+    "Component": "_mutual.result",
+    "CorrResult": "_correlation.result",
+    "MethodResult": "_mutual.result",
+    "ScreenResult": "_screening.result",
+    "TableResult": "_nulls.building",
+    "TestResult": "_mutual.result",
+    "build_table": "_api.tables",
+    "corr": "_api.correlation",
+    "linear_rank_test": "_api.mutual",
+    "screen": "_api.screening",
+    "test": "_api.mutual",
+}
+
+if not _TYPE_CHECKING:  # Hidden, so that a type checker still reports a misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

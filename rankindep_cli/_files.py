@@ -2,10 +2,13 @@
 
 import os
 import secrets
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+from rankindep_cli._errors import RankindepError
 
 TEMPORARY_SUFFIX = ".rankindep-tmp"
 
@@ -23,6 +26,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if os.path.lexists(temporary):
             temporary.unlink()
+
+
+def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:
+    """Refuse now, rather than after the work, a file that could not be written."""
+    try:
+        if make_folder:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise RankindepError(
+            f"Cannot write in the folder {str(path.parent)!r} ({reason(error)}). "
+            f"Give {flag} a place that exists and can be written."
+        ) from error
 
 
 def reason(error: OSError) -> str:

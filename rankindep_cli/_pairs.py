@@ -16,6 +16,7 @@ from rankindep_cli import _tiles
 from rankindep_cli._coefficients import aggregate_name, is_two_sided
 from rankindep_cli._kernels.reduce import row_aggregates
 from rankindep_cli._kernels.vectors import padded
+from rankindep_cli._ties import Tied, numerators
 from rankindep_cli._tiles import Planes, Ranks
 
 KINDS = ("max", "sum", "sumsq")  # In the order of `row_aggregates`.
@@ -37,8 +38,7 @@ class Tile(NamedTuple):
 class Columns:
     """`ranks[draw, column, :]`, a permutation each.
 
-    With ties kept, `mirrored` holds the same ranks with every group of ties reversed, and
-    `untied[name][column]` is the column's tau or rho with itself before any correction for ties.
+    With ties kept, `mirrored` and `untied[name][column]` are as `_ties.py` describes them.
     """
 
     ranks: Ranks
@@ -49,13 +49,8 @@ class Columns:
     def observed(cls, ranks: Ranks, mirrored: Ranks | None = None) -> "Columns":
         if mirrored is None:
             return cls(ranks[None])
-        n = ranks.shape[1]
-        groups = [np.bincount(twice_the_mid_rank) * 1.0 for twice_the_mid_rank in ranks + mirrored]
-        untied = {
-            "tau": 1 - np.array([(t * t - t).sum() for t in groups]) / (n * n - n),
-            "rho": 1 - np.array([(t**3 - t).sum() for t in groups]) / (n**3 - n),
-        }
-        return cls(ranks[None], mirrored[None], untied)
+        tied = Tied(ranks[None], mirrored[None])
+        return cls(*tied, {name: tied.untied(name)[0] for name in ("tau", "rho")})
 
     def permuted(self, orders: Ranks) -> "Columns":
         """Return a draw for each of `orders[draw, column, :]`, with the ties as they were."""
@@ -81,27 +76,16 @@ class Columns:
     def _tied_planes(
         self, mirrored: Ranks, xs: slice, ys: slice, widths: NDArray, names: Collection[str]
     ) -> Planes:
-        """Return tau-b and the rho of mid-ranks, from the tie-free kernels.
-
-        A sign or a mid-rank is the mean of its values under the two opposite ways of breaking
-        ties, so each numerator is the mean of four tie-free ones.
-        """
-        draws, _, n = self.ranks.shape
-        height, width = len(widths), ys.stop - ys.start
-        left, right = (
-            np.stack([self.ranks[:, part], mirrored[:, part]], axis=2).reshape(draws, -1, n)
-            for part in (xs, ys)
-        )
-        basic = ("tau", "rho") if "rho-hat" in names else names
-        planes = _tiles.compute(left, right, basic, np.repeat(2 * widths, 2))
-        for name in basic:
-            rows = planes[name][:, ::2] + planes[name][:, 1::2]
-            four = rows[:, :, 0 : 2 * width : 2] + rows[:, :, 1 : 2 * width : 2]
-            scale = 4 * np.sqrt(np.outer(self.untied[name][xs], self.untied[name][ys]))
+        """Return tau-b, the rho of mid-ranks, and rho-hat from those two."""
+        left, right = (Tied(self.ranks[:, part], mirrored[:, part]) for part in (xs, ys))
+        planes = numerators(left, right, ("tau", "rho") if "rho-hat" in names else names, widths)
+        for name, numerator in planes.items():
+            draws, height, width = numerator.shape
+            scale = np.sqrt(np.outer(self.untied[name][xs], self.untied[name][ys]))
             planes[name] = np.zeros((draws, height, padded(width)))
-            planes[name][:, :, :width] = np.clip(four / scale, -1, 1)
+            planes[name][:, :, :width] = np.clip(numerator / scale, -1, 1)
         if "rho-hat" in names:
-            planes["rho-hat"] = _tiles.rho_hat(planes, n)
+            planes["rho-hat"] = _tiles.rho_hat(planes, self.ranks.shape[2])
         return planes
 
 

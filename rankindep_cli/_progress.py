@@ -2,10 +2,17 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 _WORTH_A_LINE = 4e9
+_awaiting_compiler: list["Progress"] = []
+
+
+def announce_compiling() -> None:
+    """Tell whoever is waiting, once, why the first run is slow. Any thread may call it."""
+    with suppress(IndexError):
+        _awaiting_compiler.pop().say("Compiling for this processor: a few seconds, on first use.")
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,14 @@ class Progress:
     def say(self, message: str) -> None:
         if self.visible:
             print(message, file=sys.stderr, flush=True)
+
+    @contextmanager
+    def hearing_the_compiler(self) -> Iterator[None]:
+        _awaiting_compiler.append(self)
+        try:
+            yield
+        finally:
+            _awaiting_compiler.clear()
 
     @contextmanager
     def bar(

@@ -6,7 +6,7 @@ for a missing cell.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix
-from rankindep_cli._wording import counted
+from rankindep_cli._wording import counted, quote_some
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
@@ -59,6 +59,11 @@ def rank_matrix(
     needs. `suggest_keep` lets the note on ties point to `--ties keep`.
     """
     usable, rows = _select(matrix, missing)
+    return replace(rank_all(usable, ties=ties, seed=seed, suggest_keep=suggest_keep), rows=rows)
+
+
+def rank_all(usable: Matrix, *, ties: str, seed: int, suggest_keep: bool = False) -> Ranked:
+    """Rank every variable in every row, giving each missing cell a random rank."""
     values = usable.values
     ranks = np.empty(values.shape, np.int32)
     mirrored = np.empty_like(ranks) if ties == "keep" else None
@@ -77,9 +82,9 @@ def rank_matrix(
             mirrored[part] = chunk.mirrored()
 
     if not tied_cells.any():
-        return Ranked(ranks, None, values, usable.names, usable.notes, rows)
+        return Ranked(ranks, None, values, usable.names, usable.notes)
     note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep", suggest_keep=suggest_keep)
-    return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note), rows)
+    return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note))
 
 
 def check_rows(ranked: Ranked, given: int, least: int, who: str) -> None:
@@ -91,7 +96,8 @@ def check_rows(ranked: Ranked, given: int, least: int, who: str) -> None:
     problem += "is 1" if n == 1 else f"are {n}"
     if n < given:
         raise RankindepError(
-            f"{problem} once rows with missing values are dropped. --missing random keeps every row."
+            f"{problem} once rows with missing values are dropped. "
+            "--missing random keeps every row."
         )
     raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
 
@@ -193,7 +199,7 @@ def _select(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool_] | N
     absent = np.isnan(matrix.values)
     gapped = np.asarray(absent.any(axis=1))
     if missing == "error" and gapped.any():
-        raise _missing_error(absent, matrix.names)
+        raise missing_error(absent, matrix.names)
     if matrix.values.shape[1] < 2:
         return matrix, None
 
@@ -203,7 +209,9 @@ def _select(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool_] | N
     def leave_out(which: NDArray[np.bool_], reason: str) -> None:
         names = [matrix.names[j] for j in np.flatnonzero(which & keep)]
         if names:
-            notes.append(f"Left out {counted(len(names), 'variable')} {reason}: {_some(names)}.")
+            notes.append(
+                f"Left out {counted(len(names), 'variable')} {reason}: {quote_some(names, 3)}."
+            )
             keep[which] = False
 
     leave_out(np.asarray(absent.all(axis=1)), "with no values")
@@ -271,7 +279,7 @@ def _tie_note(
     note += "broken at random, which keeps the p-values valid."
     coarse = int((hidden >= _COARSE).sum())
     if coarse:
-        note += f" In {counted(coarse, 'variable')} there are enough to hide a weak dependence."
+        note += f" In {counted(coarse, 'variable')} the ties could hide a weak dependence."
     if coarse and suggest_keep:
         note += " --ties keep, with a tau or rho method, finds more."
     return note
@@ -287,7 +295,7 @@ def _tie_error(chunk: _Sorted, names: tuple[str, ...]) -> RankindepError:
     )
 
 
-def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
+def missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
     variable, row = np.unravel_index(absent.argmax(), absent.shape)
     return RankindepError(
         f"Variable {names[variable]!r} has no value in observation {row + 1:,} "
@@ -300,8 +308,3 @@ def _share(part: int, whole: int) -> str:
     if 100 * part < whole:
         return "under 1%"
     return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"
-
-
-def _some(names: list[str], shown: int = 3) -> str:
-    listed = ", ".join(map(repr, names[:shown]))
-    return listed if len(names) <= shown else f"{listed} and {len(names) - shown:,} more"

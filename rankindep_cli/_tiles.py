@@ -34,10 +34,10 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
 
     planes: Planes = {}
     if joint:
-        out = np.zeros((len(joint), *shape))
+        stack = np.zeros((len(joint), *shape))
         kernel = joint_lanes if n <= joint_lanes.MAX_N else joint_tree
-        kernel.joint(xs, ys, widths, joint_weights(joint, n), out)
-        planes.update(zip(joint, out, strict=True))
+        kernel.joint(xs, ys, widths, joint_weights(joint, n), stack)
+        planes.update(zip(joint, stack, strict=True))
     for name in alone:
         out = planes[name] = np.zeros(shape)
         if name == "tau":

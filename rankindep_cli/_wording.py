@@ -1,6 +1,8 @@
-"""Numbers and lists as they read in a sentence."""
+"""Numbers, names and lists as they read in a note or a message."""
 
 from collections.abc import Sequence
+
+_LONGEST_QUOTE = 60
 
 
 def counted(number: int, noun: str) -> str:
@@ -18,3 +20,32 @@ def duration(nanoseconds: float) -> str:
             return counted(max(1, round(amount)), unit)
         amount /= next_unit
     return counted(round(amount), "year") if amount < 1e6 else "a million years or more"
+
+
+def size_text(size: float) -> str:
+    if size >= 1e9:
+        return f"{size / 1e9:,.1f} GB"
+    return f"{size / 1e6:,.0f} MB" if size >= 5e6 else f"{max(size, 0) / 1e3:,.0f} kB"
+
+
+def quote(text: str) -> str:
+    """Quote the user's text, with control characters escaped and a long middle cut out."""
+    if len(text) > _LONGEST_QUOTE:
+        text = f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 2 :]}"
+    return repr(text)
+
+
+def quote_some(names: Sequence[str], most: int = 5) -> str:
+    """Quote the first few names, and count the others."""
+    shown = ", ".join(quote(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def number_text(value: float) -> str:
+    """Write a number as a person would: 4 rather than 4.0."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def first_line(error: BaseException) -> str:
+    """Quote the gist of another library's error."""
+    return repr(str(error).partition("\n")[0][:120] or type(error).__name__)

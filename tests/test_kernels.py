@@ -12,11 +12,7 @@ from rankindep_cli._kernels.sums import JOINT, joint_weights
 from rankindep_cli._resources import Resources
 from rankindep_cli._tiles import against_one, compute
 from tests import naive
-
-
-def shuffled(seed, *shape):
-    ordered = np.broadcast_to(np.arange(shape[-1], dtype=np.int32), shape)
-    return np.random.default_rng(seed).permuted(ordered, axis=-1).copy()
+from tests.support import shuffled
 
 
 def expected(definition, name, xs, ys):

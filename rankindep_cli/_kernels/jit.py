@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
+
+from rankindep_cli._progress import announce_compiling
 
 # numba notices a change only in the file that defines a kernel. These files are compiled into
 # the kernels of other files, so a change in them must outdate every cached kernel.
@@ -33,6 +36,18 @@ class _ForgivingCache(FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             super().save_overload(signature, compiled)
+
+
+class _Announcer(event.Listener):
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].__module__.startswith(__package__):
+            announce_compiling()
+
+    def on_end(self, ended: Any) -> None:
+        """Say nothing: the answer follows."""
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -69,7 +69,7 @@ def perturb(ranks: Any, key: Any, moves: int, reach: int, reverses: bool, out: A
         state = _branch(key, row)
         for _ in range(moves):
             state += _STEP
-            i = np.int64(_below(state, n))
+            i = int(np.int64(_below(state, n)))
             state += _STEP
             j = (i + 1 + np.int64(_below(state, reach))) % n
             i, j = min(i, j), max(i, j)

@@ -18,11 +18,11 @@ from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix
 from rankindep_cli._methods import Method
 from rankindep_cli._mutual.listing import FalseDiscovery, FamilyWise, Listing, OwnP
+from rankindep_cli._mutual.normal_pairs import tied_p
 from rankindep_cli._mutual.options import MutualOptions, choose_methods
 from rankindep_cli._mutual.planning import Plan
-from rankindep_cli._mutual.result import MethodResult, TestResult
+from rankindep_cli._mutual.result import PAIRS_TO_PLOT, MethodResult, TestResult
 from rankindep_cli._mutual.scanning import Scan
-from rankindep_cli._mutual.tied_pairs import tied_p
 from rankindep_cli._mutual.verdict import verdict
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._pairs import Columns
@@ -33,17 +33,15 @@ from rankindep_cli._statistics import Floats, Maximum, Shape
 from rankindep_cli._wording import counted, listed
 
 Sink = Callable[[pa.Table], None]
-_PAIRS_TO_PLOT = 6
 
 
 def test_matrix(
     matrix: Matrix, options: MutualOptions, resources: Resources, sinks: Sequence[Sink] = ()
 ) -> TestResult:
-    """Test the matrix. Each sink receives every rejected pair, with its method, a table at a time."""
+    """Test the matrix. Each sink receives every rejected pair, a table at a time."""
     ranked = rank_matrix(matrix, ties=options.ties, missing=options.missing, seed=options.seed)
     notes = list(ranked.notes)
-    check_rows(ranked, matrix.values.shape[1], 2, "A test")
-    partners = _partners(matrix, ranked, options.band)
+    partners = partners_of(matrix, ranked, options.band)
     p, n = ranked.ranks.shape
     shape = Shape(n, p, None if options.band is None else int(partners.sum()))
     methods = choose_methods(options, shape, notes)
@@ -84,8 +82,9 @@ def test_matrix(
     )
 
 
-def _partners(matrix: Matrix, ranked: Ranked, band: int | None) -> NDArray[np.int64]:
+def partners_of(matrix: Matrix, ranked: Ranked, band: int | None) -> NDArray[np.int64]:
     """Return how many of the columns before it each column is paired with."""
+    check_rows(ranked, matrix.values.shape[1], 2, "A test")
     if len(ranked.names) < 2:
         found = f"only {ranked.names[0]!r} is" if ranked.names else "none is"
         raise RankindepError(
@@ -194,6 +193,6 @@ def _can_name_a_pair(law: Law, alpha: float) -> bool:
 
 
 def _listed_values(results: list[MethodResult], ranked: Ranked) -> dict[str, Floats]:
-    strongest = [result.pairs.slice(0, _PAIRS_TO_PLOT) for result in results]
+    strongest = [result.pairs.slice(0, PAIRS_TO_PLOT) for result in results]
     wanted = {name for pairs in strongest for end in "ab" for name in pairs[end].to_pylist()}
     return {name: ranked.values[j].copy() for j, name in enumerate(ranked.names) if name in wanted}

@@ -22,7 +22,6 @@ from rankindep_cli._resources import Resources
 from rankindep_cli._statistics import Shape
 from rankindep_cli._wording import duration, listed
 
-_FEWER_DRAWS = 999
 _DRAWS_BEYOND_ALPHA = 10  # With fewer expected, a table's critical value is too rough to choose.
 
 
@@ -90,14 +89,16 @@ class Plan:
             return options.draws or tables.DEFAULT_DRAWS
         cost = self._experiment(method.coefficients).cost
         held = tables.draws_held(stored, method.coefficients)
-        for draws in [options.draws] if options.draws else [tables.DEFAULT_DRAWS, _FEWER_DRAWS]:
+        for draws in (
+            [options.draws] if options.draws else [tables.DEFAULT_DRAWS, tables.FEWER_DRAWS]
+        ):
             has_no_rival = options.draws or self._observed or not _has_pair_law(method)
             if (has_no_rival or self._resolves(draws)) and (
                 held >= draws or draws * cost <= WORK_LIMIT
             ):
                 return draws
         if self._observed:
-            draws = options.draws or _FEWER_DRAWS
+            draws = options.draws or tables.FEWER_DRAWS
             raise RankindepError(
                 f"--ties keep must shuffle the data, and {draws:,} draws would take about "
                 f"{duration(draws * cost / 2)} on two cores. Add --null simulated --draws {draws} "
@@ -125,7 +126,7 @@ class Plan:
         names = frozenset().union(*(method.coefficients for method in without))
         work = draws * self._experiment(names).cost
         which = "" if len(without) == len(self._draws) else f" for {_names(without)}"
-        if options.draws or self._resolves(draws if work <= WORK_LIMIT else _FEWER_DRAWS):
+        if options.draws or self._resolves(draws if work <= WORK_LIMIT else tables.FEWER_DRAWS):
             flags = "".join(f" --method {method.name}" for method in without if len(without) < 4)
             flags += f" --draws {draws}" if options.draws else ""
             flags += f" --seed {options.seed}" if options.seed else ""

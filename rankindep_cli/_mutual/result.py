@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from numpy.typing import NDArray
 
+PAIRS_TO_PLOT = 6
+
 
 @dataclass(frozen=True, eq=False)
 class NullPicture:

@@ -20,13 +20,9 @@ def verdict(
     method = law.method
     raws = {part: observed[part.statistic.column] for part in method.parts}
     components = {part: _component(law, part, raw, alpha) for part, raw in raws.items()}
-    thresholds = {part: law.threshold(part, alpha) for part in method.parts}
     deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
     p_value = components[deciding].p_adjusted
 
-    critical_value = None
-    if isfinite(thresholds[deciding]):
-        critical_value = float(law.score(deciding, np.array([thresholds[deciding]]))[0])
     limit = None if isinstance(law, Permuted) else Asymptotic(method, law.shape)
     return MethodResult(
         method=method.name,
@@ -37,13 +33,13 @@ def verdict(
         p_asymptotic=float(limit.p_value(observed)[0]) if limit else None,
         p_simulated=p_value if isinstance(law, Simulated) else None,
         draws=law.draws if isinstance(law, Simulated) else None,
-        critical_value=critical_value,
+        critical_value=law.critical_value(deciding, alpha),
         reject=p_value <= alpha,
         n_rejected=n_rejected,
         pairs_from=method.pair_namer.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
-        _pictures=tuple(_picture(law, part, raws[part], thresholds[part]) for part in raws),
+        _pictures=tuple(_picture(law, part, raw, alpha) for part, raw in raws.items()),
     )
 
 
@@ -60,8 +56,8 @@ def _component(law: Law, part: Part, raw: Floats, alpha: float) -> Component:
     )
 
 
-def _picture(law: Law, part: Part, raw: Floats, threshold: float) -> NullPicture:
-    statistic = part.statistic
+def _picture(law: Law, part: Part, raw: Floats, alpha: float) -> NullPicture:
+    statistic, threshold = part.statistic, law.threshold(part, alpha)
 
     def shown(raws: Floats) -> Floats:
         return raws if isinstance(statistic, Maximum) else statistic.statistic(raws, law.shape)

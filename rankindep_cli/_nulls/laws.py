@@ -65,6 +65,11 @@ class Law(ABC):
         """Return the least aggregate with which this part rejects, or inf if none does."""
         return least_reaching(lambda raw: self.adjusted_p(part, raw), alpha, self.shape)
 
+    def critical_value(self, part: Part, alpha: float) -> float | None:
+        """Return the method's statistic at this part's threshold, or None if it has none."""
+        threshold = self.threshold(part, alpha)
+        return float(self.score(part, np.array([threshold]))[0]) if threshold < np.inf else None
+
 
 def least_reaching(p_value: Callable[[Floats], Floats], level: float, shape: Shape) -> float:
     """Return the least aggregate whose p-value is at most `level`, to the last bit, or inf."""
@@ -190,7 +195,7 @@ class Simulated(Law):
 
 
 class Permuted(Simulated):
-    """Draws that shuffle each observed column. No limit law holds with ties, so parts are ranked."""
+    """Draws that shuffle each observed column. With ties no limit holds, so parts are ranked."""
 
     source = "permutation"
 

@@ -124,6 +124,14 @@ class Store:
         shipped = self._load(SHIPPED / file_name(identity))
         return longest(shipped or {}, self._load(self.path(identity)) or {})
 
+    def holds(self, identity: Identity, columns: Columns) -> bool:
+        """Tell whether the writable folder has all of these columns, at their full length."""
+        present = self._load(self.path(identity)) or {}
+        return all(len(present.get(name, ())) >= len(values) for name, values in columns.items())
+
+    def can_replace(self, identity: Identity) -> bool:
+        return self._load(self.path(identity)) is not None
+
     def save(self, identity: Identity, columns: Columns) -> bool:
         """Store the columns beside those that another process may have stored. Say if it worked."""
         path = self.path(identity)
@@ -135,8 +143,8 @@ class Store:
             write(path, identity, longest(present, columns))
         except OSError as error:
             self._note(
-                f"Could not write to the cache {str(self.folder)!r} ({reason(error)}), so the next "
-                "run will simulate again. --cache-dir names another folder."
+                f"Could not write to the cache {str(self.folder)!r} ({reason(error)}), so what was "
+                "simulated is not kept. --cache-dir names another folder."
             )
             return False
         return True

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._coefficients import COEFFICIENTS, DEGREE
 from rankindep_cli._methods import METHODS
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.store import Identity, Store, longest
@@ -12,7 +12,9 @@ from rankindep_cli._pairs import Aggregates
 from rankindep_cli._resources import Resources
 
 DEFAULT_DRAWS = 4999
+FEWER_DRAWS = 999
 ONE_PASS = frozenset([*COEFFICIENTS, "w-tau"])  # All but the slow unbiased squares.
+STORABLE = (*COEFFICIENTS, *(f"w-{name}" for name in DEGREE))
 _SECONDS_BETWEEN_SAVES = 2.0
 
 

@@ -43,9 +43,9 @@ class Tail:
         return Tail(self.strengths, self.chances * factor).critical(level) - _ROUNDING
 
     def cut(self) -> "Tail":
-        """Drop the steps after the first one at or below `DEPTH`."""
+        """End at the first step that is no likelier than `DEPTH`, and give it that chance."""
         end = int((self.chances > DEPTH).sum()) + 1
-        return Tail(self.strengths[:end], self.chances[:end])
+        return Tail(self.strengths[:end], np.maximum(self.chances[:end], DEPTH))
 
     def thinned(self) -> "Tail":
         """Keep at most `STEPS_PER_HALVING` steps for each halving of the chance, and the last."""

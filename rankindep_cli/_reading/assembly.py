@@ -9,7 +9,7 @@ from rankindep_cli._reading.names import unique_names
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import LONG, Table
 from rankindep_cli._reading.triage import Triage
-from rankindep_cli._reading.wording import listing, quote
+from rankindep_cli._wording import quote, quote_some
 
 
 def assemble(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> Matrix:
@@ -28,7 +28,7 @@ def assemble(table: Table, labels: Labels, data: Triage, options: ReadOptions) -
     if renamed := [j for j in positions if written[j] and written[j] != all_names[j]]:
         repeated = list(dict.fromkeys(written[j] for j in renamed))
         notes.append(
-            f"Some names occur more than once ({listing(repeated)}), so the repeats were "
+            f"Some names occur more than once ({quote_some(repeated)}), so the repeats were "
             f"numbered, as in {quote(all_names[renamed[0]])}."
         )
     return Matrix(values, tuple(all_names[j] for j in positions), tuple(notes))

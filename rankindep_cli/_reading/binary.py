@@ -14,7 +14,7 @@ from rankindep_cli._reading.columnar import from_arrow, from_stored
 from rankindep_cli._reading.in_memory import from_array
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import Table
-from rankindep_cli._reading.wording import first_line
+from rankindep_cli._wording import first_line
 
 _FOOTER_GROWTH = 16  # A Parquet footer takes this many times its size once decoded.
 _NO_THRIFT_LIMIT = 2**31 - 1

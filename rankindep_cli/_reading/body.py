@@ -11,7 +11,7 @@ from rankindep_cli._reading import buffers
 from rankindep_cli._reading.layout import Layout
 from rankindep_cli._reading.records import SPACES, Block, blocks
 from rankindep_cli._reading.sample import COMMENT_MARKS, is_word
-from rankindep_cli._reading.wording import count, quote
+from rankindep_cli._wording import counted, quote
 
 
 @dataclass
@@ -74,8 +74,8 @@ class Body:
             else "If the file is not cut short, write NA for each missing cell"
         )
         return RankindepError(
-            f"Line {line} (starting {quote(cells[0])}) has {count(len(cells), 'cell')}, but the "
-            f"table has {count(width, 'column')}. {advice}, or give the right --sep."
+            f"Line {line} (starting {quote(cells[0])}) has {counted(len(cells), 'cell')}, but the "
+            f"table has {counted(width, 'column')}. {advice}, or give the right --sep."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rankindep_cli._arrow import from_numpy, to_numpy
 from rankindep_cli._reading import buffers, limits
 from rankindep_cli._reading.decimal_mark import COMMA_NOTE, Texts, detect_mark
 from rankindep_cli._reading.options import ReadOptions
@@ -24,7 +25,7 @@ from rankindep_cli._reading.table import (
     CellWriter,
     Table,
 )
-from rankindep_cli._reading.wording import quote
+from rankindep_cli._wording import quote
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15
@@ -57,7 +58,10 @@ def from_stored(
             is_default = not index["name"] and (index["start"], index["step"]) == (0, 1)
             if len(labels) == rows and not is_default:
                 index_columns.append(len(names))
-                names, counter = [*names, str(index["name"] or "")], [buffers.integers(labels)]
+                names, counter = (
+                    [*names, str(index["name"] or "")],
+                    [from_numpy(np.asarray(labels, np.int64))],
+                )
     headers = ["" if name.startswith("__index_level_") else name for name in names]
     table = from_columns(headers, (c for part in (columns, counter) for c in part), rows, options)
     table.name_columns = tuple(index_columns)
@@ -88,7 +92,7 @@ def from_columns(
         start = j * rows
         for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
             if chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
-                writer.numbers[start : start + len(chunk)] = buffers.view(chunk, np.float64)
+                writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
             else:
                 _put_chunk(writer, start, chunk, strings, options)
             start += len(chunk)
@@ -131,7 +135,7 @@ def _put_chunk(
             writer, where, chunk.view(pa.int64()) if pa.types.is_duration(kind) else chunk
         )
     elif pa.types.is_floating(kind):
-        numbers = buffers.view(chunk, f"f{kind.bit_width // 8}")
+        numbers = to_numpy(chunk, f"f{kind.bit_width // 8}")
         writer.numbers[where] = numbers
         for code in filter(None, map(rough_value, options.na)):  # -99.9 is inexact in float32.
             with np.errstate(over="ignore"):
@@ -140,7 +144,7 @@ def _put_chunk(
         writer.numbers[where] = buffers.mask(chunk)
     elif pa.types.is_decimal(kind):
         digits = chunk.cast(pa.large_string())
-        writer.numbers[where] = buffers.view(digits.cast(_FLOAT64), np.float64)
+        writer.numbers[where] = to_numpy(digits.cast(_FLOAT64), np.float64)
         if kind.precision > _FLOAT64_DIGITS:
             writer.put_words(where, digits, LONG)
     elif _is_string(kind):
@@ -154,7 +158,7 @@ def _put_chunk(
 
 def _put_integers(writer: CellWriter, where: buffers.Indices, chunk: pa.Array) -> None:
     sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
-    numbers = buffers.view(chunk, f"{sign}{chunk.type.bit_width // 8}").astype(np.float64)
+    numbers = to_numpy(chunk, f"{sign}{chunk.type.bit_width // 8}").astype(np.float64)
     writer.numbers[where] = numbers
     if np.abs(numbers).max() >= LARGEST_EXACT_INTEGER:
         writer.put_words(where, chunk.cast(pa.large_string()), LONG)

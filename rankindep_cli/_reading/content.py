@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from rankindep_cli._errors import RankindepError, did_you_mean
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.wording import first_line, listing
+from rankindep_cli._wording import first_line, quote_some
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3
@@ -107,7 +107,7 @@ def _only_member(data: bytes) -> IO[bytes] | None:
         return None
     if len(names) != 1:
         raise RankindepError(
-            f"The input is a zip archive of several files ({listing(names)}). Unpack the one "
+            f"The input is a zip archive of several files ({quote_some(names)}). Unpack the one "
             "you want, or if it is a spreadsheet, save it as .xlsx or CSV."
         )
     return archive.open(names[0])

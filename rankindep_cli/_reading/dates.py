@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._reading.wording import quote
+from rankindep_cli._wording import quote
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import buffers, spelling
-from rankindep_cli._reading.wording import quote
+from rankindep_cli._wording import quote
 
 COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
 

@@ -16,7 +16,7 @@ from rankindep_cli._reading.parsing import parse_into
 from rankindep_cli._reading.records import Block, Position
 from rankindep_cli._reading.separator import detect_separator
 from rankindep_cli._reading.table import LONG, CellWriter, Table
-from rankindep_cli._reading.wording import count
+from rankindep_cli._wording import counted
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120
@@ -72,7 +72,7 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
         rows += len(block.lines)
     if body.skipped_lines:
         notes.append(
-            f"Skipped {count(len(body.skipped_lines), 'comment or footnote line')}, starting "
+            f"Skipped {counted(len(body.skipped_lines), 'comment or footnote line')}, starting "
             f"at line {body.skipped_lines[0]}."
         )
     return Table(

@@ -9,7 +9,7 @@ from rankindep_cli._reading.dates import looks_like_date
 from rankindep_cli._reading.names import is_heading_of_names
 from rankindep_cli._reading.sample import Row, is_word
 from rankindep_cli._reading.spelling import looks_numeric, rough_value
-from rankindep_cli._reading.wording import listing
+from rankindep_cli._wording import quote_some
 
 
 def is_header(first: Row, body: list[Row]) -> bool:
@@ -39,7 +39,7 @@ def is_header(first: Row, body: list[Row]) -> bool:
         verdict = _judge_among_numbers(signs, has_corner=bool(numeric) and not first.cells[0])
     if verdict is None:
         raise RankindepError(
-            f"Line {first.start.line} ({listing(first.cells, 4)}) could be column names or the "
+            f"Line {first.start.line} ({quote_some(first.cells, 4)}) could be column names or the "
             "first row of data. Say which with --header or --no-header."
         )
     return verdict

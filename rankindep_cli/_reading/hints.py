@@ -13,7 +13,7 @@ from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._reading.table import FORMATTED, MISSING, TEXT, Table
 from rankindep_cli._reading.triage import Triage
-from rankindep_cli._reading.wording import listing, number_text, quote
+from rankindep_cli._wording import number_text, quote, quote_some
 
 _GENE_NAME = re.compile(r"ENS[A-Z]*[GT]\d+.*|.*_at|Y[A-P][LR]\d{3}[WC].*|ILMN_\d+|AT\dG\d+|cg\d{8}")
 _SAMPLE_NAME = re.compile(r"(GSM|[SED]RR|[ZC]T)\d+.*")
@@ -29,7 +29,7 @@ def hints(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> I
         one = len(suspects) == 1
         what = "an id or a property of the rows" if options.transpose else "a row counter or an id"
         yield (
-            f"{listing(suspects)} {'looks' if one else 'each look'} like {what}, but "
+            f"{quote_some(suspects)} {'looks' if one else 'each look'} like {what}, but "
             f"{'was' if one else 'were'} analysed as data. --exclude leaves a column out."
         )
     for j in labels.name_columns[:1]:
@@ -76,7 +76,7 @@ def _spellings(table: Table, data: Triage, options: ReadOptions) -> Iterator[str
     missing = buffers.take(cells.words, cells.word_at[(cells.kinds == MISSING) & inside])
     known = {"", *USUAL_MISSING, *options.na}
     if words := [word for word in missing.unique().to_pylist() if word not in known]:
-        yield f"Cells that hold {listing(words)} were read as missing."
+        yield f"Cells that hold {quote_some(words)} were read as missing."
     is_formatted = (cells.kinds == FORMATTED) & inside
     if is_formatted.any():
         columns = np.flatnonzero(is_formatted.any(axis=0))[:200]

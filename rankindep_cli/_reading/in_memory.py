@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._arrow import from_numpy
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import buffers, limits
 from rankindep_cli._reading.columnar import from_arrow, from_columns
@@ -112,9 +113,7 @@ def _column(values: Any) -> pa.Array:
             return _as_text(np.ma.asarray(values).tolist())
         values = np.ma.getdata(values)
         if values.dtype.kind in "iuf" and values.dtype.itemsize <= 8:
-            values = np.ascontiguousarray(values, values.dtype.newbyteorder("="))
-            kind = pa.from_numpy_dtype(values.dtype)
-            return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(values)])
+            return from_numpy(values.astype(values.dtype.newbyteorder("="), copy=False))
         if values.dtype.kind in "SU":
             return buffers.strings(values.astype(str).tolist())
     try:

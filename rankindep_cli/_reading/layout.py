@@ -8,7 +8,7 @@ from rankindep_cli._reading.names import is_heading_of_names
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.records import SPACES, Position, records
 from rankindep_cli._reading.sample import Row, describe, is_word, sample_rows, table_rows
-from rankindep_cli._reading.wording import count, quote
+from rankindep_cli._wording import counted, quote
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ def _check_titles(titles: list[Row], width: int, sep: str, options: ReadOptions)
 
 def _mismatch(row: Row, width: int) -> RankindepError:
     return RankindepError(
-        f"Line {row.start.line} has {count(row.width, 'cell')}, but the rows below it have "
+        f"Line {row.start.line} has {counted(row.width, 'cell')}, but the rows below it have "
         f"{width:,}. Mend that line or give the right --sep. If it is a title above a table "
         "without column names, give --no-header."
     )
@@ -174,7 +174,7 @@ def _note_assumptions(
     if titles:
         text = data[titles[0].start.offset : titles[0].end.offset].decode().strip()
         notes.append(
-            f"Skipped {count(len(titles), 'title or comment line')} above the table, "
+            f"Skipped {counted(len(titles), 'title or comment line')} above the table, "
             f"starting with {quote(text)}."
         )
     if options.header is not None:

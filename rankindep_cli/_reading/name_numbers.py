@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._reading.wording import listing, number_text, quote
+from rankindep_cli._wording import number_text, quote, quote_some
 
 # The letters before a number, a gap, its digits, and the letters that end a word after it.
 _NUMBER = re.compile(
@@ -48,7 +48,7 @@ def numbers_in_names(names: Sequence[str], notes: list[str]) -> list[float]:
     found = [_numbers(name) for name in names]
     if lacking := [name for name, numbers in zip(names, found, strict=True) if not numbers]:
         raise RankindepError(
-            f"--x @names needs a number in every name, and there is none in {listing(lacking)}. "
+            f"--x @names needs a number in every name, and there is none in {quote_some(lacking)}. "
             f"Leave such a column out with --exclude. Or: {_WAY_OUT}"
         )
     chosen = _choose(names, found)
@@ -84,7 +84,7 @@ def _choose(names: Sequence[str], found: list[list[_Number]]) -> Sequence[_Numbe
         problem = "the time or number is the same in all, apart from replicate numbers"
     else:
         problem = "they hold several numbers, and it is not clear which is x"
-    raise RankindepError(f"--x @names cannot use {listing(names, 3)}: {problem}. {_WAY_OUT}")
+    raise RankindepError(f"--x @names cannot use {quote_some(names, 3)}: {problem}. {_WAY_OUT}")
 
 
 def _check_comparable(names: Sequence[str], chosen: Sequence[_Number]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rankindep_cli._errors import RankindepError, did_you_mean
 from rankindep_cli._reading.buffers import Mask
-from rankindep_cli._reading.wording import listing, quote
+from rankindep_cli._wording import quote, quote_some
 
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
@@ -92,7 +92,7 @@ def match_columns(
             if not (hits := look_up(pattern)):
                 raise RankindepError(
                     f"{flag} {quote(pattern)} matches no column.{suggest(pattern, names)} "
-                    f"The columns, as the file is written, are {listing(names, 8)}."
+                    f"The columns, as the file is written, are {quote_some(names, 8)}."
                 )
             found[hits] = True
     return found

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rankindep_cli._arrow import to_numpy
 from rankindep_cli._reading import buffers, spelling
 from rankindep_cli._reading.buffers import Indices
 from rankindep_cli._reading.table import (
@@ -66,7 +67,7 @@ def blank_missing_codes(cells: Cells, na: Sequence[str]) -> None:
 
 
 def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:
-    numbers = buffers.view(digits.cast(pa.float64()), np.float64)
+    numbers = to_numpy(digits.cast(pa.float64()), np.float64)
     writer.numbers[where] = numbers
     writer.kinds[where] = kind
     long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))

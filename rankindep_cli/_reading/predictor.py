@@ -9,7 +9,7 @@ from rankindep_cli._matrix import Predictor
 from rankindep_cli._reading.dates import looks_like_date, parse_clock_times, parse_dates
 from rankindep_cli._reading.spelling import MISSING_OR_LABEL
 from rankindep_cli._reading.table import MISSING, NUMBER, TEXT, Cells
-from rankindep_cli._reading.wording import listing, quote
+from rankindep_cli._wording import quote, quote_some
 
 
 def to_predictor(
@@ -53,18 +53,18 @@ def _unusable(
 ) -> RankindepError:
     if sum(map(looks_like_date, levels)) > len(levels) / 2:
         odd = next((level for level in levels if not looks_like_date(level)), None)
-        which = f"{quote(odd)} ({place(texts.index(odd))})" if odd else listing(levels, 3)
+        which = f"{quote(odd)} ({place(texts.index(odd))})" if odd else quote_some(levels, 3)
         return RankindepError(
             f"x ({quote(name)}) looks like dates, but they are not all valid and of one form: "
             f"{which}. Write them as year-month-day, such as 2024-03-31."
         )
     if len({level.lower() for level in levels}) == 1:
         return RankindepError(
-            f"x ({quote(name)}) has one label throughout ({listing(levels)}), so nothing can "
+            f"x ({quote(name)}) has one label throughout ({quote_some(levels)}), so nothing can "
             "depend on it. Choose another --x."
         )
     return RankindepError(
-        f"x ({quote(name)}) has {len(levels):,} different labels ({listing(levels)}). It must be "
-        "numbers, dates or a label with two levels. Code the labels as numbers, or if they are "
+        f"x ({quote(name)}) has {len(levels):,} different labels ({quote_some(levels)}). It must "
+        "be numbers, dates or a label with two levels. Code the labels as numbers, or if they are "
         "the observations' names and hold a number, give --x @names."
     )

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rankindep_cli._arrow import to_numpy
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import buffers
 
@@ -90,7 +91,7 @@ def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:
             rows, lines, start = _quoted_rows(data, start, stop, sep)
         else:
             rows, lines, start = _bare_rows(text, start, stop, sep)
-        widths = buffers.view(pc.list_value_length(rows).cast(pa.int64()), np.int64)
+        widths = to_numpy(pc.list_value_length(rows).cast(pa.int64()), np.int64)
         yield Block(pc.utf8_trim_whitespace(rows.flatten()), widths, lines)
 
 

@@ -14,7 +14,7 @@ from rankindep_cli._reading.names import suggest
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.predictor import to_predictor
 from rankindep_cli._reading.table import EMPTY, Table
-from rankindep_cli._reading.wording import count, listing, quote
+from rankindep_cli._wording import counted, quote, quote_some
 
 
 def load_sheet(source: Any, options: ReadOptions) -> Table:
@@ -22,7 +22,10 @@ def load_sheet(source: Any, options: ReadOptions) -> Table:
     try:
         return load_table(source, ReadOptions(na=options.na, decimal=options.decimal, header=True))
     except RankindepError as error:
-        raise RankindepError(f"In the sample sheet: {error}") from None
+        message = f"In the sample sheet: {error}"
+        if "--sep" in message or "--encoding" in message:
+            message += " Those flags apply to --ys alone, so save the sheet as a UTF-8 CSV file."
+        raise RankindepError(message) from None
 
 
 def predictor_from_sheet(
@@ -33,7 +36,7 @@ def predictor_from_sheet(
         hint = "" if x in sheet.headers else suggest(x, sheet.headers)
         raise RankindepError(
             f"The sample sheet has {problem} {quote(x)}.{hint} Its columns are "
-            f"{listing(sheet.headers, 8)}. Without --samples, x is looked for in the data."
+            f"{quote_some(sheet.headers, 8)}. Without --samples, x is looked for in the data."
         )
     column = sheet.headers.index(x)
     rows = _match_rows(sheet, column, names, notes)
@@ -76,8 +79,8 @@ def _match_rows(sheet: Table, x: int, names: Sequence[str], notes: list[str]) ->
             if len(absent) < len(fewest_absent):
                 fewest_absent, nearest = absent, texts
     raise RankindepError(
-        f"The sample sheet lacks {len(fewest_absent):,} of the {count(len(names), 'sample')}: "
-        f"{listing(fewest_absent)}. It lists {listing(nearest)}. Add them to it, or leave "
+        f"The sample sheet lacks {len(fewest_absent):,} of the {counted(len(names), 'sample')}: "
+        f"{quote_some(fewest_absent)}. It lists {quote_some(nearest)}. Add them to it, or leave "
         "sample columns out with --exclude. If the samples are in columns, give --transpose."
     )
 
@@ -109,6 +112,6 @@ def _note_match(
         t for t, filled in zip(texts, is_filled, strict=True) if filled and t not in used
     ]:
         notes.append(
-            f"The sample sheet lists {count(len(unused), 'sample')} not in the data: "
-            f"{listing(unused)}."
+            f"The sample sheet lists {counted(len(unused), 'sample')} not in the data: "
+            f"{quote_some(unused)}."
         )

@@ -24,7 +24,7 @@ from rankindep_cli._reading.sample_sheet import load_sheet, predictor_from_sheet
 from rankindep_cli._reading.spelling import looks_numeric
 from rankindep_cli._reading.table import NUMBER, Table
 from rankindep_cli._reading.triage import Triage, triage
-from rankindep_cli._reading.wording import count, listing, quote
+from rankindep_cli._wording import counted, quote, quote_some
 
 ORDER, NAMES = "@order", "@names"
 _TURN_BACK = " A column has that name: try without --transpose."
@@ -61,17 +61,17 @@ class _Screen:
 
     def from_order(self) -> tuple[Predictor, Triage]:
         data = self._triage()
-        return Predictor(np.arange(1.0, len(self._observations(data)) + 1), "order"), data
+        return Predictor(np.arange(1.0, len(self._observations(data)) + 1), "@order"), data
 
     def from_names(self) -> tuple[Predictor, Triage]:
         self._name_rows_by_id([])
         data = self._triage()
         names = self._observation_names(data, "--x @names")
         if all(map(looks_numeric, names)) or all(map(looks_like_date, names)):
-            self.notes.append(f"x is each observation's name: {listing(names, 3)}.")
-            return self._from_texts(names, "names"), data
+            self.notes.append(f"x is each observation's name: {quote_some(names, 3)}.")
+            return self._from_texts(names, "@names"), data
         try:
-            return Predictor(np.array(numbers_in_names(names, self.notes)), "names"), data
+            return Predictor(np.array(numbers_in_names(names, self.notes)), "@names"), data
         except RankindepError as error:
             raise RankindepError(f"{error}{self._turn_hint()}") from None
 
@@ -158,7 +158,7 @@ class _Screen:
         variables = data.rows if self.options.transpose else data.columns
         hint = " The data may need transposing." if length == len(variables) else ""
         raise RankindepError(
-            f"x has {count(length, 'value')}, but there are {count(len(every), 'observation')}."
+            f"x has {counted(length, 'value')}, but there are {counted(len(every), 'observation')}."
             f"{hint}"
         )
 
@@ -224,6 +224,6 @@ class _Screen:
             hint = suggest(x, [*known, ORDER, NAMES]) + self._turn_hint()
         return RankindepError(
             f"--x {quote(x)} is not the name of a {noun}.{hint} The {noun}s are "
-            f"{listing(known, 8)}. x can also be {ORDER}, {NAMES} (the number in each "
+            f"{quote_some(known, 8)}. x can also be {ORDER}, {NAMES} (the number in each "
             "observation's name), or a column of a sample sheet given with --samples."
         )

@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._reading import buffers
-from rankindep_cli._reading.wording import number_text
+from rankindep_cli._wording import number_text
 
 # The kinds of cell. Those from NUMBER up hold a number.
 EMPTY = 0

@@ -10,7 +10,7 @@ from rankindep_cli._reading.dates import looks_like_date
 from rankindep_cli._reading.labels import Labels
 from rankindep_cli._reading.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._reading.table import NUMBER, TEXT, Table
-from rankindep_cli._reading.wording import count, listing, quote
+from rankindep_cli._wording import counted, quote, quote_some
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +94,12 @@ def _set_aside_known(
             notes.append(f"The {which} ({quote(texts[0])}, ...) was {fate}.")
         in_columns[j] = False
     if columns := [j for j in table.annotation_columns if in_columns[j]]:
-        names = listing([labels.columns[j] for j in columns])
-        notes.append(f"Left out {count(len(columns), 'annotation column')}: {names}.")
+        names = quote_some([labels.columns[j] for j in columns])
+        notes.append(f"Left out {counted(len(columns), 'annotation column')}: {names}.")
         in_columns[columns] = False
     if rows := [i for i in table.annotation_rows if in_rows[i]]:
-        names = listing([labels.rows[i] for i in rows])
-        notes.append(f"Left out {count(len(rows), 'annotation row')}: {names}.")
+        names = quote_some([labels.rows[i] for i in rows])
+        notes.append(f"Left out {counted(len(rows), 'annotation row')}: {names}.")
         in_rows[rows] = False
     return notes
 
@@ -154,7 +154,7 @@ def _no_numbers(text_columns: list[str], labels: Labels) -> RankindepError:
     if not labels.chosen.any():
         return RankindepError("--columns and --exclude leave no columns.")
     texts = [labels.columns[j] for j in labels.name_columns] + text_columns
-    seen = f" Text was found in {listing(texts)}." if texts else ""
+    seen = f" Text was found in {quote_some(texts)}." if texts else ""
     return RankindepError(
         f"There are no columns of numbers to analyse.{seen} If the file was split wrongly, give "
         "--sep or --decimal."
@@ -172,14 +172,14 @@ def _text_notes(
         groups[noun].append(labels.columns[j])
     for noun, names in groups.items():
         if names:
-            notes.append(f"Left out {count(len(names), noun)}: {listing(names)}.")
+            notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
     if len(rows) and transpose and labels.name_columns:
         names = [labels.rows[i] for i in rows]
-        notes.append(f"Left out {count(len(rows), 'row')} of text: {listing(names)}.")
+        notes.append(f"Left out {counted(len(rows), 'row')} of text: {quote_some(names)}.")
     elif len(rows):
-        texts = listing(list(filter(None, table.cells[rows[0]].texts())), 3)
+        texts = quote_some(list(filter(None, table.cells[rows[0]].texts())), 3)
         notes.append(
-            f"Left out {count(len(rows), 'row')} of text, starting at {table.place(rows[0])} "
+            f"Left out {counted(len(rows), 'row')} of text, starting at {table.place(rows[0])} "
             f"({texts})."
         )
     return notes
@@ -189,12 +189,12 @@ def _empty_notes(table: Table, labels: Labels, result: Triage) -> list[str]:
     notes = []
     if len(columns := result.empty_columns):
         named = [labels.columns[j] for j in columns if table.headers[j]]
-        names = f": {listing(named)}" if len(named) == len(columns) else ""
-        names = names or (f", among them {listing(named)}" if named else "")
-        notes.append(f"Left out {count(len(columns), 'empty column')}{names}.")
+        names = f": {quote_some(named)}" if len(named) == len(columns) else ""
+        names = names or (f", among them {quote_some(named)}" if named else "")
+        notes.append(f"Left out {counted(len(columns), 'empty column')}{names}.")
     if len(rows := result.empty_rows):
         notes.append(
-            f"Left out {count(len(rows), 'row')} without any values, starting at "
+            f"Left out {counted(len(rows), 'row')} without any values, starting at "
             f"{table.place(rows[0])}."
         )
     return notes

@@ -12,7 +12,7 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.delimited import read_delimited
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import Table
-from rankindep_cli._reading.wording import first_line, listing, quote
+from rankindep_cli._wording import first_line, quote, quote_some
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Table:
@@ -70,7 +70,7 @@ def _first_filled_sheet(data: bytes, mark: str, notes: list[str]) -> list[list[s
             _check_formulas(_open(data, formulas=True)[sheet.title], valueless)
         if any(rows):
             if others := [other.title for other in sheets[index + 1 :]]:
-                notes.append(f"Read the sheet {quote(sheet.title)}, and not {listing(others)}.")
+                notes.append(f"Read the sheet {quote(sheet.title)}, and not {quote_some(others)}.")
             return rows
     raise RankindepError("The workbook is empty.")
 

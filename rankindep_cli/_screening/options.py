@@ -6,8 +6,20 @@ from math import ceil
 from rankindep_cli._errors import RankindepError, did_you_mean
 
 BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
-MARGINAL_METHODS = ("tau", "rho", "d", "r", "tau-star", "xi")
-METHODS = BOOTSTRAP_METHODS + MARGINAL_METHODS
+_OOW = "Olivares, Olma and Wilhelm (2026)"
+DESCRIPTIONS = {  # What each is good at, and whose it is.
+    "bmb0": ("as bmb1, but finds less", _OOW),
+    "bmb1": ("rhythms and any other shape; the default", _OOW),
+    "bmb2": ("as bmb1; too many false finds at small n", _OOW),
+    "tau": ("rising or falling trends", "Kendall (1938)"),
+    "rho": ("rising or falling trends; two groups", "Spearman (1904)"),
+    "d": ("smooth curves, such as a single peak", "Hoeffding (1948)"),
+    "r": ("smooth curves, such as a single peak", "Blum, Kiefer and Rosenblatt (1961)"),
+    "tau-star": ("smooth curves, such as a single peak", "Bergsma and Dassios (2014)"),
+    "xi": ("as bmb1, with each variable's own p-value", "Chatterjee (2021)"),
+}
+METHODS = tuple(DESCRIPTIONS)
+MARGINAL_METHODS = METHODS[len(BOOTSTRAP_METHODS) :]
 DEFAULT_DRAWS = 9_999
 MOST_DRAWS = 1_000_000
 

@@ -1,4 +1,4 @@
-"""A pair's own p-value when its ties are kept."""
+"""A pair's own p-value by the normal approximation, for ties kept and scores of one's own."""
 
 from math import perm
 from typing import Any
@@ -24,5 +24,9 @@ def tied_p(
     if name == "tau" and n > 2:
         shared = (n + 1) / 3 * columns.untied["rho"] / columns.untied["tau"] - 1
         variance = 4 * shared[a] * shared[b] / perm(n, 3) + 2 / perm(n, 2)
+    return normal_p(strengths, variance)
+
+
+def normal_p(strengths: Floats, variance: Any) -> tuple[Floats, NDArray[np.bool_]]:
     p = 2 * normal_tail(strengths / np.sqrt(variance))
     return np.maximum(p, DEPTH), p < DEPTH

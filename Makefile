@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint wheel-check lowest-check bench tables examples clean
+
+demo: .venv/.installed
+	$(BIN)/rankindep test examples/data.csv
+	$(BIN)/rankindep screen --x time --ys examples/genes.parquet --stepdown --top 5
+
+test: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Install a wheel and this git repository outside the checkout, and run each.
+wheel-check: .venv/.installed
+	$(BIN)/python .ci/check_install.py
+
+# Run the tests with the oldest release of each dependency that pyproject.toml allows.
+lowest-check:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install -q -c .venv-lowest/constraints.txt -e '.[dev]'
+	.venv-lowest/bin/pytest -q -n 2
+
+bench: .venv/.installed-dev
+	$(BIN)/python -m benchmarks.speed
+
+tables: .venv/.installed
+	$(BIN)/python -m rankindep_cli._nulls.shipped
+
+examples: .venv/.installed
+	$(BIN)/python examples/make_examples.py
+
+clean:
+	rm -rf .venv .venv-lowest .hypothesis .mypy_cache .pytest_cache .ruff_cache dist
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.installed-dev: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@ .venv/.installed

@@ -1,0 +1,45 @@
+"""The public functions. Each checks its options, reads, analyses, and writes what was asked."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from typing import Any, TypedDict
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._reading import ReadOptions
+from rankindep_cli._resources import Resources
+
+FilePath = str | PathLike[str]
+Names = str | Iterable[str]
+
+
+class Reading(TypedDict, total=False):
+    """The options that say how to read the data, which every analysis takes. See docs/input.md."""
+
+    transpose: bool
+    columns: Names
+    exclude: Names
+    na: str | float | Iterable[str | float]
+    sep: str | None
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
+
+
+def read_options(reading: Mapping[str, Any]) -> ReadOptions:
+    for name in reading.keys() - Reading.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return ReadOptions(**reading)
+
+
+@contextmanager
+def working(resources: Resources) -> Iterator[None]:
+    """Say when the compiler runs, and turn running out of memory into the library's own error."""
+    try:
+        with resources.progress.hearing_the_compiler():
+            yield
+    except MemoryError:
+        raise RankindepError(
+            "There is not enough memory for this analysis. Use fewer variables or fewer --threads, "
+            "or run with more memory."
+        ) from None

@@ -1,0 +1,70 @@
+"""The matrix of coefficients."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+from rankindep_cli import _checks as checks
+from rankindep_cli._api import FilePath, Reading, read_options, working
+from rankindep_cli._correlation.analysis import check_ties, correlate
+from rankindep_cli._correlation.result import CorrResult
+from rankindep_cli._reading import read_matrix
+from rankindep_cli._report.destinations import check_out, check_plot
+
+
+def corr(
+    data: Any,
+    *,
+    coef: str = "tau",
+    seed: int = 0,
+    ties: str | None = None,
+    missing: str = "auto",
+    out: FilePath | None = None,
+    plot: FilePath | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    **reading: Unpack[Reading],
+) -> CorrResult:
+    """Compute one rank coefficient for every two columns of `data`.
+
+    Args:
+        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
+        coef: "tau", "rho", "d", "r", "tau-star" or "xi". Xi is not symmetric: the row is x and
+            the column y.
+        ties: By default tau, rho and xi follow their usual definitions for ties, and the others
+            break ties at random. "random" breaks them for all, and "error" refuses them.
+        missing: With "auto", each pair uses the rows that both its variables have. The other
+            modes are those of `test`.
+        out: A CSV, TSV or Parquet file for the labelled matrix.
+        plot: A PNG, SVG or PDF file for a clustered heat map.
+        seed, threads, progress, **reading: As for `test`.
+
+    Raises:
+        RankindepError: For a wrong option or unusable data.
+
+    Examples:
+        >>> import rankindep_cli
+        >>> result = rankindep_cli.corr({"dose": [1, 2, 3, 4, 5], "effect": [1, 3, 2, 4, 5]})
+        >>> result.names, result.values.tolist()
+        (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
+    """
+    checks.choice("--coef", coef)
+    checks.choice("--missing", missing)
+    check_ties(coef, ties if ties is None else checks.choice("--ties", ties))
+    seed = checks.whole("--seed", seed)
+    resources = checks.resources(threads, None, None, progress)
+    check_out(out, [data])
+    check_plot(plot, [data])
+
+    notes: list[str] = []
+    with working(resources):
+        matrix = read_matrix(data, read_options(reading))
+        result = correlate(matrix, coef, ties, missing, seed, resources)
+        if out is not None:
+            from rankindep_cli._report.writing import write_matrix
+
+            notes += write_matrix(result, out)
+        if plot is not None:
+            from rankindep_cli._report.corr_plot import plot_corr
+
+            notes += plot_corr(result, plot)
+    return replace(result, notes=(*result.notes, *notes))

@@ -1,0 +1,166 @@
+"""The tests of mutual independence."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Unpack
+
+from rankindep_cli import _checks as checks
+from rankindep_cli._api import FilePath, Names, Reading, read_options, working
+from rankindep_cli._mutual.analysis import test_matrix
+from rankindep_cli._mutual.options import MutualOptions
+from rankindep_cli._mutual.result import TestResult
+from rankindep_cli._reading import read_matrix
+from rankindep_cli._report.destinations import check_out, check_plot
+
+
+def test(
+    data: Any,
+    *,
+    method: Names | None = None,
+    null: str = "auto",
+    draws: int | None = None,
+    control: str = "fwer",
+    band: int | None = None,
+    alpha: float = 0.05,
+    seed: int = 0,
+    ties: str = "random",
+    missing: str = "auto",
+    top: int = 0,
+    out: FilePath | None = None,
+    plot: FilePath | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    cache_dir: FilePath | None = None,
+    progress: bool = False,
+    **reading: Unpack[Reading],
+) -> TestResult:
+    """Test whether the columns of `data` are independent, and find the pairs that are not.
+
+    Each method takes the maximum or a sum, over all pairs of columns, of a rank correlation.
+    docs/formulas.md has the formulas and their sources.
+
+    Args:
+        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame. Rows are
+            observations.
+        method: A method's name, several, or "all". The default is "omnibus".
+        null: "auto" simulates if that takes about a minute or less, and otherwise uses the
+            finite-sample law of one pair. "simulated" always does, and "asymptotic" never.
+        draws: The number of simulated draws, 4,999 by default.
+        control: What alpha limits among the pairs: "fwer" or "fdr".
+        band: Test only the pairs more than this many columns apart.
+        alpha: The significance level.
+        seed: The seed of the tie-breaking and the simulation.
+        ties: "random", "keep" (for the tau and rho methods) or "error".
+        missing: "auto", "drop-rows", "drop-columns", "random" or "error".
+        top: The most pairs that the result holds for a method; 0 for all.
+        out: A CSV, TSV or Parquet file for every rejected pair, written in bounded memory.
+        plot: A PNG, SVG or PDF file for a picture of the result.
+        threads: The number of threads; by default one a core.
+        scheduler: The address of a Dask scheduler to compute on.
+        cache_dir: The folder of the null tables.
+        progress: Whether to show progress on standard error.
+        **reading: transpose, columns, exclude, na, sep, decimal, encoding and header.
+
+    Raises:
+        RankindepError: For a wrong option or unusable data.
+
+    Examples:
+        >>> import numpy as np, rankindep_cli
+        >>> data = np.random.default_rng(1).normal(size=(100, 50))
+        >>> data[:, 1] += 3 * data[:, 0] ** 2
+        >>> result = rankindep_cli.test(data, method="dhs-d")
+        >>> result.p_value, result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()
+        (0.0002, ['v1'], ['v2'])
+    """
+    options = _options(null, draws, alpha, seed, ties, missing, top)
+    options = replace(
+        options,
+        methods=checks.method_names(method),
+        control=checks.choice("--control", control),
+        band=checks.whole_or_none("--band", band),
+    )
+    options.check()
+    resources = checks.resources(threads, scheduler, cache_dir, progress)
+    check_out(out, [data])
+    check_plot(plot, [data])
+
+    notes: list[str] = []
+    with working(resources), ExitStack() as stack:
+        matrix = read_matrix(data, read_options(reading))
+        sinks = []
+        # The command line passes a list, which may hold standard output.
+        for target in out if isinstance(out, list) else [out] if out is not None else []:
+            from rankindep_cli._report.writing import table_sink
+
+            sinks.append(stack.enter_context(table_sink(target, notes)))
+        result = test_matrix(matrix, options, resources, sinks)
+    if plot is not None:
+        from rankindep_cli._report.mutual_plot import plot_test
+
+        plot_test(result, plot)
+    return replace(result, notes=(*result.notes, *notes))
+
+
+test.__test__ = False  # type: ignore[attr-defined]  # Imported into a test file, it is no test.
+
+
+def linear_rank_test(
+    data: Any,
+    f: Callable[[Any], Any],
+    g: Callable[[Any], Any] | None = None,
+    *,
+    null: str = "auto",
+    draws: int | None = None,
+    alpha: float = 0.05,
+    seed: int = 0,
+    ties: str = "random",
+    missing: str = "auto",
+    top: int = 0,
+    threads: int | None = None,
+    progress: bool = False,
+    **reading: Unpack[Reading],
+) -> TestResult:
+    """Run Han, Chen and Liu's (2017) max test with score functions of your own.
+
+    For columns j < k with ranks R from 1, V = mean of f(R_j / (n + 1)) g(R_k / (n + 1)), and the
+    statistic is max (V - E V)² / Var V - 4 log p + log log p. A pair's `value` is the correlation
+    of its two scores. The null is simulated afresh in each call; if that would take over a minute,
+    null="auto" uses the Gumbel limit and says so.
+
+    Args:
+        data: As for `test`, as are the keyword options. Ties cannot be kept.
+        f: The score function of the earlier column of each pair, on (0, 1).
+        g: That of the later column. By default it is f.
+
+    Examples:
+        >>> import numpy as np, rankindep_cli
+        >>> data = np.random.default_rng(1).normal(size=(100, 10))
+        >>> data[:, 1] *= data[:, 0]  # The two columns spread out together.
+        >>> result = rankindep_cli.linear_rank_test(data, lambda u: abs(u - 0.5))
+        >>> result.reject, result.n_rejected
+        (True, 1)
+    """
+    from rankindep_cli._mutual.linear_rank import test_scores
+
+    checks.choice("--ties", ties, ("random", "error"))
+    options = _options(null, draws, alpha, seed, ties, missing, top)
+    options.check()
+    resources = checks.resources(threads, None, None, progress)
+    with working(resources):
+        matrix = read_matrix(data, read_options(reading))
+        return test_scores(matrix, f, f if g is None else g, options, resources)
+
+
+def _options(
+    null: str, draws: int | None, alpha: float, seed: int, ties: str, missing: str, top: int
+) -> MutualOptions:
+    return MutualOptions(
+        null=checks.choice("--null", null),
+        draws=checks.whole_or_none("--draws", draws),
+        alpha=checks.level(alpha),
+        seed=checks.whole("--seed", seed),
+        ties=checks.choice("--ties", ties),
+        missing=checks.choice("--missing", missing),
+        top=checks.whole("--top", top),
+    )

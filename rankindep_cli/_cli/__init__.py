@@ -1,0 +1,43 @@
+"""The `rankindep` command: parse, call the library, render. `app.py` lists the commands."""
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._memory import spare_address_space
+
+
+def main() -> None:
+    """Run the command line, and turn every expected ending into a message and an exit code."""
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # Our own threads share out the work. Idle BLAS threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    spare_address_space()
+    try:
+        from rankindep_cli._cli.app import app
+
+        app(prog_name="rankindep")
+    except RankindepError as error:
+        _stop(2, f"Error: {error}")
+    except MemoryError:
+        _stop(2, "Error: There is not enough memory. Use less data, or run with more memory.")
+    except KeyboardInterrupt:
+        _stop(130, "Interrupted.")
+    except SystemExit as ending:
+        if ending.code in (130, 128 + signal.SIGTERM):
+            _stop(int(ending.code), "Interrupted.")
+        gc.freeze()  # Spares the interpreter a last walk through numba's objects.
+        raise
+
+
+def _stop(code: int, message: str) -> None:
+    """End at once: a kernel may still be running on a thread, and Python would wait for it."""
+    from rankindep_cli._cli.streams import tell
+
+    tell(message)
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+    os._exit(code)

@@ -1,0 +1,89 @@
+"""The pieces that every text report is made of. All text goes in as text, never as markup."""
+
+import sys
+from collections.abc import Collection, Iterable, Sequence
+from typing import Literal
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from rankindep_cli._report.escaping import visible
+
+NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
+_WIDEST = 100
+_PLAIN = str.maketrans(
+    {"≤": "<", "←": "<", "•": "*", "─": "-"} | dict(zip("▁▂▃▄▅▆▇█", "_.,-=+*#", strict=True))
+)
+
+Cell = str | Text
+
+
+class Page:
+    """Collects a report, laid out for standard output: its width, colours and encoding."""
+
+    def __init__(self) -> None:
+        self._console = Console(markup=False, emoji=False, highlight=False)
+        self._console.width = min(self._console.width, _WIDEST)
+        self._console.begin_capture()
+
+    def line(self, text: str = "", style: str = "") -> None:
+        self._console.print(Text(visible(text), style))
+
+    def heading(self, text: str) -> None:
+        self.line()
+        self.line(text, "bold")
+
+    def facts(self, rows: Iterable[tuple[str, Cell]]) -> None:
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column(overflow="fold")
+        for label, value in rows:
+            grid.add_row(Text(label), _text(value))
+        self.line()
+        self._console.print(grid)
+
+    def table(
+        self,
+        headers: Sequence[str],
+        rows: Iterable[Sequence[Cell]],
+        words: Collection[int] = (0,),
+        gap: int = 2,
+    ) -> None:
+        """Add a table. The columns numbered in `words` wrap, and none is ever cut short."""
+        table = Table(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0)
+        )
+        is_wide = self._console.width >= 72
+        for k, header in enumerate(headers):
+            justify: Literal["left", "right"] = "left" if k in words or k == 0 else "right"
+            table.add_column(
+                header, justify=justify, no_wrap=k not in words and is_wide, overflow="fold"
+            )
+        for row in rows:
+            table.add_row(*map(_text, row))
+        self._console.print(table)
+
+    def notes(self, notes: Sequence[str]) -> None:
+        if notes:
+            self.heading("Notes")
+            grid = Table.grid(padding=(0, 1))
+            grid.add_column()
+            grid.add_column(overflow="fold")
+            for note in notes:
+                grid.add_row("•", _text(note))
+            self._console.print(grid)
+
+    def text(self) -> str:
+        text = "".join(f"{line.rstrip()}\n" for line in self._console.end_capture().splitlines())
+        is_unicode = (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
+        return text if is_unicode else text.translate(_PLAIN)
+
+
+def _text(cell: Cell) -> Text:
+    return cell if isinstance(cell, Text) else Text(visible(cell))
+
+
+def verdict_style(reject: bool) -> str:
+    return "bold magenta" if reject else "bold"

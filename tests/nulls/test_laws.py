@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from rankindep_cli._methods import METHODS
+from rankindep_cli._nulls import moments
+from rankindep_cli._nulls.exact import all_permutations
+from rankindep_cli._nulls.laws import Simulated
+from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._resources import Resources
+from rankindep_cli._statistics import Shape
+from rankindep_cli._tiles import against_one
+from tests.support import shuffled
+
+
+def draws_and_data(method, n, p):
+    experiment = Experiment(method.coefficients, n, (p,), 0)
+    return experiment.draw(range(199))[0], experiment.draw(range(199, 500))[0]
+
+
+def test_a_draw_equal_to_the_observed_value_counts_however_it_is_rounded():
+    law = Simulated(METHODS["dhs-d"], Shape(9, 3), {"max_d": np.array([0.1, 0.3, 0.3, 0.5])})
+    observed = np.array([0.1 + 0.2, 0.3, 0.7 - 0.4, 0.3001, 0.6])
+    np.testing.assert_array_equal(law.p_value({"max_d": observed}), [0.8, 0.8, 0.8, 0.4, 0.2])
+
+
+@pytest.mark.parametrize("n", [8, 60])
+def test_omnibus_ranks_the_data_among_the_draws_as_one_more_draw(n):
+    method = METHODS["omnibus"]
+    table, data = draws_and_data(method, n, 6)
+    found = Simulated(method, Shape(n, 6), table).p_value(data)
+    literal = []
+    for k in range(len(found)):
+        scores = []
+        for part in method.parts:
+            pooled = np.append(table[part.statistic.column], data[part.statistic.column][k])
+            scores.append((pooled[None, :] >= pooled[:, None] - 1e-12).mean(axis=1) / part.weight)
+        least = np.min(scores, axis=0)
+        literal.append(np.mean(least <= least[-1] + 1e-12))
+    assert (found >= np.array(literal) - 1e-12).all()
+    assert np.isclose(found, literal).mean() > 0.9  # They part only where a draw ties the data.
+
+
+def test_adaptive_compares_the_least_limit_p_value_with_each_draws():
+    method, shape = METHODS["adaptive-tau"], Shape(12, 5)
+    table, data = draws_and_data(method, 12, 5)
+
+    def least(aggregates):
+        both = [METHODS[name].parts[0].statistic for name in ("hcl-tau", "mao-tau")]
+        return np.min([s.p_asymptotic(aggregates[s.column], shape) for s in both], axis=0)
+
+    expected = (1 + (least(table) <= least(data)[:, None] + 1e-12).sum(axis=1)) / 200
+    np.testing.assert_allclose(Simulated(method, shape, table).p_value(data), expected)
+
+
+TERMS = [("sumsq", name) for name in ("tau", "rho", "rho-hat", "tau-star", "d")]
+TERMS += [("sum", "w-tau"), ("sum", "w-rho-hat")]
+
+
+@pytest.mark.parametrize(("kind", "name"), TERMS)
+def test_exact_moments_of_a_term(kind, name):
+    def terms(ys):
+        values = against_one(np.arange(ys.shape[1], dtype=np.int32), ys, name, Resources())
+        return values**2 if kind == "sumsq" else values
+
+    for n in (6, 7, 8, 9):
+        every = terms(all_permutations(n))
+        assert every.mean() == pytest.approx(moments.term_mean(kind, name, n), abs=1e-13)
+        assert every.var() == pytest.approx(moments.term_variance(kind, name, n), rel=1e-10)
+    sample = terms(shuffled(0, 400_000, 30))
+    assert sample.var() == pytest.approx(moments.term_variance(kind, name, 30), rel=0.1)
+
+
+@pytest.mark.parametrize(("kind", "name", "n"), [
+    ("sum", "tau", 20), ("sum", "tau", 150), ("sumsq", "tau", 12), ("sum", "tau-star", 100),
+])  # fmt: skip
+def test_skewness_of_a_sum(kind, name, n):
+    [table] = Experiment(frozenset([name]), n, (20,), 1).draw(range(30_000))
+    sample = table[f"{kind}_{name.replace('-', '_')}"]
+    assert stats.skew(sample) == pytest.approx(moments.sum_skewness(kind, name, n, 20), abs=0.06)

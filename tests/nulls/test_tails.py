@@ -1,0 +1,115 @@
+from math import factorial, pi
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+from rankindep_cli._coefficients import COEFFICIENTS, aggregate_name
+from rankindep_cli._nulls import shipped, splitting, store, tables, tails
+from rankindep_cli._nulls.exact import enumerated_tail, kendall_tail
+from rankindep_cli._nulls.limits import chi_square_sum_tail, extrapolated_tail
+from rankindep_cli._nulls.splitting import splitting_tail
+from rankindep_cli._nulls.tail import DEPTH, Tail, strength
+from rankindep_cli._nulls.tails import pair_tail
+from rankindep_cli._resources import Resources
+from rankindep_cli._statistics import any_of
+from rankindep_cli._tiles import against_one
+from tests.support import margin, shuffled
+
+
+def worst_error(estimate, exact, depth):
+    steps = estimate.chances >= depth
+    return np.abs(estimate.chances / exact.p(estimate.strengths) - 1)[steps].max()
+
+
+@pytest.mark.parametrize("n", range(2, 10))
+def test_kendalls_tail_equals_enumeration(n):
+    counted, enumerated = kendall_tail(n), enumerated_tail("tau", n, Resources())
+    np.testing.assert_allclose(counted.strengths, enumerated.strengths, atol=1e-12)
+    np.testing.assert_allclose(counted.chances, enumerated.chances, rtol=1e-12)
+
+
+def test_kendalls_tail_keeps_its_precision_to_the_end():
+    np.testing.assert_allclose(kendall_tail(60).chances[-2:] * float(factorial(60)), [120, 2])
+
+
+@pytest.mark.parametrize("n", [30, 100])
+def test_splitting_finds_kendalls_exact_tail(n):
+    estimate, exact = splitting_tail("tau", n, Resources()), kendall_tail(n)
+    assert estimate.chances[-1] == DEPTH
+    assert worst_error(estimate, exact, 1e-9) < 0.15
+    assert worst_error(estimate, exact, 1e-12) < 0.30
+
+
+@pytest.mark.parametrize("name", COEFFICIENTS)
+def test_splitting_agrees_with_enumeration_to_the_end_of_the_support(name):
+    estimate, exact = splitting_tail(name, 9, Resources()), enumerated_tail(name, 9, Resources())
+    assert estimate.strengths[-1] == exact.strengths[-1]
+    assert worst_error(estimate, exact, 0) < 0.1
+
+
+def test_a_tail_is_the_same_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(splitting, "_STEPS", 4)
+    one, two = (splitting_tail("xi", 12, Resources(threads)) for threads in (1, 2))
+    np.testing.assert_array_equal(one.strengths, two.strengths)
+    np.testing.assert_array_equal(one.chances, two.chances)
+
+
+@pytest.mark.parametrize("n", shipped.NS)
+@pytest.mark.parametrize("name", COEFFICIENTS)
+def test_tails_give_the_shipped_tables_upper_points(name, n):
+    tail = pair_tail(name, n, Resources(), [])
+    for p in shipped.PS:
+        table = store.read(store.SHIPPED / store.file_name(tables.identity(n, p, 0)))[1]
+        maxima = table[aggregate_name("max", name)]
+        for level in (0.1, 0.05, 0.01):
+            point = np.quantile(maxima, 1 - level, method="higher")
+            predicted = any_of(tail.p([point]), p * (p - 1) // (1 if name == "xi" else 2))[0]
+            allowed = margin(level, 4999) + 0.05 * level  # The tail has its own error.
+            assert abs(predicted - np.mean(maxima >= point - 1e-12)) < allowed, (p, level)
+
+
+def test_extrapolation_in_n_finds_kendalls_exact_tail():
+    estimate = extrapolated_tail("tau", 900, kendall_tail(256).cut(), 256)
+    assert worst_error(estimate, kendall_tail(900), 1e-13) < 0.03
+
+
+@pytest.mark.parametrize("name", ["d", "r", "tau-star", "xi", "rho"])
+def test_extrapolation_in_n_agrees_with_plain_simulation(name):
+    ys = shuffled(3, 60_000, 400)
+    sample = strength(name, against_one(ys[0], ys[1:], name, Resources()))
+    tail = pair_tail(name, 400, Resources(), [])
+    for level in (0.3, 0.05, 0.003):
+        assert (
+            abs(np.mean(sample >= tail.critical(level)) - level)
+            < margin(level, 60_000) + 0.02 * level
+        )
+
+
+def test_the_limit_of_d_has_its_mean_variance_and_far_tail():
+    q, tail = chi_square_sum_tail()
+    mean = q[0] + integrate.simpson(tail, x=q)
+    assert mean == pytest.approx(pi**4 / 36, rel=1e-4)
+    assert q[0] ** 2 + integrate.simpson(2 * q * tail, x=q) - mean**2 == pytest.approx(
+        2 * (pi**4 / 90) ** 2, rel=1e-3
+    )
+    kappa = 2.46665688  # Far out, the largest term decides: kappa times a chi-square's tail.
+    assert tail[-1] == pytest.approx(kappa * np.exp(-40) / np.sqrt(40 * pi), rel=0.02, abs=0)
+
+
+def test_steps_round_down_and_the_end_is_a_bound():
+    tail = Tail(np.array([0, 0.3, 0.6]), np.array([1, 0.1, 0.01]))
+    np.testing.assert_array_equal(tail.p([-1, 0.7 - 0.4, 0.59, 0.6, 1]), [1, 0.1, 0.1, 0.01, 0.01])
+    assert tail.is_bound([0.6, 0.61]).tolist() == [False, True]
+    assert (tail.critical(0.1), tail.critical(0.001)) == (0.3, np.inf)
+
+
+def test_a_tail_is_cached_and_a_damaged_one_rebuilt(tmp_path, monkeypatch):
+    resources, notes = Resources(cache_dir=tmp_path), []
+    first = pair_tail("d", 7, resources, notes)
+    path = tmp_path / "tail-d-n7.parquet"
+    path.write_bytes(path.read_bytes()[:-9])
+    np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
+    assert "damaged" in notes[0]
+    monkeypatch.setattr(tails, "find_tail", None)
+    np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)

@@ -1,0 +1,62 @@
+"""What many test files need: generated data, the command as a process, and error bars."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "reference"
+EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
+EXAMPLE, GENES = ROOT / "examples" / "data.csv", ROOT / "examples" / "genes.parquet"
+COMMAND = [sys.executable, "-m", "rankindep_cli"]
+
+
+def noise(n, p, seed=0):
+    return np.random.default_rng(seed).normal(size=(n, p))
+
+
+def factor_data(n, p, seed=0):
+    """Columns that share one factor, ever more strongly, so that pairs span every strength."""
+    return noise(n, p, seed) + noise(n, 1, seed + 1) * np.linspace(-2, 2, p)
+
+
+def shuffled(seed, *shape):
+    ordered = np.broadcast_to(np.arange(shape[-1], dtype=np.int32), shape)
+    return np.random.default_rng(seed).permuted(ordered, axis=-1).copy()
+
+
+def index(name):
+    """The column that an unnamed array's v1, v2, ... stands for."""
+    return int(name[1:]) - 1
+
+
+def margin(rate, *sample_sizes, errors=3.5):
+    """So many standard errors of a rate that rests on these independent samples."""
+    return errors * np.sqrt(rate * (1 - rate) * sum(1 / size for size in sample_sizes))
+
+
+def run(*arguments, **options):
+    options = {"capture_output": True, "text": True, "timeout": 300} | options
+    return subprocess.run([*COMMAND, *map(str, arguments)], **options)
+
+
+def start(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    return subprocess.Popen([*COMMAND, *map(str, arguments)], **options)
+
+
+def run_json(*arguments, **options):
+    done = run(*arguments, "--format", "json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout, parse_constant=lambda word: 1 / 0)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
