@@ -95,8 +95,8 @@ def _leung_drton(form: str, coefficient: str, good_at: str) -> Method:
 _FEW_MONOTONE = "a few pairs that rise or fall together"
 _MANY_MONOTONE = "many weak pairs that rise or fall together"
 _MANY_RISING = "many weak pairs that all rise together"
-_FEW_ANY = "a few strong pairs of any shape"
-_MANY_ANY = "many weak pairs of any shape"
+_FEW_ANY = "a few strong pairs, straight or curved"
+_MANY_ANY = "many weak pairs, straight or curved"
 
 # The weights keep the worst loss against the best single test low: see docs/choosing.md.
 _OMNIBUS = (
@@ -128,8 +128,8 @@ METHODS = {
         _leung_drton("s", "tau", _MANY_MONOTONE),
         _single("ld-s-rho", Sum("sumsq", "rho", lambda n, p: p / n), _MANY_MONOTONE, _LD),
         _leung_drton("s", "rho-hat", _MANY_MONOTONE),
-        _leung_drton("s", "tau-star", "several moderate pairs of any shape"),
-        _leung_drton("s", "d", "several moderate pairs of any shape"),
+        _leung_drton("s", "tau-star", "several moderate pairs, straight or curved"),
+        _leung_drton("s", "d", "several moderate pairs, straight or curved"),
         _leung_drton("t", "tau", "as ld-s-tau, unbiased"),
         _leung_drton("t", "rho-hat", "as ld-s-rho-hat, unbiased; slow"),
         _leung_drton("t", "tau-star", "as ld-s-tau-star, unbiased; small n only"),
