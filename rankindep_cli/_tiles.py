@@ -18,6 +18,10 @@ from rankindep_cli._resources import Resources
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
 
+# glibc hands freed memory back to the system until it has seen one large block freed. Before
+# that, every tile's arrays would be paged in afresh, which at small n costs more than filling them.
+np.empty(30 << 20, np.uint8)
+
 
 def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None = None) -> Planes:
     """Return `planes[name][draw, x, y]` for `xs[draw, x, :]` against `ys[draw, y, :]`.
@@ -84,7 +88,7 @@ def _split(
     return joint, sorted(needed.difference(joint))
 
 
-# Costs are nanoseconds a pair on one core, fitted to `benchmarks/work.py`. They steer the choice
+# Costs are nanoseconds a pair on one core, fitted to `benchmarks/speed/work.py`. They steer the choice
 # of kernel, the size of jobs and the work limit of `--null auto`, and never touch a coefficient.
 
 
@@ -96,20 +100,20 @@ def pair_cost(names: Collection[str], n: int, height: int = 256, width: int = 25
         if name == "tau":
             cost += _kendall_cost(n, height, width)
         elif name == "rho":
-            cost += n * (0.03 + 0.7 / height + 0.7 / width)
+            cost += n * (0.025 + (0.7 / height + 0.7 / width) * (1 if n <= 360 else 1.7))
         elif name == "xi":
             cost += 0.02 * n if n <= 256 else 0.5 * n * _cache_misses(n)
         elif name == "w-rho-hat":
-            cost += 0.35 * n**2
+            cost += 0.25 * n**2
         else:
-            cost += comb(n, DEGREE[name.removeprefix("w-")]) * (0.6 + 20 / n)
+            cost += comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)
     return cost
 
 
 def _joint_cost(n: int) -> float:
     if n <= joint_lanes.MAX_N:
-        return 6 + 0.2 * n + 0.0036 * n**2
-    return 6.4 * n * _cache_misses(n)
+        return 3 + 0.25 * n + 0.004 * n**2
+    return 7.4 * n * _cache_misses(n)
 
 
 def _kendall_cost(n: int, height: int, width: int) -> float:

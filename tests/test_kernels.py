@@ -47,7 +47,27 @@ def test_the_quadratic_references_equal_the_definitions(name):
     )
 
 
-WORD_AND_ALGORITHM_EDGES = [7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129]
+WORD_AND_ALGORITHM_EDGES = [
+    7,
+    8,
+    9,
+    15,
+    16,
+    17,
+    22,
+    23,
+    24,
+    25,
+    31,
+    32,
+    33,
+    63,
+    64,
+    65,
+    127,
+    128,
+    129,
+]
 WORD_AND_ALGORITHM_EDGES += [255, 256, 257, 258, 273, 360, 361, 511, 512, 513]
 
 

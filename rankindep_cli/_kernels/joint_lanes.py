@@ -15,7 +15,7 @@ from rankindep_cli._kernels.sums import apply_weights, invert, transpose
 from rankindep_cli._kernels.vectors import LANES, aligned_zeros, full, load, store, where, widen
 
 MAX_N = 256
-_RUN = 16  # Points compared before widening. Their running counts add up to 136, within a byte.
+_RUN = 22  # Points compared before widening. Their running counts add up to 253, within a byte.
 
 
 def joint(
@@ -35,9 +35,9 @@ def joint(
         out,
         np.empty(n, np.uint32),
         aligned_zeros((n, ys.shape[1] + LANES), np.uint8),
-        aligned_zeros((n, 3 * LANES), np.uint8),  # An odd number of cache lines spreads best.
-        aligned_zeros((n, LANES), np.uint8),
-        aligned_zeros((n, LANES), np.uint16),
+        aligned_zeros((n + 1, 3 * LANES), np.uint8),  # An odd number of cache lines spreads best.
+        aligned_zeros((n + 1, LANES), np.uint8),
+        aligned_zeros((n + 1, LANES), np.uint16),
         aligned_zeros((S.CONSTANT, LANES), np.float64),
         aligned_zeros((len(weights), LANES), np.float64),
         np.empty(LANES, np.uintp),
@@ -47,41 +47,46 @@ def joint(
 
 
 @helper
-def _count_lower_left(packed: Any, counts: Any, rank_sums: Any, one: int) -> None:
-    """Find each point's c and v.
+def _count_run(packed: Any, stop: int, length: int, s: Any, t: Any, one: int) -> Any:
+    """Return c and v of two points, with y-ranks s and t, within the run before x-rank `stop`.
 
-    Over a run of points that ends before x-rank `stop`, the lower ones' x-ranks add up to
-    `stop * count` less the sum of the running counts, which takes no multiplication.
+    The lower points' x-ranks add up to `stop` times their count, less the sum of the running
+    counts, so a comparison takes no multiplication and nothing wider than a byte.
     """
-    zero = full(LANES, 0, np.uint8)
-    for r in range(len(packed)):
-        s = load(packed, (r, 0), LANES)
-        c = zero
-        v = full(LANES, 0, np.uint16)
-        odd = r % _RUN
-        count = running = zero
-        for j in range(odd):
-            count = where(load(packed, (j, 0), LANES) < s, count + one, count)
-            running += count
-        c += count
-        v += widen(count, np.uint16) * odd - widen(running, np.uint16)
-        for stop in range(odd + _RUN, r + 1, _RUN):
-            count = running = zero
-            for j in range(-_RUN, 0):
-                count = where(load(packed, (stop + j, 0), LANES) < s, count + one, count)
-                running += count
-            c += count
-            v += widen(count, np.uint16) * stop - widen(running, np.uint16)
-        store(counts, (r, 0), c)
-        store(rank_sums, (r, 0), v)
+    s_count = s_running = t_count = t_running = full(LANES, 0, np.uint8)
+    for j in range(-length, 0):
+        earlier = load(packed, (stop + j, 0), LANES)
+        s_count = where(earlier < s, s_count + one, s_count)
+        t_count = where(earlier < t, t_count + one, t_count)
+        s_running += s_count
+        t_running += t_count
+    s_sum = widen(s_count, np.uint16) * stop - widen(s_running, np.uint16)
+    t_sum = widen(t_count, np.uint16) * stop - widen(t_running, np.uint16)
+    return s_count, s_sum, t_count, t_sum
 
 
 @helper
-def _add_up(packed: Any, counts: Any, rank_sums: Any, sums: Any) -> None:
+def _count_lower_left(n: int, packed: Any, counts: Any, rank_sums: Any, one: int) -> None:
+    """Find each point's c and v, two points at a time to keep the processor busy."""
+    for r in range(0, n, 2):
+        s, t = load(packed, (r, 0), LANES), load(packed, (r + 1, 0), LANES)
+        odd = r % _RUN
+        s_c, s_v, t_c, t_v = _count_run(packed, odd, odd, s, t, one)
+        for stop in range(odd + _RUN, r + 1, _RUN):
+            run = _count_run(packed, stop, _RUN, s, t, one)
+            s_c, s_v, t_c, t_v = s_c + run[0], s_v + run[1], t_c + run[2], t_v + run[3]
+        store(counts, (r, 0), s_c)
+        store(rank_sums, (r, 0), s_v)
+        store(counts, (r + 1, 0), where(s < t, t_c + 1, t_c))
+        store(rank_sums, (r + 1, 0), where(s < t, t_v + r, t_v))
+
+
+@helper
+def _add_up(n: int, packed: Any, counts: Any, rank_sums: Any, sums: Any) -> None:
     """Add up the points in 32-bit lanes. Only FALLING outgrows them, so it is kept in halves."""
     for first in range(0, LANES, 16):
         c1 = rs1 = cc = c_r_plus_s = crs = low = high = mixed = full(16, 0, np.uint32)
-        for r in range(len(packed)):
+        for r in range(n):
             s = widen(load(packed, (r, first), 16), np.uint32)
             c = widen(load(counts, (r, first), 16), np.uint32)
             v = widen(load(rank_sums, (r, first), 16), np.uint32)
@@ -143,8 +148,8 @@ def _joint(
                 filled += taken
                 left -= taken
                 if filled == LANES or left == 0:
-                    _count_lower_left(packed, counts, rank_sums, one)
-                    _add_up(packed, counts, rank_sums, sums)
+                    _count_lower_left(n, packed, counts, rank_sums, one)
+                    _add_up(n, packed, counts, rank_sums, sums)
                     apply_weights(sums, weights, values)
                     for coefficient in range(len(weights)):
                         for k in range(filled):

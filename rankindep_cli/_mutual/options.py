@@ -122,7 +122,7 @@ def check_work(method: Method, shape: Shape) -> None:
             raise RankindepError(
                 f"{method.name} visits every {DEGREE[coefficient]} of the {shape.n:,} rows for "
                 f"each pair, which would take {need}, past its work limit. Use "
-                f"--method ld-z-{coefficient}, which is fast and finds the same kind of dependence."
+                f"--method ld-z-{coefficient} or ld-s-{coefficient}, which are fast at any size."
             )
 
 

@@ -22,7 +22,8 @@ from rankindep_cli._resources import Resources
 from rankindep_cli._statistics import Shape
 from rankindep_cli._wording import duration, listed
 
-_DRAWS_BEYOND_ALPHA = 10  # With fewer expected, a table's critical value is too rough to choose.
+# With fewer expected, a critical value is rough, and the lightest part of omnibus cannot reject.
+_DRAWS_BEYOND_ALPHA = 20
 
 
 class Plan:

@@ -100,10 +100,11 @@ def _meaning(result: TestResult, answer: MethodResult) -> str:
     if not answer.reject:
         return NO_PROOF
     meaning = f"{pairs}." if answer.n_rejected else "No single pair is strong enough to name."
-    kinds = [part.finds for part in answer.components if part.reject]
-    if len(kinds) > 2:
-        return f"{meaning} There are signs of {len(kinds)} kinds of dependence, marked below."
-    return f"{meaning} There are signs of {', and of '.join(kinds)}." if kinds else meaning
+    fired = sorted((part for part in answer.components if part.reject), key=lambda c: c.p_adjusted)
+    if not fired:
+        return meaning
+    others = f", with {counted(len(fired) - 1, 'more kind')} marked below" * (len(fired) > 1)
+    return f"{meaning} The clearest sign is of {fired[0].finds}{others}."
 
 
 def _statistic(result: TestResult, answer: MethodResult) -> str:

@@ -1,5 +1,6 @@
 """The pieces that every text report is made of. All text goes in as text, never as markup."""
 
+import io
 import sys
 from collections.abc import Collection, Iterable, Sequence
 from typing import Literal
@@ -24,9 +25,16 @@ class Page:
     """Collects a report, laid out for standard output: its width, colours and encoding."""
 
     def __init__(self) -> None:
-        self._console = Console(markup=False, emoji=False, highlight=False)
-        self._console.width = min(self._console.width, _WIDEST)
-        self._console.begin_capture()
+        output = Console()
+        self._buffer = io.StringIO()
+        self._console = Console(
+            file=self._buffer,
+            width=min(output.width, _WIDEST),
+            color_system="standard" if output.color_system else None,
+            markup=False,
+            emoji=False,
+            highlight=False,
+        )
 
     def line(self, text: str = "", style: str = "") -> None:
         self._console.print(Text(visible(text), style))
@@ -76,7 +84,7 @@ class Page:
             self._console.print(grid)
 
     def text(self) -> str:
-        text = "".join(f"{line.rstrip()}\n" for line in self._console.end_capture().splitlines())
+        text = "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
         is_unicode = (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
         return text if is_unicode else text.translate(_PLAIN)
 

@@ -1,0 +1,1 @@
+"""What `make bench` measures. All data are generated."""

@@ -1,0 +1,33 @@
+"""Print the tables of docs/performance.md: python -m benchmarks.speed [SECTION ...]"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+from llvmlite import binding
+
+from benchmarks.speed import cluster, commands, peers, scaling, work
+
+SECTIONS = {
+    "peers": peers.run,
+    "threads": scaling.threads,
+    "tables": scaling.tables,
+    "commands": commands.run,
+    "cluster": cluster.run,
+    "work": work.run,
+    "plot": scaling.plot,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+    chosen = parser.parse_args().sections
+    if unknown := set(chosen) - SECTIONS.keys():
+        parser.error(f"no section {min(unknown)!r}")
+    print(
+        f"{binding.get_host_cpu_name()}, {os.cpu_count()} cores, "
+        f"Python {platform.python_version()}, numba {version('numba')}"
+    )
+    for section in chosen or SECTIONS:
+        SECTIONS[section]()

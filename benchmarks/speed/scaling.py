@@ -1,0 +1,91 @@
+"""What threads gain, what a table costs beyond its kernel, and time against n and p."""
+
+import tempfile
+from functools import partial
+from math import comb
+from pathlib import Path
+
+import rankindep_cli
+from benchmarks.speed.timing import JOINT, best, cells, generate, header, one_pass, time_text
+from rankindep_cli._kernels.shuffles import null_ranks
+from rankindep_cli._tiles import compute
+
+PICTURE = Path(__file__).parents[2] / "docs" / "speed.png"
+_WORKS = {"Joint tau, D, R, tau*": JOINT, "Kendall": ("tau",), "Spearman": ("rho",), "Xi": ("xi",)}
+
+
+def build(p: int, method: str, draws: int, threads: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rankindep_cli.build_table(
+            200, p, method=method, draws=draws, seed=1, out=folder, threads=threads
+        )
+
+
+def threads() -> None:
+    header("Two threads against one", "Work, n = 200", "One", "Two", "Ratio")
+    data = generate(200, 3000)
+    for label, work in (
+        ("Joint pass, p = 3,000", lambda count: one_pass(data, JOINT, count)),
+        (
+            "`build-table`, tau*, p = 800",
+            lambda count: partial(build, 800, "dhs-tau-star", 32, count),
+        ),
+        (
+            "`build-table`, tau*, p = 50",
+            lambda count: partial(build, 50, "dhs-tau-star", 4999, count),
+        ),
+        (
+            "`build-table`, Kendall, p = 800",
+            lambda count: partial(build, 800, "hcl-tau", 256, count),
+        ),
+    ):
+        one, two = best(work(1), work(2), budget=5)
+        cells(label, time_text(one), time_text(two), f"{one / two:.2f}x")
+
+
+def tables() -> None:
+    """The bare kernel has its best case: one full tile of ranks that are already in memory."""
+    header("A table against its bare kernel", "Kernel, n = 200", "p", "Bare", "In a table", "Ratio")
+    ranks = null_ranks(0, 200, 512, range(1))
+    for label, name, method in (
+        ("Joint", "tau-star", "dhs-tau-star"),
+        ("Kendall", "tau", "hcl-tau"),
+    ):
+        for p, draws in ((50, 4999), (800, 16 if label == "Joint" else 200)):
+            repeats = 40 if label == "Joint" else 500
+
+            def kernel(name: str = name, repeats: int = repeats) -> None:
+                for _ in range(repeats):
+                    compute(ranks[:, :256], ranks[:, 256:], [name])
+
+            bare, table = best(kernel, partial(build, p, method, draws, 1), budget=4)
+            bare, table = bare / (repeats * 256**2), table / (draws * comb(p, 2))
+            cells(label, p, time_text(bare), time_text(table), f"{table / bare:.2f}x")
+
+
+def plot() -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    by_n, by_p = figure.subplots(1, 2)
+    ns = [10, 25, 50, 100, 256, 257, 1000, 3000, 10_000, 100_000, 1_000_000]
+    ps = [30, 100, 300, 1000, 3000, 10_000]
+    widths = [min(1000, max(6, int(20_000 / n**0.6))) for n in ns]
+    for label, names in _WORKS.items():
+        times = [
+            best(one_pass(generate(n, p), names), budget=0.2)[0] / comb(p, 2)
+            for n, p in zip(ns, widths, strict=True)
+        ]
+        by_n.loglog(ns, times, ".-", label=label)
+        by_p.loglog(ps, [best(one_pass(generate(200, p), names), budget=0.2)[0] for p in ps], ".-")
+    by_n.set(
+        xlabel="n (p falls from 1,000 to 6)",
+        ylabel="seconds a pair",
+        title="One thread, ranking included",
+    )
+    by_p.set(xlabel="p", ylabel="seconds for all pairs", title="n = 200")
+    for axes in (by_n, by_p):
+        axes.grid(alpha=0.3)
+    by_n.legend(frameon=False)
+    figure.savefig(PICTURE, dpi=100)
+    print(f"\nDrew docs/{PICTURE.name}.")
