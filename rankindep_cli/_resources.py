@@ -64,7 +64,10 @@ class Resources:
 
     def job_size(self, count: int, cost: float) -> int:
         """Return how many of `count` items, of `cost` nanoseconds each, make a good job."""
-        nanoseconds, least_jobs = (5e8, 64) if self.scheduler else (5e7, 8 * self.threads)
+        if self.scheduler:  # It spends milliseconds on every job, so it gets few and long ones.
+            nanoseconds, least_jobs = min(max(5e8, count * cost / 4000), 3e10), 64
+        else:
+            nanoseconds, least_jobs = 5e7, 8 * self.threads
         return max(1, min(int(nanoseconds / cost), max(count // least_jobs, int(2e6 / cost))))
 
 

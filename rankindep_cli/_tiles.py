@@ -88,8 +88,8 @@ def _split(
     return joint, sorted(needed.difference(joint))
 
 
-# Costs are nanoseconds a pair on one core, fitted to `benchmarks/speed/work.py`. They steer the choice
-# of kernel, the size of jobs and the work limit of `--null auto`, and never touch a coefficient.
+# Costs are nanoseconds a pair on one core, fitted with `benchmarks/speed/work.py`. They steer the
+# choice of kernel, the size of jobs and the limit of `--null auto`, and never touch a coefficient.
 
 
 def pair_cost(names: Collection[str], n: int, height: int = 256, width: int = 256) -> float:

@@ -16,6 +16,7 @@ def main() -> None:
     # Our own threads share out the work. Idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     spare_address_space()
+    gc.set_threshold(200_000)  # Imports make many objects and no garbage: this saves 0.1 s.
     try:
         from rankindep_cli._cli.app import app
 
