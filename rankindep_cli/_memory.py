@@ -9,6 +9,7 @@ from rankindep_cli._errors import RankindepError
 from rankindep_cli._wording import size_text
 
 _NOT_WORTH_ASKING = 4_000_000
+_LEAST_ADDRESS_SPACE = 650_000_000
 
 # The folder, limit, usage and droppable file cache of a control group, in versions 2 and 1.
 _CGROUP_FILES = (
@@ -63,10 +64,19 @@ def cgroup_room(membership: Path, root: Path) -> Iterator[int]:
                 yield room + int(stats.get(cache, 0))
 
 
-def spare_address_space() -> None:
-    """Keep Arrow from reserving a gigabyte that `ulimit -v` would count. Call before its import."""
-    if sys.platform == "linux":
-        import resource
+def fit_address_space() -> None:
+    """Prepare for `ulimit -v`, before the libraries load: they fail obscurely if it is tight."""
+    if sys.platform != "linux":
+        return
+    import resource
 
-        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-            os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if cap == resource.RLIM_INFINITY:
+        return
+    if cap < _LEAST_ADDRESS_SPACE:
+        raise RankindepError(
+            f"rankindep needs {size_text(_LEAST_ADDRESS_SPACE)} of address space to start, and "
+            f"the limit is {size_text(cap)}. Raise `ulimit -v`."
+        )
+    # Arrow's own allocator would reserve a gigabyte.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

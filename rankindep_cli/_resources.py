@@ -9,6 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from rankindep_cli._errors import RankindepError
 from rankindep_cli._progress import Progress
 
 Item = TypeVar("Item")
@@ -43,7 +44,7 @@ class Resources:
         try:
             with _blas().limit(limits=1):  # Else each of our threads would start its own.
                 for item in items:
-                    pending.append(pool.submit(function, item))
+                    pending.append(_start(pool, partial(function, item)))
                     if len(pending) > 2 * self.threads:
                         yield pending.popleft().result()
                 while pending:
@@ -69,6 +70,15 @@ class Resources:
         else:
             nanoseconds, least_jobs = 5e7, 8 * self.threads
         return max(1, min(int(nanoseconds / cost), max(count // least_jobs, int(2e6 / cost))))
+
+
+def _start(pool: ThreadPoolExecutor, job: Callable[[], Result]) -> Future[Result]:
+    try:
+        return pool.submit(job)
+    except RuntimeError as error:
+        raise RankindepError(
+            "The system would not start another thread. Use fewer --threads, or raise its limits."
+        ) from error
 
 
 @cache

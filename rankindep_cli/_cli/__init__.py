@@ -7,17 +7,20 @@ import sys
 from contextlib import suppress
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._memory import spare_address_space
+from rankindep_cli._memory import fit_address_space
 
 
 def main() -> None:
     """Run the command line, and turn every expected ending into a message and an exit code."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The caller closed it.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     # Our own threads share out the work. Idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    spare_address_space()
     gc.set_threshold(200_000)  # Imports make many objects and no garbage: this saves 0.1 s.
     try:
+        fit_address_space()
         from rankindep_cli._cli.app import app
 
         app(prog_name="rankindep")

@@ -127,19 +127,17 @@ class Plan:
         names = frozenset().union(*(method.coefficients for method in without))
         work = draws * self._experiment(names).cost
         which = "" if len(without) == len(self._draws) else f" for {_names(without)}"
+        opening = f"A formula stands in for the simulated table{which}, since"
         if options.draws or self._resolves(draws if work <= WORK_LIMIT else tables.FEWER_DRAWS):
             flags = "".join(f" --method {method.name}" for method in without if len(without) < 4)
             flags += f" --draws {draws}" if options.draws else ""
             flags += f" --seed {options.seed}" if options.seed else ""
             self._notes.append(
-                f"No table was simulated{which}: it would take about {duration(work / 2)} on two "
-                f"cores. To build one, run: rankindep build-table --n {n} --p {p}{flags}"
+                f"{opening} it would take about {duration(work / 2)} on two cores. To build it "
+                f"all the same, run: rankindep build-table --n {n} --p {p}{flags}"
             )
         else:
-            self._notes.append(
-                f"No table was simulated{which}: its draws would be too few for level "
-                f"{options.alpha:g}."
-            )
+            self._notes.append(f"{opening} its draws are too few for level {options.alpha:g}.")
         if rough := [method for method in without if not _has_pair_law(method)]:
             self._notes.append(
                 f"The p-value of {_names(rough)} comes from the normal limit, which overstates "

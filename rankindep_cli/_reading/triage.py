@@ -1,5 +1,7 @@
 """Which rows and columns of a table hold data, and why the others are set aside."""
 
+import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +13,8 @@ from rankindep_cli._reading.labels import Labels
 from rankindep_cli._reading.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._reading.table import NUMBER, TEXT, Table
 from rankindep_cli._wording import counted, quote, quote_some
+
+_WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,15 +168,18 @@ def _no_numbers(text_columns: list[str], labels: Labels) -> RankindepError:
 def _text_notes(
     table: Table, labels: Labels, columns: Indices, rows: Indices, transpose: bool
 ) -> list[str]:
-    notes = []
-    groups: dict[str, list[str]] = {"date or time column": [], "text column": []}
+    notes, with_unit = [], ""
+    groups: dict[str, list[str]] = defaultdict(list)
     for j in columns:
         example = table.cells.text(int((table.cells.kinds[:, j] == TEXT).argmax()), int(j))
         noun = "date or time column" if looks_like_date(example) else "text column"
         groups[noun].append(labels.columns[j])
-    for noun, names in groups.items():
-        if names:
-            notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
+        if noun == "text column" and not with_unit and _WITH_UNIT.fullmatch(example):
+            with_unit = f"If cells such as {quote(example)} are measurements, remove their units."
+    for noun, names in sorted(groups.items()):
+        notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
+    if with_unit:
+        notes.append(with_unit)
     if len(rows) and transpose and labels.name_columns:
         names = [labels.rows[i] for i in rows]
         notes.append(f"Left out {counted(len(rows), 'row')} of text: {quote_some(names)}.")

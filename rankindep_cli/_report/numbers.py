@@ -36,4 +36,4 @@ def coefficient_text(value: float) -> str:
 def guarantee(control: str, alpha: float, thing: str) -> str:
     if control == "fdr":
         return f"On average, at most {100 * alpha:g}% of the {thing}s found are false."
-    return f"The chance that any {thing} found is false is at most {100 * alpha:g}%."
+    return f"The chance that any {thing} found is false is kept to {100 * alpha:g}%."

@@ -164,12 +164,20 @@ def test_the_first_run_says_it_compiles_and_a_damaged_kernel_cache_heals(tmp_pat
     assert run(*test, env=environment).stderr == ""
 
 
-def test_a_memory_cap_gives_a_quick_refusal():
+@pytest.mark.parametrize(("megabytes", "message"), [(3000, "more memory, and"), (300, "ulimit -v")])
+def test_a_memory_cap_gives_a_quick_refusal(megabytes, message):
     def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
 
     done = run("build-table", "--n", 100_000, "--p", 10_000, preexec_fn=cap)
-    assert done.returncode == 2 and "more memory, and" in done.stderr
+    assert done.returncode == 2 and message in done.stderr
+
+
+@pytest.mark.parametrize("stream", [1, 2])
+def test_a_closed_stream_is_no_fault(stream):
+    done = run("test", EXAMPLE, "--method", "dhs-d,hcl-tau", preexec_fn=lambda: os.close(stream))
+    assert done.returncode == 0
+    assert "not a valid test" in (done.stderr if stream == 1 else done.stdout)
 
 
 def test_a_forked_worker_after_the_parent_has_used_threads():

@@ -72,3 +72,9 @@ def test_large_integers_keep_their_order(read):
     assert found["a"] == [2, None, 1, 0, 2, 3]
     turned = read(f"k,s,t,u\ng,{big + 1},{big},7\nh,{big},1,2\n", transpose=True)
     assert variables(turned) == {"g": [2, 1, 0], "h": [big, 1, 2]}
+
+
+def test_numbers_with_units_are_left_out_with_a_way_to_use_them(read):
+    matrix = read("id,a,b,mass\nx,1,2,1.5 kg\ny,3,1,2 kg\nz,2,5,0.5 kg\n")
+    assert matrix.names == ("a", "b")
+    assert "If cells such as '1.5 kg' are measurements, remove their units." in matrix.notes
