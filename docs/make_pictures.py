@@ -13,7 +13,15 @@ DOCS = Path(__file__).parent
 
 if __name__ == "__main__":
     report = subprocess.check_output(
-        [sys.executable, "-m", "rankindep_cli", "test", "data.csv", "--plot", DOCS.resolve() / "test.png"],
+        [
+            sys.executable,
+            "-m",
+            "rankindep_cli",
+            "test",
+            "data.csv",
+            "--plot",
+            DOCS.resolve() / "test.png",
+        ],
         cwd=DOCS.resolve().parent / "examples",
         env=os.environ | {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "80"},
         text=True,

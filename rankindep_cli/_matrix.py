@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
+
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
@@ -15,7 +17,7 @@ class Matrix:
     apart (very large integers) is held as numbers in the same order.
     """
 
-    values: NDArray[np.float64]
+    values: Floats
     names: tuple[str, ...]
     notes: tuple[str, ...] = ()
 
@@ -28,7 +30,7 @@ class Predictor:
     seconds since 1970.
     """
 
-    values: NDArray[np.float64]
+    values: Floats
     name: str
     levels: tuple[str, ...] = ()
     is_date: bool = False

@@ -5,16 +5,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import comb, erfc, log, pi, sqrt
+from math import comb, log, pi, sqrt
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._coefficients import COEFFICIENTS, aggregate_name
+from rankindep_cli._matrix import Floats
 from rankindep_cli._nulls import moments
-
-Floats = NDArray[np.float64]
+from rankindep_cli._nulls.distributions import any_of, normal_tail
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
@@ -102,13 +101,3 @@ class Sum:
 
 
 Statistic = Maximum | Sum
-
-
-def normal_tail(z: Floats) -> Floats:
-    return np.array([erfc(value / sqrt(2)) / 2 for value in z.tolist()])
-
-
-def any_of(chance: Floats, count: int) -> Floats:
-    """Return 1 - (1 - chance)^count, precisely: the chance of any of so many independent events."""
-    with np.errstate(divide="ignore"):
-        return -np.expm1(count * np.log1p(-np.minimum(chance, 1)))

@@ -68,4 +68,6 @@ def interface():
 def test_the_interface_is_the_recorded_one():
     recorded, found = set((REFERENCE / "interface.txt").read_text().splitlines()), set(interface())
     assert not recorded - found, "released, and now gone or changed"
-    assert not found - recorded, "new: add these lines to interface.txt if they are to stay for good"
+    assert not found - recorded, (
+        "new: add these lines to interface.txt if they are to stay for good"
+    )

@@ -34,7 +34,7 @@ def test_ranks_without_ties_are_the_usual_ones_across_chunks():
     values[0, :2] = np.inf, -np.inf
     ranked = rank(values, ties="keep")
     assert ranked.ranks.dtype == np.int32 and ranked.ranks.flags.c_contiguous
-    assert np.array_equal(ranked.ranks + 1, stats.rankdata(values, axis=1))
+    assert np.array_equal(ranked.ranks + 1, stats.rankdata(np.nan_to_num(values), axis=1))
     assert ranked.mirrored is None
     assert ranked.notes == ("From reading.",)
 

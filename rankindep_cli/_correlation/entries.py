@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from rankindep_cli._coefficients import least_n
 from rankindep_cli._kernels.restrict import restrict
+from rankindep_cli._matrix import Floats
 from rankindep_cli._pairs import tiles
 from rankindep_cli._resources import Resources
 from rankindep_cli._ties import Tied, numerators, tied_xi
 from rankindep_cli._tiles import Ranks, compute
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 # Rows and columns of the matrix that broadcast together, their entries, and the mirror entries.
 Piece = tuple[Indices, Indices, Floats, Floats]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._arrow import from_texts
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._matrix import Matrix
+from rankindep_cli._matrix import Floats, Matrix
 from rankindep_cli._methods import Method
 from rankindep_cli._mutual.listing import FalseDiscovery, FamilyWise, Listing, OwnP
 from rankindep_cli._mutual.normal_pairs import tied_p
@@ -29,7 +29,7 @@ from rankindep_cli._pairs import Columns
 from rankindep_cli._ranking import Ranked, check_rows, rank_matrix
 from rankindep_cli._resources import Resources
 from rankindep_cli._serial import serial_dependence_note
-from rankindep_cli._statistics import Floats, Maximum, Shape
+from rankindep_cli._statistics import Maximum, Shape
 from rankindep_cli._wording import counted, listed
 
 Sink = Callable[[pa.Table], None]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rankindep_cli._arrow import from_texts
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._kernels.vectors import padded
-from rankindep_cli._matrix import Matrix
+from rankindep_cli._matrix import Floats, Matrix
 from rankindep_cli._methods import METHODS
 from rankindep_cli._mutual.analysis import partners_of
 from rankindep_cli._mutual.listing import FamilyWise, Listing
@@ -32,7 +32,7 @@ from rankindep_cli._pairs import Columns, Tile
 from rankindep_cli._ranking import rank_matrix
 from rankindep_cli._resources import Resources
 from rankindep_cli._serial import serial_dependence_note
-from rankindep_cli._statistics import Floats, Shape
+from rankindep_cli._statistics import Shape
 from rankindep_cli._tiles import Planes, Ranks
 
 ScoreFunction = Callable[[Any], Any]

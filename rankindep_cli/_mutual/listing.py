@@ -9,12 +9,13 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._arrow import from_numpy, from_texts
+from rankindep_cli._matrix import Floats
 from rankindep_cli._methods import Part
 from rankindep_cli._mutual.scanning import Hits, Sieve, Tally
 from rankindep_cli._mutual.sorting import Records, Sorter
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.tail import Tail, strength
-from rankindep_cli._statistics import Floats, Maximum
+from rankindep_cli._statistics import Maximum
 
 # NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
 _RECORD = np.dtype([("key", "c16"), ("value", "f8"), ("a", "i4"), ("b", "i4"), ("part", "i1")])

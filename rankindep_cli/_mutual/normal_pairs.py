@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._matrix import Floats
+from rankindep_cli._nulls.distributions import normal_tail
 from rankindep_cli._nulls.tail import DEPTH
 from rankindep_cli._pairs import Columns
-from rankindep_cli._statistics import Floats, normal_tail
 
 
 def tied_p(

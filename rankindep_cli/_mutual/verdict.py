@@ -5,11 +5,12 @@ from math import isfinite
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._matrix import Floats
 from rankindep_cli._methods import Part
 from rankindep_cli._mutual.result import Component, MethodResult, NullPicture
 from rankindep_cli._nulls.laws import Asymptotic, Law, Permuted, Simulated, least_reaching
 from rankindep_cli._pairs import Aggregates
-from rankindep_cli._statistics import Floats, Maximum
+from rankindep_cli._statistics import Maximum
 
 _BARS = 30
 

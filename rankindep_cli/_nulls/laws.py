@@ -7,23 +7,23 @@ and the adjusted p-value of each pair: the one the test would give if that pair 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from math import sqrt
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._matrix import Floats
 from rankindep_cli._methods import Method, Part
-from rankindep_cli._nulls.moments import sum_skewness
+from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
+from rankindep_cli._nulls.moments import sum_correlation, sum_skewness
 from rankindep_cli._nulls.tail import DEPTH, Tail
 from rankindep_cli._pairs import Aggregates
 from rankindep_cli._statistics import (
     SMALLEST_P,
-    Floats,
     Maximum,
     Shape,
     Statistic,
-    any_of,
-    normal_tail,
+    Sum,
 )
 
 
@@ -49,13 +49,16 @@ class Law(ABC):
         return part.statistic.statistic(raw, self.shape)
 
     def adjusted_p(self, part: Part, raw: Floats) -> Floats:
-        """Return the method's p-value as it would be if this part decided it (Šidák's bound)."""
+        """Return the method's p-value as it would be if this part decided it."""
         if not self.method.is_combined:
             return self.own_p(part.statistic, raw)
         score = self.score(part, raw)
-        with np.errstate(divide="ignore"):
-            logs = [np.log1p(-np.minimum(score * other.weight, 1)) for other in self.method.parts]
-        return -np.expm1(np.sum(logs, axis=0))
+        levels = {other: np.minimum(score * other.weight, 1 - 1e-16) for other in self.method.parts}
+        return -np.expm1(self._log_chance_of_none(levels))
+
+    def _log_chance_of_none(self, levels: dict[Part, Floats]) -> Floats:
+        """Return the log of the chance that no part's p-value reaches its level (Šidák's bound)."""
+        return np.sum([np.log1p(-level) for level in levels.values()], axis=0)
 
     def p_value(self, aggregates: Aggregates) -> Floats:
         parts = self.method.parts
@@ -115,7 +118,7 @@ class FromOnePair(Law):
                 return any_of(chance, tries)
             return np.minimum(tries * chance, 1)  # Dependence inside the band ties pairs together.
         skewness = sum_skewness(statistic.kind, statistic.coefficient, self.shape.n, self.shape.p)
-        return np.maximum(_skewed_tail(statistic.exact_score(raw, self.shape), skewness), DEPTH)
+        return np.maximum(skewed_tail(statistic.exact_score(raw, self.shape), skewness), DEPTH)
 
     def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
         p = self.own_p(statistic, raw)
@@ -123,15 +126,15 @@ class FromOnePair(Law):
             return self._tail(statistic.coefficient).is_bound(raw) & (p < 1)
         return p <= DEPTH
 
-
-def _skewed_tail(z: Floats, skewness: float) -> Floats:
-    """Return the upper tail of the gamma law with mean 0, variance 1 and this skewness."""
-    if skewness < 1e-3:
-        return normal_tail(z)
-    from scipy.special import gammaincc
-
-    shape = 4 / skewness**2
-    return gammaincc(shape, np.maximum(shape + z * sqrt(shape), 0))
+    def _log_chance_of_none(self, levels: dict[Part, Floats]) -> Floats:
+        """Allow for sums that rise together, which Šidák's bound would pay for twice."""
+        total = super()._log_chance_of_none(levels)
+        sums = {part.statistic: v for part, v in levels.items() if isinstance(part.statistic, Sum)}
+        for (one, a), (other, b) in combinations(sums.items(), 2):
+            terms = ((one.kind, one.coefficient), (other.kind, other.coefficient))
+            if (correlation := sum_correlation(*terms, self.shape.n)) > 0.1:
+                total += np.log1p(overlap(a, b, correlation) / ((1 - a) * (1 - b)))
+        return np.minimum(total, np.log1p(-np.max(list(levels.values()), axis=0)))
 
 
 class Simulated(Law):

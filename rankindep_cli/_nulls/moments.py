@@ -1,4 +1,4 @@
-"""The null variance and skewness of a sum over all pairs.
+"""The null variance, skewness and correlations of sums over all pairs.
 
 Any two pairs' coefficients are independent, so a sum's variance is that of one term times their
 number. Of three terms, only the same pair thrice and the sides of a triangle add to the skewness.
@@ -9,6 +9,7 @@ from functools import lru_cache
 from math import comb, perm, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankindep_cli._coefficients import COEFFICIENTS
 
@@ -74,8 +75,25 @@ def sum_skewness(kind: str, coefficient: str, n: int, p: int) -> float:
 
 
 @lru_cache(maxsize=64)
+def sum_correlation(one: tuple[str, str], other: tuple[str, str], n: int) -> float:
+    """Estimate the correlation of two sums, each a (kind, coefficient). It is their terms'."""
+    pilot_n = min(n, _PILOT_N)
+    products = _pilot_terms(*one, pilot_n) * _pilot_terms(*other, pilot_n)
+    return round(float(products.sum() / perm(_PILOT_COLUMNS, 2)), 6)
+
+
+@lru_cache(maxsize=64)
 def _third_moments(kind: str, coefficient: str, n: int) -> tuple[float, float]:
-    """Estimate E[f₁₂³] and E[f₁₂ f₂₃ f₁₃], for standardised terms f, from one null matrix."""
+    """Estimate E[f₁₂³] and E[f₁₂ f₂₃ f₁₃] for standardised terms f."""
+    terms = _pilot_terms(kind, coefficient, n)
+    single = (terms**3).sum() / perm(_PILOT_COLUMNS, 2)
+    triangle = (terms @ terms * terms).sum() / perm(_PILOT_COLUMNS, 3)
+    return round(float(single), 6), round(float(triangle), 6)  # BLAS's last bits vary.
+
+
+@lru_cache(maxsize=4)
+def _pilot_terms(kind: str, coefficient: str, n: int) -> NDArray[np.float64]:
+    """Return the standardised terms of one generated null matrix, with 0 on the diagonal."""
     from rankindep_cli._kernels.shuffles import null_ranks
     from rankindep_cli._tiles import compute
 
@@ -83,7 +101,4 @@ def _third_moments(kind: str, coefficient: str, n: int) -> tuple[float, float]:
     values = compute(ranks, ranks, [coefficient])[coefficient][0]
     terms = (values**2 if kind == "sumsq" else values) - term_mean(kind, coefficient, n)
     np.fill_diagonal(terms, 0)
-    terms /= sqrt((terms**2).sum() / perm(_PILOT_COLUMNS, 2)) or 1
-    single = (terms**3).sum() / perm(_PILOT_COLUMNS, 2)
-    triangle = (terms @ terms * terms).sum() / perm(_PILOT_COLUMNS, 3)
-    return round(float(single), 6), round(float(triangle), 6)  # BLAS's last bits vary.
+    return terms / (sqrt((terms**2).sum() / perm(_PILOT_COLUMNS, 2)) or 1)

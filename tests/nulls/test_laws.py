@@ -4,9 +4,11 @@ from scipy import stats
 
 from rankindep_cli._methods import METHODS
 from rankindep_cli._nulls import moments
+from rankindep_cli._nulls.distributions import overlap
 from rankindep_cli._nulls.exact import all_permutations
-from rankindep_cli._nulls.laws import Simulated
+from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._nulls.tails import pair_tail
 from rankindep_cli._resources import Resources
 from rankindep_cli._statistics import Shape
 from rankindep_cli._tiles import against_one
@@ -78,3 +80,28 @@ def test_skewness_of_a_sum(kind, name, n):
     [table] = Experiment(frozenset([name]), n, (20,), 1).draw(range(30_000))
     sample = table[f"{kind}_{name.replace('-', '_')}"]
     assert stats.skew(sample) == pytest.approx(moments.sum_skewness(kind, name, n, 20), abs=0.06)
+
+
+@pytest.mark.parametrize("correlation", [0.3, 0.95])
+def test_the_overlap_of_two_normal_tails(correlation):
+    a, b = np.array([0.5, 0.02, 1e-3]), np.array([0.5, 0.006, 0.3])
+    law = stats.multivariate_normal(cov=[[1, correlation], [correlation, 1]])
+    both = law.cdf(stats.norm.ppf(np.column_stack([a, b])))
+    np.testing.assert_allclose(a * b + overlap(a, b, correlation), both, atol=2e-5)
+
+
+def test_omnibus_without_a_table_allows_for_its_correlated_sums():
+    method, shape = METHODS["omnibus"], Shape(50, 400)
+    [table] = Experiment(method.coefficients, 50, (10,), 1).draw(range(20_000))
+    found = moments.sum_correlation(("sumsq", "tau"), ("sum", "tau-star"), 50)
+    assert found == pytest.approx(
+        np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01
+    )
+
+    law = FromOnePair(method, shape, lambda name: pair_tail(name, 50, Resources(), []))
+    part, raw = method.parts[-1], np.linspace(-80, 120, 2000)
+    p, own = law.adjusted_p(part, raw), law.own_p(part.statistic, raw)
+    sidak = 1 - np.prod([1 - own * other.weight for other in method.parts], axis=0)
+    assert (np.diff(p) <= 1e-15).all() and (p >= own * (1 - 1e-12)).all()
+    near = (sidak > 0.01) & (sidak < 0.1)
+    assert near.any() and (p[near] < 0.97 * sidak[near]).all()

@@ -6,13 +6,13 @@ from scipy import integrate
 
 from rankindep_cli._coefficients import COEFFICIENTS, aggregate_name
 from rankindep_cli._nulls import shipped, splitting, store, tables, tails
+from rankindep_cli._nulls.distributions import any_of
 from rankindep_cli._nulls.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.limits import chi_square_sum_tail, extrapolated_tail
 from rankindep_cli._nulls.splitting import splitting_tail
 from rankindep_cli._nulls.tail import DEPTH, Tail, strength
 from rankindep_cli._nulls.tails import pair_tail
 from rankindep_cli._resources import Resources
-from rankindep_cli._statistics import any_of
 from rankindep_cli._tiles import against_one
 from tests.support import margin, shuffled
 

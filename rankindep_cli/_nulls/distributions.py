@@ -1,0 +1,42 @@
+"""Upper tails of a few standard laws, on arrays. SciPy is imported only where it is needed."""
+
+from math import asin, erfc, pi, sqrt
+
+import numpy as np
+
+from rankindep_cli._matrix import Floats
+
+
+def normal_tail(z: Floats) -> Floats:
+    return np.array([erfc(value / sqrt(2)) / 2 for value in z.tolist()])
+
+
+def skewed_tail(z: Floats, skewness: float) -> Floats:
+    """Return the upper tail of the gamma law with mean 0, variance 1 and this skewness."""
+    if skewness < 1e-3:
+        return normal_tail(z)
+    from scipy.special import gammaincc
+
+    shape = 4 / skewness**2
+    return gammaincc(shape, np.maximum(shape + z * sqrt(shape), 0))
+
+
+def any_of(chance: Floats, count: int) -> Floats:
+    """Return 1 - (1 - chance)^count, precisely: the chance of any of so many independent events."""
+    with np.errstate(divide="ignore"):
+        return -np.expm1(count * np.log1p(-np.minimum(chance, 1)))
+
+
+def overlap(a: Floats, b: Floats, correlation: float) -> Floats:
+    """Return P(A and B) - a b, where A and B are upper tails of two correlated normals.
+
+    This is Plackett's integral of their density over the correlation, by Gauss's rule.
+    """
+    from scipy.special import ndtri
+
+    x, y = (ndtri(np.clip(chance, 1e-300, 1 - 1e-16))[:, None] for chance in (a, b))
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    half = asin(correlation) / 2
+    angle = half * (nodes + 1)
+    density = np.exp((2 * x * y * np.sin(angle) - x**2 - y**2) / (2 * np.cos(angle) ** 2))
+    return (density * weights).sum(axis=1) * half / (2 * pi)
