@@ -49,7 +49,7 @@ class Columns:
     def observed(cls, ranks: Ranks, mirrored: Ranks | None = None) -> "Columns":
         if mirrored is None:
             return cls(ranks[None])
-        tied = Tied(ranks[None], mirrored[None])
+        tied = Tied.of(ranks, mirrored)
         return cls(*tied, {name: tied.untied(name)[0] for name in ("tau", "rho")})
 
     def permuted(self, orders: Ranks) -> "Columns":

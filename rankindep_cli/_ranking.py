@@ -62,14 +62,16 @@ def rank_matrix(
     return replace(rank_all(usable, ties=ties, seed=seed, suggest_keep=suggest_keep), rows=rows)
 
 
-def rank_all(usable: Matrix, *, ties: str, seed: int, suggest_keep: bool = False) -> Ranked:
+def rank_all(
+    usable: Matrix, *, ties: str, seed: int, suggest_keep: bool = False, stream: int = _STREAM
+) -> Ranked:
     """Rank every variable in every row, giving each missing cell a random rank."""
     values = usable.values
     ranks = np.empty(values.shape, np.int32)
     mirrored = np.empty_like(ranks) if ties == "keep" else None
     tied_cells = np.zeros(len(values), np.int64)
     hidden = np.zeros(len(values))
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
 
     for part in chunks(values):
         chunk = _Sorted(values[part])

@@ -20,6 +20,14 @@ class Tied(NamedTuple):
     ranks: Ranks
     mirrored: Ranks
 
+    @classmethod
+    def of(cls, ranks: Ranks, mirrored: Ranks | None) -> "Tied":
+        """Return one draw of `[column, observation]`, where None means that nothing is tied."""
+        return cls(ranks[None], (ranks if mirrored is None else mirrored)[None])
+
+    def columns(self, which: slice | NDArray[np.intp]) -> "Tied":
+        return Tied(self.ranks[:, which], self.mirrored[:, which])
+
     def group_sizes(self) -> NDArray[np.intp]:
         """Return, for each cell, how many cells of its column have its value."""
         n = self.ranks.shape[2]
@@ -43,7 +51,15 @@ def numerators(xs: Tied, ys: Tied, names: Collection[str], widths: NDArray | Non
     return {k: (v[:, :, : 2 * width : 2] + v[:, :, 1 : 2 * width : 2]) / 4 for k, v in rows.items()}
 
 
-def tied_xi(xs: Ranks, ys: Tied) -> NDArray[np.float64]:
+def tie_aware(name: str, xs: Tied, ys: Tied) -> NDArray[np.float64]:
+    """Return "tau", "rho" or "xi" `[draw, x, y]`. It means nothing for a constant column."""
+    if name == "xi":
+        return _xi(xs.ranks, ys)
+    scale = np.sqrt(xs.untied(name)[:, :, None] * ys.untied(name)[:, None, :])
+    return np.clip(numerators(xs, ys, [name])[name] / np.maximum(scale, 1e-300), -1, 1)
+
+
+def _xi(xs: Ranks, ys: Tied) -> NDArray[np.float64]:
     """Return Chatterjee's xi `[draw, x, y]` under his rule for ties in y; NaN if y is constant.
 
     That is 1 - n Σ|r[i+1] - r[i]| / (2 Σ l (n - l)), where r counts the values at most y's and l

@@ -46,13 +46,13 @@ def screen(
         method: "bmb0", "bmb1" or "bmb2" for the bootstrap; or "tau", "rho", "d", "r", "tau-star"
             or "xi" for each variable's own p-value, corrected for their number.
         stepdown: Whether to remove what was found and test the rest again, which finds more.
-        draws: The number of bootstrap draws, 9,999 by default.
+        draws: The number of bootstrap draws or shuffles, 9,999 by default.
         block_size: The bootstrap's block size; by default the best for n.
         samples: A sample sheet that holds x, matched to the observations by name.
         top: The most variables that the result holds; 0 for all that were rejected.
         out: A CSV, TSV or Parquet file for every variable, rejected or not.
         control, alpha, seed, ties, missing, plot, threads, cache_dir, progress, **reading: As for
-            `test`. Ties cannot be kept.
+            `test`. Ties can be kept for tau, rho and xi; shuffles of x then decide.
 
     Raises:
         RankindepError: For a wrong option or unusable data.

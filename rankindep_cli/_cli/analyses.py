@@ -43,7 +43,9 @@ _Ys = Annotated[str, f.flag("--ys", f.INPUT, "FILE", "The variables, or - for st
 _Samples = Annotated[
     str | None, f.flag("--samples", f.INPUT, "FILE", "A sample sheet that holds x.")
 ]
-_ScreenTies = Annotated[str, f.chosen("--ties", f.INPUT, "random (break them) or error.")]
+_ScreenTies = Annotated[
+    str, f.chosen("--ties", f.INPUT, "random (break them), keep (tau, rho and xi), or error.")
+]
 _ScreenMethod = Annotated[
     str,
     f.flag(
@@ -58,7 +60,7 @@ _Stepdown = Annotated[
     bool, f.flag("--stepdown", f.METHOD, None, "Remove what is found and test again: finds more.")
 ]
 _ScreenDraws = Annotated[
-    int | None, f.flag("--draws", f.METHOD, "N", "Bootstrap draws; 9,999 if not given.")
+    int | None, f.flag("--draws", f.METHOD, "N", "Bootstrap draws or shuffles; 9,999 if not given.")
 ]
 _BlockSize = Annotated[
     int | None, f.flag("--block-size", f.METHOD, "Q", "The best for n if not given.")

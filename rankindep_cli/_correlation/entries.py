@@ -13,7 +13,7 @@ from rankindep_cli._kernels.restrict import restrict
 from rankindep_cli._matrix import Floats
 from rankindep_cli._pairs import tiles
 from rankindep_cli._resources import Resources
-from rankindep_cli._ties import Tied, numerators, tied_xi
+from rankindep_cli._ties import Tied, tie_aware
 from rankindep_cli._tiles import Ranks, compute
 
 Indices = NDArray[np.intp]
@@ -91,11 +91,8 @@ class Entries:
         name, (_, width, n) = self.name, ys.ranks.shape
         if self.mirrored is None or not self.keeps_ties:
             values = compute(xs.ranks, ys.ranks, [name])[name][:, :, :width]
-        elif name == "xi":
-            values = tied_xi(xs.ranks, ys)
         else:
-            scale = np.sqrt(xs.untied(name)[:, :, None] * ys.untied(name)[:, None, :])
-            values = np.clip(numerators(xs, ys, [name])[name] / np.maximum(scale, 1e-300), -1, 1)
+            values = tie_aware(name, xs, ys)
         x_varies, y_varies = (
             (side.ranks + side.mirrored != n - 1).any(axis=2) for side in (xs, ys)
         )

@@ -45,6 +45,7 @@ class Plan:
         self._law = cache(self._make_law)  # Methods that share a law share its list of pairs.
 
         self._draws = dict.fromkeys(methods, 0)
+        stored: Aggregates = {}
         if options.null != "asymptotic" and options.band is None:
             identity = tables.identity(shape.n, shape.p, options.seed)
             stored = self._store.load(identity) if self._observed is None else {}
@@ -54,7 +55,8 @@ class Plan:
         for method, draws in self._draws.items():
             for name in method.coefficients if draws else ():
                 wanted[name] = max(draws, wanted.get(name, 0))
-        self._table = self._simulate(wanted) if wanted else {}
+        is_held = all(tables.draws_held(stored, [name]) >= draws for name, draws in wanted.items())
+        self._table = stored if is_held else self._simulate(wanted)
 
     def law(self, method: Method) -> Law:
         return self._law(method, self._draws[method])

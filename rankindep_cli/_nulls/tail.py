@@ -9,7 +9,7 @@ from rankindep_cli._coefficients import is_two_sided
 
 DEPTH = 1e-14  # A tail goes down to this chance, or to the end of its support.
 STEPS_PER_HALVING = 64  # So rounding a strength down to a step raises its p-value by about 1%.
-_ROUNDING = 1e-11  # Strengths this close are one value, reached by different arithmetic.
+ROUNDING = 1e-11  # Strengths this close are one value, reached by different arithmetic.
 
 
 def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -26,12 +26,12 @@ class Tail:
 
     def p(self, strength: ArrayLike) -> NDArray[np.float64]:
         """Return the chance of the last step that `strength` reaches."""
-        step = np.searchsorted(self.strengths, np.add(strength, _ROUNDING), side="right") - 1
+        step = np.searchsorted(self.strengths, np.add(strength, ROUNDING), side="right") - 1
         return self.chances[np.maximum(step, 0)]
 
     def is_bound(self, strength: ArrayLike) -> NDArray[np.bool_]:
         """Tell where `strength` is past the last step, so that `p` is only an upper bound."""
-        return np.greater(strength, self.strengths[-1] + _ROUNDING)
+        return np.greater(strength, self.strengths[-1] + ROUNDING)
 
     def critical(self, level: float) -> float:
         """Return the least strength whose p-value is at most `level`, or inf."""
@@ -40,7 +40,7 @@ class Tail:
 
     def floor(self, level: float, factor: float) -> float:
         """Return a strength, just below a step, from which `factor * p` is at most `level`."""
-        return Tail(self.strengths, self.chances * factor).critical(level) - _ROUNDING
+        return Tail(self.strengths, self.chances * factor).critical(level) - ROUNDING
 
     def cut(self) -> "Tail":
         """End at the first step that is no likelier than `DEPTH`, and give it that chance."""

@@ -47,7 +47,8 @@ def _facts(result: ScreenResult) -> list[tuple[str, str]]:
     details = result._details
     title = COEFFICIENTS[details.coefficient].title
     if result.draws:
-        method = f"{title}, by {result.draws:,} bootstrap draws in blocks of {result.block_size}"
+        blocks = f"bootstrap draws in blocks of {result.block_size}"
+        method = f"{title}, by {result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
         rule = "stepdown" if result.stepdown else "single step"
     else:
         method = f"{title}, by its null law at this n"
@@ -59,7 +60,7 @@ def _facts(result: ScreenResult) -> list[tuple[str, str]]:
             f"{statistic_text(result.statistic)}; critical value "
             f"{statistic_text(result.critical_value)}"
         )
-    if result.draws and details.first_cutoff is not None:
+    if result.block_size and details.first_cutoff is not None:
         statistic += f" (xi = {coefficient_text(details.first_cutoff)})"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),

@@ -1,6 +1,6 @@
 """Screening: which of many variables depend on one.
 
-`analysis` ranks the data and hands it to `bootstrap` or `marginal`. Each of those returns a
+`analysis` ranks the data and hands it to `bootstrap`, `marginal` or `permutation`. Each returns a
 `Selection`, which becomes the public `ScreenResult`.
 """
 

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rankindep_cli._coefficients import least_n
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix, Predictor
-from rankindep_cli._ranking import Ranked, check_rows, random_ranks, rank_matrix
+from rankindep_cli._ranking import Ranked, check_rows, rank_all, rank_matrix
 from rankindep_cli._resources import Resources
 from rankindep_cli._screening import bootstrap
 from rankindep_cli._screening.options import ScreenOptions
@@ -25,18 +25,16 @@ def screen_matrix(
 ) -> ScreenResult:
     """Find which variables of `ys` depend on `x`."""
     options.check()
-    if options.uses_bootstrap:
-        select, least_n = bootstrap.select_by_bootstrap, bootstrap.LEAST_N[options.method]
-    else:
-        from rankindep_cli._screening import marginal  # Loads the pair kernels and null laws.
-
-        select, least_n = marginal.select_by_tail, marginal.least_n(options)
-
     given = len(x.values)
     x, ranked = _rank_ys(x, ys, options)
-    _check_size(ranked, given, least_n, options.method)
-    x_ranks, x_notes = _rank_x(x, options)
-    selection = select(x_ranks, ranked.ranks, options, resources)
+    least = (
+        bootstrap.LEAST_N[options.method]
+        if options.uses_bootstrap
+        else least_n(options.coefficient)
+    )
+    _check_size(ranked, given, least, options.method)
+    x_ranked, x_notes = _rank_x(x, options)
+    selection = _select(x_ranked, ranked, options, resources)
 
     p, n = ranked.ranks.shape
     rejected = sum(selection.steps)
@@ -68,12 +66,26 @@ def screen_matrix(
             two_sided=selection.two_sided,
             first_cutoff=selection.first_cutoff,
             last_cutoff=selection.last_cutoff,
-            smallest_p=selection.smallest_p,
             x=x,
             values=ranked.values,
             order=selection.order,
         ),
     )
+
+
+def _select(x: Ranked, ys: Ranked, options: ScreenOptions, resources: Resources) -> Selection:
+    """Hand over to the method. The bootstrap alone needs neither the pair kernels nor the store."""
+    if options.uses_bootstrap:
+        return bootstrap.select_by_bootstrap(x.ranks[0], ys.ranks, options, resources)
+    if options.ties == "keep":
+        from rankindep_cli._screening.permutation import select_by_permutation
+        from rankindep_cli._ties import Tied
+
+        tied = [Tied.of(side.ranks, side.mirrored) for side in (x, ys)]
+        return select_by_permutation(tied[0], tied[1], options, resources)
+    from rankindep_cli._screening.marginal import select_by_tail
+
+    return select_by_tail(x.ranks[0], ys.ranks, options, resources)
 
 
 def _rank_ys(x: Predictor, ys: Matrix, options: ScreenOptions) -> tuple[Predictor, Ranked]:
@@ -99,14 +111,12 @@ def _rank_ys(x: Predictor, ys: Matrix, options: ScreenOptions) -> tuple[Predicto
 
     # Among thousands of ys every row has a gap somewhere, and one y's gap is no loss to another.
     missing = "random" if options.missing == "auto" else options.missing
-    ranked = rank_matrix(
-        ys, ties=options.ties, missing=missing, seed=options.seed, suggest_keep=False
-    )
+    ranked = rank_matrix(ys, ties=options.ties, missing=missing, seed=options.seed)
     return (x if ranked.rows is None else replace(x, values=x.values[ranked.rows])), ranked
 
 
-def _check_size(ranked: Ranked, given: int, least_n: int, method: str) -> None:
-    check_rows(ranked, given, least_n, method)
+def _check_size(ranked: Ranked, given: int, least: int, method: str) -> None:
+    check_rows(ranked, given, least, method)
     if not ranked.names:
         raise RankindepError(
             "No variable is left to screen: besides x, one must have at least two different "
@@ -114,7 +124,7 @@ def _check_size(ranked: Ranked, given: int, least_n: int, method: str) -> None:
         )
 
 
-def _rank_x(x: Predictor, options: ScreenOptions) -> tuple[NDArray[np.int32], list[str]]:
+def _rank_x(x: Predictor, options: ScreenOptions) -> tuple[Ranked, list[str]]:
     observed = x.values[~np.isnan(x.values)]
     distinct, counts = np.unique(observed, return_counts=True)
     if len(distinct) < 2:
@@ -133,14 +143,17 @@ def _rank_x(x: Predictor, options: ScreenOptions) -> tuple[NDArray[np.int32], li
                 f"x ({x.name!r}) has ties: {_shown(x, distinct[first])} occurs {counts[first]:,} "
                 "times. Use --ties random to break ties at random."
             )
-        notes.append(
-            f"x ({x.name!r}) has {len(distinct):,} different values in {len(observed):,} rows. "
-            "Its ties were broken at random, so the coefficients vary with --seed."
-        )
-    if len(distinct) == 2 < len(observed) and (options.uses_bootstrap or options.method == "xi"):
-        notes.append("For a shift between two groups, --method rho finds far more than xi does.")
-    rng = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(_STREAM,)))
-    return random_ranks(x.values[None, :], rng)[0], notes
+        if options.ties != "keep" or options.coefficient == "xi":
+            notes.append(
+                f"x ({x.name!r}) has {len(distinct):,} different values in {len(observed):,} rows. "
+                "Its ties were broken at random, so the coefficients vary with --seed."
+            )
+    if len(distinct) == 2 < len(observed) and (
+        options.ties != "keep" or options.coefficient == "xi"
+    ):
+        notes.append("For a shift between two groups, --method rho --ties keep finds the most.")
+    matrix = Matrix(x.values[None, :], (x.name,))
+    return rank_all(matrix, ties="keep", seed=options.seed, stream=_STREAM), notes
 
 
 def _shown(x: Predictor, value: float) -> str:

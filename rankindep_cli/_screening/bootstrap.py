@@ -14,9 +14,10 @@ from rankindep_cli._screening.blocks import (
     optimal_block_size,
     xi_and_weights,
 )
-from rankindep_cli._screening.maxima import TailMaxima, draw_maxima
+from rankindep_cli._screening.maxima import draw_maxima
 from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
 from rankindep_cli._screening.selection import Selection
+from rankindep_cli._screening.stepdown import decide
 from rankindep_cli._wording import counted
 
 # bmb2 divides by the spread of its blocks, so it needs two. A block of one term takes two rows.
@@ -24,7 +25,6 @@ LEAST_N = {"bmb0": 3, "bmb1": 3, "bmb2": 5}
 _BMB2_SMALL_N = 500
 _ROUGH_N = 10
 _FEW_BLOCKS = 10
-_FEW_DRAWS_BEYOND_CUTOFF = 20
 
 
 def select_by_bootstrap(
@@ -43,11 +43,8 @@ def select_by_bootstrap(
     scale = sqrt(n if options.method == "bmb0" else n / null_variance(n))
     statistics = scale * xi[order]
     maxima = draw_maxima(weights[order], draws, options.seed, resources)
-    if options.stepdown:
-        reaching = np.maximum.accumulate(maxima.count_reaching(statistics))
-    else:
-        reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), statistics)
-    steps, critical_values = _step_down(statistics, maxima, options)
+    decision = decide(statistics, maxima, options)
+    critical_values = decision.critical_values
 
     return Selection(
         method=options.method,
@@ -55,42 +52,20 @@ def select_by_bootstrap(
         two_sided=False,
         order=order,
         values=xi[order],
-        p_adjusted=(1 + reaching) / (1 + draws),
+        p_adjusted=decision.p_adjusted,
         p_unadjusted=None,
-        p_is_bound=reaching == 0,
-        steps=steps,
+        p_is_bound=decision.p_is_bound,
+        steps=decision.steps,
         statistic=float(statistics[0]),
         critical_value=critical_values[0],
         first_cutoff=critical_values[0] / scale,
         last_cutoff=critical_values[-1] / scale,
-        smallest_p=1 / (1 + draws),
         can_reject=scale * (n - 2) / (n + 1) > critical_values[0],
         p_source="simulated",
-        notes=_warnings(n, block_size, draws, options),
+        notes=_warnings(n, block_size, options) + decision.notes,
         block_size=block_size,
         draws=draws,
     )
-
-
-def _step_down(
-    statistics: NDArray[np.float64], maxima: TailMaxima, options: ScreenOptions
-) -> tuple[tuple[int, ...], list[float]]:
-    """Return the number rejected in each step, and the critical value of each step tried."""
-    # The critical value is the draw that a statistic must beat for its p-value to reach alpha.
-    possible_p = np.arange(1, maxima.draws + 1) / (1 + maxima.draws)
-    place = maxima.draws - np.count_nonzero(possible_p <= options.alpha)
-    steps: list[int] = []
-    critical_values: list[float] = []
-    done = 0
-    while done < len(statistics):
-        critical_values.append(float(np.partition(maxima.over_tail(done), place)[place]))
-        rejected = int(np.count_nonzero(statistics[done:] > critical_values[-1]))
-        if rejected:
-            steps.append(rejected)
-            done += rejected
-        if not (rejected and options.stepdown):
-            break
-    return tuple(steps), critical_values
 
 
 def _block_size(n: int, options: ScreenOptions) -> int:
@@ -106,7 +81,7 @@ def _block_size(n: int, options: ScreenOptions) -> int:
     return options.block_size
 
 
-def _warnings(n: int, block_size: int, draws: int, options: ScreenOptions) -> tuple[str, ...]:
+def _warnings(n: int, block_size: int, options: ScreenOptions) -> tuple[str, ...]:
     notes = []
     if options.method == "bmb2" and n < _BMB2_SMALL_N:
         notes.append(
@@ -124,10 +99,5 @@ def _warnings(n: int, block_size: int, draws: int, options: ScreenOptions) -> tu
         notes.append(
             f"--block-size {block_size} leaves the bootstrap only {counted(blocks, 'block')}, so "
             f"its p-values are unreliable. The best size for these data is {best}."
-        )
-    if options.alpha * (draws + 1) < _FEW_DRAWS_BEYOND_CUTOFF:
-        notes.append(
-            f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
-            "the selection can change much with --seed. More --draws steady it."
         )
     return tuple(notes)

@@ -14,15 +14,11 @@ from rankindep_cli._screening.selection import Selection
 from rankindep_cli._tiles import against_one
 
 
-def least_n(options: ScreenOptions) -> int:
-    return COEFFICIENTS[_coefficient(options)].least_n
-
-
 def select_by_tail(
     x: NDArray[np.int32], ys: NDArray[np.int32], options: ScreenOptions, resources: Resources
 ) -> Selection:
     p, n = ys.shape
-    name = _coefficient(options)
+    name = options.coefficient
     two_sided = COEFFICIENTS[name].two_sided
     notes: list[str] = []
     if name != options.method:
@@ -65,12 +61,7 @@ def select_by_tail(
         critical_value=cutoff(corrected.first_level),
         first_cutoff=cutoff(corrected.first_level),
         last_cutoff=cutoff(corrected.last_level),
-        smallest_p=perfect_p if options.control == "fdr" else min(1.0, p * perfect_p),
         can_reject=p * perfect_p <= options.alpha,
         p_source="pair-tail",
         notes=tuple(notes),
     )
-
-
-def _coefficient(options: ScreenOptions) -> str:
-    return options.method if options.method in COEFFICIENTS else "xi"

@@ -19,7 +19,6 @@ DESCRIPTIONS = {  # What each is good at, and whose it is.
     "xi": ("as bmb1, with each variable's own p-value", "Chatterjee (2021)"),
 }
 METHODS = tuple(DESCRIPTIONS)
-MARGINAL_METHODS = METHODS[len(BOOTSTRAP_METHODS) :]
 DEFAULT_DRAWS = 9_999
 MOST_DRAWS = 1_000_000
 
@@ -41,8 +40,12 @@ class ScreenOptions:
 
     @property
     def uses_bootstrap(self) -> bool:
-        """The bootstrap gives the law of a maximum, which says nothing of false discoveries."""
-        return self.method in BOOTSTRAP_METHODS and self.control == "fwer"
+        """It gives the law of a maximum without ties, which says nothing of false discoveries."""
+        return self.method in BOOTSTRAP_METHODS and self.control == "fwer" and self.ties != "keep"
+
+    @property
+    def coefficient(self) -> str:
+        return "xi" if self.method in BOOTSTRAP_METHODS else self.method
 
     def check(self) -> None:
         """Refuse what is wrong whatever the data."""
@@ -51,32 +54,40 @@ class ScreenOptions:
                 f"screen has no method {self.method!r}.{did_you_mean(self.method, METHODS)} "
                 f"Its methods are {', '.join(METHODS)}."
             )
-        if self.ties == "keep":
+        if self.ties == "keep" and self.coefficient not in ("tau", "rho", "xi"):
             raise RankindepError(
-                "screen cannot use --ties keep: its p-values hold only for ranks without ties, "
-                "and with ties kept it would select unrelated variables. Use --ties random, or "
-                "`rankindep corr` for tie-aware coefficients."
+                f"--ties keep works with tau, rho and xi; {self.method} needs its ties broken. "
+                "Choose another --method, or use --ties random."
+            )
+        if self.ties == "keep" and self.control == "fdr":
+            raise RankindepError(
+                "--control fdr needs each variable's exact null law, which is known only when "
+                "ties are broken. Use --ties random."
             )
         if self.stepdown and self.control == "fdr":
             raise RankindepError(
                 "--stepdown controls the family-wise error, so it cannot go with --control fdr. "
                 "Leave out one of the two."
             )
-        if self.uses_bootstrap:
-            self._check_bootstrap()
-            return
-        cause = "--control fdr" if self.method in BOOTSTRAP_METHODS else f"--method {self.method}"
-        for flag, value in (("--draws", self.draws), ("--block-size", self.block_size)):
-            if value is not None:
+        makes_draws = self.uses_bootstrap or self.ties == "keep"
+        for flag, value, is_used in (
+            ("--draws", self.draws, makes_draws),
+            ("--block-size", self.block_size, self.uses_bootstrap),
+        ):
+            if value is not None and not is_used:
+                cause = "--ties keep" if self.ties == "keep" else f"--control {self.control}"
+                cause = cause if self.method in BOOTSTRAP_METHODS else f"--method {self.method}"
                 raise RankindepError(
                     f"{flag} sets the bootstrap, which {cause} does not use. Leave it out."
                 )
-
-    def _check_bootstrap(self) -> None:
         if self.block_size is not None and self.block_size < 1:
             raise RankindepError(f"--block-size must be at least 1, not {self.block_size}.")
+        if makes_draws:
+            self._check_draws()
+
+    def _check_draws(self) -> None:
         draws = self.draws or DEFAULT_DRAWS
-        exact = "--method xi, which needs no draws"
+        exact = f"--method {self.coefficient} with ties broken, which needs no draws"
         if draws > MOST_DRAWS:
             raise RankindepError(
                 f"--draws can be at most {MOST_DRAWS:,}. For smaller p-values use {exact}."

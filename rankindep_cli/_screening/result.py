@@ -25,7 +25,6 @@ class ScreenDetails:
         first_cutoff: The strength a variable had to pass in the first step, on the coefficient's
             own scale. None when no strength would have been enough.
         last_cutoff: The same for the last step that was tried.
-        smallest_p: The smallest adjusted p-value that the draws or the tail can resolve.
         x: The predictor, in the rows that were analysed.
         values: The analysed ys in the file's order, one a row, with columns that match `x`.
             NaN marks a cell whose rank was drawn at random.
@@ -37,7 +36,6 @@ class ScreenDetails:
     two_sided: bool
     first_cutoff: float | None
     last_cutoff: float | None
-    smallest_p: float
     x: Predictor
     values: NDArray[np.float64]
     order: NDArray[np.intp]
@@ -63,25 +61,25 @@ class ScreenResult:
         control: "fwer" (the chance of any false rejection) or "fdr" (their expected share).
         stepdown: Whether rejected variables were removed and the rest tested again.
         block_size: The bootstrap's block size.
-        draws: The number of bootstrap draws.
+        draws: The number of bootstrap draws, or of shuffles.
         statistic: The strongest variable's statistic: sqrt(n) xi for bmb0, xi over its null
             standard deviation for bmb1 and bmb2, and otherwise the coefficient itself (its
             absolute value for tau and rho).
         p_value: The p-value of the hypothesis that no variable depends on x, which is the
             smallest adjusted p-value.
-        p_source: "simulated" when the bootstrap gave the p-values, and "pair-tail" when the null
-            law of a single coefficient did.
+        p_source: "simulated" when the bootstrap gave the p-values, "permutation" when shuffles of
+            x did, and "pair-tail" when the null law of a single coefficient did.
         p_is_bound: Whether `p_value` is the smallest that the draws or the tail can resolve, so
             that the true one may be smaller.
         critical_value: The first step's threshold, on the scale of `statistic`. A variable is
-            rejected above it under the bootstrap, and from it upward under the pair tail. None
+            rejected above it when draws decide, and from it upward under the pair tail. None
             when no statistic would have been enough.
         reject: Whether any variable was found to depend on x.
         n_rejected: How many were.
         steps: How many were rejected in each step. Empty when none was.
         variables: An Arrow table of the `top` strongest rejected variables, strongest first:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
-            (null under the bootstrap) and `p_is_bound` (about `p_adjusted`).
+            (null when draws decide) and `p_is_bound` (about `p_adjusted`).
     """
 
     schema: int = field(default=1, init=False)

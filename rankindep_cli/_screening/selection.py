@@ -35,7 +35,6 @@ class Selection:
     critical_value: float | None
     first_cutoff: float | None
     last_cutoff: float | None
-    smallest_p: float
     can_reject: bool
     p_source: str
     notes: tuple[str, ...]

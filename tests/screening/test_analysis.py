@@ -66,7 +66,7 @@ def test_x_and_a_y_tied_alike_do_not_share_their_tie_breaking():
     result = screen(tied, [tied])
     assert abs(rows(result)[0]["value"]) < 0.15
     assert noted(result, "2 different values in 300 rows") and noted(result, "--method rho")
-    assert not noted(result, "--ties keep")
+    assert noted(result, "--ties keep")
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,9 @@ def test_warnings(n, options, text):
     ("options", "message"),
     [
         ({"method": "taustar"}, "Did you mean 'tau-star'"),
-        ({"ties": "keep"}, "rankindep corr"),
+        ({"ties": "keep", "method": "d"}, "needs its ties broken"),
+        ({"ties": "keep", "control": "fdr"}, "--ties random"),
+        ({"ties": "keep", "block_size": 2}, "--ties keep does not use"),
         ({"control": "fdr", "stepdown": True}, "cannot go with --control fdr"),
         ({"control": "fdr", "draws": 99}, "--control fdr does not use"),
         ({"method": "tau", "block_size": 2}, "--block-size .* --method tau does not use"),

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._errors import RankindepError
-from rankindep_cli._screening.options import MARGINAL_METHODS
 from tests.screening import naive, support
 from tests.screening.support import rejected, rhythms, rows
 
@@ -35,7 +34,7 @@ def test_tau_is_kendalls_exact_two_sided_test(screen):
     assert result.statistic == abs(rows(result)[0]["value"])
 
 
-@pytest.mark.parametrize("method", MARGINAL_METHODS)
+@pytest.mark.parametrize("method", ["tau", "rho", "d", "r", "tau-star", "xi"])
 def test_p_values_are_exact_over_all_permutations(screen, method):
     result = screen(range(6), list(permutations(range(6))), method=method)
     p_values = np.array([row["p_unadjusted"] for row in rows(result)])
@@ -54,7 +53,6 @@ def test_the_cutoff_separates_the_rejected(screen, options):
         assert row["rejected"] == (abs(row["value"]) >= details.last_cutoff - 1e-9)
         assert (row["step"] == 1) == (abs(row["value"]) >= details.first_cutoff - 1e-9)
     assert 0 < result.n_rejected < 400
-    assert details.smallest_p <= result.p_value
 
 
 def test_each_looser_control_keeps_what_the_stricter_found(screen):
@@ -77,7 +75,7 @@ def test_fdr_with_a_bootstrap_method_is_the_xi_method(screen):
 def test_a_p_value_past_the_tail_is_a_positive_bound(screen):
     ys = [np.arange(400), np.random.default_rng(0).random(400)]
     result = screen(range(400), ys, method="tau", stepdown=True)
-    assert result.p_is_bound and 0 < result.p_value == result._details.smallest_p
+    assert result.p_is_bound and result.p_value == pytest.approx(result.p * 1e-14, abs=0)
     assert [row["p_is_bound"] for row in rows(result)] == [True, False]
 
 

@@ -1,0 +1,101 @@
+"""Screening with ties kept: tie-aware coefficients, against the maxima of shuffles of x.
+
+Shuffling x leaves each y's ties, and the ys' dependence on each other, as they are. This is
+Westfall and Young's max-T procedure.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._errors import RankindepError
+from rankindep_cli._kernels.shuffles import null_ranks
+from rankindep_cli._matrix import Floats
+from rankindep_cli._nulls.tail import ROUNDING, strength
+from rankindep_cli._resources import Resources
+from rankindep_cli._screening.maxima import TailMaxima
+from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
+from rankindep_cli._screening.selection import Selection
+from rankindep_cli._screening.stepdown import decide
+from rankindep_cli._ties import Tied, tie_aware
+from rankindep_cli._tiles import pair_cost
+from rankindep_cli._wording import duration
+
+_UNASKED_WORK = 6e11  # Nanoseconds on one core: five minutes on two.
+
+
+def select_by_permutation(
+    x: Tied, ys: Tied, options: ScreenOptions, resources: Resources
+) -> Selection:
+    _, p, n = ys.ranks.shape
+    name, draws = options.coefficient, options.draws or DEFAULT_DRAWS
+    side = int(np.clip(2**19 // n, 1, 128))
+    work = draws * p * (4 * pair_cost([name], n, 2 * side, 2 * min(p, side)) + 10)
+    if options.draws is None and work > _UNASKED_WORK:
+        raise RankindepError(
+            f"--ties keep must shuffle x, and {draws:,} draws would take about "
+            f"{duration(work / 2)} on two cores. Give --draws {draws} to wait for them, or fewer, "
+            "or use --ties random."
+        )
+
+    parts = [slice(first, first + side) for first in range(0, p, side)]
+    values = np.concatenate([tie_aware(name, x, ys.columns(part))[0, 0] for part in parts])
+    order = np.argsort(-strength(name, values), kind="stable")
+    strengths, ys = strength(name, values[order]), ys.columns(order)
+
+    def records(first: int) -> tuple[NDArray[np.int64], Floats]:
+        orders = null_ranks(options.seed, n, 1, range(first, min(first + side, draws)))[:, 0]
+        shuffles = Tied(x.ranks[0, 0][orders][None], x.mirrored[0, 0][orders][None])
+        keys, found = _records(name, shuffles, ys, parts)
+        return keys + first * p, found
+
+    pieces, firsts = [], range(0, draws, side)
+    with resources.progress.bar(f"Shuffling x {draws:,} times", len(firsts), work) as advance:
+        for piece in resources.map(records, firsts):
+            pieces.append(piece)
+            advance(1)
+    keys, found = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
+    decision = decide(strengths - ROUNDING, TailMaxima(keys, found, draws, p), options)
+
+    notes = decision.notes
+    if name != options.method:
+        notes += (
+            f"The bootstrap does not hold with ties kept, so shuffles of x decide for {name}.",
+        )
+    return Selection(
+        method=name,
+        coefficient=name,
+        two_sided=COEFFICIENTS[name].two_sided,
+        order=order,
+        values=values[order],
+        p_adjusted=decision.p_adjusted,
+        p_unadjusted=None,
+        p_is_bound=decision.p_is_bound,
+        steps=decision.steps,
+        statistic=float(strengths[0]),
+        critical_value=decision.critical_values[0],
+        first_cutoff=decision.critical_values[0],
+        last_cutoff=decision.critical_values[-1],
+        can_reject=decision.critical_values[0] < 1 - ROUNDING,
+        p_source="permutation",
+        notes=notes,
+        draws=draws,
+    )
+
+
+def _records(name: str, xs: Tied, ys: Tied, parts: list[slice]) -> tuple[NDArray[np.int64], Floats]:
+    """Return the keys and values of `TailMaxima`: each strength that beats all the later ys'."""
+    p = ys.ranks.shape[1]
+    best = np.full(xs.ranks.shape[1], -np.inf)
+    keys, found = [], []
+    for part in reversed(parts):
+        plane = strength(name, tie_aware(name, xs, ys.columns(part))[0])
+        draws = np.flatnonzero(plane.max(axis=1) > best)
+        backward = np.column_stack([best[draws], plane[draws, ::-1]])
+        running = np.maximum.accumulate(backward, axis=1)
+        k, from_end = np.nonzero(running[:, 1:] > running[:, :-1])
+        keys.append(draws[k] * p + part.start + plane.shape[1] - 1 - from_end)
+        found.append(running[k, from_end + 1])
+        best[draws] = running[:, -1]
+    order = np.argsort(np.concatenate(keys))
+    return np.concatenate(keys)[order], np.concatenate(found)[order]
