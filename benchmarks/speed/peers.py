@@ -19,7 +19,6 @@ import rankindep_cli
 from benchmarks.speed.timing import JOINT, best, cells, generate, header, one_pass, time_text
 
 Floats = NDArray[np.float64]
-Peer = Callable[[Floats], tuple[float, Floats] | None]  # Its best seconds, and its matrix.
 
 _R = """
 a <- commandArgs(TRUE)
@@ -31,6 +30,7 @@ writeBin(c(min(times), m), a[1])
 
 
 def in_r(package: str, call: str, data: Floats) -> tuple[float, Floats] | None:
+    """Return a peer's best seconds and its matrix, or None if it is not installed."""
     if not shutil.which("Rscript"):
         return None
     with tempfile.TemporaryDirectory() as folder:
