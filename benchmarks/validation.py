@@ -97,15 +97,12 @@ def tails() -> None:
         "Tail",
         "Against",
         *(f"To {depth:g}" for depth in DEPTHS),
-        "Seconds",
     )
 
     def compare(label: str, name: str, n: int, against: str, truth: Tail) -> None:
-        found: list[Tail] = []
-        elapsed = seconds(lambda: found.append(splitting_tail(name, n, Resources())))
-        errors = np.abs(found[0].chances / truth.p(found[0].strengths) - 1)
-        worst = [f"{errors[found[0].chances >= depth].max():.0%}" for depth in DEPTHS]
-        cells(label, against, *worst, f"{elapsed:.1f}")
+        found = splitting_tail(name, n, Resources())
+        errors = np.abs(found.chances / truth.p(found.strengths) - 1)
+        cells(label, against, *(f"{errors[found.chances >= depth].max():.0%}" for depth in DEPTHS))
 
     for n in (30, 100, 500):
         compare(f"tau, n = {n}", "tau", n, "exact", kendall_tail(n).cut())

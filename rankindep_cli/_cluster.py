@@ -91,10 +91,7 @@ def _client(address: str) -> Iterator[Any]:
             "--scheduler needs Dask. Install rankindep with its dask extra, or run: "
             "pip install distributed"
         ) from None
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
+    with _quiet():
         try:
             client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -102,15 +99,10 @@ def _client(address: str) -> Iterator[Any]:
                 f"No Dask scheduler answers at {address!r}. Check the address (such as "
                 "tcp://host:8786) and that `dask scheduler` is running, or leave out --scheduler."
             ) from error
+        failures = (OSError, CancelledError, RuntimeError, ImportError, distributed.KilledWorker)
         try:
             yield client
-        except (
-            OSError,
-            CancelledError,
-            RuntimeError,
-            ImportError,
-            distributed.KilledWorker,
-        ) as error:
+        except failures as error:
             raise RankindepError(
                 f"The cluster at {address!r} failed ({type(error).__name__}). Check that the "
                 "scheduler and its workers are running and have rankindep installed. The same "
@@ -118,5 +110,18 @@ def _client(address: str) -> Iterator[Any]:
             ) from error
         finally:
             client.close()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Keep Dask from logging the tracebacks of failures that get a message of ours."""
+    levels = {
+        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    try:
+        for log in levels:
+            log.setLevel(logging.CRITICAL)
+        yield
     finally:
-        log.setLevel(level)
+        for log, level in levels.items():
+            log.setLevel(level)

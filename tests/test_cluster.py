@@ -1,6 +1,9 @@
 """A real Dask cluster: a scheduler and worker processes of our own, on loopback."""
 
+import os
+import signal
 import socket
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,7 +15,7 @@ import rankindep_cli as ri
 from rankindep_cli import _cluster
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._resources import Resources
-from tests.support import factor_data, run, wait_until
+from tests.support import ROOT, factor_data, run, start, wait_until
 
 
 def local_cluster(workers):
@@ -76,6 +79,24 @@ def test_a_scheduler_that_cannot_be_reached(tmp_path):
         done = run("build-table", "--n", 9, "--p", 3, "--scheduler", address, "--out", tmp_path)
     [line] = done.stderr.splitlines()
     assert done.returncode == 2 and f"No Dask scheduler answers at {address!r}" in line
+
+
+def test_a_scheduler_that_dies_leaves_a_table_to_resume(tmp_path):
+    script = (
+        "import time; from tests.test_cluster import local_cluster;"
+        "cluster = local_cluster(1); print(cluster.scheduler_address, flush=True); time.sleep(300)"
+    )
+    options = {"stdout": subprocess.PIPE, "text": True, "cwd": ROOT, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", script], **options) as host:
+        try:
+            flags = ("--scheduler", host.stdout.readline().strip(), "--out", tmp_path, "--quiet")
+            builder = start("build-table", "--n", 60, "--p", 200, "--draws", 100_000, *flags)
+            wait_until(lambda: list(tmp_path.glob("*.parquet")))
+        finally:
+            os.killpg(host.pid, signal.SIGKILL)
+    [line] = builder.communicate(timeout=120)[1].splitlines()
+    assert builder.returncode == 2 and line.startswith("Error: The cluster at")
+    assert ri.build_table(60, 200, draws=1, out=tmp_path).new_draws == 0
 
 
 def test_a_scheduler_without_workers(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """Null draws of the aggregates, on threads or on a cluster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from math import comb
 
@@ -44,7 +44,7 @@ class Experiment:
             batches.append(aggregate(columns, self.names, self.ps))
         return [join(pieces) for pieces in zip(*batches, strict=True)]
 
-    def run(self, draws: range, resources: Resources) -> Iterator[list[Aggregates]]:
+    def run(self, draws: range, resources: Resources) -> Generator[list[Aggregates], None, None]:
         """Yield `draw` of successive runs of the draws, and show the progress."""
         jobs = _runs(draws, resources.job_size(len(draws), self.cost))
         doing = "Simulating" if self.observed is None else "Shuffling"

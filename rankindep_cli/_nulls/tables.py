@@ -72,13 +72,14 @@ def _extend(
             tables[k] = longest(tables[k], drawn)
             store.save(identity(experiment.n, p, experiment.seed), tables[k])
 
-    saved = time.monotonic()
+    saved, simulation = time.monotonic(), experiment.run(draws, resources)
     try:
-        for run in experiment.run(draws, resources):
+        for run in simulation:
             runs.append(run)
             if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
                 save()
                 saved = time.monotonic()
     finally:
+        simulation.close()  # Takes down its progress bar, wherever an interruption fell.
         if runs:
             save()
