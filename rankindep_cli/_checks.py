@@ -56,7 +56,7 @@ def whole_or_none(flag: str, value: Any) -> int | None:
 
 
 def level(alpha: Any) -> float:
-    if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+    if not isinstance(alpha, Real) or not 1e-300 <= float(alpha) < 1:
         raise RankindepError(f"--alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
     return float(alpha)
 

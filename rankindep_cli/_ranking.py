@@ -1,4 +1,4 @@
-"""From numbers to ranks: ties, missing cells and constant variables.
+"""From numbers to ranks, with ties and missing cells.
 
 Every null law in the package assumes that a variable's ranks are a uniform random permutation.
 Ties broken at random, independently in each variable, keep that true, and so does a uniform rank
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix
-from rankindep_cli._wording import counted, quote_some
+from rankindep_cli._missing import select_usable
+from rankindep_cli._wording import counted, share_text
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
@@ -58,7 +59,7 @@ def rank_matrix(
     Too few rows or variables are no error here, since only the caller knows what its method
     needs. `suggest_keep` lets the note on ties point to `--ties keep`.
     """
-    usable, rows = _select(matrix, missing)
+    usable, rows = select_usable(matrix, missing)
     return replace(rank_all(usable, ties=ties, seed=seed, suggest_keep=suggest_keep), rows=rows)
 
 
@@ -196,74 +197,6 @@ class _Sorted:
         return rng.permuted(rows, axis=1, out=rows)
 
 
-def _select(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool_] | None]:
-    """Leave out the variables and rows that cannot be used, with a note for each kind."""
-    absent = np.isnan(matrix.values)
-    gapped = np.asarray(absent.any(axis=1))
-    if missing == "error" and gapped.any():
-        raise missing_error(absent, matrix.names)
-    if matrix.values.shape[1] < 2:
-        return matrix, None
-
-    notes = list(matrix.notes)
-    keep = np.ones(len(matrix.names), bool)
-
-    def leave_out(which: NDArray[np.bool_], reason: str) -> None:
-        names = [matrix.names[j] for j in np.flatnonzero(which & keep)]
-        if names:
-            notes.append(
-                f"Left out {counted(len(names), 'variable')} {reason}: {quote_some(names, 3)}."
-            )
-            keep[which] = False
-
-    leave_out(np.asarray(absent.all(axis=1)), "with no values")
-    leave_out(_constant(matrix.values), "with the same value throughout")
-    if missing == "drop-columns":
-        leave_out(gapped, "with missing values")
-
-    values, rows = matrix.values, None
-    complete = absent[keep & gapped].sum(axis=0) == 0
-    n, remaining = len(complete), int(complete.sum())
-    if remaining < n and (missing == "drop-rows" or (missing == "auto" and 2 * remaining >= n)):
-        if remaining >= 2:
-            leave_out(_constant(values[:, complete]), "with the same value in every complete row")
-            if keep.any():
-                complete = absent[keep & gapped].sum(axis=0) == 0
-        if not complete.all():
-            values, rows = values.compress(complete, axis=1), complete
-            notes.append(_dropped_note(n, int(complete.sum())))
-    elif remaining < n:
-        notes.append(_random_note(absent[keep], remaining if missing == "auto" else None))
-
-    if keep.all():
-        return Matrix(values, matrix.names, tuple(notes)), rows
-    names = tuple(matrix.names[j] for j in np.flatnonzero(keep))
-    return Matrix(values[keep], names, tuple(notes)), rows
-
-
-def _constant(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    return ~(np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1))
-
-
-def _dropped_note(n: int, remaining: int) -> str:
-    return (
-        f"Dropped {n - remaining:,} of {n:,} rows for missing values, which leaves {remaining:,}. "
-        "--missing random keeps every row."
-    )
-
-
-def _random_note(absent: NDArray[np.bool_], complete_rows: int | None) -> str:
-    cells, variables = int(absent.sum()), int(absent.any(axis=1).sum())
-    note = (
-        f"Gave a random rank to {counted(cells, 'missing cell')} "
-        f"({_share(cells, absent.size)} of the data) in {counted(variables, 'variable')}. "
-        "That weakens the coefficients, and the p-values hold if cells are missing at random."
-    )
-    if complete_rows is None:
-        return note
-    return f"Only {complete_rows:,} of {absent.shape[1]:,} rows have no gap, so all stay. {note}"
-
-
 def _tie_note(
     matrix: Matrix,
     tied_cells: NDArray[np.int64],
@@ -274,7 +207,7 @@ def _tie_note(
 ) -> str:
     note = (
         f"Ties in {np.count_nonzero(tied_cells):,} of {counted(len(tied_cells), 'variable')} "
-        f"({_share(int(tied_cells.sum()), matrix.values.size)} of the values) were "
+        f"({share_text(int(tied_cells.sum()), matrix.values.size)} of the values) were "
     )
     if kept:
         return note + "kept as ties."
@@ -295,18 +228,3 @@ def _tie_error(chunk: _Sorted, names: tuple[str, ...]) -> RankindepError:
         f"Variable {names[variable]!r} has ties: the value {value:.15g} occurs {times:,} times. "
         "Use --ties random to break ties at random."
     )
-
-
-def missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
-    variable, row = np.unravel_index(absent.argmax(), absent.shape)
-    return RankindepError(
-        f"Variable {names[variable]!r} has no value in observation {row + 1:,} "
-        f"({counted(int(absent.sum()), 'missing cell')} in all). "
-        "Use --missing auto, drop-rows, drop-columns or random."
-    )
-
-
-def _share(part: int, whole: int) -> str:
-    if 100 * part < whole:
-        return "under 1%"
-    return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"

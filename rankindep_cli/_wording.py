@@ -49,3 +49,9 @@ def number_text(value: float) -> str:
 def first_line(error: BaseException) -> str:
     """Quote the gist of another library's error."""
     return repr(str(error).partition("\n")[0][:120] or type(error).__name__)
+
+
+def share_text(part: int, whole: int) -> str:
+    if 100 * part < whole:
+        return "under 1%"
+    return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"

@@ -10,7 +10,8 @@ from rankindep_cli._correlation.result import CorrResult
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix
 from rankindep_cli._memory import require_memory
-from rankindep_cli._ranking import check_rows, missing_error, rank_all
+from rankindep_cli._missing import missing_error
+from rankindep_cli._ranking import check_rows, rank_all
 from rankindep_cli._resources import Resources
 from rankindep_cli._wording import counted, quote_some
 
