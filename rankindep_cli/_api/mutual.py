@@ -79,6 +79,7 @@ def test(
         methods=checks.method_names(method),
         control=checks.choice("--control", control),
         band=checks.whole_or_none("--band", band),
+        plots=plot is not None,
     )
     options.check()
     resources = checks.resources(threads, scheduler, cache_dir, progress)

@@ -67,7 +67,7 @@ def test_matrix(
         for method in methods:
             listing = listings[laws[method]]
             pairs = _deliver(method, listing, variables, own_p, options.top, sinks)
-            results.append(verdict(plan.law(method), observed, options.alpha, listing.count, pairs))
+            results.append(verdict(plan.law(method), observed, options, listing.count, pairs))
 
     return TestResult(
         n=n,
@@ -78,7 +78,7 @@ def test_matrix(
         band=options.band,
         notes=(*notes, *_closing_notes(results, laws, options)),
         results=tuple(results),
-        _listed_values=_listed_values(results, ranked),
+        _listed_values=_listed_values(results, ranked) if options.plots else {},
     )
 
 

@@ -26,7 +26,7 @@ from rankindep_cli._mutual.result import TestResult
 from rankindep_cli._mutual.scanning import Scan
 from rankindep_cli._mutual.verdict import verdict
 from rankindep_cli._nulls.laws import Asymptotic, Law, Simulated
-from rankindep_cli._nulls.simulation import Experiment, join
+from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS, FEWER_DRAWS
 from rankindep_cli._pairs import Columns, Tile
 from rankindep_cli._ranking import rank_matrix
@@ -79,7 +79,7 @@ def test_scores(
     pairs = pa.concat_tables(listing.tables(from_texts(ranked.names), own_p))
     listing.close()
     pairs = pairs.set_column(2, "coefficient", pa.repeat(from_texts(["linear"])[0], len(pairs)))
-    result = verdict(law, observed, options.alpha, listing.count, pairs)
+    result = verdict(law, observed, options, listing.count, pairs)
     return TestResult(n, p, options.alpha, options.seed, "fwer", None, tuple(notes), (result,), {})
 
 
@@ -106,8 +106,7 @@ def _law(
     for draws in [options.draws] if options.draws else [DEFAULT_DRAWS, FEWER_DRAWS]:
         is_affordable = draws * experiment.cost <= WORK_LIMIT
         if options.null == "simulated" or (options.null == "auto" and is_affordable):
-            table = join([run[0] for run in experiment.run(range(draws), resources)])
-            return Simulated(_METHOD, shape, table)
+            return Simulated(_METHOD, shape, experiment.table(draws, resources))
     if options.null == "auto":
         notes.append(
             "Simulating would take minutes, so the p-value comes from the Gumbel limit, which can "

@@ -31,6 +31,7 @@ class MutualOptions:
     ties: str = "random"
     missing: str = "auto"
     top: int = 0
+    plots: bool = False
 
     def check(self) -> None:
         """Refuse what no data could make right, before any is read."""

@@ -13,7 +13,7 @@ from rankindep_cli._mutual.options import WORK_LIMIT, MutualOptions
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Permuted, Simulated
 from rankindep_cli._nulls.moments import has_exact_variance
-from rankindep_cli._nulls.simulation import Experiment, join
+from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tail import Tail
 from rankindep_cli._nulls.tails import pair_tail
@@ -150,8 +150,7 @@ class Plan:
         if self._observed is None:
             n, p, seed = self._shape.n, self._shape.p, self._options.seed
             return tables.complete(wanted, n, [p], seed, self._store, self._resources)[0]
-        runs = self._experiment(frozenset(wanted)).run(range(max(wanted.values())), self._resources)
-        return join([run[0] for run in runs])
+        return self._experiment(frozenset(wanted)).table(max(wanted.values()), self._resources)
 
 
 def _has_pair_law(method: Method) -> bool:

@@ -92,7 +92,7 @@ class MethodResult:
     pairs_from: str
     components: tuple[Component, ...]
     pairs: pa.Table
-    _pictures: tuple[NullPicture, ...]
+    _pictures: tuple[NullPicture, ...]  # Empty unless a plot was asked for.
 
     def __repr__(self) -> str:
         return (

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from rankindep_cli._matrix import Floats
 from rankindep_cli._methods import Part
+from rankindep_cli._mutual.options import MutualOptions
 from rankindep_cli._mutual.result import Component, MethodResult, NullPicture
 from rankindep_cli._nulls.laws import Asymptotic, Law, Permuted, Simulated, least_reaching
 from rankindep_cli._pairs import Aggregates
@@ -16,9 +17,9 @@ _BARS = 30
 
 
 def verdict(
-    law: Law, observed: Aggregates, alpha: float, n_rejected: int, pairs: pa.Table
+    law: Law, observed: Aggregates, options: MutualOptions, n_rejected: int, pairs: pa.Table
 ) -> MethodResult:
-    method = law.method
+    method, alpha = law.method, options.alpha
     raws = {part: observed[part.statistic.column] for part in method.parts}
     components = {part: _component(law, part, raw, alpha) for part, raw in raws.items()}
     deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
@@ -40,7 +41,9 @@ def verdict(
         pairs_from=method.pair_namer.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
-        _pictures=tuple(_picture(law, part, raw, alpha) for part, raw in raws.items()),
+        _pictures=tuple(
+            _picture(law, part, raw, alpha) for part, raw in raws.items() if options.plots
+        ),
     )
 
 

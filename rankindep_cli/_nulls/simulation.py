@@ -54,6 +54,10 @@ class Experiment:
                 advance(len(next(iter(result[0].values()))))
                 yield result
 
+    def table(self, draws: int, resources: Resources) -> Aggregates:
+        """Return the first `draws` draws for the first of `ps`, without storing them."""
+        return join([run[0] for run in self.run(range(draws), resources)])
+
 
 def join(pieces: Sequence[Aggregates]) -> Aggregates:
     return {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}

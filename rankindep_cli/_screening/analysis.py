@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rankindep_cli._coefficients import least_n
+from rankindep_cli._coefficients import is_two_sided, least_n
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._matrix import Matrix, Predictor
 from rankindep_cli._ranking import Ranked, check_rows, rank_all, rank_matrix
@@ -63,7 +63,7 @@ def screen_matrix(
         _details=ScreenDetails(
             every_variable=table,
             coefficient=selection.coefficient,
-            two_sided=selection.two_sided,
+            two_sided=is_two_sided(selection.coefficient),
             first_cutoff=selection.first_cutoff,
             last_cutoff=selection.last_cutoff,
             x=x,

@@ -7,10 +7,12 @@ Dimensions", section 2. The formulas are in docs/screening.md.
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._coefficients import COEFFICIENTS
+
 
 def null_variance(n: int) -> float:
     """Return the variance of sqrt(n) xi under independence."""
-    return n * (n - 2) * (4 * n - 7) / (10 * (n - 1) ** 2 * (n + 1))
+    return n * COEFFICIENTS["xi"].variance(n)
 
 
 def block_count(n: int, block_size: int) -> int:

@@ -1,5 +1,6 @@
 """The methods bmb0, bmb1 and bmb2: the largest xi, a block multiplier bootstrap, and a stepdown."""
 
+from dataclasses import replace
 from math import sqrt
 
 import numpy as np
@@ -17,7 +18,7 @@ from rankindep_cli._screening.blocks import (
 from rankindep_cli._screening.maxima import draw_maxima
 from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
 from rankindep_cli._screening.selection import Selection
-from rankindep_cli._screening.stepdown import decide
+from rankindep_cli._screening.stepdown import select_by_maxima
 from rankindep_cli._wording import counted
 
 # bmb2 divides by the spread of its blocks, so it needs two. A block of one term takes two rows.
@@ -41,31 +42,13 @@ def select_by_bootstrap(
 
     order = np.argsort(-xi, kind="stable")
     scale = sqrt(n if options.method == "bmb0" else n / null_variance(n))
-    statistics = scale * xi[order]
     maxima = draw_maxima(weights[order], draws, options.seed, resources)
-    decision = decide(statistics, maxima, options)
-    critical_values = decision.critical_values
-
-    return Selection(
-        method=options.method,
-        coefficient="xi",
-        two_sided=False,
-        order=order,
-        values=xi[order],
-        p_adjusted=decision.p_adjusted,
-        p_unadjusted=None,
-        p_is_bound=decision.p_is_bound,
-        steps=decision.steps,
-        statistic=float(statistics[0]),
-        critical_value=critical_values[0],
-        first_cutoff=critical_values[0] / scale,
-        last_cutoff=critical_values[-1] / scale,
-        can_reject=scale * (n - 2) / (n + 1) > critical_values[0],
-        p_source="simulated",
-        notes=_warnings(n, block_size, options) + decision.notes,
-        block_size=block_size,
-        draws=draws,
+    values, largest = xi[order], (n - 2) / (n + 1)
+    selection = select_by_maxima(
+        scale * values, maxima, options, order=order, values=values, scale=scale, largest=largest
     )
+    notes = _warnings(n, block_size, options) + selection.notes
+    return replace(selection, notes=notes, block_size=block_size)
 
 
 def _block_size(n: int, options: ScreenOptions) -> int:

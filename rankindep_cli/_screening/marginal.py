@@ -5,7 +5,7 @@ from math import isfinite
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._nulls.tail import strength
 from rankindep_cli._nulls.tails import pair_tail
 from rankindep_cli._resources import Resources
 from rankindep_cli._screening import corrections
@@ -19,7 +19,6 @@ def select_by_tail(
 ) -> Selection:
     p, n = ys.shape
     name = options.coefficient
-    two_sided = COEFFICIENTS[name].two_sided
     notes: list[str] = []
     if name != options.method:
         notes.append(
@@ -29,7 +28,7 @@ def select_by_tail(
     tail = pair_tail(name, n, resources, notes)
 
     values = against_one(x, ys, name, resources)
-    strengths = np.abs(values) if two_sided else values
+    strengths = strength(name, values)
     order = np.argsort(-strengths, kind="stable")
     strengths = strengths[order]
     p_values, is_bound = tail.p(strengths), tail.is_bound(strengths)
@@ -43,14 +42,13 @@ def select_by_tail(
         corrected = corrections.bonferroni(p_values, options.alpha)
 
     def cutoff(level: float) -> float | None:
-        strength = float(tail.critical(level))
-        return strength if isfinite(strength) else None
+        least = tail.critical(level)
+        return least if isfinite(least) else None
 
     perfect_p = float(tail.p(against_one(x, x[None, :], name, resources))[0])
     return Selection(
         method=name,
         coefficient=name,
-        two_sided=two_sided,
         order=order,
         values=values[order],
         p_adjusted=corrected.p_adjusted,

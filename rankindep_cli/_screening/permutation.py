@@ -4,10 +4,11 @@ Shuffling x leaves each y's ties, and the ys' dependence on each other, as they 
 Westfall and Young's max-T procedure.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._coefficients import COEFFICIENTS
 from rankindep_cli._errors import RankindepError
 from rankindep_cli._kernels.shuffles import null_ranks
 from rankindep_cli._matrix import Floats
@@ -16,7 +17,7 @@ from rankindep_cli._resources import Resources
 from rankindep_cli._screening.maxima import TailMaxima
 from rankindep_cli._screening.options import DEFAULT_DRAWS, ScreenOptions
 from rankindep_cli._screening.selection import Selection
-from rankindep_cli._screening.stepdown import decide
+from rankindep_cli._screening.stepdown import select_by_maxima
 from rankindep_cli._ties import Tied, tie_aware
 from rankindep_cli._tiles import pair_cost
 from rankindep_cli._wording import duration
@@ -55,32 +56,20 @@ def select_by_permutation(
             pieces.append(piece)
             advance(1)
     keys, found = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
-    decision = decide(strengths - ROUNDING, TailMaxima(keys, found, draws, p), options)
-
-    notes = decision.notes
-    if name != options.method:
-        notes += (
-            f"The bootstrap does not hold with ties kept, so shuffles of x decide for {name}.",
-        )
-    return Selection(
-        method=name,
-        coefficient=name,
-        two_sided=COEFFICIENTS[name].two_sided,
+    selection = select_by_maxima(
+        strengths,
+        TailMaxima(keys, found, draws, p),
+        options,
         order=order,
         values=values[order],
-        p_adjusted=decision.p_adjusted,
-        p_unadjusted=None,
-        p_is_bound=decision.p_is_bound,
-        steps=decision.steps,
-        statistic=float(strengths[0]),
-        critical_value=decision.critical_values[0],
-        first_cutoff=decision.critical_values[0],
-        last_cutoff=decision.critical_values[-1],
-        can_reject=decision.critical_values[0] < 1 - ROUNDING,
-        p_source="permutation",
-        notes=notes,
-        draws=draws,
+        scale=1,
+        largest=1,
+        rounding=ROUNDING,
     )
+    if name == options.method:
+        return selection
+    note = f"The bootstrap does not hold with ties kept, so shuffles of x decide for {name}."
+    return replace(selection, notes=(*selection.notes, note))
 
 
 def _records(name: str, xs: Tied, ys: Tied, parts: list[slice]) -> tuple[NDArray[np.int64], Floats]:

@@ -24,7 +24,6 @@ class Selection:
 
     method: str
     coefficient: str
-    two_sided: bool
     order: NDArray[np.intp]
     values: NDArray[np.float64]
     p_adjusted: NDArray[np.float64]

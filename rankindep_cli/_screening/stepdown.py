@@ -1,45 +1,63 @@
 """From the maxima of the draws to adjusted p-values and steps, for bootstrap and shuffles alike."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._matrix import Floats
 from rankindep_cli._screening.maxima import TailMaxima
 from rankindep_cli._screening.options import ScreenOptions
+from rankindep_cli._screening.selection import Selection
 from rankindep_cli._wording import counted
 
 _FEW_DRAWS_BEYOND_CUTOFF = 20
 
 
-@dataclass(frozen=True, eq=False)
-class Decision:
-    """`steps` counts those rejected in each step, and `critical_values` has each step tried."""
+def select_by_maxima(
+    statistics: Floats,
+    maxima: TailMaxima,
+    options: ScreenOptions,
+    *,
+    order: NDArray[np.intp],
+    values: Floats,
+    scale: float,
+    largest: float,
+    rounding: float = 0,
+) -> Selection:
+    """Judge statistics that descend, in one step or by Romano and Wolf's stepdown.
 
-    p_adjusted: Floats
-    p_is_bound: NDArray[np.bool_]
-    steps: tuple[int, ...]
-    critical_values: list[float]
-    notes: tuple[str, ...]
-
-
-def decide(statistics: Floats, maxima: TailMaxima, options: ScreenOptions) -> Decision:
-    """Judge statistics that descend, in one step or by Romano and Wolf's stepdown."""
+    A statistic is `scale` times the strength of its value, and `largest` is the most that a
+    strength can be. A draw within `rounding` of a statistic counts as reaching it.
+    """
+    reached = statistics - rounding
     draws = maxima.draws
     if options.stepdown:
-        reaching = np.maximum.accumulate(maxima.count_reaching(statistics))
+        reaching = np.maximum.accumulate(maxima.count_reaching(reached))
     else:
-        reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), statistics)
+        reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), reached)
     notes = []
     if options.alpha * (draws + 1) < _FEW_DRAWS_BEYOND_CUTOFF:
         notes.append(
             f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
             "the selection can change much with --seed. More --draws steady it."
         )
-    steps, critical_values = _step_down(statistics, maxima, options)
-    return Decision(
-        (1 + reaching) / (1 + draws), reaching == 0, steps, critical_values, tuple(notes)
+    steps, critical_values = _step_down(reached, maxima, options)
+    return Selection(
+        method=options.method if options.uses_bootstrap else options.coefficient,
+        coefficient=options.coefficient,
+        order=order,
+        values=values,
+        p_adjusted=(1 + reaching) / (1 + draws),
+        p_unadjusted=None,
+        p_is_bound=reaching == 0,
+        steps=steps,
+        statistic=float(statistics[0]),
+        critical_value=critical_values[0],
+        first_cutoff=critical_values[0] / scale,
+        last_cutoff=critical_values[-1] / scale,
+        can_reject=scale * largest - rounding > critical_values[0],
+        p_source="simulated" if options.uses_bootstrap else "permutation",
+        notes=tuple(notes),
+        draws=draws,
     )
 
 
