@@ -22,6 +22,7 @@ from rankindep_cli._mutual.analysis import partners_of
 from rankindep_cli._mutual.listing import FamilyWise, Listing
 from rankindep_cli._mutual.normal_pairs import normal_p
 from rankindep_cli._mutual.options import WORK_LIMIT, MutualOptions
+from rankindep_cli._mutual.planning import few_draws_notes
 from rankindep_cli._mutual.result import TestResult
 from rankindep_cli._mutual.scanning import Scan
 from rankindep_cli._mutual.verdict import verdict
@@ -106,6 +107,7 @@ def _law(
     for draws in [options.draws] if options.draws else [DEFAULT_DRAWS, FEWER_DRAWS]:
         is_affordable = draws * experiment.cost <= WORK_LIMIT
         if options.null == "simulated" or (options.null == "auto" and is_affordable):
+            notes += few_draws_notes(draws, options.alpha)
             return Simulated(_METHOD, shape, experiment.table(draws, resources))
     if options.null == "auto":
         notes.append(

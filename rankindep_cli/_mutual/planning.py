@@ -96,7 +96,7 @@ class Plan:
             [options.draws] if options.draws else [tables.DEFAULT_DRAWS, tables.FEWER_DRAWS]
         ):
             has_no_rival = options.draws or self._observed or not _has_pair_law(method)
-            if (has_no_rival or self._resolves(draws)) and (
+            if (has_no_rival or _resolves(draws, options.alpha)) and (
                 held >= draws or draws * cost <= WORK_LIMIT
             ):
                 return draws
@@ -109,19 +109,12 @@ class Plan:
             )
         return 0
 
-    def _resolves(self, draws: int) -> bool:
-        return (draws + 1) * self._options.alpha >= _DRAWS_BEYOND_ALPHA
-
     def _explain(self) -> None:
         """Note the methods that get no table, and a table too small for the level."""
         options, (n, p) = self._options, (self._shape.n, self._shape.p)
         fewest = min(filter(None, self._draws.values()), default=0)
-        if fewest and not self._resolves(fewest):
-            effect = "can never reject" if (fewest + 1) * options.alpha < 1 else "are rough"
-            self._notes.append(
-                f"{fewest:,} draws {effect} at level {options.alpha:g}. Use --draws "
-                f"{round(_DRAWS_BEYOND_ALPHA / options.alpha) - 1} or more."
-            )
+        if fewest:
+            self._notes.extend(few_draws_notes(fewest, options.alpha))
         without = [method for method, draws in self._draws.items() if not draws]
         if not without:
             return
@@ -129,8 +122,9 @@ class Plan:
         names = frozenset().union(*(method.coefficients for method in without))
         work = draws * self._experiment(names).cost
         which = "" if len(without) == len(self._draws) else f" for {_names(without)}"
+        affordable = draws if work <= WORK_LIMIT else tables.FEWER_DRAWS
         opening = f"A formula stands in for the simulated table{which}, since"
-        if options.draws or self._resolves(draws if work <= WORK_LIMIT else tables.FEWER_DRAWS):
+        if options.draws or _resolves(affordable, options.alpha):
             flags = "".join(f" --method {method.name}" for method in without if len(without) < 4)
             flags += f" --draws {draws}" if options.draws else ""
             flags += f" --seed {options.seed}" if options.seed else ""
@@ -151,6 +145,19 @@ class Plan:
             n, p, seed = self._shape.n, self._shape.p, self._options.seed
             return tables.complete(wanted, n, [p], seed, self._store, self._resources)[0]
         return self._experiment(frozenset(wanted)).table(max(wanted.values()), self._resources)
+
+
+def few_draws_notes(draws: int, alpha: float) -> list[str]:
+    """Return a warning if so few draws cannot settle a test at this level."""
+    if _resolves(draws, alpha):
+        return []
+    effect = "can never reject" if (draws + 1) * alpha < 1 else "are rough"
+    enough = round(_DRAWS_BEYOND_ALPHA / alpha) - 1
+    return [f"{draws:,} draws {effect} at level {alpha:g}. Use --draws {enough} or more."]
+
+
+def _resolves(draws: int, alpha: float) -> bool:
+    return (draws + 1) * alpha >= _DRAWS_BEYOND_ALPHA
 
 
 def _has_pair_law(method: Method) -> bool:

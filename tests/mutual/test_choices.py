@@ -129,6 +129,15 @@ def test_linear_rank_with_linear_scores_is_spearmans_test():
     assert (ours.p_value, ours.n_rejected) == (spearman.p_value, spearman.n_rejected)
 
 
+def test_linear_rank_says_when_its_draws_can_never_reject():
+    result = ri.linear_rank_test(EXAMPLE, np.sqrt, alpha=1e-5)
+    assert not result.reject
+    assert result.notes == (
+        "4,999 draws can never reject at level 1e-05. Use --draws 1999999 or more.",
+    )
+    assert ri.linear_rank_test(EXAMPLE, np.sqrt).notes == ()
+
+
 def test_linear_rank_follows_the_papers_equations():
     n, p = 30, 5
     data, f, g = factor_data(n, p), stats.norm.ppf, lambda u: max(u, 0.4) ** 2
