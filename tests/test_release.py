@@ -1,0 +1,120 @@
+"""Results of release 1.0, on generated data. Each call names the flags that its result rests on.
+
+reference/release-1.0.json was recorded by running this file at that release. A later release may
+add fields and reword notes, and must keep the rest.
+"""
+
+import csv
+import io
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rankindep_cli as ri
+from tests.support import REFERENCE, run, run_json
+
+RECORD = REFERENCE / "release-1.0.json"
+BROKEN = "--ties random --missing random"
+COMMANDS = [
+    f"test plain.csv --method omnibus --null simulated {BROKEN}",
+    f"test plain.csv --method all --null asymptotic --top 2 {BROKEN}",
+    f"test plain.csv --method omnibus --alpha 0.001 {BROKEN}",
+    f"test plain.csv --method dhs-r --method ld-s-d --alpha 0.001 {BROKEN}",
+    f"test plain.csv --method omnibus --null simulated --control fdr {BROKEN}",
+    f"test plain.csv --method hcl-tau --band 2 {BROKEN}",
+    f"test plain.csv --method dhs-d --band 1 --null asymptotic --control fdr {BROKEN}",
+    f"test tall.csv --method omnibus --null simulated --draws 99 --seed 3 {BROKEN}",
+    f"test tied.csv --method adaptive-tau --null simulated --seed 1 {BROKEN}",
+    "test tied.csv --method hcl-tau --null simulated --draws 199 --ties keep --missing error",
+    f"test gapped.csv --method hcl-rho-hat --null simulated {BROKEN}",
+    "test gapped.csv --method mao-tau --null asymptotic --ties random --missing drop-rows",
+    "test gapped.csv --method dhs-tau-star --null asymptotic --ties random --missing drop-columns",
+    f"screen --x v1 --ys plain.csv --method bmb1 --stepdown {BROKEN}",
+    f"screen --x v1 --ys tied.csv --method bmb2 --block-size 2 --draws 999 --seed 2 {BROKEN}",
+    f"screen --x v1 --ys gapped.csv --method tau --stepdown {BROKEN}",
+    f"screen --x @order --ys plain.csv --method d --alpha 0.9 {BROKEN}",
+    f"screen --x v1 --ys tied.csv --method bmb0 --control fdr --alpha 0.3 {BROKEN}",
+    "screen --x v1 --ys tied.csv --method xi --stepdown --draws 199 --ties keep --missing error",
+    "corr gapped.csv --coef tau --ties keep --columns v1,v2,v3,v4",
+    "corr gapped.csv --coef xi --ties keep --columns v1,v2,v3,v4",
+    "corr tied.csv --coef tau-star --ties random --columns v1,v2,v3,v4",
+    "build-table --n 12 --p 4 --method dhs-d --draws 99",
+    "tables show --n 50 --p 50",
+]
+CALLS = {
+    "test": lambda: ri.test("tall.csv", method="ld-t-tau", null="asymptotic", ties="random"),
+    "screen": lambda: ri.screen("v1", "gapped.csv", method="rho", ties="random", missing="random"),
+    "corr": lambda: ri.corr("tied.csv", coef="rho", ties="keep", columns="v1,v2,v3"),
+    "build_table": lambda: ri.build_table(10, 3, method="hcl-tau", draws=49, seed=5),
+    "linear_rank_test": lambda: ri.linear_rank_test(
+        "tied.csv", np.sqrt, np.square, null="simulated", draws=499, ties="random"
+    ),
+    "linear_rank_test, limit": lambda: ri.linear_rank_test(
+        "gapped.csv", np.sqrt, null="asymptotic", ties="random", missing="drop-rows"
+    ),
+}
+FREE_TO_CHANGE = {"notes", "path", "finds", "new_draws"}
+
+
+def write_data(folder):
+    rng = np.random.RandomState(0)  # Unlike Generator, its stream is the same in every NumPy.
+    for name, n in (("plain", 50), ("tied", 50), ("gapped", 50), ("tall", 300)):
+        data = rng.normal(size=(n, 12))
+        data[:, 1:9:2] += data[:, :1] * [3, -2, 1, 0.5]
+        data[:, 10] += 3 * np.cos(2 * data[:, 0])
+        data = np.round(data, 8 if name in ("plain", "tall") else 0)
+        if name == "gapped":
+            data[:, 1:5][rng.rand(n, 4) < 0.08] = np.nan
+        header = ",".join(f"v{j + 1}" for j in range(12))
+        np.savetxt(Path(folder, f"{name}.csv"), data, "%.10g", ",", header=header, comments="")
+
+
+def plain(value):
+    if hasattr(value, "__dataclass_fields__"):
+        value = {name: getattr(value, name) for name in value.__dataclass_fields__}
+    for method in ("to_pylist", "tolist"):
+        value = getattr(value, method)() if hasattr(value, method) else value
+    if isinstance(value, dict):
+        return {k: plain(v) for k, v in value.items() if k not in FREE_TO_CHANGE and k[0] != "_"}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def result_of(call):
+    if call in CALLS:
+        return plain(CALLS[call]())
+    if not call.startswith("corr"):
+        return plain(run_json(*call.split()))
+    rows = list(csv.reader(io.StringIO(run(*call.split()).stdout)))
+    return [rows[0], *([row[0], *map(float, row[1:])] for row in rows[1:])]
+
+
+def assert_holds(found, recorded, place):
+    if isinstance(recorded, dict):
+        for key, value in recorded.items():
+            assert_holds(found[key], value, f"{place}.{key}")
+    elif isinstance(recorded, list):
+        assert len(found) == len(recorded), place
+        for k, value in enumerate(recorded):
+            assert_holds(found[k], value, f"{place}[{k}]")
+    else:
+        assert found == pytest.approx(recorded, rel=1e-9, abs=0), place
+
+
+@pytest.mark.parametrize("call", [*COMMANDS, *CALLS])
+def test_the_result_is_the_released_one(call, tmp_path, monkeypatch):
+    write_data(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert_holds(result_of(call), json.loads(RECORD.read_text())[call], "result")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
+        write_data(scratch)
+        patch.chdir(scratch)
+        patch.setenv("RANKINDEP_CACHE_DIR", scratch)
+        lines = [f"{json.dumps(c)}: {json.dumps(result_of(c))}" for c in (*COMMANDS, *CALLS)]
+    sys.stdout.write("{\n" + ",\n".join(lines) + "\n}\n")
