@@ -30,7 +30,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.speed
 
 tables: .venv/.installed
-	$(BIN)/python -m rankindep_cli._nulls.shipped
+	$(BIN)/python -m rankindep_cli._analysis.tables.shipped
 
 examples: .venv/.installed
 	$(BIN)/python examples/make_examples.py

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._coefficients import least_n
 from rankindep_cli._nulls.moments import term_variance
+from rankindep_cli._pairs.coefficients import least_n
 
 LARGEST_N = 17
 

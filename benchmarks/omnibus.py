@@ -14,9 +14,9 @@ import numpy as np
 from benchmarks.papers import drton, han, leung, markdown, models, shi
 from benchmarks.papers.comparison import standard_error
 from benchmarks.papers.trials import Setting, Trial
-from rankindep_cli._methods import METHODS, Method, Part
+from rankindep_cli._analysis.methods import METHODS, Method, Part
+from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tables import ONE_PASS
-from rankindep_cli._statistics import Maximum
 
 OMNIBUS = METHODS["omnibus"]
 _FOUR = ("dhs-d", "max-xi", "mao-tau", "ld-z-tau-star")

@@ -51,9 +51,9 @@ def generate(p: int) -> tuple[Any, Any, tuple[str, ...]]:
 
 
 def time_analysis(p: int) -> None:
-    from rankindep_cli._matrix import Matrix, Predictor
-    from rankindep_cli._resources import Resources
-    from rankindep_cli._screening import ScreenOptions, screen_matrix
+    from rankindep_cli._analysis.screening import ScreenOptions, screen_matrix
+    from rankindep_cli._data.matrix import Matrix, Predictor
+    from rankindep_cli._runtime.resources import Resources
 
     hours, genes, names = generate(p)
     x, ys = Predictor(hours, "time"), Matrix(genes, names)
@@ -70,10 +70,10 @@ def time_analysis(p: int) -> None:
 def measure_size() -> None:
     import numpy as np
 
-    from rankindep_cli._ranking import random_ranks
-    from rankindep_cli._resources import Resources
-    from rankindep_cli._screening import ScreenOptions
-    from rankindep_cli._screening.bootstrap import select_by_bootstrap
+    from rankindep_cli._analysis.screening import ScreenOptions
+    from rankindep_cli._analysis.screening.bootstrap import select_by_bootstrap
+    from rankindep_cli._data.ranking import random_ranks
+    from rankindep_cli._runtime.resources import Resources
 
     rng = np.random.default_rng(1)
     print("| n | p | Correlation of the ys | Runs | `bmb0` | `bmb1` | `bmb2` |")

@@ -12,19 +12,19 @@ import numpy as np
 
 import rankindep_cli
 from benchmarks.speed.timing import cells, header, seconds
-from rankindep_cli._coefficients import COEFFICIENTS
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.simulation import join
-from rankindep_cli._nulls.splitting import splitting_tail
+from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tail import Tail
-from rankindep_cli._nulls.tails import pair_tail
-from rankindep_cli._pairs import Aggregates, Columns, aggregate
-from rankindep_cli._resources import Resources
-from rankindep_cli._statistics import Shape
+from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
+from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.splitting import splitting_tail
+from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._pairs.aggregates import Aggregates, Columns, aggregate
+from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._runtime.resources import Resources
 
 DEPTHS = (1e-3, 1e-9, 1e-12, 1e-14)
 

@@ -7,17 +7,17 @@ an underscore may change in any release.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from rankindep_cli._errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError
 
 if _TYPE_CHECKING:
+    from rankindep_cli._analysis.correlation.result import CorrResult
+    from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestResult
+    from rankindep_cli._analysis.screening.result import ScreenResult
+    from rankindep_cli._analysis.tables.building import TableResult
     from rankindep_cli._api.correlation import corr
     from rankindep_cli._api.mutual import linear_rank_test, test
     from rankindep_cli._api.screening import screen
     from rankindep_cli._api.tables import build_table
-    from rankindep_cli._correlation.result import CorrResult
-    from rankindep_cli._mutual.result import Component, MethodResult, TestResult
-    from rankindep_cli._nulls.building import TableResult
-    from rankindep_cli._screening.result import ScreenResult
 
 __version__ = "1.0.0"
 __all__ = [
@@ -37,12 +37,12 @@ __all__ = [
 
 # Each name is imported on first use, so that `rankindep --help` loads neither NumPy nor numba.
 _HOMES = {
-    "Component": "_mutual.result",
-    "CorrResult": "_correlation.result",
-    "MethodResult": "_mutual.result",
-    "ScreenResult": "_screening.result",
-    "TableResult": "_nulls.building",
-    "TestResult": "_mutual.result",
+    "Component": "_analysis.mutual.result",
+    "CorrResult": "_analysis.correlation.result",
+    "MethodResult": "_analysis.mutual.result",
+    "ScreenResult": "_analysis.screening.result",
+    "TableResult": "_analysis.tables.building",
+    "TestResult": "_analysis.mutual.result",
     "build_table": "_api.tables",
     "corr": "_api.correlation",
     "linear_rank_test": "_api.mutual",

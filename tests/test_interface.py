@@ -7,9 +7,9 @@ from typer.main import get_command
 
 import rankindep_cli as ri
 from rankindep_cli._api import Reading
-from rankindep_cli._checks import CHOICES
+from rankindep_cli._api.checks import CHOICES
 from rankindep_cli._cli.app import app
-from rankindep_cli._report.catalogue_text import method_rows
+from rankindep_cli._report.text.catalogue import method_rows
 from tests.support import EXAMPLE, GENES, REFERENCE, run_json
 
 

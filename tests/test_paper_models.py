@@ -9,7 +9,7 @@ from benchmarks.papers import __main__ as command
 from benchmarks.papers import drton, markdown, models, olivares, shi
 from benchmarks.papers.comparison import Row, Table, compare, disagree
 from benchmarks.papers.trials import Setting, Trial, simulate
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 
 RUNS = 1000
 

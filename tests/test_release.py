@@ -100,8 +100,10 @@ def assert_holds(found, recorded, place):
         assert len(found) == len(recorded), place
         for k, value in enumerate(recorded):
             assert_holds(found[k], value, f"{place}[{k}]")
-    else:
+    elif isinstance(recorded, float):
         assert found == pytest.approx(recorded, rel=1e-9, abs=0), place
+    else:
+        assert found == recorded, place
 
 
 @pytest.mark.parametrize("call", [*COMMANDS, *CALLS])

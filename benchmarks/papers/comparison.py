@@ -8,7 +8,7 @@ from math import sqrt
 from benchmarks.papers import markdown
 from benchmarks.papers.trials import ALPHA, Setting, Trial
 from benchmarks.papers.variants import Variant
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 
 STANDARD_ERRORS = 3
 _ROUNDING = 0.0005  # The papers print three decimals.

@@ -3,7 +3,7 @@
 from benchmarks.papers import markdown, models
 from benchmarks.papers.comparison import cells, holds_level, statements
 from benchmarks.papers.trials import Setting, Trial
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 
 _SHAPES = ((60, 50), (60, 200), (100, 50), (100, 200))
 _NAMES = ("hcl-tau", "hcl-rho", "ld-s-rho", "omnibus")

@@ -9,10 +9,10 @@ import numpy as np
 from benchmarks.papers import markdown, models
 from benchmarks.papers.comparison import cells, disagree, holds_level, statements
 from benchmarks.papers.trials import stream
-from rankindep_cli._matrix import Matrix, Predictor
-from rankindep_cli._resources import Resources
-from rankindep_cli._screening import ScreenOptions, screen_matrix
-from rankindep_cli._statistics import Floats
+from rankindep_cli._analysis.screening import ScreenOptions, screen_matrix
+from rankindep_cli._data.matrix import Matrix, Predictor
+from rankindep_cli._nulls.statistics import Floats
+from rankindep_cli._runtime.resources import Resources
 
 _METHODS = ("bmb0", "bmb1", "bmb2")
 _DRAWS = 499

@@ -7,15 +7,15 @@ from zlib import crc32
 import numpy as np
 
 from benchmarks.papers.models import Model
-from rankindep_cli._methods import Method
+from rankindep_cli._analysis.methods import Method
+from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.laws import Asymptotic, Simulated
 from rankindep_cli._nulls.simulation import join
+from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._pairs import Aggregates, Columns, aggregate
-from rankindep_cli._ranking import random_ranks
-from rankindep_cli._resources import Resources
-from rankindep_cli._statistics import Shape
+from rankindep_cli._pairs.aggregates import Aggregates, Columns, aggregate
+from rankindep_cli._runtime.resources import Resources
 
 ALPHA = 0.05
 _BATCH_CELLS = 1 << 17

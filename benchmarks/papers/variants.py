@@ -7,9 +7,9 @@ from math import sqrt
 import numpy as np
 
 from benchmarks.papers.trials import ALPHA, Trial
-from rankindep_cli._coefficients import COEFFICIENTS
-from rankindep_cli._methods import Method
+from rankindep_cli._analysis.methods import Method
 from rankindep_cli._nulls.distributions import normal_tail
+from rankindep_cli._pairs.coefficients import COEFFICIENTS
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import partial
 
 import rankindep_cli
 from benchmarks.speed.timing import best, cells, generate, header, time_text
-from rankindep_cli._resources import Resources
+from rankindep_cli._runtime.resources import Resources
 
 
 def _build(draws: int, scheduler: str | None) -> None:

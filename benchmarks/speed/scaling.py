@@ -7,8 +7,8 @@ from pathlib import Path
 
 import rankindep_cli
 from benchmarks.speed.timing import JOINT, best, cells, generate, header, one_pass, time_text
-from rankindep_cli._kernels.shuffles import null_ranks
-from rankindep_cli._tiles import compute
+from rankindep_cli._pairs.compute import compute
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
 
 PICTURE = Path(__file__).parents[2] / "docs" / "speed.png"
 _WORKS = {"Joint tau, D, R, tau*": JOINT, "Kendall": ("tau",), "Spearman": ("rho",), "Xi": ("xi",)}

@@ -9,10 +9,10 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._mutual.scanning import Scan
-from rankindep_cli._pairs import Columns
-from rankindep_cli._ranking import random_ranks
-from rankindep_cli._resources import Resources
+from rankindep_cli._analysis.mutual.scanning import Scan
+from rankindep_cli._data.ranking import random_ranks
+from rankindep_cli._pairs.aggregates import Columns
+from rankindep_cli._runtime.resources import Resources
 
 JOINT = ("tau", "d", "r", "tau-star")
 

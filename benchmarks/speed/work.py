@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.speed.timing import best, cells, header
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls.simulation import Experiment
 
 SIZES = [(20, 2000), (50, 400), (200, 50), (200, 800), (1000, 200), (5000, 20), (100_000, 8)]

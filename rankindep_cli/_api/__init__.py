@@ -3,27 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
-from typing import Any, TypedDict
+from typing import Any
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import ReadOptions
-from rankindep_cli._resources import Resources
+from rankindep_cli._reading.options import Reading
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.resources import Resources
 
 FilePath = str | PathLike[str]
 Names = str | Iterable[str]
-
-
-class Reading(TypedDict, total=False):
-    """The options that say how to read the data, which every analysis takes. See docs/input.md."""
-
-    transpose: bool
-    columns: Names
-    exclude: Names
-    na: str | float | Iterable[str | float]
-    sep: str | None
-    decimal: str | None
-    encoding: str | None
-    header: bool | None
 
 
 def read_options(reading: Mapping[str, Any]) -> ReadOptions:

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli import _checks as checks
-from rankindep_cli._api import FilePath, Reading, read_options, working
-from rankindep_cli._correlation.analysis import check_ties, correlate
-from rankindep_cli._correlation.result import CorrResult
+from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
+from rankindep_cli._analysis.correlation.result import CorrResult
+from rankindep_cli._api import FilePath, Reading, checks, read_options, working
 from rankindep_cli._reading import read_matrix
 from rankindep_cli._report.destinations import check_out, check_plot
 
@@ -64,7 +63,7 @@ def corr(
 
             notes += write_matrix(result, out)
         if plot is not None:
-            from rankindep_cli._report.corr_plot import plot_corr
+            from rankindep_cli._report.plots.correlation import plot_corr
 
             notes += plot_corr(result, plot)
     return replace(result, notes=(*result.notes, *notes))

@@ -5,11 +5,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli import _checks as checks
-from rankindep_cli._api import FilePath, Names, Reading, read_options, working
-from rankindep_cli._mutual.analysis import test_matrix
-from rankindep_cli._mutual.options import MutualOptions
-from rankindep_cli._mutual.result import TestResult
+from rankindep_cli._analysis.mutual.analysis import test_matrix
+from rankindep_cli._analysis.mutual.options import MutualOptions
+from rankindep_cli._analysis.mutual.result import TestResult
+from rankindep_cli._api import FilePath, Names, Reading, checks, read_options, working
 from rankindep_cli._reading import read_matrix
 from rankindep_cli._report.destinations import check_out, check_plot
 
@@ -97,7 +96,7 @@ def test(
             sinks.append(stack.enter_context(table_sink(target, notes)))
         result = test_matrix(matrix, options, resources, sinks)
     if plot is not None:
-        from rankindep_cli._report.mutual_plot import plot_test
+        from rankindep_cli._report.plots.mutual import plot_test
 
         plot_test(result, plot)
     return replace(result, notes=(*result.notes, *notes))
@@ -142,7 +141,7 @@ def linear_rank_test(
         >>> result.reject, result.n_rejected
         (True, 1)
     """
-    from rankindep_cli._mutual.linear_rank import test_scores
+    from rankindep_cli._analysis.mutual.linear_rank import test_scores
 
     checks.choice("--ties", ties, ("random", "error"))
     options = _options(null, draws, alpha, seed, ties, missing, top)

@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli import _checks as checks
-from rankindep_cli._api import FilePath, Reading, read_options, working
+from rankindep_cli._analysis.screening.analysis import screen_matrix
+from rankindep_cli._analysis.screening.options import ScreenOptions
+from rankindep_cli._analysis.screening.result import ScreenResult
+from rankindep_cli._api import FilePath, Reading, checks, read_options, working
 from rankindep_cli._reading import read_screening
 from rankindep_cli._report.destinations import check_out, check_plot
-from rankindep_cli._screening.analysis import screen_matrix
-from rankindep_cli._screening.options import ScreenOptions
-from rankindep_cli._screening.result import ScreenResult
 
 
 def screen(
@@ -92,7 +91,7 @@ def screen(
         with table_sink(out, notes) as append:
             append(result._details.every_variable)
     if plot is not None:
-        from rankindep_cli._report.screen_plot import plot_screen
+        from rankindep_cli._report.plots.screening import plot_screen
 
         plot_screen(result, plot)
     return replace(result, notes=(*result.notes, *notes))

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from rankindep_cli import _checks as checks
-from rankindep_cli._api import FilePath, Names, working
-from rankindep_cli._methods import METHODS
-from rankindep_cli._mutual.options import check_method_names, check_work
-from rankindep_cli._nulls.building import TableResult, build
+from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._analysis.mutual.options import check_method_names, check_work
+from rankindep_cli._analysis.tables.building import TableResult, build
+from rankindep_cli._api import FilePath, Names, checks, working
+from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
-from rankindep_cli._statistics import Shape
 
 
 def build_table(

@@ -6,8 +6,8 @@ import signal
 import sys
 from contextlib import suppress
 
-from rankindep_cli._errors import RankindepError
-from rankindep_cli._memory import fit_address_space
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.memory import fit_address_space
 
 
 def main() -> None:

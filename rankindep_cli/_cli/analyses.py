@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import rankindep_cli
-from rankindep_cli._checks import choice, whole
+from rankindep_cli._api.checks import choice, whole
 from rankindep_cli._cli import flags as f
 from rankindep_cli._cli.streams import Output, show, tell_notes
 from rankindep_cli._report.json_text import as_json
 
 
 def _screen_methods() -> tuple[str, ...]:
-    from rankindep_cli._screening.options import METHODS
+    from rankindep_cli._analysis.screening.options import METHODS
 
     return METHODS
 
@@ -134,7 +134,7 @@ def test(
     if format == "json":
         show(as_json(result))
     elif format == "text":
-        from rankindep_cli._report.mutual_text import render
+        from rankindep_cli._report.text.mutual import render
 
         show(render(result))
 
@@ -202,7 +202,7 @@ def screen(
     if format == "json":
         show(as_json(result))
     elif format == "text":
-        from rankindep_cli._report.screen_text import render
+        from rankindep_cli._report.text.screening import render
 
         show(render(result))
 

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 import rankindep_cli
-from rankindep_cli._checks import choice
+from rankindep_cli._api.checks import choice
 from rankindep_cli._cli import flags as f
 from rankindep_cli._cli.streams import show, tell_notes
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._report.escaping import visible
 from rankindep_cli._report.json_text import as_json
-from rankindep_cli._wording import counted, size_text
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import counted, size_text
 
 _Folder = Annotated[
     Path | None, f.flag("--out", f.OUTPUT, "DIR", "Store it here, in place of the cache.")
@@ -71,9 +71,9 @@ def build_table(
 
 def list_tables(format: f.TextOrJson = "text", cache_dir: f.CacheDir = None) -> None:
     """List the shipped and the cached tables."""
-    from rankindep_cli._nulls.inventory import entries
+    from rankindep_cli._analysis.tables.inventory import entries
     from rankindep_cli._nulls.store import cache_folder
-    from rankindep_cli._report.catalogue_text import render_entries
+    from rankindep_cli._report.text.catalogue import render_entries
 
     cache = cache_folder(cache_dir)
     found = entries(cache)
@@ -89,9 +89,9 @@ def show_table(
     cache_dir: f.CacheDir = None,
 ) -> None:
     """Print a table's quantiles and critical values."""
-    from rankindep_cli._nulls import summary
+    from rankindep_cli._analysis.tables import summary
     from rankindep_cli._nulls.store import cache_folder
-    from rankindep_cli._report.catalogue_text import render_summary
+    from rankindep_cli._report.text.catalogue import render_summary
 
     if file is not None and n is None and p is None:
         table = summary.of_file(file)
@@ -108,7 +108,7 @@ def prune_tables(
     everything: _All = False, older_than: _Days = None, cache_dir: f.CacheDir = None
 ) -> None:
     """Remove damaged and left-over files from the cache, and sound ones if asked."""
-    from rankindep_cli._nulls.inventory import prune
+    from rankindep_cli._analysis.tables.inventory import prune
     from rankindep_cli._nulls.store import cache_folder
 
     removed = prune(cache_folder(cache_dir), everything=everything, older_than_days=older_than)
@@ -120,6 +120,6 @@ def prune_tables(
 
 def methods(format: f.TextOrJson = "text") -> None:
     """Say what each method is good at, and whose it is."""
-    from rankindep_cli._report.catalogue_text import method_rows, render_methods
+    from rankindep_cli._report.text.catalogue import method_rows, render_methods
 
     show(as_json({"methods": method_rows()}) if _wants_json(format) else render_methods())

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rankindep_cli._checks import CHOICES
+from rankindep_cli._api.checks import CHOICES
 
 INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
 FORMATS = ("text", "json", "tsv")
@@ -47,7 +47,7 @@ def reading(arguments: dict[str, Any]) -> Any:
 
 
 def _test_methods() -> list[str]:
-    from rankindep_cli._methods import METHODS
+    from rankindep_cli._analysis.methods import METHODS
 
     return [*METHODS, "all"]
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from rankindep_cli._files import reason
 from rankindep_cli._report.escaping import visible
+from rankindep_cli._runtime.files import reason
 
 
 class Output:

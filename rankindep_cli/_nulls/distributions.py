@@ -4,7 +4,7 @@ from math import asin, erfc, pi, sqrt
 
 import numpy as np
 
-from rankindep_cli._matrix import Floats
+from rankindep_cli._data.matrix import Floats
 
 
 def normal_tail(z: Floats) -> Floats:

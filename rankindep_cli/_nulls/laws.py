@@ -12,19 +12,19 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._matrix import Floats
-from rankindep_cli._methods import Method, Part
+from rankindep_cli._analysis.methods import Method, Part
+from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
 from rankindep_cli._nulls.moments import sum_correlation, sum_skewness
-from rankindep_cli._nulls.tail import DEPTH, Tail
-from rankindep_cli._pairs import Aggregates
-from rankindep_cli._statistics import (
+from rankindep_cli._nulls.statistics import (
     SMALLEST_P,
     Maximum,
     Shape,
     Statistic,
     Sum,
 )
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail
+from rankindep_cli._pairs.aggregates import Aggregates
 
 
 class Law(ABC):

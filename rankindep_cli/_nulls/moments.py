@@ -11,7 +11,7 @@ from math import comb, perm, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import COEFFICIENTS
 
 
 def _polynomial(n: int, *coefficients: int) -> int:
@@ -94,8 +94,8 @@ def _third_moments(kind: str, coefficient: str, n: int) -> tuple[float, float]:
 @lru_cache(maxsize=4)
 def _pilot_terms(kind: str, coefficient: str, n: int) -> NDArray[np.float64]:
     """Return the standardised terms of one generated null matrix, with 0 on the diagonal."""
-    from rankindep_cli._kernels.shuffles import null_ranks
-    from rankindep_cli._tiles import compute
+    from rankindep_cli._pairs.compute import compute
+    from rankindep_cli._pairs.kernels.shuffles import null_ranks
 
     ranks = null_ranks(0, n, _PILOT_COLUMNS, range(1))
     values = compute(ranks, ranks, [coefficient])[coefficient][0]

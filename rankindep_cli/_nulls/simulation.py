@@ -6,10 +6,10 @@ from math import comb
 
 import numpy as np
 
-from rankindep_cli._kernels.shuffles import null_ranks
-from rankindep_cli._kernels.vectors import padded
-from rankindep_cli._pairs import Aggregates, Columns, aggregate, pair_cost
-from rankindep_cli._resources import Resources
+from rankindep_cli._pairs.aggregates import Aggregates, Columns, aggregate, pair_cost
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._runtime.resources import Resources
 
 _SHUFFLE_COST = 2.5  # Nanoseconds a cell.
 _BATCH_PAIRS = 1 << 16

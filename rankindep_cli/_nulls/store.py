@@ -17,8 +17,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from rankindep_cli._arrow import from_numpy, to_numpy
-from rankindep_cli._files import reason, replacing
+from rankindep_cli._runtime.arrow import from_numpy, to_numpy
+from rankindep_cli._runtime.files import reason, replacing
 
 FORMAT_VERSION = 1
 SET_ASIDE_SUFFIX = ".damaged"

@@ -4,12 +4,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from rankindep_cli._coefficients import COEFFICIENTS, DEGREE
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.store import Identity, Store, longest
-from rankindep_cli._pairs import Aggregates
-from rankindep_cli._resources import Resources
+from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, DEGREE
+from rankindep_cli._runtime.resources import Resources
 
 DEFAULT_DRAWS = 4999
 FEWER_DRAWS = 999

@@ -7,7 +7,7 @@ x. The modules that need pyarrow are imported on first use.
 
 from typing import Any
 
-from rankindep_cli._matrix import Matrix, Predictor
+from rankindep_cli._data.matrix import Matrix, Predictor
 from rankindep_cli._reading.limits import memory_guard
 from rankindep_cli._reading.options import ReadOptions
 
@@ -21,10 +21,10 @@ def read_matrix(source: Any, options: ReadOptions) -> Matrix:
     an Arrow table, or a pandas or Polars frame.
     """
     with memory_guard():
-        from rankindep_cli._reading.assembly import assemble
-        from rankindep_cli._reading.labels import Labels
         from rankindep_cli._reading.loading import load_table
-        from rankindep_cli._reading.triage import triage
+        from rankindep_cli._reading.table.assembly import assemble
+        from rankindep_cli._reading.table.labels import Labels
+        from rankindep_cli._reading.table.triage import triage
 
         table = load_table(source, options)
         labels = Labels(table, options)
@@ -38,6 +38,6 @@ def read_screening(ys: Any, x: Any, samples: Any, options: ReadOptions) -> tuple
     sample sheet `samples`; or '@order' or '@names'; or one value for each observation.
     """
     with memory_guard():
-        from rankindep_cli._reading.screening import read_x_and_ys
+        from rankindep_cli._reading.annotations.screening import read_x_and_ys
 
         return read_x_and_ys(ys, x, samples, options)

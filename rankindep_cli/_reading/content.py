@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 from typing import IO, Any
 
-from rankindep_cli._errors import RankindepError, did_you_mean
 from rankindep_cli._reading import limits
-from rankindep_cli._wording import first_line, quote_some
+from rankindep_cli._runtime.errors import RankindepError, did_you_mean
+from rankindep_cli._runtime.wording import first_line, quote_some
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3

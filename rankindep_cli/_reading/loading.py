@@ -3,17 +3,17 @@
 import os
 from typing import Any
 
-from rankindep_cli._errors import RankindepError
-from rankindep_cli._reading import genomics
-from rankindep_cli._reading.binary import read_binary
 from rankindep_cli._reading.content import ZIP_MAGIC, read_content
-from rankindep_cli._reading.delimited import read_delimited
-from rankindep_cli._reading.encoding import to_utf8
-from rankindep_cli._reading.in_memory import from_object
+from rankindep_cli._reading.formats.binary import read_binary
+from rankindep_cli._reading.formats.in_memory import from_object
+from rankindep_cli._reading.formats.workbook import read_workbook
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.parsing import blank_missing_codes
-from rankindep_cli._reading.table import Table
-from rankindep_cli._reading.workbook import read_workbook
+from rankindep_cli._reading.table.cells import Table
+from rankindep_cli._reading.table.parsing import blank_missing_codes
+from rankindep_cli._reading.text import genomics
+from rankindep_cli._reading.text.delimited import read_delimited
+from rankindep_cli._reading.text.encoding import to_utf8
+from rankindep_cli._runtime.errors import RankindepError
 
 _OTHER_FORMATS = (
     ((b"\xd0\xcf\x11\xe0",), "an old (.xls) or password-protected workbook"),

@@ -1,11 +1,26 @@
 """What the user can say about a file."""
 
 import codecs
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypedDict
 
-from rankindep_cli._errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class Reading(TypedDict, total=False):
+    """The options that say how to read the data, which every analysis takes. See docs/input.md."""
+
+    transpose: bool
+    columns: str | Iterable[str]
+    exclude: str | Iterable[str]
+    na: str | float | Iterable[str | float]
+    sep: str | None
+    decimal: str | None
+    encoding: str | None
+    header: bool | None
 
 
 @dataclass(frozen=True)

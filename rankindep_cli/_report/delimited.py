@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._arrow import from_numpy, from_texts, to_numpy
 from rankindep_cli._report.escaping import UNPRINTABLE, field, is_formula, visible
+from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
 
 
 class Delimited:

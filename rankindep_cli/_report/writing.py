@@ -14,12 +14,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from rankindep_cli._arrow import from_numpy, from_texts
-from rankindep_cli._correlation.result import CorrResult
-from rankindep_cli._errors import RankindepError
-from rankindep_cli._files import reason, replacing
+from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._report.delimited import Delimited
 from rankindep_cli._report.destinations import PARQUET, SEPARATORS
+from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.files import reason, replacing
 
 _CELLS_A_BATCH = 1 << 20
 

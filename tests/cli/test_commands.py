@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._report.numbers import p_text
-from rankindep_cli._report.screen_text import sparkline
+from rankindep_cli._report.text.screening import sparkline
 from tests.support import COMMAND, EXAMPLE, GENES, REFERENCE, ROOT, run, run_json
 
 PLANTED = {("v03", "v07"), ("v12", "v20"), ("v30", "v41")}

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rankindep_cli._methods import METHODS
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import moments
 from rankindep_cli._nulls.distributions import overlap
-from rankindep_cli._nulls.exact import all_permutations
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.simulation import Experiment
-from rankindep_cli._nulls.tails import pair_tail
-from rankindep_cli._resources import Resources
-from rankindep_cli._statistics import Shape
-from rankindep_cli._tiles import against_one
+from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.tails.exact import all_permutations
+from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._pairs.compute import against_one
+from rankindep_cli._runtime.resources import Resources
 from tests.support import shuffled
 
 

@@ -6,10 +6,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli import _tiles
-from rankindep_cli._nulls import shipped, store, tables
+from rankindep_cli._analysis.tables import shipped
+from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.simulation import Experiment
-from rankindep_cli._resources import Resources
+from rankindep_cli._pairs import compute
+from rankindep_cli._runtime.resources import Resources
 from tests.support import REFERENCE, noise
 
 
@@ -79,7 +80,7 @@ def test_one_run_yields_each_smaller_p(tmp_path):
 @pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
 def test_kendall_or_spearman_alone_pays_for_no_other_kernel(method, tmp_path, monkeypatch):
     for other in ("joint_weights", "xi", "spearman" if method == "hcl-tau" else "kendall.kendall"):
-        monkeypatch.setattr(f"{_tiles.__name__}.{other}", None)
+        monkeypatch.setattr(f"{compute.__name__}.{other}", None)
     assert build(tmp_path, n=200, p=60, draws=20, method=method).new_draws == 20
 
 

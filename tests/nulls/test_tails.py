@@ -4,16 +4,18 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from rankindep_cli._coefficients import COEFFICIENTS, aggregate_name
-from rankindep_cli._nulls import shipped, splitting, store, tables, tails
+from rankindep_cli._analysis.tables import shipped
+from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.distributions import any_of
-from rankindep_cli._nulls.exact import enumerated_tail, kendall_tail
-from rankindep_cli._nulls.limits import chi_square_sum_tail, extrapolated_tail
-from rankindep_cli._nulls.splitting import splitting_tail
-from rankindep_cli._nulls.tail import DEPTH, Tail, strength
-from rankindep_cli._nulls.tails import pair_tail
-from rankindep_cli._resources import Resources
-from rankindep_cli._tiles import against_one
+from rankindep_cli._nulls.tails import lookup, splitting
+from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
+from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
+from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.splitting import splitting_tail
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail, strength
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name
+from rankindep_cli._pairs.compute import against_one
+from rankindep_cli._runtime.resources import Resources
 from tests.support import margin, shuffled
 
 
@@ -111,5 +113,5 @@ def test_a_tail_is_cached_and_a_damaged_one_rebuilt(tmp_path, monkeypatch):
     path.write_bytes(path.read_bytes()[:-9])
     np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
     assert "damaged" in notes[0]
-    monkeypatch.setattr(tails, "find_tail", None)
+    monkeypatch.setattr(lookup, "find_tail", None)
     np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)

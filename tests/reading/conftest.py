@@ -1,7 +1,7 @@
 import pytest
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import ReadOptions, read_matrix, read_screening
+from rankindep_cli._runtime.errors import RankindepError
 
 
 @pytest.fixture

@@ -15,8 +15,8 @@ import pyarrow as pa
 import pytest
 from pyarrow import feather, parquet
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import ReadOptions, read_matrix
+from rankindep_cli._runtime.errors import RankindepError
 from tests.reading.checks import notes, variables
 
 CSV = b"a,b\n1.5,2\n3,4\n"

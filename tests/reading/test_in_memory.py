@@ -2,8 +2,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import ReadOptions, read_matrix
+from rankindep_cli._runtime.errors import RankindepError
 from tests.reading.checks import variables
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from rankindep_cli._reading import records
+from rankindep_cli._reading.text import records
 from tests.reading.checks import notes, variables
 
 AB = {"a": [1.5, 3, 5], "b": [2, 4.25, -6]}

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from rankindep_cli import _memory
 from rankindep_cli._reading import limits
+from rankindep_cli._runtime import memory
 
 TEXT = "a,b,c\n" + "1,2,3\n" * 10
 
@@ -27,7 +27,7 @@ def test_size_limit_counts_decompressed_bytes(refusal, monkeypatch):
 
 
 def test_table_larger_than_memory(refusal, monkeypatch):
-    monkeypatch.setattr(_memory, "available_memory", lambda: 5_000_000)
+    monkeypatch.setattr(memory, "available_memory", lambda: 5_000_000)
     assert "5 MB is available" in refusal("a,b,c\n" + "1,2,3\n" * 100_000)
 
 
@@ -49,14 +49,14 @@ def test_cap_of_a_parent_control_group(tmp_path, write, entry, folder, files):
         write(cap, f"{level}/{limit}")
         write("700", f"{level}/{usage}")
         write(f"anon 500\n{cache} 200\n", f"{level}/memory.stat")
-    assert list(_memory.cgroup_room(write(entry), tmp_path)) == [500]
+    assert list(memory.cgroup_room(write(entry), tmp_path)) == [500]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is read on Linux only")
 def test_address_space_cap(write):
     script = """
 import resource, sys, psutil
-from rankindep_cli._errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._reading import ReadOptions, read_matrix
 read_matrix(sys.argv[1], ReadOptions())
 cap = psutil.Process().memory_info().vms + 150_000_000

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from rankindep_cli._reading.spelling import MISSING_WORDS
+from rankindep_cli._reading.table.spelling import MISSING_WORDS
 from tests.reading.checks import notes, variables
 
 

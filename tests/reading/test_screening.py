@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from rankindep_cli._errors import RankindepError
 from rankindep_cli._reading import ReadOptions, read_screening
+from rankindep_cli._runtime.errors import RankindepError
 from tests.reading.checks import listed, notes, variables
 
 YS = {"g1": [5.5, 3, 1], "g2": [2, 8, 4]}

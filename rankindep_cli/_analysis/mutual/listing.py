@@ -1,0 +1,137 @@
+"""The rejected pairs of one max test: which they are, their p-values, and their order."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rankindep_cli._analysis.methods import Part
+from rankindep_cli._analysis.mutual.scanning import Hits, Sieve, Tally
+from rankindep_cli._analysis.mutual.sorting import Records, Sorter
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.laws import Law
+from rankindep_cli._nulls.statistics import Maximum
+from rankindep_cli._nulls.tails.steps import Tail, strength
+from rankindep_cli._runtime.arrow import from_numpy, from_texts
+
+# NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
+_RECORD = np.dtype([("key", "c16"), ("value", "f8"), ("a", "i4"), ("b", "i4"), ("part", "i1")])
+
+# Takes a coefficient's name, two arrays of columns and their strengths. Returns the pairs'
+# unadjusted p-values, and which of them are bounds.
+OwnP = Callable[[str, NDArray[Any], NDArray[Any], Floats], tuple[Floats, NDArray[np.bool_]]]
+
+
+def _maxima(law: Law) -> dict[str, Part]:
+    parts = law.method.parts
+    return {p.statistic.coefficient: p for p in parts if isinstance(p.statistic, Maximum)}
+
+
+class FamilyWise:
+    """A pair's adjusted p-value is the one the test would give if that pair were the maximum."""
+
+    def __init__(self, law: Law, alpha: float) -> None:
+        self._law, self._parts = law, _maxima(law)
+        self.floors = {name: law.threshold(part, alpha) for name, part in self._parts.items()}
+
+    def adjusted_p(self, name: str, strengths: Floats) -> Floats:
+        return self._law.adjusted_p(self._parts[name], strengths)
+
+    def is_bound(self, name: str, strengths: Floats) -> NDArray[np.bool_]:
+        return self._law.is_bound(self._parts[name].statistic, strengths)
+
+
+class FalseDiscovery:
+    """Benjamini and Hochberg's rule. It needs a pass of `tally` over the pairs, fed to `count`.
+
+    Where a method has several maxima, a pair's p-value is Bonferroni's over them and over xi's
+    two directions, by the method's weights.
+    """
+
+    def __init__(self, law: Law, alpha: float, tail: Callable[[str], Tail]) -> None:
+        parts = _maxima(law)
+        weight = sum(part.weight for part in parts.values())
+        factors = {k: Maximum(k).directions * weight / part.weight for k, part in parts.items()}
+        self.tally = Tally({name: tail(name) for name in parts}, factors, alpha)
+        self._pairs = law.shape.pairs
+        self._levels = np.unique(np.concatenate([tail(k).chances * factors[k] for k in parts]))
+        self._counts = np.zeros(len(self._levels), np.int64)
+
+    def count(self, found: tuple[Floats, NDArray[np.int64]]) -> None:
+        self._counts[np.searchsorted(self._levels, found[0])] += found[1]
+
+    @property
+    def floors(self) -> dict[str, float]:
+        return self.tally.floors(self._levels[self._adjusted <= self.tally.alpha].max(initial=-1))
+
+    def adjusted_p(self, name: str, strengths: Floats) -> Floats:
+        return self._adjusted[np.searchsorted(self._levels, self.tally.p(name, strengths))]
+
+    def is_bound(self, name: str, strengths: Floats) -> NDArray[np.bool_]:
+        return self.tally.tails[name].is_bound(strengths)
+
+    @cached_property
+    def _adjusted(self) -> Floats:
+        """The adjusted p-value at each level. Above alpha, where none was counted, it is 1."""
+        seen = self._counts > 0
+        ratios = np.ones(len(self._levels))
+        ratios[seen] = self._levels[seen] * self._pairs / np.cumsum(self._counts)[seen]
+        return np.minimum.accumulate(ratios[::-1])[::-1]
+
+
+class Listing:
+    """Receives what its `sieve` finds, and gives the pairs back by name, strongest first."""
+
+    def __init__(self, control: FamilyWise | FalseDiscovery, top: int) -> None:
+        self._control = control
+        self._sorter = Sorter(_RECORD, top)
+        self.sieve = Sieve(control.floors, top)
+        self.count = 0
+
+    def add(self, hits: Hits) -> None:
+        """List each pair once, under the coefficient that gives it the least p-value."""
+        self.count += hits.count
+        names = list(self.sieve.floors)
+        keys = np.empty(hits.values.shape, complex)
+        for k, name in enumerate(names):
+            strengths = strength(name, hits.values[k])
+            keys[k] = self._control.adjusted_p(name, strengths) - 1j * strengths
+        part, each = keys.argmin(axis=0), np.arange(len(hits.x))
+        turned = hits.is_forward & (np.array(names) == "xi")[part]  # Xi is of b on a.
+        records = np.empty(len(each), _RECORD)
+        records["key"], records["value"] = keys[part, each], hits.values[part, each]
+        records["a"], records["b"] = np.where(turned, [hits.x, hits.y], [hits.y, hits.x])
+        records["part"] = part
+        self._sorter.add(records)
+
+    def tables(self, variables: pa.Array, own_p: OwnP) -> Iterator[pa.Table]:
+        """Yield the pairs, in at least one table."""
+        return (self._table(records, variables, own_p) for records in self._sorter.batches())
+
+    def close(self) -> None:
+        self._sorter.close()
+
+    def _table(self, records: Records, variables: pa.Array, own_p: OwnP) -> pa.Table:
+        names = list(self.sieve.floors)
+        p_unadjusted = np.empty(len(records))
+        is_bound, unadjusted_is_bound = np.empty((2, len(records)), bool)
+        for part in np.unique(records["part"]):
+            mine, name = records["part"] == part, names[part]
+            strengths = -records["key"].imag[mine]
+            is_bound[mine] = self._control.is_bound(name, strengths)
+            own = own_p(name, records["a"][mine], records["b"][mine], strengths)
+            p_unadjusted[mine], unadjusted_is_bound[mine] = own
+        columns = {
+            "a": variables.take(from_numpy(records["a"])),
+            "b": variables.take(from_numpy(records["b"])),
+            "coefficient": from_texts(names).take(from_numpy(records["part"])),
+            "value": from_numpy(records["value"]),
+            "p_adjusted": from_numpy(records["key"].real),
+            "p_unadjusted": from_numpy(p_unadjusted),
+            "p_is_bound": from_numpy(is_bound),
+            "p_unadjusted_is_bound": from_numpy(unadjusted_is_bound),
+        }
+        return pa.Table.from_arrays(list(columns.values()), list(columns))

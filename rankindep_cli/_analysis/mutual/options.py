@@ -1,0 +1,152 @@
+"""What a test was asked to do, and which methods that means for this matrix."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import comb
+
+from rankindep_cli._analysis.methods import METHODS, Method
+from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.tables import DEFAULT_DRAWS
+from rankindep_cli._pairs.aggregates import pair_cost
+from rankindep_cli._pairs.coefficients import DEGREE
+from rankindep_cli._runtime.errors import RankindepError, did_you_mean
+from rankindep_cli._runtime.wording import duration, listed
+
+WORK_LIMIT = 1.2e11  # Nanoseconds on one core: about a minute on two.
+_ENUMERATED = ("w-tau-star", "w-d")
+_MOST_SUBSETS = 4_000_000  # Each takes 64 bytes on every thread.
+
+
+@dataclass(frozen=True)
+class MutualOptions:
+    """The flags of `rankindep test`. Each is valid on its own; `check` holds them together."""
+
+    methods: tuple[str, ...] = ()
+    null: str = "auto"
+    draws: int | None = None
+    control: str = "fwer"
+    band: int | None = None
+    alpha: float = 0.05
+    seed: int = 0
+    ties: str = "random"
+    missing: str = "auto"
+    top: int = 0
+    plots: bool = False
+
+    def check(self) -> None:
+        """Refuse what no data could make right, before any is read."""
+        check_method_names(self.methods)
+        for clash, message in (
+            (
+                self.null == "asymptotic" and self.draws is not None,
+                "--null asymptotic makes no draws. Leave out --draws, or use --null simulated.",
+            ),
+            (
+                self.ties == "keep" and self.null == "asymptotic",
+                "The limit laws do not hold for tied data, so --ties keep needs its own "
+                "simulation. Leave out --null asymptotic, or use --ties random.",
+            ),
+            (
+                self.ties == "keep" and (self.control == "fdr" or self.band is not None),
+                "--control fdr and --band need each pair's exact null law, which is known only "
+                "when ties are broken. Use --ties random.",
+            ),
+            (
+                self.band is not None and self.null == "simulated",
+                "A simulated table has no dependence inside the band, so it does not fit --band. "
+                "Leave out --null simulated: the default is right at any sample size.",
+            ),
+            (
+                self.band is not None and self.draws is not None,
+                "--band makes no draws. Leave out --draws.",
+            ),
+        ):
+            if clash:
+                raise RankindepError(message)
+        for name in self.methods:
+            if name != "all" and (objection := self.objection(METHODS[name])):
+                raise RankindepError(objection)
+
+    def objection(self, method: Method) -> str | None:
+        if self.ties == "keep" and not method.keeps_ties:
+            return (
+                f"--ties keep works with the tau and rho methods, and {method.name} needs its ties "
+                "broken. Use --method adaptive-tau or hcl-tau, or --ties random."
+            )
+        if self.band is not None and not method.is_maximum:
+            maxima = [name for name, other in METHODS.items() if other.is_maximum]
+            return (
+                f"--band works with the max methods, not {method.name}. Use {listed(maxima, 'or')}."
+            )
+        return None
+
+
+def check_method_names(names: Iterable[str]) -> None:
+    for name in names:
+        if name != "all" and name not in METHODS:
+            raise RankindepError(
+                f"There is no method {name!r}.{did_you_mean(name, [*METHODS, 'all'])} "
+                "`rankindep methods` lists them."
+            )
+
+
+def choose_methods(options: MutualOptions, shape: Shape, notes: list[str]) -> list[Method]:
+    """Return the methods to run, in the order asked. The caller checks their least n."""
+    names = list(options.methods)
+    if not names:
+        names = ["omnibus"]
+        if options.objection(METHODS["omnibus"]):
+            keeps = options.ties == "keep"
+            names = ["adaptive-tau" if keeps else "hcl-tau"]
+            notes.append(f"With {'--ties keep' if keeps else '--band'} the default is {names[0]}.")
+    if "all" in names:
+        place = names.index("all")
+        names[place:] = [*_all(options, shape, notes), *names[place:]]
+    methods = [METHODS[name] for name in dict.fromkeys(names) if name != "all"]
+    for method in methods:
+        check_work(method, shape)
+    if len(methods) > 1:
+        notes.append(
+            "Picking the smallest of several methods' p-values is not a valid test. Choose the "
+            "method before looking, or use omnibus, which accounts for its own search."
+        )
+    return methods
+
+
+def check_work(method: Method, shape: Shape) -> None:
+    """Refuse a method that enumerates subsets when there are too many."""
+    for name in method.coefficients.intersection(_ENUMERATED):
+        coefficient = name.removeprefix("w-")
+        work = shape.pairs * pair_cost([name], shape.n, shape.p)
+        if work > WORK_LIMIT or _is_too_large(name, shape.n):
+            need = "too much memory" if work <= WORK_LIMIT else f"about {duration(work / 2)}"
+            raise RankindepError(
+                f"{method.name} visits every {DEGREE[coefficient]} of the {shape.n:,} rows for "
+                f"each pair, which would take {need}, past its work limit. Use "
+                f"--method ld-z-{coefficient} or ld-s-{coefficient}, which are fast at any size."
+            )
+
+
+def _is_too_large(name: str, n: int) -> bool:
+    return name in _ENUMERATED and comb(n, DEGREE[name.removeprefix("w-")] - 1) > _MOST_SUBSETS
+
+
+def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
+    """Return the methods that fit the options and the size, and note those that do not."""
+    fitting = [method for method in METHODS.values() if not options.objection(method)]
+    short = [method.name for method in fitting if shape.n < method.least_n]
+    if len(short) == len(fitting):
+        return [min(fitting, key=lambda method: method.least_n).name]
+    passes = 1 if options.null == "asymptotic" else 1 + (options.draws or DEFAULT_DRAWS)
+    slow = [
+        method.name
+        for method in fitting
+        for name in method.coefficients.intersection(["w-rho-hat", *_ENUMERATED])
+        if passes * shape.pairs * pair_cost([name], shape.n, shape.p) > WORK_LIMIT / 4
+        or _is_too_large(name, shape.n)
+    ]
+    if short:
+        notes.append(f"Left out of --method all for too few rows: {listed(short)}.")
+    if slow:
+        notes.append(f"Left out of --method all as too slow at this size: {listed(slow)}.")
+    return [method.name for method in fitting if method.name not in short + slow]

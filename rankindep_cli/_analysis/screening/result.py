@@ -1,0 +1,113 @@
+"""What a screen of many variables against one returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pyarrow as pa
+    from numpy.typing import NDArray
+
+    from rankindep_cli._data.matrix import Predictor
+
+
+@dataclass(frozen=True, eq=False)
+class ScreenDetails:
+    """What reports and plots need beyond the public fields.
+
+    Attributes:
+        every_variable: The columns of `ScreenResult.variables`, then `rejected`, for all the
+            variables, strongest first. `step` is null where `rejected` is false.
+        coefficient: The name of the coefficient in the `value` column.
+        two_sided: Whether a variable's strength is abs(value) rather than value.
+        first_cutoff: The strength a variable had to pass in the first step, on the coefficient's
+            own scale. None when no strength would have been enough.
+        last_cutoff: The same for the last step that was tried.
+        x: The predictor, in the rows that were analysed.
+        values: The analysed ys in the file's order, one a row, with columns that match `x`.
+            NaN marks a cell whose rank was drawn at random.
+        order: `values[order[i]]` is the variable in row i of `every_variable`.
+    """
+
+    every_variable: pa.Table
+    coefficient: str
+    two_sided: bool
+    first_cutoff: float | None
+    last_cutoff: float | None
+    x: Predictor
+    values: NDArray[np.float64]
+    order: NDArray[np.intp]
+
+    def strongest_values(self, count: int) -> NDArray[np.float64]:
+        """Return the ys of the first `count` rows of `every_variable`, one a row."""
+        return self.values[self.order[:count]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScreenResult:
+    """Which of p variables depend on x. A field that does not apply is None.
+
+    Attributes:
+        schema: The version of this set of fields.
+        n: The number of observations analysed.
+        p: The number of variables analysed, without x.
+        alpha: The level of the error rate that `control` names.
+        seed: The seed of the tie-breaking and the bootstrap.
+        notes: What was assumed, left out or drawn at random, and any warning.
+        method: The method's name.
+        x: The name of the variable that the others were held against.
+        control: "fwer" (the chance of any false rejection) or "fdr" (their expected share).
+        stepdown: Whether rejected variables were removed and the rest tested again.
+        block_size: The bootstrap's block size.
+        draws: The number of bootstrap draws, or of shuffles.
+        statistic: The strongest variable's statistic: sqrt(n) xi for bmb0, xi over its null
+            standard deviation for bmb1 and bmb2, and otherwise the coefficient itself (its
+            absolute value for tau and rho).
+        p_value: The p-value of the hypothesis that no variable depends on x, which is the
+            smallest adjusted p-value.
+        p_source: "simulated" when the bootstrap gave the p-values, "permutation" when shuffles of
+            x did, and "pair-tail" when the null law of a single coefficient did.
+        p_is_bound: Whether `p_value` is the smallest that the draws or the tail can resolve, so
+            that the true one may be smaller.
+        critical_value: The first step's threshold, on the scale of `statistic`. A variable is
+            rejected above it when draws decide, and from it upward under the pair tail. None
+            when no statistic would have been enough.
+        reject: Whether any variable was found to depend on x.
+        n_rejected: How many were.
+        steps: How many were rejected in each step. Empty when none was.
+        variables: An Arrow table of the `top` strongest rejected variables, strongest first:
+            `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
+            (null when draws decide) and `p_is_bound` (about `p_adjusted`).
+    """
+
+    schema: int = field(default=1, init=False)
+    n: int
+    p: int
+    alpha: float
+    seed: int
+    notes: tuple[str, ...]
+    method: str
+    x: str
+    control: str
+    stepdown: bool
+    block_size: int | None
+    draws: int | None
+    statistic: float
+    p_value: float
+    p_source: str
+    p_is_bound: bool
+    critical_value: float | None
+    reject: bool
+    n_rejected: int
+    steps: tuple[int, ...]
+    variables: pa.Table
+    _details: ScreenDetails = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"ScreenResult(method={self.method!r}, x={self.x!r}, n={self.n}, p={self.p}, "
+            f"p_value{'<=' if self.p_is_bound else '='}{self.p_value:.3g}, "
+            f"n_rejected={self.n_rejected})"
+        )

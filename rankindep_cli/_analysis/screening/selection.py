@@ -1,0 +1,65 @@
+"""What either kind of method decides, and the table that lists it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A method's verdict on every variable.
+
+    The arrays run from the strongest variable to the weakest, and `order` gives each one's place
+    in the data. The rejected variables are the first sum(steps). `can_reject` says whether a
+    perfect dependence would have been among them on its own strength. The other fields are those
+    of `ScreenResult` and `ScreenDetails`.
+    """
+
+    method: str
+    coefficient: str
+    order: NDArray[np.intp]
+    values: NDArray[np.float64]
+    p_adjusted: NDArray[np.float64]
+    p_unadjusted: NDArray[np.float64] | None
+    p_is_bound: NDArray[np.bool_]
+    steps: tuple[int, ...]
+    statistic: float
+    critical_value: float | None
+    first_cutoff: float | None
+    last_cutoff: float | None
+    can_reject: bool
+    p_source: str
+    notes: tuple[str, ...]
+    block_size: int | None = None
+    draws: int | None = None
+
+    def table(self, names: tuple[str, ...]) -> pa.Table:
+        """Return one row for each variable, strongest first."""
+        import pyarrow as pa
+
+        from rankindep_cli._runtime.arrow import from_numpy, from_texts
+
+        p = len(self.order)
+        rejected = np.arange(p) < sum(self.steps)
+        step = np.zeros(p, np.int64)
+        step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
+        unadjusted = self.p_unadjusted
+        columns = {
+            "name": from_texts([names[j] for j in self.order.tolist()]),
+            "value": from_numpy(self.values),
+            "p_adjusted": from_numpy(self.p_adjusted),
+            "step": from_numpy(step, valid=rejected),
+            "p_unadjusted": pa.nulls(p, pa.float64())
+            if unadjusted is None
+            else from_numpy(unadjusted),
+            "p_is_bound": from_numpy(self.p_is_bound),
+            "rejected": from_numpy(rejected),
+        }
+        return pa.Table.from_arrays(list(columns.values()), names=list(columns))

@@ -1,0 +1,82 @@
+"""From the maxima of the draws to adjusted p-values and steps, for bootstrap and shuffles alike."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._analysis.screening.maxima import TailMaxima
+from rankindep_cli._analysis.screening.options import ScreenOptions
+from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._runtime.wording import counted
+
+_FEW_DRAWS_BEYOND_CUTOFF = 20
+
+
+def select_by_maxima(
+    statistics: Floats,
+    maxima: TailMaxima,
+    options: ScreenOptions,
+    *,
+    order: NDArray[np.intp],
+    values: Floats,
+    scale: float,
+    largest: float,
+    rounding: float = 0,
+) -> Selection:
+    """Judge statistics that descend, in one step or by Romano and Wolf's stepdown.
+
+    A statistic is `scale` times the strength of its value, and `largest` is the most that a
+    strength can be. A draw within `rounding` of a statistic counts as reaching it.
+    """
+    reached = statistics - rounding
+    draws = maxima.draws
+    if options.stepdown:
+        reaching = np.maximum.accumulate(maxima.count_reaching(reached))
+    else:
+        reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), reached)
+    notes = []
+    if options.alpha * (draws + 1) < _FEW_DRAWS_BEYOND_CUTOFF:
+        notes.append(
+            f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
+            "the selection can change much with --seed. More --draws steady it."
+        )
+    steps, critical_values = _step_down(reached, maxima, options)
+    return Selection(
+        method=options.method if options.uses_bootstrap else options.coefficient,
+        coefficient=options.coefficient,
+        order=order,
+        values=values,
+        p_adjusted=(1 + reaching) / (1 + draws),
+        p_unadjusted=None,
+        p_is_bound=reaching == 0,
+        steps=steps,
+        statistic=float(statistics[0]),
+        critical_value=critical_values[0],
+        first_cutoff=critical_values[0] / scale,
+        last_cutoff=critical_values[-1] / scale,
+        can_reject=scale * largest - rounding > critical_values[0],
+        p_source="simulated" if options.uses_bootstrap else "permutation",
+        notes=tuple(notes),
+        draws=draws,
+    )
+
+
+def _step_down(
+    statistics: NDArray[np.float64], maxima: TailMaxima, options: ScreenOptions
+) -> tuple[tuple[int, ...], list[float]]:
+    """Return the number rejected in each step, and the critical value of each step tried."""
+    # The critical value is the draw that a statistic must beat for its p-value to reach alpha.
+    possible_p = np.arange(1, maxima.draws + 1) / (1 + maxima.draws)
+    place = maxima.draws - np.count_nonzero(possible_p <= options.alpha)
+    steps: list[int] = []
+    critical_values: list[float] = []
+    done = 0
+    while done < len(statistics):
+        critical_values.append(float(np.partition(maxima.over_tail(done), place)[place]))
+        rejected = int(np.count_nonzero(statistics[done:] > critical_values[-1]))
+        if rejected:
+            steps.append(rejected)
+            done += rejected
+        if not (rejected and options.stepdown):
+            break
+    return tuple(steps), critical_values

@@ -1,0 +1,1 @@
+"""Stored null tables as users meet them: building, listing, summarising and pruning."""

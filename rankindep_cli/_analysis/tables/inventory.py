@@ -1,0 +1,90 @@
+"""What the shipped folder and the cache hold, and clearing the cache out."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from rankindep_cli._nulls import store, tables
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, reason
+
+# Only files with these names are ever listed or removed, whatever else the folder holds.
+_OURS = re.compile(
+    rf"(table-n\d+-p\d+-seed\d+|tail-[a-z-]+-n\d+)\.parquet(\{store.SET_ASIDE_SUFFIX})?"
+    rf"|\.[0-9a-f]+\{TEMPORARY_SUFFIX}"
+)
+_SECONDS_TO_WRITE = 600  # A younger temporary file may belong to a running process.
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`kind` is "table", "tail", "damaged", "unfinished", "newer" or "unreadable"."""
+
+    path: Path
+    shipped: bool
+    bytes: int
+    kind: str
+    n: int | None = None
+    p: int | None = None
+    seed: int | None = None
+    draws: int | None = None
+    coefficients: tuple[str, ...] = ()
+
+
+def entries(cache: Path) -> list[Entry]:
+    found = [*_entries(store.SHIPPED), *(_entries(cache) if cache != store.SHIPPED else ())]
+    return sorted(found, key=lambda e: (e.kind, e.n or 0, e.p or 0, e.seed or 0, e.path.name))
+
+
+def prune(cache: Path, *, everything: bool, older_than_days: float | None) -> list[Entry]:
+    """Remove what is damaged or left over, and the sound files asked for. Return what went."""
+    removed = []
+    for entry in _entries(cache):
+        if entry.shipped:
+            continue
+        try:
+            age = time.time() - entry.path.stat().st_mtime
+            is_old = older_than_days is not None and age > older_than_days * 86_400
+            is_left_over = entry.kind == "unfinished" and age > _SECONDS_TO_WRITE
+            if everything or is_old or is_left_over or entry.kind == "damaged":
+                entry.path.unlink()
+                removed.append(entry)
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise RankindepError(
+                f"Could not remove {str(entry.path)!r} ({reason(error)}). Check its permissions."
+            ) from error
+    return removed
+
+
+def _entries(folder: Path) -> Iterator[Entry]:
+    paths: list[Path] = []
+    with suppress(OSError):
+        paths = sorted(path for path in folder.iterdir() if _OURS.fullmatch(path.name))
+    for path in paths:
+        with suppress(FileNotFoundError):
+            yield _entry(path)
+
+
+def _entry(path: Path) -> Entry:
+    place = (path, path.parent.samefile(store.SHIPPED), path.stat().st_size)
+    if path.name.endswith(TEMPORARY_SUFFIX):
+        return Entry(*place, "unfinished")
+    try:
+        identity, columns = store.read(path)
+    except store.DamagedError:
+        return Entry(*place, "damaged")
+    except store.NewerFormatError:
+        return Entry(*place, "newer")
+    except OSError:
+        return Entry(*place, "unreadable")
+    n = int(identity["n"])
+    if identity["kind"] == "tail":
+        return Entry(*place, "tail", n, coefficients=(identity["coefficient"],))
+    held = tuple(name for name in tables.STORABLE if tables.draws_held(columns, [name]))
+    draws = max(map(len, columns.values()))
+    return Entry(*place, "table", n, int(identity["p"]), int(identity["seed"]), draws, held)

@@ -1,0 +1,1 @@
+"""The matrix and its annotations, and the way from its numbers to ranks."""

@@ -1,0 +1,66 @@
+"""The upper tail of one pair's strength under independence, as a table of steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rankindep_cli._pairs.coefficients import is_two_sided
+
+DEPTH = 1e-14  # A tail goes down to this chance, or to the end of its support.
+STEPS_PER_HALVING = 64  # So rounding a strength down to a step raises its p-value by about 1%.
+ROUNDING = 1e-11  # Strengths this close are one value, reached by different arithmetic.
+
+
+def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return what a test maximises: the coefficient, or its size if it has a meaningful sign."""
+    return np.abs(values) if is_two_sided(name) else values
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """`chances[k]` is the chance that one pair reaches `strengths[k]`. The first chance is 1."""
+
+    strengths: NDArray[np.float64]
+    chances: NDArray[np.float64]
+
+    def p(self, strength: ArrayLike) -> NDArray[np.float64]:
+        """Return the chance of the last step that `strength` reaches."""
+        step = np.searchsorted(self.strengths, np.add(strength, ROUNDING), side="right") - 1
+        return self.chances[np.maximum(step, 0)]
+
+    def is_bound(self, strength: ArrayLike) -> NDArray[np.bool_]:
+        """Tell where `strength` is past the last step, so that `p` is only an upper bound."""
+        return np.greater(strength, self.strengths[-1] + ROUNDING)
+
+    def critical(self, level: float) -> float:
+        """Return the least strength whose p-value is at most `level`, or inf."""
+        passing = np.flatnonzero(self.chances <= level)
+        return float(self.strengths[passing[0]]) if len(passing) else np.inf
+
+    def floor(self, level: float, factor: float) -> float:
+        """Return a strength, just below a step, from which `factor * p` is at most `level`."""
+        return Tail(self.strengths, self.chances * factor).critical(level) - ROUNDING
+
+    def cut(self) -> "Tail":
+        """End at the first step that is no likelier than `DEPTH`, and give it that chance."""
+        end = int((self.chances > DEPTH).sum()) + 1
+        return Tail(self.strengths[:end], np.maximum(self.chances[:end], DEPTH))
+
+    def thinned(self) -> "Tail":
+        """Keep at most `STEPS_PER_HALVING` steps for each halving of the chance, and the last."""
+        rungs = np.floor(-np.log2(self.chances) * STEPS_PER_HALVING)
+        keep = np.diff(rungs, prepend=-np.inf) > 0
+        keep[-1] = True
+        return Tail(self.strengths[keep], self.chances[keep])
+
+
+def merge_equal(strengths: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Round away the last bits, in which equal strengths can differ."""
+    return np.round(strengths, 12)
+
+
+def sample_tail(strengths: NDArray[np.float64]) -> Tail:
+    """Return the tail of equally likely strengths."""
+    distinct, counts = np.unique(strengths, return_counts=True)
+    return Tail(distinct, np.cumsum(counts[::-1])[::-1] / strengths.size)

@@ -1,0 +1,47 @@
+"""From a tile of coefficients to what the tests keep of it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._pairs.kernels.sums import add_lanes
+from rankindep_cli._pairs.kernels.vectors import full, lane, load, where
+
+_FIRST_EIGHT = np.arange(8.0)
+
+
+def row_aggregates(
+    values: NDArray[np.float64], widths: NDArray[np.int64], two_sided: bool
+) -> NDArray[np.float64]:
+    """Return the maximum, sum and sum of squares of each `values[draw, x, :widths[x]]`.
+
+    The result is `[3, draw, x]`. The maximum is of absolute values if `two_sided`, and -inf for
+    an empty row. A row's sums depend on that row alone, to the last bit.
+    """
+    out = np.empty((3, *values.shape[:2]))
+    _row_aggregates(values, widths, -1.0 if two_sided else 1.0, _FIRST_EIGHT, out)
+    return out
+
+
+@kernel
+def _row_aggregates(values: Any, widths: Any, flip: float, first_eight: Any, out: Any) -> None:
+    lanes = load(first_eight, 0, 8)
+    for draw in range(values.shape[0]):
+        for x in range(values.shape[1]):
+            top = full(8, -np.inf, np.float64)
+            total = squares = full(8, 0, np.float64)
+            for y in range(0, widths[x], 8):
+                inside = lanes < widths[x] - y
+                value = where(inside, load(values, (draw, x, y), 8), 0)
+                strength = where(inside, where(value < 0, value * flip, value), -np.inf)
+                top = where(top < strength, strength, top)
+                total += value
+                squares += value * value
+            largest = lane(top, 0)
+            for k in range(1, 8):
+                largest = max(largest, lane(top, k))
+            out[0, draw, x] = largest
+            out[1, draw, x] = add_lanes(total)
+            out[2, draw, x] = add_lanes(squares)

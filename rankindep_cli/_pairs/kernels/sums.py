@@ -1,0 +1,113 @@
+"""The sums over a pair's points from which its coefficients follow, and steps the kernels share.
+
+Point i has x-rank r and y-rank s, both from 0. Among the points below it and to its left, c is
+their count and v the sum of their x-ranks. Each coefficient of the joint pass is an affine
+function of the sums named here, with the weights of `joint_weights`.
+
+Every tile kernel takes `xs[draw, x, :]` and `ys[draw, y, :]`, permutations of 0..n-1 as int32,
+and fills `out[..., draw, x, y]` for at least every y below `widths[x]`.
+"""
+
+from functools import lru_cache
+from math import comb, perm
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper
+from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, store
+
+C = 0  # Σ c
+RS = 1  # Σ r s
+CC = 2  # Σ c²
+C_R_PLUS_S = 3  # Σ c (r + s)
+CRS = 4  # Σ c r s
+FALLING = 5  # Σ r (r - 1) s (s - 1)
+MIXED = 6  # Σ s (r s + 2 v)
+C_SQUARED = 7  # (Σ c)²
+CONSTANT = 8  # In a row of weights, the constant term and then the divisor follow the sums'.
+DIVISOR = 9
+
+JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau")
+
+
+@lru_cache(maxsize=64)
+def joint_weights(names: tuple[str, ...], n: int) -> NDArray[np.float64]:
+    """Return a row of weights for each of `names`, which are among `JOINT`.
+
+    The weights are integers, so while the sums are exact, a value is rounded only by its one
+    division, and equal values are equal floats whichever kernel made them.
+    """
+    couples = comb(n, 2)
+    d = {
+        FALLING: 30,
+        CRS: -60 * (n - 2),
+        C_R_PLUS_S: 60 * (n - 2),
+        CC: 30 * (n - 2) * (n - 3),
+        C: -30 * (n - 2) * (n - 1),
+        DIVISOR: perm(n, 5),
+    }
+    tau_star = {
+        CC: 18 * (n - 3),
+        C: -18 * (n - 1),
+        C_R_PLUS_S: 36,
+        CRS: 36,
+        RS: -36,
+        MIXED: -36,
+        CONSTANT: 4 * n * perm(n, 3),
+        DIVISOR: perm(n, 4),
+    }
+    r = {k: 5 * (n - 4) * tau_star.get(k, 0) - 3 * d.get(k, 0) for k in range(DIVISOR)}
+    rows = {
+        "tau": {C: 2, CONSTANT: -couples, DIVISOR: couples},
+        "rho": {RS: 12, CONSTANT: -3 * n * (n - 1) ** 2, DIVISOR: n**3 - n},
+        "d": d,
+        "tau-star": tau_star,
+        "r": r | {DIVISOR: 2 * perm(n, 5)},  # (5 tau* - 3 D) / 2
+        "w-tau": {  # (2 Σc - couples)² - Σ(4c + n - 1 - 2r - 2s)² + couples
+            C_SQUARED: 4,
+            C: -4 * couples - 8 * (n - 1),
+            CC: -16,
+            C_R_PLUS_S: 16,
+            RS: -8,
+            CONSTANT: couples * (couples + 1) + (n - 5) * perm(n, 2) // 3,
+            DIVISOR: couples * comb(n - 2, 2),
+        },
+    }
+    return np.array([[float(rows[name].get(k, 0)) for k in range(DIVISOR + 1)] for name in names])
+
+
+@helper
+def apply_weights(sums: Any, weights: Any, values: Any) -> None:
+    """Turn `sums[sum, lane]` into `values[coefficient, lane]`, a row of weights for each."""
+    for first in range(0, LANES, 8):
+        c = load(sums, (C, first), 8)
+        store(sums, (C_SQUARED, first), c * c)
+        for k in range(len(weights)):
+            total = full(8, weights[k, CONSTANT], np.float64)
+            for term in range(CONSTANT):
+                total += load(sums, (term, first), 8) * weights[k, term]
+            store(values, (k, first), total / weights[k, DIVISOR])
+
+
+@helper
+def invert(ranks: Any, draw: int, column: int, order: Any) -> None:
+    """Set `order[r]` to the observation whose rank in this column is r."""
+    for i in range(ranks.shape[2]):
+        order[np.uint32(ranks[draw, column, i])] = i
+
+
+@helper
+def transpose(ranks: Any, draw: int, rows: Any) -> None:
+    """Set `rows[observation, column]`, so that one load gives a lane to each of many columns."""
+    for column in range(ranks.shape[1]):
+        for i in range(ranks.shape[2]):
+            rows[np.uintp(i), np.uintp(column)] = ranks[draw, np.uintp(column), np.uintp(i)]
+
+
+@helper
+def add_lanes(v: Any) -> float:
+    """Add eight lanes, in an order that no processor changes."""
+    low = (lane(v, 0) + lane(v, 4)) + (lane(v, 2) + lane(v, 6))
+    return low + ((lane(v, 1) + lane(v, 5)) + (lane(v, 3) + lane(v, 7)))

@@ -1,0 +1,1 @@
+"""What is known of each observation, from the table itself or from a sample sheet."""

@@ -1,0 +1,1 @@
+"""Binary files, workbooks and objects in memory to a table of cells."""

@@ -1,0 +1,192 @@
+"""Arrow columns to a table. Parquet, Feather and data frames all come through here."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rankindep_cli._reading import limits
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._reading.table.cells import (
+    EMPTY,
+    LARGEST_EXACT_INTEGER,
+    LONG,
+    NUMBER,
+    TEXT,
+    CellWriter,
+    Table,
+)
+from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_mark
+from rankindep_cli._reading.table.parsing import parse_into
+from rankindep_cli._reading.table.spelling import rough_value
+from rankindep_cli._runtime.arrow import from_numpy, to_numpy
+from rankindep_cli._runtime.wording import quote
+
+_FLOAT64 = pa.float64()
+_FLOAT64_DIGITS = 15
+_TEXTS_A_PIECE = 200_000
+
+# Some strings of a column, and the position of each among the cells.
+_Strings = tuple[pa.Array, buffers.Indices]
+
+
+def from_arrow(table: pa.Table, options: ReadOptions) -> Table:
+    return from_stored(
+        table.column_names, table.itercolumns(), table.num_rows, table.schema.metadata, options
+    )
+
+
+def from_stored(
+    names: list[str],
+    columns: Iterable[Any],
+    rows: int,
+    metadata: dict[bytes, bytes] | None,
+    options: ReadOptions,
+) -> Table:
+    """Like `from_columns`, with the index that pandas may have described in `metadata`."""
+    index_columns, counter = [], []
+    for index in _pandas_indexes(metadata):
+        if isinstance(index, str) and index in names:
+            index_columns.append(names.index(index))
+        elif isinstance(index, dict) and index.get("kind") == "range":
+            labels = np.arange(index["start"], index["stop"], index["step"])
+            is_default = not index["name"] and (index["start"], index["step"]) == (0, 1)
+            if len(labels) == rows and not is_default:
+                index_columns.append(len(names))
+                names, counter = (
+                    [*names, str(index["name"] or "")],
+                    [from_numpy(np.asarray(labels, np.int64))],
+                )
+    headers = ["" if name.startswith("__index_level_") else name for name in names]
+    table = from_columns(headers, (c for part in (columns, counter) for c in part), rows, options)
+    table.name_columns = tuple(index_columns)
+    return table
+
+
+def _pandas_indexes(metadata: dict[bytes, bytes] | None) -> list[Any]:
+    """Decode the one entry needed: the others describe each column, and can be many megabytes."""
+    entry = re.search(
+        rb'"index_columns":\s*(.{0,100000})', (metadata or {}).get(b"pandas", b""), re.S
+    )
+    try:
+        return list(
+            json.JSONDecoder().raw_decode(entry[1].decode(errors="replace") if entry else "[]")[0]
+        )
+    except (ValueError, TypeError):
+        return []
+
+
+def from_columns(
+    headers: list[str], columns: Iterable[Any], rows: int, options: ReadOptions
+) -> Table:
+    """Build a table from Arrow arrays, chunked or not, taking one at a time."""
+    limits.check_shape(rows, len(headers))
+    writer = CellWriter(rows * len(headers))
+    strings: list[_Strings] = []
+    for j, column in enumerate(columns):
+        start = j * rows
+        for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
+            if chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
+                writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
+            else:
+                _put_chunk(writer, start, chunk, strings, options)
+            start += len(chunk)
+    writer.kinds[(writer.kinds == EMPTY) & ~np.isnan(writer.numbers)] = NUMBER
+
+    notes = []
+    if strings:
+        pieces = list(_join(strings))
+        texts = (Texts(t, partial(_place, headers, rows, where)) for t, where in pieces)
+        mark = options.decimal or detect_mark(texts, points_may_group=False)
+        if mark == "," and not options.decimal:
+            notes.append(COMMA_NOTE)
+        for piece, where in pieces:
+            parse_into(writer, where, piece, mark, options.na)
+            spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
+            writer.put_words(where[spelled], buffers.take(piece, spelled))
+    return Table(writer.finish(len(headers), rows).transposed(), headers, notes)
+
+
+def _put_chunk(
+    writer: CellWriter, start: int, chunk: pa.Array, strings: list[_Strings], options: ReadOptions
+) -> None:
+    """Write one chunk's cells, or if they are strings, add them to `strings` for parsing."""
+    if pa.types.is_dictionary(chunk.type):
+        values = chunk.dictionary
+        chunk = (values.cast(pa.large_string()) if _is_string(values.type) else values).take(
+            chunk.indices
+        )
+    if chunk.null_count == len(chunk):
+        return
+    if _is_string(chunk.type):
+        chunk = chunk.cast(pa.large_string())
+    where = np.arange(start, start + len(chunk))
+    if chunk.null_count:
+        where, chunk = where[buffers.mask(chunk.is_valid())], chunk.drop_null()
+
+    kind = chunk.type
+    if pa.types.is_integer(kind) or pa.types.is_duration(kind):
+        _put_integers(
+            writer, where, chunk.view(pa.int64()) if pa.types.is_duration(kind) else chunk
+        )
+    elif pa.types.is_floating(kind):
+        numbers = to_numpy(chunk, f"f{kind.bit_width // 8}")
+        writer.numbers[where] = numbers
+        for code in filter(None, map(rough_value, options.na)):  # -99.9 is inexact in float32.
+            with np.errstate(over="ignore"):
+                writer.numbers[where[numbers == numbers.dtype.type(code)]] = code
+    elif pa.types.is_boolean(kind):
+        writer.numbers[where] = buffers.mask(chunk)
+    elif pa.types.is_decimal(kind):
+        digits = chunk.cast(pa.large_string())
+        writer.numbers[where] = to_numpy(digits.cast(_FLOAT64), np.float64)
+        if kind.precision > _FLOAT64_DIGITS:
+            writer.put_words(where, digits, LONG)
+    elif _is_string(kind):
+        strings.append((chunk, where))
+    elif pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
+        writer.put_words(where, _dates_as_text(chunk), TEXT)
+    else:
+        label = buffers.strings([f"<{kind}>"])
+        writer.put_words(where, buffers.take(label, np.zeros(len(where))), TEXT)
+
+
+def _put_integers(writer: CellWriter, where: buffers.Indices, chunk: pa.Array) -> None:
+    sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
+    numbers = to_numpy(chunk, f"{sign}{chunk.type.bit_width // 8}").astype(np.float64)
+    writer.numbers[where] = numbers
+    if np.abs(numbers).max() >= LARGEST_EXACT_INTEGER:
+        writer.put_words(where, chunk.cast(pa.large_string()), LONG)
+
+
+def _dates_as_text(chunk: pa.Array) -> pa.Array:
+    """ISO text, in UTC if there is a time zone, and without a fraction or time that is zero."""
+    if pa.types.is_timestamp(chunk.type):
+        chunk = chunk.view(pa.timestamp(chunk.type.unit))
+    return pc.replace_substring_regex(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
+
+
+def _is_string(kind: pa.DataType) -> bool:
+    return kind in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def _join(strings: list[_Strings]) -> Iterator[_Strings]:
+    """Trim the strings, joining short columns, since each parse has a fixed cost."""
+    first = size = 0
+    for last, (_, where) in enumerate(strings, 1):
+        size += len(where)
+        if size >= _TEXTS_A_PIECE or last == len(strings):
+            arrays, positions = zip(*strings[first:last], strict=True)
+            yield pc.utf8_trim_whitespace(pa.concat_arrays(arrays)), np.concatenate(positions)
+            first, size = last, 0
+
+
+def _place(headers: list[str], rows: int, where: buffers.Indices, index: int) -> str:
+    column, row = divmod(int(where[index]), rows)
+    return f"row {row + 1}, column {quote(headers[column])}"

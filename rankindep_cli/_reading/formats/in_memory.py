@@ -1,0 +1,128 @@
+"""Arrays, lists and data frames to a table. Frames are known by their methods, not imported."""
+
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from rankindep_cli._reading import limits
+from rankindep_cli._reading.formats.columnar import from_arrow, from_columns
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Table
+from rankindep_cli._runtime.arrow import from_numpy
+from rankindep_cli._runtime.errors import RankindepError
+
+
+def from_object(source: Any, options: ReadOptions) -> Table:
+    """A table of anything tabular. Something one-dimensional is one column."""
+    if isinstance(source, pa.Array | pa.ChunkedArray):
+        return from_columns([""], [source], len(source), options)
+    if isinstance(source, pa.Table):
+        return from_arrow(source, options)
+    if hasattr(source, "to_frame"):
+        source = source.to_frame(name="" if source.name is None else str(source.name))
+    if hasattr(source, "iloc"):
+        return _from_pandas(source, options)
+    if hasattr(source, "to_arrow"):
+        return from_arrow(source.to_arrow(), options)
+    if hasattr(source, "__arrow_c_stream__"):
+        return from_arrow(pa.table(source), options)
+    if isinstance(source, Mapping):
+        return _from_mapping(source, options)
+    if isinstance(source, list | tuple | range) or hasattr(source, "__array__"):
+        return from_array(_as_array(source), options)
+    raise RankindepError(
+        f"Cannot read data of type {type(source).__name__}. Give a path, a NumPy array, a list "
+        "of rows, an Arrow table, or a pandas or Polars DataFrame."
+    )
+
+
+def from_array(array: np.ndarray, options: ReadOptions) -> Table:
+    if array.dtype.names and array.ndim == 1:
+        return _from_mapping({name: array[name] for name in array.dtype.names}, options)
+    if array.ndim not in (1, 2):
+        raise RankindepError(f"The array has {array.ndim} dimensions, and a table has 2.")
+    if array.dtype.kind == "c":
+        raise RankindepError("Complex numbers have no order. Give their real parts or moduli.")
+    array = array[:, None] if array.ndim == 1 else array
+    rows, width = array.shape
+    limits.check_shape(rows, width)
+    if not _fits_float64(array):
+        return from_columns([""] * width, map(_column, array.T), rows, options)
+    writer = CellWriter(array.size)
+    writer.put_numbers(slice(None), np.ma.filled(array.astype(np.float64), np.nan).ravel())
+    return Table(writer.finish(rows, width), [""] * width)
+
+
+def _as_array(source: Any) -> np.ndarray:
+    if isinstance(source, np.ma.MaskedArray):
+        return source
+    if hasattr(source, "__array__"):
+        return np.asarray(source)
+    lengths = [len(row) if isinstance(row, list | tuple | np.ndarray) else None for row in source]
+    for i, length in enumerate(lengths):
+        if length != lengths[0]:
+            raise RankindepError(f"Row {i + 1} is not as long as row 1. Give rows of one length.")
+    objects = np.array(source, dtype=object)
+    are_floats = all(isinstance(value, float) for value in objects.flat)
+    return objects.astype(np.float64) if are_floats else objects
+
+
+def _fits_float64(array: np.ndarray) -> bool:
+    if array.dtype.kind in "iu" and array.size:
+        return max(int(np.ma.getdata(array).max()), -int(np.ma.getdata(array).min())) < (
+            LARGEST_EXACT_INTEGER
+        )
+    return array.dtype.kind == "b" or array.dtype == np.float64
+
+
+def _from_mapping(columns: Mapping[Any, Any], options: ReadOptions) -> Table:
+    arrays = [_as_array(c) if hasattr(c, "__len__") else np.array(c) for c in columns.values()]
+    if any(array.ndim != 1 or array.shape != arrays[0].shape for array in arrays):
+        raise RankindepError("Each column must be one list of values, and all of one length.")
+    rows = len(arrays[0]) if arrays else 0
+    return from_columns(list(map(str, columns)), map(_column, arrays), rows, options)
+
+
+def _from_pandas(frame: Any, options: ReadOptions) -> Table:
+    index = frame.index
+    is_default = index.names == [None] and np.array_equal(index, np.arange(len(index)))
+    levels = [] if is_default else [index.get_level_values(k) for k in range(index.nlevels)]
+    headers = [_label(label) for label in (*(level.name for level in levels), *frame.columns)]
+    if set(frame.dtypes) == {np.dtype(np.float64)}:  # Far quicker than a Series a column.
+        columns = iter(frame.to_numpy().T)
+    else:
+        columns = (series for _, series in frame.items())
+    table = from_columns(headers, map(_column, chain(levels, columns)), len(frame), options)
+    table.name_columns = tuple(range(len(levels)))
+    return table
+
+
+def _label(label: object) -> str:
+    if isinstance(label, tuple):
+        return "_".join(filter(None, map(_label, label)))
+    return "" if label is None else str(label)
+
+
+def _column(values: Any) -> pa.Array:
+    """An Arrow array of a NumPy or pandas column, as text if Arrow has no one type for it."""
+    if isinstance(values, np.ndarray):
+        if np.ma.is_masked(values):
+            return _as_text(np.ma.asarray(values).tolist())
+        values = np.ma.getdata(values)
+        if values.dtype.kind in "iuf" and values.dtype.itemsize <= 8:
+            return from_numpy(values.astype(values.dtype.newbyteorder("="), copy=False))
+        if values.dtype.kind in "SU":
+            return buffers.strings(values.astype(str).tolist())
+    try:
+        column = pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        return _as_text(values)
+    return _as_text(values) if isinstance(column.type, pa.BaseExtensionType) else column
+
+
+def _as_text(values: Any) -> pa.Array:
+    return buffers.strings(["" if value is None else str(value) for value in values])

@@ -1,0 +1,128 @@
+"""A table as it is written, before anything is chosen, set aside or turned."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._runtime.wording import number_text
+
+# The kinds of cell. Those from NUMBER up hold a number.
+EMPTY = 0
+MISSING = 1  # A spelling of a missing value.
+TEXT = 2
+NUMBER = 3
+FORMATTED = 4  # A number written like 1,234 or 5% or TRUE.
+LONG = 5  # A number that may have more digits than float64 holds. Its word has them all.
+
+LARGEST_EXACT_INTEGER = 2.0**53
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """An array of cells, which can be indexed like a NumPy array.
+
+    `numbers` is NaN where a cell holds no number. A cell's text, when it is needed, is
+    `words[word_at[cell]]`. Word 0 is empty, and stands for no text.
+    """
+
+    numbers: NDArray[np.float64]
+    kinds: NDArray[np.uint8]
+    word_at: NDArray[np.uint32]
+    words: pa.Array
+
+    def __getitem__(self, index: Any) -> "Cells":
+        return Cells(self.numbers[index], self.kinds[index], self.word_at[index], self.words)
+
+    def transposed(self) -> "Cells":
+        return Cells(self.numbers.T, self.kinds.T, self.word_at.T, self.words)
+
+    def texts(self) -> list[str]:
+        """Each cell of a row or column, as text."""
+        texts: list[str] = buffers.take(self.words, self.word_at).to_pylist()
+        for i in np.flatnonzero((self.word_at == 0) & (self.kinds >= NUMBER)):
+            texts[i] = number_text(self.numbers[i])
+        return texts
+
+    def text(self, *position: int) -> str:
+        return self[tuple(np.array([i]) for i in position)].texts()[0]
+
+    def ordered_numbers(self) -> NDArray[np.float64]:
+        """The numbers of a row or column, or their ranks if float64 ties some that differ."""
+        present = np.flatnonzero(self.kinds >= NUMBER)
+        distinct = len(np.unique(self.numbers[present]))
+        if distinct == len(present) or not (self.kinds == LONG).any():
+            return self.numbers
+        cells = self[present]
+        exact = [
+            Decimal(text if kind == LONG else number)
+            for text, kind, number in zip(cells.texts(), cells.kinds, cells.numbers, strict=True)
+        ]
+        rank_of = {value: rank for rank, value in enumerate(sorted(set(exact)))}
+        if len(rank_of) == distinct:
+            return self.numbers
+        ranks = np.full(len(self.numbers), np.nan)
+        ranks[present] = [rank_of[value] for value in exact]
+        return ranks
+
+
+class CellWriter:
+    """Fills a flat run of cells piece by piece. Cells that are never written are empty."""
+
+    def __init__(self, size: int) -> None:
+        self.numbers = np.full(size, np.nan)
+        self.kinds = np.zeros(size, np.uint8)
+        self._word_at = np.zeros(size, np.uint32)
+        self._words = [buffers.strings([""])]
+        self._word_count = 1
+
+    def put_numbers(self, where: Any, numbers: NDArray[Any], kind: int = NUMBER) -> None:
+        self.numbers[where] = numbers
+        self.kinds[where] = np.where(np.isnan(numbers), np.uint8(EMPTY), np.uint8(kind))
+
+    def put_words(self, where: Any, words: pa.Array, kind: int | None = None) -> None:
+        self._word_at[where] = np.arange(self._word_count, self._word_count + len(words))
+        self._words.append(words)
+        self._word_count += len(words)
+        if kind is not None:
+            self.kinds[where] = kind
+
+    def finish(self, rows: int, columns: int) -> Cells:
+        """The first `rows * columns` cells, row after row."""
+        cells = Cells(self.numbers, self.kinds, self._word_at, pa.concat_arrays(self._words))
+        cells = cells[: rows * columns]
+        shape = (rows, columns)
+        return Cells(
+            cells.numbers.reshape(shape),
+            cells.kinds.reshape(shape),
+            cells.word_at.reshape(shape),
+            cells.words,
+        )
+
+
+@dataclass(eq=False)
+class Table:
+    """Rows by columns of cells, and what their source says about them.
+
+    `headers` has '' for a column without a name. `name_columns` are known to name the rows.
+    `annotation_columns` and `annotation_rows` are known to describe the data rather than be data.
+    `lines` numbers each row as its source does, in units of `line_word`.
+    """
+
+    cells: Cells
+    headers: list[str]
+    notes: list[str] = field(default_factory=list)
+    name_columns: tuple[int, ...] = ()
+    annotation_columns: tuple[int, ...] = ()
+    annotation_rows: tuple[int, ...] = ()
+    has_genes_in_rows: bool = False
+    lines: NDArray[np.int64] | None = None
+    line_word: str = "row"
+
+    def place(self, row: int) -> str:
+        """Where the user finds a row: 'line 12' or 'row 11'."""
+        return f"{self.line_word} {row + 1 if self.lines is None else self.lines[row]}"

@@ -1,0 +1,84 @@
+"""Texts to cells: which are numbers, which are missing, and which stay text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rankindep_cli._reading.table import buffers, spelling
+from rankindep_cli._reading.table.buffers import Indices
+from rankindep_cli._reading.table.cells import (
+    FORMATTED,
+    LARGEST_EXACT_INTEGER,
+    LONG,
+    MISSING,
+    NUMBER,
+    TEXT,
+    Cells,
+    CellWriter,
+)
+from rankindep_cli._runtime.arrow import to_numpy
+
+
+def parse_into(
+    writer: CellWriter, where: Indices, texts: pa.Array, mark: str, na: Sequence[str]
+) -> None:
+    """Write each trimmed text to its position in `where`. `mark` is the decimal mark."""
+    is_plain = buffers.matches(texts, spelling.plain_number(mark))
+    plain = buffers.take(texts, np.flatnonzero(is_plain))
+    if mark != ".":
+        plain = pc.replace_substring(plain, mark, ".")
+    _put_numbers(writer, where[is_plain], plain, NUMBER)
+
+    others = np.flatnonzero(~is_plain & buffers.is_filled(texts))
+    where, texts = where[others], buffers.take(texts, others)
+    writer.put_words(where, texts, TEXT)
+    is_missing = buffers.is_among(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)])
+    writer.kinds[where[is_missing]] = MISSING
+    for value, words in enumerate((spelling.FALSE_WORDS, spelling.TRUE_WORDS)):
+        found = where[buffers.is_among(texts, words) & ~is_missing]
+        writer.put_numbers(found, np.full(len(found), value), FORMATTED)
+    formatted = np.flatnonzero(
+        buffers.matches(texts, spelling.formatted_number(mark)) & ~is_missing
+    )
+    if len(formatted):
+        _put_formatted(writer, where[formatted], buffers.take(texts, formatted), mark)
+
+
+def parse_texts(texts: Sequence[str], mark: str, na: Sequence[str] = ()) -> Cells:
+    """One row of cells."""
+    writer = CellWriter(len(texts))
+    trimmed = pc.utf8_trim_whitespace(buffers.strings(texts))
+    parse_into(writer, np.arange(len(texts)), trimmed, mark, na)
+    return writer.finish(1, len(texts))[0]
+
+
+def blank_missing_codes(cells: Cells, na: Sequence[str]) -> None:
+    """Make missing every number that equals one in `na`, so that -200 also covers -200.0."""
+    for text in na:
+        code = spelling.rough_value(text.strip())
+        if code is None:
+            continue
+        found = cells.numbers == code
+        cells.numbers[found] = np.nan
+        cells.kinds[found] = MISSING
+        cells.word_at[found] = 0
+
+
+def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:
+    numbers = to_numpy(digits.cast(pa.float64()), np.float64)
+    writer.numbers[where] = numbers
+    writer.kinds[where] = kind
+    long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
+    if len(long):
+        writer.put_words(where[long], buffers.take(digits, long), LONG)
+
+
+def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
+    decoration = f"[{spelling.OTHER_MARK[mark]}{spelling.SPACES}{spelling.CURRENCIES}'’%)]"
+    digits = pc.replace_substring_regex(texts, "^(.*)-$", r"-\1")
+    for old, new in ((decoration, ""), ("[−–(]", "-"), (",", "."), ("[dD]", "e"), ("∞", "inf")):
+        digits = pc.replace_substring_regex(digits, old, new)
+    _put_numbers(writer, where, digits, FORMATTED)
+    writer.numbers[where[buffers.mask(pc.match_substring(texts, "%"))]] /= 100

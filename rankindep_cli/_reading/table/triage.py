@@ -1,0 +1,207 @@
+"""Which rows and columns of a table hold data, and why the others are set aside."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankindep_cli._reading.table.buffers import Indices, Mask
+from rankindep_cli._reading.table.cells import NUMBER, TEXT, Table
+from rankindep_cli._reading.table.dates import looks_like_date
+from rankindep_cli._reading.table.labels import Labels
+from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import counted, quote, quote_some
+
+_WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")
+
+
+@dataclass(frozen=True, eq=False)
+class Triage:
+    """The rows and columns that hold data, and those that would but are empty."""
+
+    rows: Indices
+    columns: Indices
+    empty_rows: Indices
+    empty_columns: Indices
+    notes: list[str]
+
+
+def triage(
+    table: Table,
+    labels: Labels,
+    *,
+    transpose: bool,
+    taken_row: int | None = None,
+    taken_column: int | None = None,
+) -> Triage:
+    """Sort the chosen cells. A taken row or column is in use elsewhere, and is passed over."""
+    in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
+    if taken_row is not None:
+        in_rows[taken_row] = False
+    if taken_column is not None:
+        in_columns[taken_column] = False
+    notes = _set_aside_known(table, labels, in_rows, in_columns, transpose)
+
+    if (total := _row_of_totals(table, labels, in_rows, in_columns)) is not None:
+        in_rows[total] = False
+        notes.append(f"Left out {table.place(total)}, which holds the totals of the rows above.")
+
+    inside = in_rows[:, None] & in_columns
+    is_number = (table.cells.kinds >= NUMBER) & inside
+    is_text = (table.cells.kinds == TEXT) & inside
+    is_numeric = _numeric_columns(table, labels, is_number, is_text)
+    has_text = is_text.any(axis=0)
+    text_columns = np.flatnonzero(has_text & ~is_numeric)
+    if not is_numeric.any():
+        raise _no_numbers([labels.columns[j] for j in text_columns], labels)
+
+    is_number &= is_numeric
+    is_text &= is_numeric
+    has_numbers, has_words = is_number.any(axis=1), is_text.any(axis=1)
+    rows = np.flatnonzero(has_numbers)
+    is_text_row = has_words & ~has_numbers
+    if not transpose:  # Only a line of units at the top or a footnote at the end.
+        is_text_row[rows[0] : rows[-1]] = False
+        for i in np.flatnonzero(is_text_row):  # A row with an NA is meant as data.
+            is_text_row[i] = set(USUAL_MISSING).isdisjoint(table.cells[i, is_numeric].texts())
+        is_text_row &= is_numeric.sum() > 1
+    if (strays := np.flatnonzero(has_words & ~is_text_row)).size:
+        row = int(strays[0])
+        raise _stray(table, labels, row, int(is_text[row].argmax()), int(is_text[strays].sum()))
+
+    result = Triage(
+        rows,
+        np.flatnonzero(is_numeric),
+        np.flatnonzero(in_rows & ~has_numbers & ~has_words),
+        np.flatnonzero(in_columns & ~is_numeric & ~has_text),
+        notes,
+    )
+    notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
+    notes.extend(_empty_notes(table, labels, result))
+    return result
+
+
+def _set_aside_known(
+    table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
+) -> list[str]:
+    """Clear the flags of row names and annotations, and return the notes on them."""
+    notes = []
+    for j in labels.name_columns:
+        is_plain = transpose and (table.cells.kinds[:, j] < NUMBER).all()
+        if in_columns[j] and not is_plain:
+            which = f"column {quote(table.headers[j])}" if table.headers[j] else "unnamed column"
+            texts = list(filter(None, table.cells[:20, j].texts())) or [""]
+            are_names = transpose or len(set(texts)) > len(texts) * 0.7
+            fate = "taken as row names, not as data" if are_names else "left out as labels"
+            notes.append(f"The {which} ({quote(texts[0])}, ...) was {fate}.")
+        in_columns[j] = False
+    if columns := [j for j in table.annotation_columns if in_columns[j]]:
+        names = quote_some([labels.columns[j] for j in columns])
+        notes.append(f"Left out {counted(len(columns), 'annotation column')}: {names}.")
+        in_columns[columns] = False
+    if rows := [i for i in table.annotation_rows if in_rows[i]]:
+        names = quote_some([labels.rows[i] for i in rows])
+        notes.append(f"Left out {counted(len(rows), 'annotation row')}: {names}.")
+        in_rows[rows] = False
+    return notes
+
+
+def _row_of_totals(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> int | None:
+    """The last row, if it is called a total and its numbers bear that out."""
+    last = len(in_rows) - 1
+    name = table.cells.text(last, labels.first_column).lower().rstrip(":")
+    if not in_rows[last] or name not in ("total", "totals", "grand total", "sum"):
+        return None
+    numbers = table.cells.numbers
+    stated = in_columns & np.isfinite(numbers[last])
+    above = numbers[:last, stated]
+    with np.errstate(all="ignore"):
+        agrees = np.isclose(np.nansum(above, axis=0), numbers[last, stated], rtol=0.01)
+    return last if agrees.sum() > len(agrees) / 2 else None
+
+
+def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mask) -> Mask:
+    """The columns that are meant as numbers, even if some of their cells are text."""
+    is_text = is_text & is_number.any(axis=1, keepdims=True) if is_number.any() else is_text
+    numbers, words = is_number.sum(axis=0), is_text.sum(axis=0)
+    is_numeric: Mask = (numbers > 0) & (numbers >= words)
+    for j in np.flatnonzero(~is_numeric & (words > 0)):
+        rows = np.flatnonzero(is_text[:, j])[:1000]
+        texts = table.cells[rows, j].texts()
+        if all(map(looks_numeric, texts)):
+            raise _stray(table, labels, int(rows[0]), int(j), int(words[j]))
+        # Labels hold the odd number. A measurement with many a '<0.1' holds a variety of them.
+        different = len(np.unique(table.cells.numbers[is_number[:, j], j]))
+        is_numeric[j] = different > max(len(set(texts)) * words[j] / len(rows) / 4, 1)
+    return is_numeric
+
+
+def _stray(table: Table, labels: Labels, row: int, column: int, total: int) -> RankindepError:
+    text = table.cells.text(row, column)
+    others = f" (the first of {total:,} such cells)" if total > 1 else ""
+    where = f"{table.place(row).capitalize()}, column {quote(labels.columns[column])}"
+    if looks_numeric(text):
+        return RankindepError(
+            f"{where}: {quote(text)} does not have the decimal mark that the table is read "
+            f"with{others}. Write all numbers alike, give the right --decimal, or leave the "
+            "column out with --exclude."
+        )
+    return RankindepError(
+        f"{where}: {quote(text)} is not a number{others}. Correct it, give --na {quote(text)} if "
+        "it means a missing value, or leave the column out with --exclude."
+    )
+
+
+def _no_numbers(text_columns: list[str], labels: Labels) -> RankindepError:
+    if not labels.chosen.any():
+        return RankindepError("--columns and --exclude leave no columns.")
+    texts = [labels.columns[j] for j in labels.name_columns] + text_columns
+    seen = f" Text was found in {quote_some(texts)}." if texts else ""
+    return RankindepError(
+        f"There are no columns of numbers to analyse.{seen} If the file was split wrongly, give "
+        "--sep or --decimal."
+    )
+
+
+def _text_notes(
+    table: Table, labels: Labels, columns: Indices, rows: Indices, transpose: bool
+) -> list[str]:
+    notes, with_unit = [], ""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for j in columns:
+        example = table.cells.text(int((table.cells.kinds[:, j] == TEXT).argmax()), int(j))
+        noun = "date or time column" if looks_like_date(example) else "text column"
+        groups[noun].append(labels.columns[j])
+        if noun == "text column" and not with_unit and _WITH_UNIT.fullmatch(example):
+            with_unit = f"If cells such as {quote(example)} are measurements, remove their units."
+    for noun, names in sorted(groups.items()):
+        notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
+    if with_unit:
+        notes.append(with_unit)
+    if len(rows) and transpose and labels.name_columns:
+        names = [labels.rows[i] for i in rows]
+        notes.append(f"Left out {counted(len(rows), 'row')} of text: {quote_some(names)}.")
+    elif len(rows):
+        texts = quote_some(list(filter(None, table.cells[rows[0]].texts())), 3)
+        notes.append(
+            f"Left out {counted(len(rows), 'row')} of text, starting at {table.place(rows[0])} "
+            f"({texts})."
+        )
+    return notes
+
+
+def _empty_notes(table: Table, labels: Labels, result: Triage) -> list[str]:
+    notes = []
+    if len(columns := result.empty_columns):
+        named = [labels.columns[j] for j in columns if table.headers[j]]
+        names = f": {quote_some(named)}" if len(named) == len(columns) else ""
+        names = names or (f", among them {quote_some(named)}" if named else "")
+        notes.append(f"Left out {counted(len(columns), 'empty column')}{names}.")
+    if len(rows := result.empty_rows):
+        notes.append(
+            f"Left out {counted(len(rows), 'row')} without any values, starting at "
+            f"{table.place(rows[0])}."
+        )
+    return notes

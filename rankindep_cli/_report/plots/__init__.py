@@ -1,0 +1,1 @@
+"""Pictures of results. Nothing else in the package imports Matplotlib."""

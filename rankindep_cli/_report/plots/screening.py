@@ -1,0 +1,92 @@
+"""The picture of a screen: every variable against the cut-off, and the strongest against x."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from rankindep_cli._analysis.screening.result import ScreenResult
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._report.numbers import coefficient_text, p_claim
+from rankindep_cli._report.plots.figure import BLUE, GREY, figure, label, readable, scatter
+from rankindep_cli._report.text.screening import verdict_sentence, x_title
+from rankindep_cli._runtime.arrow import to_numpy
+
+_ACROSS, _STRONGEST = 3, 6
+_MOST_TO_JOIN = 200
+
+
+def plot_screen(result: ScreenResult, path: Any) -> None:
+    details = result._details
+    strongest = details.every_variable.slice(0, _STRONGEST).to_pylist()
+    rows = -(-len(strongest) // _ACROSS)
+    with figure(path, 10, 3.6 + 2.3 * rows, verdict_sentence(result)) as drawing:
+        top, bottom = drawing.subfigures(
+            2, 1, height_ratios=[3, 2.3 * rows + 0.3], squeeze=False
+        ).flat
+        _draw_every_variable(top.add_subplot(), result)
+        bottom.suptitle("The strongest variables", fontweight="bold")
+        for k, values in enumerate(details.strongest_values(len(strongest))):
+            row, axes = strongest[k], bottom.add_subplot(rows, min(_ACROSS, len(strongest)), k + 1)
+            _draw_against_x(axes, details.x, values, row["name"])
+            claim = p_claim(row["p_adjusted"], row["p_is_bound"])
+            axes.set_title(f"{details.coefficient} = {coefficient_text(row['value'])}, {claim}")
+
+
+def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
+    details, found = result._details, result.n_rejected
+    values = to_numpy(details.every_variable["value"], np.float64)
+    strengths = np.abs(values) if details.two_sided else values
+    places = np.arange(1, len(values) + 1)
+    for part, colour, name in (
+        (slice(found), BLUE, "dependent"),
+        (slice(found, None), GREY, "not significant"),
+    ):
+        if count := len(places[part]):
+            axes.plot(
+                places[part],
+                strengths[part],
+                ".",
+                color=colour,
+                label=f"{name} ({count:,})",
+                rasterized=count > 2000,
+            )
+    cutoffs = [(details.first_cutoff, "--", f"cut-off at level {result.alpha:g}")]
+    if result.control == "fdr":
+        cutoffs = [(details.last_cutoff, *cutoffs[0][1:])]
+    elif details.last_cutoff != details.first_cutoff:
+        cutoffs.append((details.last_cutoff, ":", "cut-off in the last step"))
+    for cutoff, style, name in cutoffs:
+        if cutoff is not None:
+            axes.axhline(cutoff, color="black", ls=style, lw=1, label=name)
+    if len(values) > 100:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.locator_params(axis="x", integer=True)
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.set_xlabel("variables, strongest first")
+    axes.set_ylabel(f"|{details.coefficient}|" if details.two_sided else details.coefficient)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _draw_against_x(axes: Any, x: Predictor, values: np.ndarray, name: str) -> None:
+    across, x_label = (
+        (x.values, label(x.name)) if x.levels or x.is_date else readable(x.values, x_title(x.name))
+    )
+    if x.is_date:
+        across = across / 86_400  # Matplotlib counts days from 1970.
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=6))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    up, y_label = readable(values, name)
+    scatter(axes, across, up)
+    if x.levels:
+        axes.set_xticks([0, 1], [label(level, 16) for level in x.levels])
+        axes.set_xlim(-0.5, 1.5)
+    seen = ~np.isnan(across) & ~np.isnan(up)
+    distinct, group = np.unique(across[seen], return_inverse=True)
+    if len(distinct) <= _MOST_TO_JOIN:
+        means = np.bincount(group, up[seen]) / np.bincount(group)
+        axes.plot(distinct, means, color=BLUE, lw=0.7, alpha=0.5)
+    axes.set(xlabel=x_label, ylabel=y_label)

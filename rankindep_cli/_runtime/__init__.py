@@ -1,0 +1,1 @@
+"""Threads, the cluster, memory, progress, files, errors and wording."""

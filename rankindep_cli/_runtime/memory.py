@@ -1,0 +1,82 @@
+"""How much memory is left, and the refusal of work that would not fit."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import size_text
+
+_NOT_WORTH_ASKING = 4_000_000
+_LEAST_ADDRESS_SPACE = 650_000_000
+
+# The folder, limit, usage and droppable file cache of a control group, in versions 2 and 1.
+_CGROUP_FILES = (
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+)
+
+
+def require_memory(needed: int, what: str, way_out: str) -> None:
+    if needed > _NOT_WORTH_ASKING and needed > (available := available_memory()):
+        raise RankindepError(
+            f"{what} needs at least {size_text(needed)} more memory, and "
+            f"{size_text(available)} is available. {way_out}"
+        )
+
+
+def available_memory() -> int:
+    """The bytes this process can still take: the least that the machine or any cap allows."""
+    import psutil
+
+    room = [psutil.virtual_memory().available]
+    if sys.platform == "linux":
+        import resource
+
+        used = psutil.Process().memory_info()
+        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
+            cap = resource.getrlimit(kind)[0]
+            if cap != resource.RLIM_INFINITY:
+                room.append(cap - taken)
+        room.extend(cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")))
+    return int(min(room))
+
+
+def cgroup_room(membership: Path, root: Path) -> Iterator[int]:
+    """Yield the bytes left under the cap of this process's control group and of each above it."""
+    try:
+        entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
+    except OSError:
+        return
+    for _, controllers, path in entries:
+        group = Path(path.lstrip("/"))
+        for controller, limit, usage, cache in _CGROUP_FILES:
+            if controller not in controllers.split(","):
+                continue
+            for level in (group, *group.parents):
+                folder = root / controller / level
+                try:
+                    room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+                    stats = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
+                except (OSError, ValueError):  # No such level, or its limit is "max".
+                    continue
+                yield room + int(stats.get(cache, 0))
+
+
+def fit_address_space() -> None:
+    """Prepare for `ulimit -v`, before the libraries load: they fail obscurely if it is tight."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if cap == resource.RLIM_INFINITY:
+        return
+    if cap < _LEAST_ADDRESS_SPACE:
+        raise RankindepError(
+            f"rankindep needs {size_text(_LEAST_ADDRESS_SPACE)} of address space to start, and "
+            f"the limit is {size_text(cap)}. Raise `ulimit -v`."
+        )
+    # Arrow's own allocator would reserve a gigabyte.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

@@ -1,0 +1,89 @@
+"""Where work runs, where its results are cached, and who hears of its progress."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.progress import Progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Shared = TypeVar("Shared")
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Resources:
+    """The settings that change how fast an answer comes, and never the answer."""
+
+    threads: int = field(default_factory=usable_cores)
+    scheduler: str | None = None
+    cache_dir: Path | None = None
+    progress: Progress = field(default_factory=Progress)
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Yield `function(item)` for each item, in order, computed on threads.
+
+        Only a few items are under way at once, so memory does not grow with their number. The
+        pool lives for one call, which keeps a forked child safe, and the calling thread only
+        waits, so Ctrl-C reaches it at once.
+        """
+        pool = ThreadPoolExecutor(self.threads)
+        pending: deque[Future[Result]] = deque()
+        try:
+            with _blas().limit(limits=1):  # Else each of our threads would start its own.
+                for item in items:
+                    pending.append(_start(pool, partial(function, item)))
+                    if len(pending) > 2 * self.threads:
+                        yield pending.popleft().result()
+                while pending:
+                    yield pending.popleft().result()
+            pool.shutdown()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def spread(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
+    ) -> Iterator[Result]:
+        """Yield `function(shared, item)` as `map` does, but on the cluster if there is one."""
+        if self.scheduler is None:
+            return self.map(partial(function, shared), items)
+        from rankindep_cli._runtime.cluster import map_on_cluster
+
+        return map_on_cluster(self.scheduler, function, shared, items)
+
+    def job_size(self, count: int, cost: float) -> int:
+        """Return how many of `count` items, of `cost` nanoseconds each, make a good job."""
+        if self.scheduler:  # It spends milliseconds on every job, so it gets few and long ones.
+            nanoseconds, least_jobs = min(max(5e8, count * cost / 4000), 3e10), 64
+        else:
+            nanoseconds, least_jobs = 5e7, 8 * self.threads
+        return max(1, min(int(nanoseconds / cost), max(count // least_jobs, int(2e6 / cost))))
+
+
+def _start(pool: ThreadPoolExecutor, job: Callable[[], Result]) -> Future[Result]:
+    try:
+        return pool.submit(job)
+    except RuntimeError as error:
+        raise RankindepError(
+            "The system would not start another thread. Use fewer --threads, or raise its limits."
+        ) from error
+
+
+@cache
+def _blas() -> Any:
+    import numpy  # noqa: F401 (the controller finds only the libraries already loaded)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

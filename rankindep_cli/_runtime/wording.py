@@ -1,0 +1,61 @@
+"""Numbers, names and lists as they read in a note or a message."""
+
+from collections.abc import Sequence
+
+_LONGEST_QUOTE = 60
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Sequence[str], joiner: str = "and") -> str:
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+def duration(nanoseconds: float) -> str:
+    amount = nanoseconds / 1e9
+    for unit, next_unit in (("second", 60), ("minute", 60), ("hour", 24), ("day", 365)):
+        if amount < 2 * next_unit:
+            return counted(max(1, round(amount)), unit)
+        amount /= next_unit
+    return counted(round(amount), "year") if amount < 1e6 else "a million years or more"
+
+
+def size_text(size: float) -> str:
+    if size >= 1e9:
+        return f"{size / 1e9:,.1f} GB"
+    return f"{size / 1e6:,.0f} MB" if size >= 5e6 else f"{max(size, 0) / 1e3:,.0f} kB"
+
+
+def quote(text: str) -> str:
+    """Quote the user's text, with control characters escaped and a long middle cut out."""
+    if len(text) > _LONGEST_QUOTE:
+        text = f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 2 :]}"
+    return repr(text)
+
+
+def quote_some(names: Sequence[str], most: int = 5) -> str:
+    """Quote the first few names, and count the others."""
+    shown = ", ".join(quote(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def number_text(value: float) -> str:
+    """Write a number as a person would: 4 rather than 4.0."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def first_line(error: BaseException) -> str:
+    """Quote the gist of another library's error."""
+    return repr(str(error).partition("\n")[0][:120] or type(error).__name__)
+
+
+def share_text(part: int, whole: int) -> str:
+    if 100 * part < whole:
+        return "under 1%"
+    return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"
+
+
+class Caution(str):
+    """A note that changes what the verdict means. A report shows it beside the verdict."""

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+import rankindep_cli as ri
+from rankindep_cli._analysis.screening import permutation
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from tests import naive
+from tests.support import index, margin, noise
+
+
+@pytest.mark.parametrize("method", ["tau", "rho", "xi"])
+@pytest.mark.parametrize("stepdown", [False, True])
+def test_p_values_equal_a_literal_max_t_procedure(method, stepdown):
+    n, p, draws = 16, 135, 39
+    x = np.arange(n) // (1 if method == "xi" else 4)
+    ys = np.round(noise(n, p) + x[:, None] / x.std() * np.linspace(0, 1.5, p) ** 3)
+
+    def strengths(x):
+        values = np.array([naive.by_definition(method, x, y) for y in ys.T])
+        return values if method == "xi" else np.abs(values)
+
+    observed = strengths(x)
+    shuffled = np.array([strengths(x[order]) for order in null_ranks(0, n, 1, range(draws))[:, 0]])
+    expected, so_far = {}, 0
+    for k, j in enumerate(order := np.argsort(-observed)):
+        maxima = shuffled[:, order[k:] if stepdown else order].max(axis=1)
+        so_far = expected[j] = max(
+            so_far, (1 + (maxima >= observed[j] - 1e-11).sum()) / (1 + draws)
+        )
+
+    result = ri.screen(x, ys, method=method, ties="keep", stepdown=stepdown, draws=draws, alpha=0.9)
+    assert result.p_source == "permutation"
+    assert result.n_rejected == sum(p <= 0.9 for p in expected.values()) > 20
+    for row in result.variables.to_pylist():
+        assert abs(row["value"]) == pytest.approx(observed[index(row["name"])])
+        assert row["p_adjusted"] == expected[index(row["name"])]
+
+
+@pytest.mark.parametrize("method", ["rho", "bmb1"])
+def test_size_on_sparse_counts_in_sorted_groups(method):
+    runs, rng, x = 300, np.random.default_rng(0), np.arange(30) // 15
+    options = {"method": method, "ties": "keep", "draws": 19, "alpha": 0.2, "threads": 1}
+    rejections = [
+        ri.screen(x, rng.poisson(0.5, (30, 20)), seed=k, **options).reject for k in range(runs)
+    ]
+    assert abs(np.mean(rejections) - 0.2) < margin(0.2, runs)
+
+
+def test_kept_ties_find_more_between_two_groups():
+    x = np.arange(60) // 30
+    ys = noise(60, 200) + x[:, None] > 1
+    kept, broken = (ri.screen(x, ys, method="rho", ties=ties) for ties in ("keep", "random"))
+    assert kept.n_rejected > 2 * broken.n_rejected
+
+
+def test_a_long_wait_must_be_asked_for(monkeypatch):
+    monkeypatch.setattr(permutation, "_UNASKED_WORK", 0)
+    with pytest.raises(ri.RankindepError, match="--draws 9999 to wait"):
+        ri.screen("@order", noise(9, 3), ties="keep")
+    assert ri.screen("@order", noise(9, 3), ties="keep", draws=99).method == "xi"

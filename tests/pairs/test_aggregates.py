@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rankindep_cli._analysis.mutual.scanning import Scan
+from rankindep_cli._data.matrix import Matrix
+from rankindep_cli._data.ranking import rank_matrix
+from rankindep_cli._pairs import aggregates as _pairs
+from rankindep_cli._pairs.aggregates import Columns, aggregate, tiles
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided
+from rankindep_cli._runtime.resources import Resources
+from tests import naive
+from tests.support import shuffled
+
+
+def assert_aggregates(found, name, values):
+    top = np.abs(values).max() if is_two_sided(name) else values.max()
+    for kind, value in (("max", top), ("sum", values.sum()), ("sumsq", (values**2).sum())):
+        assert found[aggregate_name(kind, name)] == pytest.approx([value], abs=1e-10), (kind, name)
+
+
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@given(st.integers(6, 40), st.integers(2, 7), st.integers(1, 4), st.integers(0, 1000))
+def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
+    ranks = shuffled(seed, p, n)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_pairs, "_tile_width", lambda n: tile_width)
+        [found] = aggregate(Columns(ranks[None]), COEFFICIENTS, [p])
+    pairs = [(ranks[a], ranks[b]) for b in range(p) for a in range(b)]
+    for name in COEFFICIENTS:
+        values = [max(naive.quadratic(name, x, y), naive.quadratic(name, y, x)) for x, y in pairs]
+        assert_aggregates(found, name, np.array(values))
+
+
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@given(st.sampled_from([12, 40, 300]), st.integers(2, 5), st.integers(2, 9), st.integers(0, 1000))
+def test_kept_ties_equal_tau_b_and_mid_rank_rho(n, p, levels, seed):
+    values = (shuffled(seed, p, n) % levels).astype(float)
+    ranked = rank_matrix(Matrix(values, tuple("abcde"[:p])), ties="keep", missing="auto", seed=0)
+    orders = shuffled(seed + 1, 1, p, n)
+    columns = Columns.observed(ranked.ranks, ranked.mirrored).permuted(orders)
+    [found] = aggregate(columns, ["tau", "rho"], [p])
+    values = np.take_along_axis(values, orders[0], axis=1)
+    for name in ("tau", "rho"):
+        pairs = [
+            naive.by_definition(name, values[a], values[b]) for b in range(p) for a in range(b)
+        ]
+        assert_aggregates(found, name, np.array(pairs))
+
+
+@pytest.mark.parametrize("band", [0, 1, 255, 256, 300])
+def test_tiles_cover_each_pair_once(band):
+    partners = np.maximum(np.arange(600) - band, 0)
+    seen = np.zeros((600, 600), int)
+    for x, y, widths in tiles(["d"], 5000, partners):
+        for i, width in enumerate(widths):
+            seen[x + i, y : y + width] += 1
+    np.testing.assert_array_equal(seen, np.tri(600, k=-1 - band))
+
+
+def test_observed_data_null_draws_and_smaller_p_agree_to_the_bit():
+    ranks, names = shuffled(0, 3, 530, 20), frozenset(COEFFICIENTS)
+    larger = aggregate(Columns(ranks), names, [40, 300, 530])
+    for p, expected in zip([40, 300, 530], larger, strict=True):
+        scan = Scan(Columns(ranks[1:2, :p].copy()), np.arange(p), names, [])
+        for column, value in scan.run(Resources(threads=2), [], "").items():
+            assert value[0] == expected[column][1], column

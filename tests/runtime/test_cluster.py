@@ -1,0 +1,117 @@
+"""A real Dask cluster: a scheduler and worker processes of our own, on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import rankindep_cli as ri
+from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._runtime.resources import Resources
+from tests.support import ROOT, factor_data, run, start, wait_until
+
+
+def local_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        silence_logs=60,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as running:
+        yield running
+
+
+@pytest.mark.parametrize(
+    "options", [{"draws": 99}, {"control": "fdr", "alpha": 0.001}, {"ties": "keep", "draws": 39}]
+)
+def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, monkeypatch):
+    data = np.round(factor_data(50, 600), 1)
+    local = ri.test(data, cache_dir=tmp_path / "here", **options)
+    monkeypatch.setattr(Resources, "map", None)  # Nothing may fall back on this process.
+    spread = ri.test(
+        data, cache_dir=tmp_path / "there", scheduler=cluster.scheduler_address, **options
+    )
+    assert spread.results[0].components == local.results[0].components
+    assert spread.pairs.equals(local.pairs) and local.n_rejected > 100
+
+
+def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
+    options = {"n": 60, "p": 200, "draws": 3000, "method": "dhs-d"}
+    local = ri.build_table(**options, out=tmp_path / "here")
+    arrived, run_draws = [], Experiment.run
+
+    def watched(self, draws, resources):
+        for result in run_draws(self, draws, resources):
+            arrived.append(result)
+            yield result
+
+    monkeypatch.setattr(Experiment, "run", watched)
+    with Client(cluster, set_as_default=False) as client, ThreadPoolExecutor() as pool:
+        victim = next(iter(cluster.workers.values())).process.process
+        build = pool.submit(
+            ri.build_table, **options, out=tmp_path, scheduler=client.scheduler.address
+        )
+        wait_until(lambda: len(arrived) > 2)
+        victim._process.kill()
+        seen = len(arrived)
+        assert build.result(timeout=200).path.read_bytes() == local.path.read_bytes()
+    assert seen < len(arrived) / 2
+
+
+def test_a_scheduler_that_cannot_be_reached(tmp_path):
+    with socket.socket() as ours:  # Bound but not listening, so nothing else can be there.
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        done = run("build-table", "--n", 9, "--p", 3, "--scheduler", address, "--out", tmp_path)
+    [line] = done.stderr.splitlines()
+    assert done.returncode == 2 and f"No Dask scheduler answers at {address!r}" in line
+
+
+def test_a_scheduler_that_dies_leaves_a_table_to_resume(tmp_path):
+    script = (
+        "import time; from tests.test_cluster import local_cluster;"
+        "cluster = local_cluster(1); print(cluster.scheduler_address, flush=True); time.sleep(300)"
+    )
+    options = {"stdout": subprocess.PIPE, "text": True, "cwd": ROOT, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", script], **options) as host:
+        try:
+            flags = ("--scheduler", host.stdout.readline().strip(), "--out", tmp_path, "--quiet")
+            builder = start("build-table", "--n", 60, "--p", 200, "--draws", 100_000, *flags)
+            wait_until(lambda: list(tmp_path.glob("*.parquet")))
+        finally:
+            os.killpg(host.pid, signal.SIGKILL)
+    [line] = builder.communicate(timeout=120)[1].splitlines()
+    assert builder.returncode == 2 and line.startswith("Error: The cluster at")
+    assert ri.build_table(60, 200, draws=1, out=tmp_path).new_draws == 0
+
+
+def test_a_scheduler_without_workers(tmp_path, monkeypatch):
+    monkeypatch.setattr("rankindep_cli._runtime.cluster.SECONDS_WITHOUT_WORKERS", 0)
+    with local_cluster(0) as empty, pytest.raises(ri.RankindepError, match="dask worker"):
+        ri.build_table(9, 3, scheduler=empty.scheduler_address, out=tmp_path)
+
+
+def test_workers_of_another_version_are_refused(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(ri, "__version__", "0.0.0")
+    with pytest.raises(ri.RankindepError, match="same version"):
+        ri.build_table(9, 3, scheduler=cluster.scheduler_address, out=tmp_path)
+
+
+def test_without_the_extra(cluster, tmp_path, monkeypatch):
+    address = cluster.scheduler_address
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ri.RankindepError, match="dask extra"):
+        ri.build_table(9, 3, scheduler=address, out=tmp_path)
