@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.papers import drton, han, leung, markdown, models, shi
 from benchmarks.papers.comparison import standard_error
 from benchmarks.papers.trials import Setting, Trial
-from rankindep_cli._analysis.methods import METHODS, Method, Part
-from rankindep_cli._nulls.statistics import Maximum
+from rankindep_cli._analysis.methods import METHODS, Method
+from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.tables import ONE_PASS
 
 OMNIBUS = METHODS["omnibus"]
@@ -26,7 +26,7 @@ FOUR_EQUAL = replace(
 # Every other method but the three slow unbiased sums, and the maximum of xi on its own.
 RIVALS = (
     *(m for m in METHODS.values() if m is not OMNIBUS and m.coefficients <= ONE_PASS),
-    Method("max-xi", (Part(Maximum("xi")),), "", ""),
+    Method((Part(Maximum("xi")),), name="max-xi", good_at="", source=""),
 )
 
 KINDS = tuple(

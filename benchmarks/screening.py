@@ -1,6 +1,6 @@
 """Time `screen --stepdown` on generated data the size of a mouse liver time course.
 
-    python benchmarks/screening.py [--only analysis|command|size] [--scale 1 10]
+    python -m benchmarks.screening [--only analysis|command|size] [--scale 1 10]
 
 The analysis is timed on data in memory, as the best of three. The whole command is timed in a
 child process, with its peak memory, from CSV and Parquet in both orientations.
@@ -51,18 +51,16 @@ def generate(p: int) -> tuple[Any, Any, tuple[str, ...]]:
 
 
 def time_analysis(p: int) -> None:
-    from rankindep_cli._analysis.screening import ScreenOptions, screen_matrix
+    from benchmarks.screens import screen_in_memory
     from rankindep_cli._data.matrix import Matrix, Predictor
-    from rankindep_cli._runtime.resources import Resources
 
     hours, genes, names = generate(p)
     x, ys = Predictor(hours, "time"), Matrix(genes, names)
     for draws in (1_000, 9_999):
-        options = ScreenOptions(stepdown=True, draws=draws)
         seconds = []
         for _ in range(3):
             start = time.perf_counter()
-            result = screen_matrix(x, ys, options, Resources())
+            result = screen_in_memory(x, ys, stepdown=True, draws=draws)
             seconds.append(time.perf_counter() - start)
         report(f"analysis, {draws:,} draws", min(seconds), None, result.n_rejected)
 
@@ -70,23 +68,21 @@ def time_analysis(p: int) -> None:
 def measure_size() -> None:
     import numpy as np
 
-    from rankindep_cli._analysis.screening import ScreenOptions
-    from rankindep_cli._analysis.screening.bootstrap import select_by_bootstrap
-    from rankindep_cli._data.ranking import random_ranks
-    from rankindep_cli._runtime.resources import Resources
+    from benchmarks.screens import screen_in_memory
+    from rankindep_cli._data.matrix import Matrix, Predictor
 
     rng = np.random.default_rng(1)
     print("| n | p | Correlation of the ys | Runs | `bmb0` | `bmb1` | `bmb2` |")
     print("|---" * 7 + "|")
     for n, p, correlation, runs in NULL_SETTINGS:
-        x = np.arange(n, dtype=np.int32)
+        x, names = Predictor(np.arange(n, dtype=float), "x"), tuple(map(str, range(p)))
         rejections = dict.fromkeys(["bmb0", "bmb1", "bmb2"], 0)
         for seed in range(runs):
             own, shared = rng.normal(size=(p, n)), rng.normal(size=n)
-            ys = random_ranks((1 - correlation) ** 0.5 * own + correlation**0.5 * shared, rng)
+            ys = Matrix((1 - correlation) ** 0.5 * own + correlation**0.5 * shared, names)
             for method in rejections:
-                options = ScreenOptions(method, draws=319, seed=seed)
-                rejections[method] += bool(select_by_bootstrap(x, ys, options, Resources(1)).steps)
+                result = screen_in_memory(x, ys, method=method, draws=319, seed=seed, threads=1)
+                rejections[method] += result.reject
         sizes = " | ".join(f"{count / runs:.3f}" for count in rejections.values())
         print(f"| {n} | {p:,} | {correlation} | {runs:,} | {sizes} |", flush=True)
 

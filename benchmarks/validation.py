@@ -22,8 +22,10 @@ from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.splitting import splitting_tail
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.aggregates import Aggregates, Columns, aggregate
+from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 
 DEPTHS = (1e-3, 1e-9, 1e-12, 1e-14)
@@ -35,7 +37,7 @@ def null_data(shape: Shape, runs: int, names: Collection[str]) -> Aggregates:
     def some(number: int) -> Aggregates:
         ordered = np.tile(np.arange(shape.n, dtype=np.int32), (batch, shape.p, 1))
         ranks = np.random.default_rng([shape.n, shape.p, number]).permuted(ordered, axis=2)
-        return aggregate(Columns(ranks), names, [shape.p])[0]
+        return add_up(Columns(ranks), Triangle(shape.p), names).over(slice(None))
 
     return join(list(Resources().map(some, range(runs // batch))))
 
@@ -45,7 +47,12 @@ def size(law: Law, data: Aggregates, level: float = 0.05) -> str:
 
 
 def with_a_table() -> None:
-    shapes = [Shape(16, 8), Shape(32, 16), Shape(50, 50), Shape(100, 50)]
+    shapes = [
+        Shape(16, Triangle(8)),
+        Shape(32, Triangle(16)),
+        Shape(50, Triangle(50)),
+        Shape(100, Triangle(50)),
+    ]
     header("Size, simulated (limit), 10,000 runs", "Method", *(f"{s.n} x {s.p}" for s in shapes))
     columns = []
     for shape in shapes:
@@ -67,8 +74,8 @@ def with_a_table() -> None:
 
 
 def without_a_table() -> None:
-    _without_a_table(Shape(38, 2000), 10_000)
-    _without_a_table(Shape(1000, 6), 40_000)
+    _without_a_table(Shape(38, Triangle(2000)), 10_000)
+    _without_a_table(Shape(1000, Triangle(6)), 40_000)
 
 
 def _without_a_table(shape: Shape, runs: int) -> None:

@@ -13,7 +13,7 @@ if _TYPE_CHECKING:
     from rankindep_cli._analysis.correlation.result import CorrResult
     from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestResult
     from rankindep_cli._analysis.screening.result import ScreenResult
-    from rankindep_cli._analysis.tables.building import TableResult
+    from rankindep_cli._analysis.tables.result import TableResult
     from rankindep_cli._api.correlation import corr
     from rankindep_cli._api.mutual import linear_rank_test, test
     from rankindep_cli._api.screening import screen
@@ -41,7 +41,7 @@ _HOMES = {
     "CorrResult": "_analysis.correlation.result",
     "MethodResult": "_analysis.mutual.result",
     "ScreenResult": "_analysis.screening.result",
-    "TableResult": "_analysis.tables.building",
+    "TableResult": "_analysis.tables.result",
     "TestResult": "_analysis.mutual.result",
     "build_table": "_api.tables",
     "corr": "_api.correlation",

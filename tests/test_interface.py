@@ -6,9 +6,9 @@ import inspect
 from typer.main import get_command
 
 import rankindep_cli as ri
-from rankindep_cli._api import Reading
-from rankindep_cli._api.checks import CHOICES
+from rankindep_cli._api.options import OPTIONS
 from rankindep_cli._cli.app import app
+from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.text.catalogue import method_rows
 from tests.support import EXAMPLE, GENES, REFERENCE, run_json
 
@@ -51,7 +51,8 @@ def fields(value, path):
 def interface():
     yield from library()
     yield from flags(get_command(app), "rankindep")
-    yield from (f"{flag} {word}" for flag, words in CHOICES.items() for word in words)
+    for name, option in OPTIONS.items():
+        yield from (f"--{name.split('.')[-1]} {word}" for word in option.choices)
     yield from (f"{row['command']} --method {row['name']}" for row in method_rows())
     size = ("--n", 50, "--p", 50)
     for command, arguments in {

@@ -10,6 +10,7 @@ from benchmarks.papers import drton, markdown, models, olivares, shi
 from benchmarks.papers.comparison import Row, Table, compare, disagree
 from benchmarks.papers.trials import Setting, Trial, simulate
 from rankindep_cli._analysis.methods import METHODS
+from tests.support import margin
 
 RUNS = 1000
 
@@ -39,11 +40,14 @@ def test_printed_values_are_reproduced(table, model, names):
         assert not disagree(ours, RUNS, printed[name], table.printed_runs), (name, ours)
 
 
-@pytest.mark.parametrize("setting", omnibus.KINDS[:6], ids=lambda setting: setting.name)
-def test_omnibus_loses_little_against_the_best_single_test(setting):
-    powers = omnibus.measure(setting, runs=600, seed=7)
-    assert powers.rivals[powers.best] > 0.25
-    assert powers.loss <= 0.18
+# docs/choosing.md's losses, from 10,000 runs.
+LOSSES = (0.079, 0.0, 0.092, 0.044, 0.002, 0.101, 0.145, 0.146)
+
+
+@pytest.mark.parametrize(("setting", "loss"), list(zip(omnibus.KINDS, LOSSES, strict=True)))
+def test_omnibus_loses_what_the_manual_says_against_the_best_single_test(setting, loss):
+    powers = omnibus.measure(setting, runs=1500, seed=7)
+    assert powers.loss == pytest.approx(loss, abs=0.03)
 
 
 def test_only_a_value_that_is_far_off_is_flagged():
@@ -73,9 +77,9 @@ def test_elliptical_models_have_the_signal_asked_for(model):
 
 def test_a_screen_finds_the_cosine_and_not_the_null():
     found = olivares.rejection_rates(olivares.MODELS[1], 500, 10, 0, runs=20, seed=7)
-    null = olivares.rejection_rates(olivares.NULL, 500, 10, 0, runs=20, seed=7)
+    null = olivares.rejection_rates(olivares.NULL, 500, 10, 0, runs=600, seed=7)
     assert min(found.values()) >= 0.5
-    assert max(null.values()) <= 0.25
+    assert max(null.values()) <= 0.07 + margin(0.07, 600, errors=2)
 
 
 def test_the_command_rewrites_one_section_of_the_page(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.papers import markdown, models
 from benchmarks.papers.comparison import cells, disagree, holds_level, statements
 from benchmarks.papers.trials import stream
-from rankindep_cli._analysis.screening import ScreenOptions, screen_matrix
+from benchmarks.screens import screen_in_memory
 from rankindep_cli._data.matrix import Matrix, Predictor
 from rankindep_cli._nulls.statistics import Floats
 from rankindep_cli._runtime.resources import Resources
@@ -55,8 +55,8 @@ def rejection_rates(
         noise = models.equicorrelated(rng, (1, p, n), correlation=correlation)[0]
         ys = Matrix(np.outer(slopes, model.curve(x.values)) + noise, names)
         bootstrap_seed = int(rng.integers(1 << 31))
-        options = (ScreenOptions(name, draws=_DRAWS, seed=bootstrap_seed) for name in _METHODS)
-        return [screen_matrix(x, ys, each, Resources(threads=1)).reject for each in options]
+        options = {"draws": _DRAWS, "seed": bootstrap_seed, "threads": 1}
+        return [screen_in_memory(x, ys, method=name, **options).reject for name in _METHODS]
 
     rates = np.mean(list(Resources().map(run, range(runs))), axis=0)
     return dict(zip(_METHODS, rates.tolist(), strict=True))

@@ -14,7 +14,9 @@ from rankindep_cli._nulls.laws import Asymptotic, Simulated
 from rankindep_cli._nulls.simulation import join
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._pairs.aggregates import Aggregates, Columns, aggregate
+from rankindep_cli._pairs.aggregates import Aggregates, add_up
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 
 ALPHA = 0.05
@@ -44,7 +46,7 @@ def simulate(setting: Setting, coefficients: Iterable[str], runs: int, seed: int
         rng = stream(seed, setting.name, n, p, first)
         data = setting.model(rng, (min(batch, runs - first), p, n))
         ranks = random_ranks(data.reshape(-1, n), rng).reshape(data.shape)
-        return aggregate(Columns(ranks), names, [p])[0]
+        return add_up(Columns(ranks), Triangle(p), names).over(slice(None))
 
     return join(list(Resources().map(run_batch, range(0, runs, batch))))
 
@@ -54,7 +56,7 @@ class Trial:
 
     def __init__(self, setting: Setting, methods: Iterable[Method], runs: int, seed: int) -> None:
         self._coefficients = {name for method in methods for name in method.coefficients}
-        self.shape = Shape(setting.n, setting.p)
+        self.shape = Shape(setting.n, Triangle(setting.p))
         self.aggregates = simulate(setting, self._coefficients, runs, seed)
         self._table: Aggregates = {}
 

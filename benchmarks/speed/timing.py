@@ -9,9 +9,10 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.mutual.scanning import Scan
 from rankindep_cli._data.ranking import random_ranks
-from rankindep_cli._pairs.aggregates import Columns
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Triangle
+from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.resources import Resources
 
 JOINT = ("tau", "d", "r", "tau-star")
@@ -48,7 +49,7 @@ def one_pass(data: NDArray[np.float64], names: Collection[str], threads: int = 1
 
     def work() -> None:
         ranks = random_ranks(np.ascontiguousarray(data.T), np.random.default_rng(0))
-        scan = Scan(Columns(ranks[None]), np.arange(len(ranks)), frozenset(names), [])
+        scan = Scan(Columns(ranks[None]), Triangle(len(ranks)), frozenset(names))
         scan.run(Resources(threads), [], "")
 
     return work

@@ -4,6 +4,7 @@ from functools import partial
 
 from benchmarks.speed.timing import best, cells, header
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
 
 SIZES = [(20, 2000), (50, 400), (200, 50), (200, 800), (1000, 200), (5000, 20), (100_000, 8)]
@@ -11,7 +12,7 @@ SMALL_SIZES = {"ld-t-rho-hat": (100, 50), "ld-t-tau-star": (40, 20), "ld-t-d": (
 
 
 def _ratio(method: str, n: int, p: int) -> str:
-    experiment = Experiment(METHODS[method].coefficients, n, (p,), 0)
+    experiment = Experiment(METHODS[method].coefficients, FreeRanks(n, [p]), 0)
     draws = max(1, int(5e7 / experiment.cost))
     [elapsed] = best(partial(experiment.draw, range(draws)), budget=0.2)
     return f"{elapsed * 1e9 / (draws * experiment.cost):.2f}"

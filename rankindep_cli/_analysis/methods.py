@@ -3,57 +3,41 @@
 from dataclasses import dataclass
 from math import comb, sqrt
 
-from rankindep_cli._nulls.statistics import Maximum, Statistic, Sum
-from rankindep_cli._pairs.coefficients import DEGREE, least_n
+from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
+from rankindep_cli._pairs.coefficients import DEGREE, coefficient, least_n
 
 
-@dataclass(frozen=True)
-class Part:
-    """One statistic of a method. The other fields matter only when a method has several.
-
-    Such a method's statistic is the least of its parts' p-values, each over its `weight`, so a
-    part's share of the significance level is in proportion to its weight.
-    """
-
-    statistic: Statistic
-    name: str = ""
-    finds: str = ""
-    weight: float = 1.0
-
-
-@dataclass(frozen=True)
-class Method:
-    """`ranks_parts` says that the parts' simulated p-values are combined, not their limit ones."""
-
+@dataclass(frozen=True, kw_only=True)
+class Method(Combination):
     name: str
-    parts: tuple[Part, ...]
     good_at: str
     source: str
-    ranks_parts: bool = False
-
-    @property
-    def is_combined(self) -> bool:
-        return len(self.parts) > 1
 
     @property
     def is_maximum(self) -> bool:
-        return all(isinstance(part.statistic, Maximum) for part in self.parts)
+        return len(self.maxima) == len(self.parts)
 
     @property
-    def pair_namer(self) -> "Method":
-        """Return the method that names the pairs: this, or the max test of a sum's coefficient."""
-        if any(isinstance(part.statistic, Maximum) for part in self.parts):
+    def pairs_from(self) -> "Method":
+        """The method that names the pairs: this, or the max test of a sum's coefficient."""
+        if self.maxima:
             return self
         maximum = Maximum(self.parts[0].statistic.coefficient.removeprefix("w-"))
         return next(method for method in METHODS.values() if method.parts == (Part(maximum),))
 
     @property
     def coefficients(self) -> frozenset[str]:
-        return frozenset(part.statistic.coefficient for part in self.parts + self.pair_namer.parts)
+        return frozenset(part.statistic.coefficient for part in self.parts + self.pairs_from.parts)
 
     @property
     def keeps_ties(self) -> bool:
-        return self.coefficients <= {"tau", "rho", "rho-hat"}
+        return all(
+            coefficient(k).keeps_ties and coefficient(k).symmetric for k in self.coefficients
+        )
+
+    @property
+    def has_formula(self) -> bool:
+        return all(part.statistic.has_formula for part in self.parts)
 
     @property
     def least_n(self) -> int:
@@ -73,12 +57,12 @@ _ETA = {"tau": 0, "rho-hat": 0, "tau-star": (3 / 350) ** 2, "d": (1 / 1050) ** 2
 
 
 def _single(name: str, statistic: Statistic, good_at: str, source: str) -> Method:
-    return Method(name, (Part(statistic),), good_at, source)
+    return Method((Part(statistic),), name=name, good_at=good_at, source=source)
 
 
-def _leung_drton(form: str, coefficient: str, good_at: str) -> Method:
+def _leung_drton(form: str, name: str, good_at: str) -> Method:
     """Return their sum of squares ("s"), of unbiased squares ("t") or of coefficients ("z")."""
-    k, zeta, eta = DEGREE[coefficient], _ZETA[coefficient], _ETA[coefficient]
+    k, zeta, eta = DEGREE[name], _ZETA[name], _ETA[name]
 
     def spread(n: int, p: int) -> float:
         if not eta:
@@ -88,8 +72,8 @@ def _leung_drton(form: str, coefficient: str, good_at: str) -> Method:
             return p * sqrt(zeta) / u
         return 2 * p * sqrt(zeta**2 + (6 if form == "s" else 2) * eta) / u**2
 
-    kind, summed = ("sumsq" if form == "s" else "sum"), ("w-" if form == "t" else "") + coefficient
-    return _single(f"ld-{form}-{coefficient}", Sum(kind, summed, spread), good_at, _LD)
+    kind, summed = ("sumsq" if form == "s" else "sum"), ("w-" if form == "t" else "") + name
+    return _single(f"ld-{form}-{name}", Sum(kind, summed, spread), good_at, _LD)
 
 
 _FEW_MONOTONE = "a few pairs that rise or fall together"
@@ -115,7 +99,13 @@ _ADAPTIVE = (
 METHODS = {
     method.name: method
     for method in (
-        Method("omnibus", _OMNIBUS, "any of the kinds below; the default", "rankindep", True),
+        Method(
+            _OMNIBUS,
+            ranks_parts=True,
+            name="omnibus",
+            good_at="any of the kinds below; the default",
+            source="rankindep",
+        ),
         _single("dhs-d", Maximum("d"), _FEW_ANY, _DHS),
         _single("dhs-r", Maximum("r"), _FEW_ANY, _DHS),
         _single("dhs-tau-star", Maximum("tau-star"), _FEW_ANY, _DHS),
@@ -123,7 +113,12 @@ METHODS = {
         _single("hcl-rho", Maximum("rho"), _FEW_MONOTONE, _HCL),
         _single("hcl-rho-hat", Maximum("rho-hat"), _FEW_MONOTONE, _HCL),
         _single("hcl-tau-hat", Maximum("rho"), "the same test as hcl-rho", _HCL),
-        Method("adaptive-tau", _ADAPTIVE, "few or many pairs that rise or fall", _SHI),
+        Method(
+            _ADAPTIVE,
+            name="adaptive-tau",
+            good_at="few or many pairs that rise or fall",
+            source=_SHI,
+        ),
         _single("mao-tau", Sum("sumsq", "tau"), _MANY_MONOTONE, "Mao (2018)"),
         _leung_drton("s", "tau", _MANY_MONOTONE),
         _single("ld-s-rho", Sum("sumsq", "rho", lambda n, p: p / n), _MANY_MONOTONE, _LD),
@@ -140,3 +135,4 @@ METHODS = {
         _leung_drton("z", "d", _MANY_ANY),
     )
 }
+LINEAR = _single("hcl-linear", Maximum("linear"), "scores of your own", _HCL)

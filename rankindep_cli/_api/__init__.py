@@ -1,14 +1,17 @@
-"""The public functions. Each checks its options, reads, analyses, and writes what was asked."""
+"""The public functions. Each checks its options, reads, analyses, and writes what was asked.
+
+`--help` reads their signatures, so they import the analyses only when called.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from typing import Any
 
-from rankindep_cli._reading import ReadOptions
-from rankindep_cli._reading.options import Reading
+from rankindep_cli._reading.options import Reading, ReadOptions
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.progress import Progress
+from rankindep_cli._runtime.resources import Resources, usable_cores
 
 FilePath = str | PathLike[str]
 Names = str | Iterable[str]
@@ -21,11 +24,17 @@ def read_options(reading: Mapping[str, Any]) -> ReadOptions:
 
 
 @contextmanager
-def working(resources: Resources) -> Iterator[None]:
+def working(values: Mapping[str, Any]) -> Iterator[Resources]:
     """Say when the compiler runs, and turn running out of memory into the library's own error."""
+    resources = Resources(
+        threads=values["threads"] or usable_cores(),
+        scheduler=values.get("scheduler"),
+        cache_dir=values.get("cache_dir"),
+        progress=Progress(visible=values["progress"]),
+    )
     try:
         with resources.progress.hearing_the_compiler():
-            yield
+            yield resources
     except MemoryError:
         raise RankindepError(
             "There is not enough memory for this analysis. Use fewer variables or fewer --threads, "

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._api import FilePath, Reading, checks, read_options, working
-from rankindep_cli._reading import read_matrix
+from rankindep_cli._api import FilePath, read_options, working
+from rankindep_cli._api.options import checked
+from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
 
 
@@ -46,18 +46,18 @@ def corr(
         >>> result.names, result.values.tolist()
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
-    checks.choice("--coef", coef)
-    checks.choice("--missing", missing)
-    check_ties(coef, ties if ties is None else checks.choice("--ties", ties))
-    seed = checks.whole("--seed", seed)
-    resources = checks.resources(threads, None, None, progress)
+    values = checked(corr, locals())
+    from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
+    from rankindep_cli._reading import read_matrix
+
+    check_ties(coef, ties)
     check_out(out, [data])
     check_plot(plot, [data])
 
     notes: list[str] = []
-    with working(resources):
+    with working(values) as resources:
         matrix = read_matrix(data, read_options(reading))
-        result = correlate(matrix, coef, ties, missing, seed, resources)
+        result = correlate(matrix, coef, ties, missing, values["seed"], resources)
         if out is not None:
             from rankindep_cli._report.writing import write_matrix
 

@@ -5,11 +5,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli._analysis.mutual.analysis import test_matrix
-from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._api import FilePath, Names, Reading, checks, read_options, working
-from rankindep_cli._reading import read_matrix
+from rankindep_cli._api import FilePath, Names, read_options, working
+from rankindep_cli._api.options import checked
+from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
 
 
@@ -72,34 +71,7 @@ def test(
         >>> result.p_value, result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()
         (0.0002, ['v1'], ['v2'])
     """
-    options = _options(null, draws, alpha, seed, ties, missing, top)
-    options = replace(
-        options,
-        methods=checks.method_names(method),
-        control=checks.choice("--control", control),
-        band=checks.whole_or_none("--band", band),
-        plots=plot is not None,
-    )
-    options.check()
-    resources = checks.resources(threads, scheduler, cache_dir, progress)
-    check_out(out, [data])
-    check_plot(plot, [data])
-
-    notes: list[str] = []
-    with working(resources), ExitStack() as stack:
-        matrix = read_matrix(data, read_options(reading))
-        sinks = []
-        # The command line passes a list, which may hold standard output.
-        for target in out if isinstance(out, list) else [out] if out is not None else []:
-            from rankindep_cli._report.writing import table_sink
-
-            sinks.append(stack.enter_context(table_sink(target, notes)))
-        result = test_matrix(matrix, options, resources, sinks)
-    if plot is not None:
-        from rankindep_cli._report.plots.mutual import plot_test
-
-        plot_test(result, plot)
-    return replace(result, notes=(*result.notes, *notes))
+    return _run(checked(test, locals()) | {"scores": ()})
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # Imported into a test file, it is no test.
@@ -141,26 +113,32 @@ def linear_rank_test(
         >>> result.reject, result.n_rejected
         (True, 1)
     """
-    from rankindep_cli._analysis.mutual.linear_rank import test_scores
-
-    checks.choice("--ties", ties, ("random", "error"))
-    options = _options(null, draws, alpha, seed, ties, missing, top)
-    options.check()
-    resources = checks.resources(threads, None, None, progress)
-    with working(resources):
-        matrix = read_matrix(data, read_options(reading))
-        return test_scores(matrix, f, f if g is None else g, options, resources)
+    values = checked(linear_rank_test, locals()) | {"scores": (f, f if g is None else g)}
+    return _run((test.__kwdefaults__ or {}) | values)
 
 
-def _options(
-    null: str, draws: int | None, alpha: float, seed: int, ties: str, missing: str, top: int
-) -> MutualOptions:
-    return MutualOptions(
-        null=checks.choice("--null", null),
-        draws=checks.whole_or_none("--draws", draws),
-        alpha=checks.level(alpha),
-        seed=checks.whole("--seed", seed),
-        ties=checks.choice("--ties", ties),
-        missing=checks.choice("--missing", missing),
-        top=checks.whole("--top", top),
-    )
+def _run(values: dict[str, Any]) -> TestResult:
+    from rankindep_cli._analysis.mutual.analysis import test_matrix
+    from rankindep_cli._analysis.mutual.options import MutualOptions
+    from rankindep_cli._reading import read_matrix
+
+    options = MutualOptions.of(values | {"method": values["method"] or ()})
+    data, out, plot = values["data"], values["out"], values["plot"]
+    check_out(out, [data])
+    check_plot(plot, [data])
+
+    notes: list[str] = []
+    with working(values) as resources, ExitStack() as stack:
+        matrix = read_matrix(data, read_options(values["reading"]))
+        sinks = []
+        # The command line passes a list, which may hold standard output.
+        for target in out if isinstance(out, list) else [out] if out is not None else []:
+            from rankindep_cli._report.writing import table_sink
+
+            sinks.append(stack.enter_context(table_sink(target, notes)))
+        result = test_matrix(matrix, options, resources, sinks)
+    if plot is not None:
+        from rankindep_cli._report.plots.mutual import plot_test
+
+        plot_test(result, plot)
+    return replace(result, notes=(*result.notes, *notes))

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rankindep_cli._analysis.screening.analysis import screen_matrix
-from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._api import FilePath, Reading, checks, read_options, working
-from rankindep_cli._reading import read_screening
+from rankindep_cli._api import FilePath, read_options, working
+from rankindep_cli._api.options import checked
+from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
 
 
@@ -64,25 +63,17 @@ def screen(
         >>> rankindep_cli.screen(hours, genes, stepdown=True).variables["name"].to_pylist()
         ['v7']
     """
-    options = ScreenOptions(
-        method=str(method),
-        stepdown=stepdown,
-        draws=checks.whole_or_none("--draws", draws),
-        block_size=checks.whole_or_none("--block-size", block_size),
-        control=checks.choice("--control", control),
-        alpha=checks.level(alpha),
-        seed=checks.whole("--seed", seed),
-        ties=checks.choice("--ties", ties),
-        missing=checks.choice("--missing", missing),
-        top=checks.whole("--top", top),
-    )
-    options.check()
-    resources = checks.resources(threads, None, cache_dir, progress)
+    values = checked(screen, locals())
+    from rankindep_cli._analysis.screening.analysis import screen_matrix
+    from rankindep_cli._analysis.screening.options import ScreenOptions
+    from rankindep_cli._reading import read_screening
+
+    options = ScreenOptions.of(values)
     check_out(out, [ys, samples])
     check_plot(plot, [ys, samples])
 
     notes: list[str] = []
-    with working(resources):
+    with working(values) as resources:
         predictor, matrix = read_screening(ys, x, samples, read_options(reading))
         result = screen_matrix(predictor, matrix, options, resources)
     if out is not None:

@@ -2,12 +2,9 @@
 
 from pathlib import Path
 
-from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.mutual.options import check_method_names, check_work
-from rankindep_cli._analysis.tables.building import TableResult, build
-from rankindep_cli._api import FilePath, Names, checks, working
-from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.tables import DEFAULT_DRAWS
+from rankindep_cli._analysis.tables.result import TableResult
+from rankindep_cli._api import FilePath, Names, working
+from rankindep_cli._api.options import checked
 
 
 def build_table(
@@ -44,12 +41,10 @@ def build_table(
         >>> table.path.name, table.draws
         ('table-n20-p10-seed0.parquet', 4999)
     """
-    n, p, seed = checks.whole("--n", n), checks.whole("--p", p), checks.whole("--seed", seed)
-    draws = checks.whole_or_none("--draws", draws) or DEFAULT_DRAWS
-    methods = checks.method_names(method)
-    check_method_names(methods)
-    for name in METHODS.keys() & methods:
-        check_work(METHODS[name], Shape(n, p))
-    resources = checks.resources(threads, scheduler, cache_dir, progress)
-    with working(resources):
-        return build(n, p, methods, draws, seed, None if out is None else Path(out), resources)
+    values = checked(build_table, locals())
+    from rankindep_cli._analysis.tables.building import build
+
+    n, p, draws, seed = (values[name] for name in ("n", "p", "draws", "seed"))
+    with working(values) as resources:
+        folder = None if out is None else Path(out)
+        return build(n, p, values["method"] or (), draws, seed, folder, resources)

@@ -1,128 +1,77 @@
-"""The flags that commands share, by the group in which `--help` shows them.
-
-Values are checked by the library, so that a mistake gets the same message either way.
-"""
+"""A command's flags, made from signatures and from the help in `_api/options.py`."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
+from dataclasses import fields
+from inspect import Parameter, signature
 from typing import Annotated, Any
 
 import typer
 
-from rankindep_cli._api.checks import CHOICES
+from rankindep_cli._api.options import Option, flag_of, option
+from rankindep_cli._reading.options import ReadOptions
 
-INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
-FORMATS = ("text", "json", "tsv")
-_READING = ("transpose", "columns", "exclude", "na", "sep", "decimal", "encoding", "header")
+Command = Callable[..., None]
+_FILE = typer.Argument(
+    metavar="FILE", help="A table with observations in rows, or - for standard input."
+)
 
 
-def flag(
-    name: str,
-    panel: str,
-    value: str | None,
-    text: str,
-    choices: Callable[[], Iterable[str]] | None = None,
-) -> Any:
-    """Declare a flag. `value` names what follows it, and `choices` feeds shell completion."""
+def with_flags(function: Callable[..., Any] | None = None) -> Callable[[Command], Command]:
+    """Give a command the options of the library's `function`, and then its own.
 
+    A parameter that is already `Annotated` for Typer stays as it is.
+    """
+
+    def decorate(command: Command) -> Command:
+        owner = command.__name__
+        own = {k: p for k, p in signature(command).parameters.items() if p.kind != p.VAR_KEYWORD}
+        given = dict(signature(function).parameters) if function else {}
+        defaults = {name: parameter.default for name, parameter in (given | own).items()}
+        if "reading" in given:
+            defaults |= {
+                f.name: None if f.default == () else f.default for f in fields(ReadOptions)
+            }
+        parameters = []
+        for name, default in defaults.items():
+            annotation: Any = own[name].annotation if name in own else None
+            if name == "data":
+                annotation = Annotated[str, _FILE]
+            elif not hasattr(annotation, "__metadata__"):
+                if not (entry := option(owner, name)):
+                    continue
+                annotation = _annotation(owner, name, entry, is_optional=default is None)
+            parameters.append(
+                Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+            )
+        command.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return decorate
+
+
+def _annotation(owner: str, name: str, entry: Option, *, is_optional: bool) -> Any:
     def complete(incomplete: str) -> list[str]:
-        return [word for word in choices() if word.startswith(incomplete)] if choices else []
+        return [word for word in entry.choices or _methods(owner) if word.startswith(incomplete)]
 
-    return typer.Option(
-        name,
-        help=text,
-        metavar=value or "",
-        rich_help_panel=panel,
-        autocompletion=complete if choices else None,
+    def check(value: Any) -> Any:
+        return value if value is None else entry.check(flag, value)
+
+    flag = flag_of(name)
+    declared = typer.Option(
+        f"{flag}/--no-{flag[2:]}" if entry.kind is bool and is_optional else flag,
+        help=entry.help,
+        metavar=entry.value,
+        rich_help_panel=entry.panel,
+        autocompletion=complete if entry.choices or name == "method" else None,
+        callback=check if entry.kind in (str, int) else None,
     )
+    return Annotated[entry.kind | None if is_optional else entry.kind, declared]
 
 
-def chosen(name: str, panel: str, text: str) -> Any:
-    return flag(name, panel, "WORD", text, lambda: CHOICES[name])
+def _methods(owner: str) -> Iterable[str]:
+    from rankindep_cli._report.text.catalogue import method_rows
 
-
-def reading(arguments: dict[str, Any]) -> Any:
-    """Pick the library's reading options out of a command's arguments."""
-    return {name: arguments[name] for name in _READING}
-
-
-def _test_methods() -> list[str]:
-    from rankindep_cli._analysis.methods import METHODS
-
-    return [*METHODS, "all"]
-
-
-File = Annotated[
-    str,
-    typer.Argument(
-        metavar="FILE", help="A table with observations in rows, or - for standard input."
-    ),
-]
-
-Transpose = Annotated[
-    bool, flag("--transpose", INPUT, None, "Variables are in rows, as genes usually are.")
-]
-Columns = Annotated[
-    list[str] | None,
-    flag("--columns", INPUT, "NAMES", "Use only these of the file's columns: a,b or 'gene*'."),
-]
-Exclude = Annotated[
-    list[str] | None, flag("--exclude", INPUT, "NAMES", "Leave out these of the file's columns.")
-]
-Ties = Annotated[
-    str, chosen("--ties", INPUT, "random (break them), keep (tau and rho tests), or error.")
-]
-Missing = Annotated[
-    str, chosen("--missing", INPUT, "auto, drop-rows, drop-columns, random or error.")
-]
-Na = Annotated[
-    list[str] | None, flag("--na", INPUT, "TEXT", "One more way of writing a missing value.")
-]
-Sep = Annotated[
-    str | None, flag("--sep", INPUT, "CHAR", "The separator, or tab or space. Else detected.")
-]
-Decimal = Annotated[
-    str | None, flag("--decimal", INPUT, "CHAR", "The decimal mark, . or , Else detected.")
-]
-Encoding = Annotated[
-    str | None, flag("--encoding", INPUT, "NAME", "Such as utf-8 or cp1252. Else detected.")
-]
-Header = Annotated[
-    bool | None,
-    flag("--header/--no-header", INPUT, None, "Whether the first row is names. Else detected."),
-]
-
-Methods = Annotated[
-    list[str] | None,
-    flag(
-        "--method",
-        METHOD,
-        "NAME",
-        "A name from 'rankindep methods', or all. Repeat it for several.",
-        _test_methods,
-    ),
-]
-Draws = Annotated[int | None, flag("--draws", METHOD, "N", "Simulated draws; 4,999 if not given.")]
-Control = Annotated[
-    str,
-    chosen("--control", METHOD, "fwer: no false find, or fdr: a small share of false finds."),
-]
-Alpha = Annotated[float, flag("--alpha", METHOD, "LEVEL", "The significance level.")]
-Seed = Annotated[int, flag("--seed", METHOD, "N", "The seed of everything random.")]
-N = Annotated[int, flag("--n", METHOD, "N", "The number of observations.")]
-P = Annotated[int, flag("--p", METHOD, "P", "The number of variables.")]
-
-Format = Annotated[str, flag("--format", OUTPUT, "WORD", "text, json or tsv.", lambda: FORMATS)]
-TextOrJson = Annotated[str, flag("--format", OUTPUT, "WORD", "text or json.", lambda: FORMATS[:2])]
-Top = Annotated[int, flag("--top", OUTPUT, "N", "Rows listed in text and JSON; 0 for all.")]
-Plot = Annotated[Path | None, flag("--plot", OUTPUT, "FILE", "Draw a .png, .svg or .pdf.")]
-Quiet = Annotated[bool, flag("--quiet", OUTPUT, None, "No progress or notes on standard error.")]
-
-Threads = Annotated[int | None, flag("--threads", RESOURCES, "N", "One a core if not given.")]
-Scheduler = Annotated[
-    str | None, flag("--scheduler", RESOURCES, "ADDRESS", "Compute on this Dask cluster.")
-]
-CacheDir = Annotated[
-    Path | None,
-    flag("--cache-dir", RESOURCES, "DIR", "Where tables are kept; or set RANKINDEP_CACHE_DIR."),
-]
+    command = "screen" if owner == "screen" else "test"
+    names = [row["name"] for row in method_rows() if row["command"] == command]
+    return names + ["all"] * (command == "test")

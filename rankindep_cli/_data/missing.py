@@ -8,12 +8,17 @@ from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, quote_some, share_text
 
 
-def select_usable(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool_] | None]:
-    """Leave out the variables and rows that cannot be used, with a note for each kind."""
+def select_usable(
+    matrix: Matrix, missing: str, *, keep_constant: bool = False
+) -> tuple[Matrix, NDArray[np.bool_] | None]:
+    """Leave out the variables and rows that cannot be used, with a note for each kind.
+
+    Under "pairwise" the gaps stay, for the caller to deal with.
+    """
     absent = np.isnan(matrix.values)
     gapped = np.asarray(absent.any(axis=1))
     if missing == "error" and gapped.any():
-        raise missing_error(absent, matrix.names)
+        raise _missing_error(absent, matrix.names)
     if matrix.values.shape[1] < 2:
         return matrix, None
 
@@ -28,8 +33,9 @@ def select_usable(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool
             )
             keep[which] = False
 
-    leave_out(np.asarray(absent.all(axis=1)), "with no values")
-    leave_out(_constant(matrix.values), "with the same value throughout")
+    if not keep_constant:
+        leave_out(np.asarray(absent.all(axis=1)), "with no values")
+        leave_out(_constant(matrix.values), "with the same value throughout")
     if missing == "drop-columns":
         leave_out(gapped, "with missing values")
 
@@ -37,14 +43,14 @@ def select_usable(matrix: Matrix, missing: str) -> tuple[Matrix, NDArray[np.bool
     complete = absent[keep & gapped].sum(axis=0) == 0
     n, remaining = len(complete), int(complete.sum())
     if remaining < n and (missing == "drop-rows" or (missing == "auto" and 2 * remaining >= n)):
-        if remaining >= 2:
+        if remaining >= 2 and not keep_constant:
             leave_out(_constant(values[:, complete]), "with the same value in every complete row")
             if keep.any():
                 complete = absent[keep & gapped].sum(axis=0) == 0
         if not complete.all():
             values, rows = values.compress(complete, axis=1), complete
             notes.append(_dropped_note(n, int(complete.sum())))
-    elif remaining < n:
+    elif remaining < n and missing != "pairwise":
         notes.append(_random_note(absent[keep], remaining if missing == "auto" else None))
 
     if keep.all():
@@ -76,7 +82,7 @@ def _random_note(absent: NDArray[np.bool_], complete_rows: int | None) -> str:
     return f"Only {complete_rows:,} of {absent.shape[1]:,} rows have no gap, so all stay. {note}"
 
 
-def missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
+def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
     variable, row = np.unravel_index(absent.argmax(), absent.shape)
     return RankindepError(
         f"Variable {names[variable]!r} has no value in observation {row + 1:,} "

@@ -1,10 +1,15 @@
 """Upper tails of a few standard laws, on arrays. SciPy is imported only where it is needed."""
 
+from dataclasses import dataclass
 from math import asin, erfc, pi, sqrt
+from statistics import NormalDist
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.tails.steps import DEPTH, STEPS_PER_HALVING, Tail
 
 
 def normal_tail(z: Floats) -> Floats:
@@ -40,3 +45,21 @@ def overlap(a: Floats, b: Floats, correlation: float) -> Floats:
     angle = half * (nodes + 1)
     density = np.exp((2 * x * y * np.sin(angle) - x**2 - y**2) / (2 * np.cos(angle) ** 2))
     return (density * weights).sum(axis=1) * half / (2 * pi)
+
+
+@dataclass(frozen=True, eq=False)
+class NormalTail(Tail):
+    """The size of a normal variable. Between its steps, `p` is exact."""
+
+    deviation: float
+
+    @classmethod
+    def of(cls, deviation: float) -> Self:
+        rungs = np.arange(int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
+        chances = np.maximum(2.0 ** (-rungs / STEPS_PER_HALVING), DEPTH)
+        scores = np.array([-NormalDist().inv_cdf(chance / 2) for chance in chances.tolist()])
+        return cls(scores * deviation, chances, deviation)
+
+    def p(self, strength: ArrayLike) -> Floats:
+        scores = np.atleast_1d(np.maximum(strength, 0)) / self.deviation
+        return np.maximum(2 * normal_tail(scores), DEPTH)

@@ -12,13 +12,14 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.methods import Method, Part
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
 from rankindep_cli._nulls.moments import sum_correlation, sum_skewness
 from rankindep_cli._nulls.statistics import (
     SMALLEST_P,
+    Combination,
     Maximum,
+    Part,
     Shape,
     Statistic,
     Sum,
@@ -30,7 +31,7 @@ from rankindep_cli._pairs.aggregates import Aggregates
 class Law(ABC):
     source: str
 
-    def __init__(self, method: Method, shape: Shape) -> None:
+    def __init__(self, method: Combination, shape: Shape) -> None:
         self.method = method
         self.shape = shape
 
@@ -106,7 +107,7 @@ class FromOnePair(Law):
 
     source = "pair-tail"
 
-    def __init__(self, method: Method, shape: Shape, tail: Callable[[str], Tail]) -> None:
+    def __init__(self, method: Combination, shape: Shape, tail: Callable[[str], Tail]) -> None:
         super().__init__(method, shape)
         self._tail = tail
 
@@ -114,9 +115,9 @@ class FromOnePair(Law):
         if isinstance(statistic, Maximum):
             chance = self._tail(statistic.coefficient).p(raw)
             tries = statistic.directions * self.shape.pairs
-            if self.shape.banded_pairs is None:
+            if self.shape.pair_set.are_independent:
                 return any_of(chance, tries)
-            return np.minimum(tries * chance, 1)  # Dependence inside the band ties pairs together.
+            return np.minimum(tries * chance, 1)
         skewness = sum_skewness(statistic.kind, statistic.coefficient, self.shape.n, self.shape.p)
         return np.maximum(skewed_tail(statistic.exact_score(raw, self.shape), skewness), DEPTH)
 
@@ -142,7 +143,7 @@ class Simulated(Law):
 
     source = "simulated"
 
-    def __init__(self, method: Method, shape: Shape, table: Aggregates) -> None:
+    def __init__(self, method: Combination, shape: Shape, table: Aggregates) -> None:
         super().__init__(method, shape)
         self.table = {p.statistic.column: table[p.statistic.column] for p in method.parts}
         self._sorted = {column: np.sort(draws) for column, draws in self.table.items()}

@@ -11,7 +11,9 @@ from math import comb, perm, sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, null_variance
+from rankindep_cli._pairs.compute import compute
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
 
 
 def _polynomial(n: int, *coefficients: int) -> int:
@@ -38,37 +40,29 @@ _SQUARE_VARIANCE: dict[str, Callable[[int], float]] = {
         ) / (3969 * perm(n, 5) ** 3)
     ),
 }  # fmt: skip
-_UNBIASED_VARIANCE: dict[str, Callable[[int], float]] = {
-    "w-tau": lambda n: 8 * _polynomial(n, 100, 288, -277) / (2025 * perm(n, 4)),
-    "w-rho-hat": lambda n: 2 * _polynomial(n, 25, -180, 109, 990, -764) / (25 * perm(n, 6)),
-}
 _PILOT_COLUMNS = 512
 _PILOT_N = 64
 
 
-def has_exact_variance(coefficient: str) -> bool:
-    return coefficient in COEFFICIENTS or coefficient in _UNBIASED_VARIANCE
+def has_exact_variance(kind: str, name: str) -> bool:
+    return name in _SQUARE_VARIANCE if kind == "sumsq" else bool(coefficient(name).variance)
 
 
-def term_mean(kind: str, coefficient: str, n: int) -> float:
-    return COEFFICIENTS[coefficient].variance(n) if kind == "sumsq" else 0.0
+def term_mean(kind: str, name: str, n: int) -> float:
+    return null_variance(name, n) if kind == "sumsq" else 0.0
 
 
-def term_variance(kind: str, coefficient: str, n: int) -> float:
-    if kind == "sumsq":
-        return _SQUARE_VARIANCE[coefficient](n)
-    if coefficient in COEFFICIENTS:
-        return COEFFICIENTS[coefficient].variance(n)
-    return _UNBIASED_VARIANCE[coefficient](n)
+def term_variance(kind: str, name: str, n: int) -> float:
+    return _SQUARE_VARIANCE[name](n) if kind == "sumsq" else null_variance(name, n)
 
 
-def sum_skewness(kind: str, coefficient: str, n: int, p: int) -> float:
+def sum_skewness(kind: str, name: str, n: int, p: int) -> float:
     """Return the skewness of the sum. The triangles' share does not fade as p grows."""
     pilot_n = min(n, _PILOT_N)
-    single, triangle = _third_moments(kind, coefficient, pilot_n)
+    single, triangle = _third_moments(kind, name, pilot_n)
     # A triangle's moment is one over the root of the number of directions that the terms span:
     # n for a signed correlation, and n² for anything that behaves like its square.
-    is_signed = kind == "sum" and coefficient in ("tau", "rho-hat")
+    is_signed = kind == "sum" and is_two_sided(name)
     triangle *= ((pilot_n - 1) / (n - 1)) ** (0.5 if is_signed else 1)
     pairs = comb(p, 2)
     return (pairs * single + 6 * comb(p, 3) * triangle) / (pairs * sqrt(pairs))
@@ -83,22 +77,19 @@ def sum_correlation(one: tuple[str, str], other: tuple[str, str], n: int) -> flo
 
 
 @lru_cache(maxsize=64)
-def _third_moments(kind: str, coefficient: str, n: int) -> tuple[float, float]:
+def _third_moments(kind: str, name: str, n: int) -> tuple[float, float]:
     """Estimate E[f₁₂³] and E[f₁₂ f₂₃ f₁₃] for standardised terms f."""
-    terms = _pilot_terms(kind, coefficient, n)
+    terms = _pilot_terms(kind, name, n)
     single = (terms**3).sum() / perm(_PILOT_COLUMNS, 2)
     triangle = (terms @ terms * terms).sum() / perm(_PILOT_COLUMNS, 3)
     return round(float(single), 6), round(float(triangle), 6)  # BLAS's last bits vary.
 
 
 @lru_cache(maxsize=4)
-def _pilot_terms(kind: str, coefficient: str, n: int) -> NDArray[np.float64]:
+def _pilot_terms(kind: str, name: str, n: int) -> NDArray[np.float64]:
     """Return the standardised terms of one generated null matrix, with 0 on the diagonal."""
-    from rankindep_cli._pairs.compute import compute
-    from rankindep_cli._pairs.kernels.shuffles import null_ranks
-
     ranks = null_ranks(0, n, _PILOT_COLUMNS, range(1))
-    values = compute(ranks, ranks, [coefficient])[coefficient][0]
-    terms = (values**2 if kind == "sumsq" else values) - term_mean(kind, coefficient, n)
+    values = compute(ranks, ranks, [name])[name][0]
+    terms = (values**2 if kind == "sumsq" else values) - term_mean(kind, name, n)
     np.fill_diagonal(terms, 0)
     return terms / (sqrt((terms**2).sum() / perm(_PILOT_COLUMNS, 2)) or 1)

@@ -1,4 +1,4 @@
-"""The two shapes of statistic, a maximum and a sum over all pairs, each with its limit law.
+"""A maximum or a sum over the pairs, each with its limit law, and a test made of such parts.
 
 `raw` is always an array of the aggregate named by `column`, one value a data set.
 """
@@ -13,7 +13,12 @@ import numpy as np
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls import moments
 from rankindep_cli._nulls.distributions import any_of, normal_tail
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name
+from rankindep_cli._pairs.coefficients import (
+    aggregate_name,
+    coefficient,
+    null_variance,
+)
+from rankindep_cli._pairs.pair_sets import PairSet
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
@@ -22,20 +27,23 @@ _SCALE_OF_LIMIT = {"d": 30, "r": 90, "tau-star": 54}
 
 @dataclass(frozen=True)
 class Shape:
-    """n rows and p columns. `banded_pairs` counts the pairs tested when a band is left out."""
+    """n rows, and the pairs that are tested."""
 
     n: int
-    p: int
-    banded_pairs: int | None = None
+    pair_set: PairSet
+
+    @property
+    def p(self) -> int:
+        return self.pair_set.p
 
     @property
     def pairs(self) -> int:
-        return comb(self.p, 2) if self.banded_pairs is None else self.banded_pairs
+        return self.pair_set.count
 
 
 @dataclass(frozen=True)
 class Maximum:
-    """The strongest pair: y with a Gumbel limit, or for xi, its z-score."""
+    """The strongest pair: y with a Gumbel limit, or for an asymmetric coefficient its z-score."""
 
     coefficient: str
     kind: ClassVar[str] = "max"
@@ -46,11 +54,16 @@ class Maximum:
 
     @property
     def directions(self) -> int:
-        return 2 if self.coefficient == "xi" else 1
+        return 1 if coefficient(self.coefficient).symmetric else 2
+
+    @property
+    def has_formula(self) -> bool:
+        """Whether its finite-sample law is known without draws."""
+        return coefficient(self.coefficient).has_tail
 
     def statistic(self, raw: Floats, shape: Shape) -> Floats:
-        variance = COEFFICIENTS[self.coefficient].variance(shape.n)
-        if self.coefficient == "xi":
+        variance = null_variance(self.coefficient, shape.n)
+        if self.directions > 1:
             return raw / sqrt(variance)
         centre = -4 * log(shape.p) + log(log(shape.p))
         if self.coefficient in _SCALE_OF_LIMIT:
@@ -60,7 +73,7 @@ class Maximum:
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         statistic = self.statistic(raw, shape)
-        if self.coefficient == "xi":
+        if self.directions > 1:
             return np.maximum(any_of(normal_tail(statistic), 2 * shape.pairs), SMALLEST_P)
         kappa = _KAPPA if self.coefficient in _SCALE_OF_LIMIT else 1
         tested = shape.pairs / comb(shape.p, 2)
@@ -79,6 +92,16 @@ class Sum:
     kind: str
     coefficient: str
     spread: Callable[[int, int], float] | None = None
+
+    def __post_init__(self) -> None:
+        if not coefficient(self.coefficient).symmetric:
+            raise ValueError("A pair counts by its larger direction, whose null mean is not known.")
+        if self.spread is None and not self.has_formula:
+            raise ValueError("Give a spread, or add the term's variance to moments.py.")
+
+    @property
+    def has_formula(self) -> bool:
+        return moments.has_exact_variance(self.kind, self.coefficient)
 
     @property
     def column(self) -> str:
@@ -101,3 +124,34 @@ class Sum:
 
 
 Statistic = Maximum | Sum
+
+
+@dataclass(frozen=True)
+class Part:
+    """One statistic of a method. The other fields matter only when a method has several.
+
+    Such a method's statistic is the least of its parts' p-values, each over its `weight`, so a
+    part's share of the significance level is in proportion to its weight.
+    """
+
+    statistic: Statistic
+    name: str = ""
+    finds: str = ""
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Combination:
+    """`ranks_parts` says that the parts' simulated p-values are combined, not their limit ones."""
+
+    parts: tuple[Part, ...]
+    ranks_parts: bool = False
+
+    @property
+    def is_combined(self) -> bool:
+        return len(self.parts) > 1
+
+    @property
+    def maxima(self) -> dict[str, Part]:
+        """The parts that name pairs, by their coefficients."""
+        return {p.statistic.coefficient: p for p in self.parts if isinstance(p.statistic, Maximum)}

@@ -4,17 +4,19 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.store import Identity, Store, longest
-from rankindep_cli._pairs.aggregates import Aggregates
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, DEGREE
+from rankindep_cli._pairs.aggregates import KINDS, Aggregates
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, DEGREE, aggregate_name
 from rankindep_cli._runtime.resources import Resources
 
 DEFAULT_DRAWS = 4999
 FEWER_DRAWS = 999
 ONE_PASS = frozenset([*COEFFICIENTS, "w-tau"])  # All but the slow unbiased squares.
 STORABLE = (*COEFFICIENTS, *(f"w-{name}" for name in DEGREE))
+_STORED_KINDS = {"rho": ("max", "sumsq"), "r": ("max",), "xi": ("max",)}
+_STORED_KINDS |= {f"w-{name}": ("sum",) for name in DEGREE}
 _SECONDS_BETWEEN_SAVES = 2.0
 
 
@@ -22,10 +24,9 @@ def identity(n: int, p: int, seed: int) -> Identity:
     return {"kind": "table", "n": n, "p": p, "seed": seed}
 
 
-def stored_columns(coefficient: str) -> set[str]:
-    """Return the aggregates of a coefficient that any method uses. They are stored together."""
-    statistics = (part.statistic for method in METHODS.values() for part in method.parts)
-    return {statistic.column for statistic in statistics if statistic.coefficient == coefficient}
+def stored_columns(name: str) -> set[str]:
+    """Return the aggregates of a coefficient that a table holds. They are stored together."""
+    return {aggregate_name(kind, name) for kind in _STORED_KINDS.get(name, KINDS)}
 
 
 def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:
@@ -45,18 +46,20 @@ def complete(
     Only missing draws are simulated, in one run for all the p. What has been simulated is saved
     every few seconds, and on an interruption, as a shorter table that is whole in itself.
     """
-    tables = [store.load(identity(n, p, seed)) for p in ps]
+    identities = [identity(n, p, seed) for p in ps]
+    tables = list(map(store.load, identities))
     held = {name: min(draws_held(table, [name]) for table in tables) for name in wanted}
     for start, stop in pairwise(sorted({*held.values(), *wanted.values()})):
         names = frozenset(name for name in wanted if held[name] <= start < wanted[name])
         if names:
-            experiment = Experiment(names, n, tuple(ps), seed)
-            _extend(tables, experiment, range(start, stop), store, resources)
+            experiment = Experiment(names, FreeRanks(n, ps), seed)
+            _extend(tables, identities, experiment, range(start, stop), store, resources)
     return tables
 
 
 def _extend(
     tables: list[Aggregates],
+    identities: list[Identity],
     experiment: Experiment,
     draws: range,
     store: Store,
@@ -67,10 +70,10 @@ def _extend(
     runs = [earlier] if draws.start else []
 
     def save() -> None:
-        for k, p in enumerate(experiment.ps):
+        for k, which in enumerate(identities):
             drawn = join([{column: run[k][column] for column in columns} for run in runs])
             tables[k] = longest(tables[k], drawn)
-            store.save(identity(experiment.n, p, experiment.seed), tables[k])
+            store.save(which, tables[k])
 
     saved, simulation = time.monotonic(), experiment.run(draws, resources)
     try:

@@ -1,26 +1,44 @@
-"""The coefficients of one pair: their names, least sample sizes and null variances."""
+"""The coefficients of one pair, and all that the rest of the package needs to know of each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import perm
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 @dataclass(frozen=True)
 class Coefficient:
-    """`variance(n)` is exact under independence, where every coefficient has mean 0."""
+    """Every coefficient has mean 0 under independence.
+
+    Attributes:
+        variance: Its exact null variance at n, where that is known.
+        two_sided: Whether its sign is a direction, so that its size is its strength.
+        symmetric: If not, it is that of y as a function of x.
+        keeps_ties: Whether it has a definition for tied data.
+        has_tail: Whether one pair's null law can be found at any n.
+        largest: Its value at n on a perfect relation.
+    """
 
     title: str
     least_n: int
-    variance: Callable[[int], float]
+    variance: Callable[[int], float] | None
     two_sided: bool = False
+    symmetric: bool = True
+    keeps_ties: bool = False
+    has_tail: bool = True
+    largest: Callable[[int], float] = lambda n: 1.0
+
+
+def _signed(title: str, least_n: int, variance: Callable[[int], float]) -> Coefficient:
+    return Coefficient(title, least_n, variance, two_sided=True, keeps_ties=True)
 
 
 COEFFICIENTS = {
-    "tau": Coefficient(
-        "Kendall's tau", 2, lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2)), two_sided=True
-    ),
-    "rho": Coefficient("Spearman's rho", 2, lambda n: 1 / (n - 1), two_sided=True),
-    "rho-hat": Coefficient("rho-hat", 3, lambda n: (n**2 - 3) / perm(n, 3), two_sided=True),
+    "tau": _signed("Kendall's tau", 2, lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2))),
+    "rho": _signed("Spearman's rho", 2, lambda n: 1 / (n - 1)),
+    "rho-hat": _signed("rho-hat", 3, lambda n: (n**2 - 3) / perm(n, 3)),
     "d": Coefficient(
         "Hoeffding's D",
         5,
@@ -33,7 +51,12 @@ COEFFICIENTS = {
         "Bergsma-Dassios's tau*", 4, lambda n: 6 * (3 * n**2 + 5 * n - 18) / (25 * perm(n, 4))
     ),
     "xi": Coefficient(
-        "Chatterjee's xi", 3, lambda n: (n - 2) * (4 * n - 7) / (10 * (n - 1) ** 2 * (n + 1))
+        "Chatterjee's xi",
+        3,
+        lambda n: (n - 2) * (4 * n - 7) / (10 * (n - 1) ** 2 * (n + 1)),
+        symmetric=False,
+        keeps_ties=True,
+        largest=lambda n: (n - 2) / (n + 1),
     ),
 }
 
@@ -41,18 +64,49 @@ COEFFICIENTS = {
 # which needs 2k rows, and so on.
 DEGREE = {"tau": 2, "rho-hat": 3, "tau-star": 4, "d": 5}
 
+_UNBIASED_VARIANCE: dict[str, Callable[[int], float]] = {
+    "tau": lambda n: 8 * (100 * n**2 + 288 * n - 277) / (2025 * perm(n, 4)),
+    "rho-hat": lambda n: (
+        2 * (25 * n**4 - 180 * n**3 + 109 * n**2 + 990 * n - 764) / (25 * perm(n, 6))
+    ),
+}
+_EVERY = {
+    **COEFFICIENTS,
+    **{
+        f"w-{name}": Coefficient(f"W of {name}", 2 * k, _UNBIASED_VARIANCE.get(name))
+        for name, k in DEGREE.items()
+    },
+    "linear": Coefficient(
+        "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
+    ),
+}
+
+
+def coefficient(name: str) -> Coefficient:
+    """Look up one of `COEFFICIENTS`, an unbiased square, or "linear", for a user's scores."""
+    return _EVERY[name]
+
+
+def null_variance(name: str, n: int) -> float:
+    variance = _EVERY[name].variance
+    assert variance is not None
+    return variance(n)
+
 
 def least_n(name: str) -> int:
-    if name.startswith("w-"):
-        return 2 * DEGREE[name.removeprefix("w-")]
-    return COEFFICIENTS[name].least_n
+    return _EVERY[name].least_n
 
 
 def is_two_sided(name: str) -> bool:
-    return name in COEFFICIENTS and COEFFICIENTS[name].two_sided
+    return _EVERY[name].two_sided
 
 
-def aggregate_name(kind: str, coefficient: str) -> str:
+def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return what a test maximises: the coefficient, or its size if it has a meaningful sign."""
+    return np.abs(values) if is_two_sided(name) else values
+
+
+def aggregate_name(kind: str, name: str) -> str:
     """Return the name of an aggregate, which is also its column in a stored table."""
-    kind = "max_abs" if kind == "max" and is_two_sided(coefficient) else kind
-    return f"{kind}_{coefficient.replace('-', '_')}"
+    kind = "max_abs" if kind == "max" and is_two_sided(name) else kind
+    return f"{kind}_{name.replace('-', '_')}"

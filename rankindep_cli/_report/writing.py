@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rankindep_cli._analysis.correlation.result import CorrResult
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.delimited import Delimited
 from rankindep_cli._report.destinations import PARQUET, SEPARATORS
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
@@ -70,7 +71,7 @@ def write_matrix(result: CorrResult, target: Any) -> list[str]:
             label = "variable"
             while label in names:
                 label += "_"
-            by_column = values.T if result.coefficient == "xi" else values
+            by_column = values if coefficient(result.coefficient).symmetric else values.T
             columns = [from_texts(names), *(from_numpy(c, ~np.isnan(c)) for c in by_column)]
             pq.write_table(pa.Table.from_arrays(columns, [label, *names]), stream)
             return []

@@ -4,6 +4,7 @@ from scipy import stats
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import moments
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.distributions import overlap
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.simulation import Experiment
@@ -11,17 +12,20 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tails.exact import all_permutations
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.compute import against_one
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 from tests.support import shuffled
 
 
 def draws_and_data(method, n, p):
-    experiment = Experiment(method.coefficients, n, (p,), 0)
+    experiment = Experiment(method.coefficients, FreeRanks(n, (p,)), 0)
     return experiment.draw(range(199))[0], experiment.draw(range(199, 500))[0]
 
 
 def test_a_draw_equal_to_the_observed_value_counts_however_it_is_rounded():
-    law = Simulated(METHODS["dhs-d"], Shape(9, 3), {"max_d": np.array([0.1, 0.3, 0.3, 0.5])})
+    law = Simulated(
+        METHODS["dhs-d"], Shape(9, Triangle(3)), {"max_d": np.array([0.1, 0.3, 0.3, 0.5])}
+    )
     observed = np.array([0.1 + 0.2, 0.3, 0.7 - 0.4, 0.3001, 0.6])
     np.testing.assert_array_equal(law.p_value({"max_d": observed}), [0.8, 0.8, 0.8, 0.4, 0.2])
 
@@ -30,7 +34,7 @@ def test_a_draw_equal_to_the_observed_value_counts_however_it_is_rounded():
 def test_omnibus_ranks_the_data_among_the_draws_as_one_more_draw(n):
     method = METHODS["omnibus"]
     table, data = draws_and_data(method, n, 6)
-    found = Simulated(method, Shape(n, 6), table).p_value(data)
+    found = Simulated(method, Shape(n, Triangle(6)), table).p_value(data)
     literal = []
     for k in range(len(found)):
         scores = []
@@ -44,7 +48,7 @@ def test_omnibus_ranks_the_data_among_the_draws_as_one_more_draw(n):
 
 
 def test_adaptive_compares_the_least_limit_p_value_with_each_draws():
-    method, shape = METHODS["adaptive-tau"], Shape(12, 5)
+    method, shape = METHODS["adaptive-tau"], Shape(12, Triangle(5))
     table, data = draws_and_data(method, 12, 5)
 
     def least(aggregates):
@@ -77,7 +81,7 @@ def test_exact_moments_of_a_term(kind, name):
     ("sum", "tau", 20), ("sum", "tau", 150), ("sumsq", "tau", 12), ("sum", "tau-star", 100),
 ])  # fmt: skip
 def test_skewness_of_a_sum(kind, name, n):
-    [table] = Experiment(frozenset([name]), n, (20,), 1).draw(range(30_000))
+    [table] = Experiment(frozenset([name]), FreeRanks(n, (20,)), 1).draw(range(30_000))
     sample = table[f"{kind}_{name.replace('-', '_')}"]
     assert stats.skew(sample) == pytest.approx(moments.sum_skewness(kind, name, n, 20), abs=0.06)
 
@@ -91,8 +95,8 @@ def test_the_overlap_of_two_normal_tails(correlation):
 
 
 def test_omnibus_without_a_table_allows_for_its_correlated_sums():
-    method, shape = METHODS["omnibus"], Shape(50, 400)
-    [table] = Experiment(method.coefficients, 50, (10,), 1).draw(range(20_000))
+    method, shape = METHODS["omnibus"], Shape(50, Triangle(400))
+    [table] = Experiment(method.coefficients, FreeRanks(50, (10,)), 1).draw(range(20_000))
     found = moments.sum_correlation(("sumsq", "tau"), ("sum", "tau-star"), 50)
     assert found == pytest.approx(
         np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01

@@ -8,6 +8,7 @@ import pytest
 import rankindep_cli as ri
 from rankindep_cli._analysis.tables import shipped
 from rankindep_cli._nulls import store, tables
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._pairs import compute
 from rankindep_cli._runtime.resources import Resources
@@ -165,7 +166,7 @@ def test_files_stored_in_format_1_open_whole_and_extend(tmp_path, drawn):
 
 @pytest.mark.parametrize("n", shipped.NS)
 def test_the_shipped_tables_begin_as_they_would_be_rebuilt(n):
-    fresh = Experiment(tables.ONE_PASS, n, shipped.PS, 0).draw(range(3))
+    fresh = Experiment(tables.ONE_PASS, FreeRanks(n, shipped.PS), 0).draw(range(3))
     columns = {column for name in tables.ONE_PASS for column in tables.stored_columns(name)}
     for p, expected in zip(shipped.PS, fresh, strict=True):
         table = store.read(store.SHIPPED / store.file_name(tables.identity(n, p, 0)))[1]

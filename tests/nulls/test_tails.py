@@ -12,8 +12,8 @@ from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.splitting import splitting_tail
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail, strength
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
 from rankindep_cli._pairs.compute import against_one
 from rankindep_cli._runtime.resources import Resources
 from tests.support import margin, shuffled

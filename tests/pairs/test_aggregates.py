@@ -3,12 +3,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rankindep_cli._analysis.mutual.scanning import Scan
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._data.ranking import rank_matrix
-from rankindep_cli._pairs import aggregates as _pairs
-from rankindep_cli._pairs.aggregates import Columns, aggregate, tiles
+from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
+from rankindep_cli._pairs import pair_sets
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
+from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._pairs.ties import observed_columns
 from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import shuffled
@@ -25,8 +29,8 @@ def assert_aggregates(found, name, values):
 def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
     ranks = shuffled(seed, p, n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_pairs, "_tile_width", lambda n: tile_width)
-        [found] = aggregate(Columns(ranks[None]), COEFFICIENTS, [p])
+        patch.setattr(pair_sets, "tile_width", lambda n: tile_width)
+        found = add_up(Columns(ranks[None]), Triangle(p), COEFFICIENTS).over(slice(p))
     pairs = [(ranks[a], ranks[b]) for b in range(p) for a in range(b)]
     for name in COEFFICIENTS:
         values = [max(naive.quadratic(name, x, y), naive.quadratic(name, y, x)) for x, y in pairs]
@@ -38,9 +42,11 @@ def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
 def test_kept_ties_equal_tau_b_and_mid_rank_rho(n, p, levels, seed):
     values = (shuffled(seed, p, n) % levels).astype(float)
     ranked = rank_matrix(Matrix(values, tuple("abcde"[:p])), ties="keep", missing="auto", seed=0)
-    orders = shuffled(seed + 1, 1, p, n)
-    columns = Columns.observed(ranked.ranks, ranked.mirrored).permuted(orders)
-    [found] = aggregate(columns, ["tau", "rho"], [p])
+    design = ShuffledColumns(observed_columns(ranked.ranks, ranked.mirrored), Triangle(p))
+    [found], orders = (
+        design.aggregates(["tau", "rho"], seed, range(1)),
+        null_ranks(seed, n, p, range(1)),
+    )
     values = np.take_along_axis(values, orders[0], axis=1)
     for name in ("tau", "rho"):
         pairs = [
@@ -51,9 +57,8 @@ def test_kept_ties_equal_tau_b_and_mid_rank_rho(n, p, levels, seed):
 
 @pytest.mark.parametrize("band", [0, 1, 255, 256, 300])
 def test_tiles_cover_each_pair_once(band):
-    partners = np.maximum(np.arange(600) - band, 0)
     seen = np.zeros((600, 600), int)
-    for x, y, widths in tiles(["d"], 5000, partners):
+    for x, y, widths, _ in Band(np.arange(600), band).tiles(["d"], 5000):
         for i, width in enumerate(widths):
             seen[x + i, y : y + width] += 1
     np.testing.assert_array_equal(seen, np.tri(600, k=-1 - band))
@@ -61,8 +66,21 @@ def test_tiles_cover_each_pair_once(band):
 
 def test_observed_data_null_draws_and_smaller_p_agree_to_the_bit():
     ranks, names = shuffled(0, 3, 530, 20), frozenset(COEFFICIENTS)
-    larger = aggregate(Columns(ranks), names, [40, 300, 530])
-    for p, expected in zip([40, 300, 530], larger, strict=True):
-        scan = Scan(Columns(ranks[1:2, :p].copy()), np.arange(p), names, [])
+    larger = add_up(Columns(ranks), Triangle(530), names)
+    for p in (40, 300, 530):
+        scan, expected = (
+            Scan(Columns(ranks[1:2, :p].copy()), Triangle(p), names),
+            larger.over(slice(p)),
+        )
         for column, value in scan.run(Resources(threads=2), [], "").items():
             assert value[0] == expected[column][1], column
+
+
+def test_a_second_tables_rows_move_together():
+    ranks, n = shuffled(0, 7, 15), 15
+    design = ShuffledRows(Columns(ranks[None]), Rectangle(4, 3))
+    [found] = design.aggregates(["tau", "d"], 1, range(2, 5))
+    for k, order in enumerate(null_ranks(1, n, 1, range(2, 5))[:, 0]):
+        for name in ("tau", "d"):
+            values = [naive.quadratic(name, x[order], y) for x in ranks[4:] for y in ranks[:4]]
+            assert_aggregates({c: v[k : k + 1] for c, v in found.items()}, name, np.array(values))

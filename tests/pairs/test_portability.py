@@ -14,7 +14,7 @@ from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 sizes = [(STORABLE, 11, 10), (ONE_PASS, 256, 70), (ONE_PASS, 257, 9), (["tau"], 300, 70)]
 for names, n, p in sizes:
-    [table] = Experiment(frozenset(names), n, (p,), 0).draw(range(2))
+    [table] = Experiment(frozenset(names), FreeRanks(n, (p,)), 0).draw(range(2))
     print(hashlib.sha256(b"".join(table[column].tobytes() for column in sorted(table))).hexdigest())
 """
 PROCESSORS = {"generic": "", "haswell": "+avx2,+avx,+fma,+bmi,+bmi2,+popcnt"}

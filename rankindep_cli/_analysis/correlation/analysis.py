@@ -1,15 +1,13 @@
 """From a matrix to its matrix of coefficients. No variable is left out unless asked."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from rankindep_cli._analysis.correlation.entries import Entries
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._data.missing import missing_error
+from rankindep_cli._data.missing import select_usable
 from rankindep_cli._data.ranking import check_rows, rank_all
-from rankindep_cli._pairs.coefficients import least_n
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, least_n
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
@@ -24,7 +22,7 @@ _TIE_AWARE = {
 
 
 def check_ties(coefficient: str, ties: str | None) -> None:
-    if ties == "keep" and coefficient not in _TIE_AWARE:
+    if ties == "keep" and not COEFFICIENTS[coefficient].keeps_ties:
         raise RankindepError(
             f"--ties keep works with tau, rho and xi; {coefficient} needs its ties broken. "
             "Leave out --ties, or choose another --coef."
@@ -39,7 +37,8 @@ def correlate(
     seed: int,
     resources: Resources,
 ) -> CorrResult:
-    usable = _apply_missing_mode(matrix, missing)
+    missing = "pairwise" if missing == "auto" else missing
+    usable, _ = select_usable(matrix, missing, keep_constant=True)
     p, n = usable.values.shape
     if p < 2:
         raise RankindepError(
@@ -55,40 +54,19 @@ def correlate(
     )
 
     notes = list(usable.notes)
-    keeps_ties = coefficient in _TIE_AWARE and ties != "random"
+    keeps_ties = COEFFICIENTS[coefficient].keeps_ties and ties != "random"
     if ranked.mirrored is not None:
         broken = f"Ties were broken at random, so {coefficient} varies with --seed."
         notes.append(_TIE_AWARE[coefficient] if keeps_ties else broken)
-    present = ~np.isnan(usable.values)
+    present = ~np.isnan(usable.values) | (missing == "random")
     if gaps := int(present.size - present.sum()):
-        if missing == "random":
-            notes.append(f"Gave a random rank to {counted(gaps, 'missing cell')}.")
-            present[:] = True
-        else:
-            notes.append(
-                f"With {counted(gaps, 'missing cell')}, each pair uses the rows both have."
-            )
+        notes.append(f"With {counted(gaps, 'missing cell')}, each pair uses the rows both have.")
 
     entries = Entries(coefficient, keeps_ties, ranked.ranks, ranked.mirrored, present)
     values = entries.matrix(resources)
     values.flags.writeable = False
     notes += _undefined_notes(values, usable.names, least_n(coefficient))
     return CorrResult(coefficient, n, p, seed, tuple(notes), usable.names, values)
-
-
-def _apply_missing_mode(matrix: Matrix, missing: str) -> Matrix:
-    absent = np.isnan(matrix.values)
-    if not absent.any() or missing in ("auto", "random"):
-        return matrix
-    if missing == "error":
-        raise missing_error(absent, matrix.names)
-    if missing == "drop-rows":
-        gapped = np.asarray(absent.any(axis=0))
-        note = f"Dropped {gapped.sum():,} of {len(gapped):,} rows for missing values."
-        return replace(matrix, values=matrix.values[:, ~gapped], notes=(*matrix.notes, note))
-    gapped, names = np.asarray(absent.any(axis=1)), np.array(matrix.names, object)
-    note = f"Left out the variables with missing values: {quote_some(names[gapped].tolist())}."
-    return Matrix(matrix.values[~gapped], tuple(names[~gapped]), (*matrix.notes, note))
 
 
 def _undefined_notes(values: np.ndarray, names: tuple[str, ...], least: int) -> list[str]:

@@ -1,6 +1,6 @@
 """The entries of the matrix: by tiles between complete variables, and pair by pair otherwise."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._pairs.aggregates import tiles
-from rankindep_cli._pairs.coefficients import least_n
-from rankindep_cli._pairs.compute import Ranks, compute
+from rankindep_cli._pairs.coefficients import coefficient, least_n
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.compute import Ranks
 from rankindep_cli._pairs.kernels.restrict import restrict
-from rankindep_cli._pairs.ties import Tied, tie_aware
+from rankindep_cli._pairs.pair_sets import Band, Tile
+from rankindep_cli._pairs.ties import TiedColumns
 from rankindep_cli._runtime.resources import Resources
 
 Indices = NDArray[np.intp]
@@ -41,7 +42,7 @@ class Entries:
             for xs, ys, forward, backward in resources.map(lambda job: job(), self._jobs()):
                 values[ys, xs], values[xs, ys] = backward, forward
                 advance(forward.size)
-        if self.name != "xi":  # Rounding must not move a variable's 1 with itself.
+        if coefficient(self.name).symmetric:  # Rounding must not move a variable's 1 with itself.
             np.fill_diagonal(values, np.where(np.isnan(values.diagonal()), np.nan, 1))
         return values
 
@@ -50,7 +51,7 @@ class Entries:
         is_complete = self.present.all(axis=1)
         complete, gapped = np.flatnonzero(is_complete), np.flatnonzero(~is_complete)
         if len(complete):
-            for x, y, widths in tiles([self.name], n, np.arange(len(complete)) + 1):
+            for x, y, widths, _ in Band(np.arange(len(complete)), -1).tiles([self.name], n):
                 yield partial(self._tile, complete[x:][: len(widths)], complete[y:][: widths[-1]])
 
         # Pairs that share the same number of rows can share a call of the kernels.
@@ -68,32 +69,36 @@ class Entries:
                     yield partial(self._pairs, some[i[job]], ys[job], count)
 
     def _tile(self, xs: Indices, ys: Indices) -> Piece:
-        left, right = (self._side(lambda ranks, c=c: ranks[c][None]) for c in (xs, ys))
-        forward = self._block(left, right)[0]
-        backward = self._block(right, left)[0].T if self.name == "xi" else forward
-        return xs[:, None], ys[None, :], forward, backward
+        both = np.concatenate([ys, xs])
+        forward, backward = self._block(lambda ranks: ranks[both][None], len(ys))
+        return xs[:, None], ys[None, :], forward[0], backward[0]
 
     def _pairs(self, xs: Indices, ys: Indices, count: int) -> Piece:
-        left, right = (
-            self._side(partial(restrict, present=self.present, columns=a, others=b, count=count))
-            for a, b in ((xs, ys), (ys, xs))
-        )
-        forward = self._block(left, right)[:, 0, 0]
-        backward = self._block(right, left)[:, 0, 0] if self.name == "xi" else forward
-        return xs, ys, forward, backward
+        def select(ranks: Ranks) -> Ranks:
+            sides = [restrict(ranks, self.present, a, b, count) for a, b in ((ys, xs), (xs, ys))]
+            return np.concatenate(sides, axis=1)
 
-    def _side(self, select: Any) -> Tied:
-        ranks = select(self.ranks)
-        return Tied(ranks, ranks if self.mirrored is None else select(self.mirrored))
+        forward, backward = self._block(select, 1)
+        return xs, ys, forward[:, 0, 0], backward[:, 0, 0]
 
-    def _block(self, xs: Tied, ys: Tied) -> Floats:
-        """Return `[draw, x, y]`, with NaN for a variable that is constant in these rows."""
-        name, (_, width, n) = self.name, ys.ranks.shape
-        if self.mirrored is None or not self.keeps_ties:
-            values = compute(xs.ranks, ys.ranks, [name])[name][:, :, :width]
-        else:
-            values = tie_aware(name, xs, ys)
-        x_varies, y_varies = (
-            (side.ranks + side.mirrored != n - 1).any(axis=2) for side in (xs, ys)
-        )
-        return np.where(x_varies[:, :, None] & y_varies[:, None, :], values, np.nan)
+    def _block(self, select: Callable[[Ranks], Ranks], first: int) -> tuple[Floats, Floats]:
+        """Return `[draw, x, y]` and its mirror, for the `first` selected columns as ys.
+
+        An entry is NaN if either variable is constant in these rows.
+        """
+        columns = Columns(ranks := select(self.ranks))
+        mirrored = ranks if self.mirrored is None else select(self.mirrored)
+        if self.mirrored is not None and self.keeps_ties:
+            columns = TiedColumns.of(ranks, mirrored)
+        varies = (ranks + mirrored != columns.n - 1).any(axis=2)
+
+        def entries(x: int, y: int, height: int, width: int) -> Floats:
+            tile = Tile(x, y, np.full(height, width), one_way=True)
+            plane = columns.planes(tile, [self.name])[self.name][:, :, :width]
+            return np.where(varies[:, tile.xs, None] & varies[:, None, tile.ys], plane, np.nan)
+
+        second = ranks.shape[1] - first
+        forward = entries(first, 0, second, first)
+        if coefficient(self.name).symmetric:
+            return forward, forward
+        return forward, entries(0, first, first, second).swapaxes(1, 2)

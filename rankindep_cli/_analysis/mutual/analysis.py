@@ -7,6 +7,7 @@ pairs then yields every method's aggregates and its rejected pairs.
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
+from math import perm
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,23 @@ from numpy.typing import NDArray
 
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.listing import FalseDiscovery, FamilyWise, Listing, OwnP
-from rankindep_cli._analysis.mutual.normal_pairs import tied_p
 from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
 from rankindep_cli._analysis.mutual.planning import Plan
 from rankindep_cli._analysis.mutual.result import PAIRS_TO_PLOT, MethodResult, TestResult
-from rankindep_cli._analysis.mutual.scanning import Scan
+from rankindep_cli._analysis.mutual.scores import unit_scores
 from rankindep_cli._analysis.mutual.verdict import verdict
 from rankindep_cli._data.autocorrelation import serial_dependence_note
 from rankindep_cli._data.matrix import Floats, Matrix
 from rankindep_cli._data.ranking import Ranked, check_rows, rank_matrix
+from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns
+from rankindep_cli._nulls.distributions import NormalTail
 from rankindep_cli._nulls.laws import Law
-from rankindep_cli._nulls.statistics import Maximum, Shape
-from rankindep_cli._pairs.aggregates import Columns
+from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._pairs.columns import Columns, ScoredColumns
+from rankindep_cli._pairs.pair_sets import Band, PairSet, Triangle
+from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._pairs.ties import TiedColumns, observed_columns
 from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
@@ -39,35 +45,47 @@ def test_matrix(
     matrix: Matrix, options: MutualOptions, resources: Resources, sinks: Sequence[Sink] = ()
 ) -> TestResult:
     """Test the matrix. Each sink receives every rejected pair, a table at a time."""
-    ranked = rank_matrix(matrix, ties=options.ties, missing=options.missing, seed=options.seed)
+    ranked = rank_matrix(
+        matrix,
+        ties=options.ties,
+        missing=options.missing,
+        seed=options.seed,
+        suggest_keep=not options.scores,
+    )
     notes = list(ranked.notes)
-    partners = partners_of(matrix, ranked, options.band)
+    pairs = _pair_set(matrix, ranked, options.band)
     p, n = ranked.ranks.shape
-    shape = Shape(n, p, None if options.band is None else int(partners.sum()))
+    shape = Shape(n, pairs)
     methods = choose_methods(options, shape, notes)
     for method in methods:
         check_rows(ranked, matrix.values.shape[1], method.least_n, method.name)
     if warning := serial_dependence_note(ranked.ranks):
         notes.append(warning)
 
-    columns = Columns.observed(ranked.ranks, ranked.mirrored)
-    plan = Plan(methods, columns, shape, options, resources, notes)
+    columns, design = _design(ranked, pairs, options)
+    plan = Plan(methods, design, shape, options, resources, notes)
     laws = {method: plan.pair_law(method) for method in methods}
-    listings = _listings(set(laws.values()), plan, columns, partners, options, resources, sinks)
+    listings = _listings(set(laws.values()), plan, columns, pairs, options, resources, sinks)
     with ExitStack() as stack:
         for listing in listings.values():
             stack.enter_context(closing(listing))
         names = frozenset().union(*(method.coefficients for method in methods))
-        scan = Scan(columns, partners, names, [listing.sieve for listing in listings.values()])
+        scan = Scan(columns, pairs, names, [listing.sieve for listing in listings.values()])
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
 
         variables = from_texts(ranked.names)
-        own_p: OwnP = partial(tied_p, columns) if columns.untied else partial(_untied_p, plan)
+        own_p: OwnP = (
+            partial(_tied_p, columns)
+            if isinstance(columns, TiedColumns)
+            else partial(_untied_p, plan)
+        )
         results = []
         for method in methods:
             listing = listings[laws[method]]
-            pairs = _deliver(method, listing, variables, own_p, options.top, sinks)
-            results.append(verdict(plan.law(method), observed, options, listing.count, pairs))
+            found = _deliver(method, listing, variables, own_p, options.top, sinks)
+            results.append(
+                verdict(method, plan.law(method), observed, options, listing.count, found)
+            )
 
     return TestResult(
         n=n,
@@ -78,12 +96,27 @@ def test_matrix(
         band=options.band,
         notes=(*notes, *_closing_notes(results, laws, options)),
         results=tuple(results),
-        _listed_values=_listed_values(results, ranked) if options.plots else {},
+        _listed_values=_listed_values(results, ranked) if options.plot else {},
     )
 
 
-def partners_of(matrix: Matrix, ranked: Ranked, band: int | None) -> NDArray[np.int64]:
-    """Return how many of the columns before it each column is paired with."""
+def _design(
+    ranked: Ranked, pairs: PairSet, options: MutualOptions
+) -> tuple[Columns, Design | None]:
+    p, n = ranked.ranks.shape
+    columns = observed_columns(ranked.ranks, ranked.mirrored)
+    if options.scores:
+        scores = [unit_scores(f, name, n) for f, name in zip(options.scores, "fg", strict=True)]
+        columns = ScoredColumns(columns.ranks, np.array(scores))
+        return columns, FreeRanks(n, [p], like=columns)
+    if options.band is not None:  # No draw has the dependence inside the band.
+        return columns, None
+    return columns, ShuffledColumns(columns, pairs) if options.ties == "keep" and isinstance(
+        columns, TiedColumns
+    ) else FreeRanks(n, [p])
+
+
+def _pair_set(matrix: Matrix, ranked: Ranked, band: int | None) -> PairSet:
     check_rows(ranked, matrix.values.shape[1], 2, "A test")
     if len(ranked.names) < 2:
         found = f"only {ranked.names[0]!r} is" if ranked.names else "none is"
@@ -93,7 +126,7 @@ def partners_of(matrix: Matrix, ranked: Ranked, band: int | None) -> NDArray[np.
             + "Check the file, --columns and --sep; if the variables are in rows, use --transpose."
         )
     if band is None:
-        return np.arange(len(ranked.names))
+        return Triangle(len(ranked.names))
     # A constant variable that was left out still stands between its neighbours.
     kept = set(ranked.names)
     places = np.flatnonzero([name in kept for name in matrix.names])
@@ -102,14 +135,14 @@ def partners_of(matrix: Matrix, ranked: Ranked, band: int | None) -> NDArray[np.
             f"--band {band} leaves no pair to test: no two variables are more than "
             f"{counted(int(places[-1] - places[0]), 'column')} apart. Use a smaller --band."
         )
-    return np.searchsorted(places, places - band)
+    return Band(places, band)
 
 
 def _listings(
     laws: set[Law],
     plan: Plan,
     columns: Columns,
-    partners: NDArray[np.int64],
+    pairs: PairSet,
     options: MutualOptions,
     resources: Resources,
     sinks: Sequence[Sink],
@@ -121,7 +154,7 @@ def _listings(
     tallies = [rule.tally for rule in rules.values()]
     names = frozenset(name for tally in tallies for name in tally.tails)
     counters = [rule.count for rule in rules.values()]
-    Scan(columns, partners, names, tallies).run(resources, counters, "Ranking")
+    Scan(columns, pairs, names, tallies).run(resources, counters, "Ranking")
     return {law: Listing(rule, top) for law, rule in rules.items()}
 
 
@@ -129,6 +162,18 @@ def _untied_p(
     plan: Plan, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
 ) -> tuple[Floats, NDArray[np.bool_]]:
     return plan.tail(name).p(strengths), plan.tail(name).is_bound(strengths)
+
+
+def _tied_p(
+    columns: TiedColumns, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """Over all shuffles, rho's variance does not depend on the ties, and tau-b's is Daniels's."""
+    n, normal = columns.n, NormalTail.of(1)
+    variance: Any = null_variance(name, n)
+    if name == "tau" and n > 2:
+        shared = (n + 1) / 3 * columns.untied("rho")[0] / columns.untied("tau")[0] - 1
+        variance = 4 * shared[a] * shared[b] / perm(n, 3) + 2 / perm(n, 2)
+    return normal.p(strengths / variance**0.5), normal.is_bound(strengths / variance**0.5)
 
 
 def _deliver(
@@ -181,15 +226,10 @@ def _closing_notes(
 
 
 def _can_name_a_pair(law: Law, alpha: float) -> bool:
-    n = law.shape.n
-    for part in law.method.parts:
-        perfect = (n - 2) / (n + 1) if part.statistic.coefficient == "xi" else 1.0
-        if (
-            isinstance(part.statistic, Maximum)
-            and law.adjusted_p(part, np.array([perfect])) <= alpha
-        ):
-            return True
-    return False
+    return any(
+        law.adjusted_p(part, np.array([coefficient(name).largest(law.shape.n)])) <= alpha
+        for name, part in law.method.maxima.items()
+    )
 
 
 def _listed_values(results: list[MethodResult], ranked: Ranked) -> dict[str, Floats]:

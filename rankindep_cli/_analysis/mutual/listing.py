@@ -1,6 +1,7 @@
 """The rejected pairs of one max test: which they are, their p-values, and their order."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -8,13 +9,16 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.methods import Part
-from rankindep_cli._analysis.mutual.scanning import Hits, Sieve, Tally
+from rankindep_cli._analysis.corrections import false_discovery_p
 from rankindep_cli._analysis.mutual.sorting import Records, Sorter
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.statistics import Maximum
-from rankindep_cli._nulls.tails.steps import Tail, strength
+from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._pairs.coefficients import strength
+from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._pairs.scanning import Hits, Sieve
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
 
 # NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
@@ -25,16 +29,11 @@ _RECORD = np.dtype([("key", "c16"), ("value", "f8"), ("a", "i4"), ("b", "i4"), (
 OwnP = Callable[[str, NDArray[Any], NDArray[Any], Floats], tuple[Floats, NDArray[np.bool_]]]
 
 
-def _maxima(law: Law) -> dict[str, Part]:
-    parts = law.method.parts
-    return {p.statistic.coefficient: p for p in parts if isinstance(p.statistic, Maximum)}
-
-
 class FamilyWise:
     """A pair's adjusted p-value is the one the test would give if that pair were the maximum."""
 
     def __init__(self, law: Law, alpha: float) -> None:
-        self._law, self._parts = law, _maxima(law)
+        self._law, self._parts = law, law.method.maxima
         self.floors = {name: law.threshold(part, alpha) for name, part in self._parts.items()}
 
     def adjusted_p(self, name: str, strengths: Floats) -> Floats:
@@ -44,15 +43,41 @@ class FamilyWise:
         return self._law.is_bound(self._parts[name].statistic, strengths)
 
 
+@dataclass(frozen=True)
+class Tally:
+    """Counts the pairs at each p-value up to `alpha`, for Benjamini and Hochberg's rule.
+
+    A pair's p-value is the least, over the coefficients, of its tail's chance times its factor.
+    """
+
+    tails: dict[str, Tail]
+    factors: dict[str, float]
+    alpha: float
+
+    def p(self, name: str, strengths: Floats) -> Floats:
+        return Tail.p(self.tails[name], strengths) * self.factors[name]  # Always at a step.
+
+    def floors(self, level: float) -> dict[str, float]:
+        return {name: tail.floor(level, self.factors[name]) for name, tail in self.tails.items()}
+
+    def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Any:
+        hits = Sieve(self.floors(self.alpha))(tile, planes, reduced)
+        if hits is None:
+            return None
+        by_name = zip(self.tails, hits.values, strict=True)
+        p = np.min([self.p(name, strength(name, values)) for name, values in by_name], axis=0)
+        return np.unique(p, return_counts=True)
+
+
 class FalseDiscovery:
     """Benjamini and Hochberg's rule. It needs a pass of `tally` over the pairs, fed to `count`.
 
-    Where a method has several maxima, a pair's p-value is Bonferroni's over them and over xi's
-    two directions, by the method's weights.
+    Where a method has several maxima, a pair's p-value is Bonferroni's over them and over an
+    asymmetric one's two directions, by the method's weights.
     """
 
     def __init__(self, law: Law, alpha: float, tail: Callable[[str], Tail]) -> None:
-        parts = _maxima(law)
+        parts = law.method.maxima
         weight = sum(part.weight for part in parts.values())
         factors = {k: Maximum(k).directions * weight / part.weight for k, part in parts.items()}
         self.tally = Tally({name: tail(name) for name in parts}, factors, alpha)
@@ -75,11 +100,8 @@ class FalseDiscovery:
 
     @cached_property
     def _adjusted(self) -> Floats:
-        """The adjusted p-value at each level. Above alpha, where none was counted, it is 1."""
-        seen = self._counts > 0
-        ratios = np.ones(len(self._levels))
-        ratios[seen] = self._levels[seen] * self._pairs / np.cumsum(self._counts)[seen]
-        return np.minimum.accumulate(ratios[::-1])[::-1]
+        """The adjusted p-value at each level. Pairs above alpha were not counted."""
+        return false_discovery_p(self._levels, np.cumsum(self._counts), self._pairs)
 
 
 class Listing:
@@ -100,7 +122,7 @@ class Listing:
             strengths = strength(name, hits.values[k])
             keys[k] = self._control.adjusted_p(name, strengths) - 1j * strengths
         part, each = keys.argmin(axis=0), np.arange(len(hits.x))
-        turned = hits.is_forward & (np.array(names) == "xi")[part]  # Xi is of b on a.
+        turned = hits.is_turned[part, each]  # An asymmetric coefficient is of b on a.
         records = np.empty(len(each), _RECORD)
         records["key"], records["value"] = keys[part, each], hits.values[part, each]
         records["a"], records["b"] = np.where(turned, [hits.x, hits.y], [hits.y, hits.x])

@@ -1,14 +1,16 @@
 """What a test was asked to do, and which methods that means for this matrix."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import comb
+from typing import Any
 
-from rankindep_cli._analysis.methods import METHODS, Method
+from rankindep_cli._analysis.methods import LINEAR, METHODS, Method
+from rankindep_cli._analysis.options import Options
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
-from rankindep_cli._pairs.aggregates import pair_cost
 from rankindep_cli._pairs.coefficients import DEGREE
+from rankindep_cli._pairs.columns import no_columns
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import duration, listed
 
@@ -18,24 +20,17 @@ _MOST_SUBSETS = 4_000_000  # Each takes 64 bytes on every thread.
 
 
 @dataclass(frozen=True)
-class MutualOptions:
-    """The flags of `rankindep test`. Each is valid on its own; `check` holds them together."""
+class MutualOptions(Options):
+    """`scores` has the two score functions of `linear_rank_test`, or nothing."""
 
-    methods: tuple[str, ...] = ()
-    null: str = "auto"
-    draws: int | None = None
-    control: str = "fwer"
-    band: int | None = None
-    alpha: float = 0.05
-    seed: int = 0
-    ties: str = "random"
-    missing: str = "auto"
-    top: int = 0
-    plots: bool = False
+    method: tuple[str, ...]
+    null: str
+    band: int | None
+    plot: Any
+    scores: tuple[Callable[[Any], Any], ...]
 
     def check(self) -> None:
-        """Refuse what no data could make right, before any is read."""
-        check_method_names(self.methods)
+        check_method_names(self.method)
         for clash, message in (
             (
                 self.null == "asymptotic" and self.draws is not None,
@@ -63,7 +58,7 @@ class MutualOptions:
         ):
             if clash:
                 raise RankindepError(message)
-        for name in self.methods:
+        for name in self.method:
             if name != "all" and (objection := self.objection(METHODS[name])):
                 raise RankindepError(objection)
 
@@ -92,7 +87,9 @@ def check_method_names(names: Iterable[str]) -> None:
 
 def choose_methods(options: MutualOptions, shape: Shape, notes: list[str]) -> list[Method]:
     """Return the methods to run, in the order asked. The caller checks their least n."""
-    names = list(options.methods)
+    if options.scores:
+        return [LINEAR]
+    names = list(options.method)
     if not names:
         names = ["omnibus"]
         if options.objection(METHODS["omnibus"]):
@@ -117,7 +114,7 @@ def check_work(method: Method, shape: Shape) -> None:
     """Refuse a method that enumerates subsets when there are too many."""
     for name in method.coefficients.intersection(_ENUMERATED):
         coefficient = name.removeprefix("w-")
-        work = shape.pairs * pair_cost([name], shape.n, shape.p)
+        work = shape.pairs * no_columns(shape.n).pair_cost([name], shape.p)
         if work > WORK_LIMIT or _is_too_large(name, shape.n):
             need = "too much memory" if work <= WORK_LIMIT else f"about {duration(work / 2)}"
             raise RankindepError(
@@ -142,7 +139,7 @@ def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
         method.name
         for method in fitting
         for name in method.coefficients.intersection(["w-rho-hat", *_ENUMERATED])
-        if passes * shape.pairs * pair_cost([name], shape.n, shape.p) > WORK_LIMIT / 4
+        if passes * shape.pairs * no_columns(shape.n).pair_cost([name], shape.p) > WORK_LIMIT / 4
         or _is_too_large(name, shape.n)
     ]
     if short:

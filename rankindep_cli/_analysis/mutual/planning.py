@@ -10,14 +10,16 @@ from functools import cache
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import WORK_LIMIT, MutualOptions
 from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.designs import Design, FreeRanks
+from rankindep_cli._nulls.distributions import NormalTail
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Permuted, Simulated
-from rankindep_cli._nulls.moments import has_exact_variance
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.aggregates import Aggregates, Columns
+from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import duration, listed
@@ -27,28 +29,31 @@ _DRAWS_BEYOND_ALPHA = 20
 
 
 class Plan:
-    """Simulates what the methods need when it is made, then hands out their laws."""
+    """Simulates what the methods need when it is made, then hands out their laws.
+
+    Without a design no draw fits the null, and a formula decides.
+    """
 
     def __init__(
         self,
         methods: Sequence[Method],
-        columns: Columns,
+        design: Design | None,
         shape: Shape,
         options: MutualOptions,
         resources: Resources,
         notes: list[str],
     ) -> None:
         self._shape, self._options, self._resources, self._notes = shape, options, resources, notes
-        self._observed = None if columns.mirrored is None else columns
+        self._design = design or FreeRanks(shape.n, [shape.p])
         self._store = Store(cache_folder(resources.cache_dir), notes)
         self.tail = cache(self._find_tail)
         self._law = cache(self._make_law)  # Methods that share a law share its list of pairs.
 
         self._draws = dict.fromkeys(methods, 0)
         stored: Aggregates = {}
-        if options.null != "asymptotic" and options.band is None:
+        if options.null != "asymptotic" and design:
             identity = tables.identity(shape.n, shape.p, options.seed)
-            stored = self._store.load(identity) if self._observed is None else {}
+            stored = self._store.load(identity) if design.is_stored else {}
             self._draws = {method: self._choose_draws(method, stored) for method in methods}
             self._explain()
         wanted: dict[str, int] = {}
@@ -58,22 +63,28 @@ class Plan:
         is_held = all(tables.draws_held(stored, [name]) >= draws for name, draws in wanted.items())
         self._table = stored if is_held else self._simulate(wanted)
 
+    @property
+    def _shuffles(self) -> bool:
+        return self._design.source == Permuted.source
+
     def law(self, method: Method) -> Law:
         return self._law(method, self._draws[method])
 
     def pair_law(self, method: Method) -> Law:
         """Return the law that adjusts the p-values of this method's pairs."""
-        return self._law(method.pair_namer, self._draws[method])
+        return self._law(method.pairs_from, self._draws[method])
 
     def _make_law(self, method: Method, draws: int) -> Law:
         if draws:
             table = {column: values[:draws] for column, values in self._table.items()}
-            return (Simulated if self._observed is None else Permuted)(method, self._shape, table)
-        if self._options.null == "asymptotic" or not _has_pair_law(method):
+            return (Permuted if self._shuffles else Simulated)(method, self._shape, table)
+        if self._options.null == "asymptotic" or not method.has_formula:
             return Asymptotic(method, self._shape)
         return FromOnePair(method, self._shape, self.tail)
 
     def _find_tail(self, name: str) -> Tail:
+        if not coefficient(name).has_tail:
+            return NormalTail.of(null_variance(name, self._shape.n) ** 0.5)
         if self._options.null == "asymptotic":
             from rankindep_cli._nulls.tails.limits import limit_tail
 
@@ -81,9 +92,7 @@ class Plan:
         return pair_tail(name, self._shape.n, self._resources, self._notes)
 
     def _experiment(self, names: frozenset[str]) -> Experiment:
-        return Experiment(
-            names, self._shape.n, (self._shape.p,), self._options.seed, self._observed
-        )
+        return Experiment(names, self._design, self._options.seed)
 
     def _choose_draws(self, method: Method, stored: Aggregates) -> int:
         """Return how many draws decide this method, or 0 if a formula does."""
@@ -95,12 +104,12 @@ class Plan:
         for draws in (
             [options.draws] if options.draws else [tables.DEFAULT_DRAWS, tables.FEWER_DRAWS]
         ):
-            has_no_rival = options.draws or self._observed or not _has_pair_law(method)
-            if (has_no_rival or _resolves(draws, options.alpha)) and (
+            must_draw = options.draws or self._shuffles or not method.has_formula
+            if (must_draw or _resolves(draws, options.alpha)) and (
                 held >= draws or draws * cost <= WORK_LIMIT
             ):
                 return draws
-        if self._observed:
+        if self._shuffles:
             draws = options.draws or tables.FEWER_DRAWS
             raise RankindepError(
                 f"--ties keep must shuffle the data, and {draws:,} draws would take about "
@@ -114,7 +123,7 @@ class Plan:
         options, (n, p) = self._options, (self._shape.n, self._shape.p)
         fewest = min(filter(None, self._draws.values()), default=0)
         if fewest:
-            self._notes.extend(few_draws_notes(fewest, options.alpha))
+            self._notes.extend(_few_draws_notes(fewest, options.alpha))
         without = [method for method, draws in self._draws.items() if not draws]
         if not without:
             return
@@ -124,7 +133,9 @@ class Plan:
         which = "" if len(without) == len(self._draws) else f" for {_names(without)}"
         affordable = draws if work <= WORK_LIMIT else tables.FEWER_DRAWS
         opening = f"A formula stands in for the simulated table{which}, since"
-        if options.draws or _resolves(affordable, options.alpha):
+        if not self._design.is_stored:
+            self._notes.append(f"{opening} it would take minutes. --null simulated waits for it.")
+        elif options.draws or _resolves(affordable, options.alpha):
             flags = "".join(f" --method {method.name}" for method in without if len(without) < 4)
             flags += f" --draws {draws}" if options.draws else ""
             flags += f" --seed {options.seed}" if options.seed else ""
@@ -134,20 +145,20 @@ class Plan:
             )
         else:
             self._notes.append(f"{opening} its draws are too few for level {options.alpha:g}.")
-        if rough := [method for method in without if not _has_pair_law(method)]:
+        if rough := [method for method in without if not method.has_formula]:
             self._notes.append(
-                f"The p-value of {_names(rough)} comes from the normal limit, which overstates "
-                "the evidence at small n."
+                f"The p-value of {_names(rough)} comes from a limit law, which can be far off at "
+                "small n."
             )
 
     def _simulate(self, wanted: dict[str, int]) -> Aggregates:
-        if self._observed is None:
+        if self._design.is_stored:
             n, p, seed = self._shape.n, self._shape.p, self._options.seed
             return tables.complete(wanted, n, [p], seed, self._store, self._resources)[0]
         return self._experiment(frozenset(wanted)).table(max(wanted.values()), self._resources)
 
 
-def few_draws_notes(draws: int, alpha: float) -> list[str]:
+def _few_draws_notes(draws: int, alpha: float) -> list[str]:
     """Return a warning if so few draws cannot settle a test at this level."""
     if _resolves(draws, alpha):
         return []
@@ -158,10 +169,6 @@ def few_draws_notes(draws: int, alpha: float) -> list[str]:
 
 def _resolves(draws: int, alpha: float) -> bool:
     return (draws + 1) * alpha >= _DRAWS_BEYOND_ALPHA
-
-
-def _has_pair_law(method: Method) -> bool:
-    return all(map(has_exact_variance, method.coefficients))
 
 
 def _names(methods: Sequence[Method]) -> str:

@@ -5,21 +5,26 @@ from math import isfinite
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.methods import Part
+from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, NullPicture
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Asymptotic, Law, Permuted, Simulated, least_reaching
-from rankindep_cli._nulls.statistics import Maximum
+from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._pairs.aggregates import Aggregates
 
 _BARS = 30
 
 
 def verdict(
-    law: Law, observed: Aggregates, options: MutualOptions, n_rejected: int, pairs: pa.Table
+    method: Method,
+    law: Law,
+    observed: Aggregates,
+    options: MutualOptions,
+    n_rejected: int,
+    pairs: pa.Table,
 ) -> MethodResult:
-    method, alpha = law.method, options.alpha
+    alpha = options.alpha
     raws = {part: observed[part.statistic.column] for part in method.parts}
     components = {part: _component(law, part, raw, alpha) for part, raw in raws.items()}
     deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
@@ -38,11 +43,11 @@ def verdict(
         critical_value=law.critical_value(deciding, alpha),
         reject=p_value <= alpha,
         n_rejected=n_rejected,
-        pairs_from=method.pair_namer.name,
+        pairs_from=method.pairs_from.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
         _pictures=tuple(
-            _picture(law, part, raw, alpha) for part, raw in raws.items() if options.plots
+            _picture(law, part, raw, alpha) for part, raw in raws.items() if options.plot
         ),
     )
 

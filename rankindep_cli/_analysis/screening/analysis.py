@@ -10,7 +10,7 @@ from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Matrix, Predictor
 from rankindep_cli._data.ranking import Ranked, check_rows, rank_all, rank_matrix
-from rankindep_cli._pairs.coefficients import is_two_sided, least_n
+from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, least_n
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
@@ -24,7 +24,6 @@ def screen_matrix(
     x: Predictor, ys: Matrix, options: ScreenOptions, resources: Resources
 ) -> ScreenResult:
     """Find which variables of `ys` depend on `x`."""
-    options.check()
     given = len(x.values)
     x, ranked = _rank_ys(x, ys, options)
     least = (
@@ -77,15 +76,17 @@ def _select(x: Ranked, ys: Ranked, options: ScreenOptions, resources: Resources)
     """Hand over to the method. The bootstrap alone needs neither the pair kernels nor the store."""
     if options.uses_bootstrap:
         return bootstrap.select_by_bootstrap(x.ranks[0], ys.ranks, options, resources)
+    from rankindep_cli._analysis.screening import marginal, permutation
+    from rankindep_cli._pairs.ties import observed_columns
+
+    mirrored = None
     if options.ties == "keep":
-        from rankindep_cli._analysis.screening.permutation import select_by_permutation
-        from rankindep_cli._pairs.ties import Tied
-
-        tied = [Tied.of(side.ranks, side.mirrored) for side in (x, ys)]
-        return select_by_permutation(tied[0], tied[1], options, resources)
-    from rankindep_cli._analysis.screening.marginal import select_by_tail
-
-    return select_by_tail(x.ranks[0], ys.ranks, options, resources)
+        mirrored = np.vstack([r.ranks if r.mirrored is None else r.mirrored for r in (ys, x)])
+    columns = observed_columns(np.vstack([ys.ranks, x.ranks]), mirrored)
+    select = marginal.select_by_tail if mirrored is None else permutation.select_by_permutation
+    return select(
+        columns, marginal.with_x(columns, options.coefficient, resources), options, resources
+    )
 
 
 def _rank_ys(x: Predictor, ys: Matrix, options: ScreenOptions) -> tuple[Predictor, Ranked]:
@@ -133,6 +134,7 @@ def _rank_x(x: Predictor, options: ScreenOptions) -> tuple[Ranked, list[str]]:
             "it. Choose another --x."
         )
     notes = []
+    breaks_ties = options.ties != "keep" or not coefficient(options.coefficient).symmetric
     if len(observed) < len(x.values):
         gaps = counted(len(x.values) - len(observed), "missing value")
         notes.append(f"Gave a random rank to {gaps} of x, which weakens every coefficient.")
@@ -143,14 +145,12 @@ def _rank_x(x: Predictor, options: ScreenOptions) -> tuple[Ranked, list[str]]:
                 f"x ({x.name!r}) has ties: {_shown(x, distinct[first])} occurs {counts[first]:,} "
                 "times. Use --ties random to break ties at random."
             )
-        if options.ties != "keep" or options.coefficient == "xi":
+        if breaks_ties:
             notes.append(
                 f"x ({x.name!r}) has {len(distinct):,} different values in {len(observed):,} rows. "
                 "Its ties were broken at random, so the coefficients vary with --seed."
             )
-    if len(distinct) == 2 < len(observed) and (
-        options.ties != "keep" or options.coefficient == "xi"
-    ):
+    if len(distinct) == 2 < len(observed) and (breaks_ties):
         notes.append("For a shift between two groups, --method rho --ties keep finds the most.")
     matrix = Matrix(x.values[None, :], (x.name,))
     return rank_all(matrix, ties="keep", seed=options.seed, stream=_STREAM), notes

@@ -7,12 +7,12 @@ Dimensions", section 2. The formulas are in docs/screening.md.
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import null_variance
 
 
-def null_variance(n: int) -> float:
+def scaled_variance(n: int) -> float:
     """Return the variance of sqrt(n) xi under independence."""
-    return n * COEFFICIENTS["xi"].variance(n)
+    return n * null_variance("xi", n)
 
 
 def block_count(n: int, block_size: int) -> int:
@@ -24,7 +24,7 @@ def optimal_block_size(n: int) -> int:
 
     def error(q: int) -> float:
         spread = {1: 7 / 20, 2: 1353 / 2800}.get(q, 8 / 25 + 88 / (175 * q) - 229 / (700 * q * q))
-        return spread / block_count(n, q) + (0.4 + 0.1 / q - null_variance(n)) ** 2
+        return spread / block_count(n, q) + (0.4 + 0.1 / q - scaled_variance(n)) ** 2
 
     # The minimum lies within 1 of the cube root of n/16.
     return min(range(1, min(round(n ** (1 / 3)), n - 2) + 1), key=error)

@@ -8,15 +8,16 @@ from numpy.typing import NDArray
 
 from rankindep_cli._analysis.screening.blocks import (
     block_count,
-    null_variance,
     optimal_block_size,
+    scaled_variance,
     xi_and_weights,
 )
 from rankindep_cli._analysis.screening.maxima import draw_maxima
-from rankindep_cli._analysis.screening.options import DEFAULT_DRAWS, ScreenOptions
+from rankindep_cli._analysis.screening.options import SCREEN_DRAWS, ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._analysis.screening.stepdown import select_by_maxima
 from rankindep_cli._data.ranking import chunks
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
@@ -33,7 +34,7 @@ def select_by_bootstrap(
 ) -> Selection:
     p, n = ys.shape
     block_size = _block_size(n, options)
-    draws = options.draws or DEFAULT_DRAWS
+    draws = options.draws or SCREEN_DRAWS
     by_x = np.argsort(x)
     xi, weights = np.empty(p), np.empty((p, block_count(n, block_size)), np.float32)
     for part in chunks(ys):
@@ -41,9 +42,9 @@ def select_by_bootstrap(
         xi[part], weights[part] = xi_and_weights(in_order, options.method, block_size)
 
     order = np.argsort(-xi, kind="stable")
-    scale = sqrt(n if options.method == "bmb0" else n / null_variance(n))
+    scale = sqrt(n if options.method == "bmb0" else n / scaled_variance(n))
     maxima = draw_maxima(weights[order], draws, options.seed, resources)
-    values, largest = xi[order], (n - 2) / (n + 1)
+    values, largest = xi[order], coefficient("xi").largest(n)
     selection = select_by_maxima(
         scale * values, maxima, options, order=order, values=values, scale=scale, largest=largest
     )

@@ -3,21 +3,32 @@
 from math import isfinite
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._analysis.screening import corrections
+from rankindep_cli._analysis import corrections
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._nulls.tails.steps import strength
-from rankindep_cli._pairs.compute import against_one
+from rankindep_cli._pairs.coefficients import coefficient, strength
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Rectangle
+from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
 from rankindep_cli._runtime.resources import Resources
 
 
+def with_x(columns: Columns, name: str, resources: Resources) -> Floats:
+    """Return the coefficient of each column but the last, which is x, as a function of x."""
+    pairs = Rectangle(columns.ranks.shape[1] - 1, 1, one_way=True)
+    found: list[Hits] = []
+    scan = Scan(columns, pairs, frozenset([name]), [Sieve({name: -np.inf})])
+    scan.run(resources, [found.append], "Screening")
+    return np.concatenate([hits.values[0] for hits in found])
+
+
 def select_by_tail(
-    x: NDArray[np.int32], ys: NDArray[np.int32], options: ScreenOptions, resources: Resources
+    columns: Columns, values: Floats, options: ScreenOptions, resources: Resources
 ) -> Selection:
-    p, n = ys.shape
+    p, n = len(values), columns.n
     name = options.coefficient
     notes: list[str] = []
     if name != options.method:
@@ -27,7 +38,6 @@ def select_by_tail(
         )
     tail = pair_tail(name, n, resources, notes)
 
-    values = against_one(x, ys, name, resources)
     strengths = strength(name, values)
     order = np.argsort(-strengths, kind="stable")
     strengths = strengths[order]
@@ -45,7 +55,7 @@ def select_by_tail(
         least = tail.critical(level)
         return least if isfinite(least) else None
 
-    perfect_p = float(tail.p(against_one(x, x[None, :], name, resources))[0])
+    perfect_p = float(tail.p(coefficient(name).largest(n)))
     return Selection(
         method=name,
         coefficient=name,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from math import ceil
 
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 
 BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
@@ -18,25 +20,15 @@ DESCRIPTIONS = {  # What each is good at, and whose it is.
     "tau-star": ("smooth curves, such as a single peak", "Bergsma and Dassios (2014)"),
     "xi": ("as bmb1, with each variable's own p-value", "Chatterjee (2021)"),
 }
-METHODS = tuple(DESCRIPTIONS)
-DEFAULT_DRAWS = 9_999
+SCREEN_DRAWS = 9_999
 MOST_DRAWS = 1_000_000
 
 
 @dataclass(frozen=True)
-class ScreenOptions:
-    """The flags of `rankindep screen`. None asks for the default draws and the best block size."""
-
-    method: str = "bmb1"
-    stepdown: bool = False
-    draws: int | None = None
-    block_size: int | None = None
-    control: str = "fwer"
-    alpha: float = 0.05
-    seed: int = 0
-    ties: str = "random"
-    missing: str = "auto"
-    top: int = 20
+class ScreenOptions(Options):
+    method: str
+    stepdown: bool
+    block_size: int | None
 
     @property
     def uses_bootstrap(self) -> bool:
@@ -48,13 +40,12 @@ class ScreenOptions:
         return "xi" if self.method in BOOTSTRAP_METHODS else self.method
 
     def check(self) -> None:
-        """Refuse what is wrong whatever the data."""
-        if self.method not in METHODS:
+        if self.method not in DESCRIPTIONS:
             raise RankindepError(
-                f"screen has no method {self.method!r}.{did_you_mean(self.method, METHODS)} "
-                f"Its methods are {', '.join(METHODS)}."
+                f"screen has no method {self.method!r}.{did_you_mean(self.method, DESCRIPTIONS)} "
+                f"Its methods are {', '.join(DESCRIPTIONS)}."
             )
-        if self.ties == "keep" and self.coefficient not in ("tau", "rho", "xi"):
+        if self.ties == "keep" and not coefficient(self.coefficient).keeps_ties:
             raise RankindepError(
                 f"--ties keep works with tau, rho and xi; {self.method} needs its ties broken. "
                 "Choose another --method, or use --ties random."
@@ -80,13 +71,11 @@ class ScreenOptions:
                 raise RankindepError(
                     f"{flag} sets the bootstrap, which {cause} does not use. Leave it out."
                 )
-        if self.block_size is not None and self.block_size < 1:
-            raise RankindepError(f"--block-size must be at least 1, not {self.block_size}.")
         if makes_draws:
             self._check_draws()
 
     def _check_draws(self) -> None:
-        draws = self.draws or DEFAULT_DRAWS
+        draws = self.draws or SCREEN_DRAWS
         exact = f"--method {self.coefficient} with ties broken, which needs no draws"
         if draws > MOST_DRAWS:
             raise RankindepError(

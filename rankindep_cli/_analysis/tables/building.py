@@ -1,56 +1,35 @@
 """Building a table on request, where a table that cannot be stored is a failure."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from pathlib import Path
 
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._analysis.mutual.options import check_method_names, check_work
+from rankindep_cli._analysis.tables.result import TableResult
 from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import SHIPPED, Store, cache_folder, file_name
 from rankindep_cli._pairs.coefficients import least_n
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import check_writable
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 
 
-@dataclass(frozen=True)
-class TableResult:
-    """A stored null table.
-
-    Attributes:
-        n: The number of observations it is for.
-        p: The number of variables it is for.
-        seed: The seed of its draws.
-        draws: The number of draws it holds of everything that was asked for.
-        new_draws: How many of them this call had to simulate.
-        methods: The methods that it holds that many draws for.
-        path: The Parquet file.
-        notes: Any trouble with stored files.
-    """
-
-    n: int
-    p: int
-    seed: int
-    draws: int
-    new_draws: int
-    methods: tuple[str, ...]
-    path: Path
-    notes: tuple[str, ...]
-
-
 def build(
     n: int,
     p: int,
     methods: tuple[str, ...],
-    draws: int,
+    draws: int | None,
     seed: int,
     out: Path | None,
     resources: Resources,
 ) -> TableResult:
     """Complete the table in `out`, or else in the cache unless a shipped one will do."""
-    names = _coefficients(methods, n)
+    check_method_names(methods)
+    for name in METHODS.keys() & methods:
+        check_work(METHODS[name], Shape(n, Triangle(p)))
+    names, draws = _coefficients(methods, n), draws or tables.DEFAULT_DRAWS
     needed = 24 * n * p * resources.threads + 32 * draws * len(names) + 100 * p
     require_memory(needed, f"Simulating {draws:,} draws of {n:,} by {p:,}", "Ask for less.")
     notes: list[str] = []

@@ -9,6 +9,7 @@ from rankindep_cli._analysis.methods import METHODS, Method
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason
 
@@ -38,7 +39,7 @@ def of_size(n: int, p: int, seed: int, cache: Path) -> Summary:
             + f" `rankindep tables list` shows those there are, and `rankindep build-table --n {n} "
             f"--p {p}` makes this one."
         )
-    return _summary(Shape(n, p), seed, table, notes)
+    return _summary(Shape(n, Triangle(p)), seed, table, notes)
 
 
 def of_file(path: Path) -> Summary:
@@ -55,7 +56,9 @@ def of_file(path: Path) -> Summary:
         identity = {}
     if identity.get("kind") != "table":
         raise RankindepError(f"{str(path)!r} is damaged, renamed or not a null table. {way_out}")
-    return _summary(Shape(int(identity["n"]), int(identity["p"])), int(identity["seed"]), table, [])
+    return _summary(
+        Shape(int(identity["n"]), Triangle(int(identity["p"]))), int(identity["seed"]), table, []
+    )
 
 
 def _summary(shape: Shape, seed: int, table: store.Columns, notes: list[str]) -> Summary:

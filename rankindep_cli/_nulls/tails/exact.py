@@ -5,7 +5,8 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._nulls.tails.steps import Tail, merge_equal, sample_tail, strength
+from rankindep_cli._nulls.tails.steps import Tail, merge_equal, sample_tail
+from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._pairs.compute import against_one
 from rankindep_cli._runtime.resources import Resources
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from rankindep_cli._nulls.tails.steps import DEPTH, STEPS_PER_HALVING, Tail
-from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, null_variance
 
 # Xi is a sum of n uncorrelated terms with second moment 2/5 and third moment 4/35.
 _XI_SKEWNESS = (4 / 35) / 0.4**1.5
@@ -31,7 +31,7 @@ def extrapolated_tail(name: str, n: int, known: Tail, known_n: int) -> Tail:
     chances = known.chances[1:]
     limit = _limit_scores(name, chances)
     skew = _XI_SKEWNESS * (limit**2 - 1) / 6 if name == "xi" else 0
-    scores = known.strengths[1:] / sqrt(COEFFICIENTS[name].variance(known_n))
+    scores = known.strengths[1:] / sqrt(null_variance(name, known_n))
     excess = scores - limit - skew / sqrt(known_n)
     return _from_scores(name, n, limit + skew / sqrt(n) + excess * known_n / n, chances)
 
@@ -39,7 +39,7 @@ def extrapolated_tail(name: str, n: int, known: Tail, known_n: int) -> Tail:
 def _from_scores(
     name: str, n: int, scores: NDArray[np.float64], chances: NDArray[np.float64]
 ) -> Tail:
-    strengths = np.maximum.accumulate(scores) * sqrt(COEFFICIENTS[name].variance(n))
+    strengths = np.maximum.accumulate(scores) * sqrt(null_variance(name, n))
     return Tail(np.append(min(-1.0, strengths[0]), strengths), np.append(1.0, chances))
 
 

@@ -13,7 +13,8 @@ from math import log2
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, sample_tail, strength
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, sample_tail
+from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._pairs.compute import Ranks, compute
 from rankindep_cli._pairs.kernels.shuffles import accept, null_ranks, perturb
 from rankindep_cli._runtime.resources import Resources

@@ -5,16 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rankindep_cli._pairs.coefficients import is_two_sided
-
 DEPTH = 1e-14  # A tail goes down to this chance, or to the end of its support.
 STEPS_PER_HALVING = 64  # So rounding a strength down to a step raises its p-value by about 1%.
 ROUNDING = 1e-11  # Strengths this close are one value, reached by different arithmetic.
-
-
-def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Return what a test maximises: the coefficient, or its size if it has a meaningful sign."""
-    return np.abs(values) if is_two_sided(name) else values
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ def plot_corr(result: CorrResult, path: Any) -> list[str]:
             image, shrink=0.6, label=f"{result.coefficient} (grey: itself, or undefined)"
         )
         _label(axes, [result.names[j] for j in chosen])
-        if result.coefficient == "xi":
+        if not coefficient.symmetric:
             axes.set(ylabel="x", xlabel="y, as a function of x")
         for i, j in np.argwhere(~np.isnan(values)) if len(values) <= _MOST_NUMBERED else ():
             colour = "white" if abs(values[i, j]) > 0.6 * top else "black"

@@ -189,7 +189,10 @@ def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -
         words=(0, 1),
     )
     names = list(dict.fromkeys(pair["coefficient"] for pair in pairs))
-    titles = [COEFFICIENTS[name].title + " (of b on a)" * (name == "xi") for name in names]
+    titles = [
+        COEFFICIENTS[name].title + " (of b on a)" * (not COEFFICIENTS[name].symmetric)
+        for name in names
+    ]
     scale = "1 or -1" if all(COEFFICIENTS[name].two_sided for name in names) else "1"
     legend = (
         f"{listed(titles)}: near 0 for independent variables, and toward {scale} for a perfect "

@@ -7,13 +7,14 @@ from scipy import stats
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual import planning
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
 from tests.support import EXAMPLE, factor_data, noise
 
 
 @pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999), (900, None)])
 def test_auto_follows_the_work_formula(affordable, draws, monkeypatch, tmp_path):
-    cost = Experiment(frozenset(["tau"]), 20, (9,), 0).cost
+    cost = Experiment(frozenset(["tau"]), FreeRanks(20, (9,)), 0).cost
     monkeypatch.setattr(planning, "WORK_LIMIT", affordable * cost)
     result = ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)
     assert result.results[0].draws == draws

@@ -5,30 +5,35 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
-from rankindep_cli._nulls.moments import has_exact_variance
 from rankindep_cli._nulls.simulation import Experiment
-from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.statistics import Shape, Sum
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._pairs.aggregates import Columns, aggregate
+from rankindep_cli._pairs.aggregates import add_up
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.mutual.test_pairs import moving_average
-from tests.support import margin, shuffled
+from tests.support import index, margin, noise, shuffled
 
 
 def null_data(n, p, runs, names):
     """Aggregates of independent columns from NumPy's generator, which the tables never use."""
-    pieces = [aggregate(Columns(shuffled(k, 100, p, n)), names, [p])[0] for k in range(runs // 100)]
+    pieces = [
+        add_up(Columns(shuffled(k, 100, p, n)), Triangle(p), names).over(slice(None))
+        for k in range(runs // 100)
+    ]
     return {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
 
 
 def test_every_simulated_method_has_its_nominal_size_at_n_16():
     n, p, runs = 16, 8, 4000
-    [table] = Experiment(frozenset(STORABLE), n, (p,), 0).draw(range(4999))
+    [table] = Experiment(frozenset(STORABLE), FreeRanks(n, (p,)), 0).draw(range(4999))
     data = null_data(n, p, runs, STORABLE)
     for method in METHODS.values():
-        size = np.mean(Simulated(method, Shape(n, p), table).p_value(data) <= 0.05)
+        size = np.mean(Simulated(method, Shape(n, Triangle(p)), table).p_value(data) <= 0.05)
         lowest = 0.025 if method.is_maximum else 0.05 - margin(0.05, runs, 4999)  # Discreteness.
         assert lowest <= size <= 0.05 + margin(0.05, runs, 4999), method.name
 
@@ -39,8 +44,8 @@ def test_every_method_has_its_nominal_size_without_a_table():
     tails = {name: pair_tail(name, n, Resources(), []) for name in ONE_PASS - {"w-tau"}}
     for method in METHODS.values():
         if method.coefficients <= ONE_PASS:
-            assert all(map(has_exact_variance, method.coefficients))
-            p_values = FromOnePair(method, Shape(n, p), tails.get).p_value(data)
+            assert method.has_formula
+            p_values = FromOnePair(method, Shape(n, Triangle(p)), tails.get).p_value(data)
             for level in (0.05, 0.01):
                 size = np.mean(p_values <= level)
                 lowest = level * (0.7 if method.is_combined else 0.9) - margin(level, runs)
@@ -60,14 +65,14 @@ UNTIDY = {
 @pytest.mark.parametrize("kind", UNTIDY)
 @pytest.mark.parametrize("ties", ["random", "keep"])
 def test_size_on_untidy_data_sorted_by_its_first_column(kind, ties):
-    runs, rng, p_values = 250, np.random.default_rng(1), []
+    runs, rng, p_values = 1500, np.random.default_rng(1), []
     for seed in range(runs):
         data = UNTIDY[kind](rng, (50, 6))
         options = {"seed": seed, "draws": 39} if ties == "keep" else {}
         data = data[np.argsort(data[:, 0])]
         p_values.append(ri.test(data, method="hcl-tau", ties=ties, threads=1, **options).p_value)
     for level in (0.05, 0.5):
-        assert abs(np.mean(np.array(p_values) <= level) - level) <= margin(level, runs)
+        assert abs(np.mean(np.array(p_values) <= level) - level) <= margin(level, runs, errors=3)
 
 
 def test_band_keeps_its_level_under_dependence_inside_the_band():
@@ -76,3 +81,21 @@ def test_band_keeps_its_level_under_dependence_inside_the_band():
         [ri.test(moving_average(50, 20, k), band=2, alpha=0.2).reject for k in range(runs)]
     )
     assert 0.05 < size <= 0.2 + margin(0.2, runs)
+
+
+def test_the_realised_false_discovery_rate():
+    """Fifteen of the 66 pairs are dependent, so Benjamini and Hochberg's rate is 0.2 x 51/66."""
+    shares = []
+    for seed in range(400):
+        data = noise(60, 12, seed)
+        data[:, :6] += noise(60, 1, seed + 1000)
+        pairs = ri.test(data, method="hcl-tau", control="fdr", alpha=0.2, threads=1).pairs
+        shares.append(np.mean([index(name) >= 6 for name in pairs["b"].to_pylist()]))
+    assert np.mean(shares) == pytest.approx(0.2 * 51 / 66, abs=0.025)
+
+
+def test_a_sum_with_no_known_null_is_refused():
+    with pytest.raises(ValueError, match="larger direction"):
+        Sum("sum", "xi")
+    with pytest.raises(ValueError, match="variance"):
+        Sum("sumsq", "r")

@@ -1,16 +1,14 @@
 import numpy as np
 
-from rankindep_cli._analysis.screening import ScreenOptions, screen_matrix
+from benchmarks.screens import screen_in_memory
 from rankindep_cli._data.matrix import Matrix, Predictor
-from rankindep_cli._runtime.resources import Resources
 
 
-def screen(x, ys, *, threads=1, cache_dir=None, **options):
+def screen(x, ys, *, threads=1, **options):
     """Screen rows of ys named by their number."""
     predictor = x if isinstance(x, Predictor) else Predictor(np.array(x, float), "time")
     matrix = Matrix(np.array(ys, float), tuple(map(str, range(len(ys)))))
-    resources = Resources(threads=threads, cache_dir=cache_dir)
-    return screen_matrix(predictor, matrix, ScreenOptions(**options), resources)
+    return screen_in_memory(predictor, matrix, threads=threads, **options)
 
 
 def rhythms(n, p, seed=0):

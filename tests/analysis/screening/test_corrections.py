@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import false_discovery_control
 
-from rankindep_cli._analysis.screening.corrections import benjamini_hochberg, bonferroni, holm
+from rankindep_cli._analysis.corrections import benjamini_hochberg, bonferroni, holm
 
 
 def p_values(seed):

@@ -45,7 +45,15 @@ def holm(p_values: NDArray[np.float64], alpha: float) -> Corrected:
 def benjamini_hochberg(p_values: NDArray[np.float64], alpha: float) -> Corrected:
     """Reject the k smallest p-values, for the largest k whose k-th is at most alpha k / m."""
     m = len(p_values)
-    adjusted = np.minimum.accumulate((m * p_values / np.arange(1, m + 1))[::-1])[::-1]
+    adjusted = false_discovery_p(p_values, np.arange(1, m + 1), m)
     rejected = int(np.count_nonzero(adjusted <= alpha))
     level = alpha * max(rejected, 1) / m
     return Corrected(adjusted, (rejected,) if rejected else (), level, level)
+
+
+def false_discovery_p(
+    p_values: NDArray[np.float64], as_small: NDArray[np.int64], tests: int
+) -> NDArray[np.float64]:
+    """Return Benjamini and Hochberg's adjusted p-values. `as_small[k]` tests reach the k-th."""
+    ratios = np.where(as_small > 0, p_values * tests / np.maximum(as_small, 1), 1)
+    return np.minimum(np.minimum.accumulate(ratios[::-1])[::-1], 1)

@@ -1,25 +1,21 @@
-"""One pass over the observed pairs, which gathers the aggregates and feeds each sieve."""
+"""One pass over the observed pairs, which gathers the aggregates and feeds each visitor."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._nulls.tails.steps import Tail, strength
-from rankindep_cli._pairs.aggregates import (
-    XI_FORWARD,
-    Aggregates,
-    Columns,
-    Tile,
-    Totals,
-    pair_cost,
-    reduce_tile,
-    tiles,
-)
+from rankindep_cli._pairs.aggregates import Aggregates, Totals, ranking_plane, reduce_tile
+from rankindep_cli._pairs.coefficients import strength
+from rankindep_cli._pairs.columns import FORWARD_LEAD, Columns
 from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._runtime.resources import Resources
+
+# Takes a tile, its planes and their reduction, on a worker. Returns what is wanted, or None.
+Visitor = Callable[[Tile, Planes, Planes], Any]
 
 
 @dataclass(frozen=True)
@@ -27,19 +23,14 @@ class Hits:
     """Pairs of columns y < x. `values[k]` holds their values of a sieve's k-th coefficient.
 
     `count` includes the pairs that passed but were too weak to be among a sieve's `top`.
-    `is_forward` tells where xi is that of column y as a function of column x.
+    `is_turned[k]` tells where that is of column y as a function of column x.
     """
 
     count: int
     x: NDArray[np.int64]
     y: NDArray[np.int64]
     values: NDArray[np.float64]
-    is_forward: NDArray[np.bool_]
-
-
-class Visitor(Protocol):
-    def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Any:
-        """Return what is wanted of a tile, or None. It runs on a worker."""
+    is_turned: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -57,7 +48,8 @@ class Sieve:
         rows = np.flatnonzero(np.any([row_maxima[k] >= v for k, v in self.floors.items()], axis=0))
         if not len(rows):
             return None
-        strengths = {name: strength(name, planes[name][0, rows]) for name in self.floors}
+        ranking = {name: ranking_plane(planes, name)[0] for name in self.floors}
+        strengths = {name: strength(name, plane[rows]) for name, plane in ranking.items()}
         inside = np.arange(next(iter(strengths.values())).shape[1]) < tile.widths[rows, None]
 
         def reaching(floors: dict[str, float]) -> NDArray[np.bool_]:
@@ -71,56 +63,29 @@ class Sieve:
             passed = reaching(raised)
         i, j = np.nonzero(passed)
         i = rows[i]
-        values = np.array([planes[name][0, i, j] for name in self.floors])
-        is_forward = np.zeros(len(i), bool)
-        if "xi" in self.floors:
-            is_forward = planes[XI_FORWARD][0, i, j] == planes["xi"][0, i, j]
-        return Hits(count, tile.x + i, tile.y + j, values, is_forward)
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Counts the pairs at each p-value up to `alpha`, for Benjamini and Hochberg's rule.
-
-    A pair's p-value is the least, over the coefficients, of its tail's chance times its factor.
-    """
-
-    tails: dict[str, Tail]
-    factors: dict[str, float]
-    alpha: float
-
-    def p(self, name: str, strengths: NDArray[np.float64]) -> NDArray[np.float64]:
-        return self.tails[name].p(strengths) * self.factors[name]
-
-    def floors(self, level: float) -> dict[str, float]:
-        return {name: tail.floor(level, self.factors[name]) for name, tail in self.tails.items()}
-
-    def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Any:
-        hits = Sieve(self.floors(self.alpha))(tile, planes, reduced)
-        if hits is None:
-            return None
-        by_name = zip(self.tails, hits.values, strict=True)
-        p = np.min([self.p(name, strength(name, values)) for name, values in by_name], axis=0)
-        return np.unique(p, return_counts=True)
+        is_turned = np.zeros((len(ranking), len(i)), bool)
+        for k, name in enumerate(ranking):
+            if FORWARD_LEAD.format(name) in planes:
+                is_turned[k] = planes[FORWARD_LEAD.format(name)][0, i, j] >= 0
+        values = np.array([plane[i, j] for plane in ranking.values()])
+        return Hits(count, tile.x + i, tile.y + j, values, is_turned)
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """The pairs (x, y) with y below `partners[x]`, and the coefficients to compute for them."""
+    """A set of pairs, and the coefficients to compute for them."""
 
     columns: Columns
-    partners: NDArray[np.int64]
+    pairs: PairSet
     names: frozenset[str]
-    visitors: Sequence[Visitor]
+    visitors: Sequence[Visitor] = ()
 
     def run(self, resources: Resources, receivers: Sequence[Any], doing: str) -> Aggregates:
         """Return the aggregates. What each visitor finds goes to its receiver, in tile order."""
-        _, p, n = self.columns.ranks.shape
-        cost = pair_cost(self.names, n, p, tied=self.columns.mirrored is not None)
-        pairs = int(self.partners.sum())
-        totals = Totals(self.names, 1, p)
-        with resources.progress.bar(f"{doing} {pairs:,} pairs", pairs, pairs * cost) as advance:
-            jobs = self._jobs(resources.job_size(pairs, cost))
+        count, cost = self.pairs.count, self.columns.pair_cost(self.names, self.pairs.p)
+        totals = Totals(self.names, 1, self.pairs.p)
+        with resources.progress.bar(f"{doing} {count:,} pairs", count, count * cost) as advance:
+            jobs = self._jobs(resources.job_size(count, cost))
             for results in resources.spread(Scan._visit, self, jobs):
                 for tile, reduced, findings in results:
                     totals.add(tile.x, reduced)
@@ -128,11 +93,11 @@ class Scan:
                         if found is not None:
                             receive(found)
                     advance(int(tile.widths.sum()))
-        return totals.of_first(p)
+        return totals.over(slice(None))
 
     def _jobs(self, pairs_a_job: int) -> Iterator[list[Tile]]:
         job, pairs = [], 0
-        for tile in tiles(self.names, self.columns.ranks.shape[2], self.partners):
+        for tile in self.pairs.tiles(self.names, self.columns.n):
             job.append(tile)
             pairs += int(tile.widths.sum())
             if pairs >= pairs_a_job:

@@ -1,0 +1,151 @@
+"""Every option's check and help, for the library and the command line alike.
+
+Its name and default are those in a public function's signature. An entry such as "screen.method"
+takes the place of "method" for that one function.
+"""
+
+import operator
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from rankindep_cli._runtime.errors import RankindepError, did_you_mean
+from rankindep_cli._runtime.wording import listed
+
+INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
+
+
+@dataclass(frozen=True)
+class Option:
+    """`value` names what follows the flag in `--help`, and `kind` is what that is parsed as."""
+
+    panel: str
+    value: str
+    help: str
+    kind: Any = str
+    check: Callable[[str, Any], Any] = lambda flag, value: value
+    choices: Collection[str] = ()
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(function: str, name: str) -> Option | None:
+    return OPTIONS.get(f"{function}.{name}") or OPTIONS.get(name)
+
+
+def checked(function: Callable[..., Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a call's arguments, each checked on its own. None passes where it is the default."""
+    values, defaults = dict(arguments), function.__kwdefaults__ or {}
+    for name, value in arguments.items():
+        is_unset = value is None and defaults.get(name, ...) is None
+        if (entry := option(function.__name__, name)) and not is_unset:
+            values[name] = entry.check(flag_of(name), value)
+    return values
+
+
+def _word(panel: str, help: str, *choices: str) -> Option:
+    def check(flag: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise RankindepError(
+                f"{flag} must be {listed(choices, 'or')}, not {value!r}."
+                + did_you_mean(str(value), choices)
+            )
+        return value
+
+    return Option(panel, "WORD", help or f"{listed(choices, 'or')}.", str, check, choices)
+
+
+def _whole(panel: str, help: str, least: int, most: int = 2**62) -> Option:
+    def check(flag: str, value: Any) -> int:
+        if isinstance(value, bool) or not hasattr(value, "__index__"):
+            raise RankindepError(f"{flag} must be a whole number, not {value!r}.")
+        if not least <= value <= most:
+            bound = f"at least {least}" if value < least else f"at most {most:,}"
+            raise RankindepError(f"{flag} must be {bound}, not {value}.")
+        return operator.index(value)
+
+    return Option(panel, "N", help, int, check)
+
+
+def _level(flag: str, alpha: Any) -> float:
+    if not isinstance(alpha, Real) or not 1e-300 <= float(alpha) < 1:
+        raise RankindepError(f"{flag} must lie between 0 and 1, such as 0.05, not {alpha!r}.")
+    return float(alpha)
+
+
+def _names(flag: str, given: Any) -> tuple[str, ...]:
+    """Take one name, several, or a comma-separated list."""
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return tuple(name.strip() for item in items for name in str(item).split(","))
+
+
+def _out(what: str) -> Option:
+    return Option(OUTPUT, "FILE", f"Write {what} to a .csv, .tsv or .parquet.", Path)
+
+
+_TIES = ("random", "keep", "error")
+_MOST_DRAWS = 10_000_000
+# fmt: off
+OPTIONS = {
+    "x": Option(INPUT, "NAME", "A variable of --ys or --samples; @order for the observations' "
+                "order; @names for the number in their names."),
+    "ys": Option(INPUT, "FILE", "The variables, or - for standard input."),
+    "samples": Option(INPUT, "FILE", "A sample sheet that holds x."),
+    "transpose": Option(INPUT, "", "Variables are in rows, as genes usually are.", bool),
+    "columns": Option(INPUT, "NAMES", "Use only these of the file's columns: a,b or 'gene*'.",
+                      list[str]),
+    "exclude": Option(INPUT, "NAMES", "Leave out these of the file's columns.", list[str]),
+    "pivot": Option(INPUT, "ROW,VARIABLE,VALUE", "The file is long: the columns that hold these."),
+    "table": Option(INPUT, "NAME", "Which sheet, stacked table (from 1) or layer to read."),
+    "na": Option(INPUT, "TEXT", "One more way of writing a missing value.", list[str]),
+    "sep": Option(INPUT, "CHAR", "The separator, or tab or space. Else detected."),
+    "decimal": Option(INPUT, "CHAR", "The decimal mark, . or , Else detected."),
+    "encoding": Option(INPUT, "NAME", "Such as utf-8 or cp1252. Else detected."),
+    "header": Option(INPUT, "", "Whether the first row is names. Else detected.", bool),
+    "ties": _word(INPUT, "random (break them), keep (where a coefficient can), or error.", *_TIES),
+    "corr.ties": _word(INPUT, "keep (the default for tau, rho and xi), random or error.", *_TIES),
+    "linear_rank_test.ties": _word(INPUT, "", "random", "error"),
+    "missing": _word(INPUT, "", "auto", "drop-rows", "drop-columns", "random", "error"),
+
+    "method": Option(METHOD, "NAME", "A name from 'rankindep methods', or all. Repeat it for "
+                     "several.", list[str], _names),
+    "screen.method": Option(METHOD, "NAME", "bmb0, bmb1 or bmb2 (xi, by bootstrap); or tau, rho, "
+                            "d, r, tau-star or xi.", str, lambda flag, name: str(name)),
+    "coef": _word(METHOD, "", "tau", "rho", "d", "r", "tau-star", "xi"),
+    "null": _word(METHOD, "auto (right at any size), simulated, or asymptotic (limit law).",
+                  "auto", "simulated", "asymptotic"),
+    "draws": _whole(METHOD, "Simulated draws; 4,999 if not given.", 1, _MOST_DRAWS),
+    "screen.draws": _whole(METHOD, "Bootstrap draws or shuffles; 9,999 if not given.",
+                           1, _MOST_DRAWS),
+    "stepdown": Option(METHOD, "", "Remove what is found and test again: finds more.", bool),
+    "block_size": _whole(METHOD, "The bootstrap's; the best for n if not given.", 1),
+    "control": _word(METHOD, "fwer: no false find, or fdr: a small share of false finds.",
+                     "fwer", "fdr"),
+    "band": _whole(METHOD, "Test only pairs more than N columns apart.", 0),
+    "alpha": Option(METHOD, "LEVEL", "The significance level.", float, _level),
+    "seed": _whole(METHOD, "The seed of everything random.", 0, 2**64 - 1),
+    "n": _whole(METHOD, "The number of observations.", 2, 100_000_000),
+    "p": _whole(METHOD, "The number of variables.", 2, 10_000_000),
+
+    "format": _word(OUTPUT, "", "text", "json"),
+    "test.format": _word(OUTPUT, "", "text", "json", "tsv"),
+    "screen.format": _word(OUTPUT, "", "text", "json", "tsv"),
+    "top": _whole(OUTPUT, "Rows listed in text and JSON; 0 for all.", 0),
+    "test.out": _out("every rejected pair"),
+    "screen.out": _out("every variable"),
+    "corr.out": _out("the matrix"),
+    "build_table.out": Option(OUTPUT, "DIR", "Store it here, in place of the cache.", Path),
+    "plot": Option(OUTPUT, "FILE", "Draw a .png, .svg or .pdf.", Path),
+    "quiet": Option(OUTPUT, "", "No progress or notes on standard error.", bool),
+    "all": Option(INPUT, "", "Remove every cached table and tail.", bool),
+
+    "threads": _whole(RESOURCES, "One a core if not given.", 1, 4096),
+    "scheduler": Option(RESOURCES, "ADDRESS", "Compute on this Dask cluster."),
+    "cache_dir": Option(RESOURCES, "DIR", "Where tables are kept; or set RANKINDEP_CACHE_DIR.",
+                        Path, lambda flag, path: Path(path)),
+}
+# fmt: on

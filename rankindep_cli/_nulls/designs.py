@@ -1,0 +1,108 @@
+"""Null designs: what a draw shuffles, and whether a stored table can stand in for the draws."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rankindep_cli._pairs.aggregates import Aggregates, add_up
+from rankindep_cli._pairs.columns import Columns, no_columns
+from rankindep_cli._pairs.compute import Ranks
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
+
+_SHUFFLE_COST = 2.5  # Nanoseconds a cell.
+_BATCH_PAIRS = 1 << 16
+_BATCH_CELLS = 1 << 19
+
+
+class Design(ABC):
+    """The null hypothesis about some pairs of these columns."""
+
+    source = "permutation"
+    is_stored = False
+
+    def __init__(self, columns: Columns, pairs: PairSet) -> None:
+        self.columns, self.pairs = columns, pairs
+
+    @abstractmethod
+    def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
+        """Return these draws, each fixed by the seed and its number, and their pairs."""
+
+    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
+        return [add_up(*self.draw(seed, draws), names).over(slice(None))]
+
+    def cost(self, names: Collection[str]) -> float:
+        """Return the nanoseconds that a draw takes on one core."""
+        shuffling = _SHUFFLE_COST * self.columns.n * self.pairs.p * (1 if self.is_stored else 3)
+        return shuffling + self.pairs.count * self.columns.pair_cost(names, self.pairs.p)
+
+    @property
+    def batch(self) -> int:
+        """How many draws to make at once."""
+        p = self.pairs.p
+        return max(1, min(_BATCH_PAIRS // (p * padded(p)), _BATCH_CELLS // (p * self.columns.n)))
+
+
+class FreeRanks(Design):
+    """Each column is any permutation, so the law depends on n and p alone.
+
+    One run yields the aggregates for each of `ps`. Columns of another type can stand `like`.
+    """
+
+    source = "simulated"
+
+    def __init__(self, n: int, ps: Sequence[int], like: Columns | None = None) -> None:
+        super().__init__(like or no_columns(n), Triangle(max(ps)))
+        self.ps, self.is_stored = tuple(ps), like is None
+
+    def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
+        ranks = null_ranks(seed, self.columns.n, self.pairs.p, draws)
+        return replace(self.columns, ranks=ranks), self.pairs
+
+    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
+        totals = add_up(*self.draw(seed, draws), names)
+        return [totals.over(slice(p)) for p in self.ps]
+
+
+class ShuffledColumns(Design):
+    """Each observed column is shuffled on its own."""
+
+    def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
+        p, n = self.pairs.p, self.columns.n
+        places = null_ranks(seed, n, p, draws) + np.arange(0, p * n, n)[:, None]
+        return self.columns.moved(lambda cells: cells.take(places)), self.pairs
+
+
+class ShuffledRows(Design):
+    """The rows of a rectangle's second table are shuffled together.
+
+    The first table stays as it is, so the draws stand side by side, as more of the second table.
+    """
+
+    pairs: Rectangle
+
+    def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
+        first, n = self.pairs.first, self.columns.n
+        orders = null_ranks(seed, n, 1, draws)[:, 0]
+
+        def move(cells: Ranks) -> Ranks:
+            shuffled = cells[0, first:][:, orders].swapaxes(0, 1).reshape(1, -1, n)
+            return np.concatenate([cells[:, :first], shuffled], axis=1)
+
+        pairs = Rectangle(first, self.pairs.second * len(draws), one_way=self.pairs.one_way)
+        return self.columns.moved(move), pairs
+
+    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
+        totals = add_up(*self.draw(seed, draws), names)
+        return [totals.over(slice(self.pairs.first, None), runs=len(draws))]
+
+    def cost(self, names: Collection[str]) -> float:
+        shuffling = 3 * _SHUFFLE_COST * self.columns.n * self.pairs.second
+        return shuffling + self.pairs.count * self.columns.pair_cost(names, 4 * self.pairs.first)
+
+    @property
+    def batch(self) -> int:
+        return max(1, min(256, _BATCH_CELLS // self.columns.n) // self.pairs.second)

@@ -1,0 +1,81 @@
+"""The columns of observed data or of null draws, and the coefficients of a tile of their pairs."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.compute import Planes, Ranks, compute, is_joint, pair_cost
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.pair_sets import Tile, tile_width
+
+# Beside an asymmetric coefficient's plane, which has the larger of its two directions, this one
+# says by how much y as a function of x leads the other.
+FORWARD_LEAD = "{} lead"
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """`ranks[draw, column, :]`, a permutation each."""
+
+    ranks: Ranks
+
+    @property
+    def n(self) -> int:
+        return self.ranks.shape[2]
+
+    def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
+        """Choose or shuffle columns, by applying `move` to each array `[draw, column, row]`."""
+        return replace(self, ranks=move(self.ranks))
+
+    def planes(self, tile: Tile, names: Collection[str]) -> Planes:
+        """Return `planes[name][draw, i, j]` for a tile."""
+        xs, ys = self.ranks[:, tile.xs], self.ranks[:, tile.ys]
+        planes = compute(xs, ys, names, tile.widths)
+        for name in () if tile.one_way else _asymmetric(names):
+            backward = compute(ys, xs, [name])[name][:, :, : xs.shape[1]].transpose(0, 2, 1)
+            both = planes[name][:, :, : ys.shape[1]]
+            planes[FORWARD_LEAD.format(name)] = np.subtract(both, backward)
+            np.maximum(both, backward, out=both)
+        return planes
+
+    def pair_cost(self, names: Collection[str], p: int) -> float:
+        """Return the nanoseconds that one of p columns' pairs takes on one core."""
+        side = min(p - 1, tile_width(self.n))
+        cost = pair_cost(names, self.n, side, side)
+        cost += sum(pair_cost([name], self.n, side, side) for name in _asymmetric(names))
+        # The joint pass skips the half of a tile beyond the diagonal. The other kernels do not.
+        return cost if is_joint(names, self.n, side, side) else cost * (1 + side / p)
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredColumns(Columns):
+    """Columns for the coefficient "linear": the correlation of two functions of the ranks.
+
+    `scores[0]` has the earlier column's score for each rank and `scores[1]` the later one's, both
+    centred and of unit length.
+    """
+
+    scores: NDArray[np.float64]
+
+    def planes(self, tile: Tile, names: Collection[str]) -> Planes:
+        earlier = self.scores[0][self.ranks[:, tile.ys]]
+        later = self.scores[1][self.ranks[:, tile.xs]]
+        plane = np.zeros((*later.shape[:2], padded(earlier.shape[1])))
+        plane[:, :, : earlier.shape[1]] = later @ earlier.transpose(0, 2, 1)
+        return {"linear": plane}
+
+    def pair_cost(self, names: Collection[str], p: int) -> float:
+        return 4 * super().pair_cost(["rho"], p)
+
+
+def no_columns(n: int) -> Columns:
+    """Return the type of plain ranks at this n, for work that has no observed data."""
+    return Columns(np.empty((0, 0, n), np.int32))
+
+
+def _asymmetric(names: Collection[str]) -> list[str]:
+    return [name for name in names if not coefficient(name).symmetric]

@@ -1,0 +1,104 @@
+"""Which pairs of columns are tested, and the tiles that cover them.
+
+In every set, column x is paired with the first `partners[x]` columns, all of which lie before it.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.compute import pair_cost
+
+_LONGEST_TILE = 2e8  # Nanoseconds.
+
+
+class Tile(NamedTuple):
+    """Columns `x + i` against columns `y + j`, for each j below `widths[i]`.
+
+    An asymmetric coefficient is taken `one_way`, of y as a function of x, or else both ways.
+    """
+
+    x: int
+    y: int
+    widths: NDArray[np.int64]
+    one_way: bool = False
+
+    @property
+    def xs(self) -> slice:
+        return slice(self.x, self.x + len(self.widths))
+
+    @property
+    def ys(self) -> slice:
+        return slice(self.y, self.y + int(self.widths[-1]))
+
+
+class PairSet(ABC):
+    """`are_independent` says that under the null any two pairs' coefficients are."""
+
+    p: int
+    are_independent = False
+    one_way = False
+
+    @abstractmethod
+    def partners(self) -> NDArray[np.int64]:
+        """Return a count for each column. The counts never shrink."""
+
+    @property
+    def count(self) -> int:
+        return int(self.partners().sum())
+
+    def tiles(self, names: Collection[str], n: int) -> Iterator[Tile]:
+        partners, width = self.partners(), tile_width(n)
+        row_cost = min(width, len(partners)) * pair_cost(names, n, width, width)
+        height = int(np.clip(_LONGEST_TILE / row_cost, 1, 256))
+        for y in range(0, partners[-1], width):
+            for x in range(np.searchsorted(partners, y, side="right"), len(partners), height):
+                yield Tile(x, y, np.minimum(partners[x : x + height] - y, width), self.one_way)
+
+
+@dataclass(frozen=True)
+class Triangle(PairSet):
+    """All the pairs of p columns."""
+
+    p: int
+    are_independent = True
+
+    def partners(self) -> NDArray[np.int64]:
+        return np.arange(self.p)
+
+    @property
+    def count(self) -> int:
+        return comb(self.p, 2)
+
+
+class Band(PairSet):
+    """The pairs whose places are more than `width` apart. Nearer ones may be dependent."""
+
+    def __init__(self, places: NDArray[np.intp], width: int) -> None:
+        self.p, self._partners = len(places), np.searchsorted(places, places - width)
+
+    def partners(self) -> NDArray[np.int64]:
+        return self._partners
+
+
+class Rectangle(PairSet):
+    """Each of the `first` columns with each of the `second` that follow them."""
+
+    def __init__(self, first: int, second: int, *, one_way: bool = False) -> None:
+        self.first, self.second, self.p, self.one_way = first, second, first + second, one_way
+
+    def partners(self) -> NDArray[np.int64]:
+        return np.repeat([0, self.first], [self.first, self.second])
+
+    @property
+    def count(self) -> int:
+        return self.first * self.second
+
+
+def tile_width(n: int) -> int:
+    return 256 if n <= 16_384 else 16
