@@ -24,7 +24,7 @@ def read_options(reading: Mapping[str, Any]) -> ReadOptions:
 def working(resources: Resources) -> Iterator[None]:
     """Say when the compiler runs, and turn running out of memory into the library's own error."""
     try:
-        with resources.progress.hearing_the_compiler():
+        with resources.progress.announcing_compilation():
             yield
     except MemoryError:
         raise RankindepError(

@@ -27,7 +27,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the tables inside the package. In a checkout they lie beside it.
 SHIPPED = _PACKAGE / "_tables" if (_PACKAGE / "_tables").is_dir() else _PACKAGE.parent / "tables"
 
-Columns = dict[str, NDArray[np.float64]]
+Arrays = dict[str, NDArray[np.float64]]
 Identity = Mapping[str, str | int]
 _FILE_NAMES = {"table": "table-n{n}-p{p}-seed{seed}", "tail": "tail-{coefficient}-n{n}"}
 _IDENTIFYING = {"table": ("kind", "n", "p", "seed"), "tail": ("kind", "coefficient", "n")}
@@ -54,7 +54,7 @@ def file_name(identity: Identity) -> str:
     return _FILE_NAMES[str(identity["kind"])].format_map(identity) + ".parquet"
 
 
-def read(path: Path) -> tuple[dict[str, str], Columns]:
+def read(path: Path) -> tuple[dict[str, str], Arrays]:
     """Return a file's identity and columns. An OSError means that it could not be opened."""
     content = path.read_bytes()
     try:
@@ -76,7 +76,7 @@ def read(path: Path) -> tuple[dict[str, str], Columns]:
     return identity, columns
 
 
-def write(path: Path, identity: Identity, columns: Columns) -> None:
+def write(path: Path, identity: Identity, columns: Arrays) -> None:
     rows = max(map(len, columns.values()))
     arrays = {
         name: from_numpy(np.resize(values, rows), np.arange(rows) < len(values))
@@ -91,7 +91,7 @@ def write(path: Path, identity: Identity, columns: Columns) -> None:
         pq.write_table(table, stream, compression="zstd", use_dictionary=False)
 
 
-def _checksum(identity: Identity, columns: Columns) -> str:
+def _checksum(identity: Identity, columns: Arrays) -> str:
     digest = hashlib.sha256(file_name(identity).encode())
     for name, values in sorted(columns.items()):
         digest.update(f"\n{name} {len(values)}\n".encode())
@@ -99,9 +99,9 @@ def _checksum(identity: Identity, columns: Columns) -> str:
     return digest.hexdigest()
 
 
-def longest(*versions: Columns) -> Columns:
+def longest(*versions: Arrays) -> Arrays:
     """Merge versions of one file. A column's draws never differ, so the longest holds them all."""
-    merged: Columns = {}
+    merged: Arrays = {}
     for columns in versions:
         for name, values in columns.items():
             if len(values) > len(merged.get(name, ())):
@@ -119,12 +119,12 @@ class Store:
     def path(self, identity: Identity) -> Path:
         return self.folder / file_name(identity)
 
-    def load(self, identity: Identity) -> Columns:
+    def load(self, identity: Identity) -> Arrays:
         """Return every column that is stored for this identity; none if nothing is."""
         shipped = self._load(SHIPPED / file_name(identity))
         return longest(shipped or {}, self._load(self.path(identity)) or {})
 
-    def holds(self, identity: Identity, columns: Columns) -> bool:
+    def holds(self, identity: Identity, columns: Arrays) -> bool:
         """Tell whether the writable folder has all of these columns, at their full length."""
         present = self._load(self.path(identity)) or {}
         return all(len(present.get(name, ())) >= len(values) for name, values in columns.items())
@@ -132,7 +132,7 @@ class Store:
     def can_replace(self, identity: Identity) -> bool:
         return self._load(self.path(identity)) is not None
 
-    def save(self, identity: Identity, columns: Columns) -> bool:
+    def save(self, identity: Identity, columns: Arrays) -> bool:
         """Store the columns beside those that another process may have stored. Say if it worked."""
         path = self.path(identity)
         present = self._load(path)
@@ -149,7 +149,7 @@ class Store:
             return False
         return True
 
-    def _load(self, path: Path) -> Columns | None:
+    def _load(self, path: Path) -> Arrays | None:
         """Return a file's columns, or None if it cannot be used and must not be replaced."""
         try:
             return read(path)[1]

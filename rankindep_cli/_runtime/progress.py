@@ -26,7 +26,7 @@ class Progress:
             print(message, file=sys.stderr, flush=True)
 
     @contextmanager
-    def hearing_the_compiler(self) -> Iterator[None]:
+    def announcing_compilation(self) -> Iterator[None]:
         _awaiting_compiler.append(self)
         try:
             yield

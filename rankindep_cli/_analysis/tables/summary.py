@@ -58,7 +58,7 @@ def of_file(path: Path) -> Summary:
     return _summary(Shape(int(identity["n"]), int(identity["p"])), int(identity["seed"]), table, [])
 
 
-def _summary(shape: Shape, seed: int, table: store.Columns, notes: list[str]) -> Summary:
+def _summary(shape: Shape, seed: int, table: store.Arrays, notes: list[str]) -> Summary:
     quantiles = {
         column: dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         for column, draws in table.items()
@@ -73,7 +73,7 @@ def _summary(shape: Shape, seed: int, table: store.Columns, notes: list[str]) ->
 
 
 def _critical_values(
-    method: Method, shape: Shape, table: store.Columns
+    method: Method, shape: Shape, table: store.Arrays
 ) -> dict[float, float | None]:
     law, part = Simulated(method, shape, table), method.parts[0]
     return {level: law.critical_value(part, level) for level in LEVELS}
