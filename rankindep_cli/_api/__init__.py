@@ -33,7 +33,7 @@ def working(values: Mapping[str, Any]) -> Iterator[Resources]:
         progress=Progress(visible=values["progress"]),
     )
     try:
-        with resources.progress.hearing_the_compiler():
+        with resources.progress.announcing_compilation():
             yield resources
     except MemoryError:
         raise RankindepError(

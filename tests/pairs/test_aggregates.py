@@ -7,6 +7,7 @@ from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._data.ranking import rank_matrix
 from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
 from rankindep_cli._pairs import pair_sets
+from rankindep_cli._pairs.aggregates import add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
