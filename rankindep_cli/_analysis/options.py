@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._runtime.errors import RankindepError
+
 
 @dataclass(frozen=True)
 class Options:
@@ -24,3 +27,11 @@ class Options:
 
     def check(self) -> None:
         """Refuse what no data could make right, before any is read."""
+
+
+def check_ties(name: str, ties: str | None, flag: str) -> None:
+    if ties == "keep" and not coefficient(name).keeps_ties:
+        raise RankindepError(
+            f"--ties keep works with tau, rho and xi; {name} needs its ties broken. "
+            f"Leave out --ties, or choose another {flag}."
+        )

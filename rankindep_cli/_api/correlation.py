@@ -47,10 +47,11 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
+    from rankindep_cli._analysis.correlation.analysis import correlate
+    from rankindep_cli._analysis.options import check_ties
     from rankindep_cli._reading import read_matrix
 
-    check_ties(coef, ties)
+    check_ties(coef, ties, "--coef")
     check_out(out, [data])
     check_plot(plot, [data])
 

@@ -1,5 +1,7 @@
 """The commands that read data: test, screen and corr."""
 
+from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 import rankindep_cli
@@ -19,13 +21,7 @@ def test(format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **op
     is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
     options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
     result = rankindep_cli.test(**options, top=top or int(is_tsv), progress=not quiet)
-    tell_notes(result.notes, quiet=quiet, in_report=format == "text")
-    if format == "json":
-        show(as_json(result))
-    elif format == "text":
-        from rankindep_cli._report.text.mutual import render
-
-        show(render(result))
+    _present(result, result.notes, "mutual", format, quiet)
 
 
 @with_flags(rankindep_cli.screen)
@@ -40,13 +36,7 @@ def screen(
 
         with table_sink(Output(), notes) as append:
             append(result.variables)
-    tell_notes(notes, quiet=quiet, in_report=format == "text")
-    if format == "json":
-        show(as_json(result))
-    elif format == "text":
-        from rankindep_cli._report.text.screening import render
-
-        show(render(result))
+    _present(result, notes, "screening", format, quiet)
 
 
 @with_flags(rankindep_cli.corr)
@@ -57,3 +47,11 @@ def corr(quiet: bool = False, **options: Any) -> None:
     """
     options["out"] = options["out"] or Output()
     tell_notes(rankindep_cli.corr(**options, progress=not quiet).notes, quiet=quiet)
+
+
+def _present(result: Any, notes: Sequence[str], report: str, format: str, quiet: bool) -> None:
+    tell_notes(notes, quiet=quiet, in_report=format == "text")
+    if format == "json":
+        show(as_json(result))
+    elif format == "text":
+        show(import_module(f"rankindep_cli._report.text.{report}").render(result))

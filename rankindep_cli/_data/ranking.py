@@ -51,21 +51,17 @@ class Ranked:
     rows: NDArray[np.bool_] | None = None
 
 
-def rank_matrix(
-    matrix: Matrix, *, ties: str, missing: str, seed: int, suggest_keep: bool = True
-) -> Ranked:
+def rank_matrix(matrix: Matrix, *, ties: str, missing: str, seed: int) -> Ranked:
     """Rank each variable, under the `--ties` and `--missing` modes of those names.
 
     Too few rows or variables are no error here, since only the caller knows what its method
-    needs. `suggest_keep` lets the note on ties point to `--ties keep`.
+    needs.
     """
     usable, rows = select_usable(matrix, missing)
-    return replace(rank_all(usable, ties=ties, seed=seed, suggest_keep=suggest_keep), rows=rows)
+    return replace(rank_all(usable, ties=ties, seed=seed), rows=rows)
 
 
-def rank_all(
-    usable: Matrix, *, ties: str, seed: int, suggest_keep: bool = False, stream: int = _STREAM
-) -> Ranked:
+def rank_all(usable: Matrix, *, ties: str, seed: int, stream: int = _STREAM) -> Ranked:
     """Rank every variable in every row, giving each missing cell a random rank."""
     values = usable.values
     ranks = np.empty(values.shape, np.int32)
@@ -86,7 +82,7 @@ def rank_all(
 
     if not tied_cells.any():
         return Ranked(ranks, None, values, usable.names, usable.notes)
-    note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep", suggest_keep=suggest_keep)
+    note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep")
     return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note))
 
 
@@ -198,12 +194,7 @@ class _Sorted:
 
 
 def _tie_note(
-    matrix: Matrix,
-    tied_cells: NDArray[np.int64],
-    hidden: NDArray[np.float64],
-    *,
-    kept: bool,
-    suggest_keep: bool,
+    matrix: Matrix, tied_cells: NDArray[np.int64], hidden: NDArray[np.float64], *, kept: bool
 ) -> str:
     note = (
         f"Ties in {np.count_nonzero(tied_cells):,} of {counted(len(tied_cells), 'variable')} "
@@ -215,7 +206,6 @@ def _tie_note(
     coarse = int((hidden >= _COARSE).sum())
     if coarse:
         note += f" In {counted(coarse, 'variable')} the ties could hide a weak dependence."
-    if coarse and suggest_keep:
         note += " --ties keep, with a tau or rho method, finds more."
     return note
 

@@ -141,18 +141,16 @@ class FromOnePair(Law):
 class Simulated(Law):
     """(1 + the draws at least as extreme) / (1 + the draws)."""
 
-    source = "simulated"
-
-    def __init__(self, method: Combination, shape: Shape, table: Aggregates) -> None:
+    def __init__(
+        self, method: Combination, shape: Shape, table: Aggregates, source: str = "simulated"
+    ) -> None:
         super().__init__(method, shape)
+        self.source = source
+        self._ranks_parts = method.ranks_parts or source == "permutation"  # No limit holds then.
         self.table = {p.statistic.column: table[p.statistic.column] for p in method.parts}
         self._sorted = {column: np.sort(draws) for column, draws in self.table.items()}
         self.draws = len(next(iter(self.table.values())))
         self._null_scores = self._combine() if method.is_combined else {}
-
-    @property
-    def _ranks_parts(self) -> bool:
-        return self.method.ranks_parts
 
     def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
         return (1 + self._at_least(statistic, raw)) / (1 + self.draws)
@@ -196,13 +194,3 @@ class Simulated(Law):
             )
             for deciding in parts
         }
-
-
-class Permuted(Simulated):
-    """Draws that shuffle each observed column. With ties no limit holds, so parts are ranked."""
-
-    source = "permutation"
-
-    @property
-    def _ranks_parts(self) -> bool:
-        return True

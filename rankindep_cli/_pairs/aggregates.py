@@ -66,6 +66,6 @@ class Totals:
 def add_up(columns: Columns, pairs: PairSet, names: Collection[str]) -> Totals:
     """Return the totals of every draw. One thread."""
     totals = Totals(names, len(columns.ranks), pairs.p)
-    for tile in pairs.tiles(names, columns.n):
+    for tile in pairs.tiles(columns.n, columns.pair_cost(names, pairs.p)):
         totals.add(tile.x, reduce_tile(tile, columns.planes(tile, names), names))
     return totals

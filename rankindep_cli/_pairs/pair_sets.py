@@ -4,15 +4,13 @@ In every set, column x is paired with the first `partners[x]` columns, all of wh
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from rankindep_cli._pairs.compute import pair_cost
 
 _LONGEST_TILE = 2e8  # Nanoseconds.
 
@@ -52,10 +50,10 @@ class PairSet(ABC):
     def count(self) -> int:
         return int(self.partners().sum())
 
-    def tiles(self, names: Collection[str], n: int) -> Iterator[Tile]:
+    def tiles(self, n: int, cost: float) -> Iterator[Tile]:
+        """Cover the pairs, each of which takes `cost` nanoseconds."""
         partners, width = self.partners(), tile_width(n)
-        row_cost = min(width, len(partners)) * pair_cost(names, n, width, width)
-        height = int(np.clip(_LONGEST_TILE / row_cost, 1, 256))
+        height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, 256))
         for y in range(0, partners[-1], width):
             for x in range(np.searchsorted(partners, y, side="right"), len(partners), height):
                 yield Tile(x, y, np.minimum(partners[x : x + height] - y, width), self.one_way)

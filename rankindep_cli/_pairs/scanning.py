@@ -85,7 +85,7 @@ class Scan:
         count, cost = self.pairs.count, self.columns.pair_cost(self.names, self.pairs.p)
         totals = Totals(self.names, 1, self.pairs.p)
         with resources.progress.bar(f"{doing} {count:,} pairs", count, count * cost) as advance:
-            jobs = self._jobs(resources.job_size(count, cost))
+            jobs = self._jobs(resources.job_size(count, cost), cost)
             for results in resources.spread(Scan._visit, self, jobs):
                 for tile, reduced, findings in results:
                     totals.add(tile.x, reduced)
@@ -95,9 +95,9 @@ class Scan:
                     advance(int(tile.widths.sum()))
         return totals.over(slice(None))
 
-    def _jobs(self, pairs_a_job: int) -> Iterator[list[Tile]]:
+    def _jobs(self, pairs_a_job: int, cost: float) -> Iterator[list[Tile]]:
         job, pairs = [], 0
-        for tile in self.pairs.tiles(self.names, self.columns.n):
+        for tile in self.pairs.tiles(self.columns.n, cost):
             job.append(tile)
             pairs += int(tile.widths.sum())
             if pairs >= pairs_a_job:

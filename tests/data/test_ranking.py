@@ -168,7 +168,6 @@ def test_only_heavy_ties_point_to_keeping_them():
     assert "1 of 2 variables (2% of the values)" in light and "--ties keep" not in light
     binary = [[0, 1] * 25]
     assert "--ties keep" in rank(binary).notes[-1]
-    assert "--ties keep" not in rank(binary, suggest_keep=False).notes[-1]
 
 
 @pytest.mark.parametrize("missing", ["auto", "drop-rows", "drop-columns", "random", "error"])

@@ -59,7 +59,7 @@ def test_kept_ties_equal_tau_b_and_mid_rank_rho(n, p, levels, seed):
 @pytest.mark.parametrize("band", [0, 1, 255, 256, 300])
 def test_tiles_cover_each_pair_once(band):
     seen = np.zeros((600, 600), int)
-    for x, y, widths, _ in Band(np.arange(600), band).tiles(["d"], 5000):
+    for x, y, widths, _ in Band(np.arange(600), band).tiles(5000, 4e4):
         for i, width in enumerate(widths):
             seen[x + i, y : y + width] += 1
     np.testing.assert_array_equal(seen, np.tri(600, k=-1 - band))

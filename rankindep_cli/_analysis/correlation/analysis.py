@@ -21,14 +21,6 @@ _TIE_AWARE = {
 }
 
 
-def check_ties(coefficient: str, ties: str | None) -> None:
-    if ties == "keep" and not COEFFICIENTS[coefficient].keeps_ties:
-        raise RankindepError(
-            f"--ties keep works with tau, rho and xi; {coefficient} needs its ties broken. "
-            "Leave out --ties, or choose another --coef."
-        )
-
-
 def correlate(
     matrix: Matrix,
     coefficient: str,

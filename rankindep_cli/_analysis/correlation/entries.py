@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Ranks
+from rankindep_cli._pairs.compute import Ranks, pair_cost
 from rankindep_cli._pairs.kernels.restrict import restrict
 from rankindep_cli._pairs.pair_sets import Band, Tile
 from rankindep_cli._pairs.ties import TiedColumns
@@ -51,7 +51,9 @@ class Entries:
         is_complete = self.present.all(axis=1)
         complete, gapped = np.flatnonzero(is_complete), np.flatnonzero(~is_complete)
         if len(complete):
-            for x, y, widths, _ in Band(np.arange(len(complete)), -1).tiles([self.name], n):
+            for x, y, widths, _ in Band(np.arange(len(complete)), -1).tiles(
+                n, pair_cost([self.name], n)
+            ):
                 yield partial(self._tile, complete[x:][: len(widths)], complete[y:][: widths[-1]])
 
         # Pairs that share the same number of rows can share a call of the kernels.

@@ -45,13 +45,7 @@ def test_matrix(
     matrix: Matrix, options: MutualOptions, resources: Resources, sinks: Sequence[Sink] = ()
 ) -> TestResult:
     """Test the matrix. Each sink receives every rejected pair, a table at a time."""
-    ranked = rank_matrix(
-        matrix,
-        ties=options.ties,
-        missing=options.missing,
-        seed=options.seed,
-        suggest_keep=not options.scores,
-    )
+    ranked = rank_matrix(matrix, ties=options.ties, missing=options.missing, seed=options.seed)
     notes = list(ranked.notes)
     pairs = _pair_set(matrix, ranked, options.band)
     p, n = ranked.ranks.shape
@@ -74,11 +68,7 @@ def test_matrix(
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
 
         variables = from_texts(ranked.names)
-        own_p: OwnP = (
-            partial(_tied_p, columns)
-            if isinstance(columns, TiedColumns)
-            else partial(_untied_p, plan)
-        )
+        own_p: OwnP = partial(_own_p, plan, columns)
         results = []
         for method in methods:
             listing = listings[laws[method]]
@@ -111,9 +101,8 @@ def _design(
         return columns, FreeRanks(n, [p], like=columns)
     if options.band is not None:  # No draw has the dependence inside the band.
         return columns, None
-    return columns, ShuffledColumns(columns, pairs) if options.ties == "keep" and isinstance(
-        columns, TiedColumns
-    ) else FreeRanks(n, [p])
+    is_free = ranked.mirrored is None
+    return columns, FreeRanks(n, [p]) if is_free else ShuffledColumns(columns, pairs)
 
 
 def _pair_set(matrix: Matrix, ranked: Ranked, band: int | None) -> PairSet:
@@ -158,16 +147,12 @@ def _listings(
     return {law: Listing(rule, top) for law, rule in rules.items()}
 
 
-def _untied_p(
-    plan: Plan, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
+def _own_p(
+    plan: Plan, columns: Columns, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    return plan.tail(name).p(strengths), plan.tail(name).is_bound(strengths)
-
-
-def _tied_p(
-    columns: TiedColumns, name: str, a: NDArray[Any], b: NDArray[Any], strengths: Floats
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """Over all shuffles, rho's variance does not depend on the ties, and tau-b's is Daniels's."""
+    if not isinstance(columns, TiedColumns):
+        return plan.tail(name).p(strengths), plan.tail(name).is_bound(strengths)
+    # Over all shuffles, rho's variance does not depend on the ties, and tau-b's is Daniels's.
     n, normal = columns.n, NormalTail.of(1)
     variance: Any = null_variance(name, n)
     if name == "tau" and n > 2:
@@ -200,16 +185,11 @@ def _closing_notes(
     results: list[MethodResult], laws: dict[Method, Law], options: MutualOptions
 ) -> list[str]:
     notes = []
-    borrowing = [result for result in results if result.pairs_from != result.method]
-    if len(borrowing) == 1:
+    if sums := [result for result in results if result.pairs_from != result.method]:
+        which = f"{sums[0].pairs_from}, " if len(sums) == 1 else ""
         notes.append(
-            f"{borrowing[0].method} adds up all the pairs and names none itself. The pairs are "
-            f"those of {borrowing[0].pairs_from}, the max test of the same coefficient."
-        )
-    elif borrowing:
-        notes.append(
-            "The methods that add up all the pairs name none themselves. Their pairs are those of "
-            "the max test of the same coefficient."
+            f"A sum over all the pairs names none itself. The pairs are those of {which}the max "
+            "test of the same coefficient."
         )
     blind = [
         method.name for method, law in laws.items() if not _can_name_a_pair(law, options.alpha)

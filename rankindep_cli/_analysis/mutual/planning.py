@@ -12,7 +12,7 @@ from rankindep_cli._analysis.mutual.options import WORK_LIMIT, MutualOptions
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Design, FreeRanks
 from rankindep_cli._nulls.distributions import NormalTail
-from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Permuted, Simulated
+from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
@@ -45,6 +45,7 @@ class Plan:
     ) -> None:
         self._shape, self._options, self._resources, self._notes = shape, options, resources, notes
         self._design = design or FreeRanks(shape.n, [shape.p])
+        self._shuffles = self._design.source == "permutation"
         self._store = Store(cache_folder(resources.cache_dir), notes)
         self.tail = cache(self._find_tail)
         self._law = cache(self._make_law)  # Methods that share a law share its list of pairs.
@@ -63,10 +64,6 @@ class Plan:
         is_held = all(tables.draws_held(stored, [name]) >= draws for name, draws in wanted.items())
         self._table = stored if is_held else self._simulate(wanted)
 
-    @property
-    def _shuffles(self) -> bool:
-        return self._design.source == Permuted.source
-
     def law(self, method: Method) -> Law:
         return self._law(method, self._draws[method])
 
@@ -77,7 +74,7 @@ class Plan:
     def _make_law(self, method: Method, draws: int) -> Law:
         if draws:
             table = {column: values[:draws] for column, values in self._table.items()}
-            return (Permuted if self._shuffles else Simulated)(method, self._shape, table)
+            return Simulated(method, self._shape, table, self._design.source)
         if self._options.null == "asymptotic" or not method.has_formula:
             return Asymptotic(method, self._shape)
         return FromOnePair(method, self._shape, self.tail)
@@ -91,15 +88,12 @@ class Plan:
             return limit_tail(name, self._shape.n)
         return pair_tail(name, self._shape.n, self._resources, self._notes)
 
-    def _experiment(self, names: frozenset[str]) -> Experiment:
-        return Experiment(names, self._design, self._options.seed)
-
     def _choose_draws(self, method: Method, stored: Aggregates) -> int:
         """Return how many draws decide this method, or 0 if a formula does."""
         options = self._options
         if options.null == "simulated":
             return options.draws or tables.DEFAULT_DRAWS
-        cost = self._experiment(method.coefficients).cost
+        cost = self._design.cost(method.coefficients)
         held = tables.draws_held(stored, method.coefficients)
         for draws in (
             [options.draws] if options.draws else [tables.DEFAULT_DRAWS, tables.FEWER_DRAWS]
@@ -129,8 +123,10 @@ class Plan:
             return
         draws = options.draws or tables.DEFAULT_DRAWS
         names = frozenset().union(*(method.coefficients for method in without))
-        work = draws * self._experiment(names).cost
-        which = "" if len(without) == len(self._draws) else f" for {_names(without)}"
+        work = draws * self._design.cost(names)
+        which = (
+            "" if len(without) == len(self._draws) else f" for {listed([m.name for m in without])}"
+        )
         affordable = draws if work <= WORK_LIMIT else tables.FEWER_DRAWS
         opening = f"A formula stands in for the simulated table{which}, since"
         if not self._design.is_stored:
@@ -145,17 +141,15 @@ class Plan:
             )
         else:
             self._notes.append(f"{opening} its draws are too few for level {options.alpha:g}.")
-        if rough := [method for method in without if not method.has_formula]:
-            self._notes.append(
-                f"The p-value of {_names(rough)} comes from a limit law, which can be far off at "
-                "small n."
-            )
+        if rough := [method.name for method in without if not method.has_formula]:
+            self._notes.append(f"The p-value of {listed(rough)} is a limit law's, and may be off.")
 
     def _simulate(self, wanted: dict[str, int]) -> Aggregates:
         if self._design.is_stored:
             n, p, seed = self._shape.n, self._shape.p, self._options.seed
             return tables.complete(wanted, n, [p], seed, self._store, self._resources)[0]
-        return self._experiment(frozenset(wanted)).table(max(wanted.values()), self._resources)
+        experiment = Experiment(frozenset(wanted), self._design, self._options.seed)
+        return experiment.table(max(wanted.values()), self._resources)
 
 
 def _few_draws_notes(draws: int, alpha: float) -> list[str]:
@@ -169,7 +163,3 @@ def _few_draws_notes(draws: int, alpha: float) -> list[str]:
 
 def _resolves(draws: int, alpha: float) -> bool:
     return (draws + 1) * alpha >= _DRAWS_BEYOND_ALPHA
-
-
-def _names(methods: Sequence[Method]) -> str:
-    return listed([method.name for method in methods])

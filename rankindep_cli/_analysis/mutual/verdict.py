@@ -9,7 +9,7 @@ from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, NullPicture
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.laws import Asymptotic, Law, Permuted, Simulated, least_reaching
+from rankindep_cli._nulls.laws import Asymptotic, Law, Simulated, least_reaching
 from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._pairs.aggregates import Aggregates
 
@@ -30,7 +30,7 @@ def verdict(
     deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
     p_value = components[deciding].p_adjusted
 
-    limit = None if isinstance(law, Permuted) else Asymptotic(method, law.shape)
+    limit = None if law.source == "permutation" else Asymptotic(method, law.shape)
     return MethodResult(
         method=method.name,
         statistic=float(law.score(deciding, raws[deciding])[0]),

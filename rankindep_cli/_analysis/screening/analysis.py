@@ -10,7 +10,7 @@ from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Matrix, Predictor
 from rankindep_cli._data.ranking import Ranked, check_rows, rank_all, rank_matrix
-from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, least_n
+from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
@@ -59,16 +59,7 @@ def screen_matrix(
         n_rejected=rejected,
         steps=selection.steps,
         variables=table.slice(0, min(rejected, options.top or p)).drop_columns("rejected"),
-        _details=ScreenDetails(
-            every_variable=table,
-            coefficient=selection.coefficient,
-            two_sided=is_two_sided(selection.coefficient),
-            first_cutoff=selection.first_cutoff,
-            last_cutoff=selection.last_cutoff,
-            x=x,
-            values=ranked.values,
-            order=selection.order,
-        ),
+        _details=ScreenDetails(table, selection, x, ranked.values),
     )
 
 
@@ -84,18 +75,12 @@ def _select(x: Ranked, ys: Ranked, options: ScreenOptions, resources: Resources)
         mirrored = np.vstack([r.ranks if r.mirrored is None else r.mirrored for r in (ys, x)])
     columns = observed_columns(np.vstack([ys.ranks, x.ranks]), mirrored)
     select = marginal.select_by_tail if mirrored is None else permutation.select_by_permutation
-    return select(
-        columns, marginal.with_x(columns, options.coefficient, resources), options, resources
-    )
+    values = marginal.with_x(columns, options.coefficient, resources)
+    return select(columns, values, options, resources)
 
 
 def _rank_ys(x: Predictor, ys: Matrix, options: ScreenOptions) -> tuple[Predictor, Ranked]:
     """Choose the rows, and return x in those rows with the ranks of the ys."""
-    if len(x.values) != ys.values.shape[1]:
-        raise RankindepError(
-            f"x has {len(x.values):,} values but the ys have {ys.values.shape[1]:,} observations. "
-            "Give one x for each observation; if the variables are in rows, use --transpose."
-        )
     present = ~np.isnan(x.values)
     absent = len(present) - int(present.sum())
     if absent and not present.any():

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from math import ceil
 
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._analysis.options import Options, check_ties
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 
 BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
@@ -45,11 +44,7 @@ class ScreenOptions(Options):
                 f"screen has no method {self.method!r}.{did_you_mean(self.method, DESCRIPTIONS)} "
                 f"Its methods are {', '.join(DESCRIPTIONS)}."
             )
-        if self.ties == "keep" and not coefficient(self.coefficient).keeps_ties:
-            raise RankindepError(
-                f"--ties keep works with tau, rho and xi; {self.method} needs its ties broken. "
-                "Choose another --method, or use --ties random."
-            )
+        check_ties(self.coefficient, self.ties, "--method")
         if self.ties == "keep" and self.control == "fdr":
             raise RankindepError(
                 "--control fdr needs each variable's exact null law, which is known only when "

@@ -34,7 +34,7 @@ class _Records(Experiment):
         [name], p = self.names, self.design.pairs.p - 1
         columns, pairs = self.design.draw(self.seed, draws)
         best, pieces = np.full(len(draws), -np.inf), []
-        for tile in pairs.tiles(self.names, columns.n):
+        for tile in pairs.tiles(columns.n, self.cost / p):
             plane = ranking_plane(columns.planes(tile, self.names), name)[0, :, : tile.widths[-1]]
             plane, rows = strength(name, plane), np.arange(len(plane)) + tile.x - p
             rising = plane.max(axis=1) > best[rows]
@@ -75,7 +75,5 @@ def select_by_permutation(
         largest=1,
         rounding=ROUNDING,
     )
-    if name == options.method:
-        return selection
     note = f"The bootstrap does not hold with ties kept, so shuffles of x decide for {name}."
-    return replace(selection, notes=(*selection.notes, note))
+    return replace(selection, notes=selection.notes + (note,) * (name != options.method))

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from numpy.typing import NDArray
 
+    from rankindep_cli._analysis.screening.selection import Selection
     from rankindep_cli._data.matrix import Predictor
 
 
@@ -20,29 +21,20 @@ class ScreenDetails:
     Attributes:
         every_variable: The columns of `ScreenResult.variables`, then `rejected`, for all the
             variables, strongest first. `step` is null where `rejected` is false.
-        coefficient: The name of the coefficient in the `value` column.
-        two_sided: Whether a variable's strength is abs(value) rather than value.
-        first_cutoff: The strength a variable had to pass in the first step, on the coefficient's
-            own scale. None when no strength would have been enough.
-        last_cutoff: The same for the last step that was tried.
+        selection: What the method decided.
         x: The predictor, in the rows that were analysed.
         values: The analysed ys in the file's order, one a row, with columns that match `x`.
             NaN marks a cell whose rank was drawn at random.
-        order: `values[order[i]]` is the variable in row i of `every_variable`.
     """
 
     every_variable: pa.Table
-    coefficient: str
-    two_sided: bool
-    first_cutoff: float | None
-    last_cutoff: float | None
+    selection: Selection
     x: Predictor
     values: NDArray[np.float64]
-    order: NDArray[np.intp]
 
     def strongest_values(self, count: int) -> NDArray[np.float64]:
         """Return the ys of the first `count` rows of `every_variable`, one a row."""
-        return self.values[self.order[:count]]
+        return self.values[self.selection.order[:count]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,15 +1,12 @@
 """What either kind of method decides, and the table that lists it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    import pyarrow as pa
+from rankindep_cli._runtime.arrow import from_numpy, from_texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +15,8 @@ class Selection:
 
     The arrays run from the strongest variable to the weakest, and `order` gives each one's place
     in the data. The rejected variables are the first sum(steps). `can_reject` says whether a
-    perfect dependence would have been among them on its own strength. The other fields are those
-    of `ScreenResult` and `ScreenDetails`.
+    perfect dependence would have been among them on its own strength. The cutoffs are the strengths
+    to pass in the first step and the last, or None. The other fields are `ScreenResult`'s.
     """
 
     method: str
@@ -42,10 +39,6 @@ class Selection:
 
     def table(self, names: tuple[str, ...]) -> pa.Table:
         """Return one row for each variable, strongest first."""
-        import pyarrow as pa
-
-        from rankindep_cli._runtime.arrow import from_numpy, from_texts
-
         p = len(self.order)
         rejected = np.arange(p) < sum(self.steps)
         step = np.zeros(p, np.int64)

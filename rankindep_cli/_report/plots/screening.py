@@ -8,10 +8,10 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._pairs.coefficients import is_two_sided, strength
 from rankindep_cli._report.numbers import coefficient_text, p_claim
 from rankindep_cli._report.plots.figure import BLUE, GREY, figure, label, readable, scatter
 from rankindep_cli._report.text.screening import verdict_sentence, x_title
-from rankindep_cli._runtime.arrow import to_numpy
 
 _ACROSS, _STRONGEST = 3, 6
 _MOST_TO_JOIN = 200
@@ -31,14 +31,15 @@ def plot_screen(result: ScreenResult, path: Any) -> None:
             row, axes = strongest[k], bottom.add_subplot(rows, min(_ACROSS, len(strongest)), k + 1)
             _draw_against_x(axes, details.x, values, row["name"])
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
-            axes.set_title(f"{details.coefficient} = {coefficient_text(row['value'])}, {claim}")
+            axes.set_title(
+                f"{details.selection.coefficient} = {coefficient_text(row['value'])}, {claim}"
+            )
 
 
 def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
-    details, found = result._details, result.n_rejected
-    values = to_numpy(details.every_variable["value"], np.float64)
-    strengths = np.abs(values) if details.two_sided else values
-    places = np.arange(1, len(values) + 1)
+    selection, found = result._details.selection, result.n_rejected
+    strengths = strength(selection.coefficient, selection.values)
+    places = np.arange(1, len(strengths) + 1)
     for part, colour, name in (
         (slice(found), BLUE, "dependent"),
         (slice(found, None), GREY, "not significant"),
@@ -52,22 +53,26 @@ def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
                 label=f"{name} ({count:,})",
                 rasterized=count > 2000,
             )
-    cutoffs = [(details.first_cutoff, "--", f"cut-off at level {result.alpha:g}")]
+    cutoffs = [(selection.first_cutoff, "--", f"cut-off at level {result.alpha:g}")]
     if result.control == "fdr":
-        cutoffs = [(details.last_cutoff, *cutoffs[0][1:])]
-    elif details.last_cutoff != details.first_cutoff:
-        cutoffs.append((details.last_cutoff, ":", "cut-off in the last step"))
+        cutoffs = [(selection.last_cutoff, *cutoffs[0][1:])]
+    elif selection.last_cutoff != selection.first_cutoff:
+        cutoffs.append((selection.last_cutoff, ":", "cut-off in the last step"))
     for cutoff, style, name in cutoffs:
         if cutoff is not None:
             axes.axhline(cutoff, color="black", ls=style, lw=1, label=name)
-    if len(values) > 100:
+    if len(strengths) > 100:
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
         axes.locator_params(axis="x", integer=True)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.set_xlabel("variables, strongest first")
-    axes.set_ylabel(f"|{details.coefficient}|" if details.two_sided else details.coefficient)
+    axes.set_ylabel(
+        f"|{selection.coefficient}|"
+        if is_two_sided(selection.coefficient)
+        else selection.coefficient
+    )
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 

@@ -45,7 +45,7 @@ def verdict_sentence(result: ScreenResult) -> str:
 
 def _facts(result: ScreenResult) -> list[tuple[str, str]]:
     details = result._details
-    title = COEFFICIENTS[details.coefficient].title
+    title = COEFFICIENTS[details.selection.coefficient].title
     if result.draws:
         blocks = f"bootstrap draws in blocks of {result.block_size}"
         method = f"{title}, by {result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
@@ -60,8 +60,8 @@ def _facts(result: ScreenResult) -> list[tuple[str, str]]:
             f"{statistic_text(result.statistic)}; critical value "
             f"{statistic_text(result.critical_value)}"
         )
-    if result.block_size and details.first_cutoff is not None:
-        statistic += f" (xi = {coefficient_text(details.first_cutoff)})"
+    if result.block_size and details.selection.first_cutoff is not None:
+        statistic += f" (xi = {coefficient_text(details.selection.first_cutoff)})"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),
         ("Method", f"{result.method}, {rule}: {method}"),
@@ -88,7 +88,7 @@ def _variables(page: Page, result: ScreenResult) -> None:
     )
 
     shows_step, shows_own = result.stepdown and result.reject, not result.draws
-    headers = ["Variable", details.coefficient, "p adjusted"]
+    headers = ["Variable", details.selection.coefficient, "p adjusted"]
     headers += ["p alone"] * shows_own + ["Step"] * shows_step + ["Along x"]
     lines = []
     for row, values in zip(rows, details.strongest_values(len(rows)), strict=True):

@@ -70,8 +70,8 @@ def test_selection_equals_a_literal_loop(method, stepdown, n, q):
     assert result.critical_value == pytest.approx(np.sort(draws.max(axis=0))[-25], rel=1e-5)
     for row in rows(result):
         assert row["value"] == pytest.approx(naive.xi(x, ys[int(row["name"])]))
-        assert row["rejected"] == (row["value"] > result._details.last_cutoff)
-        assert (row["step"] == 1) == (row["value"] > result._details.first_cutoff)
+        assert row["rejected"] == (row["value"] > result._details.selection.last_cutoff)
+        assert (row["step"] == 1) == (row["value"] > result._details.selection.first_cutoff)
     for alpha in (0.002, 0.01, 0.05, 0.3, 0.9):
         selected = {int(row["name"]) for row in rows(result) if row["p_adjusted"] <= alpha}
         assert selected == set(naive.step_of_each(statistics, draws, alpha, stepdown))

@@ -50,8 +50,8 @@ def test_the_cutoff_separates_the_rejected(screen, options):
     details = result._details
     for row in rows(result):
         assert row["rejected"] == (row["p_adjusted"] <= 0.05)
-        assert row["rejected"] == (abs(row["value"]) >= details.last_cutoff - 1e-9)
-        assert (row["step"] == 1) == (abs(row["value"]) >= details.first_cutoff - 1e-9)
+        assert row["rejected"] == (abs(row["value"]) >= details.selection.last_cutoff - 1e-9)
+        assert (row["step"] == 1) == (abs(row["value"]) >= details.selection.first_cutoff - 1e-9)
     assert 0 < result.n_rejected < 400
 
 
