@@ -18,7 +18,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
-from rankindep_cli._runtime.files import reason, replacing
+from rankindep_cli._runtime.files import locked, reason, replacing
 
 FORMAT_VERSION = 1
 SET_ASIDE_SUFFIX = ".damaged"
@@ -87,7 +87,7 @@ def write(path: Path, identity: Identity, columns: Arrays) -> None:
     if identity["kind"] == "table":
         metadata["draws"] = str(rows)
     table = pa.Table.from_arrays(list(arrays.values()), list(arrays), metadata=metadata)
-    with replacing(path) as stream:
+    with replacing(path, shared=True) as stream:
         pq.write_table(table, stream, compression="zstd", use_dictionary=False)
 
 
@@ -135,12 +135,13 @@ class Store:
     def save(self, identity: Identity, columns: Arrays) -> bool:
         """Store the columns beside those that another process may have stored. Say if it worked."""
         path = self.path(identity)
-        present = self._load(path)
-        if present is None:
-            return False
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            write(path, identity, longest(present, columns))
+            with locked(path):
+                present = self._load(path)
+                if present is None:
+                    return False
+                write(path, identity, longest(present, columns))
         except OSError as error:
             self._note(
                 f"Could not write to the cache {str(self.folder)!r} ({reason(error)}), so what was "

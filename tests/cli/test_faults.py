@@ -144,13 +144,13 @@ def test_an_install_with_nowhere_to_write(tmp_path):
     """A file stands where each folder would go, which stops even root."""
     package = tmp_path / "rankindep_cli"
     shutil.copytree(ROOT / "rankindep_cli", package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "_kernels" / "__pycache__").touch()
+    (package / "_pairs" / "kernels" / "__pycache__").touch()
     environment = {"HOME": os.devnull, "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     test = ("test", REFERENCE / "small.csv", "--method", "hcl-rho")
     result = run_json(*test, env=environment, cwd=tmp_path)
     assert result["results"] == run_json(*test)["results"]
     assert "Could not write to the cache" in result["notes"][0]
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_the_first_run_says_it_compiles_and_a_damaged_kernel_cache_heals(tmp_path):

@@ -1,45 +1,20 @@
-"""The decorator that compiles a kernel, and a cache of compiled code that never stops a run."""
+"""The decorators that compile a kernel and its helpers.
+
+A kernel's machine code is cached, and is compiled again when its module changes, or any module of
+this package that it imports from, however indirectly.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
+from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.progress import announce_compiling
-
-# numba notices a change only in the file that defines a kernel. These files are compiled into
-# the kernels of other files, so a change in them must outdate every cached kernel.
-_SHARED_SOURCES = ("jit.py", "vectors.py", "sums.py")
-
-
-class _ForgivingCache(FunctionCache):
-    """Treats an unreadable entry as absent, and a full or read-only disk as no cache."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        shared = [Path(__file__).with_name(name) for name in _SHARED_SOURCES]
-        stamps = [path.stat().st_mtime for path in shared if path.exists()]
-        self._cache_file._source_stamp = (self._cache_file._source_stamp, *stamps)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba's own method first imports all that it can compile, SciPy's BLAS included,
-            # which takes 0.4 s. Code that is compiled already needs only the runtime.
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # Unpickling a damaged file can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+from rankindep_cli._runtime.sources import source_digest
 
 
 class _Announcer(event.Listener):
@@ -60,14 +35,27 @@ def kernel(function: Callable[..., Any]) -> Any:
     There is no `fastmath`: with floating-point operations kept as written, a result is the same
     on every processor.
     """
+    if numba.config.DISABLE_JIT:
+        return _refuse
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
-    with suppress(RuntimeError, OSError):  # No writable folder: compile in every process.
-        compiled._cache = _ForgivingCache(function)
+    with suppress(Exception):  # With no sources, or a numba too new, compile in every process.
+        from rankindep_cli._runtime.machine_code import CodeCache
+
+        compiled._cache = CodeCache(function, Path(__file__).with_name("__pycache__"))
     return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:
     """Compile `function` into the kernels that call it. Python cannot call it."""
+    with suppress(Exception):  # Those kernels may be imported later, after an upgrade.
+        source_digest(function.__module__)
     return numba.njit(
         error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True
     )(function)
+
+
+def _refuse(*arguments: Any, **options: Any) -> NoReturn:
+    raise RankindepError(
+        "numba's compiler is switched off, and rankindep cannot run without it. "
+        "Unset NUMBA_DISABLE_JIT and start again."
+    )

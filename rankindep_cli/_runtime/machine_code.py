@@ -1,0 +1,125 @@
+"""A cache of numba's machine code that never serves the wrong code, and never stops a run.
+
+numba's own cache numbers its files and lists them in an index. A failed or concurrent write then
+leaves the index pointing at code from another release, or for another processor. Here a file is
+named by a digest of all that went into it, and begins with a checksum of that name and its content.
+
+This module alone uses numba's private API. Whatever fails in it costs only a compilation.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+
+from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, replacing
+from rankindep_cli._runtime.sources import source_digest
+
+_SUFFIX = ".nbc"
+_CLEARED_OUT = (_SUFFIX, ".nbi", TEMPORARY_SUFFIX)  # Release 1.0 left numba's indexes.
+_DAYS_UNUSED = 30
+_TOOLS = (
+    sys.version,
+    *(library.__version__ for library in (numba, llvmlite, np)),
+    *(os.environ.get(setting) for setting in ("NUMBA_OPT", "NUMBA_BOUNDSCHECK")),
+)
+
+
+class CodeCache(NullCache):
+    """One function's code. A dispatcher calls `load_overload` before it compiles a signature."""
+
+    def __init__(self, function: Callable[..., Any], beside_sources: Path) -> None:
+        self._function_name = function.__name__
+        self._identity = _identity(function)
+        self._beside_sources = beside_sources
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with suppress(Exception):
+            return self._load(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with suppress(Exception):
+            self._save(*arguments, **options)
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        name = self._file_name(signature, context)
+        for folder in self._folders():
+            if code := _read(folder / name):
+                # numba's own cache would first import all that it can compile, SciPy's BLAS
+                # included. Code that is compiled already needs only the runtime.
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(code))
+        return None
+
+    def _save(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
+            return
+        name, code = self._file_name(signature, compiled.target_context), dumps(compiled._reduce())
+        for folder in self._folders():
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                _clear_out(folder)
+                with replacing(folder / name, shared=True) as stream:
+                    stream.write(_checksum(name, code) + code)
+                return
+
+    def _file_name(self, signature: Any, context: Any) -> str:
+        processor = context.codegen().magic_tuple()
+        key = repr((self._identity, str(signature), processor, _TOOLS))
+        return f"{self._function_name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}{_SUFFIX}"
+
+    def _folders(self) -> list[Path]:
+        """Return where to look. The first folder that can be written gets new code."""
+        if numba.config.CACHE_DIR:
+            return [Path(numba.config.CACHE_DIR, "rankindep")]
+        return [self._beside_sources, platformdirs.user_cache_path("numba", False) / "rankindep"]
+
+
+def _identity(value: Any) -> Any:
+    """Describe a function by its sources and what it closes over, alike in every process."""
+    value = getattr(value, "py_func", value)
+    if not hasattr(value, "__closure__"):
+        return dumps(value)
+    enclosed = [_identity(cell.cell_contents) for cell in value.__closure__ or ()]
+    place = (value.__module__, value.__qualname__, value.__code__.co_firstlineno)
+    return place, source_digest(value.__module__), enclosed
+
+
+def _checksum(name: str, code: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + code).digest()
+
+
+def _read(path: Path) -> bytes | None:
+    """Return the code in a sound file, and mark the file as in use."""
+    try:
+        with path.open("rb") as stream:
+            checksum, code = stream.read(hashlib.sha256().digest_size), stream.read()
+    except OSError:
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    return code if checksum == _checksum(path.name, code) else None
+
+
+def _clear_out(folder: Path) -> None:
+    """Remove code by its age: another processor or install may still use what this one cannot."""
+    oldest = time.time() - _DAYS_UNUSED * 86_400
+    for path in folder.iterdir():
+        with suppress(OSError):
+            if path.name.endswith(_CLEARED_OUT) and path.stat().st_mtime < oldest:
+                path.unlink()
