@@ -2,20 +2,13 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from pathlib import Path
 
+from rankindep_cli._runtime import cgroups
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import size_text
 
 _NOT_WORTH_ASKING = 4_000_000
 _LEAST_ADDRESS_SPACE = 650_000_000
-
-# The folder, limit, usage and droppable file cache of a control group, in versions 2 and 1.
-_CGROUP_FILES = (
-    ("", "memory.max", "memory.current", "inactive_file"),
-    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-)
 
 
 def require_memory(needed: int, what: str, way_out: str) -> None:
@@ -39,29 +32,8 @@ def available_memory() -> int:
             cap = resource.getrlimit(kind)[0]
             if cap != resource.RLIM_INFINITY:
                 room.append(cap - taken)
-        room.extend(cgroup_room(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")))
+        room.extend(cgroups.memory_left())
     return int(min(room))
-
-
-def cgroup_room(membership: Path, root: Path) -> Iterator[int]:
-    """Yield the bytes left under the cap of this process's control group and of each above it."""
-    try:
-        entries = [line.split(":", 2) for line in membership.read_text().splitlines()]
-    except OSError:
-        return
-    for _, controllers, path in entries:
-        group = Path(path.lstrip("/"))
-        for controller, limit, usage, cache in _CGROUP_FILES:
-            if controller not in controllers.split(","):
-                continue
-            for level in (group, *group.parents):
-                folder = root / controller / level
-                try:
-                    room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                    stats = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-                except (OSError, ValueError):  # No such level, or its limit is "max".
-                    continue
-                yield room + int(stats.get(cache, 0))
 
 
 def fit_address_space() -> None:

@@ -1,14 +1,17 @@
 """Where work runs, where its results are cached, and who hears of its progress."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from rankindep_cli._runtime import cgroups
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.progress import Progress
 
@@ -16,11 +19,20 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Shared = TypeVar("Shared")
 
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
+
 
 def usable_cores() -> int:
+    """Return the least number that the machine, a container or the environment allows."""
+    allowed = [math.ceil(quota) for quota in cgroups.core_quotas()]
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        allowed.append(len(os.sched_getaffinity(0)))
+    else:
+        allowed.append(os.cpu_count() or 1)
+    for name in _THREAD_VARIABLES:
+        with suppress(ValueError):  # OpenMP takes a list, with the outermost level first.
+            allowed.append(int(os.environ.get(name, "").partition(",")[0]))
+    return min(count for count in allowed if count > 0)
 
 
 @dataclass(frozen=True)

@@ -31,27 +31,6 @@ def test_table_larger_than_memory(refusal, monkeypatch):
     assert "5 MB is available" in refusal("a,b,c\n" + "1,2,3\n" * 100_000)
 
 
-@pytest.mark.parametrize(
-    ("entry", "folder", "files"),
-    [
-        ("0::/jobs/one", "jobs", ("memory.max", "memory.current", "inactive_file")),
-        (
-            "4:memory:/jobs/one",
-            "memory/jobs",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-        ),
-    ],
-)
-def test_cap_of_a_parent_control_group(tmp_path, write, entry, folder, files):
-    limit, usage, cache = files
-    for level, cap in ((folder, "1000"), (f"{folder}/one", "max")):
-        (tmp_path / level).mkdir(parents=True)
-        write(cap, f"{level}/{limit}")
-        write("700", f"{level}/{usage}")
-        write(f"anon 500\n{cache} 200\n", f"{level}/memory.stat")
-    assert list(memory.cgroup_room(write(entry), tmp_path)) == [500]
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is read on Linux only")
 def test_address_space_cap(write):
     script = """
