@@ -1,21 +1,32 @@
-"""Jobs on a dask.distributed cluster. Nothing else in the package imports Dask."""
+"""Jobs on a dask.distributed cluster. Nothing else in the package imports Dask.
+
+A Dask worker that cannot unpickle a task dies, and its nanny with it. So a task holds only bytes
+and functions of the standard library, and imports rankindep as it runs. If that fails, the task
+alone fails. The scheduler needs no rankindep at all.
+"""
 
 import logging
+import operator
+import pickle
+import pkgutil
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial, reduce
 from itertools import islice
 from typing import Any
 
-import rankindep_cli
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import first_line
 
 SECONDS_TO_CONNECT = 3
+SECONDS_TO_ANSWER = 30
 SECONDS_WITHOUT_WORKERS = 30
 _JOBS_A_THREAD = 4
+_RESUMING = "The same command then resumes any table where it stopped."
 
 
 def map_on_cluster(
@@ -23,55 +34,72 @@ def map_on_cluster(
 ) -> Iterator[Any]:
     """Yield `function(shared, item)` for each item, in order, with few jobs under way at once."""
     with _client(address) as client:
+        from distributed.protocol.pickle import dumps
+
         # A task, unlike scattered data, can be run again if the worker that holds it dies.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            held = client.submit(_arrive, _Parcel(shared), rankindep_cli.__version__, pure=False)
+            held = client.submit(tuple, [_version(), dumps(partial(function, shared))], pure=False)
         waiting, pending = iter(items), deque[Any]()
-        threads, counted = _threads(client), time.monotonic()
+        threads, counted = _threads(client, address), time.monotonic()
         while True:
             if time.monotonic() - counted > 2:  # Workers may have joined.
-                threads, counted = _threads(client), time.monotonic()
+                threads, counted = _threads(client, address), time.monotonic()
             for item in islice(waiting, max(0, _JOBS_A_THREAD * max(threads, 1) - len(pending))):
-                job = client.submit(_run, function, held, _Parcel(item), pure=False)
-                pending.append(job)
+                pending.append(_submit(client, held, dumps(item)))
             if not pending:
                 return
             yield _result(client, pending.popleft(), address)
 
 
-class _Parcel:
-    """Keeps Dask from searching an argument for tasks, and rebuilding its tuples as it goes."""
-
-    def __init__(self, content: Any) -> None:
-        self.content = content
-
-
-def _arrive(shared: _Parcel, version: str) -> tuple[Any, str]:
-    return shared.content, version
+def _submit(client: Any, held: Any, item: bytes) -> Any:
+    """Have a worker compute `resolve_name("this module:_unpack")(held)(item)`."""
+    arguments = [f"{__name__}:{_unpack.__name__}", held, item]
+    return client.submit(reduce, operator.call, arguments, pkgutil.resolve_name, pure=False)
 
 
-def _run(function: Callable[[Any, Any], Any], held: tuple[Any, str], item: _Parcel) -> Any:
-    shared, version = held
-    if version != rankindep_cli.__version__:
+@lru_cache(maxsize=1)  # A worker's jobs share one copy.
+def _unpack(held: tuple[str, bytes]) -> Callable[[bytes], Any]:
+    """On a worker, return the function that does the job for a pickled item."""
+    version, pickled = held
+    if version != _version():
         raise RankindepError(
-            f"A worker has rankindep {rankindep_cli.__version__}, and this is {version}. "
-            "Install the same version everywhere."
+            f"A worker has rankindep {_version()}, and this is {version}. "
+            "Install the same version everywhere, and restart the workers."
         )
-    return function(shared, item.content)
+    function = pickle.loads(pickled)
+    return lambda item: function(pickle.loads(item))
 
 
-def _threads(client: Any) -> int:
-    return sum(client.nthreads().values())
+def _version() -> str:
+    """Return the version that this process runs, which its install's metadata may not give."""
+    return str(pkgutil.resolve_name(f"{__name__.partition('.')[0]}:__version__"))
+
+
+def _threads(client: Any, address: str) -> int:
+    try:
+        return sum(client.nthreads(callback_timeout=SECONDS_TO_ANSWER).values())
+    except TimeoutError:
+        raise RankindepError(
+            f"The scheduler at {address!r} has not answered for {SECONDS_TO_ANSWER} seconds. "
+            f"Check the network, or restart the scheduler. {_RESUMING}"
+        ) from None
 
 
 def _result(client: Any, job: Any, address: str) -> Any:
-    last_seen = time.monotonic()
+    last_seen, seconds = time.monotonic(), 1
     while True:
         try:
-            return job.result(timeout=1)
+            return job.result(timeout=seconds)
+        except (ImportError, AttributeError) as error:
+            raise RankindepError(
+                f"A worker of {address!r} cannot run rankindep {_version()} "
+                f"({first_line(error)}). Install that version for every worker, and restart them."
+            ) from error
         except TimeoutError:
-            if _threads(client):
+            if job.done():  # Fetching the result starts again, and needs longer.
+                seconds *= 2
+            if _threads(client, address):
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > SECONDS_WITHOUT_WORKERS:
                 raise RankindepError(
@@ -94,22 +122,33 @@ def _client(address: str) -> Iterator[Any]:
     with _quiet():
         try:
             client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise RankindepError(
-                f"No Dask scheduler answers at {address!r}. Check the address (such as "
-                "tcp://host:8786) and that `dask scheduler` is running, or leave out --scheduler."
-            ) from error
-        failures = (OSError, CancelledError, RuntimeError, ImportError, distributed.KilledWorker)
+        except Exception as error:  # Each of Dask's transports has errors of its own.
+            raise RankindepError(_not_connected(address, error)) from error
         try:
             yield client
-        except failures as error:
+        except (OSError, CancelledError, RuntimeError, distributed.KilledWorker) as error:
             raise RankindepError(
                 f"The cluster at {address!r} failed ({type(error).__name__}). Check that the "
-                "scheduler and its workers are running and have rankindep installed. The same "
-                "command then resumes any table where it stopped."
+                f"scheduler and its workers are running. {_RESUMING}"
             ) from error
         finally:
-            client.close()
+            with suppress(TimeoutError):
+                client.close()
+
+
+def _not_connected(address: str, error: Exception) -> str:
+    if address.startswith(("tls://", "wss://")):
+        return (
+            f"Could not connect securely to {address!r} ({first_line(error)}). Check that the "
+            "scheduler is running, and name your certificates in "
+            "DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+            "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
+        )
+    return (
+        f"No Dask scheduler answers at {address!r} ({first_line(error)}). Check the address (such "
+        "as tcp://host:8786, or tls://host:8786 if it uses certificates) and that "
+        "`dask scheduler` is running, or leave out --scheduler."
+    )
 
 
 @contextmanager

@@ -1,11 +1,16 @@
 """A real Dask cluster: a scheduler and worker processes of our own, on loopback."""
 
+import inspect
 import os
+import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,10 +19,10 @@ from distributed import Client, LocalCluster
 import rankindep_cli as ri
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._runtime.resources import Resources
-from tests.support import ROOT, factor_data, run, start, wait_until
+from tests.support import factor_data, run, start, wait_until
 
 
-def local_cluster(workers):
+def local_cluster(workers, **options):
     return LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
@@ -25,12 +30,33 @@ def local_cluster(workers):
         dashboard_address="127.0.0.1:0",
         worker_dashboard_address="127.0.0.1:0",
         silence_logs=60,
+        **options,
     )
+
+
+@contextmanager
+def hosted_cluster(workers=1, arguments="", **options):
+    """Yield the process of a scheduler, and its address. Its workers end with it."""
+    script = f"""
+import time
+from distributed import LocalCluster, Security
+{inspect.getsource(local_cluster)}
+cluster = local_cluster({workers}, {arguments})
+print(cluster.scheduler_address, flush=True)
+time.sleep(300)
+"""
+    options |= {"stdout": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", script], **options) as host:
+        try:
+            yield host, host.stdout.readline().strip()
+        finally:
+            os.killpg(host.pid, signal.SIGKILL)
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with local_cluster(2) as running:
+    # Dask sets OMP_NUM_THREADS in this process too, which would leave later tests one thread.
+    with mock.patch.dict(os.environ), local_cluster(2) as running:
         yield running
 
 
@@ -81,21 +107,59 @@ def test_a_scheduler_that_cannot_be_reached(tmp_path):
 
 
 def test_a_scheduler_that_dies_leaves_a_table_to_resume(tmp_path):
-    script = (
-        "import time; from tests.test_cluster import local_cluster;"
-        "cluster = local_cluster(1); print(cluster.scheduler_address, flush=True); time.sleep(300)"
-    )
-    options = {"stdout": subprocess.PIPE, "text": True, "cwd": ROOT, "start_new_session": True}
-    with subprocess.Popen([sys.executable, "-c", script], **options) as host:
-        try:
-            flags = ("--scheduler", host.stdout.readline().strip(), "--out", tmp_path, "--quiet")
-            builder = start("build-table", "--n", 60, "--p", 200, "--draws", 100_000, *flags)
-            wait_until(lambda: list(tmp_path.glob("*.parquet")))
-        finally:
-            os.killpg(host.pid, signal.SIGKILL)
+    with hosted_cluster() as (_, address):
+        flags = ("--scheduler", address, "--out", tmp_path, "--quiet")
+        builder = start("build-table", "--n", 60, "--p", 200, "--draws", 100_000, *flags)
+        wait_until(lambda: list(tmp_path.glob("*.parquet")))
     [line] = builder.communicate(timeout=120)[1].splitlines()
     assert builder.returncode == 2 and line.startswith("Error: The cluster at")
     assert ri.build_table(60, 200, draws=1, out=tmp_path).new_draws == 0
+
+
+def test_a_frozen_scheduler_is_given_up(monkeypatch):
+    monkeypatch.setattr("rankindep_cli._runtime.cluster.SECONDS_TO_ANSWER", 2)
+    with hosted_cluster(0) as (host, address):
+
+        def items():
+            yield 1
+            host.send_signal(signal.SIGSTOP)
+
+        with pytest.raises(ri.RankindepError, match="has not answered for 2 seconds"):
+            list(Resources(scheduler=address).spread(max, 0, items()))
+
+
+def test_a_worker_without_rankindep_is_named_and_lives_on(tmp_path):
+    (tmp_path / "rankindep_cli.py").write_text("raise ModuleNotFoundError('No rankindep_cli')")
+    missing = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    with hosted_cluster(**missing) as (_, address), Client(address, set_as_default=False) as client:
+        processes = client.run(os.getpid)
+        with pytest.raises(ri.RankindepError, match=r"No rankindep_cli.*Install that version"):
+            ri.build_table(9, 3, scheduler=address, out=tmp_path)
+        assert client.run(os.getpid) == processes
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate with openssl")
+def test_tls_works_with_the_variables_that_its_error_names(tmp_path):
+    key, certificate = str(tmp_path / "key.pem"), str(tmp_path / "certificate.pem")
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=rankindep"
+    subprocess.run([*making.split(), "-keyout", key, "-out", certificate], capture_output=True)
+    files = {"tls_ca_file": certificate}
+    for role in ("scheduler", "worker", "client"):
+        files |= {f"tls_{role}_cert": certificate, f"tls_{role}_key": key}
+
+    with hosted_cluster(1, f"security=Security(require_encryption=True, **{files})") as (
+        _,
+        address,
+    ):
+        build = ("build-table", "--n", 9, "--p", 3, "--method", "hcl-rho", "--out", tmp_path)
+        refused = run(*build, "--scheduler", address, "--quiet")
+        [line] = refused.stderr.splitlines()
+        assert refused.returncode == 2 and address.startswith("tls://127.0.0.1")
+        named = dict(
+            zip(re.findall(r"DASK_\w+", line), (certificate, certificate, key), strict=True)
+        )
+        done = run(*build, "--scheduler", address, "--quiet", env=os.environ | named)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_a_scheduler_without_workers(tmp_path, monkeypatch):
