@@ -23,7 +23,7 @@ def main() -> None:
         fit_address_space()
         from rankindep_cli._cli.app import app
 
-        app(prog_name="rankindep")
+        app(_arguments(), prog_name="rankindep")
     except RankindepError as error:
         _stop(2, f"Error: {error}")
     except MemoryError:
@@ -35,6 +35,13 @@ def main() -> None:
             _stop(int(ending.code), "Interrupted.")
         gc.freeze()  # Spares the interpreter a last walk through numba's objects.
         raise
+
+
+def _arguments() -> list[str]:
+    """Left to find them itself on Windows, Typer would match `--columns gene*` against files."""
+    if sys.platform == "win32":  # Its shells leave a ~ to the program.
+        return [os.path.expanduser(argument) for argument in sys.argv[1:]]  # noqa: PTH111
+    return sys.argv[1:]
 
 
 def _stop(code: int, message: str) -> None:

@@ -1,5 +1,6 @@
 """Standard output for results, and standard error for everything else."""
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -21,8 +22,14 @@ class Output:
         except OSError as error:
             # Whatever is still buffered, or comes later, must go nowhere.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if not isinstance(error, BrokenPipeError):
+            if not _is_closed_pipe(error):
                 raise SystemExit(f"Error: Could not write the output ({reason(error)}).") from None
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and error.errno == errno.EINVAL
+    )
 
 
 def show(text: str) -> None:

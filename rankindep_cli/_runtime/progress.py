@@ -23,10 +23,12 @@ class Progress:
 
     def say(self, message: str) -> None:
         if self.visible:
-            print(message, file=sys.stderr, flush=True)
+            with suppress(OSError):  # Nobody is reading.
+                print(message, file=sys.stderr, flush=True)
 
     @contextmanager
     def announcing_compilation(self) -> Iterator[None]:
+        """Say so, once, if a kernel has to be compiled within the block."""
         _awaiting_compiler.append(self)
         try:
             yield

@@ -166,7 +166,7 @@ def test_hostile_names_stay_text_in_every_output(tmp_path):
 
 def test_an_ascii_terminal_gets_an_ascii_report():
     done = run(*SCREEN, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert "(p < 0.0001)" in done.stdout and "\\u" not in done.stdout
+    assert "(p <= 0.0001)" in done.stdout and "\\u" not in done.stdout
 
 
 def on_a_terminal(*arguments, **environment):

@@ -8,14 +8,15 @@ from typing import Literal
 from rich import box
 from rich.console import Console
 from rich.table import Table
-from rich.text import Text
+from rich.text import Span, Text
 
 from rankindep_cli._report.escaping import visible
 
 NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
 _WIDEST = 100
 _PLAIN = str.maketrans(
-    {"≤": "<", "←": "<", "•": "*", "─": "-"} | dict(zip("▁▂▃▄▅▆▇█", "_.,-=+*#", strict=True))
+    {"≤": "<=", "≥": ">=", "≠": "!=", "←": "<-", "→": "->", "…": "...", "•": "*", "─": "-"}
+    | dict(zip("▁▂▃▄▅▆▇█", "_.,-=+*#", strict=True))
 )
 
 Cell = str | Text
@@ -37,7 +38,7 @@ class Page:
         )
 
     def line(self, text: str = "", style: str = "") -> None:
-        self._console.print(Text(visible(text), style))
+        self._console.print(_text(Text(visible(text), style)))
 
     def heading(self, text: str) -> None:
         self.line()
@@ -48,7 +49,7 @@ class Page:
         grid.add_column(style="bold", no_wrap=True)
         grid.add_column(overflow="fold")
         for label, value in rows:
-            grid.add_row(Text(label), _text(value))
+            grid.add_row(_text(label), _text(value))
         self.line()
         self._console.print(grid)
 
@@ -67,7 +68,7 @@ class Page:
         for k, header in enumerate(headers):
             justify: Literal["left", "right"] = "left" if k in words or k == 0 else "right"
             table.add_column(
-                header, justify=justify, no_wrap=k not in words and is_wide, overflow="fold"
+                _text(header), justify=justify, no_wrap=k not in words and is_wide, overflow="fold"
             )
         for row in rows:
             table.add_row(*map(_text, row))
@@ -85,12 +86,25 @@ class Page:
 
     def text(self) -> str:
         text = "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
-        is_unicode = (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
-        return text if is_unicode else text.translate(_PLAIN)
+        return text if _is_unicode() else text.translate(_PLAIN)  # For the tables' rules.
+
+
+def _is_unicode() -> bool:
+    return (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
 
 
 def _text(cell: Cell) -> Text:
-    return cell if isinstance(cell, Text) else Text(visible(cell))
+    """Return a cell as it will be shown. A sign in ASCII is wider, which the layout must know."""
+    text = cell if isinstance(cell, Text) else Text(visible(cell))
+    if _is_unicode():
+        return text
+
+    def moved(offset: int) -> int:
+        return len(text.plain[:offset].translate(_PLAIN))
+
+    plain = text.blank_copy(text.plain.translate(_PLAIN))
+    plain.spans = [Span(moved(span.start), moved(span.end), span.style) for span in text.spans]
+    return plain
 
 
 def verdict_style(reject: bool) -> str:
