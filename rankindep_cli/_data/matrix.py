@@ -14,7 +14,8 @@ class Matrix:
 
     `values[j]` holds variable j. NaN marks a missing cell, and infinities are ordinary extremes.
     Only the order within a variable matters, so a variable whose values float64 cannot tell
-    apart (very large integers) is held as numbers in the same order.
+    apart (very large integers) is held as numbers in the same order. Sparse input comes as
+    float32 where that is exact.
     """
 
     values: Floats
@@ -24,9 +25,10 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """The one variable that `screen` holds every other against, with NaN where it is missing.
+    """One annotation of the observations, such as x or their batch, with NaN where it is missing.
 
-    `levels` names the values 0 and 1 of a two-level label. `is_date` says that the values are
+    For a label, `levels` names the values 0, 1, 2, ... They are sorted by name, unless
+    `is_ordered` says that they have an order of their own. `is_date` says that the values are
     seconds since 1970.
     """
 
@@ -34,3 +36,19 @@ class Predictor:
     name: str
     levels: tuple[str, ...] = ()
     is_date: bool = False
+    is_ordered: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A matrix and what else is known of the same observations. `matrix` carries all the notes.
+
+    `labels` are label columns and dates that nothing asked for, from which hints can be made.
+    """
+
+    matrix: Matrix
+    x: Predictor | None = None
+    within: tuple[Predictor, ...] = ()
+    given: tuple[Predictor, ...] = ()
+    against: Matrix | None = None
+    labels: tuple[Predictor, ...] = ()

@@ -8,7 +8,7 @@ from rankindep_cli._reading.formats.binary import read_binary
 from rankindep_cli._reading.formats.in_memory import from_object
 from rankindep_cli._reading.formats.workbook import read_workbook
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.cells import Table
+from rankindep_cli._reading.table.cells import Origin, Table
 from rankindep_cli._reading.table.parsing import blank_missing_codes
 from rankindep_cli._reading.text import genomics
 from rankindep_cli._reading.text.delimited import read_delimited
@@ -30,6 +30,8 @@ _OTHER_FORMATS = (
 def load_table(source: Any, options: ReadOptions) -> Table:
     is_file = isinstance(source, str | os.PathLike)
     table = _from_file(source, options) if is_file else from_object(source, options)
+    if is_file:
+        table.origin = Origin.FILE
     if not table.cells.kinds.size:
         lacking = "rows of data" if table.headers else "columns"
         raise RankindepError(f"The table has no {lacking}.")

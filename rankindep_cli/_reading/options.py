@@ -21,6 +21,8 @@ class Reading(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     header: bool | None
+    pivot: str | Iterable[str] | None
+    table: str | int | None
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class ReadOptions:
 
     `columns` and `exclude` hold names or globs of the file's columns as it is written, before
     transposing. An item may be a comma-separated list. A `sep` of one space means runs of spaces
-    or tabs.
+    or tabs. `pivot` names the columns of a long table that hold the observation, the variable
+    and the value. `table` is a sheet, a layer or one of several stacked tables.
     """
 
     transpose: bool = False
@@ -40,10 +43,14 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     header: bool | None = None
+    pivot: tuple[str, ...] | None = None
+    table: str | int | None = None
 
     def __post_init__(self) -> None:
         for name in ("columns", "exclude", "na"):
-            object.__setattr__(self, name, _as_texts(getattr(self, name)))
+            object.__setattr__(self, name, as_texts(getattr(self, name)))
+        if self.pivot is not None:
+            object.__setattr__(self, "pivot", _three_names(self.pivot))
         if self.sep is not None:
             object.__setattr__(self, "sep", _separator(self.sep))
         if self.decimal not in (None, ".", ","):
@@ -52,13 +59,32 @@ class ReadOptions:
             _check_encoding(self.encoding)
 
 
-def _as_texts(items: object) -> tuple[str, ...]:
+def label_text(label: object) -> str:
+    """A frame's name for a row or column, with the levels of a tuple joined."""
+    if isinstance(label, tuple):
+        return "_".join(filter(None, map(label_text, label)))
+    return "" if label is None else str(label)
+
+
+def as_texts(items: object) -> tuple[str, ...]:
     """Take a lone name or number as a list of one, rather than as a list of its characters."""
     if items is None:
         return ()
     if isinstance(items, str) or not hasattr(items, "__iter__"):
         return (str(items),)
-    return tuple(str(item) for item in items)
+    return tuple(label_text(item) if isinstance(item, tuple) else str(item) for item in items)
+
+
+def _three_names(pivot: object) -> tuple[str, ...]:
+    names = as_texts(pivot)
+    if len(names) == 1:
+        names = tuple(name.strip() for name in names[0].split(","))
+    if len(set(names)) != 3 or len(names) != 3 or not all(names):
+        raise RankindepError(
+            "--pivot takes three different columns, those of the observation, the variable and "
+            f"the value, as in --pivot date,ticker,price. It was given {','.join(names)!r}."
+        )
+    return names
 
 
 def _separator(spelling: str) -> str:

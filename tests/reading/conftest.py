@@ -1,6 +1,6 @@
 import pytest
 
-from rankindep_cli._reading import ReadOptions, read_matrix, read_screening
+from rankindep_cli._reading import ReadOptions, read_matrix, read_screening, read_study
 from rankindep_cli._runtime.errors import RankindepError
 
 
@@ -40,3 +40,16 @@ def screen(write):
         return read_screening(write(content), x, samples, ReadOptions(**options))
 
     return screen
+
+
+@pytest.fixture
+def study(write):
+    """Read text, with the texts of its sheet and second table, and any other options."""
+
+    def study(content, **options):
+        asked = {key: options.pop(key, None) for key in ("x", "within", "given", "against_columns")}
+        for key in {"samples", "against"} & options.keys():
+            asked[key] = write(options.pop(key), key)
+        return read_study(write(content), ReadOptions(**options), **asked)
+
+    return study

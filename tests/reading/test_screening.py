@@ -165,7 +165,7 @@ def test_sheet_of_labels_with_numeric_sample_names(screen):
     [
         ("id,hours\na,1\nb,2\nc,3\n", "Did you mean 'hours'"),
         ("id,hour\na,1\nb,2\n", "lacks 1 of the 3 samples: 'c'"),
-        ("id,hour\na,1\nb,2\nc,3\na,4\n", "two values of x, at line 2 and line 5"),
+        ("id,hour\na,1\nb,2\nc,3\na,4\n", "two values of 'hour', at line 2 and line 5"),
         ("", "In the sample sheet"),
     ],
 )

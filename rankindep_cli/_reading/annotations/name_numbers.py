@@ -24,7 +24,7 @@ _UNITS = {
 }
 _TIME_TAGS = {"zt", "ct", "t", "d", "tp", "time", "timepoint", "hr", "hour", "day", "week", "month"}
 _REPLICATE_TAGS = {"rep", "repl", "replicate", "r", "batch", "lane", "run"}
-_WAY_OUT = "Put each sample's x in a sample sheet, and give --samples FILE --x COLUMN."
+_WAY_OUT = "Put each sample's value in a sample sheet, and give --samples FILE --x COLUMN."
 
 
 class _Number(NamedTuple):
@@ -43,7 +43,7 @@ class _Number(NamedTuple):
         return self.tag in _TIME_TAGS or bool(self.unit)
 
 
-def numbers_in_names(names: Sequence[str], notes: list[str]) -> list[float]:
+def numbers_in_names(names: Sequence[str], subject: str, notes: list[str]) -> list[float]:
     """Take the one number that varies, else the one marked as a time, else stop."""
     found = [_numbers(name) for name in names]
     if lacking := [name for name, numbers in zip(names, found, strict=True) if not numbers]:
@@ -55,7 +55,7 @@ def numbers_in_names(names: Sequence[str], notes: list[str]) -> list[float]:
     _check_comparable(names, chosen)
     examples = dict.fromkeys((0, len(names) // 2, len(names) - 1))
     taken = ", ".join(f"{number_text(chosen[i].value)} from {quote(names[i])}" for i in examples)
-    notes.append(f"x is the number in each observation's name: {taken}.")
+    notes.append(f"{subject} is the number in each observation's name: {taken}.")
     return [number.value for number in chosen]
 
 

@@ -1,70 +1,130 @@
-"""A row or column of cells as the x of a screen: numbers, dates, or a two-level label."""
-
-from collections.abc import Callable
+"""An annotation as numbers, dates or a label, to serve as x, as groups or as a covariate."""
 
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._reading.table.cells import MISSING, NUMBER, TEXT, Cells
+from rankindep_cli._reading.annotations.annotation import Annotation
+from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells
 from rankindep_cli._reading.table.dates import looks_like_date, parse_clock_times, parse_dates
 from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import Caution, quote, quote_some
+
+X, WITHIN, GIVEN = "--x", "--within", "--given"
+_MOST_OWN_LABELS = 0.9
 
 
 def to_predictor(
-    cells: Cells, name: str, place: Callable[[int], str], na: tuple[str, ...], notes: list[str]
+    annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[str]
 ) -> Predictor:
-    """`place` says where the cell at an index stands, for messages."""
+    try:
+        return _convert(annotation, flag, na, notes)
+    except RankindepError as error:
+        raise RankindepError(f"{error}{annotation.advice}") from None
+
+
+def as_label(name: str, cells: Cells, levels: list[str]) -> Predictor:
+    """Cells that hold none of the `levels` are missing."""
+    return Predictor(cells.look_up(levels, np.arange(len(levels))), name, tuple(levels))
+
+
+def _convert(annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[str]) -> Predictor:
+    name, cells = annotation.name, annotation.cells
+    subject = f"x ({quote(name)})" if flag == X else f"{flag} {quote(name)}"
     is_number, is_text = cells.kinds >= NUMBER, cells.kinds == TEXT
     if not is_text.any():
         if not is_number.any():
-            raise RankindepError(f"x ({quote(name)}) has no values. Choose another --x.")
+            raise RankindepError(f"{subject} has no values. Choose another {flag}.")
+        if (cells.kinds == CODED).any():
+            return _ordered(name, cells)
         return Predictor(np.array(cells.ordered_numbers()), name)
 
-    texts = cells.texts()
-    if is_number.any():
+    if is_number.any() and flag != WITHIN:
         i = int(is_text.argmax())
+        text = quote(cells.text(i))
         raise RankindepError(
-            f"x ({quote(name)}) mixes numbers with text: {quote(texts[i])} ({place(i)}) is not a "
-            f"number. Correct it, or give --na {quote(texts[i])} if it means a missing value."
+            f"{subject} mixes numbers with text: {text} ({annotation.place(i)}) is not a "
+            f"number. Correct it, or give --na {text} if it means a missing value."
         )
-    levels = sorted({texts[i] for i in np.flatnonzero(is_text)})
+    levels = sorted(cells[is_text | is_number].distinct_texts())
+    if flag != WITHIN:
+        if hours := parse_clock_times(levels):
+            notes.append(f"{subject} was read as a time of day, in hours from midnight.")
+            return Predictor(cells.look_up(levels, hours), name)
+        if seconds := parse_dates(levels, notes):
+            return Predictor(cells.look_up(levels, seconds), name, is_date=True)
+        _refuse_broken_dates(annotation, subject, levels)
+    spelled = set(cells[cells.kinds == MISSING].distinct_texts()) - set(na)
+    levels = _with_none(levels, sorted(spelled & set(MISSING_OR_LABEL)), subject, flag, notes)
+    label = as_label(name, cells, levels)
+    _check_label(label, subject, flag, notes)
+    return label
+
+
+def _ordered(name: str, cells: Cells) -> Predictor:
+    present = np.flatnonzero(cells.kinds >= NUMBER)
+    _, firsts, codes = np.unique(cells.numbers[present], return_index=True, return_inverse=True)
+    values = np.full(len(cells.kinds), np.nan)
+    values[present] = codes
+    return Predictor(values, name, tuple(cells[present[firsts]].texts()), is_ordered=True)
+
+
+def _with_none(
+    levels: list[str], doubtful: list[str], subject: str, flag: str, notes: list[str]
+) -> list[str]:
+    """Add the words that could mean a missing value, where they more likely name a group."""
     if len(levels) == 1:
-        spelled = {texts[i] for i in np.flatnonzero(cells.kinds == MISSING)}
-        levels = sorted((spelled & set(MISSING_OR_LABEL)) - set(na)) + levels
-
-    def spread(values: list[float]) -> np.ndarray:
-        value_of = dict(zip(levels, values, strict=True))
-        return np.array([value_of.get(text, np.nan) for text in texts])
-
-    if hours := parse_clock_times(levels):
-        notes.append(f"x ({quote(name)}) was read as a time of day, in hours from midnight.")
-        return Predictor(spread(hours), name)
-    if seconds := parse_dates(levels, notes):
-        return Predictor(spread(seconds), name, is_date=True)
-    if len(levels) == 2 and levels[0].lower() != levels[1].lower():
-        return Predictor(spread([0.0, 1.0]), name, levels=tuple(levels))
-    raise _unusable(name, levels, texts, place)
-
-
-def _unusable(
-    name: str, levels: list[str], texts: list[str], place: Callable[[int], str]
-) -> RankindepError:
-    if sum(map(looks_like_date, levels)) > len(levels) / 2:
-        odd = next((level for level in levels if not looks_like_date(level)), None)
-        which = f"{quote(odd)} ({place(texts.index(odd))})" if odd else quote_some(levels, 3)
-        return RankindepError(
-            f"x ({quote(name)}) looks like dates, but they are not all valid and of one form: "
-            f"{which}. Write them as year-month-day, such as 2024-03-31."
+        return doubtful + levels
+    is_two_groups = flag == X and len(levels) == 2
+    groups = [word for word in doubtful if word.lower() == "none" and not is_two_groups]
+    if groups:
+        notes.append(
+            f"In {subject}, {quote_some(groups)} was read as a label. If it means a missing "
+            f"value, give --na {groups[0]}."
         )
-    if len({level.lower() for level in levels}) == 1:
-        return RankindepError(
-            f"x ({quote(name)}) has one label throughout ({quote_some(levels)}), so nothing can "
+    if gaps := [word for word in doubtful if word not in groups]:
+        notes.append(
+            f"In {subject}, {quote_some(gaps)} was read as missing. If it is a label, rename it."
+        )
+    return sorted(levels + groups)
+
+
+def _refuse_broken_dates(annotation: Annotation, subject: str, levels: list[str]) -> None:
+    if sum(map(looks_like_date, levels)) <= len(levels) / 2 or len(levels) == 2:
+        return
+    which = quote_some(levels, 3)
+    if odd := next((level for level in levels if not looks_like_date(level)), None):
+        which = f"{quote(odd)} ({annotation.place(annotation.cells.texts().index(odd))})"
+    raise RankindepError(
+        f"{subject} looks like dates, but they are not all valid and of one form: {which}. "
+        "Write them as year-month-day, such as 2024-03-31."
+    )
+
+
+def _check_label(label: Predictor, subject: str, flag: str, notes: list[str]) -> None:
+    levels = label.levels
+    spelling_of = {level.lower(): level for level in levels}
+    if flag == X and len(spelling_of) == 1:
+        raise RankindepError(
+            f"{subject} has one label throughout ({quote_some(levels)}), so nothing can "
             "depend on it. Choose another --x."
         )
-    return RankindepError(
-        f"x ({quote(name)}) has {len(levels):,} different labels ({quote_some(levels)}). It must "
-        "be numbers, dates or a label with two levels. Code the labels as numbers, or if they are "
-        "the observations' names and hold a number, give --x @names."
-    )
+    rows = int((~np.isnan(label.values)).sum())
+    if len(levels) > max(2, _MOST_OWN_LABELS * rows):
+        way_out = (
+            "Code the labels as numbers, or if they are the observations' names and hold a "
+            "number, give --x @names."
+            if flag == X
+            else "Name something that several rows share, such as their batch."
+        )
+        raise RankindepError(
+            f"{subject} has {len(levels):,} different labels in {rows:,} rows "
+            f"({quote_some(levels)}), so it makes no groups to compare. {way_out}"
+        )
+    if twin := next((level for level in levels if spelling_of[level.lower()] != level), None):
+        notes.append(
+            Caution(
+                f"In {subject}, {quote(twin)} and {quote(spelling_of[twin.lower()])} were read as "
+                "two groups. If they are one, spell them alike."
+            )
+        )

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_arrow, from_columns
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.options import ReadOptions, label_text
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Table
+from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Origin, Table
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
 
@@ -23,7 +23,7 @@ def from_object(source: Any, options: ReadOptions) -> Table:
     if isinstance(source, pa.Table):
         return from_arrow(source, options)
     if hasattr(source, "to_frame"):
-        source = source.to_frame(name="" if source.name is None else str(source.name))
+        source = source.to_frame(name=label_text(source.name))
     if hasattr(source, "iloc"):
         return _from_pandas(source, options)
     if hasattr(source, "to_arrow"):
@@ -91,20 +91,15 @@ def _from_pandas(frame: Any, options: ReadOptions) -> Table:
     index = frame.index
     is_default = index.names == [None] and np.array_equal(index, np.arange(len(index)))
     levels = [] if is_default else [index.get_level_values(k) for k in range(index.nlevels)]
-    headers = [_label(label) for label in (*(level.name for level in levels), *frame.columns)]
+    headers = [label_text(label) for label in (*(level.name for level in levels), *frame.columns)]
     if set(frame.dtypes) == {np.dtype(np.float64)}:  # Far quicker than a Series a column.
         columns = iter(frame.to_numpy().T)
     else:
         columns = (series for _, series in frame.items())
     table = from_columns(headers, map(_column, chain(levels, columns)), len(frame), options)
     table.name_columns = tuple(range(len(levels)))
+    table.origin = Origin.PANDAS
     return table
-
-
-def _label(label: object) -> str:
-    if isinstance(label, tuple):
-        return "_".join(filter(None, map(_label, label)))
-    return "" if label is None else str(label)
 
 
 def _column(values: Any) -> pa.Array:

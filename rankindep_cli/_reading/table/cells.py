@@ -1,14 +1,18 @@
 """A table as it is written, before anything is chosen, set aside or turned."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._reading.table import buffers
+from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import number_text
 
 # The kinds of cell. Those from NUMBER up hold a number.
@@ -18,6 +22,7 @@ TEXT = 2
 NUMBER = 3
 FORMATTED = 4  # A number written like 1,234 or 5% or TRUE.
 LONG = 5  # A number that may have more digits than float64 holds. Its word has them all.
+CODED = 6  # A word, with its place in an order as its number.
 
 LARGEST_EXACT_INTEGER = 2.0**53
 
@@ -50,6 +55,24 @@ class Cells:
 
     def text(self, *position: int) -> str:
         return self[tuple(np.array([i]) for i in position)].texts()[0]
+
+    def distinct_texts(self) -> list[str]:
+        """The different texts of a row or column, in the order in which they first occur."""
+        return list(self.strings().unique().to_pylist())
+
+    def strings(self) -> pa.Array:
+        """`texts`, as an Arrow array."""
+        if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
+            return buffers.strings(self.texts())
+        return buffers.take(self.words, self.word_at)
+
+    def look_up(self, texts: Sequence[str], values: Any) -> NDArray[np.float64]:
+        """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
+        places = pc.index_in(self.strings(), value_set=buffers.strings(texts))
+        is_known = buffers.mask(places.is_valid())
+        found = np.full(len(places), np.nan)
+        found[is_known] = np.asarray(values)[to_numpy(places, np.int32)[is_known]]
+        return found
 
     def ordered_numbers(self) -> NDArray[np.float64]:
         """The numbers of a row or column, or their ranks if float64 ties some that differ."""
@@ -104,12 +127,22 @@ class CellWriter:
         )
 
 
+class Origin(Enum):
+    """What a table was, which decides what a pandas index can be matched with."""
+
+    FILE = auto()
+    PANDAS = auto()
+    ARRAY = auto()
+
+
 @dataclass(eq=False)
 class Table:
     """Rows by columns of cells, and what their source says about them.
 
     `headers` has '' for a column without a name. `name_columns` are known to name the rows.
     `annotation_columns` and `annotation_rows` are known to describe the data rather than be data.
+    `column_annotations` has a text for each column, from outside the table itself.
+    `is_in_sample_order` marks a sheet whose format promises the order of the samples.
     `lines` numbers each row as its source does, in units of `line_word`.
     """
 
@@ -119,7 +152,10 @@ class Table:
     name_columns: tuple[int, ...] = ()
     annotation_columns: tuple[int, ...] = ()
     annotation_rows: tuple[int, ...] = ()
+    column_annotations: dict[str, list[str]] = field(default_factory=dict)
     has_genes_in_rows: bool = False
+    is_in_sample_order: bool = False
+    origin: Origin = Origin.ARRAY
     lines: NDArray[np.int64] | None = None
     line_word: str = "row"
 

@@ -6,7 +6,12 @@ from datetime import UTC, datetime
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._reading.table.cells import TEXT, Cells
+from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import quote
 
@@ -26,6 +31,7 @@ _UNMISTAKABLE = (
     *("%b %Y", "%B %Y", "%b-%Y"),
 )
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %H.%M.%S", " %I:%M %p", " %I:%M:%S %p")
+_MOST_PARSED_IN_PASSING = 3000
 
 
 def looks_like_date(text: str) -> bool:
@@ -65,6 +71,24 @@ def parse_dates(texts: Sequence[str], notes: list[str]) -> list[float] | None:
             "their order, and so the result, would be the same."
         )
     return by_day or by_month
+
+
+def quick_seconds(cells: Cells) -> NDArray[np.float64] | None:
+    """Seconds since 1970 of a row or column of dates, or None if they are unclear or dear."""
+    is_text = cells.kinds == TEXT
+    seconds = np.full(len(is_text), np.nan)
+    try:
+        moments = buffers.take(cells.words, cells.word_at[is_text]).cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        texts = cells[is_text].distinct_texts()
+    else:
+        seconds[is_text] = to_numpy(moments, np.int64) / 1e6
+        return seconds
+    try:
+        parsed = len(texts) <= _MOST_PARSED_IN_PASSING and parse_dates(texts, [])
+    except RankindepError:
+        return None
+    return cells.look_up(texts, parsed) if parsed else None
 
 
 def _parse_any(texts: Sequence[str], forms: Sequence[str]) -> list[float] | None:

@@ -69,7 +69,11 @@ def suggest(word: str, names: Sequence[str]) -> str:
 
 
 def match_columns(
-    items: Sequence[str], names: Sequence[str], headers: Sequence[str], flag: str
+    items: Sequence[str],
+    names: Sequence[str],
+    headers: Sequence[str],
+    flag: str,
+    noun: str = "column",
 ) -> Mask:
     """Which columns the items name, by their unique `names` or their `headers` as written."""
     found = np.zeros(len(names), bool)
@@ -91,8 +95,9 @@ def match_columns(
         for pattern in list(filter(None, patterns)) or [item]:
             if not (hits := look_up(pattern)):
                 raise RankindepError(
-                    f"{flag} {quote(pattern)} matches no column.{suggest(pattern, names)} "
-                    f"The columns, as the file is written, are {quote_some(names, 8)}."
+                    f"{flag} {quote(pattern)} matches no {noun}.{suggest(pattern, names)} "
+                    f"The {noun}s{', as the file is written,' if noun == 'column' else ''} are "
+                    f"{quote_some(names, 8)}."
                 )
             found[hits] = True
     return found

@@ -28,20 +28,10 @@ class Triage:
     notes: list[str]
 
 
-def triage(
-    table: Table,
-    labels: Labels,
-    *,
-    transpose: bool,
-    taken_row: int | None = None,
-    taken_column: int | None = None,
-) -> Triage:
-    """Sort the chosen cells. A taken row or column is in use elsewhere, and is passed over."""
+def triage(table: Table, labels: Labels, *, transpose: bool, taken: list[int]) -> Triage:
+    """Sort the chosen cells. The `taken` columns, or rows if transposed, are in use elsewhere."""
     in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
-    if taken_row is not None:
-        in_rows[taken_row] = False
-    if taken_column is not None:
-        in_columns[taken_column] = False
+    (in_rows if transpose else in_columns)[taken] = False
     notes = _set_aside_known(table, labels, in_rows, in_columns, transpose)
 
     if (total := _row_of_totals(table, labels, in_rows, in_columns)) is not None:

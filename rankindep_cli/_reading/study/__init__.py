@@ -1,0 +1,1 @@
+"""A table and what goes with it, all lined up by observation."""

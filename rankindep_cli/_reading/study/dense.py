@@ -1,0 +1,150 @@
+"""A table of cells as a dataset."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
+from rankindep_cli._reading.annotations.matching import Observations, are_names
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.study.dataset import Part
+from rankindep_cli._reading.table.assembly import assemble
+from rankindep_cli._reading.table.buffers import Indices
+from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
+from rankindep_cli._reading.table.hints import looks_turned
+from rankindep_cli._reading.table.labels import Labels
+from rankindep_cli._reading.table.names import is_heading_of_ids, unique_names
+from rankindep_cli._reading.table.parsing import parse_texts
+from rankindep_cli._reading.table.spelling import looks_numeric
+from rankindep_cli._reading.table.triage import triage
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import quote
+
+_TURN_BACK = " A column has that name: try without --transpose."
+_MOST_NAMINGS = 8
+
+
+class DenseDataset:
+    """A line is a column, or under --transpose a row: a variable or an annotation."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options, self.is_turned = table, options, options.transpose
+        self.labels = Labels(table, options)
+        self._lines = table.cells if self.is_turned else table.cells.transposed()
+        self._around = table.column_annotations if self.is_turned else {}
+
+    def has(self, name: str) -> bool:
+        return name in self._line_of or name in self._around or name in self._corner()
+
+    def variable_names(self) -> list[str]:
+        annotations = set(self.annotation_names())
+        return [name for name in self._line_of if name not in annotations]
+
+    def annotation_names(self) -> list[str]:
+        names = list(self._line_of)
+        return [*self._corner(), *self._around, *(names[i] for i in self._annotation_lines)]
+
+    def namings(self) -> list[list[str]]:
+        first = self.table.headers if self.is_turned else self.labels.rows
+        lines = [self._lines[i].texts() for i in self._annotation_lines[:_MOST_NAMINGS]]
+        others = [texts for texts in (*self._around.values(), *lines) if texts != first]
+        return [first] * any(first) + list(filter(are_names, others))
+
+    def name_by_ids(self, headings: Sequence[str]) -> None:
+        first = self.labels.first_column
+        heading = self.table.headers[first]
+        is_id = is_heading_of_ids(heading) or (heading and heading in headings)
+        if is_id and not self.is_turned and not self.table.name_columns:
+            self.labels.name_rows_by(first)
+
+    def turning_advice(self, name: str = "") -> str:
+        if self.is_turned:
+            return _TURN_BACK if name in self.labels.columns else ""
+        if name and (name in self.labels.rows or name in self.table.column_annotations):
+            return " A row has that name: try --transpose."
+        if looks_turned(self.table, self.labels):
+            return " The file looks as if it has its variables in rows: try --transpose."
+        return ""
+
+    def read(self, taken: Sequence[str]) -> Part:
+        table, labels = self.table, self.labels
+        lines = {name: self._only_line(name) for name in taken if name in self._line_of}
+        is_header_taken = any(name in self._corner() and name not in lines for name in taken)
+        if is_header_taken and not labels.name_columns:
+            labels.name_rows_by(labels.first_column)
+        data = triage(table, labels, transpose=self.is_turned, taken=list(lines.values()))
+        kept = data.columns if self.is_turned else data.rows
+        empty = data.empty_columns if self.is_turned else data.empty_rows
+        has_index = table.origin is Origin.PANDAS and (
+            table.headers != list(map(str, range(len(table.headers))))
+            if self.is_turned
+            else bool(table.name_columns)
+        )
+        return Part(
+            assemble(table, labels, data, self.options),
+            Observations(kept, self.namings, table.origin, has_index, empty),
+            {name: self._annotation(name, lines.get(name)).at(kept) for name in taken},
+            partial(self._spare, taken, kept),
+        )
+
+    @cached_property
+    def _line_of(self) -> dict[str, int]:
+        names = unique_names(self.labels.rows) if self.is_turned else self.labels.columns
+        return {name: i for i, name in enumerate(names)}
+
+    @cached_property
+    def _annotation_lines(self) -> list[int]:
+        """The lines that are mostly text, and those that the format says are not data."""
+        kinds = self._lines.kinds[:, :200]
+        is_text = kinds == TEXT
+        if self.is_turned:
+            is_text[:, [j for j in self.labels.name_columns if j < 200]] = False
+        suspects = np.flatnonzero(is_text.any(axis=1))
+        wordy = is_text[suspects].sum(axis=1) > (kinds[suspects] >= NUMBER).sum(axis=1)
+        declared = self.table.annotation_rows if self.is_turned else self.table.annotation_columns
+        return sorted({*suspects[wordy].tolist(), *declared})
+
+    def _corner(self) -> list[str]:
+        """The first cell of the header, if it can name the header row."""
+        cell = self.table.headers[(*self.labels.name_columns, self.labels.first_column)[0]]
+        return [cell] if self.is_turned and cell and not looks_numeric(cell) else []
+
+    def _only_line(self, name: str) -> int:
+        written = self.labels.rows if self.is_turned else self.table.headers
+        if (repeats := written.count(name)) > 1:
+            raise RankindepError(
+                f"{repeats} {'rows' if self.is_turned else 'columns'} are called {quote(name)}, "
+                "so either could be meant. Rename all but one."
+            )
+        return self._line_of[name]
+
+    def _annotation(self, name: str, line: int | None) -> Annotation:
+        table = self.table
+        if line is not None and not self.is_turned:
+            return replace(from_column(table, line, name), advice=self.turning_advice())
+        if line is not None:
+            columns = self.labels.columns
+            return Annotation(name, table.cells[line], lambda j: f"column {quote(columns[j])}")
+        if name in self._around:
+            return from_texts(self._around[name], name, self.options)
+        is_numeric = (table.cells.kinds[:, table.headers.index(name)] >= NUMBER).all()
+        header = from_texts(table.headers, name, self.options)
+        return replace(header, advice=_TURN_BACK if is_numeric else "")
+
+    def _spare(self, taken: Sequence[str], kept: Indices) -> Iterator[Annotation]:
+        for name, texts in self._around.items():
+            if name not in taken:
+                yield Annotation(name, parse_texts(texts, ".")[kept], str)
+        for i in self._annotation_lines:
+            name = self._line_name(i)
+            if name not in taken:
+                yield Annotation(name, self._lines[i, kept], str)
+        if self.is_turned and len(kept) <= 100_000:
+            yield Annotation("@names", parse_texts(self.table.headers, ".")[kept], str)
+
+    def _line_name(self, line: int) -> str:
+        if not self.is_turned:
+            return self.labels.columns[line]
+        return self.labels.rows[line] or f"v{line + 1}"
