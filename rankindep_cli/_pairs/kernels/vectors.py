@@ -7,16 +7,30 @@ counts must be constants. Nothing checks bounds: callers pad their arrays to who
 
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 LANES = 64  # Bytes in the widest register, and so the number of pairs that share an instruction.
+MOST_TALLIES = 31  # Each adds up to 8 to a byte.
+
+
+@cache
+def has_feature(name: str) -> bool:
+    """Say whether the processor that numba compiles for has this feature, as LLVM names it."""
+    features = config.CPU_FEATURES
+    return f"+{name}" in (get_host_cpu_features() if features is None else features).split(",")
+
+
+def counts_bits_by_word() -> bool:
+    return has_feature("avx512vpopcntdq")
 
 
 def padded(count: int, multiple: int = LANES) -> int:
@@ -47,9 +61,9 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
 
 
-def _pointer(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
+def _pointer(context: Any, builder: Any, kinds: Any, args: Any, vector: Vector) -> Any:
     """Return the address of `array[index]`, the first two arguments, as a vector's address."""
-    array_type, index_type = signature.args[:2]
+    array_type, index_type = kinds[:2]
     array = context.make_array(array_type)(context, builder, args[0])
     if isinstance(index_type, types.BaseTuple):
         parts = zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True)
@@ -75,7 +89,7 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     vector = Vector(array.dtype, lanes.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, args, vector), align=1)
+        return builder.load(_pointer(context, builder, signature.args, args, vector), align=1)
 
     return vector(array, index, lanes), generate
 
@@ -87,7 +101,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _pointer(context, builder, signature, args, vector), align=1)
+        builder.store(args[2], _pointer(context, builder, signature.args, args, vector), align=1)
 
     return types.none(array, index, vector), generate
 
@@ -95,7 +109,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 @intrinsic(prefer_literal=True)
 def full(_: Any, lanes: Any, value: Any, dtype: Any) -> Any:
     """Return a vector with `value` in every lane, as `np.full` does."""
-    vector = Vector(dtype.instance_type, lanes.literal_value)
+    vector = Vector(dtype.dtype, lanes.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _broadcast(context, builder, args[1], signature.args[1], vector)
@@ -105,11 +119,14 @@ def full(_: Any, lanes: Any, value: Any, dtype: Any) -> Any:
 
 @intrinsic
 def widen(_: Any, vector: Any, dtype: Any) -> Any:
-    """Convert lanes of non-negative integers to a wider integer type or to floats."""
-    result = Vector(dtype.instance_type, vector.lanes)
+    """Convert lanes of integers to an integer type at least as wide, or to floats."""
+    result = Vector(dtype.dtype, vector.lanes)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        convert = builder.uitofp if isinstance(result.dtype, types.Float) else builder.zext
+        if isinstance(result.dtype, types.Float):
+            convert = builder.sitofp if vector.dtype.signed else builder.uitofp
+        else:
+            convert = builder.sext if vector.dtype.signed else builder.zext
         return convert(args[0], context.get_value_type(result))
 
     return result(vector, dtype), generate
@@ -142,6 +159,74 @@ def popcount(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def tally(_: Any, total: Any, words: Any) -> Any:
+    """Add the count of each 32-bit lane's set bits to `total`, in a form that `settle` reads.
+
+    A total starts at zero and takes at most `MOST_TALLIES`. Most processors count bits only by
+    the byte, so there each byte keeps its own count until the end.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = 32 if counts_bits_by_word() else 8
+        kind = ir.VectorType(ir.IntType(bits), words.lanes * 32 // bits)
+        count = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(kind, [kind]), f"llvm.ctpop.v{kind.count}i{bits}"
+        )
+        before, counted = (builder.bitcast(value, kind) for value in args)
+        return builder.bitcast(builder.add(before, builder.call(count, [counted])), args[0].type)
+
+    return total(total, words), generate
+
+
+@intrinsic
+def settle(_: Any, total: Any) -> Any:
+    """Return the number of bits that `tally` has counted in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = args[0]
+        for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
+            shift, low = (value.type([number] * total.lanes) for number in (bits, mask))
+            high = builder.and_(builder.lshr(value, shift), low)
+            value = builder.add(builder.and_(value, low), high)
+        return value
+
+    return total(total), generate
+
+
+@intrinsic
+def turn_square(_: Any, source: Any, start: Any, step: Any, target: Any, index: Any) -> Any:
+    """Copy 8 x 8 integers, transposed and cut to the target's type.
+
+    The rows read begin at `source[start]`, `step` items apart. The rows written are consecutive,
+    and begin at `target[index]`.
+    """
+    read, written = Vector(source.dtype, 8), Vector(target.dtype, 8)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def places(first: int, vector: Vector, stride: Any) -> list[Any]:
+            pair = slice(first, first + 2)
+            address = _pointer(context, builder, signature.args[pair], args[pair], vector)
+            item = builder.bitcast(address, context.get_value_type(vector.dtype).as_pointer())
+            offsets = (builder.mul(stride, stride.type(k)) for k in range(8))
+            return [builder.bitcast(builder.gep(item, [k]), address.type) for k in offsets]
+
+        kind = context.get_value_type(written)
+        rows = [builder.trunc(builder.load(at, align=1), kind) for at in places(0, read, args[2])]
+        picks = ir.VectorType(ir.IntType(32), 8)
+        halves = [picks([half + k // 2 + 8 * (k % 2) for k in range(8)]) for half in (0, 4)]
+        for _ in range(3):
+            rows = [
+                builder.shuffle_vector(rows[k], rows[k + 4], h) for k in range(4) for h in halves
+            ]
+        shape = context.make_array(target)(context, builder, args[3]).shape
+        length = builder.extract_value(shape, target.ndim - 1)
+        for row, at in zip(rows, places(3, written, length), strict=True):
+            builder.store(row, at, align=1)
+
+    return types.none(source, start, types.intp, target, index), generate
+
+
+@intrinsic
 def lane(_: Any, vector: Any, index: Any) -> Any:
     """Return one lane as a scalar."""
 
@@ -152,7 +237,7 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
 
 
 def _define(symbols: tuple[Any, ...], emit: Callable[..., Any], *, compares: bool = False) -> None:
-    """Teach numba an operator. `emit(builder, is_float, left, right)` writes its instruction."""
+    """Teach numba an operator. `emit(builder, dtype, left, right)` writes its instruction."""
 
     def infer(_: Any) -> Any:
         def result(left: Any, right: Any) -> Any:
@@ -165,7 +250,7 @@ def _define(symbols: tuple[Any, ...], emit: Callable[..., Any], *, compares: boo
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector, kind = signature.args
         right = _broadcast(context, builder, args[1], kind, vector)
-        return emit(builder, isinstance(vector.dtype, types.Float), args[0], right)
+        return emit(builder, vector.dtype, args[0], right)
 
     for symbol in symbols:
         type_callable(symbol)(infer)
@@ -173,17 +258,31 @@ def _define(symbols: tuple[Any, ...], emit: Callable[..., Any], *, compares: boo
         lower_builtin(symbol, Vector, types.Number)(generate)
 
 
-# Integer lanes hold no negative numbers anywhere in this package, so they compare and shift
-# as unsigned.
-_define((operator.add, operator.iadd), lambda b, f, x, y: (b.fadd if f else b.add)(x, y))
-_define((operator.sub,), lambda b, f, x, y: (b.fsub if f else b.sub)(x, y))
-_define((operator.mul,), lambda b, f, x, y: (b.fmul if f else b.mul)(x, y))
-_define((operator.truediv,), lambda b, f, x, y: b.fdiv(x, y))
-_define((operator.and_,), lambda b, f, x, y: b.and_(x, y))
-_define((operator.xor,), lambda b, f, x, y: b.xor(x, y))
-_define((operator.rshift,), lambda b, f, x, y: b.lshr(x, y))
-_define(
-    (operator.lt,),
-    lambda b, f, x, y: (b.fcmp_ordered if f else b.icmp_unsigned)("<", x, y),
-    compares=True,
-)
+def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
+    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        name = for_floats if isinstance(dtype, types.Float) else for_integers
+        return getattr(builder, name)(left, right)
+
+    return emit
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+        if isinstance(dtype, types.Float):
+            return builder.fcmp_ordered(symbol, left, right)
+        return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, left, right)
+
+    return emit
+
+
+_define((operator.add, operator.iadd), _instruction("add", "fadd"))
+_define((operator.sub, operator.isub), _instruction("sub", "fsub"))
+_define((operator.mul,), _instruction("mul", "fmul"))
+_define((operator.truediv,), _instruction("", "fdiv"))
+_define((operator.and_,), _instruction("and_"))
+_define((operator.or_,), _instruction("or_"))
+_define((operator.xor,), _instruction("xor"))
+_define((operator.lshift,), _instruction("shl"))
+_define((operator.rshift,), _instruction("lshr"))
+_define((operator.lt,), _comparison("<"), compares=True)
+_define((operator.eq,), _comparison("=="), compares=True)

@@ -1,0 +1,121 @@
+"""Kendall's numerator with ties, gaps and groups, by whichever of three ways costs least."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.tied import levels as by_levels
+from rankindep_cli._pairs.kernels.tied import signs, tree
+from rankindep_cli._pairs.kernels.vectors import padded
+
+Codes = NDArray[np.int32]
+
+_FEW_LEVELS = 64  # Tables beat the tree up to here, even against an x without ties.
+_SMALL_GROUP = 64  # Sign bits are the cheapest way for any data up to here.
+_CALL = 60_000  # Nanoseconds of Python for a group that is taken by itself.
+_SAMPLE = 128  # Rows from which the share of a column's commonest value is guessed.
+
+
+def tied_kendall(
+    xs: Codes,
+    ys: Codes,
+    bounds: NDArray[np.int64],
+    widths: NDArray[np.int64],
+    out: NDArray[np.float64],
+) -> None:
+    """Fill `out[draw, x, y]` with Σ sign(x[i] - x[j]) sign(y[i] - y[j]), exactly for any n.
+
+    The sum is over the couples i < j between two neighbouring `bounds`. `xs[draw, x, :]` and
+    `ys[draw, y, :]` are codes from 0 in order of value, and -1 for a gap, whose signs are 0. Only
+    the ys below `widths[x]` are sure to be filled. Widths must not shrink from one x to the next.
+    """
+    out[:] = 0
+    (draws, height, _), width = xs.shape, ys.shape[1]
+    if not xs.size or not ys.size:
+        return
+    x_levels, y_levels = (np.maximum(side.max(axis=(0, 2)) + 1, 1) for side in (xs, ys))
+    sizes = np.diff(bounds)
+    by_signs = sizes > 1
+    if sizes.max() > _SMALL_GROUP:
+        kept, pairs = _kept_share(xs), float(widths.sum())
+        for size in np.unique(sizes[sizes > _SMALL_GROUP]).tolist():
+            apart = _cost_apart(size, kept, x_levels, y_levels, pairs) + _CALL / draws
+            if apart < signs.cost(size, size * (size - 1) / 2, height, width):
+                by_signs[sizes == size] = False
+    groups = np.column_stack([bounds[:-1], bounds[1:]])
+    if by_signs.any():
+        most = int(max(x_levels.max(), y_levels.max()))
+        signs.add_numerators(xs, ys, groups[by_signs], most, widths, out)
+    for start, stop in groups[~by_signs & (sizes > 1)]:
+        left, right = (np.ascontiguousarray(side[:, :, start:stop]) for side in (xs, ys))
+        _add_apart(left, right, x_levels, y_levels, widths, out)
+
+
+def tied_kendall_cost(
+    n: int,
+    levels: int | Sequence[int] | NDArray[np.integer],
+    height: int = 256,
+    width: int = 256,
+    *,
+    kept: float = 1.0,
+    groups: int = 1,
+) -> float:
+    """Return the nanoseconds for each of the `height * width` pairs of a tile, on any processor.
+
+    `levels` is the number of distinct values, of a typical column or of each. `kept` is the mean
+    share of a column's rows that do not hold its commonest value, where a gap counts as a value.
+    """
+    size = max(2, round(n / groups))
+    x_levels, y_levels = (
+        np.quantile(np.maximum(levels, 1), (np.arange(count) + 0.5) / count, method="nearest")
+        for count in (height, width)
+    )
+    whole = signs.cost(size, size * (size - 1) / 2, height, width)
+    if size > _SMALL_GROUP:
+        whole = min(whole, _cost_apart(size, kept, x_levels, y_levels, height * width))
+    return 1 + (groups * whole + 0.1 * n * (height + width)) / (height * width)
+
+
+def _kept_share(columns: Codes) -> float:
+    sample = np.sort(columns[0, :, :: max(1, columns.shape[2] // _SAMPLE)], axis=1)
+    return float(np.mean(sample != sample[:, sample.shape[1] // 2, None]))
+
+
+def _cost_apart(n: int, kept: float, x_levels: NDArray, y_levels: NDArray, pairs: float) -> float:
+    """Return the nanoseconds of one draw of `_add_apart`."""
+    height, width = len(x_levels), len(y_levels)
+    few, many = y_levels[y_levels <= _FEW_LEVELS], y_levels[y_levels > _FEW_LEVELS]
+    total = 0.0
+    if len(few):
+        runs = min(n, float(x_levels.mean()))
+        total += by_levels.cost(n, kept * n, runs, (few.mean() + few.max()) / 2, height, len(few))
+    if len(many):
+        total += tree.cost(
+            n, kept * n, int(many.max()), height, len(many), pairs * len(many) / width
+        )
+    return total
+
+
+def _add_apart(
+    xs: Codes, ys: Codes, x_levels: NDArray, y_levels: NDArray, widths: NDArray, out: NDArray
+) -> None:
+    """Add one group: by tables for the ys with few levels, and by the tree for the others."""
+    (draws, height, _), most = xs.shape, int(x_levels.max())
+    few = np.flatnonzero(y_levels <= _FEW_LEVELS)
+    few = few[np.argsort(y_levels[few], kind="stable")] if len(few) > 64 else few
+    many = np.flatnonzero(y_levels > _FEW_LEVELS)
+    if len(few):
+        part = np.zeros((draws, height, padded(len(few))))
+        by_levels.add_numerators(xs, _chosen(ys, few), most, y_levels[few], part)
+        out[:, :, few] += part[:, :, : len(few)]
+    if len(many):
+        part = np.zeros((draws, height, len(many)))
+        before = np.searchsorted(many, widths)
+        tree.add_numerators(xs, _chosen(ys, many), most, int(y_levels.max()), before, part)
+        out[:, :, many] += part
+
+
+def _chosen(columns: Codes, which: NDArray[np.intp]) -> Codes:
+    is_all = np.array_equal(which, np.arange(columns.shape[1]))
+    return columns if is_all else columns.take(which, axis=1)
