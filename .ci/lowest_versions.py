@@ -4,7 +4,8 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-extras = [needs for name, needs in project["optional-dependencies"].items() if name != "dev"]
+optional = project["optional-dependencies"]
+extras = [needs for name, needs in optional.items() if name not in ("all", "dev")]
 for requirements in (project["dependencies"], *extras):
     for requirement in requirements:
         name, lowest = requirement.split(">=")

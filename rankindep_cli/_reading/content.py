@@ -16,7 +16,7 @@ ZIP_MAGIC = b"PK\x03\x04"
 
 
 def read_content(source: str | os.PathLike[str]) -> bytes:
-    data = _read_standard_input() if source == "-" else _read_file(Path(source))
+    data = _read_standard_input() if source == "-" else _read_file(expanded(source))
     for _ in range(_DEEPEST_NESTING):
         try:
             stream = _decompressor(data)
@@ -34,6 +34,21 @@ def read_content(source: str | os.PathLike[str]) -> bytes:
     return data
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on '~$a.xlsx')
+
+
+def starts_with(path: Path, magic: bytes) -> bool:
+    """False for a pipe, which can be read only once, and for what cannot be read."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(magic)) == magic
+    except (OSError, ValueError):
+        return False
+
+
 def _read_standard_input() -> bytes:
     if sys.stdin is None or sys.stdin.isatty():
         raise RankindepError("'-' means standard input, but nothing is piped in. Name a file.")
@@ -43,7 +58,6 @@ def _read_standard_input() -> bytes:
 
 
 def _read_file(path: Path) -> bytes:
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on '~$a.xlsx')
     try:
         with path.open("rb") as file:
             if not path.is_file():
@@ -103,11 +117,11 @@ def _only_member(data: bytes) -> IO[bytes] | None:
     archive = zipfile.ZipFile(io.BytesIO(data))
     limits.check_bytes(sum(member.file_size for member in archive.infolist()), copies=2)
     names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
-    if "xl/workbook.xml" in names:
+    if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(names):
         return None
     if len(names) != 1:
         raise RankindepError(
             f"The input is a zip archive of several files ({quote_some(names)}). Unpack the one "
-            "you want, or if it is a spreadsheet, save it as .xlsx or CSV."
+            "you want, or if they make one table, name the unpacked folder."
         )
     return archive.open(names[0])

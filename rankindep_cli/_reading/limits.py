@@ -20,6 +20,10 @@ _BYTES_A_ROW = 40
 _BYTES_A_COLUMN = 300
 
 
+class TooLargeError(RankindepError):
+    """The input is past a limit, or would not fit in memory."""
+
+
 @contextmanager
 def memory_guard() -> Iterator[None]:
     """Surround a reading, in case the estimates below were too hopeful."""
@@ -32,18 +36,23 @@ def memory_guard() -> Iterator[None]:
     pa.default_memory_pool().release_unused()
 
 
+def _check_count(size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        raise TooLargeError(
+            f"The input has {size:,} {unit}, and the limit is {limit:,}. "
+            "Cut it down to the rows and columns you need."
+        )
+
+
+def check_sides(rows: int, columns: int) -> None:
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+
+
 def check_shape(rows: int, columns: int) -> None:
     """Refuse a table that is past a limit or would not fit in memory."""
-    for size, limit, unit in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if size > limit:
-            raise RankindepError(
-                f"The input has {size:,} {unit}, and the limit is {limit:,}. "
-                "Cut it down to the rows and columns you need."
-            )
+    check_sides(rows, columns)
+    _check_count(rows * columns, MAX_CELLS, "cells")
     needed = rows * columns * _BYTES_A_CELL + rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
     check_memory(needed, f"a table of {counted(rows, 'row')} by {counted(columns, 'column')}")
 
@@ -51,7 +60,7 @@ def check_shape(rows: int, columns: int) -> None:
 def check_bytes(size: int, *, copies: float = 1) -> None:
     """Refuse `size` bytes of content, of which `copies` times as much is yet to be allocated."""
     if size > MAX_BYTES:
-        raise RankindepError(
+        raise TooLargeError(
             f"The input holds more than {size_text(MAX_BYTES)} uncompressed, which is the limit. "
             "Cut it down to the rows and columns you need."
         )
@@ -59,4 +68,7 @@ def check_bytes(size: int, *, copies: float = 1) -> None:
 
 
 def check_memory(needed: int, what: str) -> None:
-    require_memory(needed, f"Reading {what}", _WAY_OUT)
+    try:
+        require_memory(needed, f"Reading {what}", _WAY_OUT)
+    except RankindepError as error:
+        raise TooLargeError(*error.args) from None

@@ -1,11 +1,13 @@
 """What the user can say about a file."""
 
 import codecs
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError, did_you_mean
+from rankindep_cli._runtime.wording import quote, quote_some
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -57,6 +59,28 @@ class ReadOptions:
             raise RankindepError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+
+def as_flag(flag: str, *names: str) -> str:
+    """A flag with its values, as it can be pasted into a shell."""
+    values = names if any("," in name for name in names) else [",".join(names)]
+    return " ".join(f"{flag} {shlex.quote(v) if v.isprintable() else quote(v)}" for v in values)
+
+
+def choose_table(wanted: str | int, names: Sequence[str], noun: str, listing: str = "") -> int:
+    """The position of what --table gives by its name, or else by its number from 1."""
+    text = str(wanted).strip()
+    for spell in (str, str.lower):
+        if text and not isinstance(wanted, int) and spell(text) in map(spell, names):
+            return list(map(spell, names)).index(spell(text))
+    if text.isdecimal() and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    if len(names) <= 1 and not any(names):
+        raise RankindepError(f"The input holds only one table. Leave --table {quote(text)} out.")
+    raise RankindepError(
+        f"--table {quote(text)} is not the name of a {noun}, or its number from 1 to {len(names)}."
+        f"{did_you_mean(text, names)} There are: {listing or quote_some(names, 12)}."
+    )
 
 
 def label_text(label: object) -> str:

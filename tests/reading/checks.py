@@ -1,6 +1,10 @@
 """Plain views of a matrix, to compare with literals."""
 
 import math
+import re
+import shlex
+
+from rankindep_cli._runtime.wording import Caution
 
 
 def listed(values):
@@ -14,3 +18,16 @@ def variables(matrix):
 
 def notes(matrix):
     return " ".join(matrix.notes)
+
+
+def cautions(matrix):
+    return " ".join(note for note in matrix.notes if isinstance(note, Caution))
+
+
+def advised(message):
+    """The options that the flags at the end of a message stand for, as a shell would split them."""
+    words = shlex.split(re.findall(r"(?:give|as in) (--.*)\.$", message)[-1])
+    options = {"transpose": True} if "--transpose" in words else {}
+    for flag, value in zip(words[::2], words[1::2], strict=False):
+        options.setdefault(flag.removeprefix("--"), []).append(value)
+    return options | {"table": options.get("table", [None])[0]}

@@ -112,7 +112,7 @@ def test_no_header_keeps_the_first_row(read):
         ("a,b\n1,2\n3,oops\n5,6\n", ["Line 3", "column 'b'", "'oops'", "--na", "--exclude"]),
         ("a,b\n1,2\nNA,oops\n", ["Line 3", "'oops'"]),
         ("My data\n1\t2\n4\t5\n", ["Line 1", "--no-header"]),
-        ("a,b\n1,2\na,b\n5,6\n", ["Line 3", "column 'a'"]),
+        ("a,b\n1,2\na,b\n5,6\n", ["2 tables", "line 3"]),
         ("a,b\n1,2\n3,\x1b[0m\n5,6\n", [r"'\x1b[0m'"]),
         ("a,b\n1,<1\n2,<1\n3,<1\n4,2.5\n5,3.5\n", ["Line 2", "'<1'"]),
         ("a,b\n<1,1\n<1,2\n<1,3\n2.5,4\n3.5,5\n", ["Line 2", "'<1'"]),

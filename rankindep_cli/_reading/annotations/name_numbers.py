@@ -1,6 +1,7 @@
 """The number in each observation's name: 18, CT18 or ZT4_rep2."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ _UNITS = {
 }
 _TIME_TAGS = {"zt", "ct", "t", "d", "tp", "time", "timepoint", "hr", "hour", "day", "week", "month"}
 _REPLICATE_TAGS = {"rep", "repl", "replicate", "r", "batch", "lane", "run"}
+_ACCESSION = re.compile(r"(GSM|[SED]R[RXS]|SAM[NED]A?|ENC[A-Z]{2})\d{3,}")
 _WAY_OUT = "Put each sample's value in a sample sheet, and give --samples FILE --x COLUMN."
 
 
@@ -52,6 +54,7 @@ def numbers_in_names(names: Sequence[str], subject: str, notes: list[str]) -> li
             f"Leave such a column out with --exclude. Or: {_WAY_OUT}"
         )
     chosen = _choose(names, found)
+    _check_measured(names, chosen)
     _check_comparable(names, chosen)
     examples = dict.fromkeys((0, len(names) // 2, len(names) - 1))
     taken = ", ".join(f"{number_text(chosen[i].value)} from {quote(names[i])}" for i in examples)
@@ -84,6 +87,27 @@ def _choose(names: Sequence[str], found: list[list[_Number]]) -> Sequence[_Numbe
         problem = "the time or number is the same in all, apart from replicate numbers"
     else:
         problem = "they hold several numbers, and it is not clear which is x"
+    raise RankindepError(f"--x @names cannot use {quote_some(names, 3)}: {problem}. {_WAY_OUT}")
+
+
+def _check_measured(names: Sequence[str], chosen: Sequence[_Number]) -> None:
+    """Stop where the numbers only tell the samples apart."""
+    if all(number.is_time for number in chosen):
+        return
+    by_stem: dict[str, set[float]] = defaultdict(set)
+    for name, number in zip(names, chosen, strict=True):
+        by_stem[name.rpartition(number.digits)[0].lower()].add(number.value)
+    groups = list(by_stem.values())
+    each_from_one = all(
+        min(numbers) == 1 and max(numbers) <= len(numbers) + 1 for numbers in groups
+    )
+    running = sorted(number.value for number in chosen) == list(range(1, len(names) + 1))
+    if all(map(_ACCESSION.match, names)):
+        problem = "they are accession numbers, which measure nothing"
+    elif 1 < len(groups) < len(names) and (each_from_one or running):
+        problem = f"the numbers count the replicates of {len(groups)} groups"
+    else:
+        return
     raise RankindepError(f"--x @names cannot use {quote_some(names, 3)}: {problem}. {_WAY_OUT}")
 
 

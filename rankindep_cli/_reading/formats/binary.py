@@ -2,22 +2,22 @@
 
 import io
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from tokenize import TokenError
 
 import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.columnar import from_arrow, from_stored
+from rankindep_cli._reading.formats import parquet
+from rankindep_cli._reading.formats.columnar import from_arrow
 from rankindep_cli._reading.formats.in_memory import from_array
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import first_line
 
-_FOOTER_GROWTH = 16  # A Parquet footer takes this many times its size once decoded.
-_NO_THRIFT_LIMIT = 2**31 - 1
 # The header of a .npy file is a Python literal, hence the last two.
 _SIGNS_OF_DAMAGE = (pa.ArrowException, OSError, ValueError, EOFError, SyntaxError, TokenError)
 
@@ -26,38 +26,22 @@ def read_binary(data: bytes, options: ReadOptions) -> Table | None:
     """Read the data if its first bytes are those of a known format, else return None."""
     for magic, name, read in _FORMATS:
         if data.startswith(magic) and b"\0" in data[:4096] + data[-8:]:
-            try:
+            with damage_guard(name):
                 return read(data, options)
-            except MemoryError:
-                raise
-            except _SIGNS_OF_DAMAGE as error:
-                raise RankindepError(
-                    f"The {name} file is damaged, cut short or of an unsupported kind "
-                    f"({first_line(error)}). Copy or write it again."
-                ) from None
     return None
 
 
-def _read_parquet(data: bytes, options: ReadOptions) -> Table:
-    from pyarrow import parquet
-
-    if data.endswith(b"PAR1"):
-        footer = min(int.from_bytes(data[-8:-4], "little"), len(data))
-        limits.check_memory(footer * _FOOTER_GROWTH, "the Parquet file's list of columns")
-    # ParquetFile would also index every column's path in Python, which is slow for a wide file.
-    reader = parquet.ParquetReader()
-    reader.open(
-        pa.BufferReader(data),
-        thrift_string_size_limit=_NO_THRIFT_LIMIT,
-        thrift_container_size_limit=_NO_THRIFT_LIMIT,
-    )
-    metadata, schema = reader.metadata, reader.schema_arrow
-    limits.check_shape(metadata.num_rows, len(schema))
-    groups = range(metadata.num_row_groups)
-    limits.check_bytes(sum(metadata.row_group(g).total_byte_size for g in groups), copies=0)
-    # One column at a time: reading them together takes several kilobytes more for each.
-    columns = map(reader.read_column, range(len(schema)))
-    return from_stored(schema.names, columns, metadata.num_rows, schema.metadata, options)
+@contextmanager
+def damage_guard(name: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise
+    except _SIGNS_OF_DAMAGE as error:
+        raise RankindepError(
+            f"The {name} file is damaged, cut short or of an unsupported kind "
+            f"({first_line(error)}). Copy or write it again."
+        ) from None
 
 
 def _read_arrow(data: bytes, options: ReadOptions) -> Table:
@@ -91,7 +75,7 @@ def _read_npy(data: bytes, options: ReadOptions) -> Table:
 
 
 _FORMATS: tuple[tuple[bytes, str, Callable[[bytes, ReadOptions], Table]], ...] = (
-    (b"PAR1", "Parquet", _read_parquet),
+    (parquet.MAGIC, "Parquet", parquet.read_parquet),
     (b"ARROW1", "Arrow", _read_arrow),
     (b"\xff\xff\xff\xff", "Arrow", _read_arrow),
     (b"\x93NUMPY", ".npy", _read_npy),

@@ -1,7 +1,5 @@
 """Arrow columns to a table. Parquet, Feather and data frames all come through here."""
 
-import json
-import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -11,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rankindep_cli._reading import limits
+from rankindep_cli._reading.formats import categories, pandas_metadata
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import (
@@ -26,10 +25,11 @@ from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_
 from rankindep_cli._reading.table.parsing import parse_into
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import quote, quote_some
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15
+_OWN_ORDER = "Ordered categories were ranked in their own order,"
 _TEXTS_A_PIECE = 200_000
 
 # Some strings of a column, and the position of each among the cells.
@@ -51,7 +51,8 @@ def from_stored(
 ) -> Table:
     """Like `from_columns`, with the index that pandas may have described in `metadata`."""
     index_columns, counter = [], []
-    for index in _pandas_indexes(metadata):
+    described = (metadata or {}).get(b"pandas", b"")
+    for index in pandas_metadata.indexes(described):
         if isinstance(index, str) and index in names:
             index_columns.append(names.index(index))
         elif isinstance(index, dict) and index.get("kind") == "range":
@@ -63,43 +64,45 @@ def from_stored(
                     [*names, str(index["name"] or "")],
                     [from_numpy(np.asarray(labels, np.int64))],
                 )
-    headers = ["" if name.startswith("__index_level_") else name for name in names]
+    headers = [pandas_metadata.heading(name) for name in names]
     table = from_columns(headers, (c for part in (columns, counter) for c in part), rows, options)
     table.name_columns = tuple(index_columns)
-    return table
-
-
-def _pandas_indexes(metadata: dict[bytes, bytes] | None) -> list[Any]:
-    """Decode the one entry needed: the others describe each column, and can be many megabytes."""
-    entry = re.search(
-        rb'"index_columns":\s*(.{0,100000})', (metadata or {}).get(b"pandas", b""), re.S
-    )
-    try:
-        return list(
-            json.JSONDecoder().raw_decode(entry[1].decode(errors="replace") if entry else "[]")[0]
+    if headers != names:
+        table.aliases.append(names)
+    ordered = [name for name in pandas_metadata.ordered_columns(described) if name in names]
+    kinds = table.cells.kinds
+    if lost := [name for name in ordered if (kinds[:, names.index(name)] == NUMBER).any()]:
+        table.notes.append(
+            f"The ordered categories of {quote_some(lost)} were ranked as numbers. Parquet keeps "
+            "no other order for numbers, so if they had one, save them as text or in Feather."
         )
-    except (ValueError, TypeError):
-        return []
+    return table
 
 
 def from_columns(
     headers: list[str], columns: Iterable[Any], rows: int, options: ReadOptions
 ) -> Table:
-    """Build a table from Arrow arrays, chunked or not, taking one at a time."""
+    """Build a table from Arrow arrays, each whole or in chunks, taking one at a time."""
     limits.check_shape(rows, len(headers))
     writer = CellWriter(rows * len(headers))
     strings: list[_Strings] = []
+    notes: list[str] = []
     for j, column in enumerate(columns):
         start = j * rows
-        for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
-            if chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
+        chunks = [column] if isinstance(column, pa.Array) else getattr(column, "chunks", column)
+        order = None
+        if chunks and chunks[0].type != _FLOAT64:
+            order = _own_order(chunks, headers[j], notes)
+        for chunk in chunks:
+            if order:
+                categories.put_levels(writer, start, chunk, order, options.na)
+            elif chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
                 writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
             else:
                 _put_chunk(writer, start, chunk, strings, options)
             start += len(chunk)
     writer.kinds[(writer.kinds == EMPTY) & ~np.isnan(writer.numbers)] = NUMBER
 
-    notes = []
     if strings:
         pieces = list(_join(strings))
         texts = (Texts(t, partial(_place, headers, rows, where)) for t, where in pieces)
@@ -111,6 +114,23 @@ def from_columns(
             spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
             writer.put_words(where[spelled], buffers.take(piece, spelled))
     return Table(writer.finish(len(headers), rows).transposed(), headers, notes)
+
+
+def _own_order(chunks: list[pa.Array], name: str, notes: list[str]) -> list[str] | None:
+    """The levels of an ordered column, unless its values say the same."""
+    if not all(categories.is_ordered(chunk.type) for chunk in chunks):
+        return None
+    order = categories.common_order(chunks)
+    if order is None:
+        notes.append(
+            f"The parts of {quote(name)} order its categories differently, so it has no order."
+        )
+    elif not categories.are_rising_numbers(order):
+        shown = " < ".join(map(quote, order[:4])) + " ..." * (len(order) > 4)
+        if not any(note.startswith(_OWN_ORDER) for note in notes):
+            notes.append(f"{_OWN_ORDER} such as {shown}.")
+        return order
+    return None
 
 
 def _put_chunk(

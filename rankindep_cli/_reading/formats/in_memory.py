@@ -1,6 +1,6 @@
 """Arrays, lists and data frames to a table. Frames are known by their methods, not imported."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import Any
 
@@ -14,10 +14,27 @@ from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Origin, Table
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import first_line, quote
 
 
 def from_object(source: Any, options: ReadOptions) -> Table:
     """A table of anything tabular. Something one-dimensional is one column."""
+    try:
+        return _from_any(source, options)
+    except MemoryError:
+        raise
+    except pa.ArrowException as error:
+        raise RankindepError(
+            f"The data has a column of a type that cannot be read ({first_line(error)}). Convert "
+            "it to numbers or text."
+        ) from None
+
+
+def _from_any(source: Any, options: ReadOptions) -> Table:
+    is_index = hasattr(type(source), "get_level_values") and source.nlevels == 1
+    if is_index or hasattr(type(source), "reorder_categories"):  # pandas' values without an index.
+        name = label_text(getattr(source, "name", None))
+        return from_columns([name], [_column(source)], len(source), options)
     if isinstance(source, pa.Array | pa.ChunkedArray):
         return from_columns([""], [source], len(source), options)
     if isinstance(source, pa.Table):
@@ -27,7 +44,7 @@ def from_object(source: Any, options: ReadOptions) -> Table:
     if hasattr(source, "iloc"):
         return _from_pandas(source, options)
     if hasattr(source, "to_arrow"):
-        return from_arrow(source.to_arrow(), options)
+        return from_arrow(_without_wide_integers(source).to_arrow(), options)
     if hasattr(source, "__arrow_c_stream__"):
         return from_arrow(pa.table(source), options)
     if isinstance(source, Mapping):
@@ -38,6 +55,14 @@ def from_object(source: Any, options: ReadOptions) -> Table:
         f"Cannot read data of type {type(source).__name__}. Give a path, a NumPy array, a list "
         "of rows, an Arrow table, or a pandas or Polars DataFrame."
     )
+
+
+def _without_wide_integers(frame: Any) -> Any:
+    """Arrow has no type for Polars' 128-bit integers, so they go as text."""
+    if not hasattr(frame, "with_columns"):
+        return frame
+    wide = [name for name, kind in frame.schema.items() if str(kind).endswith("Int128")]
+    return frame.with_columns([frame[name].cast(str) for name in wide])
 
 
 def from_array(array: np.ndarray, options: ReadOptions) -> Table:
@@ -80,23 +105,58 @@ def _fits_float64(array: np.ndarray) -> bool:
 
 
 def _from_mapping(columns: Mapping[Any, Any], options: ReadOptions) -> Table:
-    arrays = [_as_array(c) if hasattr(c, "__len__") else np.array(c) for c in columns.values()]
+    arrays = [
+        c if _is_ordered(c) else _as_array(c) if hasattr(c, "__len__") else np.array(c)
+        for c in _aligned(columns).values()
+    ]
     if any(array.ndim != 1 or array.shape != arrays[0].shape for array in arrays):
         raise RankindepError("Each column must be one list of values, and all of one length.")
     rows = len(arrays[0]) if arrays else 0
-    return from_columns(list(map(str, columns)), map(_column, arrays), rows, options)
+    headers, values = list(map(label_text, columns)), map(_column, arrays)
+    index = next((column.index for column in columns.values() if hasattr(column, "iloc")), None)
+    if index is None:
+        return from_columns(headers, values, rows, options)
+    return _with_index(index, headers, values, options)
+
+
+def _aligned(columns: Mapping[Any, Any]) -> dict[Any, Any]:
+    """With each pandas Series in the order of the first one's index."""
+    series = {key: column for key, column in columns.items() if hasattr(column, "iloc")}
+    aligned = dict(columns)
+    for key, column in series.items():
+        first_key, first = next(iter(series.items()))
+        if column.index.equals(first.index):
+            continue
+        are_unique = column.index.is_unique and first.index.is_unique
+        if not are_unique or len(column) != len(first) or not column.index.isin(first.index).all():
+            raise RankindepError(
+                f"The indexes of {quote(str(first_key))} and {quote(str(key))} differ. Join them "
+                "in a DataFrame, or to pair them by position, give arrays (.to_numpy())."
+            )
+        aligned[key] = column.reindex(first.index)
+    return aligned
+
+
+def _is_ordered(values: Any) -> bool:
+    return getattr(getattr(values, "dtype", None), "ordered", False) is True
 
 
 def _from_pandas(frame: Any, options: ReadOptions) -> Table:
-    index = frame.index
-    is_default = index.names == [None] and np.array_equal(index, np.arange(len(index)))
-    levels = [] if is_default else [index.get_level_values(k) for k in range(index.nlevels)]
-    headers = [label_text(label) for label in (*(level.name for level in levels), *frame.columns)]
     if set(frame.dtypes) == {np.dtype(np.float64)}:  # Far quicker than a Series a column.
         columns = iter(frame.to_numpy().T)
     else:
         columns = (series for _, series in frame.items())
-    table = from_columns(headers, map(_column, chain(levels, columns)), len(frame), options)
+    headers = list(map(label_text, frame.columns))
+    return _with_index(frame.index, headers, map(_column, columns), options)
+
+
+def _with_index(
+    index: Any, headers: list[str], columns: Iterable[pa.Array], options: ReadOptions
+) -> Table:
+    is_default = index.names == [None] and np.array_equal(index, np.arange(len(index)))
+    levels = [] if is_default else [index.get_level_values(k) for k in range(index.nlevels)]
+    headers = [*(label_text(level.name) for level in levels), *headers]
+    table = from_columns(headers, chain(map(_column, levels), columns), len(index), options)
     table.name_columns = tuple(range(len(levels)))
     table.origin = Origin.PANDAS
     return table
@@ -104,6 +164,11 @@ def _from_pandas(frame: Any, options: ReadOptions) -> Table:
 
 def _column(values: Any) -> pa.Array:
     """An Arrow array of a NumPy or pandas column, as text if Arrow has no one type for it."""
+    if _is_ordered(values):
+        ordered = getattr(values, "array", values)
+        levels = buffers.strings(list(map(str, ordered.categories)))
+        codes = from_numpy(ordered.codes, ordered.codes >= 0)
+        return pa.DictionaryArray.from_arrays(codes, levels, ordered=True)
     if isinstance(values, np.ndarray):
         if np.ma.is_masked(values):
             return _as_text(np.ma.asarray(values).tolist())

@@ -1,18 +1,24 @@
-"""An Excel workbook to a table, by way of CSV text, so that the same layouts are understood."""
+"""A workbook to a table, by way of CSV text, so that the same layouts are understood."""
 
 import csv
 import io
+import re
 import warnings
+import zipfile
 from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.formats.extras import import_extra
+from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._reading.text.delimited import read_delimited
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import first_line, quote, quote_some
+
+OLD_MAGIC = b"\xd0\xcf\x11\xe0"
+_CALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Table:
@@ -20,69 +26,144 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles that it passes over.
-            rows = _first_filled_sheet(data, options.decimal or ".", notes)
-    except (RankindepError, MemoryError):
+            book = _Xlsx(data) if _is_xlsx(data) else _Calamine(data)
+            sheet, within = _wanted(book, options.table)
+            title, rows = _first_filled(book, sheet, options.decimal or ".", notes)
+    except (RankindepError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # A damaged workbook fails in the zip, XML or cell reader.
+    except BaseException as error:  # Each reader fails in its own way, and a Rust panic is one.
         raise RankindepError(
-            f"The workbook cannot be read ({first_line(error)}). Save it again, or as CSV."
+            f"The workbook cannot be read ({first_line(error)}). If it has a password, remove "
+            "that. Save it again, or as CSV."
         ) from None
     width = max(map(len, rows))
     limits.check_shape(len(rows), width)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows(row + [""] * (width - len(row)) if row else [] for row in rows)
-    table = read_delimited(text.getvalue().encode(), replace(options, sep=","), notes)
+    prefix = f"{title}:" if len(book.visible) > 1 or title not in book.visible else ""
+    as_text = replace(options, sep=",", table=within)
+    table = read_delimited(text.getvalue().encode(), as_text, notes, prefix)
     table.line_word = "row"
+    table.faults = {j: fault for j, fault in book.faults.items() if j < len(table.headers)}
     return table
 
 
-def _open(data: bytes, *, formulas: bool) -> Any:
-    try:
-        import openpyxl
-    except ImportError:
-        raise RankindepError(
-            "Reading .xlsx files needs the xlsx extra: pip install 'rankindep-cli[xlsx]'. "
-            "Or save the sheet as CSV."
-        ) from None
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs declare a wrong size.
-    return book
+def _is_xlsx(data: bytes) -> bool:
+    if data.startswith(OLD_MAGIC):
+        return False
+    return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
 
 
-def _first_filled_sheet(data: bytes, mark: str, notes: list[str]) -> list[list[str]]:
-    sheets = [s for s in _open(data, formulas=False).worksheets if s.sheet_state == "visible"]
-    for index, sheet in enumerate(sheets):
+class _Xlsx:
+    """By openpyxl, which tells a formula's saved result from a value."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self._book = data, self._open(data, formulas=False)
+        self.titles = [sheet.title for sheet in self._book.worksheets]
+        self.visible = [s.title for s in self._book.worksheets if s.sheet_state == "visible"]
+        self.faults: dict[int, str] = {}
+
+    @staticmethod
+    def _open(data: bytes, *, formulas: bool) -> Any:
+        openpyxl = import_extra("openpyxl", "xlsx", ".xlsx files")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # Some programs declare a wrong size.
+        return book
+
+    def values(self, title: str) -> list[list[Any]]:
         rows = []
         valueless: set[str] = set()
-        for cells in sheet.iter_rows():
-            row = [_as_text(cell.value, mark) for cell in cells]
-            while row and not row[-1]:
-                row.pop()
-            rows.append(row)
+        for cells in self._book[title].iter_rows():
+            rows.append([cell.value for cell in cells])
             valueless.update(
                 cell.coordinate
                 for cell in cells
                 if cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
             )
-        if valueless:
-            _check_formulas(_open(data, formulas=True)[sheet.title], valueless)
-        if any(rows):
-            if others := [other.title for other in sheets[index + 1 :]]:
-                notes.append(f"Read the sheet {quote(sheet.title)}, and not {quote_some(others)}.")
-            return rows
-    raise RankindepError("The workbook is empty.")
-
-
-def _check_formulas(sheet: Any, valueless: set[str]) -> None:
-    for cells in sheet.iter_rows():
-        for cell in cells:
-            if cell.data_type == "f" and cell.coordinate in valueless:
+        is_stale = any(0 in row for row in rows) and self._awaits_calculation()
+        if valueless or is_stale:
+            sheet = self._open(self._data, formulas=True)[title]
+            formulas = [cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+            if cell := next((cell for cell in formulas if cell.coordinate in valueless), None):
                 raise RankindepError(
                     f"Cell {cell.coordinate} holds a formula that was never calculated. "
-                    "Open the workbook in a spreadsheet program and save it again."
+                    + _CALCULATE
                 )
+            if is_stale and not any(rows[cell.row - 1][cell.column - 1] for cell in formulas):
+                self.faults = {
+                    cell.column - 1: f"The formulas, such as that in {cell.coordinate}, were never "
+                    f"calculated: all are saved as 0. {_CALCULATE}"
+                    for cell in reversed(formulas)
+                }
+        return rows
+
+    def _awaits_calculation(self) -> bool:
+        """Whether it has formulas, and asks the program that opens it to work them out."""
+        archive = zipfile.ZipFile(io.BytesIO(self._data))
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        asks = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+        return bool(asks) and any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in sheets)
+
+
+class _Calamine:
+    """.xls, .xlsb and .ods."""
+
+    def __init__(self, data: bytes) -> None:
+        calamine = import_extra("python_calamine", "xlsx", ".xls and .ods files")
+        self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [
+            s for s in self._book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+        self.titles = [sheet.name for sheet in sheets]
+        self.visible = [s.name for s in sheets if s.visible == calamine.SheetVisibleEnum.Visible]
+        self.faults: dict[int, str] = {}
+
+    def values(self, title: str) -> list[list[Any]]:
+        rows = self._book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        return [[_whole(value) for value in row] for row in rows]
+
+
+def _whole(value: object) -> object:
+    """These formats hold every number as a float, but the sample 7 is not called 7.0."""
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        else value
+    )
+
+
+def _wanted(book: _Xlsx | _Calamine, table: str | int | None) -> tuple[str | None, str | None]:
+    """The sheet that --table names, and which of its stacked tables, as in 'Results:2'."""
+    if table is None:
+        return None, None
+    if isinstance(table, str) and table in book.titles:
+        return table, None
+    if len(book.visible) == 1 and str(table).isdecimal():
+        return book.visible[0], str(table)
+    sheet, colon, within = str(table).partition(":")
+    return book.visible[
+        choose_table(sheet if colon else table, book.visible, "sheet")
+    ], within or None
+
+
+def _first_filled(
+    book: _Xlsx | _Calamine, wanted: str | None, mark: str, notes: list[str]
+) -> tuple[str, list[list[str]]]:
+    titles = book.visible if wanted is None else [wanted]
+    for index, title in enumerate(titles):
+        rows = [[_as_text(value, mark) for value in row] for row in book.values(title)]
+        for row in rows:
+            while row and not row[-1]:
+                row.pop()
+        if any(rows):
+            if others := titles[index + 1 :]:
+                notes.append(
+                    f"Read the sheet {quote(title)}, and not {quote_some(others)}. --table chooses."
+                )
+            return title, rows
+    raise RankindepError(f"The {'workbook' if wanted is None else 'sheet'} is empty.")
 
 
 def _as_text(value: object, mark: str) -> str:

@@ -21,9 +21,10 @@ class Part:
 
 
 class Dataset(Protocol):
-    """A source, seen one way round."""
+    """A source, seen one way round. `size` counts what would be its observations."""
 
     options: ReadOptions
+    size: int
 
     def has(self, name: str) -> bool:
         """Whether a variable or an annotation is so called."""

@@ -8,12 +8,12 @@ import numpy as np
 
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
 from rankindep_cli._reading.annotations.matching import Observations, are_names
+from rankindep_cli._reading.doubts.orientation import looks_turned
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.study.dataset import Part
 from rankindep_cli._reading.table.assembly import assemble
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
-from rankindep_cli._reading.table.hints import looks_turned
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.names import is_heading_of_ids, unique_names
 from rankindep_cli._reading.table.parsing import parse_texts
@@ -33,6 +33,7 @@ class DenseDataset:
         self.table, self.options, self.is_turned = table, options, options.transpose
         self.labels = Labels(table, options)
         self._lines = table.cells if self.is_turned else table.cells.transposed()
+        self.size = self._lines.kinds.shape[1]
         self._around = table.column_annotations if self.is_turned else {}
 
     def has(self, name: str) -> bool:
@@ -40,11 +41,12 @@ class DenseDataset:
 
     def variable_names(self) -> list[str]:
         annotations = set(self.annotation_names())
-        return [name for name in self._line_of if name not in annotations]
+        return [name for name in self._names if name not in annotations]
 
     def annotation_names(self) -> list[str]:
-        names = list(self._line_of)
-        return [*self._corner(), *self._around, *(names[i] for i in self._annotation_lines)]
+        names = self._names
+        header = [name for name in self._corner() if not is_heading_of_ids(name)]
+        return [*header, *self._around, *(names[i] for i in self._annotation_lines)]
 
     def namings(self) -> list[list[str]]:
         first = self.table.headers if self.is_turned else self.labels.rows
@@ -90,9 +92,14 @@ class DenseDataset:
         )
 
     @cached_property
+    def _names(self) -> list[str]:
+        return unique_names(self.labels.rows) if self.is_turned else self.labels.columns
+
+    @cached_property
     def _line_of(self) -> dict[str, int]:
-        names = unique_names(self.labels.rows) if self.is_turned else self.labels.columns
-        return {name: i for i, name in enumerate(names)}
+        aliases = [] if self.is_turned else self.table.aliases
+        namings = [*(names for names in aliases if len(set(names)) == len(names)), self._names]
+        return {name: i for names in namings for i, name in enumerate(names)}
 
     @cached_property
     def _annotation_lines(self) -> list[int]:
@@ -108,12 +115,13 @@ class DenseDataset:
 
     def _corner(self) -> list[str]:
         """The first cell of the header, if it can name the header row."""
-        cell = self.table.headers[(*self.labels.name_columns, self.labels.first_column)[0]]
+        cell = self.table.headers[self.labels.naming_column]
         return [cell] if self.is_turned and cell and not looks_numeric(cell) else []
 
     def _only_line(self, name: str) -> int:
         written = self.labels.rows if self.is_turned else self.table.headers
-        if (repeats := written.count(name)) > 1:
+        others = [] if self.is_turned or name in written else self.table.aliases
+        if (repeats := max(names.count(name) for names in (written, *others))) > 1:
             raise RankindepError(
                 f"{repeats} {'rows' if self.is_turned else 'columns'} are called {quote(name)}, "
                 "so either could be meant. Rename all but one."

@@ -12,11 +12,12 @@ from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
 from rankindep_cli._reading.annotations.predictor import GIVEN, WITHIN, X, to_predictor
 from rankindep_cli._reading.annotations.sample_sheet import Sheet
 from rankindep_cli._reading.annotations.spare import spare_labels
-from rankindep_cli._reading.loading import load_table
+from rankindep_cli._reading.doubts.long_form import LongForm
+from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
+from rankindep_cli._reading.loading import load
 from rankindep_cli._reading.options import ReadOptions, as_texts
 from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.dataset import Dataset, Part
-from rankindep_cli._reading.study.dense import DenseDataset
 from rankindep_cli._reading.study.requests import from_values, one_request, requests
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.dates import looks_like_date
@@ -43,7 +44,7 @@ class StudyReader:
             options = replace(options, columns=options.columns + self.chosen)
         self.options = options
         self.sheet = None if samples is None else Sheet(samples, options)
-        self.first: Dataset = DenseDataset(load_table(source, options), options)
+        self.first = second_table.as_dataset(load(source, options), options)
         self.second: Dataset | None = None
         if against is not None:
             with second_table.in_second_table():
@@ -66,11 +67,18 @@ class StudyReader:
         self.part = self.first.read([name for name in names if self.first.has(name)])
         self.found.update(self.part.taken)
         matrix, against, rows = self._read_second(names)
+        is_untestable = len(rows) < 2 or (len(matrix.names) < 2 and x is None and against is None)
+        for note in self.part.matrix.notes:
+            if is_untestable and isinstance(note, LongForm):
+                raise RankindepError(str(note))
         self._read_sheet(in_sheet, rows)
         predictors = {
             flag: tuple(self._predictors(items, flag, matrix, rows))
             for flag, items in wanted.items()
         }
+        for predictor in (*predictors[X], *predictors[GIVEN]):
+            if not predictor.levels and predictor.name not in _DERIVED:
+                self.notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
         return Study(
             replace(matrix, notes=(*self.part.matrix.notes, *dict.fromkeys(self.notes))),
             next(iter(predictors[X]), None),

@@ -1,5 +1,6 @@
 """The table of --against: which way round it lies, and which observations it shares."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,14 +12,17 @@ import numpy as np
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading.annotations import matching
 from rankindep_cli._reading.annotations.matching import Observations, Spelling
-from rankindep_cli._reading.loading import load_table
+from rankindep_cli._reading.loading import load
 from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.reshaping.pivot import pivot
+from rankindep_cli._reading.single_cell.counts import Counts
 from rankindep_cli._reading.study.dataset import Dataset
 from rankindep_cli._reading.study.dense import DenseDataset
+from rankindep_cli._reading.study.sparse import SparseDataset
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import Origin, Table
 from rankindep_cli._reading.table.labels import is_counter_or_id
-from rankindep_cli._reading.table.names import match_columns
+from rankindep_cli._reading.table.names import match_all
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, counted, quote_some
 
@@ -37,29 +41,33 @@ def in_second_table() -> Iterator[None]:
     try:
         yield
     except RankindepError as error:
-        message = str(error).replace("--columns", "--against-columns")
-        message = message.replace("out with --exclude", "out of --against-columns")
-        raise RankindepError(_PREFIX + message) from None
+        raise RankindepError(_reworded(str(error))) from None
 
 
 def second_notes(matrix: Matrix) -> list[str]:
-    """Its notes, without advice on flags that apply to the first table alone."""
-    return [
-        type(note)(
-            _PREFIX + note.replace("--exclude leaves a column out", "--against-columns chooses")
-        )
-        for note in matrix.notes
-        if "give --transpose" not in note
-    ]
+    return [type(note)(_reworded(note)) for note in matrix.notes if "give --transpose" not in note]
+
+
+def _reworded(text: str) -> str:
+    """--columns and --exclude apply to the first table alone."""
+    text = re.sub(r"(give|with) --exclude .*", r"\1 --against-columns the others.", text)
+    text = text.replace("with --against-columns the others", "of --against-columns")
+    return _PREFIX + text.replace("--columns", "--against-columns")
+
+
+def as_dataset(loaded: Table | Counts, options: ReadOptions) -> Dataset:
+    if isinstance(loaded, Counts):
+        return SparseDataset(loaded, options)
+    return DenseDataset(loaded, options)
 
 
 def open_second(
     source: Any, first: Dataset, options: ReadOptions, wanted: Sequence[str]
 ) -> Dataset:
     """The source, turned if more of the first table's names head its columns than its rows."""
-    table = _load(source, options)
+    loaded = _load(source, options)
     own = ReadOptions(na=options.na)
-    upright, turned = (DenseDataset(table, replace(own, transpose=way)) for way in (False, True))
+    upright, turned = (as_dataset(loaded, replace(own, transpose=way)) for way in (False, True))
     ids = _heading_of_shared_ids(first, upright)
     first.name_by_ids(ids)
     upright.name_by_ids(ids)
@@ -67,30 +75,32 @@ def open_second(
     across, down = (_best_match(namings, way.namings()).shared for way in (turned, upright))
     if across > down:
         return turned
-    is_alike = isinstance(first, DenseDataset) and len(first.table.headers) == len(table.headers)
-    if options.transpose and is_alike and not down and not (namings and any(table.headers)):
+    is_alike = first.size == turned.size and not (namings and turned.namings())
+    if options.transpose and is_alike and not down:
         return turned  # No names tell, so it lies as the first does.
-    chosen = DenseDataset(table, replace(own, columns=tuple(wanted)))
-    if upright.labels.name_columns:
-        chosen.labels.name_columns = upright.labels.name_columns
+    chosen = as_dataset(loaded, replace(own, columns=tuple(wanted)))
+    chosen.name_by_ids(ids)
     return chosen
 
 
-def _load(source: Any, options: ReadOptions) -> Table:
+def _load(source: Any, options: ReadOptions) -> Table | Counts:
     """The flags are meant for the first file, and serve the second only if it needs them."""
     detected = ReadOptions(na=options.na)
     try:
-        return load_table(source, detected)
+        loaded = load(source, detected)
     except RankindepError:
         flagged = replace(options, columns=(), exclude=(), transpose=False, pivot=None)
-        if flagged == detected:
+        if flagged == detected or (isinstance(source, str) and source == "-"):
             raise
-    return load_table(source, flagged)
+        loaded = load(source, flagged)
+    if options.pivot and isinstance(loaded, Table) and set(options.pivot) <= set(loaded.headers):
+        return pivot(loaded, options.pivot)
+    return loaded
 
 
-def _heading_of_shared_ids(first: Dataset, second: DenseDataset) -> list[str]:
+def _heading_of_shared_ids(first: Dataset, second: Dataset) -> list[str]:
     """The heading of the first column of both, if it holds whole numbers that do not repeat."""
-    if not isinstance(first, DenseDataset):
+    if not isinstance(first, DenseDataset) or not isinstance(second, DenseDataset):
         return []
     headings, columns = set(), []
     for dataset in (first, second):
@@ -102,7 +112,7 @@ def _heading_of_shared_ids(first: Dataset, second: DenseDataset) -> list[str]:
 
 
 def choose(matrix: Matrix, wanted: Sequence[str]) -> Mask:
-    return match_columns(wanted, matrix.names, matrix.names, "--against-columns", "variable")
+    return match_all(wanted, "--against-columns", "variable", matrix.names)
 
 
 def shared_observations(

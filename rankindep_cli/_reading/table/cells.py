@@ -46,6 +46,11 @@ class Cells:
     def transposed(self) -> "Cells":
         return Cells(self.numbers.T, self.kinds.T, self.word_at.T, self.words)
 
+    def reshaped(self, rows: int, columns: int) -> "Cells":
+        shape = (rows, columns)
+        numbers, kinds = self.numbers.reshape(shape), self.kinds.reshape(shape)
+        return Cells(numbers, kinds, self.word_at.reshape(shape), self.words)
+
     def texts(self) -> list[str]:
         """Each cell of a row or column, as text."""
         texts: list[str] = buffers.take(self.words, self.word_at).to_pylist()
@@ -65,6 +70,13 @@ class Cells:
         if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
             return buffers.strings(self.texts())
         return buffers.take(self.words, self.word_at)
+
+    def codes(self) -> buffers.Indices:
+        """Number the different texts of a row or column from 0, as they first occur."""
+        if (self.word_at == 0).all():
+            _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
+            return np.argsort(np.argsort(firsts))[codes]
+        return to_numpy(self.strings().dictionary_encode().indices, np.int32).astype(np.intp)
 
     def look_up(self, texts: Sequence[str], values: Any) -> NDArray[np.float64]:
         """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
@@ -117,14 +129,7 @@ class CellWriter:
     def finish(self, rows: int, columns: int) -> Cells:
         """The first `rows * columns` cells, row after row."""
         cells = Cells(self.numbers, self.kinds, self._word_at, pa.concat_arrays(self._words))
-        cells = cells[: rows * columns]
-        shape = (rows, columns)
-        return Cells(
-            cells.numbers.reshape(shape),
-            cells.kinds.reshape(shape),
-            cells.word_at.reshape(shape),
-            cells.words,
-        )
+        return cells[: rows * columns].reshaped(rows, columns)
 
 
 class Origin(Enum):
@@ -142,6 +147,8 @@ class Table:
     `headers` has '' for a column without a name. `name_columns` are known to name the rows.
     `annotation_columns` and `annotation_rows` are known to describe the data rather than be data.
     `column_annotations` has a text for each column, from outside the table itself.
+    `aliases` are other lists of names by which the columns can be chosen, and `faults` has the
+    refusal for each column that cannot be used.
     `is_in_sample_order` marks a sheet whose format promises the order of the samples.
     `lines` numbers each row as its source does, in units of `line_word`.
     """
@@ -153,6 +160,8 @@ class Table:
     annotation_columns: tuple[int, ...] = ()
     annotation_rows: tuple[int, ...] = ()
     column_annotations: dict[str, list[str]] = field(default_factory=dict)
+    aliases: list[list[str]] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)
     has_genes_in_rows: bool = False
     is_in_sample_order: bool = False
     origin: Origin = Origin.ARRAY

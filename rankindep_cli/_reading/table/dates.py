@@ -1,5 +1,6 @@
 """Dates and times written as text."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
@@ -55,7 +56,9 @@ def parse_dates(texts: Sequence[str], notes: list[str]) -> list[float] | None:
     """Seconds since 1970, or None unless all texts are dates of one form. UTC is assumed."""
     if not all(map(looks_like_date, texts)):
         return None
-    if seconds := _parse_all(texts, datetime.fromisoformat) or _parse_any(texts, _UNMISTAKABLE):
+    if seconds := _parse_all(texts, datetime.fromisoformat):
+        return _kept_apart(texts, seconds)
+    if seconds := _parse_any(texts, _UNMISTAKABLE):
         return seconds
     by_day, by_month = _parse_any(texts, _DAY_FIRST), _parse_any(texts, _MONTH_FIRST)
     if by_day and by_month and by_day != by_month:
@@ -89,6 +92,18 @@ def quick_seconds(cells: Cells) -> NDArray[np.float64] | None:
     except RankindepError:
         return None
     return cells.look_up(texts, parsed) if parsed else None
+
+
+def _kept_apart(texts: Sequence[str], seconds: list[float]) -> list[float]:
+    """Moments within one microsecond become neighbouring floats, in their true order."""
+    if len(set(seconds)) == len(seconds):
+        return seconds
+    rests = [float(f"0.{m[1]}") if (m := re.search(r"\.\d{6}(\d+)", t)) else 0.0 for t in texts]
+    moments = list(zip(seconds, rests, strict=True))
+    value_of, last = {}, -math.inf
+    for moment in sorted(set(moments)):
+        value_of[moment] = last = max(moment[0], math.nextafter(last, math.inf))
+    return [value_of[moment] for moment in moments]
 
 
 def _parse_any(texts: Sequence[str], forms: Sequence[str]) -> list[float] | None:

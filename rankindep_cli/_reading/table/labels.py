@@ -1,24 +1,37 @@
 """The names of a table's columns and rows, and the columns that the user chose."""
 
+import re
 from functools import cached_property
 
 import numpy as np
 
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Table
-from rankindep_cli._reading.table.names import is_heading_of_ids, match_columns, unique_names
+from rankindep_cli._reading.table.cells import CODED, EMPTY, NUMBER, TEXT, Table
+from rankindep_cli._reading.table.names import (
+    is_heading_of_ids,
+    match_all,
+    match_names,
+    no_match,
+    unique_names,
+)
 from rankindep_cli._reading.table.spelling import looks_numeric
+
+_AXIS = re.compile(r"m/?z|(wave(length|number)|ppm)\b.*", re.IGNORECASE)
 
 
 class Labels:
     """`columns` are unique names, `chosen` is what --columns and --exclude leave, and
-    `name_columns` are the columns that name the rows."""
+    `name_columns` are the columns that name the rows.
+
+    What --exclude does not find among the columns gives the `excluded_rows`.
+    """
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self._table = table
         self.columns = unique_names(table.headers)
-        wanted = match_columns(options.columns, self.columns, table.headers, "--columns")
-        excluded = match_columns(options.exclude, self.columns, table.headers, "--exclude")
+        namings = (self.columns, table.headers, *table.aliases)
+        wanted = match_all(options.columns, "--columns", "column", *namings)
+        excluded, of_rows = match_names(options.exclude, *namings)
         self.chosen = (wanted | (not options.columns)) & ~excluded
         self.first_column = next(
             (
@@ -29,6 +42,15 @@ class Labels:
             0,
         )
         self.name_columns = table.name_columns or self._find_name_column(options)
+        self.excluded_rows: list[int] = []
+        if of_rows:
+            names = self.rows if self.name_columns else table.cells[:, self.first_column].texts()
+            if not self.name_columns:  # Its numbers are data, but a word there names its row.
+                names = [name * (not looks_numeric(name)) for name in names]
+            found, unmatched = match_names(of_rows, names)
+            if unmatched:
+                raise no_match(unmatched[0], "--exclude", "column", self.columns)
+            self.excluded_rows = np.flatnonzero(found).tolist()
 
     @cached_property
     def rows(self) -> list[str]:
@@ -37,6 +59,11 @@ class Labels:
         if len(parts) > 1:
             return ["_".join(filter(None, row)) for row in zip(*parts, strict=True)]
         return parts[0] if parts else [""] * len(self._table.cells.kinds)
+
+    @property
+    def naming_column(self) -> int:
+        """Where a row's name would stand."""
+        return (*self.name_columns, self.first_column)[0]
 
     def name_rows_by(self, column: int) -> None:
         self.name_columns = (column,)
@@ -69,16 +96,38 @@ class Labels:
         cells, header = table.cells[:, column], table.headers[column]
         numbers = cells.numbers[cells.kinds >= NUMBER]
         is_text = cells.kinds == TEXT
-        if self._is_wordy(column):
+        if self._is_wordy(column) or (options.transpose and (cells.kinds == CODED).all()):
             return True
         if not len(numbers) or self.columns[column] in ",".join(options.columns).split(","):
             return False
         is_whole = bool((numbers == np.round(numbers)).all())
         if header in ("", "Unnamed: 0"):
             return any(table.headers[column + 1 :])
+        if options.transpose and (has_label_row(table, column) or _AXIS.fullmatch(header)):
+            return True
         if is_heading_of_ids(header):
             return is_whole and (options.transpose or bool(is_text.any()))
         return options.transpose and not self.chosen[column] and is_counter_or_id(numbers)
+
+
+def has_label_row(table: Table, column: int) -> bool:
+    """Whether the first row is like `Label,a,a,b,b`, above numbers that can name their rows."""
+    kinds, numbers = table.cells.kinds, table.cells.numbers[1:, column]
+    if len(kinds) < 2 or kinds[0, column] != TEXT or (kinds[1:, column] < NUMBER).any():
+        return False
+    name, *labels = table.cells[0, column : column + 200].texts()
+    is_labels = name not in labels and 2 <= len(set(labels) - {""}) <= len(labels) / 2
+    is_called_so = re.fullmatch(r"(?i)(label|class|group|condition)s?", name) is not None
+    is_text = (kinds[0, column + 1 :] == TEXT).mean() > 0.5 if labels else False
+    is_distinct = len(np.unique(numbers)) > 0.9 * len(numbers)
+    return is_labels and is_distinct and (is_called_so or bool(is_text and _is_odd(table, column)))
+
+
+def _is_odd(table: Table, column: int) -> bool:
+    """Whether a heading is one of ids, or lacks the digits that all those after it have."""
+    heading, *others = table.headers[column : column + 200]
+    has_digits = [bool(re.search(r"\d", name)) for name in (heading, *others)]
+    return is_heading_of_ids(heading) or (not has_digits[0] and all(has_digits[1:]))
 
 
 def is_counter_or_id(numbers: np.ndarray) -> bool:

@@ -15,7 +15,7 @@ from rankindep_cli._runtime.wording import quote, quote_some
 
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
-_GENE_HEADING = re.compile(rf"{_GENE}(?:id|name|symbol)?|idref|symbol")
+_GENE_HEADING = re.compile(rf"{_GENE}(?:ids?|names?|symbol)?|idref|symbol")
 _ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|id|index|idx|names?|unnamed0")
 _MOST_COMPARED = 2000
 
@@ -60,6 +60,17 @@ def unique_names(labels: Sequence[str]) -> list[str]:
     return names
 
 
+def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
+    if tuple(written) == tuple(names):
+        return []
+    renamed = {old: new for old, new in zip(written, names, strict=True) if old and old != new}
+    return [
+        f"Some names occur more than once ({quote_some(list(renamed))}), so the repeats were "
+        f"numbered, as in {quote(new)}."
+        for new in list(renamed.values())[:1]
+    ]
+
+
 def suggest(word: str, names: Sequence[str]) -> str:
     """`did_you_mean`, kept quick among a million names by comparing only the likeliest."""
     if len(names) > _MOST_COMPARED:
@@ -68,21 +79,20 @@ def suggest(word: str, names: Sequence[str]) -> str:
     return did_you_mean(word, names)
 
 
-def match_columns(
-    items: Sequence[str],
-    names: Sequence[str],
-    headers: Sequence[str],
-    flag: str,
-    noun: str = "column",
-) -> Mask:
-    """Which columns the items name, by their unique `names` or their `headers` as written."""
-    found = np.zeros(len(names), bool)
+def match_names(items: Sequence[str], *namings: Sequence[str]) -> tuple[Mask, list[str]]:
+    """What the names and globs match, and those that match nothing.
+
+    A glob is held against the first naming, and a plain name against all.
+    """
+    names = namings[0]
+    found, unmatched = np.zeros(len(names), bool), []
     if not items:
-        return found
+        return found, []
     positions = defaultdict(list)
-    for j, pair in enumerate(zip(names, headers, strict=True)):
-        for name in filter(None, pair):
-            positions[name].append(j)
+    for naming in namings:
+        for j, name in enumerate(naming):
+            if name:
+                positions[name].append(j)
 
     def look_up(pattern: str) -> list[int]:
         if pattern in positions or not re.search(r"[*?[]", pattern):
@@ -90,14 +100,28 @@ def match_columns(
         glob = re.compile(translate(pattern))
         return [j for j, name in enumerate(names) if glob.match(name)]
 
+    if "_".join(items) in positions and not all(map(look_up, items)):  # A tuple is one name.
+        items = ["_".join(items)]
     for item in items:
         patterns = [item] if look_up(item) else [part.strip() for part in item.split(",")]
         for pattern in list(filter(None, patterns)) or [item]:
-            if not (hits := look_up(pattern)):
-                raise RankindepError(
-                    f"{flag} {quote(pattern)} matches no {noun}.{suggest(pattern, names)} "
-                    f"The {noun}s{', as the file is written,' if noun == 'column' else ''} are "
-                    f"{quote_some(names, 8)}."
-                )
-            found[hits] = True
+            if hits := look_up(pattern):
+                found[hits] = True
+            else:
+                unmatched.append(pattern)
+    return found, unmatched
+
+
+def match_all(items: Sequence[str], flag: str, noun: str, *namings: Sequence[str]) -> Mask:
+    found, unmatched = match_names(items, *namings)
+    if unmatched:
+        raise no_match(unmatched[0], flag, noun, namings[0])
     return found
+
+
+def no_match(pattern: str, flag: str, noun: str, names: Sequence[str]) -> RankindepError:
+    which = "columns, as the file is written," if noun == "column" else f"{noun}s"
+    return RankindepError(
+        f"{flag} {quote(pattern)} matches no {noun}.{suggest(pattern, names)} "
+        f"The {which} are {quote_some(names, 8)}."
+    )

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from rankindep_cli._reading.table import buffers, spelling
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import (
+    CODED,
     FORMATTED,
     LARGEST_EXACT_INTEGER,
     LONG,
@@ -60,7 +61,7 @@ def blank_missing_codes(cells: Cells, na: Sequence[str]) -> None:
         code = spelling.rough_value(text.strip())
         if code is None:
             continue
-        found = cells.numbers == code
+        found = (cells.numbers == code) & (cells.kinds != CODED)
         cells.numbers[found] = np.nan
         cells.kinds[found] = MISSING
         cells.word_at[found] = 0

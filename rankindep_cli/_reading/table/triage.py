@@ -6,6 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rankindep_cli._reading.doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
+from rankindep_cli._reading.doubts.orientation import looks_turned
+from rankindep_cli._reading.doubts.sample_columns import sample_columns_advice
+from rankindep_cli._reading.options import as_flag
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import NUMBER, TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
@@ -25,6 +29,7 @@ class Triage:
     columns: Indices
     empty_rows: Indices
     empty_columns: Indices
+    taken: list[int]
     notes: list[str]
 
 
@@ -32,11 +37,15 @@ def triage(table: Table, labels: Labels, *, transpose: bool, taken: list[int]) -
     """Sort the chosen cells. The `taken` columns, or rows if transposed, are in use elsewhere."""
     in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
     (in_rows if transpose else in_columns)[taken] = False
-    notes = _set_aside_known(table, labels, in_rows, in_columns, transpose)
+    name_columns = [j for j in labels.name_columns if in_columns[j]]
+    in_columns[name_columns] = False
+    notes = _set_aside_known(table, labels, in_rows, in_columns)
 
-    if (total := _row_of_totals(table, labels, in_rows, in_columns)) is not None:
-        in_rows[total] = False
-        notes.append(f"Left out {table.place(total)}, which holds the totals of the rows above.")
+    for j, fault in table.faults.items():
+        if in_columns[j] or (j in taken and not transpose):
+            raise RankindepError(f"{fault} Or give {as_flag('--exclude', labels.columns[j])}.")
+    notes += set_aside_odd_rows(table, labels, in_rows, in_columns, transpose)
+    notes += set_aside_summary_columns(table, labels, in_rows, in_columns, transpose)
 
     inside = in_rows[:, None] & in_columns
     is_number = (table.cells.kinds >= NUMBER) & inside
@@ -59,57 +68,52 @@ def triage(table: Table, labels: Labels, *, transpose: bool, taken: list[int]) -
         is_text_row &= is_numeric.sum() > 1
     if (strays := np.flatnonzero(has_words & ~is_text_row)).size:
         row = int(strays[0])
-        raise _stray(table, labels, row, int(is_text[row].argmax()), int(is_text[strays].sum()))
+        column = int(is_text[row].argmax())
+        advice = _sample_advice(table, labels, np.flatnonzero(is_numeric), column, transpose)
+        raise _stray(table, labels, row, column, int(is_text[strays].sum()), advice)
 
     result = Triage(
         rows,
         np.flatnonzero(is_numeric),
         np.flatnonzero(in_rows & ~has_numbers & ~has_words),
         np.flatnonzero(in_columns & ~is_numeric & ~has_text),
+        taken,
         notes,
     )
+    notes[:0] = _name_notes(table, name_columns, result, transpose)
     notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
     notes.extend(_empty_notes(table, labels, result))
     return result
 
 
-def _set_aside_known(
-    table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
-) -> list[str]:
-    """Clear the flags of row names and annotations, and return the notes on them."""
+def _name_notes(table: Table, columns: list[int], data: Triage, transpose: bool) -> list[str]:
     notes = []
-    for j in labels.name_columns:
-        is_plain = transpose and (table.cells.kinds[:, j] < NUMBER).all()
-        if in_columns[j] and not is_plain:
+    for j in columns:
+        if not (transpose and (table.cells.kinds[:, j] < NUMBER).all()):
             which = f"column {quote(table.headers[j])}" if table.headers[j] else "unnamed column"
-            texts = list(filter(None, table.cells[:20, j].texts())) or [""]
+            texts = list(filter(None, table.cells[data.rows[:20], j].texts())) or [""]
             are_names = transpose or len(set(texts)) > len(texts) * 0.7
             fate = "taken as row names, not as data" if are_names else "left out as labels"
             notes.append(f"The {which} ({quote(texts[0])}, ...) was {fate}.")
-        in_columns[j] = False
+    return notes
+
+
+def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> list[str]:
+    """Clear the flags of annotations and excluded rows, and return the notes on them."""
+    notes = []
     if columns := [j for j in table.annotation_columns if in_columns[j]]:
         names = quote_some([labels.columns[j] for j in columns])
         notes.append(f"Left out {counted(len(columns), 'annotation column')}: {names}.")
         in_columns[columns] = False
+    if rows := [i for i in labels.excluded_rows if in_rows[i]]:
+        names = quote_some(table.cells[np.array(rows), labels.naming_column].texts())
+        notes.append(f"--exclude left out {counted(len(rows), 'row')}: {names}.")
+        in_rows[rows] = False
     if rows := [i for i in table.annotation_rows if in_rows[i]]:
         names = quote_some([labels.rows[i] for i in rows])
         notes.append(f"Left out {counted(len(rows), 'annotation row')}: {names}.")
         in_rows[rows] = False
     return notes
-
-
-def _row_of_totals(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> int | None:
-    """The last row, if it is called a total and its numbers bear that out."""
-    last = len(in_rows) - 1
-    name = table.cells.text(last, labels.first_column).lower().rstrip(":")
-    if not in_rows[last] or name not in ("total", "totals", "grand total", "sum"):
-        return None
-    numbers = table.cells.numbers
-    stated = in_columns & np.isfinite(numbers[last])
-    above = numbers[:last, stated]
-    with np.errstate(all="ignore"):
-        agrees = np.isclose(np.nansum(above, axis=0), numbers[last, stated], rtol=0.01)
-    return last if agrees.sum() > len(agrees) / 2 else None
 
 
 def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mask) -> Mask:
@@ -128,19 +132,34 @@ def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mas
     return is_numeric
 
 
-def _stray(table: Table, labels: Labels, row: int, column: int, total: int) -> RankindepError:
+def _sample_advice(
+    table: Table, labels: Labels, columns: Indices, stray: int, transpose: bool
+) -> str:
+    """The way out, if a column with a stray word is one of several that are no samples."""
+    if not transpose and not looks_turned(table, labels):
+        return ""
+    advice = sample_columns_advice(table, labels, columns, among_others=stray)
+    return advice and (advice if transpose else f"{advice[:-1]} --transpose.")
+
+
+def _stray(
+    table: Table, labels: Labels, row: int, column: int, total: int, advice: str = ""
+) -> RankindepError:
     text = table.cells.text(row, column)
     others = f" (the first of {total:,} such cells)" if total > 1 else ""
     where = f"{table.place(row).capitalize()}, column {quote(labels.columns[column])}"
+    exclude = as_flag("--exclude", labels.columns[column])
+    if advice:
+        return RankindepError(f"{where}: {quote(text)} is not a number{others}. {advice}")
     if looks_numeric(text):
         return RankindepError(
             f"{where}: {quote(text)} does not have the decimal mark that the table is read "
             f"with{others}. Write all numbers alike, give the right --decimal, or leave the "
-            "column out with --exclude."
+            f"column out with {exclude}."
         )
     return RankindepError(
         f"{where}: {quote(text)} is not a number{others}. Correct it, give --na {quote(text)} if "
-        "it means a missing value, or leave the column out with --exclude."
+        f"it means a missing value, or leave the column out with {exclude}."
     )
 
 

@@ -37,7 +37,8 @@ class Body:
             elif is_row.any():
                 widths = np.minimum(block.widths[is_row], width)
                 kept = spread(starts[is_row], widths)
-                yield Block(buffers.take(block.cells, kept), widths, block.lines[is_row])
+                cells = buffers.take(block.cells, kept)
+                yield block._replace(cells=cells, widths=widths, lines=block.lines[is_row])
 
     def _find_rows(self, block: Block, starts: NDArray[np.int64]) -> buffers.Mask:
         width = len(self.layout.headers)

@@ -6,41 +6,99 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pyarrow.compute as pc
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import LONG, CellWriter, Table
+from rankindep_cli._reading.table.cells import LONG, NUMBER, TEXT, CellWriter, Table
 from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_mark
+from rankindep_cli._reading.table.names import unique_names
 from rankindep_cli._reading.table.parsing import parse_into
-from rankindep_cli._reading.text import genomics
+from rankindep_cli._reading.table.spelling import looks_numeric
+from rankindep_cli._reading.text import arff, genomics, stacked
 from rankindep_cli._reading.text.body import Body, spread
 from rankindep_cli._reading.text.layout import Layout, find_layout
 from rankindep_cli._reading.text.records import Block, Position
 from rankindep_cli._reading.text.separator import detect_separator
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Caution, counted
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120
+_MOST_BREAKS = 1000
 
 
-def read_delimited(data: bytes, options: ReadOptions, notes: list[str]) -> Table:
-    """Read UTF-8 text with line feeds."""
+def read_delimited(data: bytes, options: ReadOptions, notes: list[str], sheet: str = "") -> Table:
+    """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
     start = Position(0, 1)
     if declared := _DECLARED_SEPARATOR.match(data):
         start = Position(declared.end(), 2)
         options = replace(options, sep=options.sep or declared[1].decode())
+    if is_arff := arff.as_delimited(data):
+        data, start = is_arff
+        options = replace(options, header=True, decimal=".")
     envelope = genomics.find_envelope(data)
     if envelope:
         data, start = data[: envelope.stop], envelope.start
         options = replace(options, header=True)
     _check_first_line(data, start)
     sep = options.sep or detect_separator(data, start, options.na)
-    layout = find_layout(data, start, sep, options, notes)
-    table = _read_body(data, layout, options, notes)
+    if options.table is not None and (tables := stacked.find_tables(data, start, sep)):
+        chosen = stacked.choose(tables, options.table, notes)
+        table = _read_one(data[: chosen.stop], chosen.start, sep, options, notes)
+    else:
+        table = _read_unless_stacked(data, start, sep, options, notes, sheet)
     if envelope:
         envelope.apply(table)
+    if is_arff:
+        table.aliases.append(unique_names([""] * len(table.headers)))
     return table
+
+
+def _read_one(
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[str]
+) -> Table:
+    return _read_body(data, find_layout(data, start, sep, options, notes), options, notes)
+
+
+def _read_unless_stacked(
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[str], sheet: str
+) -> Table:
+    """Look for several tables only if the text fails as one, or has a break among its rows."""
+    try:
+        table = _read_one(data, start, sep, options, notes)
+    except limits.TooLargeError:
+        raise
+    except RankindepError as error:
+        try:
+            tables = stacked.find_tables(data, start, sep)
+        except RankindepError:
+            raise error from None
+        if len(tables) > 1:
+            raise RankindepError(stacked.describe(tables, sheet)) from None
+        raise
+    assert table.lines is not None
+    lines = table.lines[(table.cells.kinds >= NUMBER).any(axis=1)]
+    after_breaks = lines[1:][np.diff(lines) > 1]
+    if 0 < len(after_breaks) <= _MOST_BREAKS and _may_start_table(table, after_breaks):
+        tables = stacked.find_tables(data, start, sep)
+        if later := [t.header_line for t in tables[1:] if lines[0] < t.header_line < lines[-1]]:
+            if not options.transpose and later[0] not in lines:
+                raise RankindepError(stacked.describe(tables, sheet))
+            notes.append(Caution(f"{stacked.describe(tables, sheet)} They were read as one."))
+    return table
+
+
+def _may_start_table(table: Table, lines: np.ndarray) -> bool:
+    """Whether one of these lines is below a row of words, or is itself like the header."""
+    assert table.lines is not None
+    rows = np.searchsorted(table.lines, lines)
+    above = table.cells.kinds[rows - 1]
+    is_header = ((above == TEXT).sum(axis=1) > 1) & (above < NUMBER).all(axis=1)
+    last = len(table.headers) - 1
+    header = table.headers[last] or table.cells.text(0, last)
+    return bool(is_header.any()) or header in table.cells[rows, last].texts()
 
 
 def _check_first_line(data: bytes, start: Position) -> None:
@@ -65,6 +123,7 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
     writer = CellWriter(most_rows * width)
     lines = np.empty(most_rows, np.int64)
     rows = 0
+    swallowed: list[str] = []
     body = Body(data, layout)
     for block in body:
         row_starts = (rows + np.arange(len(block.lines))) * width
@@ -72,6 +131,8 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
         _keep_first_texts(writer, block, row_starts, layout.margin)
         lines[rows : rows + len(block.lines)] = block.lines
         rows += len(block.lines)
+        swallowed = swallowed or _swallowed_rows(block, layout)
+    notes.extend(swallowed)
     if body.skipped_lines:
         notes.append(
             f"Skipped {counted(len(body.skipped_lines), 'comment or footnote line')}, starting "
@@ -85,6 +146,25 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
         lines=lines[:rows],
         line_word="line",
     )
+
+
+def _swallowed_rows(block: Block, layout: Layout) -> list[str]:
+    """Two stray quotes, such as ditto marks, make one valid cell of the rows between them."""
+    if not block.has_line_breaks:
+        return []
+    may_span = np.repeat(np.diff(block.lines, append=block.lines[-1] + 2) > 1, block.widths)
+    has_sep = buffers.mask(pc.match_substring(block.cells, layout.sep))
+    for i in np.flatnonzero(may_span & has_sep)[:1000]:
+        pieces = re.split(f"[\n{re.escape(layout.sep)}]", block.cells[i].as_py())
+        numbers = sum(looks_numeric(piece.strip()) for piece in pieces)
+        if len(pieces) >= len(layout.headers) and numbers >= max(2, len(pieces) / 2 - 1):
+            return [
+                Caution(
+                    f"The quoted cell at {_place(block, int(i))} runs over several lines that "
+                    "look like rows of data. If they are, remove its quotes."
+                )
+            ]
+    return []
 
 
 def _keep_first_texts(

@@ -12,8 +12,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_A_TABLE = (
-    "The input is not a kind of table that can be read: it is neither text nor Parquet, Arrow, "
-    ".npy or .xlsx. Save it as CSV, or if it is text, name its encoding with --encoding."
+    "The input is not a kind of table that can be read: it is neither text nor a known "
+    "binary format. Save it as CSV, or if it is text, name its encoding with --encoding."
 )
 
 

@@ -49,6 +49,8 @@ def find_layout(
         has_header = is_short or is_header(first, body)
     if commented and options.header is not False and not (has_header and first.words):
         titles, first, has_header, is_short = titles[:-1], commented, True, False
+    if has_header and titles and not options.transpose and _is_upper_header(titles[-1], first):
+        titles, first = titles[:-1], titles[-1]
     if not has_header:
         _check_titles(titles, width, sep, options)
     _note_assumptions(data, titles, first, has_header, options, notes)
@@ -103,6 +105,13 @@ def _top_of_table(rows: list[Row], table: list[Row], header: bool | None) -> int
 
 def _is_names(row: Row) -> bool:
     return len(set(row.cells) - {""}) == row.filled and not row.numbers and not row.is_comment
+
+
+def _is_upper_header(title: Row, header: Row) -> bool:
+    """Whether a line of merged cells tells apart the repeated names right below it."""
+    has_repeats = len(set(header.cells) - {""}) < header.filled and not header.numbers
+    is_above = title.end == header.start and title.width == header.width
+    return has_repeats and is_above and title.filled > 1 and not title.is_comment
 
 
 def _leading_blanks(row: Row) -> int:

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, tee
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from rankindep_cli._runtime.errors import RankindepError
 
 SPACES = " "  # As a separator, any run of spaces and tabs.
 BLOCK_BYTES = 1 << 20
+_LONGEST_CELL = 2**31 - 1
 
 
 class Position(NamedTuple):
@@ -38,6 +39,7 @@ class Block(NamedTuple):
     cells: pa.Array
     widths: NDArray[np.int64]
     lines: NDArray[np.int64]
+    has_line_breaks: bool = False
 
 
 def records(data: bytes, start: Position, sep: str) -> Iterator[Record]:
@@ -59,16 +61,18 @@ def records(data: bytes, start: Position, sep: str) -> Iterator[Record]:
 
 
 def _split_quoted(lines: Iterator[str], sep: str, line: int) -> tuple[list[str], int]:
-    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    lines, again = tee(lines)
+    usual_limit = csv.field_size_limit(_LONGEST_CELL)
     try:
+        reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
         cells = next(reader)
+        # A cell that spans lines may have swallowed rows, unless its quotes are all in order.
+        if reader.line_num > 1 and any("\n" in cell[:-1] and sep in cell for cell in cells):
+            next(csv.reader(again, delimiter=sep, skipinitialspace=True, strict=True))
     except csv.Error:
         raise _unclosed_quote(line) from None
-    # A cell that spans lines and holds a row's worth of separators has swallowed a row.
-    if reader.line_num > 1 and any(
-        "\n" in cell and cell.count(sep) >= max(len(cells) - 1, 1) for cell in cells
-    ):
-        raise _unclosed_quote(line)
+    finally:
+        csv.field_size_limit(usual_limit)
     return cells, reader.line_num
 
 
@@ -92,7 +96,8 @@ def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:
         else:
             rows, lines, start = _bare_rows(text, start, stop, sep)
         widths = to_numpy(pc.list_value_length(rows).cast(pa.int64()), np.int64)
-        yield Block(pc.utf8_trim_whitespace(rows.flatten()), widths, lines)
+        has_line_breaks = bool(start.line - lines[0] > len(lines))
+        yield Block(pc.utf8_trim_whitespace(rows.flatten()), widths, lines, has_line_breaks)
 
 
 _Rows = tuple[pa.Array, NDArray[np.int64], Position]

@@ -1,0 +1,1 @@
+"""Signs that a table, read as it is written, is not what the user means."""

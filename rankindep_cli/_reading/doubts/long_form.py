@@ -1,0 +1,94 @@
+"""Whether a table has one row for each observation and variable, and needs --pivot."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+
+from rankindep_cli._reading.options import ReadOptions, as_flag
+from rankindep_cli._reading.table.buffers import Indices
+from rankindep_cli._reading.table.cells import TEXT, Table
+from rankindep_cli._reading.table.dates import looks_like_date
+from rankindep_cli._reading.table.labels import Labels
+from rankindep_cli._reading.table.names import is_heading_of_genes, is_heading_of_names
+from rankindep_cli._reading.table.triage import Triage
+from rankindep_cli._runtime.wording import Caution, quote
+
+_VARIABLE = re.compile(
+    r"(variable|var|key|ticker|series|item|question|measure|metric|parameter|analyte|indicator"
+    r"|species|taxon|sensor)s?([_ .]?(name|code|id))?",
+    re.IGNORECASE,
+)
+_TIME = re.compile(r"day|week|month|period|wave|t|timestamp|timepoint", re.IGNORECASE)
+_MOST_COLUMNS = 20
+_MOST_KEYS = 6
+_FIRST_ROWS = 200_000
+
+
+class LongForm(Caution):
+    """The advice to give --pivot. It is the error if nothing can be tested without."""
+
+
+def long_form_caution(
+    table: Table, labels: Labels, data: Triage, options: ReadOptions
+) -> LongForm | None:
+    """Two columns must tell the rows apart as a grid, and one be left to hold the values.
+
+    Beside several columns of measurements such a grid is as likely a design, unless the headings
+    say otherwise.
+    """
+    headers = table.headers
+    if len(headers) > _MOST_COLUMNS or len(data.rows) < 6:
+        return None
+    numeric = [j for j in data.columns.tolist() if not _heads_keys(headers[j])]
+    called_value = [j for j in numeric if headers[j].lower() in ("value", "values", "obs_value")]
+    if len(numeric) != 1 and len(called_value) != 1:
+        return None
+    value, rows = (called_value or numeric)[0], data.rows[:_FIRST_ROWS]
+    is_text = (table.cells.kinds[rows[:50]] == TEXT).any(axis=0)
+    keys = [
+        j
+        for j in range(len(headers))
+        if j != value
+        and (is_text[j] or _heads_keys(headers[j]))
+        and (options.transpose or j not in data.taken)
+    ]
+    codes = {j: table.cells[rows, j].codes() for j in keys[:_MOST_KEYS]}
+    for pair in combinations(codes, 2):
+        row, variable = sorted(pair, key=lambda j: _as_variable(table, j, rows, codes[j]))
+        is_named = _heads_variables(headers[variable])
+        if (is_named or (is_text[variable] and len(numeric) == 1)) and _is_grid(
+            codes[row], codes[variable]
+        ):
+            names = [labels.columns[j] for j in (row, variable, value)]
+            return LongForm(
+                f"The table looks long: each row has one {quote(names[2])} for one "
+                f"{quote(names[0])} and one {quote(names[1])}. To make a variable of each "
+                f"{quote(names[1])}, give {as_flag('--pivot', *names)}"
+                f"{' in place of --transpose' if options.transpose else ''}."
+            )
+    return None
+
+
+def _heads_variables(heading: str) -> bool:
+    return is_heading_of_genes(heading) or _VARIABLE.fullmatch(heading) is not None
+
+
+def _heads_keys(heading: str) -> bool:
+    return (
+        is_heading_of_names(heading) or _heads_variables(heading) or bool(_TIME.fullmatch(heading))
+    )
+
+
+def _as_variable(table: Table, column: int, rows: Indices, codes: Indices) -> tuple[int, ...]:
+    """Of two columns, the one for which this is greater more likely names the variables."""
+    heading, first = table.headers[column], table.cells.text(int(rows[0]), column)
+    is_word = table.cells.kinds[rows[0], column] == TEXT and not looks_like_date(first)
+    return (_heads_variables(heading), int(is_word), not _heads_keys(heading), -int(codes.max()))
+
+
+def _is_grid(first: Indices, second: Indices) -> bool:
+    down, across = int(first.max()) + 1, int(second.max()) + 1
+    repeats = len(first) >= 1.5 * max(down, across) and down >= 3 and across >= 2
+    is_dense = len(first) >= 0.1 * down * across
+    return repeats and is_dense and len(np.unique(first * across + second)) >= 0.99 * len(first)

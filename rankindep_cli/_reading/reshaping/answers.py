@@ -1,0 +1,98 @@
+"""Answers that begin with their number, such as '1 - Never', to that number."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
+from rankindep_cli._reading.table.spelling import rough_value
+from rankindep_cli._runtime.wording import Caution, counted, number_text, quote, quote_some
+
+_ANSWER = re.compile(
+    r"[(\[]?(?P<number>[+-]?\d{1,3})"
+    r"(?:(?P<mark> *[=)\]] *[-–—]? *| *[.:,](?!\d) *| +[-–—] *|[-–—] +| +(?=\())"
+    r"|[-–—_ ] *(?=[^\W\d]))"
+    r"(?P<label>.*[^\W\d_].*)"
+)
+_UNIT = re.compile(r"(sec|min|hour|day|week|month|year)[a-z]*\b|[a-zµ]{1,3}\b", re.IGNORECASE)
+_NO_ANSWER = re.compile(
+    r"(don.?t|do not) know|not (applicable|asked|answered|stated)|no (answer|response)|refus"
+    r"|prefer not|declined|\bmissing\b|\bunknown\b|\bn/a\b",
+    re.IGNORECASE,
+)
+_MOST_LEVELS = 30
+_HEADER_ROWS = 3
+
+
+def code_answers(table: Table, options: ReadOptions) -> None:
+    lines = table.cells[:, 1:] if options.transpose else table.cells.transposed()
+    if not lines.kinds.size:
+        return
+    is_text = lines.kinds[:, -200:] == TEXT
+    suspects = np.flatnonzero(is_text.any(axis=1))
+    lasts = lines.kinds.shape[1] - 1 - is_text[suspects, ::-1].argmax(axis=1)
+    words = buffers.take(lines.words, lines.word_at[suspects, lasts])
+    suspects = suspects[buffers.matches(words, r"[(\[]?[+-]?\d{1,3}\D.*")]
+    is_header = lines.kinds[:, :_HEADER_ROWS].max(axis=0) < NUMBER
+    found: dict[str, float] = {}
+    coded = 0
+    for i in suspects:
+        if i not in table.name_columns or options.transpose:
+            numbers = _code(lines[i], is_header, options.na)
+            found |= numbers
+            coded += bool(numbers)
+    if found:
+        text, number = next(iter(found.items()))
+        table.notes.append(
+            f"The answers in {counted(coded, 'row' if options.transpose else 'column')} were read "
+            f"as the numbers they begin with, such as {quote(text)} as {number_text(number)}."
+        )
+        table.notes.extend(non_answer_cautions(found.items()))
+
+
+def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution]:
+    """Point out codes for answers such as "Don't know", which have no place in the order."""
+    if found := {text: number for text, number in labels if _NO_ANSWER.search(text)}:
+        codes = " ".join(f"--na {number_text(code)}" for code in sorted(set(found.values())))
+        yield Caution(
+            f"{quote_some(list(found), 3)} was ranked among the answers by its number. If it "
+            f"means a missing value, give {codes}."
+        )
+
+
+def _code(line: Cells, may_be_header: buffers.Mask, na: Sequence[str]) -> dict[str, float]:
+    """Write the numbers into the line if all its texts are such answers, and return them."""
+    is_text = line.kinds == TEXT
+    for i in np.flatnonzero(may_be_header & is_text[: len(may_be_header)]):
+        is_text[i] = _ANSWER.fullmatch(line.text(int(i))) is not None
+    texts = line[is_text].strings().unique()
+    filled = int((is_text | (line.kinds >= NUMBER)).sum())
+    if len(texts) > _MOST_LEVELS or not (numbers := _numbers(texts.to_pylist(), filled)):
+        return {}
+    where = np.flatnonzero(is_text)
+    line.numbers[where] = line[where].look_up(list(numbers), list(numbers.values()))
+    line.kinds[where] = CODED
+    codes = [code for code in map(rough_value, na) if code is not None]
+    absent = where[np.isin(line.numbers[where], codes)]
+    line.numbers[absent], line.kinds[absent] = np.nan, MISSING
+    return {text: number for text, number in numbers.items() if number not in codes}
+
+
+def _numbers(texts: list[str], cells: int) -> dict[str, float]:
+    """Each number must have a label of its own, which '5 mg' and '10 mg' have not."""
+    matches = [match for text in texts if (match := _ANSWER.fullmatch(text))]
+    numbers = {match[0]: float(match["number"]) for match in matches}
+    pairs = {(float(match["number"]), match["label"].lower()) for match in matches}
+    steps = sorted(set(numbers.values()))
+    is_one_to_one = len(pairs) == len(steps) == len({label for _, label in pairs})
+    if len(matches) < len(texts) or not is_one_to_one or len(steps) > 0.8 * cells:
+        return {}
+    if all(match["mark"] for match in matches):
+        return numbers
+    # After a mere space or hyphen the number may be a house's, a dose or part of a chemical name.
+    scale = [step for step in steps if step < 9]
+    is_scale = len(scale) >= 3 and scale[-1] - scale[0] <= len(scale) and steps[0] <= 2
+    return numbers if is_scale and not all(_UNIT.match(label) for _, label in pairs) else {}

@@ -1,0 +1,1 @@
+"""Sparse and single-cell matrices, which are read without making cells of them."""

@@ -1,0 +1,74 @@
+"""A matrix that is kept as it is stored, usually sparse, since cells would not fit in memory."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rankindep_cli._reading.formats.columnar import from_columns
+from rankindep_cli._reading.options import ReadOptions, as_flag, choose_table
+from rankindep_cli._reading.table import buffers
+from rankindep_cli._reading.table.cells import Table
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import quote_some
+
+
+@dataclass(eq=False)
+class Counts:
+    """`values` is a SciPy sparse or NumPy array. A row or column without a name has ''.
+
+    `about_rows` holds the rows' names in its first column, and then their annotations.
+    `is_fixed` says that the rows are the observations, with or without --transpose.
+    """
+
+    values: Any
+    headers: list[str]
+    about_rows: Table | None = None
+    notes: list[str] = field(default_factory=list)
+    is_fixed: bool = False
+
+    def __post_init__(self) -> None:
+        if self.values.ndim != 2 or self.values.dtype.kind not in "biuf":
+            raise RankindepError("The matrix must have two dimensions, and hold real numbers.")
+        rows = self.values.shape[0] if self.about_rows is None else len(self.about_rows.cells.kinds)
+        if (rows, len(self.headers)) != self.values.shape:
+            raise RankindepError(
+                f"The matrix has {self.values.shape[0]:,} observations of {self.values.shape[1]:,} "
+                f"variables, but there are names for {rows:,} and {len(self.headers):,}. Check "
+                "that they belong together."
+            )
+
+
+def from_ten_x(
+    genes_by_cells: Any, genes: list[str], kinds: list[str], cells: list[str], options: ReadOptions
+) -> Counts:
+    """10x Genomics' layout. --table chooses among the `kinds` of feature, such as antibodies."""
+    about = from_columns(["barcode"], [buffers.strings(cells)], len(cells), ReadOptions())
+    about.name_columns = (0,)
+    counts = Counts(genes_by_cells.T, genes, about, is_fixed=True)
+    counts.notes.append(
+        "In this format the cells are the observations, and the genes the variables."
+    )
+    distinct = list(dict.fromkeys(kinds)) or [""]
+    if options.table is not None:
+        kind = distinct[choose_table(options.table, distinct, "kind of feature")]
+        if kinds:
+            wanted = np.flatnonzero(np.array(kinds) == kind)
+            counts.values = counts.values.tocsc()[:, wanted]
+            counts.headers = [genes[j] for j in wanted]
+    elif len(distinct) > 1:
+        counts.notes.append(
+            f"Features of several kinds were read together ({quote_some(distinct)}). For one, "
+            f"give {as_flag('--table', distinct[0])}."
+        )
+    return counts
+
+
+def choose_layer(layers: list[str], options: ReadOptions, notes: list[str]) -> str:
+    """Which of an AnnData's matrices to read: the first, unless --table names another."""
+    if not layers:
+        raise RankindepError("The AnnData holds no matrix, in X or in a layer.")
+    layer = layers[0 if options.table is None else choose_table(options.table, layers, "layer")]
+    if options.table is None and layers != ["X"]:
+        notes.append(f"Read the matrix {layer!r}. --table chooses among {quote_some(layers)}.")
+    return layer
