@@ -19,10 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading import ReadOptions, read_screening
+from rankindep_cli._reading import ReadOptions, read_study
 
 FILES = ("genes-in-rows.csv", "genes-in-columns.csv")
 FILES += tuple(name.replace(".csv", ".parquet") for name in FILES)
+SPARSE_SHAPE = (10_000, 20_000)
 
 
 def generate(samples: int, genes: int) -> np.ndarray:
@@ -51,11 +52,39 @@ def write(path: Path, samples: int, genes: int) -> None:
 def measure(path: Path, samples: int, genes: int) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
     start = time.perf_counter()
-    _, ys = read_screening(path, "time", None, ReadOptions(transpose="rows" in path.name))
+    ys = read_study(path, ReadOptions(transpose="rows" in path.name), x="time").matrix
     seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = peak_megabytes()
     np.testing.assert_array_equal(ys.values, generate(samples, genes))
-    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, peak
+
+
+def write_sparse(path: Path, cells: int, genes: int) -> None:
+    """Counts of which 95% are zero."""
+    from scipy import io, sparse
+
+    rng = np.random.default_rng(0)
+    counts = sparse.random_array((cells, genes), density=0.05, random_state=rng)
+    counts.data = rng.geometric(0.5, counts.nnz)
+    io.mmwrite(path, counts)
+
+
+def measure_sparse(path: Path) -> tuple[float, float]:
+    start = time.perf_counter()
+    read_study(path, ReadOptions())
+    return time.perf_counter() - start, peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def print_row(path: Path, n: int, p: int, seconds: float, peak: float) -> None:
+    size = path.stat().st_size / 1e6
+    print(
+        f"| {path.name} | {n:,} x {p:,} | {size:,.0f} | {seconds:.2f} | {peak:,.0f} |", flush=True
+    )
 
 
 def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -74,12 +103,10 @@ def main() -> None:
             for name in FILES:
                 path, samples = Path(folder, name), arguments.samples
                 in_fresh_process(write, path, samples, genes)
-                seconds, peak = in_fresh_process(measure, path, samples, genes)
-                print(
-                    f"| {name} | {samples} x {genes:,} | {path.stat().st_size / 1e6:,.0f} "
-                    f"| {seconds:.2f} | {peak:,.0f} |",
-                    flush=True,
-                )
+                print_row(path, samples, genes, *in_fresh_process(measure, path, samples, genes))
+        path = Path(folder, "sparse.mtx")
+        in_fresh_process(write_sparse, path, *SPARSE_SHAPE)
+        print_row(path, *SPARSE_SHAPE, *in_fresh_process(measure_sparse, path))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from rankindep_cli._runtime.wording import first_line, quote_some
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3
+OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
 ZIP_MAGIC = b"PK\x03\x04"
 
 

@@ -5,11 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from rankindep_cli._reading import folders
-from rankindep_cli._reading.content import ZIP_MAGIC, expanded, read_content, starts_with
+from rankindep_cli._reading.content import (
+    OLD_WORKBOOK_MAGIC,
+    ZIP_MAGIC,
+    expanded,
+    read_content,
+    starts_with,
+)
 from rankindep_cli._reading.formats.binary import read_binary
 from rankindep_cli._reading.formats.in_memory import from_object
 from rankindep_cli._reading.formats.survey import read_survey
-from rankindep_cli._reading.formats.workbook import OLD_MAGIC, read_workbook
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.reshaping.answers import code_answers
 from rankindep_cli._reading.reshaping.header_rows import join_header_rows
@@ -82,7 +87,9 @@ def _from_content(
     source: str | os.PathLike[str], path: Path | None, options: ReadOptions
 ) -> Table | Counts:
     data = read_content(source)
-    if data.startswith((ZIP_MAGIC, OLD_MAGIC)):
+    if data.startswith((ZIP_MAGIC, OLD_WORKBOOK_MAGIC)):
+        from rankindep_cli._reading.formats.workbook import read_workbook
+
         return read_workbook(data, options)
     if data.startswith(hdf5.MAGIC):
         return hdf5.read_hdf5(data, options)

@@ -32,7 +32,8 @@ def as_xls(*sheets):
 def as_ods(*sheets):
     def cell(value):
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+        content = f"<text:p>{value}</text:p>"
+        return f"<table:table-cell office:value-type={kind}>{content}</table:table-cell>"
 
     def table(k, rows):
         lines = (f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)

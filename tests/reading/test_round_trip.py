@@ -65,5 +65,9 @@ def test_very_long_cell(read, cell):
     assert csv.field_size_limit() == limit
 
 
+def test_a_quoted_name_is_no_comment(read):
+    assert variables(read('"k","a"\n"x",1\n"# 2",2\n"y",3\n')) == {"a": [1, 2, 3]}
+
+
 def test_ditto_marks_that_swallow_a_row(read):
     assert "line 3" in cautions(read('k,a,b\nx,1,2\n",3,4\n",5,6\ny,7,8\n'))

@@ -57,9 +57,9 @@ def long_form_caution(
     for pair in combinations(codes, 2):
         row, variable = sorted(pair, key=lambda j: _as_variable(table, j, rows, codes[j]))
         is_named = _heads_variables(headers[variable])
-        if (is_named or (is_text[variable] and len(numeric) == 1)) and _is_grid(
-            codes[row], codes[variable]
-        ):
+        may_be = is_named or (is_text[variable] and len(numeric) == 1)
+        is_grid = may_be and _is_grid(codes[row], codes[variable], 0.02 if is_named else 0.4)
+        if is_grid and _varies_within(table.cells.numbers[rows, value], codes[row]):
             names = [labels.columns[j] for j in (row, variable, value)]
             return LongForm(
                 f"The table looks long: each row has one {quote(names[2])} for one "
@@ -87,8 +87,13 @@ def _as_variable(table: Table, column: int, rows: Indices, codes: Indices) -> tu
     return (_heads_variables(heading), int(is_word), not _heads_keys(heading), -int(codes.max()))
 
 
-def _is_grid(first: Indices, second: Indices) -> bool:
+def _varies_within(values: np.ndarray, groups: Indices) -> bool:
+    firsts = np.unique(groups, return_index=True)[1]
+    return bool((values != values[firsts][groups]).any())
+
+
+def _is_grid(first: Indices, second: Indices, least_filled: float) -> bool:
     down, across = int(first.max()) + 1, int(second.max()) + 1
     repeats = len(first) >= 1.5 * max(down, across) and down >= 3 and across >= 2
-    is_dense = len(first) >= 0.1 * down * across
+    is_dense = len(first) >= least_filled * down * across
     return repeats and is_dense and len(np.unique(first * across + second)) >= 0.99 * len(first)

@@ -160,25 +160,26 @@ def _summaries(
     for row, match in matches.items():
         k = next(k for k in range(len(_SUMMARIES)) if match[f"g{k}"])
         what, (_, summarise) = list(_SUMMARIES.items())[k]
-        stated = numbers[row, columns]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # A column may be empty.
             expected = summarise(data, axis=0)
-            slack = np.maximum(_rounding(stated), 0.01 * np.nanstd(data, axis=0))
-            if what == "totals":
-                slack = np.maximum(slack, 0.01 * np.abs(expected))
-            agrees = np.abs(stated - expected) <= slack
-        is_plain = _PLAINLY_A_SUMMARY.search(match[0]) is not None
-        telling = np.isfinite(stated) & (is_plain | (stated != 0))
-        is_borne_out = (
-            agrees[telling].sum() > telling.sum() / 2
-            if is_plain
-            else agrees[telling].all()
-            and (telling.sum() >= 3 or len(matches) > 1)
-            and telling.any()
-        )
+            if _PLAINLY_A_SUMMARY.search(match[0]):
+                scale = np.abs(expected)
+                scale = scale if what == "totals" else np.minimum(scale, np.nanstd(data, axis=0))
+                agrees = _agreement(numbers[row, columns], expected, scale / 100)
+                is_borne_out = agrees.sum() > len(agrees) / 2
+            else:
+                agrees = _agreement(numbers[row, columns], expected, np.abs(expected) / 1e6)
+                evidence = np.count_nonzero(np.nan_to_num(numbers[row, columns]))
+                is_borne_out = agrees.all() and evidence >= (1 if len(matches) > 1 else 3)
         found[row] = what if is_borne_out else ""
     return found
+
+
+def _agreement(stated: np.ndarray, expected: np.ndarray, slack: np.ndarray) -> Mask:
+    """For each number that is stated, whether it is the expected one."""
+    agrees: Mask = np.abs(stated - expected) <= np.fmax(_rounding(stated), slack)
+    return agrees[np.isfinite(stated)]
 
 
 def _rounding(stated: np.ndarray) -> np.ndarray:

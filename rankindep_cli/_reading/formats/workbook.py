@@ -10,6 +10,7 @@ from datetime import datetime, time
 from typing import Any
 
 from rankindep_cli._reading import limits
+from rankindep_cli._reading.content import OLD_WORKBOOK_MAGIC
 from rankindep_cli._reading.formats.extras import import_extra
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table.cells import Table
@@ -17,7 +18,6 @@ from rankindep_cli._reading.text.delimited import read_delimited
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import first_line, quote, quote_some
 
-OLD_MAGIC = b"\xd0\xcf\x11\xe0"
 _CALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
 
 
@@ -50,7 +50,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
 
 
 def _is_xlsx(data: bytes) -> bool:
-    if data.startswith(OLD_MAGIC):
+    if data.startswith(OLD_WORKBOOK_MAGIC):
         return False
     return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
 

@@ -21,11 +21,15 @@ from rankindep_cli._reading.table.cells import (
 )
 from rankindep_cli._runtime.arrow import to_numpy
 
+_WORTH_SORTING = 1000
+
 
 def parse_into(
     writer: CellWriter, where: Indices, texts: pa.Array, mark: str, na: Sequence[str]
 ) -> None:
     """Write each trimmed text to its position in `where`. `mark` is the decimal mark."""
+    if mark == ".":
+        where, texts = _put_simple(writer, where, texts)
     is_plain = buffers.matches(texts, spelling.plain_number(mark))
     plain = buffers.take(texts, np.flatnonzero(is_plain))
     if mark != ".":
@@ -65,6 +69,29 @@ def blank_missing_codes(cells: Cells, na: Sequence[str]) -> None:
         cells.numbers[found] = np.nan
         cells.kinds[found] = MISSING
         cells.word_at[found] = 0
+
+
+def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[Indices, pa.Array]:
+    """Write numbers such as -12.5, which need no regular expression, and return the other cells."""
+    if len(texts) < _WORTH_SORTING:
+        return where, texts
+    _, offset_buffer, byte_buffer = texts.buffers()
+    offsets = np.frombuffer(offset_buffer, np.int64, len(texts) + 1, 8 * texts.offset)
+    is_simple = offsets[1:] > offsets[:-1]
+    codes = np.frombuffer(byte_buffer or b"", np.uint8)[offsets[0] : offsets[-1]]
+    offsets = offsets - offsets[0]
+    is_other = (codes - np.uint8(ord("0")) > 9) & (codes != ord("."))
+    starts = offsets[:-1][is_simple]
+    is_other[starts] &= codes[starts] != ord("-")
+    is_simple[np.searchsorted(offsets, np.flatnonzero(is_other), side="right") - 1] = False
+    lone = np.flatnonzero(np.diff(offsets) == 1)
+    is_simple[lone[codes[offsets[lone]] < ord("0")]] = False
+    simple, others = np.flatnonzero(is_simple), np.flatnonzero(~is_simple)
+    try:
+        _put_numbers(writer, where[simple], buffers.take(texts, simple), NUMBER)
+    except pa.ArrowInvalid:  # Such as 1.2.2024.
+        return where, texts
+    return where[others], buffers.take(texts, others)
 
 
 def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:

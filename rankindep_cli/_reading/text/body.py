@@ -1,7 +1,9 @@
 """The rows below the header, checked to be of the table's width."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +50,8 @@ class Body:
         is_row = (block.widths >= self.layout.least_width) & (filled == inside)
         is_row &= (filled > 0) | (block.widths > 1)
         has_mark = buffers.matches(buffers.take(block.cells, starts), r"#|# .*")
+        if has_mark.any() and not self._has_bare_mark:  # It was in quotes, so it may be a name.
+            has_mark = has_mark & (filled == 1)
         is_row &= ~has_mark
 
         footer_start = 0 if self._footer else len(starts)
@@ -62,6 +66,10 @@ class Body:
         if self._footer and (is_row & (filled > 0))[footer_start:].any():
             raise self._footer
         return is_row
+
+    @cached_property
+    def _has_bare_mark(self) -> bool:
+        return re.search(rb"\n[ \t]*#", self.data) is not None
 
     def _is_prose(self, cells: list[str]) -> bool:
         words = sum(map(is_word, cells))
