@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from tests.support import EXAMPLE, ROOT, run
+from tests.support import EXAMPLE, ROOT, run, start
 
 JIT = "from rankindep_cli._pairs.kernels.jit import helper, kernel\n"
 TOYS = {
@@ -144,3 +144,10 @@ def test_a_disabled_compiler_is_named():
     [line] = done.stderr.splitlines()
     assert done.returncode == 2 and "Unset NUMBA_DISABLE_JIT" in line
     assert run("tables", "list", env=environment).returncode == 0
+
+
+def test_the_notice_of_compiling_needs_no_reader(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with start("test", EXAMPLE, "--method", "hcl-rho", env=environment) as process:
+        process.stderr.close()
+        assert "hcl-rho" in process.stdout.read() and process.wait() == 0
