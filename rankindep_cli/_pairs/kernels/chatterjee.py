@@ -1,6 +1,6 @@
 """Chatterjee's xi of y on x: 1 - 3 Σ|s[i+1] - s[i]| / (n² - 1), with y-ranks s in x's order.
 
-The sum is an exact integer for any n.
+The sum is an exact integer for any n. The ys may be any integers from 0 to n - 1.
 """
 
 from typing import Any
@@ -9,48 +9,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.sums import invert, transpose
-from rankindep_cli._pairs.kernels.vectors import (
-    LANES,
-    aligned_zeros,
-    full,
-    load,
-    padded,
-    store,
-    where,
-    widen,
-)
+from rankindep_cli._pairs.kernels.layout import in_lanes
+from rankindep_cli._pairs.kernels.sums import invert
+from rankindep_cli._pairs.kernels.vectors import full, greater, load, padded, store, widen
 
-_MAX_LANES_N = 256  # Ranks fit a byte, and the sum, at most n²/2, fits 16 bits.
+_LANES = 32
+_MAX_LANES_N = 65_536  # Ranks fit 16 bits, and the sum, at most n²/2, fits 32.
 
 
 def xi(xs: NDArray[np.int32], ys: NDArray[np.int32], out: NDArray[np.float64]) -> None:
     """Fill `out[draw, x, y]` for every x and y."""
-    n = xs.shape[2]
-    order = np.empty(n, np.uint32)
-    if n <= _MAX_LANES_N and xs.shape[1] > 1:  # One x does not repay turning the ys.
-        rows = aligned_zeros((n, padded(ys.shape[1]) + LANES), np.uint8)
-        _in_lanes(xs, ys, out, order, rows)
+    _, height, n = xs.shape
+    if _in_lanes_cost(n, height, ys.shape[1]) < _one_by_one_cost(n, height, ys.shape[1]):
+        _in_lanes(xs, in_lanes(ys, _LANES, np.uint16), out, np.empty((height, n), np.uint32))
     else:
-        _one_by_one(xs, ys, out, order)
+        _one_by_one(xs, ys, out, np.empty(n, np.uint32))
+
+
+def cost(n: int, height: int, width: int) -> float:
+    """Return the nanoseconds of one draw of a tile."""
+    return min(_in_lanes_cost(n, height, width), _one_by_one_cost(n, height, width))
+
+
+def _in_lanes_cost(n: int, height: int, width: int) -> float:
+    if n > _MAX_LANES_N:
+        return np.inf
+    step = 0.014 if n <= 512 else 0.03 if n <= 8192 else 0.1
+    return n * height + padded(width, _LANES) * (0.4 * n + height * (0.6 + step * n))
+
+
+def _one_by_one_cost(n: int, height: int, width: int) -> float:
+    return n * height * (1 + 0.6 * width) * (1 if n <= 2**17 else 3)
 
 
 @kernel
-def _in_lanes(xs: Any, ys: Any, out: Any, order: Any, rows: Any) -> None:
+def _in_lanes(xs: Any, rows: Any, out: Any, orders: Any) -> None:
+    """The jumps add up to twice the higher of each two neighbours, less every s but the ends'."""
     draws, height, n = xs.shape
+    run = 0xFFFF // max(1, n - 1)  # Ranks that can be added in 16 bits.
     for draw in range(draws):
-        transpose(ys, draw, rows)
         for x in range(height):
-            invert(xs, draw, x, order)
-            for y in range(0, ys.shape[1], LANES):
-                jumps = full(LANES, 0, np.uint16)
-                last = load(rows, (order[0], y), LANES)
-                for r in range(n):
-                    s = load(rows, (order[r], y), LANES)
-                    jumps += widen(where(last < s, s - last, last - s), np.uint16)
-                    last = s
+            invert(xs, draw, x, orders[x])
+        for block in range(rows.shape[1]):
+            whole = full(_LANES, 0, np.uint32)
+            for i in range(n):
+                whole += widen(load(rows, (draw, block, i, 0), _LANES), np.uint32)
+            for x in range(height):
+                last = first = load(rows, (draw, block, orders[x, 0], 0), _LANES)
+                higher = full(_LANES, 0, np.uint32)
+                for start in range(1, n, run):
+                    some = full(_LANES, 0, np.uint16)
+                    for r in range(np.uintp(start), np.uintp(min(start + run, n))):
+                        s = load(rows, (draw, block, orders[x, r], 0), _LANES)
+                        some += greater(last, s)
+                        last = s
+                    higher += widen(some, np.uint32)
+                jumps = (higher - whole) * 2 + widen(first, np.uint32) + widen(last, np.uint32)
                 top = widen(jumps, np.float64) * -3 + (n * n - 1)
-                store(out, (draw, x, y), top / (n * n - 1))
+                store(out, (draw, x, block * _LANES), top / (n * n - 1))
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Kendall's tau alone, from sign bits.
 
-A column has one bit for each two observations, set when the earlier is the lower. Two columns'
+A column has one bit for each two observations, set when the one is below the other. Two columns'
 bits differ where they are discordant, so tau is an XOR and a count of bits. The bits are made a
 cache-sized chunk at a time and shared by the whole tile, like the panels of a matrix product.
 """
@@ -11,22 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import transpose
+from rankindep_cli._pairs.kernels.layout import set_rooms
+from rankindep_cli._pairs.kernels.sums import ABOVE_ALL, BLOCK, pair_up, set_below
 from rankindep_cli._pairs.kernels.vectors import (
-    LANES,
-    aligned_zeros,
+    MOST_TALLIES,
     full,
     load,
     padded,
-    popcount,
+    settle,
     store,
-    where,
+    tally,
     widen,
 )
 
-MAX_N = 65_536
-_BITS = 16
-_CHUNK = 256  # Words a column: 64 columns of them fill a 32 KB cache.
+MAX_N = ABOVE_ALL
+_RUN = 2 * MOST_TALLIES
+_CHUNK = 4 * _RUN  # Words a column: a block of xs and one of ys fit a 32 KB cache.
 
 
 def kendall(
@@ -35,87 +35,99 @@ def kendall(
     widths: NDArray[np.int64],
     out: NDArray[np.float64],
 ) -> None:
-    """Fill `out[draw, x, y]` with 1 - 2 discordant / C(n, 2), exactly for n ≤ 65,536."""
-    n = xs.shape[2]
-    height, width = padded(xs.shape[1]), padded(ys.shape[1])
-    _kendall(
-        xs,
-        ys,
-        widths,
-        out,
-        aligned_zeros((n + _BITS, height + 32), np.uint16),
-        aligned_zeros((n + _BITS, width + 32), np.uint16),
-        aligned_zeros((height // LANES, min(n, _CHUNK), LANES), np.uint16),
-        aligned_zeros((width // LANES, min(n, _CHUNK), LANES), np.uint16),
-        aligned_zeros((height, width), np.uint32),
-    )
+    """Fill `out[draw, x, y]`, all zeros, with 1 - 2 discordant / C(n, 2), exactly to `MAX_N`."""
+    _kendall(xs.shape[2], *set_rooms(xs, _CHUNK), *set_rooms(ys, _CHUNK), widths, out)
+
+
+def cost(n: int, height: int, width: int, pairs: float, counting: float) -> float:
+    """Return the nanoseconds of one draw of a tile. `counting` is the processor's slowness."""
+    words, columns = n * (n + 32) / 64, padded(height, BLOCK) + padded(width, BLOCK)
+    return columns * (0.4 * words + 0.5 * n) + pairs * (1 + 0.03 * words * counting)
 
 
 @helper
-def _make_words(rows: Any, start: int, first: int, count: int, words: Any) -> None:
-    """Set bit j of word k where observation `start + j` is before and below `first + k`."""
-    for block in range(len(words)):
-        for k in range(count):
-            later = load(rows, (first + k, block * LANES), LANES)
-            word = full(LANES, 0, np.uint16)
-            for j in range(_BITS):
-                earlier = load(rows, (start + j, block * LANES), LANES)
-                word = where(earlier < later, word + (1 << j), word)
-            before = (1 << min(_BITS, first + k - start)) - 1
-            store(words, (block, k, 0), word & before)
+def _make_words(n: int, rows: Any, draw: int, pairs: Any, word: int, i: int, words: Any) -> Any:
+    """Fill a chunk, from observation i's couples with `word`. Return its length and the next two.
+
+    Of the couples inside a word, observation k takes the 16 after it, round the circle. So k and
+    k + 16 share one word. Every second word is stored as its XOR with the one before.
+    """
+    count = 0
+    while count < _CHUNK and 32 * word < n:
+        for block in range(len(words)):
+            bits = set_below(pairs, block, word, load(rows, (draw, block, i, 0), BLOCK))
+            if i < 32 * word + 32:
+                k = i % 16
+                low = set_below(pairs, block, word, load(rows, (draw, block, i - 16, 0), BLOCK))
+                bits = low & 0x1FFFE << k | bits & ~(0x1FFFF << k)
+            if count % 2:
+                bits = bits ^ load(words, (block, count - 1, 0), BLOCK)
+            else:
+                store(words, (block, count + 1, 0), bits)
+            store(words, (block, count, 0), bits)
+        count += 1
+        i += 1
+        if i == max(n, min(32 * word + 32, n + 16)):
+            word += 1
+            i = 32 * word + 16
+    return count, word, i
 
 
 @helper
-def _add(discordant: Any, x: int, y: int, counts: Any) -> None:
-    store(discordant, (x, y), load(discordant, (x, y), LANES) + widen(counts, np.uint32))
+def _add_two(ones: Any, twos: Any, first: Any, both: Any) -> Any:
+    """Add two words to `ones`, given the first and their XOR, and count the carries."""
+    return ones ^ both, tally(twos, first ^ both & (first ^ ones))
 
 
 @helper
-def _count_differing(x_words: Any, y_words: Any, count: int, widths: Any, discordant: Any) -> None:
-    """Hold four xs against 64 ys at a time. Widths never shrink from one x to the next."""
+def _count_differing(x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: int) -> None:
+    """Hold four xs against a block of ys at a time."""
+    height = len(widths)
+    zero = full(BLOCK, 0, np.int32)
     for block in range(len(y_words)):
-        for x in range(0, len(widths), 4):
-            if widths[min(x + 3, len(widths) - 1)] <= block * LANES:
+        y = block * BLOCK
+        for x in range(0, height, 4):
+            if widths[min(x + 3, height - 1)] <= y:
                 continue
-            x_block, slot = np.uintp(x // LANES), x % LANES
-            first = second = third = fourth = full(LANES, 0, np.uint16)
-            for k in range(count):
-                word = load(y_words, (block, k, 0), LANES)
-                first += popcount(word ^ x_words[x_block, k, slot])
-                second += popcount(word ^ x_words[x_block, k, slot + 1])
-                third += popcount(word ^ x_words[x_block, k, slot + 2])
-                fourth += popcount(word ^ x_words[x_block, k, slot + 3])
-            _add(discordant, x, block * LANES, first)
-            _add(discordant, x + 1, block * LANES, second)
-            _add(discordant, x + 2, block * LANES, third)
-            _add(discordant, x + 3, block * LANES, fourth)
+            at, slot = np.uintp(x // BLOCK), x % BLOCK
+            a = b = c = d = a1 = b1 = c1 = d1 = zero
+            for start in range(0, count, _RUN):
+                a2 = b2 = c2 = d2 = zero
+                for half in range(start // 2, (min(start + _RUN, count) + 1) // 2):
+                    k, l = np.uintp(2 * half), np.uintp(2 * half + 1)  # noqa: E741
+                    u, v = load(y_words, (block, k, 0), BLOCK), load(y_words, (block, l, 0), BLOCK)
+                    a1, a2 = _add_two(a1, a2, u ^ x_words[at, k, slot], v ^ x_words[at, l, slot])
+                    b1, b2 = _add_two(b1, b2, u ^ x_words[at, k, slot + 1], v ^ x_words[at, l, slot + 1])
+                    c1, c2 = _add_two(c1, c2, u ^ x_words[at, k, slot + 2], v ^ x_words[at, l, slot + 2])
+                    d1, d2 = _add_two(d1, d2, u ^ x_words[at, k, slot + 3], v ^ x_words[at, l, slot + 3])
+                a, b, c, d = a + settle(a2), b + settle(b2), c + settle(c2), d + settle(d2)
+            for row in range(x, min(x + 4, height)):
+                discordant = widen(a + a + settle(tally(zero, a1)), np.float64)
+                store(out, (draw, row, y), load(out, (draw, row, y), BLOCK) + discordant)
+                a, b, c, a1, b1, c1 = b, c, d, b1, c1, d1
 
 
 @kernel
 def _kendall(
-    xs: Any,
-    ys: Any,
+    n: int,
+    x_rows: Any,
+    x_pairs: Any,
+    x_words: Any,
+    y_rows: Any,
+    y_pairs: Any,
+    y_words: Any,
     widths: Any,
     out: Any,
-    x_rows: Any,
-    y_rows: Any,
-    x_words: Any,
-    y_words: Any,
-    discordant: Any,
 ) -> None:
-    draws, height, n = xs.shape
     couples = n * (n - 1) // 2
-    for draw in range(draws):
-        transpose(xs, draw, x_rows)
-        transpose(ys, draw, y_rows)
-        for start in range(0, n, _BITS):
-            for first in range(start + 1, n, _CHUNK):
-                count = min(_CHUNK, n - first)
-                _make_words(x_rows, start, first, count, x_words)
-                _make_words(y_rows, start, first, count, y_words)
-                _count_differing(x_words, y_words, count, widths, discordant)
-        for x in range(height):
-            for y in range(0, discordant.shape[1], 8):
-                against = widen(load(discordant, (x, y), 8), np.float64)
-                store(out, (draw, x, y), (against * -2 + couples) / couples)
-                store(discordant, (x, y), full(8, 0, np.uint32))
+    for draw in range(len(out)):
+        pair_up(x_rows, draw, n, x_pairs)
+        pair_up(y_rows, draw, n, y_pairs)
+        word, i = 0, 16
+        while 32 * word < n:
+            _make_words(n, x_rows, draw, x_pairs, word, i, x_words)
+            count, word, i = _make_words(n, y_rows, draw, y_pairs, word, i, y_words)
+            _count_differing(x_words, y_words, count, widths, out, draw)
+        for x in range(len(widths)):
+            for y in range(0, widths[x], 8):
+                store(out, (draw, x, y), (load(out, (draw, x, y), 8) * -2 + couples) / couples)

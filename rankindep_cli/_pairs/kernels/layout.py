@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._pairs.kernels.sums import BLOCK
 from rankindep_cli._pairs.kernels.vectors import aligned_zeros, padded, turn_square
 
 
@@ -21,6 +22,14 @@ def in_lanes(
     rows = aligned_zeros((draws, padded(count, lanes) // lanes, max(n, length), lanes), dtype)
     _turn(np.ascontiguousarray(columns), rows)
     return rows
+
+
+def set_rooms(columns: NDArray[np.int32], chunk: int) -> tuple[NDArray[np.int32], ...]:
+    """Return the ranks in lanes, and room for their `pair_up` and for `chunk` words a column."""
+    length = padded(columns.shape[2], 32)
+    rows = in_lanes(columns, BLOCK, np.int32, length)
+    pairs = aligned_zeros((rows.shape[1], length // 32, 16, BLOCK), np.int32)
+    return rows, pairs, aligned_zeros((rows.shape[1], chunk, BLOCK), np.int32)
 
 
 @kernel

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, store
+from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, store, view, where
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -26,8 +26,15 @@ CRS = 4  # Σ c r s
 FALLING = 5  # Σ r (r - 1) s (s - 1)
 MIXED = 6  # Σ s (r s + 2 v)
 C_SQUARED = 7  # (Σ c)²
-CONSTANT = 8  # In a row of weights, the constant term and then the divisor follow the sums'.
-DIVISOR = 9
+Q = 8  # Σ c ((n - 3)(c - 1) - 2 (r - 1)(s - 1)), which is all that D and tau* need of c itself.
+CONSTANT = 9  # In a row of weights, the constant term and then the divisor follow the sums'.
+DIVISOR = 10
+
+# With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
+FALLING_SPLIT = 8192
+
+BLOCK = 16  # Columns whose sets of observations share a vector, 32 observations to a word.
+ABOVE_ALL = 0x7FFF
 
 JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau")
 
@@ -40,19 +47,10 @@ def joint_weights(names: tuple[str, ...], n: int) -> NDArray[np.float64]:
     division, and equal values are equal floats whichever kernel made them.
     """
     couples = comb(n, 2)
-    d = {
-        FALLING: 30,
-        CRS: -60 * (n - 2),
-        C_R_PLUS_S: 60 * (n - 2),
-        CC: 30 * (n - 2) * (n - 3),
-        C: -30 * (n - 2) * (n - 1),
-        DIVISOR: perm(n, 5),
-    }
+    d = {FALLING: 30, Q: 30 * (n - 2), DIVISOR: perm(n, 5)}
     tau_star = {
-        CC: 18 * (n - 3),
-        C: -18 * (n - 1),
-        C_R_PLUS_S: 36,
-        CRS: 36,
+        Q: 18,
+        CRS: 72,
         RS: -36,
         MIXED: -36,
         CONSTANT: 4 * n * perm(n, 3),
@@ -79,11 +77,13 @@ def joint_weights(names: tuple[str, ...], n: int) -> NDArray[np.float64]:
 
 
 @helper
-def apply_weights(sums: Any, weights: Any, values: Any) -> None:
+def apply_weights(n: int, sums: Any, weights: Any, values: Any) -> None:
     """Turn `sums[sum, lane]` into `values[coefficient, lane]`, a row of weights for each."""
     for first in range(0, LANES, 8):
         c = load(sums, (C, first), 8)
         store(sums, (C_SQUARED, first), c * c)
+        inner = load(sums, (CRS, first), 8) - load(sums, (C_R_PLUS_S, first), 8) + c
+        store(sums, (Q, first), (load(sums, (CC, first), 8) - c) * (n - 3) - inner * 2)
         for k in range(len(weights)):
             total = full(8, weights[k, CONSTANT], np.float64)
             for term in range(CONSTANT):
@@ -99,11 +99,30 @@ def invert(ranks: Any, draw: int, column: int, order: Any) -> None:
 
 
 @helper
-def transpose(ranks: Any, draw: int, rows: Any) -> None:
-    """Set `rows[observation, column]`, so that one load gives a lane to each of many columns."""
-    for column in range(ranks.shape[1]):
-        for i in range(ranks.shape[2]):
-            rows[np.uintp(i), np.uintp(column)] = ranks[draw, np.uintp(column), np.uintp(i)]
+def pair_up(rows: Any, draw: int, n: int, pairs: Any) -> None:
+    """Put observations j and j + 16 of each word in the two halves of `pairs[block, word, j]`.
+
+    `rows` is from `in_lanes`, with whole words. Its padding is set above every rank.
+    """
+    for block in range(len(pairs)):
+        for i in range(n, rows.shape[2]):
+            store(rows, (draw, block, i, 0), full(BLOCK, ABOVE_ALL, np.int32))
+        for word in range(pairs.shape[1]):
+            for j in range(16):
+                low = load(rows, (draw, block, 32 * word + j, 0), BLOCK)
+                high = load(rows, (draw, block, 32 * word + j + 16, 0), BLOCK)
+                store(pairs, (block, word, j, 0), low | high << 16)
+
+
+@helper
+def set_below(pairs: Any, block: int, word: int, ranks: Any) -> Any:
+    """Return words whose bit j is set where observation `32 word + j` is below `ranks`."""
+    bound = view(ranks | ranks << 16, np.int16)
+    bits = view(full(BLOCK, 0, np.int32), np.int16)
+    for j in range(16):
+        others = view(load(pairs, (block, word, j, 0), BLOCK), np.int16)
+        bits = where(others < bound, bits + (1 << j), bits)
+    return view(bits, np.int32)
 
 
 @helper

@@ -83,6 +83,12 @@ def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: Vector
     return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.lanes)(None))
 
 
+def _call(builder: Any, name: str, *args: Any) -> Any:
+    """Call one of LLVM's own functions, whose result has the type of its first argument."""
+    kind = ir.FunctionType(args[0].type, [value.type for value in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     """Read `lanes` neighbouring items, starting at `array[index]`."""
@@ -123,6 +129,8 @@ def widen(_: Any, vector: Any, dtype: Any) -> Any:
     result = Vector(dtype.dtype, vector.lanes)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if result == vector:
+            return args[0]
         if isinstance(result.dtype, types.Float):
             convert = builder.sitofp if vector.dtype.signed else builder.uitofp
         else:
@@ -130,6 +138,28 @@ def widen(_: Any, vector: Any, dtype: Any) -> Any:
         return convert(args[0], context.get_value_type(result))
 
     return result(vector, dtype), generate
+
+
+@intrinsic
+def view(_: Any, vector: Any, dtype: Any) -> Any:
+    """Read the same bits as lanes of another integer type."""
+    result = Vector(dtype.dtype, vector.lanes * vector.dtype.bitwidth // dtype.dtype.bitwidth)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(result))
+
+    return result(vector, dtype), generate
+
+
+@intrinsic
+def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
+    """Return `total + left * right` for floats, which must be exact: only some processors fuse it."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        name = f"llvm.fmuladd.v{total.lanes}f{total.dtype.bitwidth}"
+        return _call(builder, name, args[1], args[2], args[0])
+
+    return total(total, total, total), generate
 
 
 @intrinsic
@@ -144,21 +174,6 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
-def popcount(_: Any, vector: Any) -> Any:
-    """Count the set bits of each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = args[0].type
-        name = f"llvm.ctpop.v{vector.lanes}i{vector.dtype.bitwidth}"
-        function = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(kind, [kind]), name
-        )
-        return builder.call(function, args)
-
-    return vector(vector), generate
-
-
-@intrinsic
 def tally(_: Any, total: Any, words: Any) -> Any:
     """Add the count of each 32-bit lane's set bits to `total`, in a form that `settle` reads.
 
@@ -169,11 +184,9 @@ def tally(_: Any, total: Any, words: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         bits = 32 if counts_bits_by_word() else 8
         kind = ir.VectorType(ir.IntType(bits), words.lanes * 32 // bits)
-        count = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(kind, [kind]), f"llvm.ctpop.v{kind.count}i{bits}"
-        )
         before, counted = (builder.bitcast(value, kind) for value in args)
-        return builder.bitcast(builder.add(before, builder.call(count, [counted])), args[0].type)
+        counts = _call(builder, f"llvm.ctpop.v{kind.count}i{bits}", counted)
+        return builder.bitcast(builder.add(before, counts), args[0].type)
 
     return total(total, words), generate
 
@@ -258,6 +271,16 @@ def _define(symbols: tuple[Any, ...], emit: Callable[..., Any], *, compares: boo
         lower_builtin(symbol, Vector, types.Number)(generate)
 
 
+def lesser(left: Any, right: Any) -> Any:
+    """Return the lesser value in each lane."""
+    return np.minimum(left, right)
+
+
+def greater(left: Any, right: Any) -> Any:
+    """Return the greater value in each lane."""
+    return np.maximum(left, right)
+
+
 def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
     def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
         name = for_floats if isinstance(dtype, types.Float) else for_integers
@@ -284,5 +307,7 @@ _define((operator.or_,), _instruction("or_"))
 _define((operator.xor,), _instruction("xor"))
 _define((operator.lshift,), _instruction("shl"))
 _define((operator.rshift,), _instruction("lshr"))
+_define((lesser,), lambda b, dtype, x, y: b.select(_comparison("<")(b, dtype, x, y), x, y))
+_define((greater,), lambda b, dtype, x, y: b.select(_comparison(">")(b, dtype, x, y), x, y))
 _define((operator.lt,), _comparison("<"), compares=True)
 _define((operator.eq,), _comparison("=="), compares=True)

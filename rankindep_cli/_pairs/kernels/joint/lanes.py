@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import apply_weights, invert, transpose
+from rankindep_cli._pairs.kernels.layout import in_lanes
+from rankindep_cli._pairs.kernels.sums import apply_weights, invert
 from rankindep_cli._pairs.kernels.vectors import (
     LANES,
     aligned_zeros,
     full,
     load,
+    padded,
     store,
     where,
     widen,
@@ -37,12 +39,11 @@ def joint(
     n = xs.shape[2]
     _joint(
         xs,
-        ys,
+        in_lanes(ys, padded(ys.shape[1], 8) + LANES, np.uint8),
         widths,
         weights,
         out,
         np.empty(n, np.uint32),
-        aligned_zeros((n, ys.shape[1] + LANES), np.uint8),
         aligned_zeros((n + 1, 3 * LANES), np.uint8),  # An odd number of cache lines spreads best.
         aligned_zeros((n + 1, LANES), np.uint8),
         aligned_zeros((n + 1, LANES), np.uint16),
@@ -52,6 +53,11 @@ def joint(
         out.reshape(len(weights), -1),
         1,
     )
+
+
+def cost(n: int, height: int, width: int, pairs: float) -> float:
+    """Return the nanoseconds of one draw of a tile."""
+    return n * (1.5 * height + 0.3 * width) + pairs * (4 + 0.35 * n + 0.006 * n**2)
 
 
 @helper
@@ -121,12 +127,11 @@ def _add_up(n: int, packed: Any, counts: Any, rank_sums: Any, sums: Any) -> None
 @kernel
 def _joint(
     xs: Any,
-    ys: Any,
+    rows: Any,
     widths: Any,
     weights: Any,
     out: Any,
     order: Any,
-    rows: Any,
     packed: Any,
     counts: Any,
     rank_sums: Any,
@@ -142,14 +147,13 @@ def _joint(
         left += draws * widths[x]
     filled = 0
     for draw in range(draws):
-        transpose(ys, draw, rows)
         for x in range(height):
             invert(xs, draw, x, order)
             y = 0
             while y < widths[x]:
                 taken = min(LANES - filled, widths[x] - y)
                 for r in range(n):
-                    store(packed, (r, filled), load(rows, (order[r], y), LANES))
+                    store(packed, (r, filled), load(rows, (draw, 0, order[r], y), LANES))
                 for k in range(taken):
                     places[np.uintp(filled + k)] = (draw * height + x) * out.shape[3] + y + k
                 y += taken
@@ -158,7 +162,7 @@ def _joint(
                 if filled == LANES or left == 0:
                     _count_lower_left(n, packed, counts, rank_sums, one)
                     _add_up(n, packed, counts, rank_sums, sums)
-                    apply_weights(sums, weights, values)
+                    apply_weights(n, sums, weights, values)
                     for coefficient in range(len(weights)):
                         for k in range(filled):
                             flat[coefficient, places[k]] = values[coefficient, k]

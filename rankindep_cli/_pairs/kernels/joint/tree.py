@@ -5,6 +5,7 @@ the earlier blocks of the same node of eight. A query reads one number a level, 
 adds to one vector a level. A point's weight packs its count and its x-rank into one word.
 """
 
+from math import log2
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from rankindep_cli._pairs.kernels.vectors import (
     widen,
 )
 
-_COUNT_BITS = 22
+MAX_NARROW_N = 2048  # c < 2^11 and v < n²/2 ≤ 2^21, so a weight fits 32 bits.
 MAX_PACKED_N = 2_900_000  # c < 2^22 and v < n²/2 < 2^42. Beyond, each takes its own sweep.
 
 
@@ -40,14 +41,16 @@ def joint(
     they are float64: exact up to n = 1,000, and good to about 1e-12 in a coefficient beyond.
     """
     n = xs.shape[2]
-    starts = [0]
-    blocks = n
-    while blocks > 1:
+    starts, blocks = [0], max(n, 9)
+    while blocks > 8:
         starts.append(starts[-1] + padded(blocks, 8))
         blocks = padded(blocks, 8) // 8
-    later = aligned_zeros((8, 8), np.uint64)
-    later[np.triu_indices(8, 1)] = np.iinfo(np.uint64).max
+    dtype, count_bits = (np.uint32, 11) if n <= MAX_NARROW_N else (np.uint64, 22)
+    later = aligned_zeros((8, 8), dtype)
+    later[np.triu_indices(8, 1)] = np.iinfo(dtype).max
     is_packed = n <= MAX_PACKED_N
+    r = np.arange(padded(n, 8))
+    low = r * (r - 1) % S.FALLING_SPLIT
     _joint(
         xs,
         ys,
@@ -55,16 +58,23 @@ def joint(
         weights,
         out,
         np.empty(n, np.uint32),
-        np.zeros(padded(n, 8), np.uint32),
-        aligned_zeros((starts[-1],), np.uint64),
-        np.array(starts[:-1], np.uint64),
-        later,
-        aligned_zeros((1 if is_packed else 2, padded(n, 8)), np.uint64),
-        np.array([[1, 1 << _COUNT_BITS]] if is_packed else [[1, 0], [0, 1]], np.uint64),
-        np.arange(8.0),
+        np.zeros(len(r), np.int32),
+        aligned_zeros((starts[-1] + 8,), dtype),
+        tuple(map(np.uint64, starts[:-1])),  # A tuple, so that the loop over levels is unrolled.
+        later.ravel(),
+        aligned_zeros((1 if is_packed else 2, len(r)), dtype),
+        np.array([[1, 1 << count_bits]] if is_packed else [[1, 0], [0, 1]], dtype),
+        count_bits,
+        np.array([r, r * (r - 1) - low, low], np.float64),
         np.zeros((S.CONSTANT, LANES)),
         np.zeros((len(weights), LANES)),
     )
+
+
+def cost(n: int, height: int, pairs: float) -> float:
+    """Return the nanoseconds of one draw of a tile."""
+    point = (0.45 if n <= MAX_NARROW_N else 0.6) * log2(n + 8)
+    return n * (height + pairs * point) * (1 + max(0.0, log2(n / 4000)) ** 2 / 30) + 30 * pairs
 
 
 @helper
@@ -72,53 +82,55 @@ def _sweep(
     n: int, ranks: Any, tree: Any, starts: Any, later: Any, ramps: Any, found: Any, row: int
 ) -> None:
     """Set `found[row, r]` to the weight below and left of point r. Weights rise along a ramp."""
+    root = full(8, 0, tree.dtype)  # Every point changes it, so it must not wait on memory.
     for k in range(0, len(tree), 8):
-        store(tree, k, full(8, 0, np.uint64))
-    weight = full(8, ramps[row, 0], np.uint64)
-    step = full(8, ramps[row, 1], np.uint64)
+        store(tree, k, root)
+    top = np.uint64(len(tree) - 8)
+    weight = full(8, ramps[row, 0], tree.dtype)
+    step = full(8, ramps[row, 1], tree.dtype)
     for r in range(n):
-        block = np.uint64(ranks[r])
+        block = np.uint64(np.uint32(ranks[r]))
         below = np.uint64(0)
         for level in range(len(starts)):
-            place = starts[level] + block
             slot = block & np.uint64(7)
-            below += tree[place]
-            node = place - slot
-            store(tree, node, load(tree, node, 8) + (weight & load(later, (slot, 0), 8)))
+            below += tree[starts[level] + block]
+            node = starts[level] + (block - slot)
+            store(tree, node, load(tree, node, 8) + (weight & load(later, slot * np.uint64(8), 8)))
             block >>= np.uint64(3)
-        found[row, r] = below
+        found[row, r] = below + tree[top + block]
+        root += weight & load(later, block * np.uint64(8), 8)
+        store(tree, top, root)
         weight += step
 
 
 @helper
-def _add_up(ranks: Any, found: Any, first_eight: Any, sums: Any, k: int) -> None:
+def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, k: int) -> None:
     """Add up the points into `sums[:, k]`. The padding has s = c = v = 0 and adds nothing."""
-    c1 = rs1 = cc = c_r_plus_s = crs = falling = mixed = full(8, 0, np.float64)
-    r = load(first_eight, 0, 8)
+    c1 = rs1 = cc = c_r_plus_s = crs = high = low = mixed = full(8, 0, np.float64)
     for first in range(0, len(ranks), 8):
-        s = widen(load(ranks, first, 8), np.float64)
+        r, s = load(of_r, (0, first), 8), widen(load(ranks, first, 8), np.float64)
         word = load(found, (0, first), 8)
         if len(found) == 1:
-            c = widen(word & (1 << _COUNT_BITS) - 1, np.float64)
-            v = widen(word >> _COUNT_BITS, np.float64)
+            c = widen(word & (1 << count_bits) - 1, np.float64)
+            v = widen(word >> count_bits, np.float64)
         else:
             c = widen(word, np.float64)
             v = widen(load(found, (1, first), 8), np.float64)
-        rs = r * s
+        rs, falling = r * s, s * (s - 1)
         c1 += c
         rs1 += rs
         cc += c * c
         c_r_plus_s += c * (r + s)
         crs += c * rs
-        falling += rs * (rs - (r + s) + 1)
+        high += falling * load(of_r, (1, first), 8)
+        low += falling * load(of_r, (2, first), 8)
         mixed += s * (rs + v + v)
-        r += 8
     sums[S.C, k] = add_lanes(c1)
     sums[S.RS, k] = add_lanes(rs1)
     sums[S.CC, k] = add_lanes(cc)
     sums[S.C_R_PLUS_S, k] = add_lanes(c_r_plus_s)
     sums[S.CRS, k] = add_lanes(crs)
-    sums[S.FALLING, k] = add_lanes(falling)
+    sums[S.FALLING, k] = add_lanes(high) + add_lanes(low)
     sums[S.MIXED, k] = add_lanes(mixed)
 
 
@@ -136,7 +148,8 @@ def _joint(
     later: Any,
     found: Any,
     ramps: Any,
-    first_eight: Any,
+    count_bits: int,
+    of_r: Any,
     sums: Any,
     values: Any,
 ) -> None:
@@ -151,8 +164,8 @@ def _joint(
                         ranks[r] = ys[draw, np.uintp(first + k), order[r]]
                     for row in range(len(ramps)):
                         _sweep(n, ranks, tree, starts, later, ramps, found, row)
-                    _add_up(ranks, found, first_eight, sums, k)
-                apply_weights(sums, weights, values)
+                    _add_up(ranks, found, count_bits, of_r, sums, k)
+                apply_weights(n, sums, weights, values)
                 for coefficient in range(len(weights)):
                     for k in range(taken):
                         out[coefficient, draw, x, first + k] = values[coefficient, k]

@@ -1,0 +1,108 @@
+"""What tau* needs beyond Q, added up along each row of a tile without visiting its pairs.
+
+tau* is (18 Q + 36 M + 4 n² (n - 1)(n - 2)) / (n (n - 1)(n - 2)(n - 3)), where
+
+    M = Σ[i, j] min(r[i], r[j]) min(s[i], s[j]) + Σ[i] r s (r + s - 2 n + 1).
+
+Each term of M is a part from x times a part from y. So a row's sum takes only a running total of
+the ys' parts: O(n²) a column, not a pair.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.vectors import (
+    add_product,
+    aligned_zeros,
+    full,
+    lesser,
+    load,
+    padded,
+    store,
+    widen,
+)
+
+MAX_WIDTH = 1024
+_SPAN = 16
+
+
+def row_minima(
+    xs: NDArray[np.int32], ys: NDArray[np.int32], widths: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """Return `[draw, x]`, the sum of M over the ys below `widths[x]`.
+
+    It is exact for n ≤ 4,096 and up to `MAX_WIDTH` ys.
+    """
+    draws, height, n = xs.shape
+    spans = padded(n, _SPAN) // _SPAN
+    lanes = aligned_zeros((draws, height, _SPAN), np.float64)
+    x_spans = aligned_zeros((spans, height, _SPAN), np.float64)
+    _add_rows(xs, ys, widths, x_spans, aligned_zeros((spans, ys.shape[1], _SPAN), np.int32), lanes)
+    return lanes.astype(np.int64).sum(axis=2)
+
+
+def cost(n: int, height: int, width: int) -> float:
+    """Return the nanoseconds of one draw of a tile."""
+    return n * (n + 64) * (0.025 * height + 0.012 * width)
+
+
+@helper
+def _cut(ranks: Any, draw: int, spans: Any) -> None:
+    """Set `spans[k, column, :]` to that span of the column. The zeros beyond it add nothing."""
+    n = ranks.shape[2]
+    for column in range(ranks.shape[1]):
+        for k in range(n // _SPAN):
+            span = load(ranks, (draw, column, k * _SPAN), _SPAN)
+            store(spans, (k, column, 0), widen(span, spans.dtype))
+        for i in range(n - n % _SPAN, n):
+            spans[n // _SPAN, column, i % _SPAN] = ranks[draw, column, i]
+
+
+@helper
+def _add_couples(x_spans: Any, y_spans: Any, k: int, i: int, widths: Any, lanes: Any, draw: int) -> None:
+    """Add the couples of span k with the four observations from i, in both orders."""
+    other, j = np.uintp(i // _SPAN), i % _SPAN
+    times = full(_SPAN, 1 if other == k else 2, np.float64)
+    a = b = c = d = full(_SPAN, 0, np.int32)
+    x = y = np.uintp(0)
+    while x < len(widths):
+        while y < widths[x]:
+            s = load(y_spans, (k, y, 0), _SPAN)
+            a += lesser(s, y_spans[other, y, j])
+            b += lesser(s, y_spans[other, y, j + 1])
+            c += lesser(s, y_spans[other, y, j + 2])
+            d += lesser(s, y_spans[other, y, j + 3])
+            y += np.uintp(1)
+        e, f = widen(a, np.float64) * times, widen(b, np.float64) * times
+        g, h = widen(c, np.float64) * times, widen(d, np.float64) * times
+        while x < len(widths) and widths[x] == y:
+            r, total = load(x_spans, (k, x, 0), _SPAN), load(lanes, (draw, x, 0), _SPAN)
+            total = add_product(total, e, lesser(r, x_spans[other, x, j]))
+            total = add_product(total, f, lesser(r, x_spans[other, x, j + 1]))
+            total = add_product(total, g, lesser(r, x_spans[other, x, j + 2]))
+            total = add_product(total, h, lesser(r, x_spans[other, x, j + 3]))
+            store(lanes, (draw, x, 0), total)
+            x += np.uintp(1)
+
+
+@kernel
+def _add_rows(xs: Any, ys: Any, widths: Any, x_spans: Any, y_spans: Any, lanes: Any) -> None:
+    draws, height, n = xs.shape
+    for draw in range(draws):
+        _cut(xs, draw, x_spans)
+        _cut(ys, draw, y_spans)
+        for k in range(len(x_spans)):
+            for i in range(k * _SPAN, n, 4):
+                _add_couples(x_spans, y_spans, k, i, widths, lanes, draw)
+            ranks = squares = full(_SPAN, 0, np.float64)
+            y = 0
+            for x in range(height):
+                while y < widths[x]:
+                    s = widen(load(y_spans, (k, y, 0), _SPAN), np.float64)
+                    ranks, squares, y = ranks + s, squares + s * s, y + 1
+                r = load(x_spans, (k, x, 0), _SPAN)
+                points = r * (squares + ranks * (r - (2 * n - 1)))
+                store(lanes, (draw, x, 0), load(lanes, (draw, x, 0), _SPAN) + points)
