@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import comb, sqrt
 
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
-from rankindep_cli._pairs.coefficients import DEGREE, coefficient, least_n
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, DEGREE, coefficient, least_n, sum_only
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,13 @@ class Method(Combination):
 
     @property
     def coefficients(self) -> frozenset[str]:
-        return frozenset(part.statistic.coefficient for part in self.parts + self.pairs_from.parts)
+        """What must be computed: a coefficient that is only added up may have a cheaper form."""
+        statistics = [part.statistic for part in self.parts + self.pairs_from.parts]
+        whole = {s.coefficient for s in statistics if s.kind != "sum"}
+        summed = {s.coefficient for s in statistics} - whole
+        return frozenset(
+            [*whole, *(sum_only(k) if sum_only(k) in CHEAP_SUMS else k for k in summed)]
+        )
 
     @property
     def keeps_ties(self) -> bool:

@@ -7,13 +7,13 @@ from itertools import pairwise
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.store import Identity, Store, longest
-from rankindep_cli._pairs.aggregates import KINDS, Aggregates
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, DEGREE, aggregate_name
+from rankindep_cli._pairs.aggregates import Aggregates, kinds_of
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name
 from rankindep_cli._runtime.resources import Resources
 
 DEFAULT_DRAWS = 4999
 FEWER_DRAWS = 999
-ONE_PASS = frozenset([*COEFFICIENTS, "w-tau"])  # All but the slow unbiased squares.
+ONE_PASS = frozenset([*COEFFICIENTS, *CHEAP_SUMS, "w-tau"])  # All but the slow unbiased squares.
 STORABLE = (*COEFFICIENTS, *(f"w-{name}" for name in DEGREE))
 _STORED_KINDS = {"rho": ("max", "sumsq"), "r": ("max",), "xi": ("max",)}
 _STORED_KINDS |= {f"w-{name}": ("sum",) for name in DEGREE}
@@ -26,7 +26,7 @@ def identity(n: int, p: int, seed: int) -> Identity:
 
 def stored_columns(name: str) -> set[str]:
     """Return the aggregates of a coefficient that a table holds. They are stored together."""
-    return {aggregate_name(kind, name) for kind in _STORED_KINDS.get(name, KINDS)}
+    return {aggregate_name(kind, name) for kind in _STORED_KINDS.get(name, kinds_of(name))}
 
 
 def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:

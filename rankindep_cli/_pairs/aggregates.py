@@ -10,7 +10,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.coefficients import aggregate_name, is_two_sided
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, aggregate_name, is_two_sided
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
@@ -23,6 +23,10 @@ KINDS = ("max", "sum", "sumsq")  # In the order of `row_aggregates`.
 STRENGTH = "{} strength"
 
 Aggregates = dict[str, NDArray[np.float64]]
+
+
+def kinds_of(name: str) -> tuple[str, ...]:
+    return ("sum",) if name in CHEAP_SUMS else KINDS
 
 
 def ranking_plane(planes: Planes, name: str) -> NDArray[np.float64]:
@@ -59,7 +63,8 @@ class Totals:
             totals = every[:, :, columns].reshape(len(KINDS), every.shape[1] * runs, -1)
             values = [totals[0].max(axis=1), *totals[1:].cumsum(axis=2)[:, :, -1]]
             for kind, value in zip(KINDS, values, strict=True):
-                aggregates[aggregate_name(kind, name)] = value.copy()
+                if kind in kinds_of(name):
+                    aggregates[aggregate_name(kind, name)] = value.copy()
         return aggregates
 
 

@@ -70,8 +70,19 @@ _UNBIASED_VARIANCE: dict[str, Callable[[int], float]] = {
         2 * (25 * n**4 - 180 * n**3 + 109 * n**2 + 990 * n - 764) / (25 * perm(n, 6))
     ),
 }
+
+
+def sum_only(name: str) -> str:
+    """Return the name under which to ask for a coefficient's sum over the pairs, and no more."""
+    return f"sum of {name}"
+
+
+# The coefficients whose sum is cheaper than their values, by their `sum_only` names.
+CHEAP_SUMS = {sum_only("tau-star"): "tau-star"}
+
 _EVERY = {
     **COEFFICIENTS,
+    **{summed: COEFFICIENTS[name] for summed, name in CHEAP_SUMS.items()},
     **{
         f"w-{name}": Coefficient(f"W of {name}", 2 * k, _UNBIASED_VARIANCE.get(name))
         for name, k in DEGREE.items()
@@ -108,5 +119,6 @@ def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def aggregate_name(kind: str, name: str) -> str:
     """Return the name of an aggregate, which is also its column in a stored table."""
+    name = CHEAP_SUMS.get(name, name)
     kind = "max_abs" if kind == "max" and is_two_sided(name) else kind
     return f"{kind}_{name.replace('-', '_')}"

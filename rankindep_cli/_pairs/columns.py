@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._pairs.compute import Planes, Ranks, compute, is_joint, pair_cost
+from rankindep_cli._pairs.compute import Planes, Ranks, compute, pair_cost
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile, tile_width
 
@@ -45,10 +45,11 @@ class Columns:
     def pair_cost(self, names: Collection[str], p: int) -> float:
         """Return the nanoseconds that one of p columns' pairs takes on one core."""
         side = min(p - 1, tile_width(self.n))
-        cost = pair_cost(names, self.n, side, side)
-        cost += sum(pair_cost([name], self.n, side, side) for name in _asymmetric(names))
-        # The joint pass skips the half of a tile beyond the diagonal. The other kernels do not.
-        return cost if is_joint(names, self.n, side, side) else cost * (1 + side / p)
+        diagonal, cost = side / (p - 1), 0.0  # The share of the pairs in tiles on the diagonal.
+        for some in (names, *([name] for name in _asymmetric(names))):
+            cost += diagonal * pair_cost(some, self.n, side, side, triangle=True)
+            cost += (1 - diagonal) * pair_cost(some, self.n, side, side)
+        return cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,22 +1,28 @@
-"""Coefficients for a rectangle of pairs: which kernel computes each, and at what cost."""
+"""Coefficients for a rectangle of pairs: each from the kernel that `ways.py` picks."""
 
 from collections.abc import Collection
-from math import comb, log2
+from math import perm
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import DEGREE
-from rankindep_cli._pairs.kernels import joint_lanes, joint_tree, kendall
+from rankindep_cli._pairs.kernels import kendall
 from rankindep_cli._pairs.kernels.chatterjee import xi
+from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
+from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
+from rankindep_cli._pairs.kernels.reduce import whole_row_sums
 from rankindep_cli._pairs.kernels.spearman import spearman
-from rankindep_cli._pairs.kernels.sums import JOINT, joint_weights
+from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.unbiased import unbiased_square
-from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.kernels.vectors import aligned_zeros, padded
+from rankindep_cli._pairs.ways import STAR_SUM, cheapest
 from rankindep_cli._runtime.resources import Resources
 
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
+
+_JOINT_KERNELS = {"lanes": lanes.joint, "tree": tree.joint, "products": products.joint}
 
 # glibc hands freed memory back to the system until it has seen one large block freed. Before
 # that, every tile's arrays would be paged in afresh, which at small n costs more than filling them.
@@ -28,22 +34,24 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
 
     Only the first `widths[x]` entries of a row are meaningful (by default, one for each y); the
     rest are finite padding. Widths must not shrink from row to row. "xi" is that of y on x.
+    The plane of a `sum_only` name has the right sum in each row, however that is shared out.
     """
     xs, ys = np.ascontiguousarray(xs), np.ascontiguousarray(ys)
     draws, height, n = xs.shape
     if widths is None:
         widths = np.full(height, ys.shape[1])
     shape = (draws, height, padded(ys.shape[1]))
-    joint, alone = _split(names, n, height, ys.shape[1])
+    size = Size(n, height, ys.shape[1], int(widths.sum()))
+    _, way = cheapest(frozenset(names), size, this_processor())
 
     planes: Planes = {}
-    if joint:
-        stack = np.zeros((len(joint), *shape))
-        kernel = joint_lanes if n <= joint_lanes.MAX_N else joint_tree
-        kernel.joint(xs, ys, widths, joint_weights(joint, n), stack)
-        planes.update(zip(joint, stack, strict=True))
-    for name in alone:
-        out = planes[name] = np.zeros(shape)
+    if way.joint:
+        stack = aligned_zeros((len(way.joint), *shape), np.float64)
+        weights = joint_weights(way.joint, n, way.by_minima)
+        _JOINT_KERNELS[way.kernel](xs, ys, widths, weights, stack)
+        planes.update(zip(way.joint, stack, strict=True))
+    for name in way.alone:
+        out = planes[name] = aligned_zeros(shape, np.float64)
         if name == "tau":
             kendall.kendall(xs, ys, widths, out)
         elif name == "rho":
@@ -52,6 +60,14 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
             xi(xs, ys, out)
         else:
             unbiased_square(DEGREE[name.removeprefix("w-")], xs, ys, widths, out)
+    if STAR_NUMERATOR in planes:
+        sums = whole_row_sums(planes.pop(STAR_NUMERATOR), widths)
+        if way.by_minima:
+            sums += minima.star_rows(xs, ys, widths)
+        planes[STAR_SUM] = np.zeros(shape)
+        planes[STAR_SUM][:, :, 0] = sums / perm(n, 4)
+    elif STAR_SUM in names:
+        planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:
         planes["rho-hat"] = rho_hat(planes, n)
     return planes
@@ -72,55 +88,13 @@ def against_one(x: Ranks, ys: Ranks, name: str, resources: Resources) -> NDArray
     return np.concatenate(list(resources.map(some, range(0, len(ys), step))))
 
 
-def is_joint(names: Collection[str], n: int, height: int, width: int) -> bool:
-    return bool(_split(names, n, height, width)[0])
+def pair_cost(
+    names: Collection[str], n: int, height: int = 256, width: int = 256, *, triangle: bool = False
+) -> float:
+    """Return the nanoseconds of `compute` and a reduction, for each pair of such a tile.
 
-
-def _split(
-    names: Collection[str], n: int, height: int, width: int
-) -> tuple[tuple[str, ...], list[str]]:
-    """Return the coefficients that come from the joint pass, and those with a kernel each."""
-    needed = {*names, "tau", "rho"} - {"rho-hat"} if "rho-hat" in names else set(names)
-    joint = tuple(name for name in JOINT if name in needed)
-    signs_win = n <= kendall.MAX_N and _kendall_cost(n, height, width) < _joint_cost(n)
-    if not needed.intersection(JOINT) - ({"tau", "rho"} if signs_win else {"rho"}):
-        joint = ()
-    return joint, sorted(needed.difference(joint))
-
-
-# Costs are nanoseconds a pair on one core, fitted with `benchmarks/speed/work.py`. They steer the
-# choice of kernel, the size of jobs and the limit of `--null auto`, and never touch a coefficient.
-
-
-def pair_cost(names: Collection[str], n: int, height: int = 256, width: int = 256) -> float:
-    """Return the cost of `compute`, for each pair in a tile of this height and width."""
-    joint, alone = _split(names, n, height, width)
-    cost = 1.5 * len(names) + (_joint_cost(n) if joint else 0)
-    for name in alone:
-        if name == "tau":
-            cost += _kendall_cost(n, height, width)
-        elif name == "rho":
-            cost += n * (0.025 + (0.7 / height + 0.7 / width) * (1 if n <= 360 else 1.7))
-        elif name == "xi":
-            cost += 0.02 * n if n <= 256 else 0.5 * n * _cache_misses(n)
-        elif name == "w-rho-hat":
-            cost += 0.25 * n**2
-        else:
-            cost += comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)
-    return cost
-
-
-def _joint_cost(n: int) -> float:
-    if n <= joint_lanes.MAX_N:
-        return 3 + 0.25 * n + 0.004 * n**2
-    return 7.4 * n * _cache_misses(n)
-
-
-def _kendall_cost(n: int, height: int, width: int) -> float:
-    counting = 0.00025 * padded(height, 4) * padded(width)
-    making = 0.009 * (padded(height) + padded(width))
-    return n * (n + 16) * (counting + making) / (height * width)
-
-
-def _cache_misses(n: int) -> float:
-    return 1 + max(0.0, log2(n / 4000)) ** 2 / 22
+    It is the same on every processor. A `triangle` has only the pairs up to its diagonal.
+    """
+    pairs = height * (width + 1) // 2 if triangle else height * width
+    cost, _ = cheapest(frozenset(names), Size(n, height, width, pairs), REFERENCE)
+    return (cost + len(names) * height * (10 + 0.5 * padded(width))) / pairs

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-_LONGEST_TILE = 2e8  # Nanoseconds.
+_LONGEST_TILE = 5e8  # Nanoseconds.
 
 
 class Tile(NamedTuple):
@@ -54,6 +54,7 @@ class PairSet(ABC):
         """Cover the pairs, each of which takes `cost` nanoseconds."""
         partners, width = self.partners(), tile_width(n)
         height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, 256))
+        height -= height % 16 if height > 16 else 0  # Kernels take whole blocks of xs.
         for y in range(0, partners[-1], width):
             for x in range(np.searchsorted(partners, y, side="right"), len(partners), height):
                 yield Tile(x, y, np.minimum(partners[x : x + height] - y, width), self.one_way)

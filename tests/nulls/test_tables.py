@@ -80,7 +80,7 @@ def test_one_run_yields_each_smaller_p(tmp_path):
 
 @pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
 def test_kendall_or_spearman_alone_pays_for_no_other_kernel(method, tmp_path, monkeypatch):
-    for other in ("joint_weights", "xi", "spearman" if method == "hcl-tau" else "kendall.kendall"):
+    for other in ("_JOINT_KERNELS", "xi", "spearman" if method == "hcl-tau" else "kendall.kendall"):
         monkeypatch.setattr(f"{compute.__name__}.{other}", None)
     assert build(tmp_path, n=200, p=60, draws=20, method=method).new_draws == 20
 
@@ -182,3 +182,15 @@ def test_the_shipped_files_are_sound_and_fit_in_ten_megabytes():
     kinds = [store.read(path)[0]["kind"] for path in paths]
     assert (kinds.count("table"), kinds.count("tail")) == (15, 24)
     assert sum(path.stat().st_size for path in paths) <= 10_000_000
+
+
+def test_a_table_with_only_the_sum_of_tau_star_serves_omnibus_and_can_be_completed(tmp_path, drawn):
+    first = build(tmp_path, method="omnibus")
+    assert "omnibus" in first.methods and "dhs-tau-star" not in first.methods
+    drawn.clear()
+    build(tmp_path, method="dhs-tau-star", draws=100)
+    assert sorted(drawn) == [("tau-star", k) for k in range(100)]
+    assert build(tmp_path, method="omnibus").new_draws == 0
+    grown = store.read(build(tmp_path, method="dhs-tau-star").path)[1]
+    for column, draws in store.read(build(tmp_path / "b", method="dhs-tau-star").path)[1].items():
+        np.testing.assert_allclose(grown[column], draws, rtol=0, atol=1e-14)

@@ -8,7 +8,7 @@ from rankindep_cli._data.ranking import rank_matrix
 from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
 from rankindep_cli._pairs import pair_sets
 from rankindep_cli._pairs.aggregates import add_up
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided, sum_only
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
@@ -85,3 +85,12 @@ def test_a_second_tables_rows_move_together():
         for name in ("tau", "d"):
             values = [naive.quadratic(name, x[order], y) for x in ranks[4:] for y in ranks[:4]]
             assert_aggregates({c: v[k : k + 1] for c, v in found.items()}, name, np.array(values))
+
+
+@pytest.mark.parametrize("pairs", [Triangle(300), Rectangle(270, 30), Band(np.arange(300), 20)])
+def test_the_sum_alone_equals_the_sum_of_the_values(pairs):
+    columns = Columns(shuffled(1, 2, 300, 40))
+    whole = add_up(columns, pairs, ["tau-star"]).over(slice(None))
+    alone = add_up(columns, pairs, ["d", sum_only("tau-star")]).over(slice(None))
+    assert alone.keys() & whole.keys() == {"sum_tau_star"}
+    np.testing.assert_allclose(alone["sum_tau_star"], whole["sum_tau_star"], rtol=1e-12)

@@ -6,10 +6,12 @@ from scipy import stats
 
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._pairs.compute import against_one, compute
-from rankindep_cli._pairs.kernels import joint_lanes, joint_tree, kendall
+from rankindep_cli._pairs.kernels import chatterjee
+from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
-from rankindep_cli._pairs.kernels.sums import JOINT, joint_weights
+from rankindep_cli._pairs.kernels.sums import JOINT
+from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import shuffled
@@ -82,9 +84,6 @@ def test_random_and_extreme_permutations_across_boundaries(n):
         np.testing.assert_allclose(together[name][0, :, :5], truth, atol=1e-12, err_msg=name)
         alone = compute(xs[None], ys[None], [name])[name]
         np.testing.assert_array_equal(alone[0, :, :5], together[name][0, :, :5], err_msg=name)
-    signs = np.zeros((1, 2, 64))
-    kendall.kendall(xs[None], ys[None], np.full(2, 5), signs)
-    np.testing.assert_array_equal(signs[0, :, :5], together["tau"][0, :, :5])
 
 
 @pytest.mark.parametrize("width", [1, 7, 8, 9, 63, 64, 65, 129])
@@ -101,21 +100,26 @@ def test_ragged_tiles_of_several_draws_across_lane_boundaries(n, names, width):
                 assert planes[name][draw, x, y] == single[name][0, 0, 0]
 
 
-def test_kendall_across_blocks_of_xs():
-    xs, ys = shuffled(5, 67, 20), shuffled(6, 70, 20)
-    found = compute(xs[None], ys[None], ["tau"])["tau"][0, :, :70]
-    np.testing.assert_allclose(found, expected(naive.by_definition, "tau", xs, ys), atol=1e-14)
+@pytest.mark.parametrize("n", [2, 9, 300, 65_536, 65_537])
+@pytest.mark.parametrize("kernel_cost", [0, np.inf])
+def test_xi_in_lanes_and_one_by_one(n, kernel_cost, monkeypatch):
+    monkeypatch.setattr(chatterjee, "_one_by_one_cost", lambda *_: kernel_cost)
+    xs = shuffled(5, 2, n)
+    zigzag = np.where(xs[0] % 2, xs[0] // 2, n - 1 - xs[0] // 2)
+    ys = np.array([*shuffled(6, 33, n), zigzag, xs[1] // 3, np.full(n, n - 1)], np.int32)
+    jumps = np.array([np.abs(np.diff(ys[:, np.argsort(x)])).sum(axis=1) for x in xs])
+    found = compute(xs[None], ys[None], ["xi"])["xi"][0, :, : len(ys)]
+    np.testing.assert_array_equal(found, (n * n - 1 - 3 * jumps) / (n * n - 1))
 
 
-@pytest.mark.parametrize("n", [6, 64, 65, 256])
-@pytest.mark.parametrize("packed_limit", [0, joint_tree.MAX_PACKED_N])
-def test_lanes_and_tree_agree_to_the_bit(n, packed_limit, monkeypatch):
-    monkeypatch.setattr(joint_tree, "MAX_PACKED_N", packed_limit)
-    xs, ys = shuffled(7, 1, 3, n), shuffled(8, 1, 70, n)
-    lanes, tree = np.zeros((2, len(JOINT), 1, 3, 128))
-    joint_lanes.joint(xs, ys, np.full(3, 70), joint_weights(JOINT, n), lanes)
-    joint_tree.joint(xs, ys, np.full(3, 70), joint_weights(JOINT, n), tree)
-    np.testing.assert_array_equal(lanes, tree)
+@pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int32])
+@pytest.mark.parametrize(("count", "n"), [(3, 20), (20, 3), (8, 8), (43, 259)])
+def test_columns_are_laid_in_lanes(count, n, dtype):
+    columns = shuffled(7, 2, count, n) % 256
+    rows = in_lanes(columns, 16, dtype, length=n + 2)
+    whole = np.zeros((2, padded(count, 16), n + 2), dtype)
+    whole[:, :count, :n] = columns
+    np.testing.assert_array_equal(rows, whole.reshape(2, -1, 16, n + 2).swapaxes(2, 3))
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rankindep_cli._nulls import store, tables
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, reason
 
@@ -86,5 +87,8 @@ def _entry(path: Path) -> Entry:
     if identity["kind"] == "tail":
         return Entry(*place, "tail", n, coefficients=(identity["coefficient"],))
     held = tuple(name for name in tables.STORABLE if tables.draws_held(columns, [name]))
+    held += tuple(
+        k for k, v in CHEAP_SUMS.items() if v not in held and tables.draws_held(columns, [k])
+    )
     draws = max(map(len, columns.values()))
     return Entry(*place, "table", n, int(identity["p"]), int(identity["seed"]), draws, held)

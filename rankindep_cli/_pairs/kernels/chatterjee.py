@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.sums import invert
@@ -26,15 +27,14 @@ def xi(xs: NDArray[np.int32], ys: NDArray[np.int32], out: NDArray[np.float64]) -
         _one_by_one(xs, ys, out, np.empty(n, np.uint32))
 
 
-def cost(n: int, height: int, width: int) -> float:
-    """Return the nanoseconds of one draw of a tile."""
-    return min(_in_lanes_cost(n, height, width), _one_by_one_cost(n, height, width))
+def cost(size: Size) -> float:
+    return min(way(*size[:3]) for way in (_in_lanes_cost, _one_by_one_cost))
 
 
 def _in_lanes_cost(n: int, height: int, width: int) -> float:
     if n > _MAX_LANES_N:
         return np.inf
-    step = 0.014 if n <= 512 else 0.03 if n <= 8192 else 0.1
+    step = 0.016 if n <= 16_384 else 0.06
     return n * height + padded(width, _LANES) * (0.4 * n + height * (0.6 + step * n))
 
 

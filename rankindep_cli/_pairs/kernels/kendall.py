@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import set_rooms
-from rankindep_cli._pairs.kernels.sums import ABOVE_ALL, BLOCK, pair_up, set_below
+from rankindep_cli._pairs.kernels.sums import ABOVE_ALL, pair_up, set_below
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
+    WORDS,
     full,
     load,
-    padded,
     settle,
     store,
     tally,
@@ -39,10 +40,10 @@ def kendall(
     _kendall(xs.shape[2], *set_rooms(xs, _CHUNK), *set_rooms(ys, _CHUNK), widths, out)
 
 
-def cost(n: int, height: int, width: int, pairs: float, counting: float) -> float:
-    """Return the nanoseconds of one draw of a tile. `counting` is the processor's slowness."""
-    words, columns = n * (n + 32) / 64, padded(height, BLOCK) + padded(width, BLOCK)
-    return columns * (0.4 * words + 0.5 * n) + pairs * (1 + 0.03 * words * counting)
+def cost(size: Size, slowness: Slowness) -> float:
+    words = size.n * (size.n + 4) / 64
+    making = size.columns(16) * (0.85 * words * slowness.vectors + 0.5 * size.n)
+    return making + size.covered(4, 16) * (1 + 0.028 * words * slowness.counting)
 
 
 @helper
@@ -55,13 +56,13 @@ def _make_words(n: int, rows: Any, draw: int, pairs: Any, word: int, i: int, wor
     count = 0
     while count < _CHUNK and 32 * word < n:
         for block in range(len(words)):
-            bits = set_below(pairs, block, word, load(rows, (draw, block, i, 0), BLOCK))
+            bits = set_below(pairs, block, word, load(rows, (draw, block, i, 0), WORDS))
             if i < 32 * word + 32:
                 k = i % 16
-                low = set_below(pairs, block, word, load(rows, (draw, block, i - 16, 0), BLOCK))
+                low = set_below(pairs, block, word, load(rows, (draw, block, i - 16, 0), WORDS))
                 bits = low & 0x1FFFE << k | bits & ~(0x1FFFF << k)
             if count % 2:
-                bits = bits ^ load(words, (block, count - 1, 0), BLOCK)
+                bits = bits ^ load(words, (block, count - 1, 0), WORDS)
             else:
                 store(words, (block, count + 1, 0), bits)
             store(words, (block, count, 0), bits)
@@ -80,30 +81,38 @@ def _add_two(ones: Any, twos: Any, first: Any, both: Any) -> Any:
 
 
 @helper
-def _count_differing(x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: int) -> None:
+def _count_differing(
+    x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: int
+) -> None:
     """Hold four xs against a block of ys at a time."""
     height = len(widths)
-    zero = full(BLOCK, 0, np.int32)
+    zero = full(WORDS, 0, np.int32)
     for block in range(len(y_words)):
-        y = block * BLOCK
+        y = block * WORDS
         for x in range(0, height, 4):
             if widths[min(x + 3, height - 1)] <= y:
                 continue
-            at, slot = np.uintp(x // BLOCK), x % BLOCK
+            at, slot = np.uintp(x // WORDS), x % WORDS
             a = b = c = d = a1 = b1 = c1 = d1 = zero
             for start in range(0, count, _RUN):
                 a2 = b2 = c2 = d2 = zero
                 for half in range(start // 2, (min(start + _RUN, count) + 1) // 2):
                     k, l = np.uintp(2 * half), np.uintp(2 * half + 1)  # noqa: E741
-                    u, v = load(y_words, (block, k, 0), BLOCK), load(y_words, (block, l, 0), BLOCK)
+                    u, v = load(y_words, (block, k, 0), WORDS), load(y_words, (block, l, 0), WORDS)
                     a1, a2 = _add_two(a1, a2, u ^ x_words[at, k, slot], v ^ x_words[at, l, slot])
-                    b1, b2 = _add_two(b1, b2, u ^ x_words[at, k, slot + 1], v ^ x_words[at, l, slot + 1])
-                    c1, c2 = _add_two(c1, c2, u ^ x_words[at, k, slot + 2], v ^ x_words[at, l, slot + 2])
-                    d1, d2 = _add_two(d1, d2, u ^ x_words[at, k, slot + 3], v ^ x_words[at, l, slot + 3])
+                    b1, b2 = _add_two(
+                        b1, b2, u ^ x_words[at, k, slot + 1], v ^ x_words[at, l, slot + 1]
+                    )
+                    c1, c2 = _add_two(
+                        c1, c2, u ^ x_words[at, k, slot + 2], v ^ x_words[at, l, slot + 2]
+                    )
+                    d1, d2 = _add_two(
+                        d1, d2, u ^ x_words[at, k, slot + 3], v ^ x_words[at, l, slot + 3]
+                    )
                 a, b, c, d = a + settle(a2), b + settle(b2), c + settle(c2), d + settle(d2)
             for row in range(x, min(x + 4, height)):
                 discordant = widen(a + a + settle(tally(zero, a1)), np.float64)
-                store(out, (draw, row, y), load(out, (draw, row, y), BLOCK) + discordant)
+                store(out, (draw, row, y), load(out, (draw, row, y), WORDS) + discordant)
                 a, b, c, a1, b1, c1 = b, c, d, b1, c1, d1
 
 

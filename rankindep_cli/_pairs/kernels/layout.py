@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.sums import BLOCK
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, padded, turn_square
+from rankindep_cli._pairs.kernels.vectors import WORDS, aligned_zeros, padded, turn_square
 
 
 def in_lanes(
@@ -27,9 +26,9 @@ def in_lanes(
 def set_rooms(columns: NDArray[np.int32], chunk: int) -> tuple[NDArray[np.int32], ...]:
     """Return the ranks in lanes, and room for their `pair_up` and for `chunk` words a column."""
     length = padded(columns.shape[2], 32)
-    rows = in_lanes(columns, BLOCK, np.int32, length)
-    pairs = aligned_zeros((rows.shape[1], length // 32, 16, BLOCK), np.int32)
-    return rows, pairs, aligned_zeros((rows.shape[1], chunk, BLOCK), np.int32)
+    rows = in_lanes(columns, WORDS, np.int32, length)
+    pairs = aligned_zeros((rows.shape[1], length // 32, 16, WORDS), np.int32)
+    return rows, pairs, aligned_zeros((rows.shape[1], chunk, WORDS), np.int32)
 
 
 @kernel

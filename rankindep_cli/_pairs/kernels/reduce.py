@@ -25,6 +25,23 @@ def row_aggregates(
     return out
 
 
+def whole_row_sums(values: NDArray[np.float64], widths: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return the exact sum of each `values[draw, x, :widths[x]]`, which are whole numbers."""
+    sums = np.empty(values.shape[:2], np.int64)
+    _whole_row_sums(values, widths, sums)
+    return sums
+
+
+@kernel
+def _whole_row_sums(values: Any, widths: Any, sums: Any) -> None:
+    for draw in range(len(sums)):
+        for x in range(len(widths)):
+            total = 0
+            for y in range(widths[x]):
+                total += int(values[draw, x, y])
+            sums[draw, x] = total
+
+
 @kernel
 def _row_aggregates(values: Any, widths: Any, flip: float, first_eight: Any, out: Any) -> None:
     lanes = load(first_eight, 0, 8)

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size
+
 _MAX_SINGLE_N = 360  # Every partial sum is a multiple of 1/4 below n³/12, which float32 holds.
 
 
@@ -17,3 +19,8 @@ def spearman(xs: NDArray[np.int32], ys: NDArray[np.int32], out: NDArray[np.float
     right = np.subtract(ys, (n - 1) / 2, dtype=dtype)
     products = left @ right.transpose(0, 2, 1)
     np.divide(products, (n**3 - n) / 12, out=out[:, :, : ys.shape[1]], dtype=np.float64)
+
+
+def cost(size: Size) -> float:
+    each = 0.02 * size.height * size.width + 0.7 * (size.height + size.width)
+    return size.n * each * (1 if size.n <= _MAX_SINGLE_N else 1.8)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, store, view, where
+from rankindep_cli._pairs.kernels.vectors import LANES, WORDS, full, lane, load, store, view, where
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -27,41 +27,41 @@ FALLING = 5  # Σ r (r - 1) s (s - 1)
 MIXED = 6  # Σ s (r s + 2 v)
 C_SQUARED = 7  # (Σ c)²
 Q = 8  # Σ c ((n - 3)(c - 1) - 2 (r - 1)(s - 1)), which is all that D and tau* need of c itself.
-CONSTANT = 9  # In a row of weights, the constant term and then the divisor follow the sums'.
-DIVISOR = 10
+STAR = 9  # 2 CRS - RS - MIXED, which is all that tau* needs beside Q.
+CONSTANT = 10  # In a row of weights, the constant term and then the divisor follow the sums'.
+DIVISOR = 11
 
 # With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
 FALLING_SPLIT = 8192
 
-BLOCK = 16  # Columns whose sets of observations share a vector, 32 observations to a word.
-ABOVE_ALL = 0x7FFF
+ABOVE_ALL = 0x7FFF  # Sets of observations are made by comparing 16-bit ranks.
 
-JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau")
+STAR_WEIGHT = 36
+STAR_NUMERATOR = "numerator of tau-star"  # A whole number, so its sums can be exact.
+JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau", STAR_NUMERATOR)
 
 
 @lru_cache(maxsize=64)
-def joint_weights(names: tuple[str, ...], n: int) -> NDArray[np.float64]:
+def joint_weights(
+    names: tuple[str, ...], n: int, without_star: bool = False
+) -> NDArray[np.float64]:
     """Return a row of weights for each of `names`, which are among `JOINT`.
+
+    `without_star` leaves STAR out of `STAR_NUMERATOR`, for a caller that adds it later.
 
     The weights are integers, so while the sums are exact, a value is rounded only by its one
     division, and equal values are equal floats whichever kernel made them.
     """
     couples = comb(n, 2)
     d = {FALLING: 30, Q: 30 * (n - 2), DIVISOR: perm(n, 5)}
-    tau_star = {
-        Q: 18,
-        CRS: 72,
-        RS: -36,
-        MIXED: -36,
-        CONSTANT: 4 * n * perm(n, 3),
-        DIVISOR: perm(n, 4),
-    }
+    tau_star = {Q: 18, STAR: STAR_WEIGHT, CONSTANT: 4 * n * perm(n, 3), DIVISOR: perm(n, 4)}
     r = {k: 5 * (n - 4) * tau_star.get(k, 0) - 3 * d.get(k, 0) for k in range(DIVISOR)}
     rows = {
         "tau": {C: 2, CONSTANT: -couples, DIVISOR: couples},
         "rho": {RS: 12, CONSTANT: -3 * n * (n - 1) ** 2, DIVISOR: n**3 - n},
         "d": d,
         "tau-star": tau_star,
+        STAR_NUMERATOR: tau_star | {DIVISOR: 1, STAR: 0 if without_star else STAR_WEIGHT},
         "r": r | {DIVISOR: 2 * perm(n, 5)},  # (5 tau* - 3 D) / 2
         "w-tau": {  # (2 Σc - couples)² - Σ(4c + n - 1 - 2r - 2s)² + couples
             C_SQUARED: 4,
@@ -82,8 +82,11 @@ def apply_weights(n: int, sums: Any, weights: Any, values: Any) -> None:
     for first in range(0, LANES, 8):
         c = load(sums, (C, first), 8)
         store(sums, (C_SQUARED, first), c * c)
-        inner = load(sums, (CRS, first), 8) - load(sums, (C_R_PLUS_S, first), 8) + c
+        crs = load(sums, (CRS, first), 8)
+        inner = crs - load(sums, (C_R_PLUS_S, first), 8) + c
         store(sums, (Q, first), (load(sums, (CC, first), 8) - c) * (n - 3) - inner * 2)
+        mixed = load(sums, (RS, first), 8) + load(sums, (MIXED, first), 8)
+        store(sums, (STAR, first), crs * 2 - mixed)
         for k in range(len(weights)):
             total = full(8, weights[k, CONSTANT], np.float64)
             for term in range(CONSTANT):
@@ -106,11 +109,11 @@ def pair_up(rows: Any, draw: int, n: int, pairs: Any) -> None:
     """
     for block in range(len(pairs)):
         for i in range(n, rows.shape[2]):
-            store(rows, (draw, block, i, 0), full(BLOCK, ABOVE_ALL, np.int32))
+            store(rows, (draw, block, i, 0), full(WORDS, ABOVE_ALL, np.int32))
         for word in range(pairs.shape[1]):
             for j in range(16):
-                low = load(rows, (draw, block, 32 * word + j, 0), BLOCK)
-                high = load(rows, (draw, block, 32 * word + j + 16, 0), BLOCK)
+                low = load(rows, (draw, block, 32 * word + j, 0), WORDS)
+                high = load(rows, (draw, block, 32 * word + j + 16, 0), WORDS)
                 store(pairs, (block, word, j, 0), low | high << 16)
 
 
@@ -118,9 +121,9 @@ def pair_up(rows: Any, draw: int, n: int, pairs: Any) -> None:
 def set_below(pairs: Any, block: int, word: int, ranks: Any) -> Any:
     """Return words whose bit j is set where observation `32 word + j` is below `ranks`."""
     bound = view(ranks | ranks << 16, np.int16)
-    bits = view(full(BLOCK, 0, np.int32), np.int16)
+    bits = view(full(WORDS, 0, np.int32), np.int16)
     for j in range(16):
-        others = view(load(pairs, (block, word, j, 0), BLOCK), np.int16)
+        others = view(load(pairs, (block, word, j, 0), WORDS), np.int16)
         bits = where(others < bound, bits + (1 << j), bits)
     return view(bits, np.int32)
 

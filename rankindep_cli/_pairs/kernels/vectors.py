@@ -33,6 +33,11 @@ def counts_bits_by_word() -> bool:
     return has_feature("avx512vpopcntdq")
 
 
+# The lanes of 32 and of 16 bits in a register, for kernels that keep many vectors in registers.
+WORDS = 16 if has_feature("avx512bw") else 8
+SHORTS = 2 * WORDS
+
+
 def padded(count: int, multiple: int = LANES) -> int:
     return -(-count // multiple) * multiple
 
@@ -153,7 +158,7 @@ def view(_: Any, vector: Any, dtype: Any) -> Any:
 
 @intrinsic
 def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
-    """Return `total + left * right` for floats, which must be exact: only some processors fuse it."""
+    """Return `total + left * right` for floats. It must be exact, as some processors fuse it."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         name = f"llvm.fmuladd.v{total.lanes}f{total.dtype.bitwidth}"
@@ -281,6 +286,15 @@ def greater(left: Any, right: Any) -> Any:
     return np.maximum(left, right)
 
 
+def excess(left: Any, right: Any) -> Any:
+    """Return `left - right` in the unsigned lanes where that is positive, and 0 elsewhere."""
+    return np.maximum(left, right) - right
+
+
+def _saturating(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+    return _call(builder, f"llvm.usub.sat.v{left.type.count}i{dtype.bitwidth}", left, right)
+
+
 def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
     def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
         name = for_floats if isinstance(dtype, types.Float) else for_integers
@@ -309,5 +323,6 @@ _define((operator.lshift,), _instruction("shl"))
 _define((operator.rshift,), _instruction("lshr"))
 _define((lesser,), lambda b, dtype, x, y: b.select(_comparison("<")(b, dtype, x, y), x, y))
 _define((greater,), lambda b, dtype, x, y: b.select(_comparison(">")(b, dtype, x, y), x, y))
+_define((excess,), _saturating)
 _define((operator.lt,), _comparison("<"), compares=True)
 _define((operator.eq,), _comparison("=="), compares=True)

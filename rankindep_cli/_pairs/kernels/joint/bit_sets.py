@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import set_rooms
-from rankindep_cli._pairs.kernels.sums import BLOCK, pair_up, set_below
+from rankindep_cli._pairs.kernels.sums import pair_up, set_below
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
+    WORDS,
     aligned_zeros,
     full,
     load,
@@ -42,6 +44,12 @@ def count_sums(
     return sums
 
 
+def cost(size: Size, slowness: Slowness) -> float:
+    words = padded(size.n, 32) / 32
+    making = size.columns(16) * (1 + 0.8 * words * slowness.vectors)
+    return size.n * (making + size.covered(4, 16) * (0.07 + 0.029 * words) * slowness.counting)
+
+
 @helper
 def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: Any) -> None:
     """Write, for each of `count` observations from `start`, its set and then its rank less 1."""
@@ -49,19 +57,23 @@ def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: A
     for block in range(len(sets)):
         for word in range(words):
             for i in range(count):
-                ranks = load(rows, (draw, block, start + i, 0), BLOCK)
-                store(sets, (block, i * (words + 1) + word, 0), set_below(pairs, block, word, ranks))
+                ranks = load(rows, (draw, block, start + i, 0), WORDS)
+                store(
+                    sets, (block, i * (words + 1) + word, 0), set_below(pairs, block, word, ranks)
+                )
         for i in range(count):
-            ranks = load(rows, (draw, block, start + i, 0), BLOCK)
+            ranks = load(rows, (draw, block, start + i, 0), WORDS)
             store(sets, (block, i * (words + 1) + words, 0), ranks - 1)
 
 
 @helper
-def _intersect(x_sets: Any, at: int, slot: int, y_sets: Any, block: int, start: int, stop: int) -> Any:
+def _intersect(
+    x_sets: Any, at: int, slot: int, y_sets: Any, block: int, start: int, stop: int
+) -> Any:
     """Count what a block of ys shares with each of four xs, in at most `MOST_TALLIES` words."""
-    a = b = c = d = full(BLOCK, 0, np.int32)
+    a = b = c = d = full(WORDS, 0, np.int32)
     for k in range(np.uintp(start), np.uintp(stop)):
-        below = load(y_sets, (block, k, 0), BLOCK)
+        below = load(y_sets, (block, k, 0), WORDS)
         a = tally(a, below & x_sets[at, k, slot])
         b = tally(b, below & x_sets[at, k, slot + 1])
         c = tally(c, below & x_sets[at, k, slot + 2])
@@ -90,7 +102,7 @@ def _count(
     like: Any,  # Its type is that of the sum of c (r - 1)(s - 1).
 ) -> None:
     height, words = len(widths), x_pairs.shape[1]
-    zeros = full(BLOCK, 0, np.int32), full(BLOCK, 0, np.int32), full(BLOCK, 0, like.dtype)
+    zeros = full(WORDS, 0, np.int32), full(WORDS, 0, np.int32), full(WORDS, 0, like.dtype)
     for draw in range(len(x_rows)):
         pair_up(x_rows, draw, n, x_pairs)
         pair_up(y_rows, draw, n, y_pairs)
@@ -99,11 +111,11 @@ def _count(
             _make_sets(x_rows, draw, x_pairs, start, count, x_sets)
             _make_sets(y_rows, draw, y_pairs, start, count, y_sets)
             for block in range(len(y_sets)):
-                y = block * BLOCK
+                y = block * WORDS
                 for x in range(0, height, 4):
                     if widths[min(x + 3, height - 1)] <= y:
                         continue
-                    at, slot = np.uintp(x // BLOCK), x % BLOCK
+                    at, slot = np.uintp(x // WORDS), x % WORDS
                     first = second = third = fourth = zeros
                     for i in range(count):
                         k, end = i * (words + 1), i * (words + 1) + words
@@ -113,7 +125,7 @@ def _count(
                             more = _intersect(x_sets, at, slot, y_sets, block, k, stop)
                             a, b, c, d, k = a + more[0], b + more[1], c + more[2], d + more[3], stop
                         last = np.uintp(end)
-                        s = load(y_sets, (block, last, 0), BLOCK)
+                        s = load(y_sets, (block, last, 0), WORDS)
                         first = _add_point(first, a, s * x_sets[at, last, slot], like)
                         second = _add_point(second, b, s * x_sets[at, last, slot + 1], like)
                         third = _add_point(third, c, s * x_sets[at, last, slot + 2], like)
@@ -122,6 +134,6 @@ def _count(
                         falling = widen(first[1] - first[0], np.float64)
                         q = falling * (n - 3) - widen(first[2], np.float64) * 2
                         c_at, q_at = (0, draw, row, y), (1, draw, row, y)
-                        store(sums, c_at, load(sums, c_at, BLOCK) + widen(first[0], np.float64))
-                        store(sums, q_at, load(sums, q_at, BLOCK) + q)
+                        store(sums, c_at, load(sums, c_at, WORDS) + widen(first[0], np.float64))
+                        store(sums, q_at, load(sums, q_at, WORDS) + q)
                         first, second, third = second, third, fourth

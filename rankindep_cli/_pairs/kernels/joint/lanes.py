@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.sums import apply_weights, invert
@@ -55,9 +56,9 @@ def joint(
     )
 
 
-def cost(n: int, height: int, width: int, pairs: float) -> float:
-    """Return the nanoseconds of one draw of a tile."""
-    return n * (1.5 * height + 0.3 * width) + pairs * (4 + 0.35 * n + 0.006 * n**2)
+def cost(size: Size, slowness: Slowness) -> float:
+    pair = (5 + 0.25 * size.n + 0.0052 * size.n**2) * slowness.vectors
+    return size.n * (1.5 * size.height + 0.3 * size.width) + size.pairs * pair
 
 
 @helper

@@ -1,10 +1,8 @@
-"""What tau* needs beyond Q, added up along each row of a tile without visiting its pairs.
+"""STAR of `sums.py`, added up along each row of a tile without visiting its pairs.
 
-tau* is (18 Q + 36 M + 4 n² (n - 1)(n - 2)) / (n (n - 1)(n - 2)(n - 3)), where
+    STAR = Σ[i, j] min(r[i], r[j]) min(s[i], s[j]) + Σ[i] r s (r + s - 2 n + 1)
 
-    M = Σ[i, j] min(r[i], r[j]) min(s[i], s[j]) + Σ[i] r s (r + s - 2 n + 1).
-
-Each term of M is a part from x times a part from y. So a row's sum takes only a running total of
+Each term is a part from x times a part from y. So a row's sum takes only a running total of
 the ys' parts: O(n²) a column, not a pair.
 """
 
@@ -13,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.sums import STAR_WEIGHT
 from rankindep_cli._pairs.kernels.vectors import (
+    WORDS,
     add_product,
     aligned_zeros,
     full,
@@ -26,27 +27,27 @@ from rankindep_cli._pairs.kernels.vectors import (
 )
 
 MAX_WIDTH = 1024
-_SPAN = 16
 
 
-def row_minima(
+def star_rows(
     xs: NDArray[np.int32], ys: NDArray[np.int32], widths: NDArray[np.int64]
 ) -> NDArray[np.int64]:
-    """Return `[draw, x]`, the sum of M over the ys below `widths[x]`.
+    """Return `[draw, x]`, STAR's share of the numerators of tau* with the ys below `widths[x]`.
 
     It is exact for n ≤ 4,096 and up to `MAX_WIDTH` ys.
     """
     draws, height, n = xs.shape
-    spans = padded(n, _SPAN) // _SPAN
-    lanes = aligned_zeros((draws, height, _SPAN), np.float64)
-    x_spans = aligned_zeros((spans, height, _SPAN), np.float64)
-    _add_rows(xs, ys, widths, x_spans, aligned_zeros((spans, ys.shape[1], _SPAN), np.int32), lanes)
-    return lanes.astype(np.int64).sum(axis=2)
+    spans = padded(n, WORDS) // WORDS
+    lanes = aligned_zeros((draws, height, WORDS), np.float64)
+    x_spans = aligned_zeros((spans, height, WORDS), np.float64)
+    _add_rows(xs, ys, widths, x_spans, aligned_zeros((spans, ys.shape[1], WORDS), np.int32), lanes)
+    return STAR_WEIGHT * lanes.astype(np.int64).sum(axis=2)
 
 
-def cost(n: int, height: int, width: int) -> float:
-    """Return the nanoseconds of one draw of a tile."""
-    return n * (n + 64) * (0.025 * height + 0.012 * width)
+def cost(size: Size, slowness: Slowness) -> float:
+    ragged = 1.8 if size.pairs < size.height * size.width else 1
+    couple = (0.026 * size.height + 0.013 * size.width) * ragged * slowness.vectors
+    return size.n * (size.n + 64) * couple
 
 
 @helper
@@ -54,23 +55,25 @@ def _cut(ranks: Any, draw: int, spans: Any) -> None:
     """Set `spans[k, column, :]` to that span of the column. The zeros beyond it add nothing."""
     n = ranks.shape[2]
     for column in range(ranks.shape[1]):
-        for k in range(n // _SPAN):
-            span = load(ranks, (draw, column, k * _SPAN), _SPAN)
+        for k in range(n // WORDS):
+            span = load(ranks, (draw, column, k * WORDS), WORDS)
             store(spans, (k, column, 0), widen(span, spans.dtype))
-        for i in range(n - n % _SPAN, n):
-            spans[n // _SPAN, column, i % _SPAN] = ranks[draw, column, i]
+        for i in range(n - n % WORDS, n):
+            spans[n // WORDS, column, i % WORDS] = ranks[draw, column, i]
 
 
 @helper
-def _add_couples(x_spans: Any, y_spans: Any, k: int, i: int, widths: Any, lanes: Any, draw: int) -> None:
+def _add_couples(
+    x_spans: Any, y_spans: Any, k: int, i: int, widths: Any, lanes: Any, draw: int
+) -> None:
     """Add the couples of span k with the four observations from i, in both orders."""
-    other, j = np.uintp(i // _SPAN), i % _SPAN
-    times = full(_SPAN, 1 if other == k else 2, np.float64)
-    a = b = c = d = full(_SPAN, 0, np.int32)
+    other, j = np.uintp(i // WORDS), i % WORDS
+    times = full(WORDS, 1 if other == k else 2, np.float64)
+    a = b = c = d = full(WORDS, 0, np.int32)
     x = y = np.uintp(0)
     while x < len(widths):
         while y < widths[x]:
-            s = load(y_spans, (k, y, 0), _SPAN)
+            s = load(y_spans, (k, y, 0), WORDS)
             a += lesser(s, y_spans[other, y, j])
             b += lesser(s, y_spans[other, y, j + 1])
             c += lesser(s, y_spans[other, y, j + 2])
@@ -79,7 +82,7 @@ def _add_couples(x_spans: Any, y_spans: Any, k: int, i: int, widths: Any, lanes:
         e, f = widen(a, np.float64) * times, widen(b, np.float64) * times
         g, h = widen(c, np.float64) * times, widen(d, np.float64) * times
         while x < len(widths) and widths[x] == y:
-            r, total = load(x_spans, (k, x, 0), _SPAN), load(lanes, (draw, x, 0), _SPAN)
+            r, total = load(x_spans, (k, x, 0), WORDS), load(lanes, (draw, x, 0), WORDS)
             total = add_product(total, e, lesser(r, x_spans[other, x, j]))
             total = add_product(total, f, lesser(r, x_spans[other, x, j + 1]))
             total = add_product(total, g, lesser(r, x_spans[other, x, j + 2]))
@@ -95,14 +98,14 @@ def _add_rows(xs: Any, ys: Any, widths: Any, x_spans: Any, y_spans: Any, lanes: 
         _cut(xs, draw, x_spans)
         _cut(ys, draw, y_spans)
         for k in range(len(x_spans)):
-            for i in range(k * _SPAN, n, 4):
+            for i in range(k * WORDS, n, 4):
                 _add_couples(x_spans, y_spans, k, i, widths, lanes, draw)
-            ranks = squares = full(_SPAN, 0, np.float64)
+            ranks = squares = full(WORDS, 0, np.float64)
             y = 0
             for x in range(height):
                 while y < widths[x]:
-                    s = widen(load(y_spans, (k, y, 0), _SPAN), np.float64)
+                    s = widen(load(y_spans, (k, y, 0), WORDS), np.float64)
                     ranks, squares, y = ranks + s, squares + s * s, y + 1
-                r = load(x_spans, (k, x, 0), _SPAN)
+                r = load(x_spans, (k, x, 0), WORDS)
                 points = r * (squares + ranks * (r - (2 * n - 1)))
-                store(lanes, (draw, x, 0), load(lanes, (draw, x, 0), _SPAN) + points)
+                store(lanes, (draw, x, 0), load(lanes, (draw, x, 0), WORDS) + points)

@@ -5,13 +5,14 @@ the earlier blocks of the same node of eight. A query reads one number a level, 
 adds to one vector a level. A point's weight packs its count and its x-rank into one word.
 """
 
-from math import log2
+from math import ceil, log2
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
+from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.sums import add_lanes, apply_weights, invert
 from rankindep_cli._pairs.kernels.vectors import (
@@ -45,10 +46,14 @@ def joint(
     while blocks > 8:
         starts.append(starts[-1] + padded(blocks, 8))
         blocks = padded(blocks, 8) // 8
-    dtype, count_bits = (np.uint32, 11) if n <= MAX_NARROW_N else (np.uint64, 22)
+    dtype, count_bits = "uint64", 22
+    ramps = [[1, 1 << count_bits]] if n <= MAX_PACKED_N else [[1, 0], [0, 1]]
+    if not weights[:, S.STAR].any():  # Nothing else needs v.
+        dtype, count_bits, ramps = "uint32", 31, [[1, 0]]
+    elif n <= MAX_NARROW_N:
+        dtype, count_bits, ramps = "uint32", 11, [[1, 1 << 11]]
     later = aligned_zeros((8, 8), dtype)
     later[np.triu_indices(8, 1)] = np.iinfo(dtype).max
-    is_packed = n <= MAX_PACKED_N
     r = np.arange(padded(n, 8))
     low = r * (r - 1) % S.FALLING_SPLIT
     _joint(
@@ -62,8 +67,8 @@ def joint(
         aligned_zeros((starts[-1] + 8,), dtype),
         tuple(map(np.uint64, starts[:-1])),  # A tuple, so that the loop over levels is unrolled.
         later.ravel(),
-        aligned_zeros((1 if is_packed else 2, len(r)), dtype),
-        np.array([[1, 1 << count_bits]] if is_packed else [[1, 0], [0, 1]], dtype),
+        aligned_zeros((len(ramps), len(r)), dtype),
+        np.array(ramps, dtype),
         count_bits,
         np.array([r, r * (r - 1) - low, low], np.float64),
         np.zeros((S.CONSTANT, LANES)),
@@ -71,10 +76,12 @@ def joint(
     )
 
 
-def cost(n: int, height: int, pairs: float) -> float:
-    """Return the nanoseconds of one draw of a tile."""
-    point = (0.45 if n <= MAX_NARROW_N else 0.6) * log2(n + 8)
-    return n * (height + pairs * point) * (1 + max(0.0, log2(n / 4000)) ** 2 / 30) + 30 * pairs
+def cost(size: Size, weights: NDArray[np.float64]) -> float:
+    n = size.n
+    is_wide = n > MAX_NARROW_N and weights[:, S.STAR].any()
+    point = 0.4 + (1.45 if is_wide else 0.9) * ceil(log2(max(n, 9)) / 3)
+    misses = 1 + max(0.0, log2(n / 16_000)) ** 2 / 20
+    return n * (size.height + size.pairs * point) * misses + 40 * size.pairs
 
 
 @helper

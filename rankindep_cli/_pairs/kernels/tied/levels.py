@@ -2,7 +2,7 @@
 
 Each run of x gives one row h of the table. If t[l] counts the earlier runs' rows with a y below l,
 less those above it, the run adds Σ h[l] t[l]. The commonest run of x is never read: see `runs.py`.
-It is exact for any n, and up to 252 levels: codes are bytes, taken four at a time, and a gap is 255.
+It is exact for any n and up to 252 levels: codes are bytes, taken four at a time, and 255 is a gap.
 """
 
 from typing import Any

@@ -14,6 +14,7 @@ from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
+    SHORTS,
     aligned_zeros,
     full,
     load,
@@ -25,7 +26,6 @@ from rankindep_cli._pairs.kernels.vectors import (
     widen,
 )
 
-_LANES = 32
 _CHUNK = 3 * MOST_TALLIES  # Words a column: a block of both kinds stays in a 32 KB cache.
 _DIFFERS, _RISES = 0, 1
 
@@ -40,16 +40,16 @@ def add_numerators(
 ) -> None:
     """Add the couples within each of `groups[k] = (start, stop)`. Codes are below `levels`."""
     dtype = np.int16 if levels < 2**15 else np.int32
-    x_rows, y_rows = in_lanes(xs, _LANES, dtype), in_lanes(ys, _LANES, dtype)
+    x_rows, y_rows = in_lanes(xs, SHORTS, dtype), in_lanes(ys, SHORTS, dtype)
     x_words, y_words = (
-        aligned_zeros((rows.shape[1], _CHUNK, 2, _LANES), np.uint32) for rows in (x_rows, y_rows)
+        aligned_zeros((rows.shape[1], _CHUNK, 2, SHORTS), np.uint32) for rows in (x_rows, y_rows)
     )
     _add(x_rows, y_rows, groups, np.iinfo(dtype).max, widths, out, x_words, y_words)
 
 
 def cost(n: int, couples: float, height: int, width: int) -> float:
     """Return the nanoseconds of one draw of a tile."""
-    across, down = padded(width, _LANES), padded(height, _LANES)
+    across, down = padded(width, 32), padded(height, 32)
     return (couples + 8 * n) * 0.03 * (across + down) + couples * 0.0019 * padded(
         height, 2
     ) * across
@@ -61,20 +61,20 @@ def _append(
 ) -> None:
     """Shift the couples of row i with `taken` rows from `first`, at most 16, into word k."""
     for block in range(len(words)):
-        later = load(rows, (draw, block, i, 0), _LANES)
-        ceiling = where(later < 0, full(_LANES, top, rows.dtype), later)
-        rises = falls = full(_LANES, 0, np.uint16)
-        bit = full(_LANES, 1, np.uint16)
+        later = load(rows, (draw, block, i, 0), SHORTS)
+        ceiling = where(later < 0, full(SHORTS, top, rows.dtype), later)
+        rises = falls = full(SHORTS, 0, np.uint16)
+        bit = full(SHORTS, 1, np.uint16)
         for j in range(first, first + taken):
-            earlier = load(rows, (draw, block, j, 0), _LANES)
+            earlier = load(rows, (draw, block, j, 0), SHORTS)
             rises = where(earlier & top < later, rises | bit, rises)  # A gap, -1, becomes `top`.
             falls = where(ceiling < earlier, falls | bit, falls)
             bit += bit
         differs, rising = (block, k, _DIFFERS, 0), (block, k, _RISES, 0)
         store(
-            words, differs, load(words, differs, _LANES) << taken | widen(rises | falls, np.uint32)
+            words, differs, load(words, differs, SHORTS) << taken | widen(rises | falls, np.uint32)
         )
-        store(words, rising, load(words, rising, _LANES) << taken | widen(rises, np.uint32))
+        store(words, rising, load(words, rising, SHORTS) << taken | widen(rises, np.uint32))
 
 
 @helper
@@ -82,18 +82,18 @@ def _count(x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: 
     """Hold two xs against a block of ys at a time."""
     height = len(widths)
     for block in range(len(y_words)):
-        y = block * _LANES
+        y = block * SHORTS
         for x in range(0, height, 2):
             if widths[min(x + 1, height - 1)] <= y:
                 continue
-            at, slot = np.uintp(x // _LANES), np.uintp(x % _LANES)
+            at, slot = np.uintp(x // SHORTS), np.uintp(x % SHORTS)
             beside = slot + np.uintp(1)
-            first = second = full(_LANES, 0, np.int32)
+            first = second = full(SHORTS, 0, np.int32)
             for start in range(0, count, MOST_TALLIES):
-                both = against = both_2 = against_2 = full(_LANES, 0, np.int32)
+                both = against = both_2 = against_2 = full(SHORTS, 0, np.int32)
                 for k in range(np.uintp(start), np.uintp(min(start + MOST_TALLIES, count))):
-                    differs = load(y_words, (block, k, _DIFFERS, 0), _LANES)
-                    rises = load(y_words, (block, k, _RISES, 0), _LANES)
+                    differs = load(y_words, (block, k, _DIFFERS, 0), SHORTS)
+                    rises = load(y_words, (block, k, _RISES, 0), SHORTS)
                     shared = differs & x_words[at, k, _DIFFERS, slot]
                     both = tally(both, shared)
                     against = tally(against, shared & (rises ^ x_words[at, k, _RISES, slot]))
@@ -106,7 +106,7 @@ def _count(x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: 
                 store(
                     out,
                     (draw, row, y),
-                    load(out, (draw, row, y), _LANES) + widen(first, np.float64),
+                    load(out, (draw, row, y), SHORTS) + widen(first, np.float64),
                 )
                 first = second
 
@@ -144,5 +144,5 @@ def _add(
                 len(y_words)
             ):  # The last word's high bits are from an earlier chunk.
                 place = (block, last, _DIFFERS, 0)
-                store(y_words, place, load(y_words, place, _LANES) & (1 << used) - 1)
+                store(y_words, place, load(y_words, place, SHORTS) & (1 << used) - 1)
             _count(x_words, y_words, last + 1, widths, out, draw)

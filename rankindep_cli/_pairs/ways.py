@@ -1,0 +1,83 @@
+"""Which kernels compute a tile's coefficients, and at what cost. Every way gives the same bits."""
+
+from functools import lru_cache
+from math import comb
+from typing import NamedTuple
+
+from rankindep_cli._pairs.coefficients import DEGREE, sum_only
+from rankindep_cli._pairs.kernels import chatterjee, kendall, spearman
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
+from rankindep_cli._pairs.kernels.joint import lanes, minima, products, strips, tree
+from rankindep_cli._pairs.kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
+
+STAR_SUM = sum_only("tau-star")
+
+
+class Way(NamedTuple):
+    """The `joint` coefficients come from the kernel of that name, and the others `alone`.
+
+    With `by_minima`, the numerator of tau* lacks its STAR, which is added to each row's sum.
+    """
+
+    kernel: str
+    joint: tuple[str, ...]
+    alone: tuple[str, ...]
+    by_minima: bool = False
+
+
+@lru_cache(maxsize=256)
+def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> tuple[float, Way]:
+    """Return the nanoseconds of one draw of the tile, and the way that takes them."""
+    return min((_cost(way, size, slowness), way) for way in possible(names, size))
+
+
+def possible(names: frozenset[str], size: Size) -> list[Way]:
+    needed = {*names, "tau", "rho"} - {"rho-hat"} if "rho-hat" in names else set(names)
+    if STAR_SUM in names:
+        is_exact = size.n <= products.MAX_N and size.width <= minima.MAX_WIDTH
+        needed.remove(STAR_SUM)
+        needed.add(STAR_NUMERATOR if is_exact and "tau-star" not in names else "tau-star")
+
+    def way(kernel: str, *apart: str, by_minima: bool = False) -> Way:
+        joint = tuple(name for name in JOINT if name in needed and name not in apart)
+        return Way(kernel, joint, tuple(sorted(needed.difference(joint))), by_minima)
+
+    joint = needed.intersection(JOINT) - {"rho"}
+    if not joint:
+        return [way("", "rho")]
+    ways = [way("tree"), *[way("lanes")] * (size.n <= lanes.MAX_N)]
+    if joint == {"tau"} and size.n <= kendall.MAX_N:
+        ways.append(way("", "tau", "rho"))
+    if joint != {"tau"} and "w-tau" not in joint and size.n <= products.MAX_N:
+        if size.n <= strips.MAX_N or joint <= {"tau", "d"}:
+            ways.append(way("products", "rho"))
+        if STAR_NUMERATOR in joint and "r" not in joint:
+            ways.append(way("products", "rho", by_minima=True))
+    return ways
+
+
+def _cost(way: Way, size: Size, slowness: Slowness) -> float:
+    cost = sum(_cost_alone(name, size, slowness) for name in way.alone)
+    if not way.joint:
+        return cost
+    weights = joint_weights(way.joint, size.n, way.by_minima)
+    if way.kernel == "tree":
+        return cost + tree.cost(size, weights)
+    if way.kernel == "lanes":
+        return cost + lanes.cost(size, slowness)
+    if way.by_minima:
+        cost += minima.cost(size, slowness)
+    return cost + products.cost(size, slowness, weights)
+
+
+def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:
+    n = size.n
+    if name == "tau":
+        return kendall.cost(size, slowness)
+    if name == "rho":
+        return spearman.cost(size)
+    if name == "xi":
+        return chatterjee.cost(size)
+    if name == "w-rho-hat":
+        return size.pairs * 0.25 * n**2
+    return size.pairs * comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)
