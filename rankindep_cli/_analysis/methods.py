@@ -1,6 +1,6 @@
 """Every test of mutual independence, as one entry each. docs/formulas.md has the formulas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb, sqrt
 
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
@@ -16,6 +16,10 @@ class Method(Combination):
     @property
     def is_maximum(self) -> bool:
         return len(self.maxima) == len(self.parts)
+
+    @property
+    def without_sums(self) -> "Method":
+        return replace(self, parts=tuple(self.maxima.values()))
 
     @property
     def pairs_from(self) -> "Method":
@@ -37,9 +41,7 @@ class Method(Combination):
 
     @property
     def keeps_ties(self) -> bool:
-        return all(
-            coefficient(k).keeps_ties and coefficient(k).symmetric for k in self.coefficients
-        )
+        return all(coefficient(name).judged_as for name in self.coefficients)
 
     @property
     def has_formula(self) -> bool:

@@ -6,21 +6,27 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from rankindep_cli._reading import read_study
 from rankindep_cli._reading.options import Reading, ReadOptions
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.progress import Progress
 from rankindep_cli._runtime.resources import Resources, usable_cores
 
+if TYPE_CHECKING:
+    from rankindep_cli._data.matrix import Study
+
 FilePath = str | PathLike[str]
 Names = str | Iterable[str]
 
 
-def read_options(reading: Mapping[str, Any]) -> ReadOptions:
-    for name in reading.keys() - Reading.__annotations__.keys():
+def read(data: Any, values: Mapping[str, Any]) -> "Study":
+    """Read the data, and whatever else a call's arguments name."""
+    for name in values["reading"].keys() - Reading.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    return ReadOptions(**reading)
+    named = ("x", "within", "given", "samples", "against", "against_columns")
+    return read_study(data, ReadOptions(**values["reading"]), **{k: values.get(k) for k in named})
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._api import FilePath, read_options, working
+from rankindep_cli._api import FilePath, Names, read, working
 from rankindep_cli._api.options import checked
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
@@ -14,6 +14,8 @@ def corr(
     data: Any,
     *,
     coef: str = "tau",
+    against: Any = None,
+    against_columns: Names | None = None,
     seed: int = 0,
     ties: str | None = None,
     missing: str = "auto",
@@ -35,7 +37,7 @@ def corr(
             modes are those of `test`.
         out: A CSV, TSV or Parquet file for the labelled matrix.
         plot: A PNG, SVG or PDF file for a clustered heat map.
-        seed, threads, progress, **reading: As for `test`.
+        against, against_columns, seed, threads, progress, **reading: As for `test`.
 
     Raises:
         RankindepError: For a wrong option or unusable data.
@@ -47,18 +49,15 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import correlate
-    from rankindep_cli._analysis.options import check_ties
-    from rankindep_cli._reading import read_matrix
+    from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
 
-    check_ties(coef, ties, "--coef")
-    check_out(out, [data])
-    check_plot(plot, [data])
+    check_ties(coef, ties)
+    check_out(out, [data, against])
+    check_plot(plot, [data, against])
 
     notes: list[str] = []
     with working(values) as resources:
-        matrix = read_matrix(data, read_options(reading))
-        result = correlate(matrix, coef, ties, missing, values["seed"], resources)
+        result = correlate(read(data, values), coef, ties, missing, values["seed"], resources)
         if out is not None:
             from rankindep_cli._report.writing import write_matrix
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._api import FilePath, Names, read_options, working
+from rankindep_cli._api import FilePath, Names, read, working
 from rankindep_cli._api.options import checked
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
@@ -16,13 +16,19 @@ def test(
     data: Any,
     *,
     method: Names | None = None,
+    against: Any = None,
+    against_columns: Names | None = None,
+    within: Any = None,
+    given: Any = None,
+    serial: bool = False,
+    samples: Any = None,
     null: str = "auto",
     draws: int | None = None,
     control: str = "fwer",
     band: int | None = None,
     alpha: float = 0.05,
     seed: int = 0,
-    ties: str = "random",
+    ties: str = "auto",
     missing: str = "auto",
     top: int = 0,
     out: FilePath | None = None,
@@ -42,15 +48,22 @@ def test(
         data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame. Rows are
             observations.
         method: A method's name, several, or "all". The default is "omnibus".
-        null: "auto" simulates if that takes about a minute or less, and otherwise uses the
-            finite-sample law of one pair. "simulated" always does, and "asymptotic" never.
-        draws: The number of simulated draws, 4,999 by default.
+        against: A second table of the same observations. Only the pairs between the two count.
+        against_columns: The second table's variables. Alone, it splits `data` in two.
+        within: Names or values of groups, such as batches. Only rows of one group are compared.
+        given: Names or values of covariates to allow for. "@total" is each row's sum.
+        serial: Whether the rows are a time series, in order. Its innovations are then tested.
+        samples: A sample sheet in which to look up those names.
+        null: "auto" simulates if that takes a few seconds, and otherwise uses the finite-sample
+            law of one pair. "simulated" always does, and "asymptotic" never.
+        draws: The number of simulated draws, up to 4,999 by default.
         control: What alpha limits among the pairs: "fwer" or "fdr".
         band: Test only the pairs more than this many columns apart.
         alpha: The significance level.
         seed: The seed of the tie-breaking and the simulation.
-        ties: "random", "keep" (for the tau and rho methods) or "error".
-        missing: "auto", "drop-rows", "drop-columns", "random" or "error".
+        ties: "auto" keeps them for tau and rho unless they are negligible, "keep" always does,
+            "random" breaks them, and "error" refuses them.
+        missing: "auto" or "pairwise", "lowest", "drop-rows", "drop-columns", "random" or "error".
         top: The most pairs that the result holds for a method; 0 for all.
         out: A CSV, TSV or Parquet file for every rejected pair, written in bounded memory.
         plot: A PNG, SVG or PDF file for a picture of the result.
@@ -58,7 +71,7 @@ def test(
         scheduler: The address of a Dask scheduler to compute on.
         cache_dir: The folder of the null tables.
         progress: Whether to show progress on standard error.
-        **reading: transpose, columns, exclude, na, sep, decimal, encoding and header.
+        **reading: transpose, columns, exclude, pivot, table, na, sep, decimal, encoding, header.
 
     Raises:
         RankindepError: For a wrong option or unusable data.
@@ -101,7 +114,8 @@ def linear_rank_test(
     null="auto" uses the Gumbel limit and says so.
 
     Args:
-        data: As for `test`, as are the keyword options. Ties cannot be kept.
+        data: As for `test`, as are the keyword options. Ties are broken, and gaps get random
+            ranks.
         f: The score function of the earlier column of each pair, on (0, 1).
         g: That of the later column. By default it is f.
 
@@ -118,25 +132,25 @@ def linear_rank_test(
 
 
 def _run(values: dict[str, Any]) -> TestResult:
-    from rankindep_cli._analysis.mutual.analysis import test_matrix
+    from rankindep_cli._analysis.mutual.analysis import test_study
     from rankindep_cli._analysis.mutual.options import MutualOptions
-    from rankindep_cli._reading import read_matrix
 
     options = MutualOptions.of(values | {"method": values["method"] or ()})
     data, out, plot = values["data"], values["out"], values["plot"]
-    check_out(out, [data])
-    check_plot(plot, [data])
+    inputs = [data, values["against"], values["samples"]]
+    check_out(out, inputs)
+    check_plot(plot, inputs)
 
     notes: list[str] = []
     with working(values) as resources, ExitStack() as stack:
-        matrix = read_matrix(data, read_options(values["reading"]))
+        study = read(data, values)
         sinks = []
         # The command line passes a list, which may hold standard output.
         for target in out if isinstance(out, list) else [out] if out is not None else []:
             from rankindep_cli._report.writing import table_sink
 
             sinks.append(stack.enter_context(table_sink(target, notes)))
-        result = test_matrix(matrix, options, resources, sinks)
+        result = test_study(study, options, resources, sinks)
     if plot is not None:
         from rankindep_cli._report.plots.mutual import plot_test
 

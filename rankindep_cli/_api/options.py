@@ -94,7 +94,15 @@ OPTIONS = {
     "x": Option(INPUT, "NAME", "A variable of --ys or --samples; @order for the observations' "
                 "order; @names for the number in their names."),
     "ys": Option(INPUT, "FILE", "The variables, or - for standard input."),
-    "samples": Option(INPUT, "FILE", "A sample sheet that holds x."),
+    "samples": Option(INPUT, "FILE", "A sample sheet with x, groups or covariates."),
+    "against": Option(INPUT, "FILE", "A second table: take only the pairs between the two."),
+    "against_columns": Option(INPUT, "NAMES", "The second table's variables; alone, it splits "
+                              "FILE in two.", list[str]),
+    "within": Option(METHOD, "NAMES", "Compare only rows of the same group, such as a batch.",
+                     list[str]),
+    "given": Option(METHOD, "NAMES", "Allow for covariates, such as age or @total (depth).",
+                    list[str]),
+    "serial": Option(METHOD, "", "The rows are a time series, in order.", bool),
     "transpose": Option(INPUT, "", "Variables are in rows, as genes usually are.", bool),
     "columns": Option(INPUT, "NAMES", "Use only these of the file's columns: a,b or 'gene*'.",
                       list[str]),
@@ -106,19 +114,24 @@ OPTIONS = {
     "decimal": Option(INPUT, "CHAR", "The decimal mark, . or , Else detected."),
     "encoding": Option(INPUT, "NAME", "Such as utf-8 or cp1252. Else detected."),
     "header": Option(INPUT, "", "Whether the first row is names. Else detected.", bool),
-    "ties": _word(INPUT, "random (break them), keep (where a coefficient can), or error.", *_TIES),
-    "corr.ties": _word(INPUT, "keep (the default for tau, rho and xi), random or error.", *_TIES),
-    "linear_rank_test.ties": _word(INPUT, "", "random", "error"),
-    "missing": _word(INPUT, "", "auto", "drop-rows", "drop-columns", "random", "error"),
+    "ties": _word(INPUT, "auto (keep them where they matter), keep, random or error.", "auto",
+                  *_TIES),
+    "corr.ties": _word(INPUT, "keep (the default for tau, rho and xi), random or error.", "auto",
+                       *_TIES),
+    "linear_rank_test.ties": _word(INPUT, "", "auto", "random", "error"),
+    "missing": _word(INPUT, "auto (pairwise), lowest (below detection), drop-rows, drop-columns, "
+                     "random or error.", "auto", "pairwise", "lowest", "drop-rows",
+                     "drop-columns", "random", "error"),
 
     "method": Option(METHOD, "NAME", "A name from 'rankindep methods', or all. Repeat it for "
                      "several.", list[str], _names),
-    "screen.method": Option(METHOD, "NAME", "bmb0, bmb1 or bmb2 (xi, by bootstrap); or tau, rho, "
-                            "d, r, tau-star or xi.", str, lambda flag, name: str(name)),
+    "screen.method": Option(METHOD, "NAME", "auto; bmb0, bmb1 or bmb2 (xi, by bootstrap); kruskal "
+                            "(groups); tau, rho, d, r, tau-star or xi.", str,
+                            lambda flag, name: str(name)),
     "coef": _word(METHOD, "", "tau", "rho", "d", "r", "tau-star", "xi"),
     "null": _word(METHOD, "auto (right at any size), simulated, or asymptotic (limit law).",
                   "auto", "simulated", "asymptotic"),
-    "draws": _whole(METHOD, "Simulated draws; 4,999 if not given.", 1, _MOST_DRAWS),
+    "draws": _whole(METHOD, "Simulated draws; up to 4,999 if not given.", 1, _MOST_DRAWS),
     "screen.draws": _whole(METHOD, "Bootstrap draws or shuffles; 9,999 if not given.",
                            1, _MOST_DRAWS),
     "stepdown": Option(METHOD, "", "Remove what is found and test again: finds more.", bool),
@@ -143,7 +156,7 @@ OPTIONS = {
     "quiet": Option(OUTPUT, "", "No progress or notes on standard error.", bool),
     "all": Option(INPUT, "", "Remove every cached table and tail.", bool),
 
-    "threads": _whole(RESOURCES, "One a core if not given.", 1, 4096),
+    "threads": _whole(RESOURCES, "One a usable core if not given.", 1, 4096),
     "scheduler": Option(RESOURCES, "ADDRESS", "Compute on this Dask cluster."),
     "cache_dir": Option(RESOURCES, "DIR", "Where tables are kept; or set RANKINDEP_CACHE_DIR.",
                         Path, lambda flag, path: Path(path)),

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._api import FilePath, read_options, working
+from rankindep_cli._api import FilePath, read, working
 from rankindep_cli._api.options import checked
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.destinations import check_out, check_plot
@@ -14,15 +14,18 @@ def screen(
     x: Any,
     ys: Any,
     *,
-    method: str = "bmb1",
+    method: str = "auto",
     stepdown: bool = False,
     draws: int | None = None,
     block_size: int | None = None,
     control: str = "fwer",
     samples: Any = None,
+    within: Any = None,
+    given: Any = None,
+    serial: bool = False,
     alpha: float = 0.05,
     seed: int = 0,
-    ties: str = "random",
+    ties: str = "auto",
     missing: str = "auto",
     top: int = 0,
     out: FilePath | None = None,
@@ -34,23 +37,24 @@ def screen(
 ) -> ScreenResult:
     """Find which of the variables `ys` depend on `x`.
 
-    The default is Olivares, Olma and Wilhelm's test: Chatterjee's xi of each y on x, against a
-    block multiplier bootstrap of their maximum. docs/screening.md has the formulas.
+    Where x has many values, the default is Olivares, Olma and Wilhelm's test: Chatterjee's xi of
+    each y on x, against a block multiplier bootstrap of their maximum. Where x makes groups, it is
+    the rank-sum test or Kruskal and Wallis's. docs/screening.md has the formulas.
 
     Args:
         x: One value for each observation; the name of a variable of `ys`, or of a column of
             `samples`; "@order"; or "@names".
         ys: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
-        method: "bmb0", "bmb1" or "bmb2" for the bootstrap; or "tau", "rho", "d", "r", "tau-star"
-            or "xi" for each variable's own p-value, corrected for their number.
+        method: "auto"; "bmb0", "bmb1" or "bmb2" for the bootstrap; or "kruskal", "tau", "rho",
+            "d", "r", "tau-star" or "xi" for each variable's own p-value, allowing for their number.
         stepdown: Whether to remove what was found and test the rest again, which finds more.
         draws: The number of bootstrap draws or shuffles, 9,999 by default.
         block_size: The bootstrap's block size; by default the best for n.
-        samples: A sample sheet that holds x, matched to the observations by name.
+        samples: A sample sheet with x, groups or covariates, matched to the observations by name.
         top: The most variables that the result holds; 0 for all that were rejected.
         out: A CSV, TSV or Parquet file for every variable, rejected or not.
-        control, alpha, seed, ties, missing, plot, threads, cache_dir, progress, **reading: As for
-            `test`. Ties can be kept for tau, rho and xi; shuffles of x then decide.
+        within, given, serial, control, alpha, seed, ties, missing, plot, threads, cache_dir,
+            progress, **reading: As for `test`.
 
     Raises:
         RankindepError: For a wrong option or unusable data.
@@ -64,9 +68,8 @@ def screen(
         ['v7']
     """
     values = checked(screen, locals())
-    from rankindep_cli._analysis.screening.analysis import screen_matrix
+    from rankindep_cli._analysis.screening.analysis import screen_study
     from rankindep_cli._analysis.screening.options import ScreenOptions
-    from rankindep_cli._reading import read_screening
 
     options = ScreenOptions.of(values)
     check_out(out, [ys, samples])
@@ -74,8 +77,8 @@ def screen(
 
     notes: list[str] = []
     with working(values) as resources:
-        predictor, matrix = read_screening(ys, x, samples, read_options(reading))
-        result = screen_matrix(predictor, matrix, options, resources)
+        study = read(ys, values | {"x": [None] if x is None else x})
+        result = screen_study(study, options, resources)
     if out is not None:
         from rankindep_cli._report.writing import table_sink
 

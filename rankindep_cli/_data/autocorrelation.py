@@ -10,7 +10,9 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks
+from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._runtime.wording import Caution
 
 # The chance that any variable of independent rows passes a check, by the union bound, which holds
 # however the variables depend on each other.
@@ -20,32 +22,84 @@ _PLAIN = 0.5
 # A variable whose rank moves by less than this from row to row, in a sorted file, is close to a
 # function of the sort key.
 _SMALL_STEP = 5
+# A random walk turns at half of its rows, and a trend with independent noise at up to two thirds.
+_WALKING = 0.55
+_MOST_CELLS = 1 << 20
 
 
-def serial_dependence_note(ranks: NDArray[np.int32]) -> str | None:
+def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> str | None:
     """Return a warning if at least two variables plainly resemble their own previous row."""
+    count = _count_drifting(ranks)
+    if count < 2:
+        return None
+    if serial:
+        return Caution(
+            f"Even after --serial, in {count:,} of {len(ranks):,} variables each value is close to "
+            "the one before, so the p-values overstate the evidence."
+        )
+    return _warning(count, len(ranks), "If the rows are a time series, add --serial.")
+
+
+def drift_note(sample: Sample, *, serial: bool) -> str | None:
+    """Return the warning of a screen, which needs x to follow the order of the rows too."""
+    assert sample.x is not None
+    if serial or sample.n < 3:
+        return None
+    some = sample.values[:: -(-sample.values.size // _MOST_CELLS)]
+    x, ys = (rank(v, 0, bounds=sample.bounds).ranks for v in (sample.x.values[None], some))
+    if not _serial_correlation(x)[0] > max(_PLAIN, 3 / sqrt(sample.n)):
+        return None
+    is_time = _any_ascends(x) or _any_ascends(sample.n - 1 - x)
+    count = _count_drifting(np.vstack([ys, x]))
+    if count < (max(2, len(ys) / 10) if is_time else 2):  # A few may be smooth functions of x.
+        return None
+    advice = "If the rows are a time series, add --serial."
+    if is_time:
+        advice = (
+            "A series that wanders seems to depend on time. Screen its changes from row to row."
+        )
+    return _warning(
+        round(min(count, len(ys)) * len(sample.values) / len(ys)), len(sample.values), advice
+    )
+
+
+def _warning(count: int, p: int, advice: str) -> str:
+    return Caution(
+        f"The rows look serially dependent: in {count:,} of {p:,} variables each value is close "
+        "to the one before, as in prices or trends. The tests assume independent rows, so every "
+        f"p-value overstates the evidence. {advice}"
+    )
+
+
+def _count_drifting(ranks: NDArray[np.int32]) -> int:
     p, n = ranks.shape
     if p < 2 or n < 3:
-        return None
+        return 0
     z = -NormalDist().inv_cdf(_FALSE_ALARM / p)
-    serial = wandering = 0
+    serial = wandering = rough = turns = 0
     is_sorted = False
     for part in chunks(ranks):
         suspects = ranks[part][_serial_correlation(ranks[part]) > max(_PLAIN, z / sqrt(n))]
         serial += len(suspects)
-        wandering += int(_wanders(suspects, z).sum())
+        steps = _steps(suspects)
+        turned, is_rough = (
+            (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1),
+            np.abs(steps).mean(axis=1) > _SMALL_STEP,
+        )
+        # Independent values turn at 2/3 of the inner rows, with variance (16n - 29)/90.
+        too_few = turned < 2 * (n - 2) / 3 - z * sqrt((16 * n - 29) / 90)
+        wandering, rough, turns = (
+            wandering + int((too_few & is_rough).sum()),
+            rough + int(is_rough.sum()),
+            turns + int(turned.sum()),
+        )
         is_sorted = is_sorted or _any_ascends(suspects) or _any_ascends(n - 1 - suspects)
 
     # Sorting independent rows by one variable gives a trend to all that depend on it, and changes
     # no test. There, only what a trend with independent noise cannot explain counts.
-    count = wandering if is_sorted else serial
-    if count < 2:
-        return None
-    return (
-        f"The rows look serially dependent: in {count:,} of {p:,} variables each value is close "
-        "to the one before, as in prices or trends. The tests assume independent rows, so every "
-        "p-value overstates the evidence. Test the changes from row to row (returns) instead."
-    )
+    if is_sorted and 2 * serial > p and turns < _WALKING * serial * (n - 2) and 4 * rough > p > 10:
+        return serial  # Each turns too often to be sure of, but together they do not.
+    return wandering if is_sorted else serial
 
 
 def _steps(ranks: NDArray[np.int32]) -> NDArray[np.float64]:
@@ -56,19 +110,6 @@ def _serial_correlation(ranks: NDArray[np.int32]) -> NDArray[np.float64]:
     """Return 1 - (mean squared step) / (its null mean), whose null variance is just under 1/n."""
     n = ranks.shape[1]
     return 1 - np.square(_steps(ranks)).mean(axis=1) / (n * (n + 1) / 6)
-
-
-def _wanders(ranks: NDArray[np.int32], z: float) -> NDArray[np.bool_]:
-    """Tell which variables change direction too seldom to be a trend plus independent noise.
-
-    Independent values turn at 2/3 of the inner rows, with variance (16n - 29)/90 in the count. A
-    random walk turns at half of them.
-    """
-    n = ranks.shape[1]
-    steps = _steps(ranks)
-    turns = (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1)
-    too_few = turns < 2 * (n - 2) / 3 - z * sqrt((16 * n - 29) / 90)
-    return too_few & (np.abs(steps).mean(axis=1) > _SMALL_STEP)
 
 
 def _any_ascends(ranks: NDArray[np.int32]) -> bool:

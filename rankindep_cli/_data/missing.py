@@ -1,85 +1,107 @@
-"""Which rows and variables a test can use, under each `--missing` mode."""
+"""Which rows and variables an analysis can use, under each `--missing` mode."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Matrix
+from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote_some, share_text
+from rankindep_cli._runtime.wording import counted, share_text
+
+_MANY_GAPS = 0.1
 
 
-def select_usable(
-    matrix: Matrix, missing: str, *, keep_constant: bool = False
-) -> tuple[Matrix, NDArray[np.bool_] | None]:
-    """Leave out the variables and rows that cannot be used, with a note for each kind.
-
-    Under "pairwise" the gaps stay, for the caller to deal with.
-    """
-    absent = np.isnan(matrix.values)
-    gapped = np.asarray(absent.any(axis=1))
-    if missing == "error" and gapped.any():
-        raise _missing_error(absent, matrix.names)
-    if matrix.values.shape[1] < 2:
-        return matrix, None
-
-    notes = list(matrix.notes)
-    keep = np.ones(len(matrix.names), bool)
-
-    def leave_out(which: NDArray[np.bool_], reason: str) -> None:
-        names = [matrix.names[j] for j in np.flatnonzero(which & keep)]
-        if names:
-            notes.append(
-                f"Left out {counted(len(names), 'variable')} {reason}: {quote_some(names, 3)}."
+def require(sample: Sample, annotation: Predictor, role: str, missing: str) -> NDArray[np.bool_]:
+    """Return the rows that have this annotation. The caller drops the others, as the note says."""
+    present, what = ~np.isnan(annotation.values), f"{role} ({annotation.name!r})"
+    if not present.any():
+        raise RankindepError(f"{what} has no values. Choose another.")
+    if not present.all():
+        if missing == "error":
+            raise RankindepError(
+                f"{what} has no value in observation {present.argmin() + 1:,}. "
+                "Use --missing auto to leave such observations out."
             )
-            keep[which] = False
+        lost = len(present) - present.sum()
+        sample.notes.append(f"Dropped {lost:,} of {len(present):,} rows, where {what} is missing.")
+    return present
 
+
+def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool = False) -> None:
+    """Leave out what cannot be used. Under "pairwise" and "random" the gaps stay."""
+    if missing == "error" and np.isnan(sample.values).any():
+        raise _missing_error(np.isnan(sample.values), sample.names)
+    if sample.n < 2:
+        return
     if not keep_constant:
-        leave_out(np.asarray(absent.all(axis=1)), "with no values")
-        leave_out(_constant(matrix.values), "with the same value throughout")
+        sample.leave_out(np.isnan(np.fmax.reduce(sample.values, axis=1)), "with no values")
+    if missing == "lowest":
+        _put_gaps_lowest(sample)
+    if not keep_constant:
+        sample.leave_out(is_constant(sample.values), "with the same value throughout")
     if missing == "drop-columns":
-        leave_out(gapped, "with missing values")
-
-    values, rows = matrix.values, None
-    complete = absent[keep & gapped].sum(axis=0) == 0
-    n, remaining = len(complete), int(complete.sum())
-    if remaining < n and (missing == "drop-rows" or (missing == "auto" and 2 * remaining >= n)):
-        if remaining >= 2 and not keep_constant:
-            leave_out(_constant(values[:, complete]), "with the same value in every complete row")
-            if keep.any():
-                complete = absent[keep & gapped].sum(axis=0) == 0
-        if not complete.all():
-            values, rows = values.compress(complete, axis=1), complete
-            notes.append(_dropped_note(n, int(complete.sum())))
-    elif remaining < n and missing != "pairwise":
-        notes.append(_random_note(absent[keep], remaining if missing == "auto" else None))
-
-    if keep.all():
-        return Matrix(values, matrix.names, tuple(notes)), rows
-    names = tuple(matrix.names[j] for j in np.flatnonzero(keep))
-    return Matrix(values[keep], names, tuple(notes)), rows
+        sample.leave_out(np.asarray(np.isnan(sample.values).any(axis=1)), "with missing values")
+    if missing == "drop-rows":
+        _drop_rows(sample, keep_constant)
 
 
-def _constant(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
+    """Say what becomes of the gaps that stayed. `at_random` names coefficients that fill them."""
+    gaps = np.isnan(sample.values).sum(axis=1)
+    if not (cells := int(gaps.sum())):
+        return []
+    extent = (
+        f"{counted(cells, 'missing cell')} ({share_text(cells, sample.values.size)} of the data) "
+        f"in {counted(int((gaps > 0).sum()), 'variable')}"
+    )
+    if missing == "random":
+        note = (
+            f"Gave a random rank to {extent}. That weakens the coefficients, and the p-values "
+            "hold if cells are missing at random."
+        )
+    else:
+        note = f"With {extent}, each pair uses the rows that both have"
+        note += f"; {at_random} gave the gaps random ranks." if at_random else "."
+    if _looks_censored(sample.values, cells):
+        note += " If a gap means a value too low to detect, --missing lowest finds more."
+    return [note]
+
+
+def is_constant(values: Floats) -> NDArray[np.bool_]:
     return ~(np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1))
 
 
-def _dropped_note(n: int, remaining: int) -> str:
-    return (
-        f"Dropped {n - remaining:,} of {n:,} rows for missing values, which leaves {remaining:,}. "
-        "--missing random keeps every row."
-    )
+def _looks_censored(values: Floats, gaps: int) -> bool:
+    """Many cells of positive data are missing, and not in long runs, as before a series starts."""
+    if gaps < _MANY_GAPS * values.size or not np.fmin.reduce(values, axis=None) > 0:
+        return False
+    return 20 * int(np.count_nonzero(np.diff(np.isnan(values), axis=1))) > gaps
 
 
-def _random_note(absent: NDArray[np.bool_], complete_rows: int | None) -> str:
-    cells, variables = int(absent.sum()), int(absent.any(axis=1).sum())
-    note = (
-        f"Gave a random rank to {counted(cells, 'missing cell')} "
-        f"({share_text(cells, absent.size)} of the data) in {counted(variables, 'variable')}. "
-        "That weakens the coefficients, and the p-values hold if cells are missing at random."
-    )
-    if complete_rows is None:
-        return note
-    return f"Only {complete_rows:,} of {absent.shape[1]:,} rows have no gap, so all stay. {note}"
+def _put_gaps_lowest(sample: Sample) -> None:
+    absent = np.isnan(sample.values)
+    if absent.any():
+        observed = np.maximum(sample.values, np.finfo(sample.values.dtype).min)
+        sample.values = np.where(absent, -np.inf, observed).astype(sample.values.dtype)
+        sample.notes.append(
+            f"Took {counted(int(absent.sum()), 'missing cell')} as below the detection limit: "
+            "tied, and lower than every observed value."
+        )
+
+
+def _drop_rows(sample: Sample, keep_constant: bool) -> None:
+    complete = ~np.isnan(sample.values).any(axis=0)
+    if 2 <= complete.sum() < sample.n and not keep_constant:
+        flat = is_constant(sample.values[:, complete])
+        sample.leave_out(flat, "with the same value in every complete row")
+        complete = ~np.isnan(sample.values).any(axis=0) if len(sample.names) else complete
+    if not complete.all():
+        sample.notes.append(
+            f"Dropped {sample.n - complete.sum():,} of {sample.n:,} rows for missing values, which "
+            f"leaves {complete.sum():,}. That assumes that the gaps have nothing to do with the "
+            "values, and can otherwise invent pairs. --missing pairwise keeps every row."
+        )
+        sample.take_rows(np.flatnonzero(complete))
 
 
 def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
@@ -87,5 +109,5 @@ def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> Rankind
     return RankindepError(
         f"Variable {names[variable]!r} has no value in observation {row + 1:,} "
         f"({counted(int(absent.sum()), 'missing cell')} in all). "
-        "Use --missing auto, drop-rows, drop-columns or random."
+        "Use --missing pairwise, lowest, drop-rows, drop-columns or random."
     )

@@ -1,114 +1,161 @@
-"""From numbers to ranks, with ties and missing cells.
+"""From numbers to ranks, with ties, missing cells and groups.
 
-Every null law in the package assumes that a variable's ranks are a uniform random permutation.
-Ties broken at random, independently in each variable, keep that true, and so does a uniform rank
-for a missing cell.
+The stored null laws assume that a variable's ranks are a uniform random permutation. Ties broken
+at random, independently in each variable, keep that true, and so does a uniform rank for a missing
+cell. Beside those ranks, codes keep the ties and gaps for the coefficients that can use them.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._data.missing import select_usable
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import fresh_ranks, rows_by_size
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, share_text
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
 _CHUNK_CELLS = 1 << 16
-# Ties cost real power once they hide this share of the variance of a variable's ranks. Five
-# equally common values hide 0.04, and two hide 0.25.
+# Shares of the variance of a variable's ranks that breaking its ties turns to noise. Five equally
+# common values give 0.04, and two give 0.25.
+_NEGLIGIBLE = 0.001
 _COARSE = 0.035
 
 
 @dataclass(frozen=True, eq=False)
 class Ranked:
-    """The p variables and n observations that are analysed.
+    """p variables in n rows.
 
     Attributes:
         ranks: One variable a row, each a permutation of 0..n-1.
-        mirrored: With ties kept and present, the same ranks with the order inside every group of
-            ties reversed. Then (ranks + mirrored) / 2 is the mid-rank, and the sign of a
-            difference of two values is the mean of its signs in the two arrays. A missing cell
-            whose rank falls inside a group of ties counts as one of the group; any other has the
-            same rank in both.
-        values: The data behind the ranks, NaN where a rank was drawn at random. It may be the
-            matrix's own array.
-        names: The variables' names.
-        notes: The matrix's notes, then what ranking left out or drew at random.
-        rows: Which of the matrix's rows were kept, or None if all were.
+        codes: What was to be kept: from 0 in each group in order of value, the same for tied
+            values, and -1 at a gap. None if that would say no more than the ranks.
+        tied_cells: For each variable, how many of its values are tied.
+        noise: For each variable, about the share of its ranks' variance that was drawn at random.
     """
 
     ranks: NDArray[np.int32]
-    mirrored: NDArray[np.int32] | None
-    values: NDArray[np.float64]
-    names: tuple[str, ...]
-    notes: tuple[str, ...]
-    rows: NDArray[np.bool_] | None = None
+    codes: NDArray[np.int32] | None
+    tied_cells: NDArray[np.int64]
+    noise: Floats
+
+    @property
+    def needs_codes(self) -> bool:
+        """Whether the codes hold enough to be worth a null law of their own."""
+        return self.codes is not None and self.noise.max() > _NEGLIGIBLE
+
+    def tie_notes(self, kept_by: str, broken_by: str) -> list[str]:
+        """Say what became of the ties, given the coefficients that kept and that broke them."""
+        if not self.tied_cells.any():
+            return []
+        note = (
+            f"Ties in {np.count_nonzero(self.tied_cells):,} of "
+            f"{counted(len(self.ranks), 'variable')} "
+            f"({share_text(int(self.tied_cells.sum()), self.ranks.size)} of the values) were "
+        )
+        if kept_by and not self.needs_codes:
+            return [note + "too few to matter, and were broken at random for the p-values."]
+        if kept_by:
+            return [
+                note
+                + (
+                    f"kept by {kept_by}, and broken at random for {broken_by}."
+                    if broken_by
+                    else "kept."
+                )
+            ]
+        note += "broken at random, which keeps the p-values valid."
+        if coarse := int((self.noise >= _COARSE).sum()):
+            note += (
+                f" In {counted(coarse, 'variable')} that could hide a weak dependence, which the "
+                "tau and rho methods find better under --ties auto."
+            )
+        return [note]
 
 
-def rank_matrix(matrix: Matrix, *, ties: str, missing: str, seed: int) -> Ranked:
-    """Rank each variable, under the `--ties` and `--missing` modes of those names.
-
-    Too few rows or variables are no error here, since only the caller knows what its method
-    needs.
-    """
-    usable, rows = select_usable(matrix, missing)
-    return replace(rank_all(usable, ties=ties, seed=seed), rows=rows)
-
-
-def rank_all(usable: Matrix, *, ties: str, seed: int, stream: int = _STREAM) -> Ranked:
-    """Rank every variable in every row, giving each missing cell a random rank."""
-    values = usable.values
-    ranks = np.empty(values.shape, np.int32)
-    mirrored = np.empty_like(ranks) if ties == "keep" else None
-    tied_cells = np.zeros(len(values), np.int64)
-    hidden = np.zeros(len(values))
+def rank(
+    values: Floats,
+    seed: int,
+    *,
+    keep_ties: bool = False,
+    keep_gaps: bool = False,
+    keep_groups: bool = False,
+    bounds: NDArray[np.int64] | None = None,
+    stream: int = _STREAM,
+) -> Ranked:
+    """Rank each variable. With several groups between `bounds`, rows count only within theirs."""
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    if bounds is None or len(bounds) == 2:
+        return _rank(values, rng, keep_ties, keep_gaps)
+    within, codes = np.empty((2, *values.shape), np.int32)
+    tied_cells, noise = np.zeros(len(values), np.int64), np.zeros(len(values))
+    for rows in rows_by_size(bounds):
+        part, shape = (
+            _rank(values[:, rows].reshape(-1, rows.shape[1]), rng, keep_ties, keep_gaps),
+            (-1, *rows.shape),
+        )
+        within[:, rows] = part.ranks.reshape(shape)
+        codes[:, rows] = (part.ranks if part.codes is None else part.codes).reshape(shape)
+        tied_cells += part.tied_cells.reshape(shape[:2]).sum(axis=1)
+    for some in chunks(within):
+        within[some] = fresh_ranks(within[some], bounds, rng)
+    return Ranked(within, codes if keep_groups else None, tied_cells, noise + keep_groups)
 
+
+def _rank(values: Floats, rng: np.random.Generator, keep_ties: bool, keep_gaps: bool) -> Ranked:
+    ranks, codes = np.empty(values.shape, np.int32), None
+    tied_cells, noise = np.zeros(len(values), np.int64), np.zeros(len(values))
     for part in chunks(values):
-        chunk = _Sorted(values[part])
-        if ties == "error" and chunk.repeats.any():
-            raise _tie_error(chunk, usable.names[part])
-        tied_cells[part], hidden[part] = chunk.measure_ties()
+        chunk, absent = _Sorted(values[part]), np.isnan(values[part])
+        tied_cells[part], noise[part] = chunk.measure_ties()
+        noise[part] += 2 * absent.mean(axis=1)
         chunk.randomise(rng)
         ranks[part] = chunk.ranks()
-        if mirrored is not None:
-            mirrored[part] = chunk.mirrored()
+        if codes is None and (
+            (keep_ties and tied_cells[part].any()) or (keep_gaps and absent.any())
+        ):
+            codes = np.empty_like(ranks)
+            codes[: part.start] = ranks[: part.start]
+        if codes is not None:
+            codes[part] = chunk.codes(keep_gaps) if keep_ties else ranks[part]
+            if keep_gaps:
+                codes[part][absent] = -1
+    return Ranked(ranks, codes, tied_cells, noise)
 
-    if not tied_cells.any():
-        return Ranked(ranks, None, values, usable.names, usable.notes)
-    note = _tie_note(usable, tied_cells, hidden, kept=ties == "keep")
-    return Ranked(ranks, mirrored, values, usable.names, (*usable.notes, note))
+
+def refuse_ties(sample: Sample) -> None:
+    for part in chunks(sample.values):
+        chunk = _Sorted(sample.values[part])
+        if chunk.repeats.any():
+            variable, place = np.unravel_index(chunk.repeats.argmax(), chunk.repeats.shape)
+            value = chunk.values[variable, place]
+            raise RankindepError(
+                f"Variable {sample.names[part][variable]!r} has ties: the value {value:.15g} "
+                f"occurs {(chunk.values[variable] == value).sum():,} times. Leave out --ties error."
+            )
 
 
-def check_rows(ranked: Ranked, given: int, least: int, who: str) -> None:
-    """Refuse fewer than `least` rows. `given` is their number before any was dropped."""
-    n = ranked.ranks.shape[1]
-    if n >= least:
+def check_rows(sample: Sample, least: int, who: str) -> None:
+    if sample.n >= least:
         return
     problem = f"{who} needs at least {least} observations, but there "
-    problem += "is 1" if n == 1 else f"are {n}"
-    if n < given:
+    problem += "is 1" if sample.n == 1 else f"are {sample.n}"
+    if sample.n < sample.rows_read:
         raise RankindepError(
             f"{problem} once rows with missing values are dropped. "
-            "--missing random keeps every row."
+            "--missing pairwise keeps the rows in which a variable has a gap."
         )
     raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
 
 
-def random_ranks(values: NDArray[np.float64], rng: np.random.Generator) -> NDArray[np.int32]:
+def random_ranks(values: Floats, rng: np.random.Generator) -> NDArray[np.int32]:
     """Rank each row from 0, with ties in random order and a uniform rank for each NaN."""
-    ranks = np.empty(values.shape, np.int32)
-    for part in chunks(values):
-        chunk = _Sorted(values[part])
-        chunk.randomise(rng)
-        ranks[part] = chunk.ranks()
-    return ranks
+    return _rank(values, rng, keep_ties=False, keep_gaps=False).ranks
 
 
 def chunks(values: NDArray[Any]) -> Iterator[slice]:
@@ -141,7 +188,7 @@ class _Sorted:
         if tied.any():
             earlier = (self.places - self._group_starts(self.repeats[tied])).astype(np.float64)
             cells[tied] = (earlier > 0).sum(axis=1) + (earlier == 1).sum(axis=1)
-            hidden[tied] = 3 * (earlier * (earlier + 1)).sum(axis=1) / (n**3 - n)
+            hidden[tied] = 3 * (earlier * (earlier + 1)).sum(axis=1) / max(n**3 - n, 1)
         return cells, hidden
 
     def randomise(self, rng: np.random.Generator) -> None:
@@ -168,17 +215,17 @@ class _Sorted:
     def ranks(self) -> NDArray[np.int32]:
         return self._by_observation(self.places[None, :])
 
-    def mirrored(self) -> NDArray[np.int32]:
-        # A missing cell between two equal values joins their group. With a rank of its own it
-        # would vary far more than the observed cells of a coarse variable do, and two variables
-        # with gaps in the same rows would look dependent.
+    def codes(self, keep_gaps: bool) -> NDArray[np.int32]:
+        """Number the groups of equal values. What a gap that is to be kept gets means nothing."""
         below = np.fmax.accumulate(self.values, axis=1)
-        above = np.fmin.accumulate(self.values[:, ::-1], axis=1)[:, ::-1]
-        joins_next = below[:, :-1] == above[:, 1:]
-        edge = np.zeros((len(joins_next), 1), bool)
-        first = self._group_starts(np.hstack([edge, joins_next]))
-        last = self.places[-1] - self._group_starts(np.hstack([edge, joins_next[:, ::-1]]))[:, ::-1]
-        return self._by_observation(first + last - self.places)
+        if keep_gaps:
+            rises = below[:, 1:] > below[:, :-1]
+        else:
+            # A missing cell between two equal values joins their group. With a rank of its own it
+            # would vary far more than the observed cells of a coarse variable do, and two
+            # variables with gaps in the same rows would look dependent.
+            rises = below[:, :-1] != np.fmin.accumulate(self.values[:, ::-1], axis=1)[:, -2::-1]
+        return self._by_observation(np.pad(rises.cumsum(axis=1), ((0, 0), (1, 0))))
 
     def _by_observation(self, by_place: NDArray[np.int64]) -> NDArray[np.int32]:
         result = np.empty(self.order.shape, np.int32)
@@ -191,30 +238,3 @@ class _Sorted:
     def _permutations(self, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
         rows = np.tile(self.places, (count, 1))
         return rng.permuted(rows, axis=1, out=rows)
-
-
-def _tie_note(
-    matrix: Matrix, tied_cells: NDArray[np.int64], hidden: NDArray[np.float64], *, kept: bool
-) -> str:
-    note = (
-        f"Ties in {np.count_nonzero(tied_cells):,} of {counted(len(tied_cells), 'variable')} "
-        f"({share_text(int(tied_cells.sum()), matrix.values.size)} of the values) were "
-    )
-    if kept:
-        return note + "kept as ties."
-    note += "broken at random, which keeps the p-values valid."
-    coarse = int((hidden >= _COARSE).sum())
-    if coarse:
-        note += f" In {counted(coarse, 'variable')} the ties could hide a weak dependence."
-        note += " --ties keep, with a tau or rho method, finds more."
-    return note
-
-
-def _tie_error(chunk: _Sorted, names: tuple[str, ...]) -> RankindepError:
-    variable, place = np.unravel_index(chunk.repeats.argmax(), chunk.repeats.shape)
-    value = chunk.values[variable, place]
-    times = int((chunk.values[variable] == value).sum())
-    return RankindepError(
-        f"Variable {names[variable]!r} has ties: the value {value:.15g} occurs {times:,} times. "
-        "Use --ties random to break ties at random."
-    )

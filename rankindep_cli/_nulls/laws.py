@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
-from rankindep_cli._nulls.moments import sum_correlation, sum_skewness
+from rankindep_cli._nulls.moments import Moments
 from rankindep_cli._nulls.statistics import (
     SMALLEST_P,
     Combination,
@@ -103,13 +103,22 @@ class Asymptotic(Law):
 
 
 class FromOnePair(Law):
-    """A maximum from one pair's tail, and a sum from its first three moments."""
+    """A maximum from one pair's tail, and a sum from its first three moments.
+
+    Between pairs that may depend on each other, a maximum goes by Bonferroni's bound.
+    """
 
     source = "pair-tail"
 
-    def __init__(self, method: Combination, shape: Shape, tail: Callable[[str], Tail]) -> None:
+    def __init__(
+        self,
+        method: Combination,
+        shape: Shape,
+        tail: Callable[[str], Tail],
+        moments: Moments | None = None,
+    ) -> None:
         super().__init__(method, shape)
-        self._tail = tail
+        self._tail, self._moments = tail, moments or Moments(shape.n, shape.p)
 
     def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
         if isinstance(statistic, Maximum):
@@ -118,8 +127,8 @@ class FromOnePair(Law):
             if self.shape.pair_set.are_independent:
                 return any_of(chance, tries)
             return np.minimum(tries * chance, 1)
-        skewness = sum_skewness(statistic.kind, statistic.coefficient, self.shape.n, self.shape.p)
-        return np.maximum(skewed_tail(statistic.exact_score(raw, self.shape), skewness), DEPTH)
+        z = self._moments.score(statistic.term, raw)
+        return np.maximum(skewed_tail(z, self._moments.skewness(statistic.term)), DEPTH)
 
     def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
         p = self.own_p(statistic, raw)
@@ -127,13 +136,17 @@ class FromOnePair(Law):
             return self._tail(statistic.coefficient).is_bound(raw) & (p < 1)
         return p <= DEPTH
 
+    def bound(self, part: Part, raw: Floats) -> Floats:
+        """Return an adjusted p-value that is a little larger, and needs no other part's law."""
+        weight = sum(other.weight for other in self.method.parts) / part.weight
+        return np.minimum(self.own_p(part.statistic, raw) * weight, 1)
+
     def _log_chance_of_none(self, levels: dict[Part, Floats]) -> Floats:
         """Allow for sums that rise together, which Šidák's bound would pay for twice."""
         total = super()._log_chance_of_none(levels)
         sums = {part.statistic: v for part, v in levels.items() if isinstance(part.statistic, Sum)}
         for (one, a), (other, b) in combinations(sums.items(), 2):
-            terms = ((one.kind, one.coefficient), (other.kind, other.coefficient))
-            if (correlation := sum_correlation(*terms, self.shape.n)) > 0.1:
+            if (correlation := min(self._moments.correlation(one.term, other.term), 0.999)) > 0.1:
                 total += np.log1p(overlap(a, b, correlation) / ((1 - a) * (1 - b)))
         return np.minimum(total, np.log1p(-np.max(list(levels.values()), axis=0)))
 

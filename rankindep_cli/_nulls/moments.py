@@ -5,15 +5,18 @@ number. Of three terms, only the same pair thrice and the sides of a triangle ad
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from math import comb, perm, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.designs import ShuffledColumns
 from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, null_variance
-from rankindep_cli._pairs.compute import compute
+from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from rankindep_cli._pairs.pair_sets import Tile, Triangle
+from rankindep_cli._pairs.ties import TiedColumns
 
 
 def _polynomial(n: int, *coefficients: int) -> int:
@@ -42,6 +45,7 @@ _SQUARE_VARIANCE: dict[str, Callable[[int], float]] = {
 }  # fmt: skip
 _PILOT_COLUMNS = 512
 _PILOT_N = 64
+_PILOT_WORK = 1e9  # Nanoseconds.
 
 
 def has_exact_variance(kind: str, name: str) -> bool:
@@ -56,40 +60,111 @@ def term_variance(kind: str, name: str, n: int) -> float:
     return _SQUARE_VARIANCE[name](n) if kind == "sumsq" else null_variance(name, n)
 
 
-def sum_skewness(kind: str, name: str, n: int, p: int) -> float:
-    """Return the skewness of the sum. The triangles' share does not fade as p grows."""
-    pilot_n = min(n, _PILOT_N)
-    single, triangle = _third_moments(kind, name, pilot_n)
-    # A triangle's moment is one over the root of the number of directions that the terms span:
-    # n for a signed correlation, and n² for anything that behaves like its square.
-    is_signed = kind == "sum" and is_two_sided(name)
-    triangle *= ((pilot_n - 1) / (n - 1)) ** (0.5 if is_signed else 1)
-    pairs = comb(p, 2)
-    return (pairs * single + 6 * comb(p, 3) * triangle) / (pairs * sqrt(pairs))
+Term = tuple[str, str]  # "sum" or "sumsq", and a coefficient.
 
 
-@lru_cache(maxsize=64)
-def sum_correlation(one: tuple[str, str], other: tuple[str, str], n: int) -> float:
-    """Estimate the correlation of two sums, each a (kind, coefficient). It is their terms'."""
-    pilot_n = min(n, _PILOT_N)
-    products = _pilot_terms(*one, pilot_n) * _pilot_terms(*other, pilot_n)
-    return round(float(products.sum() / perm(_PILOT_COLUMNS, 2)), 6)
+class Moments:
+    """Of sums over the pairs of free ranks. What is not exact comes from one generated matrix."""
+
+    def __init__(self, n: int, p: int) -> None:
+        self.n, self.p = n, p
+
+    def variance(self, term: Term) -> float:
+        return term_variance(*term, self.n)
+
+    def score(self, term: Term, raw: Floats) -> Floats:
+        pairs = comb(self.p, 2)
+        deviation = sqrt(pairs * self.variance(term)) or np.inf  # Rho-hat² is 1 at n = 3.
+        return (raw - pairs * term_mean(*term, self.n)) / deviation
+
+    def skewness(self, term: Term) -> float:
+        """Return the skewness of the sum. The triangles' share does not fade as p grows."""
+        single, triangle = self._third_moments(term)
+        pairs = comb(self.p, 2)
+        return (pairs * single + 6 * comb(self.p, 3) * triangle) / (pairs * sqrt(pairs))
+
+    def correlation(self, one: Term, other: Term) -> float:
+        """Return the correlation of two sums, which is that of their terms."""
+        return _free_pilot(min(self.n, _PILOT_N)).correlation(one, other)
+
+    def _third_moments(self, term: Term) -> tuple[float, float]:
+        pilot_n = min(self.n, _PILOT_N)
+        single, triangle = _free_pilot(pilot_n).third_moments(term)
+        # A triangle's moment is one over the root of the number of directions that the terms span:
+        # n for a signed correlation, and n² for anything that behaves like its square.
+        is_signed = term[0] == "sum" and is_two_sided(term[1])
+        return single, triangle * ((pilot_n - 1) / (self.n - 1)) ** (0.5 if is_signed else 1)
 
 
-@lru_cache(maxsize=64)
-def _third_moments(kind: str, name: str, n: int) -> tuple[float, float]:
-    """Estimate E[f₁₂³] and E[f₁₂ f₂₃ f₁₃] for standardised terms f."""
-    terms = _pilot_terms(kind, name, n)
-    single = (terms**3).sum() / perm(_PILOT_COLUMNS, 2)
-    triangle = (terms @ terms * terms).sum() / perm(_PILOT_COLUMNS, 3)
-    return round(float(single), 6), round(float(triangle), 6)  # BLAS's last bits vary.
+class ShuffledMoments(Moments):
+    """The same with ties kept, from shuffles of some of the observed columns."""
+
+    def __init__(self, columns: TiedColumns) -> None:
+        super().__init__(columns.n, columns.ranks.shape[1])
+        self._columns = columns
+
+    def variance(self, term: Term) -> float:
+        if term[0] == "sumsq" and coefficient(term[1]).judged_as:
+            return self._pilot.variance(term)
+        return super().variance(term)
+
+    def correlation(self, one: Term, other: Term) -> float:
+        return self._pilot.correlation(one, other)
+
+    def _third_moments(self, term: Term) -> tuple[float, float]:
+        if not coefficient(term[1]).judged_as:
+            return super()._third_moments(term)
+        return self._pilot.third_moments(term)
+
+    @cached_property
+    def _pilot(self) -> "_Pilot":
+        cost = self._columns.pair_cost(["tau", "tau-star"], min(self.p, _PILOT_COLUMNS // 2))
+        pairs = min(max(_PILOT_WORK / cost, 2000), _PILOT_COLUMNS**2)
+        chosen = np.linspace(0, self.p - 1, min(self.p, _PILOT_COLUMNS // 2, int(sqrt(pairs))))
+        some = self._columns.moved(lambda cells: cells[:, chosen.astype(int)])
+        draws = range(max(1, min(int(pairs) // len(chosen) ** 2, 2**24 // some.ranks.size)))
+        return _Pilot(ShuffledColumns(some, Triangle(len(chosen))).draw(1, draws)[0])
 
 
-@lru_cache(maxsize=4)
-def _pilot_terms(kind: str, name: str, n: int) -> NDArray[np.float64]:
-    """Return the standardised terms of one generated null matrix, with 0 on the diagonal."""
-    ranks = null_ranks(0, n, _PILOT_COLUMNS, range(1))
-    values = compute(ranks, ranks, [name])[name][0]
-    terms = (values**2 if kind == "sumsq" else values) - term_mean(kind, name, n)
-    np.fill_diagonal(terms, 0)
-    return terms / (sqrt((terms**2).sum() / perm(_PILOT_COLUMNS, 2)) or 1)
+class _Pilot:
+    """Every pair's term in some null draws. Estimates are rounded, since BLAS's last bits vary."""
+
+    def __init__(self, columns: Columns) -> None:
+        self._columns, (self._draws, self._p, _) = columns, columns.ranks.shape
+        self._plane = cache(self._make_plane)
+        self.variance, self.correlation = cache(self._variance), cache(self._correlation)
+        self.third_moments = cache(self._third_moments)
+
+    def _variance(self, term: Term) -> float:
+        return float(f"{self._mean(self._centred(term) ** 2):.9g}")
+
+    def _correlation(self, one: Term, other: Term) -> float:
+        return round(self._mean(self._standard(one) * self._standard(other)), 6)
+
+    def _third_moments(self, term: Term) -> tuple[float, float]:
+        """Return E[f₁₂³] and E[f₁₂ f₂₃ f₁₃] for standardised terms f."""
+        terms = self._standard(term)
+        triangle = self._mean(terms @ terms * terms) / max(self._p - 2, 1)
+        return round(self._mean(terms**3), 6), round(triangle, 6)
+
+    def _mean(self, values: Floats) -> float:
+        return float(values.sum() / (self._draws * perm(self._p, 2)))
+
+    def _make_plane(self, name: str) -> Floats:
+        """Return the coefficients `[draw, column, column]`, NaN where a pair has none."""
+        planes = self._columns.terms(Tile(0, 0, np.arange(self._p) + 1), name)
+        lower = np.tril(planes[:, :, : self._p], -1)
+        return lower + lower.swapaxes(1, 2)
+
+    def _centred(self, term: Term) -> Floats:
+        values = self._plane(term[1]) ** (2 if term[0] == "sumsq" else 1)
+        return np.nan_to_num(values - term_mean(*term, self._columns.n)) * (1 - np.eye(self._p))
+
+    def _standard(self, term: Term) -> Floats:
+        terms = self._centred(term)
+        return terms / (sqrt(self._mean(terms**2)) or 1)
+
+
+@lru_cache(maxsize=2)
+def _free_pilot(n: int) -> _Pilot:
+    return _Pilot(Columns(null_ranks(0, n, _PILOT_COLUMNS, range(1))))

@@ -107,20 +107,19 @@ class Sum:
     def column(self) -> str:
         return aggregate_name(self.kind, self.coefficient)
 
+    @property
+    def term(self) -> moments.Term:
+        return self.kind, self.coefficient
+
     def statistic(self, raw: Floats, shape: Shape) -> Floats:
         if self.spread is None:
-            return self.exact_score(raw, shape)
-        return self._centred(raw, shape) / self.spread(shape.n, shape.p)
-
-    def exact_score(self, raw: Floats, shape: Shape) -> Floats:
-        variance = shape.pairs * moments.term_variance(self.kind, self.coefficient, shape.n)
-        return self._centred(raw, shape) / (sqrt(variance) or np.inf)  # Rho-hat² is 1 at n = 3.
+            spread = sqrt(shape.pairs * moments.term_variance(*self.term, shape.n))
+        else:  # The authors' is for a triangle of pairs.
+            spread = self.spread(shape.n, shape.p) * sqrt(shape.pairs / comb(shape.p, 2))
+        return (raw - shape.pairs * moments.term_mean(*self.term, shape.n)) / (spread or np.inf)
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         return np.maximum(normal_tail(self.statistic(raw, shape)), SMALLEST_P)
-
-    def _centred(self, raw: Floats, shape: Shape) -> Floats:
-        return raw - shape.pairs * moments.term_mean(self.kind, self.coefficient, shape.n)
 
 
 Statistic = Maximum | Sum

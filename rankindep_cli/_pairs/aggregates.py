@@ -21,6 +21,9 @@ KINDS = ("max", "sum", "sumsq")  # In the order of `row_aggregates`.
 # A plane under this name ranks the pairs of a coefficient, and gives its maximum, in place of the
 # coefficient's own plane.
 STRENGTH = "{} strength"
+# A plane under this name has the standard deviation where a pair has no value, and else 0. The sum
+# of squares counts such a pair at its null mean.
+UNDEFINED = "{} undefined"
 
 Aggregates = dict[str, NDArray[np.float64]]
 
@@ -39,6 +42,10 @@ def reduce_tile(tile: Tile, planes: Planes, names: Collection[str]) -> Planes:
     for name in names:
         if (plane := ranking_plane(planes, name)) is not planes[name]:
             reduced[name][0] = row_aggregates(plane, tile.widths, is_two_sided(name))[0]
+        if UNDEFINED.format(name) in planes:
+            reduced[name][2] += row_aggregates(planes[UNDEFINED.format(name)], tile.widths, False)[
+                2
+            ]
     return reduced
 
 

@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Coefficient:
-    """Every coefficient has mean 0 under independence.
+    """Every coefficient that can be added up has mean 0 under independence.
 
     Attributes:
         variance: Its exact null variance at n, where that is known.
         two_sided: Whether its sign is a direction, so that its size is its strength.
         symmetric: If not, it is that of y as a function of x.
         keeps_ties: Whether it has a definition for tied data.
+        judged_as: The coefficient whose null law, given both columns' ties, gaps and groups,
+            stands for this one's. Without one, ties are broken and gaps filled at random.
         has_tail: Whether one pair's null law can be found at any n.
         largest: Its value at n on a perfect relation.
     """
@@ -27,18 +29,23 @@ class Coefficient:
     two_sided: bool = False
     symmetric: bool = True
     keeps_ties: bool = False
+    judged_as: str | None = None
     has_tail: bool = True
     largest: Callable[[int], float] = lambda n: 1.0
 
 
-def _signed(title: str, least_n: int, variance: Callable[[int], float]) -> Coefficient:
-    return Coefficient(title, least_n, variance, two_sided=True, keeps_ties=True)
+def _signed(
+    title: str, least_n: int, judged_as: str, variance: Callable[[int], float]
+) -> Coefficient:
+    return Coefficient(
+        title, least_n, variance, two_sided=True, keeps_ties=True, judged_as=judged_as
+    )
 
 
 COEFFICIENTS = {
-    "tau": _signed("Kendall's tau", 2, lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2))),
-    "rho": _signed("Spearman's rho", 2, lambda n: 1 / (n - 1)),
-    "rho-hat": _signed("rho-hat", 3, lambda n: (n**2 - 3) / perm(n, 3)),
+    "tau": _signed("Kendall's tau", 2, "tau", lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2))),
+    "rho": _signed("Spearman's rho", 2, "rho", lambda n: 1 / (n - 1)),
+    "rho-hat": _signed("rho-hat", 3, "rho", lambda n: (n**2 - 3) / perm(n, 3)),
     "d": Coefficient(
         "Hoeffding's D",
         5,
@@ -87,6 +94,14 @@ _EVERY = {
         f"w-{name}": Coefficient(f"W of {name}", 2 * k, _UNBIASED_VARIANCE.get(name))
         for name, k in DEGREE.items()
     },
+    "kruskal": Coefficient(
+        "Kruskal and Wallis's share",
+        3,
+        lambda n: 1 / (n - 1),
+        keeps_ties=True,
+        judged_as="kruskal",
+        has_tail=False,
+    ),
     "linear": Coefficient(
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),
@@ -94,7 +109,7 @@ _EVERY = {
 
 
 def coefficient(name: str) -> Coefficient:
-    """Look up one of `COEFFICIENTS`, an unbiased square, or "linear", for a user's scores."""
+    """Look up one of `COEFFICIENTS`, an unbiased square, "kruskal", or "linear" for scores."""
     return _EVERY[name]
 
 

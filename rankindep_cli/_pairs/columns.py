@@ -42,6 +42,18 @@ class Columns:
             np.maximum(both, backward, out=both)
         return planes
 
+    def terms(self, tile: Tile, name: str) -> NDArray[np.float64]:
+        """Return what a sum adds up, with NaN for a pair that has no value."""
+        return self.planes(tile, [name])[name]
+
+    def values(self, tile: Tile, planes: Planes, name: str) -> NDArray[np.float64]:
+        """Return the coefficient that a tile's pairs are to show, given the tile's planes."""
+        return planes[name]
+
+    def largest(self, name: str) -> float:
+        """Return the strength of a perfect relation."""
+        return coefficient(name).largest(self.n)
+
     def pair_cost(self, names: Collection[str], p: int) -> float:
         """Return the nanoseconds that one of p columns' pairs takes on one core."""
         side = min(p - 1, tile_width(self.n))

@@ -20,15 +20,16 @@ Visitor = Callable[[Tile, Planes, Planes], Any]
 
 @dataclass(frozen=True)
 class Hits:
-    """Pairs of columns y < x. `values[k]` holds their values of a sieve's k-th coefficient.
+    """Pairs of columns y < x. Each array `[k, pair]` is about a sieve's k-th coefficient.
 
     `count` includes the pairs that passed but were too weak to be among a sieve's `top`.
-    `is_turned[k]` tells where that is of column y as a function of column x.
+    `is_turned` tells where that is of column y as a function of column x.
     """
 
     count: int
     x: NDArray[np.int64]
     y: NDArray[np.int64]
+    strengths: NDArray[np.float64]
     values: NDArray[np.float64]
     is_turned: NDArray[np.bool_]
 
@@ -38,10 +39,12 @@ class Sieve:
     """Finds the pairs in which any coefficient's strength reaches its floor.
 
     With `top`, it returns no more than is needed to know each coefficient's `top` strongest.
+    With `columns`, it also returns the values that they show.
     """
 
     floors: dict[str, float]
     top: int = 0
+    columns: Columns | None = None
 
     def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Hits | None:
         row_maxima = {name: reduced[name][0, 0] for name in self.floors}
@@ -67,8 +70,9 @@ class Sieve:
         for k, name in enumerate(ranking):
             if FORWARD_LEAD.format(name) in planes:
                 is_turned[k] = planes[FORWARD_LEAD.format(name)][0, i, j] >= 0
-        values = np.array([plane[i, j] for plane in ranking.values()])
-        return Hits(count, tile.x + i, tile.y + j, values, is_turned)
+        found = np.array([strength(name, plane[i, j]) for name, plane in ranking.items()])
+        shown = [self.columns.values(tile, planes, k)[0, i, j] for k in ranking if self.columns]
+        return Hits(count, tile.x + i, tile.y + j, found, np.array(shown), is_turned)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,86 +1,125 @@
-"""Tie-aware coefficients from the tie-free kernels.
-
-A tied column is held twice: as `ranks`, with its ties broken in some order, and as `mirrored`,
-with them broken in the opposite order. A sign or a mid-rank is the mean of its values in the two,
-so the numerator of tau-b or of the mid-rank rho is the mean of four tie-free coefficients.
-"""
+"""Columns that keep their ties, gaps and groups, and the coefficients that can use them."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Planes, Ranks, compute, rho_hat
+from rankindep_cli._pairs.compute import Planes, Ranks, compute
+from rankindep_cli._pairs.kernels.tied.margins import (
+    Margins,
+    margins,
+    over_shared_rows,
+    rho_scores,
+)
+from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 
 
+class Numerators(NamedTuple):
+    """Tau's or rho's numerator for a tile `[draw, x, y]`, and its exact variance under shuffles.
+
+    A norm is a column's numerator with itself, over the rows that the pair shares.
+    """
+
+    sums: Floats
+    variances: Floats
+    x_norms: Floats
+    y_norms: Floats
+    xs: Margins
+    ys: Margins
+
+    def coefficients(self) -> Floats:
+        """Return tau-b or the rho of mid-ranks, and NaN where either column is constant."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            ratios = np.clip(self.sums / np.sqrt(self.x_norms * self.y_norms), -1, 1)
+        return np.where(self.variances > 0, ratios, np.nan)
+
+
 @dataclass(frozen=True, eq=False)
 class TiedColumns(Columns):
-    """`sizes` has, for each cell, how many cells of its column have its value."""
+    """Beside the ranks, `codes[draw, column, row]`: equal for equal values, and -1 for a gap.
 
-    mirrored: Ranks
-    sizes: Ranks
+    Only rows between two neighbouring `bounds` are compared, and codes count from 0 in each such
+    group. The planes are those of the ranks; a pair that is listed shows its tie-aware value.
+    """
 
-    @classmethod
-    def of(cls, ranks: Ranks, mirrored: Ranks) -> Self:
-        starts = np.arange(0, 2 * ranks.size, 2 * ranks.shape[2]).reshape(*ranks.shape[:2], 1)
-        groups = starts + ranks + mirrored  # Twice the mid-rank names a group.
-        return cls(ranks, mirrored, np.bincount(groups.ravel())[groups].astype(np.int32))
+    codes: Ranks
+    bounds: NDArray[np.int64]
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        return type(self)(move(self.ranks), move(self.mirrored), move(self.sizes))
+        ranks = move(self.ranks)
+        return replace(
+            self, ranks=ranks, codes=ranks if self.codes is self.ranks else move(self.codes)
+        )
 
-    def untied(self, name: str, which: slice = slice(None)) -> NDArray[np.float64]:
-        """Return the numerator of each column's "tau" or "rho" with itself: 1 without ties."""
-        power = 1 if name == "tau" else 2
-        return (self.n**power - self.sizes[:, which] ** float(power)).mean(2) / (self.n**power - 1)
+    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
+        if not coefficient(name).judged_as:
+            return planes[name]
+        if name != "rho-hat":
+            return self.numerators(tile, name).coefficients()
+        rho, tau = (self.values(tile, planes, part) for part in ("rho", "tau"))
+        return ((self.n + 1) * rho - 3 * tau) / (self.n - 2)
+
+    def numerators(self, tile: Tile, name: str) -> Numerators:
+        is_rho = name == "rho"
+        xs, ys = (margins(self.codes[:, s], self.bounds, is_rho) for s in (tile.xs, tile.ys))
+        (draws, height, _), width = xs.codes.shape, ys.codes.shape[1]
+        has_gaps = xs.has_gaps or ys.has_gaps
+        out = np.zeros((4 if has_gaps else 2, draws, height, padded(width)))
+        if not is_rho:
+            tied_kendall(xs.codes, ys.codes, self.bounds, tile.widths, out[0])
+        if has_gaps:
+            over_shared_rows(xs, ys, self.bounds, tile.widths, is_rho, out)
+            return Numerators(out[0], out[1], out[2], out[3], xs, ys)
+
+        if is_rho:
+            left, right = rho_scores(xs, self.bounds), rho_scores(ys, self.bounds)
+            out[0, :, :, :width] = left @ right.swapaxes(1, 2)
+        left, right = (
+            side.factors[:, :, :2].reshape(draws, -1, 2 * len(self.bounds) - 2) for side in (xs, ys)
+        )
+        out[1, :, :, :width] = left @ right.swapaxes(1, 2)
+        y_norms = np.zeros((draws, 1, padded(width)))
+        y_norms[:, 0, :width] = ys.factors[:, :, 2].sum(axis=2)
+        x_norms = xs.factors[:, :, 2].sum(axis=2, keepdims=True)
+        return Numerators(out[0], out[1], x_norms, y_norms, xs, ys)
+
+
+class TiedResponses(Columns):
+    """Columns for xi one way, whose ys hold `highest_ranks`."""
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
-        """Return tau-b, the rho of mid-ranks and rho-hat from those two, or xi one way."""
-        if "xi" in names:
-            return {"xi": self._xi(tile)}
-        left, right = (
-            np.stack([self.ranks[:, s], self.mirrored[:, s]], 2).reshape(
-                len(self.ranks), -1, self.n
-            )
-            for s in (tile.xs, tile.ys)
-        )
-        wanted, width = ("tau", "rho") if "rho-hat" in names else names, int(tile.widths[-1])
-        planes = compute(left, right, wanted, np.repeat(2 * tile.widths, 2))
-        for name in wanted:
-            rows = planes[name][:, ::2] + planes[name][:, 1::2]
-            numerator = (rows[:, :, : 2 * width : 2] + rows[:, :, 1 : 2 * width : 2]) / 4
-            scale = self.untied(name, tile.xs)[:, :, None] * self.untied(name, tile.ys)[:, None]
-            planes[name] = np.zeros((*rows.shape[:2], padded(width)))
-            planes[name][..., :width] = (numerator / np.maximum(np.sqrt(scale), 1e-300)).clip(-1, 1)
-        if "rho-hat" in names:
-            planes["rho-hat"] = rho_hat(planes, self.n)
-        return planes
-
-    def pair_cost(self, names: Collection[str], p: int) -> float:
-        return 4 * super().pair_cost(names, 2 * p) + 10
-
-    def _xi(self, tile: Tile) -> NDArray[np.float64]:
-        """Return Chatterjee's xi under his rule for ties in y; NaN if y is constant.
-
-        That is 1 - n Σ|r[i+1] - r[i]| / (2 Σ l (n - l)), where r counts the values at most y's
-        and l those at least y's.
-        """
-        n, sizes = self.n, self.sizes[:, tile.ys]
-        highest = (self.ranks[:, tile.ys] + self.mirrored[:, tile.ys] + sizes - 1) // 2
-        below = highest + 1.0 - sizes
-        plane = compute(self.ranks[:, tile.xs], highest, ["xi"])["xi"]
-        xi = plane[:, :, : sizes.shape[1]]
-        jumps = np.rint((1 - xi) * (n * n - 1) / 3)
-        with np.errstate(invalid="ignore"):
-            xi[:] = 1 - n * jumps / (2 * (below * (n - below)).sum(axis=2)[:, None, :])
-        return plane
+        return {"xi": tied_xi(self.ranks[:, tile.xs], self.ranks[:, tile.ys])}
 
 
-def observed_columns(ranks: Ranks, mirrored: Ranks | None) -> Columns:
-    """Return one draw of `[column, row]`, where None means that no tie is kept."""
-    return Columns(ranks[None]) if mirrored is None else TiedColumns.of(ranks[None], mirrored[None])
+def highest_ranks(codes: Ranks) -> Ranks:
+    """Give each cell `[..., row]` the highest rank from 0 among the cells with its code."""
+    counts = _counts(codes)
+    return np.take_along_axis(counts.cumsum(axis=-1, dtype=np.int32) - 1, codes, axis=-1)
+
+
+def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
+    """Return Chatterjee's xi `[draw, x, y]` under his rule for ties in y; NaN if y is constant.
+
+    That is 1 - n Σ|r[i+1] - r[i]| / (2 Σ l (n - l)), where r counts the values at most y's and l
+    those at least y's.
+    """
+    _, width, n = highest.shape
+    below = highest + 1.0 - np.take_along_axis(_counts(highest), highest, axis=-1)
+    plane = compute(xs, highest, ["xi"])["xi"]
+    jumps = np.rint((1 - plane[:, :, :width]) * (n * n - 1) / 3)
+    with np.errstate(invalid="ignore"):
+        plane[:, :, :width] = 1 - n * jumps / (2 * (below * (n - below)).sum(axis=2)[:, None, :])
+    return plane
+
+
+def _counts(codes: Ranks) -> NDArray[np.intp]:
+    starts = np.arange(0, codes.size, codes.shape[-1]).reshape(*codes.shape[:-1], 1)
+    return np.bincount((starts + codes).ravel(), minlength=codes.size).reshape(codes.shape)

@@ -65,19 +65,23 @@ def table_sink(target: Any, notes: list[str]) -> Iterator[Callable[[pa.Table], N
 
 def write_matrix(result: CorrResult, target: Any) -> list[str]:
     """Write the labelled matrix, and return any note on names that had to be escaped."""
-    names, values = result.names, result.values
+    names, across, values = result.names, result.names_against or result.names, result.values
     with opened(target) as (stream, ending):
         if ending in PARQUET:
             label = "variable"
-            while label in names:
+            while label in across:
                 label += "_"
-            by_column = values if coefficient(result.coefficient).symmetric else values.T
+            by_column = (
+                values
+                if coefficient(result.coefficient).symmetric and not result.p_against
+                else values.T
+            )
             columns = [from_texts(names), *(from_numpy(c, ~np.isnan(c)) for c in by_column)]
-            pq.write_table(pa.Table.from_arrays(columns, [label, *names]), stream)
+            pq.write_table(pa.Table.from_arrays(columns, [label, *across]), stream)
             return []
         text = Delimited(SEPARATORS.get(ending or "", ","), for_spreadsheet=True)
-        stream.write(text.header(["", *names]))
-        step = max(1, _CELLS_A_BATCH // len(names))
+        stream.write(text.header(["", *across]))
+        step = max(1, _CELLS_A_BATCH // len(across))
         for first in range(0, len(names), step):
             stream.write(text.matrix_rows(names[first:][:step], values[first:][:step]))
         return text.notes()

@@ -4,9 +4,10 @@ import numpy as np
 
 from rankindep_cli._analysis.correlation.entries import Entries
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._data.missing import select_usable
-from rankindep_cli._data.ranking import check_rows, rank_all
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.missing import apply_missing_mode, gap_notes, is_constant
+from rankindep_cli._data.ranking import check_rows, rank, refuse_ties
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, least_n
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import require_memory
@@ -21,56 +22,64 @@ _TIE_AWARE = {
 }
 
 
-def correlate(
-    matrix: Matrix,
-    coefficient: str,
-    ties: str | None,
-    missing: str,
-    seed: int,
-    resources: Resources,
-) -> CorrResult:
-    missing = "pairwise" if missing == "auto" else missing
-    usable, _ = select_usable(matrix, missing, keep_constant=True)
-    p, n = usable.values.shape
-    if p < 2:
+def check_ties(name: str, ties: str | None) -> None:
+    if ties == "keep" and not COEFFICIENTS[name].keeps_ties:
         raise RankindepError(
-            f"corr needs at least 2 variables, and there {'is 1' if p else 'are none'}. Check the "
-            "file, --columns and --missing; if the variables are in rows, use --transpose."
+            f"--ties keep works with tau, rho and xi; {name} needs its ties broken. "
+            "Leave out --ties, or choose another --coef."
         )
-    ranked = rank_all(usable, ties="error" if ties == "error" else "keep", seed=seed)
-    check_rows(ranked, matrix.values.shape[1], least_n(coefficient), coefficient)
+
+
+def correlate(
+    study: Study, coefficient: str, ties: str | None, missing: str, seed: int, resources: Resources
+) -> CorrResult:
+    sample, missing = Sample.of(study), "pairwise" if missing == "auto" else missing
+    apply_missing_mode(sample, missing, keep_constant=True)
+    first, second = sample.first, None if sample.split is None else len(sample.names) - sample.first
+    if first < (2 if second is None else 1) or second == 0:
+        raise RankindepError(
+            f"corr needs at least 2 variables, one from each table if there are two, and has "
+            f"{len(sample.names)}. Check the file, --columns and --missing; if the variables are "
+            "in rows, use --transpose."
+        )
+    check_rows(sample, least_n(coefficient), coefficient)
+    if ties == "error":
+        refuse_ties(sample)
     require_memory(
-        9 * p * p,
-        f"A matrix of {p:,} by {p:,} coefficients",
+        9 * first * (second or first),
+        f"A matrix of {first:,} by {second or first:,} coefficients",
         "Choose variables with --columns, or let `rankindep test --out` list the dependent pairs.",
     )
 
-    notes = list(usable.notes)
+    ranked = rank(sample.values, seed, keep_ties=True, keep_gaps=missing != "random")
     keeps_ties = COEFFICIENTS[coefficient].keeps_ties and ties != "random"
-    if ranked.mirrored is not None:
+    notes = sample.notes + gap_notes(sample, missing)
+    if ranked.tied_cells.any():
         broken = f"Ties were broken at random, so {coefficient} varies with --seed."
         notes.append(_TIE_AWARE[coefficient] if keeps_ties else broken)
-    present = ~np.isnan(usable.values) | (missing == "random")
-    if gaps := int(present.size - present.sum()):
-        notes.append(f"With {counted(gaps, 'missing cell')}, each pair uses the rows both have.")
 
-    entries = Entries(coefficient, keeps_ties, ranked.ranks, ranked.mirrored, present)
+    entries = Entries(coefficient, keeps_ties, ranked.ranks, ranked.codes, second and first)
     values = entries.matrix(resources)
     values.flags.writeable = False
-    notes += _undefined_notes(values, usable.names, least_n(coefficient))
-    return CorrResult(coefficient, n, p, seed, tuple(notes), usable.names, values)
+    notes += _undefined_notes(values, sample, least_n(coefficient))
+    names, against = sample.names[:first], sample.names[first:] or None
+    return CorrResult(
+        coefficient, sample.n, first, seed, tuple(notes), names, values, second, against
+    )
 
 
-def _undefined_notes(values: np.ndarray, names: tuple[str, ...], least: int) -> list[str]:
-    undefined = np.isnan(values)
-    flat = undefined.diagonal()
+def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str]:
+    names = sample.names
+    flat = is_constant(sample.values) | ((~np.isnan(sample.values)).sum(axis=1) < least)
+    undefined = np.isnan(values) & ~flat[: len(values), None] & ~flat[-values.shape[1] :]
     notes = []
+    flat &= np.isnan(values).all(axis=1) if sample.split is None else True
     if flat.any():
         notes.append(
             f"The entries of {quote_some([names[j] for j in np.flatnonzero(flat)])} are empty: "
             f"the same value throughout, or fewer than {least} values."
         )
-    if pairs := int(undefined.sum() - flat.sum() * (2 * len(flat) - flat.sum())) // 2:
+    if pairs := int(undefined.sum()) // (2 if sample.split is None else 1):
         notes.append(
             f"The entries of {counted(pairs, 'pair')} are empty: they share fewer than {least} "
             "rows, or one does not vary in the rows they share."

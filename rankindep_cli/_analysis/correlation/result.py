@@ -23,6 +23,8 @@ class CorrResult:
         names: The variables, in the order of the rows and columns of `values`.
         values: A read-only p x p array, NaN where the coefficient is undefined. For xi,
             `values[i, j]` is that of variable j as a function of variable i.
+        p_against: The number of a second table's variables, or None.
+        names_against: Those variables, which are then the columns of `values`; or None.
     """
 
     coefficient: str
@@ -32,6 +34,8 @@ class CorrResult:
     notes: tuple[str, ...]
     names: tuple[str, ...]
     values: NDArray[np.float64]
+    p_against: int | None
+    names_against: tuple[str, ...] | None
 
     def __repr__(self) -> str:
         import numpy as np

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from rankindep_cli._analysis.corrections import false_discovery_p
 from rankindep_cli._analysis.mutual.sorting import Records, Sorter
+from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.coefficients import strength
+from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Hits, Sieve
@@ -23,10 +24,6 @@ from rankindep_cli._runtime.arrow import from_numpy, from_texts
 
 # NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
 _RECORD = np.dtype([("key", "c16"), ("value", "f8"), ("a", "i4"), ("b", "i4"), ("part", "i1")])
-
-# Takes a coefficient's name, two arrays of columns and their strengths. Returns the pairs'
-# unadjusted p-values, and which of them are bounds.
-OwnP = Callable[[str, NDArray[Any], NDArray[Any], Floats], tuple[Floats, NDArray[np.bool_]]]
 
 
 class FamilyWise:
@@ -64,8 +61,7 @@ class Tally:
         hits = Sieve(self.floors(self.alpha))(tile, planes, reduced)
         if hits is None:
             return None
-        by_name = zip(self.tails, hits.values, strict=True)
-        p = np.min([self.p(name, strength(name, values)) for name, values in by_name], axis=0)
+        p = np.min([self.p(*each) for each in zip(self.tails, hits.strengths, strict=True)], axis=0)
         return np.unique(p, return_counts=True)
 
 
@@ -107,10 +103,17 @@ class FalseDiscovery:
 class Listing:
     """Receives what its `sieve` finds, and gives the pairs back by name, strongest first."""
 
-    def __init__(self, control: FamilyWise | FalseDiscovery, top: int) -> None:
-        self._control = control
+    def __init__(
+        self,
+        control: FamilyWise | FalseDiscovery,
+        problem: Problem,
+        columns: Columns,
+        tail: Callable[[str], Tail],
+        top: int,
+    ) -> None:
+        self._control, self._sample, self._tail = control, problem.sample, tail
         self._sorter = Sorter(_RECORD, top)
-        self.sieve = Sieve(control.floors, top)
+        self.sieve = Sieve(control.floors, top, columns)
         self.count = 0
 
     def add(self, hits: Hits) -> None:
@@ -118,25 +121,26 @@ class Listing:
         self.count += hits.count
         names = list(self.sieve.floors)
         keys = np.empty(hits.values.shape, complex)
-        for k, name in enumerate(names):
-            strengths = strength(name, hits.values[k])
+        for k, (name, strengths) in enumerate(zip(names, hits.strengths, strict=True)):
             keys[k] = self._control.adjusted_p(name, strengths) - 1j * strengths
         part, each = keys.argmin(axis=0), np.arange(len(hits.x))
-        turned = hits.is_turned[part, each]  # An asymmetric coefficient is of b on a.
+        # An asymmetric coefficient is of b on a, unless a must stay the first table's.
+        turned = hits.is_turned[part, each] & (self._sample.split is None)
         records = np.empty(len(each), _RECORD)
         records["key"], records["value"] = keys[part, each], hits.values[part, each]
         records["a"], records["b"] = np.where(turned, [hits.x, hits.y], [hits.y, hits.x])
         records["part"] = part
         self._sorter.add(records)
 
-    def tables(self, variables: pa.Array, own_p: OwnP) -> Iterator[pa.Table]:
+    def tables(self) -> Iterator[pa.Table]:
         """Yield the pairs, in at least one table."""
-        return (self._table(records, variables, own_p) for records in self._sorter.batches())
+        variables = from_texts(self._sample.names)
+        return (self._table(records, variables) for records in self._sorter.batches())
 
     def close(self) -> None:
         self._sorter.close()
 
-    def _table(self, records: Records, variables: pa.Array, own_p: OwnP) -> pa.Table:
+    def _table(self, records: Records, variables: pa.Array) -> pa.Table:
         names = list(self.sieve.floors)
         p_unadjusted = np.empty(len(records))
         is_bound, unadjusted_is_bound = np.empty((2, len(records)), bool)
@@ -144,8 +148,8 @@ class Listing:
             mine, name = records["part"] == part, names[part]
             strengths = -records["key"].imag[mine]
             is_bound[mine] = self._control.is_bound(name, strengths)
-            own = own_p(name, records["a"][mine], records["b"][mine], strengths)
-            p_unadjusted[mine], unadjusted_is_bound[mine] = own
+            p_unadjusted[mine] = self._tail(name).p(strengths)
+            unadjusted_is_bound[mine] = self._tail(name).is_bound(strengths)
         columns = {
             "a": variables.take(from_numpy(records["a"])),
             "b": variables.take(from_numpy(records["b"])),
@@ -155,5 +159,6 @@ class Listing:
             "p_unadjusted": from_numpy(p_unadjusted),
             "p_is_bound": from_numpy(is_bound),
             "p_unadjusted_is_bound": from_numpy(unadjusted_is_bound),
+            "n": from_numpy(self._sample.shared_rows(records["a"], records["b"])),
         }
         return pa.Table.from_arrays(list(columns.values()), list(columns))

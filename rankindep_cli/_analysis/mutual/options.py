@@ -27,6 +27,8 @@ class MutualOptions(Options):
     null: str
     band: int | None
     plot: Any
+    against: Any
+    against_columns: Any
     scores: tuple[Callable[[Any], Any], ...]
 
     def check(self) -> None:
@@ -37,14 +39,9 @@ class MutualOptions(Options):
                 "--null asymptotic makes no draws. Leave out --draws, or use --null simulated.",
             ),
             (
-                self.ties == "keep" and self.null == "asymptotic",
-                "The limit laws do not hold for tied data, so --ties keep needs its own "
-                "simulation. Leave out --null asymptotic, or use --ties random.",
-            ),
-            (
-                self.ties == "keep" and (self.control == "fdr" or self.band is not None),
-                "--control fdr and --band need each pair's exact null law, which is known only "
-                "when ties are broken. Use --ties random.",
+                self.band is not None and (self.against is not None or bool(self.against_columns)),
+                "--band is about the order of one table's columns, so it cannot go with a second "
+                "table. Leave out one of the two.",
             ),
             (
                 self.band is not None and self.null == "simulated",
@@ -59,15 +56,14 @@ class MutualOptions(Options):
             if clash:
                 raise RankindepError(message)
         for name in self.method:
-            if name != "all" and (objection := self.objection(METHODS[name])):
+            if name != "all" and (objection := self._band_objection(METHODS[name])):
                 raise RankindepError(objection)
 
-    def objection(self, method: Method) -> str | None:
-        if self.ties == "keep" and not method.keeps_ties:
-            return (
-                f"--ties keep works with the tau and rho methods, and {method.name} needs its ties "
-                "broken. Use --method adaptive-tau or hcl-tau, or --ties random."
-            )
+    def suits(self, method: Method) -> bool:
+        """Tell whether a method that was not named should run."""
+        return not self._band_objection(method) and (self.ties != "keep" or method.keeps_ties)
+
+    def _band_objection(self, method: Method) -> str | None:
         if self.band is not None and not method.is_maximum:
             maxima = [name for name, other in METHODS.items() if other.is_maximum]
             return (
@@ -92,8 +88,8 @@ def choose_methods(options: MutualOptions, shape: Shape, notes: list[str]) -> li
     names = list(options.method)
     if not names:
         names = ["omnibus"]
-        if options.objection(METHODS["omnibus"]):
-            keeps = options.ties == "keep"
+        if not options.suits(METHODS["omnibus"]):
+            keeps = options.band is None
             names = ["adaptive-tau" if keeps else "hcl-tau"]
             notes.append(f"With {'--ties keep' if keeps else '--band'} the default is {names[0]}.")
     if "all" in names:
@@ -130,7 +126,7 @@ def _is_too_large(name: str, n: int) -> bool:
 
 def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
     """Return the methods that fit the options and the size, and note those that do not."""
-    fitting = [method for method in METHODS.values() if not options.objection(method)]
+    fitting = [method for method in METHODS.values() if options.suits(method)]
     short = [method.name for method in fitting if shape.n < method.least_n]
     if len(short) == len(fitting):
         return [min(fitting, key=lambda method: method.least_n).name]
@@ -142,6 +138,10 @@ def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
         if passes * shape.pairs * no_columns(shape.n).pair_cost([name], shape.p) > WORK_LIMIT / 4
         or _is_too_large(name, shape.n)
     ]
+    if not shape.pair_set.are_independent and options.null != "simulated":
+        cost = shape.pairs * no_columns(shape.n).pair_cost(["tau-star"], shape.p)
+        if options.null == "asymptotic" or passes * cost > WORK_LIMIT / 4:  # A sum needs shuffles.
+            slow = [method.name for method in fitting if not method.maxima]
     if short:
         notes.append(f"Left out of --method all for too few rows: {listed(short)}.")
     if slow:

@@ -1,165 +1,235 @@
-"""Which null law each method gets, and the tables and tails behind them.
+"""Which null law each method gets, and the draws behind them.
 
-The choice follows from n, p, the options and what is stored, never from the clock or the machine,
-and a method's choice does not depend on which others run beside it.
+The choice follows from the data's size, the options and what is stored, never from the clock or
+the machine, and a method's choice does not depend on which others run beside it.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from rankindep_cli._analysis.methods import Method
-from rankindep_cli._analysis.mutual.options import WORK_LIMIT, MutualOptions
+from rankindep_cli._analysis.mutual.budget import (
+    DRAWS_BEYOND_ALPHA,
+    affordable_draws,
+    resolves,
+)
+from rankindep_cli._analysis.mutual.options import MutualOptions
+from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.designs import Design, FreeRanks
-from rankindep_cli._nulls.distributions import NormalTail
+from rankindep_cli._nulls.designs import Design
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
+from rankindep_cli._nulls.moments import ShuffledMoments
 from rankindep_cli._nulls.simulation import Experiment
-from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.aggregates import Aggregates
-from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.ties import TiedColumns
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import duration, listed
+from rankindep_cli._runtime.wording import Caution, duration, listed
 
-# With fewer expected, a critical value is rough, and the lightest part of omnibus cannot reject.
-_DRAWS_BEYOND_ALPHA = 20
+
+@dataclass(frozen=True)
+class Laws:
+    """One method's laws, and the method as it is run, which may have lost its sums.
+
+    Attributes:
+        deciding: Gives the verdict.
+        of_pairs: Adjusts the pairs' p-values.
+        simulated: The draws, whether or not they decide.
+        formula: Where draws decide, a law that can go on below their smallest p-value.
+        formula_takes_over: Whether it then gives the p-value, or only stands beside it.
+        limit: The papers' limit law, where it applies.
+    """
+
+    method: Method
+    deciding: Law
+    of_pairs: Law
+    simulated: Simulated | None
+    formula: FromOnePair | None
+    formula_takes_over: bool
+    limit: Asymptotic | None
 
 
 class Plan:
-    """Simulates what the methods need when it is made, then hands out their laws.
-
-    Without a design no draw fits the null, and a formula decides.
-    """
+    """Makes the draws that the methods need, and then holds each one's `laws`."""
 
     def __init__(
         self,
         methods: Sequence[Method],
-        design: Design | None,
-        shape: Shape,
+        problem: Problem,
         options: MutualOptions,
         resources: Resources,
-        notes: list[str],
     ) -> None:
-        self._shape, self._options, self._resources, self._notes = shape, options, resources, notes
-        self._design = design or FreeRanks(shape.n, [shape.p])
-        self._shuffles = self._design.source == "permutation"
-        self._store = Store(cache_folder(resources.cache_dir), notes)
+        self._problem, self._options, self._resources = problem, options, resources
+        self._notes, self._shape = problem.sample.notes, problem.shape
+        self._store = Store(cache_folder(resources.cache_dir), self._notes)
         self.tail = cache(self._find_tail)
-        self._law = cache(self._make_law)  # Methods that share a law share its list of pairs.
+        # Methods that share a law share its list of pairs.
+        self._formula, self._by_draws = cache(self._make_formula), cache(self._make_simulated)
+        self._stored = cache(
+            lambda: self._store.load(tables.identity(self._shape.n, self._shape.p, options.seed))
+        )
+        columns = problem.columns
+        self._moments = ShuffledMoments(columns) if isinstance(columns, TiedColumns) else None
 
-        self._draws = dict.fromkeys(methods, 0)
-        stored: Aggregates = {}
-        if options.null != "asymptotic" and design:
-            identity = tables.identity(shape.n, shape.p, options.seed)
-            stored = self._store.load(identity) if design.is_stored else {}
-            self._draws = {method: self._choose_draws(method, stored) for method in methods}
-            self._explain()
+        self._designs = {method: problem.design(method.coefficients) for method in methods}
+        self._draws = {method: self._choose_draws(method) for method in methods}
+        self._tables: dict[bool, Aggregates] = {}
+        for is_stored in (True, False):
+            self._draw([m for m, d in self._designs.items() if d and d.is_stored == is_stored])
+        self.laws = [self._laws(method) for method in methods]
+        self._explain()
+
+    def _has_formula(self, method: Method) -> bool:
+        """A sum's null law is known only if its pairs are independent."""
+        return method.has_formula and (self._shape.pair_set.are_independent or bool(method.maxima))
+
+    def _choose_draws(self, method: Method) -> int:
+        design, options = self._designs[method], self._options
+        if design and options.null == "simulated":
+            return options.draws or tables.DEFAULT_DRAWS
+        draws = 0
+        if design and options.null == "auto":
+            held = tables.draws_held(self._stored(), method.coefficients) if design.is_stored else 0
+            draws = affordable_draws(method, design, held, options, self._has_formula(method))
+        if design and not (draws or method.maxima or design.pairs.are_independent):
+            fewest = options.draws or tables.FEWER_DRAWS
+            wait = duration(fewest * design.cost(method.coefficients) / 2)
+            raise RankindepError(
+                f"{method.name} adds up pairs that depend on each other within each table, so only "
+                f"shuffles can judge it. Use --null simulated --draws {fewest} (about {wait} on "
+                f"two cores), or --method {method.pairs_from.name}."
+            )
+        return draws
+
+    def _draw(self, methods: list[Method]) -> None:
+        """Make the draws of methods that share a design."""
         wanted: dict[str, int] = {}
-        for method, draws in self._draws.items():
-            for name in method.coefficients if draws else ():
-                wanted[name] = max(draws, wanted.get(name, 0))
-        is_held = all(tables.draws_held(stored, [name]) >= draws for name, draws in wanted.items())
-        self._table = stored if is_held else self._simulate(wanted)
+        for method in methods:
+            for name in method.coefficients if self._draws[method] else ():
+                wanted[name] = max(self._draws[method], wanted.get(name, 0))
+        if not wanted:
+            return
+        design, seed = self._design(methods[0]), self._options.seed
+        if not design.is_stored:
+            table = Experiment(frozenset(wanted), design, seed).table(
+                max(wanted.values()), self._resources
+            )
+        elif all(tables.draws_held(self._stored(), [k]) >= draws for k, draws in wanted.items()):
+            table = self._stored()
+        else:
+            n, p = self._shape.n, self._shape.p
+            [table] = tables.complete(wanted, n, [p], seed, self._store, self._resources)
+        self._tables[design.is_stored] = table
 
-    def law(self, method: Method) -> Law:
-        return self._law(method, self._draws[method])
+    def _design(self, method: Method) -> Design:
+        design = self._designs[method]
+        assert design is not None
+        return design
 
-    def pair_law(self, method: Method) -> Law:
-        """Return the law that adjusts the p-values of this method's pairs."""
-        return self._law(method.pairs_from, self._draws[method])
-
-    def _make_law(self, method: Method, draws: int) -> Law:
+    def _laws(self, asked: Method) -> Laws:
+        draws, options = self._draws[asked], self._options
+        is_automatic = options.null == "auto" and not options.draws and self._has_formula(asked)
+        are_independent = self._shape.pair_set.are_independent
+        by_formula = asked if are_independent or not asked.maxima else asked.without_sums
+        is_judged = self._problem.judges(asked.coefficients)
+        limit = (
+            None
+            if is_judged or not (are_independent or asked.is_maximum)
+            else Asymptotic(asked, self._shape)
+        )
+        simulated: Simulated | None = None
         if draws:
-            table = {column: values[:draws] for column, values in self._table.items()}
-            return Simulated(method, self._shape, table, self._design.source)
-        if self._options.null == "asymptotic" or not method.has_formula:
+            kind = draws, self._design(asked).is_stored, self._design(asked).source
+            simulated = self._by_draws(asked, *kind)
+            if not is_automatic or resolves(draws, options.alpha):
+                formula = self._formula(by_formula) if self._has_formula(asked) else None
+                formula = formula if isinstance(formula, FromOnePair) else None
+                takes_over = is_automatic and draws < tables.DEFAULT_DRAWS
+                namer = self._by_draws(asked.pairs_from, *kind)
+                return Laws(asked, simulated, namer, simulated, formula, takes_over, limit)
+        deciding = self._formula(by_formula)
+        of_pairs = self._formula(by_formula.pairs_from)
+        limit = limit if is_judged else Asymptotic(by_formula, self._shape)
+        return Laws(by_formula, deciding, of_pairs, simulated, None, False, limit)
+
+    def _make_simulated(
+        self, method: Method, draws: int, is_stored: bool, source: str
+    ) -> Simulated:
+        table = {column: values[:draws] for column, values in self._tables[is_stored].items()}
+        return Simulated(method, self._shape, table, source)
+
+    def _make_formula(self, method: Method) -> Law:
+        is_judged = self._problem.judges(method.coefficients)
+        if not method.has_formula or (self._options.null == "asymptotic" and not is_judged):
             return Asymptotic(method, self._shape)
-        return FromOnePair(method, self._shape, self.tail)
+        return FromOnePair(method, self._shape, self.tail, self._moments if is_judged else None)
 
     def _find_tail(self, name: str) -> Tail:
-        if not coefficient(name).has_tail:
-            return NormalTail.of(null_variance(name, self._shape.n) ** 0.5)
-        if self._options.null == "asymptotic":
+        is_plain = coefficient(name).has_tail and not self._problem.judges([name])
+        if self._options.null == "asymptotic" and is_plain:
             from rankindep_cli._nulls.tails.limits import limit_tail
 
             return limit_tail(name, self._shape.n)
-        return pair_tail(name, self._shape.n, self._resources, self._notes)
-
-    def _choose_draws(self, method: Method, stored: Aggregates) -> int:
-        """Return how many draws decide this method, or 0 if a formula does."""
-        options = self._options
-        if options.null == "simulated":
-            return options.draws or tables.DEFAULT_DRAWS
-        cost = self._design.cost(method.coefficients)
-        held = tables.draws_held(stored, method.coefficients)
-        for draws in (
-            [options.draws] if options.draws else [tables.DEFAULT_DRAWS, tables.FEWER_DRAWS]
-        ):
-            must_draw = options.draws or self._shuffles or not method.has_formula
-            if (must_draw or _resolves(draws, options.alpha)) and (
-                held >= draws or draws * cost <= WORK_LIMIT
-            ):
-                return draws
-        if self._shuffles:
-            draws = options.draws or tables.FEWER_DRAWS
-            raise RankindepError(
-                f"--ties keep must shuffle the data, and {draws:,} draws would take about "
-                f"{duration(draws * cost / 2)} on two cores. Add --null simulated --draws {draws} "
-                "to wait for them, or use --ties random, which needs none."
-            )
-        return 0
+        return self._problem.tail(name, self._resources)
 
     def _explain(self) -> None:
-        """Note the methods that get no table, and a table too small for the level."""
-        options, (n, p) = self._options, (self._shape.n, self._shape.p)
-        fewest = min(filter(None, self._draws.values()), default=0)
-        if fewest:
-            self._notes.extend(_few_draws_notes(fewest, options.alpha))
-        without = [method for method, draws in self._draws.items() if not draws]
-        if not without:
-            return
-        draws = options.draws or tables.DEFAULT_DRAWS
-        names = frozenset().union(*(method.coefficients for method in without))
-        work = draws * self._design.cost(names)
-        which = (
-            "" if len(without) == len(self._draws) else f" for {listed([m.name for m in without])}"
-        )
-        affordable = draws if work <= WORK_LIMIT else tables.FEWER_DRAWS
-        opening = f"A formula stands in for the simulated table{which}, since"
-        if not self._design.is_stored:
-            self._notes.append(f"{opening} it would take minutes. --null simulated waits for it.")
-        elif options.draws or _resolves(affordable, options.alpha):
-            flags = "".join(f" --method {method.name}" for method in without if len(without) < 4)
-            flags += f" --draws {draws}" if options.draws else ""
-            flags += f" --seed {options.seed}" if options.seed else ""
+        """Note draws too few for the level, and the methods that a formula decides."""
+        options, alpha = self._options, self._options.alpha
+        by_draws = [
+            laws.simulated.draws
+            for laws in self.laws
+            if laws.deciding is laws.simulated and laws.simulated
+        ]
+        if by_draws and not resolves(fewest := min(by_draws), alpha):
+            effect = "can never reject" if (fewest + 1) * alpha < 1 else "are rough"
+            enough = round(DRAWS_BEYOND_ALPHA / alpha) - 1
             self._notes.append(
-                f"{opening} it would take about {duration(work / 2)} on two cores. To build it "
-                f"all the same, run: rankindep build-table --n {n} --p {p}{flags}"
+                Caution(
+                    f"{fewest:,} draws {effect} at level {alpha:g}. Use --draws {enough} or more."
+                )
             )
-        else:
-            self._notes.append(f"{opening} its draws are too few for level {options.alpha:g}.")
-        if rough := [method.name for method in without if not method.has_formula]:
-            self._notes.append(f"The p-value of {listed(rough)} is a limit law's, and may be off.")
+        asked = dict(zip(self._designs, self.laws, strict=True))
+        if cut := [method.name for method, laws in asked.items() if laws.method != method]:
+            self._notes.append(
+                f"{listed(cut)} left out the sums over all pairs, which only shuffles can judge "
+                "between two tables. --null simulated has them."
+            )
+        without = [
+            m
+            for m, laws in asked.items()
+            if self._designs[m] and laws.deciding is not laws.simulated
+        ]
+        if options.null == "asymptotic":
+            if any(laws.deciding.source != "asymptotic" for laws in self.laws):
+                self._notes.append(
+                    "No limit law holds with ties kept, so each pair's own law decides."
+                )
+        elif without:
+            self._notes.append(self._formula_note(without))
+            if rough := [method.name for method in without if not method.has_formula]:
+                self._notes.append(
+                    Caution(f"The p-value of {listed(rough)} is a limit law's, and can be far off.")
+                )
 
-    def _simulate(self, wanted: dict[str, int]) -> Aggregates:
-        if self._design.is_stored:
-            n, p, seed = self._shape.n, self._shape.p, self._options.seed
-            return tables.complete(wanted, n, [p], seed, self._store, self._resources)[0]
-        experiment = Experiment(frozenset(wanted), self._design, self._options.seed)
-        return experiment.table(max(wanted.values()), self._resources)
-
-
-def _few_draws_notes(draws: int, alpha: float) -> list[str]:
-    """Return a warning if so few draws cannot settle a test at this level."""
-    if _resolves(draws, alpha):
-        return []
-    effect = "can never reject" if (draws + 1) * alpha < 1 else "are rough"
-    enough = round(_DRAWS_BEYOND_ALPHA / alpha) - 1
-    return [f"{draws:,} draws {effect} at level {alpha:g}. Use --draws {enough} or more."]
-
-
-def _resolves(draws: int, alpha: float) -> bool:
-    return (draws + 1) * alpha >= _DRAWS_BEYOND_ALPHA
+    def _formula_note(self, methods: list[Method]) -> str:
+        options, design = self._options, self._design(methods[0])
+        which = (
+            "" if len(methods) == len(self._draws) else f" for {listed([m.name for m in methods])}"
+        )
+        draws = options.draws or tables.DEFAULT_DRAWS
+        opening = f"A formula decides{which}, since {draws:,} draws"
+        if not options.draws and not resolves(draws, options.alpha):
+            return f"{opening} are too few for level {options.alpha:g}."
+        work = draws * design.cost(frozenset().union(*(method.coefficients for method in methods)))
+        opening += f" would take about {duration(work / 2)} on two cores."
+        if not design.is_stored:
+            return f"{opening} --null simulated waits for them."
+        flags = f"--n {self._shape.n} --p {self._shape.p}"
+        flags += "".join(f" --method {method.name}" for method in methods if len(methods) < 4)
+        flags += f" --draws {draws}" if options.draws else ""
+        flags += f" --seed {options.seed}" if options.seed else ""
+        return f"{opening} To store them: rankindep build-table {flags}"

@@ -65,7 +65,7 @@ class MethodResult:
         p_source: Where it comes from: "simulated", "permutation", "pair-tail" or "asymptotic".
         p_is_bound: Whether it is the least that its source resolves, so the true one may be less.
         p_asymptotic: The p-value by the Gumbel or normal limit.
-        p_simulated: The p-value by simulation or permutation.
+        p_simulated: The p-value by simulation or permutation, whether or not it decides.
         draws: The number of draws behind `p_simulated`.
         critical_value: The statistic from which on the method rejects. None if none would.
         reject: Whether `p_value` is at most alpha: the variables are not all independent.
@@ -75,7 +75,8 @@ class MethodResult:
         components: The parts of `omnibus` or `adaptive-tau`; otherwise empty.
         pairs: An Arrow table of the `top` strongest rejected pairs, strongest first: `a`, `b`,
             `coefficient` (a name; xi is that of b as a function of a), `value`, `p_adjusted`,
-            `p_unadjusted`, `p_is_bound` (about `p_adjusted`) and `p_unadjusted_is_bound`.
+            `p_unadjusted`, `p_is_bound` (about `p_adjusted`), `p_unadjusted_is_bound`,
+            and `n`, the number of rows that both variables have.
     """
 
     method: str
@@ -92,6 +93,7 @@ class MethodResult:
     pairs_from: str
     components: tuple[Component, ...]
     pairs: pa.Table
+    _by_formula: tuple[float, bool] | None  # A p-value below the draws' least; if it is a bound.
     _pictures: tuple[NullPicture, ...]  # Empty unless a plot was asked for.
 
     def __repr__(self) -> str:
@@ -112,7 +114,7 @@ class TestResult:
     Attributes:
         schema: The version of this set of fields.
         n: The number of observations analysed.
-        p: The number of variables analysed.
+        p: The number of variables analysed; with a second table, those of the first.
         alpha: The significance level.
         seed: The seed of the tie-breaking and the simulation.
         control: What alpha limits among the pairs: "fwer", the chance of any false one, or
@@ -120,6 +122,10 @@ class TestResult:
         band: Pairs this many columns apart, or fewer, were not tested. None if all were.
         notes: What was assumed, left out or drawn at random, and any warning.
         results: One answer for each method, in the order asked.
+        within: The names of the groups within which rows were compared.
+        given: The names of the covariates that were allowed for.
+        serial: Whether the rows were taken as time series.
+        p_against: The number of the second table's variables. None without one.
     """
 
     __test__ = False  # Despite its name, pytest has no business with it.
@@ -133,7 +139,13 @@ class TestResult:
     band: int | None
     notes: tuple[str, ...]
     results: tuple[MethodResult, ...]
-    _listed_values: dict[str, NDArray[np.float64]]  # The strongest pairs' data, for plots.
+    within: tuple[str, ...]
+    given: tuple[str, ...]
+    serial: bool
+    p_against: int | None
+    _listed_values: dict[
+        tuple[str, str], NDArray[np.float64]
+    ]  # The strongest pairs' data, for plots.
 
     def __getitem__(self, method: str) -> MethodResult:
         for result in self.results:

@@ -3,17 +3,21 @@
 from dataclasses import dataclass
 from math import ceil
 
-from rankindep_cli._analysis.options import Options, check_ties
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
+from rankindep_cli._runtime.wording import listed
 
 BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
 _OOW = "Olivares, Olma and Wilhelm (2026)"
 DESCRIPTIONS = {  # What each is good at, and whose it is.
+    "auto": ("bmb1, or a test for groups; the default", "rankindep"),
     "bmb0": ("as bmb1, but finds less", _OOW),
-    "bmb1": ("rhythms and any other shape; the default", _OOW),
+    "bmb1": ("rhythms and any other shape", _OOW),
     "bmb2": ("as bmb1; too many false finds at small n", _OOW),
     "tau": ("rising or falling trends", "Kendall (1938)"),
     "rho": ("rising or falling trends; two groups", "Spearman (1904)"),
+    "kruskal": ("any difference between groups", "Kruskal and Wallis (1952)"),
     "d": ("smooth curves, such as a single peak", "Hoeffding (1948)"),
     "r": ("smooth curves, such as a single peak", "Blum, Kiefer and Rosenblatt (1961)"),
     "tau-star": ("smooth curves, such as a single peak", "Bergsma and Dassios (2014)"),
@@ -44,34 +48,40 @@ class ScreenOptions(Options):
                 f"screen has no method {self.method!r}.{did_you_mean(self.method, DESCRIPTIONS)} "
                 f"Its methods are {', '.join(DESCRIPTIONS)}."
             )
-        check_ties(self.coefficient, self.ties, "--method")
-        if self.ties == "keep" and self.control == "fdr":
-            raise RankindepError(
-                "--control fdr needs each variable's exact null law, which is known only when "
-                "ties are broken. Use --ties random."
-            )
         if self.stepdown and self.control == "fdr":
             raise RankindepError(
                 "--stepdown controls the family-wise error, so it cannot go with --control fdr. "
                 "Leave out one of the two."
             )
-        makes_draws = self.uses_bootstrap or self.ties == "keep"
+        if self.method == "auto":  # The rest is checked once x has decided.
+            return
+        may_keep = self.ties != "random" and coefficient(self.coefficient).judged_as
+        keeps = (
+            may_keep
+            or self.method == "kruskal"
+            or (self.ties == "keep" and coefficient(self.coefficient).keeps_ties)
+        )
+        makes_draws = self.uses_bootstrap or bool(keeps and self.control == "fwer")
         for flag, value, is_used in (
             ("--draws", self.draws, makes_draws),
             ("--block-size", self.block_size, self.uses_bootstrap),
         ):
             if value is not None and not is_used:
-                cause = "--ties keep" if self.ties == "keep" else f"--control {self.control}"
-                cause = cause if self.method in BOOTSTRAP_METHODS else f"--method {self.method}"
-                raise RankindepError(
-                    f"{flag} sets the bootstrap, which {cause} does not use. Leave it out."
+                causes = [f"--method {self.method}"]
+                causes += ["--control fdr"] * (self.control == "fdr") + [f"--ties {self.ties}"] * (
+                    self.ties != "auto"
                 )
-        if makes_draws:
+                raise RankindepError(f"{flag} has no use with {listed(causes)}. Leave it out.")
+        if (
+            self.uses_bootstrap
+            or self.draws
+            or (makes_draws and self.ties == "keep" and not may_keep)
+        ):
             self._check_draws()
 
     def _check_draws(self) -> None:
         draws = self.draws or SCREEN_DRAWS
-        exact = f"--method {self.coefficient} with ties broken, which needs no draws"
+        exact = f"--method {self.coefficient} without --draws"
         if draws > MOST_DRAWS:
             raise RankindepError(
                 f"--draws can be at most {MOST_DRAWS:,}. For smaller p-values use {exact}."

@@ -1,30 +1,30 @@
-"""Screening with ties kept: tie-aware coefficients, against the maxima of shuffles of x.
+"""Screening against the strongest variable in each of many shuffles of x.
 
 Shuffling x leaves each y's ties, and the ys' dependence on each other, as they are. This is
-Westfall and Young's max-T procedure.
+Westfall and Young's procedure. Where ties are kept, a strength stands for a p-value.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._analysis.screening.maxima import TailMaxima
 from rankindep_cli._analysis.screening.options import SCREEN_DRAWS, ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._analysis.screening.stepdown import select_by_maxima
+from rankindep_cli._analysis.screening.stepdown import FEW_DRAWS_BEYOND_CUTOFF, select_by_maxima
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.designs import ShuffledRows
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.tails.steps import ROUNDING
+from rankindep_cli._nulls.ties.judged import Judged
 from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
 from rankindep_cli._pairs.coefficients import strength
-from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.pair_sets import Rectangle
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import duration
 
-_UNASKED_WORK = 6e11  # Nanoseconds on one core: five minutes on two.
+_BUDGET = 3e10  # Nanoseconds on one core.
+_FEWER_DRAWS = (2999, 999)
+_FEW_TESTS = 100  # A maximum of k variables is nearly never weaker than a p-value of this over k.
 
 
 class _Records(Experiment):
@@ -35,7 +35,9 @@ class _Records(Experiment):
         columns, pairs = self.design.draw(self.seed, draws)
         best, pieces = np.full(len(draws), -np.inf), []
         for tile in pairs.tiles(columns.n, self.cost / p):
-            plane = ranking_plane(columns.planes(tile, self.names), name)[0, :, : tile.widths[-1]]
+            level = _FEW_TESTS / (tile.y + 1)
+            seen = columns.down_to(level) if isinstance(columns, Judged) else columns
+            plane = ranking_plane(seen.planes(tile, self.names), name)[0, :, : tile.widths[-1]]
             plane, rows = strength(name, plane), np.arange(len(plane)) + tile.x - p
             rising = plane.max(axis=1) > best[rows]
             rows = rows[rising]
@@ -47,33 +49,42 @@ class _Records(Experiment):
         return [join(pieces)]
 
 
-def select_by_permutation(
-    columns: Columns, values: Floats, options: ScreenOptions, resources: Resources
-) -> Selection:
-    p, name, draws = len(values), options.coefficient, options.draws or SCREEN_DRAWS
-    order = np.argsort(-strength(name, values), kind="stable")
-    weakest_first = columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
-    design = ShuffledRows(weakest_first, Rectangle(p, 1, one_way=True))
-    experiment = _Records(frozenset([name]), design, options.seed)
-    work = draws * experiment.cost
-    if options.draws is None and work > _UNASKED_WORK:
-        raise RankindepError(
-            f"--ties keep must shuffle x, and {draws:,} draws would take about "
-            f"{duration(work / 2)} on two cores. Give --draws {draws} to wait for them, or fewer, "
-            "or use --ties random."
-        )
+def affordable_shuffles(problem: Problem, options: ScreenOptions) -> int:
+    """Return how many shuffles decide, or 0 if they are too dear or too few for the level."""
+    design = problem.design([options.coefficient])
+    assert design is not None
+    cost = design.cost([options.coefficient])
+    draws = next((k for k in (SCREEN_DRAWS, *_FEWER_DRAWS) if k * cost <= _BUDGET), 0)
+    return options.draws or draws * ((draws + 1) * options.alpha >= FEW_DRAWS_BEYOND_CUTOFF)
 
-    records = experiment.table(draws, resources)
+
+def select_by_permutation(
+    problem: Problem,
+    order: NDArray[np.intp],
+    strengths: Floats,
+    values: Floats,
+    largest: float,
+    draws: int,
+    options: ScreenOptions,
+    resources: Resources,
+) -> Selection:
+    """Take the ys in their `order`, strongest first."""
+    p = len(order)
+    weakest_first = problem.columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
+    design = replace(problem, columns=weakest_first).design([options.coefficient])
+    assert design is not None
+    records = _Records(frozenset([options.coefficient]), design, options.seed).table(
+        draws, resources
+    )
     by_key = np.argsort(records["keys"])
-    selection = select_by_maxima(
-        strength(name, values[order]),
-        TailMaxima(records["keys"][by_key].astype(int), records["values"][by_key], draws, p),
+    maxima = TailMaxima(records["keys"][by_key].astype(int), records["values"][by_key], draws, p)
+    return select_by_maxima(
+        strengths,
+        maxima,
         options,
         order=order,
-        values=values[order],
+        values=values,
         scale=1,
-        largest=1,
+        largest=largest,
         rounding=ROUNDING,
     )
-    note = f"The bootstrap does not hold with ties kept, so shuffles of x decide for {name}."
-    return replace(selection, notes=selection.notes + (note,) * (name != options.method))

@@ -48,7 +48,7 @@ class ScreenResult:
         alpha: The level of the error rate that `control` names.
         seed: The seed of the tie-breaking and the bootstrap.
         notes: What was assumed, left out or drawn at random, and any warning.
-        method: The method's name.
+        method: The name of the method that ran.
         x: The name of the variable that the others were held against.
         control: "fwer" (the chance of any false rejection) or "fdr" (their expected share).
         stepdown: Whether rejected variables were removed and the rest tested again.
@@ -56,7 +56,8 @@ class ScreenResult:
         draws: The number of bootstrap draws, or of shuffles.
         statistic: The strongest variable's statistic: sqrt(n) xi for bmb0, xi over its null
             standard deviation for bmb1 and bmb2, and otherwise the coefficient itself (its
-            absolute value for tau and rho).
+            absolute value for tau and rho). With ties kept, it is the value that has the same
+            p-value under the normal law of untied data.
         p_value: The p-value of the hypothesis that no variable depends on x, which is the
             smallest adjusted p-value.
         p_source: "simulated" when the bootstrap gave the p-values, "permutation" when shuffles of
@@ -71,7 +72,9 @@ class ScreenResult:
         steps: How many were rejected in each step. Empty when none was.
         variables: An Arrow table of the `top` strongest rejected variables, strongest first:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
-            (null when draws decide) and `p_is_bound` (about `p_adjusted`).
+            (null under the bootstrap) and `p_is_bound` (about `p_adjusted`). With gaps, `n` counts
+            each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
+        within, given, serial: As in `TestResult`.
     """
 
     schema: int = field(default=1, init=False)
@@ -95,6 +98,9 @@ class ScreenResult:
     n_rejected: int
     steps: tuple[int, ...]
     variables: pa.Table
+    within: tuple[str, ...]
+    given: tuple[str, ...]
+    serial: bool
     _details: ScreenDetails = field(repr=False)
 
     def __repr__(self) -> str:

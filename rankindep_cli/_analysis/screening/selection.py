@@ -23,6 +23,7 @@ class Selection:
     coefficient: str
     order: NDArray[np.intp]
     values: NDArray[np.float64]
+    strengths: NDArray[np.float64]
     p_adjusted: NDArray[np.float64]
     p_unadjusted: NDArray[np.float64] | None
     p_is_bound: NDArray[np.bool_]

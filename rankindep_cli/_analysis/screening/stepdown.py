@@ -9,7 +9,7 @@ from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._runtime.wording import counted
 
-_FEW_DRAWS_BEYOND_CUTOFF = 20
+FEW_DRAWS_BEYOND_CUTOFF = 20
 
 
 def select_by_maxima(
@@ -35,7 +35,7 @@ def select_by_maxima(
     else:
         reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), reached)
     notes = []
-    if options.alpha * (draws + 1) < _FEW_DRAWS_BEYOND_CUTOFF:
+    if options.alpha * (draws + 1) < FEW_DRAWS_BEYOND_CUTOFF:
         notes.append(
             f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
             "the selection can change much with --seed. More --draws steady it."
@@ -46,6 +46,7 @@ def select_by_maxima(
         coefficient=options.coefficient,
         order=order,
         values=values,
+        strengths=statistics / scale,
         p_adjusted=(1 + reaching) / (1 + draws),
         p_unadjusted=None,
         p_is_bound=reaching == 0,

@@ -17,7 +17,8 @@ def restrict(
 ) -> NDArray[np.int32]:
     """Return `[k, 0, :]`: column `columns[k]`, ranked again in the rows shared with `others[k]`.
 
-    Every such pair must share exactly `count` rows. It takes O(n) a pair, and no sort.
+    Every such pair must share exactly `count` rows. Equal codes all get the highest of their
+    ranks. It takes O(n) a pair, and no sort.
     """
     out = np.empty((len(columns), 1, count), np.int32)
     _restrict(ranks, present, columns, others, np.empty(ranks.shape[1], np.int32), out)
@@ -29,11 +30,14 @@ def _restrict(ranks: Any, present: Any, columns: Any, others: Any, new: Any, out
     n = ranks.shape[1]
     for k in range(len(columns)):
         column, other = columns[k], others[k]
-        for i in range(n):
-            new[ranks[column, i]] = present[column, i] & present[other, i]
-        below = 0
         for rank in range(n):
-            new[rank], below = below, below + new[rank]
+            new[rank] = 0
+        for i in range(n):
+            if present[column, i] & present[other, i]:
+                new[ranks[column, i]] += 1
+        highest = -1
+        for rank in range(n):
+            new[rank] = highest = highest + new[rank]
         place = 0
         for i in range(n):
             if present[column, i] & present[other, i]:

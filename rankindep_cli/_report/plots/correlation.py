@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster import hierarchy
-from scipy.spatial.distance import squareform
+from scipy.spatial.distance import pdist, squareform
 
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
@@ -20,16 +20,23 @@ _MOST_NUMBERED = 14
 def plot_corr(result: CorrResult, path: Any) -> list[str]:
     """Draw the heat map, and return a note if it could not show every variable."""
     coefficient, notes = COEFFICIENTS[result.coefficient], []
-    chosen = np.linspace(0, result.p - 1, min(result.p, _MOST_DRAWN)).astype(int)
-    title = f"{coefficient.title} of {result.p:,} variables, clustered"
-    if len(chosen) < result.p:
-        title = f"{coefficient.title} of {len(chosen):,} of {result.p:,} variables, clustered"
-        notes.append(f"The plot shows {len(chosen):,} variables, evenly spaced in the file.")
-    chosen = chosen[_clustered(result.values[np.ix_(chosen, chosen)])]
-    values = result.values[np.ix_(chosen, chosen)]
-
-    # The diagonal's 1 would wash out every weak coefficient, so the colours leave it out.
-    np.fill_diagonal(values, np.nan)
+    rows, columns = (
+        np.linspace(0, p - 1, min(p, _MOST_DRAWN)).astype(int) for p in result.values.shape
+    )
+    extent = f"{result.p:,}" + (f" against {result.p_against:,}" if result.p_against else "")
+    title = f"{coefficient.title} of {extent} variables, clustered"
+    if max(result.values.shape) > _MOST_DRAWN:
+        notes.append(f"The plot shows {_MOST_DRAWN:,} variables a side, evenly spaced in the file.")
+    values = result.values[np.ix_(rows, columns)]
+    if result.p_against:
+        rows, columns = (
+            chosen[_by_profile(v)] for chosen, v in ((rows, values), (columns, values.T))
+        )
+    else:
+        rows = columns = rows[_by_closeness(values)]
+    values = result.values[np.ix_(rows, columns)]
+    if not result.p_against:  # The diagonal's 1 would wash out every weak coefficient.
+        np.fill_diagonal(values, np.nan)
     top = float(np.nanmax(np.abs(values), initial=0)) or 1
     colours = matplotlib.colormaps["RdBu_r" if coefficient.two_sided else "Reds"]
     with figure(path, 9, 8, title) as drawing:
@@ -39,33 +46,49 @@ def plot_corr(result: CorrResult, path: Any) -> list[str]:
             cmap=colours.with_extremes(bad=GREY),
             vmin=-top * coefficient.two_sided,
             vmax=top,
+            aspect="auto" if result.p_against else "equal",
         )
         drawing.colorbar(
-            image, shrink=0.6, label=f"{result.coefficient} (grey: itself, or undefined)"
+            image,
+            shrink=0.6,
+            label=f"{result.coefficient} (grey: {'itself, or ' * (not result.p_against)}undefined)",
         )
-        _label(axes, [result.names[j] for j in chosen])
+        across = result.names_against or result.names
+        _label(axes, [result.names[j] for j in rows], [across[j] for j in columns])
         if not coefficient.symmetric:
             axes.set(ylabel="x", xlabel="y, as a function of x")
-        for i, j in np.argwhere(~np.isnan(values)) if len(values) <= _MOST_NUMBERED else ():
+        for i, j in np.argwhere(~np.isnan(values)) if max(values.shape) <= _MOST_NUMBERED else ():
             colour = "white" if abs(values[i, j]) > 0.6 * top else "black"
             axes.text(j, i, f"{values[i, j]:z.2f}", ha="center", va="center", color=colour)
     return notes
 
 
-def _clustered(values: NDArray[np.float64]) -> NDArray[np.intp]:
+def _by_closeness(values: NDArray[np.float64]) -> NDArray[np.intp]:
     """Order the variables by average linkage. Those that fall as others rise stand apart."""
     closeness = np.nan_to_num(np.fmax(values, values.T))
-    distances = squareform(1 - np.minimum(closeness, 1), checks=False)
-    tree = hierarchy.linkage(distances, "average", optimal_ordering=len(values) <= 300)
-    return hierarchy.leaves_list(tree)
+    return _clustered(squareform(1 - np.minimum(closeness, 1), checks=False), len(values))
 
 
-def _label(axes: Any, names: list[str]) -> None:
-    step = -(-len(names) // _MOST_NAMED)
-    places = range(0, len(names), step)
-    shown, size = [label(names[k]) for k in places], 9 if len(places) <= 40 else 6.5
-    axes.set_xticks(places, shown, rotation=90, fontsize=size)
-    axes.set_yticks(places, shown, fontsize=size)
+def _by_profile(values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Order the rows so that those with like coefficients stand side by side."""
+    return _clustered(pdist(np.nan_to_num(values)), len(values))
+
+
+def _clustered(distances: NDArray[np.float64], count: int) -> NDArray[np.intp]:
+    if count < 2:
+        return np.arange(count)
+    return hierarchy.leaves_list(
+        hierarchy.linkage(distances, "average", optimal_ordering=count <= 300)
+    )
+
+
+def _label(axes: Any, rows: list[str], columns: list[str]) -> None:
+    steps = []
+    for names, set_ticks, angle in ((rows, axes.set_yticks, 0), (columns, axes.set_xticks, 90)):
+        steps.append(-(-len(names) // _MOST_NAMED))
+        places = range(0, len(names), steps[-1])
+        size = 9 if len(places) <= 40 else 6.5
+        set_ticks(places, [label(names[k]) for k in places], rotation=angle, fontsize=size)
     axes.spines[:].set_visible(False)
-    if step > 1:
-        axes.set_title(f"One name in {step} is shown")
+    if max(steps) > 1:
+        axes.set_title(f"One name in {max(steps)} is shown")

@@ -101,7 +101,9 @@ def _draw_null(axes: Any, picture: NullPicture) -> None:
 
 
 def _draw_pair(axes: Any, pair: dict[str, Any], result: TestResult) -> None:
-    (x, x_label), (y, y_label) = (readable(result._listed_values[pair[k]], pair[k]) for k in "ab")
+    (x, x_label), (y, y_label) = (
+        readable(result._listed_values[k, pair[k]], pair[k]) for k in "ab"
+    )
     scatter(axes, x, y)
     claim = p_claim(pair["p_adjusted"], pair["p_is_bound"])
     title = f"{pair['coefficient']} = {coefficient_text(pair['value'])}, {claim}"

@@ -8,7 +8,7 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._pairs.coefficients import is_two_sided, strength
+from rankindep_cli._pairs.coefficients import is_two_sided
 from rankindep_cli._report.numbers import coefficient_text, p_claim
 from rankindep_cli._report.plots.figure import BLUE, GREY, figure, label, readable, scatter
 from rankindep_cli._report.text.screening import verdict_sentence, x_title
@@ -38,7 +38,7 @@ def plot_screen(result: ScreenResult, path: Any) -> None:
 
 def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
     selection, found = result._details.selection, result.n_rejected
-    strengths = strength(selection.coefficient, selection.values)
+    strengths = selection.strengths
     places = np.arange(1, len(strengths) + 1)
     for part, colour, name in (
         (slice(found), BLUE, "dependent"),
@@ -87,8 +87,8 @@ def _draw_against_x(axes: Any, x: Predictor, values: np.ndarray, name: str) -> N
     up, y_label = readable(values, name)
     scatter(axes, across, up)
     if x.levels:
-        axes.set_xticks([0, 1], [label(level, 16) for level in x.levels])
-        axes.set_xlim(-0.5, 1.5)
+        axes.set_xticks(range(len(x.levels)), [label(level, 16) for level in x.levels])
+        axes.set_xlim(-0.5, len(x.levels) - 0.5)
     seen = ~np.isnan(across) & ~np.isnan(up)
     distinct, group = np.unique(across[seen], return_inverse=True)
     if len(distinct) <= _MOST_TO_JOIN:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.numbers import (
     coefficient_text,
     guarantee,
@@ -45,7 +45,7 @@ def verdict_sentence(result: ScreenResult) -> str:
 
 def _facts(result: ScreenResult) -> list[tuple[str, str]]:
     details = result._details
-    title = COEFFICIENTS[details.selection.coefficient].title
+    title = coefficient(details.selection.coefficient).title
     if result.draws:
         blocks = f"bootstrap draws in blocks of {result.block_size}"
         method = f"{title}, by {result.draws:,} {blocks if result.block_size else 'shuffles of x'}"

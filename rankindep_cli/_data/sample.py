@@ -1,0 +1,100 @@
+"""The rows and variables under analysis, with everything that must stay lined up with them."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats, Predictor, Study
+from rankindep_cli._runtime.wording import counted, quote_some
+
+
+@dataclass(eq=False)
+class Sample:
+    """It is narrowed in place, step by step, and each step adds its note.
+
+    Attributes:
+        values: `[variable, row]`, NaN at a gap. A second table's variables follow the first's.
+        places: Each variable's position before any was left out.
+        split: The position at which the second table began, or None without one.
+        rows_read: The number of rows before any was dropped.
+        groups: Each row's group, from 0. Only rows of one group are compared.
+        covariates: What the variables are to be adjusted for.
+        labels: Annotations that nothing asked for.
+    """
+
+    values: Floats
+    names: tuple[str, ...]
+    notes: list[str]
+    places: NDArray[np.intp]
+    split: int | None
+    rows_read: int
+    x: Predictor | None = None
+    groups: NDArray[np.intp] | None = None
+    covariates: list[Predictor] = field(default_factory=list)
+    labels: list[Predictor] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, study: Study) -> "Sample":
+        first, second = study.matrix, study.against
+        values = first.values if second is None else np.vstack([first.values, second.values])
+        return cls(
+            values,
+            first.names + (second.names if second else ()),
+            list(first.notes),
+            np.arange(len(values)),
+            None if second is None else len(first.names),
+            values.shape[1],
+            study.x,
+            labels=list(study.labels),
+        )
+
+    @property
+    def n(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def first(self) -> int:
+        """How many of the variables are the first table's."""
+        return len(self.names) if self.split is None else int((self.places < self.split).sum())
+
+    @property
+    def bounds(self) -> NDArray[np.int64]:
+        """Where each group starts and the last one ends, once the rows are sorted by group."""
+        if self.groups is None:
+            return np.array([0, self.n])
+        return np.append(np.flatnonzero(np.diff(self.groups, prepend=-1)), self.n)
+
+    def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> NDArray[np.int64]:
+        """Count the rows in which both of two variables have values. Narrow no more after this."""
+        counts, step = np.full(len(a), self.n), max(1, (1 << 24) // self.n)
+        for start in range(0, len(a) if self._gaps.any() else 0, step):
+            either = self._gaps[a[start : start + step]] | self._gaps[b[start : start + step]]
+            counts[start : start + step] -= np.unpackbits(either, axis=1).sum(axis=1, dtype=int)
+        return counts
+
+    @cached_property
+    def _gaps(self) -> NDArray[np.uint8]:
+        return np.packbits(np.isnan(self.values), axis=1)
+
+    def take_rows(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> None:
+        def take(annotation: Predictor) -> Predictor:
+            return replace(annotation, values=annotation.values[rows])
+
+        self.values = self.values.take(np.arange(self.n)[rows], axis=1)
+        self.x = self.x and take(self.x)
+        self.groups = None if self.groups is None else self.groups[rows]
+        self.covariates, self.labels = (
+            list(map(take, self.covariates)),
+            list(map(take, self.labels)),
+        )
+
+    def leave_out(self, which: NDArray[np.bool_], reason: str) -> None:
+        if which.any():
+            gone = [self.names[j] for j in np.flatnonzero(which)]
+            self.notes.append(
+                f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
+            )
+            self.names = tuple(self.names[j] for j in np.flatnonzero(~which))
+            self.values, self.places = self.values[~which], self.places[~which]

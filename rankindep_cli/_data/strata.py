@@ -1,0 +1,75 @@
+"""Groups of rows, such as batches, within which alone rows are compared."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import counted, listed
+
+
+def crossed(annotations: Sequence[Predictor]) -> NDArray[np.intp]:
+    """Number the combinations of these annotations' values."""
+    values = np.array([annotation.values for annotation in annotations])
+    return np.unique(values, axis=1, return_inverse=True)[1].ravel()
+
+
+def keep_comparable(sample: Sample, names: Sequence[str]) -> None:
+    """Drop the groups of one row, and the variables that vary in no group."""
+    assert sample.groups is not None
+    title = listed([repr(name) for name in names])
+    alone = np.bincount(sample.groups)[sample.groups] == 1
+    if alone.all():
+        raise RankindepError(
+            f"Every row is alone in its group by {title}, so no two can be compared. Use fewer or "
+            "coarser groups, or --given for a number such as age."
+        )
+    if alone.any():
+        sample.take_rows(~alone)
+    sizes = np.diff(sample.bounds)
+    extent = f"{sizes.min():,}" + f" to {sizes.max():,}" * bool(np.ptp(sizes))
+    note = f"Compared rows only within {counted(len(sizes), 'group')} by {title} ({extent} rows)."
+    if alone.any():
+        note += f" Left out {counted(int(alone.sum()), 'group')} of one row."
+    sample.notes.append(note)
+    flat = ~varies_within(sample.values, sample.bounds)
+    if len(flat) and flat.all():
+        raise RankindepError(
+            f"No variable varies within a group by {title}, so there is nothing to compare. "
+            "Use coarser groups, or leave out --within."
+        )
+    sample.leave_out(flat, "with one value in each group")
+
+
+def varies_within(values: NDArray, bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
+    low, high = (f.reduceat(values, bounds[:-1], axis=1) for f in (np.fmin, np.fmax))
+    return np.asarray((low < high).any(axis=1))
+
+
+def rows_by_size(bounds: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
+    """Yield `[group, k]`, the k-th row of each group, for all the groups of one size at a time."""
+    sizes = np.diff(bounds)
+    for size in np.unique(sizes):
+        yield bounds[:-1][sizes == size, None] + np.arange(size)
+
+
+def group_numbers(bounds: NDArray[np.int64]) -> NDArray[np.intp]:
+    return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+
+
+def fresh_ranks(
+    within: NDArray[np.int32], bounds: NDArray[np.int64], rng: np.random.Generator
+) -> NDArray[np.int32]:
+    """Turn ranks within groups into ranks of all n rows that are uniform under the null.
+
+    Each column deals a new permutation of the n ranks out to the groups, and each group hands its
+    share to its rows in their own order.
+    """
+    p, n = within.shape
+    groups = group_numbers(bounds)
+    dealt = rng.permuted(np.tile(np.arange(n), (p, 1)), axis=1)
+    shares = np.sort(dealt + groups * n, axis=1) % n
+    return np.take_along_axis(shares, bounds[groups] + within, axis=1).astype(np.int32)

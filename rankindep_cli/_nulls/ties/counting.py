@@ -1,0 +1,129 @@
+"""The exact law of tau's or rho's numerator over all the tables with given margins.
+
+The table is filled cell by cell. What is still to come depends only on how much of each column is
+used, so partial tables that agree in that and in their numerator are merged: the network
+algorithm of Mehta and Patel. Chances below 1e-24 are dropped.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+
+Counts = NDArray[np.int64]
+_NEGLIGIBLE = 1e-24
+_USED, _SUM, _PLACED, _LOWER = range(4)  # The fields of a partial table.
+
+
+def exact_law(
+    rows: Counts, columns: Counts, is_rho: bool, effort: int
+) -> tuple[Floats, Floats] | None:
+    """Return the numerators and their chances, or None if that takes over `effort` steps.
+
+    Rho's numerator is Σ A B here, without its divisor.
+    """
+    rows, columns = sorted((rows, columns), key=_log_states, reverse=True)
+    room = 4 * effort // max(16, len(rows) * len(columns))
+    shifts = np.cumsum([0, *(int(count).bit_length() for count in columns[:64])])
+    if shifts[-1] > 62 or room < len(rows) or rows.sum() > 1_000_000:
+        return None
+    tables, chances = np.empty((2, room, 4), np.int64), np.empty((2, room))
+    slots = np.empty(1 << (2 * room).bit_length(), np.int32)
+    logs = log_factorials(int(rows.sum()))
+    count = _fill(rows, columns, shifts, is_rho, effort, logs, tables, chances, slots)
+    side = len(rows) * len(columns) % 2
+    return (
+        (tables[side, :count, _SUM].astype(float), chances[side, :count].copy()) if count else None
+    )
+
+
+def log_factorials(n: int) -> Floats:
+    return np.log(np.maximum(np.arange(n + 1), 1)).cumsum()
+
+
+def _log_states(counts: Counts) -> float:
+    return float(np.log1p(counts).sum() - np.log1p(counts.max()))
+
+
+@helper
+def _log_choose(logs: Any, n: int, k: int) -> float:
+    return logs[n] - logs[k] - logs[n - k]
+
+
+@kernel
+def _fill(
+    rows: Any,
+    columns: Any,
+    shifts: Any,
+    is_rho: bool,
+    effort: int,
+    logs: Any,
+    tables: Any,
+    chances: Any,
+    slots: Any,
+) -> int:
+    """Return how many numerators there are, or 0 on running out of room or effort.
+
+    `_USED` packs each column's cells so far. `_PLACED` counts those of the present row, and
+    `_LOWER` those of all rows so far in the earlier columns.
+    """
+    m, count, old, before = len(logs) - 1, 1, 0, 0
+    for field in range(4):
+        tables[0, 0, field] = 0
+    chances[0, 0] = 1
+    for size in rows:
+        left = 0
+        for column in range(len(columns)):
+            height, new, found = columns[column], 1 - old, 0
+            product = (2 * before + size - m) * (2 * left + height - m)
+            mask = 1
+            while mask < min(2 * count * (min(size, height) + 1), len(slots) - 1):
+                mask += mask + 1
+            for slot in range(mask + 1):
+                slots[slot] = -1
+            for k in range(count):
+                state = tables[old, k, _USED]
+                placed, lower = tables[old, k, _PLACED], tables[old, k, _LOWER]
+                if column == 0:
+                    placed = lower = 0
+                used = (state & (1 << shifts[column + 1]) - 1) >> shifts[column]
+                higher = before - (lower - placed) - used
+                here, later, needed = height - used, m - left - height - higher, size - placed
+                gain = product if is_rho else lower - placed - higher
+                least, most = max(0, needed - later), min(needed, here)
+                effort -= most - least + 1
+                for taken in range(least, most + 1):
+                    chance = chances[old, k]
+                    if least < most:
+                        ways = _log_choose(logs, here, taken) + _log_choose(
+                            logs, later, needed - taken
+                        )
+                        chance *= np.exp(ways - _log_choose(logs, here + later, needed))
+                    if chance < _NEGLIGIBLE:
+                        continue
+                    key, total = (
+                        state + (taken << shifts[column]),
+                        tables[old, k, _SUM] + taken * gain,
+                    )
+                    slot = ((key * 0x2545F4914F6CDD1D + total) * 0x5851F42D4C957F2D >> 35) & mask
+                    while slots[slot] >= 0 and (
+                        tables[new, slots[slot], _USED] != key
+                        or tables[new, slots[slot], _SUM] != total
+                    ):
+                        slot = (slot + 1) & mask
+                    if slots[slot] >= 0:
+                        chances[new, slots[slot]] += chance
+                        continue
+                    if found == tables.shape[1] or effort < 0:
+                        return 0
+                    slots[slot], chances[new, found] = found, chance
+                    tables[new, found, _USED], tables[new, found, _SUM] = key, total
+                    tables[new, found, _PLACED] = placed + taken
+                    tables[new, found, _LOWER] = lower + used + taken
+                    found += 1
+            old, count, left = new, found, left + height
+        before += size
+    return count

@@ -1,0 +1,172 @@
+"""Columns whose pairs are each judged by their own null law, given both columns' ties.
+
+A pair's term in a sum is its z-score. Its strength is the normal score of its own p-value. Both
+are put on the scale of the coefficient without ties, by its standard deviation there.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache
+from math import comb, exp, lgamma, sqrt
+from statistics import NormalDist
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.distributions import NormalTail
+from rankindep_cli._nulls.ties.lookup import OwnLaws
+from rankindep_cli._nulls.ties.patterns import Rounding, column_keys
+from rankindep_cli._pairs.aggregates import STRENGTH, UNDEFINED
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.compute import Planes, pair_cost
+from rankindep_cli._pairs.kernels.tied.margins import Margins, margins
+from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
+from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
+from rankindep_cli._pairs.ties import Numerators, TiedColumns
+
+_STEPS = (0.0, 0.06, 0.15, 0.3)  # Ever coarser roundings of the patterns.
+_MOST_LAWS = 5000
+_VARIANTS_BY_GAPS = 30  # Other columns' gaps cut each pattern down in many ways.
+_COUNTING = 5e7  # Steps of exact counting, shared among the laws.
+_EFFORTS = (30_000, 200_000, 1_000_000, 8_000_000)
+_SAMPLED_CELLS = 1 << 21
+_NUMERATORS = "{} numerators"
+
+
+@dataclass(frozen=True, eq=False)
+class Judged(TiedColumns):
+    """Columns with a plane of strengths, which are exact for the p-values up to `level`."""
+
+    level: float
+
+    @property
+    def floor(self) -> float:
+        """The normal score of the level."""
+        return -NormalDist().inv_cdf(min(self.level, 1) / 2)
+
+    def down_to(self, level: float) -> Self:
+        return replace(self, level=max(level, self.level))
+
+    def largest(self, name: str) -> float:
+        if not coefficient(name).judged_as:
+            return super().largest(name)
+        log_orders = sum(lgamma(size + 1) for size in np.diff(self.bounds).tolist())
+        return -NormalDist().inv_cdf(exp(-min(log_orders, 40))) * sqrt(null_variance(name, self.n))
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedColumns(Judged):
+    """Tau and rho. A pair too weak to reach the level is not looked up, and keeps its z.
+
+    `levels`, `common` and `gaps` describe typical columns, for the cost of a pair: their numbers
+    of levels, the share of rows at their commonest value, and their number of gaps.
+    """
+
+    laws: dict[str, OwnLaws]
+    levels: NDArray[np.int64]
+    common: float
+    gaps: float
+
+    @classmethod
+    def of(cls, columns: TiedColumns, pairs: PairSet) -> Self:
+        """Choose how finely to tell patterns apart, so that the laws needed stay affordable."""
+        codes, bounds, n = columns.codes[0], columns.bounds, columns.n
+        sides = (
+            [codes[: pairs.first], codes[pairs.first :]]
+            if isinstance(pairs, Rectangle)
+            else [codes]
+        )
+        samples = [side[:: max(1, side.size // _SAMPLED_CELLS)] for side in sides]
+        tallied = [margins(sample[None], bounds, False) for sample in samples]
+        gaps = max(float((sample < 0).sum(axis=1).mean()) for sample in samples)
+        for step in _STEPS[bool(gaps) :]:
+            rounding = Rounding.of(n, step)
+            kinds = [_kinds(*each, bounds, rounding) for each in zip(tallied, sides, strict=True)]
+            laws = kinds[0] * kinds[1] if len(kinds) > 1 else comb(kinds[0] + 1, 2)
+            laws *= _VARIANTS_BY_GAPS if gaps else 1
+            if laws <= _MOST_LAWS:
+                break
+        effort = max(e for e in _EFFORTS if e == _EFFORTS[0] or e * laws <= _COUNTING)
+        # Few pairs' own p-values can matter, unless dependence among them leaves few real tests.
+        level = (5 if pairs.are_independent else 100) / pairs.count
+        sample = samples[0][:: max(1, len(samples[0]) // 64)]
+        return cls(
+            *(columns.ranks, columns.codes, bounds),
+            laws={name: OwnLaws(name == "rho", bounds, step, effort) for name in ("tau", "rho")},
+            level=level,
+            levels=sample.max(axis=1) + 1,
+            common=float(np.mean([np.bincount(row + 1).max() for row in sample]) / n),
+            gaps=gaps,
+        )
+
+    def planes(self, tile: Tile, names: Collection[str]) -> Planes:
+        judged = {name: coefficient(name).judged_as for name in names}
+        others = [name for name in names if not judged[name]]
+        planes = Columns.planes(self, tile, others) if others else {}
+        for base in sorted({base for base in judged.values() if base}):
+            found = self.numerators(tile, base)
+            is_defined = found.variances > 0
+            z = found.sums / np.sqrt(np.where(is_defined, found.variances, 1))
+            scores = self.laws[base].scores(found, z, self._gates(found, base), tile.widths)
+            planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]
+            for name in (name for name in names if judged[name] == base):
+                deviation = sqrt(null_variance(name, self.n))
+                planes[name], planes[STRENGTH.format(name)] = z * deviation, scores * deviation
+                if not is_defined[:, :, : tile.widths[-1]].all():
+                    planes[UNDEFINED.format(name)] = np.where(is_defined, 0, deviation)
+        return planes
+
+    def terms(self, tile: Tile, name: str) -> Floats:
+        if not (base := coefficient(name).judged_as):
+            return super().terms(tile, name)
+        found = self.numerators(tile, base)
+        variances = np.where(found.variances > 0, found.variances, np.nan)
+        return found.sums * np.sqrt(null_variance(name, self.n) / variances)
+
+    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
+        if found := planes.get(_NUMERATORS.format(name)):
+            return found.coefficients()  # type: ignore[attr-defined]
+        return super().values(tile, planes, name)
+
+    def pair_cost(self, names: Collection[str], p: int) -> float:
+        bases = {coefficient(name).judged_as for name in names} - {None}
+        others = [name for name in names if not coefficient(name).judged_as]
+        n, side, groups = self.n, min(p - 1, tile_width(self.n)), len(self.bounds) - 1
+        each = 9 + 0.1 * groups + (6 * n + 40 * groups) / side
+        if self.gaps:
+            each += 25 * groups + 1.5 * float(self.levels.mean()) + 3 * self.gaps
+        cost = len(bases) * each
+        if "tau" in bases:
+            cost += tied_kendall_cost(
+                n, self.levels, side, side, kept=1 - self.common, groups=groups
+            )
+        if "rho" in bases:
+            cost += n if self.gaps else 2 * pair_cost(["rho"], n, side, side)
+        return cost * (1 + side / p) + (Columns.pair_cost(self, others, p) if others else 0)
+
+    def _gates(self, found: Numerators, name: str) -> Floats:
+        """Return the z below which a pair cannot reach the level.
+
+        A law is far lighter than the normal one only near the end of its support, which is close
+        if either column has few rows off its commonest value.
+        """
+        per_row = 3 if name == "rho" else 2 / np.diff(self.bounds).max()
+        x, y = (
+            np.minimum(0.6 * np.sqrt(per_row * norms), 0.85 * self.floor) for norms in found[2:4]
+        )
+        return np.maximum(np.minimum(x, y), 1e-9)
+
+
+def _kinds(sample: Margins, every: NDArray, bounds: NDArray[np.int64], rounding: Rounding) -> int:
+    """Estimate how many patterns there are. If most of the sample differ, so do the rest."""
+    kinds, seen = len(np.unique(column_keys(sample, bounds, rounding))), sample.codes.shape[1]
+    return kinds * len(every) // seen if 2 * kinds > seen else kinds
+
+
+@cache
+def score_tail(name: str, n: int) -> NormalTail:
+    """Return the null law of a strength that is a normal score."""
+    return NormalTail.of(sqrt(null_variance(name, n)))

@@ -1,0 +1,84 @@
+"""Kruskal and Wallis's test of many variables against one label, each by its own null law.
+
+The coefficient is H / (m - 1) for a variable with m values: the share of its ranks' variance that
+lies between the groups. With `bounds`, ranks are taken within each block of rows, as in
+Friedman's test. Variables alike in their numbers of values and of common values share a law.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.ranking import chunks
+from rankindep_cli._nulls.ties.judged import Judged
+from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
+from rankindep_cli._nulls.ties.patterns import Rounding
+from rankindep_cli._pairs.aggregates import STRENGTH
+from rankindep_cli._pairs.compute import Planes, Ranks
+from rankindep_cli._pairs.kernels.tied.kruskal import between_groups
+from rankindep_cli._pairs.kernels.tied.margins import COUNTS, margins, rho_scores
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._runtime.resources import Resources
+
+_STEP = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedColumns(Judged):
+    """An x's `codes` are its labels. `curves` has each kind of y's shares, and their scores."""
+
+    curves: dict[int, Floats]
+
+    @classmethod
+    def of(cls, codes: Ranks, bounds: NDArray[np.int64], resources: Resources) -> Self:
+        """Take the codes of the ys, and then of x."""
+        ys, sizes = codes[:-1], np.bincount(codes[-1])
+        kinds = np.concatenate([_described(ys[part], bounds)[2] for part in chunks(ys)])
+        kinds, examples = np.unique(kinds, return_index=True)
+
+        def curve(j: int) -> Floats:
+            scores = _described(ys[j : j + 1], bounds)[0][0, ys[j] >= 0]
+            return kruskal_curve(sizes[sizes > 0], scores)
+
+        curves = dict(zip(kinds.tolist(), resources.map(curve, examples), strict=True))
+        return cls(every := codes[None], every, bounds, 100 / len(ys), curves)
+
+    def planes(self, tile: Tile, names: Collection[str]) -> Planes:
+        ys = self.codes[0, tile.ys]
+        scores, totals, kinds = _described(ys, self.bounds)
+        shares = between_groups(self.codes[0, tile.xs], scores, ys >= 0) / totals
+        curves, floor = [self.curves[kind] for kind in kinds.tolist()], self.floor
+        strengths = np.full(shares.shape, floor)  # Whatever is weaker counts as this strong.
+        for kind in np.unique(kinds):
+            mine = np.flatnonzero(kinds == kind)
+            known_shares, known_scores = curves[mine[0]]
+            i, j = np.nonzero(
+                shares[:, mine] >= np.interp(floor, known_scores, known_shares) * 0.999
+            )
+            strengths[i, mine[j]] = np.interp(shares[i, mine[j]], known_shares, known_scores)
+        margin = ((0, 0), (0, padded(len(ys)) - len(ys)))
+        planes = np.pad(shares, margin), np.pad(strengths / np.sqrt(self.n - 1), margin)
+        return {"kruskal": planes[0][None], STRENGTH.format("kruskal"): planes[1][None]}
+
+    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
+        return np.minimum(planes[name], 1)
+
+    def pair_cost(self, names: Collection[str], p: int) -> float:
+        return 15 + 0.2 * self.n + 2 * float(self.codes[0, -1].max())
+
+
+def _described(codes: Ranks, bounds: NDArray[np.int64]) -> tuple[Floats, Floats, NDArray[np.int64]]:
+    """Return each variable's scores, their sum of squares, and a number for its kind."""
+    side, n = margins(codes[None], bounds, True), codes.shape[1]
+    sizes = np.add.reduceat(codes >= 0, bounds[:-1], axis=1, dtype=np.int64)
+    m = sizes.sum(axis=1)
+    totals = (side.factors[0, :, 2] * sizes / np.maximum(sizes - 1, 1)).sum(axis=1) * (m - 1) / m
+    counts, grid = side.tallies[0, :, COUNTS, :n], Rounding.of(n, _STEP).grid
+    rest = m - np.maximum.reduceat(counts, bounds[:-1], axis=1).sum(axis=1)
+    levels = np.minimum(np.count_nonzero(counts, axis=1), 4)
+    return rho_scores(side, bounds)[0], totals, (grid[m] * 2 * n + grid[rest]) * 5 + levels

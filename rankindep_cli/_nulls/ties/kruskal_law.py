@@ -1,0 +1,120 @@
+"""The null law of the share of some scores' variance that lies between groups.
+
+It is found by multilevel splitting over the ways of dealing the scores out. A large problem is
+shrunk first, and what that shows beyond the beta law of normal scores is shrunk back by the root
+of the sizes' ratio.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.ties.scores import scores_of
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+
+_PARTICLES = 1000
+_MOST_MOVING = 100  # Scores other than the commonest.
+_HALVINGS = 44
+_SLACK = 0.99  # Variables that share a law have their steps at slightly different shares.
+
+
+def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
+    """Return `[2, :]`: rising shares from 0, and the normal scores of their p-values."""
+    m, k, scores = len(scores), min(len(sizes), len(scores)), np.sort(scores)
+    moving = m - np.unique(scores, return_counts=True)[1].max()
+    small = min(m, max(round(m * _MOST_MOVING / moving), 2 * k))
+    sample = scores[((np.arange(small) + 0.5) * m / small).astype(int)]
+    spare = np.rint(np.cumsum(sizes[:k] - 0.999) / (sizes[:k] - 0.999).sum() * (small - k))
+    shares, chances = _split(1 + np.diff(spare, prepend=0).astype(np.int64), sample - sample.mean())
+    found = scores_of(chances)
+    if small < m:
+        from scipy.special import betainc, betaincinv
+
+        by_beta = betainc((small - k) / 2, (k - 1) / 2, 1 - shares).clip(1e-250, 1)
+        shares = 1 - betaincinv((m - k) / 2, (k - 1) / 2, by_beta)
+        found = np.maximum.accumulate(
+            found + (scores_of(by_beta) - found) * (1 - (small / m) ** 0.5)
+        )
+    if 2 * moving < m:
+        shares = shares / _SLACK
+    if found[-1] > 6 or small < m:  # Past any p-value, variables still need an order.
+        shares, found = np.append(shares, shares[-1] * 1e4), np.append(found, found[-1] * 1e2)
+    return np.array([np.append(0, shares), np.append(0, found)])
+
+
+def _split(sizes: NDArray[np.int64], scores: Floats) -> tuple[Floats, Floats]:
+    """Return rising shares, and the chance that each is reached."""
+    distinct, counts = np.unique(scores, return_counts=True)
+    common, k = distinct[counts.argmax()], len(sizes)
+    moving = (scores[scores != common] - common) / np.linalg.norm(scores)
+    rng, labels = np.random.default_rng(0), np.repeat(np.arange(k), sizes)
+    places = [rng.choice(len(labels), len(moving), replace=False) for _ in range(_PARTICLES)]
+    dealt, bases = labels[np.array(places)], sizes * common / np.linalg.norm(scores)
+    floor, chance, shares, chances = 0.0, 1.0, [], []
+    met = np.empty((8, _PARTICLES))
+    while True:
+        _wander(dealt, moving, sizes, bases, floor - 1e-10, rng.integers(1 << 62), met)
+        seen, times = np.unique(met.round(11), return_counts=True)
+        tail = np.cumsum(times[::-1])[::-1] / met.size
+        cut = max(1, int((tail >= 0.5).sum()) - 1)
+        survivors = np.flatnonzero(met[-1] >= np.append(seen, np.inf)[cut] - 1e-10)
+        shown = np.unique(np.linspace(0, cut - 1, 6).astype(int))
+        shares.append(seen[shown])
+        chances.append(chance * tail[shown])
+        if not len(survivors) or chance < 0.5**_HALVINGS:
+            return np.concatenate(shares), np.concatenate(chances)
+        floor, chance = seen[cut], chance * tail[cut]
+        dealt = dealt[np.resize(rng.permutation(survivors), _PARTICLES)]
+
+
+@helper
+def _next(state: int, bound: int) -> tuple[int, int]:
+    """Step a linear congruential generator, and draw a number below `bound` from its top bits."""
+    state = state * 0x5851F42D4C957F2D + 0x14057B7EF767814F
+    return state, ((state >> 33) & 0x7FFFFFFF) * bound >> 31
+
+
+@kernel
+def _wander(
+    dealt: Any, moving: Any, sizes: Any, bases: Any, floor: float, state: int, met: Any
+) -> None:
+    """Swap scores between groups while the share stays at `floor` or above, and record it."""
+    count, m = len(moving), 0
+    sums, free = np.empty(len(sizes)), np.empty(len(sizes), np.int64)
+    for size in sizes:
+        m += size
+    for particle in range(len(dealt)):
+        for group in range(len(sizes)):
+            sums[group], free[group] = bases[group], sizes[group]
+        for i in range(count):
+            sums[dealt[particle, i]] += moving[i]
+            free[dealt[particle, i]] -= 1
+        share = 0.0
+        for group in range(len(sizes)):
+            share += sums[group] ** 2 / sizes[group]
+        for turn in range(len(met)):
+            for step in range(count // 3 + 4):
+                state, i = _next(state, count)
+                state, j = _next(state, m if step % 2 else 6)
+                j = j if step % 2 else (i + 1 + j) % count  # Near scores can swap at any floor.
+                a, b = dealt[particle, i], dealt[particle, min(j, count - 1)]
+                change = moving[i] - (moving[j] if j < count else 0)
+                if j >= count:  # One of the commonest scores, which are only counted.
+                    b, passed = 0, count + free[0]
+                    while passed <= j:
+                        b += 1
+                        passed += free[b]
+                gain = change * (
+                    (change - 2 * sums[a]) / sizes[a] + (change + 2 * sums[b]) / sizes[b]
+                )
+                if a != b and share + gain >= floor:
+                    share += gain
+                    sums[a], sums[b] = sums[a] - change, sums[b] + change
+                    dealt[particle, i] = b
+                    if j < count:
+                        dealt[particle, j] = a
+                    else:
+                        free[a], free[b] = free[a] + 1, free[b] - 1
+            met[turn, particle] = share

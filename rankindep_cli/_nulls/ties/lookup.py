@@ -1,0 +1,210 @@
+"""The laws of the pairs of patterns met so far, and the pass that looks a tile's pairs up."""
+
+import threading
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.ties import groups
+from rankindep_cli._nulls.ties.groups import add_record, chance_of_size
+from rankindep_cli._nulls.ties.pair_law import Table, pair_law, score_curve
+from rankindep_cli._nulls.ties.patterns import (
+    Rounding,
+    column_keys,
+    level_sizes,
+    mixed,
+    pattern_key,
+    round_pattern,
+)
+from rankindep_cli._nulls.ties.scores import score_of
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
+from rankindep_cli._pairs.ties import Numerators
+
+Runs = tuple[int, ...]
+_WANTED_AT_ONCE = 4096
+
+
+class _Shelf(NamedTuple):
+    """Sorted keys, and where each one's numbers start and stop in `data`."""
+
+    keys: NDArray[np.int64]
+    spans: NDArray[np.int64]
+    data: Floats
+
+
+class OwnLaws:
+    """One coefficient's laws. A law depends on its key alone, so any thread may add it."""
+
+    def __init__(self, is_rho: bool, bounds: NDArray[np.int64], step: float, effort: int) -> None:
+        self._arguments = is_rho, bounds, step, effort
+        self._rounding = Rounding.of(int(np.diff(bounds).max()), step)
+        self._tilt_range = groups.tilt_range(bounds, is_rho) if len(bounds) > 2 else None
+        self._tilts = groups.tilt_grid(*self._tilt_range or (1, 2))
+        self._shelf = _Shelf(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty(1 << 16))
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> Any:
+        return OwnLaws, self._arguments
+
+    def scores(self, found: Numerators, z: Floats, gates: Floats, widths: NDArray) -> Floats:
+        """Return the size of each z, or from its gate upward the normal score of its p-value."""
+        bounds, n = self._arguments[1], found.xs.codes.shape[2]
+        sides = [(*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:]]
+        out = np.abs(z)
+        places = np.flatnonzero((out >= gates) & (np.arange(z.shape[2]) < widths[:, None]))
+        scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(groups.RECORD)
+        while len(places):
+            wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
+            left, end = _look_up(
+                *sides,
+                bounds,
+                *self._rounding,
+                *self._shelf,
+                self._tilts,
+                *scratch,
+                places,
+                wanted,
+                out,
+            )
+            places = places[:left]
+            self._add(wanted[:end].tolist())
+        return out
+
+    def _add(self, wanted: list[int]) -> None:
+        """Take `key, length, runs, length, runs` after one another, and find each law."""
+        laws: dict[int, tuple[Runs, Runs]] = {}
+        while wanted:
+            key, a = wanted[0], wanted[1]
+            b = wanted[2 + a]
+            laws[key] = tuple(wanted[2 : 2 + a]), tuple(wanted[3 + a : 3 + a + b])
+            wanted = wanted[3 + a + b :]
+        is_rho, _, _, effort = self._arguments
+        found = {k: _numbers(*sorted(v), is_rho, effort, self._tilt_range) for k, v in laws.items()}
+        if not found:
+            return
+        with self._lock:
+            keys, spans, data = self._shelf
+            numbers, used = np.concatenate(list(found.values())), spans.max(initial=0)
+            if used + len(numbers) > len(data):
+                data = np.concatenate([data[:used], np.empty(used + 2 * len(numbers))])
+            data[used : used + len(numbers)] = numbers
+            ends = used + np.cumsum([0, *map(len, found.values())])
+            keys = np.append(keys, list(found))
+            spans = np.vstack([spans, np.column_stack([ends[:-1], ends[1:]])])
+            order = np.argsort(keys, kind="stable")
+            self._shelf = _Shelf(keys[order], spans[order], data)
+
+
+@lru_cache(maxsize=20_000)
+def _numbers(
+    a: Runs, b: Runs, is_rho: bool, effort: int, tilts: tuple[float, float] | None
+) -> Floats:
+    """Return a curve's sizes and then its scores, or with `tilts` a group's record."""
+    table = Table(level_sizes(a), level_sizes(b), is_rho)
+    if min(len(table.rows), len(table.columns)) < 2:
+        return np.zeros(groups.RECORD if tilts else 2)
+    law = pair_law(table, effort if a[0] and b[0] else 0)  # Moved borders would misplace its steps.
+    if tilts is None:
+        return score_curve(law).ravel()
+    divisor = (table.rows.sum() + 1.0) ** 2 if is_rho else 1.0
+    return groups.group_record(law, divisor, groups.tilt_grid(*tilts))
+
+
+@helper
+def _runs(
+    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
+) -> int:
+    bounds, grid, slight = rounding
+    levels = shared_counts(side[0], side[1], other[1], place, group, bounds[group], counts)
+    return round_pattern(counts, levels, bounds[group + 1] - bounds[group], grid, slight, runs)
+
+
+@helper
+def _key(
+    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
+) -> int:
+    draw, column, partner = place
+    if (
+        other[1][draw, partner, GAPS_BEFORE, group]
+        == other[1][draw, partner, GAPS_BEFORE, group + 1]
+    ):
+        return side[2][draw, column, group]
+    return pattern_key(runs, _runs(side, other, place, group, rounding, counts, runs))
+
+
+@helper
+def _last_at_most(values: Any, low: int, high: int, target: Any) -> int:
+    """Search `values[low:high]`, which rise. Return `low` if all are greater."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if values[middle] <= target else (low, middle)
+    return low
+
+
+@kernel
+def _look_up(
+    xs: Any,
+    ys: Any,
+    bounds: Any,
+    grid: Any,
+    slight: float,
+    keys: Any,
+    spans: Any,
+    data: Any,
+    tilts: Any,
+    counts: Any,
+    runs: Any,
+    total: Any,
+    places: Any,
+    wanted: Any,
+    out: Any,
+) -> tuple[int, int]:
+    """Replace the z at each flat place in `out` by its score, where the laws are known.
+
+    Move the other places to the front, and list their patterns in `wanted` until that is full.
+    Return how many places are left, and the end of that list.
+    """
+    rounding, left, end = (bounds, grid, slight), 0, 0
+    asked = np.zeros(1024, np.int64)
+    for turn in range(len(places)):
+        place = places[turn]
+        row, y = divmod(place, out.shape[2])
+        draw, x = divmod(row, out.shape[1])
+        is_known, slot = end < _WANTED_AT_ONCE, 0
+        for k in range(len(total) if len(bounds) > 2 else 0):
+            total[k] = 0
+        for group in range(len(bounds) - 1 if is_known else 0):
+            key = mixed(_key(xs, ys, (draw, x, y), group, rounding, counts, runs))
+            key += mixed(_key(ys, xs, (draw, y, x), group, rounding, counts, runs))
+            slot = _last_at_most(keys, 0, len(keys), key)
+            if len(keys) and keys[slot] == key:
+                if len(bounds) > 2:
+                    add_record(data, spans[slot, 0], total)
+                continue
+            is_known = False
+            if end < _WANTED_AT_ONCE and asked[key >> 20 & 1023] != key:
+                asked[key >> 20 & 1023] = wanted[end] = key
+                end += 1
+                for side, other, where in ((xs, ys, (draw, x, y)), (ys, xs, (draw, y, x))):
+                    wanted[end] = _runs(side, other, where, group, rounding, counts, runs)
+                    for k in range(wanted[end]):
+                        wanted[end + 1 + k] = runs[k]
+                    end += 1 + wanted[end]
+        z = out[draw, x, y]
+        if not is_known:
+            places[left] = place
+            left += 1
+        elif len(bounds) > 2:
+            out[draw, x, y] = max(score_of(chance_of_size(total, tilts, z)), 0)
+        else:
+            start, points = spans[slot, 0], (spans[slot, 1] - spans[slot, 0]) // 2
+            k = _last_at_most(data, start, start + points, z)
+            score = data[k + points]
+            if k + 1 < start + points:
+                score += (data[k + 1 + points] - score) * (z - data[k]) / (data[k + 1] - data[k])
+            out[draw, x, y] = score
+    return left, end

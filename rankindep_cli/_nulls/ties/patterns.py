@@ -1,0 +1,105 @@
+"""Patterns of ties, rounded so that columns with nearly the same ones share a null law.
+
+A pattern is written as runs, in order of value: t for one level of t rows, and -t for t untied
+rows. A first entry of 1 says that rounding moved none of the borders between the runs.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.tied.margins import COUNTS, LEVELS, Margins
+
+_EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
+
+
+class Rounding(NamedTuple):
+    """`grid[c]` stands for a count of c rows. A level hiding under `slight` of the variance of its
+    column's ranks counts as untied."""
+
+    grid: NDArray[np.int64]
+    slight: float
+
+    @classmethod
+    def of(cls, n: int, step: float) -> "Rounding":
+        """Round counts in steps of this share of themselves; at 0, not at all."""
+        counts = np.arange(n + 1)
+        if not step:
+            return cls(counts, 0.0)
+        exact = int(_EXACT_COUNTS / step)
+        rungs = np.rint(np.log(np.maximum(counts, exact) / exact) / np.log1p(step))
+        rounded = np.rint(exact * (1 + step) ** rungs).astype(np.int64)
+        return cls(np.where(counts <= exact, counts, rounded), step * step / 2)
+
+
+def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) -> NDArray[np.int64]:
+    """Return a hash of the rounded pattern of each `[draw, column, group]`."""
+    draws, p, n = side.codes.shape
+    keys = np.empty((draws, p, len(bounds) - 1), np.int64)
+    _column_keys(side.tallies, bounds, *rounding, np.empty(n, np.int32), np.empty(n + 2, int), keys)
+    return keys
+
+
+def level_sizes(runs: tuple[int, ...]) -> NDArray[np.int64]:
+    sizes = np.array(runs[1:])
+    return np.repeat(np.maximum(sizes, 1), np.maximum(-sizes, 1))
+
+
+@helper
+def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float, runs: Any) -> int:
+    """Write the runs of these levels, in a group of `size` rows, and return the entries used."""
+    m = largest = 0
+    cubes = 0.0
+    for level in range(levels):
+        t: Any = np.int64(counts[level])
+        m, largest, cubes = m + t, max(largest, t), cubes + float(t * t) * t
+    whole = m if m == size else grid[m]
+    least_cube = slight * (float(m) ** 3 - cubes)
+    runs[0], length, passed, written, is_open = whole == m, 1, 0, 0, False
+    for level in range(levels + 1):
+        t = np.int64(counts[level]) if level < levels else 0
+        is_tied = t > 1 and (float(t * t) * t >= least_cube or 5 * t >= 3 * (m - largest))
+        for stop in (passed, passed + t):
+            if is_tied or level == levels:
+                border = grid[stop] if 2 * stop <= m else whole - grid[m - stop]
+                runs[0] &= border == stop
+                if border > written:
+                    runs[length] = (
+                        written - border if is_open and stop == passed else border - written
+                    )
+                    length, written = length + 1, border
+        is_open = (is_open or t > 0) and not is_tied
+        passed += t
+    return length
+
+
+@helper
+def mixed(key: int) -> int:
+    key = (key ^ (key >> 29)) * 0x2545F4914F6CDD1D
+    return (key ^ (key >> 32)) * 0x5851F42D4C957F2D + 1
+
+
+@helper
+def pattern_key(runs: Any, length: int) -> int:
+    key = 0
+    for k in range(length):
+        key = mixed(key + runs[k])
+    return key
+
+
+@kernel
+def _column_keys(
+    tallies: Any, bounds: Any, grid: Any, slight: float, counts: Any, runs: Any, keys: Any
+) -> None:
+    for draw in range(keys.shape[0]):
+        for column in range(keys.shape[1]):
+            for group in range(keys.shape[2]):
+                start, levels = bounds[group], tallies[draw, column, LEVELS, group]
+                for level in range(levels):
+                    counts[level] = tallies[draw, column, COUNTS, start + level]
+                length = round_pattern(
+                    counts, levels, bounds[group + 1] - start, grid, slight, runs
+                )
+                keys[draw, column, group] = pattern_key(runs, length)

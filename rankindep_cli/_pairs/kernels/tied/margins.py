@@ -1,0 +1,193 @@
+"""How two tied columns' values are spread over the rows they share, group by group.
+
+That fixes the scale and the null variance of tau's and rho's numerators. Within a group of m
+shared rows, let t count the rows at each level of a column, and A be a row's number of rows below
+less those above. Then Σ A² = (m³ - Σ t³) / 3, and m² - Σ t² ordered couples are untied. Rho's
+numerator is Σ A B / (m + 1)², so that every row weighs alike in groups of any size.
+
+Codes count from 0 within each group, and -1 marks a gap. All sums are exact to n = 200,000.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+
+# The rows of `Margins.tallies[draw, column]`.
+COUNTS = 0  # At a group's first row plus a code: the cells that have it.
+GAPS = 1  # The rows of the gaps, in order.
+LEVELS = 2  # For each group, one more than its highest code.
+GAPS_BEFORE = 3  # For each group and for the end, the gaps that come earlier.
+
+
+class Margins(NamedTuple):
+    """Of `codes[draw, column, row]` on its own: `tallies`, and the `factors` of each group."""
+
+    codes: NDArray[np.int32]
+    tallies: NDArray[np.int32]
+    factors: NDArray[np.float64]
+
+    @property
+    def has_gaps(self) -> bool:
+        return bool(self.tallies[:, :, GAPS_BEFORE, self.factors.shape[-1]].any())
+
+
+def margins(codes: NDArray[np.int32], bounds: NDArray[np.int64], is_rho: bool) -> Margins:
+    draws, p, n = codes.shape
+    found = Margins(
+        np.ascontiguousarray(codes),
+        np.zeros((draws, p, 4, n + 1), np.int32),
+        np.empty((draws, p, 3, len(bounds) - 1)),
+    )
+    _tally(*found, bounds, is_rho, np.empty(n, np.int32))
+    return found
+
+
+def rho_scores(side: Margins, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return A / (m + 1) for each cell, among its own column's rows, and 0 for a gap."""
+    out = np.empty(side.codes.shape)
+    n = out.shape[-1]
+    _rho_scores(side.codes, side.tallies, bounds, np.empty(n, np.int32), np.empty(n + 1), out)
+    return out
+
+
+def over_shared_rows(
+    xs: Margins, ys: Margins, bounds: NDArray[np.int64], widths: NDArray, is_rho: bool, out: NDArray
+) -> None:
+    """Add to `out[:, draw, x, y]` rho's numerator if `is_rho`, the variance, and both norms."""
+    n = xs.codes.shape[2]
+    counts, scores = np.empty((2, n), np.int32), np.empty((2, n + 1))
+    _over_shared_rows(*xs[:2], *ys[:2], bounds, widths, is_rho, *counts, *scores, out)
+
+
+@helper
+def shared_counts(
+    codes: Any, tallies: Any, others: Any, place: Any, group: int, start: int, counts: Any
+) -> int:
+    """Count a column's levels where another has values too, and return how many levels it has.
+
+    `place` is (draw, the column in `codes` and `tallies`, the other in the tallies `others`).
+    """
+    draw, column, other = place
+    levels = tallies[draw, column, LEVELS, group]
+    for level in range(levels):
+        counts[level] = tallies[draw, column, COUNTS, start + level]
+    for k in range(
+        others[draw, other, GAPS_BEFORE, group], others[draw, other, GAPS_BEFORE, group + 1]
+    ):
+        code = codes[draw, column, others[draw, other, GAPS, k]]
+        if code >= 0:
+            counts[code] -= 1
+    return levels
+
+
+@helper
+def _factors(counts: Any, levels: int, is_rho: bool) -> tuple[float, float, float]:
+    """Return f, g and the numerator of a column with itself. A pair's variance is f f' + g g'."""
+    rows = squares = 0
+    cubes = 0.0
+    for level in range(levels):
+        t: Any = np.int64(counts[level])
+        rows += t
+        squares += t * t
+        cubes += float(t * t) * t
+    m = float(rows)
+    untied, spread = m * m - squares, (m * m * m - cubes) / 3
+    if untied == 0:
+        return 0.0, 0.0, 0.0
+    if is_rho:
+        norm = spread / ((m + 1) * (m + 1))
+        return norm / np.sqrt(m - 1), 0.0, norm
+    triples = (spread - untied) / np.sqrt(m * (m - 1) * max(m - 2, 1))
+    return triples, untied / np.sqrt(2 * m * (m - 1)), untied / 2
+
+
+@helper
+def _level_scores(counts: Any, levels: int, scores: Any) -> None:
+    """Set `scores[code + 1]` to A / (m + 1)."""
+    m = 0
+    for level in range(levels):
+        m += counts[level]
+    below, scores[0] = 0, 0
+    for level in range(levels):
+        scores[level + 1] = (2 * below + counts[level] - m) / (m + 1)
+        below += counts[level]
+
+
+@kernel
+def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool, counts: Any) -> None:
+    for draw in range(codes.shape[0]):
+        for column in range(codes.shape[1]):
+            gaps = 0
+            for group in range(len(bounds) - 1):
+                start, levels = bounds[group], 0
+                for row in range(start, bounds[group + 1]):
+                    code = codes[draw, column, row]
+                    if code < 0:
+                        tallies[draw, column, GAPS, gaps] = row
+                        gaps += 1
+                    else:
+                        tallies[draw, column, COUNTS, start + code] += 1
+                        levels = max(levels, code + 1)
+                tallies[draw, column, LEVELS, group] = levels
+                tallies[draw, column, GAPS_BEFORE, group + 1] = gaps
+                for level in range(levels):
+                    counts[level] = tallies[draw, column, COUNTS, start + level]
+                f, g, norm = _factors(counts, levels, is_rho)
+                factors[draw, column, 0, group], factors[draw, column, 1, group] = f, g
+                factors[draw, column, 2, group] = norm
+
+
+@kernel
+def _rho_scores(codes: Any, tallies: Any, bounds: Any, counts: Any, scores: Any, out: Any) -> None:
+    for draw in range(codes.shape[0]):
+        for column in range(codes.shape[1]):
+            for group in range(len(bounds) - 1):
+                levels = tallies[draw, column, LEVELS, group]
+                for level in range(levels):
+                    counts[level] = tallies[draw, column, COUNTS, bounds[group] + level]
+                _level_scores(counts, levels, scores)
+                for row in range(bounds[group], bounds[group + 1]):
+                    out[draw, column, row] = scores[codes[draw, column, row] + 1]
+
+
+@kernel
+def _over_shared_rows(
+    xs: Any,
+    x_tallies: Any,
+    ys: Any,
+    y_tallies: Any,
+    bounds: Any,
+    widths: Any,
+    is_rho: bool,
+    x_counts: Any,
+    y_counts: Any,
+    x_scores: Any,
+    y_scores: Any,
+    out: Any,
+) -> None:
+    for draw in range(xs.shape[0]):
+        for x in range(xs.shape[1]):
+            for y in range(widths[x]):
+                for group in range(len(bounds) - 1):
+                    start = bounds[group]
+                    k = shared_counts(
+                        xs, x_tallies, y_tallies, (draw, x, y), group, start, x_counts
+                    )
+                    j = shared_counts(
+                        ys, y_tallies, x_tallies, (draw, y, x), group, start, y_counts
+                    )
+                    a, b = _factors(x_counts, k, is_rho), _factors(y_counts, j, is_rho)
+                    out[1, draw, x, y] += a[0] * b[0] + a[1] * b[1]
+                    out[2, draw, x, y] += a[2]
+                    out[3, draw, x, y] += b[2]
+                    if is_rho:
+                        _level_scores(x_counts, k, x_scores)
+                        _level_scores(y_counts, j, y_scores)
+                        total = 0.0
+                        for row in range(start, bounds[group + 1]):
+                            left = x_scores[np.uint32(xs[draw, x, row] + 1)]
+                            total += left * y_scores[np.uint32(ys[draw, y, row] + 1)]
+                        out[0, draw, x, y] += total
