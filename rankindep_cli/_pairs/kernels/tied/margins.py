@@ -48,7 +48,7 @@ def margins(codes: NDArray[np.int32], bounds: NDArray[np.int64], is_rho: bool) -
 def rho_scores(side: Margins, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
     """Return A / (m + 1) for each cell, among its own column's rows, and 0 for a gap."""
     out = np.empty(side.codes.shape)
-    n = out.shape[-1]
+    n = int(bounds[-1])
     _rho_scores(side.codes, side.tallies, bounds, np.empty(n, np.int32), np.empty(n + 1), out)
     return out
 
