@@ -32,7 +32,8 @@ class Experiment:
 
     def run(self, draws: range, resources: Resources) -> Generator[list[Aggregates], None, None]:
         """Yield `draw` of successive runs of the draws, and show the progress."""
-        jobs = _runs(draws, resources.job_size(len(draws), self.cost))
+        job = resources.job_size(len(draws), self.cost)
+        jobs = _runs(draws, max(job, min(self.design.batch, len(draws) // 8)))
         doing = "Simulating" if self.design.source == "simulated" else "Shuffling"
         size = f"{self.design.columns.n:,} x {self.design.pairs.p:,}"
         description = f"{doing} {len(draws):,} draws of {size}"

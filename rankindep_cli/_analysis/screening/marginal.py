@@ -28,7 +28,9 @@ def select_marginally(sample: Sample, options: ScreenOptions, resources: Resourc
     name, pairs = options.coefficient, Rectangle(len(sample.names), 1, one_way=True)
     problem = Problem(sample, _columns(sample, pairs, options, resources), pairs)
     strengths, values = _with_x(problem.down_to(1), pairs, name, resources)
-    order = np.argsort(-strengths, kind="stable")
+    if problem.judges([name]):  # Equal p-values, however rounded, go by their coefficients.
+        strengths = strengths.round(12)
+    order = np.lexsort((-np.abs(values), -strengths))
     tail = None if isinstance(problem.columns, TiedResponses) else problem.tail(name, resources)
     largest = problem.columns.largest(name)
     if problem.judges([name]) and name != "kruskal":  # No variable can follow x better than x.

@@ -5,6 +5,7 @@ used, so partial tables that agree in that and in their numerator are merged: th
 algorithm of Mehta and Patel. Chances below 1e-24 are dropped.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,7 @@ def exact_law(
     )
 
 
+@lru_cache(maxsize=16)
 def log_factorials(n: int) -> Floats:
     return np.log(np.maximum(np.arange(n + 1), 1)).cumsum()
 

@@ -23,16 +23,18 @@ from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes, pair_cost
 from rankindep_cli._pairs.kernels.tied.margins import Margins, margins
+from rankindep_cli._pairs.kernels.tied.standardise import standardise
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
-from rankindep_cli._pairs.ties import Numerators, TiedColumns
+from rankindep_cli._pairs.ties import TiedColumns
 
 _STEPS = (0.0, 0.06, 0.15, 0.3)  # Ever coarser roundings of the patterns.
-_MOST_LAWS = 5000
+_MOST_LAWS = 1200
 _VARIANTS_BY_GAPS = 30  # Other columns' gaps cut each pattern down in many ways.
 _COUNTING = 5e7  # Steps of exact counting, shared among the laws.
 _EFFORTS = (30_000, 200_000, 1_000_000, 8_000_000)
 _SAMPLED_CELLS = 1 << 21
+_NEAR_LEVEL, _NEAR_END = 0.85, 0.6  # Shares of either z, from which a pair is looked up.
 _NUMERATORS = "{} numerators"
 
 
@@ -108,15 +110,18 @@ class JudgedColumns(Judged):
         planes = Columns.planes(self, tile, others) if others else {}
         for base in sorted({base for base in judged.values() if base}):
             found = self.numerators(tile, base)
-            is_defined = found.variances > 0
-            z = found.sums / np.sqrt(np.where(is_defined, found.variances, 1))
-            scores = self.laws[base].scores(found, z, self._gates(found, base), tile.widths)
+            # A law is far lighter than the normal one only near the end of its support. That is
+            # close if either column has few rows off its commonest value, and so a small norm.
+            share = _NEAR_END**2 * (3 if base == "rho" else 2 / np.diff(self.bounds).max())
+            gate = _NEAR_LEVEL * self.floor
+            z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
+            self.laws[base].rescore(found, scores, places)
             planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]
             for name in (name for name in names if judged[name] == base):
                 deviation = sqrt(null_variance(name, self.n))
                 planes[name], planes[STRENGTH.format(name)] = z * deviation, scores * deviation
-                if not is_defined[:, :, : tile.widths[-1]].all():
-                    planes[UNDEFINED.format(name)] = np.where(is_defined, 0, deviation)
+                if not is_whole:
+                    planes[UNDEFINED.format(name)] = np.where(found.variances > 0, 0, deviation)
         return planes
 
     def terms(self, tile: Tile, name: str) -> Floats:
@@ -146,18 +151,6 @@ class JudgedColumns(Judged):
         if "rho" in bases:
             cost += n if self.gaps else 2 * pair_cost(["rho"], n, side, side)
         return cost * (1 + side / p) + (Columns.pair_cost(self, others, p) if others else 0)
-
-    def _gates(self, found: Numerators, name: str) -> Floats:
-        """Return the z below which a pair cannot reach the level.
-
-        A law is far lighter than the normal one only near the end of its support, which is close
-        if either column has few rows off its commonest value.
-        """
-        per_row = 3 if name == "rho" else 2 / np.diff(self.bounds).max()
-        x, y = (
-            np.minimum(0.6 * np.sqrt(per_row * norms), 0.85 * self.floor) for norms in found[2:4]
-        )
-        return np.maximum(np.minimum(x, y), 1e-9)
 
 
 def _kinds(sample: Margins, every: NDArray, bounds: NDArray[np.int64], rounding: Rounding) -> int:

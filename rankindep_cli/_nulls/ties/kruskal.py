@@ -30,9 +30,14 @@ _STEP = 0.2
 
 @dataclass(frozen=True, eq=False)
 class GroupedColumns(Judged):
-    """An x's `codes` are its labels. `curves` has each kind of y's shares, and their scores."""
+    """An x's `codes` are its labels.
 
-    curves: dict[int, Floats]
+    `curve` has the shares and their scores for each of the `kinds` of y in turn. The k-th kind's
+    shares are raised by 2 k.
+    """
+
+    kinds: NDArray[np.int64]
+    curve: Floats
 
     @classmethod
     def of(cls, codes: Ranks, bounds: NDArray[np.int64], resources: Resources) -> Self:
@@ -41,29 +46,29 @@ class GroupedColumns(Judged):
         kinds = np.concatenate([_described(ys[part], bounds)[2] for part in chunks(ys)])
         kinds, examples = np.unique(kinds, return_index=True)
 
-        def curve(j: int) -> Floats:
-            scores = _described(ys[j : j + 1], bounds)[0][0, ys[j] >= 0]
-            return kruskal_curve(sizes[sizes > 0], scores)
+        def curve(k: int) -> Floats:
+            y = ys[examples[k]]
+            shares, scores = kruskal_curve(sizes, _described(y[None], bounds)[0][0, y >= 0])
+            points = np.append(shares[shares < 1.5], 1.5)
+            return np.array([points + 2 * k, np.interp(points, shares, scores)])
 
-        curves = dict(zip(kinds.tolist(), resources.map(curve, examples), strict=True))
-        return cls(every := codes[None], every, bounds, 100 / len(ys), curves)
+        whole = np.hstack(list(resources.map(curve, range(len(kinds)))))
+        return cls(every := codes[None], every, bounds, 100 / len(ys), kinds, whole)
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         ys = self.codes[0, tile.ys]
         scores, totals, kinds = _described(ys, self.bounds)
         shares = between_groups(self.codes[0, tile.xs], scores, ys >= 0) / totals
-        curves, floor = [self.curves[kind] for kind in kinds.tolist()], self.floor
-        strengths = np.full(shares.shape, floor)  # Whatever is weaker counts as this strong.
-        for kind in np.unique(kinds):
-            mine = np.flatnonzero(kinds == kind)
-            known_shares, known_scores = curves[mine[0]]
-            i, j = np.nonzero(
-                shares[:, mine] >= np.interp(floor, known_scores, known_shares) * 0.999
-            )
-            strengths[i, mine[j]] = np.interp(shares[i, mine[j]], known_shares, known_scores)
-        margin = ((0, 0), (0, padded(len(ys)) - len(ys)))
-        planes = np.pad(shares, margin), np.pad(strengths / np.sqrt(self.n - 1), margin)
-        return {"kruskal": planes[0][None], STRENGTH.format("kruskal"): planes[1][None]}
+        shifts, (points, known) = 2 * np.searchsorted(self.kinds, kinds), self.curve
+        starts = np.flatnonzero(np.diff(points // 2, prepend=-1))
+        gates = np.maximum.reduceat(np.where(known <= self.floor, points, 0), starts)[shifts // 2]
+        values, strengths = np.zeros((2, 1, len(shares), padded(len(ys))))
+        values[0, :, : len(ys)] = shares
+        strengths += self.floor / np.sqrt(self.n - 1)  # Whatever is weaker counts as this strong.
+        i, j = np.nonzero(shares >= gates - shifts)
+        found = np.interp(np.minimum(shares[i, j], 1.5) + shifts[j], points, known)
+        strengths[0, i, j] = np.maximum(found, self.floor) / np.sqrt(self.n - 1)
+        return {"kruskal": values, STRENGTH.format("kruskal"): strengths}
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         return np.minimum(planes[name], 1)

@@ -50,12 +50,12 @@ class OwnLaws:
     def __reduce__(self) -> Any:
         return OwnLaws, self._arguments
 
-    def scores(self, found: Numerators, z: Floats, gates: Floats, widths: NDArray) -> Floats:
-        """Return the size of each z, or from its gate upward the normal score of its p-value."""
+    def rescore(self, found: Numerators, sizes: Floats, places: NDArray[np.int64]) -> None:
+        """Replace the size of z at each flat place by the normal score of its own p-value."""
+        if not len(places):
+            return
         bounds, n = self._arguments[1], found.xs.codes.shape[2]
         sides = [(*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:]]
-        out = np.abs(z)
-        places = np.flatnonzero((out >= gates) & (np.arange(z.shape[2]) < widths[:, None]))
         scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(groups.RECORD)
         while len(places):
             wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
@@ -68,22 +68,27 @@ class OwnLaws:
                 *scratch,
                 places,
                 wanted,
-                out,
+                sizes,
             )
             places = places[:left]
             self._add(wanted[:end].tolist())
-        return out
 
     def _add(self, wanted: list[int]) -> None:
         """Take `key, length, runs, length, runs` after one another, and find each law."""
         laws: dict[int, tuple[Runs, Runs]] = {}
-        while wanted:
-            key, a = wanted[0], wanted[1]
-            b = wanted[2 + a]
-            laws[key] = tuple(wanted[2 : 2 + a]), tuple(wanted[3 + a : 3 + a + b])
-            wanted = wanted[3 + a + b :]
+        start = 0
+        while start < len(wanted):
+            middle = start + 2 + wanted[start + 1]
+            stop = middle + 1 + wanted[middle]
+            laws[wanted[start]] = (
+                tuple(wanted[start + 2 : middle]),
+                tuple(wanted[middle + 1 : stop]),
+            )
+            start = stop
         is_rho, _, _, effort = self._arguments
-        found = {k: _numbers(*sorted(v), is_rho, effort, self._tilt_range) for k, v in laws.items()}
+        # Threads that want the same laws start at different ones, and share the work.
+        turns = sorted(laws, key=lambda key: hash((key, threading.get_ident())))
+        found = {k: _numbers(*sorted(laws[k]), is_rho, effort, self._tilt_range) for k in turns}
         if not found:
             return
         with self._lock:
@@ -124,19 +129,6 @@ def _runs(
 
 
 @helper
-def _key(
-    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
-) -> int:
-    draw, column, partner = place
-    if (
-        other[1][draw, partner, GAPS_BEFORE, group]
-        == other[1][draw, partner, GAPS_BEFORE, group + 1]
-    ):
-        return side[2][draw, column, group]
-    return pattern_key(runs, _runs(side, other, place, group, rounding, counts, runs))
-
-
-@helper
 def _last_at_most(values: Any, low: int, high: int, target: Any) -> int:
     """Search `values[low:high]`, which rise. Return `low` if all are greater."""
     while high - low > 1:
@@ -169,17 +161,27 @@ def _look_up(
     Return how many places are left, and the end of that list.
     """
     rounding, left, end = (bounds, grid, slight), 0, 0
+    (_, x_tallies, x_keys), (_, y_tallies, y_keys) = xs, ys
     asked = np.zeros(1024, np.int64)
     for turn in range(len(places)):
         place = places[turn]
-        row, y = divmod(place, out.shape[2])
-        draw, x = divmod(row, out.shape[1])
+        row = int(place / out.shape[2])
+        draw = int(row / out.shape[1])
+        x, y = row - draw * out.shape[1], place - row * out.shape[2]
         is_known, slot = end < _WANTED_AT_ONCE, 0
         for k in range(len(total) if len(bounds) > 2 else 0):
             total[k] = 0
         for group in range(len(bounds) - 1 if is_known else 0):
-            key = mixed(_key(xs, ys, (draw, x, y), group, rounding, counts, runs))
-            key += mixed(_key(ys, xs, (draw, y, x), group, rounding, counts, runs))
+            x_key, y_key = x_keys[draw, x, group], y_keys[draw, y, group]
+            if y_tallies[draw, y, GAPS_BEFORE, group] < y_tallies[draw, y, GAPS_BEFORE, group + 1]:
+                x_key = pattern_key(
+                    runs, _runs(xs, ys, (draw, x, y), group, rounding, counts, runs)
+                )
+            if x_tallies[draw, x, GAPS_BEFORE, group] < x_tallies[draw, x, GAPS_BEFORE, group + 1]:
+                y_key = pattern_key(
+                    runs, _runs(ys, xs, (draw, y, x), group, rounding, counts, runs)
+                )
+            key = mixed(x_key) + mixed(y_key)
             slot = _last_at_most(keys, 0, len(keys), key)
             if len(keys) and keys[slot] == key:
                 if len(bounds) > 2:

@@ -51,6 +51,12 @@ class Table:
         m = float(self.rows.sum())
         return max(2.0 if widest < 2 * m else 1.0, lattice / m, widest / 2 / m)
 
+    @property
+    def least_step(self) -> float:
+        """The least by which swapping two rows' values can lower the largest numerator."""
+        a, b = ((side[1:] + side[:-1]).min() for side in (self.rows, self.columns))
+        return float(a * b if self.is_rho else max(a, b))
+
     @cached_property
     def end(self) -> tuple[float, float]:
         """The largest numerator and the log of its chance: that of the one table that rises."""
@@ -73,6 +79,8 @@ class Table:
         return Table(self.rows, self.columns[::-1].copy(), self.is_rho)
 
     def merged(self, most: int) -> "Table":
+        if max(len(self.rows), len(self.columns)) <= most:
+            return self
         return Table(_merged(self.rows, most), _merged(self.columns, most), self.is_rho)
 
 
@@ -111,10 +119,12 @@ class Tilted:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.sides = [_Side(side) for side in (table, table.turned())]
+        upper = _Side(table)
+        is_symmetric = any(np.array_equal(side, side[::-1]) for side in (table.rows, table.columns))
+        self.sides = [upper, upper if is_symmetric else _Side(table.turned())]
 
     def curve(self) -> tuple[Floats, Floats]:
-        tails = [side.tail() for side in self.sides]
+        tails = [side.tail for side in self.sides]
         sizes = np.union1d(tails[0][0], tails[1][0])
         # Just past the end of the shorter side, its share is gone.
         sizes = np.union1d(sizes, [min(z[-1] for z, _ in tails) * (1 + 1e-6)])
@@ -136,8 +146,9 @@ class _Side:
         self.last = self.small.end[0] - self.small.step / 2
         self.path: Path = upper_path(self.small.rows, self.small.columns, table.is_rho, self.last)
 
+    @cached_property
     def tail(self) -> tuple[Floats, Floats]:
-        """Return rising z, and the one-sided normal score of the chance that each is reached."""
+        """Rising z, and the one-sided normal score of the chance that each is reached."""
         path, scale = self.path, self.small.deviation
         step = self.table.step / self.table.deviation
         half = np.minimum(path.tilts * scale * step / 2, 300)
@@ -155,12 +166,12 @@ class _Side:
         if scores[-1] > 7:
             return np.append(z, z[-1] * _FAR), np.append(scores, scores[-1] * _FAR)
         # From there on, the chance goes as a power of the distance to the end.
-        shares = np.linspace(0, 1, 9)[1:]
-        distances = (end - z[-1] + step) ** (1 - shares) * step**shares
+        shares, fine = np.linspace(0, 1, 9)[1:], self.table.least_step / self.table.deviation
+        distances = (end - z[-1] + fine) ** (1 - shares) * fine**shares
         start = np.log(normal_tail(scores[-1:]))
         chances = np.exp(np.maximum(start + (log_chance - start) * shares, -600))
         bridge = np.sign(0.5 - chances) * scores_of(2 * np.minimum(chances, 1 - chances))
-        return np.append(z, end + step - distances), np.append(scores, bridge)
+        return np.append(z, end + fine - distances), np.append(scores, bridge)
 
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z) by Laplace's method, and straight on past the last tilt."""

@@ -16,7 +16,7 @@ from rankindep_cli._pairs.kernels.jit import helper, kernel
 _MOST_TILTS = 40
 _STEP = 0.7  # In the root of the deviance, which is about a normal score.
 _DEEPEST = 9.0
-_TOLERANCE = 1e-4
+_TOLERANCE = 1e-3
 _MOST_SCALINGS = 200
 
 

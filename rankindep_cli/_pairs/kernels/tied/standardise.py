@@ -1,0 +1,62 @@
+"""From a tile's numerators to z-scores, and the places of those that pass their gates."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import kernel
+
+Plane = NDArray[np.float64]
+
+
+def standardise(
+    sums: Plane,
+    variances: Plane,
+    x_norms: Plane,
+    y_norms: Plane,
+    widths: NDArray,
+    gate: float,
+    share: float,
+) -> tuple[Plane, Plane, NDArray[np.int64], bool]:
+    """Return z, its size, the flat places that pass, and whether every pair has a variance.
+
+    A pair passes if z² reaches `gate` squared, or `share` times either norm. Without a variance
+    its z is 0. The norms may be broadcast to `[draw, x, y]`.
+    """
+    z, sizes = np.zeros((2, *sums.shape))
+    places = np.empty(sums.size, np.int64)
+    count, undefined = _standardise(
+        sums, variances, x_norms, y_norms, widths, gate**2, share, z, sizes, places
+    )
+    return z, sizes, places[:count], not undefined
+
+
+@kernel
+def _standardise(
+    sums: Any,
+    variances: Any,
+    x_norms: Any,
+    y_norms: Any,
+    widths: Any,
+    gate: float,
+    share: float,
+    z: Any,
+    sizes: Any,
+    places: Any,
+) -> tuple[int, int]:
+    draws, height, width = sums.shape
+    count = undefined = 0
+    for draw in range(draws):
+        for x in range(height):
+            for y in range(widths[x]):
+                variance = variances[draw, x, y]
+                score = sums[draw, x, y] / np.sqrt(variance) if variance > 0 else 0.0
+                z[draw, x, y], sizes[draw, x, y] = score, abs(score)
+                undefined += variance <= 0
+            row, is_shared = x % y_norms.shape[1], x_norms.shape[2] > 1
+            for y in range(widths[x]):
+                norm = min(x_norms[draw, x, y * is_shared], y_norms[draw, row, y])
+                places[np.uintp(count)] = (draw * height + x) * width + y
+                count += z[draw, x, y] ** 2 > max(min(gate, share * norm), 1e-18)
+    return count, undefined
