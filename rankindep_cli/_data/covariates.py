@@ -21,21 +21,25 @@ from rankindep_cli._runtime.wording import counted
 
 _STREAM = int.from_bytes(b"given")
 _ROWS_A_TERM = 4
-_SCORING_STEPS = 4
+_SCORING_STEPS = 5
 _RIDGE = 0.05  # Of one row's information. It keeps a rare value from being fitted perfectly.
 _ROWS_A_BIN = 100
+_MISFIT = 0.04  # The most that a simpler basis may shift a typical pair's z.
 
 
 def adjusted(variables: Floats, sample: Sample, seed: int, resources: Resources) -> Floats:
     """Return these variables of the sample, each with its values in a new order."""
     bounds, covariates = sample.bounds, np.array([each.values for each in sample.covariates])
-    basis = _basis(covariates, bounds)
+    bases = [_basis(covariates, bounds, terms) for terms in _term_counts(covariates, bounds)]
     parts = list(chunks(variables))
 
     def some(k: int) -> Floats:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM, k)))
         values = variables[parts[k]]
-        residuals = _residuals(*_intervals(values), basis, bounds, rng)
+        ends = _intervals(values)
+        basis = _simplest(bases, _inside(*ends)[0], bounds)
+        residuals = _residuals(ends, basis, bounds, rng)
+        residuals = _evened(_evened(residuals, basis), basis)
         residuals[np.isnan(values)] = np.nan
         for covariate in covariates:
             residuals = _levelled(residuals, covariate, bounds, rng)
@@ -47,11 +51,11 @@ def adjusted(variables: Floats, sample: Sample, seed: int, resources: Resources)
     return result
 
 
-def _basis(covariates: Floats, bounds: NDArray[np.int64]) -> Floats:
-    """Return `[row, term]`: cubic splines of each covariate's normal scores, centred in groups."""
+def _term_counts(covariates: Floats, bounds: NDArray[np.int64]) -> list[int]:
+    """Return rising numbers of terms a covariate, as far as the rows bear them."""
     count, n = covariates.shape
     free = n - (len(bounds) - 1)
-    terms = min(round(n**0.3) + (n >= 300), 12, free // (_ROWS_A_TERM * count))
+    terms = min(round(n**0.3) + 2, 14, free // (_ROWS_A_TERM * count))
     if terms < min(2, max(len(np.unique(each)) - 1 for each in covariates)):
         beyond = " beyond one for each group" * (len(bounds) > 2)
         raise RankindepError(
@@ -59,15 +63,36 @@ def _basis(covariates: Floats, bounds: NDArray[np.int64]) -> Floats:
             f"{2 * _ROWS_A_TERM * count + 1} rows{beyond}, and there are {free + 1:,}. Give fewer "
             "to --given, or use --within for a covariate with few values."
         )
-    columns = []
+    return sorted({min(terms, count) for count in (2, 3, 4, 6, 9, 14)})
+
+
+def _simplest(bases: list[Floats], scores: Floats, bounds: NDArray[np.int64]) -> Floats:
+    """Return the first basis that fits as well as the last, on average and for every variable."""
+    p, n = scores.shape
+    explained = [np.square(scores @ basis).sum(axis=1) / n for basis in bases]
+    left = np.square(_centred(scores, bounds)).sum(axis=1) - explained[-1]
+    noise = np.maximum(left, 1e-9) / (n - bases[-1].shape[1] - len(bounds) + 2)
+    for basis, some in zip(bases, explained, strict=True):
+        terms = bases[-1].shape[1] - basis.shape[1]
+        excess = (explained[-1] - some) / noise - terms
+        if excess.mean() <= _MISFIT * np.sqrt(n) and excess.max() <= 3 * np.log(p) + terms + 6:
+            break
+    return basis
+
+
+def _centred(values: Floats, bounds: NDArray[np.int64]) -> Floats:
+    means = np.add.reduceat(values, bounds[:-1], axis=1) / np.diff(bounds)
+    return values - means[:, group_numbers(bounds)]
+
+
+def _basis(covariates: Floats, bounds: NDArray[np.int64], terms: int) -> Floats:
+    """Return `[row, term]`: cubic splines of each covariate's normal scores, centred in groups."""
+    n, columns = covariates.shape[1], []
     for scores in ndtri(sum(_shares(covariates)) / 2):
         knots = np.quantile(np.unique(scores), np.linspace(0, 1, max(terms - 1, 2))[1:-1])
         columns += [scores**power for power in range(1, min(terms, 3) + 1)]
         columns += [np.abs(scores - knot) ** 3 for knot in knots]
-    basis = np.array(columns)
-    basis -= (np.add.reduceat(basis, bounds[:-1], axis=1) / np.diff(bounds))[
-        :, group_numbers(bounds)
-    ]
+    basis = _centred(np.array(columns), bounds)
     directions, lengths, _ = np.linalg.svd(basis.T, full_matrices=False)
     directions = directions[:, lengths > 1e-7 * np.sqrt(n)]
     signs = np.sign(np.linspace(1, 2, n) ** 3 @ directions)  # LAPACK's own vary.
@@ -94,15 +119,18 @@ def _intervals(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _residuals(
-    low: Floats, high: Floats, basis: Floats, bounds: NDArray[np.int64], rng: np.random.Generator
+    ends: tuple[Floats, Floats], basis: Floats, bounds: NDArray[np.int64], rng: np.random.Generator
 ) -> Floats:
     """Fit the normal's mean and spread by Newton's method, and draw the residuals."""
+    low, high = ends
     (p, n), terms, groups = low.shape, basis.shape[1], group_numbers(bounds)
     squares = (basis[:, :, None] * basis[:, None, :]).reshape(n, -1)
     weights, offsets, spread = np.zeros((p, terms)), np.zeros((p, len(bounds) - 1)), np.ones((p, 1))
     lost = terms + len(bounds) - 2
     for step in range(_SCORING_STEPS + 1):
         fitted = weights @ basis.T + offsets[:, groups]
+        if step:
+            low, high = (_skewed(end, fitted, spread) for end in ends)
         mean, variance = _inside((low - fitted) / spread, (high - fitted) / spread)
         information = 1 - variance
         matrix = (information @ squares).reshape(p, terms, terms) + _RIDGE * np.eye(terms)
@@ -127,6 +155,24 @@ def _residuals(
     return sign * np.clip(ndtri(ndtr(a) + rng.random((p, n)) * (ndtr(b) - ndtr(a))), a, b)
 
 
+def _skewed(scores: Floats, fitted: Floats, spread: Floats) -> Floats:
+    """Bend normal scores to the skewness that the fit implies, as curved effects give."""
+    centred = fitted - fitted.mean(axis=1, keepdims=True)
+    variance = (centred * centred).mean(axis=1, keepdims=True) + spread**2
+    bend = (
+        np.clip(
+            (centred * centred * centred).mean(axis=1, keepdims=True) / variance**1.5 / 3, -0.6, 0.6
+        )
+        + 1e-9
+    )
+    inner = np.clip(scores, -4, 4)
+    return (
+        (np.expm1(bend * inner) - np.expm1(bend**2 / 2)) / bend * np.exp(-0.75 * bend**2)
+        + scores
+        - inner
+    )
+
+
 def _turned(a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
     """Mirror the intervals that lie above 0, since the lower tail keeps its precision."""
     sign = np.where(a + b > 0, -1.0, 1.0)
@@ -143,10 +189,28 @@ def _inside(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return sign * mean, np.where(is_far, 0, 1 + a * at_a - b * at_b - mean * mean).clip(0, 1)
 
 
+def _evened(residuals: Floats, basis: Floats) -> Floats:
+    """Divide by a smooth fit of the residuals' size.
+
+    Only what the variables have in common there can make them look dependent. So each fit is
+    shrunk toward their mean, and that toward none, by the share of it that is noise.
+    """
+    sizes = np.abs(residuals) / np.abs(residuals).mean(axis=1, keepdims=True)
+    (p, n), terms = sizes.shape, basis[:, 1:]
+    fits, noise = sizes @ terms / n, sizes.var() / n
+
+    def shrunk(fit: Floats, variance: float) -> Floats:
+        return fit * max(0.0, 1 - variance / max(float(np.mean(fit**2)), 1e-300))
+
+    common = fits.mean(axis=0)
+    weights = shrunk(common, noise / p) + shrunk(fits - common, noise)
+    return residuals / np.exp(np.clip(weights @ terms.T, -1.5, 1.5))
+
+
 def _levelled(
     residuals: Floats, covariate: Floats, bounds: NDArray[np.int64], rng: np.random.Generator
 ) -> Floats:
-    """Rank within runs of similar covariates, so that no spread or skewness follows it either."""
+    """Rank within runs of similar covariates, so that nothing else about them follows it."""
     n = len(covariate)
     bins = min(n // _ROWS_A_BIN, round(np.sqrt(n) / 2))
     if bins < 2:

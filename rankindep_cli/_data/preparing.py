@@ -13,6 +13,7 @@ from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, listed
 
+_STREAM = int.from_bytes(b"serial")
 _LEAST_SERIES = 10
 
 
@@ -64,7 +65,9 @@ def prepare(
     if sample.groups is not None:
         sample.take_rows(np.argsort(sample.groups, kind="stable"))
     if serial:
-        _take_innovations(sample)
+        _take_innovations(
+            sample, np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+        )
     if by:
         strata.keep_comparable(sample, [each.name for each in by])
     if sample.covariates:
@@ -72,7 +75,7 @@ def prepare(
     return sample
 
 
-def _take_innovations(sample: Sample) -> None:
+def _take_innovations(sample: Sample, rng: np.random.Generator) -> None:
     from rankindep_cli._data.innovations import innovations
 
     bounds = sample.bounds
@@ -88,14 +91,14 @@ def _take_innovations(sample: Sample) -> None:
             return annotation  # A treatment or a season has no innovations.
         if annotation is not sample.x and _is_time(annotation, sample):
             return annotation
-        return Predictor(innovations(annotation.values[None], bounds)[0], annotation.name)
+        return Predictor(innovations(annotation.values[None], bounds, rng)[0], annotation.name)
 
     if sample.x and not sample.x.levels and (sample.x.is_date or _is_time(sample.x, sample)):
         raise RankindepError(
             f"x ({sample.x.name!r}) is the time itself, and --serial takes out of every variable "
             "what follows from its past, trends and rhythms included. Leave out --serial."
         )
-    sample.values = innovations(sample.values, bounds)
+    sample.values = innovations(sample.values, bounds, rng)
     sample.x, sample.covariates = sample.x and of(sample.x), list(map(of, sample.covariates))
     keep = np.ones(sample.n, bool)
     keep[bounds[:-1]] = False

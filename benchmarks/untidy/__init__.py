@@ -1,0 +1,1 @@
+"""Error rates and power on generated data with ties, gaps, groups, covariates and serial rows."""

@@ -1,0 +1,24 @@
+"""Print docs/validation.md's tables on untidy data: python -m benchmarks.untidy [SECTION ...]"""
+
+import argparse
+
+from benchmarks.untidy import rows, ties
+
+SECTIONS = {
+    "power": ties.power,
+    "size": ties.size,
+    "own-p": ties.own_p,
+    "screens": ties.screens,
+    "seeds": ties.seeds,
+    "within": rows.within,
+    "given": rows.given,
+    "serial": rows.series,
+    "two-tables": rows.two_tables,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+parser.add_argument("--runs", type=int, default=500, help="each table says what it makes of them")
+arguments = parser.parse_args()
+for section in arguments.sections or SECTIONS:
+    SECTIONS[section](arguments.runs)

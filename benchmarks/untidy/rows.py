@@ -1,0 +1,132 @@
+"""Groups, covariates, serial rows and two tables: size, and power on one planted pair."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+import rankindep_cli as ri
+from benchmarks.speed.timing import cells, header
+from benchmarks.untidy import models
+from benchmarks.untidy.models import Data, Rng
+from benchmarks.untidy.trials import found_and_false, mean_of, without_draws
+
+GROUPS = {
+    "2": [2] * 50,
+    "5": [5] * 20,
+    "10": [10] * 10,
+    "25": [25] * 4,
+    "2 to 50": [2, 3, 5, 10, 30, 50],
+}
+# Takes standard normal noise, and returns the data with the options that allow for their rows.
+Model = Callable[[Rng, Data], tuple[Data, dict]]
+
+
+def size(model: Model, runs: int, n: int = 100, p: int = 50, **options: object) -> float:
+    def rejects(rng: Rng, seed: int) -> bool:
+        data, rows = model(rng, rng.normal(size=(n, p)))
+        return ri.test(data, **rows | {"seed": seed * ("draws" in options)} | options).reject
+
+    return float(mean_of(runs, rejects))
+
+
+def power(model: Model, runs: int, n: int = 100, **options: object) -> float:
+    def finds(rng: Rng, seed: int) -> float:
+        data, rows = model(rng, models.latent(rng, n, 50, 0.5, pairs=1))
+        seed *= "draws" in options
+        return found_and_false(ri.test(data, method="hcl-tau", seed=seed, **rows | options), 1)[0]
+
+    return float(mean_of(runs, finds))
+
+
+def batched(sizes: list[int], tied: bool) -> Model:
+    def model(rng: Rng, e: Data) -> tuple[Data, dict]:
+        data, batch = models.batches(rng, e, sizes)
+        return data.round() if tied else data, {"within": batch}
+
+    return model
+
+
+def confounded(
+    generate: Callable[[Rng, Data, Data], Data], count: int = 1, total: bool = False
+) -> Model:
+    def model(rng: Rng, e: Data) -> tuple[Data, dict]:
+        z = rng.normal(size=(len(e), count))
+        return generate(rng, z, e), {"given": "@total" if total else list(z.T)}
+
+    return model
+
+
+def serial(name: str) -> Model:
+    return lambda rng, e: (models.SERIES[name](e), {"serial": True})
+
+
+def within(runs: int) -> None:
+    columns = "Size, 199 shuffles", "Size, formula", "Power, 399 shuffles"
+    header(
+        f"`--within`, 100 rows; sizes at p = 20 from {2 * runs} runs",
+        "Rows a group",
+        "Data",
+        *columns,
+    )
+    for (label, sizes), tied in product(GROUPS.items(), (False, True)):
+        model = batched(sizes, tied)
+        by_draws = size(model, 2 * runs, p=20, draws=199)
+        with without_draws():
+            by_formula = size(model, 2 * runs, p=20, method="hcl-tau")
+        found = power(model, runs // 2, draws=399)
+        cells(
+            label,
+            "Tied" if tied else "Untied",
+            *(f"{v:.3f}" for v in (by_draws, by_formula, found)),
+        )
+
+
+def given(runs: int) -> None:
+    header(f"`--given`, {runs} runs", "Model", "n x p", "Size", "Power of `hcl-tau`")
+    cases = [(name, confounded(generate), 100, 50) for name, generate in models.CONFOUNDED.items()]
+    cases += [
+        ("Three covariates", confounded(models.three_covariates, 3), n, 50) for n in (100, 300)
+    ]
+    cases += [(name, model, 2000, 20) for name, model, _, _ in cases[:4]]
+    cases += [
+        ("90% zeros, depth known", confounded(models.sparse_counts), n, 50) for n in (100, 1000)
+    ]
+    cases += [("90% zeros, `@total`", confounded(models.sparse_counts, total=True), 500, 200)]
+    with without_draws():
+        for name, model, n, p in cases:
+            count = runs if n * p < 20_000 else runs // 2
+            found = f"{power(model, count // 2, n):.3f}" if n <= 1000 and p == 50 else ""
+            cells(name, f"{n:,} x {p}", f"{size(model, count, n, p):.3f}", found)
+
+
+def series(runs: int) -> None:
+    header(
+        f"`--serial`, 110 x 50, {runs} runs", "Series", "Size without", "Size", "Power of `hcl-tau`"
+    )
+    for name in models.SERIES:
+        with without_draws():
+            sizes = size(serial(name), runs // 10, 110, serial=False), size(serial(name), runs, 110)
+            cells(name, *(f"{v:.3f}" for v in (*sizes, power(serial(name), runs // 2, 110))))
+
+
+def cross(rng: Rng, seed: int, inside: float, link: float, tied: bool, **options: object) -> bool:
+    first, second = models.two_tables(rng, 50, (30, 10), inside)
+    second += link * first[:, :1]
+    first, second = (np.floor(np.exp(t)) if tied else t for t in (first, second))
+    return ri.test(first, against=second, seed=seed, **options).reject
+
+
+def two_tables(runs: int) -> None:
+    header(
+        f"Two tables, 50 rows of 30 against 10, {2 * runs} runs", "Data", "199 shuffles", "Formula"
+    )
+    for label, *model, options in (
+        ("Null, correlation 0.5 inside", 0.5, 0, False, {}),
+        ("The same, as counts", 0.5, 0, True, {}),
+        ("Near copies, linked; `hcl-tau`", 0.98, 0.4, False, {"method": "hcl-tau"}),
+    ):
+        shuffled = mean_of(2 * runs, lambda *run: cross(*run, *model, draws=199, **options))  # noqa: B023
+        with without_draws():
+            formula = mean_of(2 * runs, lambda *run: cross(*run, *model, **options))  # noqa: B023
+        cells(label, f"{shuffled:.3f}", f"{formula:.3f}")

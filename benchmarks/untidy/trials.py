@@ -1,0 +1,52 @@
+"""Ways to run many generated data sets, by draws or by the formula alone."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+import rankindep_cli
+from benchmarks.untidy.models import PLANTED, Data, Rng
+from rankindep_cli._analysis.mutual import planning
+from rankindep_cli._analysis.mutual.options import MutualOptions
+from rankindep_cli._analysis.mutual.posing import pose
+from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._runtime.resources import Resources
+
+
+@contextmanager
+def without_draws() -> Iterator[None]:
+    """Treat every size as too large to simulate."""
+    with mock.patch.object(planning, "affordable_draws", lambda *arguments: 0):
+        yield
+
+
+def mean_of(runs: int, measure: Callable[[Rng, int], Any], seed: int = 0) -> np.ndarray:
+    """Average `measure(rng, number)`. The number serves as a run's --seed."""
+    return np.mean([measure(np.random.default_rng([seed, k]), k) for k in range(runs)], axis=0)
+
+
+def found_and_false(
+    result: rankindep_cli.TestResult, planted: int = PLANTED
+) -> tuple[float, bool, float]:
+    """Return the share of planted pairs listed, whether any other is, and the others' share."""
+    ends = [[int(name[1:]) - 1 for name in result.pairs[end].to_pylist()] for end in "ab"]
+    true = sum(a // 2 == b // 2 < planted for a, b in zip(*ends, strict=True))
+    false = result.n_rejected - true
+    return true / planted, false > 0, false / max(result.n_rejected, 1)
+
+
+def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
+    """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
+    values = rankindep_cli.test.__kwdefaults__ | {"method": tuple(methods), "scores": ()}
+    options = MutualOptions.of(values)
+    matrix = Matrix(np.ascontiguousarray(data.T), tuple(map(str, range(data.shape[1]))))
+    problem, chosen = pose(Study(matrix), options, Resources())
+    with without_draws():
+        plan = planning.Plan(chosen, problem, options, Resources())
+    names = frozenset().union(*(method.coefficients for method in chosen))
+    draws = Experiment(names, problem.design(names), 7).table(shuffles, Resources())
+    return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in plan.laws]
