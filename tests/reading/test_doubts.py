@@ -38,7 +38,10 @@ def test_rows_that_certainly_are_no_data(read, names, extra):
     assert not cautions(matrix)
 
 
-@pytest.mark.parametrize(("names", "at", "name"), [(NAMES, 12, "Mean"), (DATES, 5, "see note")])
+@pytest.mark.parametrize(
+    ("names", "at", "name"),
+    [(NAMES, 12, "Mean"), (DATES, 5, "see note"), (DATES, 12, "12-day avg")],
+)
 def test_doubtful_row_is_kept_until_excluded(read, names, at, name):
     content = text(
         "k,a,b,c", np.insert(np.array(names, object), at, name), np.insert(VALUES, at, 7, 0)

@@ -25,6 +25,20 @@ def test_annotation_row_can_be_x(screen):
     assert (listed(x.values), ys.names) == ([10, 20], ("11", "12"))
 
 
+def test_characteristics_are_found_by_their_key_on_any_line(screen):
+    lines = '!Sample_characteristics_ch1\t"age: 61"\t"sex: F"\n!Sample_characteristics_ch1\t""\t"age: 7"\n'
+    text = GEO.replace("!Sample_title", lines + "!Sample_title").format("11\t1.5\t2\n")
+    assert listed(screen(text, "age", transpose=True)[0].values) == [61, 7]
+    x, _ = screen(text, "dose", "name,dose\ny,5\nx,9\n", transpose=True)
+    assert listed(x.values) == [9, 5]
+
+
+def test_label_rows_above_numeric_names(screen):
+    text = "Sample,a,b,c,d\n,,,,\nsex,F,M,F,M\ndiet,u,u,v,v\n71.01,1,2,3,4\n85.5,5,6,7,8\n"
+    x, ys = screen(text, "diet", transpose=True)
+    assert (listed(x.values), ys.names) == ([0, 0, 1, 1], ("71.01", "85.5"))
+
+
 def test_empty_or_cut_files(refusal):
     assert "no rows" in refusal(GEO.format(""))
     assert "cut short" in refusal(GEO.partition("{}")[0] + "11\t1\t2\n")

@@ -15,6 +15,10 @@ def test_pivot_sorts_dates_and_keeps_annotations(study):
     assert "no row for 2 of the cells" in notes(found.matrix)
 
 
+def test_pivot_points_out_keys_that_are_nearly_alike(read):
+    assert "'b' and 'B.'" in cautions(read(LONG + "2024-01-01,B.,5,u\n", pivot="day,k,v"))
+
+
 @pytest.mark.parametrize(
     ("text", "pivot", "cause"),
     [
@@ -37,6 +41,7 @@ def test_unusable_pivot(refusal, text, pivot, cause):
         "First,,\na,b,\n1,2,\n3,4,\n,,\nSecond,,\nc,d,e\n5,6,7\n8,9,0\n",
         "Table 1\na\tb\tx\n1\t2\t\n3\t4\t\nTable 2\nc\td\te\n5\t6\t7\n8\t9\t0\n",
         "One\n a b\n 1 2\n 3 4\n\nTwo\n c d e\n 5 6 7\n 8 9 0\n\nThe end\n",
+        "One, , \n, a, b\n7, 1, 2\n8, 3, 4\n, , \nThe other one, , \n, c, d, e\n7, 5, 6, 7\n8, 8, 9, 0\n",
         "a;b\n1,0;2\n3;4\n\n\nc;d;e\n5,0;6;7\n8;9;0\n",
     ],
 )
@@ -93,6 +98,7 @@ def answers(cells, above=""):
     ("cells", "numbers"),
     [
         (["10 = Best", "2 = Poor", "1 = Worst"], [10, 2, 1]),
+        (["2\u00a0-\u00a0Yes", "1\u00a0-\u00a0No"], [2, 1]),
         (["3. Often", "1. Never"], [3, 1]),
         (["(2) No", "(1) Yes"], [2, 1]),
         (["5 - Always", "3", "1 - Never", "NA"], [5, 3, 1, None]),
@@ -120,6 +126,12 @@ def test_numbered_answers(read, cells, numbers, above):
 )
 def test_labels_that_only_start_with_a_digit(read, cells):
     assert read(answers(cells)).names == ("a",)
+
+
+def test_one_answer_without_a_number(read):
+    text = answers(["1 - No", "2 - Yes", "Not sure"])
+    options = advised(next(note for note in read(text).notes if "not ranked" in note))
+    assert variables(read(text, **options))["q"] == [1, 2, None] * 3
 
 
 def test_dont_know_has_no_place_in_the_order(read):

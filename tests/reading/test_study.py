@@ -89,7 +89,7 @@ def test_refusals(study, text, options, cause):
         study(text, **options)
 
 
-@pytest.mark.parametrize("form", ["2024-01-{}", "{}/01/2024"])
+@pytest.mark.parametrize("form", ["2024-01-{}", "{}/01/2024", "1/{}/24 9:30", "{} Jan 2024"])
 def test_unused_labels_and_dates_are_handed_on(study, form):
     rows = (f"{form.format(20 - i)},n{i},{'uv'[i % 2]},{'pq'[i // 3]},{i}\n" for i in range(6))
     site, day = study("day,name,site,used,a\n" + "".join(rows), within="used").labels

@@ -6,6 +6,7 @@ from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._reading.annotations.annotation import Annotation
 from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells
 from rankindep_cli._reading.table.dates import looks_like_date, parse_clock_times, parse_dates
+from rankindep_cli._reading.table.names import twins
 from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, quote, quote_some
@@ -103,8 +104,7 @@ def _refuse_broken_dates(annotation: Annotation, subject: str, levels: list[str]
 
 def _check_label(label: Predictor, subject: str, flag: str, notes: list[str]) -> None:
     levels = label.levels
-    spelling_of = {level.lower(): level for level in levels}
-    if flag == X and len(spelling_of) == 1:
+    if flag == X and len({level.lower() for level in levels}) == 1:
         raise RankindepError(
             f"{subject} has one label throughout ({quote_some(levels)}), so nothing can "
             "depend on it. Choose another --x."
@@ -121,10 +121,9 @@ def _check_label(label: Predictor, subject: str, flag: str, notes: list[str]) ->
             f"{subject} has {len(levels):,} different labels in {rows:,} rows "
             f"({quote_some(levels)}), so it makes no groups to compare. {way_out}"
         )
-    if twin := next((level for level in levels if spelling_of[level.lower()] != level), None):
+    if pair := twins(levels):
         notes.append(
             Caution(
-                f"In {subject}, {quote(twin)} and {quote(spelling_of[twin.lower()])} were read as "
-                "two groups. If they are one, spell them alike."
+                f"In {subject}, {pair} were read as two groups. If they are one, spell them alike."
             )
         )

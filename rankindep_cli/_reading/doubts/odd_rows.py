@@ -91,7 +91,8 @@ def set_aside_odd_rows(
         )
     words = _words_among_dates(table, naming, rows[in_rows[rows]])
     for row in words:
-        if row in names and _is_in_run(row, rows[in_rows[rows]], words):
+        is_plain_word = row in names and not any(map(str.isdigit, names[row]))
+        if is_plain_word and _is_in_run(row, rows[in_rows[rows]], words):
             notes[:] = [note for note in notes if not note.startswith(f"{quote(names[row])} (")]
             leave_out(row, "since the other rows are dated")
         else:
@@ -217,7 +218,12 @@ def _words_among_dates(table: Table, column: int, rows: Indices) -> list[int]:
         return []
     texts = buffers.take(cells.words, cells.word_at[is_text])
     words = rows[is_text][buffers.matches(texts, r"\D*\pL\D*")]
-    return words.tolist() if len(words) <= min(_EDGE, len(rows) / 3) else []
+    edges = [(i, table.cells.text(i, column)) for i in _edges(rows)]
+    undated = [
+        i for i, text in edges if not looks_like_date(text) and re.search(r"[^\W\d]{3}", text)
+    ]
+    found = np.union1d(words, np.array(undated, np.intp))
+    return found.tolist() if len(found) <= min(_EDGE, len(rows) / 3) else []
 
 
 def _is_period(text: str) -> bool:

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.options import ReadOptions, as_flag
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.wording import Caution, counted, number_text, quote, quote_some
 
+_MARK = r"\s*[=)\]]\s*[-–—]?\s*|\s*[.:,](?!\d)\s*|\s+[-–—]\s*|[-–—]\s+|\s+(?=\()"
 _ANSWER = re.compile(
-    r"[(\[]?(?P<number>[+-]?\d{1,3})"
-    r"(?:(?P<mark> *[=)\]] *[-–—]? *| *[.:,](?!\d) *| +[-–—] *|[-–—] +| +(?=\())"
-    r"|[-–—_ ] *(?=[^\W\d]))"
-    r"(?P<label>.*[^\W\d_].*)"
+    rf"[(\[]?(?P<number>[+-]?\d{{1,3}})(?:(?P<mark>{_MARK})|[-–—_\s]\s*(?=[^\W\d]))"
+    r"(?P<label>.*[^\W\d_].*)",
+    re.DOTALL,
 )
 _UNIT = re.compile(r"(sec|min|hour|day|week|month|year)[a-z]*\b|[a-zµ]{1,3}\b", re.IGNORECASE)
 _NO_ANSWER = re.compile(
@@ -25,25 +25,32 @@ _NO_ANSWER = re.compile(
 )
 _MOST_LEVELS = 30
 _HEADER_ROWS = 3
+_CELLS_SEEN = 200
 
 
 def code_answers(table: Table, options: ReadOptions) -> None:
     lines = table.cells[:, 1:] if options.transpose else table.cells.transposed()
     if not lines.kinds.size:
         return
-    is_text = lines.kinds[:, -200:] == TEXT
-    suspects = np.flatnonzero(is_text.any(axis=1))
-    lasts = lines.kinds.shape[1] - 1 - is_text[suspects, ::-1].argmax(axis=1)
-    words = buffers.take(lines.words, lines.word_at[suspects, lasts])
-    suspects = suspects[buffers.matches(words, r"[(\[]?[+-]?\d{1,3}\D.*")]
+    ends = lines[:, -_CELLS_SEEN:]
+    suspects = np.flatnonzero((ends.kinds == TEXT).any(axis=1))
+    words = buffers.take(lines.words, ends.word_at[suspects].ravel())
+    starts_so = buffers.matches(words, r"(?s)[(\[]?[+-]?\d{1,3}[^\d/].*\pL.*")
+    suspects = suspects[starts_so.reshape(len(suspects), ends.kinds.shape[1]).any(axis=1)]
     is_header = lines.kinds[:, :_HEADER_ROWS].max(axis=0) < NUMBER
     found: dict[str, float] = {}
+    odd: list[str] = []
     coded = 0
     for i in suspects:
         if i not in table.name_columns or options.transpose:
-            numbers = _code(lines[i], is_header, options.na)
+            numbers = _code(lines[i], is_header, options.na, odd)
             found |= numbers
             coded += bool(numbers)
+    if odd:
+        table.notes.append(
+            f"Answers that begin with their number were not ranked, since {quote(odd[0])} among "
+            f"them has none. If it means a missing value, give {as_flag('--na', odd[0])}."
+        )
     if found:
         text, number = next(iter(found.items()))
         table.notes.append(
@@ -63,14 +70,22 @@ def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution
         )
 
 
-def _code(line: Cells, may_be_header: buffers.Mask, na: Sequence[str]) -> dict[str, float]:
-    """Write the numbers into the line if all its texts are such answers, and return them."""
+def _code(
+    line: Cells, may_be_header: buffers.Mask, na: Sequence[str], odd: list[str]
+) -> dict[str, float]:
+    """Write the numbers into the line if all its texts are such answers, and return them.
+
+    A text that alone stands in the way is added to `odd`.
+    """
     is_text = line.kinds == TEXT
     for i in np.flatnonzero(may_be_header & is_text[: len(may_be_header)]):
         is_text[i] = _ANSWER.fullmatch(line.text(int(i))) is not None
     texts = line[is_text].strings().unique()
     filled = int((is_text | (line.kinds >= NUMBER)).sum())
     if len(texts) > _MOST_LEVELS or not (numbers := _numbers(texts.to_pylist(), filled)):
+        return {}
+    if others := [text for text in texts.to_pylist() if text not in numbers]:
+        odd.extend(others if len(others) < len(numbers) else [])
         return {}
     where = np.flatnonzero(is_text)
     line.numbers[where] = line[where].look_up(list(numbers), list(numbers.values()))
@@ -85,10 +100,12 @@ def _numbers(texts: list[str], cells: int) -> dict[str, float]:
     """Each number must have a label of its own, which '5 mg' and '10 mg' have not."""
     matches = [match for text in texts if (match := _ANSWER.fullmatch(text))]
     numbers = {match[0]: float(match["number"]) for match in matches}
-    pairs = {(float(match["number"]), match["label"].lower()) for match in matches}
+    pairs = {
+        (float(match["number"]), " ".join(match["label"].lower().split())) for match in matches
+    }
     steps = sorted(set(numbers.values()))
     is_one_to_one = len(pairs) == len(steps) == len({label for _, label in pairs})
-    if len(matches) < len(texts) or not is_one_to_one or len(steps) > 0.8 * cells:
+    if not is_one_to_one or len(steps) > 0.8 * cells:
         return {}
     if all(match["mark"] for match in matches):
         return numbers

@@ -8,9 +8,9 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Cells, Table
 from rankindep_cli._reading.table.dates import looks_like_date, parse_dates
-from rankindep_cli._reading.table.names import suggest, unique_names
+from rankindep_cli._reading.table.names import suggest, twins, unique_names
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, counted, quote, quote_some
 
 
 def pivot(table: Table, names: tuple[str, ...]) -> Table:
@@ -50,6 +50,8 @@ def pivot(table: Table, names: tuple[str, ...]) -> Table:
     )
     if absent := height * width - len(np.unique(down * width + across)):
         notes.append(f"It has no row for {absent:,} of the cells, which are missing, not zero.")
+        for pair in filter(None, map(twins, (variables, front[:, 0].texts()))):
+            notes.append(Caution(f"{pair} were kept apart. If they are one, spell them alike."))
     return replace(
         Table(wide, [names[0], *(headers[j] for j in carried), *variables], notes),
         name_columns=(0,),

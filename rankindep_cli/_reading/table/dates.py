@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._reading.table import buffers
@@ -32,7 +34,6 @@ _UNMISTAKABLE = (
     *("%b %Y", "%B %Y", "%b-%Y"),
 )
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %H.%M.%S", " %I:%M %p", " %I:%M:%S %p")
-_MOST_PARSED_IN_PASSING = 3000
 
 
 def looks_like_date(text: str) -> bool:
@@ -77,21 +78,34 @@ def parse_dates(texts: Sequence[str], notes: list[str]) -> list[float] | None:
 
 
 def quick_seconds(cells: Cells) -> NDArray[np.float64] | None:
-    """Seconds since 1970 of a row or column of dates, or None if they are unclear or dear."""
+    """Seconds since 1970 of a row or column of dates, or None if their order is unclear.
+
+    Arrow's parser is far quicker than Python's but lets 31 February pass, so this is for hints.
+    """
     is_text = cells.kinds == TEXT
-    seconds = np.full(len(is_text), np.nan)
-    try:
-        moments = buffers.take(cells.words, cells.word_at[is_text]).cast(pa.timestamp("us"))
-    except pa.ArrowInvalid:
-        texts = cells[is_text].distinct_texts()
-    else:
-        seconds[is_text] = to_numpy(moments, np.int64) / 1e6
-        return seconds
-    try:
-        parsed = len(texts) <= _MOST_PARSED_IN_PASSING and parse_dates(texts, [])
-    except RankindepError:
+    texts = buffers.take(cells.words, cells.word_at[is_text])
+    readings = [to_numpy(moments, np.int64) / 1e6 for moments in _readings(texts)]
+    in_order = [r for r in readings if (np.diff(r) >= 0).all() or (np.diff(r) <= 0).all()]
+    if not in_order and len(readings) != 1:
         return None
-    return cells.look_up(texts, parsed) if parsed else None
+    seconds = np.full(len(is_text), np.nan)
+    seconds[is_text] = (in_order or readings)[0]
+    return seconds
+
+
+def _readings(texts: pa.Array) -> Iterator[pa.Array]:
+    """The texts as timestamps, in each form that fits them all."""
+    try:
+        yield texts.cast(pa.timestamp("us"))
+        return
+    except pa.ArrowInvalid:
+        texts = pc.replace_substring(texts, ",", "")
+    has_year = re.search(r"\d{4}", texts[0].as_py()) is not None
+    for form, time in product((*_UNMISTAKABLE, *_DAY_FIRST, *_MONTH_FIRST), _TIMES):
+        if ("%Y" in form) == has_year:
+            parse = partial(pc.strptime, format=form + time, unit="us", error_is_null=True)
+            if not parse(texts[:1]).null_count and not (moments := parse(texts)).null_count:
+                yield moments
 
 
 def _kept_apart(texts: Sequence[str], seconds: list[float]) -> list[float]:

@@ -16,6 +16,8 @@ from rankindep_cli._reading.table.names import (
 )
 from rankindep_cli._reading.table.spelling import looks_numeric
 
+_MOST_LABEL_ROWS = 10
+_LABEL = re.compile(r"(label|class|group|condition)s?", re.IGNORECASE)
 _AXIS = re.compile(r"m/?z|(wave(length|number)|ppm)\b.*", re.IGNORECASE)
 
 
@@ -111,16 +113,20 @@ class Labels:
 
 
 def has_label_row(table: Table, column: int) -> bool:
-    """Whether the first row is like `Label,a,a,b,b`, above numbers that can name their rows."""
-    kinds, numbers = table.cells.kinds, table.cells.numbers[1:, column]
-    if len(kinds) < 2 or kinds[0, column] != TEXT or (kinds[1:, column] < NUMBER).any():
+    """Whether a row like `Label,a,a,b,b` stands above numbers that can name their rows."""
+    cells = table.cells
+    top = int((cells.kinds[:, column] >= NUMBER).argmax())
+    numbers = cells.numbers[top:, column][cells.kinds[top:, column] != EMPTY]
+    if not 0 < top <= _MOST_LABEL_ROWS or np.isnan(numbers).mean() > 0.3:
         return False
-    name, *labels = table.cells[0, column : column + 200].texts()
-    is_labels = name not in labels and 2 <= len(set(labels) - {""}) <= len(labels) / 2
-    is_called_so = re.fullmatch(r"(?i)(label|class|group|condition)s?", name) is not None
-    is_text = (kinds[0, column + 1 :] == TEXT).mean() > 0.5 if labels else False
-    is_distinct = len(np.unique(numbers)) > 0.9 * len(numbers)
-    return is_labels and is_distinct and (is_called_so or bool(is_text and _is_odd(table, column)))
+    for i in np.flatnonzero(cells.kinds[:top, column] == TEXT):
+        name, *labels = cells[i, column : column + 200].texts()
+        if name in labels or not 2 <= len(set(labels) - {""}) <= len(labels) / 2:
+            continue
+        is_text = (cells.kinds[i, column + 1 :] == TEXT).mean() > 0.5
+        if _LABEL.fullmatch(name) or (is_text and _is_odd(table, column)):
+            return len(np.unique(numbers)) > 0.7 * len(numbers)
+    return False
 
 
 def _is_odd(table: Table, column: int) -> bool:

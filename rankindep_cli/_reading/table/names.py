@@ -1,6 +1,7 @@
 """Making names unique, choosing columns by name, and what a name suggests."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import translate
@@ -69,6 +70,16 @@ def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
         f"numbered, as in {quote(new)}."
         for new in list(renamed.values())[:1]
     ]
+
+
+def twins(names: Sequence[str]) -> str:
+    """Two of these different names, quoted, that are nearly spelled alike. Or ''."""
+    first_of: dict[str, str] = {}
+    for name in names:
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if first_of.setdefault(plain, name) != name:
+            return f"{quote(first_of[plain])} and {quote(name)}"
+    return ""
 
 
 def suggest(word: str, names: Sequence[str]) -> str:

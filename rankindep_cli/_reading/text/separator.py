@@ -45,7 +45,13 @@ def detect_separator(data: bytes, start: Position, na: tuple[str, ...]) -> str:
         gained = [row for row in spaced if row.start not in fitting]
         gains_data = any(row.numbers > row.words for row in gained)
         gains_header = best == "," and any("," not in "".join(row.cells) for row in gained)
-        if best in "\t," and (gains_data or gains_header) and len(spaced) > len(other):
+        is_padded_list = best == "," and all(row.cells[0].endswith(",") for row in spaced)
+        if (
+            best in "\t,"
+            and not is_padded_list
+            and (gains_data or gains_header)
+            and len(spaced) > len(other)
+        ):
             return SPACES
     return best
 
