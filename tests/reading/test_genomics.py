@@ -26,7 +26,8 @@ def test_annotation_row_can_be_x(screen):
 
 
 def test_characteristics_are_found_by_their_key_on_any_line(screen):
-    lines = '!Sample_characteristics_ch1\t"age: 61"\t"sex: F"\n!Sample_characteristics_ch1\t""\t"age: 7"\n'
+    lines = '!Sample_characteristics_ch1\t"age: 61"\t"sex: F"\n'
+    lines += '!Sample_characteristics_ch1\t""\t"age: 7"\n'
     text = GEO.replace("!Sample_title", lines + "!Sample_title").format("11\t1.5\t2\n")
     assert listed(screen(text, "age", transpose=True)[0].values) == [61, 7]
     x, _ = screen(text, "dose", "name,dose\ny,5\nx,9\n", transpose=True)

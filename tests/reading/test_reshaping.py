@@ -41,7 +41,8 @@ def test_unusable_pivot(refusal, text, pivot, cause):
         "First,,\na,b,\n1,2,\n3,4,\n,,\nSecond,,\nc,d,e\n5,6,7\n8,9,0\n",
         "Table 1\na\tb\tx\n1\t2\t\n3\t4\t\nTable 2\nc\td\te\n5\t6\t7\n8\t9\t0\n",
         "One\n a b\n 1 2\n 3 4\n\nTwo\n c d e\n 5 6 7\n 8 9 0\n\nThe end\n",
-        "One, , \n, a, b\n7, 1, 2\n8, 3, 4\n, , \nThe other one, , \n, c, d, e\n7, 5, 6, 7\n8, 8, 9, 0\n",
+        "One, , \n, a, b\n7, 1, 2\n8, 3, 4\n, , \n"
+        "The other one, , \n, c, d, e\n7, 5, 6, 7\n8, 8, 9, 0\n",
         "a;b\n1,0;2\n3;4\n\n\nc;d;e\n5,0;6;7\n8;9;0\n",
     ],
 )

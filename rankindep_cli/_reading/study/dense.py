@@ -52,7 +52,7 @@ class DenseDataset:
         first = self.table.headers if self.is_turned else self.labels.rows
         lines = [self._lines[i].texts() for i in self._annotation_lines[:_MOST_NAMINGS]]
         others = [texts for texts in (*self._around.values(), *lines) if texts != first]
-        return [first] * any(first) + list(filter(are_names, others))
+        return [first] * any(first) + [texts for texts in others if are_names(texts[1:])]
 
     def name_by_ids(self, headings: Sequence[str]) -> None:
         first = self.labels.first_column
