@@ -47,6 +47,10 @@ def test_counter_is_pointed_out_but_kept(read):
     assert "'k' looks like a row counter" in notes(matrix)
 
 
+def test_dates_saved_as_serial_numbers_are_pointed_out(read):
+    assert "--exclude Date" in notes(read("Date,a\n45292,1.5\n45290,2\n45299,0\n"))
+
+
 def test_genes_in_rows_suggest_transposing(read):
     assert "--transpose" in notes(read(GENES))
     assert "--transpose" not in notes(read(GENES, transpose=True))

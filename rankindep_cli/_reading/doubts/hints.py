@@ -29,8 +29,8 @@ def hints(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> I
         if suspects := _counters(table, labels, data):
             one = len(suspects) == 1
             yield (
-                f"{quote_some(suspects)} {'looks' if one else 'each look'} like a row counter or "
-                f"an id, but {'was' if one else 'were'} analysed as data. To leave "
+                f"{quote_some(suspects)} {'looks' if one else 'each look'} like a row counter, a "
+                f"date or an id, but {'was' if one else 'were'} analysed as data. To leave "
                 f"{'it' if one else 'them'} out, give {as_flag('--exclude', *suspects[:5])}."
             )
         if not options.pivot and looks_turned(table, labels):
@@ -70,4 +70,5 @@ def _counters(table: Table, labels: Labels, data: Triage) -> list[str]:
         for j, is_rising in zip(data.columns[is_whole], rises[is_whole], strict=True)
         if (is_rising and is_counter_or_id(numbers[data.rows, j]))
         or (j < 1000 and is_heading_of_ids(table.headers[j]))
+        or table.headers[j].lower() == "date"
     ]
