@@ -24,7 +24,7 @@ _ROWS_A_TERM = 4
 _SCORING_STEPS = 5
 _RIDGE = 0.05  # Of one row's information. It keeps a rare value from being fitted perfectly.
 _ROWS_A_BIN = 100
-_MISFIT = 0.04  # The most that a simpler basis may shift a typical pair's z.
+_MISFIT = 0.07  # The most that a simpler basis may shift a typical pair's z.
 
 
 def adjusted(variables: Floats, sample: Sample, seed: int, resources: Resources) -> Floats:
@@ -75,7 +75,7 @@ def _simplest(bases: list[Floats], scores: Floats, bounds: NDArray[np.int64]) ->
     for basis, some in zip(bases, explained, strict=True):
         terms = bases[-1].shape[1] - basis.shape[1]
         excess = (explained[-1] - some) / noise - terms
-        if excess.mean() <= _MISFIT * np.sqrt(n) and excess.max() <= 3 * np.log(p) + terms + 6:
+        if excess.mean() <= _MISFIT * np.sqrt(n) and excess.max() <= 3 * np.log(p) + terms + 10:
             break
     return basis
 
