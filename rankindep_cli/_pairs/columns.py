@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.compute import Planes, Ranks, compute, pair_cost
+from rankindep_cli._pairs.kernels.reduce import keep_larger
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile, tile_width
 
@@ -36,10 +37,8 @@ class Columns:
         xs, ys = self.ranks[:, tile.xs], self.ranks[:, tile.ys]
         planes = compute(xs, ys, names, tile.widths)
         for name in () if tile.one_way else _asymmetric(names):
-            backward = compute(ys, xs, [name])[name][:, :, : xs.shape[1]].transpose(0, 2, 1)
-            both = planes[name][:, :, : ys.shape[1]]
-            planes[FORWARD_LEAD.format(name)] = np.subtract(both, backward)
-            np.maximum(both, backward, out=both)
+            backward = compute(ys, xs, [name])[name]
+            planes[FORWARD_LEAD.format(name)] = keep_larger(planes[name], backward)
         return planes
 
     def pair_cost(self, names: Collection[str], p: int) -> float:

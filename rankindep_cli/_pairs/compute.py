@@ -11,11 +11,12 @@ from rankindep_cli._pairs.kernels import kendall
 from rankindep_cli._pairs.kernels.chatterjee import xi
 from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
 from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
+from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.reduce import whole_row_sums
 from rankindep_cli._pairs.kernels.spearman import spearman
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.unbiased import unbiased_square
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, padded
+from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.ways import STAR_SUM, cheapest
 from rankindep_cli._runtime.resources import Resources
 
@@ -40,18 +41,16 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     draws, height, n = xs.shape
     if widths is None:
         widths = np.full(height, ys.shape[1])
-    shape = (draws, height, padded(ys.shape[1]))
     size = Size(n, height, ys.shape[1], int(widths.sum()))
     _, way = cheapest(frozenset(names), size, this_processor())
 
     planes: Planes = {}
     if way.joint:
-        stack = aligned_zeros((len(way.joint), *shape), np.float64)
         weights = joint_weights(way.joint, n, way.by_minima)
-        _JOINT_KERNELS[way.kernel](xs, ys, widths, weights, stack)
+        stack = _JOINT_KERNELS[way.kernel](xs, ys, widths, weights)
         planes.update(zip(way.joint, stack, strict=True))
     for name in way.alone:
-        out = planes[name] = aligned_zeros(shape, np.float64)
+        out = planes[name] = empty_planes(1, draws, widths, ys.shape[1])[0]
         if name == "tau":
             kendall.kendall(xs, ys, widths, out)
         elif name == "rho":
@@ -61,11 +60,12 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
         else:
             unbiased_square(DEGREE[name.removeprefix("w-")], xs, ys, widths, out)
     if STAR_NUMERATOR in planes:
-        sums = whole_row_sums(planes.pop(STAR_NUMERATOR), widths)
+        plane = planes[STAR_SUM] = planes.pop(STAR_NUMERATOR)
+        sums = whole_row_sums(plane, widths)
         if way.by_minima:
             sums += minima.star_rows(xs, ys, widths)
-        planes[STAR_SUM] = np.zeros(shape)
-        planes[STAR_SUM][:, :, 0] = sums / perm(n, 4)
+        plane.fill(0)
+        plane[:, :, 0] = sums / perm(n, 4)
     elif STAR_SUM in names:
         planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import set_rooms
-from rankindep_cli._pairs.kernels.sums import ABOVE_ALL, pair_up, set_below
+from rankindep_cli._pairs.kernels.sets import ABOVE_ALL, pair_up, rooms, set_below
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
     WORDS,
+    add_two_bits,
     full,
     load,
     settle,
@@ -36,8 +36,9 @@ def kendall(
     widths: NDArray[np.int64],
     out: NDArray[np.float64],
 ) -> None:
-    """Fill `out[draw, x, y]`, all zeros, with 1 - 2 discordant / C(n, 2), exactly to `MAX_N`."""
-    _kendall(xs.shape[2], *set_rooms(xs, _CHUNK), *set_rooms(ys, _CHUNK), widths, out)
+    """Fill `out[draw, x, y]` with 1 - 2 discordant / C(n, 2), exactly for n ≤ 32,767."""
+    out.fill(0)
+    _kendall(xs.shape[2], *rooms(xs, ys, _CHUNK), widths, out)
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -53,90 +54,82 @@ def _make_words(n: int, rows: Any, draw: int, pairs: Any, word: int, i: int, wor
     Of the couples inside a word, observation k takes the 16 after it, round the circle. So k and
     k + 16 share one word. Every second word is stored as its XOR with the one before.
     """
-    count = 0
-    while count < _CHUNK and 32 * word < n:
-        for block in range(len(words)):
-            bits = set_below(pairs, block, word, load(rows, (draw, block, i, 0), WORDS))
-            if i < 32 * word + 32:
-                k = i % 16
-                low = set_below(pairs, block, word, load(rows, (draw, block, i - 16, 0), WORDS))
-                bits = low & 0x1FFFE << k | bits & ~(0x1FFFF << k)
+    count, next_word, next_i = 0, word, i
+    for block in range(len(words)):
+        count, next_word, next_i = 0, word, i
+        while count < _CHUNK and 32 * next_word < n:
+            ranks = load(rows, (draw, block, next_i, 0), WORDS)
+            bits = set_below(pairs, block, next_word, ranks)
+            if next_i < 32 * next_word + 32:
+                ranks, k = load(rows, (draw, block, next_i - 16, 0), WORDS), next_i % 16
+                bits = set_below(pairs, block, next_word, ranks) & 0x1FFFE << k | bits & ~(
+                    0x1FFFF << k
+                )
             if count % 2:
                 bits = bits ^ load(words, (block, count - 1, 0), WORDS)
             else:
                 store(words, (block, count + 1, 0), bits)
             store(words, (block, count, 0), bits)
-        count += 1
-        i += 1
-        if i == max(n, min(32 * word + 32, n + 16)):
-            word += 1
-            i = 32 * word + 16
-    return count, word, i
+            count += 1
+            next_i += 1
+            if next_i == max(n, min(32 * next_word + 32, n + 16)):
+                next_word += 1
+                next_i = 32 * next_word + 16
+    return count, next_word, next_i
 
 
 @helper
-def _add_two(ones: Any, twos: Any, first: Any, both: Any) -> Any:
-    """Add two words to `ones`, given the first and their XOR, and count the carries."""
-    return ones ^ both, tally(twos, first ^ both & (first ^ ones))
+def _add_two(counts: Any, words: Any, at: int, k: int, slot: int, first: Any, both: Any) -> Any:
+    """Add the differences in words k and k + 1 to a word of ones, and count only the carries."""
+    own = full(WORDS, words[at, k + np.uintp(1), slot], np.int32)
+    ones, carries = add_two_bits(counts[0], first ^ words[at, k, slot], both, own)
+    return ones, tally(counts[1], carries)
 
 
 @helper
 def _count_differing(
-    x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: int
+    first_x: int, words: Any, count: int, widths: Any, out: Any, draw: int
 ) -> None:
     """Hold four xs against a block of ys at a time."""
     height = len(widths)
     zero = full(WORDS, 0, np.int32)
-    for block in range(len(y_words)):
-        y = block * WORDS
-        for x in range(0, height, 4):
+    for y in range(0, widths[-1], WORDS):
+        block = y // WORDS
+        for x in range(-(first_x % 4), height, 4):
             if widths[min(x + 3, height - 1)] <= y:
                 continue
-            at, slot = np.uintp(x // WORDS), x % WORDS
-            a = b = c = d = a1 = b1 = c1 = d1 = zero
+            at, slot = np.uintp((first_x + x) // WORDS), (first_x + x) % WORDS
+            a = b = c = d = (zero, zero)
+            e = f = g = h = zero
             for start in range(0, count, _RUN):
-                a2 = b2 = c2 = d2 = zero
                 for half in range(start // 2, (min(start + _RUN, count) + 1) // 2):
-                    k, l = np.uintp(2 * half), np.uintp(2 * half + 1)  # noqa: E741
-                    u, v = load(y_words, (block, k, 0), WORDS), load(y_words, (block, l, 0), WORDS)
-                    a1, a2 = _add_two(a1, a2, u ^ x_words[at, k, slot], v ^ x_words[at, l, slot])
-                    b1, b2 = _add_two(
-                        b1, b2, u ^ x_words[at, k, slot + 1], v ^ x_words[at, l, slot + 1]
-                    )
-                    c1, c2 = _add_two(
-                        c1, c2, u ^ x_words[at, k, slot + 2], v ^ x_words[at, l, slot + 2]
-                    )
-                    d1, d2 = _add_two(
-                        d1, d2, u ^ x_words[at, k, slot + 3], v ^ x_words[at, l, slot + 3]
-                    )
-                a, b, c, d = a + settle(a2), b + settle(b2), c + settle(c2), d + settle(d2)
+                    k = np.uintp(2 * half)
+                    first = load(words, (block, k, 0), WORDS)
+                    both = load(words, (block, k + np.uintp(1), 0), WORDS)
+                    a = _add_two(a, words, at, k, slot, first, both)
+                    b = _add_two(b, words, at, k, slot + 1, first, both)
+                    c = _add_two(c, words, at, k, slot + 2, first, both)
+                    d = _add_two(d, words, at, k, slot + 3, first, both)
+                e, f, g, h = e + settle(a[1]), f + settle(b[1]), g + settle(c[1]), h + settle(d[1])
+                a, b, c, d = (a[0], zero), (b[0], zero), (c[0], zero), (d[0], zero)
             for row in range(x, min(x + 4, height)):
-                discordant = widen(a + a + settle(tally(zero, a1)), np.float64)
-                store(out, (draw, row, y), load(out, (draw, row, y), WORDS) + discordant)
-                a, b, c, a1, b1, c1 = b, c, d, b1, c1, d1
+                if row >= 0:
+                    discordant = widen(e + e + settle(tally(zero, a[0])), np.float64)
+                    store(out, (draw, row, y), load(out, (draw, row, y), WORDS) + discordant)
+                a, b, c, e, f, g = b, c, d, f, g, h
 
 
 @kernel
 def _kendall(
-    n: int,
-    x_rows: Any,
-    x_pairs: Any,
-    x_words: Any,
-    y_rows: Any,
-    y_pairs: Any,
-    y_words: Any,
-    widths: Any,
-    out: Any,
+    n: int, first_x: int, rows: Any, pairs: Any, words: Any, widths: Any, out: Any
 ) -> None:
     couples = n * (n - 1) // 2
     for draw in range(len(out)):
-        pair_up(x_rows, draw, n, x_pairs)
-        pair_up(y_rows, draw, n, y_pairs)
+        pair_up(rows, draw, n, pairs)
         word, i = 0, 16
         while 32 * word < n:
-            _make_words(n, x_rows, draw, x_pairs, word, i, x_words)
-            count, word, i = _make_words(n, y_rows, draw, y_pairs, word, i, y_words)
-            _count_differing(x_words, y_words, count, widths, out, draw)
+            count, word, i = _make_words(n, rows, draw, pairs, word, i, words)
+            _count_differing(first_x, words, count, widths, out, draw)
         for x in range(len(widths)):
             for y in range(0, widths[x], 8):
                 store(out, (draw, x, y), (load(out, (draw, x, y), 8) * -2 + couples) / couples)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.vectors import WORDS, aligned_zeros, padded, turn_square
+from rankindep_cli._pairs.kernels.vectors import aligned_empty, aligned_zeros, padded, turn_square
 
 
 def in_lanes(
@@ -23,12 +23,24 @@ def in_lanes(
     return rows
 
 
-def set_rooms(columns: NDArray[np.int32], chunk: int) -> tuple[NDArray[np.int32], ...]:
-    """Return the ranks in lanes, and room for their `pair_up` and for `chunk` words a column."""
-    length = padded(columns.shape[2], 32)
-    rows = in_lanes(columns, WORDS, np.int32, length)
-    pairs = aligned_zeros((rows.shape[1], length // 32, 16, WORDS), np.int32)
-    return rows, pairs, aligned_zeros((rows.shape[1], chunk, WORDS), np.int32)
+def side_by_side(xs: NDArray[np.int32], ys: NDArray[np.int32]) -> tuple[NDArray[np.int32], int]:
+    """Return the ys and then the xs as one array, and the place of the first x in it.
+
+    On the diagonal of a triangle each x is the next y, and those columns are held only once.
+    """
+    width = ys.shape[1]
+    if xs.shape == ys.shape and np.array_equal(xs[:, :-1], ys[:, 1:]):
+        return np.concatenate([ys, xs[:, -1:]], axis=1), 1
+    return np.concatenate([ys, xs], axis=1), width
+
+
+def empty_planes(
+    count: int, draws: int, widths: NDArray[np.int64], width: int
+) -> NDArray[np.float64]:
+    """Return `[count, draw, x, y]` for a kernel to fill. It is 0 beyond the widths."""
+    planes = aligned_empty((count, draws, len(widths), padded(width)), np.float64)
+    planes[..., widths.min(initial=width) :] = 0
+    return planes
 
 
 @kernel

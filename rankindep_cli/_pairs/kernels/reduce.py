@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.sums import add_lanes
-from rankindep_cli._pairs.kernels.vectors import full, lane, load, where
+from rankindep_cli._pairs.kernels.vectors import full, lane, load, turn_square, where
 
 _FIRST_EIGHT = np.arange(8.0)
 
@@ -25,11 +25,34 @@ def row_aggregates(
     return out
 
 
+def keep_larger(plane: NDArray[np.float64], backward: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return by how much it led."""
+    lead = np.empty((*plane.shape[:2], backward.shape[1]))
+    _keep_larger(plane, backward, lead)
+    return lead
+
+
 def whole_row_sums(values: NDArray[np.float64], widths: NDArray[np.int64]) -> NDArray[np.int64]:
     """Return the exact sum of each `values[draw, x, :widths[x]]`, which are whole numbers."""
     sums = np.empty(values.shape[:2], np.int64)
     _whole_row_sums(values, widths, sums)
     return sums
+
+
+@kernel
+def _keep_larger(plane: Any, backward: Any, lead: Any) -> None:
+    draws, height, width = lead.shape
+    for draw in range(draws):
+        for top in range(0, height, 8):
+            turned = width - width % 8 if top + 8 <= height else 0
+            for y in range(0, turned, 8):
+                turn_square(backward, (draw, y, top), backward.shape[2], lead, (draw, top, y))
+            for x in range(top, min(top + 8, height)):
+                for y in range(turned, width):
+                    lead[draw, x, y] = backward[draw, y, x]
+                for y in range(width):
+                    ahead, back = plane[draw, x, y], lead[draw, x, y]
+                    plane[draw, x, y], lead[draw, x, y] = max(ahead, back), ahead - back
 
 
 @kernel

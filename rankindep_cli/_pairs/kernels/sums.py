@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._pairs.kernels.vectors import LANES, WORDS, full, lane, load, store, view, where
+from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, store
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -34,7 +34,6 @@ DIVISOR = 11
 # With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
 FALLING_SPLIT = 8192
 
-ABOVE_ALL = 0x7FFF  # Sets of observations are made by comparing 16-bit ranks.
 
 STAR_WEIGHT = 36
 STAR_NUMERATOR = "numerator of tau-star"  # A whole number, so its sums can be exact.
@@ -99,33 +98,6 @@ def invert(ranks: Any, draw: int, column: int, order: Any) -> None:
     """Set `order[r]` to the observation whose rank in this column is r."""
     for i in range(ranks.shape[2]):
         order[np.uint32(ranks[draw, column, i])] = i
-
-
-@helper
-def pair_up(rows: Any, draw: int, n: int, pairs: Any) -> None:
-    """Put observations j and j + 16 of each word in the two halves of `pairs[block, word, j]`.
-
-    `rows` is from `in_lanes`, with whole words. Its padding is set above every rank.
-    """
-    for block in range(len(pairs)):
-        for i in range(n, rows.shape[2]):
-            store(rows, (draw, block, i, 0), full(WORDS, ABOVE_ALL, np.int32))
-        for word in range(pairs.shape[1]):
-            for j in range(16):
-                low = load(rows, (draw, block, 32 * word + j, 0), WORDS)
-                high = load(rows, (draw, block, 32 * word + j + 16, 0), WORDS)
-                store(pairs, (block, word, j, 0), low | high << 16)
-
-
-@helper
-def set_below(pairs: Any, block: int, word: int, ranks: Any) -> Any:
-    """Return words whose bit j is set where observation `32 word + j` is below `ranks`."""
-    bound = view(ranks | ranks << 16, np.int16)
-    bits = view(full(WORDS, 0, np.int32), np.int16)
-    for j in range(16):
-        others = view(load(pairs, (block, word, j, 0), WORDS), np.int16)
-        bits = where(others < bound, bits + (1 << j), bits)
-    return view(bits, np.int32)
 
 
 @helper

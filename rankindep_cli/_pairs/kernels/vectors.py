@@ -7,7 +7,9 @@ counts must be constants. Nothing checks bounds: callers pad their arrays to who
 
 import operator
 from collections.abc import Callable
+from ctypes import addressof, c_char
 from functools import cache
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -42,14 +44,16 @@ def padded(count: int, multiple: int = LANES) -> int:
     return -(-count // multiple) * multiple
 
 
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Return an array that starts on a cache line, where whole vectors load twice as fast."""
+    raw = np.empty(prod(shape) * np.dtype(dtype).itemsize + LANES, np.uint8)
+    return np.ndarray(shape, dtype, raw, -addressof(c_char.from_buffer(raw.data)) % LANES)
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """Return zeros that start on a cache line, where whole vectors load twice as fast."""
-    size = np.dtype(dtype).itemsize
-    for length in shape:
-        size *= length
-    raw = np.zeros(size + LANES, np.uint8)
-    start = -raw.ctypes.data % LANES
-    return raw[start : start + size].view(dtype).reshape(shape)
+    array = aligned_empty(shape, dtype)
+    array.fill(0)
+    return array
 
 
 class Vector(types.Type):
@@ -179,6 +183,43 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
+def append_bit(_: Any, bits: Any, left: Any, right: Any) -> Any:
+    """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = args[0].type
+        if has_feature("avx512vbmi2"):  # It shifts the difference's sign in with one instruction.
+            name = f"llvm.fshl.v{bits.lanes}i{bits.dtype.bitwidth}"
+            return _call(builder, name, args[0], builder.sub(*args[1:]), kind([1] * bits.lanes))
+        is_below = builder.sext(builder.icmp_signed("<", *args[1:]), kind)
+        return builder.sub(builder.add(args[0], args[0]), is_below)
+
+    return bits(bits, bits, bits), generate
+
+
+@intrinsic
+def add_two_bits(_: Any, ones: Any, first: Any, left: Any, right: Any) -> Any:
+    """Add two bits to each bit of `ones`, and return the sums and the carries.
+
+    The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        before, one = args[:2]
+        if ones.lanes == 16 and has_feature("avx512bw"):  # Left to itself, LLVM takes three steps.
+            name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
+            after = _call(builder, name, before, *args[2:], table(0x96))
+            carries = _call(builder, name, before, after, one, table(0xB2))
+        else:
+            differ = builder.xor(*args[2:])
+            after = builder.xor(before, differ)
+            carries = builder.xor(one, builder.and_(differ, builder.xor(one, before)))
+        return context.make_tuple(builder, signature.return_type, [after, carries])
+
+    return types.UniTuple(ones, 2)(ones, ones, ones, ones), generate
+
+
+@intrinsic
 def tally(_: Any, total: Any, words: Any) -> Any:
     """Add the count of each 32-bit lane's set bits to `total`, in a form that `settle` reads.
 
@@ -213,7 +254,7 @@ def settle(_: Any, total: Any) -> Any:
 
 @intrinsic
 def turn_square(_: Any, source: Any, start: Any, step: Any, target: Any, index: Any) -> Any:
-    """Copy 8 x 8 integers, transposed and cut to the target's type.
+    """Copy 8 x 8 items, transposed, and cut to the target's type if it is narrower.
 
     The rows read begin at `source[start]`, `step` items apart. The rows written are consecutive,
     and begin at `target[index]`.

@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import set_rooms
-from rankindep_cli._pairs.kernels.sums import pair_up, set_below
+from rankindep_cli._pairs.kernels.sets import pair_up, rooms, set_below
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
     WORDS,
-    aligned_zeros,
     full,
     load,
     padded,
@@ -28,20 +26,23 @@ from rankindep_cli._pairs.kernels.vectors import (
 )
 
 _CHUNK = 256  # Words a column: a block of xs and one of ys fit a 32 KB cache.
+_MOST_UNROLLED = 8
 _MAX_NARROW_N = 512  # A chunk's Σ c (r - 1)(s - 1) fits 32 bits.
 
 
 def count_sums(
-    xs: NDArray[np.int32], ys: NDArray[np.int32], widths: NDArray[np.int64]
-) -> NDArray[np.float64]:
-    """Return Σ c and Q as `[2, draw, x, y]`, exactly for n ≤ 8,192."""
-    draws, height, n = xs.shape
+    xs: NDArray[np.int32],
+    ys: NDArray[np.int32],
+    widths: NDArray[np.int64],
+    sums: NDArray[np.float64],
+) -> None:
+    """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
+    n = xs.shape[2]
     words = padded(n, 32) // 32
     points = min(n, max(2, _CHUNK // words))
-    sums = aligned_zeros((2, draws, height, padded(ys.shape[1])), np.float64)
-    rooms = (*set_rooms(xs, points * (words + 1)), *set_rooms(ys, points * (words + 1)))
-    _count(n, points, *rooms, widths, sums, np.empty(0, np.int32 if n <= _MAX_NARROW_N else float))
-    return sums
+    like = np.empty(0, np.int32 if n <= _MAX_NARROW_N else np.float64)
+    unrolled = (0,) * words if words <= _MOST_UNROLLED else ()
+    _count(n, points, *rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -68,16 +69,17 @@ def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: A
 
 @helper
 def _intersect(
-    x_sets: Any, at: int, slot: int, y_sets: Any, block: int, start: int, stop: int
+    sets: Any, at: int, slot: int, block: int, start: int, stop: int, unrolled: Any
 ) -> Any:
     """Count what a block of ys shares with each of four xs, in at most `MOST_TALLIES` words."""
     a = b = c = d = full(WORDS, 0, np.int32)
-    for k in range(np.uintp(start), np.uintp(stop)):
-        below = load(y_sets, (block, k, 0), WORDS)
-        a = tally(a, below & x_sets[at, k, slot])
-        b = tally(b, below & x_sets[at, k, slot + 1])
-        c = tally(c, below & x_sets[at, k, slot + 2])
-        d = tally(d, below & x_sets[at, k, slot + 3])
+    for word in range(len(unrolled) or min(MOST_TALLIES, stop - start)):
+        k = np.uintp(start + word)
+        below = load(sets, (block, k, 0), WORDS)
+        a = tally(a, below & sets[at, k, slot])
+        b = tally(b, below & sets[at, k, slot + 1])
+        c = tally(c, below & sets[at, k, slot + 2])
+        d = tally(d, below & sets[at, k, slot + 3])
     return settle(a), settle(b), settle(c), settle(d)
 
 
@@ -87,53 +89,66 @@ def _add_point(totals: Any, c: Any, product: Any, like: Any) -> Any:
     return totals[0] + c, totals[1] + c * c, totals[2] + inner
 
 
+@helper
+def _add_chunk(
+    sets: Any, column: int, block: int, count: int, words: int, like: Any, unrolled: Any
+) -> Any:
+    """Return Σ c, Σ c² and Σ c (r - 1)(s - 1) of a block of ys with each of four columns."""
+    at, slot = np.uintp(column // WORDS), column % WORDS
+    zero = full(WORDS, 0, np.int32)
+    first = second = third = fourth = (zero, zero, full(WORDS, 0, like.dtype))
+    for i in range(count):
+        k, end = i * (words + 1), i * (words + 1) + words
+        a, b, c, d = _intersect(sets, at, slot, block, k, end, unrolled)
+        if not len(unrolled):
+            for start in range(k + MOST_TALLIES, end, MOST_TALLIES):
+                more = _intersect(sets, at, slot, block, start, end, unrolled)
+                a, b, c, d = a + more[0], b + more[1], c + more[2], d + more[3]
+        last = np.uintp(end)
+        s = load(sets, (block, last, 0), WORDS)
+        first = _add_point(first, a, s * sets[at, last, slot], like)
+        second = _add_point(second, b, s * sets[at, last, slot + 1], like)
+        third = _add_point(third, c, s * sets[at, last, slot + 2], like)
+        fourth = _add_point(fourth, d, s * sets[at, last, slot + 3], like)
+    return first, second, third, fourth
+
+
 @kernel
 def _count(
     n: int,
     points: int,
-    x_rows: Any,
-    x_pairs: Any,
-    x_sets: Any,
-    y_rows: Any,
-    y_pairs: Any,
-    y_sets: Any,
+    first_x: int,
+    rows: Any,
+    pairs: Any,
+    sets: Any,
     widths: Any,
     sums: Any,
     like: Any,  # Its type is that of the sum of c (r - 1)(s - 1).
+    unrolled: Any,  # If it is not empty, its length is the words in a set, known when compiling.
 ) -> None:
-    height, words = len(widths), x_pairs.shape[1]
-    zeros = full(WORDS, 0, np.int32), full(WORDS, 0, np.int32), full(WORDS, 0, like.dtype)
-    for draw in range(len(x_rows)):
-        pair_up(x_rows, draw, n, x_pairs)
-        pair_up(y_rows, draw, n, y_pairs)
+    height, words = len(widths), pairs.shape[1]
+    for draw in range(len(rows)):
+        pair_up(rows, draw, n, pairs)
         for start in range(0, n, points):
             count = min(points, n - start)
-            _make_sets(x_rows, draw, x_pairs, start, count, x_sets)
-            _make_sets(y_rows, draw, y_pairs, start, count, y_sets)
-            for block in range(len(y_sets)):
-                y = block * WORDS
-                for x in range(0, height, 4):
+            _make_sets(rows, draw, pairs, start, count, sets)
+            for y in range(0, widths[-1], WORDS):
+                for x in range(-(first_x % 4), height, 4):
                     if widths[min(x + 3, height - 1)] <= y:
                         continue
-                    at, slot = np.uintp(x // WORDS), x % WORDS
-                    first = second = third = fourth = zeros
-                    for i in range(count):
-                        k, end = i * (words + 1), i * (words + 1) + words
-                        a = b = c = d = zeros[0]
-                        while k < end:
-                            stop = min(k + MOST_TALLIES, end)
-                            more = _intersect(x_sets, at, slot, y_sets, block, k, stop)
-                            a, b, c, d, k = a + more[0], b + more[1], c + more[2], d + more[3], stop
-                        last = np.uintp(end)
-                        s = load(y_sets, (block, last, 0), WORDS)
-                        first = _add_point(first, a, s * x_sets[at, last, slot], like)
-                        second = _add_point(second, b, s * x_sets[at, last, slot + 1], like)
-                        third = _add_point(third, c, s * x_sets[at, last, slot + 2], like)
-                        fourth = _add_point(fourth, d, s * x_sets[at, last, slot + 3], like)
+                    a, b, c, d = _add_chunk(
+                        sets, first_x + x, y // WORDS, count, words, like, unrolled
+                    )
                     for row in range(x, min(x + 4, height)):
-                        falling = widen(first[1] - first[0], np.float64)
-                        q = falling * (n - 3) - widen(first[2], np.float64) * 2
-                        c_at, q_at = (0, draw, row, y), (1, draw, row, y)
-                        store(sums, c_at, load(sums, c_at, WORDS) + widen(first[0], np.float64))
-                        store(sums, q_at, load(sums, q_at, WORDS) + q)
-                        first, second, third = second, third, fourth
+                        if row >= 0:
+                            total = widen(a[0], np.float64)
+                            q = (
+                                widen(a[1] - a[0], np.float64) * (n - 3)
+                                - widen(a[2], np.float64) * 2
+                            )
+                            if start:
+                                total += load(sums, (0, draw, row, y), WORDS)
+                                q += load(sums, (1, draw, row, y), WORDS)
+                            store(sums, (0, draw, row, y), total)
+                            store(sums, (1, draw, row, y), q)
+                        a, b, c = b, c, d

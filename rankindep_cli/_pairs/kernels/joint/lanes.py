@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
+from rankindep_cli._pairs.kernels.layout import empty_planes, in_lanes
 from rankindep_cli._pairs.kernels.sums import apply_weights, invert
 from rankindep_cli._pairs.kernels.vectors import (
     LANES,
@@ -34,10 +34,10 @@ def joint(
     ys: NDArray[np.int32],
     widths: NDArray[np.int64],
     weights: NDArray[np.float64],
-    out: NDArray[np.float64],
-) -> None:
-    """Fill `out[coefficient, draw, x, y]` from the sums of `sums.py`, exactly for n ≤ 256."""
+) -> NDArray[np.float64]:
+    """Return `[coefficient, draw, x, y]` from the sums of `sums.py`, exactly for n ≤ 256."""
     n = xs.shape[2]
+    out = empty_planes(len(weights), len(xs), widths, ys.shape[1])
     _joint(
         xs,
         in_lanes(ys, padded(ys.shape[1], 8) + LANES, np.uint8),
@@ -54,6 +54,7 @@ def joint(
         out.reshape(len(weights), -1),
         1,
     )
+    return out
 
 
 def cost(size: Size, slowness: Slowness) -> float:

@@ -79,15 +79,15 @@ def _add_couples(
             c += lesser(s, y_spans[other, y, j + 2])
             d += lesser(s, y_spans[other, y, j + 3])
             y += np.uintp(1)
-        e, f = widen(a, np.float64) * times, widen(b, np.float64) * times
-        g, h = widen(c, np.float64) * times, widen(d, np.float64) * times
+        e, f = widen(a, np.float64), widen(b, np.float64)
+        g, h = widen(c, np.float64), widen(d, np.float64)
         while x < len(widths) and widths[x] == y:
-            r, total = load(x_spans, (k, x, 0), WORDS), load(lanes, (draw, x, 0), WORDS)
-            total = add_product(total, e, lesser(r, x_spans[other, x, j]))
-            total = add_product(total, f, lesser(r, x_spans[other, x, j + 1]))
-            total = add_product(total, g, lesser(r, x_spans[other, x, j + 2]))
-            total = add_product(total, h, lesser(r, x_spans[other, x, j + 3]))
-            store(lanes, (draw, x, 0), total)
+            r = load(x_spans, (k, x, 0), WORDS)
+            four = e * lesser(r, x_spans[other, x, j])
+            four = add_product(four, f, lesser(r, x_spans[other, x, j + 1]))
+            four = add_product(four, g, lesser(r, x_spans[other, x, j + 2]))
+            four = add_product(four, h, lesser(r, x_spans[other, x, j + 3]))
+            store(lanes, (draw, x, 0), add_product(load(lanes, (draw, x, 0), WORDS), four, times))
             x += np.uintp(1)
 
 

@@ -13,7 +13,8 @@ from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.joint import bit_sets, strips
-from rankindep_cli._pairs.kernels.vectors import load, store
+from rankindep_cli._pairs.kernels.layout import empty_planes
+from rankindep_cli._pairs.kernels.vectors import WORDS, load, store
 
 MAX_N = 4096  # The numerator of tau* is exact in float64.
 _MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is too. Beyond, it takes two parts.
@@ -22,17 +23,20 @@ Ranks = NDArray[np.int32]
 Floats = NDArray[np.float64]
 
 
-def joint(xs: Ranks, ys: Ranks, widths: NDArray[np.int64], weights: Floats, out: Floats) -> None:
-    """Fill `out[coefficient, draw, x, y]`, for weights of C, FALLING, Q and STAR alone."""
-    c, q = bit_sets.count_sums(xs, ys, widths)
-    falling = star = c  # Any finite numbers serve a weight of 0.
-    if weights[:, S.FALLING].any():
-        falling = _falling(xs, ys, np.zeros_like(c))
-    if weights[:, S.STAR].any():
-        star = strips.distance_sums(xs, ys, widths)
-        star *= 2
-        star -= _product(xs, ys * (ys + 1), np.zeros_like(c))
-    _weigh(c, falling, q, star, widths, weights, out)
+def joint(xs: Ranks, ys: Ranks, widths: NDArray[np.int64], weights: Floats) -> Floats:
+    """Return `[coefficient, draw, x, y]`, for weights of C, FALLING, Q and STAR alone."""
+    has_falling, has_star = weights[:, [S.FALLING, S.STAR]].any(axis=0).tolist()
+    falling, star = 2 * has_falling, (2 + has_falling) * has_star  # Any plane serves a weight of 0.
+    count = max(len(weights), 2 + has_falling + has_star)
+    planes = empty_planes(count, len(xs), widths, ys.shape[1])
+    bit_sets.count_sums(xs, ys, widths, planes)
+    if has_falling:
+        _falling(xs, ys, planes[falling])
+    if has_star:
+        _product(xs, -ys * (ys + 1), planes[star])
+        strips.add_distances(xs, ys, widths, planes[star])
+    _weigh(planes, falling, star, widths, weights)
+    return planes[: len(weights)]
 
 
 def cost(size: Size, slowness: Slowness, weights: Floats) -> float:
@@ -45,32 +49,33 @@ def cost(size: Size, slowness: Slowness, weights: Floats) -> float:
     return total
 
 
-def _falling(xs: Ranks, ys: Ranks, out: Floats) -> Floats:
-    """Return Σ r (r - 1) s (s - 1), rounded at most once, and so the same from any BLAS."""
+def _falling(xs: Ranks, ys: Ranks, out: Floats) -> None:
+    """Fill in Σ r (r - 1) s (s - 1), rounded at most once, and so the same from any BLAS."""
     left, right = xs * (xs - 1), ys * (ys - 1)
     if xs.shape[2] <= _MAX_WHOLE_N:
-        return _product(left, right, out)
-    low = left % S.FALLING_SPLIT
-    return _product(left - low, right, out) + _product(low, right, np.zeros_like(out))
+        _product(left, right, out)
+        return
+    low, rest = left % S.FALLING_SPLIT, np.zeros_like(out)
+    _product(left - low, right, out)
+    _product(low, right, rest)
+    out += rest
 
 
-def _product(left: Ranks, right: Ranks, out: Floats) -> Floats:
+def _product(left: Ranks, right: Ranks, out: Floats) -> None:
     turned = right.astype(np.float64).transpose(0, 2, 1)
     np.matmul(left.astype(np.float64), turned, out=out[:, :, : right.shape[1]])
-    return out
 
 
 @kernel
-def _weigh(c: Any, falling: Any, q: Any, star: Any, widths: Any, weights: Any, out: Any) -> None:
-    """Add the terms in the order of `apply_weights`."""
-    for draw in range(len(c)):
+def _weigh(planes: Any, falling: int, star: int, widths: Any, weights: Any) -> None:
+    """Replace the sums by the coefficients, adding the terms in the order of `apply_weights`."""
+    for draw in range(planes.shape[1]):
         for x in range(len(widths)):
-            for k in range(len(weights)):
-                constant, divisor = weights[k, S.CONSTANT], weights[k, S.DIVISOR]
-                of_c, of_falling = weights[k, S.C], weights[k, S.FALLING]
-                of_q, of_star = weights[k, S.Q], weights[k, S.STAR]
-                for y in range(0, widths[x], 8):
-                    at = (draw, x, y)
-                    total = load(c, at, 8) * of_c + constant + load(falling, at, 8) * of_falling
-                    total = total + load(q, at, 8) * of_q + load(star, at, 8) * of_star
-                    store(out, (k, draw, x, y), total / divisor)
+            for y in range(0, widths[x], WORDS):
+                c, q = load(planes, (0, draw, x, y), WORDS), load(planes, (1, draw, x, y), WORDS)
+                f = load(planes, (falling, draw, x, y), WORDS)
+                s = load(planes, (star, draw, x, y), WORDS)
+                for k in range(len(weights)):
+                    total = c * weights[k, S.C] + weights[k, S.CONSTANT] + f * weights[k, S.FALLING]
+                    total = total + q * weights[k, S.Q] + s * weights[k, S.STAR]
+                    store(planes, (k, draw, x, y), total / weights[k, S.DIVISOR])

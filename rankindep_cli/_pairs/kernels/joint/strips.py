@@ -1,6 +1,6 @@
-"""What tau* needs of each pair beyond Q and a matrix product, for a vector of pairs at a time.
+"""STAR of `sums.py` for each pair, less a matrix product, for a vector of pairs at a time.
 
-That is Σ s w, where w adds up r - r' over the points (r', s') below and to the left.
+STAR = 2 Σ s w - Σ r s (s + 1), where w adds up r - r' over the points below and to the left.
 The y-ranks are cut into eight strips. Points of lower strips are met in x's order, with a running
 sum for each strip and a lane for each y. Points of the same strip are compared in y's order, with
 a lane for each x. That is n²/16 comparisons, and no lane ever needs an address of its own.
@@ -32,13 +32,15 @@ MAX_N = 1536  # Four points' terms within a strip, at most n³/2, fit 31 bits.
 _MAX_SHORT_N = 362  # w < n²/2 fits 16.
 
 
-def distance_sums(
-    xs: NDArray[np.int32], ys: NDArray[np.int32], widths: NDArray[np.int64]
-) -> NDArray[np.float64]:
-    """Return Σ s w as `[draw, x, y]`, exactly for n ≤ `MAX_N`."""
-    draws, height, n = xs.shape
+def add_distances(
+    xs: NDArray[np.int32],
+    ys: NDArray[np.int32],
+    widths: NDArray[np.int64],
+    sums: NDArray[np.float64],
+) -> None:
+    """Add 2 Σ s w to `sums[draw, x, y]`, exactly for n ≤ `MAX_N`."""
+    _, height, n = xs.shape
     strip = padded(n, 32) // 8
-    sums = aligned_zeros((draws, height, padded(ys.shape[1])), np.float64)
     orders = np.empty((max(height, ys.shape[1]), n), np.uint32)
     y_rows = in_lanes(ys, SHORTS, np.uint16 if n <= _MAX_SHORT_N else np.int32)
     _across(xs, y_rows, strip, widths, orders, sums, 1)
@@ -51,7 +53,6 @@ def distance_sums(
         aligned_zeros((ys.shape[1], SHORTS), np.float64),
         sums,
     )
-    return sums
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -95,7 +96,8 @@ def _across(xs: Any, rows: Any, strip: int, widths: Any, orders: Any, sums: Any,
                         g, w = _cross(g, w, s, 7 * strip, one)
                         some += widen(w, np.uint32) * widen(s, np.uint32)
                     total += widen(some, np.float64)
-                store(sums, (draw, x, block * SHORTS), total)
+                place = (draw, x, block * SHORTS)
+                store(sums, place, load(sums, place, SHORTS) + total * 2)
 
 
 @helper
@@ -150,4 +152,4 @@ def _within(
                 store(turned, (y, 0), total)
             for x in range(first, stop):
                 for y in range(widths[x]):
-                    sums[draw, x, y] += turned[y, np.uintp(x - first)]
+                    sums[draw, x, y] += 2 * turned[y, np.uintp(x - first)]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.sums import add_lanes, apply_weights, invert
 from rankindep_cli._pairs.kernels.vectors import (
     LANES,
@@ -34,14 +35,14 @@ def joint(
     ys: NDArray[np.int32],
     widths: NDArray[np.int64],
     weights: NDArray[np.float64],
-    out: NDArray[np.float64],
-) -> None:
-    """Fill `out[coefficient, draw, x, y]` from the sums of `sums.py`.
+) -> NDArray[np.float64]:
+    """Return `[coefficient, draw, x, y]` from the sums of `sums.py`.
 
     c and v are exact for any n below 2^31. The sums grow as n⁵, past any machine integer, so
     they are float64: exact up to n = 1,000, and good to about 1e-12 in a coefficient beyond.
     """
     n = xs.shape[2]
+    out = empty_planes(len(weights), len(xs), widths, ys.shape[1])
     starts, blocks = [0], max(n, 9)
     while blocks > 8:
         starts.append(starts[-1] + padded(blocks, 8))
@@ -74,6 +75,7 @@ def joint(
         np.zeros((S.CONSTANT, LANES)),
         np.zeros((len(weights), LANES)),
     )
+    return out
 
 
 def cost(size: Size, weights: NDArray[np.float64]) -> float:
