@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 import rankindep_cli
-from benchmarks.speed.timing import cells, header, seconds
+from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
@@ -115,13 +115,9 @@ def tails() -> None:
         compare(f"tau, n = {n}", "tau", n, "exact", kendall_tail(n).cut())
     for name in COEFFICIENTS:
         compare(f"{name}, n = 9", name, 9, "enumeration", enumerated_tail(name, 9, Resources()))
-    for name in [name for name in COEFFICIENTS if name != "tau"]:
-        compare(
-            f"{name}, n = 600", name, 600, "extrapolation", pair_tail(name, 600, Resources(), [])
-        )
-    for name in ("tau-star", "xi"):
-        elapsed = seconds(lambda name=name: splitting_tail(name, 200, Resources()))
-        print(f"\nA first tail of {name} at n = 200 takes {elapsed:.1f} s.")
+    for n, how in ((38, "interpolation"), (120, "interpolation"), (600, "extrapolation")):
+        for name in [name for name in COEFFICIENTS if name != "tau"]:
+            compare(f"{name}, n = {n}", name, n, how, pair_tail(name, n, Resources(), []))
 
 
 UNTIDY: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {

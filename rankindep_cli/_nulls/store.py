@@ -121,8 +121,10 @@ class Store:
 
     def load(self, identity: Identity) -> Arrays:
         """Return every column that is stored for this identity; none if nothing is."""
-        shipped = self._load(SHIPPED / file_name(identity))
-        return longest(shipped or {}, self._load(self.path(identity)) or {})
+        return longest(self.load_shipped(identity), self._load(self.path(identity)) or {})
+
+    def load_shipped(self, identity: Identity) -> Arrays:
+        return self._load(SHIPPED / file_name(identity)) or {}
 
     def holds(self, identity: Identity, columns: Arrays) -> bool:
         """Tell whether the writable folder has all of these columns, at their full length."""

@@ -10,6 +10,7 @@ from rankindep_cli._analysis.tables import shipped
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs import compute
 from rankindep_cli._runtime.resources import Resources
 from tests.support import REFERENCE, noise
@@ -177,11 +178,11 @@ def test_the_shipped_tables_begin_as_they_would_be_rebuilt(n):
             np.testing.assert_array_equal(draws[:3], expected[column])
 
 
-def test_the_shipped_files_are_sound_and_fit_in_ten_megabytes():
+def test_the_shipped_files_are_sound_and_fit_in_twelve_megabytes():
     paths = list(store.SHIPPED.glob("*.parquet"))
     kinds = [store.read(path)[0]["kind"] for path in paths]
-    assert (kinds.count("table"), kinds.count("tail")) == (15, 24)
-    assert sum(path.stat().st_size for path in paths) <= 10_000_000
+    assert (kinds.count("table"), kinds.count("tail")) == (15, 6 * len(lookup.SHIPPED_NS))
+    assert sum(path.stat().st_size for path in paths) < 12_000_000
 
 
 def test_a_table_with_only_the_sum_of_tau_star_serves_omnibus_and_can_be_completed(tmp_path, drawn):

@@ -1,3 +1,4 @@
+from itertools import product
 from math import factorial, pi
 
 import numpy as np
@@ -9,6 +10,7 @@ from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.distributions import any_of
 from rankindep_cli._nulls.tails import lookup, splitting
 from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
+from rankindep_cli._nulls.tails.interpolation import interpolated_tail
 from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.splitting import splitting_tail
@@ -86,6 +88,41 @@ def test_extrapolation_in_n_agrees_with_plain_simulation(name):
             abs(np.mean(sample >= tail.critical(level)) - level)
             < margin(level, 60_000) + 0.02 * level
         )
+
+
+@pytest.mark.parametrize("n", [33, 38, 48, 55, 85, 170, 230])
+def test_interpolation_in_n_finds_kendalls_exact_tail(n):
+    low = max(k for k in lookup.SHIPPED_NS if k < n)
+    high = min(k for k in lookup.SHIPPED_NS if k > n)
+    estimate = interpolated_tail("tau", n, {k: kendall_tail(k).cut() for k in (low, high)})
+    assert worst_error(kendall_tail(n), estimate, 1e-13) < 0.02
+    assert estimate.chances[-1] == DEPTH
+
+
+@pytest.mark.parametrize(("name", "n"), [("d", 38), ("xi", 48), ("rho", 34)])
+def test_interpolation_in_n_agrees_with_splitting(name, n):
+    direct = splitting_tail(name, n, Resources())
+    assert worst_error(direct, pair_tail(name, n, Resources(), []), 1e-12) < 0.12
+
+
+def test_no_tail_is_simulated_and_none_in_the_cache_changes_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(lookup, "find_tail", None)
+    resources, notes = Resources(cache_dir=tmp_path), []
+    for name, n in product(COEFFICIENTS, (10, 31, 33, 48, 255, 257)):
+        tail = pair_tail(name, n, resources, notes)
+        steps = np.linspace(1, 0.5, 4000)
+        other = {"strength": 1 - steps, "chance": steps}
+        store.Store(tmp_path, notes).save(lookup.identity(name, n), other)
+        np.testing.assert_array_equal(pair_tail(name, n, resources, notes).chances, tail.chances)
+    assert not notes
+
+
+def test_a_shipped_tail_is_as_it_would_be_rebuilt_and_its_rounding_is_safe():
+    direct, found = splitting_tail("r", 12, Resources()), pair_tail("r", 12, Resources(), [])
+    np.testing.assert_array_equal(found.strengths, direct.shortened().strengths)
+    ratios = found.p(direct.strengths) / direct.chances
+    assert ratios.min() >= 1 and ratios.max() < 1.001
+    assert not found.is_bound(direct.strengths[-1])
 
 
 def test_the_limit_of_d_has_its_mean_variance_and_far_tail():

@@ -8,7 +8,6 @@ from rankindep_cli._runtime.resources import Resources
 
 NS = (50, 100, 200)
 PS = (50, 100, 200, 400, 800)
-TAIL_NS = (*NS, lookup.MAX_SIMULATED_N)
 
 
 def rebuild() -> None:
@@ -16,7 +15,7 @@ def rebuild() -> None:
         path.unlink()
     resources = Resources(cache_dir=store.SHIPPED, progress=Progress(visible=True))
     notes: list[str] = []
-    for n in TAIL_NS:
+    for n in lookup.SHIPPED_NS:
         for name in COEFFICIENTS:
             lookup.pair_tail(name, n, resources, notes)
     wanted = dict.fromkeys(tables.ONE_PASS, tables.DEFAULT_DRAWS)

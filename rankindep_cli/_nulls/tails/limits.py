@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from rankindep_cli._nulls.tails.steps import DEPTH, STEPS_PER_HALVING, Tail
+from rankindep_cli._nulls.tails.steps import Tail, rungs
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, null_variance
 
 # Xi is a sum of n uncorrelated terms with second moment 2/5 and third moment 4/35.
@@ -16,8 +16,7 @@ _XI_SKEWNESS = (4 / 35) / 0.4**1.5
 
 def limit_tail(name: str, n: int) -> Tail:
     """Return the limit law, scaled to the coefficient's exact variance at n."""
-    rungs = np.arange(1, int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
-    chances = 2.0 ** (-rungs / STEPS_PER_HALVING)
+    chances = rungs()
     return _from_scores(name, n, _limit_scores(name, chances), chances)
 
 
@@ -40,7 +39,7 @@ def _from_scores(
     name: str, n: int, scores: NDArray[np.float64], chances: NDArray[np.float64]
 ) -> Tail:
     strengths = np.maximum.accumulate(scores) * sqrt(null_variance(name, n))
-    return Tail(np.append(min(-1.0, strengths[0]), strengths), np.append(1.0, chances))
+    return Tail.of_quantiles(strengths, chances)
 
 
 def _limit_scores(name: str, chances: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,30 +1,39 @@
-"""The best pair tail for each coefficient and n, from the store when it is costly to find."""
+"""The best pair tail for each coefficient and n. None has to be simulated while a user waits."""
 
+from bisect import bisect
 from functools import lru_cache
 
 from rankindep_cli._nulls.store import Identity, Store, cache_folder
 from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
+from rankindep_cli._nulls.tails.interpolation import interpolated_tail
 from rankindep_cli._nulls.tails.splitting import splitting_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._runtime.resources import Resources
 
 MAX_ENUMERATED_N = 9
-MAX_SIMULATED_N = 256  # The last n of the byte kernels. Larger n start from this one's tail.
 MAX_COUNTED_KENDALL_N = 600
+
+# Below 32 a tail nears the end of its support before it is deep enough, and is not smooth in n.
+SHIPPED_NS = (*range(MAX_ENUMERATED_N + 1, 33), 36, 40, 44, 50, 60, 75, 100, 140, 200, 256)
+_UNROUNDED_NS = (50, 100, 200, 256)  # Released results rest on these tails' last bits.
 
 
 def pair_tail(name: str, n: int, resources: Resources, notes: list[str]) -> Tail:
     """Return the null tail of one pair. It has its own fixed seed, so `--seed` leaves it alone."""
-    largest = MAX_COUNTED_KENDALL_N if name == "tau" else MAX_SIMULATED_N
+    largest = MAX_COUNTED_KENDALL_N if name == "tau" else SHIPPED_NS[-1]
     if n > largest:
         from rankindep_cli._nulls.tails.limits import extrapolated_tail
 
         return extrapolated_tail(name, n, pair_tail(name, largest, resources, notes), largest)
     if name == "tau":
         return _kendall(n)
+    if n > MAX_ENUMERATED_N and n not in SHIPPED_NS:
+        above = bisect(SHIPPED_NS, n)
+        known = {k: pair_tail(name, k, resources, notes) for k in SHIPPED_NS[above - 1 : above + 1]}
+        return interpolated_tail(name, n, known)
 
     store = Store(cache_folder(resources.cache_dir), notes)
-    stored = store.load(identity(name, n))
+    stored = store.load_shipped(identity(name, n)) or store.load(identity(name, n))
     if stored:
         return Tail(stored["strength"], stored["chance"])
     tail = find_tail(name, n, resources)
@@ -37,8 +46,10 @@ def identity(name: str, n: int) -> Identity:
 
 
 def find_tail(name: str, n: int, resources: Resources) -> Tail:
-    find = enumerated_tail if n <= MAX_ENUMERATED_N else splitting_tail
-    return find(name, n, resources)
+    if n <= MAX_ENUMERATED_N:
+        return enumerated_tail(name, n, resources)
+    tail = splitting_tail(name, n, resources)
+    return tail if n in _UNROUNDED_NS else tail.shortened()
 
 
 @lru_cache(maxsize=4)

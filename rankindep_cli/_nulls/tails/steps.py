@@ -17,6 +17,11 @@ class Tail:
     strengths: NDArray[np.float64]
     chances: NDArray[np.float64]
 
+    @classmethod
+    def of_quantiles(cls, strengths: NDArray[np.float64], chances: NDArray[np.float64]) -> "Tail":
+        """Return these steps, after one that every strength reaches."""
+        return cls(np.append(min(-1.0, strengths[0]), strengths), np.append(1.0, chances))
+
     def p(self, strength: ArrayLike) -> NDArray[np.float64]:
         """Return the chance of the last step that `strength` reaches."""
         step = np.searchsorted(self.strengths, np.add(strength, ROUNDING), side="right") - 1
@@ -42,10 +47,24 @@ class Tail:
 
     def thinned(self) -> "Tail":
         """Keep at most `STEPS_PER_HALVING` steps for each halving of the chance, and the last."""
-        rungs = np.floor(-np.log2(self.chances) * STEPS_PER_HALVING)
-        keep = np.diff(rungs, prepend=-np.inf) > 0
+        heights = np.floor(-np.log2(self.chances) * STEPS_PER_HALVING)
+        keep = np.diff(heights, prepend=-np.inf) > 0
         keep[-1] = True
         return Tail(self.strengths[keep], self.chances[keep])
+
+    def shortened(self) -> "Tail":
+        """Round to few bits, which take less room in a file. No p-value falls, or rises by 0.1%."""
+        strengths = np.floor((self.strengths + ROUNDING) * 2**26) / 2**26
+        fractions, exponents = np.frexp(self.chances)
+        chances = np.ldexp(np.ceil(fractions * 2**12) / 2**12, exponents)
+        strengths[-1], chances[-1] = self.strengths[-1], self.chances[-1]
+        return Tail(strengths, chances)
+
+
+def rungs() -> NDArray[np.float64]:
+    """Return `STEPS_PER_HALVING` chances for each halving, from below 1 to just below `DEPTH`."""
+    steps = np.arange(1, int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
+    return 2.0 ** (-steps / STEPS_PER_HALVING)
 
 
 def merge_equal(strengths: NDArray[np.float64]) -> NDArray[np.float64]:

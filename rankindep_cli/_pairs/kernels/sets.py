@@ -32,7 +32,7 @@ def rooms(xs: NDArray[np.int32], ys: NDArray[np.int32], chunk: int) -> tuple[Any
 
 @helper
 def pair_up(rows: Any, draw: int, n: int, pairs: Any) -> None:
-    """Put observations j and j + 16 of each word in the two halves of a lane of `pairs[block, word]`.
+    """Put observations j and j + 16 of each word in the two halves of one lane of `pairs`.
 
     The observations that fill the last word are first set above every rank.
     """

@@ -66,12 +66,13 @@ def render_entries(entries: list[Entry], cache: Path) -> str:
         ],
         words=(0, 6),
     )
-    tails: dict[tuple[str, str], list[str]] = {}
+    tails: dict[tuple[str, str], dict[str, None]] = {}
+    shipped = [e.n for e in entries if e.kind == "tail" and e.shipped]
     for e in entries:
         if e.kind == "tail":
-            tails.setdefault(("shipped" if e.shipped else "cache", f"{e.n:,}"), []).extend(
-                e.coefficients
-            )
+            sizes = f"{min(shipped)} to {max(shipped)}" if e.shipped else f"{e.n:,}"
+            names = tails.setdefault(("shipped" if e.shipped else "cache", sizes), {})
+            names.update(dict.fromkeys(e.coefficients))
     page.heading("Tails of one pair")
     rows = [(*key, " ".join(names)) for key, names in tails.items()]
     page.table(("Where", "n", "Coefficients"), rows, words=(0, 2))
