@@ -106,3 +106,10 @@ def test_few_levels_common_values_and_groups_lower_the_cost():
     assert tied_kendall_cost(3000, [5, 8, 12]) < plain / 5
     assert tied_kendall_cost(3000, 600, kept=0.2) < plain / 3
     assert tied_kendall_cost(3000, 3000, groups=100) < plain / 5
+
+
+def test_a_triangle_whose_xs_are_its_ys(way):
+    columns = varied_columns(8, 2, 36, 50)
+    xs, ys, widths = columns[:, 1:].copy(), columns[:, :-1].copy(), np.arange(1, 36)
+    found, truth = numerators(xs, ys, [0, 50], widths), by_definition(xs, ys, [0, 50])
+    np.testing.assert_array_equal(np.tril(found), np.tril(truth))

@@ -101,3 +101,10 @@ def test_a_processor_that_counts_bits_slowly_turns_to_the_tree_sooner(monkeypatc
     here = pair_cost(OMNIBUS, 2000)
     monkeypatch.setattr(computing, "this_processor", lambda: slow)
     assert pair_cost(OMNIBUS, 2000) == here
+
+
+@pytest.mark.parametrize("names", NAMES)
+@pytest.mark.parametrize("side", [2, 16, 35])
+def test_the_ways_agree_on_a_triangle_whose_xs_are_its_ys(side, names):
+    columns = shuffled(8, 2, side + 1, 100)
+    assert_ways_agree(columns[:, 1:], columns[:, :-1], names, np.arange(1, side + 1))

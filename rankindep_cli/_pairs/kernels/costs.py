@@ -24,7 +24,9 @@ class Size(NamedTuple):
         return padded(self.height, down) * row
 
     def columns(self, lanes: int) -> int:
-        return padded(self.height, lanes) + padded(self.width, lanes)
+        """Return the columns that are prepared. A triangle's xs and ys are nearly the same."""
+        is_triangle = self.height == self.width and self.pairs < self.height * self.width
+        return padded(self.width + (1 if is_triangle else self.height), lanes)
 
 
 class Slowness(NamedTuple):

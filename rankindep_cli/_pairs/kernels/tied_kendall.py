@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, Slowness, this_processor
 from rankindep_cli._pairs.kernels.tied import levels as by_levels
 from rankindep_cli._pairs.kernels.tied import signs, tree
-from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.kernels.vectors import LANES, padded
 
 Codes = NDArray[np.int32]
 
@@ -38,11 +39,11 @@ def tied_kendall(
     sizes = np.diff(bounds)
     by_signs = sizes > 1
     if sizes.max() > _SMALL_GROUP:
-        kept, pairs = _kept_share(xs), float(widths.sum())
-        for size in np.unique(sizes[sizes > _SMALL_GROUP]).tolist():
-            apart = _cost_apart(size, kept, x_levels, y_levels, pairs) + _CALL / draws
-            if apart < signs.cost(size, size * (size - 1) / 2, height, width):
-                by_signs[sizes == size] = False
+        kept, slowness = _kept_share(xs), this_processor()
+        for rows in np.unique(sizes[sizes > _SMALL_GROUP]).tolist():
+            size = Size(rows, height, width, int(widths.sum()))
+            apart = _cost_apart(size, slowness, kept, x_levels, y_levels) + _CALL / draws
+            by_signs[sizes == rows] = signs.cost(size, slowness) <= apart
     groups = np.column_stack([bounds[:-1], bounds[1:]])
     if by_signs.any():
         most = int(max(x_levels.max(), y_levels.max()))
@@ -66,15 +67,15 @@ def tied_kendall_cost(
     `levels` is the number of distinct values, of a typical column or of each. `kept` is the mean
     share of a column's rows that do not hold its commonest value, where a gap counts as a value.
     """
-    size = max(2, round(n / groups))
+    size = Size(max(2, round(n / groups)), height, width, height * width)
     x_levels, y_levels = (
         np.quantile(np.maximum(levels, 1), (np.arange(count) + 0.5) / count, method="nearest")
         for count in (height, width)
     )
-    whole = signs.cost(size, size * (size - 1) / 2, height, width)
-    if size > _SMALL_GROUP:
-        whole = min(whole, _cost_apart(size, kept, x_levels, y_levels, height * width))
-    return 1 + (groups * whole + 0.1 * n * (height + width)) / (height * width)
+    group = signs.cost(size, REFERENCE)
+    if size.n > _SMALL_GROUP:
+        group = min(group, _cost_apart(size, REFERENCE, kept, x_levels, y_levels))
+    return 1.5 + (groups * group + 0.5 * n * (height + width)) / size.pairs
 
 
 def _kept_share(columns: Codes) -> float:
@@ -82,18 +83,18 @@ def _kept_share(columns: Codes) -> float:
     return float(np.mean(sample != sample[:, sample.shape[1] // 2, None]))
 
 
-def _cost_apart(n: int, kept: float, x_levels: NDArray, y_levels: NDArray, pairs: float) -> float:
+def _cost_apart(
+    size: Size, slowness: Slowness, kept: float, x_levels: NDArray, y_levels: NDArray
+) -> float:
     """Return the nanoseconds of one draw of `_add_apart`."""
-    height, width = len(x_levels), len(y_levels)
     few, many = y_levels[y_levels <= _FEW_LEVELS], y_levels[y_levels > _FEW_LEVELS]
     total = 0.0
     if len(few):
-        runs = min(n, float(x_levels.mean()))
-        total += by_levels.cost(n, kept * n, runs, (few.mean() + few.max()) / 2, height, len(few))
+        part, typical = size._replace(width=len(few)), (few.mean() + few.max()) / 2
+        total += by_levels.cost(part, slowness, kept, float(x_levels.mean()), typical)
     if len(many):
-        total += tree.cost(
-            n, kept * n, int(many.max()), height, len(many), pairs * len(many) / width
-        )
+        part = size._replace(width=len(many), pairs=size.pairs * len(many) // size.width)
+        total += tree.cost(part, kept, int(many.max()))
     return total
 
 
@@ -103,7 +104,7 @@ def _add_apart(
     """Add one group: by tables for the ys with few levels, and by the tree for the others."""
     (draws, height, _), most = xs.shape, int(x_levels.max())
     few = np.flatnonzero(y_levels <= _FEW_LEVELS)
-    few = few[np.argsort(y_levels[few], kind="stable")] if len(few) > 64 else few
+    few = few[np.argsort(y_levels[few], kind="stable")] if len(few) > LANES else few
     many = np.flatnonzero(y_levels > _FEW_LEVELS)
     if len(few):
         part = np.zeros((draws, height, padded(len(few))))

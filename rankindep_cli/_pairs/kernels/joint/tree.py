@@ -15,7 +15,7 @@ from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import empty_planes
-from rankindep_cli._pairs.kernels.sums import add_lanes, apply_weights, invert
+from rankindep_cli._pairs.kernels.sums import add_lanes, apply_weights, invert, tree_starts
 from rankindep_cli._pairs.kernels.vectors import (
     LANES,
     aligned_zeros,
@@ -43,10 +43,7 @@ def joint(
     """
     n = xs.shape[2]
     out = empty_planes(len(weights), len(xs), widths, ys.shape[1])
-    starts, blocks = [0], max(n, 9)
-    while blocks > 8:
-        starts.append(starts[-1] + padded(blocks, 8))
-        blocks = padded(blocks, 8) // 8
+    starts = tree_starts(n)
     dtype, count_bits = "uint64", 22
     ramps = [[1, 1 << count_bits]] if n <= MAX_PACKED_N else [[1, 0], [0, 1]]
     if not weights[:, S.STAR].any():  # Nothing else needs v.
@@ -65,8 +62,8 @@ def joint(
         out,
         np.empty(n, np.uint32),
         np.zeros(len(r), np.int32),
-        aligned_zeros((starts[-1] + 8,), dtype),
-        tuple(map(np.uint64, starts[:-1])),  # A tuple, so that the loop over levels is unrolled.
+        aligned_zeros((int(starts[-1]) + 8,), dtype),
+        starts,
         later.ravel(),
         aligned_zeros((len(ramps), len(r)), dtype),
         np.array(ramps, dtype),
@@ -94,13 +91,13 @@ def _sweep(
     root = full(8, 0, tree.dtype)  # Every point changes it, so it must not wait on memory.
     for k in range(0, len(tree), 8):
         store(tree, k, root)
-    top = np.uint64(len(tree) - 8)
+    top = starts[-1]
     weight = full(8, ramps[row, 0], tree.dtype)
     step = full(8, ramps[row, 1], tree.dtype)
     for r in range(n):
         block = np.uint64(np.uint32(ranks[r]))
         below = np.uint64(0)
-        for level in range(len(starts)):
+        for level in range(len(starts) - 1):
             slot = block & np.uint64(7)
             below += tree[starts[level] + block]
             node = starts[level] + (block - slot)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.tied.runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
@@ -24,6 +25,7 @@ from rankindep_cli._pairs.kernels.vectors import (
     widen,
 )
 
+_COUNTS, _EARLIER, _WHOLE = range(3)
 _MAX_NARROW_N = 65_536  # The numerator fits 32 bits.
 
 
@@ -50,13 +52,13 @@ def add_numerators(
     )
 
 
-def cost(n: int, kept: float, x_levels: float, y_levels: float, height: int, width: int) -> float:
-    """Return the nanoseconds of one draw of a tile, whose xs keep `kept` rows each."""
-    sweep = padded(int(y_levels), 4) * (0.4 * kept + 7 * x_levels) + 10 * x_levels
-    return n * (1.5 * height + 0.15 * padded(width)) + (height + 1) * sweep * padded(width) / LANES
-
-
-_COUNTS, _EARLIER, _WHOLE = range(3)
+def cost(size: Size, slowness: Slowness, kept: float, x_levels: float, y_levels: float) -> float:
+    """Return the nanoseconds of one draw, if each x keeps this share of its rows."""
+    runs = min(x_levels, size.n)
+    sweep = padded(int(y_levels), 4) * (0.6 * kept * size.n + 10 * runs) + 20 * runs
+    sweeps = (size.height + 1) * padded(size.width) / LANES
+    columns = size.n * (3.5 * size.height + 0.2 * padded(size.width))
+    return columns + sweeps * sweep * slowness.vectors + 3 * size.height * size.width
 
 
 @helper

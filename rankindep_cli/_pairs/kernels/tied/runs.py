@@ -3,7 +3,8 @@
 Put the gap and the levels on a circle, cut out the commonest, and read on from the cut. Let a' be
 the signs in that order, 0 for the rows cut out, and u a row's side of the commonest value, 0 for a
 gap. Then the column's own signs are a[i, j] = a'[i, j] + u[i] - u[j]. So a kernel visits only the
-rows that are kept, and adds terms that are linear in u. If the gap is the commonest, u is 0.
+rows that are kept, and adds terms that are linear in u. If no value is common, the gap is cut out,
+and u is 0.
 """
 
 from typing import Any
@@ -46,6 +47,8 @@ def _find_runs(codes: Any, runs: Any) -> None:
             for value in range(values):
                 if runs[draw, column, value, STOP] > runs[draw, column, commonest, STOP]:
                     commonest = value
+            if 8 * runs[draw, column, commonest, STOP] < n:  # It would not repay the linear terms.
+                commonest = 0
             value, start = commonest, 0
             for place in range(values):
                 value = value + 1 if value + 1 < values else 0

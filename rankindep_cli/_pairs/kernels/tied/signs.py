@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
+from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
 from rankindep_cli._pairs.kernels.vectors import (
     MOST_TALLIES,
     SHORTS,
     aligned_zeros,
     full,
     load,
-    padded,
     settle,
     store,
     tally,
@@ -40,19 +40,17 @@ def add_numerators(
 ) -> None:
     """Add the couples within each of `groups[k] = (start, stop)`. Codes are below `levels`."""
     dtype = np.int16 if levels < 2**15 else np.int32
-    x_rows, y_rows = in_lanes(xs, SHORTS, dtype), in_lanes(ys, SHORTS, dtype)
-    x_words, y_words = (
-        aligned_zeros((rows.shape[1], _CHUNK, 2, SHORTS), np.uint32) for rows in (x_rows, y_rows)
-    )
-    _add(x_rows, y_rows, groups, np.iinfo(dtype).max, widths, out, x_words, y_words)
+    columns, first_x = side_by_side(xs, ys)
+    rows = in_lanes(columns, SHORTS, dtype)
+    words = aligned_zeros((rows.shape[1], _CHUNK, 2, SHORTS), np.uint32)
+    _add(first_x, rows, groups, np.iinfo(dtype).max, widths, out, words)
 
 
-def cost(n: int, couples: float, height: int, width: int) -> float:
-    """Return the nanoseconds of one draw of a tile."""
-    across, down = padded(width, 32), padded(height, 32)
-    return (couples + 8 * n) * 0.03 * (across + down) + couples * 0.0019 * padded(
-        height, 2
-    ) * across
+def cost(size: Size, slowness: Slowness) -> float:
+    """Return the nanoseconds of one draw of a group of `size.n` rows."""
+    couples = size.n * (size.n - 1) / 2
+    making = (couples + 12 * size.n) * 0.06 * size.columns(32) * slowness.vectors
+    return making + couples * 0.0025 * size.covered(2, 32) * slowness.counting
 
 
 @helper
@@ -70,58 +68,52 @@ def _append(
             rises = where(earlier & top < later, rises | bit, rises)  # A gap, -1, becomes `top`.
             falls = where(ceiling < earlier, falls | bit, falls)
             bit += bit
-        differs, rising = (block, k, _DIFFERS, 0), (block, k, _RISES, 0)
-        store(
-            words, differs, load(words, differs, SHORTS) << taken | widen(rises | falls, np.uint32)
-        )
-        store(words, rising, load(words, rising, SHORTS) << taken | widen(rises, np.uint32))
+        _shift_in(words, (block, k, _DIFFERS, 0), taken, rises | falls)
+        _shift_in(words, (block, k, _RISES, 0), taken, rises)
 
 
 @helper
-def _count(x_words: Any, y_words: Any, count: int, widths: Any, out: Any, draw: int) -> None:
+def _shift_in(words: Any, place: Any, taken: int, bits: Any) -> None:
+    store(words, place, load(words, place, SHORTS) << taken | widen(bits, np.uint32))
+
+
+@helper
+def _compare(counts: Any, differs: Any, rises: Any, words: Any, at: int, k: int, slot: int) -> Any:
+    """Add one x's word to the counts of the couples that both have, and that are discordant."""
+    both = differs & words[at, k, _DIFFERS, slot]
+    return tally(counts[0], both), tally(counts[1], both & (rises ^ words[at, k, _RISES, slot]))
+
+
+@helper
+def _count(first_x: int, words: Any, count: int, widths: Any, out: Any, draw: int) -> None:
     """Hold two xs against a block of ys at a time."""
-    height = len(widths)
-    for block in range(len(y_words)):
-        y = block * SHORTS
-        for x in range(0, height, 2):
+    height, zero = len(widths), full(SHORTS, 0, np.int32)
+    for y in range(0, widths[-1], SHORTS):
+        block = y // SHORTS
+        for x in range(-(first_x % 2), height, 2):
             if widths[min(x + 1, height - 1)] <= y:
                 continue
-            at, slot = np.uintp(x // SHORTS), np.uintp(x % SHORTS)
-            beside = slot + np.uintp(1)
-            first = second = full(SHORTS, 0, np.int32)
+            at, slot = np.uintp((first_x + x) // SHORTS), (first_x + x) % SHORTS
+            first = second = zero
             for start in range(0, count, MOST_TALLIES):
-                both = against = both_2 = against_2 = full(SHORTS, 0, np.int32)
+                a = b = (zero, zero)
                 for k in range(np.uintp(start), np.uintp(min(start + MOST_TALLIES, count))):
-                    differs = load(y_words, (block, k, _DIFFERS, 0), SHORTS)
-                    rises = load(y_words, (block, k, _RISES, 0), SHORTS)
-                    shared = differs & x_words[at, k, _DIFFERS, slot]
-                    both = tally(both, shared)
-                    against = tally(against, shared & (rises ^ x_words[at, k, _RISES, slot]))
-                    shared = differs & x_words[at, k, _DIFFERS, beside]
-                    both_2 = tally(both_2, shared)
-                    against_2 = tally(against_2, shared & (rises ^ x_words[at, k, _RISES, beside]))
-                first += settle(both) - settle(against) * 2
-                second += settle(both_2) - settle(against_2) * 2
+                    differs = load(words, (block, k, _DIFFERS, 0), SHORTS)
+                    rises = load(words, (block, k, _RISES, 0), SHORTS)
+                    a = _compare(a, differs, rises, words, at, k, slot)
+                    b = _compare(b, differs, rises, words, at, k, slot + 1)
+                first += settle(a[0]) - settle(a[1]) * 2
+                second += settle(b[0]) - settle(b[1]) * 2
             for row in range(x, min(x + 2, height)):
-                store(
-                    out,
-                    (draw, row, y),
-                    load(out, (draw, row, y), SHORTS) + widen(first, np.float64),
-                )
+                if row >= 0:
+                    place = (draw, row, y)
+                    store(out, place, load(out, place, SHORTS) + widen(first, np.float64))
                 first = second
 
 
 @kernel
-def _add(
-    x_rows: Any,
-    y_rows: Any,
-    groups: Any,
-    top: int,
-    widths: Any,
-    out: Any,
-    x_words: Any,
-    y_words: Any,
-) -> None:
+def _add(first_x: int, rows: Any, groups: Any, top: int, widths: Any, out: Any, words: Any) -> None:
+    """Pack the couples (j, i) of one group after another into words, a chunk at a time."""
     for draw in range(len(out)):
         group, j = 0, groups[0, 0]
         i = j + 1
@@ -129,8 +121,7 @@ def _add(
             filled = 0
             while filled < 32 * _CHUNK and group < len(groups):
                 taken = min(16, i - j, 32 - filled % 32)
-                _append(x_rows, draw, i, j, taken, top, x_words, filled // 32)
-                _append(y_rows, draw, i, j, taken, top, y_words, filled // 32)
+                _append(rows, draw, i, j, taken, top, words, filled // 32)
                 filled += taken
                 j += taken
                 if j == i:
@@ -140,9 +131,7 @@ def _add(
                     j = groups[min(group, len(groups) - 1), 0]
                     i = j + 1
             last, used = (filled - 1) // 32, (filled - 1) % 32 + 1
-            for block in range(
-                len(y_words)
-            ):  # The last word's high bits are from an earlier chunk.
+            for block in range(len(words)):  # The last word still has bits of an earlier chunk.
                 place = (block, last, _DIFFERS, 0)
-                store(y_words, place, load(y_words, place, SHORTS) & (1 << used) - 1)
-            _count(x_words, y_words, last + 1, widths, out, draw)
+                store(words, place, load(words, place, SHORTS) & (1 << used) - 1)
+            _count(first_x, words, last + 1, widths, out, draw)

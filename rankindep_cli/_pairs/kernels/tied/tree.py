@@ -1,23 +1,23 @@
 """Kendall's numerator in O(n log n), for long columns with many levels.
 
 The rows that both columns keep (see `runs.py`) are taken in x's order, a run at a time. A tree with
-sixteen branches holds, for each y, the earlier rows below it less those above it: a query reads one
+eight branches holds, for each y, the earlier rows below it less those above it: a query reads one
 number a level, and an insertion adds one vector a level. With A' and B' the row sums of the signs
 a' and b', and u and w the sides, the numerator is that of the kept rows plus
 Σ (u B' + w A' + n u w) - Σu Σw. It is exact while it fits a float64, to n = 130 million.
 """
 
-from math import log2
+from math import ceil, log2
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.sums import tree_starts
 from rankindep_cli._pairs.kernels.tied.runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, padded, store
-
-_BRANCHES = 16
+from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, store
 
 
 def add_numerators(
@@ -29,14 +29,10 @@ def add_numerators(
     out: NDArray[np.float64],
 ) -> None:
     """Add the numerator of each pair with y below `widths[x]`."""
-    n = xs.shape[2]
-    x_runs = runs_of(xs, x_levels)
-    starts, nodes = [0], max(2, y_levels)
-    while nodes > 1:
-        starts.append(starts[-1] + padded(nodes, _BRANCHES))
-        nodes = padded(nodes, _BRANCHES) // _BRANCHES
-    signs = aligned_zeros((_BRANCHES, _BRANCHES), np.int32)
-    signs[:] = np.sign(np.arange(_BRANCHES) - np.arange(_BRANCHES)[:, None])
+    _, height, n = xs.shape
+    x_runs, starts = runs_of(xs, x_levels), tree_starts(y_levels)
+    signs = aligned_zeros((8, 8), np.int32)
+    signs[:] = np.sign(np.arange(8) - np.arange(8)[:, None])
     _add(
         xs,
         ys,
@@ -45,44 +41,46 @@ def add_numerators(
         rows_in_order(xs, x_runs),
         widths,
         out,
-        np.empty((n, 2), np.int32),
-        np.empty((n + 1, 2), np.int32),
-        aligned_zeros((starts[-1],), np.int32),
-        np.array(starts[:-1], np.uint64),
-        signs,
+        np.empty((height, 2, n), np.int32),
+        np.empty((3, n), np.int32),
+        np.empty((2, n + 1), np.int32),
+        aligned_zeros((int(starts[-1]) + 8,), np.int32),
+        starts,
+        signs.ravel(),
     )
 
 
-def cost(n: int, kept: float, levels: float, height: int, width: int, pairs: float) -> float:
-    """Return the nanoseconds of one draw of a tile, whose columns keep `kept` rows each."""
-    misses = 1 + max(0.0, log2(max(levels, 1) / 4000)) ** 2 / 22
-    pair = 1.6 * kept + kept**2 / n * (2 + 0.4 * log2(levels + 1)) + 0.05 * levels
-    return ((n + 3 * levels) * (2.5 * height + width) + pairs * pair) * misses
+def cost(size: Size, kept: float, levels: int) -> float:
+    """Return the nanoseconds of one draw, if each column keeps this share of its rows."""
+    point = 1.5 * kept + kept**2 * (1.5 + ceil(log2(max(levels, 9)) / 3))
+    columns = (size.n + levels) * (6 * size.height + 4 * size.width)
+    misses = 1 + max(0.0, log2(size.n / 16_000)) ** 2 / 12
+    return (columns + size.pairs * (size.n * point + 0.06 * levels)) * misses
 
 
 @helper
 def _sweep(points: Any, count: int, tree: Any, starts: Any, signs: Any) -> int:
-    """Return the numerator of `points[k] = (run of x, y)`, which are in order of run."""
-    for k in range(0, len(tree), _BRANCHES):
-        store(tree, k, full(_BRANCHES, 0, np.int32))
+    """Return the numerator of points whose runs of x, in order, and ys are the two rows."""
+    root, top, eight = full(8, 0, np.int32), starts[-1], np.uint64(8)
+    for k in range(0, len(tree), 8):
+        store(tree, k, root)
     numerator = 0
     inserted = np.uint64(0)
     for k in range(np.uint64(count)):
-        if points[k, 0] != points[inserted, 0]:
-            while inserted < k:
-                branch = np.uint64(points[inserted, 1])
-                for level in range(len(starts)):
-                    slot = branch & np.uint64(_BRANCHES - 1)
-                    node = starts[level] + branch - slot
-                    store(
-                        tree, node, load(tree, node, _BRANCHES) + load(signs, (slot, 0), _BRANCHES)
-                    )
-                    branch >>= np.uint64(4)
-                inserted += np.uint64(1)
-        branch = np.uint64(points[k, 1])
+        while points[0, inserted] != points[0, k]:
+            branch = np.uint64(points[1, inserted])
+            for level in range(len(starts) - 1):
+                slot = branch % eight
+                node = starts[level] + branch - slot
+                store(tree, node, load(tree, node, 8) + load(signs, slot * eight, 8))
+                branch //= eight
+            root += load(signs, branch * eight, 8)
+            store(tree, top, root)
+            inserted += np.uint64(1)
+        branch = np.uint64(points[1, k])
         for level in range(len(starts)):
             numerator += tree[starts[level] + branch]
-            branch >>= np.uint64(4)
+            branch //= eight
     return numerator
 
 
@@ -106,32 +104,41 @@ def _add(
     order: Any,
     widths: Any,
     out: Any,
-    terms: Any,
+    of_x: Any,  # A' and u of each x's kept rows, in its order.
+    of_y: Any,  # The place, B' and w of one y's rows. A row that is cut out has place -1.
     points: Any,
     tree: Any,
     starts: Any,
     signs: Any,
 ) -> None:
     draws, height, n = xs.shape
-    dropped = y_runs.shape[2] - 1
     for draw in range(draws):
         for x in range(height):
-            x_kept, x_sides = _survey(x_runs, draw, x)
+            x_kept, _ = _survey(x_runs, draw, x)
             for k in range(x_kept):
-                value = np.uint32(xs[draw, x, order[draw, x, k]] + 1)
-                terms[k, 0] = x_runs[draw, x, value, START] + x_runs[draw, x, value, STOP] - x_kept
-                terms[k, 1] = x_runs[draw, x, value, SIDE]
-            for y in range(widths[x]):
-                y_kept, y_sides = _survey(y_runs, draw, y)
+                at = np.uint32(xs[draw, x, order[draw, x, k]] + 1)
+                of_x[x, 0, k] = x_runs[draw, x, at, START] + x_runs[draw, x, at, STOP] - x_kept
+                of_x[x, 1, k] = x_runs[draw, x, at, SIDE]
+        for y in range(widths[-1]):
+            y_kept, y_sides = _survey(y_runs, draw, y)
+            has_sides = y_runs[draw, y, 0, PLACE] != y_runs.shape[2] - 1
+            for i in range(n):
+                at = np.uint32(ys[draw, y, i] + 1)
+                start, stop = y_runs[draw, y, at, START], y_runs[draw, y, at, STOP]
+                of_y[0, i] = y_runs[draw, y, at, PLACE] if start < y_kept else -1
+                of_y[1, i] = start + stop - y_kept if start < y_kept else 0
+                of_y[2, i] = y_runs[draw, y, at, SIDE]
+            for x in range(height):
+                if widths[x] <= y:
+                    continue
+                x_kept, x_sides = _survey(x_runs, draw, x)
                 linear, count = -x_sides * y_sides, np.uint64(0)
                 for k in range(x_kept):
-                    value = np.uint32(ys[draw, y, order[draw, x, k]] + 1)
-                    place = y_runs[draw, y, value, PLACE]
-                    is_kept = place != dropped
-                    score = y_runs[draw, y, value, START] + y_runs[draw, y, value, STOP] - y_kept
-                    linear += terms[k, 1] * score * is_kept
-                    linear += y_runs[draw, y, value, SIDE] * (terms[k, 0] + n * terms[k, 1])
-                    points[count, 0] = terms[k, 0]
-                    points[count, 1] = place
-                    count += np.uint64(is_kept)
+                    place = of_y[0, order[draw, x, k]]
+                    points[0, count], points[1, count] = of_x[x, 0, k], place
+                    count += np.uint64(place >= 0)
+                if has_sides or x_runs[draw, x, 0, PLACE] != x_runs.shape[2] - 1:
+                    for k in range(x_kept):
+                        row, side = order[draw, x, k], of_x[x, 1, k]
+                        linear += side * of_y[1, row] + of_y[2, row] * (of_x[x, 0, k] + n * side)
                 out[draw, x, y] += linear + _sweep(points, count, tree, starts, signs)
