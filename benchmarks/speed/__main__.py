@@ -7,13 +7,17 @@ from importlib.metadata import version
 
 from llvmlite import binding
 
-from benchmarks.speed import cluster, commands, peers, scaling, work
+from benchmarks.speed import cluster, commands, peers, scaling, ties, work
 
 SECTIONS = {
     "peers": peers.run,
+    "avx2": peers.with_avx2,
+    "ties": ties.run,
     "threads": scaling.threads,
     "tables": scaling.tables,
     "commands": commands.run,
+    "first-runs": commands.first_runs,
+    "growth": commands.growth,
     "cluster": cluster.run,
     "work": work.run,
     "plot": scaling.plot,

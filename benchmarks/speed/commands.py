@@ -1,6 +1,9 @@
 """Whole commands, as a user waits for them."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import comb
 from pathlib import Path
 
 import numpy as np
@@ -10,36 +13,77 @@ from benchmarks.speed.timing import cells, command, generate, header
 EXAMPLE = Path(__file__).parents[2] / "examples" / "data.csv"
 
 
+class _Bench:
+    """Runs commands with compiled code of its own, and no table or tail in the cache."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def save(self, data: np.ndarray) -> Path:
+        names = ",".join(f"g{j}" for j in range(data.shape[1]))
+        np.savetxt(self.folder / "data.csv", data, "%.7g", ",", header=names, comments="")
+        return self.folder / "data.csv"
+
+    def measure(self, *arguments: object) -> tuple[float, float]:
+        with tempfile.TemporaryDirectory() as cache:
+            own = {"RANKINDEP_CACHE_DIR": cache, "NUMBA_CACHE_DIR": str(self.folder / "numba")}
+            return command(*arguments, environment=own)
+
+    def show(self, label: str, *arguments: object, tries: int = 2) -> float:
+        """Print the best of the tries, of which only the first can have had to compile."""
+        elapsed, megabytes = min(self.measure(*arguments) for _ in range(tries))
+        cells(label, f"{elapsed:.2f}", f"{megabytes:,.0f} MB")
+        return elapsed
+
+
+@contextmanager
+def _table(title: str) -> Iterator[_Bench]:
+    header(title, "Command", "Seconds", "Peak memory")
+    with tempfile.TemporaryDirectory() as folder:
+        yield _Bench(Path(folder))
+
+
 def run() -> None:
-    header("Whole commands", "Command", "Seconds", "Peak memory")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        own = {
-            "RANKINDEP_CACHE_DIR": str(folder / "cache"),
-            "NUMBA_CACHE_DIR": str(folder / "numba"),
-        }
+    with _table("Whole commands") as bench:
+        bench.show("`--help`", "--help", tries=10)
+        bench.show("`test` of the example, first run, compiling", "test", EXAMPLE, tries=1)
+        bench.show("`test` of the example, warm", "test", EXAMPLE, tries=10)
+        for n, p in ((38, 7129), (200, 20_000)):
+            path = bench.save(generate(n, p))
+            bench.show(f"`dhs-tau-star`, {n} x {p:,}", "test", path, "--method", "dhs-tau-star")
+        path = bench.save(generate(50, 5000) + 2 * np.random.default_rng(1).normal(size=(50, 1)))
+        out = ("--method", "dhs-d", "--control", "fdr", "--out", bench.folder / "pairs.tsv")
+        bench.show("`dhs-d`, 50 x 5,000, 12 million pairs to `--out`", "test", path, *out, tries=1)
 
-        def show(label: str, *arguments: object, tries: int = 1) -> None:
-            elapsed, megabytes = min(command(*arguments, environment=own) for _ in range(tries))
-            cells(label, f"{elapsed:.2f}", f"{megabytes:,.0f} MB")
 
-        def save(data: np.ndarray) -> Path:
-            header = ",".join(f"g{j}" for j in range(data.shape[1]))
-            np.savetxt(folder / "data.csv", data, "%.7g", ",", header=header, comments="")
-            return folder / "data.csv"
+def first_runs() -> None:
+    rng = np.random.default_rng(0)
 
-        show("`--help`", "--help", tries=10)
-        show("`test` of the example, first run, compiling", "test", EXAMPLE)
-        show("`test` of the example, warm", "test", EXAMPLE, tries=10)
-        tau_star = ("--method", "dhs-tau-star")
-        show(
-            "`dhs-tau-star`, 38 x 7,129, first tail included",
-            "test",
-            save(generate(38, 7129)),
-            *tau_star,
-        )
-        show("`dhs-tau-star`, 200 x 20,000", "test", save(generate(200, 20_000)), *tau_star)
-        show("`omnibus`, 48 x 45,101, first tails included", "test", save(generate(48, 45_101)))
-        dependent = save(generate(50, 5000) + 2 * np.random.default_rng(1).normal(size=(50, 1)))
-        out = ("--method", "dhs-d", "--control", "fdr", "--out", folder / "pairs.tsv")
-        show("`dhs-d`, 50 x 5,000, 12 million pairs to `--out`", "test", dependent, *out)
+    def with_gaps(data: np.ndarray, share: float) -> np.ndarray:
+        return np.where(rng.random(data.shape) < share, np.nan, data)
+
+    counts = rng.poisson(np.geomspace(0.01, 1, 2000) * rng.gamma(1, size=(3000, 2000)) * 1.5)
+    files = {
+        "23 x 4,381": generate(23, 4381),
+        "120 x 60": generate(120, 60),
+        "500 x 300": generate(500, 300),
+        "2,800 x 25, five levels, 1% gaps": with_gaps(rng.integers(5, size=(2800, 25)), 0.01),
+        "7,000 x 20, 40% gaps": with_gaps(generate(7000, 20), 0.4),
+        f"3,000 x 2,000 counts, {np.mean(counts == 0):.0%} zeros": counts,
+    }
+    with _table("A first `test`, with the default options") as bench:
+        for label, data in files.items():
+            path = bench.save(data)
+            bench.show(label, "test", path)
+        bench.show("The same counts, `hcl-tau`", "test", path, "--method", "hcl-tau")
+
+
+def growth() -> None:
+    """The second size has ten times the pairs of the first."""
+    ps, times = (45_101, 142_621), []
+    with _table("`omnibus` on many columns") as bench:
+        for p in ps:
+            path, tries = bench.save(generate(48, p)), 1 if times else 2
+            times.append(bench.show(f"48 x {p:,}", "test", path, tries=tries))
+    pairs = comb(ps[1], 2) / comb(ps[0], 2)
+    print(f"\n{pairs:.1f} times the pairs take {times[1] / times[0]:.1f} times as long.")

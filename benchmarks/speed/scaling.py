@@ -6,12 +6,27 @@ from math import comb
 from pathlib import Path
 
 import rankindep_cli
-from benchmarks.speed.timing import JOINT, best, cells, generate, header, one_pass, time_text
+from benchmarks.speed.timing import (
+    OMNIBUS,
+    TAU_STAR,
+    best,
+    cells,
+    generate,
+    header,
+    one_pass,
+    time_text,
+)
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 
 PICTURE = Path(__file__).parents[2] / "docs" / "speed.png"
-_WORKS = {"Joint tau, D, R, tau*": JOINT, "Kendall": ("tau",), "Spearman": ("rho",), "Xi": ("xi",)}
+_WORKS = {
+    "omnibus": OMNIBUS,
+    "tau*": TAU_STAR,
+    "Kendall": ("tau",),
+    "Spearman": ("rho",),
+    "Xi": ("xi",),
+}
 
 
 def build(p: int, method: str, draws: int, threads: int) -> None:
@@ -25,7 +40,7 @@ def threads() -> None:
     header("Two threads against one", "Work, n = 200", "One", "Two", "Ratio")
     data = generate(200, 3000)
     for label, work in (
-        ("Joint pass, p = 3,000", lambda count: one_pass(data, JOINT, count)),
+        ("`omnibus`, p = 3,000", lambda count: one_pass(data, OMNIBUS, count)),
         (
             "`build-table`, tau*, p = 800",
             lambda count: partial(build, 800, "dhs-tau-star", 32, count),
@@ -48,11 +63,11 @@ def tables() -> None:
     header("A table against its bare kernel", "Kernel, n = 200", "p", "Bare", "In a table", "Ratio")
     ranks = null_ranks(0, 200, 512, range(1))
     for label, name, method in (
-        ("Joint", "tau-star", "dhs-tau-star"),
+        ("tau*", "tau-star", "dhs-tau-star"),
         ("Kendall", "tau", "hcl-tau"),
     ):
-        for p, draws in ((50, 4999), (800, 16 if label == "Joint" else 200)):
-            repeats = 40 if label == "Joint" else 500
+        for p, draws in ((50, 4999), (800, 16 if label == "tau*" else 200)):
+            repeats = 40 if label == "tau*" else 500
 
             def kernel(name: str = name, repeats: int = repeats) -> None:
                 for _ in range(repeats):
@@ -68,7 +83,7 @@ def plot() -> None:
 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     by_n, by_p = figure.subplots(1, 2)
-    ns = [10, 25, 50, 100, 256, 257, 1000, 3000, 10_000, 100_000, 1_000_000]
+    ns = [10, 25, 50, 100, 256, 257, 500, 1000, 3000, 10_000, 100_000, 1_000_000]
     ps = [30, 100, 300, 1000, 3000, 10_000]
     widths = [min(1000, max(6, int(20_000 / n**0.6))) for n in ns]
     for label, names in _WORKS.items():

@@ -9,13 +9,14 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.resources import Resources
 
-JOINT = ("tau", "d", "r", "tau-star")
+OMNIBUS, TAU_STAR = METHODS["omnibus"].coefficients, METHODS["dhs-tau-star"].coefficients
 
 # A process's peak memory starts from its parent's, so a small parent does the measuring.
 _MEASURE = """

@@ -1,26 +1,39 @@
-"""The work formula of `--null auto` against the clock. Refit `_tiles.py` if they part."""
+"""The work formula of `--null auto` against the clock. Refit the kernels' `cost` if they part."""
 
 from functools import partial
+
+from threadpoolctl import threadpool_limits
 
 from benchmarks.speed.timing import best, cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
 
-SIZES = [(20, 2000), (50, 400), (200, 50), (200, 800), (1000, 200), (5000, 20), (100_000, 8)]
+SIZES = [
+    (20, 2000),
+    (50, 400),
+    (200, 50),
+    (200, 800),
+    (500, 20),
+    (1000, 200),
+    (3000, 300),
+    (5000, 20),
+    (100_000, 8),
+]
 SMALL_SIZES = {"ld-t-rho-hat": (100, 50), "ld-t-tau-star": (40, 20), "ld-t-d": (24, 20)}
 
 
 def _ratio(method: str, n: int, p: int) -> str:
     experiment = Experiment(METHODS[method].coefficients, FreeRanks(n, [p]), 0)
     draws = max(1, int(5e7 / experiment.cost))
-    [elapsed] = best(partial(experiment.draw, range(draws)), budget=0.2)
+    with threadpool_limits(1):
+        [elapsed] = best(partial(experiment.draw, range(draws)), budget=0.2)
     return f"{elapsed * 1e9 / (draws * experiment.cost):.2f}"
 
 
 def run() -> None:
     header("Measured time over the formula's", "Method", *(f"{n:,} x {p:,}" for n, p in SIZES))
-    for method in ("omnibus", "dhs-d", "hcl-tau", "hcl-rho"):
+    for method in ("omnibus", "dhs-d", "dhs-tau-star", "hcl-tau", "hcl-rho"):
         cells(f"`{method}`", *(_ratio(method, n, p) for n, p in SIZES))
     print()
     for method, (n, p) in SMALL_SIZES.items():

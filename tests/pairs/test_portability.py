@@ -10,12 +10,23 @@ from llvmlite import binding
 
 SCRIPT = """
 import hashlib
+import numpy as np
+from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
-sizes = [(STORABLE, 11, 10), (ONE_PASS, 256, 70), (ONE_PASS, 257, 9), (["tau"], 300, 70)]
+from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
+omnibus = METHODS["omnibus"].coefficients
+sizes = [(STORABLE, 11, 10), (ONE_PASS, 257, 9), (["tau"], 300, 70), (omnibus, 200, 300)]
+sizes += [(["r", "tau-star"], 300, 300), (omnibus, 1100, 200)]
 for names, n, p in sizes:
-    [table] = Experiment(frozenset(names), FreeRanks(n, (p,)), 0).draw(range(2))
+    [table] = Experiment(frozenset(names), FreeRanks(n, (p,)), 0).draw(range(1 + (p < 100)))
     print(hashlib.sha256(b"".join(table[column].tobytes() for column in sorted(table))).hexdigest())
+for n, levels in (60, 30), (900, 5), (3000, 900):
+    codes = np.random.RandomState(0).randint(-1, levels, (1, 20, n)).astype(np.int32)
+    out = np.empty((1, 20, 64))
+    tied_kendall(codes, codes, np.array([0, n]), np.full(20, 20), out)
+    print(hashlib.sha256(out[..., :20].tobytes()).hexdigest())
 """
 PROCESSORS = {"generic": "", "haswell": "+avx2,+avx,+fma,+bmi,+bmi2,+popcnt"}
 
@@ -35,4 +46,4 @@ def test_another_processor_draws_the_same_tables(name, tmp_path):
         subprocess.check_output([sys.executable, "-c", SCRIPT], env=os.environ | changes, text=True)
         for changes in ({}, target)
     )
-    assert here == there and len(set(here.split())) == 4
+    assert here == there and len(set(here.split())) == 9
