@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import DEGREE
-from rankindep_cli._pairs.kernels import kendall
-from rankindep_cli._pairs.kernels.chatterjee import xi
+from rankindep_cli._pairs.kernels.alone import kendall
+from rankindep_cli._pairs.kernels.alone.chatterjee import xi
+from rankindep_cli._pairs.kernels.alone.spearman import spearman
+from rankindep_cli._pairs.kernels.alone.unbiased import unbiased_square
 from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
 from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
 from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.reduce import whole_row_sums
-from rankindep_cli._pairs.kernels.spearman import spearman
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
-from rankindep_cli._pairs.kernels.unbiased import unbiased_square
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.ways import STAR_SUM, cheapest
 from rankindep_cli._runtime.resources import Resources
@@ -97,4 +97,4 @@ def pair_cost(
     """
     pairs = height * (width + 1) // 2 if triangle else height * width
     cost, _ = cheapest(frozenset(names), Size(n, height, width, pairs), REFERENCE)
-    return (cost + len(names) * height * (10 + 0.5 * padded(width))) / pairs
+    return (cost + (1.5 + 0.8 * len(names)) * height * padded(width)) / pairs

@@ -5,7 +5,7 @@ from math import comb
 from typing import NamedTuple
 
 from rankindep_cli._pairs.coefficients import DEGREE, sum_only
-from rankindep_cli._pairs.kernels import chatterjee, kendall, spearman
+from rankindep_cli._pairs.kernels.alone import chatterjee, kendall, spearman
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.joint import lanes, minima, products, strips, tree
 from rankindep_cli._pairs.kernels.sums import JOINT, STAR_NUMERATOR, joint_weights

@@ -6,7 +6,7 @@ from scipy import stats
 
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._pairs.compute import against_one, compute
-from rankindep_cli._pairs.kernels import chatterjee
+from rankindep_cli._pairs.kernels.alone import chatterjee
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
 from rankindep_cli._pairs.kernels.shuffles import null_ranks

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.bits import append_bit
 from rankindep_cli._pairs.kernels.jit import helper
 from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
 from rankindep_cli._pairs.kernels.vectors import (
     WORDS,
     aligned_empty,
-    append_bit,
     full,
     load,
     padded,

@@ -21,7 +21,6 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import DTypeLike, NDArray
 
 LANES = 64  # Bytes in the widest register, and so the number of pairs that share an instruction.
-MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 
 
 @cache
@@ -29,10 +28,6 @@ def has_feature(name: str) -> bool:
     """Say whether the processor that numba compiles for has this feature, as LLVM names it."""
     features = config.CPU_FEATURES
     return f"+{name}" in (get_host_cpu_features() if features is None else features).split(",")
-
-
-def counts_bits_by_word() -> bool:
-    return has_feature("avx512vpopcntdq")
 
 
 # The lanes of 32 and of 16 bits in a register, for kernels that keep many vectors in registers.
@@ -70,7 +65,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
 
 
-def _pointer(context: Any, builder: Any, kinds: Any, args: Any, vector: Vector) -> Any:
+def vector_address(context: Any, builder: Any, kinds: Any, args: Any, vector: Vector) -> Any:
     """Return the address of `array[index]`, the first two arguments, as a vector's address."""
     array_type, index_type = kinds[:2]
     array = context.make_array(array_type)(context, builder, args[0])
@@ -92,7 +87,7 @@ def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: Vector
     return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.lanes)(None))
 
 
-def _call(builder: Any, name: str, *args: Any) -> Any:
+def call_llvm(builder: Any, name: str, *args: Any) -> Any:
     """Call one of LLVM's own functions, whose result has the type of its first argument."""
     kind = ir.FunctionType(args[0].type, [value.type for value in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
@@ -104,7 +99,7 @@ def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     vector = Vector(array.dtype, lanes.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature.args, args, vector), align=1)
+        return builder.load(vector_address(context, builder, signature.args, args, vector), align=1)
 
     return vector(array, index, lanes), generate
 
@@ -116,7 +111,9 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _pointer(context, builder, signature.args, args, vector), align=1)
+        builder.store(
+            args[2], vector_address(context, builder, signature.args, args, vector), align=1
+        )
 
     return types.none(array, index, vector), generate
 
@@ -166,7 +163,7 @@ def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         name = f"llvm.fmuladd.v{total.lanes}f{total.dtype.bitwidth}"
-        return _call(builder, name, args[1], args[2], args[0])
+        return call_llvm(builder, name, args[1], args[2], args[0])
 
     return total(total, total, total), generate
 
@@ -183,76 +180,6 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
-def append_bit(_: Any, bits: Any, left: Any, right: Any) -> Any:
-    """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = args[0].type
-        if has_feature("avx512vbmi2"):  # It shifts the difference's sign in with one instruction.
-            name = f"llvm.fshl.v{bits.lanes}i{bits.dtype.bitwidth}"
-            return _call(builder, name, args[0], builder.sub(*args[1:]), kind([1] * bits.lanes))
-        is_below = builder.sext(builder.icmp_signed("<", *args[1:]), kind)
-        return builder.sub(builder.add(args[0], args[0]), is_below)
-
-    return bits(bits, bits, bits), generate
-
-
-@intrinsic
-def add_two_bits(_: Any, ones: Any, first: Any, left: Any, right: Any) -> Any:
-    """Add two bits to each bit of `ones`, and return the sums and the carries.
-
-    The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        before, one = args[:2]
-        if ones.lanes == 16 and has_feature("avx512bw"):  # Left to itself, LLVM takes three steps.
-            name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
-            after = _call(builder, name, before, *args[2:], table(0x96))
-            carries = _call(builder, name, before, after, one, table(0xB2))
-        else:
-            differ = builder.xor(*args[2:])
-            after = builder.xor(before, differ)
-            carries = builder.xor(one, builder.and_(differ, builder.xor(one, before)))
-        return context.make_tuple(builder, signature.return_type, [after, carries])
-
-    return types.UniTuple(ones, 2)(ones, ones, ones, ones), generate
-
-
-@intrinsic
-def tally(_: Any, total: Any, words: Any) -> Any:
-    """Add the count of each 32-bit lane's set bits to `total`, in a form that `settle` reads.
-
-    A total starts at zero and takes at most `MOST_TALLIES`. Most processors count bits only by
-    the byte, so there each byte keeps its own count until the end.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = 32 if counts_bits_by_word() else 8
-        kind = ir.VectorType(ir.IntType(bits), words.lanes * 32 // bits)
-        before, counted = (builder.bitcast(value, kind) for value in args)
-        counts = _call(builder, f"llvm.ctpop.v{kind.count}i{bits}", counted)
-        return builder.bitcast(builder.add(before, counts), args[0].type)
-
-    return total(total, words), generate
-
-
-@intrinsic
-def settle(_: Any, total: Any) -> Any:
-    """Return the number of bits that `tally` has counted in each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value = args[0]
-        for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
-            shift, low = (value.type([number] * total.lanes) for number in (bits, mask))
-            high = builder.and_(builder.lshr(value, shift), low)
-            value = builder.add(builder.and_(value, low), high)
-        return value
-
-    return total(total), generate
-
-
-@intrinsic
 def turn_square(_: Any, source: Any, start: Any, step: Any, target: Any, index: Any) -> Any:
     """Copy 8 x 8 items, transposed, and cut to the target's type if it is narrower.
 
@@ -264,7 +191,7 @@ def turn_square(_: Any, source: Any, start: Any, step: Any, target: Any, index: 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         def places(first: int, vector: Vector, stride: Any) -> list[Any]:
             pair = slice(first, first + 2)
-            address = _pointer(context, builder, signature.args[pair], args[pair], vector)
+            address = vector_address(context, builder, signature.args[pair], args[pair], vector)
             item = builder.bitcast(address, context.get_value_type(vector.dtype).as_pointer())
             offsets = (builder.mul(stride, stride.type(k)) for k in range(8))
             return [builder.bitcast(builder.gep(item, [k]), address.type) for k in offsets]
@@ -333,7 +260,7 @@ def excess(left: Any, right: Any) -> Any:
 
 
 def _saturating(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    return _call(builder, f"llvm.usub.sat.v{left.type.count}i{dtype.bitwidth}", left, right)
+    return call_llvm(builder, f"llvm.usub.sat.v{left.type.count}i{dtype.bitwidth}", left, right)
 
 
 def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:

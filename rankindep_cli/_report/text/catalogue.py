@@ -67,7 +67,7 @@ def render_entries(entries: list[Entry], cache: Path) -> str:
         words=(0, 6),
     )
     tails: dict[tuple[str, str], dict[str, None]] = {}
-    shipped = [e.n for e in entries if e.kind == "tail" and e.shipped]
+    shipped = [e.n for e in entries if e.kind == "tail" and e.shipped and e.n]
     for e in entries:
         if e.kind == "tail":
             sizes = f"{min(shipped)} to {max(shipped)}" if e.shipped else f"{e.n:,}"

@@ -25,7 +25,7 @@ Floats = NDArray[np.float64]
 
 def joint(xs: Ranks, ys: Ranks, widths: NDArray[np.int64], weights: Floats) -> Floats:
     """Return `[coefficient, draw, x, y]`, for weights of C, FALLING, Q and STAR alone."""
-    has_falling, has_star = weights[:, [S.FALLING, S.STAR]].any(axis=0).tolist()
+    has_falling, has_star = (bool(weights[:, k].any()) for k in (S.FALLING, S.STAR))
     falling, star = 2 * has_falling, (2 + has_falling) * has_star  # Any plane serves a weight of 0.
     count = max(len(weights), 2 + has_falling + has_star)
     planes = empty_planes(count, len(xs), widths, ys.shape[1])

@@ -10,18 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, settle, tally
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
 from rankindep_cli._pairs.kernels.vectors import (
-    MOST_TALLIES,
     SHORTS,
     aligned_zeros,
     full,
     load,
-    settle,
     store,
-    tally,
     where,
     widen,
 )

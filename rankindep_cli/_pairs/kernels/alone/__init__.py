@@ -1,0 +1,1 @@
+"""Kernels that each compute one coefficient, without ties."""
