@@ -30,7 +30,7 @@ def count_sums(
     """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
     n = xs.shape[2]
     words = padded(n, 32) // 32
-    points = min(n, max(2, _CHUNK // words))
+    points = min(n, max(8, _CHUNK // words))
     like = np.empty(0, np.int32 if n <= _MAX_NARROW_N else np.float64)
     unrolled = (0,) * words if words <= _MOST_UNROLLED else ()
     _count(n, points, *rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
