@@ -53,7 +53,7 @@ class PairSet(ABC):
     def tiles(self, n: int, cost: float) -> Iterator[Tile]:
         """Cover the pairs, each of which takes `cost` nanoseconds."""
         partners, width = self.partners(), tile_width(n)
-        height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, 256))
+        height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, _tallest(n)))
         height -= height % 16 if height > 16 else 0  # Kernels take whole blocks of xs.
         for y in range(0, partners[-1], width):
             for x in range(np.searchsorted(partners, y, side="right"), len(partners), height):
@@ -101,3 +101,8 @@ class Rectangle(PairSet):
 
 def tile_width(n: int) -> int:
     return 256 if n <= 16_384 else 16
+
+
+def _tallest(n: int) -> int:
+    """Tall tiles prepare the ys less often, but crowd the cache at small n and memory at large."""
+    return 1024 if 128 <= n <= 4096 else 256

@@ -104,7 +104,8 @@ def test_a_processor_that_counts_bits_slowly_turns_to_the_tree_sooner(monkeypatc
 
 
 @pytest.mark.parametrize("names", NAMES)
-@pytest.mark.parametrize("side", [2, 16, 35])
-def test_the_ways_agree_on_a_triangle_whose_xs_are_its_ys(side, names):
-    columns = shuffled(8, 2, side + 1, 100)
-    assert_ways_agree(columns[:, 1:], columns[:, :-1], names, np.arange(1, side + 1))
+@pytest.mark.parametrize(("height", "width"), [(2, 2), (16, 16), (35, 35), (50, 17)])
+def test_the_ways_agree_on_a_diagonal_whose_xs_are_its_ys(height, width, names):
+    columns = shuffled(8, 2, height + 1, 100)
+    widths = np.minimum(np.arange(1, height + 1), width)
+    assert_ways_agree(columns[:, 1:], columns[:, :width], names, widths)

@@ -26,8 +26,8 @@ class Size(NamedTuple):
 
     def columns(self, lanes: int) -> int:
         """Return the columns that are prepared. A triangle's xs and ys are nearly the same."""
-        is_triangle = self.height == self.width and self.pairs < self.height * self.width
-        return padded(self.width + (1 if is_triangle else self.height), lanes)
+        is_triangle = self.height >= self.width and self.pairs < self.height * self.width
+        return padded(self.height + (1 if is_triangle else self.width), lanes)
 
 
 class Slowness(NamedTuple):

@@ -29,8 +29,8 @@ def side_by_side(xs: NDArray[np.int32], ys: NDArray[np.int32]) -> tuple[NDArray[
     On the diagonal of a triangle each x is the next y, and those columns are held only once.
     """
     width = ys.shape[1]
-    if xs.shape == ys.shape and np.array_equal(xs[:, :-1], ys[:, 1:]):
-        return np.concatenate([ys, xs[:, -1:]], axis=1), 1
+    if np.array_equal(xs[:, :1], ys[:, 1:2]) and np.array_equal(xs[:, : width - 1], ys[:, 1:]):
+        return np.concatenate([ys[:, :1], xs], axis=1), 1
     return np.concatenate([ys, xs], axis=1), width
 
 
