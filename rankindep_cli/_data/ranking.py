@@ -21,6 +21,7 @@ from rankindep_cli._runtime.wording import counted, share_text
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
 _CHUNK_CELLS = 1 << 16
+_MAX_PACKED_N = 1 << 14  # Beyond, a place takes so many bits that values often collide.
 # Shares of the variance of a variable's ranks that breaking its ties turns to noise. Five equally
 # common values give 0.04, and two give 0.25.
 _NEGLIGIBLE = 0.001
@@ -166,6 +167,24 @@ def chunks(values: NDArray[Any]) -> Iterator[slice]:
         yield from (slice(start, start + size) for start in range(0, p, size))
 
 
+def _sort(values: Floats) -> tuple[NDArray[np.intp], Floats]:
+    """Return the order of each row, and its values in that order.
+
+    Sorting is several times quicker than `argsort`, so each value carries its place in its last
+    bits. That can misplace values that are nearly equal, and then `argsort` has to do.
+    """
+    p, n = values.shape
+    if n <= _MAX_PACKED_N and not np.isnan(values).any():
+        bits, last_bits = np.asarray(values, np.float64).view(np.int64), (1 << n.bit_length()) - 1
+        rising = bits ^ (bits >> 63) & (2**63 - 1)  # A negative float's bits run backward.
+        order = np.sort(rising & ~last_bits | np.arange(n), axis=1) & last_bits
+        ordered = values.take(order + n * np.arange(p)[:, None])
+        if (ordered[:, 1:] >= ordered[:, :-1]).all():
+            return order, ordered
+    order = np.argsort(values, axis=1)
+    return order, np.take_along_axis(values, order, axis=1)
+
+
 class _Sorted:
     """A few variables in sorted order.
 
@@ -174,8 +193,7 @@ class _Sorted:
     """
 
     def __init__(self, values: NDArray[np.float64]) -> None:
-        self.order = np.argsort(values, axis=1)
-        self.values = np.take_along_axis(values, self.order, axis=1)
+        self.order, self.values = _sort(values)
         self.places = np.arange(values.shape[1])
         self.repeats = np.zeros(values.shape, bool)
         self.repeats[:, 1:] = self.values[:, 1:] == self.values[:, :-1]

@@ -175,3 +175,16 @@ def test_only_heavy_ties_point_to_keeping_them():
 def test_tiny_matrices_come_back_whole(shape, missing):
     ranked = rank(np.random.default_rng(0).random(shape), ties="keep", missing=missing)
     assert ranked.ranks.shape == shape
+
+
+@pytest.mark.parametrize(
+    "rising",
+    [
+        [-np.inf, -2.5, -1e-300, 0, 1e-300, 3, np.inf],
+        [-1 - 2**-52, -1, -5e-324, 0, 5e-324, 1, 1 + 2**-52],
+    ],
+)
+def test_extreme_and_neighbouring_floats_are_ranked_in_order(rising):
+    rng = np.random.default_rng(0)
+    ranks = rng.permuted(np.tile(np.arange(7), (20, 1)), axis=1)
+    np.testing.assert_array_equal(random_ranks(np.array(rising)[ranks], rng), ranks)
