@@ -1,6 +1,7 @@
 """Coefficients for a rectangle of pairs: each from the kernel that `ways.py` picks."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from math import perm
 
 import numpy as np
@@ -17,13 +18,15 @@ from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.reduce import whole_row_sums
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.vectors import padded
-from rankindep_cli._pairs.ways import STAR_SUM, cheapest
+from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
 from rankindep_cli._runtime.resources import Resources
 
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
 
-_JOINT_KERNELS = {"lanes": lanes.joint, "tree": tree.joint, "products": products.joint}
+_JOINT_KERNELS: dict[str, Callable[..., NDArray[np.float64]]]
+_JOINT_KERNELS = {"lanes": lanes.joint, "tree": tree.joint}
+_JOINT_KERNELS |= {k: partial(products.joint, v.count_sums) for k, v in COUNTERS.items()}
 
 # glibc hands freed memory back to the system until it has seen one large block freed. Before
 # that, every tile's arrays would be paged in afresh, which at small n costs more than filling them.

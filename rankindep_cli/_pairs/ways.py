@@ -7,10 +7,19 @@ from typing import NamedTuple
 from rankindep_cli._pairs.coefficients import DEGREE, sum_only
 from rankindep_cli._pairs.kernels.alone import chatterjee, kendall, spearman
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.joint import lanes, minima, products, strips, tree
+from rankindep_cli._pairs.kernels.joint import (
+    bit_sets,
+    lanes,
+    minima,
+    products,
+    strip_counts,
+    strip_distances,
+    tree,
+)
 from rankindep_cli._pairs.kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
 STAR_SUM = sum_only("tau-star")
+COUNTERS = {"bit sets": bit_sets, "strips": strip_counts}  # The two bases of `products.joint`.
 
 
 class Way(NamedTuple):
@@ -34,7 +43,7 @@ def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> tuple[flo
 def possible(names: frozenset[str], size: Size) -> list[Way]:
     needed = {*names, "tau", "rho"} - {"rho-hat"} if "rho-hat" in names else set(names)
     if STAR_SUM in names:
-        is_exact = size.n <= products.MAX_N and size.width <= minima.MAX_WIDTH
+        is_exact = size.n <= minima.MAX_N and size.width <= minima.MAX_WIDTH
         needed.remove(STAR_SUM)
         needed.add(STAR_NUMERATOR if is_exact and "tau-star" not in names else "tau-star")
 
@@ -48,11 +57,11 @@ def possible(names: frozenset[str], size: Size) -> list[Way]:
     ways = [way("tree"), *[way("lanes")] * (size.n <= lanes.MAX_N)]
     if joint == {"tau"} and size.n <= kendall.MAX_N:
         ways.append(way("", "tau", "rho"))
-    if joint != {"tau"} and "w-tau" not in joint and size.n <= products.MAX_N:
-        if size.n <= strips.MAX_N or joint <= {"tau", "d"}:
-            ways.append(way("products", "rho"))
+    for kernel in COUNTERS if "w-tau" not in joint and size.n <= products.MAX_N else ():
+        if size.n <= strip_distances.MAX_N or joint <= {"tau", "d"}:
+            ways.append(way(kernel, "rho"))
         if STAR_NUMERATOR in joint and "r" not in joint:
-            ways.append(way("products", "rho", by_minima=True))
+            ways.append(way(kernel, "rho", by_minima=True))
     return ways
 
 
@@ -67,7 +76,7 @@ def _cost(way: Way, size: Size, slowness: Slowness) -> float:
         return cost + lanes.cost(size, slowness)
     if way.by_minima:
         cost += minima.cost(size, slowness)
-    return cost + products.cost(size, slowness, weights)
+    return cost + COUNTERS[way.kernel].cost(size, slowness) + products.cost(size, slowness, weights)
 
 
 def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:

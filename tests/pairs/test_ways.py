@@ -56,7 +56,7 @@ def test_every_way_equals_the_definition(n, names):
 
 
 @pytest.mark.parametrize("names", NAMES)
-@pytest.mark.parametrize("n", [362, 363, 512, 513, 720, 993, 1536, 2048, 2049, 4096])
+@pytest.mark.parametrize("n", [362, 363, 512, 513, 720, 993, 1536, 2048, 2049, 4096, 8192])
 def test_the_ways_agree_where_their_lanes_are_fullest(n, names):
     xs, ys = extreme_columns(n)
     assert_ways_agree(xs[None], ys[None], names, np.full(2, len(ys)))
@@ -94,13 +94,13 @@ def test_the_tree_gives_the_same_bits_from_wider_weights(packed_limit, monkeypat
     np.testing.assert_equal(compute(xs, ys, names), narrow)
 
 
-def test_a_processor_that_counts_bits_slowly_turns_to_the_tree_sooner(monkeypatch):
-    size, slow = Size(2000, 256, 256, 256**2), Slowness(2.7, 1.5)
-    assert ways.cheapest(OMNIBUS, size, REFERENCE)[1].kernel == "products"
-    assert ways.cheapest(OMNIBUS, size, slow)[1].kernel == "tree"
-    here = pair_cost(OMNIBUS, 2000)
+def test_a_processor_that_counts_bits_slowly_leaves_the_bit_sets_sooner(monkeypatch):
+    size, slow = Size(400, 256, 256, 256**2), Slowness(2.7, 1.5)
+    assert ways.cheapest(OMNIBUS, size, REFERENCE)[1].kernel == "bit sets"
+    assert ways.cheapest(OMNIBUS, size, slow)[1].kernel == "strips"
+    here = pair_cost(OMNIBUS, 400)
     monkeypatch.setattr(computing, "this_processor", lambda: slow)
-    assert pair_cost(OMNIBUS, 2000) == here
+    assert pair_cost(OMNIBUS, 400) == here
 
 
 @pytest.mark.parametrize("names", NAMES)

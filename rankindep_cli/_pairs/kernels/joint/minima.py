@@ -26,6 +26,7 @@ from rankindep_cli._pairs.kernels.vectors import (
     widen,
 )
 
+MAX_N = 4096  # The numerator of tau* is exact in float64.
 MAX_WIDTH = 1024
 
 
@@ -34,7 +35,7 @@ def star_rows(
 ) -> NDArray[np.int64]:
     """Return `[draw, x]`, STAR's share of the numerators of tau* with the ys below `widths[x]`.
 
-    It is exact for n ≤ 4,096 and up to `MAX_WIDTH` ys.
+    It is exact for n ≤ `MAX_N` and up to `MAX_WIDTH` ys.
     """
     draws, height, n = xs.shape
     spans = padded(n, WORDS) // WORDS

@@ -1,9 +1,10 @@
 """The joint coefficients of a wide tile, whose columns each serve many pairs.
 
-Σ c and Q come from `bit_sets.py`, Σ r (r - 1) s (s - 1) from BLAS, and STAR from `strips.py` or
-`minima.py`. Up to `MAX_N` each sum is the same float as in the other joint kernels.
+Σ c and Q come from `bit_sets.py` or `strip_counts.py`, Σ r (r - 1) s (s - 1) from BLAS, and STAR
+from `strip_distances.py`. Up to `MAX_N` each sum is the same float as in the other joint kernels.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,40 +13,47 @@ from numpy.typing import NDArray
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.joint import bit_sets, strips
+from rankindep_cli._pairs.kernels.joint import strip_distances
 from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.vectors import WORDS, load, store
 
-MAX_N = 4096  # The numerator of tau* is exact in float64.
-_MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is too. Beyond, it takes two parts.
+MAX_N = 8192
+_MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is exact in float64. Beyond, it takes two parts.
 
 Ranks = NDArray[np.int32]
 Floats = NDArray[np.float64]
 
 
-def joint(xs: Ranks, ys: Ranks, widths: NDArray[np.int64], weights: Floats) -> Floats:
+def joint(
+    count_sums: Callable[..., None],
+    xs: Ranks,
+    ys: Ranks,
+    widths: NDArray[np.int64],
+    weights: Floats,
+) -> Floats:
     """Return `[coefficient, draw, x, y]`, for weights of C, FALLING, Q and STAR alone."""
     has_falling, has_star = (bool(weights[:, k].any()) for k in (S.FALLING, S.STAR))
     falling, star = 2 * has_falling, (2 + has_falling) * has_star  # Any plane serves a weight of 0.
     count = max(len(weights), 2 + has_falling + has_star)
     planes = empty_planes(count, len(xs), widths, ys.shape[1])
-    bit_sets.count_sums(xs, ys, widths, planes)
+    count_sums(xs, ys, widths, planes)
     if has_falling:
         _falling(xs, ys, planes[falling])
     if has_star:
         _product(xs, -ys * (ys + 1), planes[star])
-        strips.add_distances(xs, ys, widths, planes[star])
+        strip_distances.add_distances(xs, ys, widths, planes[star])
     _weigh(planes, falling, star, widths, weights)
     return planes[: len(weights)]
 
 
 def cost(size: Size, slowness: Slowness, weights: Floats) -> float:
-    total = bit_sets.cost(size, slowness) + size.pairs * len(weights)
+    """Return the nanoseconds of all but `count_sums`."""
+    total = float(size.pairs * len(weights))
     product = size.n * (0.045 * size.height * size.width + 1.5 * (size.height + size.width))
     if weights[:, S.FALLING].any():
         total += product * (1 if size.n <= _MAX_WHOLE_N else 2)
     if weights[:, S.STAR].any():
-        total += product + strips.cost(size, slowness)
+        total += product + strip_distances.cost(size, slowness)
     return total
 
 
