@@ -24,9 +24,11 @@ from rankindep_cli._runtime.resources import Resources
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
 
-_JOINT_KERNELS: dict[str, Callable[..., NDArray[np.float64]]]
-_JOINT_KERNELS = {"lanes": lanes.joint, "tree": tree.joint}
-_JOINT_KERNELS |= {k: partial(products.joint, v.count_sums) for k, v in COUNTERS.items()}
+_JOINT_KERNELS: dict[str, Callable[..., NDArray[np.float64]]] = {
+    "lanes": lanes.joint,
+    "tree": tree.joint,
+    **{name: partial(products.joint, counter.count_sums) for name, counter in COUNTERS.items()},
+}
 
 # glibc hands freed memory back to the system until it has seen one large block freed. Before
 # that, every tile's arrays would be paged in afresh, which at small n costs more than filling them.

@@ -105,4 +105,4 @@ def tile_width(n: int) -> int:
 
 def _tallest(n: int) -> int:
     """Tall tiles prepare the ys less often, but crowd the cache at small n and memory at large."""
-    return 1024 if 128 <= n <= 4096 else 256
+    return 512 if n < 128 else 1024 if n <= 4096 else 256

@@ -122,7 +122,7 @@ def _add_across(points: Any, n: int, strip: int) -> None:
 
 @helper
 def _add_up(points: Any, n: int, run: int, lane: int) -> Any:
-    """Return Σ c and Q for `WORDS` lanes from `lane`. A running sum stands in for the factor r - 1."""
+    """Return Σ c and Q of `WORDS` lanes. A running sum stands in for the factor r - 1."""
     total = falling = inner = full(WORDS, 0, np.float64)
     for start in range(0, n, run):
         stop = min(start + run, n)
