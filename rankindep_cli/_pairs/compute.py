@@ -15,7 +15,7 @@ from rankindep_cli._pairs.kernels.alone.unbiased import unbiased_square
 from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
 from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
 from rankindep_cli._pairs.kernels.layout import empty_planes
-from rankindep_cli._pairs.kernels.reduce import whole_row_sums
+from rankindep_cli._pairs.kernels.reduce import gather_rows
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
@@ -65,12 +65,11 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
         else:
             unbiased_square(DEGREE[name.removeprefix("w-")], xs, ys, widths, out)
     if STAR_NUMERATOR in planes:
-        plane = planes[STAR_SUM] = planes.pop(STAR_NUMERATOR)
-        sums = whole_row_sums(plane, widths)
+        planes[STAR_SUM] = planes.pop(STAR_NUMERATOR)
+        lacking = np.zeros((draws, height), np.int64)
         if way.by_minima:
-            sums += minima.star_rows(xs, ys, widths)
-        plane.fill(0)
-        plane[:, :, 0] = sums / perm(n, 4)
+            lacking = minima.star_rows(xs, ys, widths)
+        gather_rows(planes[STAR_SUM], widths, lacking, perm(n, 4))
     elif STAR_SUM in names:
         planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:

@@ -39,7 +39,7 @@ def empty_planes(
 ) -> NDArray[np.float64]:
     """Return `[count, draw, x, y]` for a kernel to fill. It is 0 beyond the widths."""
     planes = aligned_empty((count, draws, len(widths), padded(width)), np.float64)
-    planes[..., widths.min(initial=width) :] = 0
+    planes[..., widths[0] :] = 0
     return planes
 
 

@@ -32,11 +32,14 @@ def keep_larger(plane: NDArray[np.float64], backward: NDArray[np.float64]) -> ND
     return lead
 
 
-def whole_row_sums(values: NDArray[np.float64], widths: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Return the exact sum of each `values[draw, x, :widths[x]]`, which are whole numbers."""
-    sums = np.empty(values.shape[:2], np.int64)
-    _whole_row_sums(values, widths, sums)
-    return sums
+def gather_rows(
+    values: NDArray[np.float64], widths: NDArray[np.int64], more: NDArray[np.int64], divisor: int
+) -> None:
+    """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
+
+    The sum over `divisor` takes the row's first place, and zeros the others.
+    """
+    _gather_rows(values, widths, more, float(divisor))
 
 
 @kernel
@@ -56,13 +59,14 @@ def _keep_larger(plane: Any, backward: Any, lead: Any) -> None:
 
 
 @kernel
-def _whole_row_sums(values: Any, widths: Any, sums: Any) -> None:
-    for draw in range(len(sums)):
+def _gather_rows(values: Any, widths: Any, more: Any, divisor: float) -> None:
+    for draw in range(len(values)):
         for x in range(len(widths)):
-            total = 0
+            total = more[draw, x]
             for y in range(widths[x]):
                 total += int(values[draw, x, y])
-            sums[draw, x] = total
+                values[draw, x, y] = 0
+            values[draw, x, 0] = total / divisor
 
 
 @kernel

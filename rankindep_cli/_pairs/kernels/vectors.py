@@ -47,7 +47,7 @@ def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     array = aligned_empty(shape, dtype)
-    array.fill(0)
+    array.view(np.uint8).fill(0)  # As bytes, it is one `memset`.
     return array
 
 

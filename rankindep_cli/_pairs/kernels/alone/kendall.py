@@ -28,7 +28,7 @@ def kendall(
     out: NDArray[np.float64],
 ) -> None:
     """Fill `out[draw, x, y]` with 1 - 2 discordant / C(n, 2), exactly for n ≤ 32,767."""
-    out.fill(0)
+    out.view(np.uint8).fill(0)
     _kendall(xs.shape[2], *rooms(xs, ys, _CHUNK), widths, out)
 
 

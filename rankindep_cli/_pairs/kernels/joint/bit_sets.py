@@ -50,9 +50,8 @@ def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: A
         for word in range(words):
             for i in range(count):
                 ranks = load(rows, (draw, block, start + i, 0), WORDS)
-                store(
-                    sets, (block, i * (words + 1) + word, 0), set_below(pairs, block, word, ranks)
-                )
+                below = set_below(pairs, block, word, ranks)
+                store(sets, (block, i * (words + 1) + word, 0), below)
         for i in range(count):
             ranks = load(rows, (draw, block, start + i, 0), WORDS)
             store(sets, (block, i * (words + 1) + words, 0), ranks - 1)
@@ -104,6 +103,18 @@ def _add_chunk(
     return first, second, third, fourth
 
 
+@helper
+def _keep(totals: Any, n: int, is_first: bool, sums: Any, draw: int, x: int, y: int) -> None:
+    c, squares, inner = totals
+    total = widen(c, np.float64)
+    q = widen(squares - c, np.float64) * (n - 3) - widen(inner, np.float64) * 2
+    if not is_first:
+        total += load(sums, (0, draw, x, y), WORDS)
+        q += load(sums, (1, draw, x, y), WORDS)
+    store(sums, (0, draw, x, y), total)
+    store(sums, (1, draw, x, y), q)
+
+
 @kernel
 def _count(
     n: int,
@@ -127,19 +138,9 @@ def _count(
                 for x in range(-(first_x % 4), height, 4):
                     if widths[min(x + 3, height - 1)] <= y:
                         continue
-                    a, b, c, d = _add_chunk(
-                        sets, first_x + x, y // WORDS, count, words, like, unrolled
-                    )
+                    column, block = first_x + x, y // WORDS
+                    a, b, c, d = _add_chunk(sets, column, block, count, words, like, unrolled)
                     for row in range(x, min(x + 4, height)):
                         if row >= 0:
-                            total = widen(a[0], np.float64)
-                            q = (
-                                widen(a[1] - a[0], np.float64) * (n - 3)
-                                - widen(a[2], np.float64) * 2
-                            )
-                            if start:
-                                total += load(sums, (0, draw, row, y), WORDS)
-                                q += load(sums, (1, draw, row, y), WORDS)
-                            store(sums, (0, draw, row, y), total)
-                            store(sums, (1, draw, row, y), q)
+                            _keep(a, n, start == 0, sums, draw, row, y)
                         a, b, c = b, c, d
