@@ -5,6 +5,8 @@ from functools import partial
 from math import comb
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 import rankindep_cli
 from benchmarks.speed.timing import (
     OMNIBUS,
@@ -70,8 +72,9 @@ def tables() -> None:
             repeats = 40 if label == "tau*" else 500
 
             def kernel(name: str = name, repeats: int = repeats) -> None:
-                for _ in range(repeats):
-                    compute(ranks[:, :256], ranks[:, 256:], [name])
+                with threadpool_limits(1):
+                    for _ in range(repeats):
+                        compute(ranks[:, :256], ranks[:, 256:], [name])
 
             bare, table = best(kernel, partial(build, p, method, draws, 1), budget=4)
             bare, table = bare / (repeats * 256**2), table / (draws * comb(p, 2))

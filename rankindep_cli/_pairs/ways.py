@@ -88,5 +88,5 @@ def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:
     if name == "xi":
         return chatterjee.cost(size)
     if name == "w-rho-hat":
-        return size.pairs * 0.25 * n**2
+        return size.pairs * 0.5 * n**2
     return size.pairs * comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)
