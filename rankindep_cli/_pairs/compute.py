@@ -1,28 +1,34 @@
 """Coefficients for a rectangle of pairs: each from the kernel that `ways.py` picks."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from math import perm
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import DEGREE
-from rankindep_cli._pairs.kernels import kendall
-from rankindep_cli._pairs.kernels.chatterjee import xi
+from rankindep_cli._pairs.kernels.alone import kendall
+from rankindep_cli._pairs.kernels.alone.chatterjee import xi
+from rankindep_cli._pairs.kernels.alone.spearman import spearman
+from rankindep_cli._pairs.kernels.alone.unbiased import unbiased_square
 from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
 from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
-from rankindep_cli._pairs.kernels.reduce import whole_row_sums
-from rankindep_cli._pairs.kernels.spearman import spearman
+from rankindep_cli._pairs.kernels.layout import empty_planes
+from rankindep_cli._pairs.kernels.reduce import gather_rows
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
-from rankindep_cli._pairs.kernels.unbiased import unbiased_square
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, padded
-from rankindep_cli._pairs.ways import STAR_SUM, cheapest
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
 from rankindep_cli._runtime.resources import Resources
 
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
 
-_JOINT_KERNELS = {"lanes": lanes.joint, "tree": tree.joint, "products": products.joint}
+_JOINT_KERNELS: dict[str, Callable[..., NDArray[np.float64]]] = {
+    "lanes": lanes.joint,
+    "tree": tree.joint,
+    **{name: partial(products.joint, counter.count_sums) for name, counter in COUNTERS.items()},
+}
 
 # glibc hands freed memory back to the system until it has seen one large block freed. Before
 # that, every tile's arrays would be paged in afresh, which at small n costs more than filling them.
@@ -40,18 +46,16 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     draws, height, n = xs.shape
     if widths is None:
         widths = np.full(height, ys.shape[1])
-    shape = (draws, height, padded(ys.shape[1]))
     size = Size(n, height, ys.shape[1], int(widths.sum()))
     _, way = cheapest(frozenset(names), size, this_processor())
 
     planes: Planes = {}
     if way.joint:
-        stack = aligned_zeros((len(way.joint), *shape), np.float64)
         weights = joint_weights(way.joint, n, way.by_minima)
-        _JOINT_KERNELS[way.kernel](xs, ys, widths, weights, stack)
+        stack = _JOINT_KERNELS[way.kernel](xs, ys, widths, weights)
         planes.update(zip(way.joint, stack, strict=True))
     for name in way.alone:
-        out = planes[name] = aligned_zeros(shape, np.float64)
+        out = planes[name] = empty_planes(1, draws, widths, ys.shape[1])[0]
         if name == "tau":
             kendall.kendall(xs, ys, widths, out)
         elif name == "rho":
@@ -61,11 +65,11 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
         else:
             unbiased_square(DEGREE[name.removeprefix("w-")], xs, ys, widths, out)
     if STAR_NUMERATOR in planes:
-        sums = whole_row_sums(planes.pop(STAR_NUMERATOR), widths)
+        planes[STAR_SUM] = planes.pop(STAR_NUMERATOR)
+        lacking = np.zeros((draws, height), np.int64)
         if way.by_minima:
-            sums += minima.star_rows(xs, ys, widths)
-        planes[STAR_SUM] = np.zeros(shape)
-        planes[STAR_SUM][:, :, 0] = sums / perm(n, 4)
+            lacking = minima.star_rows(xs, ys, widths)
+        gather_rows(planes[STAR_SUM], widths, lacking, perm(n, 4))
     elif STAR_SUM in names:
         planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:
@@ -97,4 +101,4 @@ def pair_cost(
     """
     pairs = height * (width + 1) // 2 if triangle else height * width
     cost, _ = cheapest(frozenset(names), Size(n, height, width, pairs), REFERENCE)
-    return (cost + len(names) * height * (10 + 0.5 * padded(width))) / pairs
+    return (cost + (1.5 + 0.8 * len(names)) * height * padded(width)) / pairs
