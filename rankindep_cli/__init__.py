@@ -19,7 +19,7 @@ if _TYPE_CHECKING:
     from rankindep_cli._api.screening import screen
     from rankindep_cli._api.tables import build_table
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Component",
     "CorrResult",

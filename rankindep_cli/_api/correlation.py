@@ -16,6 +16,8 @@ def corr(
     coef: str = "tau",
     against: Any = None,
     against_columns: Names | None = None,
+    pairs: bool = False,
+    min_rows: int | None = None,
     seed: int = 0,
     ties: str | None = None,
     missing: str = "auto",
@@ -31,6 +33,9 @@ def corr(
         data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
         coef: "tau", "rho", "d", "r", "tau-star" or "xi". Xi is not symmetric: the row is x and
             the column y.
+        pairs: Whether to make the table `pairs` too, with each pair's n and p-values. `out` then
+            gets that table.
+        min_rows: Leave an entry empty if its two variables share fewer rows.
         ties: By default tau, rho and xi follow their usual definitions for ties, and the others
             break ties at random. "random" breaks them for all, and "error" refuses them.
         missing: With "auto", each pair uses the rows that both its variables have. The other
@@ -49,19 +54,23 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import check_ties, correlate
+    from rankindep_cli._analysis.correlation.analysis import correlate
+    from rankindep_cli._analysis.correlation.options import CorrOptions
 
-    check_ties(coef, ties)
+    options = CorrOptions.of(values)
     check_out(out, [data, against])
     check_plot(plot, [data, against])
 
     notes: list[str] = []
     with working(values) as resources:
-        result = correlate(read(data, values), coef, ties, missing, values["seed"], resources)
+        result = correlate(read(data, values), options, resources)
         if out is not None:
-            from rankindep_cli._report.writing import write_matrix
+            from rankindep_cli._report.writing import write_matrix, write_table
 
-            notes += write_matrix(result, out)
+            if result.pairs is None:
+                notes += write_matrix(result, out)
+            else:
+                notes += write_table(result.pairs, out, is_csv=True)
         if plot is not None:
             from rankindep_cli._report.plots.correlation import plot_corr
 

@@ -9,7 +9,7 @@ from rankindep_cli._analysis.mutual.result import TestResult
 from rankindep_cli._api import FilePath, Names, read, working
 from rankindep_cli._api.options import checked
 from rankindep_cli._reading.options import Reading
-from rankindep_cli._report.destinations import check_out, check_plot
+from rankindep_cli._report.destinations import check_out, check_out_variables, check_plot
 
 
 def test(
@@ -32,6 +32,7 @@ def test(
     missing: str = "auto",
     top: int = 0,
     out: FilePath | None = None,
+    out_variables: FilePath | None = None,
     plot: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -66,6 +67,7 @@ def test(
         missing: "auto" or "pairwise", "lowest", "drop-rows", "drop-columns", "random" or "error".
         top: The most pairs that the result holds for a method; 0 for all.
         out: A CSV, TSV or Parquet file for every rejected pair, written in bounded memory.
+        out_variables: Such a file for every variable, with its group and its partners.
         plot: A PNG, SVG or PDF file for a picture of the result.
         threads: The number of threads; by default one a core.
         scheduler: The address of a Dask scheduler to compute on.
@@ -110,7 +112,7 @@ def linear_rank_test(
 
     For columns j < k with ranks R from 1, V = mean of f(R_j / (n + 1)) g(R_k / (n + 1)), and the
     statistic is max (V - E V)² / Var V - 4 log p + log log p. A pair's `value` is the correlation
-    of its two scores. The null is simulated afresh in each call; if that would take over a minute,
+    of its two scores. The null is simulated afresh in each call; if that would take too long,
     null="auto" uses the Gumbel limit and says so.
 
     Args:
@@ -139,6 +141,7 @@ def _run(values: dict[str, Any]) -> TestResult:
     data, out, plot = values["data"], values["out"], values["plot"]
     inputs = [data, values["against"], values["samples"]]
     check_out(out, inputs)
+    check_out_variables(values["out_variables"], out, inputs)
     check_plot(plot, inputs)
 
     notes: list[str] = []
@@ -151,8 +154,12 @@ def _run(values: dict[str, Any]) -> TestResult:
 
             sinks.append(stack.enter_context(table_sink(target, notes)))
         result = test_study(study, options, resources, sinks)
+    if values["out_variables"] is not None:
+        from rankindep_cli._report.writing import variables_table, write_table
+
+        notes += write_table(variables_table(result.results), values["out_variables"])
     if plot is not None:
         from rankindep_cli._report.plots.mutual import plot_test
 
         plot_test(result, plot)
-    return replace(result, notes=(*result.notes, *notes))
+    return replace(result, notes=(*result.notes, *dict.fromkeys(notes)))

@@ -80,10 +80,9 @@ def screen(
         study = read(ys, values | {"x": [None] if x is None else x})
         result = screen_study(study, options, resources)
     if out is not None:
-        from rankindep_cli._report.writing import table_sink
+        from rankindep_cli._report.writing import write_table
 
-        with table_sink(out, notes) as append:
-            append(result._details.every_variable)
+        notes += write_table(result._details.every_variable, out)
     if plot is not None:
         from rankindep_cli._report.plots.screening import plot_screen
 

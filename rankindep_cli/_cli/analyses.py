@@ -32,16 +32,15 @@ def screen(
     result = rankindep_cli.screen(**options, top=0 if format == "tsv" else top, progress=not quiet)
     notes = list(result.notes)
     if format == "tsv":
-        from rankindep_cli._report.writing import table_sink
+        from rankindep_cli._report.writing import write_table
 
-        with table_sink(Output(), notes) as append:
-            append(result.variables)
+        notes += [note for note in write_table(result.variables, Output()) if note not in notes]
     _present(result, notes, "screening", format, quiet)
 
 
 @with_flags(rankindep_cli.corr)
 def corr(quiet: bool = False, **options: Any) -> None:
-    """Print the whole matrix of one coefficient, as CSV.
+    """Print the whole matrix of one coefficient as CSV, or its pairs with p-values.
 
     Each pair uses the rows that both variables have. For xi the row is x and the column y.
     """

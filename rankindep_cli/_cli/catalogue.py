@@ -8,10 +8,9 @@ import typer
 import rankindep_cli
 from rankindep_cli._cli.flags import with_flags
 from rankindep_cli._cli.streams import show, tell_notes
-from rankindep_cli._report.escaping import visible
 from rankindep_cli._report.json_text import as_json
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, size_text
+from rankindep_cli._runtime.wording import counted, size_text, visible
 
 _Table = Annotated[
     Path | None, typer.Argument(metavar="[FILE]", help="A table's file; or give --n and --p.")

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from rankindep_cli._report.escaping import visible
 from rankindep_cli._runtime.files import reason
+from rankindep_cli._runtime.wording import Caution, visible
 
 
 class Output:
@@ -47,5 +47,5 @@ def tell_notes(notes: Sequence[str], *, quiet: bool, in_report: bool = False) ->
         quiet = quiet or (
             in_report and os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
         )
-    for note in () if quiet else notes:
-        tell(f"Note: {note}")
+    for note in () if quiet else sorted(notes, key=lambda note: not isinstance(note, Caution)):
+        tell(f"{'Caution' if isinstance(note, Caution) else 'Note'}: {note}")

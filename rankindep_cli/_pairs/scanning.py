@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.aggregates import Aggregates, Totals, ranking_plane, reduce_tile
-from rankindep_cli._pairs.coefficients import strength
+from rankindep_cli._pairs.coefficients import is_two_sided, strength
 from rankindep_cli._pairs.columns import FORWARD_LEAD, Columns
 from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.kernels.describing.partners import Partners
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._runtime.resources import Resources
 
@@ -23,7 +24,8 @@ class Hits:
     """Pairs of columns y < x. Each array `[k, pair]` is about a sieve's k-th coefficient.
 
     `count` includes the pairs that passed but were too weak to be among a sieve's `top`.
-    `is_turned` tells where that is of column y as a function of column x.
+    `is_turned` tells where that is of column y as a function of column x. `partners` has some
+    columns and their partners among all the pairs that passed.
     """
 
     count: int
@@ -32,6 +34,7 @@ class Hits:
     strengths: NDArray[np.float64]
     values: NDArray[np.float64]
     is_turned: NDArray[np.bool_]
+    partners: tuple[NDArray[np.int64], Partners] | None
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,14 @@ class Sieve:
     """Finds the pairs in which any coefficient's strength reaches its floor.
 
     With `top`, it returns no more than is needed to know each coefficient's `top` strongest.
-    With `columns`, it also returns the values that they show.
+    With `columns`, it also returns the values that they show. With `scales`, a quadratic for each
+    coefficient that turns its strength into a weight, it also returns each column's partners.
     """
 
     floors: dict[str, float]
     top: int = 0
     columns: Columns | None = None
+    scales: NDArray[np.float64] | None = None
 
     def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Hits | None:
         row_maxima = {name: reduced[name][0, 0] for name in self.floors}
@@ -52,14 +57,20 @@ class Sieve:
         if not len(rows):
             return None
         ranking = {name: ranking_plane(planes, name)[0] for name in self.floors}
-        strengths = {name: strength(name, plane[rows]) for name, plane in ranking.items()}
-        inside = np.arange(next(iter(strengths.values())).shape[1]) < tile.widths[rows, None]
+        width = int(tile.widths[-1])
+        strengths = np.empty((len(ranking), len(rows), width))
+        for out, (name, plane) in zip(strengths, ranking.items(), strict=True):
+            (np.abs if is_two_sided(name) else np.positive)(plane[rows, :width], out=out)
+        inside = np.arange(width) < tile.widths[rows, None]
 
         def reaching(floors: dict[str, float]) -> NDArray[np.bool_]:
-            return inside & np.logical_or.reduce([strengths[k] >= v for k, v in floors.items()])
+            return inside & (strengths >= np.array([*floors.values()])[:, None, None]).any(axis=0)
 
-        passed = reaching(self.floors)
+        passed, partners = reaching(self.floors), None
         count = int(np.count_nonzero(passed))
+        if self.scales is not None:
+            variables = np.append(tile.x + rows, tile.y + np.arange(width))
+            partners = variables, Partners.of_tile(passed, strengths, self.scales, variables)
         if 0 < self.top < min(count, len(tile.widths)):
             # At least `top` pairs reach the top-th largest of the rows' maxima.
             raised = {k: max(v, np.sort(row_maxima[k])[-self.top]) for k, v in self.floors.items()}
@@ -72,7 +83,7 @@ class Sieve:
                 is_turned[k] = planes[FORWARD_LEAD.format(name)][0, i, j] >= 0
         found = np.array([strength(name, plane[i, j]) for name, plane in ranking.items()])
         shown = [self.columns.values(tile, planes, k)[0, i, j] for k in ranking if self.columns]
-        return Hits(count, tile.x + i, tile.y + j, found, np.array(shown), is_turned)
+        return Hits(count, tile.x + i, tile.y + j, found, np.array(shown), is_turned, partners)
 
 
 @dataclass(frozen=True, eq=False)

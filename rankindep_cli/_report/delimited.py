@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._report.escaping import UNPRINTABLE, field, is_formula, visible
+from rankindep_cli._report.escaping import field, is_formula
 from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
+from rankindep_cli._runtime.wording import UNPRINTABLE, visible
 
 
 class Delimited:
@@ -54,7 +55,7 @@ class Delimited:
         if column.type == pa.string() and pc.any(pc.match_substring_regex(column, suspect)).as_py():
             coded = column.dictionary_encode()
             fields = [self._field(text) for text in coded.dictionary.to_pylist()]
-            return from_texts(fields).take(coded.indices)
+            column = from_texts(fields).take(coded.indices)
         return pc.coalesce(column.cast(pa.string()), _text(""))
 
     def _lines(self, columns: list[pa.Array]) -> memoryview:

@@ -16,12 +16,20 @@ PARQUET = (".parquet", ".pq")
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def check_out(out: Any, inputs: Collection[Any]) -> None:
+def check_out(out: Any, inputs: Collection[Any], flag: str = "--out") -> None:
     for target in out if isinstance(out, list) else [out]:
         if isinstance(target, str | os.PathLike):
-            _check(Path(target), "--out", [*SEPARATORS, *PARQUET], inputs)
+            _check(Path(target), flag, [*SEPARATORS, *PARQUET], inputs)
         elif target is not None and not hasattr(target, "write"):
-            raise RankindepError(f"--out must be a file's path, not {target!r}.")
+            raise RankindepError(f"{flag} must be a file's path, not {target!r}.")
+
+
+def check_out_variables(target: Any, out: Any, inputs: Collection[Any]) -> None:
+    check_out(target, inputs, "--out-variables")
+    paths = [target, *(out if isinstance(out, list) else [out])]
+    paths = [os.path.realpath(path) for path in paths if isinstance(path, str | os.PathLike)]
+    if len(set(paths)) < len(paths):
+        raise RankindepError("--out and --out-variables name the same file. Give each its own.")
 
 
 def check_plot(plot: Any, inputs: Collection[Any]) -> None:

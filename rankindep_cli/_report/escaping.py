@@ -2,15 +2,10 @@
 
 import re
 
-# Control characters, line separators, and the marks that reorder text on screen.
-UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
+from rankindep_cli._runtime.wording import visible
+
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _NUMBER = re.compile(r"\s*[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-
-
-def visible(text: str) -> str:
-    r"""Write each unprintable character as Python does: \t, \n, \x1b."""
-    return re.sub(UNPRINTABLE, lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def is_formula(text: str) -> bool:

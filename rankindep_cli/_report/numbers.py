@@ -1,17 +1,7 @@
 """Numbers as a report shows them."""
 
-from decimal import ROUND_CEILING, Context
-
-_SMALLEST = 1e-300
-
-
-def p_text(p: float, is_bound: bool = False) -> str:
-    """Return a p-value. None is shown as 0, and a bound is rounded up so that it stays true."""
-    digits = 3 if p >= 0.01 else 2
-    if not is_bound and p > _SMALLEST:
-        return f"{p:.{digits}g}"
-    upward = Context(digits, ROUND_CEILING).create_decimal(f"{max(p, _SMALLEST):.6g}")
-    return f"≤ {float(upward):.{digits}g}"
+from rankindep_cli._pairs.coefficients import is_two_sided
+from rankindep_cli._runtime.wording import p_text
 
 
 def p_claim(p: float, is_bound: bool = False) -> str:
@@ -37,3 +27,10 @@ def guarantee(control: str, alpha: float, thing: str) -> str:
     if control == "fdr":
         return f"On average, at most {100 * alpha:g}% of the {thing}s found are false."
     return f"The chance that any {thing} found is false is kept to {100 * alpha:g}%."
+
+
+def strength_name(name: str, *, is_score: bool) -> str:
+    """Name what a max test ranks by. With ties kept, that is the normal score of a p-value."""
+    if is_score:
+        return "z (the normal score of its own p-value)"
+    return f"|{name}|" if is_two_sided(name) else name

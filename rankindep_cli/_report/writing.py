@@ -1,11 +1,11 @@
 """Tables of pairs, variables or coefficients, to a file or a stream.
 
 A path gets the format of its ending, and appears only when it is whole. A binary stream gets TSV,
-or CSV for a matrix.
+or CSV from `corr`.
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rankindep_cli._analysis.correlation.result import CorrResult
+from rankindep_cli._analysis.mutual.result import MethodResult
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.delimited import Delimited
 from rankindep_cli._report.destinations import PARQUET, SEPARATORS
@@ -23,6 +24,7 @@ from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason, replacing
 
 _CELLS_A_BATCH = 1 << 20
+_ROWS_A_BATCH = 1 << 18
 
 
 @contextmanager
@@ -42,10 +44,13 @@ def opened(target: Any) -> Iterator[tuple[BinaryIO, str | None]]:
 
 
 @contextmanager
-def table_sink(target: Any, notes: list[str]) -> Iterator[Callable[[pa.Table], None]]:
+def table_sink(
+    target: Any, notes: list[str], *, is_csv: bool = False
+) -> Iterator[Callable[[pa.Table], None]]:
     """Yield a function that appends a table. The first one given sets the columns."""
     with opened(target) as (stream, ending), ExitStack() as stack:
-        text = Delimited(SEPARATORS.get(ending or "", "\t"), for_spreadsheet=ending is not None)
+        separator = SEPARATORS.get(ending or "", "," if is_csv else "\t")
+        text = Delimited(separator, for_spreadsheet=is_csv or ending is not None)
         parquet, is_first = None, True
 
         def append(table: pa.Table) -> None:
@@ -61,6 +66,38 @@ def table_sink(target: Any, notes: list[str]) -> Iterator[Callable[[pa.Table], N
 
         yield append
         notes += [note for note in text.notes() if note not in notes]
+
+
+def write_table(table: pa.Table, target: Any, *, is_csv: bool = False) -> list[str]:
+    """Write the table, and return any note on names that had to be escaped."""
+    notes: list[str] = []
+    with table_sink(target, notes, is_csv=is_csv) as append:
+        for first in range(0, max(len(table), 1), _ROWS_A_BATCH):
+            append(table.slice(first, _ROWS_A_BATCH))
+    return notes
+
+
+def variables_table(answers: Sequence[MethodResult]) -> pa.Table:
+    """Return a row for each variable, with its table and method if there are several."""
+    tables = []
+    for answer in answers:
+        structure = answer._details.structure
+        names, p = from_texts(structure.names), len(structure.names)
+        groups, is_linked = np.zeros(p, np.int64), structure.partners > 0
+        for number, members in enumerate(structure.groups, 1):
+            groups[members] = number
+        columns = {
+            "name": names,
+            "group": from_numpy(groups, is_linked),
+            "partners": from_numpy(structure.partners),
+            "strongest_partner": names.take(from_numpy(structure.strongest[:, 0], is_linked)),
+        }
+        if structure.first < p:
+            columns["table"] = from_numpy(1 + (np.arange(p) >= structure.first))
+        if len(answers) > 1:
+            columns["method"] = from_texts([answer.method] * p)
+        tables.append(pa.Table.from_arrays(list(columns.values()), list(columns)))
+    return pa.concat_tables(tables)
 
 
 def write_matrix(result: CorrResult, target: Any) -> list[str]:

@@ -1,8 +1,13 @@
 """Numbers, names and lists as they read in a note or a message."""
 
+import re
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 
+# Control characters, line separators, and the marks that reorder text on screen.
+UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
 _LONGEST_QUOTE = 60
+_LEAST_P_SHOWN = 1e-14  # No law is that accurate any further out.
 
 
 def counted(number: int, noun: str) -> str:
@@ -26,6 +31,20 @@ def size_text(size: float) -> str:
     if size >= 1e9:
         return f"{size / 1e9:,.1f} GB"
     return f"{size / 1e6:,.0f} MB" if size >= 5e6 else f"{max(size, 0) / 1e3:,.0f} kB"
+
+
+def p_text(p: float, is_bound: bool = False) -> str:
+    """Return a p-value. A tiny one becomes a bound, and a bound is rounded up to stay true."""
+    digits = 3 if p >= 0.01 else 2
+    if not is_bound and p > _LEAST_P_SHOWN:
+        return f"{p:.{digits}g}"
+    upward = Context(digits, ROUND_CEILING).create_decimal(f"{max(p, _LEAST_P_SHOWN):.6g}")
+    return f"≤ {float(upward):.{digits}g}"
+
+
+def visible(text: str) -> str:
+    r"""Write each unprintable character as Python does: \t, \n, \x1b."""
+    return re.sub(UNPRINTABLE, lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def quote(text: str) -> str:

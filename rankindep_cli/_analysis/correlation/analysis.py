@@ -3,10 +3,11 @@
 import numpy as np
 
 from rankindep_cli._analysis.correlation.entries import Entries
+from rankindep_cli._analysis.correlation.options import CorrOptions
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.missing import apply_missing_mode, gap_notes, is_constant
-from rankindep_cli._data.ranking import check_rows, rank, refuse_ties
+from rankindep_cli._data.ranking import check_rows, chunks, rank, refuse_ties
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, least_n
 from rankindep_cli._runtime.errors import RankindepError
@@ -14,6 +15,7 @@ from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted, quote_some
 
+_BYTES_WITH_PAIRS = 100  # For each entry.
 _TIE_AWARE = {
     "tau": "The data have ties, so tau is Kendall's tau-b.",
     "rho": "The data have ties, so rho is that of mid-ranks.",
@@ -22,18 +24,8 @@ _TIE_AWARE = {
 }
 
 
-def check_ties(name: str, ties: str | None) -> None:
-    if ties == "keep" and not COEFFICIENTS[name].keeps_ties:
-        raise RankindepError(
-            f"--ties keep works with tau, rho and xi; {name} needs its ties broken. "
-            "Leave out --ties, or choose another --coef."
-        )
-
-
-def correlate(
-    study: Study, coefficient: str, ties: str | None, missing: str, seed: int, resources: Resources
-) -> CorrResult:
-    sample, missing = Sample.of(study), "pairwise" if missing == "auto" else missing
+def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
+    sample, coefficient, missing = Sample.of(study), options.coef, options.missing
     apply_missing_mode(sample, missing, keep_constant=True)
     first, second = sample.first, None if sample.split is None else len(sample.names) - sample.first
     if first < (2 if second is None else 1) or second == 0:
@@ -43,16 +35,21 @@ def correlate(
             "in rows, use --transpose."
         )
     check_rows(sample, least_n(coefficient), coefficient)
-    if ties == "error":
+    least = max(least_n(coefficient), options.min_rows or 0)
+    if least > sample.n:
+        raise RankindepError(
+            f"--min-rows {least} leaves no entry, since there are {sample.n:,} rows. Use fewer."
+        )
+    if options.ties == "error":
         refuse_ties(sample)
     require_memory(
-        9 * first * (second or first),
+        (_BYTES_WITH_PAIRS if options.pairs else 9) * first * (second or first),
         f"A matrix of {first:,} by {second or first:,} coefficients",
         "Choose variables with --columns, or let `rankindep test --out` list the dependent pairs.",
     )
 
-    ranked = rank(sample.values, seed, keep_ties=True, keep_gaps=missing != "random")
-    keeps_ties = COEFFICIENTS[coefficient].keeps_ties and ties != "random"
+    ranked = rank(sample.values, options.seed, keep_ties=True, keep_gaps=missing != "random")
+    keeps_ties = COEFFICIENTS[coefficient].keeps_ties and options.ties != "random"
     notes = sample.notes + gap_notes(sample, missing)
     if ranked.tied_cells.any():
         broken = f"Ties were broken at random, so {coefficient} varies with --seed."
@@ -60,12 +57,34 @@ def correlate(
 
     entries = Entries(coefficient, keeps_ties, ranked.ranks, ranked.codes, second and first)
     values = entries.matrix(resources)
+    if options.min_rows and missing == "pairwise":
+        _empty_below(least, values, sample)
     values.flags.writeable = False
-    notes += _undefined_notes(values, sample, least_n(coefficient))
+    notes += _undefined_notes(values, sample, least)
+    pairs = None
+    if options.pairs:
+        from rankindep_cli._analysis.correlation.pairs import pairs_table
+
+        pairs = pairs_table(values, sample, options, resources, notes)
     names, against = sample.names[:first], sample.names[first:] or None
     return CorrResult(
-        coefficient, sample.n, first, seed, tuple(notes), names, values, second, against
+        coefficient,
+        sample.n,
+        first,
+        options.seed,
+        tuple(notes),
+        names,
+        values,
+        second,
+        against,
+        pairs,
     )
+
+
+def _empty_below(least: int, values: np.ndarray, sample: Sample) -> None:
+    present = (~np.isnan(sample.values)).astype(np.float64)
+    for part in chunks(values):
+        values[part][present[: len(values)][part] @ present[-values.shape[1] :].T < least] = np.nan
 
 
 def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str]:

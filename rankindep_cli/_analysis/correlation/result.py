@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from rankindep_cli._analysis import notebook
+
 if TYPE_CHECKING:
     import numpy as np
+    import pyarrow as pa
     from numpy.typing import NDArray
 
 
@@ -25,6 +28,9 @@ class CorrResult:
             `values[i, j]` is that of variable j as a function of variable i.
         p_against: The number of a second table's variables, or None.
         names_against: Those variables, which are then the columns of `values`; or None.
+        pairs: If it was asked for, an Arrow table with a row for each pair, in the variables'
+            order: `a`, `b`, `n`, `value`, `p_unadjusted`, and `p_adjusted` by Benjamini and
+            Hochberg. Xi is that of `b` as a function of `a`, so one table has each pair twice.
     """
 
     coefficient: str
@@ -36,9 +42,21 @@ class CorrResult:
     values: NDArray[np.float64]
     p_against: int | None
     names_against: tuple[str, ...] | None
+    pairs: pa.Table | None
 
     def __repr__(self) -> str:
         import numpy as np
 
         values = np.array2string(self.values, precision=3, threshold=100, suppress_small=True)
         return f"CorrResult(coefficient={self.coefficient!r}, n={self.n}, p={self.p})\n{values}"
+
+    def _repr_html_(self) -> str:
+        title = f"{self.coefficient}: {notebook.size(self.n, self.p, self.p_against)}"
+        if self.pairs is not None:
+            pairs = notebook.first_rows(title, self.pairs, len(self.pairs))
+            return notebook.page(pairs, notes=self.notes)
+        shown, across = slice(notebook.ROWS), self.names_against or self.names
+        title += f" (the first {notebook.ROWS} a side)" * (max(self.values.shape) > notebook.ROWS)
+        rows = zip(self.names[shown], self.values[shown, shown].tolist(), strict=True)
+        matrix = notebook.table(title, ["", *across[shown]], [[name, *row] for name, row in rows])
+        return notebook.page(matrix, notes=self.notes)

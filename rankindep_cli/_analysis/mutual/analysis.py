@@ -4,23 +4,30 @@ The null laws come first. They fix the strength at which a pair is rejected, so 
 pairs then yields every method's aggregates and its rejected pairs.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._analysis.description.bins import Bins
+from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, Details, NullPicture
+from rankindep_cli._analysis.description.grouping import find_structure
+from rankindep_cli._analysis.description.pictures import picture
+from rankindep_cli._analysis.description.power import findable_tau
 from rankindep_cli._analysis.mutual.listing import FalseDiscovery, FamilyWise, Listing
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.planning import Laws, Plan
 from rankindep_cli._analysis.mutual.posing import pose
-from rankindep_cli._analysis.mutual.result import PAIRS_TO_PLOT, MethodResult, TestResult
+from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._analysis.mutual.verdict import verdict
 from rankindep_cli._analysis.problem import Problem
-from rankindep_cli._data.matrix import Floats, Study
+from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.preparing import covariates, groupings
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.laws import Law
+from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.resources import Resources
@@ -35,7 +42,8 @@ def test_study(
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     problem, methods = pose(study, options, resources)
     sample, plan = problem.sample, Plan(methods, problem, options, resources)
-    listings = _listings(plan, problem, options, resources, 0 if sinks else options.top)
+    bins = Bins(sample)
+    listings = _listings(plan, problem, options, resources, bins, 0 if sinks else options.top)
     with ExitStack() as stack:
         for listing in listings.values():
             stack.enter_context(closing(listing))
@@ -43,11 +51,23 @@ def test_study(
         sieves = [listing.sieve for listing in listings.values()]
         scan = Scan(sieves[0].columns or problem.columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
+        structures = {k: find_structure(v.partners, bins, sample) for k, v in listings.items()}
+        plotted = PAIRS_TO_PLOT if options.plot else 0
+        sketches = {k: v.sketches(options.top, plotted) for k, v in listings.items()}
         results = []
         for laws in plan.laws:
             listing = listings[laws.of_pairs]
-            found = _deliver(laws.method.name, listing, options.top, sinks)
-            results.append(verdict(laws, observed, options, listing.count, found))
+            found = _deliver(laws.method.name, listing.tables(resources), options.top, sinks)
+            details = Details(
+                pairs_tested=problem.pairs.count,
+                pictures=_pictures(laws.deciding, observed, problem, options),
+                sketches=sketches[laws.of_pairs],
+                structure=structures[laws.of_pairs],
+                findable=None
+                if listing.count
+                else _findable(laws.of_pairs, plan, problem, options.alpha, resources),
+            )
+            results.append(verdict(laws, observed, options, listing.count, found, details))
 
     return TestResult(
         n=sample.n,
@@ -62,18 +82,17 @@ def test_study(
         given=tuple(each.name for each in covariates(study)),
         serial=bool(options.serial),
         p_against=None if sample.split is None else len(sample.names) - sample.first,
-        _listed_values=_listed_values(results, sample) if options.plot else {},
     )
 
 
 def _listings(
-    plan: Plan, problem: Problem, options: MutualOptions, resources: Resources, top: int
+    plan: Plan, problem: Problem, options: MutualOptions, resources: Resources, bins: Bins, top: int
 ) -> dict[Law, Listing]:
     laws = dict.fromkeys(each.of_pairs for each in plan.laws)
     if options.control == "fwer":
         rules = {law: FamilyWise(law, options.alpha) for law in laws}
         return {
-            law: Listing(rule, problem, problem.columns, plan.tail, top)
+            law: Listing(rule, problem, problem.columns, plan.tail, bins, top)
             for law, rule in rules.items()
         }
     columns = problem.down_to(options.alpha)
@@ -82,14 +101,16 @@ def _listings(
     names = frozenset(name for tally in tallies for name in tally.tails)
     counters = [rule.count for rule in shares.values()]
     Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
-    return {law: Listing(rule, problem, columns, plan.tail, top) for law, rule in shares.items()}
+    return {
+        law: Listing(rule, problem, columns, plan.tail, bins, top) for law, rule in shares.items()
+    }
 
 
-def _deliver(method: str, listing: Listing, top: int, sinks: Sequence[Sink]) -> pa.Table:
+def _deliver(method: str, tables: Iterable[pa.Table], top: int, sinks: Sequence[Sink]) -> pa.Table:
     """Send every pair to the sinks, and return the `top` strongest."""
     label = from_texts([method])[0]
     kept, count = [], 0
-    for table in listing.tables():
+    for table in tables:
         place = table.column_names.index("n")  # Released columns keep their places.
         for sink in sinks:
             sink(table.add_column(place, "method", pa.repeat(label, len(table))))
@@ -97,6 +118,35 @@ def _deliver(method: str, listing: Listing, top: int, sinks: Sequence[Sink]) -> 
             kept.append(table.slice(0, top - count if top else None))
         count += len(table)
     return pa.concat_tables(kept)
+
+
+def _pictures(
+    law: Law, observed: Aggregates, problem: Problem, options: MutualOptions
+) -> tuple[NullPicture, ...]:
+    return tuple(
+        picture(
+            law,
+            part,
+            observed[part.statistic.column],
+            options.alpha,
+            is_judged=problem.judges([part.statistic.coefficient]),
+            with_bars=bool(options.plot),
+        )
+        for part in law.method.parts
+    )
+
+
+def _findable(
+    law: Law, plan: Plan, problem: Problem, alpha: float, resources: Resources
+) -> float | None:
+    """Go by the method's first maximum, which is tau's if it has several."""
+    name, part = next(iter(law.method.maxima.items()))
+    threshold = law.threshold(part, alpha)
+    if threshold > problem.columns.largest(name) or not coefficient(name).has_tail:
+        return None
+    kendall = pair_tail("tau", problem.sample.n, resources, [])
+    level = float(plan.tail(name).p([threshold])[0])
+    return findable_tau(name, level, kendall, problem.sample.bounds)
 
 
 def _closing_notes(
@@ -128,13 +178,3 @@ def _closing_notes(
             )
         )
     return notes
-
-
-def _listed_values(results: list[MethodResult], sample: Sample) -> dict[tuple[str, str], Floats]:
-    """Return the strongest pairs' data, by their end, "a" or "b", and their name."""
-    values = {}
-    for end, start in (("a", 0), ("b", 0 if sample.split is None else sample.first)):
-        for result in results:
-            for name in result.pairs[end][:PAIRS_TO_PLOT].to_pylist():
-                values[end, name] = sample.values[sample.names.index(name, start)].astype(float)
-    return values

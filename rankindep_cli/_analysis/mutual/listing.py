@@ -10,20 +10,30 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.corrections import false_discovery_p
+from rankindep_cli._analysis.description.bins import Bins
+from rankindep_cli._analysis.description.details import PAIRS_TO_SKETCH, Sketch
+from rankindep_cli._analysis.description.grouping import z_squared
 from rankindep_cli._analysis.mutual.sorting import Records, Sorter
 from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Hits, Sieve
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.resources import Resources
 
 # NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
-_RECORD = np.dtype([("key", "c16"), ("value", "f8"), ("a", "i4"), ("b", "i4"), ("part", "i1")])
+# "first" is the value of the method's first coefficient, which is tau if it has several.
+_RECORD = np.dtype(
+    [("key", "c16"), ("value", "f8"), ("first", "f4"), ("a", "i4"), ("b", "i4"), ("part", "i1")]
+)
 
 
 class FamilyWise:
@@ -109,16 +119,21 @@ class Listing:
         problem: Problem,
         columns: Columns,
         tail: Callable[[str], Tail],
+        bins: Bins,
         top: int,
     ) -> None:
         self._control, self._sample, self._tail = control, problem.sample, tail
-        self._sorter = Sorter(_RECORD, top)
-        self.sieve = Sieve(control.floors, top, columns)
+        self._sorter, self._bins = Sorter(_RECORD, top), bins
+        scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
+        self.sieve = Sieve(control.floors, top, columns, scales)
         self.count = 0
+        self.partners = Partners.none(len(problem.sample.names))
 
     def add(self, hits: Hits) -> None:
         """List each pair once, under the coefficient that gives it the least p-value."""
+        assert hits.partners is not None
         self.count += hits.count
+        self.partners.add(*hits.partners)
         names = list(self.sieve.floors)
         keys = np.empty(hits.values.shape, complex)
         for k, (name, strengths) in enumerate(zip(names, hits.strengths, strict=True)):
@@ -129,16 +144,44 @@ class Listing:
         records = np.empty(len(each), _RECORD)
         records["key"], records["value"] = keys[part, each], hits.values[part, each]
         records["a"], records["b"] = np.where(turned, [hits.x, hits.y], [hits.y, hits.x])
-        records["part"] = part
+        records["part"], records["first"] = part, hits.values[0]
         self._sorter.add(records)
 
-    def tables(self) -> Iterator[pa.Table]:
+    def tables(self, resources: Resources) -> Iterator[pa.Table]:
         """Yield the pairs, in at least one table."""
         variables = from_texts(self._sample.names)
-        return (self._table(records, variables) for records in self._sorter.batches())
+        return resources.map(lambda some: self._table(some, variables), self._sorter.batches())
+
+    def sketches(self, top: int, plotted: int) -> tuple[Sketch, ...]:
+        """Sketch the strongest pairs, and keep the data of the first few."""
+        names, sketches = list(self.sieve.floors), []
+        records = next(self._sorter.batches())[: min(top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)]
+        for k, (record, shape, is_turned) in enumerate(
+            zip(records, *self._shapes(records), strict=True)
+        ):
+            ends, part = [int(record["a"]), int(record["b"])], record["part"]
+            by_first = part and shape in (RISING, FALLING)
+            x, y = ends[::-1] if is_turned else ends
+            sketches.append(
+                Sketch(
+                    coefficient=names[0 if by_first else part],
+                    value=float(record["first" if by_first else "value"]),
+                    is_turned=bool(is_turned),
+                    course=self._bins.course(x, y, is_fine=shape == WAVE),
+                    data=self._sample.values[ends].astype(float) if k < plotted else None,
+                )
+            )
+        return tuple(sketches)
 
     def close(self) -> None:
         self._sorter.close()
+
+    def _shapes(self, records: Records) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+        if not len(records):  # Nothing need be compiled.
+            return np.empty(0, np.int8), np.empty(0, bool)
+        is_monotone = np.array([bool(coefficient(name).judged_as) for name in self.sieve.floors])
+        signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
+        return self._bins.shapes(records["a"], records["b"], signs)
 
     def _table(self, records: Records, variables: pa.Array) -> pa.Table:
         names = list(self.sieve.floors)
@@ -160,5 +203,6 @@ class Listing:
             "p_is_bound": from_numpy(is_bound),
             "p_unadjusted_is_bound": from_numpy(unadjusted_is_bound),
             "n": from_numpy(self._sample.shared_rows(records["a"], records["b"])),
+            "shape": from_texts(SHAPES).take(from_numpy(self._shapes(records)[0])),
         }
         return pa.Table.from_arrays(list(columns.values()), list(columns))

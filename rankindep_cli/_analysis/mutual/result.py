@@ -2,33 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from rankindep_cli._analysis import notebook
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import p_text
 
 if TYPE_CHECKING:
-    import numpy as np
     import pyarrow as pa
-    from numpy.typing import NDArray
 
-PAIRS_TO_PLOT = 6
+    from rankindep_cli._analysis.description.details import Details, Structure
 
 
-@dataclass(frozen=True, eq=False)
-class NullPicture:
-    """One statistic against its null law: a coefficient for a maximum, a z-score for a sum.
+@dataclass(frozen=True)
+class Group:
+    """Variables that are closely linked. It describes the data, with no guarantee on errors.
 
-    `shares[k]` is the chance of a value between `edges[k]` and `edges[k + 1]`. `cutoff` is the
-    least value that rejects, or None if none does.
+    Attributes:
+        size: Their number.
+        variables: Their names, most central first.
     """
 
-    coefficient: str
-    kind: str
-    observed: float
-    cutoff: float | None
-    edges: NDArray[np.float64]
-    shares: NDArray[np.float64]
+    size: int
+    variables: tuple[str, ...]
+
+
+def groups_of(structure: Structure) -> tuple[Group, ...]:
+    return tuple(
+        Group(len(members), tuple(structure.names[j] for j in members.tolist()))
+        for members in structure.groups
+    )
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,10 @@ class MethodResult:
         pairs: An Arrow table of the `top` strongest rejected pairs, strongest first: `a`, `b`,
             `coefficient` (a name; xi is that of b as a function of a), `value`, `p_adjusted`,
             `p_unadjusted`, `p_is_bound` (about `p_adjusted`), `p_unadjusted_is_bound`,
-            and `n`, the number of rows that both variables have.
+            `n` (the rows that both variables have), and `shape`: "rising", "falling", "u",
+            "hump", "wave" or "other", of whichever variable follows the other more closely.
+        groups: The groups that all the rejected pairs form, largest first. Each has `size` and
+            `variables`, most central first.
     """
 
     method: str
@@ -93,8 +101,9 @@ class MethodResult:
     pairs_from: str
     components: tuple[Component, ...]
     pairs: pa.Table
+    groups: tuple[Group, ...]
     _by_formula: tuple[float, bool] | None  # A p-value below the draws' least; if it is a bound.
-    _pictures: tuple[NullPicture, ...]  # Empty unless a plot was asked for.
+    _details: Details
 
     def __repr__(self) -> str:
         return (
@@ -103,13 +112,34 @@ class MethodResult:
             f"n_rejected={self.n_rejected})"
         )
 
+    def _repr_html_(self) -> str:
+        return notebook.page(_summary([self]), self._pairs_html())
+
+    def _pairs_html(self) -> str:
+        return notebook.first_rows(f"Dependent pairs by {self.method}", self.pairs, self.n_rejected)
+
+
+def _summary(results: Sequence[MethodResult], caption: str = "") -> str:
+    return notebook.table(
+        caption,
+        ("method", "p_value", "p_source", "reject", "n_rejected", "groups"),
+        [
+            (
+                *(each.method, p_text(each.p_value, each.p_is_bound), each.p_source),
+                *(each.reject, each.n_rejected, len(each.groups)),
+            )
+            for each in results
+        ],
+    )
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TestResult:
     """Whether the p variables are independent, by each method that was asked for.
 
     `result["dhs-d"]` is one method's answer. When only one was run, `statistic`, `p_value`,
-    `p_source`, `critical_value`, `reject`, `n_rejected` and `pairs` can be read here too.
+    `p_source`, `critical_value`, `reject`, `n_rejected`, `pairs` and `groups` can be read here
+    too.
 
     Attributes:
         schema: The version of this set of fields.
@@ -143,9 +173,6 @@ class TestResult:
     given: tuple[str, ...]
     serial: bool
     p_against: int | None
-    _listed_values: dict[
-        tuple[str, str], NDArray[np.float64]
-    ]  # The strongest pairs' data, for plots.
 
     def __getitem__(self, method: str) -> MethodResult:
         for result in self.results:
@@ -157,6 +184,11 @@ class TestResult:
         lines = [f"  {result!r}" for result in self.results]
         lines += [f"  note: {note}" for note in self.notes]
         return "\n".join([f"TestResult(n={self.n}, p={self.p}, alpha={self.alpha:g})", *lines])
+
+    def _repr_html_(self) -> str:
+        size = notebook.size(self.n, self.p, self.p_against)
+        summary = _summary(self.results, f"Test of independence: {size}")
+        return notebook.page(summary, self.results[0]._pairs_html(), notes=self.notes)
 
     def _only(self) -> MethodResult:
         if len(self.results) > 1:
@@ -193,3 +225,7 @@ class TestResult:
     @property
     def pairs(self) -> pa.Table:
         return self._only().pairs
+
+    @property
+    def groups(self) -> tuple[Group, ...]:
+        return self._only().groups

@@ -1,24 +1,26 @@
 """One method's answer, from the observed aggregates and its null law."""
 
 from dataclasses import replace
-from math import isfinite
 
-import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._analysis.description.details import Details
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.planning import Laws
-from rankindep_cli._analysis.mutual.result import Component, MethodResult, NullPicture
+from rankindep_cli._analysis.mutual.result import Component, MethodResult, groups_of
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.laws import FromOnePair, Law, least_reaching
+from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._pairs.aggregates import Aggregates
 
-_BARS = 30
-
 
 def verdict(
-    laws: Laws, observed: Aggregates, options: MutualOptions, n_rejected: int, pairs: pa.Table
+    laws: Laws,
+    observed: Aggregates,
+    options: MutualOptions,
+    n_rejected: int,
+    pairs: pa.Table,
+    details: Details,
 ) -> MethodResult:
     method, law, alpha = laws.method, laws.deciding, options.alpha
     raws = {part: observed[part.statistic.column] for part in method.parts}
@@ -51,10 +53,9 @@ def verdict(
         pairs_from=method.pairs_from.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
+        groups=groups_of(details.structure),
         _by_formula=(sharpest.p_adjusted, sharpest.p_is_bound) if sharpest else None,
-        _pictures=tuple(
-            _picture(law, part, raw, alpha) for part, raw in raws.items() if options.plot
-        ),
+        _details=details,
     )
 
 
@@ -93,26 +94,4 @@ def _component(law: Law, part: Part, raw: Floats, alpha: float) -> Component:
         p_adjusted=p_adjusted,
         p_is_bound=bool(law.is_bound(part.statistic, raw)[0]) and p_adjusted < 1,
         reject=p_adjusted <= alpha,
-    )
-
-
-def _picture(law: Law, part: Part, raw: Floats, alpha: float) -> NullPicture:
-    statistic, threshold = part.statistic, law.threshold(part, alpha)
-
-    def shown(raws: Floats) -> Floats:
-        return raws if isinstance(statistic, Maximum) else statistic.statistic(raws, law.shape)
-
-    def own_p(raws: Floats) -> Floats:
-        return law.own_p(statistic, raws)
-
-    least_p = float(own_p(np.array([np.finfo(np.float32).max], float))[0])
-    low, high = (least_reaching(own_p, level, law.shape) for level in (0.999, max(least_p, 1e-3)))
-    edges = np.linspace(low, high, _BARS + 1) if low < high < np.inf else np.empty(0)
-    return NullPicture(
-        coefficient=statistic.coefficient,
-        kind=statistic.kind,
-        observed=float(shown(raw)[0]),
-        cutoff=float(shown(np.array([threshold]))[0]) if isfinite(threshold) else None,
-        edges=shown(edges),
-        shares=-np.diff(own_p(edges)),
     )

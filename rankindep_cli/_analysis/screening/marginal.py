@@ -51,7 +51,7 @@ def select_marginally(sample: Sample, options: ScreenOptions, resources: Resourc
         cause = "--control fdr" if options.control == "fdr" else "--ties keep"
         note = f"{options.method} cannot serve {cause}, so this ran as with --method {name}."
         selection = replace(selection, notes=(note, *selection.notes))
-    return selection
+    return replace(selection, is_judged=problem.judges([name]))
 
 
 def _columns(

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from rankindep_cli._analysis import notebook
+from rankindep_cli._runtime.wording import p_text
+
 if TYPE_CHECKING:
     import numpy as np
     import pyarrow as pa
@@ -109,3 +112,13 @@ class ScreenResult:
             f"p_value{'<=' if self.p_is_bound else '='}{self.p_value:.3g}, "
             f"n_rejected={self.n_rejected})"
         )
+
+    def _repr_html_(self) -> str:
+        p_value = p_text(self.p_value, self.p_is_bound)
+        summary = notebook.table(
+            f"Screen: {notebook.size(self.n, self.p)}",
+            ("x", "method", "p_value", "p_source", "reject", "n_rejected"),
+            [(self.x, self.method, p_value, self.p_source, self.reject, self.n_rejected)],
+        )
+        found = notebook.first_rows("Dependent variables", self.variables, self.n_rejected)
+        return notebook.page(summary, found, notes=self.notes)

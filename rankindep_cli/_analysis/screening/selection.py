@@ -37,6 +37,7 @@ class Selection:
     notes: tuple[str, ...]
     block_size: int | None = None
     draws: int | None = None
+    is_judged: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
 
     def table(self, names: tuple[str, ...]) -> pa.Table:
         """Return one row for each variable, strongest first."""

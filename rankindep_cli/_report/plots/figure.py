@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from rankindep_cli._report.escaping import visible
 from rankindep_cli._report.writing import opened
+from rankindep_cli._runtime.wording import visible
 
 GREY, BLUE, RED = "#a9b1ba", "#2b6cb0", "#c53030"
 _STYLE: dict[Any, Any] = {

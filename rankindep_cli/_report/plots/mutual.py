@@ -1,4 +1,4 @@
-"""The picture of a test: each statistic against its null law, and the strongest pairs."""
+"""The picture of a test: the statistics against their null laws, the groups and the first pairs."""
 
 from typing import Any
 
@@ -6,16 +6,13 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from rankindep_cli._analysis.mutual.result import (
-    PAIRS_TO_PLOT,
-    MethodResult,
-    NullPicture,
-    TestResult,
-)
-from rankindep_cli._pairs.coefficients import is_two_sided
-from rankindep_cli._report.numbers import coefficient_text, p_claim, statistic_text
+from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPicture, Sketch
+from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
+from rankindep_cli._report.numbers import coefficient_text, p_claim, strength_name
 from rankindep_cli._report.plots.figure import GREY, RED, figure, readable, scatter
-from rankindep_cli._report.text.mutual import headline
+from rankindep_cli._report.plots.groups import draw_groups
+from rankindep_cli._report.text.evidence import looks_at, value_text
+from rankindep_cli._report.text.findings import headline
 
 _ACROSS = 3
 _FARTHEST = 3  # Widths of the null law. An observed value beyond is shown by an arrow.
@@ -25,7 +22,9 @@ def plot_test(result: TestResult, path: Any) -> None:
     panels = _null_panels(result)
     listing = next((answer for answer in result.results if answer.n_rejected), result.results[0])
     pairs = listing.pairs.slice(0, PAIRS_TO_PLOT).to_pylist()
-    heights = [2.2 * _rows(panels) + 0.6] + [2.6 * _rows(pairs) + 0.3] * bool(pairs)
+    has_groups = bool(listing.groups) and listing.groups[0].size > 2
+    heights = [2.2 * _rows(panels) + 0.6] + [4.2] * has_groups
+    heights += [2.6 * _rows(pairs) + 0.3] * bool(pairs)
     with figure(path, 10, sum(heights) + 0.4, headline(result)) as drawing:
         parts = drawing.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
         for axes, (title, picture) in zip(_grid(parts[0], panels), panels, strict=True):
@@ -37,10 +36,15 @@ def plot_test(result: TestResult, path: Any) -> None:
             loc="outside upper center",
             ncols=3,
         )
+        if has_groups:
+            draw_groups(parts[1], listing._details.structure)
         if pairs:
-            parts[1].suptitle(f"The strongest pairs by {listing.pairs_from}", fontweight="bold")
-            for axes, pair in zip(_grid(parts[1], pairs), pairs, strict=True):
-                _draw_pair(axes, pair, result)
+            title = f"The strongest pairs by {listing.pairs_from}"
+            if result.serial or result.given:
+                title += ", as adjusted for the test"
+            parts[-1].suptitle(title, fontweight="bold")
+            for k, axes in enumerate(_grid(parts[-1], pairs)):
+                _draw_pair(axes, pairs[k], listing._details.sketches[k])
 
 
 def _rows(items: list[Any]) -> int:
@@ -56,10 +60,10 @@ def _null_panels(result: TestResult) -> list[tuple[str, NullPicture]]:
     """Return a panel for each component of one method, or for each of several methods."""
     first = result.results[0]
     if len(result.results) == 1 and first.components:
-        titles = [
-            f"{c.finds}\n{c.name}: {p_claim(c.p_adjusted, c.p_is_bound)}" for c in first.components
+        return [
+            (f"{looks_at(each)}\n{part.name}: {p_claim(part.p_adjusted, part.p_is_bound)}", each)
+            for part, each in zip(first.components, first._details.pictures, strict=True)
         ]
-        return list(zip(titles, first._pictures, strict=True))
     return [
         (f"{answer.method}: {p_claim(answer.p_value, answer.p_is_bound)}", _deciding(answer))
         for answer in result.results
@@ -67,16 +71,20 @@ def _null_panels(result: TestResult) -> list[tuple[str, NullPicture]]:
 
 
 def _deciding(answer: MethodResult) -> NullPicture:
-    return answer._pictures[int(np.argmin([c.p_adjusted for c in answer.components] or [0]))]
+    part = np.argmin([c.p_adjusted for c in answer.components] or [0])
+    return answer._details.pictures[part]
 
 
 def _draw_null(axes: Any, picture: NullPicture) -> None:
     name = picture.coefficient
-    if picture.kind == "max":
-        axes.set_xlabel(f"largest {f'|{name}|' if is_two_sided(name) else name} of any pair")
+    if picture.kind == "max" and picture.is_score:
+        axes.set_xlabel(f"best pair by {name} (its p-value as a z-score)")
+    elif picture.kind == "max":
+        axes.set_xlabel(f"largest {strength_name(name, is_score=False)} of any pair")
     else:
         axes.set_xlabel(f"sum of {name}{'²' * (picture.kind == 'sumsq')} over the pairs (z-score)")
     axes.set_yticks([])
+    axes.locator_params(axis="x", nbins=5)
     axes.spines["left"].set_visible(False)
     if len(picture.edges):
         axes.stairs(picture.shares, picture.edges, fill=True, color=GREY)
@@ -84,13 +92,12 @@ def _draw_null(axes: Any, picture: NullPicture) -> None:
         axes.axvline(picture.cutoff, color="black", ls="--", lw=1)
 
     low, high = axes.get_xlim()
-    text = coefficient_text if picture.kind == "max" else statistic_text
     if len(picture.edges) and picture.observed > high + _FARTHEST * (high - low):
         axes.set_xlim(low, high + (high - low) / 2)
         axes.text(
             1,
             0.5,
-            f"{text(picture.observed)} →",
+            f"{value_text(picture, picture.observed)} →",
             color=RED,
             ha="right",
             weight="bold",
@@ -100,11 +107,11 @@ def _draw_null(axes: Any, picture: NullPicture) -> None:
         axes.axvline(picture.observed, color=RED, lw=2)
 
 
-def _draw_pair(axes: Any, pair: dict[str, Any], result: TestResult) -> None:
-    (x, x_label), (y, y_label) = (
-        readable(result._listed_values[k, pair[k]], pair[k]) for k in "ab"
-    )
+def _draw_pair(axes: Any, pair: dict[str, Any], sketch: Sketch) -> None:
+    assert sketch.data is not None
+    ends = [readable(values, pair[end]) for values, end in zip(sketch.data, "ab", strict=True)]
+    (x, x_label), (y, y_label) = ends[::-1] if sketch.is_turned else ends
     scatter(axes, x, y)
     claim = p_claim(pair["p_adjusted"], pair["p_is_bound"])
-    title = f"{pair['coefficient']} = {coefficient_text(pair['value'])}, {claim}"
+    title = f"{pair['shape']}: {sketch.coefficient} = {coefficient_text(sketch.value)}, {claim}"
     axes.set(xlabel=x_label, ylabel=y_label, title=title)

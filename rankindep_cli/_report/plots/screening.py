@@ -8,13 +8,18 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._pairs.coefficients import is_two_sided
 from rankindep_cli._report.numbers import coefficient_text, p_claim
 from rankindep_cli._report.plots.figure import BLUE, GREY, figure, label, readable, scatter
-from rankindep_cli._report.text.screening import verdict_sentence, x_title
+from rankindep_cli._report.text.screening import (
+    strength_scale,
+    value_name,
+    verdict_sentence,
+    x_title,
+)
 
 _ACROSS, _STRONGEST = 3, 6
 _MOST_TO_JOIN = 200
+_MOST_LETTERS = 34  # Of all x's labels, side by side.
 
 
 def plot_screen(result: ScreenResult, path: Any) -> None:
@@ -31,14 +36,13 @@ def plot_screen(result: ScreenResult, path: Any) -> None:
             row, axes = strongest[k], bottom.add_subplot(rows, min(_ACROSS, len(strongest)), k + 1)
             _draw_against_x(axes, details.x, values, row["name"])
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
-            axes.set_title(
-                f"{details.selection.coefficient} = {coefficient_text(row['value'])}, {claim}"
-            )
+            axes.set_title(f"{value_name(result)} = {coefficient_text(row['value'])}, {claim}")
 
 
 def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
     selection, found = result._details.selection, result.n_rejected
-    strengths = selection.strengths
+    measure, factor = strength_scale(result)
+    strengths = selection.strengths * factor
     places = np.arange(1, len(strengths) + 1)
     for part, colour, name in (
         (slice(found), BLUE, "dependent"),
@@ -60,7 +64,7 @@ def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
         cutoffs.append((selection.last_cutoff, ":", "cut-off in the last step"))
     for cutoff, style, name in cutoffs:
         if cutoff is not None:
-            axes.axhline(cutoff, color="black", ls=style, lw=1, label=name)
+            axes.axhline(cutoff * factor, color="black", ls=style, lw=1, label=name)
     if len(strengths) > 100:
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -68,11 +72,7 @@ def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
         axes.locator_params(axis="x", integer=True)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.set_xlabel("variables, strongest first")
-    axes.set_ylabel(
-        f"|{selection.coefficient}|"
-        if is_two_sided(selection.coefficient)
-        else selection.coefficient
-    )
+    axes.set_ylabel(measure)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
@@ -88,10 +88,14 @@ def _draw_against_x(axes: Any, x: Predictor, values: np.ndarray, name: str) -> N
     scatter(axes, across, up)
     if x.levels:
         axes.set_xticks(range(len(x.levels)), [label(level, 16) for level in x.levels])
+        if sum(map(len, x.levels)) > _MOST_LETTERS:
+            axes.tick_params(axis="x", labelrotation=90, labelsize=7)
         axes.set_xlim(-0.5, len(x.levels) - 0.5)
     seen = ~np.isnan(across) & ~np.isnan(up)
     distinct, group = np.unique(across[seen], return_inverse=True)
-    if len(distinct) <= _MOST_TO_JOIN:
-        means = np.bincount(group, up[seen]) / np.bincount(group)
+    means = np.bincount(group, up[seen]) / np.bincount(group)
+    if x.levels and not x.is_ordered:  # A line would give the labels an order.
+        axes.hlines(means, distinct - 0.25, distinct + 0.25, color="black", lw=1)
+    elif len(distinct) <= _MOST_TO_JOIN:
         axes.plot(distinct, means, color=BLUE, lw=0.7, alpha=0.5)
     axes.set(xlabel=x_label, ylabel=y_label)

@@ -1,162 +1,80 @@
-"""The report of `rankindep test`."""
+"""The report of `rankindep test`: the verdict, what was found, and then the evidence."""
 
-from rich.text import Text
+from itertools import zip_longest
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._report.numbers import (
-    coefficient_text,
-    guarantee,
-    p_claim,
-    p_text,
-    statistic_text,
-)
-from rankindep_cli._report.text.page import NO_PROOF, Cell, Page, verdict_style
-from rankindep_cli._runtime.wording import counted, listed
+from rankindep_cli._report.numbers import coefficient_text, guarantee, statistic_text
+from rankindep_cli._report.text import evidence, findings
+from rankindep_cli._report.text.page import Cell, Page, bars, verdict_style
+from rankindep_cli._runtime.wording import counted, listed, p_text
 
 _MOST_IN_FULL = 3  # Methods that each get a section. More get one comparison table.
+_MOST_GROUPS = 8
+_TURNED = "*"
 
 
 def render(result: TestResult) -> str:
     page = Page()
     if len(result.results) > _MOST_IN_FULL:
         _comparison(page, result)
-        _pairs(page, result, result.results[0], f" by {result.results[0].method}")
     else:
         for k, answer in enumerate(result.results):
             if k:
                 page.line()
                 page.line("─" * 40, "dim")
                 page.line()
-            _section(page, result, answer)
+            page.line(findings.verdict(result, answer), verdict_style(answer.reject))
+            page.line(findings.meaning(result, answer))
+            page.cautions(() if k else result.notes)
+            _groups(page, answer)
+            _pairs(page, result, answer, "")
+            _evidence(page, result, answer)
     page.notes(result.notes)
     return page.text()
 
 
-def headline(result: TestResult) -> str:
-    if len(result.results) == 1:
-        return _verdict(result, result.results[0])
-    rejecting = sum(answer.reject for answer in result.results)
-    return (
-        f"{rejecting} of {len(result.results)} methods find dependence at level {result.alpha:g}."
-    )
-
-
-def _verdict(result: TestResult, answer: MethodResult) -> str:
-    claim = p_claim(answer.p_value, answer.p_is_bound)
-    if result.band is not None:
-        far = f"variables more than {counted(result.band, 'column')} apart"
-        if answer.reject:
-            return f"Some {far} depend on each other ({claim})."
-        return f"No evidence that {far} depend on each other ({claim})."
-    if answer.reject:
-        return f"The {result.p:,} variables are not all independent ({claim})."
-    return f"No evidence that the {result.p:,} variables depend on each other ({claim})."
-
-
-def _section(page: Page, result: TestResult, answer: MethodResult) -> None:
-    page.line(_verdict(result, answer), verdict_style(answer.reject))
-    page.line(_meaning(result, answer))
-    method = METHODS[answer.method]
-    purpose = "looks for each kind of dependence below" if answer.components else method.good_at
-    page.facts(
-        [
-            ("Data", _size(result)),
-            ("Method", f"{method.name} ({purpose})"),
-            ("Statistic", _statistic(result, answer)),
-            *zip(("p-value", ""), _p_values(answer), strict=False),
-        ]
-    )
-    if answer.components:
-        page.line()
-        page.table(
-            ("Kind of dependence", "Test", "p adjusted", "Found"),
-            [
-                (
-                    part.finds,
-                    part.name,
-                    p_text(part.p_adjusted, part.p_is_bound),
-                    _yes_or_no(part.reject),
-                )
-                for part in answer.components
-            ],
-        )
-        if sum(part.reject for part in answer.components) > 1:
-            page.line("One strong relation can show as several kinds.", "dim")
-    _pairs(page, result, answer, "")
-
-
 def _size(result: TestResult) -> str:
-    return f"n = {result.n:,} observations of p = {result.p:,} variables"
+    against = f", against {result.p_against:,} more" if result.p_against else ""
+    return f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}{against}"
 
 
-def _meaning(result: TestResult, answer: MethodResult) -> str:
-    verb = "stands" if answer.n_rejected == 1 else "stand"
-    pairs = f"{counted(answer.n_rejected, 'pair')} {verb} out"
-    if not answer.reject and answer.n_rejected:
-        rule = "the false discovery rate" if result.control == "fdr" else answer.pairs_from
-        return f"Yet {pairs} by {rule}, which asks another question."
-    if not answer.reject:
-        return NO_PROOF
-    meaning = f"{pairs}." if answer.n_rejected else "No single pair is strong enough to name."
-    fired = sorted((part for part in answer.components if part.reject), key=lambda c: c.p_adjusted)
-    if not fired:
-        return meaning
-    others = f", with {counted(len(fired) - 1, 'more kind')} marked below" * (len(fired) > 1)
-    return f"{meaning} The clearest sign is of {fired[0].finds}{others}."
-
-
-def _statistic(result: TestResult, answer: MethodResult) -> str:
-    text = statistic_text(answer.statistic)
-    if answer.critical_value is None:
-        return f"{text}; no value could reject at level {result.alpha:g}"
-    side = "smaller" if answer.components else "larger"
-    critical = statistic_text(answer.critical_value)
-    return f"{text}; critical value {critical} at level {result.alpha:g} ({side} rejects)"
-
-
-def _p_values(answer: MethodResult) -> list[Cell]:
-    method = METHODS[answer.method]
-    limit = (
-        "Gumbel" if method.is_maximum else "Gumbel and normal" if method.is_combined else "normal"
-    )
-    sources = {
-        "simulated": f"simulated, {answer.draws or 0:,} draws",
-        "permutation": f"from {answer.draws or 0:,} shuffles of the data",
-        "pair-tail": "from one pair's law at this n",
-        "asymptotic": f"{limit} limit, for large n and p",
-    }
-    shown = [(p_text(answer.p_value, answer.p_is_bound), answer.p_source)]
-    if answer.p_asymptotic is not None and answer.p_source != "asymptotic":
-        shown.append((p_text(answer.p_asymptotic), "asymptotic"))
-    width = max(len(p) for p, _ in shown)
-    lines = [f"{p:<{width}}  {sources[source]}" for p, source in shown]
-    return [Text.assemble(lines[0], ("  ← decides", "bold")), *(Text(x, "dim") for x in lines[1:])]
-
-
-def _yes_or_no(reject: bool) -> Text:
-    return Text("yes", verdict_style(True)) if reject else Text("no")
+def _evidence(page: Page, result: TestResult, answer: MethodResult) -> None:
+    purpose = "the parts below, combined" if answer.components else METHODS[answer.method].good_at
+    facts: list[tuple[str, Cell]] = [
+        ("Data", _size(result)),
+        ("Method", f"{answer.method} ({'' if answer.components else 'best at '}{purpose})"),
+    ]
+    for label, lines in (
+        ("Statistic", evidence.statistic(answer, result.alpha)),
+        ("p-value", evidence.p_values(answer)),
+    ):
+        facts += [("" if k else label, line) for k, line in enumerate(lines)]
+    page.facts(facts)
+    if answer.components:
+        evidence.parts(page, answer)
 
 
 def _comparison(page: Page, result: TestResult) -> None:
-    page.line(headline(result), verdict_style(any(answer.reject for answer in result.results)))
-    page.line("Picking the smallest of these p-values is not a valid test.")
+    first = result.results[0]
+    page.line(findings.headline(result), verdict_style(any(a.reject for a in result.results)))
+    page.line(f"By {first.method}: {findings.meaning(result, first)}")
+    page.cautions(result.notes)
     page.facts([("Data", _size(result))])
     page.line()
+    sources = {"permutation": "shuffles", "asymptotic": "limit", "pair-tail": "formula"}
     page.table(
         ("Method", "Statistic", "Critical", "p-value", "From", "By limit", "Found", "Pairs"),
         [
             (
                 answer.method,
-                statistic_text(answer.statistic),
+                (p_text if answer.components else statistic_text)(answer.statistic),
                 statistic_text(answer.critical_value),
                 p_text(answer.p_value, answer.p_is_bound),
-                {"permutation": "shuffles", "asymptotic": "limit"}.get(
-                    answer.p_source, answer.p_source
-                ),
+                sources.get(answer.p_source, answer.p_source),
                 "" if answer.p_asymptotic is None else p_text(answer.p_asymptotic),
-                _yes_or_no(answer.reject),
+                evidence.yes_or_no(answer.reject),
                 f"{answer.n_rejected:,}",
             )
             for answer in result.results
@@ -164,39 +82,74 @@ def _comparison(page: Page, result: TestResult) -> None:
         words=(),
         gap=1,
     )
+    _groups(page, first)
+    _pairs(page, result, first, f" by {first.method}")
+
+
+def _groups(page: Page, answer: MethodResult) -> None:
+    structure = answer._details.structure
+    if not answer.groups:
+        return
+    page.heading(findings.linked(structure))
+    if answer.groups[0].size == 2:  # The list of pairs says it all.
+        return
+    shown, others = answer.groups[:_MOST_GROUPS], answer.groups[_MOST_GROUPS:]
+    rows = [
+        (str(k + 1), f"{group.size:,}", findings.central(structure, k, page.width - 14))
+        for k, group in enumerate(shown)
+    ]
+    if others:
+        sizes = f"{others[0].size:,}" + " or fewer" * (others[0].size > others[-1].size)
+        total = sum(group.size for group in others)
+        rows.append(("", f"{total:,}", f"in {counted(len(others), 'more group')} of {sizes}"))
+    page.table(("Group", "Size", "Members, most central first"), rows, words=(2,))
+    page.line(
+        "Groups describe the pairs found, and carry no guarantee on errors. --out-variables FILE "
+        "writes each variable's group.",
+        "dim",
+    )
 
 
 def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -> None:
-    pairs = answer.pairs.to_pylist()
+    pairs, sketches = answer.pairs.to_pylist(), answer._details.sketches
     if not pairs:
         return
+    for pair, sketch in zip_longest(pairs, sketches):
+        if sketch:
+            pair.update(coefficient=sketch.coefficient, value=sketch.value)
+            pair["shape"] += _TURNED * sketch.is_turned
+        pair["course"] = bars(sketch.course.tolist()) if sketch else ""
+    names = list(dict.fromkeys(pair["coefficient"] for pair in pairs))
+    is_mixed, has_gaps = len(names) > 1, any(pair["n"] < result.n for pair in pairs)
+    columns = {
+        "First table" if result.p_against else "Variable a": [pair["a"] for pair in pairs],
+        "Second table" if result.p_against else "Variable b": [pair["b"] for pair in pairs],
+        "Value" if is_mixed else names[0]: [
+            f"{pair['coefficient']} " * is_mixed
+            + coefficient_text(pair["value"]).rjust(6 * is_mixed)
+            for pair in pairs
+        ],
+        **({"n": [f"{pair['n']:,}" for pair in pairs]} if has_gaps else {}),
+        "p adjusted": [p_text(pair["p_adjusted"], pair["p_is_bound"]) for pair in pairs],
+        "p alone": [p_text(pair["p_unadjusted"], pair["p_unadjusted_is_bound"]) for pair in pairs],
+        "Shape": [f"{pair['course']} {pair['shape']}".strip() for pair in pairs],
+    }
     is_cut = len(pairs) < answer.n_rejected
     extent = f": the strongest {len(pairs):,} of {answer.n_rejected:,}" if is_cut else ""
     page.heading(f"Dependent pairs{by_whom}{extent}")
-    page.table(
-        ("Variable a", "Variable b", "Coefficient", "Value", "p adjusted", "p alone"),
-        [
-            (
-                pair["a"],
-                pair["b"],
-                pair["coefficient"],
-                coefficient_text(pair["value"]),
-                p_text(pair["p_adjusted"], pair["p_is_bound"]),
-                p_text(pair["p_unadjusted"], pair["p_unadjusted_is_bound"]),
-            )
-            for pair in pairs
-        ],
-        words=(0, 1),
-    )
-    names = list(dict.fromkeys(pair["coefficient"] for pair in pairs))
-    titles = [
-        COEFFICIENTS[name].title + " (of b on a)" * (not COEFFICIENTS[name].symmetric)
-        for name in names
-    ]
-    scale = "1 or -1" if all(COEFFICIENTS[name].two_sided for name in names) else "1"
-    legend = (
-        f"{listed(titles)}: near 0 for independent variables, and toward {scale} for a perfect "
-        f"relation. {guarantee(result.control, result.alpha, 'pair')}"
-    )
-    page.line()
+    rows = list(zip(*columns.values(), strict=True))
+    page.listing(list(columns), rows, names=2, words=[len(columns) - 1])
+    legend = _legend(result, names, any(sketch.is_turned for sketch in sketches))
     page.line(legend + " --out FILE writes them all." * is_cut, "dim")
+
+
+def _legend(result: TestResult, names: list[str], has_turned: bool) -> str:
+    direction = " (the larger of its two directions)"
+    titles = [COEFFICIENTS[k].title + direction * (not COEFFICIENTS[k].symmetric) for k in names]
+    scale = "1 or -1" if all(COEFFICIENTS[name].two_sided for name in names) else "1"
+    turned = f" ({_TURNED} the other way round)" * has_turned
+    return (
+        f"{listed(titles)}: 0 for independence, toward {scale} for a perfect relation. Shape: the "
+        f"second variable's level as the first rises{turned}. "
+        f"{guarantee(result.control, result.alpha, 'pair')}"
+    )

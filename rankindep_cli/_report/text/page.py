@@ -3,20 +3,33 @@
 import io
 import sys
 from collections.abc import Collection, Iterable, Sequence
+from math import isnan
 from typing import Literal
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Span, Text
 
-from rankindep_cli._report.escaping import visible
+from rankindep_cli._runtime.wording import Caution, visible
 
 NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
 _WIDEST = 100
+_BARS = "▁▂▃▄▅▆▇█"
 _PLAIN = str.maketrans(
-    {"≤": "<=", "≥": ">=", "≠": "!=", "←": "<-", "→": "->", "…": "...", "•": "*", "─": "-"}
-    | dict(zip("▁▂▃▄▅▆▇█", "_.,-=+*#", strict=True))
+    {
+        "≤": "<=",
+        "≥": ">=",
+        "≠": "!=",
+        "←": "<-",
+        "→": "->",
+        "…": "...",
+        "•": "*",
+        "─": "-",
+        "²": "^2",
+    }
+    | dict(zip(_BARS, "_.,-=+*#", strict=True))
 )
 
 Cell = str | Text
@@ -27,10 +40,10 @@ class Page:
 
     def __init__(self) -> None:
         output = Console()
-        self._buffer = io.StringIO()
+        self.width, self._buffer = min(output.width, _WIDEST), io.StringIO()
         self._console = Console(
             file=self._buffer,
-            width=min(output.width, _WIDEST),
+            width=self.width,
             color_system="standard" if output.color_system else None,
             markup=False,
             emoji=False,
@@ -64,7 +77,7 @@ class Page:
         table = Table(
             box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0)
         )
-        is_wide = self._console.width >= 72
+        is_wide = self.width >= 72
         for k, header in enumerate(headers):
             justify: Literal["left", "right"] = "left" if k in words or k == 0 else "right"
             table.add_column(
@@ -74,15 +87,59 @@ class Page:
             table.add_row(*map(_text, row))
         self._console.print(table)
 
+    def listing(
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        names: int,
+        words: Collection[int] = (),
+    ) -> None:
+        """Add a table whose first columns hold `names`. Too long for that, each gets a line."""
+        cells = [[_text(cell).plain for cell in row] for row in (headers, *rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+        def joined(row: Sequence[str], start: int) -> str:
+            padding = [
+                " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
+            ]
+            return "  ".join(
+                row[k] + padding[k] if k < names or k in words else padding[k] + row[k]
+                for k in range(start, len(row))
+            )
+
+        width = min(self.width, cell_len(joined(cells[0], 0)))
+        is_stacked = width < cell_len(joined(cells[0], 0))
+        room = max(width - cell_len(joined(cells[0], names)), 0)
+        for k, row in enumerate(cells):
+            lines = [joined(row, 0)]
+            if is_stacked:
+                lines = [row[0], *(f"  with {name}" for name in row[1:names])] if k else [""]
+                last = lines.pop() if cell_len(lines[-1]) + 2 <= room else ""
+                lines.append(last + " " * (room - cell_len(last)) + joined(row, names))
+            for line in lines:
+                self._console.print(Text(line.rstrip(), "" if k else "bold"), overflow="fold")
+            if not k:
+                self.line("─" * width)
+
+    def cautions(self, notes: Sequence[str]) -> None:
+        """Add the notes that change what the verdict means."""
+        if cautions := [note for note in notes if isinstance(note, Caution)]:
+            self.line()
+            self._marked(Text("!", "bold yellow"), cautions)
+
     def notes(self, notes: Sequence[str]) -> None:
-        if notes:
+        """Add the routine notes."""
+        if routine := [note for note in notes if not isinstance(note, Caution)]:
             self.heading("Notes")
-            grid = Table.grid(padding=(0, 1))
-            grid.add_column()
-            grid.add_column(overflow="fold")
-            for note in notes:
-                grid.add_row("•", _text(note))
-            self._console.print(grid)
+            self._marked("•", routine)
+
+    def _marked(self, mark: Cell, lines: Sequence[str]) -> None:
+        grid = Table.grid(padding=(0, 1))
+        grid.add_column()
+        grid.add_column(overflow="fold")
+        for line in lines:
+            grid.add_row(_text(mark), _text(line))
+        self._console.print(grid)
 
     def text(self) -> str:
         text = "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
@@ -105,6 +162,14 @@ def _text(cell: Cell) -> Text:
     plain = text.blank_copy(text.plain.translate(_PLAIN))
     plain.spans = [Span(moved(span.start), moved(span.end), span.style) for span in text.spans]
     return plain
+
+
+def bars(levels: Sequence[float], repeat: int = 1) -> str:
+    """Draw levels from the lowest bar to the highest. NaN is a blank."""
+    known = [level for level in levels if not isnan(level)]
+    low, high = min(known, default=0), max(known, default=0)
+    heights = [(level - low) / ((high - low) or 1) * (len(_BARS) - 1) for level in levels]
+    return "".join((" " if isnan(h) else _BARS[round(h)]) * repeat for h in heights)
 
 
 def verdict_style(reject: bool) -> str:

@@ -1,32 +1,40 @@
 """The report of `rankindep screen`."""
 
+from math import sqrt
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._analysis.screening.predictor import is_grouping, level_names
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._report.numbers import (
     coefficient_text,
     guarantee,
     p_claim,
-    p_text,
     statistic_text,
+    strength_name,
 )
-from rankindep_cli._report.text.page import NO_PROOF, Page, verdict_style
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._report.text.page import NO_PROOF, Page, bars, verdict_style
+from rankindep_cli._report.text.rows import conditions
+from rankindep_cli._runtime.wording import counted, p_text
 
-_BARS = "▁▂▃▄▅▆▇█"
 _SPARK_WIDTH = 24
 _NEAR_MISSES = 5
+_MOST_MEDIANS = 5
+_MOST_STEPS = 5
 
 
 def render(result: ScreenResult) -> str:
     page = Page()
     page.line(verdict_sentence(result), verdict_style(result.reject))
-    if not result.reject:
-        page.line(NO_PROOF)
-    page.facts(_facts(result))
+    if meaning := (_directions(result) if result.reject else NO_PROOF):
+        page.line(meaning)
+    page.cautions(result.notes)
     _variables(page, result)
+    page.facts(_facts(result))
     page.notes(result.notes)
     return page.text()
 
@@ -35,45 +43,97 @@ def x_title(name: str) -> str:
     return {"@order": "the sample order", "@names": "x in the sample names"}.get(name, name)
 
 
+def value_name(result: ScreenResult) -> str:
+    name = result._details.selection.coefficient
+    return "share" if name == "kruskal" else name
+
+
+def strength_scale(result: ScreenResult) -> tuple[str, float]:
+    """Return what the variables' strengths measure, and the factor that puts them on its scale."""
+    name, is_score = result._details.selection.coefficient, result._details.selection.is_judged
+    factor = 1 / sqrt(null_variance(name, result.n)) if is_score else 1
+    return strength_name(name, is_score=is_score), factor
+
+
 def verdict_sentence(result: ScreenResult) -> str:
     claim, variables = p_claim(result.p_value, result.p_is_bound), counted(result.p, "variable")
+    ending = f"on {x_title(result.x)}{conditions(result)} ({claim})."
     if not result.reject:
-        return f"No evidence that any of the {variables} depends on {x_title(result.x)} ({claim})."
-    verb = "depends" if result.n_rejected == 1 else "depend"
-    return f"{result.n_rejected:,} of {variables} {verb} on {x_title(result.x)} ({claim})."
+        return f"No evidence that any of the {variables} depends {ending}"
+    return f"{result.n_rejected:,} of {variables} depend{'s' * (result.n_rejected == 1)} {ending}"
+
+
+def _levels(x: Predictor) -> dict[float, str]:
+    """Return the groups that x makes, if any, by value."""
+    distinct = np.unique(x.values[~np.isnan(x.values)])
+    return dict(zip(distinct, level_names(x, distinct), strict=True)) if is_grouping(x) else {}
+
+
+def _directions(result: ScreenResult) -> str:
+    """Say which way all the rejected variables go, listed or not."""
+    details, levels = result._details, _levels(result._details.x)
+    is_signed = coefficient(details.selection.coefficient).two_sided
+    if "highest_in" in details.every_variable.column_names and (len(levels) == 2 or not is_signed):
+        counts = (
+            details.every_variable["highest_in"][: result.n_rejected].value_counts().to_pylist()
+        )
+        counts.sort(key=lambda each: -each["counts"])
+        shown = [f"{each['values']} ({each['counts']:,})" for each in counts[:_MOST_MEDIANS]]
+        more = f", and {len(counts) - len(shown):,} more" * (len(counts) > len(shown))
+        return f"{'Higher' if len(levels) == 2 else 'Highest'} in: {', '.join(shown)}{more}."
+    if not is_signed:
+        return ""
+    rising = int((details.selection.values[: result.n_rejected] > 0).sum())
+    return f"Rising with it: {rising:,}. Falling: {result.n_rejected - rising:,}."
+
+
+def _test_name(result: ScreenResult) -> str:
+    name, levels = result._details.selection.coefficient, len(_levels(result._details.x))
+    if name == "kruskal":
+        return f"the Kruskal-Wallis test of {levels:,} groups"
+    title = coefficient(name).title
+    if not (levels and coefficient(name).two_sided and result._details.selection.is_judged):
+        return title
+    if levels == 2:
+        return "the rank-sum test of two groups (Wilcoxon, Mann-Whitney)"
+    return f"a test for a trend over {levels:,} values of x, by {title}"
 
 
 def _facts(result: ScreenResult) -> list[tuple[str, str]]:
-    details = result._details
-    title = coefficient(details.selection.coefficient).title
     if result.draws:
         blocks = f"bootstrap draws in blocks of {result.block_size}"
-        method = f"{title}, by {result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
+        source = f"{result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
         rule = "stepdown" if result.stepdown else "single step"
     else:
-        method = f"{title}, by its null law at this n"
-        rule = "Holm" if result.stepdown else "Bonferroni"
-    rule = "Benjamini-Hochberg" if result.control == "fdr" else rule
-    statistic = f"{statistic_text(result.statistic)}; no value could reject"
-    if result.critical_value is not None:
-        statistic = (
-            f"{statistic_text(result.statistic)}; critical value "
-            f"{statistic_text(result.critical_value)}"
+        source, rule = (
+            "each variable's null law at this n",
+            "Holm" if result.stepdown else "Bonferroni",
         )
-    if result.block_size and details.selection.first_cutoff is not None:
-        statistic += f" (xi = {coefficient_text(details.selection.first_cutoff)})"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),
-        ("Method", f"{result.method}, {rule}: {method}"),
-        ("Statistic", f"{statistic} at level {result.alpha:g}"),
+        ("Method", f"{result.method}: {_test_name(result)}"),
+        ("Statistic", _statistic(result)),
+        ("p-values", f"from {source}; {'Benjamini-Hochberg' if result.control == 'fdr' else rule}"),
     ]
     if result.stepdown and result.steps:
         steps = [f"{count:,} in step {k}" for k, count in enumerate(result.steps, 1)]
-        later = (
-            [f"{sum(result.steps[4:]):,} in {len(steps) - 4} more"] if len(steps) > 5 else steps[4:]
-        )
-        facts.append(("Found", ", ".join(steps[:4] + later)))
+        if len(steps) > _MOST_STEPS:
+            later = result.steps[_MOST_STEPS - 1 :]
+            steps[_MOST_STEPS - 1 :] = [f"{sum(later):,} in {len(later)} more"]
+        facts.append(("Found", ", ".join(steps)))
     return facts
+
+
+def _statistic(result: ScreenResult) -> str:
+    measure, factor = strength_scale(result)
+    text = statistic_text(result.statistic * factor)
+    text += "" if result.block_size else f", the largest {measure}"
+    if result.critical_value is None:
+        return f"{text}; no value could reject at level {result.alpha:g}"
+    text += f"; critical value {statistic_text(result.critical_value * factor)}"
+    if result.block_size and (cutoff := result._details.selection.first_cutoff) is not None:
+        text += f" (xi = {coefficient_text(cutoff)})"
+    return f"{text} at level {result.alpha:g}"
 
 
 def _variables(page: Page, result: ScreenResult) -> None:
@@ -86,39 +146,70 @@ def _variables(page: Page, result: ScreenResult) -> None:
     page.heading(
         f"Dependent variables{extent}" if result.reject else "The strongest, none significant"
     )
-
-    shows_step, shows_own = result.stepdown and result.reject, not result.draws
-    headers = ["Variable", details.selection.coefficient, "p adjusted"]
-    headers += ["p alone"] * shows_own + ["Step"] * shows_step + ["Along x"]
-    lines = []
-    for row, values in zip(rows, details.strongest_values(len(rows)), strict=True):
-        line = [row["name"], coefficient_text(row["value"])]
-        line.append(p_text(row["p_adjusted"], row["p_is_bound"]))
-        line += [p_text(row["p_unadjusted"], row["p_is_bound"])] if shows_own else []
-        line += [str(row["step"])] if shows_step else []
-        lines.append([*line, sparkline(details.x.values, values)])
-    page.table(headers, lines)
-
-    levels = details.x.levels
-    course = f"{levels[0]} to {levels[1]}" if levels else "low to high"
-    legend = f"Along x: the variable's level as x goes from {course}."
+    columns = [
+        ("Variable", [row["name"] for row in rows]),
+        (value_name(result), [coefficient_text(row["value"]) for row in rows]),
+    ]
+    if any(row.get("n", result.n) < result.n for row in rows):
+        columns.append(("n", [f"{row['n']:,}" for row in rows]))
+    columns.append(("p adjusted", [p_text(row["p_adjusted"], row["p_is_bound"]) for row in rows]))
+    if rows[0]["p_unadjusted"] is not None:
+        own = [p_text(row["p_unadjusted"], row["p_is_bound"] and not result.draws) for row in rows]
+        columns.append(("p alone", own))
+    if result.stepdown and result.reject:
+        columns.append(("Step", [str(row["step"]) for row in rows]))
+    looks, legend = _looks(result, rows)
+    headers, cells = zip(*columns, *looks, strict=True)
+    words = [k for k, header in enumerate(headers) if header in ("Along x", "Highest in")]
+    page.listing(headers, list(zip(*cells, strict=True)), names=1, words=words)
+    if details.selection.coefficient == "kruskal":
+        legend = f"Share: how much of the variance of its ranks lies between the groups. {legend}"
     if result.reject:
         legend += " " + guarantee(result.control, result.alpha, "variable")
-    page.line()
-    page.line(legend + " --out FILE writes every variable." * is_cut, "dim")
+    page.line(legend.strip() + " --out FILE writes every variable." * is_cut, "dim")
+
+
+def _looks(
+    result: ScreenResult, rows: list[dict[str, Any]]
+) -> tuple[list[tuple[str, list[str]]], str]:
+    """Return the columns that show how each variable goes with x, and their legend."""
+    x, values = result._details.x, result._details.strongest_values(len(rows))
+    levels, columns = _levels(x), []
+    is_trend = coefficient(result._details.selection.coefficient).two_sided
+    if "highest_in" in rows[0] and not (is_trend and len(levels) > _MOST_MEDIANS):
+        columns.append(("Highest in", [row["highest_in"] for row in rows]))
+    if 0 < len(levels) <= _MOST_MEDIANS and not (result.given or result.serial):
+        medians = [
+            "/".join(_median_text(_median(y[x.values == level])) for level in levels)
+            for y in values
+        ]
+        return [*columns, ("Medians", medians)], f"Medians: in {', '.join(levels.values())}."
+    if len(levels) == 2 or (x.levels and not x.is_ordered):
+        return columns, ""
+    course = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
+    columns.append(("Along x", [sparkline(x.values, y) for y in values]))
+    return columns, f"Along x: the variable's level as x goes from {course}."
+
+
+def _median(values: NDArray[np.float64]) -> float:
+    """Return the median of those present. A quarter of each cannot overflow."""
+    values = values[~np.isnan(values)]
+    with np.errstate(invalid="ignore"):
+        return 4 * float(np.median(values / 4)) if len(values) else np.nan
+
+
+def _median_text(median: float) -> str:
+    if not np.isfinite(median):
+        return "low" if median < 0 else "high" if median > 0 else "none"
+    return f"{median:.0f}" if 100 <= abs(median) < 1e6 else f"{median:.3g}"
 
 
 def sparkline(x: NDArray[np.float64], y: NDArray[np.float64]) -> str:
     """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank."""
     y = y[~np.isnan(x)]
     _, group = np.unique(x[~np.isnan(x)], return_inverse=True)
-    bars = min(_SPARK_WIDTH, group.max() + 1)
-    bar = group * bars // (group.max() + 1)
+    count = min(_SPARK_WIDTH, group.max() + 1)
+    bar = group * count // (group.max() + 1)
     finite = y[np.isfinite(y)]
     y = np.clip(y, finite.min(), finite.max()) if len(finite) else np.sign(y)
-    runs = [y[(bar == k) & ~np.isnan(y)] / 4 for k in range(bars)]  # A quarter cannot overflow.
-    levels = np.array([np.median(run) if len(run) else np.nan for run in runs])
-    low, high = np.fmin.reduce(levels), np.fmax.reduce(levels)
-    heights = (levels - low) / ((high - low) or 1) * (len(_BARS) - 1)
-    repeat = max(1, 12 // bars)
-    return "".join((" " if np.isnan(h) else _BARS[round(h)]) * repeat for h in heights)
+    return bars([_median(y[bar == k]) / 4 for k in range(count)], repeat=max(1, 12 // count))

@@ -1,0 +1,75 @@
+"""The variables as bins of their mid-ranks: all that shapes and groups need of the data."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.ranking import chunks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import rows_by_size
+from rankindep_cli._pairs.kernels.describing.shapes import BINS, classify
+
+Variables = NDArray[np.integer]
+_POINTS = 12
+
+
+class Bins:
+    """Bins each variable when it is first needed. Two threads would write the same bytes."""
+
+    def __init__(self, sample: Sample) -> None:
+        self._values, self._bounds = sample.values, sample.bounds
+        self._bins = np.zeros(sample.values.shape, np.int8)
+        self._is_made = np.zeros(len(sample.values), bool)
+
+    def shapes(
+        self, a: Variables, b: Variables, signs: Floats
+    ) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+        """Return each pair's place in `SHAPES`, and whether that is of a along b."""
+        return classify(self._with(np.append(a, b)), a, b, signs)
+
+    def course(self, x: int, y: int, *, is_fine: bool) -> Floats:
+        """Return y's mean rank at evenly spaced ranks of x."""
+        xs, ys = self._with(np.array([x, y]))[[x, y]]
+        both = (xs >= 0) & (ys >= 0)
+        if not both.any():
+            return np.full(_POINTS, np.nan)
+        xs, ys = xs[both], ys[both]
+        run = xs // (BINS // _POINTS * (1 if is_fine else 2))
+        counts = np.bincount(run)
+        along, means = (np.bincount(run, v)[counts > 0] / counts[counts > 0] for v in (xs, ys))
+        return np.interp(np.linspace(along[0], along[-1], _POINTS), along, means)
+
+    def scores(self, variables: Variables) -> Floats:
+        """Return rows whose products are rank correlations. A gap counts as the mean."""
+        bins = self._with(variables)[variables]
+        present = bins >= 0
+        means = (bins * present).sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
+        centred = (bins - means) * present
+        return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
+
+    def _with(self, variables: Variables) -> NDArray[np.int8]:
+        wanted = np.unique(variables[~self._is_made[variables]])
+        for part in chunks(self._bins[: len(wanted)]):
+            some = wanted[part]
+            for rows in rows_by_size(self._bounds):
+                cells = some[:, None, None], rows
+                self._bins[cells] = _mid_rank_bins(self._values[cells])
+            self._is_made[some] = True
+        return self._bins
+
+
+def _mid_rank_bins(values: Floats) -> NDArray[np.int8]:
+    """Bin along the last axis, by the share of the values below each, with equal ones as half."""
+    order = np.argsort(values, axis=-1)
+    ordered, places = np.take_along_axis(values, order, axis=-1), np.arange(values.shape[-1])
+    starts = np.ones(values.shape, bool)
+    starts[..., 1:] = ordered[..., 1:] != ordered[..., :-1]
+    first = np.maximum.accumulate(np.where(starts, places, 0), axis=-1)
+    ends = np.where(np.roll(starts, -1, axis=-1), places, len(places))
+    last = np.minimum.accumulate(ends[..., ::-1], axis=-1)[..., ::-1]
+    present = ~np.isnan(ordered)
+    counts = np.maximum(present.sum(axis=-1, keepdims=True), 1)
+    bins = np.empty(values.shape, np.int8)
+    by_place = np.where(present, (first + last + 1) * BINS // (2 * counts), -1)
+    np.put_along_axis(bins, order, by_place, axis=-1)
+    return bins

@@ -1,0 +1,89 @@
+"""What reports and plots need of a test beyond its public fields."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+PAIRS_TO_SKETCH = 500
+PAIRS_TO_PLOT = 6
+
+
+@dataclass(frozen=True, eq=False)
+class NullPicture:
+    """One statistic against its null law.
+
+    Attributes:
+        is_score: Whether the values are z-scores, not the coefficient. They are for a sum, and for
+            a maximum with ties kept, where a pair counts by the normal score of its own p-value.
+        cutoff: The least value that rejects, or None if none does.
+        edges, shares: `shares[k]` is the chance of a value between `edges[k]` and `edges[k + 1]`.
+            Both are empty unless a plot was asked for.
+    """
+
+    coefficient: str
+    kind: str
+    is_score: bool
+    observed: float
+    cutoff: float | None
+    edges: NDArray[np.float64]
+    shares: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """How one listed pair looks.
+
+    Attributes:
+        coefficient, value: Tau, for a pair that rises or falls and a method that has tau. Else
+            they are the pair's own.
+        is_turned: Whether its shape and course are those of a along b.
+        course: The mean rank of b along a.
+        data: The values of a and of b, if the pair is to be plotted.
+    """
+
+    coefficient: str
+    value: float
+    is_turned: bool
+    course: NDArray[np.float64]
+    data: NDArray[np.float64] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """How the variables hang together. They go by number: two tables may share a name.
+
+    Attributes:
+        first: How many of the variables are the first table's.
+        partners: Each variable's number of rejected pairs.
+        strongest: Each variable's few strongest partners, and then -1.
+        groups: The members of each, most central first. The largest group comes first.
+    """
+
+    names: tuple[str, ...]
+    first: int
+    partners: NDArray[np.int64]
+    strongest: NDArray[np.int64]
+    groups: tuple[NDArray[np.intp], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """One method's.
+
+    Attributes:
+        pairs_tested: The number of pairs.
+        pictures: One for each of the method's parts.
+        sketches: One for each of the first listed pairs.
+        findable: If no pair was found, the tau that would be four times in five, if any would.
+    """
+
+    pairs_tested: int
+    pictures: tuple[NullPicture, ...]
+    sketches: tuple[Sketch, ...]
+    structure: Structure
+    findable: float | None

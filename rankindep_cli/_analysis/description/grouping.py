@@ -1,0 +1,90 @@
+"""The groups that dependent variables form, from each one's few strongest partners."""
+
+from functools import cache
+from math import pi
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._analysis.description.bins import Bins
+from rankindep_cli._analysis.description.details import Structure
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._nulls.statistics import Maximum, Shape
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._pairs.kernels.describing.communities import Nodes, communities
+from rankindep_cli._pairs.kernels.describing.partners import Partners
+
+_COMPARED = 24  # The members that stand for a community.
+_ALIKE = 0.75  # The correlation between two communities, over that within them, that joins them.
+
+
+def z_squared(name: str, shape: Shape) -> tuple[float, float, float]:
+    """Return the quadratic that turns a strength into a squared z-score, as its limit law has it.
+
+    That puts all coefficients on one scale, which goes on where p-values have reached their floor.
+    """
+    if coefficient(name).two_sided or not coefficient(name).symmetric:
+        return 1 / null_variance(name, shape.n), 0, 0
+    slope = np.diff(Maximum(name).statistic(np.array([0.0, 1.0]), shape))[0]
+    return 0, float(slope), pi**4 / 36
+
+
+def find_structure(partners: Partners, bins: Bins, sample: Sample) -> Structure:
+    p, (a, place) = len(sample.names), np.nonzero(partners.strongest >= 0)
+    b, weights = partners.strongest[a, place], partners.weights[a, place]
+    labels = _joined(communities(p, a, b), a, b, bins, sample.n)
+
+    inside = weights * (labels[a] == labels[b])
+    centrality = np.bincount(a, inside, p) + np.bincount(b, inside, p)
+    linked = np.flatnonzero(partners.counts)
+    groups = _split(linked[np.argsort(-centrality[linked], kind="stable")], labels)
+    groups.sort(key=lambda members: (-len(members), -centrality[members[0]], members[0]))
+    return Structure(sample.names, sample.first, partners.counts, partners.strongest, tuple(groups))
+
+
+def _split(variables: NDArray[np.intp], labels: Nodes) -> list[NDArray[np.intp]]:
+    """Return the variables of each label, in the order given."""
+    variables = variables[np.argsort(labels[variables], kind="stable")]
+    cuts = np.flatnonzero(np.diff(labels[variables])) + 1
+    return np.split(variables, cuts) if len(variables) else []
+
+
+def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, n: int) -> Nodes:
+    """Join linked communities whose members are about as related between them as within.
+
+    A graph of few partners falls into communities even where all variables are equally related.
+    """
+    while True:
+        links = np.sort([labels[a], labels[b]], axis=0)
+        links = np.unique(links[:, links[0] != links[1]], axis=1).T.tolist()
+        likeness = _likeness(links, labels, bins, n)
+        homes = np.arange(len(labels))
+        taken: set[int] = set()
+        for k in np.argsort(-likeness, kind="stable"):
+            if likeness[k] >= _ALIKE**2 and taken.isdisjoint(links[k]):
+                homes[links[k][1]] = links[k][0]
+                taken.update(links[k])
+        if not taken:
+            return labels
+        labels = homes[labels]
+
+
+def _likeness(links: list[list[int]], labels: Nodes, bins: Bins, n: int) -> Floats:
+    """Return the mean squared correlation between two communities, over that within them."""
+    linked = np.flatnonzero(np.isin(labels, links))
+    members = {labels[each[0]]: each for each in _split(linked, labels)}
+    by_chance = 1 / (n - 1)
+
+    @cache
+    def scores(label: int) -> Floats:
+        return bins.scores(members[label][:: -(-len(members[label]) // _COMPARED)])
+
+    @cache
+    def within(label: int) -> float:
+        squares = (scores(label) @ scores(label).T) ** 2
+        others = squares[~np.eye(len(squares), dtype=bool)]
+        return max(others.mean() - by_chance, by_chance) if len(others) else 1
+
+    between = np.array([np.mean((scores(i) @ scores(j).T) ** 2) - by_chance for i, j in links])
+    return np.round(between / np.sqrt([within(i) * within(j) for i, j in links]), 9)

@@ -1,0 +1,101 @@
+"""Each variable's number of partners and its few strongest, in memory linear in the variables."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+
+KEPT = 4
+
+
+class Partners(NamedTuple):
+    """`strongest[variable]` has `KEPT` partners by falling weight, and then -1 with weight -inf.
+
+    Of two with equal weight the earlier variable leads, so the order of arrival never matters.
+    """
+
+    counts: NDArray[np.int64]
+    strongest: NDArray[np.int64]
+    weights: NDArray[np.float64]
+
+    @classmethod
+    def none(cls, p: int) -> Self:
+        return cls(np.zeros(p, np.int64), np.full((p, KEPT), -1), np.full((p, KEPT), -np.inf))
+
+    @classmethod
+    def of_tile(
+        cls,
+        passed: NDArray[np.bool_],
+        strengths: NDArray[np.float64],
+        scales: NDArray[np.float64],
+        variables: NDArray[np.int64],
+    ) -> Self:
+        """Take `passed[x, y]` and `strengths[k, x, y]`. `variables` has the xs and then the ys.
+
+        A pair's weight is the largest over k of the quadratic `scales[k]` in its k-th strength.
+        """
+        found = cls.none(len(variables))
+        _of_tile(passed, strengths, scales, variables, *found)
+        return found
+
+    def add(self, variables: NDArray[np.int64], more: "Partners") -> None:
+        _add(variables, *more, *self)
+
+
+@helper
+def _offer(strongest: Any, weights: Any, owner: int, partner: int, weight: float) -> None:
+    place = KEPT
+    while place and (
+        weight > weights[owner, place - 1]
+        or (weight == weights[owner, place - 1] and partner < strongest[owner, place - 1])
+    ):
+        place -= 1
+        if place + 1 < KEPT:
+            strongest[owner, place + 1] = strongest[owner, place]
+            weights[owner, place + 1] = weights[owner, place]
+    if place < KEPT:
+        strongest[owner, place], weights[owner, place] = partner, weight
+
+
+@kernel
+def _of_tile(
+    passed: Any,
+    strengths: Any,
+    scales: Any,
+    variables: Any,
+    counts: Any,
+    strongest: Any,
+    weights: Any,
+) -> None:
+    height = len(passed)
+    for x in range(height):
+        for y in range(len(variables) - height):
+            if passed[x, y]:
+                weight = 0.0
+                for k in range(len(scales)):
+                    s = max(strengths[k, x, y], 0.0)
+                    weight = max(weight, (scales[k, 0] * s + scales[k, 1]) * s + scales[k, 2])
+                counts[x] += 1
+                counts[height + y] += 1
+                if weight >= weights[x, KEPT - 1]:
+                    _offer(strongest, weights, x, variables[height + y], weight)
+                if weight >= weights[height + y, KEPT - 1]:
+                    _offer(strongest, weights, height + y, variables[x], weight)
+
+
+@kernel
+def _add(
+    variables: Any,
+    more_counts: Any,
+    more: Any,
+    more_weights: Any,
+    counts: Any,
+    strongest: Any,
+    weights: Any,
+) -> None:
+    for k in range(len(variables)):
+        counts[variables[k]] += more_counts[k]
+        for place in range(min(KEPT, more_counts[k])):
+            _offer(strongest, weights, variables[k], more[k, place], more_weights[k, place])

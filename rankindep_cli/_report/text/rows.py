@@ -1,0 +1,15 @@
+"""How a report says in what way the rows were compared."""
+
+from rankindep_cli._analysis.mutual.result import TestResult
+from rankindep_cli._analysis.screening.result import ScreenResult
+from rankindep_cli._runtime.wording import listed
+
+
+def conditions(result: TestResult | ScreenResult) -> str:
+    """Return what qualifies a verdict, with a leading space, or nothing."""
+    phrases = [
+        " in their innovations" * result.serial,
+        f" within {listed(result.within)}" if result.within else "",
+        f", given {listed(result.given)}" if result.given else "",
+    ]
+    return "".join(phrases)
