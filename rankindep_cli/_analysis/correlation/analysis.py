@@ -50,7 +50,8 @@ def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrR
 
     ranked = rank(sample.values, options.seed, keep_ties=True, keep_gaps=missing != "random")
     keeps_ties = COEFFICIENTS[coefficient].keeps_ties and options.ties != "random"
-    notes = sample.notes + gap_notes(sample, missing)
+    notes = sample.notes
+    notes += gap_notes(sample, missing)
     if ranked.tied_cells.any():
         broken = f"Ties were broken at random, so {coefficient} varies with --seed."
         notes.append(_TIE_AWARE[coefficient] if keeps_ties else broken)
@@ -65,7 +66,7 @@ def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrR
     if options.pairs:
         from rankindep_cli._analysis.correlation.pairs import pairs_table
 
-        pairs = pairs_table(values, sample, options, resources, notes)
+        pairs = pairs_table(values, entries, sample, options, resources)
     names, against = sample.names[:first], sample.names[first:] or None
     return CorrResult(
         coefficient,
