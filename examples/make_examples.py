@@ -1,6 +1,8 @@
 """Write the example files. They are generated, with the dependence planted below."""
 
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -32,6 +34,99 @@ def write_genes(folder: Path) -> None:
     pq.write_table(table, folder / "genes.parquet", use_dictionary=False, write_statistics=False)
 
 
+def write_survey(folder: Path) -> None:
+    """200 people answer 12 items from 1 to 5, or -9 for no answer. There are three scales of four.
+
+    The last item of each scale is worded in reverse. Sleep also gets worse with age.
+    """
+    rng = np.random.default_rng(3)
+    ages, traits = rng.integers(18, 80, 200), rng.normal(size=(200, 3))
+    traits[:, 1] -= (ages - 49) / 25
+    feelings = np.repeat(traits, 4, axis=1) * np.tile([1, 1, 1, -1], 3) + rng.normal(size=(200, 12))
+    answers = np.where(rng.random((200, 12)) < 0.03, -9, np.clip(np.rint(3 + feelings), 1, 5))
+    items = [f"{scale}{k}" for scale in ("mood", "sleep", "focus") for k in range(1, 5)]
+    _write(folder / "survey.csv", ["age", *items], ages, answers.astype(int))
+
+
+def write_counts(folder: Path) -> None:
+    """Reads of 300 genes in 24 samples. Treatment raises the first 10 genes and lowers the next 5.
+
+    The samples come in two batches, which shift every gene.
+    """
+    rng = np.random.default_rng(4)
+    is_treated, batches = np.arange(24) % 2, np.arange(24) // 12
+    logs = rng.normal(4, 1, (300, 1)) + rng.normal(0, 0.25, (300, 24))
+    logs += rng.normal(0, 0.8, (300, 2))[:, batches]
+    logs[:15] += np.repeat([1.2, -1.2], [10, 5])[:, None] * is_treated
+    samples, genes = _names("s", 24), _names("gene", 300)
+    _write(folder / "counts.tsv", ["gene", *samples], genes, rng.poisson(np.exp(logs)))
+    sheet = [(("control", "treated")[t], "AB"[b]) for t, b in zip(is_treated, batches, strict=True)]
+    _write(folder / "samples.csv", ["sample", "treatment", "batch"], samples, sheet)
+
+
+def write_cells(folder: Path) -> None:
+    """300 cells by 40 genes, as 10x writes them. Cells differ in depth, which lifts every gene.
+
+    The first 4 genes are switched on together, in a third of the cells.
+    """
+    rng = np.random.default_rng(5)
+    means = rng.lognormal(-0.5, 0.5, (40, 1)) * rng.lognormal(0, 0.7, 300)
+    means[:4] *= np.where(rng.random(300) < 1 / 3, 3, 0.1)
+    counts, folder = rng.poisson(means), folder / "cells"
+    lines = ["%%MatrixMarket matrix coordinate integer general", f"40 300 {(counts > 0).sum()}"]
+    lines += [f"{g + 1} {c + 1} {counts[g, c]}" for c, g in np.argwhere(counts.T)]
+    features = [f"{name}\t{name}\tGene Expression" for name in _names("gene", 40)]
+    folder.mkdir(exist_ok=True)
+    files = {"matrix.mtx": lines, "features.tsv": features, "barcodes.tsv": _names("cell", 300)}
+    for name, rows in files.items():
+        (folder / name).write_text("".join(f"{row}\n" for row in rows))
+
+
+def write_two_tables(folder: Path) -> None:
+    """Log levels of 30 microbes and 20 metabolites in 80 people, with three links between them.
+
+    The tables have the people in different orders. Each has a factor of its own, so its variables
+    depend on each other.
+    """
+    rng = np.random.default_rng(6)
+    microbes, levels = (rng.normal(size=(80, p)) + 0.5 * rng.normal(size=(80, 1)) for p in (30, 20))
+    levels[:, 1] += 1.5 * microbes[:, 4]  # metabolite02 rises with microbe05.
+    levels[:, 7] -= 1.5 * microbes[:, 11]  # metabolite08 falls with microbe12.
+    levels[:, 14] -= 3 * microbes[:, 22] ** 2  # metabolite15 is a hump along microbe23.
+    people, order = np.array(_names("person", 80)), rng.permutation(80)
+    _write(folder / "microbes.csv", ["person", *_names("microbe", 30)], people, microbes.round(2))
+    header = ["person", *_names("metabolite", 20)]
+    _write(folder / "metabolites.csv", header, people[order], levels[order].round(2))
+
+
+def write_prices(folder: Path) -> None:
+    """250 days of 8 random walks. The banks' returns go together, as do the mines'."""
+    rng = np.random.default_rng(7)
+    returns = rng.normal(size=(250, 8))
+    returns[:, :6] += np.repeat(rng.normal(size=(250, 2)), 3, axis=1)
+    days = np.busday_offset("2024-01-02", np.arange(250))
+    header = ["date", *_names("bank", 3), *_names("mine", 3), "airline", "brewer"]
+    _write(folder / "prices.csv", header, days, (100 * np.exp(returns.cumsum(0) / 100)).round(3))
+
+
+def _names(stem: str, count: int) -> list[str]:
+    return [f"{stem}{k:0{len(str(count))}d}" for k in range(1, count + 1)]
+
+
+def _write(path: Path, header: list[str], firsts: Iterable[Any], rows: Iterable[Any]) -> None:
+    lines = [header, *([first, *row] for first, row in zip(firsts, rows, strict=True))]
+    separator = "\t" if path.suffix == ".tsv" else ","
+    path.write_text("".join(separator.join(map(str, line)) + "\n" for line in lines))
+
+
 if __name__ == "__main__":
-    write_data(Path(__file__).parent)
-    write_genes(Path(__file__).parent)
+    for write in (
+        write_data,
+        write_genes,
+        write_survey,
+        write_counts,
+        write_cells,
+        write_two_tables,
+        write_prices,
+    ):
+        write(Path(__file__).parent)

@@ -12,7 +12,7 @@ from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import DEGREE
 from rankindep_cli._pairs.columns import no_columns
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import duration, listed
+from rankindep_cli._runtime.wording import Caution, duration, listed
 
 WORK_LIMIT = 1.2e11  # Nanoseconds on one core: about a minute on two.
 _ENUMERATED = ("w-tau-star", "w-d")
@@ -100,8 +100,10 @@ def choose_methods(options: MutualOptions, shape: Shape, notes: list[str]) -> li
         check_work(method, shape)
     if len(methods) > 1:
         notes.append(
-            "Picking the smallest of several methods' p-values is not a valid test. Choose the "
-            "method before looking, or use omnibus, which accounts for its own search."
+            Caution(
+                "Picking the smallest of several methods' p-values is not a valid test. Choose the "
+                "method before looking, or use omnibus, which accounts for its own search."
+            )
         )
     return methods
 

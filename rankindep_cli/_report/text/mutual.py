@@ -93,7 +93,8 @@ def _groups(page: Page, answer: MethodResult) -> None:
     page.heading(findings.linked(structure))
     if answer.groups[0].size == 2:  # The list of pairs says it all.
         return
-    shown, others = answer.groups[:_MOST_GROUPS], answer.groups[_MOST_GROUPS:]
+    count = _MOST_GROUPS - (len(answer.groups) > _MOST_GROUPS)
+    shown, others = answer.groups[:count], answer.groups[count:]
     rows = [
         (str(k + 1), f"{group.size:,}", findings.central(structure, k, page.width - 14))
         for k, group in enumerate(shown)
@@ -101,7 +102,7 @@ def _groups(page: Page, answer: MethodResult) -> None:
     if others:
         sizes = f"{others[0].size:,}" + " or fewer" * (others[0].size > others[-1].size)
         total = sum(group.size for group in others)
-        rows.append(("", f"{total:,}", f"in {counted(len(others), 'more group')} of {sizes}"))
+        rows.append(("", f"{total:,}", f"in {len(others):,} more groups of {sizes}"))
     page.table(("Group", "Size", "Members, most central first"), rows, words=(2,))
     page.line(
         "Groups describe the pairs found, and carry no guarantee on errors. --out-variables FILE "

@@ -98,12 +98,12 @@ class Page:
         cells = [[_text(cell).plain for cell in row] for row in (headers, *rows)]
         widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 
+        gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self.width else 1
+
         def joined(row: Sequence[str], start: int) -> str:
-            padding = [
-                " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
-            ]
-            return "  ".join(
-                row[k] + padding[k] if k < names or k in words else padding[k] + row[k]
+            pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+            return (" " * gap).join(
+                row[k] + pads[k] if k < names or k in words else pads[k] + row[k]
                 for k in range(start, len(row))
             )
 
