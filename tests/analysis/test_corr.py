@@ -1,12 +1,15 @@
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import rankindep_cli as ri
 from tests import naive
-from tests.support import factor_data, noise
+from tests.support import factor_data, index, noise
 
 
 def with_gaps(data, share, seed=0):
@@ -106,6 +109,7 @@ def test_missing_modes():
         (noise(9, 2), {"coef": "kendall"}, "must be tau, rho"),
         (noise(9, 2), {"coef": "d", "ties": "keep"}, "needs its ties broken"),
         (noise(4, 2), {"coef": "d"}, "at least 5 observations"),
+        (noise(9, 2), {"min_rows": 10}, "leaves no entry"),
         (noise(9, 1), {}, "at least 2 variables"),
         (np.round(noise(9, 2)), {"ties": "error"}, "has ties"),
         (with_gaps(noise(9, 2), 0.5), {"missing": "error"}, "has no value"),
@@ -120,3 +124,68 @@ def test_a_matrix_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr("rankindep_cli._runtime.memory.available_memory", lambda: 30_000_000)
     with pytest.raises(ri.RankindepError, match="3,000 by 3,000 coefficients needs at least"):
         ri.corr(noise(5, 3000))
+
+
+@pytest.mark.parametrize("coef", ["tau", "rho", "d", "r", "tau-star"])
+def test_the_matrix_is_exactly_symmetric(coef):
+    for data in (factor_data(37, 40), with_gaps(np.round(factor_data(37, 40), 1), 0.2)):
+        values = ri.corr(data, coef=coef).values
+        assert (values == values.T).all() and (values.diagonal() == 1).all()
+
+
+def test_pairs_have_n_exact_p_values_and_benjamini_hochbergs():
+    data = factor_data(20, 6)
+    data[:, 2] = 7
+    pairs = ri.corr(data, pairs=True).pairs.to_pandas()
+    assert list(pairs) == ["a", "b", "n", "value", "p_unadjusted", "p_adjusted"]
+    assert len(pairs) == 15 and set(pairs["n"]) == {20}
+    pairs = pairs.dropna()
+    assert len(pairs) == 10
+    exact = [
+        stats.kendalltau(*data[:, [index(a), index(b)]].T) for a, b in pairs[["a", "b"]].values
+    ]
+    np.testing.assert_allclose(pairs[["value", "p_unadjusted"]], exact)
+    np.testing.assert_allclose(
+        pairs["p_adjusted"], stats.false_discovery_control(pairs["p_unadjusted"])
+    )
+
+
+@pytest.mark.parametrize("coef", ["tau", "rho"])
+@pytest.mark.parametrize("split", [None, "v2,v6"])
+def test_pairs_with_ties_and_gaps_get_the_p_values_of_test(coef, split):
+    data = with_gaps(np.round(factor_data(40, 7)), 0.2)
+    options = {"against_columns": split}
+    tested = ri.test(data, method=f"hcl-{coef}", control="fdr", alpha=0.5, draws=99, **options)
+    pairs = ri.corr(data, coef=coef, pairs=True, **options).pairs.to_pandas()
+    both = tested.pairs.to_pandas().merge(pairs, on=["a", "b", "n"])
+    assert len(both) == tested.n_rejected > 4 and len(pairs) == (10 if split else 21)
+    np.testing.assert_allclose(both["value_x"], both["value_y"])
+    np.testing.assert_allclose(both["p_unadjusted_x"], both["p_unadjusted_y"], rtol=1e-6)
+
+
+def test_rare_values_get_fishers_p_value():
+    a, b = np.arange(200) < 4, abs(np.arange(200) - 3.5) < 2
+    [pair] = ri.corr({"a": a, "b": b}, pairs=True).pairs.to_pylist()
+    assert pair["p_unadjusted"] == pytest.approx(stats.fisher_exact([[2, 2], [2, 194]])[1], 0.02)
+
+
+def test_xi_has_a_row_each_way_and_a_p_value_from_the_shared_rows():
+    x = np.r_[np.linspace(-1, 1.1, 8), np.full(42, np.nan)]
+    y = np.r_[x[:8] ** 2, noise(1, 42)[0]]
+    forward, backward = ri.corr({"x": x, "y": y}, coef="xi", pairs=True).pairs.to_pylist()
+    assert (forward["a"], backward["a"], forward["n"]) == ("x", "y", 8)
+    jumps = abs(np.diff(list(permutations(range(8))))).sum(axis=1)
+    for pair in (forward, backward):
+        exact = np.mean(1 - jumps / 21 >= pair["value"] - 1e-9)
+        assert pair["p_unadjusted"] == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("split", [None, "v4"])
+def test_min_rows_empties_what_pandas_does(split):
+    data = with_gaps(noise(30, 6), 0.3)
+    expected = pd.DataFrame(data).corr("spearman", min_periods=19).to_numpy()
+    expected = np.delete(expected, 3, axis=0)[:, [3]] if split else expected
+    assert 0 < np.isnan(expected).sum() < expected.size
+    result = ri.corr(data, coef="rho", min_rows=19, against_columns=split, pairs=True)
+    np.testing.assert_allclose(result.values, expected)
+    assert all((p["n"] < 19) == (p["p_adjusted"] is None) for p in result.pairs.to_pylist())

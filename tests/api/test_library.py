@@ -3,6 +3,7 @@ import doctest
 import inspect
 import pickle
 import sys
+from xml.etree import ElementTree
 
 import pandas as pd
 import polars as pl
@@ -42,7 +43,7 @@ def test_results_are_frozen_readable_and_can_be_pickled():
     for result, shown in [
         (ri.test(EXAMPLE, method="dhs-d"), "p_value<=0.0002 (simulated)"),
         (ri.screen("time", GENES), "n_rejected=25"),
-        (ri.corr(EXAMPLE), "coefficient='tau'"),
+        (ri.corr(EXAMPLE, pairs=True), "coefficient='tau'"),
         (ri.build_table(100, 50), "new_draws=0"),
     ]:
         assert shown in repr(pickle.loads(pickle.dumps(result)))
@@ -73,6 +74,9 @@ PLOTS = {
     "test, nothing found": lambda **options: ri.test(
         noise(5, 2), method="all", draws=99, **options
     ),
+    "test, two tables": lambda **options: ri.test(
+        factor_data(50, 6), against=factor_data(50, 6).round(), draws=99, **options
+    ),
     "screen by date": lambda **options: ri.screen("day", awkward_frame(), **options),
     "screen by label": lambda **options: ri.screen(
         "group", awkward_frame(), method="tau", **options
@@ -98,3 +102,21 @@ def test_a_missing_plot_extra_is_reported_before_the_data_are_read(tmp_path, mon
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ri.RankindepError, match="plot extra"):
         ri.test("no such file", plot=tmp_path / "picture.png")
+
+
+def test_results_show_as_tables_in_a_notebook_with_names_as_text():
+    name, x = "<script>&\x1b", noise(1, 50)[0]
+    data = {name: x, "y": x + noise(1, 50, 1)[0] / 3, "<flat>": 0 * x}
+    tested = ri.test(data, method="hcl-tau", draws=99)
+    for result in (
+        tested,
+        tested.results[0],
+        ri.screen("y", data, method="tau"),
+        ri.corr(data),
+        ri.corr(data, pairs=True),
+    ):
+        page = ElementTree.fromstring(result._repr_html_())
+        assert "<script>&\\x1b" in [cell.text for cell in page.iter("td")]
+    page = ElementTree.fromstring(tested._repr_html_())
+    assert "≤ 0.01" in [cell.text for cell in page.iter("td")]
+    assert "'<flat>'" in page.find("ul/li").text

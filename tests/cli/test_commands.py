@@ -15,8 +15,8 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._report.numbers import p_text
 from rankindep_cli._report.text.screening import sparkline
+from rankindep_cli._runtime.wording import p_text
 from tests.support import COMMAND, EXAMPLE, GENES, REFERENCE, ROOT, run, run_json
 
 PLANTED = {("v03", "v07"), ("v12", "v20"), ("v30", "v41")}
@@ -27,9 +27,9 @@ def test_the_report_names_the_planted_pairs_and_marks_the_deciding_p_value():
     done = run("test", EXAMPLE)
     assert done.stdout.startswith("The 50 variables are not all independent (p ≤ ")
     assert set(re.findall(r"^(v\d\d) +(v\d\d)", done.stdout, re.MULTILINE)) == PLANTED
-    assert re.search(r"≤ [\d.]+ +simulated, 4,999 draws +← decides\n.* limit", done.stdout)
+    assert re.search(r"≤ [\d.]+ +simulated, 4,999 draws +← decides\n.*\n.* limit", done.stdout)
     for part in METHODS["omnibus"].parts:
-        assert re.search(rf"{part.finds} +{part.name} ", done.stdout)
+        assert re.search(rf"^{part.name} +(best pair|all pairs): ", done.stdout, re.MULTILINE)
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,12 @@ def test_corr_prints_and_writes_the_labelled_matrix(coef, tmp_path):
     pd.testing.assert_frame_equal(written, expected)
 
 
+def test_corr_prints_its_pairs_as_csv():
+    done = run("corr", REFERENCE / "tied.csv", "--pairs")
+    expected = ri.corr(REFERENCE / "tied.csv", pairs=True).pairs.to_pandas()
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(done.stdout)), expected)
+
+
 @pytest.mark.parametrize(
     ("content", "arguments", "message"),
     [
@@ -117,6 +123,8 @@ def test_corr_prints_and_writes_the_labelled_matrix(coef, tmp_path):
         ("a,b\n1,2\n", ("--out", "data.csv"), "is the input"),
         ("a,b\n1,2\n", ("--out", "pairs.xls"), ".csv, .tsv"),
         ("a,b\n1,2\n", ("--out", "nowhere/pairs.csv"), "Cannot write in the folder"),
+        ("a,b\n1,2\n", ("--out-variables", "data.csv"), "is the input"),
+        ("a,b\n1,2\n", ("--out", "a.csv", "--out-variables", "./a.csv"), "the same file"),
         ("a,b\n1,2\n", ("--plot", "picture.bmp"), ".png, .svg or .pdf"),
     ],
 )
@@ -158,7 +166,7 @@ def test_hostile_names_stay_text_in_every_output(tmp_path):
     assert matrix[0][1:] == [row[0] for row in matrix[1:]] == escaped
 
     lines = run(*test, "--format", "tsv").stdout.splitlines()
-    assert [line.count("\t") for line in lines] == [8] * 16
+    assert [line.count("\t") for line in lines] == [10] * 16
     assert {p[end] for p in run_json(*test)["results"][0]["pairs"] for end in "ab"} == set(names)
     screened = run("screen", "--x", names[1], "--ys", tmp_path / "data.parquet")
     assert "[red]a[/x]" in screened.stdout and "\x1b" not in screened.stdout
@@ -252,7 +260,10 @@ def test_the_examples_are_what_their_script_writes(tmp_path):
     script = tmp_path / "make_examples.py"
     script.write_text((ROOT / "examples" / script.name).read_text())
     subprocess.run([sys.executable, script], check=True)
-    assert (tmp_path / "data.csv").read_text() == EXAMPLE.read_text()
+    texts = [path for path in tmp_path.rglob("*.*") if path.suffix != ".parquet"]
+    assert len(texts) == 11
+    for path in texts:
+        assert path.read_text() == (ROOT / "examples" / path.relative_to(tmp_path)).read_text()
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / GENES.name), pd.read_parquet(GENES))
 
 
@@ -262,7 +273,7 @@ def test_the_examples_are_what_their_script_writes(tmp_path):
         (0.0504, False, "0.0504"),
         (2e-4, True, "≤ 0.0002"),
         (2.54e-7, True, "≤ 2.6e-07"),
-        (0, False, "≤ 1e-300"),
+        (4e-300, False, "≤ 1e-14"),
     ],
 )
 def test_p_values_as_shown(p, is_bound, text):
