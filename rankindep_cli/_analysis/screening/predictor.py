@@ -19,7 +19,7 @@ _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if x is
 def is_grouping(x: Predictor) -> bool:
     """Whether x is a label, or a number that nearly every row shares with another."""
     counts = np.unique(x.values[~np.isnan(x.values)], return_counts=True)[1]
-    return bool(x.levels) or ((counts == 1).sum() <= _MOST_ALONE * counts.sum() > 0)
+    return bool(x.levels or (counts == 1).sum() <= _MOST_ALONE * counts.sum() > 0)
 
 
 def choose_method(x: Predictor, options: ScreenOptions) -> tuple[str, list[str]]:
