@@ -194,7 +194,7 @@ def on_a_terminal(*arguments, **environment):
 def test_a_terminal_gets_colour_a_bar_and_each_note_once(tmp_path):
     arguments = ("test", REFERENCE / "tied.csv", "--method", "hcl-tau", "--cache-dir", tmp_path)
     shown = on_a_terminal(*arguments)
-    assert "\x1b[1;35m" in shown and "Simulating 4,999 draws" in shown and "left" in shown
+    assert "\x1b[1;35m" in shown and "Shuffling 4,999 draws" in shown and "left" in shown
     assert shown.count("Ties in") == 1
     assert not re.search(r"\x1b\[[\d;]*3\d(;\d+)*m", on_a_terminal(*arguments, NO_COLOR="1"))
 

@@ -74,11 +74,11 @@ def test_two_tables_and_the_rows_conditions_are_in_the_verdict():
     x, age = noise(2, 80)
     first, second = (
         {"a": x, "b": noise(1, 80, 1)[0], "age": age},
-        {"a": np.where(age > 1, np.nan, x)},
+        {"a": np.where(age > 1, np.nan, x), "c": noise(1, 80, 2)[0]},
     )
     text = flowing(report(first, against=second, given="age", method="hcl-tau", draws=99))
     assert text.startswith("The two tables are not independent, given age (p ")
-    assert "p = 2 variables, against 1 more" in text and "1 of the 2 pairs is related" in text
+    assert "p = 2 variables, against 2 more" in text and "1 of the 4 pairs is related" in text
     assert re.search(rf"a a \S+ {(age <= 1).sum()} ≤", text)
 
 
