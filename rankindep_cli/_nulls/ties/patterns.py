@@ -43,7 +43,7 @@ def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) ->
 
 
 def level_sizes(runs: tuple[int, ...]) -> NDArray[np.int64]:
-    sizes = np.array(runs[1:])
+    sizes = np.array(runs[1:], np.int64)
     return np.repeat(np.maximum(sizes, 1), np.maximum(-sizes, 1))
 
 
