@@ -1,7 +1,7 @@
 """Slow, obvious versions of every statistic, written from the definitions."""
 
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 from math import comb
 
 import numpy as np
@@ -157,3 +157,13 @@ def quadratic(name, x, y):
     """The same values as `by_definition`, for permutations too long to enumerate subsets."""
     counting = {"d": d_by_quadrants, "r": r_by_quadrants, "tau-star": tau_star_by_counting}
     return counting[name](x, y) if name in counting else by_definition(name, x, y)
+
+
+def grouped_numerator(name, x, y, bounds):
+    """Tau's or rho's numerator, over each group's rows in which both have values."""
+    total = 0
+    for start, stop in pairwise(bounds):
+        both = start + np.flatnonzero(~np.isnan(x + y)[start:stop])
+        a, b = _signs(x[both]), _signs(y[both])
+        total += (a * b).sum() / 2 if name == "tau" else a.sum(1) @ b.sum(1) / (len(both) + 1) ** 2
+    return total

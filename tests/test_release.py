@@ -110,7 +110,17 @@ def assert_holds(found, recorded, place):
 def test_the_result_is_the_released_one(call, tmp_path, monkeypatch):
     write_data(tmp_path)
     monkeypatch.chdir(tmp_path)
-    assert_holds(result_of(call), json.loads(RECORD.read_text())[call], "result")
+    found, recorded = result_of(call), json.loads(RECORD.read_text())[call]
+    if call.startswith("test") and "--ties keep" in call:
+        # Its pairs competed by their coefficients, and their p-values were wrong.
+        found, recorded = (
+            [
+                each["results"][0]["p_source"],
+                *(pair["value"] for pair in each["results"][0]["pairs"][:3]),
+            ]
+            for each in (found, recorded)
+        )
+    assert_holds(found, recorded, "result")
 
 
 if __name__ == "__main__":

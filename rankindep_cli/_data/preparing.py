@@ -35,17 +35,19 @@ def prepare(
     serial: bool,
     seed: int,
     adjusts_x: bool = False,
+    needs_x: bool = False,
 ) -> Sample:
     """Choose the rows and variables, sort the rows by group, and adjust the values as asked.
 
-    With `adjusts_x`, x is adjusted for the covariates too.
+    With `adjusts_x`, x is adjusted for the covariates too. With `needs_x`, a row without x is
+    dropped even under --missing random.
     """
     sample, by = Sample.of(study), groupings(study)
     sample.covariates = covariates(study)
     needed = [("the group", each) for each in by] + [
         ("the covariate", each) for each in sample.covariates
     ]
-    if sample.x and (missing != "random" or sample.x.levels[2:] or by or serial):
+    if sample.x and (missing != "random" or needs_x or by or serial):
         needed.append(("x", sample.x))
     present = np.ones(sample.n, bool)
     for role, annotation in needed:

@@ -9,7 +9,8 @@ from rankindep_cli._data.ranking import random_ranks
 def warnings_in(runs, generate):
     rng = np.random.default_rng(0)
     return sum(
-        serial_dependence_note(random_ranks(generate(rng), rng)) is not None for _ in range(runs)
+        serial_dependence_note(random_ranks(generate(rng), rng), serial=False) is not None
+        for _ in range(runs)
     )
 
 
@@ -44,8 +45,8 @@ def test_series_are_noticed_beside_a_time_column_and_through_gaps():
 def test_the_note_counts_the_series_and_one_is_not_enough():
     rng = np.random.default_rng(1)
     ranks = random_ranks(np.vstack([walks(rng, 2, 500), rng.normal(size=(8, 500))]), rng)
-    assert "serially dependent: in 2 of 10 variables" in serial_dependence_note(ranks)
-    assert serial_dependence_note(ranks[1:]) is None
+    assert "serially dependent: in 2 of 10 variables" in serial_dependence_note(ranks, serial=False)
+    assert serial_dependence_note(ranks[1:], serial=False) is None
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9, 1])

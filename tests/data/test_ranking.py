@@ -5,17 +5,20 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._data import ranking
-from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._data.ranking import random_ranks, rank_matrix
+from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._data.missing import gap_notes
+from rankindep_cli._data.preparing import prepare
+from rankindep_cli._data.ranking import random_ranks, rank
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.resources import Resources
 
 NAN = np.nan
 
 
-def rank(values, ties="random", missing="auto", seed=0, **more):
+def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
-    return rank_matrix(matrix, ties=ties, missing=missing, seed=seed, **more)
+    return prepare(Study(matrix), Resources(), ties=ties, missing=missing, serial=False, seed=0)
 
 
 def signs(row):
@@ -32,11 +35,10 @@ def untidy(p, n, seed=1):
 def test_ranks_without_ties_are_the_usual_ones_across_chunks():
     values = np.random.default_rng(0).normal(size=(3000, 48))
     values[0, :2] = np.inf, -np.inf
-    ranked = rank(values, ties="keep")
+    ranked = rank(values, 0, keep_ties=True)
     assert ranked.ranks.dtype == np.int32 and ranked.ranks.flags.c_contiguous
     assert np.array_equal(ranked.ranks + 1, stats.rankdata(np.nan_to_num(values), axis=1))
-    assert ranked.mirrored is None
-    assert ranked.notes == ("From reading.",)
+    assert ranked.codes is None and not ranked.tie_notes("", "")
 
 
 def test_ties_and_gaps_give_permutations_that_keep_the_observed_order():
@@ -50,14 +52,14 @@ def test_ties_and_gaps_give_permutations_that_keep_the_observed_order():
 
 
 def test_the_seed_alone_decides_the_ranks():
-    first, again, other = (rank(untidy(5, 40), seed=seed).ranks for seed in (3, 3, 4))
+    first, again, other = (rank(untidy(5, 40), seed).ranks for seed in (3, 3, 4))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
 
 
 def test_equal_variables_break_their_ties_independently(monkeypatch):
     monkeypatch.setattr(ranking, "_CHUNK_CELLS", 4000)
-    ranks = rank([[1] + [0] * 1999] * 6).ranks
+    ranks = rank(np.array([[1.0] + [0] * 1999] * 6), 0).ranks
     correlations = np.corrcoef(np.vstack([ranks, np.arange(2000)]))
     assert np.abs(correlations - np.eye(7)).max() < 0.08
 
@@ -71,56 +73,58 @@ def test_ranks_are_uniform_even_when_the_same_cells_are_always_missing(levels):
     assert stats.chisquare(list(counts.values())).pvalue > 0.01
 
 
-def test_mirrored_ranks_give_mid_ranks_and_signs():
-    values = np.random.default_rng(3).integers(0, 5, (20, 25)).astype(float)
-    values[0] = np.arange(25)
-    ranked = rank(values, ties="keep")
-    assert np.array_equal((ranked.ranks + ranked.mirrored) / 2 + 1, stats.rankdata(values, axis=1))
-    for row, ranks, mirrored in zip(values, ranked.ranks, ranked.mirrored, strict=True):
-        assert np.array_equal(2 * signs(row), signs(ranks) + signs(mirrored))
-    assert "kept as ties" in ranked.notes[-1]
+def test_codes_keep_ties_and_gaps():
+    values = untidy(20, 25)
+    codes = rank(values, 0, keep_ties=True, keep_gaps=True).codes
+    dense = stats.rankdata(values, "dense", axis=1, nan_policy="omit")
+    assert np.array_equal(codes, np.nan_to_num(dense) - 1)
 
 
 def test_a_missing_cell_joins_the_ties_around_it_or_stands_alone():
-    ranked = rank(untidy(200, 16), ties="keep", missing="random")
-    assert (np.sort(ranked.mirrored) == np.arange(16)).all()
-    joined = alone = 0
-    for row, ranks, mirrored in zip(ranked.values, ranked.ranks, ranked.mirrored, strict=True):
+    values = untidy(200, 16)
+    ranked, joined = rank(values, 0, keep_ties=True), []
+    for row, ranks, codes in zip(values, ranked.ranks, ranked.codes, strict=True):
         seen = ~np.isnan(row)
-        middle = (ranks + mirrored) / 2
-        assert np.array_equal(middle + 1, stats.rankdata(middle))
-        assert np.array_equal(2 * signs(middle), signs(ranks) + signs(mirrored))
-        assert np.array_equal(signs(middle[seen]), signs(row[seen]))
+        assert np.array_equal(signs(codes[seen]), signs(row[seen]))
         for cell in np.flatnonzero(~seen):
-            if set(row[seen & (ranks < ranks[cell])]) & set(row[seen & (ranks > ranks[cell])]):
-                joined += 1
-                assert middle[cell] in middle[seen]
-            else:
-                alone += 1
-                assert ranks[cell] == mirrored[cell]
-    assert joined > 100 and alone > 100
+            joined.append(
+                bool(
+                    set(row[seen & (ranks < ranks[cell])]) & set(row[seen & (ranks > ranks[cell])])
+                )
+            )
+            assert codes[cell] in codes[seen] if joined[-1] else (codes == codes[cell]).sum() == 1
+    assert 100 < sum(joined) < len(joined) - 100
 
 
 def test_shared_gaps_do_not_make_coarse_variables_look_dependent():
     values = (np.random.default_rng(4).random((300, 200)) < 0.1).astype(float)
     values[:, :60] = NAN
-    ranked = rank(values, ties="keep", missing="random")
-    rho = np.corrcoef(ranked.ranks + ranked.mirrored)[np.triu_indices(300, 1)]
+    rho = stats.spearmanr(rank(values, 0, keep_ties=True).codes.T).statistic[
+        np.triu_indices(300, 1)
+    ]
     assert 199 * np.mean(rho**2) == pytest.approx(1, abs=0.05)
+
+
+def test_fresh_ranks_are_uniform_and_keep_each_groups_order():
+    values = np.random.default_rng(5).random((24000, 5)) + np.array([0, 0, 9, 9, 9])
+    ranks = rank(values, 0, bounds=np.array([0, 2, 5])).ranks
+    assert np.array_equal(ranks[:, 2:].argsort(), values[:, 2:].argsort())
+    counts = Counter(map(bytes, ranks))
+    assert len(counts) == 120 and stats.chisquare(list(counts.values())).pvalue > 0.01
 
 
 def test_ties_error_names_the_first_tied_variable_and_value():
     with pytest.raises(RankindepError, match=r"'v2' has ties: the value 2\.5 occurs 2 times"):
-        rank([[1, 2, 3, 4], [7, 7, 7, 7], [2.5, 1, 2.5, 0], [1, 1, 2, 2]], ties="error")
+        sample_of([[1, 2, 3, 4], [7, 7, 7, 7], [2.5, 1, 2.5, 0], [1, 1, 2, 2]], ties="error")
 
 
 def test_two_missing_cells_are_not_a_tie():
-    assert rank([[1, NAN, NAN, 2]], ties="error", missing="random").ranks.shape == (1, 4)
+    assert sample_of([[1, NAN, NAN, 2]], ties="error", missing="random").values.shape == (1, 4)
 
 
 def test_missing_error_names_the_cell():
     with pytest.raises(RankindepError, match="'v1' has no value in observation 3"):
-        rank([[1, 2, 3], [1, 2, NAN]], missing="error")
+        sample_of([[1, 2, 3], [1, 2, NAN]], missing="error")
 
 
 HALF_COMPLETE = [[1, 2, 3, 4, 5, 6], [NAN, NAN, 3, 1, 2, 0], [5, 4, NAN, 3, 2, 1]]
@@ -130,51 +134,54 @@ FEW_COMPLETE = [[1, 2, 3, 4, 5, 6], [NAN, NAN, 3, 1, 2, 0], [5, 4, NAN, NAN, 2, 
 @pytest.mark.parametrize(
     ("values", "missing", "shape", "note"),
     [
-        (HALF_COMPLETE, "auto", (3, 3), "Dropped 3 of 6 rows"),
-        (FEW_COMPLETE, "auto", (3, 6), "Only 2 of 6 rows"),
+        (HALF_COMPLETE, "pairwise", (3, 6), "each pair uses the rows that both have"),
         (FEW_COMPLETE, "drop-rows", (3, 2), "Dropped 4 of 6 rows"),
         (HALF_COMPLETE, "random", (3, 6), "3 missing cells (17% of the data) in 2 variables"),
         (HALF_COMPLETE, "drop-columns", (1, 6), "2 variables with missing values: 'v1', 'v2'"),
     ],
 )
 def test_missing_modes(values, missing, shape, note):
-    ranked = rank(values, missing=missing)
-    assert ranked.ranks.shape == ranked.values.shape == shape
+    ranked = sample_of(values, missing=missing)
+    assert ranked.values.shape == shape
     assert np.isnan(ranked.values).any() == (shape == (3, 6))
-    assert len(ranked.notes) == 2 and note in ranked.notes[1]
+    [_, found] = ranked.notes + gap_notes(ranked, missing)
+    assert note in found
 
 
-@pytest.mark.parametrize("missing", ["auto", "drop-rows", "drop-columns", "random"])
+@pytest.mark.parametrize("missing", ["pairwise", "drop-rows", "drop-columns", "random"])
 def test_empty_and_constant_variables_are_counted_and_cost_no_rows(missing):
-    ranked = rank([[NAN] * 4, [1, 2, 3, 4], [7, NAN, 7, 7], [0, -0.0, 0, 0]], missing=missing)
-    assert ranked.names == ("v1",) and ranked.ranks.shape == (1, 4)
+    ranked = sample_of([[NAN] * 4, [1, 2, 3, 4], [7, NAN, 7, 7], [0, -0.0, 0, 0]], missing=missing)
+    assert ranked.names == ("v1",) and ranked.values.shape == (1, 4)
     assert "1 variable with no values: 'v0'" in ranked.notes[1]
     assert "2 variables with the same value" in ranked.notes[2]
 
 
 def test_a_variable_that_dropped_rows_make_constant_gives_its_rows_back():
-    ranked = rank([[NAN, 1, 2, 3, 4, 5], [9, NAN, 0, 0, 0, 0], [1, 2, 3, 4, 5, 6]])
+    ranked = sample_of(
+        [[NAN, 1, 2, 3, 4, 5], [9, NAN, 0, 0, 0, 0], [1, 2, 3, 4, 5, 6]], missing="drop-rows"
+    )
     assert ranked.names == ("v0", "v2")
     assert ranked.values.tolist() == [[1, 2, 3, 4, 5], [2, 3, 4, 5, 6]]
-    assert ranked.rows.tolist() == [False] + [True] * 5
 
 
 def test_no_complete_row_leaves_the_variables_for_the_caller_to_refuse():
-    assert rank([[NAN, NAN, 1, 2], [1, 2, NAN, NAN]], missing="drop-rows").ranks.shape == (2, 0)
+    assert sample_of([[NAN, NAN, 1, 2], [1, 2, NAN, NAN]], missing="drop-rows").values.shape == (
+        2,
+        0,
+    )
 
 
 def test_only_heavy_ties_point_to_keeping_them():
-    light = rank([[0, *range(49)], range(50)]).notes[-1]
-    assert "1 of 2 variables (2% of the values)" in light and "--ties keep" not in light
-    binary = [[0, 1] * 25]
-    assert "--ties keep" in rank(binary).notes[-1]
+    [light] = rank(np.array([[0.0, *range(49)], range(50)]), 0).tie_notes("", "")
+    assert "1 of 2 variables (2% of the values)" in light and "--ties auto" not in light
+    assert "--ties auto" in rank(np.array([[0.0, 1] * 25]), 0).tie_notes("", "")[0]
 
 
-@pytest.mark.parametrize("missing", ["auto", "drop-rows", "drop-columns", "random", "error"])
+@pytest.mark.parametrize("missing", ["pairwise", "drop-rows", "drop-columns", "random", "error"])
 @pytest.mark.parametrize("shape", [(0, 0), (0, 1), (0, 5), (1, 0), (1, 1), (3, 0), (3, 1), (1, 5)])
 def test_tiny_matrices_come_back_whole(shape, missing):
-    ranked = rank(np.random.default_rng(0).random(shape), ties="keep", missing=missing)
-    assert ranked.ranks.shape == shape
+    ranked = sample_of(np.random.default_rng(0).random(shape), ties="keep", missing=missing)
+    assert ranked.values.shape == shape
 
 
 @pytest.mark.parametrize(

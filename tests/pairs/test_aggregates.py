@@ -3,9 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._data.ranking import rank_matrix
-from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
+from rankindep_cli._nulls.designs import ShuffledRows
 from rankindep_cli._pairs import pair_sets
 from rankindep_cli._pairs.aggregates import add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided, sum_only
@@ -13,7 +11,6 @@ from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
 from rankindep_cli._pairs.scanning import Scan
-from rankindep_cli._pairs.ties import observed_columns
 from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import shuffled
@@ -36,24 +33,6 @@ def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
     for name in COEFFICIENTS:
         values = [max(naive.quadratic(name, x, y), naive.quadratic(name, y, x)) for x, y in pairs]
         assert_aggregates(found, name, np.array(values))
-
-
-@settings(max_examples=15, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from([12, 40, 300]), st.integers(2, 5), st.integers(2, 9), st.integers(0, 1000))
-def test_kept_ties_equal_tau_b_and_mid_rank_rho(n, p, levels, seed):
-    values = (shuffled(seed, p, n) % levels).astype(float)
-    ranked = rank_matrix(Matrix(values, tuple("abcde"[:p])), ties="keep", missing="auto", seed=0)
-    design = ShuffledColumns(observed_columns(ranked.ranks, ranked.mirrored), Triangle(p))
-    [found], orders = (
-        design.aggregates(["tau", "rho"], seed, range(1)),
-        null_ranks(seed, n, p, range(1)),
-    )
-    values = np.take_along_axis(values, orders[0], axis=1)
-    for name in ("tau", "rho"):
-        pairs = [
-            naive.by_definition(name, values[a], values[b]) for b in range(p) for a in range(b)
-        ]
-        assert_aggregates(found, name, np.array(pairs))
 
 
 @pytest.mark.parametrize("band", [0, 1, 255, 256, 300])
@@ -79,7 +58,7 @@ def test_observed_data_null_draws_and_smaller_p_agree_to_the_bit():
 
 def test_a_second_tables_rows_move_together():
     ranks, n = shuffled(0, 7, 15), 15
-    design = ShuffledRows(Columns(ranks[None]), Rectangle(4, 3))
+    design = ShuffledRows(Columns(ranks[None]), Rectangle(4, 3), np.array([0, n]))
     [found] = design.aggregates(["tau", "d"], 1, range(2, 5))
     for k, order in enumerate(null_ranks(1, n, 1, range(2, 5))[:, 0]):
         for name in ("tau", "d"):

@@ -48,6 +48,7 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
         serial=options.serial,
         seed=options.seed,
         adjusts_x=adjusts_x,
+        needs_x=method == "kruskal",
     )
     least = bootstrap.LEAST_N[method] if options.uses_bootstrap else least_n(options.coefficient)
     check_rows(sample, least, method)

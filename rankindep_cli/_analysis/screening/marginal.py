@@ -77,7 +77,7 @@ def _columns(
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
         sample.notes += treatment_notes(ys, [name], sample, options, judged=True)
-        labels = np.unique(np.nan_to_num(x[0], nan=np.inf), return_inverse=True)[1].astype(np.int32)
+        labels = np.unique(x[0], return_inverse=True)[1].astype(np.int32)
         return GroupedColumns.of(np.vstack([_codes(ys), labels]), sample.bounds, resources)
 
     xs = rank_for([name], x, sample, options, stream=STREAM)

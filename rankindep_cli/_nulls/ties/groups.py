@@ -1,7 +1,7 @@
 """The null law of a numerator that is a sum over groups of rows.
 
 The groups are independent, so their cumulant functions add, and a saddlepoint gives the tail. A
-group's record holds its variance, its step, the log chances of its largest and least numerators,
+group's record holds its variance, that times its step, the log chances of its largest and least numerators,
 and then its cumulant function at each of the tilts, upward and then downward.
 """
 
@@ -36,24 +36,17 @@ def group_record(law: Counted | Tilted, divisor: float, tilts: Floats) -> Floats
     table = law.table
     scale = table.deviation / divisor
     cumulants = law.cumulants(np.concatenate([tilts, -tilts]) * scale)
+    step = max(table.steps[0], table.steps[1] / 6)  # Other groups blur its clusters.
     ends = table.end[1], table.turned().end[1]
-    return np.concatenate([[scale**2, table.step / divisor, *ends], cumulants])
-
-
-@helper
-def add_record(data: Any, start: int, total: Any) -> None:
-    step = max(total[_STEP], data[start + _STEP])
-    for k in range(RECORD):
-        total[k] += data[start + k]
-    total[_STEP] = step
+    return np.concatenate([[scale**2, scale**2 * step / divisor, *ends], cumulants])
 
 
 @helper
 def chance_of_size(total: Any, tilts: Any, z: float) -> float:
     """Return the chance that the sum is at least z of its standard deviations from 0."""
-    step, chance = total[_STEP], 0.0
+    step, chance = total[_STEP] / total[_VARIANCE], 0.0
     target = z * sqrt(total[_VARIANCE]) - step / 2
-    if target <= 0:
+    if not target > 0:
         return 1.0
     for side in range(2):
         first = _CUMULANTS + side * TILTS

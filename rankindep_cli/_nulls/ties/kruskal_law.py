@@ -5,6 +5,7 @@ shrunk first, and what that shows beyond the beta law of normal scores is shrunk
 of the sizes' ratio.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
     small = min(m, max(round(m * _MOST_MOVING / moving), 2 * k))
     sample = scores[((np.arange(small) + 0.5) * m / small).astype(int)]
     spare = np.rint(np.cumsum(sizes[:k] - 0.999) / (sizes[:k] - 0.999).sum() * (small - k))
-    shares, chances = _split(1 + np.diff(spare, prepend=0).astype(np.int64), sample - sample.mean())
+    groups = 1 + np.diff(spare, prepend=0).astype(np.int64)
+    shares, chances = _split(tuple(groups), tuple(sample - sample.mean()))
     found = scores_of(chances)
     if small < m:
         from scipy.special import betainc, betaincinv
@@ -44,8 +46,10 @@ def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
     return np.array([np.append(0, shares), np.append(0, found)])
 
 
-def _split(sizes: NDArray[np.int64], scores: Floats) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=256)
+def _split(groups: tuple[int, ...], values: tuple[float, ...]) -> tuple[Floats, Floats]:
     """Return rising shares, and the chance that each is reached."""
+    sizes, scores = np.array(groups), np.array(values)
     distinct, counts = np.unique(scores, return_counts=True)
     common, k = distinct[counts.argmax()], len(sizes)
     moving = (scores[scores != common] - common) / np.linalg.norm(scores)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.ties import groups
-from rankindep_cli._nulls.ties.groups import add_record, chance_of_size
+from rankindep_cli._nulls.ties.groups import chance_of_size
 from rankindep_cli._nulls.ties.pair_law import Table, pair_law, score_curve
 from rankindep_cli._nulls.ties.patterns import (
     Rounding,
@@ -184,8 +184,9 @@ def _look_up(
             key = mixed(x_key) + mixed(y_key)
             slot = _last_at_most(keys, 0, len(keys), key)
             if len(keys) and keys[slot] == key:
-                if len(bounds) > 2:
-                    add_record(data, spans[slot, 0], total)
+                start = np.uintp(spans[slot, 0])
+                for k in range(len(total) if len(bounds) > 2 else 0):
+                    total[k] += data[start + np.uintp(k)]
                 continue
             is_known = False
             if end < _WANTED_AT_ONCE and asked[key >> 20 & 1023] != key:
@@ -203,10 +204,10 @@ def _look_up(
         elif len(bounds) > 2:
             out[draw, x, y] = max(score_of(chance_of_size(total, tilts, z)), 0)
         else:
-            start, points = spans[slot, 0], (spans[slot, 1] - spans[slot, 0]) // 2
-            k = _last_at_most(data, start, start + points, z)
+            first, points = spans[slot, 0], (spans[slot, 1] - spans[slot, 0]) // 2
+            k = _last_at_most(data, first, first + points, z)
             score = data[k + points]
-            if k + 1 < start + points:
+            if k + 1 < first + points:
                 score += (data[k + 1 + points] - score) * (z - data[k]) / (data[k + 1] - data[k])
             out[draw, x, y] = score
     return left, end

@@ -42,14 +42,19 @@ class Table:
         return float(np.sqrt(((a - u) * (b - v) / max(m - 2, 1) + u * v / 2) / (m * (m - 1))))
 
     @cached_property
-    def step(self) -> float:
-        """The distance between neighbouring numerators, or about half that between clusters."""
+    def steps(self) -> tuple[float, float]:
+        """The distance between neighbouring numerators, and that between their clusters."""
         gaps = [side[1:] + side[:-1] for side in (self.rows, self.columns)]
         lattice, widest = (float(f(gaps[0])) * float(f(gaps[1])) for f in (np.gcd.reduce, np.max))
         if self.is_rho:
-            return max(lattice, widest / 2)
+            return lattice, widest
         m = float(self.rows.sum())
-        return max(2.0 if widest < 2 * m else 1.0, lattice / m, widest / 2 / m)
+        return max(2.0 if widest < 2 * m else 1.0, lattice / m), widest / m
+
+    @property
+    def step(self) -> float:
+        """The step to correct a smooth tail for. Half of a cluster lies beyond a typical value."""
+        return max(self.steps[0], self.steps[1] / 2)
 
     @property
     def least_step(self) -> float:

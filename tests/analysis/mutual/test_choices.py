@@ -6,35 +6,78 @@ from scipy import stats
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.mutual import planning
+from rankindep_cli._analysis.mutual import budget
+from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.simulation import Experiment
 from tests.support import EXAMPLE, factor_data, noise
 
 
-@pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999), (900, None)])
-def test_auto_follows_the_work_formula(affordable, draws, monkeypatch, tmp_path):
-    cost = Experiment(frozenset(["tau"]), FreeRanks(20, (9,)), 0).cost
-    monkeypatch.setattr(planning, "WORK_LIMIT", affordable * cost)
-    result = ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)
-    assert result.results[0].draws == draws
-    assert result.p_source == ("simulated" if draws else "pair-tail")
+@pytest.mark.parametrize(
+    ("affordable", "draws", "source"),
+    [
+        (5000, 4999, "simulated"),
+        (4000, 999, "simulated"),
+        (900, 199, "pair-tail"),
+        (190, None, "pair-tail"),
+    ],
+)
+def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, tmp_path):
+    monkeypatch.setattr(budget, "BUDGET", affordable * FreeRanks(20, [9]).cost(["tau"]))
+    monkeypatch.setattr(budget, "WORK_LIMIT", 0)
+    [answer] = (result := ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)).results
+    assert (answer.draws, answer.p_source) == (draws, source)
+    assert answer.p_simulated == (draws and pytest.approx(answer.p_value, abs=0.1))
     advice = "rankindep build-table --n 20 --p 9 --method hcl-tau"
-    assert any(advice in note for note in result.notes) == (draws is None)
+    assert any(advice in note for note in result.notes) == (source == "pair-tail")
 
     ri.build_table(20, 9, method="hcl-tau", cache_dir=tmp_path)
     assert ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path).results[0].draws == 4999
 
 
-def test_simulated_always_simulates_and_kept_ties_say_what_they_would_cost(monkeypatch, tmp_path):
-    monkeypatch.setattr(planning, "WORK_LIMIT", 0)
+@pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999)])
+def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp_path):
+    monkeypatch.setattr(budget, "BUDGET", affordable * FreeRanks(30, [4]).cost(["tau"]))
+    [answer] = ri.test(
+        factor_data(30, 4) + 3 * noise(30, 1, 1), method="hcl-tau", cache_dir=tmp_path
+    ).results
+    sharper = pytest.approx(6 * answer.pairs["p_unadjusted"][0].as_py(), rel=1e-3)
+    assert answer.p_simulated == 1 / (draws + 1)
+    if draws == 4999:
+        assert (answer.p_value, answer.p_source, answer._by_formula[0]) == (
+            0.0002,
+            "simulated",
+            sharper,
+        )
+    else:
+        assert (answer.p_value, answer.p_source, answer._by_formula) == (sharper, "pair-tail", None)
+
+
+@pytest.mark.parametrize(
+    ("method", "n", "p"),
+    [
+        ("omnibus", 200, 1050),
+        ("omnibus", 2000, 110),
+        ("dhs-d", 20, 4000),
+        ("hcl-tau", 200, 3000),
+        ("hcl-rho", 50, 8000),
+    ],
+)
+def test_the_largest_sizes_that_release_1_simulated_still_get_draws(method, n, p):
+    options = MutualOptions.of(ri.test.__kwdefaults__ | {"method": (method,), "scores": ()})
+    assert budget.affordable_draws(METHODS[method], FreeRanks(n, [p]), 0, options, True) >= 199
+
+
+def test_simulated_always_simulates_and_no_size_is_refused(monkeypatch, tmp_path):
+    monkeypatch.setattr(budget, "BUDGET", 0)
+    monkeypatch.setattr(budget, "WORK_LIMIT", 0)
     data = np.round(noise(20, 4))
     assert (
-        ri.test(data, method="hcl-tau", null="simulated", cache_dir=tmp_path).p_source
-        == "simulated"
+        ri.test(data, ties="random", null="simulated", cache_dir=tmp_path).p_source == "simulated"
     )
-    with pytest.raises(ri.RankindepError, match="--null simulated --draws 999"):
-        ri.test(data, ties="keep")
+    assert ri.test(data, ties="keep", null="simulated").p_source == "permutation"
+    assert ri.test(data, ties="keep").p_source == "pair-tail"
+    assert ri.test(data, ties="keep", null="asymptotic").p_source == "pair-tail"
+    assert ri.test(data, null="asymptotic").p_source == "asymptotic"
 
 
 def test_a_level_that_no_table_resolves_goes_to_the_pair_tail():
@@ -101,9 +144,6 @@ def test_drifting_rows_get_a_warning():
     [
         ({"method": "dhs-taustar"}, "Did you mean 'dhs-tau-star'"),
         ({"method": "ld-t-d"}, "--method ld-z-d"),
-        ({"method": "dhs-d", "ties": "keep"}, "tau and rho methods"),
-        ({"ties": "keep", "null": "asymptotic"}, "do not hold for tied data"),
-        ({"ties": "keep", "control": "fdr"}, "--ties random"),
         ({"method": "mao-tau", "band": 1}, "max methods"),
         ({"band": 49}, "leaves no pair"),
         ({"band": 1, "null": "simulated"}, "does not fit --band"),

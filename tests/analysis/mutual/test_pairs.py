@@ -56,15 +56,6 @@ def test_kendalls_own_p_value_is_the_exact_one():
         assert pair["p_unadjusted"] == pytest.approx(exact, rel=1e-9)
 
 
-def test_own_p_values_with_ties_kept_are_scipys():
-    data = np.round(factor_data(40, 8))
-    found = listed(ri.test(data, method="hcl-tau", ties="keep", draws=199))
-    assert len(found) > 3
-    for (a, b), pair in found.items():
-        expected = stats.kendalltau(data[:, a], data[:, b], method="asymptotic").pvalue
-        assert pair["p_unadjusted"] == pytest.approx(expected, rel=1e-9)
-
-
 @pytest.mark.parametrize(("method", "coef"), [("hcl-tau", "tau"), ("dhs-r", "r")])
 def test_fdr_is_benjamini_and_hochberg_on_the_pairs_own_p_values(method, coef):
     data = factor_data(50, 300)

@@ -3,7 +3,7 @@
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._data.ranking import rank_all
+from rankindep_cli._data.ranking import rank
 from rankindep_cli._reading import ReadOptions, read_matrix
 from tests import naive
 from tests.support import EXPECTED, REFERENCE
@@ -26,13 +26,13 @@ def test_statistics_and_limit_p_values(file, null):
 def test_coefficients(file, coef):
     result = ri.corr(REFERENCE / file, coef=coef)
     matrix = read_matrix(REFERENCE / file, ReadOptions())
-    ranked = rank_all(matrix, ties="random", seed=0)
+    ranked = rank(matrix.values, 0)
     for pair in EXPECTED[file]["pairs"]:
         value = result.values[result.names.index(pair["a"]), result.names.index(pair["b"])]
         if coef in pair:
             assert value == pytest.approx(pair[coef], abs=1e-10)
         else:  # With ties broken at random, it is the coefficient of the broken ranks.
-            x, y = (ranked.ranks[ranked.names.index(pair[end])] for end in "ab")
+            x, y = (ranked.ranks[matrix.names.index(pair[end])] for end in "ab")
             y = matrix.values[matrix.names.index(pair["b"])] if coef == "xi" else y
             assert value == pytest.approx(
                 naive.quadratic(coef, x, y) if coef != "xi" else naive.xi(x, y), abs=1e-10

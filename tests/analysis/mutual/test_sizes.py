@@ -5,6 +5,7 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._data.ranking import rank
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.simulation import Experiment
@@ -13,6 +14,7 @@ from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.aggregates import add_up
 from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.mutual.test_pairs import moving_average
@@ -63,16 +65,21 @@ UNTIDY = {
 
 
 @pytest.mark.parametrize("kind", UNTIDY)
-@pytest.mark.parametrize("ties", ["random", "keep"])
-def test_size_on_untidy_data_sorted_by_its_first_column(kind, ties):
-    runs, rng, p_values = 1500, np.random.default_rng(1), []
-    for seed in range(runs):
-        data = UNTIDY[kind](rng, (50, 6))
-        options = {"seed": seed, "draws": 39} if ties == "keep" else {}
-        data = data[np.argsort(data[:, 0])]
-        p_values.append(ri.test(data, method="hcl-tau", ties=ties, threads=1, **options).p_value)
+def test_size_with_ties_broken_on_untidy_data_sorted_by_its_first_column(kind):
+    """A data set's disjoint pairs of columns are independent tests, which makes many cheaply."""
+    data = UNTIDY[kind](np.random.default_rng(1), (50, 80_000))
+    first, second = data.T.reshape(2, -1, 50)
+    order = np.argsort(first, axis=1)
+    ranks = rank(
+        np.vstack([np.take_along_axis(side, order, 1) for side in (first, second)]), 0
+    ).ranks
+    taus = compute(*ranks.reshape(2, -1, 1, 50), ["tau"])["tau"][:, 0, 0]
+    tail = pair_tail("tau", 50, Resources(), [])
     for level in (0.05, 0.5):
-        assert abs(np.mean(np.array(p_values) <= level) - level) <= margin(level, runs, errors=3)
+        attained = tail.chances[tail.chances <= level][0]
+        assert np.mean(tail.p(abs(taus)) <= level) == pytest.approx(
+            attained, abs=margin(level, len(taus))
+        )
 
 
 def test_band_keeps_its_level_under_dependence_inside_the_band():

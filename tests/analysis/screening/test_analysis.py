@@ -63,10 +63,9 @@ def test_missing_modes_keep_x_and_the_ys_aligned(missing, lost, p):
 
 def test_x_and_a_y_tied_alike_do_not_share_their_tie_breaking():
     tied = np.r_[1, np.zeros(299)]
-    result = screen(tied, [tied])
+    result = screen(tied, [tied], method="bmb1")
     assert abs(rows(result)[0]["value"]) < 0.15
-    assert noted(result, "2 different values in 300 rows") and noted(result, "--method rho")
-    assert noted(result, "--ties keep")
+    assert noted(result, "2 different values in 300 rows") and noted(result, "as groups")
 
 
 @pytest.mark.parametrize(
@@ -87,12 +86,10 @@ def test_warnings(n, options, text):
     ("options", "message"),
     [
         ({"method": "taustar"}, "Did you mean 'tau-star'"),
-        ({"ties": "keep", "method": "d"}, "needs its ties broken"),
-        ({"ties": "keep", "control": "fdr"}, "--ties random"),
-        ({"ties": "keep", "block_size": 2}, "--ties keep does not use"),
+        ({"ties": "keep", "block_size": 2}, "no use with .* --ties keep"),
         ({"control": "fdr", "stepdown": True}, "cannot go with --control fdr"),
-        ({"control": "fdr", "draws": 99}, "--control fdr does not use"),
-        ({"method": "tau", "block_size": 2}, "--block-size .* --method tau does not use"),
+        ({"control": "fdr", "draws": 99}, "no use with .* --control fdr"),
+        ({"method": "tau", "block_size": 2}, "--block-size has no use with --method tau"),
         ({"draws": 18}, "--draws 19 or more"),
         ({"alpha": 1e-9}, "Use --method xi"),
         ({"draws": 10**9}, "at most 1,000,000"),
@@ -118,7 +115,7 @@ DAY = Predictor(np.array([0.0, 86400, 86400]), "day", is_date=True)
     [
         ([1, 2], [[1, 2]], {}, "at least 3 observations, but there are 2"),
         ([1, 2, 3, 4], [[1, 2, 4, 3]], {"method": "bmb2"}, "at least 5"),
-        ([1, 2, np.nan], [[1, 2, 3]], {}, "--missing random keeps every row"),
+        ([1, 2, np.nan], [[1, 2, 3]], {}, "once rows with missing values are dropped"),
         ([1, 2, np.nan], [[1, 2, 3]], {"missing": "error"}, "no value in observation 3"),
         ([1, 2, 3], [[1, np.nan, 3]], {"missing": "error"}, "no value in observation 2"),
         ([np.nan] * 3, [[1, 2, 3]], {}, "has no values"),

@@ -48,7 +48,7 @@ def test_family_wise_error_of_the_stepdown(generate):
     errors = found = 0
     for seed in range(RUNS):
         x, ys, dependent = generate(rng)
-        selected = rejected(screen(x, ys, stepdown=True, draws=319, seed=seed))
+        selected = rejected(screen(x, ys, method="bmb1", stepdown=True, draws=319, seed=seed))
         errors += any(j >= dependent for j in selected)
         found += sum(j < dependent for j in selected)
     assert abs(errors / RUNS - 0.05) <= 3 * np.sqrt(0.05 * 0.95 / RUNS)

@@ -83,7 +83,9 @@ def test_family_wise_error_on_sparse_counts_with_a_tied_sorted_x(screen):
     rng = np.random.default_rng(0)
     x = np.arange(40) // 10
     errors = sum(
-        screen(x, rng.poisson(0.2, (50, 40)), method="tau", stepdown=True, seed=seed).reject
+        screen(
+            x, rng.poisson(0.2, (50, 40)), method="tau", ties="random", stepdown=True, seed=seed
+        ).reject
         for seed in range(400)
     )
     assert 7 <= errors <= 33

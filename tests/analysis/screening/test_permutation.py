@@ -10,14 +10,16 @@ from tests.support import index, margin, noise
 
 @pytest.mark.parametrize("method", ["tau", "rho", "xi"])
 @pytest.mark.parametrize("stepdown", [False, True])
-def test_p_values_equal_a_literal_max_t_procedure(method, stepdown):
-    n, p, draws = 16, 135, 39
+def test_p_values_equal_a_literal_westfall_and_young(method, stepdown):
+    n, p, draws = 16, 135 if method == "xi" else 20, 39
     x = np.arange(n) // (1 if method == "xi" else 4)
     ys = np.round(noise(n, p) + x[:, None] / x.std() * np.linspace(0, 1.5, p) ** 3)
 
     def strengths(x):
-        values = np.array([naive.by_definition(method, x, y) for y in ys.T])
-        return values if method == "xi" else np.abs(values)
+        if method == "xi":
+            return np.array([naive.xi(x, y) for y in ys.T])
+        own = ri.screen(x, ys, method=method, ties="keep", control="fdr")._details.selection
+        return own.strengths[own.order.argsort()]
 
     observed = strengths(x)
     shuffled = np.array([strengths(x[order]) for order in null_ranks(0, n, 1, range(draws))[:, 0]])
@@ -30,13 +32,15 @@ def test_p_values_equal_a_literal_max_t_procedure(method, stepdown):
 
     result = ri.screen(x, ys, method=method, ties="keep", stepdown=stepdown, draws=draws, alpha=0.9)
     assert result.p_source == "permutation"
-    assert result.n_rejected == sum(p <= 0.9 for p in expected.values()) > 20
+    assert result.n_rejected == sum(p <= 0.9 for p in expected.values()) > p / 7
     for row in result.variables.to_pylist():
-        assert abs(row["value"]) == pytest.approx(observed[index(row["name"])])
+        assert row["value"] == pytest.approx(
+            naive.by_definition(method, x, ys[:, index(row["name"])])
+        )
         assert row["p_adjusted"] == expected[index(row["name"])]
 
 
-@pytest.mark.parametrize("method", ["rho", "bmb1"])
+@pytest.mark.parametrize("method", ["bmb1"])
 def test_size_on_sparse_counts_in_sorted_groups(method):
     runs, rng, x = 300, np.random.default_rng(0), np.arange(30) // 15
     options = {"method": method, "ties": "keep", "draws": 19, "alpha": 0.2, "threads": 1}
@@ -53,8 +57,9 @@ def test_kept_ties_find_more_between_two_groups():
     assert kept.n_rejected > 2 * broken.n_rejected
 
 
-def test_a_long_wait_must_be_asked_for(monkeypatch):
-    monkeypatch.setattr(permutation, "_UNASKED_WORK", 0)
-    with pytest.raises(ri.RankindepError, match="--draws 9999 to wait"):
-        ri.screen("@order", noise(9, 3), ties="keep")
-    assert ri.screen("@order", noise(9, 3), ties="keep", draws=99).method == "xi"
+def test_where_shuffles_are_too_dear_each_variables_own_law_decides(monkeypatch):
+    monkeypatch.setattr(permutation, "_BUDGET", 0)
+    x = np.arange(30) % 2
+    result = ri.screen(x, (noise(30, 3) + 2 * x[:, None]).round())
+    assert result.p_source == "pair-tail"
+    assert result.p_value == pytest.approx(3 * result.variables["p_unadjusted"][0].as_py())

@@ -1,0 +1,206 @@
+"""--within, --given and --serial, and every way of combining them with the other options."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rankindep_cli as ri
+from benchmarks.untidy import models, rows
+from benchmarks.untidy.trials import without_draws
+from rankindep_cli._runtime.wording import Caution
+from tests.support import margin, noise
+
+
+def noted(result, text):
+    return [note for note in result.notes if text in note]
+
+
+@pytest.mark.parametrize(("groups", "tied"), [("2", False), ("5", True), ("2 to 50", True)])
+def test_size_within_groups(groups, tied):
+    model, runs = rows.batched(rows.GROUPS[groups], tied), 200
+    assert rows.size(model, 5, p=6, draws=99, within=None) == 1
+    size = rows.size(model, runs, p=4, draws=19, alpha=0.3, method="adaptive-tau", threads=1)
+    assert size == pytest.approx(0.3 - 0.025, abs=margin(0.3, runs, errors=3))
+
+
+def test_fresh_ranks_let_the_stored_table_serve():
+    model = rows.batched(rows.GROUPS["5"], tied=True)
+    data, options = model(np.random.default_rng(0), noise(100, 50))
+    assert ri.test(data, method="dhs-d", **options).p_source == "simulated"
+    size = rows.size(model, 200, method="dhs-d", alpha=0.3, threads=1)
+    assert size == pytest.approx(0.3, abs=margin(0.3, 200, errors=3))
+
+
+def test_power_within_groups():
+    with without_draws():
+        assert rows.power(rows.batched(rows.GROUPS["10"], tied=False), 100) >= 0.47
+
+
+@pytest.mark.parametrize("name", list(models.CONFOUNDED)[:3])
+def test_size_and_power_given_a_covariate(name):
+    model = rows.confounded(models.CONFOUNDED[name])
+    assert rows.size(model, 3, given=None) == 1
+    assert rows.size(model, 150, threads=1) <= 0.07 + margin(0.07, 150, errors=1.5)
+    assert rows.power(model, 60, threads=1) >= 0.6
+
+
+def test_zeros_do_not_follow_depth():
+    model = rows.confounded(models.sparse_counts)
+    options = {"n": 1000, "p": 10, "method": "hcl-tau", "null": "asymptotic"}
+    with without_draws():
+        assert rows.size(model, 5, 3000, 10, method="hcl-tau", given=None) == 1
+    assert rows.size(model, 40, **options) <= 0.1
+
+
+@pytest.mark.parametrize("name", ["AR(2), 1.2 and -0.5", "Random walks", "Growing prices"])
+def test_size_and_power_on_series(name):
+    model = rows.serial(name)
+    assert rows.size(model, 3, 100, serial=False) == 1
+    assert rows.size(model, 150, 101, threads=1) <= 0.07 + margin(0.07, 150, errors=1.5)
+    assert rows.power(model, 60, 101, threads=1) >= 0.65
+
+
+def test_series_with_gaps_late_starts_and_several_subjects():
+    steps = noise(300, 4)
+    steps[:, 1] += steps[:, 0]
+    data = np.vstack([part.cumsum(axis=0) + 100 * k for k, part in enumerate(np.split(steps, 3))])
+    data[:40, 0] = data[::17, 1] = np.nan
+    order = np.arange(300).reshape(3, 100).T.ravel()  # The subjects' rows are interleaved.
+    result = ri.test(data[order], serial=True, within=order // 100, method="hcl-tau", draws=999)
+    [pair] = result.pairs.to_pylist()
+    assert (pair["a"], pair["b"], result.n, result.serial) == ("v1", "v2", 297, True)
+    assert pair["value"] == pytest.approx(0.5, abs=0.08) and 220 < pair["n"] < 240
+    assert isinstance(noted(result, "at the same time")[0], Caution)
+
+
+def test_dates_out_of_order_are_noted():
+    frame = pd.DataFrame(noise(50, 2).cumsum(axis=0), columns=["a", "b"])
+    frame.insert(0, "day", pd.date_range("2024-01-01", periods=50).astype(str))
+    options = {"serial": True, "null": "asymptotic"}
+    assert not noted(ri.test(frame, **options), "dated")
+    assert noted(ri.test(frame[::-1].reset_index(drop=True), **options), "in falling order")
+    assert noted(
+        ri.test(frame.sample(frac=1, random_state=0).reset_index(drop=True), **options),
+        "out of order",
+    )
+
+
+def test_the_hints_point_the_way_and_following_them_helps():
+    rng, options = np.random.default_rng(0), {"method": "hcl-tau", "draws": 399}
+    values, batch = models.batches(rng, noise(60, 20), [20] * 3)
+    frame = pd.DataFrame(values).add_prefix("g").assign(batch=np.array(list("abc"))[batch])
+    frame = frame.sample(frac=1, random_state=0).reset_index(drop=True)
+    counts = rng.poisson(20 * np.exp(noise(60, 1) / 2), (60, 200))
+    walks = noise(100, 20).cumsum(axis=0)
+    for data, hint, remedy in (
+        (frame, "--within 'batch'", {"within": "batch"}),
+        (counts, "--given @total", {"given": "@total"}),
+        (walks, "--serial", {"serial": True}),
+    ):
+        before, after = ri.test(data, **options), ri.test(data, **options | remedy)
+        assert [isinstance(note, Caution) for note in noted(before, f"add {hint}")] == [True]
+        assert before.n_rejected > 20 and after.n_rejected == 0
+        assert not noted(after, "add --")
+    assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), "add --")
+
+
+def test_a_screen_warns_of_walks_and_not_of_rhythms():
+    walks, hours = noise(100, 100).cumsum(axis=0), np.arange(100)
+    assert noted(ri.screen("@order", walks, draws=99), "serially dependent")
+    assert noted(ri.screen("v1", walks, draws=99), "add --serial")
+    assert not ri.screen("v1", walks, serial=True, method="tau").reject
+    rhythms = 2 * np.cos(hours[:, None] / 4 + np.arange(100)) + noise(100, 100)
+    assert not noted(ri.screen(hours, rhythms, draws=99), "serially")
+    assert not noted(ri.screen(noise(100, 1, 3)[:, 0], walks, draws=99), "serially")
+
+
+def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():
+    labels = np.array(["a"] * 10 + ["b"] * 18 + ["c", "d"])
+    frame = pd.DataFrame(noise(30, 4), columns=["u", "v", "w", "age"]).assign(site=labels)
+    result = ri.test(frame, given="site,age", draws=99)
+    assert (result.within, result.given, result.n, result.p) == (("site",), ("age",), 28, 3)
+    assert noted(result, "Left out 2 groups of one row") and noted(result, "approximate")
+    assert [part.name for part in result.results[0].components] == ["hcl-tau", "dhs-d", "max-xi"]
+    assert noted(ri.test(frame, given="age", method="mao-tau", draws=99), "Trust the default")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ri.test(noise(12, 3), within=np.arange(12)), "alone in its group"),
+        (
+            lambda: ri.test(noise(6, 3).repeat(2, 0), within=np.arange(12) // 2),
+            "No variable varies",
+        ),
+        (lambda: ri.test(noise(12, 3), given=list(noise(3, 12, 1))), "at least 25 rows"),
+        (lambda: ri.test(noise(40, 3), given=np.ones(40)), "explains nothing"),
+        (lambda: ri.test(noise(8, 3), serial=True), "at least 10 rows"),
+        (lambda: ri.screen("@order", noise(40, 3), serial=True), "the time itself"),
+        (
+            lambda: ri.screen(np.arange(40) // 20, noise(40, 3), within=np.arange(40) // 10),
+            "each --within group",
+        ),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(ri.RankindepError, match=message):
+        call()
+
+
+ROWS = [
+    dict(filter(None, chosen))
+    for chosen in product(
+        [None, ("within", np.arange(60) // 20)],
+        [None, ("given", noise(60, 1, 8)[:, 0])],
+        [None, ("serial", True)],
+    )
+]
+TIES = ["auto", "keep", "random", "error"]
+MISSING = ["auto", "lowest", "drop-rows", "drop-columns", "random", "error"]
+
+
+def grid_data():
+    """v1 and v2 are all but equal, and some other columns have ties or gaps."""
+    data = noise(60, 6)
+    data[:, 1], data[:, 4] = data[:, 0] + data[:, 1] / 50, data[:, 4].round()
+    data[[5, 25], 5] = np.nan
+    return data
+
+
+@pytest.mark.parametrize("rows", ROWS, ids=lambda rows: "+".join(rows) or "plain")
+def test_every_combination_finds_the_pair_or_is_refused(rows):
+    """Each pair of settings meets, in a walk that turns every option at its own pace."""
+    data = grid_data()
+    methods = ["omnibus", "hcl-tau", "hcl-rho-hat", "dhs-d", "ld-s-rho", "adaptive-tau", "ld-t-tau"]
+    screens = ["auto", "tau", "rho", "xi", "d"]
+    scopes = [
+        {"draws": 399},
+        {"band": 0},
+        {"against_columns": "v2,v5", "draws": 399},
+        {"null": "asymptotic"},
+    ]
+    for k, (ties, missing, control) in enumerate(product(TIES, MISSING, ["fwer", "fdr"])):
+        options = rows | {"ties": ties, "missing": missing, "control": control, "threads": 1}
+        method, scope = methods[k % 7], scopes[(k + k // 4 + k // 12) % 4]
+        refused = "error" in (ties, missing)
+        if "band" in scope and method not in ("hcl-tau", "hcl-rho-hat", "dhs-d"):
+            method = "hcl-rho"
+        for call, arguments in (
+            (ri.test, {"data": data, "method": method, **scope}),
+            (ri.screen, {"x": "v2", "ys": data, "method": screens[k % 5]}),
+        ):
+            if refused:
+                with pytest.raises(ri.RankindepError, match=r"--ties error|--missing pairwise"):
+                    call(**arguments, **options)
+            elif call is ri.test:
+                assert call(**arguments, **options).pairs["b"][0].as_py() == "v2", (
+                    arguments,
+                    options,
+                )
+            else:
+                assert call(**arguments, **options).variables["name"][0].as_py() == "v1", (
+                    arguments,
+                    options,
+                )
