@@ -22,7 +22,7 @@ import rankindep_cli
 from benchmarks.speed.timing import (
     OMNIBUS,
     TAU_STAR,
-    best,
+    best_cpu,
     cells,
     generate,
     header,
@@ -36,7 +36,7 @@ _R = """
 a <- commandArgs(TRUE)
 if (!requireNamespace("{package}", quietly = TRUE)) quit(status = 3)
 x <- matrix(readBin(a[1], "double", file.size(a[1]) / 8), as.integer(a[2]))
-times <- replicate(3, system.time(m <<- {call})[["elapsed"]])
+times <- replicate(3, system.time(m <<- {call})[["user.self"]])
 writeBin(c(min(times), m), a[1])
 """
 
@@ -59,7 +59,7 @@ def in_r(package: str, call: str, data: Floats) -> tuple[float, Floats] | None:
 
 def in_python(function: Callable[[Floats], Floats], data: Floats) -> tuple[float, Floats]:
     with threadpool_limits(1):
-        return best(partial(function, data), budget=0.5)[0], np.asarray(function(data))
+        return best_cpu(partial(function, data), budget=0.5)[0], np.asarray(function(data))
 
 
 def scipy_kendall(data: Floats) -> Floats:
@@ -136,7 +136,7 @@ def run() -> None:
             ours = rankindep_cli.corr(data[:, :peer_p], coef=coefficient).values
             np.testing.assert_allclose(ours, answer[1], atol=1e-9, err_msg=f"{name} disagrees")
         for label, names in works:
-            pair = best(one_pass(data, names), budget=1)[0] / comb(p, 2)
+            pair = best_cpu(one_pass(data, names), budget=1)[0] / comb(p, 2)
             outcome = ["not installed", ""]
             if answer is not None:
                 its_pair = answer[0] / comb(peer_p, 2)

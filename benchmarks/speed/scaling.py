@@ -12,6 +12,7 @@ from benchmarks.speed.timing import (
     OMNIBUS,
     TAU_STAR,
     best,
+    best_cpu,
     cells,
     generate,
     header,
@@ -76,7 +77,7 @@ def tables() -> None:
                     for _ in range(repeats):
                         compute(ranks[:, :256], ranks[:, 256:], [name])
 
-            bare, table = best(kernel, partial(build, p, method, draws, 1), budget=4)
+            bare, table = best_cpu(kernel, partial(build, p, method, draws, 1), budget=4)
             bare, table = bare / (repeats * 256**2), table / (draws * comb(p, 2))
             cells(label, p, time_text(bare), time_text(table), f"{table / bare:.2f}x")
 
@@ -91,11 +92,13 @@ def plot() -> None:
     widths = [min(1000, max(6, int(20_000 / n**0.6))) for n in ns]
     for label, names in _WORKS.items():
         times = [
-            best(one_pass(generate(n, p), names), budget=0.2)[0] / comb(p, 2)
+            best_cpu(one_pass(generate(n, p), names), budget=0.2)[0] / comb(p, 2)
             for n, p in zip(ns, widths, strict=True)
         ]
         by_n.loglog(ns, times, ".-", label=label)
-        by_p.loglog(ps, [best(one_pass(generate(200, p), names), budget=0.2)[0] for p in ps], ".-")
+        by_p.loglog(
+            ps, [best_cpu(one_pass(generate(200, p), names), budget=0.2)[0] for p in ps], ".-"
+        )
     by_n.set(
         xlabel="n (p falls from 1,000 to 6)",
         ylabel="seconds a pair",

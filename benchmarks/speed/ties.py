@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.speed.timing import best, cells, header, time_text
+from benchmarks.speed.timing import best_cpu, cells, header, time_text
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall, tied_kendall_cost
 from rankindep_cli._pairs.kernels.vectors import padded
 
@@ -30,7 +30,7 @@ def run() -> None:
         codes[rng.random(codes.shape) < gaps] = -1
         bounds, out = np.arange(0, n + 1, n // groups), np.empty((draws, side, padded(side)))
         work = partial(tied_kendall, *codes, bounds, np.full(side, side), out)
-        pair = best(work, budget=0.3)[0] / (draws * side**2)
+        pair = best_cpu(work, budget=0.3)[0] / (draws * side**2)
         kept = 1 - max(zeros, gaps, 1 / levels)
         formula = tied_kendall_cost(n, levels, side, side, kept=kept, groups=groups)
         cells(label, f"{n:,}", f"{side} x {side}", time_text(pair), f"{pair * 1e9 / formula:.2f}")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,18 +32,25 @@ def generate(n: int, p: int) -> NDArray[np.float64]:
     return np.random.default_rng(0).normal(size=(n, p))
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
-def best(*works: Callable[[], object], budget: float = 1.5) -> list[float]:
+def best(
+    *works: Callable[[], object],
+    budget: float = 1.5,
+    clock: Callable[[], float] = time.perf_counter,
+) -> list[float]:
     """Return each one's least time, taking turns so that a busy spell falls on all alike."""
-    rounds = [[seconds(work) for work in works] for _ in range(2)]
+    rounds = [[seconds(work, clock) for work in works] for _ in range(2)]
     while np.sum(rounds[1:]) < budget * len(works) and len(rounds) < 200:
-        rounds.append([seconds(work) for work in works])
+        rounds.append([seconds(work, clock) for work in works])
     return np.min(rounds, axis=0).tolist()
+
+
+best_cpu = partial(best, clock=time.process_time)  # For one thread, where it is the steadier.
 
 
 def one_pass(data: NDArray[np.float64], names: Collection[str], threads: int = 1) -> Callable:

@@ -4,7 +4,7 @@ from functools import partial
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed.timing import best, cells, header
+from benchmarks.speed.timing import best_cpu, cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment
@@ -27,7 +27,7 @@ def _ratio(method: str, n: int, p: int) -> str:
     experiment = Experiment(METHODS[method].coefficients, FreeRanks(n, [p]), 0)
     draws = max(1, int(5e7 / experiment.cost))
     with threadpool_limits(1):
-        [elapsed] = best(partial(experiment.draw, range(draws)), budget=0.2)
+        [elapsed] = best_cpu(partial(experiment.draw, range(draws)), budget=0.2)
     return f"{elapsed * 1e9 / (draws * experiment.cost):.2f}"
 
 
