@@ -107,7 +107,7 @@ OPTIONS = {
     "columns": Option(INPUT, "NAMES", "Use only these of the file's columns: a,b or 'gene*'.",
                       list[str]),
     "exclude": Option(INPUT, "NAMES", "Leave out these of the file's columns.", list[str]),
-    "pivot": Option(INPUT, "ROW,VARIABLE,VALUE", "The file is long: the columns that hold these."),
+    "pivot": Option(INPUT, "NAMES", "A long file's three columns: ROW,VARIABLE,VALUE."),
     "table": Option(INPUT, "NAME", "Which sheet, stacked table (from 1) or layer to read."),
     "na": Option(INPUT, "TEXT", "One more way of writing a missing value.", list[str]),
     "sep": Option(INPUT, "CHAR", "The separator, or tab or space. Else detected."),

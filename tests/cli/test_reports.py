@@ -32,7 +32,7 @@ def test_the_headline_comes_from_the_pairs():
     assert "All 50 variables have a partner, in 1 group" in related
     x = noise(200, 25)
     curved = flowing(report(np.hstack([x, x**2 + noise(200, 25, 1) / 5]), **QUICK | {"top": 0}))
-    assert "25 of the 1,225 pairs (2%) are related. All are U-shaped." in curved
+    assert "25 of the 1,225 pairs (2%) are clearly related. All are U-shaped." in curved
 
 
 def test_nothing_found_says_what_could_have_been():
@@ -78,7 +78,9 @@ def test_two_tables_and_the_rows_conditions_are_in_the_verdict():
     )
     text = flowing(report(first, against=second, given="age", method="hcl-tau", draws=99))
     assert text.startswith("The two tables are not independent, given age (p ")
-    assert "p = 2 variables, against 2 more" in text and "1 of the 4 pairs is related" in text
+    assert (
+        "p = 2 variables, against 2 more" in text and "1 of the 4 pairs is clearly related" in text
+    )
     assert re.search(rf"a a \S+ {(age <= 1).sum()} ≤", text)
 
 

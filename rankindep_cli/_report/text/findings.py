@@ -53,7 +53,8 @@ def meaning(result: TestResult, answer: MethodResult) -> str:
         return f"The pairs go by {rule}, which asks another question. {found}"
     opening = NO_PROOF
     if answer.reject:
-        opening = "No single pair is strong enough to name: the evidence is spread over many."
+        has_sum = any(picture.kind != "max" for picture in answer._details.pictures)
+        opening = f"No single pair is strong enough to name{': many count together' * has_sum}."
     if (tau := answer._details.findable) is None:
         return opening
     return (
@@ -67,7 +68,9 @@ def _extent(answer: MethodResult) -> str:
     if found == tested:
         return "The one pair is related." if found == 1 else f"All {found:,} pairs are related."
     share = f" ({share_text(found, tested)})" * (100 * found >= tested > 100)
-    return f"{found:,} of the {tested:,} pairs{share} {'is' if found == 1 else 'are'} related."
+    return (
+        f"{found:,} of the {tested:,} pairs{share} {'is' if found == 1 else 'are'} clearly related."
+    )
 
 
 def _shapes(answer: MethodResult) -> str:
