@@ -7,7 +7,8 @@ kernel, the size of jobs and the limit of `--null auto`, and never touch a coeff
 from functools import cache
 from typing import NamedTuple
 
-from rankindep_cli._pairs.kernels.vectors import counts_bits_by_word, has_feature, padded
+from rankindep_cli._pairs.kernels.bits import counts_bits_by_word
+from rankindep_cli._pairs.kernels.vectors import has_feature, padded
 
 
 class Size(NamedTuple):
@@ -24,7 +25,9 @@ class Size(NamedTuple):
         return padded(self.height, down) * row
 
     def columns(self, lanes: int) -> int:
-        return padded(self.height, lanes) + padded(self.width, lanes)
+        """Return the columns that are prepared. A triangle's xs and ys are nearly the same."""
+        is_triangle = self.height >= self.width and self.pairs < self.height * self.width
+        return padded(self.height + (1 if is_triangle else self.width), lanes)
 
 
 class Slowness(NamedTuple):
