@@ -1,7 +1,7 @@
 """One pass over the observed pairs, which gathers the aggregates and feeds each visitor."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from rankindep_cli._pairs.aggregates import Aggregates, Totals, ranking_plane, r
 from rankindep_cli._pairs.coefficients import is_two_sided, strength
 from rankindep_cli._pairs.columns import FORWARD_LEAD, Columns
 from rankindep_cli._pairs.compute import Planes
-from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._pairs.kernels.describing.partners import Partners, weigh
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._runtime.resources import Resources
 
@@ -41,7 +41,8 @@ class Hits:
 class Sieve:
     """Finds the pairs in which any coefficient's strength reaches its floor.
 
-    With `top`, it returns no more than is needed to know each coefficient's `top` strongest.
+    With `top`, it returns no more than is needed to know each coefficient's `top` strongest. A
+    receiver that has that many can put their least strength in `bars`, to be spared weaker ones.
     With `columns`, it also returns the values that they show. With `scales`, a quadratic for each
     coefficient that turns its strength into a weight, it also returns each column's partners.
     """
@@ -50,40 +51,48 @@ class Sieve:
     top: int = 0
     columns: Columns | None = None
     scales: NDArray[np.float64] | None = None
+    bars: dict[str, float] = field(default_factory=dict)
 
     def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Hits | None:
-        row_maxima = {name: reduced[name][0, 0] for name in self.floors}
-        rows = np.flatnonzero(np.any([row_maxima[k] >= v for k, v in self.floors.items()], axis=0))
-        if not len(rows):
+        maxima = {name: reduced[name][0, 0] for name in self.floors}
+        if all(maxima[name].max() < floor for name, floor in self.floors.items()):
             return None
         ranking = {name: ranking_plane(planes, name)[0] for name in self.floors}
-        width = int(tile.widths[-1])
-        strengths = np.empty((len(ranking), len(rows), width))
-        for out, (name, plane) in zip(strengths, ranking.items(), strict=True):
-            (np.abs if is_two_sided(name) else np.positive)(plane[rows, :width], out=out)
-        inside = np.arange(width) < tile.widths[rows, None]
-
-        def reaching(floors: dict[str, float]) -> NDArray[np.bool_]:
-            return inside & (strengths >= np.array([*floors.values()])[:, None, None]).any(axis=0)
-
-        passed, partners = reaching(self.floors), None
-        count = int(np.count_nonzero(passed))
+        rows, weights = self._weights(tile, ranking, maxima, self.floors)
+        count, partners = int(np.count_nonzero(weights > 0)), None
         if self.scales is not None:
-            variables = np.append(tile.x + rows, tile.y + np.arange(width))
-            partners = variables, Partners.of_tile(passed, strengths, self.scales, variables)
-        if 0 < self.top < min(count, len(tile.widths)):
-            # At least `top` pairs reach the top-th largest of the rows' maxima.
-            raised = {k: max(v, np.sort(row_maxima[k])[-self.top]) for k, v in self.floors.items()}
-            passed = reaching(raised)
-        i, j = np.nonzero(passed)
+            variables = np.append(tile.x + rows, tile.y + np.arange(weights.shape[1]))
+            partners = variables, Partners.of_tile(weights, variables)
+        if self.top:
+            raised = {k: max(v, self.bars.get(k, v)) for k, v in self.floors.items()}
+            if self.top < min(count, len(tile.widths)):
+                # At least `top` pairs reach the top-th largest of the rows' maxima.
+                raised = {k: max(v, np.sort(maxima[k])[-self.top]) for k, v in raised.items()}
+            rows, weights = self._weights(tile, ranking, maxima, raised)
+        i, j = np.nonzero(weights > 0)
         i = rows[i]
         is_turned = np.zeros((len(ranking), len(i)), bool)
         for k, name in enumerate(ranking):
             if FORWARD_LEAD.format(name) in planes:
                 is_turned[k] = planes[FORWARD_LEAD.format(name)][0, i, j] >= 0
         found = np.array([strength(name, plane[i, j]) for name, plane in ranking.items()])
-        shown = [self.columns.values(tile, planes, k)[0, i, j] for k in ranking if self.columns]
-        return Hits(count, tile.x + i, tile.y + j, found, np.array(shown), is_turned, partners)
+        shown = found
+        if self.columns and len(i):
+            shown = np.array([self.columns.values(tile, planes, k)[0, i, j] for k in ranking])
+        return Hits(count, tile.x + i, tile.y + j, found, shown, is_turned, partners)
+
+    def _weights(
+        self, tile: Tile, ranking: Planes, maxima: Planes, floors: dict[str, float]
+    ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+        """Return the rows in which a pair reaches a floor, and their weights: 0 if it does not."""
+        reaching = np.array([maxima[name] >= floor for name, floor in floors.items()])
+        rows = np.flatnonzero(reaching.any(axis=0))
+        weights = np.zeros((len(rows), tile.widths[-1]))
+        for k, (name, floor) in enumerate(floors.items() if len(rows) else ()):
+            mine, flip = np.where(reaching[k, rows], rows, -1), -1.0 if is_two_sided(name) else 1.0
+            scale = np.zeros(3) if self.scales is None else self.scales[k]
+            weigh(ranking[name], mine, tile.widths, flip, float(floor), scale, weights)
+        return rows, weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,6 +126,7 @@ class Listing:
         self._sorter, self._bins = Sorter(_RECORD, top), bins
         scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
         self.sieve = Sieve(control.floors, top, columns, scales)
+        self._strongest: list[Floats] = []
         self.count = 0
         self.partners = Partners.none(len(problem.sample.names))
 
@@ -134,6 +135,10 @@ class Listing:
         assert hits.partners is not None
         self.count += hits.count
         self.partners.add(*hits.partners)
+        if not len(hits.x):
+            return
+        if self.sieve.top:
+            self._raise_bars(hits.strengths)
         names = list(self.sieve.floors)
         keys = np.empty(hits.values.shape, complex)
         for k, (name, strengths) in enumerate(zip(names, hits.strengths, strict=True)):
@@ -175,6 +180,15 @@ class Listing:
 
     def close(self) -> None:
         self._sorter.close()
+
+    def _raise_bars(self, strengths: Floats) -> None:
+        """Tell the sieve the strength that `top` pairs have reached by each coefficient."""
+        top = self.sieve.top
+        self._strongest.append(strengths)
+        if sum(each.shape[1] for each in self._strongest) >= 2 * top:
+            kept = np.sort(np.hstack(self._strongest), axis=1)[:, -top:]
+            self._strongest = [kept]
+            self.sieve.bars.update(zip(self.sieve.floors, kept[:, 0].tolist(), strict=True))
 
     def _shapes(self, records: Records) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
         if not len(records):  # Nothing need be compiled.

@@ -31,6 +31,14 @@ def test_partners_are_those_of_the_whole_list_whatever_top_and_threads(control):
     assert results[0].groups == results[1].groups
 
 
+@pytest.mark.parametrize("top", [1, 7, 400])
+def test_the_top_pairs_are_the_first_of_the_whole_list(top):
+    data = np.hstack([factor_data(60, 560)[:, ::-1], (3 * factor_data(60, 40)) ** 2])
+    whole, cut = (ri.test(data, null="asymptotic", top=k) for k in (0, top))
+    assert cut.pairs.equals(whole.pairs[:top]) and cut.n_rejected == whole.n_rejected > 400
+    assert cut.groups == whole.groups
+
+
 def naive_communities(count, a, b):
     links = np.zeros((count, count))
     np.add.at(links, (np.append(a, b), np.append(b, a)), 1)

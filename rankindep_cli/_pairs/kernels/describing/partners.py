@@ -25,23 +25,31 @@ class Partners(NamedTuple):
         return cls(np.zeros(p, np.int64), np.full((p, KEPT), -1), np.full((p, KEPT), -np.inf))
 
     @classmethod
-    def of_tile(
-        cls,
-        passed: NDArray[np.bool_],
-        strengths: NDArray[np.float64],
-        scales: NDArray[np.float64],
-        variables: NDArray[np.int64],
-    ) -> Self:
-        """Take `passed[x, y]` and `strengths[k, x, y]`. `variables` has the xs and then the ys.
-
-        A pair's weight is the largest over k of the quadratic `scales[k]` in its k-th strength.
-        """
+    def of_tile(cls, weights: NDArray[np.float64], variables: NDArray[np.int64]) -> Self:
+        """Take `weights[x, y]`, which is 0 for no partners. `variables` has the xs, then the ys."""
         found = cls.none(len(variables))
-        _of_tile(passed, strengths, scales, variables, *found)
+        _of_tile(weights, variables, *found)
         return found
 
     def add(self, variables: NDArray[np.int64], more: "Partners") -> None:
         _add(variables, *more, *self)
+
+
+@kernel
+def weigh(
+    plane: Any, rows: Any, widths: Any, flip: float, floor: float, scale: Any, out: Any
+) -> None:
+    """Raise `out[k, y]` to the weight of `plane[rows[k], y]`, where its strength reaches `floor`.
+
+    A strength is the larger of a value and `flip` times it. Its weight is the quadratic `scale` in
+    it, and always positive. A row of -1 is skipped.
+    """
+    for k in range(len(rows)):
+        for y in range(widths[rows[k]] if rows[k] >= 0 else 0):
+            value = plane[np.uint64(rows[k]), np.uint64(y)]
+            if value >= floor or flip * value >= floor:
+                s = max(value, flip * value, 0.0)
+                out[k, y] = max(out[k, y], (scale[0] * s + scale[1]) * s + scale[2], 1e-300)
 
 
 @helper
@@ -60,23 +68,12 @@ def _offer(strongest: Any, weights: Any, owner: int, partner: int, weight: float
 
 
 @kernel
-def _of_tile(
-    passed: Any,
-    strengths: Any,
-    scales: Any,
-    variables: Any,
-    counts: Any,
-    strongest: Any,
-    weights: Any,
-) -> None:
-    height = len(passed)
+def _of_tile(tile: Any, variables: Any, counts: Any, strongest: Any, weights: Any) -> None:
+    height, width = tile.shape
     for x in range(height):
-        for y in range(len(variables) - height):
-            if passed[x, y]:
-                weight = 0.0
-                for k in range(len(scales)):
-                    s = max(strengths[k, x, y], 0.0)
-                    weight = max(weight, (scales[k, 0] * s + scales[k, 1]) * s + scales[k, 2])
+        for y in range(width):
+            weight = tile[x, y]
+            if weight > 0:
                 counts[x] += 1
                 counts[height + y] += 1
                 if weight >= weights[x, KEPT - 1]:
