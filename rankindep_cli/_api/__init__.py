@@ -26,7 +26,11 @@ def read(data: Any, values: Mapping[str, Any]) -> "Study":
     for name in values["reading"].keys() - Reading.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     named = ("x", "within", "given", "samples", "against", "against_columns")
-    return read_study(data, ReadOptions(**values["reading"]), **{k: values.get(k) for k in named})
+    return read_study(
+        data,
+        ReadOptions(**values["reading"], keeps_empty=values["missing"] == "lowest"),
+        **{k: values.get(k) for k in named},
+    )
 
 
 @contextmanager

@@ -34,7 +34,8 @@ class ReadOptions:
     `columns` and `exclude` hold names or globs of the file's columns as it is written, before
     transposing. An item may be a comma-separated list. A `sep` of one space means runs of spaces
     or tabs. `pivot` names the columns of a long table that hold the observation, the variable
-    and the value. `table` is a sheet, a layer or one of several stacked tables.
+    and the value. `table` is a sheet, a layer or one of several stacked tables. With
+    `keeps_empty`, an observation without any value stays, since its gaps mean something.
     """
 
     transpose: bool = False
@@ -47,6 +48,7 @@ class ReadOptions:
     header: bool | None = None
     pivot: tuple[str, ...] | None = None
     table: str | int | None = None
+    keeps_empty: bool = False
 
     def __post_init__(self) -> None:
         for name in ("columns", "exclude", "na"):

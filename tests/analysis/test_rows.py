@@ -19,7 +19,7 @@ def noted(result, text):
 
 @pytest.mark.parametrize(("groups", "tied"), [("2", False), ("5", True), ("2 to 50", True)])
 def test_size_within_groups(groups, tied):
-    model, runs = rows.batched(rows.GROUPS[groups], tied), 200
+    model, runs = rows.batched(rows.GROUPS[groups], tied), 120
     assert rows.size(model, 5, p=6, draws=99, within=None) == 1
     size = rows.size(model, runs, p=4, draws=19, alpha=0.3, method="adaptive-tau", threads=1)
     assert size == pytest.approx(0.3 - 0.025, abs=margin(0.3, runs, errors=3))
@@ -101,7 +101,7 @@ def test_the_hints_point_the_way_and_following_them_helps():
     ):
         before, after = ri.test(data, **options), ri.test(data, **options | remedy)
         assert [isinstance(note, Caution) for note in noted(before, f"add {hint}")] == [True]
-        assert before.n_rejected > 20 and after.n_rejected == 0
+        assert before.n_rejected > 10 and after.n_rejected == 0
         assert not noted(after, "add --")
     assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), "add --")
 

@@ -1,5 +1,7 @@
 """How many draws `--null auto` makes. Costs are nanoseconds on one core, from a fixed formula."""
 
+from math import comb
+
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import WORK_LIMIT, MutualOptions
 from rankindep_cli._nulls.designs import Design
@@ -42,8 +44,7 @@ def _released_cost(method: Method, design: Design) -> float:
     each = {"tau": 0.0003 * n * (n + 16) if n < 20_000 else 7 * n, "rho": 0.025 * n}
     each["rho-hat"] = each["tau"] + each["rho"]
     joint = 3 + 0.25 * n + 0.004 * n**2 if n <= 256 else 7.4 * n
-    if not method.has_formula or "w-rho-hat" in method.coefficients:
-        return design.cost(method.coefficients)
+    each |= {"w-rho-hat": n * n / 4, "w-tau-star": comb(n, 4), "w-d": comb(n, 5)}
     pair = 1.5 * len(method.coefficients) + max(
         each.get(name, joint) for name in method.coefficients
     )

@@ -1,8 +1,8 @@
 """The null law of a numerator that is a sum over groups of rows.
 
 The groups are independent, so their cumulant functions add, and a saddlepoint gives the tail. A
-group's record holds its variance, that times its step, the log chances of its largest and least numerators,
-and then its cumulant function at each of the tilts, upward and then downward.
+group's record holds its variance, that times its step, the log chances of its largest and least
+numerators, and then its cumulant function at each of the tilts, upward and then downward.
 """
 
 from math import erfc, exp, log, sinh, sqrt

@@ -76,7 +76,13 @@ class DenseDataset:
         is_header_taken = any(name in self._corner() and name not in lines for name in taken)
         if is_header_taken and not labels.name_columns:
             labels.name_rows_by(labels.first_column)
-        data = triage(table, labels, transpose=self.is_turned, taken=list(lines.values()))
+        data = triage(
+            table,
+            labels,
+            transpose=self.is_turned,
+            taken=list(lines.values()),
+            keeps_empty=self.options.keeps_empty,
+        )
         kept = data.columns if self.is_turned else data.rows
         empty = data.empty_columns if self.is_turned else data.empty_rows
         has_index = table.origin is Origin.PANDAS and (

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rankindep_cli._reading.doubts.orientation import looks_turned
 from rankindep_cli._reading.doubts.sample_columns import sample_columns_advice
 from rankindep_cli._reading.options import as_flag
 from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import NUMBER, TEXT, Table
+from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
@@ -33,7 +33,9 @@ class Triage:
     notes: list[str]
 
 
-def triage(table: Table, labels: Labels, *, transpose: bool, taken: list[int]) -> Triage:
+def triage(
+    table: Table, labels: Labels, *, transpose: bool, taken: list[int], keeps_empty: bool
+) -> Triage:
     """Sort the chosen cells. The `taken` columns, or rows if transposed, are in use elsewhere."""
     in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
     (in_rows if transpose else in_columns)[taken] = False
@@ -80,10 +82,26 @@ def triage(table: Table, labels: Labels, *, transpose: bool, taken: list[int]) -
         taken,
         notes,
     )
+    if keeps_empty:
+        result = _with_empty_observations(table, result, transpose)
     notes[:0] = _name_notes(table, name_columns, result, transpose)
     notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
     notes.extend(_empty_notes(table, labels, result))
     return result
+
+
+def _with_empty_observations(table: Table, data: Triage, transpose: bool) -> Triage:
+    """Take them in, but for the wholly blank ones that pad a text file's edge."""
+    kept, empty = (data.columns, data.empty_columns) if transpose else (data.rows, data.empty_rows)
+    if transpose:
+        is_meant = np.array([bool(table.headers[j]) for j in empty], bool)
+    else:
+        is_meant = (table.cells.kinds[empty] != EMPTY).any(axis=1)
+    is_meant |= ((kept[0] < empty) & (empty < kept[-1])) | (table.lines is None)
+    kept, empty = np.union1d(kept, empty[is_meant]), empty[~is_meant]
+    if transpose:
+        return replace(data, columns=kept, empty_columns=empty)
+    return replace(data, rows=kept, empty_rows=empty)
 
 
 def _name_notes(table: Table, columns: list[int], data: Triage, transpose: bool) -> list[str]:

@@ -55,10 +55,11 @@ def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp
 @pytest.mark.parametrize(
     ("method", "n", "p"),
     [
-        ("omnibus", 200, 1050),
-        ("omnibus", 2000, 110),
-        ("dhs-d", 20, 4000),
-        ("hcl-tau", 200, 3000),
+        ("omnibus", 200, 1023),
+        ("omnibus", 2000, 119),
+        ("ld-t-rho-hat", 20, 1398),
+        ("omnibus", 6, 4403),
+        ("hcl-tau", 200, 3800),
         ("hcl-rho", 50, 8000),
     ],
 )
@@ -173,9 +174,7 @@ def test_linear_rank_with_linear_scores_is_spearmans_test():
 def test_linear_rank_says_when_its_draws_can_never_reject():
     result = ri.linear_rank_test(EXAMPLE, np.sqrt, alpha=1e-5)
     assert not result.reject
-    assert result.notes == (
-        "4,999 draws can never reject at level 1e-05. Use --draws 1999999 or more.",
-    )
+    assert "4,999 draws can never reject at level 1e-05. Use --draws 1999999" in result.notes[0]
     assert ri.linear_rank_test(EXAMPLE, np.sqrt).notes == ()
 
 

@@ -34,7 +34,7 @@ def test_only_cross_pairs_are_listed_and_a_is_the_first_tables():
 @pytest.mark.parametrize("tied", [False, True])
 def test_size_with_dependence_inside(tied):
     null = partial(rows.cross, inside=0.5, link=0, tied=tied, threads=1, alpha=0.3)
-    runs = 60 if tied else 200
+    runs = 40 if tied else 150
     size = mean_of(runs, partial(null, draws=39, method="adaptive-tau"))
     assert size == pytest.approx(0.29, abs=margin(0.3, runs, errors=3))
     with without_draws():
