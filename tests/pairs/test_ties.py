@@ -102,7 +102,7 @@ def test_standardising_and_its_gates(norms):
     inside = (np.arange(8) < widths[:, None]) & (variances > 0)
     expected = inside * sums / np.sqrt(np.maximum(variances, 1))
     np.testing.assert_allclose([z, sizes], [expected, abs(expected)])
-    assert (
-        places.tolist() == np.flatnonzero(z**2 > np.minimum(0.64, 1.5 * np.minimum(x, y))).tolist()
-    )
+    reach = 1.5 * np.minimum(x, y)
+    stretched = -reach * np.log(np.maximum(1 - z**2 / reach, 1e-300))
+    assert places.tolist() == np.flatnonzero(stretched >= 0.64).tolist()
     assert not is_whole

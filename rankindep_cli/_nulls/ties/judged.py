@@ -28,13 +28,13 @@ from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
 from rankindep_cli._pairs.ties import TiedColumns
 
-_STEPS = (0.0, 0.06, 0.15, 0.3)  # Ever coarser roundings of the patterns.
+_STEPS = (0.0, 0.06, 0.15, 0.3, 0.5)  # Ever coarser roundings of the patterns.
 _MOST_LAWS = 1200
 _VARIANTS_BY_GAPS = 30  # Other columns' gaps cut each pattern down in many ways.
 _COUNTING = 5e7  # Steps of exact counting, shared among the laws.
 _EFFORTS = (30_000, 200_000, 1_000_000, 8_000_000)
 _SAMPLED_CELLS = 1 << 21
-_NEAR_LEVEL, _NEAR_END = 0.85, 0.6  # Shares of either z, from which a pair is looked up.
+_MARGIN = 0.93  # The share of the level's normal score from which a pair is looked up.
 _NUMERATORS = "{} numerators"
 
 
@@ -84,7 +84,7 @@ class JudgedColumns(Judged):
         samples = [side[:: max(1, side.size // _SAMPLED_CELLS)] for side in sides]
         tallied = [margins(sample[None], bounds, False) for sample in samples]
         gaps = max(float((sample < 0).sum(axis=1).mean()) for sample in samples)
-        for step in _STEPS[bool(gaps) :]:
+        for step in _STEPS[1:] if gaps else _STEPS[:-1]:
             rounding = Rounding.of(n, step)
             kinds = [_kinds(*each, bounds, rounding) for each in zip(tallied, sides, strict=True)]
             laws = kinds[0] * kinds[1] if len(kinds) > 1 else comb(kinds[0] + 1, 2)
@@ -93,7 +93,7 @@ class JudgedColumns(Judged):
                 break
         effort = max(e for e in _EFFORTS if e == _EFFORTS[0] or e * laws <= _COUNTING)
         # Few pairs' own p-values can matter, unless dependence among them leaves few real tests.
-        level = (5 if pairs.are_independent else 100) / pairs.count
+        level = (3 if pairs.are_independent else 100) / pairs.count
         sample = samples[0][:: max(1, len(samples[0]) // 64)]
         return cls(
             *(columns.ranks, columns.codes, bounds),
@@ -110,10 +110,12 @@ class JudgedColumns(Judged):
         planes = Columns.planes(self, tile, others) if others else {}
         for base in sorted({base for base in judged.values() if base}):
             found = self.numerators(tile, base)
-            # A law is far lighter than the normal one only near the end of its support. That is
-            # close if either column has few rows off its commonest value, and so a small norm.
-            share = _NEAR_END**2 * (3 if base == "rho" else 2 / np.diff(self.bounds).max())
-            gate = _NEAR_LEVEL * self.floor
+            # A law is lighter than the normal one as z nears the end of its support, whose square
+            # is at least this share of either column's norm.
+            share, gate = (
+                3 if base == "rho" else 2 / np.diff(self.bounds).max(),
+                _MARGIN * self.floor,
+            )
             z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
             self.laws[base].rescore(found, scores, places)
             planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]

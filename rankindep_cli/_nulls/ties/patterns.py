@@ -13,6 +13,7 @@ from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import COUNTS, LEVELS, Margins
 
 _EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
+_MOST_SLIGHT = 0.045
 
 
 class Rounding(NamedTuple):
@@ -31,7 +32,7 @@ class Rounding(NamedTuple):
         exact = int(_EXACT_COUNTS / step)
         rungs = np.rint(np.log(np.maximum(counts, exact) / exact) / np.log1p(step))
         rounded = np.rint(exact * (1 + step) ** rungs).astype(np.int64)
-        return cls(np.where(counts <= exact, counts, rounded), step * step / 2)
+        return cls(np.where(counts <= exact, counts, rounded), min(step * step / 2, _MOST_SLIGHT))
 
 
 def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) -> NDArray[np.int64]:

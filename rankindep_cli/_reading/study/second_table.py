@@ -66,7 +66,7 @@ def open_second(
 ) -> Dataset:
     """The source, turned if more of the first table's names head its columns than its rows."""
     loaded = _load(source, options)
-    own = ReadOptions(na=options.na)
+    own = ReadOptions(na=options.na, keeps_empty=options.keeps_empty)
     upright, turned = (as_dataset(loaded, replace(own, transpose=way)) for way in (False, True))
     ids = _heading_of_shared_ids(first, upright)
     first.name_by_ids(ids)
@@ -85,7 +85,7 @@ def open_second(
 
 def _load(source: Any, options: ReadOptions) -> Table | Counts:
     """The flags are meant for the first file, and serve the second only if it needs them."""
-    detected = ReadOptions(na=options.na)
+    detected = ReadOptions(na=options.na, keeps_empty=options.keeps_empty)
     try:
         loaded = load(source, detected)
     except RankindepError:

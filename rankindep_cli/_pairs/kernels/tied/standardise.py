@@ -21,8 +21,8 @@ def standardise(
 ) -> tuple[Plane, Plane, NDArray[np.int64], bool]:
     """Return z, its size, the flat places that pass, and whether every pair has a variance.
 
-    A pair passes if z² reaches `gate` squared, or `share` times either norm. Without a variance
-    its z is 0. The norms may be broadcast to `[draw, x, y]`.
+    A pair passes if -R log(1 - z²/R) reaches `gate` squared, where R is `share` times the smaller
+    norm. Without a variance its z is 0. The norms may be broadcast to `[draw, x, y]`.
     """
     z, sizes = np.zeros((2, *sums.shape))
     places = np.empty(sums.size, np.int64)
@@ -56,7 +56,12 @@ def _standardise(
                 undefined += variance <= 0
             row, is_shared = x % y_norms.shape[1], x_norms.shape[2] > 1
             for y in range(widths[x]):
-                norm = min(x_norms[draw, x, y * is_shared], y_norms[draw, row, y])
-                places[np.uintp(count)] = (draw * height + x) * width + y
-                count += z[draw, x, y] ** 2 > max(min(gate, share * norm), 1e-18)
+                reach = share * min(x_norms[draw, x, y * is_shared], y_norms[draw, row, y])
+                square = z[draw, x, y] ** 2
+                # The first test is the weaker, and spares most pairs the exponential.
+                if square * (gate + reach) > max(
+                    gate * reach, 1e-18
+                ) and square >= -reach * np.expm1(-gate / reach):
+                    places[count] = (draw * height + x) * width + y
+                    count += 1
     return count, undefined
