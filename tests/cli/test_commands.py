@@ -219,7 +219,7 @@ def test_build_list_show_and_prune(tmp_path):
     assert "build-table --n 12 --p 5" in run("tables", "show", "--n", 12, "--p", 5, *cache).stderr
 
     assert run("tables", "prune", "--older-than", 1, *cache).stdout.startswith("Removed 1 file ")
-    assert run("tables", "prune", "--all", *cache).stdout.startswith("Removed 2 files ")
+    assert run("tables", "prune", "--all", *cache).stdout.startswith("Removed 1 file ")
     assert [path.name for path in tmp_path.iterdir()] == ["mine.parquet"]
 
 

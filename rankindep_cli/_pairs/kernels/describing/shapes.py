@@ -45,18 +45,23 @@ def classify(
 
 @helper
 def _bin(totals: Any, side: int, start: int, width: int) -> tuple[int, int]:
-    both = totals[side, start + width] - totals[side, start]
+    both = totals[side, np.uint64(start + width)] - totals[side, np.uint64(start)]
     return both >> _SHIFT, both & (_ONE - 1)
 
 
 @helper
 def _legs(totals: Any, side: int, width: int, variance: float, errors: float) -> tuple[int, int]:
-    """Return how many times the profile clearly rises or falls in turn, and the last direction."""
+    """Count a profile's clear rises and falls, if it has both, and give the last direction."""
     low, high, stray = 1.0 * BINS, 0.0, max(STRAY[0], STRAY[1] * _bin(totals, side, 0, BINS)[0])
+    most_rise = most_fall = 0.0
     for start in range(0, BINS, width):
         count, total = _bin(totals, side, start, width)
         if count:
-            low, high = min(low, total / count), max(high, total / count)
+            mean = total / count
+            low, high = min(low, mean), max(high, mean)
+            most_rise, most_fall = max(most_rise, mean - low), max(most_fall, high - mean)
+    if min(most_rise, most_fall) <= 2 * SLIGHT * (high - low):
+        return 0, 0
     legs, direction, trough, peak = 0, 0, np.inf, -np.inf
     for start in range(0, BINS, width):
         count, total = _bin(totals, side, start, width)
@@ -84,13 +89,14 @@ def _classify(
             if x | y >= 0:
                 totals[0, np.uint64(x + 1)] += _ONE + y
                 totals[1, np.uint64(y + 1)] += _ONE + x
-        products = a_squares = b_squares = 0
+        products = a_squares = b_squares = along_a = along_b = 0
         for k in range(BINS):
-            products += k * (totals[0, k + 1] & (_ONE - 1))
-            a_squares += k * k * (totals[0, k + 1] >> _SHIFT)
-            b_squares += k * k * (totals[1, k + 1] >> _SHIFT)
-            totals[0, k + 1] += totals[0, k]
-            totals[1, k + 1] += totals[1, k]
+            of_a, of_b = totals[0, k + 1], totals[1, k + 1]
+            products += k * (of_a & (_ONE - 1))
+            a_squares += k * k * (of_a >> _SHIFT)
+            b_squares += k * k * (of_b >> _SHIFT)
+            along_a, along_b = along_a + of_a, along_b + of_b
+            totals[0, k + 1], totals[1, k + 1] = along_a, along_b
         rows, b_sum = _bin(totals, 0, 0, BINS)
         a_sum = _bin(totals, 1, 0, BINS)[1]
         a_spread, b_spread = a_squares - a_sum / rows * a_sum, b_squares - b_sum / rows * b_sum
