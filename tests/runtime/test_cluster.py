@@ -66,12 +66,19 @@ def cluster():
 def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, monkeypatch):
     data = np.round(factor_data(50, 600), 1)
     local = ri.test(data, cache_dir=tmp_path / "here", **options)
-    monkeypatch.setattr(Resources, "map", None)  # Nothing may fall back on this process.
+
+    def only_the_list_of_pairs(self, function, items):
+        """No scan or draw may fall back on this process."""
+        assert function.__qualname__.startswith("Listing.tables")
+        return map(function, items)
+
+    monkeypatch.setattr(Resources, "map", only_the_list_of_pairs)
     spread = ri.test(
         data, cache_dir=tmp_path / "there", scheduler=cluster.scheduler_address, **options
     )
     assert spread.results[0].components == local.results[0].components
     assert spread.pairs.equals(local.pairs) and local.n_rejected > 100
+    assert spread.groups == local.groups
 
 
 def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
