@@ -1,5 +1,6 @@
 """Ties and gaps: power, size, false pairs, a pair's own p-value, and screens of groups."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import combinations_with_replacement, product
 
@@ -30,18 +31,26 @@ def planted(model: str, runs: int, **options: object) -> np.ndarray:
 def power(runs: int) -> None:
     columns = "Ties broken", "399 shuffles", "Any false", "Formula", "Any false", "FDR"
     header(f"`hcl-tau` on five planted pairs, 200 x 60, {runs} runs", "Data", *columns)
-    for model in models.TIED:
-        shuffled = planted(model, runs, draws=399)
+
+    def measure(margins: Callable, r: float, rng: Rng, seed: int) -> tuple[float, ...]:
+        data = margins(models.latent(rng, 200, 60, r))
+
+        def run(**options: object) -> tuple[float, bool, float]:
+            return found_and_false(ri.test(data, method="hcl-tau", seed=seed, **options))
+
+        shuffled = run(draws=399)
         with without_draws():
-            broken = planted(model, runs, ties="random", missing="random")
-            formula, fdr = planted(model, runs), planted(model, runs, control="fdr")
-        cells(model, *(f"{v:.3f}" for v in (broken[0], *shuffled[:2], *formula[:2], fdr[2])))
+            broken, formula, fdr = run(ties="random", missing="random"), run(), run(control="fdr")
+        return broken[0], *shuffled[:2], *formula[:2], fdr[2]
+
+    for name, model in models.TIED.items():
+        cells(name, *(f"{v:.3f}" for v in mean_of(runs, partial(measure, *model))))
 
 
 def size(runs: int) -> None:
     """Shuffles of the columns stand for null data sets with the same margins."""
     header("Size of the formula", "Data", "n x p", "Shuffles", *(f"`{m}`" for m in METHODS))
-    shapes = (12, 60, 8), (30, 200, 4), (200, 60, 8), (2000, 20, 4), (50, 2000, 1)
+    shapes = (12, 60, 4), (200, 60, 4), (2000, 20, 4), (50, 2000, 1)
     for (model, (margins, _)), (n, p, sets) in product(models.TIED.items(), shapes):
         shuffles = 2 * runs if p < 2000 else runs
 

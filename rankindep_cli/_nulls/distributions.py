@@ -3,17 +3,26 @@
 from dataclasses import dataclass
 from math import asin, erfc, pi, sqrt
 from statistics import NormalDist
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.steps import DEPTH, STEPS_PER_HALVING, Tail
+from rankindep_cli._pairs.kernels.jit import kernel
 
 
 def normal_tail(z: Floats) -> Floats:
-    return np.array([erfc(value / sqrt(2)) / 2 for value in z.tolist()])
+    out = np.empty(len(z))
+    _normal_tail(np.ascontiguousarray(z, float), out)
+    return out
+
+
+@kernel
+def _normal_tail(z: Any, out: Any) -> None:
+    for k in range(len(z)):
+        out[k] = erfc(z[k] / sqrt(2)) / 2
 
 
 def skewed_tail(z: Floats, skewness: float) -> Floats:

@@ -16,7 +16,7 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._nulls.ties.judged import Judged
 from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
-from rankindep_cli._nulls.ties.patterns import Rounding
+from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.compute import Planes, Ranks
 from rankindep_cli._pairs.kernels.tied.kruskal import between_groups
@@ -83,7 +83,7 @@ def _described(codes: Ranks, bounds: NDArray[np.int64]) -> tuple[Floats, Floats,
     sizes = np.add.reduceat(codes >= 0, bounds[:-1], axis=1, dtype=np.int64)
     m = sizes.sum(axis=1)
     totals = (side.factors[0, :, 2] * sizes / np.maximum(sizes - 1, 1)).sum(axis=1) * (m - 1) / m
-    counts, grid = side.tallies[0, :, COUNTS, :n], Rounding.of(n, _STEP).grid
+    counts, grid = side.tallies[0, :, COUNTS, :n], rounded_counts(n, _STEP)
     rest = m - np.maximum.reduceat(counts, bounds[:-1], axis=1).sum(axis=1)
     levels = np.minimum(np.count_nonzero(counts, axis=1), 4)
     return rho_scores(side, bounds)[0], totals, (grid[m] * 2 * n + grid[rest]) * 5 + levels

@@ -21,6 +21,7 @@ _MOST_CELLS = 360
 _DOMINANT = 0.7  # The share of one level from which a law can fall in steps.
 _LEAST_CHANCE = 1e-17
 _RUNGS_A_HALVING = 8
+_BRIDGE = np.linspace(0, 1, 9)[1:]
 _FAR = 1e4
 
 
@@ -67,7 +68,8 @@ class Table:
         """The largest numerator and the log of its chance: that of the one table that rises."""
         edges = [np.cumsum(side) for side in (self.rows, self.columns)]
         stops = np.union1d(*edges)
-        cells, m = np.diff(stops, prepend=0), int(stops[-1])
+        cells, m = stops.copy(), int(stops[-1])
+        cells[1:] -= stops[:-1]
         logs = log_factorials(m)
         log_chance = logs[self.rows].sum() + logs[self.columns].sum() - logs[cells].sum() - logs[m]
         if not self.is_rho:
@@ -109,7 +111,8 @@ class Counted:
         sizes, which = np.unique(np.abs(self.z), return_inverse=True)
         tail = np.cumsum(np.bincount(which, self.chances)[::-1])[::-1]
         rungs = np.floor(np.log2(tail) * _RUNGS_A_HALVING)
-        keep = (np.diff(rungs, prepend=np.inf) < 0) | (np.diff(rungs, append=-np.inf) < 0)
+        keep = np.ones(len(rungs), bool)
+        keep[1:-1] = rungs[:-2] > rungs[2:]  # The first and the last of each rung.
         return sizes[keep], tail[keep]
 
     def cumulants(self, tilts: Floats) -> Floats:
@@ -166,12 +169,12 @@ class _Side:
         end, log_chance = self.table.end[0] / self.table.deviation, self.table.end[1]
         chance = normal_tail(scores)
         sound = (z < end - step / 4) & (chance > np.exp(log_chance)) & (path.sums < self.last)
-        sound = np.logical_and.accumulate(sound & (np.diff(scores, prepend=-np.inf) > 0))
+        sound = np.logical_and.accumulate(sound & (scores >= np.maximum.accumulate(scores)))
         z, scores = np.append(0, z[sound]), np.append(min(-step / 2, scores[0]), scores[sound])
         if scores[-1] > 7:
             return np.append(z, z[-1] * _FAR), np.append(scores, scores[-1] * _FAR)
         # From there on, the chance goes as a power of the distance to the end.
-        shares, fine = np.linspace(0, 1, 9)[1:], self.table.least_step / self.table.deviation
+        shares, fine = _BRIDGE, self.table.least_step / self.table.deviation
         distances = (end - z[-1] + fine) ** (1 - shares) * fine**shares
         start = np.log(normal_tail(scores[-1:]))
         chances = np.exp(np.maximum(start + (log_chance - start) * shares, -600))

@@ -13,12 +13,15 @@ from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import COUNTS, LEVELS, Margins
 
 _EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
+_MOST_ROW_STEP = 0.15
 _MOST_SLIGHT = 0.045
 
 
 class Rounding(NamedTuple):
-    """`grid[c]` stands for a count of c rows. A level hiding under `slight` of the variance of its
-    column's ranks counts as untied."""
+    """`grid[0, c]` stands for a count of c rows, and `grid[1, m]` for a pair's m rows in all.
+
+    A level that hides under `slight` of the variance of its column's ranks counts as untied.
+    """
 
     grid: NDArray[np.int64]
     slight: float
@@ -26,13 +29,17 @@ class Rounding(NamedTuple):
     @classmethod
     def of(cls, n: int, step: float) -> "Rounding":
         """Round counts in steps of this share of themselves; at 0, not at all."""
-        counts = np.arange(n + 1)
-        if not step:
-            return cls(counts, 0.0)
-        exact = int(_EXACT_COUNTS / step)
-        rungs = np.rint(np.log(np.maximum(counts, exact) / exact) / np.log1p(step))
-        rounded = np.rint(exact * (1 + step) ** rungs).astype(np.int64)
-        return cls(np.where(counts <= exact, counts, rounded), min(step * step / 2, _MOST_SLIGHT))
+        grids = np.array([rounded_counts(n, step), rounded_counts(n, min(step, _MOST_ROW_STEP))])
+        return cls(grids, min(step * step / 2, _MOST_SLIGHT))
+
+
+def rounded_counts(n: int, step: float) -> NDArray[np.int64]:
+    counts = np.arange(n + 1)
+    if not step:
+        return counts
+    exact = int(_EXACT_COUNTS / step)
+    rungs = np.rint(np.log(np.maximum(counts, exact) / exact) / np.log1p(step))
+    return np.where(counts <= exact, counts, np.rint(exact * (1 + step) ** rungs).astype(np.int64))
 
 
 def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) -> NDArray[np.int64]:
@@ -56,7 +63,7 @@ def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float,
     for level in range(levels):
         t: Any = np.int64(counts[level])
         m, largest, cubes = m + t, max(largest, t), cubes + float(t * t) * t
-    whole = m if m == size else grid[m]
+    whole = m if m == size else grid[1, m]
     least_cube = slight * (float(m) ** 3 - cubes)
     runs[0], length, passed, written, is_open = whole == m, 1, 0, 0, False
     for level in range(levels + 1):
@@ -64,7 +71,8 @@ def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float,
         is_tied = t > 1 and (float(t * t) * t >= least_cube or 5 * t >= 3 * (m - largest))
         for stop in (passed, passed + t):
             if is_tied or level == levels:
-                border = grid[stop] if 2 * stop <= m else whole - grid[m - stop]
+                border = grid[0, stop] if 2 * stop <= m else whole - grid[0, m - stop]
+                border = min(border, whole)
                 runs[0] &= border == stop
                 if border > written:
                     runs[length] = (
