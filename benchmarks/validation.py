@@ -5,12 +5,11 @@ twenty minutes on two cores.
 """
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import cache
 
 import numpy as np
 
-import rankindep_cli
 from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import tables
@@ -120,31 +119,7 @@ def tails() -> None:
             compare(f"{name}, n = {n}", name, n, how, pair_tail(name, n, Resources(), []))
 
 
-UNTIDY: dict[str, Callable[[np.random.Generator, tuple[int, int]], np.ndarray]] = {
-    "Binary": lambda rng, shape: rng.integers(2, size=shape) * 1.0,
-    "Five levels": lambda rng, shape: rng.integers(5, size=shape) * 1.0,
-    "80% zeros": lambda rng, shape: rng.exponential(size=shape) * (rng.random(shape) > 0.8),
-    "20% missing counts": lambda rng, shape: np.where(
-        rng.random(shape) < 0.2, np.nan, rng.poisson(3, shape)
-    ),
-}
-
-
-def untidy() -> None:
-    """The rows are sorted by the first column. With ties kept, each run has its own 99 draws."""
-    header("Size on untidy data, 50 x 10, 2,000 runs", "Data", "`--ties random`", "`--ties keep`")
-    for kind, generate in UNTIDY.items():
-        rng, rejections = np.random.default_rng(0), np.zeros(2)
-        for seed in range(2000):
-            data = generate(rng, (50, 10))
-            data = data[np.argsort(data[:, 0])]
-            rejections[0] += rankindep_cli.test(data, method="hcl-tau").reject
-            options = {"method": "hcl-tau", "ties": "keep", "draws": 99, "seed": seed}
-            rejections[1] += rankindep_cli.test(data, **options).reject
-        cells(kind, *(f"{count / 2000:.3f}" for count in rejections))
-
-
-SECTIONS = {"table": with_a_table, "no-table": without_a_table, "tails": tails, "untidy": untidy}
+SECTIONS = {"table": with_a_table, "no-table": without_a_table, "tails": tails}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -113,7 +113,7 @@ class Counted:
         rungs = np.floor(np.log2(tail) * _RUNGS_A_HALVING)
         keep = np.ones(len(rungs), bool)
         keep[1:-1] = rungs[:-2] > rungs[2:]  # The first and the last of each rung.
-        return sizes[keep], tail[keep]
+        return sizes[keep], tail[keep].astype(float)
 
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z)."""
