@@ -18,6 +18,8 @@ SECTIONS = {
     "commands": commands.run,
     "first-runs": commands.first_runs,
     "growth": commands.growth,
+    "two-tables": commands.two_tables,
+    "rows": commands.unlike_rows,
     "cluster": cluster.run,
     "work": work.run,
     "plot": scaling.plot,

@@ -19,10 +19,10 @@ class _Bench:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def save(self, data: np.ndarray) -> Path:
+    def save(self, data: np.ndarray, name: str = "data.csv") -> Path:
         names = ",".join(f"g{j}" for j in range(data.shape[1]))
-        np.savetxt(self.folder / "data.csv", data, "%.7g", ",", header=names, comments="")
-        return self.folder / "data.csv"
+        np.savetxt(self.folder / name, data, "%.7g", ",", header=names, comments="")
+        return self.folder / name
 
     def measure(self, *arguments: object) -> tuple[float, float]:
         with tempfile.TemporaryDirectory() as cache:
@@ -87,3 +87,25 @@ def growth() -> None:
             times.append(bench.show(f"48 x {p:,}", "test", path, tries=tries))
     pairs = comb(ps[1], 2) / comb(ps[0], 2)
     print(f"\n{pairs:.1f} times the pairs take {times[1] / times[0]:.1f} times as long.")
+
+
+def two_tables() -> None:
+    with _table("`test --against`, 200 rows") as bench:
+        other = bench.save(np.random.default_rng(1).normal(size=(200, 500)), "other.csv")
+        for p in (20_000, 40_000, 80_000):
+            path, tries = bench.save(generate(200, p)), 2 if p == 20_000 else 1
+            bench.show(f"{p:,} against 500", "test", path, "--against", other, tries=tries)
+
+
+def unlike_rows() -> None:
+    """The shipped tables serve none of these sizes, so every run makes its own draws."""
+    options = {"Plain": (), "`--within`": ("--within", "g0"), "`--given`": ("--given", "g0")}
+    options["`--serial`"] = ("--serial",)
+    with _table("Rows that are not alike") as bench:
+        for n, p in ((120, 60), (200, 5000)):
+            data = generate(n, p)
+            data[:, 0] = np.arange(n) % (n // 10)
+            path = bench.save(data)
+            for label, flags in options.items():
+                flags = flags if "g0" in flags else (*flags, "--exclude", "g0")
+                bench.show(f"{label}, {n} x {p:,}", "test", path, *flags)

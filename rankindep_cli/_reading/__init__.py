@@ -13,9 +13,9 @@ from rankindep_cli._reading.limits import memory_guard
 from rankindep_cli._reading.options import ReadOptions
 
 if TYPE_CHECKING:
-    from rankindep_cli._data.matrix import Matrix, Predictor, Study
+    from rankindep_cli._data.matrix import Study
 
-__all__ = ["ReadOptions", "read_matrix", "read_screening", "read_study"]
+__all__ = ["ReadOptions", "read_study"]
 
 
 def read_study(
@@ -40,13 +40,3 @@ def read_study(
 
         reader = StudyReader(source, options, samples, against, against_columns)
         return reader.read(x, within, given)
-
-
-def read_matrix(source: Any, options: ReadOptions) -> Matrix:
-    return read_study(source, options).matrix
-
-
-def read_screening(ys: Any, x: Any, samples: Any, options: ReadOptions) -> tuple[Predictor, Matrix]:
-    study = read_study(ys, options, x=[None] if x is None else x, samples=samples)
-    assert study.x is not None
-    return study.x, study.matrix

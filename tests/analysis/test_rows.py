@@ -9,6 +9,7 @@ import pytest
 import rankindep_cli as ri
 from benchmarks.untidy import models, rows
 from benchmarks.untidy.trials import without_draws
+from rankindep_cli._data import strata
 from rankindep_cli._runtime.wording import Caution
 from tests.support import margin, noise
 
@@ -114,6 +115,22 @@ def test_a_screen_warns_of_walks_and_not_of_rhythms():
     rhythms = 2 * np.cos(hours[:, None] / 4 + np.arange(100)) + noise(100, 100)
     assert not noted(ri.screen(hours, rhythms, draws=99), "serially")
     assert not noted(ri.screen(noise(100, 1, 3)[:, 0], walks, draws=99), "serially")
+
+
+def test_a_pair_may_share_no_row_of_a_group():
+    data, batch = noise(90, 3).round(1), np.arange(90) // 30
+    data[:, 1] = data[:, 0]
+    data[:15, 0] = data[15:30, 1] = np.nan
+    [pair] = ri.test(data, within=batch, method="hcl-tau", draws=99).pairs.to_pylist()
+    assert (pair["a"], pair["b"], pair["value"]) == ("v1", "v2", pytest.approx(1))
+
+
+def test_matched_rows_are_neighbours_in_the_covariate_and_stay_in_their_group():
+    covariate, bounds = noise(500, 1)[:, 0], np.array([0, 3, 200, 500])
+    runs, groups = strata.matched_on(covariate, bounds), strata.group_numbers(bounds)
+    assert (np.diff(runs[np.lexsort((covariate, groups))]) >= 0).all()
+    assert len(set(zip(runs, groups, strict=True))) == runs.max() + 1 > 30
+    assert np.bincount(runs)[1:].min() >= 4
 
 
 def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():

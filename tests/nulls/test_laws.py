@@ -83,7 +83,9 @@ def test_exact_moments_of_a_term(kind, name):
 def test_skewness_of_a_sum(kind, name, n):
     [table] = Experiment(frozenset([name]), FreeRanks(n, (20,)), 1).draw(range(30_000))
     sample = table[f"{kind}_{name.replace('-', '_')}"]
-    assert stats.skew(sample) == pytest.approx(moments.sum_skewness(kind, name, n, 20), abs=0.06)
+    assert stats.skew(sample) == pytest.approx(
+        moments.Moments(n, 20).skewness((kind, name)), abs=0.06
+    )
 
 
 @pytest.mark.parametrize("correlation", [0.3, 0.95])
@@ -97,7 +99,7 @@ def test_the_overlap_of_two_normal_tails(correlation):
 def test_omnibus_without_a_table_allows_for_its_correlated_sums():
     method, shape = METHODS["omnibus"], Shape(50, Triangle(400))
     [table] = Experiment(method.coefficients, FreeRanks(50, (10,)), 1).draw(range(20_000))
-    found = moments.sum_correlation(("sumsq", "tau"), ("sum", "tau-star"), 50)
+    found = moments.Moments(50, 10).correlation(("sumsq", "tau"), ("sum", "tau-star"))
     assert found == pytest.approx(
         np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01
     )

@@ -4,7 +4,17 @@ import math
 import re
 import shlex
 
+from rankindep_cli._reading import read_study
 from rankindep_cli._runtime.wording import Caution
+
+
+def read_matrix(source, options):
+    return read_study(source, options).matrix
+
+
+def read_screening(ys, x, samples, options):
+    study = read_study(ys, options, x=[None] if x is None else x, samples=samples)
+    return study.x, study.matrix
 
 
 def listed(values):

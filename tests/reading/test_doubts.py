@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rankindep_cli._reading import ReadOptions, read_matrix
-from tests.reading.checks import advised, cautions, notes, variables
+from rankindep_cli._reading import ReadOptions
+from tests.reading.checks import advised, cautions, notes, read_matrix, variables
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.normal(50, 10, (12, 3)).round(2)

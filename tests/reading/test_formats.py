@@ -15,9 +15,9 @@ import pyarrow as pa
 import pytest
 from pyarrow import feather, parquet
 
-from rankindep_cli._reading import ReadOptions, read_matrix
+from rankindep_cli._reading import ReadOptions
 from rankindep_cli._runtime.errors import RankindepError
-from tests.reading.checks import notes, variables
+from tests.reading.checks import notes, read_matrix, variables
 
 CSV = b"a,b\n1.5,2\n3,4\n"
 AB = {"a": [1.5, 3], "b": [2, 4]}

@@ -7,9 +7,9 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from rankindep_cli._reading import ReadOptions, read_matrix, read_study
+from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.errors import RankindepError
-from tests.reading.checks import cautions, listed, notes, variables
+from tests.reading.checks import cautions, listed, notes, read_matrix, variables
 
 FRAME = pd.DataFrame({"t": [1.0, 2, 3, 4], "y": [10.0, 20, 30, 40]})
 NAMED = FRAME.set_axis([*"abcd"])

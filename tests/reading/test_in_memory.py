@@ -2,9 +2,9 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from rankindep_cli._reading import ReadOptions, read_matrix
+from rankindep_cli._reading import ReadOptions
 from rankindep_cli._runtime.errors import RankindepError
-from tests.reading.checks import variables
+from tests.reading.checks import read_matrix, variables
 
 
 def read(source, **options):

@@ -36,12 +36,12 @@ def test_address_space_cap(write):
     script = """
 import resource, sys, psutil
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._reading import ReadOptions, read_matrix
-read_matrix(sys.argv[1], ReadOptions())
+from rankindep_cli._reading import ReadOptions, read_study
+read_study(sys.argv[1], ReadOptions())
 cap = psutil.Process().memory_info().vms + 150_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 try:
-    read_matrix(sys.argv[2], ReadOptions())
+    read_study(sys.argv[2], ReadOptions())
 except RankindepError as error:
     print(error)
 """

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pytest
 from pyarrow import parquet
 
-from rankindep_cli._reading import ReadOptions, read_matrix, read_study
+from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.errors import RankindepError
-from tests.reading.checks import advised, cautions, listed, notes, variables
+from tests.reading.checks import advised, cautions, listed, notes, read_matrix, variables
 from tests.reading.test_formats import AB, as_parquet, as_workbook, saved
 
 FIRST, SECOND = [["a", "b"], [1.5, 2], [3, 4]], [["gene", 7, 8], ["g", 5, 6]]

@@ -8,9 +8,9 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite
 
-from rankindep_cli._reading import ReadOptions, read_matrix, read_study
+from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.errors import RankindepError
-from tests.reading.checks import listed, notes, variables
+from tests.reading.checks import listed, notes, read_matrix, variables
 
 COUNTS = np.array([[0, 0, 3], [2, 0, 0], [0, 0, 0], [1, 0, 5]])
 GENES, CELLS = ["A", "B", "C"], ["c1", "c2", "c3", "c4"]

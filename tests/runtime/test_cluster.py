@@ -61,7 +61,13 @@ def cluster():
 
 
 @pytest.mark.parametrize(
-    "options", [{"draws": 99}, {"control": "fdr", "alpha": 0.001}, {"ties": "keep", "draws": 39}]
+    "options",
+    [
+        {"draws": 99},
+        {"control": "fdr", "alpha": 0.001},
+        {"ties": "keep", "draws": 39},
+        {"against_columns": "v1*", "within": np.arange(50) % 2, "method": "hcl-tau", "draws": 39},
+    ],
 )
 def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, monkeypatch):
     data = np.round(factor_data(50, 600), 1)

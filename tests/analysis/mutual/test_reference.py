@@ -4,8 +4,9 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._data.ranking import rank
-from rankindep_cli._reading import ReadOptions, read_matrix
+from rankindep_cli._reading import ReadOptions
 from tests import naive
+from tests.reading.checks import read_matrix
 from tests.support import EXPECTED, REFERENCE
 
 

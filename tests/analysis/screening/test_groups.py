@@ -101,3 +101,9 @@ def test_perfect_separation_is_found_among_thousands_in_few_rows():
     result = ri.screen(x, ys)
     assert result.n_rejected >= 50
     assert result.variables["p_unadjusted"][0].as_py() == pytest.approx(2 / 293_930)
+
+
+def test_an_x_with_a_few_ties_is_no_grouping():
+    x = np.append(np.arange(38.0), [3, 17])
+    result = ri.screen(x, np.column_stack([x**2, noise(40, 3)]), method="rho", draws=99)
+    assert result.variables["name"].to_pylist() == ["v1"]
