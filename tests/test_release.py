@@ -114,10 +114,7 @@ def test_the_result_is_the_released_one(call, tmp_path, monkeypatch):
     if call.startswith("test") and "--ties keep" in call:
         # Its pairs competed by their coefficients, and their p-values were wrong.
         found, recorded = (
-            [
-                each["results"][0]["p_source"],
-                *(pair["value"] for pair in each["results"][0]["pairs"][:3]),
-            ]
+            {pair["a"] + pair["b"]: pair["value"] for pair in each["results"][0]["pairs"]}
             for each in (found, recorded)
         )
     assert_holds(found, recorded, "result")

@@ -1,6 +1,7 @@
 """Upper tails of a few standard laws, on arrays. SciPy is imported only where it is needed."""
 
 from dataclasses import dataclass
+from functools import cache
 from math import asin, erfc, pi, sqrt
 from statistics import NormalDist
 from typing import Any, Self
@@ -41,6 +42,11 @@ def any_of(chance: Floats, count: int) -> Floats:
         return -np.expm1(count * np.log1p(-np.minimum(chance, 1)))
 
 
+@cache
+def _gauss_rule() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(16)
+
+
 def overlap(a: Floats, b: Floats, correlation: float) -> Floats:
     """Return P(A and B) - a b, where A and B are upper tails of two correlated normals.
 
@@ -49,7 +55,7 @@ def overlap(a: Floats, b: Floats, correlation: float) -> Floats:
     from scipy.special import ndtri
 
     x, y = (ndtri(np.clip(chance, 1e-300, 1 - 1e-16))[:, None] for chance in (a, b))
-    nodes, weights = np.polynomial.legendre.leggauss(16)
+    nodes, weights = _gauss_rule()
     half = asin(correlation) / 2
     angle = half * (nodes + 1)
     density = np.exp((2 * x * y * np.sin(angle) - x**2 - y**2) / (2 * np.cos(angle) ** 2))

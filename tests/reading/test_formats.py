@@ -173,7 +173,7 @@ def test_reading_files_does_not_import_pandas(write):
     ]
     script = (
         "import sys; from rankindep_cli._reading import *\n"
-        "for path in sys.argv[1:]: read_screening(path, 'x', None, ReadOptions())\n"
+        "for path in sys.argv[1:]: read_study(path, ReadOptions(), x='x')\n"
         "print('pandas' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script, *paths]).strip() == b"False"
