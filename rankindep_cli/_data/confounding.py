@@ -1,5 +1,7 @@
 """The hint that a label, or the observations' totals, lie behind most variables."""
 
+from statistics import NormalDist
+
 import numpy as np
 
 from rankindep_cli._data.matrix import Floats
@@ -21,7 +23,7 @@ def confounding_note(sample: Sample, *, of_x: bool = False) -> str | None:
     """
     rows = slice(None, None, -(-sample.n // _MOST_ROWS))
     first = sample.values[: sample.first]
-    values = first[:: -(-len(first) // _MOST_LOOKED_AT), rows]
+    values = _some(first)[:, rows]
     is_groupable = sample.groups is None and len(first) > 1
     labels = [each for each in sample.labels if each.levels and each.name and is_groupable]
     are_counts = (
@@ -45,13 +47,27 @@ def confounding_note(sample: Sample, *, of_x: bool = False) -> str | None:
             f"them look related. To compare only rows that are alike, add --within {name!r}."
         )
     totals = np.asarray(np.nansum(first[:, rows], axis=0, dtype=np.float64))
-    goes_with_x = x is None or abs(x[0] @ _unit_ranks(totals[None])[0]) > 2 / np.sqrt(len(totals))
-    if are_counts and goes_with_x and _follow_totals(values, scores, totals):
+    if sample.split is not None:  # The second table stands where a screen has x.
+        x = _unit_ranks(_some(sample.values[sample.split :])[:, rows])
+    if (
+        are_counts
+        and (x is None or _any_goes_with(x, totals))
+        and _follow_totals(values, scores, totals)
+    ):
         return Caution(
             "Most variables rise with the observations' totals, which alone can make them look "
             "related. If the totals are only depth or size, as in sequencing, add --given @total."
         )
     return None
+
+
+def _some(variables: Floats) -> Floats:
+    return variables[:: -(-len(variables) // _MOST_LOOKED_AT)]
+
+
+def _any_goes_with(scores: Floats, totals: Floats) -> bool:
+    bar = NormalDist().inv_cdf(1 - 0.025 / len(scores)) / np.sqrt(len(totals))
+    return bool(np.abs(scores @ _unit_ranks(totals[None])[0]).max() > bar)
 
 
 def _unit_ranks(values: Floats) -> Floats:

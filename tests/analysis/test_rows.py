@@ -107,6 +107,15 @@ def test_the_hints_point_the_way_and_following_them_helps():
     assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), "add --")
 
 
+def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
+    rng = np.random.default_rng(0)
+    depth = rng.lognormal(size=(60, 1))
+    counts, other = rng.poisson(20 * depth, (60, 20)), noise(60, 5)
+    for second, matters in (other, False), (other + np.log(depth), True):
+        result = ri.test(counts, against=second, method="hcl-tau", ties="random", draws=99)
+        assert any("@total" in note for note in result.notes) == matters
+
+
 def test_a_screen_warns_of_walks_and_not_of_rhythms():
     walks, hours = noise(100, 100).cumsum(axis=0), np.arange(100)
     assert noted(ri.screen("@order", walks, draws=99), "serially dependent")

@@ -38,7 +38,11 @@ def test_size_with_dependence_inside(tied):
     size = mean_of(runs, partial(null, draws=39, method="adaptive-tau"))
     assert size == pytest.approx(0.29, abs=margin(0.3, runs, errors=3))
     with without_draws():
-        assert 0.05 < mean_of(runs, null) <= 0.3 + margin(0.3, runs, errors=1)
+        assert (
+            0.05
+            < mean_of(runs, partial(null, method="adaptive-tau"))
+            <= 0.3 + margin(0.3, runs, errors=1)
+        )
 
 
 def test_shuffles_beat_bonferroni_on_near_copies():
