@@ -14,6 +14,7 @@ SECTIONS = {
     "given": rows.given,
     "serial": rows.series,
     "two-tables": rows.two_tables,
+    "draws": rows.draws,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -9,7 +9,7 @@ import rankindep_cli as ri
 from benchmarks.speed.timing import cells, header
 from benchmarks.untidy import models
 from benchmarks.untidy.models import Data, Rng
-from benchmarks.untidy.trials import found_and_false, mean_of, without_draws
+from benchmarks.untidy.trials import found_and_false, mean_of, sizes_by_draws, without_draws
 
 GROUPS = {
     "2": [2] * 50,
@@ -130,3 +130,19 @@ def two_tables(runs: int) -> None:
         with without_draws():
             formula = mean_of(2 * runs, lambda *run: cross(*run, *model, **options))  # noqa: B023
         cells(label, f"{shuffled:.3f}", f"{formula:.3f}")
+
+
+def draws(runs: int) -> None:
+    header(f"Size of `omnibus` by its draws, {30 * runs:,} shuffles", "Data", "199", "999", "4,999")
+    rng = np.random.default_rng(0)
+    cases = {
+        f"Groups of {label}{', tied' * tied}": batched(GROUPS[label], tied)(
+            rng, rng.normal(size=(100, 20))
+        )
+        for label, tied in (("2", False), ("5", True), ("25", False), ("2 to 50", True))
+    }
+    first, second = models.two_tables(rng, 50, (30, 10), 0.5)
+    cases["Two tables"] = first, {"against": second}
+    cases["Two tables of counts"] = np.floor(np.exp(first)), {"against": np.floor(np.exp(second))}
+    for label, (data, rows) in cases.items():
+        cells(label, *(f"{v:.3f}" for v in sizes_by_draws(data, 30 * runs, **rows)))

@@ -12,8 +12,9 @@ from benchmarks.untidy.models import PLANTED, Data, Rng
 from rankindep_cli._analysis.mutual import planning
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
-from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
 
 
@@ -39,14 +40,36 @@ def found_and_false(
     return true / planted, false > 0, false / max(result.n_rejected, 1)
 
 
-def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
-    """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
+def _posed(data: Data, methods: list[str], **rows: object) -> tuple[Any, ...]:
     values = rankindep_cli.test.__kwdefaults__ | {"method": tuple(methods), "scores": ()}
     options = MutualOptions.of(values)
-    matrix = Matrix(np.ascontiguousarray(data.T), tuple(map(str, range(data.shape[1]))))
-    problem, chosen = pose(Study(matrix), options, Resources())
+    return *pose(read_study(data, ReadOptions(), **rows), options, Resources()), options
+
+
+def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
+    """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
+    problem, chosen, options = _posed(data, methods)
     with without_draws():
         plan = planning.Plan(chosen, problem, options, Resources())
     names = frozenset().union(*(method.coefficients for method in chosen))
     draws = Experiment(names, problem.design(names), 7).table(shuffles, Resources())
     return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in plan.laws]
+
+
+def sizes_by_draws(data: Data, shuffles: int, **rows: object) -> list[float]:
+    """Return how often `omnibus` rejects a shuffle when judged by 199, 999 and 4,999 others."""
+    problem, [method], _ = _posed(data, ["omnibus"], **rows)
+    names = method.coefficients
+    table = Experiment(names, problem.design(names), 7).table(shuffles, Resources())
+
+    def size(block: np.ndarray) -> float:
+        inside = {name: draws[block] for name, draws in table.items()}
+        outside = {name: np.delete(draws, block) for name, draws in table.items()}
+        return np.mean(
+            Simulated(method, problem.shape, inside, "permutation").p_value(outside) <= 0.05
+        )
+
+    return [
+        np.mean([size(start + np.arange(k)) for start in range(0, shuffles - k, k)])
+        for k in (199, 999, 4999)
+    ]
