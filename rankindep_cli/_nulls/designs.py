@@ -18,6 +18,7 @@ from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
 from rankindep_cli._pairs.ties import TiedColumns
 
 _SHUFFLE_COST = 2.5  # Nanoseconds a cell.
+_PREPARING_COST = 12  # For a cell of the table that stays, once in each batch.
 _BATCH_PAIRS = 1 << 16
 _BATCH_CELLS = 1 << 19
 
@@ -117,6 +118,7 @@ class ShuffledRows(Design):
 
     def cost(self, names: Collection[str]) -> float:
         shuffling = 3 * _SHUFFLE_COST * self.columns.n * self.pairs.second
+        shuffling += _PREPARING_COST * self.columns.n * self.pairs.first / self.batch
         lanes = max(1.0, 64 / self.pairs.first) ** 0.5  # A narrow first table leaves some idle.
         return shuffling + lanes * self.pairs.count * self.columns.pair_cost(names, 10_000)
 

@@ -23,6 +23,7 @@ from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._runtime.resources import Resources
 
 _BUDGET = 3e10  # Nanoseconds on one core.
+_MOST_CELLS = 10**8  # Each thread shuffles a copy of the data.
 _FEWER_DRAWS = (2999, 999)
 _FEW_TESTS = 100  # A maximum of k variables is nearly never weaker than a p-value of this over k.
 
@@ -53,7 +54,9 @@ def affordable_shuffles(problem: Problem, options: ScreenOptions) -> int:
     """Return how many shuffles decide, or 0 if they are too dear or too few for the level."""
     design = problem.design([options.coefficient])
     assert design is not None
-    cost = design.cost([options.coefficient])
+    cost = (
+        design.cost([options.coefficient]) if problem.columns.ranks.size <= _MOST_CELLS else np.inf
+    )
     draws = next((k for k in (SCREEN_DRAWS, *_FEWER_DRAWS) if k * cost <= _BUDGET), 0)
     return options.draws or draws * ((draws + 1) * options.alpha >= FEW_DRAWS_BEYOND_CUTOFF)
 
