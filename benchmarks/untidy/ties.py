@@ -57,7 +57,8 @@ def size(runs: int) -> None:
         def measure(rng: Rng, seed: int) -> list[float]:
             return formula_size(margins(rng.normal(size=(n, p))), METHODS, shuffles)  # noqa: B023
 
-        if (n, model) != (12, "95% zeros"):
+        # The first has hardly a column that varies. In the second, every pair has a law of its own.
+        if (n, model) not in ((12, "95% zeros"), (50, "Gaps that follow others")):
             cells(
                 model,
                 f"{n:,} x {p:,}",

@@ -78,7 +78,8 @@ def _columns(
 
         sample.notes += treatment_notes(ys, [name], sample, options, judged=True)
         labels = np.unique(x[0], return_inverse=True)[1].astype(np.int32)
-        return GroupedColumns.of(np.vstack([_codes(ys), labels]), sample.bounds, resources)
+        ys = replace(ys, ranks=_codes(ys))  # Frees the ranks before the copy.
+        return GroupedColumns.of(np.vstack([ys.ranks, labels]), sample.bounds, resources)
 
     xs = rank_for([name], x, sample, options, stream=STREAM)
     if options.ties == "random":
@@ -86,6 +87,7 @@ def _columns(
     is_plain = ys.codes is None and xs.codes is None
     judged = not is_plain and (options.ties == "keep" or ys.needs_codes or xs.needs_codes)
     sample.notes += treatment_notes(ys, [name], sample, options, judged=judged)
+    ys = replace(ys, ranks=_codes(ys)) if judged else ys  # Frees the ranks before the copy.
     codes = None if is_plain else np.vstack([_codes(ys), _codes(xs)])
     ranks = codes if judged and codes is not None else np.vstack([ys.ranks, xs.ranks])
     return columns_of(replace(ys, ranks=ranks, codes=codes), [name], sample, pairs, judged=judged)
