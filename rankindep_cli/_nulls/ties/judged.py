@@ -142,7 +142,8 @@ class JudgedColumns(Judged):
         bases = {coefficient(name).judged_as for name in names} - {None}
         others = [name for name in names if not coefficient(name).judged_as]
         n, side, groups = self.n, min(p - 1, tile_width(self.n)), len(self.bounds) - 1
-        each = 9 + 0.1 * groups + (6 * n + 40 * groups) / side
+        # The constant is mostly Python's work, which a second thread does not halve.
+        each = 30 + 0.1 * groups + (6 * n + 40 * groups) / side
         if self.gaps:
             each += 25 * groups + 1.5 * float(self.levels.mean()) + 3 * self.gaps
         cost = len(bases) * each
