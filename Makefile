@@ -7,7 +7,9 @@ demo: .venv/.installed
 	$(BIN)/rankindep test examples/data.csv
 	$(BIN)/rankindep screen --x time --ys examples/genes.parquet --stepdown --top 5
 
+# Many tests start the command, which would compile its source anew where bytecode is not saved.
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q rankindep_cli
 	$(BIN)/pytest -q -n 2
 
 lint: .venv/.installed-dev
