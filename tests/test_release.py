@@ -1,7 +1,8 @@
-"""Results of release 1.0, on generated data. Each call names the flags that its result rests on.
+"""Released results, on generated data. Each call names the flags that its result rests on.
 
-reference/release-1.0.json was recorded by running this file at that release. A later release may
-add fields and reword notes, and must keep the rest.
+reference/release-1.1.json is what `python -m tests.test_release 1.1` prints with the package of
+that release, and likewise for 1.0. A later release may add fields and reword notes, and must keep
+the rest. The results of --given are not pinned: those of 1.1 were wrong.
 """
 
 import csv
@@ -17,9 +18,11 @@ import pytest
 import rankindep_cli as ri
 from tests.support import REFERENCE, run, run_json
 
-RECORD = REFERENCE / "release-1.0.json"
 BROKEN = "--ties random --missing random"
-COMMANDS = [
+PAIRWISE = "--ties random --missing pairwise"
+DRAWN = "--null simulated --draws 399"
+SHEET = "--samples sheet.csv"
+COMMANDS_1_0 = [
     f"test plain.csv --method omnibus --null simulated {BROKEN}",
     f"test plain.csv --method all --null asymptotic --top 2 {BROKEN}",
     f"test plain.csv --method omnibus --alpha 0.001 {BROKEN}",
@@ -45,7 +48,7 @@ COMMANDS = [
     "build-table --n 12 --p 4 --method dhs-d --draws 99",
     "tables show --n 50 --p 50",
 ]
-CALLS = {
+CALLS_1_0 = {
     "test": lambda: ri.test("tall.csv", method="ld-t-tau", null="asymptotic", ties="random"),
     "screen": lambda: ri.screen("v1", "gapped.csv", method="rho", ties="random", missing="random"),
     "corr": lambda: ri.corr("tied.csv", coef="rho", ties="keep", columns="v1,v2,v3"),
@@ -57,6 +60,41 @@ CALLS = {
         "gapped.csv", np.sqrt, null="asymptotic", ties="random", missing="drop-rows"
     ),
 }
+COMMANDS_1_1 = [
+    "test plain.csv",
+    f"test gapped.csv --method omnibus {DRAWN} {PAIRWISE}",
+    f"test gapped.csv --method hcl-rho {DRAWN} --control fdr {PAIRWISE}",
+    f"test gapped.csv --method dhs-d {DRAWN} --ties random --missing lowest",
+    f"test tied.csv --method adaptive-tau {DRAWN} --ties keep --missing error",
+    "test tied.csv --method hcl-rho-hat --null asymptotic --ties keep --missing error",
+    f"test plain.csv --method omnibus --within batch {SHEET} {DRAWN} {BROKEN}",
+    f"test tied.csv --method dhs-r --within batch {SHEET} --null asymptotic {BROKEN}",
+    f"test tall.csv --method omnibus --serial {DRAWN} {BROKEN}",
+    f"test tied.csv --method hcl-tau --serial --within batch {SHEET} {DRAWN} {BROKEN}",
+    f"test plain.csv --method omnibus --against-columns v1,v3 {DRAWN} {BROKEN}",
+    f"test tied.csv --method mao-tau --against second.csv {DRAWN} --seed 4 {BROKEN}",
+    f"test gapped.csv --method hcl-tau --against second.csv {DRAWN} {PAIRWISE}",
+    f"test long.csv --pivot row,name,value --method hcl-tau --null asymptotic {BROKEN}",
+    "screen --x v1 --ys plain.csv --stepdown",
+    f"screen --x group --ys tied.csv {SHEET} --method kruskal --draws 499 --stepdown {BROKEN}",
+    f"screen --x v1 --ys plain.csv --method rho --within batch {SHEET} --control fdr {BROKEN}",
+    f"screen --x v1 --ys tall.csv --method tau --serial {BROKEN}",
+    f"screen --x v1 --ys plain.csv --method bmb1 --within batch {SHEET} --draws 999 {BROKEN}",
+    "screen --x v1 --ys gapped.csv --method rho --draws 499 --ties keep --missing pairwise",
+    "corr gapped.csv --coef rho --pairs --ties keep --columns v1,v2,v3,v4",
+    "corr gapped.csv --coef xi --pairs --ties keep --columns v1,v2,v3,v4",
+    "corr gapped.csv --coef d --pairs --min-rows 44 --ties random --columns v1,v2,v3,v4",
+    "corr gapped.csv --coef tau --against second.csv --ties keep --columns v1,v2,v3",
+]
+CALLS_1_1 = {
+    "test --out-variables": lambda: (
+        ri.test("plain.csv", method="hcl-tau", null="asymptotic", out_variables="variables.csv"),
+        Path("variables.csv").read_text(),
+    ),
+    "corr --pairs": lambda: ri.corr("plain.csv", against_columns="v1,v2", pairs=True),
+}
+RELEASES = {"1.0": [*COMMANDS_1_0, *CALLS_1_0], "1.1": [*COMMANDS_1_1, *CALLS_1_1]}
+CALLS = CALLS_1_0 | CALLS_1_1
 FREE_TO_CHANGE = {"notes", "path", "finds", "new_draws"}
 
 
@@ -71,6 +109,20 @@ def write_data(folder):
             data[:, 1:5][rng.rand(n, 4) < 0.08] = np.nan
         header = ",".join(f"v{j + 1}" for j in range(12))
         np.savetxt(Path(folder, f"{name}.csv"), data, "%.10g", ",", header=header, comments="")
+    first = np.loadtxt(Path(folder, "plain.csv"), delimiter=",", skiprows=1)
+    second = (first[:, :3] + rng.normal(size=(50, 3))).round(6)
+    for name, lines in {
+        "second": ["w1,w2,w3", *(",".join(map(str, row)) for row in second.tolist())],
+        "sheet": [
+            "batch,group",
+            *(
+                f"b{k // 17},{'xyz'[int(v > -0.5) + int(v > 0.5)]}"
+                for k, v in enumerate(first[:, 0])
+            ),
+        ],
+        "long": ["row,name,value", *(f"r{i},v{j},{v}" for (i, j), v in np.ndenumerate(first))],
+    }.items():
+        Path(folder, f"{name}.csv").write_text("\n".join(lines) + "\n")
 
 
 def plain(value):
@@ -88,8 +140,16 @@ def result_of(call):
         return plain(CALLS[call]())
     if not call.startswith("corr"):
         return plain(run_json(*call.split()))
-    rows = list(csv.reader(io.StringIO(run(*call.split()).stdout)))
-    return [rows[0], *([row[0], *map(float, row[1:])] for row in rows[1:])]
+    done = run(*call.split())
+    assert done.returncode == 0, done.stderr
+    return [list(map(number_or_text, row)) for row in csv.reader(io.StringIO(done.stdout))]
+
+
+def number_or_text(cell):
+    try:
+        return float(cell)
+    except ValueError:
+        return cell
 
 
 def assert_holds(found, recorded, place):
@@ -106,12 +166,13 @@ def assert_holds(found, recorded, place):
         assert found == recorded, place
 
 
-@pytest.mark.parametrize("call", [*COMMANDS, *CALLS])
-def test_the_result_is_the_released_one(call, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("release", "call"), [(k, call) for k in RELEASES for call in RELEASES[k]])
+def test_the_result_is_the_released_one(release, call, tmp_path, monkeypatch):
     write_data(tmp_path)
     monkeypatch.chdir(tmp_path)
-    found, recorded = result_of(call), json.loads(RECORD.read_text())[call]
-    if call.startswith("test") and "--ties keep" in call:
+    found = result_of(call)
+    recorded = json.loads((REFERENCE / f"release-{release}.json").read_text())[call]
+    if release == "1.0" and call.startswith("test") and "--ties keep" in call:
         # Its pairs competed by their coefficients, and their p-values were wrong.
         found, recorded = (
             {pair["a"] + pair["b"]: pair["value"] for pair in each["results"][0]["pairs"]}
@@ -124,6 +185,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, pytest.MonkeyPatch.context() as patch:
         write_data(scratch)
         patch.chdir(scratch)
-        patch.setenv("RANKINDEP_CACHE_DIR", scratch)
-        lines = [f"{json.dumps(c)}: {json.dumps(result_of(c))}" for c in (*COMMANDS, *CALLS)]
+        lines = []
+        for k, call in enumerate(RELEASES[sys.argv[1]]):
+            patch.setenv("RANKINDEP_CACHE_DIR", f"{scratch}/cache{k}")
+            lines.append(f"{json.dumps(call)}: {json.dumps(result_of(call))}")
     sys.stdout.write("{\n" + ",\n".join(lines) + "\n}\n")
