@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check lowest-check bench tables examples clean
+.PHONY: demo test test-slow coverage lint wheel-check lowest-check bench tables examples clean
 
 demo: .venv/.installed
 	$(BIN)/rankindep test examples/data.csv
@@ -10,7 +10,15 @@ demo: .venv/.installed
 # Many tests start the command, which would compile its source anew where bytecode is not saved.
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q rankindep_cli
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m 'not slow'
+
+test-slow: .venv/.installed-dev
+	$(BIN)/python -m compileall -q rankindep_cli
+	$(BIN)/pytest -q -n 2 -m slow
+
+# Kernels run as machine code, so their lines count as missed.
+coverage: .venv/.installed-dev
+	$(BIN)/pytest -q -n 2 -m 'not slow' --cov rankindep_cli --cov-report term:skip-covered --cov-report html
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -27,19 +35,19 @@ lowest-check:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) .ci/lowest_versions.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install -q -c .venv-lowest/constraints.txt -e '.[dev]'
-	.venv-lowest/bin/pytest -q -n 2
+	.venv-lowest/bin/pytest -q -n 2 -m 'not slow'
 
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.speed
 
 tables: .venv/.installed
-	$(BIN)/python -m rankindep_cli._analysis.tables.shipped
+	$(BIN)/python -m benchmarks.shipped
 
 examples: .venv/.installed
 	$(BIN)/python examples/make_examples.py
 
 clean:
-	rm -rf .venv .venv-lowest .hypothesis .mypy_cache .pytest_cache .ruff_cache dist
+	rm -rf .venv .venv-lowest .hypothesis .mypy_cache .pytest_cache .ruff_cache .coverage htmlcov dist
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv

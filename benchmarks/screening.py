@@ -8,16 +8,15 @@ child process, with its peak memory, from CSV and Parquet in both orientations.
 """
 
 import argparse
-import json
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from benchmarks.speed.timing import command
 
 N, P = 48, 45_101
 FILES = {
@@ -101,31 +100,15 @@ def write_files(p: int, folder: Path) -> None:
         parquet.write_table(table, folder / f"{stem}.parquet")
 
 
-def run_command(path: Path, flags: list[str]) -> tuple[float, float, int]:
-    """Return the seconds, the peak megabytes and the number of genes selected."""
-    command = [sys.executable, "-m", "rankindep_cli", "screen", "--x", "time", "--ys", str(path)]
-    command += ["--stepdown", *flags, "--format", "json", "--quiet"]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdout=output)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode:
-            raise subprocess.CalledProcessError(child.returncode, command)
-        output.seek(0)
-        selected = json.load(output)["n_rejected"]
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return seconds, peak_bytes / 1e6, selected
-
-
 def time_command(p: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         in_child(write_files, p, folder)
-        run_command(folder / "genes_in_rows.csv", ["--transpose", "--draws", "19"])  # Compiles.
+        screen = "screen", "--x", "time", "--stepdown", "--quiet", "--ys"
+        command(*screen, folder / "genes_in_rows.csv", "--transpose", "--draws", 19)  # Compiles.
         for file, flags in FILES.items():
-            report(f"command, {file}", *run_command(folder / file, flags))
+            seconds, megabytes = command(*screen, folder / file, *flags)
+            print(f"  {f'command, {file}':<36}{seconds:7.2f} s{megabytes:>7,.0f} MB", flush=True)
 
 
 def in_child(function: Callable[..., None], *arguments: Any) -> None:

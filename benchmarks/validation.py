@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.shipped.splitting import splitting_tail
 from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import tables
@@ -19,7 +20,6 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._nulls.tails.splitting import splitting_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
@@ -113,7 +113,7 @@ def tails() -> None:
     for n in (30, 100, 500):
         compare(f"tau, n = {n}", "tau", n, "exact", kendall_tail(n).cut())
     for name in COEFFICIENTS:
-        compare(f"{name}, n = 9", name, 9, "enumeration", enumerated_tail(name, 9, Resources()))
+        compare(f"{name}, n = 9", name, 9, "enumeration", enumerated_tail(name, 9))
     for n, how in ((38, "interpolation"), (120, "interpolation"), (600, "extrapolation")):
         for name in [name for name in COEFFICIENTS if name != "tau"]:
             compare(f"{name}, n = {n}", name, n, how, pair_tail(name, n, Resources(), []))

@@ -1,12 +1,18 @@
 """What many test files need: generated data, the command as a process, and error bars."""
 
+import io
 import json
 import subprocess
 import sys
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
+import pytest
+
+from rankindep_cli._cli.app import app
+from rankindep_cli._pairs.compute import compute
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
@@ -29,6 +35,13 @@ def shuffled(seed, *shape):
     return np.random.default_rng(seed).permuted(ordered, axis=-1).copy()
 
 
+def against_one(x, ys, name):
+    """The coefficient of each row of `ys` with `x`; for xi, of y as a function of x."""
+    blocks = np.split(ys, range(1024, len(ys), 1024))
+    found = [compute(x[None, None], b[None], [name])[name][0, 0, : len(b)] for b in blocks]
+    return np.concatenate(found)
+
+
 def index(name):
     """The column that an unnamed array's v1, v2, ... stands for."""
     return int(name[1:]) - 1
@@ -49,10 +62,18 @@ def start(*arguments, **options):
     return subprocess.Popen([*COMMAND, *map(str, arguments)], **options)
 
 
-def run_json(*arguments, **options):
-    done = run(*arguments, "--format", "json", **options)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout, parse_constant=lambda word: 1 / 0)
+def output_of(*arguments):
+    """Run the command line in this process, which is quicker, and return its standard output."""
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
+    with redirect_stdout(stream), pytest.raises(SystemExit) as ending:
+        app(list(map(str, arguments)), prog_name="rankindep")
+    assert not ending.value.code
+    stream.flush()
+    return stream.buffer.getvalue().decode()
+
+
+def run_json(*arguments):
+    return json.loads(output_of(*arguments, "--format", "json"), parse_constant=lambda word: 1 / 0)
 
 
 def wait_until(condition, seconds=120):

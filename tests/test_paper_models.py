@@ -31,6 +31,7 @@ def row_of(table, name):
         (shi.POWERS[0], "Model 4", ("adaptive-tau",)),
     ],
 )
+@pytest.mark.slow
 def test_printed_values_are_reproduced(table, model, names):
     row = row_of(table, model)
     printed = table.by_method(row.printed)
@@ -45,6 +46,7 @@ LOSSES = (0.079, 0.0, 0.092, 0.044, 0.002, 0.101, 0.145, 0.146)
 
 
 @pytest.mark.parametrize(("setting", "loss"), list(zip(omnibus.KINDS, LOSSES, strict=True)))
+@pytest.mark.slow
 def test_omnibus_loses_what_the_manual_says_against_the_best_single_test(setting, loss):
     powers = omnibus.measure(setting, runs=1500, seed=7)
     assert powers.loss == pytest.approx(loss, abs=0.03)
@@ -75,6 +77,7 @@ def test_elliptical_models_have_the_signal_asked_for(model):
     assert kendalltau(data[0], data[2]).statistic == pytest.approx(0.3, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_screen_finds_the_cosine_and_not_the_null():
     found = olivares.rejection_rates(olivares.MODELS[1], 500, 10, 0, runs=20, seed=7)
     null = olivares.rejection_rates(olivares.NULL, 500, 10, 0, runs=600, seed=7)

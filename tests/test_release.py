@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import rankindep_cli as ri
-from tests.support import REFERENCE, run, run_json
+from tests.support import REFERENCE, output_of, run_json
 
 BROKEN = "--ties random --missing random"
 PAIRWISE = "--ties random --missing pairwise"
@@ -140,9 +140,8 @@ def result_of(call):
         return plain(CALLS[call]())
     if not call.startswith("corr"):
         return plain(run_json(*call.split()))
-    done = run(*call.split())
-    assert done.returncode == 0, done.stderr
-    return [list(map(number_or_text, row)) for row in csv.reader(io.StringIO(done.stdout))]
+    rows = csv.reader(io.StringIO(output_of(*call.split())))
+    return [list(map(number_or_text, row)) for row in rows]
 
 
 def number_or_text(cell):

@@ -9,8 +9,9 @@ import rankindep_cli as ri
 from benchmarks.speed.timing import cells, header
 from benchmarks.untidy import models
 from benchmarks.untidy.models import Data, Rng
-from benchmarks.untidy.trials import found_and_false, mean_of, sizes_by_draws, without_draws
+from benchmarks.untidy.trials import found_and_false, mean_of, sizes_by_draws
 
+FORMULA = {"null": "formula"}
 GROUPS = {
     "2": [2] * 50,
     "5": [5] * 20,
@@ -72,8 +73,7 @@ def within(runs: int) -> None:
     for (label, sizes), tied in product(GROUPS.items(), (False, True)):
         model = batched(sizes, tied)
         by_draws = size(model, 2 * runs, p=20, draws=199)
-        with without_draws():
-            by_formula = size(model, 2 * runs, p=20, method="hcl-tau")
+        by_formula = size(model, 2 * runs, p=20, method="hcl-tau", null="formula")
         found = power(model, runs // 2, draws=399)
         cells(
             label,
@@ -93,11 +93,10 @@ def given(runs: int) -> None:
         ("90% zeros, depth known", confounded(models.sparse_counts), n, 50) for n in (100, 1000)
     ]
     cases += [("90% zeros, `@total`", confounded(models.sparse_counts, total=True), 500, 200)]
-    with without_draws():
-        for name, model, n, p in cases:
-            count = runs if n * p < 20_000 else runs // 2
-            found = f"{power(model, count // 2, n):.3f}" if n <= 1000 and p == 50 else ""
-            cells(name, f"{n:,} x {p}", f"{size(model, count, n, p):.3f}", found)
+    for name, model, n, p in cases:
+        count = runs if n * p < 20_000 else runs // 2
+        found = f"{power(model, count // 2, n, **FORMULA):.3f}" if n <= 1000 and p == 50 else ""
+        cells(name, f"{n:,} x {p}", f"{size(model, count, n, p, **FORMULA):.3f}", found)
 
 
 def series(runs: int) -> None:
@@ -105,9 +104,12 @@ def series(runs: int) -> None:
         f"`--serial`, 110 x 50, {runs} runs", "Series", "Size without", "Size", "Power of `hcl-tau`"
     )
     for name in models.SERIES:
-        with without_draws():
-            sizes = size(serial(name), runs // 10, 110, serial=False), size(serial(name), runs, 110)
-            cells(name, *(f"{v:.3f}" for v in (*sizes, power(serial(name), runs // 2, 110))))
+        without = size(serial(name), runs // 10, 110, serial=False, **FORMULA)
+        found = (
+            size(serial(name), runs, 110, **FORMULA),
+            power(serial(name), runs // 2, 110, **FORMULA),
+        )
+        cells(name, *(f"{v:.3f}" for v in (without, *found)))
 
 
 def cross(rng: Rng, seed: int, inside: float, link: float, tied: bool, **options: object) -> bool:
@@ -127,8 +129,7 @@ def two_tables(runs: int) -> None:
         ("Near copies, linked; `hcl-tau`", 0.98, 0.4, False, {"method": "hcl-tau"}),
     ):
         shuffled = mean_of(2 * runs, lambda *run: cross(*run, *model, draws=199, **options))  # noqa: B023
-        with without_draws():
-            formula = mean_of(2 * runs, lambda *run: cross(*run, *model, **options))  # noqa: B023
+        formula = mean_of(2 * runs, lambda *run: cross(*run, *model, **FORMULA, **options))  # noqa: B023
         cells(label, f"{shuffled:.3f}", f"{formula:.3f}")
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 import rankindep_cli as ri
 from benchmarks.speed.timing import cells, header
 from benchmarks.untidy import models
-from benchmarks.untidy.trials import formula_size, found_and_false, mean_of, without_draws
+from benchmarks.untidy.trials import formula_size, found_and_false, mean_of
 from rankindep_cli._nulls.ties.counting import exact_law
 from rankindep_cli._nulls.ties.pair_law import Counted, Table, pair_law, score_curve
 
@@ -39,8 +39,8 @@ def power(runs: int) -> None:
             return found_and_false(ri.test(data, method="hcl-tau", seed=seed, **options))
 
         shuffled = run(draws=399)
-        with without_draws():
-            broken, formula, fdr = run(ties="random", missing="random"), run(), run(control="fdr")
+        broken = run(ties="random", missing="random", null="formula")
+        formula, fdr = run(null="formula"), run(null="formula", control="fdr")
         return broken[0], *shuffled[:2], *formula[:2], fdr[2]
 
     for name, model in models.TIED.items():

@@ -1,28 +1,19 @@
 """Ways to run many generated data sets, by draws or by the formula alone."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
 import rankindep_cli
 from benchmarks.untidy.models import PLANTED, Data, Rng
-from rankindep_cli._analysis.mutual import planning
+from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
-
-
-@contextmanager
-def without_draws() -> Iterator[None]:
-    """Treat every size as too large to simulate."""
-    with mock.patch.object(planning, "affordable_draws", lambda *arguments: 0):
-        yield
 
 
 def mean_of(runs: int, measure: Callable[[Rng, int], Any], seed: int = 0) -> np.ndarray:
@@ -40,27 +31,26 @@ def found_and_false(
     return true / planted, false > 0, false / max(result.n_rejected, 1)
 
 
-def _posed(data: Data, methods: list[str], **rows: object) -> tuple[Any, ...]:
-    values = rankindep_cli.test.__kwdefaults__ | {"method": tuple(methods), "scores": ()}
-    options = MutualOptions.of(values)
+def _posed(data: Data, methods: list[str], null: str, **rows: object) -> tuple[Any, ...]:
+    values = {"method": tuple(methods), "scores": (), "null": null}
+    options = MutualOptions.of(rankindep_cli.test.__kwdefaults__ | values)
     return *pose(read_study(data, ReadOptions(), **rows), options, Resources()), options
 
 
 def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
     """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
-    problem, chosen, options = _posed(data, methods)
-    with without_draws():
-        plan = planning.Plan(chosen, problem, options, Resources())
+    problem, plan, chosen, options = _posed(data, methods, "formula")
+    nulls = Nulls(chosen, problem, plan, options, Resources())
     names = frozenset().union(*(method.coefficients for method in chosen))
-    draws = Experiment(names, problem.design(names), 7).table(shuffles, Resources())
-    return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in plan.laws]
+    draws = Experiment(names, problem.design("permutation"), 7).table(shuffles, Resources())
+    return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in nulls.laws]
 
 
 def sizes_by_draws(data: Data, shuffles: int, **rows: object) -> list[float]:
     """Return how often `omnibus` rejects a shuffle when judged by 199, 999 and 4,999 others."""
-    problem, [method], _ = _posed(data, ["omnibus"], **rows)
+    problem, _, [method], _ = _posed(data, ["omnibus"], "simulated", **rows)
     names = method.coefficients
-    table = Experiment(names, problem.design(names), 7).table(shuffles, Resources())
+    table = Experiment(names, problem.design("permutation"), 7).table(shuffles, Resources())
 
     def size(block: np.ndarray) -> float:
         inside = {name: draws[block] for name, draws in table.items()}

@@ -41,7 +41,7 @@ class Method(Combination):
 
     @property
     def keeps_ties(self) -> bool:
-        return all(coefficient(name).judged_as for name in self.coefficients)
+        return all(coefficient(name).own_law for name in self.coefficients)
 
     @property
     def has_formula(self) -> bool:
@@ -86,6 +86,7 @@ def _leung_drton(form: str, name: str, good_at: str) -> Method:
 
 _FEW_MONOTONE = "a few pairs that rise or fall together"
 _MANY_MONOTONE = "many weak pairs that rise or fall together"
+_ANY_MONOTONE = "few or many pairs that rise or fall"
 _MANY_RISING = "many weak pairs that all rise together"
 _FEW_ANY = "a few strong pairs, straight or curved"
 _MANY_ANY = "many weak pairs, straight or curved"
@@ -121,12 +122,7 @@ METHODS = {
         _single("hcl-rho", Maximum("rho"), _FEW_MONOTONE, _HCL),
         _single("hcl-rho-hat", Maximum("rho-hat"), _FEW_MONOTONE, _HCL),
         _single("hcl-tau-hat", Maximum("rho"), "the same test as hcl-rho", _HCL),
-        Method(
-            _ADAPTIVE,
-            name="adaptive-tau",
-            good_at="few or many pairs that rise or fall",
-            source=_SHI,
-        ),
+        Method(_ADAPTIVE, name="adaptive-tau", good_at=_ANY_MONOTONE, source=_SHI),
         _single("mao-tau", Sum("sumsq", "tau"), _MANY_MONOTONE, "Mao (2018)"),
         _leung_drton("s", "tau", _MANY_MONOTONE),
         _single("ld-s-rho", Sum("sumsq", "rho", lambda n, p: p / n), _MANY_MONOTONE, _LD),

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from rankindep_cli._runtime.wording import Caution, counted, p_text, visible
+from rankindep_cli._runtime.wording import counted, p_text, visible
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -15,10 +15,10 @@ ROWS = 10
 _BOUNDS = {"p_adjusted": "p_is_bound", "p_unadjusted": "p_unadjusted_is_bound"}
 
 
-def page(*tables: str, notes: Sequence[str] = ()) -> str:
+def page(*tables: str, notes: Sequence[str] = (), cautions: Sequence[str] = ()) -> str:
     """Put the cautions above the tables, and the other notes below."""
-    above = "".join(f"<p><b>{_text(note)}</b></p>" for note in notes if isinstance(note, Caution))
-    below = "".join(f"<li>{_text(note)}</li>" for note in notes if not isinstance(note, Caution))
+    above = "".join(f"<p><b>{_text(note)}</b></p>" for note in cautions)
+    below = "".join(f"<li>{_text(note)}</li>" for note in notes if note not in cautions)
     # The classes keep a name with dollar signs from being typeset as a formula.
     return (
         f'<div class="tex2jax_ignore mathjax_ignore">{above}{"".join(tables)}'

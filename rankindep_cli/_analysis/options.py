@@ -1,29 +1,31 @@
-"""The options that `test` and `screen` share. `_api` has their defaults, and checks each."""
+"""The options that every analysis has. `_api` has their defaults, and checks each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
-    draws: int | None
-    control: str
-    alpha: float
+    """An option with a default here is one that some command does not offer."""
+
     seed: int
     ties: str
     missing: str
-    top: int
     serial: bool
+    null: str = "auto"
+    draws: int | None = None
+    control: str = "fwer"
+    alpha: float = 0.05
+    top: int = 0
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """Pick these options out of a call's arguments, and refuse those that clash."""
-        values = {
-            **values,
-            "missing": "pairwise" if values["missing"] == "auto" else values["missing"],
-        }
-        options = cls(**{field.name: values[field.name] for field in fields(cls)})
+        picked = {field.name: values[field.name] for field in fields(cls) if field.name in values}
+        picked["missing"] = "pairwise" if picked["missing"] == "auto" else picked["missing"]
+        picked["ties"] = picked["ties"] or "auto"
+        options = cls(**picked)
         options.check()
         return options
 

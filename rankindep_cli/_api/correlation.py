@@ -16,6 +16,10 @@ def corr(
     coef: str = "tau",
     against: Any = None,
     against_columns: Names | None = None,
+    within: Any = None,
+    given: Any = None,
+    serial: bool = False,
+    samples: Any = None,
     pairs: bool = False,
     min_rows: int | None = None,
     seed: int = 0,
@@ -42,7 +46,8 @@ def corr(
             modes are those of `test`.
         out: A CSV, TSV or Parquet file for the labelled matrix.
         plot: A PNG, SVG or PDF file for a clustered heat map.
-        against, against_columns, seed, threads, progress, **reading: As for `test`.
+        against, against_columns, within, given, serial, samples, seed, threads, progress,
+            **reading: As for `test`.
 
     Raises:
         RankindepError: For a wrong option or unusable data.
@@ -54,12 +59,11 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import correlate
-    from rankindep_cli._analysis.correlation.options import CorrOptions
+    from rankindep_cli._analysis.correlation.analysis import CorrOptions, correlate
 
     options = CorrOptions.of(values)
-    check_out(out, [data, against])
-    check_plot(plot, [data, against])
+    check_out(out, [data, against, samples])
+    check_plot(plot, [data, against, samples])
 
     notes: list[str] = []
     with working(values) as resources:

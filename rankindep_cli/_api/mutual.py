@@ -56,7 +56,7 @@ def test(
         serial: Whether the rows are a time series, in order. Its innovations are then tested.
         samples: A sample sheet in which to look up those names.
         null: "auto" simulates if that takes a few seconds, and otherwise uses the finite-sample
-            law of one pair. "simulated" always does, and "asymptotic" never.
+            "formula". "simulated" always does, and "asymptotic" uses the papers' limit laws.
         draws: The number of simulated draws, up to 4,999 by default.
         control: What alpha limits among the pairs: "fwer" or "fdr".
         band: Test only the pairs more than this many columns apart.

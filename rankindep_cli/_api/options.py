@@ -130,8 +130,8 @@ OPTIONS = {
                             lambda flag, name: str(name)),
     "coef": _word(METHOD, "", "tau", "rho", "d", "r", "tau-star", "xi"),
     "min_rows": _whole(METHOD, "Leave an entry empty if its pair shares fewer rows.", 1),
-    "null": _word(METHOD, "auto (right at any size), simulated, or asymptotic (limit law).",
-                  "auto", "simulated", "asymptotic"),
+    "null": _word(METHOD, "auto (right at any size), simulated, formula (no draws), or asymptotic "
+                  "(limit law).", "auto", "simulated", "formula", "asymptotic"),
     "draws": _whole(METHOD, "Simulated draws; up to 4,999 if not given.", 1, _MOST_DRAWS),
     "screen.draws": _whole(METHOD, "Bootstrap draws or shuffles; 9,999 if not given.",
                            1, _MOST_DRAWS),

@@ -45,11 +45,12 @@ def corr(quiet: bool = False, **options: Any) -> None:
     Each pair uses the rows that both variables have. For xi the row is x and the column y.
     """
     options["out"] = options["out"] or Output()
-    tell_notes(rankindep_cli.corr(**options, progress=not quiet).notes, quiet=quiet)
+    result = rankindep_cli.corr(**options, progress=not quiet)
+    tell_notes(result.notes, result.cautions, quiet=quiet)
 
 
 def _present(result: Any, notes: Sequence[str], report: str, format: str, quiet: bool) -> None:
-    tell_notes(notes, quiet=quiet, in_report=format == "text")
+    tell_notes(notes, result.cautions, quiet=quiet, in_report=format == "text")
     if format == "json":
         show(as_json(result))
     elif format == "text":

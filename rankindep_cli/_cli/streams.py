@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from rankindep_cli._runtime.files import reason
-from rankindep_cli._runtime.wording import Caution, visible
+from rankindep_cli._runtime.wording import visible
 
 
 class Output:
@@ -41,11 +41,13 @@ def tell(message: str) -> None:
         print(visible(message), file=sys.stderr, flush=True)
 
 
-def tell_notes(notes: Sequence[str], *, quiet: bool, in_report: bool = False) -> None:
+def tell_notes(
+    notes: Sequence[str], cautions: Sequence[str] = (), *, quiet: bool, in_report: bool = False
+) -> None:
     """Send notes to standard error, unless they would land beside a report that has them."""
     with suppress(OSError, ValueError):
         quiet = quiet or (
             in_report and os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
         )
-    for note in () if quiet else sorted(notes, key=lambda note: not isinstance(note, Caution)):
-        tell(f"{'Caution' if isinstance(note, Caution) else 'Note'}: {note}")
+    for note in () if quiet else sorted(notes, key=lambda note: note not in cautions):
+        tell(f"{'Caution' if note in cautions else 'Note'}: {note}")

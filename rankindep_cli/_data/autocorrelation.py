@@ -27,7 +27,7 @@ _WALKING = 0.55
 _MOST_CELLS = 1 << 20
 
 
-def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> str | None:
+def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> Caution | None:
     """Return a warning if at least two variables plainly resemble their own previous row."""
     count = _count_drifting(ranks)
     if count < 2:
@@ -40,7 +40,7 @@ def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> str | N
     return _warning(count, len(ranks), "If the rows are a time series, add --serial.")
 
 
-def drift_note(sample: Sample, *, serial: bool) -> str | None:
+def drift_note(sample: Sample, *, serial: bool) -> Caution | None:
     """Return the warning of a screen, which needs x to follow the order of the rows too."""
     assert sample.x is not None
     if serial or sample.n < 3:
@@ -63,7 +63,7 @@ def drift_note(sample: Sample, *, serial: bool) -> str | None:
     )
 
 
-def _warning(count: int, p: int, advice: str) -> str:
+def _warning(count: int, p: int, advice: str) -> Caution:
     return Caution(
         f"The rows look serially dependent: in {count:,} of {p:,} variables each value is close "
         "to the one before, as in prices or trends. The tests assume independent rows, so every "
@@ -82,17 +82,13 @@ def _count_drifting(ranks: NDArray[np.int32]) -> int:
         suspects = ranks[part][_serial_correlation(ranks[part]) > max(_PLAIN, z / sqrt(n))]
         serial += len(suspects)
         steps = _steps(suspects)
-        turned, is_rough = (
-            (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1),
-            np.abs(steps).mean(axis=1) > _SMALL_STEP,
-        )
+        turned = (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1)
+        is_rough = np.abs(steps).mean(axis=1) > _SMALL_STEP
         # Independent values turn at 2/3 of the inner rows, with variance (16n - 29)/90.
         too_few = turned < 2 * (n - 2) / 3 - z * sqrt((16 * n - 29) / 90)
-        wandering, rough, turns = (
-            wandering + int((too_few & is_rough).sum()),
-            rough + int(is_rough.sum()),
-            turns + int(turned.sum()),
-        )
+        wandering += int((too_few & is_rough).sum())
+        rough += int(is_rough.sum())
+        turns += int(turned.sum())
         is_sorted = is_sorted or _any_ascends(suspects) or _any_ascends(n - 1 - suspects)
 
     # Sorting independent rows by one variable gives a trend to all that depend on it, and changes

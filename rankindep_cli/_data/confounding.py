@@ -5,6 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.wording import Caution
 
@@ -16,10 +17,10 @@ _LEAST_SPREAD = 0.2  # Of the totals, over their mean.
 _LEAST_VARIABLES = 15
 
 
-def confounding_note(sample: Sample, *, of_x: bool = False) -> str | None:
+def confounding_note(sample: Sample) -> Caution | None:
     """Return one note that proposes --within or --given @total, if either would matter.
 
-    With `of_x`, it matters only if it goes with x too, and yet is not x under another name.
+    In a screen, it matters only if it goes with x too, and yet is not x under another name.
     """
     rows = slice(None, None, -(-sample.n // _MOST_ROWS))
     first = sample.values[: sample.first]
@@ -34,7 +35,7 @@ def confounding_note(sample: Sample, *, of_x: bool = False) -> str | None:
     if not (labels or are_counts):
         return None
     scores = _unit_ranks(values)
-    x = _unit_ranks(sample.x.values[None, rows]) if of_x and sample.x else None
+    x = _unit_ranks(sample.x.values[None, rows]) if sample.x else None
     if x is not None:
         labels = [
             each for each in labels if _LEAST_SHARE <= _share_explained(x, each.values[rows]) < 0.9
@@ -72,12 +73,8 @@ def _any_goes_with(scores: Floats, totals: Floats) -> bool:
 
 def _unit_ranks(values: Floats) -> Floats:
     """Return mid-ranks, centred and of unit length, with 0 at a gap."""
-    scores = np.zeros(values.shape)
-    for row, variable in zip(scores, values, strict=True):
-        present = ~np.isnan(variable)
-        _, which, counts = np.unique(variable[present], return_inverse=True, return_counts=True)
-        row[present] = (2 * counts.cumsum() - counts - present.sum())[which]
-    return scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1)
+    scores = np.nan_to_num(mid_ranks(values) - 0.5)
+    return scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
 
 
 def _share_explained(scores: Floats, label: Floats) -> float:

@@ -27,11 +27,13 @@ def innovations(values: Floats, bounds: NDArray[np.int64], rng: np.random.Genera
     """
     result, step = np.empty(values.shape), max(1, _CHUNK_CELLS // values.shape[1])
     for first in range(0, len(values), step):
-        result[first : first + step] = _residuals(_tamed(values[first : first + step], rng), bounds)
+        result[first : first + step] = _residuals(
+            _rescaled(values[first : first + step], rng), bounds
+        )
     return result
 
 
-def _tamed(values: Floats, rng: np.random.Generator) -> Floats:
+def _rescaled(values: Floats, rng: np.random.Generator) -> Floats:
     """Spread common values, bring infinities in to the finite extremes, and make each range 1."""
     values, present = values.astype(np.float64), ~np.isnan(values)
     for series, has in zip(values, present, strict=True):

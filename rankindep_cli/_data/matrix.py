@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.wording import Note
+
 Floats = NDArray[np.float64]
 
 
@@ -20,7 +22,7 @@ class Matrix:
 
     values: Floats
     names: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,19 +16,14 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import fresh_ranks, rows_by_size
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, share_text
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
 _CHUNK_CELLS = 1 << 16
 _MAX_PACKED_N = 1 << 14  # Beyond, a place takes so many bits that values often collide.
-# Shares of the variance of a variable's ranks that breaking its ties turns to noise. Five equally
-# common values give 0.04, and two give 0.25.
-_NEGLIGIBLE = 0.001
-_COARSE = 0.035
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Ranked:
     """p variables in n rows.
 
@@ -37,46 +32,35 @@ class Ranked:
         codes: What was to be kept: from 0 in each group in order of value, the same for tied
             values, and -1 at a gap. None if that would say no more than the ranks.
         tied_cells: For each variable, how many of its values are tied.
-        noise: For each variable, about the share of its ranks' variance that was drawn at random.
+        tie_shares: The share of each one's variance that breaking its ties draws at random. Five
+            equally common values give 0.04, and two give 0.25.
+        gap_shares: The share of each one's cells that are missing.
     """
 
     ranks: NDArray[np.int32]
     codes: NDArray[np.int32] | None
     tied_cells: NDArray[np.int64]
-    noise: Floats
+    tie_shares: Floats
+    gap_shares: Floats
 
     @property
-    def needs_codes(self) -> bool:
-        """Whether the codes hold enough to be worth a null law of their own."""
-        return self.codes is not None and self.noise.max() > _NEGLIGIBLE
+    def noise(self) -> Floats:
+        """For each variable, about the share of its ranks' variance that was drawn at random."""
+        return self.tie_shares + 2 * self.gap_shares
 
-    def tie_notes(self, kept_by: str, broken_by: str) -> list[str]:
-        """Say what became of the ties, given the coefficients that kept and that broke them."""
-        if not self.tied_cells.any():
-            return []
-        note = (
-            f"Ties in {np.count_nonzero(self.tied_cells):,} of "
-            f"{counted(len(self.ranks), 'variable')} "
-            f"({share_text(int(self.tied_cells.sum()), self.ranks.size)} of the values) were "
-        )
-        if kept_by and not self.needs_codes:
-            return [note + "too few to matter, and were broken at random for the p-values."]
-        if kept_by:
-            return [
-                note
-                + (
-                    f"kept by {kept_by}, and broken at random for {broken_by}."
-                    if broken_by
-                    else "kept."
-                )
-            ]
-        note += "broken at random, which keeps the p-values valid."
-        if coarse := int((self.noise >= _COARSE).sum()):
-            note += (
-                f" In {counted(coarse, 'variable')} that could hide a weak dependence, which the "
-                "tau and rho methods find better under --ties auto."
-            )
-        return [note]
+    @property
+    def codes_or_ranks(self) -> NDArray[np.int32]:
+        return self.ranks if self.codes is None else self.codes
+
+    def append(self, other: "Ranked") -> None:
+        """Add the other's variables. The arrays grow in place, since a copy might not fit."""
+        if self.codes is None and other.codes is not None:
+            self.codes = self.ranks.copy()
+        for name, mine in vars(self).items():
+            if mine is not None:
+                more = other.codes_or_ranks if name == "codes" else getattr(other, name)
+                mine.resize((len(mine) + len(more), *mine.shape[1:]), refcheck=False)
+                mine[-len(more) :] = more
 
 
 def rank(
@@ -93,28 +77,29 @@ def rank(
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
     if bounds is None or len(bounds) == 2:
         return _rank(values, rng, keep_ties, keep_gaps)
-    within, codes = np.empty((2, *values.shape), np.int32)
-    tied_cells, noise = np.zeros(len(values), np.int64), np.zeros(len(values))
+    within, codes = (np.empty(values.shape, np.int32) for _ in range(2))
+    tied_cells, ties = np.zeros(len(values), np.int64), np.zeros(len(values))
     for rows in rows_by_size(bounds):
-        part, shape = (
-            _rank(values[:, rows].reshape(-1, rows.shape[1]), rng, keep_ties, keep_gaps),
-            (-1, *rows.shape),
-        )
+        part = _rank(values[:, rows].reshape(-1, rows.shape[1]), rng, keep_ties, keep_gaps)
+        shape = (-1, *rows.shape)
         within[:, rows] = part.ranks.reshape(shape)
-        codes[:, rows] = (part.ranks if part.codes is None else part.codes).reshape(shape)
+        codes[:, rows] = part.codes_or_ranks.reshape(shape)
         tied_cells += part.tied_cells.reshape(shape[:2]).sum(axis=1)
+        ties += part.tie_shares.reshape(shape[:2]).sum(axis=1) * rows.shape[1] / bounds[-1]
     for some in chunks(within):
         within[some] = fresh_ranks(within[some], bounds, rng)
-    return Ranked(within, codes if keep_groups else None, tied_cells, noise + keep_groups)
+    return Ranked(
+        within, codes if keep_groups else None, tied_cells, ties, np.isnan(values).mean(axis=1)
+    )
 
 
 def _rank(values: Floats, rng: np.random.Generator, keep_ties: bool, keep_gaps: bool) -> Ranked:
     ranks, codes = np.empty(values.shape, np.int32), None
-    tied_cells, noise = np.zeros(len(values), np.int64), np.zeros(len(values))
+    tied_cells, ties, gaps = (np.zeros(len(values), kind) for kind in (int, float, float))
     for part in chunks(values):
         chunk, absent = _Sorted(values[part]), np.isnan(values[part])
-        tied_cells[part], noise[part] = chunk.measure_ties()
-        noise[part] += 2 * absent.mean(axis=1)
+        tied_cells[part], ties[part] = chunk.measure_ties()
+        gaps[part] = absent.mean(axis=1)
         chunk.randomise(rng)
         ranks[part] = chunk.ranks()
         if codes is None and (
@@ -126,7 +111,7 @@ def _rank(values: Floats, rng: np.random.Generator, keep_ties: bool, keep_gaps: 
             codes[part] = chunk.codes(keep_gaps) if keep_ties else ranks[part]
             if keep_gaps:
                 codes[part][absent] = -1
-    return Ranked(ranks, codes, tied_cells, noise)
+    return Ranked(ranks, codes, tied_cells, ties, gaps)
 
 
 def refuse_ties(sample: Sample) -> None:
@@ -157,6 +142,17 @@ def check_rows(sample: Sample, least: int, who: str) -> None:
 def random_ranks(values: Floats, rng: np.random.Generator) -> NDArray[np.int32]:
     """Rank each row from 0, with ties in random order and a uniform rank for each NaN."""
     return _rank(values, rng, keep_ties=False, keep_gaps=False).ranks
+
+
+def mid_ranks(values: Floats) -> Floats:
+    """Return the share of the values below each along the last axis, with equal ones as half."""
+    flat = _Sorted(values.reshape(-1, values.shape[-1]))
+    first, present = flat.group_starts(flat.repeats), ~np.isnan(flat.values)
+    ends = np.where(np.roll(flat.repeats, -1, axis=1), len(flat.places), flat.places)
+    last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
+    shares = (first + last + 1) / np.maximum(2 * present.sum(axis=1, keepdims=True), 1)
+    np.put_along_axis(result := np.empty(shares.shape), flat.order, shares, axis=1)
+    return np.where(np.isnan(values), np.nan, result.reshape(values.shape))
 
 
 def chunks(values: NDArray[Any]) -> Iterator[slice]:
@@ -204,7 +200,7 @@ class _Sorted:
         cells, hidden = np.zeros(p, np.int64), np.zeros(p)
         tied = self.repeats.any(axis=1)
         if tied.any():
-            earlier = (self.places - self._group_starts(self.repeats[tied])).astype(np.float64)
+            earlier = (self.places - self.group_starts(self.repeats[tied])).astype(np.float64)
             cells[tied] = (earlier > 0).sum(axis=1) + (earlier == 1).sum(axis=1)
             hidden[tied] = 3 * (earlier * (earlier + 1)).sum(axis=1) / max(n**3 - n, 1)
         return cells, hidden
@@ -216,7 +212,7 @@ class _Sorted:
         tied = gapped | self.repeats.any(axis=1)
         if tied.any():
             order = self.order[tied]
-            groups = self._group_starts(self.repeats[tied])
+            groups = self.group_starts(self.repeats[tied])
             groups[np.isnan(self.values[tied])] = n
             # Lots belong to observations, not places: the sort leaves equal values in an order
             # that differs between processors.
@@ -250,7 +246,7 @@ class _Sorted:
         np.put_along_axis(result, self.order, by_place, axis=1)
         return result
 
-    def _group_starts(self, repeats: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def group_starts(self, repeats: NDArray[np.bool_]) -> NDArray[np.int64]:
         return np.maximum.accumulate(np.where(repeats, 0, self.places), axis=1)
 
     def _permutations(self, count: int, rng: np.random.Generator) -> NDArray[np.int64]:

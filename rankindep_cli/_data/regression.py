@@ -4,7 +4,7 @@ A variable is taken as an unknown rising function of a normal one, whose mean is
 of the covariates. A tied value only says in which interval that normal lies. The splines' weights
 are drawn from their posterior, which gives back the degrees of freedom that fitting took, and each
 residual is drawn inside its interval, so that tied values do not fall in the covariates' order.
-The variable's own values are then handed out in the order of the residuals, and its ties stay.
+The variable's own values are then put in the order of the residuals, and its ties stay.
 """
 
 import numpy as np
@@ -39,11 +39,11 @@ def adjusted(variables: Floats, sample: Sample, seed: int, resources: Resources)
         ends = _intervals(values)
         basis = _simplest(bases, _inside(*ends)[0], bounds)
         residuals = _residuals(ends, basis, bounds, rng)
-        residuals = _evened(_evened(residuals, basis), basis)
+        residuals = _standardised(_standardised(residuals, basis), basis)
         residuals[np.isnan(values)] = np.nan
         for covariate in covariates:
-            residuals = _levelled(residuals, covariate, bounds, rng)
-        return _handed_out(values, residuals, bounds)
+            residuals = _ranked_in_strata(residuals, covariate, bounds, rng)
+        return _reordered(values, residuals, bounds)
 
     result = np.empty_like(variables)
     for part, values in zip(parts, resources.map(some, range(len(parts))), strict=True):
@@ -102,7 +102,7 @@ def _basis(covariates: Floats, bounds: NDArray[np.int64], terms: int) -> Floats:
 def _shares(values: Floats) -> tuple[Floats, Floats]:
     """Return the shares of a variable's values that are below each one, and at most each one."""
     codes = rank(values, 0, keep_ties=True, keep_gaps=True)
-    places = (codes.ranks if codes.codes is None else codes.codes) + 1
+    places = codes.codes_or_ranks + 1
     p, n = values.shape
     flat = places + np.arange(0, p * (n + 1), n + 1)[:, None]
     counts = np.bincount(flat.ravel(), minlength=p * (n + 1)).reshape(p, -1)
@@ -130,7 +130,7 @@ def _residuals(
     for step in range(_SCORING_STEPS + 1):
         fitted = weights @ basis.T + offsets[:, groups]
         if step:
-            low, high = (_skewed(end, fitted, spread) for end in ends)
+            low, high = (_with_skewness(end, fitted, spread) for end in ends)
         mean, variance = _inside((low - fitted) / spread, (high - fitted) / spread)
         information = 1 - variance
         matrix = (information @ squares).reshape(p, terms, terms) + _RIDGE * np.eye(terms)
@@ -155,7 +155,7 @@ def _residuals(
     return sign * np.clip(ndtri(ndtr(a) + rng.random((p, n)) * (ndtr(b) - ndtr(a))), a, b)
 
 
-def _skewed(scores: Floats, fitted: Floats, spread: Floats) -> Floats:
+def _with_skewness(scores: Floats, fitted: Floats, spread: Floats) -> Floats:
     """Bend normal scores to the skewness that the fit implies, as curved effects give."""
     centred = fitted - fitted.mean(axis=1, keepdims=True)
     variance = (centred * centred).mean(axis=1, keepdims=True) + spread**2
@@ -189,7 +189,7 @@ def _inside(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return sign * mean, np.where(is_far, 0, 1 + a * at_a - b * at_b - mean * mean).clip(0, 1)
 
 
-def _evened(residuals: Floats, basis: Floats) -> Floats:
+def _standardised(residuals: Floats, basis: Floats) -> Floats:
     """Divide by a smooth fit of the residuals' size.
 
     Only what the variables have in common there can make them look dependent. So each fit is
@@ -207,7 +207,7 @@ def _evened(residuals: Floats, basis: Floats) -> Floats:
     return residuals / np.exp(np.clip(weights @ terms.T, -1.5, 1.5))
 
 
-def _levelled(
+def _ranked_in_strata(
     residuals: Floats, covariate: Floats, bounds: NDArray[np.int64], rng: np.random.Generator
 ) -> Floats:
     """Rank within runs of similar covariates, so that nothing else about them follows it."""
@@ -219,14 +219,14 @@ def _levelled(
     edges = np.unique(
         np.searchsorted(covariate[order], covariate[order][np.arange(bins) * n // bins])
     )
-    levelled = np.empty_like(residuals)
-    levelled[:, order] = rank(
+    ranked = np.empty_like(residuals)
+    ranked[:, order] = rank(
         residuals[:, order], int(rng.integers(2**63)), bounds=np.append(edges, n)
     ).ranks
-    return np.where(np.isnan(residuals), np.nan, levelled)
+    return np.where(np.isnan(residuals), np.nan, ranked)
 
 
-def _handed_out(values: Floats, residuals: Floats, bounds: NDArray[np.int64]) -> Floats:
+def _reordered(values: Floats, residuals: Floats, bounds: NDArray[np.int64]) -> Floats:
     """Return each group's values, moved into the order of its residuals. Gaps stay in place."""
     groups = np.broadcast_to(group_numbers(bounds), values.shape)
     result = np.empty_like(values)

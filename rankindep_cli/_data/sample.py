@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats, Predictor, Study
-from rankindep_cli._runtime.wording import counted, quote_some
+from rankindep_cli._runtime.wording import Note, counted, quote_some
 
 
 @dataclass(eq=False)
@@ -26,7 +26,7 @@ class Sample:
 
     values: Floats
     names: tuple[str, ...]
-    notes: list[str]
+    notes: list[Note]
     places: NDArray[np.intp]
     split: int | None
     rows_read: int
@@ -85,10 +85,8 @@ class Sample:
         self.values = self.values.take(np.arange(self.n)[rows], axis=1)
         self.x = self.x and take(self.x)
         self.groups = None if self.groups is None else self.groups[rows]
-        self.covariates, self.labels = (
-            list(map(take, self.covariates)),
-            list(map(take, self.labels)),
-        )
+        self.covariates = list(map(take, self.covariates))
+        self.labels = list(map(take, self.labels))
 
     def leave_out(self, which: NDArray[np.bool_], reason: str) -> None:
         if which.any():

@@ -58,7 +58,7 @@ def _is_time(annotation: Predictor, sample: Sample) -> bool:
     return len(np.unique(annotation.values)) > 2 and not ((steps > 0).any() and (steps < 0).any())
 
 
-def _disorder_note(label: Predictor, sample: Sample) -> str | None:
+def _disorder_note(label: Predictor, sample: Sample) -> Caution | None:
     steps = np.diff(label.values)
     steps[sample.bounds[1:-1] - 1] = 0
     if not label.is_date or not (steps < 0).any():

@@ -9,16 +9,13 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.aggregates import Aggregates, add_up
-from rankindep_cli._pairs.columns import Columns, no_columns
-from rankindep_cli._pairs.compute import Ranks
+from rankindep_cli._pairs.columns import Columns, FixedTable, no_columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.kernels.tied.blocks import within_blocks
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
-from rankindep_cli._pairs.ties import TiedColumns
 
 _SHUFFLE_COST = 2.5  # Nanoseconds a cell.
-_PREPARING_COST = 12  # For a cell of the table that stays, once in each batch.
 _BATCH_PAIRS = 1 << 16
 _BATCH_CELLS = 1 << 19
 
@@ -75,15 +72,11 @@ class FreeRanks(Design):
 class ShuffledColumns(Design):
     """Each observed column is shuffled on its own, within each group. Its gaps stay in place."""
 
-    columns: TiedColumns
-
     def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
         p, n = self.pairs.p, self.columns.n
-        orders, is_gap = null_ranks(seed, n, p, draws), self.columns.codes[0] < 0
-        if len(self.columns.bounds) > 2 or is_gap.any():
-            orders = within_blocks(
-                orders, (2 * group_numbers(self.columns.bounds) + is_gap).astype(np.int32)
-            )
+        orders = null_ranks(seed, n, p, draws)
+        if (blocks := self.columns.blocks()) is not None:
+            orders = within_blocks(orders, blocks)
         places = orders + np.arange(0, p * n, n)[:, None]
         return self.columns.moved(lambda cells: cells.take(places)), self.pairs
 
@@ -99,18 +92,17 @@ class ShuffledRows(Design):
     def __init__(self, columns: Columns, pairs: Rectangle, bounds: NDArray[np.int64]) -> None:
         super().__init__(columns, pairs)
         self._groups = group_numbers(bounds)[None].astype(np.int32)
+        self._fixed = FixedTable(columns, pairs.first)
 
     def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
         first, n = self.pairs.first, self.columns.n
         orders = null_ranks(seed, n, 1, draws)
         orders = (within_blocks(orders, self._groups) if self._groups.any() else orders)[:, 0]
-
-        def move(cells: Ranks) -> Ranks:
-            shuffled = cells[0, first:][:, orders].swapaxes(0, 1).reshape(1, -1, n)
-            return np.concatenate([cells[:, :first], shuffled], axis=1)
-
+        shuffled = self.columns.moved(
+            lambda cells: cells[0, first:][:, orders].swapaxes(0, 1).reshape(1, -1, n)
+        )
         pairs = Rectangle(first, self.pairs.second * len(draws), one_way=self.pairs.one_way)
-        return self.columns.moved(move), pairs
+        return replace(shuffled, fixed=self._fixed), pairs
 
     def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
         totals = add_up(*self.draw(seed, draws), names)
@@ -118,7 +110,6 @@ class ShuffledRows(Design):
 
     def cost(self, names: Collection[str]) -> float:
         shuffling = 3 * _SHUFFLE_COST * self.columns.n * self.pairs.second
-        shuffling += _PREPARING_COST * self.columns.n * self.pairs.first / self.batch
         lanes = max(1.0, 64 / self.pairs.first) ** 0.5  # A narrow first table leaves some idle.
         return shuffling + lanes * self.pairs.count * self.columns.pair_cost(names, 10_000)
 

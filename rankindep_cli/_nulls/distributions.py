@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.tails.steps import DEPTH, STEPS_PER_HALVING, Tail
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail, rungs
 from rankindep_cli._pairs.kernels.jit import kernel
 
 
@@ -70,8 +70,7 @@ class NormalTail(Tail):
 
     @classmethod
     def of(cls, deviation: float) -> Self:
-        rungs = np.arange(int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
-        chances = np.maximum(2.0 ** (-rungs / STEPS_PER_HALVING), DEPTH)
+        chances = np.maximum(np.append(1, rungs()), DEPTH)
         scores = np.array([-NormalDist().inv_cdf(chance / 2) for chance in chances.tolist()])
         return cls(scores * deviation, chances, deviation)
 

@@ -34,6 +34,7 @@ class Law(ABC):
     def __init__(self, method: Combination, shape: Shape) -> None:
         self.method = method
         self.shape = shape
+        self._thresholds: dict[tuple[Part, float], float] = {}
 
     @abstractmethod
     def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
@@ -67,7 +68,10 @@ class Law(ABC):
 
     def threshold(self, part: Part, alpha: float) -> float:
         """Return the least aggregate with which this part rejects, or inf if none does."""
-        return least_reaching(lambda raw: self.adjusted_p(part, raw), alpha, self.shape)
+        if (part, alpha) not in self._thresholds:
+            found = least_reaching(lambda raw: self.adjusted_p(part, raw), alpha, self.shape)
+            self._thresholds[part, alpha] = found
+        return self._thresholds[part, alpha]
 
     def critical_value(self, part: Part, alpha: float) -> float | None:
         """Return the method's statistic at this part's threshold, or None if it has none."""

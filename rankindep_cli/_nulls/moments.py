@@ -16,7 +16,6 @@ from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, null_va
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Tile, Triangle
-from rankindep_cli._pairs.ties import TiedColumns
 
 
 def _polynomial(n: int, *coefficients: int) -> int:
@@ -99,12 +98,12 @@ class Moments:
 class ShuffledMoments(Moments):
     """The same with ties kept, from shuffles of some of the observed columns."""
 
-    def __init__(self, columns: TiedColumns) -> None:
+    def __init__(self, columns: Columns) -> None:
         super().__init__(columns.n, columns.ranks.shape[1])
         self._columns = columns
 
     def variance(self, term: Term) -> float:
-        if term[0] == "sumsq" and coefficient(term[1]).judged_as:
+        if term[0] == "sumsq" and coefficient(term[1]).own_law:
             return self._pilot.variance(term)
         return super().variance(term)
 
@@ -112,7 +111,7 @@ class ShuffledMoments(Moments):
         return self._pilot.correlation(one, other)
 
     def _third_moments(self, term: Term) -> tuple[float, float]:
-        if not coefficient(term[1]).judged_as:
+        if not coefficient(term[1]).own_law:
             return super()._third_moments(term)
         return self._pilot.third_moments(term)
 

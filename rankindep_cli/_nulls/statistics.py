@@ -13,16 +13,11 @@ import numpy as np
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls import moments
 from rankindep_cli._nulls.distributions import any_of, normal_tail
-from rankindep_cli._pairs.coefficients import (
-    aggregate_name,
-    coefficient,
-    null_variance,
-)
+from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_variance
 from rankindep_cli._pairs.pair_sets import PairSet
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
-_SCALE_OF_LIMIT = {"d": 30, "r": 90, "tau-star": 54}
 
 
 @dataclass(frozen=True)
@@ -66,16 +61,15 @@ class Maximum:
         if self.directions > 1:
             return raw / sqrt(variance)
         centre = -4 * log(shape.p) + log(log(shape.p))
-        if self.coefficient in _SCALE_OF_LIMIT:
-            scale = pi**4 * (shape.n - 1) / _SCALE_OF_LIMIT[self.coefficient]
-            return scale * raw + centre + pi**4 / 36
+        if scale := coefficient(self.coefficient).limit_scale:
+            return pi**4 * (shape.n - 1) / scale * raw + centre + pi**4 / 36
         return np.maximum(raw, 0) ** 2 / variance + centre
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         statistic = self.statistic(raw, shape)
         if self.directions > 1:
             return np.maximum(any_of(normal_tail(statistic), 2 * shape.pairs), SMALLEST_P)
-        kappa = _KAPPA if self.coefficient in _SCALE_OF_LIMIT else 1
+        kappa = _KAPPA if coefficient(self.coefficient).limit_scale else 1
         tested = shape.pairs / comb(shape.p, 2)
         expected = tested * kappa / sqrt(8 * pi) * np.exp(np.minimum(-statistic / 2, 100))
         return np.maximum(-np.expm1(-expected), SMALLEST_P)

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
 from rankindep_cli._runtime.files import locked, reason, replacing
+from rankindep_cli._runtime.wording import Note
 
 FORMAT_VERSION = 1
 SET_ASIDE_SUFFIX = ".damaged"
@@ -114,7 +115,7 @@ class Store:
     """The shipped folder and a writable one. Trouble with either becomes a line in `notes`."""
 
     folder: Path
-    notes: list[str]
+    notes: list[Note]
 
     def path(self, identity: Identity) -> Path:
         return self.folder / file_name(identity)

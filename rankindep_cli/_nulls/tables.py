@@ -12,7 +12,6 @@ from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, 
 from rankindep_cli._runtime.resources import Resources
 
 DEFAULT_DRAWS = 4999
-FEWER_DRAWS = 999
 ONE_PASS = frozenset([*COEFFICIENTS, *CHEAP_SUMS, "w-tau"])  # All but the slow unbiased squares.
 STORABLE = (*COEFFICIENTS, *(f"w-{name}" for name in DEGREE))
 _STORED_KINDS = {"rho": ("max", "sumsq"), "r": ("max",), "xi": ("max",)}

@@ -42,10 +42,8 @@ def reduce_tile(tile: Tile, planes: Planes, names: Collection[str]) -> Planes:
     for name in names:
         if (plane := ranking_plane(planes, name)) is not planes[name]:
             reduced[name][0] = row_aggregates(plane, tile.widths, is_two_sided(name))[0]
-        if UNDEFINED.format(name) in planes:
-            reduced[name][2] += row_aggregates(planes[UNDEFINED.format(name)], tile.widths, False)[
-                2
-            ]
+        if (undefined := planes.get(UNDEFINED.format(name))) is not None:
+            reduced[name][2] += row_aggregates(undefined, tile.widths, False)[2]
     return reduced
 
 

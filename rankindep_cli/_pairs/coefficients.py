@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import perm
 
 import numpy as np
@@ -16,9 +17,15 @@ class Coefficient:
         variance: Its exact null variance at n, where that is known.
         two_sided: Whether its sign is a direction, so that its size is its strength.
         symmetric: If not, it is that of y as a function of x.
-        keeps_ties: Whether it has a definition for tied data.
-        judged_as: The coefficient whose null law, given both columns' ties, gaps and groups,
+        is_monotone: Whether it measures a rise or a fall.
+        keeps_ties: Whether it has a definition for tied data, which `tie_rule` states.
+        own_law: The coefficient whose null law, given both columns' ties, gaps and groups,
             stands for this one's. Without one, ties are broken and gaps filled at random.
+        is_linear: Whether it adds up products of the ranks, and does not count couples of rows.
+        compares_groups: Whether x is a label.
+        counted_to: The largest n at which its untied law is counted exactly, not simulated.
+        limit_scale: K in its limit, where π⁴(n - 1) / K times it is a sum of chi-squares.
+        skewness: That of one of the n terms whose sum it is, where its limit is normal.
         has_tail: Whether one pair's null law can be found at any n.
         largest: Its value at n on a perfect relation.
     """
@@ -28,34 +35,56 @@ class Coefficient:
     variance: Callable[[int], float] | None
     two_sided: bool = False
     symmetric: bool = True
+    is_monotone: bool = False
     keeps_ties: bool = False
-    judged_as: str | None = None
+    tie_rule: str = ""
+    own_law: str | None = None
+    is_linear: bool = False
+    compares_groups: bool = False
+    counted_to: int = 0
+    limit_scale: int = 0
+    skewness: float = 0.0
     has_tail: bool = True
     largest: Callable[[int], float] = lambda n: 1.0
 
 
-def _signed(
-    title: str, least_n: int, judged_as: str, variance: Callable[[int], float]
-) -> Coefficient:
-    return Coefficient(
-        title, least_n, variance, two_sided=True, keeps_ties=True, judged_as=judged_as
-    )
-
+_monotone = partial(Coefficient, two_sided=True, is_monotone=True, keeps_ties=True)
 
 COEFFICIENTS = {
-    "tau": _signed("Kendall's tau", 2, "tau", lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2))),
-    "rho": _signed("Spearman's rho", 2, "rho", lambda n: 1 / (n - 1)),
-    "rho-hat": _signed("rho-hat", 3, "rho", lambda n: (n**2 - 3) / perm(n, 3)),
+    "tau": _monotone(
+        "Kendall's tau",
+        2,
+        lambda n: 2 * (2 * n + 5) / (9 * perm(n, 2)),
+        tie_rule="Tau is then Kendall's tau-b.",
+        own_law="tau",
+        counted_to=600,
+    ),
+    "rho": _monotone(
+        "Spearman's rho",
+        2,
+        lambda n: 1 / (n - 1),
+        tie_rule="Rho is then that of mid-ranks.",
+        own_law="rho",
+        is_linear=True,
+    ),
+    "rho-hat": _monotone("rho-hat", 3, lambda n: (n**2 - 3) / perm(n, 3), own_law="rho"),
     "d": Coefficient(
         "Hoeffding's D",
         5,
         lambda n: 2 * (n**2 + 5 * n - 32) / (9 * n * (n - 1) * (n - 3) * (n - 4)),
+        limit_scale=30,
     ),
     "r": Coefficient(
-        "Blum-Kiefer-Rosenblatt's R", 6, lambda n: 2 * (n**3 - 3 * n**2 - 6 * n + 10) / perm(n, 5)
+        "Blum-Kiefer-Rosenblatt's R",
+        6,
+        lambda n: 2 * (n**3 - 3 * n**2 - 6 * n + 10) / perm(n, 5),
+        limit_scale=90,
     ),
     "tau-star": Coefficient(
-        "Bergsma-Dassios's tau*", 4, lambda n: 6 * (3 * n**2 + 5 * n - 18) / (25 * perm(n, 4))
+        "Bergsma-Dassios's tau*",
+        4,
+        lambda n: 6 * (3 * n**2 + 5 * n - 18) / (25 * perm(n, 4)),
+        limit_scale=54,
     ),
     "xi": Coefficient(
         "Chatterjee's xi",
@@ -63,6 +92,9 @@ COEFFICIENTS = {
         lambda n: (n - 2) * (4 * n - 7) / (10 * (n - 1) ** 2 * (n + 1)),
         symmetric=False,
         keeps_ties=True,
+        tie_rule="Xi follows Chatterjee's rule for ties in y. Ties in x were broken at random, so "
+        "it varies with --seed.",
+        skewness=(4 / 35) / 0.4**1.5,  # From a term's third and second moments.
         largest=lambda n: (n - 2) / (n + 1),
     ),
 }
@@ -99,7 +131,8 @@ _EVERY = {
         3,
         lambda n: 1 / (n - 1),
         keeps_ties=True,
-        judged_as="kruskal",
+        own_law="kruskal",
+        compares_groups=True,
         has_tail=False,
     ),
     "linear": Coefficient(

@@ -1,8 +1,8 @@
 """The columns of observed data or of null draws, and the coefficients of a tile of their pairs."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +16,19 @@ from rankindep_cli._pairs.pair_sets import Tile, tile_width
 # Beside an asymmetric coefficient's plane, which has the larger of its two directions, this one
 # says by how much y as a function of x leads the other.
 FORWARD_LEAD = "{} lead"
+_MOST_KEPT = 1 << 24  # Cells of a fixed table. Prepared, each takes up to 24 bytes.
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """`ranks[draw, column, :]`, a permutation each."""
+    """`ranks[draw, column, :]`, a permutation each.
+
+    A `fixed` table stands before these columns in a tile's numbering, and is every tile's ys.
+    """
 
     ranks: Ranks
+    fixed: "FixedTable | None" = field(default=None, kw_only=True)
+    _prepared: dict[Any, Any] = field(default_factory=dict, init=False)
 
     @property
     def n(self) -> int:
@@ -32,9 +38,36 @@ class Columns:
         """Choose or shuffle columns, by applying `move` to each array `[draw, column, row]`."""
         return replace(self, ranks=move(self.ranks))
 
+    def some(self, columns: slice) -> Self:
+        return self.moved(lambda cells: cells[:, columns])
+
+    def sides(self, tile: Tile) -> tuple[Self, Self]:
+        """Return a tile's xs and its ys."""
+        if self.fixed is None:
+            return self.some(tile.xs), self.some(tile.ys)
+        return self.some(tile._replace(x=tile.x - self.fixed.p).xs), self.fixed.some(tile.ys)
+
+    def prepared(self, make: Callable[..., Any], *arguments: Any) -> Any:
+        """Return `make(self, *arguments)`, which is kept for as long as these columns are."""
+        if (make, arguments) not in self._prepared:
+            self._prepared[make, arguments] = make(self, *arguments)
+        return self._prepared[make, arguments]
+
+    def blocks(self) -> NDArray[np.int32] | None:
+        """Return `[column, row]`, a number that a shuffle leaves in place, or None if all move."""
+        return None
+
+    def has_own_laws(self, names: Collection[str]) -> bool:
+        """Tell whether any of these strengths is the normal score of each pair's own p-value."""
+        return False
+
+    def down_to(self, level: float) -> Self:
+        """Return the columns, with every p-value up to this level exact in their planes."""
+        return self
+
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         """Return `planes[name][draw, i, j]` for a tile."""
-        xs, ys = self.ranks[:, tile.xs], self.ranks[:, tile.ys]
+        xs, ys = (side.ranks for side in self.sides(tile))
         planes = compute(xs, ys, names, tile.widths)
         for name in () if tile.one_way else _asymmetric(names):
             backward = compute(ys, xs, [name])[name]
@@ -46,8 +79,8 @@ class Columns:
         return self.planes(tile, [name])[name]
 
     def values(self, tile: Tile, planes: Planes, name: str) -> NDArray[np.float64]:
-        """Return the coefficient that a tile's pairs are to show, given the tile's planes."""
-        return planes[name]
+        """Return the coefficient that a tile's pairs are to show, given any of its planes."""
+        return (planes or self.planes(tile, [name]))[name]
 
     def largest(self, name: str) -> float:
         """Return the strength of a perfect relation."""
@@ -61,6 +94,19 @@ class Columns:
             cost += diagonal * pair_cost(some, self.n, side, side, triangle=True)
             cost += (1 - diagonal) * pair_cost(some, self.n, side, side)
         return cost
+
+
+class FixedTable:
+    """The first `p` of some columns, which no draw moves, so that each is prepared only once."""
+
+    def __init__(self, columns: Columns, p: int) -> None:
+        self._columns, self.p = columns, p
+        self._parts: dict[tuple[int, int], Columns] = {}
+
+    def some(self, ys: slice) -> Any:
+        part = self._columns.some(ys)
+        is_kept = self.p * part.n <= _MOST_KEPT
+        return self._parts.setdefault((ys.start, ys.stop), part) if is_kept else part
 
 
 @dataclass(frozen=True, eq=False)

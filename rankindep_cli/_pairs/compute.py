@@ -19,7 +19,6 @@ from rankindep_cli._pairs.kernels.reduce import gather_rows
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
-from rankindep_cli._runtime.resources import Resources
 
 Ranks = NDArray[np.int32]
 Planes = dict[str, NDArray[np.float64]]
@@ -73,23 +72,12 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     elif STAR_SUM in names:
         planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:
-        planes["rho-hat"] = rho_hat(planes, n)
+        planes["rho-hat"] = rho_hat(planes.__getitem__, n)
     return planes
 
 
-def rho_hat(planes: Planes, n: int) -> NDArray[np.float64]:
-    return ((n + 1) * planes["rho"] - 3 * planes["tau"]) / (n - 2)
-
-
-def against_one(x: Ranks, ys: Ranks, name: str, resources: Resources) -> NDArray[np.float64]:
-    """Return the coefficient of each row of `ys` with `x`; for xi, of y as a function of x."""
-    step = max(1, min(1024, 2**20 // len(x)))
-
-    def some(first: int) -> NDArray[np.float64]:
-        block = ys[first : first + step]
-        return compute(x[None, None], block[None], [name])[name][0, 0, : len(block)]
-
-    return np.concatenate(list(resources.map(some, range(0, len(ys), step))))
+def rho_hat(plane: Callable[[str], NDArray[np.float64]], n: int) -> NDArray[np.float64]:
+    return ((n + 1) * plane("rho") - 3 * plane("tau")) / (n - 2)
 
 
 def pair_cost(

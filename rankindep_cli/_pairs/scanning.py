@@ -106,36 +106,52 @@ class Scan:
 
     def run(self, resources: Resources, receivers: Sequence[Any], doing: str) -> Aggregates:
         """Return the aggregates. What each visitor finds goes to its receiver, in tile order."""
-        count, cost = self.pairs.count, self.columns.pair_cost(self.names, self.pairs.p)
+        n, cost = self.columns.n, self.columns.pair_cost(self.names, self.pairs.p)
         totals = Totals(self.names, 1, self.pairs.p)
-        with resources.progress.bar(f"{doing} {count:,} pairs", count, count * cost) as advance:
-            jobs = self._jobs(resources.job_size(count, cost), cost)
-            for results in resources.spread(Scan._visit, self, jobs):
-                for tile, reduced, findings in results:
-                    totals.add(tile.x, reduced)
-                    for receive, found in zip(receivers, findings, strict=True):
-                        if found is not None:
-                            receive(found)
-                    advance(int(tile.widths.sum()))
+        for tile, (reduced, findings) in over_tiles(
+            self._visit, self.pairs, n, cost, resources, doing
+        ):
+            totals.add(tile.x, reduced)
+            for receive, found in zip(receivers, findings, strict=True):
+                if found is not None:
+                    receive(found)
         return totals.over(slice(None))
 
-    def _jobs(self, pairs_a_job: int, cost: float) -> Iterator[list[Tile]]:
-        job, pairs = [], 0
-        for tile in self.pairs.tiles(self.columns.n, cost):
-            job.append(tile)
-            pairs += int(tile.widths.sum())
-            if pairs >= pairs_a_job:
-                yield job
-                job, pairs = [], 0
-        if job:
-            yield job
+    def _visit(self, tile: Tile) -> tuple[Planes, list[Any]]:
+        planes = self.columns.planes(tile, self.names)
+        reduced = reduce_tile(tile, planes, self.names)
+        return reduced, [visit(tile, planes, reduced) for visit in self.visitors]
 
-    def _visit(self, job: list[Tile]) -> list[tuple[Tile, Planes, list[Any]]]:
-        results = []
-        for tile in job:
-            planes = self.columns.planes(tile, self.names)
-            reduced = reduce_tile(tile, planes, self.names)
-            results.append(
-                (tile, reduced, [visit(tile, planes, reduced) for visit in self.visitors])
-            )
-        return results
+
+def over_tiles(
+    visit: Callable[[Tile], Any],
+    pairs: PairSet,
+    n: int,
+    cost: float,
+    resources: Resources,
+    doing: str,
+) -> Iterator[tuple[Tile, Any]]:
+    """Yield each tile and what `visit` makes of it, in order, from threads or the cluster."""
+    count = pairs.count
+    jobs = _jobs(pairs.tiles(n, cost), resources.job_size(count, cost))
+    with resources.progress.bar(f"{doing} {count:,} pairs", count, count * cost) as advance:
+        for results in resources.spread(_visit_each, visit, jobs):
+            for tile, found in results:
+                yield tile, found
+                advance(int(tile.widths.sum()))
+
+
+def _jobs(tiles: Iterator[Tile], pairs_a_job: int) -> Iterator[list[Tile]]:
+    job, pairs = [], 0
+    for tile in tiles:
+        job.append(tile)
+        pairs += int(tile.widths.sum())
+        if pairs >= pairs_a_job:
+            yield job
+            job, pairs = [], 0
+    if job:
+        yield job
+
+
+def _visit_each(visit: Callable[[Tile], Any], job: list[Tile]) -> list[tuple[Tile, Any]]:
+    return [(tile, visit(tile)) for tile in job]

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Planes, Ranks, compute
+from rankindep_cli._pairs.compute import Planes, Ranks, compute, rho_hat
 from rankindep_cli._pairs.kernels.tied.margins import (
     Margins,
     margins,
@@ -59,17 +60,22 @@ class TiedColumns(Columns):
             self, ranks=ranks, codes=ranks if self.codes is self.ranks else move(self.codes)
         )
 
-    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
-        if not coefficient(name).judged_as:
-            return planes[name]
-        if name != "rho-hat":
-            return self.numerators(tile, name).coefficients()
-        rho, tau = (self.values(tile, planes, part) for part in ("rho", "tau"))
-        return ((self.n + 1) * rho - 3 * tau) / (self.n - 2)
+    def blocks(self) -> NDArray[np.int32] | None:
+        is_gap = self.codes[0] < 0
+        if len(self.bounds) == 2 and not is_gap.any():
+            return None
+        return (2 * group_numbers(self.bounds) + is_gap).astype(np.int32)
 
-    def numerators(self, tile: Tile, name: str) -> Numerators:
-        is_rho = name == "rho"
-        xs, ys = (margins(self.codes[:, s], self.bounds, is_rho) for s in (tile.xs, tile.ys))
+    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
+        if not (base := coefficient(name).own_law):
+            return super().values(tile, planes, name)
+        if name == base:
+            return self.numerators(tile, coefficient(name).is_linear).coefficients()
+        return rho_hat(lambda part: self.values(tile, planes, part), self.n)
+
+    def numerators(self, tile: Tile, is_rho: bool) -> Numerators:
+        sides = self.sides(tile)
+        xs, ys = (side.prepared(_margins, is_rho) for side in sides)
         (draws, height, _), width = xs.codes.shape, ys.codes.shape[1]
         has_gaps = xs.has_gaps or ys.has_gaps
         out = np.zeros((4 if has_gaps else 2, draws, height, padded(width)))
@@ -80,7 +86,7 @@ class TiedColumns(Columns):
             return Numerators(out[0], out[1], out[2], out[3], xs, ys)
 
         if is_rho:
-            left, right = rho_scores(xs, self.bounds), rho_scores(ys, self.bounds)
+            left, right = (side.prepared(_rho_scores) for side in sides)
             out[0, :, :, :width] = left @ right.swapaxes(1, 2)
         left, right = (
             side.factors[:, :, :2].reshape(draws, -1, 2 * len(self.bounds) - 2) for side in (xs, ys)
@@ -92,11 +98,19 @@ class TiedColumns(Columns):
         return Numerators(out[0], out[1], x_norms, y_norms, xs, ys)
 
 
+def _margins(side: TiedColumns, is_rho: bool) -> Margins:
+    return margins(side.codes, side.bounds, is_rho)
+
+
+def _rho_scores(side: TiedColumns) -> Floats:
+    return rho_scores(side.prepared(_margins, True), side.bounds)
+
+
 class TiedResponses(Columns):
     """Columns for xi one way, whose ys hold `highest_ranks`."""
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
-        return {"xi": tied_xi(self.ranks[:, tile.xs], self.ranks[:, tile.ys])}
+        return dict.fromkeys(names, tied_xi(*(side.ranks for side in self.sides(tile))))
 
 
 def highest_ranks(codes: Ranks) -> Ranks:

@@ -29,6 +29,7 @@ from rankindep_cli._reading.text.classes import read_classes
 from rankindep_cli._reading.text.delimited import read_delimited
 from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Note
 
 _OTHER_FORMATS = (
     ((b"X\n\0\0", b"RDX2", b"RDX3"), "an R data file"),
@@ -100,7 +101,7 @@ def _from_content(
     for magics, name in _OTHER_FORMATS:
         if data.startswith(magics):
             raise RankindepError(f"The input is {name}. Give the table as CSV, Parquet or .xlsx.")
-    notes: list[str] = []
+    notes: list[Note] = []
     data = to_utf8(data, options.encoding, notes)
     return read_classes(data) or read_delimited(data, options, notes)
 

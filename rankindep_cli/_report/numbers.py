@@ -12,11 +12,9 @@ def p_claim(p: float, is_bound: bool = False) -> str:
 def statistic_text(value: float | None) -> str:
     if value is None:
         return "none"
-    return (
-        f"{value:,.0f}"
-        if 1e3 <= abs(value) < 1e7
-        else f"{value:.{4 if 1e-3 <= abs(value) < 1e7 else 2}g}"
-    )
+    if 1e3 <= abs(value) < 1e7:
+        return f"{value:,.0f}"
+    return f"{value:.{4 if 1e-3 <= abs(value) < 1e7 else 2}g}"
 
 
 def coefficient_text(value: float) -> str:

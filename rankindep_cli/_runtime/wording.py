@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
+from typing import Any
 
 # Control characters, line separators, and the marks that reorder text on screen.
 UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
@@ -76,5 +78,20 @@ def share_text(part: int, whole: int) -> str:
     return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"
 
 
-class Caution(str):
+@dataclass(frozen=True)
+class Caution:
     """A note that changes what the verdict means. A report shows it beside the verdict."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Note = str | Caution
+
+
+def published(notes: Sequence[Note]) -> dict[str, Any]:
+    """Return a result's `notes`, which are all of them, and its `cautions`."""
+    cautions = tuple(note.text for note in notes if isinstance(note, Caution))
+    return {"notes": tuple(map(str, notes)), "cautions": cautions}

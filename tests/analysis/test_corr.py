@@ -189,3 +189,29 @@ def test_min_rows_empties_what_pandas_does(split):
     result = ri.corr(data, coef="rho", min_rows=19, against_columns=split, pairs=True)
     np.testing.assert_allclose(result.values, expected)
     assert all((p["n"] < 19) == (p["p_adjusted"] is None) for p in result.pairs.to_pylist())
+
+
+@pytest.mark.parametrize("ties", ["keep", "random"])
+def test_a_variable_that_is_constant_in_the_shared_rows_gives_no_entry(ties):
+    data = factor_data(40, 3)
+    data[:30, 0], data[30:, 1] = np.nan, 2
+    assert np.isnan(ri.corr(data, ties=ties).values).nonzero()[0].tolist() == [0, 1]
+
+
+def test_a_p_value_is_that_of_the_value_shown_when_ties_are_broken():
+    data = factor_data(30, 5).round()
+    data[:, 0] = 7
+    pairs = ri.corr(data, ties="random", pairs=True).pairs.to_pandas().dropna()
+    assert pairs.iloc[pairs["value"].abs().argsort()]["p_unadjusted"].is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    "rows", [{"within": np.arange(60) // 20}, {"serial": True}, {"given": np.sin(range(60))}]
+)
+def test_corr_shows_the_values_that_test_lists_when_rows_are_not_alike(rows):
+    data = factor_data(60, 5) + 3 * np.sin(np.arange(60))[:, None]
+    matrix = ri.corr(data, **rows).values
+    listed = ri.test(data, method="hcl-tau", null="formula", **rows).pairs.to_pylist()
+    assert listed and not np.allclose(matrix, ri.corr(data).values, atol=0.01)
+    for pair in listed:
+        assert pair["value"] == pytest.approx(matrix[index(pair["a"]), index(pair["b"])])

@@ -1,5 +1,6 @@
 """--within, --given and --serial, and every way of combining them with the other options."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -8,9 +9,7 @@ import pytest
 
 import rankindep_cli as ri
 from benchmarks.untidy import models, rows
-from benchmarks.untidy.trials import without_draws
 from rankindep_cli._data import strata
-from rankindep_cli._runtime.wording import Caution
 from tests.support import margin, noise
 
 
@@ -19,6 +18,7 @@ def noted(result, text):
 
 
 @pytest.mark.parametrize(("groups", "tied"), [("2", False), ("5", True), ("2 to 50", True)])
+@pytest.mark.slow
 def test_size_within_groups(groups, tied):
     model, runs = rows.batched(rows.GROUPS[groups], tied), 120
     assert rows.size(model, 5, p=6, draws=99, within=None) == 1
@@ -26,6 +26,7 @@ def test_size_within_groups(groups, tied):
     assert size == pytest.approx(0.3 - 0.025, abs=margin(0.3, runs, errors=3))
 
 
+@pytest.mark.slow
 def test_fresh_ranks_let_the_stored_table_serve():
     model = rows.batched(rows.GROUPS["5"], tied=True)
     data, options = model(np.random.default_rng(0), noise(100, 50))
@@ -34,12 +35,13 @@ def test_fresh_ranks_let_the_stored_table_serve():
     assert size == pytest.approx(0.3, abs=margin(0.3, 200, errors=3))
 
 
+@pytest.mark.slow
 def test_power_within_groups():
-    with without_draws():
-        assert rows.power(rows.batched(rows.GROUPS["10"], tied=False), 100) >= 0.47
+    assert rows.power(rows.batched(rows.GROUPS["10"], tied=False), 100, null="formula") >= 0.47
 
 
 @pytest.mark.parametrize("name", list(models.CONFOUNDED)[:3])
+@pytest.mark.slow
 def test_size_and_power_given_a_covariate(name):
     model = rows.confounded(models.CONFOUNDED[name])
     assert rows.size(model, 3, given=None) == 1
@@ -47,15 +49,16 @@ def test_size_and_power_given_a_covariate(name):
     assert rows.power(model, 60, threads=1) >= 0.6
 
 
+@pytest.mark.slow
 def test_zeros_do_not_follow_depth():
     model = rows.confounded(models.sparse_counts)
     options = {"n": 1000, "p": 10, "method": "hcl-tau", "null": "asymptotic"}
-    with without_draws():
-        assert rows.size(model, 5, 3000, 10, method="hcl-tau", given=None) == 1
+    assert rows.size(model, 5, 3000, 10, method="hcl-tau", given=None, null="formula") == 1
     assert rows.size(model, 40, **options) <= 0.1
 
 
 @pytest.mark.parametrize("name", ["AR(2), 1.2 and -0.5", "Random walks", "Growing prices"])
+@pytest.mark.slow
 def test_size_and_power_on_series(name):
     model = rows.serial(name)
     assert rows.size(model, 3, 100, serial=False) == 1
@@ -73,7 +76,7 @@ def test_series_with_gaps_late_starts_and_several_subjects():
     [pair] = result.pairs.to_pylist()
     assert (pair["a"], pair["b"], result.n, result.serial) == ("v1", "v2", 297, True)
     assert pair["value"] == pytest.approx(0.5, abs=0.08) and 220 < pair["n"] < 240
-    assert isinstance(noted(result, "at the same time")[0], Caution)
+    assert noted(result, "at the same time")[0] in result.cautions
 
 
 def test_dates_out_of_order_are_noted():
@@ -101,7 +104,7 @@ def test_the_hints_point_the_way_and_following_them_helps():
         (walks, "--serial", {"serial": True}),
     ):
         before, after = ri.test(data, **options), ri.test(data, **options | remedy)
-        assert [isinstance(note, Caution) for note in noted(before, f"add {hint}")] == [True]
+        assert [note in before.cautions for note in noted(before, f"add {hint}")] == [True]
         assert before.n_rejected > 10 and after.n_rejected == 0
         assert not noted(after, "add --")
     assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), "add --")
@@ -183,8 +186,8 @@ ROWS = [
         [None, ("serial", True)],
     )
 ]
-TIES = ["auto", "keep", "random", "error"]
-MISSING = ["auto", "lowest", "drop-rows", "drop-columns", "random", "error"]
+TIES = ["auto", "keep", "random"]
+MISSING = ["auto", "lowest", "drop-rows", "drop-columns", "random"]
 
 
 def grid_data():
@@ -195,8 +198,9 @@ def grid_data():
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", ROWS, ids=lambda rows: "+".join(rows) or "plain")
-def test_every_combination_finds_the_pair_or_is_refused(rows):
+def test_every_combination_finds_the_pair(rows):
     """Each pair of settings meets, in a walk that turns every option at its own pace."""
     data = grid_data()
     methods = ["omnibus", "hcl-tau", "hcl-rho-hat", "dhs-d", "ld-s-rho", "adaptive-tau", "ld-t-tau"]
@@ -210,23 +214,19 @@ def test_every_combination_finds_the_pair_or_is_refused(rows):
     for k, (ties, missing, control) in enumerate(product(TIES, MISSING, ["fwer", "fdr"])):
         options = rows | {"ties": ties, "missing": missing, "control": control, "threads": 1}
         method, scope = methods[k % 7], scopes[(k + k // 4 + k // 12) % 4]
-        refused = "error" in (ties, missing)
         if "band" in scope and method not in ("hcl-tau", "hcl-rho-hat", "dhs-d"):
             method = "hcl-rho"
-        for call, arguments in (
-            (ri.test, {"data": data, "method": method, **scope}),
-            (ri.screen, {"x": "v2", "ys": data, "method": screens[k % 5]}),
-        ):
-            if refused:
-                with pytest.raises(ri.RankindepError, match=r"--ties error|--missing pairwise"):
-                    call(**arguments, **options)
-            elif call is ri.test:
-                assert call(**arguments, **options).pairs["b"][0].as_py() == "v2", (
-                    arguments,
-                    options,
-                )
-            else:
-                assert call(**arguments, **options).variables["name"][0].as_py() == "v1", (
-                    arguments,
-                    options,
-                )
+        first = ri.test(data, method=method, **scope, **options).pairs.to_pylist()[0]
+        assert (first["a"], first["b"]) == ("v1", "v2"), (method, scope, options)
+        found = ri.screen("v2", data, method=screens[(k + k // 10) % 5], **options).variables
+        assert found["name"][0].as_py() == "v1", (k, options)
+        matrix = ri.corr(data, coef=screens[1 + k % 3], **rows, ties=ties, missing=missing).values
+        assert matrix[0, 1] > 0.45 > abs(matrix[0, 2]), (k, options)
+
+
+@pytest.mark.parametrize("rows", ROWS[::7], ids=lambda rows: "+".join(rows) or "plain")
+@pytest.mark.parametrize(("option", "advice"), [("ties", "ties error"), ("missing", "pairwise")])
+def test_ties_and_gaps_are_refused_on_request(rows, option, advice):
+    for call in ri.test, ri.corr, partial(ri.screen, "v2"):
+        with pytest.raises(ri.RankindepError, match=advice):
+            call(grid_data(), **rows, **{option: "error"})

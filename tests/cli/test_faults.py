@@ -1,5 +1,6 @@
 """Real processes, killed, crowded and starved. None may give a wrong answer or a traceback."""
 
+import json
 import os
 import resource
 import shutil
@@ -124,7 +125,7 @@ def test_a_full_disk(tmp_path):
     starved = {"preexec_fn": full_disk, "env": environment}
 
     test = ("test", REFERENCE / "small.csv", "--method", "hcl-rho")
-    result = run_json(*test, "--cache-dir", cache, **starved)
+    result = json.loads(run(*test, "--format", "json", "--cache-dir", cache, **starved).stdout)
     assert result["results"] == run_json(*test)["results"]
     assert "Could not write to the cache" in result["notes"][0]
     for command in (("build-table", "--n", 9, "--p", 3, "--method", "hcl-rho", "--out", cache),
@@ -144,15 +145,17 @@ def test_an_install_with_nowhere_to_write(tmp_path):
     """A file stands where each folder would go, which stops even root."""
     package = tmp_path / "rankindep_cli"
     shutil.copytree(ROOT / "rankindep_cli", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "tables").symlink_to(ROOT / "tables")
     (package / "_pairs" / "kernels" / "__pycache__").touch()
     environment = {"HOME": os.devnull, "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     test = ("test", REFERENCE / "small.csv", "--method", "hcl-rho")
-    result = run_json(*test, env=environment, cwd=tmp_path)
+    result = json.loads(run(*test, "--format", "json", env=environment, cwd=tmp_path).stdout)
     assert result["results"] == run_json(*test)["results"]
     assert "Could not write to the cache" in result["notes"][0]
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_the_first_run_says_it_compiles_and_a_damaged_kernel_cache_heals(tmp_path):
     test = ("test", EXAMPLE, "--method", "hcl-rho")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

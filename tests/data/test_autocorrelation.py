@@ -45,7 +45,8 @@ def test_series_are_noticed_beside_a_time_column_and_through_gaps():
 def test_the_note_counts_the_series_and_one_is_not_enough():
     rng = np.random.default_rng(1)
     ranks = random_ranks(np.vstack([walks(rng, 2, 500), rng.normal(size=(8, 500))]), rng)
-    assert "serially dependent: in 2 of 10 variables" in serial_dependence_note(ranks, serial=False)
+    note = serial_dependence_note(ranks, serial=False)
+    assert "serially dependent: in 2 of 10 variables" in note.text
     assert serial_dependence_note(ranks[1:], serial=False) is None
 
 

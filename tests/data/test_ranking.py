@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import rankindep_cli as ri
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
-from rankindep_cli._data.preparing import prepare
-from rankindep_cli._data.ranking import random_ranks, rank
+from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 
@@ -18,7 +20,8 @@ NAN = np.nan
 def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
-    return prepare(Study(matrix), Resources(), ties=ties, missing=missing, serial=False, seed=0)
+    options = Options(ties=ties, missing=missing, serial=False, seed=0)
+    return prepare(Study(matrix), options, Resources())
 
 
 def signs(row):
@@ -38,7 +41,7 @@ def test_ranks_without_ties_are_the_usual_ones_across_chunks():
     ranked = rank(values, 0, keep_ties=True)
     assert ranked.ranks.dtype == np.int32 and ranked.ranks.flags.c_contiguous
     assert np.array_equal(ranked.ranks + 1, stats.rankdata(np.nan_to_num(values), axis=1))
-    assert ranked.codes is None and not ranked.tie_notes("", "")
+    assert ranked.codes is None and not ranked.noise.any()
 
 
 def test_ties_and_gaps_give_permutations_that_keep_the_observed_order():
@@ -172,9 +175,19 @@ def test_no_complete_row_leaves_the_variables_for_the_caller_to_refuse():
 
 
 def test_only_heavy_ties_point_to_keeping_them():
-    [light] = rank(np.array([[0.0, *range(49)], range(50)]), 0).tie_notes("", "")
+    def note(first):
+        return ri.test(np.c_[first, np.sin(range(50))], ties="random", null="asymptotic").notes[0]
+
+    light = note([0.0, *range(49)])
     assert "1 of 2 variables (2% of the values)" in light and "--ties auto" not in light
-    assert "--ties auto" in rank(np.array([[0.0, 1] * 25]), 0).tie_notes("", "")[0]
+    assert "--ties auto" in note([0.0, 1] * 25)
+
+
+def test_mid_ranks_are_scipys():
+    values = untidy(20, 15)
+    counts = (~np.isnan(values)).sum(axis=1, keepdims=True)
+    expected = (stats.rankdata(values, axis=1, nan_policy="omit") - 0.5) / counts
+    np.testing.assert_allclose(mid_ranks(values), expected)
 
 
 @pytest.mark.parametrize("missing", ["pairwise", "drop-rows", "drop-columns", "random", "error"])

@@ -11,10 +11,9 @@ from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tails.exact import all_permutations
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._pairs.compute import against_one
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
-from tests.support import shuffled
+from tests.support import against_one, shuffled
 
 
 def draws_and_data(method, n, p):
@@ -66,7 +65,7 @@ TERMS += [("sum", "w-tau"), ("sum", "w-rho-hat")]
 @pytest.mark.parametrize(("kind", "name"), TERMS)
 def test_exact_moments_of_a_term(kind, name):
     def terms(ys):
-        values = against_one(np.arange(ys.shape[1], dtype=np.int32), ys, name, Resources())
+        values = against_one(np.arange(ys.shape[1], dtype=np.int32), ys, name)
         return values**2 if kind == "sumsq" else values
 
     for n in (6, 7, 8, 9):

@@ -9,8 +9,8 @@ from scipy import stats
 
 import rankindep_cli as ri
 from benchmarks.untidy.ties import own_p_ratios
+from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._nulls.ties.counting import exact_law
-from rankindep_cli._nulls.ties.judged import JudgedColumns
 from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
 from rankindep_cli._nulls.ties.pair_law import Table, Tilted, score_curve
 from rankindep_cli._nulls.ties.patterns import Rounding, column_keys
@@ -90,7 +90,7 @@ def test_the_saddlepoint_ends_on_the_exact_chance(is_rho):
 def test_the_law_within_groups_against_simulation(name, sizes, levels):
     bounds, runs = np.cumsum([0, *sizes]), 100_000
     values = np.random.default_rng(1).integers(levels, size=(2, bounds[-1])) * 1.0
-    columns = JudgedColumns.of(tied_columns(values, bounds), Triangle(2))
+    columns = CorrelationColumns.of(tied_columns(values, bounds), Triangle(2))
     orders = np.hstack([shuffled(k, runs, size) + bounds[k] for k, size in enumerate(sizes)])
     every = columns.moved(lambda cells: np.vstack([cells[0, :1], cells[0, 1][orders]])[None])
     plane = ranking_plane(every.planes(Tile(1, 0, np.ones(runs, int)), [name]), name)[0, :, 0]
@@ -161,7 +161,7 @@ def test_rounding_joins_near_patterns_and_keeps_rare_ones_apart():
 def test_a_worker_finds_the_same_laws():
     values = np.random.default_rng(0).poisson(1, (6, 30)) * 1.0
     columns, tile = (
-        JudgedColumns.of(tied_columns(values, [0, 30]), Triangle(6)),
+        CorrelationColumns.of(tied_columns(values, [0, 30]), Triangle(6)),
         Tile(1, 0, np.arange(1, 6)),
     )
     here = ranking_plane(columns.planes(tile, ["tau"]), "tau")

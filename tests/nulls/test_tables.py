@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.tables import shipped
+from benchmarks import shipped
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.designs import FreeRanks
 from rankindep_cli._nulls.simulation import Experiment

@@ -5,20 +5,21 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from rankindep_cli._analysis.tables import shipped
+from benchmarks import shipped
+from benchmarks.shipped import splitting
+from benchmarks.shipped.splitting import shortened, splitting_tail
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.distributions import any_of
-from rankindep_cli._nulls.tails import lookup, splitting
+from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
 from rankindep_cli._nulls.tails.interpolation import interpolated_tail
 from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._nulls.tails.splitting import splitting_tail
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
-from rankindep_cli._pairs.compute import against_one
+from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from tests.support import margin, shuffled
+from tests.support import against_one, margin, shuffled
 
 
 def worst_error(estimate, exact, depth):
@@ -28,7 +29,7 @@ def worst_error(estimate, exact, depth):
 
 @pytest.mark.parametrize("n", range(2, 10))
 def test_kendalls_tail_equals_enumeration(n):
-    counted, enumerated = kendall_tail(n), enumerated_tail("tau", n, Resources())
+    counted, enumerated = kendall_tail(n), enumerated_tail("tau", n)
     np.testing.assert_allclose(counted.strengths, enumerated.strengths, atol=1e-12)
     np.testing.assert_allclose(counted.chances, enumerated.chances, rtol=1e-12)
 
@@ -38,6 +39,7 @@ def test_kendalls_tail_keeps_its_precision_to_the_end():
 
 
 @pytest.mark.parametrize("n", [30, 100])
+@pytest.mark.slow
 def test_splitting_finds_kendalls_exact_tail(n):
     estimate, exact = splitting_tail("tau", n, Resources()), kendall_tail(n)
     assert estimate.chances[-1] == DEPTH
@@ -46,8 +48,9 @@ def test_splitting_finds_kendalls_exact_tail(n):
 
 
 @pytest.mark.parametrize("name", COEFFICIENTS)
+@pytest.mark.slow
 def test_splitting_agrees_with_enumeration_to_the_end_of_the_support(name):
-    estimate, exact = splitting_tail(name, 9, Resources()), enumerated_tail(name, 9, Resources())
+    estimate, exact = splitting_tail(name, 9, Resources()), enumerated_tail(name, 9)
     assert estimate.strengths[-1] == exact.strengths[-1]
     assert worst_error(estimate, exact, 0) < 0.1
 
@@ -73,15 +76,17 @@ def test_tails_give_the_shipped_tables_upper_points(name, n):
             assert abs(predicted - np.mean(maxima >= point - 1e-12)) < allowed, (p, level)
 
 
+@pytest.mark.slow
 def test_extrapolation_in_n_finds_kendalls_exact_tail():
     estimate = extrapolated_tail("tau", 900, kendall_tail(256).cut(), 256)
     assert worst_error(estimate, kendall_tail(900), 1e-13) < 0.03
 
 
 @pytest.mark.parametrize("name", ["d", "r", "tau-star", "xi", "rho"])
+@pytest.mark.slow
 def test_extrapolation_in_n_agrees_with_plain_simulation(name):
     ys = shuffled(3, 60_000, 400)
-    sample = strength(name, against_one(ys[0], ys[1:], name, Resources()))
+    sample = strength(name, against_one(ys[0], ys[1:], name))
     tail = pair_tail(name, 400, Resources(), [])
     for level in (0.3, 0.05, 0.003):
         assert (
@@ -91,6 +96,7 @@ def test_extrapolation_in_n_agrees_with_plain_simulation(name):
 
 
 @pytest.mark.parametrize("n", [33, 38, 48, 55, 85, 170, 230])
+@pytest.mark.slow
 def test_interpolation_in_n_finds_kendalls_exact_tail(n):
     low = max(k for k in lookup.SHIPPED_NS if k < n)
     high = min(k for k in lookup.SHIPPED_NS if k > n)
@@ -100,13 +106,14 @@ def test_interpolation_in_n_finds_kendalls_exact_tail(n):
 
 
 @pytest.mark.parametrize(("name", "n"), [("d", 38), ("xi", 48), ("rho", 34)])
+@pytest.mark.slow
 def test_interpolation_in_n_agrees_with_splitting(name, n):
     direct = splitting_tail(name, n, Resources())
     assert worst_error(direct, pair_tail(name, n, Resources(), []), 1e-12) < 0.12
 
 
 def test_no_tail_is_simulated_and_none_in_the_cache_changes_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(lookup, "find_tail", None)
+    monkeypatch.setattr(lookup, "enumerated_tail", None)
     resources, notes = Resources(cache_dir=tmp_path), []
     for name, n in product(COEFFICIENTS, (10, 31, 33, 48, 255, 257)):
         tail = pair_tail(name, n, resources, notes)
@@ -119,7 +126,7 @@ def test_no_tail_is_simulated_and_none_in_the_cache_changes_it(tmp_path, monkeyp
 
 def test_a_shipped_tail_is_as_it_would_be_rebuilt_and_its_rounding_is_safe():
     direct, found = splitting_tail("r", 12, Resources()), pair_tail("r", 12, Resources(), [])
-    np.testing.assert_array_equal(found.strengths, direct.shortened().strengths)
+    np.testing.assert_array_equal(found.strengths, shortened(direct).strengths)
     ratios = found.p(direct.strengths) / direct.chances
     assert ratios.min() >= 1 and ratios.max() < 1.001
     assert not found.is_bound(direct.strengths[-1])
@@ -150,5 +157,11 @@ def test_a_tail_is_cached_and_a_damaged_one_rebuilt(tmp_path, monkeypatch):
     path.write_bytes(path.read_bytes()[:-9])
     np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
     assert "damaged" in notes[0]
-    monkeypatch.setattr(lookup, "find_tail", None)
+    monkeypatch.setattr(lookup, "enumerated_tail", None)
     np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
+
+
+def test_a_lost_shipped_tail_asks_for_a_reinstall(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "SHIPPED", tmp_path)
+    with pytest.raises(RankindepError, match="Reinstall"):
+        pair_tail("d", 12, Resources(), [])

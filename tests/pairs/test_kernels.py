@@ -5,16 +5,15 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._pairs.compute import against_one, compute
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.alone import chatterjee
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.kernels.sums import JOINT
 from rankindep_cli._pairs.kernels.vectors import padded
-from rankindep_cli._runtime.resources import Resources
 from tests import naive
-from tests.support import shuffled
+from tests.support import against_one, shuffled
 
 
 def expected(definition, name, xs, ys):
@@ -34,7 +33,7 @@ def test_every_permutation_of_six(name):
 def test_null_mean_and_variance_are_exact(name):
     for n in range(COEFFICIENTS[name].least_n, 9):
         ys = np.array(list(permutations(range(n))), np.int32)
-        values = against_one(ys[0], ys, name, Resources())
+        values = against_one(ys[0], ys, name)
         assert values.mean() == pytest.approx(0, abs=1e-13)
         assert values.var() == pytest.approx(COEFFICIENTS[name].variance(n), rel=1e-12)
 

@@ -32,6 +32,7 @@ PROCESSORS = {"generic": "", "haswell": "+avx2,+avx,+fma,+bmi,+bmi2,+popcnt"}
 
 
 @pytest.mark.parametrize("name", PROCESSORS)
+@pytest.mark.slow
 def test_another_processor_draws_the_same_tables(name, tmp_path):
     if name == "haswell" and not (
         platform.machine() == "x86_64" and binding.get_host_cpu_features()["avx2"]

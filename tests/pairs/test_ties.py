@@ -58,7 +58,7 @@ def test_coefficients_use_the_shared_rows_of_each_group(name, bounds, levels, ga
 @pytest.mark.parametrize("gap", [3.0, np.nan])
 def test_the_variance_is_that_over_all_shuffles(name, gap):
     values, bounds = np.array([[0, 0, 1, 2, gap, 5, 5, 7], [1, 2, 2, 2, 0, 4, 6, 5]]), [0, 5, 8]
-    found = tied_columns(values, bounds).numerators(Tile(0, 1, np.array([1])), name)
+    found = tied_columns(values, bounds).numerators(Tile(0, 1, np.array([1])), name == "rho")
     shared = 4 if np.isnan(gap) else 5
     sums = [
         grouped_numerator(name, values[0], np.r_[a, values[1, shared:5], b], bounds)

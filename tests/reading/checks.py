@@ -27,11 +27,11 @@ def variables(matrix):
 
 
 def notes(matrix):
-    return " ".join(matrix.notes)
+    return " ".join(map(str, matrix.notes))
 
 
 def cautions(matrix):
-    return " ".join(note for note in matrix.notes if isinstance(note, Caution))
+    return " ".join(note.text for note in matrix.notes if isinstance(note, Caution))
 
 
 def advised(message):

@@ -61,7 +61,7 @@ def test_long_file_is_not_sent_round_in_a_circle():
 
 
 def test_code_for_missing_is_the_first_note():
-    first = read("sentinel.csv").matrix.notes[0]
+    first = read("sentinel.csv").matrix.notes[0].text
     matrix = read("sentinel.csv", **advised(first)).matrix
     assert (variables(matrix)["Bbb"].count(None), cautions(matrix)) == (20, "")
 

@@ -87,6 +87,7 @@ def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, m
     assert spread.groups == local.groups
 
 
+@pytest.mark.slow
 def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
     options = {"n": 60, "p": 200, "draws": 3000, "method": "dhs-d"}
     local = ri.build_table(**options, out=tmp_path / "here")
@@ -110,6 +111,7 @@ def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch)
     assert seen < len(arrived) / 2
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_cannot_be_reached(tmp_path):
     with socket.socket() as ours:  # Bound but not listening, so nothing else can be there.
         ours.bind(("127.0.0.1", 0))
@@ -119,6 +121,7 @@ def test_a_scheduler_that_cannot_be_reached(tmp_path):
     assert done.returncode == 2 and f"No Dask scheduler answers at {address!r}" in line
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_dies_leaves_a_table_to_resume(tmp_path):
     with hosted_cluster() as (_, address):
         flags = ("--scheduler", address, "--out", tmp_path, "--quiet")
@@ -129,6 +132,7 @@ def test_a_scheduler_that_dies_leaves_a_table_to_resume(tmp_path):
     assert ri.build_table(60, 200, draws=1, out=tmp_path).new_draws == 0
 
 
+@pytest.mark.slow
 def test_a_frozen_scheduler_is_given_up(monkeypatch):
     monkeypatch.setattr("rankindep_cli._runtime.cluster.SECONDS_TO_ANSWER", 2)
     with hosted_cluster(0) as (host, address):
@@ -152,6 +156,7 @@ def test_a_worker_without_rankindep_is_named_and_lives_on(tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate with openssl")
+@pytest.mark.slow
 def test_tls_works_with_the_variables_that_its_error_names(tmp_path):
     key, certificate = str(tmp_path / "key.pem"), str(tmp_path / "certificate.pem")
     making = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=rankindep"

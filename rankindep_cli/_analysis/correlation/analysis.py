@@ -1,91 +1,151 @@
 """From a matrix to its matrix of coefficients. No variable is left out unless asked."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
-from rankindep_cli._analysis.correlation.entries import Entries
-from rankindep_cli._analysis.correlation.options import CorrOptions
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.missing import apply_missing_mode, gap_notes, is_constant
-from rankindep_cli._data.ranking import check_rows, chunks, rank, refuse_ties
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.pipeline import Problem, set_up
+from rankindep_cli._analysis.plan import Question
+from rankindep_cli._analysis.preparing import prepare
+from rankindep_cli._data.matrix import Floats, Study
+from rankindep_cli._data.missing import is_constant
+from rankindep_cli._data.ranking import check_rows, chunks, rank
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, least_n
+from rankindep_cli._pairs.aggregates import ranking_plane
+from rankindep_cli._pairs.coefficients import coefficient, least_n
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile
+from rankindep_cli._pairs.scanning import over_tiles
+from rankindep_cli._pairs.shared_rows import SharedRowColumns
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import counted, quote_some
+from rankindep_cli._runtime.wording import counted, published, quote_some
 
 _BYTES_WITH_PAIRS = 100  # For each entry.
-_TIE_AWARE = {
-    "tau": "The data have ties, so tau is Kendall's tau-b.",
-    "rho": "The data have ties, so rho is that of mid-ranks.",
-    "xi": "The data have ties. Xi follows Chatterjee's rule for ties in y, and ties in x were "
-    "broken at random, so it varies with --seed.",
-}
+
+
+@dataclass(frozen=True)
+class CorrOptions(Options):
+    coef: str
+    pairs: bool
+    min_rows: int | None
+
+    def check(self) -> None:
+        if self.ties == "keep" and not coefficient(self.coef).keeps_ties:
+            raise RankindepError(
+                f"--ties keep works with tau, rho and xi; {self.coef} needs its ties broken. "
+                "Leave out --ties, or choose another --coef."
+            )
 
 
 def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
-    sample, coefficient, missing = Sample.of(study), options.coef, options.missing
-    apply_missing_mode(sample, missing, keep_constant=True)
+    sample, name = prepare(study, options, resources, keep_constant=True), options.coef
     first, second = sample.first, None if sample.split is None else len(sample.names) - sample.first
+    least = _check_size(sample, first, second, options)
+    pairs = Rectangle(first, second) if second else Band(np.arange(first), -1)  # With the diagonal.
+    question = Question("matrix", name, frozenset([name]))
+    problem, plan = set_up(sample, pairs, [question], options, resources)
+
+    values, *strengths = _matrices(problem, options, plan.ties == "kept", resources)
+    is_needed = bool(options.min_rows) or plan.ties == "random"  # Else the kernels see to it.
+    _empty_undefined(values, sample, least * (plan.missing == "pairwise" and is_needed))
+    values.flags.writeable = False
+    sample.notes += _undefined_notes(values, sample, least)
+    table = None
+    if options.pairs:
+        from rankindep_cli._analysis.correlation.pairs import pairs_table
+
+        table = pairs_table(values, strengths[0], problem, name, plan, resources)
+    return CorrResult(
+        coefficient=name,
+        n=sample.n,
+        p=first,
+        seed=options.seed,
+        names=sample.names[:first],
+        values=values,
+        p_against=second,
+        names_against=sample.names[first:] or None,
+        pairs=table,
+        plan=plan,
+        **published(sample.notes),
+    )
+
+
+def _check_size(sample: Sample, first: int, second: int | None, options: CorrOptions) -> int:
+    """Refuse too little data or too much, and return the fewest rows that give an entry."""
     if first < (2 if second is None else 1) or second == 0:
         raise RankindepError(
             f"corr needs at least 2 variables, one from each table if there are two, and has "
             f"{len(sample.names)}. Check the file, --columns and --missing; if the variables are "
             "in rows, use --transpose."
         )
-    check_rows(sample, least_n(coefficient), coefficient)
-    least = max(least_n(coefficient), options.min_rows or 0)
+    check_rows(sample, least_n(options.coef), options.coef)
+    least = max(least_n(options.coef), options.min_rows or 0)
     if least > sample.n:
         raise RankindepError(
             f"--min-rows {least} leaves no entry, since there are {sample.n:,} rows. Use fewer."
         )
-    if options.ties == "error":
-        refuse_ties(sample)
     require_memory(
         (_BYTES_WITH_PAIRS if options.pairs else 9) * first * (second or first),
         f"A matrix of {first:,} by {second or first:,} coefficients",
         "Choose variables with --columns, or let `rankindep test --out` list the dependent pairs.",
     )
-
-    ranked = rank(sample.values, options.seed, keep_ties=True, keep_gaps=missing != "random")
-    keeps_ties = COEFFICIENTS[coefficient].keeps_ties and options.ties != "random"
-    notes = sample.notes
-    notes += gap_notes(sample, missing)
-    if ranked.tied_cells.any():
-        broken = f"Ties were broken at random, so {coefficient} varies with --seed."
-        notes.append(_TIE_AWARE[coefficient] if keeps_ties else broken)
-
-    entries = Entries(coefficient, keeps_ties, ranked.ranks, ranked.codes, second and first)
-    values = entries.matrix(resources)
-    if options.min_rows and missing == "pairwise":
-        _empty_below(least, values, sample)
-    values.flags.writeable = False
-    notes += _undefined_notes(values, sample, least)
-    pairs = None
-    if options.pairs:
-        from rankindep_cli._analysis.correlation.pairs import pairs_table
-
-        pairs = pairs_table(values, entries, sample, options, resources)
-    names, against = sample.names[:first], sample.names[first:] or None
-    return CorrResult(
-        coefficient,
-        sample.n,
-        first,
-        options.seed,
-        tuple(notes),
-        names,
-        values,
-        second,
-        against,
-        pairs,
-    )
+    return least
 
 
-def _empty_below(least: int, values: np.ndarray, sample: Sample) -> None:
-    present = (~np.isnan(sample.values)).astype(np.float64)
-    for part in chunks(values):
-        values[part][present[: len(values)][part] @ present[-values.shape[1] :].T < least] = np.nan
+def _matrices(
+    problem: Problem, options: CorrOptions, keeps_ties: bool, resources: Resources
+) -> Floats:
+    """Return the matrix of values, and for --pairs that of the strengths behind their p-values."""
+    first, p, columns = problem.sample.first, problem.pairs.p, problem.columns.down_to(1)
+    offset = first if first < p else 0
+    out = np.full((1 + options.pairs, first, p - offset), np.nan)
+    cost = columns.pair_cost([options.coef], p)
+    visit = partial(_entries, columns, options.coef, keeps_ties, options.pairs)
+    for tile, found in over_tiles(visit, problem.pairs, columns.n, cost, resources, "Correlating"):
+        is_inside = np.arange(tile.widths[-1]) < tile.widths[:, None]
+        xs = slice(tile.x - offset, tile.xs.stop - offset)
+        for matrix, (forward, backward) in zip(out, found, strict=True):
+            np.copyto(matrix[tile.ys, xs], backward.T, where=is_inside.T)
+            if not offset:
+                np.copyto(matrix[xs, tile.ys], forward, where=is_inside)
+    if not offset and coefficient(options.coef).symmetric:  # Rounding must not move a 1.
+        np.fill_diagonal(out[0], out[0].diagonal() * 0 + 1)
+    return out
+
+
+def _entries(
+    columns: Columns, name: str, keeps_ties: bool, with_strengths: bool, tile: Tile
+) -> list[Floats]:
+    """Return the values and then any strengths, each of y on x and of x on y."""
+    if isinstance(columns, SharedRowColumns):
+        found = [columns.entries(tile, name, keeps_ties=keeps_ties)]
+        if with_strengths:  # The null law is that of broken ties.
+            found.append(columns.entries(tile, name, keeps_ties=False) if keeps_ties else found[0])
+        return found
+    planes = columns.planes(tile, [name]) if with_strengths else {}
+    found = [columns.values(tile, planes, name)]
+    found += [np.abs(ranking_plane(planes, name))] if with_strengths else []
+    return [plane[[0, 0], :, : tile.widths[-1]] for plane in found]
+
+
+def _empty_undefined(values: Floats, sample: Sample, least: int) -> None:
+    """Empty the entries of constant variables. With `least`, go by each pair's shared rows."""
+    flat, across = is_constant(sample.values), slice(-values.shape[1], None)
+    values[flat[: len(values)]] = values[:, flat[across]] = np.nan
+    if least:
+        codes = rank(sample.values, 0, keep_ties=True, keep_gaps=True).codes_or_ranks
+        powers = [(codes >= 0) * codes.astype(float) ** k for k in range(3)]
+        for part in chunks(values):
+            xs, ys = [v[: len(values)][part] for v in powers], [v[across].T for v in powers]
+            rows = xs[0] @ ys[0]
+            is_flat = rows * (xs[2] @ ys[0]) <= (xs[1] @ ys[0]) ** 2
+            is_flat |= rows * (xs[0] @ ys[2]) <= (xs[0] @ ys[1]) ** 2
+            values[part][is_flat | (rows < least)] = np.nan
 
 
 def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str]:

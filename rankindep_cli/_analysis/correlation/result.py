@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from numpy.typing import NDArray
 
+    from rankindep_cli._analysis.plan import Plan
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CorrResult:
@@ -31,6 +33,7 @@ class CorrResult:
         pairs: If it was asked for, an Arrow table with a row for each pair, in the variables'
             order: `a`, `b`, `n`, `value`, `p_unadjusted`, and `p_adjusted` by Benjamini and
             Hochberg. Xi is that of `b` as a function of `a`, so one table has each pair twice.
+        cautions, plan: As in `TestResult`.
     """
 
     coefficient: str
@@ -43,6 +46,8 @@ class CorrResult:
     p_against: int | None
     names_against: tuple[str, ...] | None
     pairs: pa.Table | None
+    cautions: tuple[str, ...]
+    plan: Plan
 
     def __repr__(self) -> str:
         import numpy as np
@@ -54,9 +59,9 @@ class CorrResult:
         title = f"{self.coefficient}: {notebook.size(self.n, self.p, self.p_against)}"
         if self.pairs is not None:
             pairs = notebook.first_rows(title, self.pairs, len(self.pairs))
-            return notebook.page(pairs, notes=self.notes)
+            return notebook.page(pairs, notes=self.notes, cautions=self.cautions)
         shown, across = slice(notebook.ROWS), self.names_against or self.names
         title += f" (the first {notebook.ROWS} a side)" * (max(self.values.shape) > notebook.ROWS)
         rows = zip(self.names[shown], self.values[shown, shown].tolist(), strict=True)
         matrix = notebook.table(title, ["", *across[shown]], [[name, *row] for name, row in rows])
-        return notebook.page(matrix, notes=self.notes)
+        return notebook.page(matrix, notes=self.notes, cautions=self.cautions)

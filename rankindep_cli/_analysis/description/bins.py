@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.ranking import chunks
+from rankindep_cli._data.ranking import chunks, mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import rows_by_size
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, classify
@@ -53,23 +53,7 @@ class Bins:
             some = wanted[part]
             for rows in rows_by_size(self._bounds):
                 cells = some[:, None, None], rows
-                self._bins[cells] = _mid_rank_bins(self._values[cells])
+                shares = mid_ranks(self._values[cells]) + 1e-12  # One on an edge goes above it.
+                self._bins[cells] = np.nan_to_num(shares * BINS, nan=-1)
             self._is_made[some] = True
         return self._bins
-
-
-def _mid_rank_bins(values: Floats) -> NDArray[np.int8]:
-    """Bin along the last axis, by the share of the values below each, with equal ones as half."""
-    order = np.argsort(values, axis=-1)
-    ordered, places = np.take_along_axis(values, order, axis=-1), np.arange(values.shape[-1])
-    starts = np.ones(values.shape, bool)
-    starts[..., 1:] = ordered[..., 1:] != ordered[..., :-1]
-    first = np.maximum.accumulate(np.where(starts, places, 0), axis=-1)
-    ends = np.where(np.roll(starts, -1, axis=-1), places, len(places))
-    last = np.minimum.accumulate(ends[..., ::-1], axis=-1)[..., ::-1]
-    present = ~np.isnan(ordered)
-    counts = np.maximum(present.sum(axis=-1, keepdims=True), 1)
-    bins = np.empty(values.shape, np.int8)
-    by_place = np.where(present, (first + last + 1) * BINS // (2 * counts), -1)
-    np.put_along_axis(bins, order, by_place, axis=-1)
-    return bins

@@ -14,20 +14,21 @@ _BARS = 30
 
 
 def picture(
-    law: Law, part: Part, raw: Floats, alpha: float, *, is_judged: bool, with_bars: bool
+    law: Law, part: Part, raw: Floats, alpha: float, *, by_own_laws: bool, with_bars: bool
 ) -> NullPicture:
     statistic, threshold = part.statistic, law.threshold(part, alpha)
 
     def shown(raws: Floats) -> Floats:
         if not isinstance(statistic, Maximum):
             return statistic.statistic(raws, law.shape)
-        return raws / sqrt(null_variance(statistic.coefficient, law.shape.n)) if is_judged else raws
+        deviation = sqrt(null_variance(statistic.coefficient, law.shape.n))
+        return raws / deviation if by_own_laws else raws
 
     edges = _edges(law, part) if with_bars else np.empty(0)
     return NullPicture(
         coefficient=statistic.coefficient,
         kind=statistic.kind,
-        is_score=is_judged or not isinstance(statistic, Maximum),
+        is_score=by_own_laws or not isinstance(statistic, Maximum),
         observed=float(shown(raw)[0]),
         cutoff=float(shown(np.array([threshold]))[0]) if isfinite(threshold) else None,
         edges=shown(edges),

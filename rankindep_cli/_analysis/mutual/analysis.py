@@ -16,14 +16,14 @@ from rankindep_cli._analysis.description.grouping import find_structure
 from rankindep_cli._analysis.description.pictures import picture
 from rankindep_cli._analysis.description.power import findable_tau
 from rankindep_cli._analysis.mutual.listing import FalseDiscovery, FamilyWise, Listing
+from rankindep_cli._analysis.mutual.nulls import Laws, Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.planning import Laws, Plan
 from rankindep_cli._analysis.mutual.posing import pose
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._analysis.mutual.verdict import verdict
-from rankindep_cli._analysis.problem import Problem
+from rankindep_cli._analysis.pipeline import Problem
+from rankindep_cli._analysis.preparing import conditions
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.preparing import covariates, groupings
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.aggregates import Aggregates
@@ -31,7 +31,7 @@ from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, counted, listed
+from rankindep_cli._runtime.wording import Caution, Note, counted, listed, published
 
 Sink = Callable[[pa.Table], None]
 
@@ -40,14 +40,14 @@ def test_study(
     study: Study, options: MutualOptions, resources: Resources, sinks: Sequence[Sink] = ()
 ) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
-    problem, methods = pose(study, options, resources)
-    sample, plan = problem.sample, Plan(methods, problem, options, resources)
+    problem, plan, methods = pose(study, options, resources)
+    sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
     bins = Bins(sample)
-    listings = _listings(plan, problem, options, resources, bins, 0 if sinks else options.top)
+    listings = _listings(nulls, problem, options, resources, bins, 0 if sinks else options.top)
     with ExitStack() as stack:
         for listing in listings.values():
             stack.enter_context(closing(listing))
-        names = frozenset().union(*(laws.method.coefficients for laws in plan.laws))
+        names = frozenset().union(*(laws.method.coefficients for laws in nulls.laws))
         sieves = [listing.sieve for listing in listings.values()]
         scan = Scan(sieves[0].columns or problem.columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
@@ -55,7 +55,7 @@ def test_study(
         plotted = PAIRS_TO_PLOT if options.plot else 0
         sketches = {k: v.sketches(options.top, plotted) for k, v in listings.items()}
         results = []
-        for laws in plan.laws:
+        for laws in nulls.laws:
             listing = listings[laws.of_pairs]
             found = _deliver(laws.method.name, listing.tables(resources), options.top, sinks)
             details = Details(
@@ -65,7 +65,7 @@ def test_study(
                 structure=structures[laws.of_pairs],
                 findable=None
                 if listing.count
-                else _findable(laws.of_pairs, plan, problem, options.alpha, resources),
+                else _findable(laws.of_pairs, nulls, problem, options.alpha, resources),
             )
             results.append(verdict(laws, observed, options, listing.count, found, details))
 
@@ -76,33 +76,37 @@ def test_study(
         seed=options.seed,
         control=options.control,
         band=options.band,
-        notes=(*sample.notes, *_closing_notes(results, plan.laws, problem, options)),
         results=tuple(results),
-        within=tuple(each.name for each in groupings(study)),
-        given=tuple(each.name for each in covariates(study)),
-        serial=bool(options.serial),
+        plan=plan,
+        **published([*sample.notes, *_closing_notes(results, nulls.laws, problem, options)]),
+        **conditions(study, options),
         p_against=None if sample.split is None else len(sample.names) - sample.first,
     )
 
 
 def _listings(
-    plan: Plan, problem: Problem, options: MutualOptions, resources: Resources, bins: Bins, top: int
+    nulls: Nulls,
+    problem: Problem,
+    options: MutualOptions,
+    resources: Resources,
+    bins: Bins,
+    top: int,
 ) -> dict[Law, Listing]:
-    laws = dict.fromkeys(each.of_pairs for each in plan.laws)
+    laws = dict.fromkeys(each.of_pairs for each in nulls.laws)
     if options.control == "fwer":
         rules = {law: FamilyWise(law, options.alpha) for law in laws}
         return {
-            law: Listing(rule, problem, problem.columns, plan.tail, bins, top)
+            law: Listing(rule, problem, problem.columns, nulls.tail, bins, top)
             for law, rule in rules.items()
         }
-    columns = problem.down_to(options.alpha)
-    shares = {law: FalseDiscovery(law, options.alpha, plan.tail) for law in laws}
+    columns = problem.columns.down_to(options.alpha)
+    shares = {law: FalseDiscovery(law, options.alpha, nulls.tail) for law in laws}
     tallies = [rule.tally for rule in shares.values()]
     names = frozenset(name for tally in tallies for name in tally.tails)
     counters = [rule.count for rule in shares.values()]
     Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
     return {
-        law: Listing(rule, problem, columns, plan.tail, bins, top) for law, rule in shares.items()
+        law: Listing(rule, problem, columns, nulls.tail, bins, top) for law, rule in shares.items()
     }
 
 
@@ -129,7 +133,7 @@ def _pictures(
             part,
             observed[part.statistic.column],
             options.alpha,
-            is_judged=problem.judges([part.statistic.coefficient]),
+            by_own_laws=problem.columns.has_own_laws([part.statistic.coefficient]),
             with_bars=bool(options.plot),
         )
         for part in law.method.parts
@@ -137,7 +141,7 @@ def _pictures(
 
 
 def _findable(
-    law: Law, plan: Plan, problem: Problem, alpha: float, resources: Resources
+    law: Law, nulls: Nulls, problem: Problem, alpha: float, resources: Resources
 ) -> float | None:
     """Go by the method's first maximum, which is tau's if it has several."""
     name, part = next(iter(law.method.maxima.items()))
@@ -145,14 +149,14 @@ def _findable(
     if threshold > problem.columns.largest(name) or not coefficient(name).has_tail:
         return None
     kendall = pair_tail("tau", problem.sample.n, resources, [])
-    level = float(plan.tail(name).p([threshold])[0])
+    level = float(nulls.tail(name).p([threshold])[0])
     return findable_tau(name, level, kendall, problem.sample.bounds)
 
 
 def _closing_notes(
     results: list[MethodResult], every: list[Laws], problem: Problem, options: MutualOptions
-) -> list[str]:
-    notes = []
+) -> list[Note]:
+    notes: list[Note] = []
     if sums := [result for result in results if result.pairs_from != result.method]:
         which = f"{sums[0].pairs_from}, " if len(sums) == 1 else ""
         notes.append(
@@ -166,7 +170,11 @@ def _closing_notes(
             for name, part in law.method.maxima.items()
         )
 
-    blind = [laws.method.name for laws in every if not can_name_a_pair(laws.of_pairs)]
+    blind = [
+        laws.method.name
+        for laws, result in zip(every, results, strict=True)
+        if not (result.n_rejected or can_name_a_pair(laws.of_pairs))
+    ]
     if blind and options.control == "fwer":
         shape = problem.shape
         which = "" if len(blind) == len(every) else f" by {listed(blind)}"

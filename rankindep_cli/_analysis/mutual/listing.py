@@ -14,7 +14,7 @@ from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.description.details import PAIRS_TO_SKETCH, Sketch
 from rankindep_cli._analysis.description.grouping import z_squared
 from rankindep_cli._analysis.mutual.sorting import Records, Sorter
-from rankindep_cli._analysis.problem import Problem
+from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.statistics import Maximum
@@ -193,7 +193,7 @@ class Listing:
     def _shapes(self, records: Records) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
         if not len(records):  # Nothing need be compiled.
             return np.empty(0, np.int8), np.empty(0, bool)
-        is_monotone = np.array([bool(coefficient(name).judged_as) for name in self.sieve.floors])
+        is_monotone = np.array([coefficient(name).is_monotone for name in self.sieve.floors])
         signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
         return self._bins.shapes(records["a"], records["b"], signs)
 

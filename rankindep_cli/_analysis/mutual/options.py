@@ -7,14 +7,14 @@ from typing import Any
 
 from rankindep_cli._analysis.methods import LINEAR, METHODS, Method
 from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.plan import WORK_LIMIT
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import DEGREE
 from rankindep_cli._pairs.columns import no_columns
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import Caution, duration, listed
+from rankindep_cli._runtime.wording import Caution, Note, duration, listed
 
-WORK_LIMIT = 1.2e11  # Nanoseconds on one core: about a minute on two.
 _ENUMERATED = ("w-tau-star", "w-d")
 _MOST_SUBSETS = 4_000_000  # Each takes 64 bytes on every thread.
 
@@ -24,19 +24,22 @@ class MutualOptions(Options):
     """`scores` has the two score functions of `linear_rank_test`, or nothing."""
 
     method: tuple[str, ...]
-    null: str
     band: int | None
     plot: Any
     against: Any
     against_columns: Any
     scores: tuple[Callable[[Any], Any], ...]
 
+    @property
+    def makes_no_draws(self) -> bool:
+        return self.null in ("formula", "asymptotic")
+
     def check(self) -> None:
         check_method_names(self.method)
         for clash, message in (
             (
-                self.null == "asymptotic" and self.draws is not None,
-                "--null asymptotic makes no draws. Leave out --draws, or use --null simulated.",
+                self.makes_no_draws and self.draws is not None,
+                f"--null {self.null} makes no draws. Leave out --draws, or use --null simulated.",
             ),
             (
                 self.band is not None and (self.against is not None or bool(self.against_columns)),
@@ -81,7 +84,7 @@ def check_method_names(names: Iterable[str]) -> None:
             )
 
 
-def choose_methods(options: MutualOptions, shape: Shape, notes: list[str]) -> list[Method]:
+def choose_methods(options: MutualOptions, shape: Shape, notes: list[Note]) -> list[Method]:
     """Return the methods to run, in the order asked. The caller checks their least n."""
     if options.scores:
         return [LINEAR]
@@ -126,13 +129,13 @@ def _is_too_large(name: str, n: int) -> bool:
     return name in _ENUMERATED and comb(n, DEGREE[name.removeprefix("w-")] - 1) > _MOST_SUBSETS
 
 
-def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
+def _all(options: MutualOptions, shape: Shape, notes: list[Note]) -> list[str]:
     """Return the methods that fit the options and the size, and note those that do not."""
     fitting = [method for method in METHODS.values() if options.suits(method)]
     short = [method.name for method in fitting if shape.n < method.least_n]
     if len(short) == len(fitting):
         return [min(fitting, key=lambda method: method.least_n).name]
-    passes = 1 if options.null == "asymptotic" else 1 + (options.draws or DEFAULT_DRAWS)
+    passes = 1 if options.makes_no_draws else 1 + (options.draws or DEFAULT_DRAWS)
     slow = [
         method.name
         for method in fitting
@@ -142,7 +145,7 @@ def _all(options: MutualOptions, shape: Shape, notes: list[str]) -> list[str]:
     ]
     if not shape.pair_set.are_independent and options.null != "simulated":
         cost = shape.pairs * no_columns(shape.n).pair_cost(["tau-star"], shape.p)
-        if options.null == "asymptotic" or passes * cost > WORK_LIMIT / 4:  # A sum needs shuffles.
+        if options.makes_no_draws or passes * cost > WORK_LIMIT / 4:  # A sum needs shuffles.
             slow = [method.name for method in fitting if not method.maxima]
     if short:
         notes.append(f"Left out of --method all for too few rows: {listed(short)}.")

@@ -5,32 +5,23 @@ import numpy as np
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
 from rankindep_cli._analysis.mutual.scores import unit_scores
-from rankindep_cli._analysis.problem import Problem, columns_of, rank_for, treatment_notes
-from rankindep_cli._data.autocorrelation import serial_dependence_note
-from rankindep_cli._data.confounding import confounding_note
+from rankindep_cli._analysis.pipeline import Problem, set_up
+from rankindep_cli._analysis.plan import Plan, Question
+from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.preparing import prepare
 from rankindep_cli._data.ranking import check_rows
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._pairs.columns import ScoredColumns
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, counted, listed
+from rankindep_cli._runtime.wording import Caution, Note, counted, listed
 
 
 def pose(
     study: Study, options: MutualOptions, resources: Resources
-) -> tuple[Problem, list[Method]]:
-    sample = prepare(
-        study,
-        resources,
-        ties=options.ties,
-        missing=options.missing,
-        serial=options.serial,
-        seed=options.seed,
-    )
+) -> tuple[Problem, Plan, list[Method]]:
+    sample = prepare(study, options, resources)
     check_rows(sample, 2, "A test")
     pairs = _pair_set(sample, options.band)
     methods = choose_methods(options, Shape(sample.n, pairs), sample.notes)
@@ -39,29 +30,16 @@ def pose(
     if sample.covariates:
         methods = _resting_on_maxima(methods, sample.notes)
 
-    names = frozenset().union(*(method.coefficients for method in methods))
-    ranked = rank_for(names, sample.values, sample, options)
-    # The limit laws need ties broken, so only --ties keep overrules them.
-    judged = ranked.codes is not None and (
-        options.ties == "keep" or (ranked.needs_codes and options.null != "asymptotic")
-    )
-    sample.notes += treatment_notes(ranked, names, sample, options, judged=judged)
-    hints = (
-        serial_dependence_note(ranked.ranks, serial=options.serial),
-        None if options.serial else confounding_note(sample),
-    )
-    sample.notes += filter(None, hints)
+    def question(method: Method) -> Question:
+        is_known = pairs.are_independent or bool(method.maxima)  # A sum's law needs independence.
+        return Question("test", method.name, method.coefficients, method.has_formula and is_known)
 
-    columns = columns_of(ranked, names, sample, pairs, judged=judged)
-    if options.scores:
-        scores = [
-            unit_scores(f, name, sample.n) for f, name in zip(options.scores, "fg", strict=True)
-        ]
-        columns = ScoredColumns(columns.ranks, np.array(scores))
-    return Problem(sample, columns, pairs), methods
+    scores = [unit_scores(f, name, sample.n) for f, name in zip(options.scores, "fg", strict=False)]
+    own = np.array(scores) if scores else None
+    return *set_up(sample, pairs, list(map(question, methods)), options, resources, own), methods
 
 
-def _resting_on_maxima(methods: list[Method], notes: list[str]) -> list[Method]:
+def _resting_on_maxima(methods: list[Method], notes: list[Note]) -> list[Method]:
     """A sum adds up the small misfit of the covariates' model over all the pairs."""
     if sums := [method.name for method in methods if not method.maxima]:
         notes.append(

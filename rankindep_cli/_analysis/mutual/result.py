@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from rankindep_cli._analysis.description.details import Details, Structure
+    from rankindep_cli._analysis.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,8 @@ class TestResult:
         given: The names of the covariates that were allowed for.
         serial: Whether the rows were taken as time series.
         p_against: The number of the second table's variables. None without one.
+        cautions: Those of the notes that change what the verdict means.
+        plan: How ties and gaps were treated, where the p-values come from, and why.
     """
 
     __test__ = False  # Despite its name, pytest has no business with it.
@@ -173,6 +176,8 @@ class TestResult:
     given: tuple[str, ...]
     serial: bool
     p_against: int | None
+    cautions: tuple[str, ...]
+    plan: Plan
 
     def __getitem__(self, method: str) -> MethodResult:
         for result in self.results:
@@ -188,7 +193,9 @@ class TestResult:
     def _repr_html_(self) -> str:
         size = notebook.size(self.n, self.p, self.p_against)
         summary = _summary(self.results, f"Test of independence: {size}")
-        return notebook.page(summary, self.results[0]._pairs_html(), notes=self.notes)
+        return notebook.page(
+            summary, self.results[0]._pairs_html(), notes=self.notes, cautions=self.cautions
+        )
 
     def _only(self) -> MethodResult:
         if len(self.results) > 1:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pyarrow as pa
 
 from rankindep_cli._analysis.description.details import Details
+from rankindep_cli._analysis.mutual.nulls import Laws
 from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.planning import Laws
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, groups_of
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import FromOnePair, Law
@@ -31,12 +31,8 @@ def verdict(
     sharper = _beyond_the_draws(laws.formula, components, raws, alpha) if best.p_is_bound else {}
     sharpest = min(sharper.values(), key=lambda each: each.p_adjusted, default=None)
     if sharpest and laws.formula and laws.formula_takes_over:
-        components, best, source, sharpest = (
-            components | sharper,
-            sharpest,
-            laws.formula.source,
-            None,
-        )
+        components |= sharper
+        best, source, sharpest = sharpest, laws.formula.source, None
 
     return MethodResult(
         method=method.name,

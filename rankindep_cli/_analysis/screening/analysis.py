@@ -1,33 +1,35 @@
 """From a study with an x to the result of a screen."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._analysis.pipeline import set_up
+from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._analysis.screening import bootstrap
+from rankindep_cli._analysis.screening.marginal import select_marginally
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.predictor import (
+    broken_tie_notes,
     check_predictor,
     choose_method,
     is_grouping,
     level_names,
-    rank_predictor,
 )
 from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._data.autocorrelation import drift_note
-from rankindep_cli._data.confounding import confounding_note
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.missing import gap_notes
-from rankindep_cli._data.preparing import covariates, groupings, prepare
 from rankindep_cli._data.ranking import check_rows, chunks, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, least_n
+from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
+from rankindep_cli._pairs.pair_sets import Rectangle
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, counted
+from rankindep_cli._runtime.wording import Caution, counted, published
 
 _FEW_ROWS = 10
 
@@ -39,17 +41,9 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
     options = replace(options, method=method)
     options.check()
     # Reordering x would mix up its groups, or the times of a rhythm.
-    adjusts_x = coefficient(options.coefficient).symmetric and not is_grouping(study.x)
-    sample = prepare(
-        study,
-        resources,
-        ties=options.ties,
-        missing=options.missing,
-        serial=options.serial,
-        seed=options.seed,
-        adjusts_x=adjusts_x,
-        needs_x=method == "kruskal",
-    )
+    kind = coefficient(options.coefficient)
+    adjusts_x = kind.symmetric and not is_grouping(study.x)
+    sample = prepare(study, options, resources, adjusts_x=adjusts_x, needs_x=kind.compares_groups)
     least = bootstrap.LEAST_N[method] if options.uses_bootstrap else least_n(options.coefficient)
     check_rows(sample, least, method)
     if not sample.names:
@@ -59,25 +53,25 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
         )
     x = check_predictor(sample, options)
     sample.notes += notes
-    selection = _select(sample, options, resources)
-    hints = (
-        drift_note(sample, serial=options.serial),
-        None if options.serial else confounding_note(sample, of_x=True),
-    )
+    p = len(sample.names)
+    pairs = Rectangle(p, 1, one_way=True)
+    problem, plan = set_up(sample, pairs, [options.question], options, resources)
+    if not kind.compares_groups and (options.ties == "random" or not kind.own_law):
+        sample.notes += broken_tie_notes(x)
+    if options.uses_bootstrap:
+        ranks = problem.columns.ranks[0]
+        selection = bootstrap.select_by_bootstrap(ranks, plan.draws, options, resources)
+    else:
+        selection = select_marginally(problem, plan, options, resources)
 
-    p, rejected = len(sample.names), sum(selection.steps)
+    rejected = sum(selection.steps)
+    sample.notes += [*selection.notes, *_power_notes(sample.n, p, selection, options.alpha)]
     table = _with_descriptions(selection.table(sample.names), selection, sample)
     return ScreenResult(
         n=sample.n,
         p=p,
         alpha=options.alpha,
         seed=options.seed,
-        notes=(
-            *sample.notes,
-            *selection.notes,
-            *filter(None, hints),
-            *_power_notes(sample.n, p, selection, options),
-        ),
         method=selection.method,
         x=x.name,
         control=options.control,
@@ -93,23 +87,10 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
         n_rejected=rejected,
         steps=selection.steps,
         variables=table.slice(0, min(rejected, options.top or p)).drop_columns("rejected"),
-        within=tuple(each.name for each in groupings(study)),
-        given=tuple(each.name for each in covariates(study)),
-        serial=bool(options.serial),
+        plan=plan,
         _details=ScreenDetails(table, selection, x, sample.values),
-    )
-
-
-def _select(sample: Sample, options: ScreenOptions, resources: Resources) -> Selection:
-    """Hand over to the method. The bootstrap alone needs neither the pair kernels nor the store."""
-    if not options.uses_bootstrap:
-        from rankindep_cli._analysis.screening.marginal import select_marginally
-
-        return select_marginally(sample, options, resources)
-    ys = rank(sample.values, options.seed, bounds=sample.bounds)
-    sample.notes += gap_notes(sample, "random") + ys.tie_notes("", "")
-    return bootstrap.select_by_bootstrap(
-        rank_predictor(sample, options), ys.ranks, options, resources
+        **published(sample.notes),
+        **conditions(study, options),
     )
 
 
@@ -121,7 +102,7 @@ def _with_descriptions(table: pa.Table, selection: Selection, sample: Sample) ->
     )
     if (counts < sample.n).any():
         table = table.append_column("n", from_numpy(counts[selection.order]))
-    if is_grouping(sample.x) and coefficient(selection.coefficient).judged_as:
+    if is_grouping(sample.x) and coefficient(selection.coefficient).own_law:
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
         highest = np.concatenate(
             [_highest(sample.values[part], groups, sample.bounds) for part in chunks(sample.values)]
@@ -133,10 +114,8 @@ def _with_descriptions(table: pa.Table, selection: Selection, sample: Sample) ->
 
 def _highest(values: np.ndarray, groups: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """Return the group in which each variable's mean rank is highest."""
-    from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
-
     ranked = rank(values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds)
-    codes = ranked.ranks if ranked.codes is None else ranked.codes
+    codes = ranked.codes_or_ranks
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
     sums = np.add.reduceat(
@@ -146,20 +125,12 @@ def _highest(values: np.ndarray, groups: np.ndarray, bounds: np.ndarray) -> np.n
     return np.where(sizes > 0, sums / np.maximum(sizes, 1), -np.inf).argmax(axis=1)
 
 
-def _power_notes(n: int, p: int, selection: Selection, options: ScreenOptions) -> list[str]:
+def _power_notes(n: int, p: int, selection: Selection, alpha: float) -> Iterator[Caution]:
     if not selection.can_reject and not selection.steps:
-        return [
-            Caution(
-                f"So few rows can show little: with {n:,} observations and "
-                f"{counted(p, 'variable')}, even the largest possible {selection.coefficient} "
-                f"could not be selected on its own at level {options.alpha:g}. Finding nothing "
-                "here is no evidence of independence."
-            )
-        ]
-    if n < _FEW_ROWS:
-        return [
-            Caution(
-                f"So few rows can show little: with {n}, only a near-perfect dependence is found."
-            )
-        ]
-    return []
+        yield Caution(
+            f"So few rows can show little: with {n:,} observations and {counted(p, 'variable')}, "
+            f"even the largest possible {selection.coefficient} could not be selected on its own "
+            f"at level {alpha:g}. Finding nothing here is no evidence of independence."
+        )
+    elif n < _FEW_ROWS:
+        yield Caution(f"So few rows can show little: with {n}, only a near-perfect link is found.")

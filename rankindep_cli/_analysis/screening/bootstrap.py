@@ -13,7 +13,7 @@ from rankindep_cli._analysis.screening.blocks import (
     xi_and_weights,
 )
 from rankindep_cli._analysis.screening.maxima import draw_maxima
-from rankindep_cli._analysis.screening.options import SCREEN_DRAWS, ScreenOptions
+from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._analysis.screening.stepdown import select_by_maxima
 from rankindep_cli._data.ranking import chunks
@@ -30,11 +30,12 @@ _FEW_BLOCKS = 10
 
 
 def select_by_bootstrap(
-    x: NDArray[np.int32], ys: NDArray[np.int32], options: ScreenOptions, resources: Resources
+    ranks: NDArray[np.int32], draws: int, options: ScreenOptions, resources: Resources
 ) -> Selection:
+    """Take the ranks of the ys, and then of x."""
+    x, ys = ranks[-1], ranks[:-1]
     p, n = ys.shape
     block_size = _block_size(n, options)
-    draws = options.draws or SCREEN_DRAWS
     by_x = np.argsort(x)
     xi, weights = np.empty(p), np.empty((p, block_count(n, block_size)), np.float32)
     for part in chunks(ys):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 
 from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.plan import SCREEN_DRAWS, Question, keepable
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import listed
@@ -23,7 +24,6 @@ DESCRIPTIONS = {  # What each is good at, and whose it is.
     "tau-star": ("smooth curves, such as a single peak", "Bergsma and Dassios (2014)"),
     "xi": ("as bmb1, with each variable's own p-value", "Chatterjee (2021)"),
 }
-SCREEN_DRAWS = 9_999
 MOST_DRAWS = 1_000_000
 
 
@@ -42,6 +42,11 @@ class ScreenOptions(Options):
     def coefficient(self) -> str:
         return "xi" if self.method in BOOTSTRAP_METHODS else self.method
 
+    @property
+    def question(self) -> Question:
+        kind = "bootstrap" if self.uses_bootstrap else "screen"
+        return Question(kind, self.method, frozenset([self.coefficient]))
+
     def check(self) -> None:
         if self.method not in DESCRIPTIONS:
             raise RankindepError(
@@ -55,28 +60,19 @@ class ScreenOptions(Options):
             )
         if self.method == "auto":  # The rest is checked once x has decided.
             return
-        may_keep = self.ties != "random" and coefficient(self.coefficient).judged_as
-        keeps = (
-            may_keep
-            or self.method == "kruskal"
-            or (self.ties == "keep" and coefficient(self.coefficient).keeps_ties)
-        )
-        makes_draws = self.uses_bootstrap or bool(keeps and self.control == "fwer")
+        kind, keeps_ties = coefficient(self.coefficient), keepable([self.question], self)[0]
+        may_shuffle = (keeps_ties or kind.compares_groups) and self.control == "fwer"
+        makes_draws = self.uses_bootstrap or may_shuffle
         for flag, value, is_used in (
             ("--draws", self.draws, makes_draws),
             ("--block-size", self.block_size, self.uses_bootstrap),
         ):
             if value is not None and not is_used:
                 causes = [f"--method {self.method}"]
-                causes += ["--control fdr"] * (self.control == "fdr") + [f"--ties {self.ties}"] * (
-                    self.ties != "auto"
-                )
+                causes += ["--control fdr"] * (self.control == "fdr")
+                causes += [f"--ties {self.ties}"] * (self.ties != "auto")
                 raise RankindepError(f"{flag} has no use with {listed(causes)}. Leave it out.")
-        if (
-            self.uses_bootstrap
-            or self.draws
-            or (makes_draws and self.ties == "keep" and not may_keep)
-        ):
+        if self.draws or (makes_draws and not kind.own_law):
             self._check_draws()
 
     def _check_draws(self) -> None:

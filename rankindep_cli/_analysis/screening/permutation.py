@@ -9,22 +9,18 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.problem import Problem
+from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.screening.maxima import TailMaxima
-from rankindep_cli._analysis.screening.options import SCREEN_DRAWS, ScreenOptions
+from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._analysis.screening.stepdown import FEW_DRAWS_BEYOND_CUTOFF, select_by_maxima
+from rankindep_cli._analysis.screening.stepdown import select_by_maxima
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.simulation import Experiment, join
 from rankindep_cli._nulls.tails.steps import ROUNDING
-from rankindep_cli._nulls.ties.judged import Judged
 from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
 from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._runtime.resources import Resources
 
-_BUDGET = 3e10  # Nanoseconds on one core.
-_MOST_CELLS = 10**8  # Each thread shuffles a copy of the data.
-_FEWER_DRAWS = (2999, 999)
 _FEW_TESTS = 100  # A maximum of k variables is nearly never weaker than a p-value of this over k.
 
 
@@ -36,8 +32,7 @@ class _Records(Experiment):
         columns, pairs = self.design.draw(self.seed, draws)
         best, pieces = np.full(len(draws), -np.inf), []
         for tile in pairs.tiles(columns.n, self.cost / p):
-            level = _FEW_TESTS / (tile.y + 1)
-            seen = columns.down_to(level) if isinstance(columns, Judged) else columns
+            seen = columns.down_to(_FEW_TESTS / (tile.y + 1))
             plane = ranking_plane(seen.planes(tile, self.names), name)[0, :, : tile.widths[-1]]
             plane, rows = strength(name, plane), np.arange(len(plane)) + tile.x - p
             rising = plane.max(axis=1) > best[rows]
@@ -48,17 +43,6 @@ class _Records(Experiment):
             pieces.append({"keys": keys, "values": running[k, j + 1]})
             best[rows] = running[:, -1]
         return [join(pieces)]
-
-
-def affordable_shuffles(problem: Problem, options: ScreenOptions) -> int:
-    """Return how many shuffles decide, or 0 if they are too dear or too few for the level."""
-    design = problem.design([options.coefficient])
-    assert design is not None
-    cost = (
-        design.cost([options.coefficient]) if problem.columns.ranks.size <= _MOST_CELLS else np.inf
-    )
-    draws = next((k for k in (SCREEN_DRAWS, *_FEWER_DRAWS) if k * cost <= _BUDGET), 0)
-    return options.draws or draws * ((draws + 1) * options.alpha >= FEW_DRAWS_BEYOND_CUTOFF)
 
 
 def select_by_permutation(
@@ -74,11 +58,9 @@ def select_by_permutation(
     """Take the ys in their `order`, strongest first."""
     p = len(order)
     weakest_first = problem.columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
-    design = replace(problem, columns=weakest_first).design([options.coefficient])
-    assert design is not None
-    records = _Records(frozenset([options.coefficient]), design, options.seed).table(
-        draws, resources
-    )
+    design = replace(problem, columns=weakest_first).design("permutation")
+    experiment = _Records(frozenset([options.coefficient]), design, options.seed)
+    records = experiment.table(draws, resources)
     by_key = np.argsort(records["keys"])
     maxima = TailMaxima(records["keys"][by_key].astype(int), records["values"][by_key], draws, p)
     return select_by_maxima(

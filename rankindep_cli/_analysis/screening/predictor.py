@@ -1,18 +1,14 @@
 """The x of a screen: which test suits it, whether it can be used, and its ranks."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._data.matrix import Floats, Predictor
-from rankindep_cli._data.ranking import rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import varies_within
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, number_text
 
-# Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
-STREAM = int.from_bytes(b"x")
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if x is to make groups.
 
 
@@ -58,9 +54,7 @@ def check_predictor(sample: Sample, options: ScreenOptions) -> Predictor:
     x = sample.x
     assert x is not None
     if not varies_within(x.values[None], sample.bounds)[0]:
-        where = (
-            "every row analysed" if sample.groups is None else "all the rows of each --within group"
-        )
+        where = "every row analysed" if sample.groups is None else "each --within group"
         raise RankindepError(
             f"x ({x.name!r}) has the same value in {where}, so nothing can depend on it there. "
             f"Choose another --x{'' if sample.groups is None else ', or leave out --within'}."
@@ -93,18 +87,11 @@ def level_names(x: Predictor, values: Floats) -> list[str]:
     return [name(value) for value in values]
 
 
-def rank_predictor(sample: Sample, options: ScreenOptions) -> NDArray[np.int32]:
-    """Rank x over all rows, whatever their groups, with its ties broken. A note says so."""
-    x = sample.x
-    assert x is not None
-    ranked = rank(x.values[None], options.seed, stream=STREAM)
-    if ranked.tied_cells.any():
-        observed = x.values[~np.isnan(x.values)]
-        note = (
-            f"x ({x.name!r}) has {len(np.unique(observed)):,} different values in "
-            f"{len(observed):,} rows. Its ties were broken at random, so results vary with --seed."
-        )
-        sample.notes.append(
-            note + " The default method and ties compare them as groups." * is_grouping(x)
-        )
-    return ranked.ranks[0]
+def broken_tie_notes(x: Predictor) -> list[str]:
+    observed = x.values[~np.isnan(x.values)]
+    note = (
+        f"x ({x.name!r}) has {(distinct := len(np.unique(observed))):,} different values in "
+        f"{len(observed):,} rows. Its ties were broken at random, so results vary with --seed."
+    )
+    note += " The default method and ties compare them as groups." * is_grouping(x)
+    return [note] * (distinct < len(observed))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from numpy.typing import NDArray
 
+    from rankindep_cli._analysis.plan import Plan
     from rankindep_cli._analysis.screening.selection import Selection
     from rankindep_cli._data.matrix import Predictor
 
@@ -77,7 +78,7 @@ class ScreenResult:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
             (null under the bootstrap) and `p_is_bound` (about `p_adjusted`). With gaps, `n` counts
             each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
-        within, given, serial: As in `TestResult`.
+        within, given, serial, cautions, plan: As in `TestResult`.
     """
 
     schema: int = field(default=1, init=False)
@@ -104,6 +105,8 @@ class ScreenResult:
     within: tuple[str, ...]
     given: tuple[str, ...]
     serial: bool
+    cautions: tuple[str, ...]
+    plan: Plan
     _details: ScreenDetails = field(repr=False)
 
     def __repr__(self) -> str:
@@ -121,4 +124,4 @@ class ScreenResult:
             [(self.x, self.method, p_value, self.p_source, self.reject, self.n_rejected)],
         )
         found = notebook.first_rows("Dependent variables", self.variables, self.n_rejected)
-        return notebook.page(summary, found, notes=self.notes)
+        return notebook.page(summary, found, notes=self.notes, cautions=self.cautions)

@@ -37,7 +37,7 @@ class Selection:
     notes: tuple[str, ...]
     block_size: int | None = None
     draws: int | None = None
-    is_judged: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
+    by_own_laws: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
 
     def table(self, names: tuple[str, ...]) -> pa.Table:
         """Return one row for each variable, strongest first."""
@@ -45,15 +45,13 @@ class Selection:
         rejected = np.arange(p) < sum(self.steps)
         step = np.zeros(p, np.int64)
         step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
-        unadjusted = self.p_unadjusted
+        own = self.p_unadjusted
         columns = {
             "name": from_texts([names[j] for j in self.order.tolist()]),
             "value": from_numpy(self.values),
             "p_adjusted": from_numpy(self.p_adjusted),
             "step": from_numpy(step, valid=rejected),
-            "p_unadjusted": pa.nulls(p, pa.float64())
-            if unadjusted is None
-            else from_numpy(unadjusted),
+            "p_unadjusted": pa.nulls(p, pa.float64()) if own is None else from_numpy(own),
             "p_is_bound": from_numpy(self.p_is_bound),
             "rejected": from_numpy(rejected),
         }

@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._analysis.plan import resolves
 from rankindep_cli._analysis.screening.maxima import TailMaxima
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._runtime.wording import counted
-
-FEW_DRAWS_BEYOND_CUTOFF = 20
 
 
 def select_by_maxima(
@@ -35,7 +34,7 @@ def select_by_maxima(
     else:
         reaching = draws - np.searchsorted(np.sort(maxima.over_tail(0)), reached)
     notes = []
-    if options.alpha * (draws + 1) < FEW_DRAWS_BEYOND_CUTOFF:
+    if not resolves(draws, options.alpha):
         notes.append(
             f"With {counted(draws, 'draw')} the cut-off for level {options.alpha:g} is rough, and "
             "the selection can change much with --seed. More --draws steady it."

@@ -14,6 +14,7 @@ from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import check_writable
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Note
 
 
 def build(
@@ -32,11 +33,9 @@ def build(
     names, draws = _coefficients(methods, n), draws or tables.DEFAULT_DRAWS
     needed = 24 * n * p * resources.threads + 32 * draws * len(names) + 100 * p
     require_memory(needed, f"Simulating {draws:,} draws of {n:,} by {p:,}", "Ask for less.")
-    notes: list[str] = []
-    store, identity = (
-        Store(cache_folder(out or resources.cache_dir), notes),
-        tables.identity(n, p, seed),
-    )
+    notes: list[Note] = []
+    store = Store(cache_folder(out or resources.cache_dir), notes)
+    identity = tables.identity(n, p, seed)
     table, path = store.load(identity), store.path(identity)
     new_draws = max(0, draws - tables.draws_held(table, names))
 
@@ -52,7 +51,7 @@ def build(
 
     held = tables.draws_held(table, names)
     served = [m.name for m in METHODS.values() if tables.draws_held(table, m.coefficients) >= held]
-    return TableResult(n, p, seed, held, new_draws, tuple(served), path, tuple(notes))
+    return TableResult(n, p, seed, held, new_draws, tuple(served), path, tuple(map(str, notes)))
 
 
 def _coefficients(methods: tuple[str, ...], n: int) -> frozenset[str]:

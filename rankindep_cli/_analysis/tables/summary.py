@@ -12,6 +12,7 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason
+from rankindep_cli._runtime.wording import Note
 
 QUANTILES = (0.5, 0.9, 0.95, 0.99)
 LEVELS = (0.1, 0.05, 0.01)
@@ -31,11 +32,11 @@ class Summary:
 
 
 def of_size(n: int, p: int, seed: int, cache: Path) -> Summary:
-    notes: list[str] = []
+    notes: list[Note] = []
     table = store.Store(cache, notes).load(tables.identity(n, p, seed))
     if not table:
         raise RankindepError(
-            " ".join([*notes, f"There is no table for n = {n}, p = {p} and seed {seed}."])
+            " ".join([*map(str, notes), f"There is no table for n = {n}, p = {p} and seed {seed}."])
             + f" `rankindep tables list` shows those there are, and `rankindep build-table --n {n} "
             f"--p {p}` makes this one."
         )
@@ -61,7 +62,7 @@ def of_file(path: Path) -> Summary:
     )
 
 
-def _summary(shape: Shape, seed: int, table: store.Arrays, notes: list[str]) -> Summary:
+def _summary(shape: Shape, seed: int, table: store.Arrays, notes: list[Note]) -> Summary:
     quantiles = {
         column: dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         for column, draws in table.items()
@@ -72,7 +73,7 @@ def _summary(shape: Shape, seed: int, table: store.Arrays, notes: list[str]) -> 
         if shape.n >= method.least_n and (held := tables.draws_held(table, method.coefficients))
     }
     draws = {column: len(values) for column, values in table.items()}
-    return Summary(shape.n, shape.p, seed, draws, quantiles, critical, tuple(notes))
+    return Summary(shape.n, shape.p, seed, draws, quantiles, critical, tuple(map(str, notes)))
 
 
 def _critical_values(

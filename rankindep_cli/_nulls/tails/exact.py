@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._nulls.tails.steps import Tail, merge_equal, sample_tail
 from rankindep_cli._pairs.coefficients import strength
-from rankindep_cli._pairs.compute import against_one
-from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._pairs.compute import compute
 
 
 def kendall_tail(n: int) -> Tail:
@@ -31,10 +30,11 @@ def kendall_tail(n: int) -> Tail:
     return Tail((couples - 2 * inversions[held]) / couples, both_sides[held])
 
 
-def enumerated_tail(name: str, n: int, resources: Resources) -> Tail:
+def enumerated_tail(name: str, n: int) -> Tail:
     """Return a coefficient's tail over all n! permutations."""
     ys = all_permutations(n)
-    return sample_tail(merge_equal(strength(name, against_one(ys[0], ys, name, resources))))
+    values = compute(ys[None, :1], ys[None], [name])[name][0, 0, : len(ys)]
+    return sample_tail(merge_equal(strength(name, values)))
 
 
 def all_permutations(n: int) -> NDArray[np.int32]:

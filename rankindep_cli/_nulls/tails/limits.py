@@ -10,9 +10,6 @@ from scipy.special import ndtri
 from rankindep_cli._nulls.tails.steps import Tail, rungs
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, null_variance
 
-# Xi is a sum of n uncorrelated terms with second moment 2/5 and third moment 4/35.
-_XI_SKEWNESS = (4 / 35) / 0.4**1.5
-
 
 def limit_tail(name: str, n: int) -> Tail:
     """Return the limit law, scaled to the coefficient's exact variance at n."""
@@ -29,7 +26,7 @@ def extrapolated_tail(name: str, n: int, known: Tail, known_n: int) -> Tail:
     known = known.thinned()
     chances = known.chances[1:]
     limit = _limit_scores(name, chances)
-    skew = _XI_SKEWNESS * (limit**2 - 1) / 6 if name == "xi" else 0
+    skew = COEFFICIENTS[name].skewness * (limit**2 - 1) / 6
     scores = known.strengths[1:] / sqrt(null_variance(name, known_n))
     excess = scores - limit - skew / sqrt(known_n)
     return _from_scores(name, n, limit + skew / sqrt(n) + excess * known_n / n, chances)
@@ -46,7 +43,7 @@ def _limit_scores(name: str, chances: NDArray[np.float64]) -> NDArray[np.float64
     """Return the strengths, in standard deviations, that are reached with these chances."""
     if COEFFICIENTS[name].two_sided:
         return -ndtri(chances / 2)
-    if name == "xi":
+    if not COEFFICIENTS[name].limit_scale:
         return -ndtri(chances)
     points, tail = chi_square_sum_tail()
     return (np.interp(-np.log(chances), -np.log(tail), points) - pi**4 / 36) / (

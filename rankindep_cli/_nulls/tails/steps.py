@@ -52,14 +52,6 @@ class Tail:
         keep[-1] = True
         return Tail(self.strengths[keep], self.chances[keep])
 
-    def shortened(self) -> "Tail":
-        """Round to few bits, which take less room in a file. No p-value falls, or rises by 0.1%."""
-        strengths = np.floor((self.strengths + ROUNDING) * 2**26) / 2**26
-        fractions, exponents = np.frexp(self.chances)
-        chances = np.ldexp(np.ceil(fractions * 2**12) / 2**12, exponents)
-        strengths[-1], chances[-1] = self.strengths[-1], self.chances[-1]
-        return Tail(strengths, chances)
-
 
 def rungs() -> NDArray[np.float64]:
     """Return `STEPS_PER_HALVING` chances for each halving, from below 1 to just below `DEPTH`."""

@@ -106,10 +106,8 @@ def _fill(
                         chance *= np.exp(ways - _log_choose(logs, here + later, needed))
                     if chance < _NEGLIGIBLE:
                         continue
-                    key, total = (
-                        state + (taken << shifts[column]),
-                        tables[old, k, _SUM] + taken * gain,
-                    )
+                    key = state + (taken << shifts[column])
+                    total = tables[old, k, _SUM] + taken * gain
                     slot = ((key * 0x2545F4914F6CDD1D + total) * 0x5851F42D4C957F2D >> 35) & mask
                     while slots[slot] >= 0 and (
                         tables[new, slots[slot], _USED] != key

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks
-from rankindep_cli._nulls.ties.judged import Judged
+from rankindep_cli._nulls.ties.columns import OwnLawColumns
 from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
 from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
@@ -29,7 +29,7 @@ _STEP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class GroupedColumns(Judged):
+class GroupedColumns(OwnLawColumns):
     """An x's `codes` are its labels.
 
     `curve` has the shares and their scores for each of the `kinds` of y in turn. The k-th kind's
@@ -56,9 +56,9 @@ class GroupedColumns(Judged):
         return cls(every := codes[None], every, bounds, 100 / len(ys), kinds, whole)
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
-        ys = self.codes[0, tile.ys]
-        scores, totals, kinds = _described(ys, self.bounds)
-        shares = between_groups(self.codes[0, tile.xs], scores, ys >= 0) / totals
+        xs, side = self.sides(tile)
+        ys, (scores, totals, kinds) = side.codes[0], side.prepared(_described_side)
+        shares = between_groups(xs.codes[0], scores, ys >= 0) / totals
         shifts, (points, known) = 2 * np.searchsorted(self.kinds, kinds), self.curve
         starts = np.flatnonzero(np.diff(points // 2, prepend=-1))
         gates = np.maximum.reduceat(np.where(known <= self.floor, points, 0), starts)[shifts // 2]
@@ -68,13 +68,18 @@ class GroupedColumns(Judged):
         i, j = np.nonzero(shares >= gates - shifts)
         found = np.interp(np.minimum(shares[i, j], 1.5) + shifts[j], points, known)
         strengths[0, i, j] = np.maximum(found, self.floor) / np.sqrt(self.n - 1)
-        return {"kruskal": values, STRENGTH.format("kruskal"): strengths}
+        [name] = names
+        return {name: values, STRENGTH.format(name): strengths}
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         return np.minimum(planes[name], 1)
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         return 15 + 0.2 * self.n + 2 * float(self.codes[0, -1].max())
+
+
+def _described_side(side: GroupedColumns) -> tuple[Floats, Floats, NDArray[np.int64]]:
+    return _described(side.codes[0], side.bounds)
 
 
 def _described(codes: Ranks, bounds: NDArray[np.int64]) -> tuple[Floats, Floats, NDArray[np.int64]]:

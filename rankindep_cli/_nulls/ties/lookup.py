@@ -73,6 +73,12 @@ class OwnLaws:
             places = places[:left]
             self._add(wanted[:end].tolist())
 
+    def untied_scores(self, sizes: Floats) -> Floats:
+        """Return the normal scores that an untied pair in one group gets for these sizes of z."""
+        is_rho, bounds, _, effort = self._arguments
+        untied = 1, -int(bounds[-1])
+        return np.interp(sizes, *_numbers(untied, untied, is_rho, effort, None).reshape(2, -1))
+
     def _add(self, wanted: list[int]) -> None:
         """Take `key, length, runs, length, runs` after one another, and find each law."""
         laws: dict[int, tuple[Runs, Runs]] = {}

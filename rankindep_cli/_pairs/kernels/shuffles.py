@@ -1,4 +1,4 @@
-"""Random permutations and random changes to them, from a counter-based generator (SplitMix64).
+"""Random permutations from a counter-based generator (SplitMix64).
 
 Stored tables depend on `null_ranks` to the last bit: changing it changes the table format.
 """
@@ -53,39 +53,3 @@ def _shuffle(seed: Any, first_draw: int, out: Any) -> None:
                 j = _below(state, i + 1)
                 out[draw, column, i] = out[draw, column, j]
                 out[draw, column, j] = i
-
-
-@kernel
-def perturb(ranks: Any, key: Any, moves: int, reach: int, reverses: bool, out: Any) -> None:
-    """Copy each row of `ranks` to `out` with `moves` random moves, each its own inverse.
-
-    A move picks two places at most `reach` apart and swaps them or, if `reverses`, turns round
-    the stretch between them. The places are chosen blind, so the proposal is symmetric.
-    """
-    count, n = ranks.shape
-    for row in range(count):
-        for i in range(n):
-            out[row, i] = ranks[row, i]
-        state = _branch(key, row)
-        for _ in range(moves):
-            state += _STEP
-            i = int(np.int64(_below(state, n)))
-            state += _STEP
-            j = (i + 1 + np.int64(_below(state, reach))) % n
-            i, j = min(i, j), max(i, j)
-            while i < j:
-                out[row, i], out[row, j] = out[row, j], out[row, i]
-                i, j = (i + 1, j - 1) if reverses else (j, j)
-
-
-@kernel
-def accept(proposals: Any, proposed: Any, floor: float, ranks: Any, strengths: Any) -> int:
-    """Take the proposals whose strength reaches `floor`, and return how many those were."""
-    taken = 0
-    for row in range(len(ranks)):
-        if proposed[row] >= floor:
-            taken += 1
-            strengths[row] = proposed[row]
-            for i in range(ranks.shape[1]):
-                ranks[row, i] = proposals[row, i]
-    return taken

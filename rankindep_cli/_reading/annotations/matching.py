@@ -10,7 +10,7 @@ import numpy as np
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import Origin
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
 
 Spelling = Callable[[str], str]
 
@@ -73,7 +73,7 @@ def spellings(*namings: Sequence[str]) -> Iterator[Spelling]:
         yield loosely
 
 
-def note_differences(names: Sequence[str], matches: Sequence[str], notes: list[str]) -> None:
+def note_differences(names: Sequence[str], matches: Sequence[str], notes: list[Note]) -> None:
     if pair := next(((a, b) for a, b in zip(names, matches, strict=True) if a != b), None):
         notes.append(
             f"Sample names were matched despite small differences, such as {quote(pair[0])} "
@@ -91,7 +91,7 @@ def by_position(first: Observations, second: Observations) -> tuple[Indices, Ind
 
 
 def line_up_values(
-    data: Observations, values: Observations, subject: str, notes: list[str], advice: str = ""
+    data: Observations, values: Observations, subject: str, notes: list[Note], advice: str = ""
 ) -> Indices:
     """The value for each observation: by a pandas index if there is one, else by position."""
     if values.origin is Origin.PANDAS:
@@ -148,7 +148,7 @@ def _refuse_index(names: list[str], index: list[str], subject: str) -> None:
 
 
 def _note_unused_index(
-    data: Observations, values: Observations, rows: Indices, subject: str, notes: list[str]
+    data: Observations, values: Observations, rows: Indices, subject: str, notes: list[Note]
 ) -> None:
     names = data.index if data.has_own_index else data.names
     index = values.index

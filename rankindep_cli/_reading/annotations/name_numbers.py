@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Note, number_text, quote, quote_some
 
 # The letters before a number, a gap, its digits, and the letters that end a word after it.
 _NUMBER = re.compile(
@@ -45,7 +45,7 @@ class _Number(NamedTuple):
         return self.tag in _TIME_TAGS or bool(self.unit)
 
 
-def numbers_in_names(names: Sequence[str], subject: str, notes: list[str]) -> list[float]:
+def numbers_in_names(names: Sequence[str], subject: str, notes: list[Note]) -> list[float]:
     """Take the one number that varies, else the one marked as a time, else stop."""
     found = [_numbers(name) for name in names]
     if lacking := [name for name, numbers in zip(names, found, strict=True) if not numbers]:

@@ -9,14 +9,14 @@ from rankindep_cli._reading.table.dates import looks_like_date, parse_clock_time
 from rankindep_cli._reading.table.names import twins
 from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, quote, quote_some
 
 X, WITHIN, GIVEN = "--x", "--within", "--given"
 _MOST_OWN_LABELS = 0.9
 
 
 def to_predictor(
-    annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[str]
+    annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[Note]
 ) -> Predictor:
     try:
         return _convert(annotation, flag, na, notes)
@@ -29,7 +29,9 @@ def as_label(name: str, cells: Cells, levels: list[str]) -> Predictor:
     return Predictor(cells.look_up(levels, np.arange(len(levels))), name, tuple(levels))
 
 
-def _convert(annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[str]) -> Predictor:
+def _convert(
+    annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[Note]
+) -> Predictor:
     name, cells = annotation.name, annotation.cells
     subject = f"x ({quote(name)})" if flag == X else f"{flag} {quote(name)}"
     is_number, is_text = cells.kinds >= NUMBER, cells.kinds == TEXT
@@ -71,7 +73,7 @@ def _ordered(name: str, cells: Cells) -> Predictor:
 
 
 def _with_none(
-    levels: list[str], doubtful: list[str], subject: str, flag: str, notes: list[str]
+    levels: list[str], doubtful: list[str], subject: str, flag: str, notes: list[Note]
 ) -> list[str]:
     """Add the words that could mean a missing value, where they more likely name a group."""
     if len(levels) == 1:
@@ -102,7 +104,7 @@ def _refuse_broken_dates(annotation: Annotation, subject: str, levels: list[str]
     )
 
 
-def _check_label(label: Predictor, subject: str, flag: str, notes: list[str]) -> None:
+def _check_label(label: Predictor, subject: str, flag: str, notes: list[Note]) -> None:
     levels = label.levels
     if flag == X and len({level.lower() for level in levels}) == 1:
         raise RankindepError(

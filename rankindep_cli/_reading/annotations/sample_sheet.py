@@ -15,7 +15,7 @@ from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import EMPTY, TEXT, Origin
 from rankindep_cli._reading.table.names import is_heading_of_ids
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote, quote_some
+from rankindep_cli._runtime.wording import Note, counted, quote, quote_some
 
 _TURN = "If the samples are in columns, give --transpose."
 
@@ -48,7 +48,7 @@ class Sheet:
             if name and name not in used:
                 yield from_column(self.table, j, name)
 
-    def line_up(self, data: Observations, used: Sequence[str], notes: list[str]) -> Indices:
+    def line_up(self, data: Observations, used: Sequence[str], notes: list[Note]) -> Indices:
         """The sheet's row for each observation. `used` are the columns that are asked for."""
         notes.extend(f"In the sample sheet: {note}" for note in self.table.notes)
         wanted = [self.headers.index(name) for name in used]
@@ -84,7 +84,7 @@ class Sheet:
         return bool(is_text or is_id) and matching.are_names(texts)
 
     def _by_name(
-        self, names: list[str], columns: dict[int, list[str]], wanted: list[int], notes: list[str]
+        self, names: list[str], columns: dict[int, list[str]], wanted: list[int], notes: list[Note]
     ) -> Indices | None:
         """By the first column that holds all the names."""
         for spell in matching.spellings(names):
@@ -121,7 +121,7 @@ class Sheet:
                     )
         return rows[0]
 
-    def _by_position(self, data: Observations, own: Observations, notes: list[str]) -> Indices:
+    def _by_position(self, data: Observations, own: Observations, notes: list[Note]) -> Indices:
         pairs = matching.by_position(data, own)
         if pairs is None:  # A spreadsheet may have saved empty rows at the end.
             filled = np.flatnonzero((self.table.cells.kinds != EMPTY).any(axis=1))

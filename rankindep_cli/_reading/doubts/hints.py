@@ -15,10 +15,10 @@ from rankindep_cli._reading.table.labels import Labels, is_counter_or_id
 from rankindep_cli._reading.table.names import is_heading_of_ids
 from rankindep_cli._reading.table.spelling import USUAL_MISSING
 from rankindep_cli._reading.table.triage import Triage
-from rankindep_cli._runtime.wording import Caution, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, number_text, quote, quote_some
 
 
-def hints(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> Iterator[str]:
+def hints(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> Iterator[Note]:
     yield from _spellings(table, data, options)
     if not options.pivot and (caution := long_form_caution(table, labels, data, options)):
         yield caution

@@ -13,7 +13,7 @@ from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._runtime.wording import Caution, counted, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, number_text, quote, quote_some
 
 
 def _deviation(numbers: np.ndarray, axis: int) -> Any:
@@ -53,7 +53,7 @@ _COLUMNS_CHECKED = 200
 
 def set_aside_odd_rows(
     table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
-) -> list[str]:
+) -> list[Note]:
     """Clear the flags of what certainly is no data, and return notes, also on the doubtful."""
     cells = table.cells
     rows, columns = np.flatnonzero(in_rows), np.flatnonzero(in_columns)
@@ -64,7 +64,7 @@ def set_aside_odd_rows(
     naming = labels.naming_column
     edges = _edges(rows)
     names = dict(zip(edges, cells[np.array(edges), naming].texts(), strict=True))
-    notes: list[str] = []
+    notes: list[Note] = []
 
     def leave_out(row: int, reason: str) -> None:
         in_rows[row] = False
@@ -93,7 +93,9 @@ def set_aside_odd_rows(
     for row in words:
         is_plain_word = row in names and not any(map(str.isdigit, names[row]))
         if is_plain_word and _is_in_run(row, rows[in_rows[rows]], words):
-            notes[:] = [note for note in notes if not note.startswith(f"{quote(names[row])} (")]
+            notes[:] = [
+                note for note in notes if not str(note).startswith(f"{quote(names[row])} (")
+            ]
             leave_out(row, "since the other rows are dated")
         else:
             notes.append(_doubt(table, row, cells.text(row, naming), "stands among dates"))
@@ -102,7 +104,7 @@ def set_aside_odd_rows(
 
 def set_aside_summary_columns(
     table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
-) -> list[str]:
+) -> list[Note]:
     """A column of totals is no sample. As a variable it may be meant, and gets a caution."""
     columns = np.flatnonzero(in_columns)
     names = {j: table.headers[j] for j in _edges(columns)}
@@ -111,7 +113,7 @@ def set_aside_summary_columns(
     rows = np.flatnonzero(in_rows)[:_COLUMNS_CHECKED]
     columns = columns[(table.cells.kinds[np.ix_(rows, columns)] >= NUMBER).any(axis=0)]
     names = {j: name for j, name in names.items() if j in columns}
-    notes: list[str] = []
+    notes: list[Note] = []
     for j, what in _summaries(table.cells.numbers.T, columns, rows, names).items():
         name = labels.columns[j]
         if what and transpose:

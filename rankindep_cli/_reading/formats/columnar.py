@@ -25,7 +25,7 @@ from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_
 from rankindep_cli._reading.table.parsing import parse_into
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import Note, quote, quote_some
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15
@@ -60,10 +60,8 @@ def from_stored(
             is_default = not index["name"] and (index["start"], index["step"]) == (0, 1)
             if len(labels) == rows and not is_default:
                 index_columns.append(len(names))
-                names, counter = (
-                    [*names, str(index["name"] or "")],
-                    [from_numpy(np.asarray(labels, np.int64))],
-                )
+                names = [*names, str(index["name"] or "")]
+                counter = [from_numpy(np.asarray(labels, np.int64))]
     headers = [pandas_metadata.heading(name) for name in names]
     table = from_columns(headers, (c for part in (columns, counter) for c in part), rows, options)
     table.name_columns = tuple(index_columns)
@@ -86,7 +84,7 @@ def from_columns(
     limits.check_shape(rows, len(headers))
     writer = CellWriter(rows * len(headers))
     strings: list[_Strings] = []
-    notes: list[str] = []
+    notes: list[Note] = []
     for j, column in enumerate(columns):
         start = j * rows
         chunks = [column] if isinstance(column, pa.Array) else getattr(column, "chunks", column)
@@ -116,7 +114,7 @@ def from_columns(
     return Table(writer.finish(len(headers), rows).transposed(), headers, notes)
 
 
-def _own_order(chunks: list[pa.Array], name: str, notes: list[str]) -> list[str] | None:
+def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str] | None:
     """The levels of an ordered column, unless its values say the same."""
     if not all(categories.is_ordered(chunk.type) for chunk in chunks):
         return None
@@ -127,7 +125,7 @@ def _own_order(chunks: list[pa.Array], name: str, notes: list[str]) -> list[str]
         )
     elif not categories.are_rising_numbers(order):
         shown = " < ".join(map(quote, order[:4])) + " ..." * (len(order) > 4)
-        if not any(note.startswith(_OWN_ORDER) for note in notes):
+        if not any(str(note).startswith(_OWN_ORDER) for note in notes):
             notes.append(f"{_OWN_ORDER} such as {shown}.")
         return order
     return None

@@ -16,13 +16,13 @@ from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._reading.text.delimited import read_delimited
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line, quote, quote_some
+from rankindep_cli._runtime.wording import Note, first_line, quote, quote_some
 
 _CALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Table:
-    notes: list[str] = []
+    notes: list[Note] = []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles that it passes over.
@@ -149,7 +149,7 @@ def _wanted(book: _Xlsx | _Calamine, table: str | int | None) -> tuple[str | Non
 
 
 def _first_filled(
-    book: _Xlsx | _Calamine, wanted: str | None, mark: str, notes: list[str]
+    book: _Xlsx | _Calamine, wanted: str | None, mark: str, notes: list[Note]
 ) -> tuple[str, list[list[str]]]:
     titles = book.visible if wanted is None else [wanted]
     for index, title in enumerate(titles):

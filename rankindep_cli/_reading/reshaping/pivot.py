@@ -10,7 +10,7 @@ from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Cells, Table
 from rankindep_cli._reading.table.dates import looks_like_date, parse_dates
 from rankindep_cli._reading.table.names import suggest, twins, unique_names
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
 
 
 def pivot(table: Table, names: tuple[str, ...]) -> Table:
@@ -100,7 +100,7 @@ def _observation_codes(keys: Cells) -> Indices:
 
 
 def _check_repeats(
-    table: Table, used: Indices, slots: Indices, columns: tuple[int, int, int], notes: list[str]
+    table: Table, used: Indices, slots: Indices, columns: tuple[int, int, int], notes: list[Note]
 ) -> None:
     order = np.argsort(slots, kind="stable")
     again = np.flatnonzero(np.diff(slots[order]) == 0)

@@ -10,7 +10,7 @@ from rankindep_cli._reading.options import ReadOptions, as_flag, choose_table
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote_some
+from rankindep_cli._runtime.wording import Note, quote_some
 
 
 @dataclass(eq=False)
@@ -24,7 +24,7 @@ class Counts:
     values: Any
     headers: list[str]
     about_rows: Table | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     is_fixed: bool = False
 
     def __post_init__(self) -> None:
@@ -64,7 +64,7 @@ def from_ten_x(
     return counts
 
 
-def choose_layer(layers: list[str], options: ReadOptions, notes: list[str]) -> str:
+def choose_layer(layers: list[str], options: ReadOptions, notes: list[Note]) -> str:
     """Which of an AnnData's matrices to read: the first, unless --table names another."""
     if not layers:
         raise RankindepError("The AnnData holds no matrix, in X or in a layer.")

@@ -15,7 +15,7 @@ from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line, quote_some
+from rankindep_cli._runtime.wording import Note, first_line, quote_some
 
 MAGIC = b"\x89HDF"
 
@@ -51,7 +51,7 @@ def _read_ten_x(group: Any, options: ReadOptions) -> Counts:
 def _read_anndata(file: Any, options: ReadOptions) -> Counts:
     paths = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
     paths.setdefault("raw", "raw/X")
-    notes: list[str] = []
+    notes: list[Note] = []
     path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
     stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
     if "_index" not in obs.attrs:

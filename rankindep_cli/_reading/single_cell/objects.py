@@ -7,6 +7,7 @@ import numpy as np
 from rankindep_cli._reading.formats.in_memory import from_object
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.single_cell.counts import Counts, choose_layer
+from rankindep_cli._runtime.wording import Note
 
 
 def as_counts(source: Any, options: ReadOptions) -> Counts | None:
@@ -23,7 +24,7 @@ def _from_anndata(data: Any, options: ReadOptions) -> Counts:
     layers = {"X": data.X, **{name: data.layers[name] for name in data.layers if name}}
     if data.raw is not None:
         layers.setdefault("raw", data.raw.X)
-    notes: list[str] = []
+    notes: list[Note] = []
     layer = choose_layer([name for name in layers if layers[name] is not None], options, notes)
     values = layers[layer]
     if hasattr(values, "to_memory"):  # It is backed by a file.

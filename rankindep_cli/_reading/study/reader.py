@@ -24,7 +24,7 @@ from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.names import suggest
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import Note, quote, quote_some
 
 ORDER, NAMES, TOTAL = _DERIVED = ("@order", "@names", "@total")
 
@@ -49,7 +49,7 @@ class StudyReader:
         if against is not None:
             with second_table.in_second_table():
                 self.second = second_table.open_second(against, self.first, options, self.chosen)
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.found: dict[str, Annotation] = {}
         self.spare: list[Iterator[Annotation]] = []
 

@@ -13,6 +13,7 @@ from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.options import ReadOptions, label_text
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Note
 
 _MOST_NUMBERED_NAMES = 3
 
@@ -60,7 +61,7 @@ def _is_column_index(wanted: Any, is_known: Callable[[str], bool]) -> bool:
 
 
 def from_values(
-    values: Any, flag: str, data: Observations, na: tuple[str, ...], notes: list[str], advice: str
+    values: Any, flag: str, data: Observations, na: tuple[str, ...], notes: list[Note], advice: str
 ) -> list[Annotation]:
     """Each column of the values, lined up with the observations."""
     word = flag.removeprefix("--")

@@ -24,7 +24,7 @@ from rankindep_cli._reading.table.cells import Origin, Table
 from rankindep_cli._reading.table.labels import is_counter_or_id
 from rankindep_cli._reading.table.names import match_all
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote_some
 
 _PREFIX = "In the second table: "
 
@@ -44,8 +44,9 @@ def in_second_table() -> Iterator[None]:
         raise RankindepError(_reworded(str(error))) from None
 
 
-def second_notes(matrix: Matrix) -> list[str]:
-    return [type(note)(_reworded(note)) for note in matrix.notes if "give --transpose" not in note]
+def second_notes(matrix: Matrix) -> list[Note]:
+    notes = [note for note in matrix.notes if "give --transpose" not in str(note)]
+    return [type(note)(_reworded(str(note))) for note in notes]
 
 
 def _reworded(text: str) -> str:
@@ -116,7 +117,7 @@ def choose(matrix: Matrix, wanted: Sequence[str]) -> Mask:
 
 
 def shared_observations(
-    first: Observations, second: Observations, notes: list[str]
+    first: Observations, second: Observations, notes: list[Note]
 ) -> tuple[Indices, Indices]:
     """The positions in each of those that both have, in the first one's order."""
     match = _best_match(first.namings, second.namings)
@@ -157,7 +158,7 @@ def _best_match(namings: list[list[str]], other_namings: list[list[str]]) -> _Ma
     return best
 
 
-def _by_name(match: _Match, notes: list[str]) -> tuple[Indices, Indices]:
+def _by_name(match: _Match, notes: list[Note]) -> tuple[Indices, Indices]:
     for names, which in ((match.names, "first"), (match.others, "second")):
         if repeated := [name for name, times in Counter(names).items() if times > 1 and name]:
             raise RankindepError(
@@ -193,7 +194,7 @@ def _few_matches(match: _Match) -> RankindepError:
 
 
 def _by_position(
-    first: Observations, second: Observations, notes: list[str]
+    first: Observations, second: Observations, notes: list[Note]
 ) -> tuple[Indices, Indices]:
     if first.names or second.names:
         lacking = f"the {'second' if first.names else 'first'} does not name its observations"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import to_numpy
-from rankindep_cli._runtime.wording import number_text
+from rankindep_cli._runtime.wording import Note, number_text
 
 # The kinds of cell. Those from NUMBER up hold a number.
 EMPTY = 0
@@ -155,7 +155,7 @@ class Table:
 
     cells: Cells
     headers: list[str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     name_columns: tuple[int, ...] = ()
     annotation_columns: tuple[int, ...] = ()
     annotation_rows: tuple[int, ...] = ()

@@ -16,7 +16,7 @@ from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import TEXT, Cells
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import Note, quote
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
@@ -53,7 +53,7 @@ def parse_clock_times(texts: Sequence[str]) -> list[float] | None:
     return hours
 
 
-def parse_dates(texts: Sequence[str], notes: list[str]) -> list[float] | None:
+def parse_dates(texts: Sequence[str], notes: list[Note]) -> list[float] | None:
     """Seconds since 1970, or None unless all texts are dates of one form. UTC is assumed."""
     if not all(map(looks_like_date, texts)):
         return None

@@ -16,7 +16,7 @@ from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote, quote_some
+from rankindep_cli._runtime.wording import Note, counted, quote, quote_some
 
 _WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")
 
@@ -30,7 +30,7 @@ class Triage:
     empty_rows: Indices
     empty_columns: Indices
     taken: list[int]
-    notes: list[str]
+    notes: list[Note]
 
 
 def triage(
@@ -116,9 +116,9 @@ def _name_notes(table: Table, columns: list[int], data: Triage, transpose: bool)
     return notes
 
 
-def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> list[str]:
+def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> list[Note]:
     """Clear the flags of annotations and excluded rows, and return the notes on them."""
-    notes = []
+    notes: list[Note] = []
     if columns := [j for j in table.annotation_columns if in_columns[j]]:
         names = quote_some([labels.columns[j] for j in columns])
         notes.append(f"Left out {counted(len(columns), 'annotation column')}: {names}.")

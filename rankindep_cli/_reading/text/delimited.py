@@ -22,14 +22,14 @@ from rankindep_cli._reading.text.layout import Layout, find_layout
 from rankindep_cli._reading.text.records import Block, Position
 from rankindep_cli._reading.text.separator import detect_separator
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted
+from rankindep_cli._runtime.wording import Caution, Note, counted
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120
 _MOST_BREAKS = 1000
 
 
-def read_delimited(data: bytes, options: ReadOptions, notes: list[str], sheet: str = "") -> Table:
+def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
     """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
     start = Position(0, 1)
     if declared := _DECLARED_SEPARATOR.match(data):
@@ -57,13 +57,13 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[str], sheet: s
 
 
 def _read_one(
-    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[str]
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note]
 ) -> Table:
     return _read_body(data, find_layout(data, start, sep, options, notes), options, notes)
 
 
 def _read_unless_stacked(
-    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[str], sheet: str
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note], sheet: str
 ) -> Table:
     """Look for several tables only if the text fails as one, or has a break among its rows."""
     try:
@@ -109,7 +109,7 @@ def _check_first_line(data: bytes, start: Position) -> None:
     limits.check_memory(cells * _BYTES_A_SPLIT_CELL, f"a line of {cells:,} cells")
 
 
-def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[str]) -> Table:
+def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[Note]) -> Table:
     width = len(layout.headers)
     most_rows = min(
         data.count(b"\n", layout.body.offset) + (not data.endswith(b"\n")),
@@ -123,7 +123,7 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
     writer = CellWriter(most_rows * width)
     lines = np.empty(most_rows, np.int64)
     rows = 0
-    swallowed: list[str] = []
+    swallowed: list[Note] = []
     body = Body(data, layout)
     for block in body:
         row_starts = (rows + np.arange(len(block.lines))) * width
@@ -148,7 +148,7 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[st
     )
 
 
-def _swallowed_rows(block: Block, layout: Layout) -> list[str]:
+def _swallowed_rows(block: Block, layout: Layout) -> list[Note]:
     """Two stray quotes, such as ditto marks, make one valid cell of the rows between them."""
     if not block.has_line_breaks:
         return []

@@ -4,6 +4,7 @@ import codecs
 
 from rankindep_cli._reading import limits
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Note
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +18,7 @@ _NOT_A_TABLE = (
 )
 
 
-def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def to_utf8(data: bytes, encoding: str | None, notes: list[Note]) -> bytes:
     encoding = encoding or _marked_encoding(data)
     if encoding is None:
         _refuse_zero_bytes(data)
@@ -68,7 +69,7 @@ def _decode(data: bytes, encoding: str) -> bytes:
         ) from None
 
 
-def _guess(data: bytes, notes: list[str]) -> bytes:
+def _guess(data: bytes, notes: list[Note]) -> bytes:
     """Digits are the same in all the legacy code pages, so a wrong guess only garbles names."""
     try:
         data.decode()

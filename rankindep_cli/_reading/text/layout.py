@@ -8,7 +8,7 @@ from rankindep_cli._reading.text.header import is_header
 from rankindep_cli._reading.text.records import SPACES, Position, records
 from rankindep_cli._reading.text.sample import Row, describe, is_word, sample_rows, table_rows
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote
+from rankindep_cli._runtime.wording import Note, counted, quote
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Layout:
 
 
 def find_layout(
-    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[str]
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note]
 ) -> Layout:
     rows = sample_rows(data, start, sep, options.na)
     if not rows:
@@ -178,7 +178,7 @@ def _note_assumptions(
     first: Row,
     has_header: bool,
     options: ReadOptions,
-    notes: list[str],
+    notes: list[Note],
 ) -> None:
     if titles:
         text = data[titles[0].start.offset : titles[0].end.offset].decode().strip()

@@ -8,7 +8,7 @@ import numpy as np
 from rankindep_cli._reading.options import choose_table
 from rankindep_cli._reading.table import buffers, spelling
 from rankindep_cli._reading.text.records import SPACES, Position, blocks
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import Note, quote
 
 _NUMBER = "|".join(spelling.formatted_number(mark) for mark in ".,")
 _MOST_LISTED = 10
@@ -78,7 +78,7 @@ def _count_cells(data: bytes, start: Position, sep: str) -> _Lines:
     return _Lines(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def choose(tables: Sequence[Stacked], wanted: str | int, notes: list[str]) -> Stacked:
+def choose(tables: Sequence[Stacked], wanted: str | int, notes: list[Note]) -> Stacked:
     k = choose_table(wanted, [table.title for table in tables], "table", _listing(tables))
     if len(tables) > 1:
         notes.append(f"Read table {k + 1} of {len(tables)}, at line {tables[k].header_line}.")

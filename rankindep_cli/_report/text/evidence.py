@@ -74,14 +74,8 @@ def p_values(answer: MethodResult) -> list[Cell]:
 def looks_at(picture: NullPicture) -> str:
     kind = coefficient(picture.coefficient)
     if picture.kind == "max":
-        shape = (
-            "rise or fall"
-            if kind.two_sided
-            else "smooth shape"
-            if kind.symmetric
-            else "wave or curve"
-        )
-        return f"best pair: {shape}"
+        curved = "smooth shape" if kind.symmetric else "wave or curve"
+        return f"best pair: {'rise or fall' if kind.two_sided else curved}"
     if not kind.two_sided:
         return "all pairs: any shape"
     return "all pairs: rise" + " or fall" * (picture.kind == "sumsq")

@@ -27,11 +27,11 @@ def render(result: TestResult) -> str:
                 page.line()
             page.line(findings.verdict(result, answer), verdict_style(answer.reject))
             page.line(findings.meaning(result, answer))
-            page.cautions(() if k else result.notes)
+            page.cautions(() if k else result.cautions)
             _groups(page, answer)
             _pairs(page, result, answer, "")
             _evidence(page, result, answer)
-    page.notes(result.notes)
+    page.notes(result.notes, result.cautions)
     return page.text()
 
 
@@ -60,7 +60,7 @@ def _comparison(page: Page, result: TestResult) -> None:
     first = result.results[0]
     page.line(findings.headline(result), verdict_style(any(a.reject for a in result.results)))
     page.line(f"By {first.method}: {findings.meaning(result, first)}")
-    page.cautions(result.notes)
+    page.cautions(result.cautions)
     page.facts([("Data", _size(result))])
     page.line()
     sources = {"permutation": "shuffles", "asymptotic": "limit", "pair-tail": "formula"}

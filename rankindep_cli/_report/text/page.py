@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Span, Text
 
-from rankindep_cli._runtime.wording import Caution, visible
+from rankindep_cli._runtime.wording import visible
 
 NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
 _WIDEST = 100
@@ -121,15 +121,15 @@ class Page:
             if not k:
                 self.line("─" * width)
 
-    def cautions(self, notes: Sequence[str]) -> None:
+    def cautions(self, cautions: Sequence[str]) -> None:
         """Add the notes that change what the verdict means."""
-        if cautions := [note for note in notes if isinstance(note, Caution)]:
+        if cautions:
             self.line()
             self._marked(Text("!", "bold yellow"), cautions)
 
-    def notes(self, notes: Sequence[str]) -> None:
+    def notes(self, notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
         """Add the routine notes."""
-        if routine := [note for note in notes if not isinstance(note, Caution)]:
+        if routine := [note for note in notes if note not in cautions]:
             self.heading("Notes")
             self._marked("•", routine)
 

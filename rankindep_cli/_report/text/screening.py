@@ -32,10 +32,10 @@ def render(result: ScreenResult) -> str:
     page.line(verdict_sentence(result), verdict_style(result.reject))
     if meaning := (_directions(result) if result.reject else NO_PROOF):
         page.line(meaning)
-    page.cautions(result.notes)
+    page.cautions(result.cautions)
     _variables(page, result)
     page.facts(_facts(result))
-    page.notes(result.notes)
+    page.notes(result.notes, result.cautions)
     return page.text()
 
 
@@ -45,12 +45,12 @@ def x_title(name: str) -> str:
 
 def value_name(result: ScreenResult) -> str:
     name = result._details.selection.coefficient
-    return "share" if name == "kruskal" else name
+    return "share" if coefficient(name).compares_groups else name
 
 
 def strength_scale(result: ScreenResult) -> tuple[str, float]:
     """Return what the variables' strengths measure, and the factor that puts them on its scale."""
-    name, is_score = result._details.selection.coefficient, result._details.selection.is_judged
+    name, is_score = result._details.selection.coefficient, result._details.selection.by_own_laws
     factor = 1 / sqrt(null_variance(name, result.n)) if is_score else 1
     return strength_name(name, is_score=is_score), factor
 
@@ -74,9 +74,8 @@ def _directions(result: ScreenResult) -> str:
     details, levels = result._details, _levels(result._details.x)
     is_signed = coefficient(details.selection.coefficient).two_sided
     if "highest_in" in details.every_variable.column_names and (len(levels) == 2 or not is_signed):
-        counts = (
-            details.every_variable["highest_in"][: result.n_rejected].value_counts().to_pylist()
-        )
+        highest = details.every_variable["highest_in"][: result.n_rejected]
+        counts = highest.value_counts().to_pylist()
         counts.sort(key=lambda each: -each["counts"])
         shown = [f"{each['values']} ({each['counts']:,})" for each in counts[:_MOST_MEDIANS]]
         more = f", and {len(counts) - len(shown):,} more" * (len(counts) > len(shown))
@@ -89,10 +88,10 @@ def _directions(result: ScreenResult) -> str:
 
 def _test_name(result: ScreenResult) -> str:
     name, levels = result._details.selection.coefficient, len(_levels(result._details.x))
-    if name == "kruskal":
+    if coefficient(name).compares_groups:
         return f"the Kruskal-Wallis test of {levels:,} groups"
     title = coefficient(name).title
-    if not (levels and coefficient(name).two_sided and result._details.selection.is_judged):
+    if not (levels and coefficient(name).two_sided and result._details.selection.by_own_laws):
         return title
     if levels == 2:
         return "the rank-sum test of two groups (Wilcoxon, Mann-Whitney)"
@@ -105,10 +104,8 @@ def _facts(result: ScreenResult) -> list[tuple[str, str]]:
         source = f"{result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
         rule = "stepdown" if result.stepdown else "single step"
     else:
-        source, rule = (
-            "each variable's null law at this n",
-            "Holm" if result.stepdown else "Bonferroni",
-        )
+        source = "each variable's null law at this n"
+        rule = "Holm" if result.stepdown else "Bonferroni"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),
         ("Method", f"{result.method}: {_test_name(result)}"),
@@ -138,9 +135,8 @@ def _statistic(result: ScreenResult) -> str:
 
 def _variables(page: Page, result: ScreenResult) -> None:
     details = result._details
-    rows = (
-        result.variables if result.reject else details.every_variable[:_NEAR_MISSES]
-    ).to_pylist()
+    table = result.variables if result.reject else details.every_variable[:_NEAR_MISSES]
+    rows = table.to_pylist()
     is_cut = len(rows) < result.n_rejected
     extent = f": the strongest {len(rows):,} of {result.n_rejected:,}" if is_cut else ""
     page.heading(
@@ -162,7 +158,7 @@ def _variables(page: Page, result: ScreenResult) -> None:
     headers, cells = zip(*columns, *looks, strict=True)
     words = [k for k, header in enumerate(headers) if header in ("Along x", "Highest in")]
     page.listing(headers, list(zip(*cells, strict=True)), names=1, words=words)
-    if details.selection.coefficient == "kruskal":
+    if coefficient(details.selection.coefficient).compares_groups:
         legend = f"Share: how much of the variance of its ranks lies between the groups. {legend}"
     if result.reject:
         legend += " " + guarantee(result.control, result.alpha, "variable")

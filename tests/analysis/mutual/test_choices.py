@@ -5,9 +5,8 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
+from rankindep_cli._analysis import plan
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.mutual import budget
-from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._nulls.designs import FreeRanks
 from tests.support import EXAMPLE, factor_data, noise
 
@@ -17,16 +16,14 @@ from tests.support import EXAMPLE, factor_data, noise
     [
         (5000, 4999, "simulated"),
         (4000, 999, "simulated"),
-        (900, 199, "pair-tail"),
-        (190, None, "pair-tail"),
+        (900, 19, "pair-tail"),
     ],
 )
 def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, tmp_path):
-    monkeypatch.setattr(budget, "BUDGET", affordable * FreeRanks(20, [9]).cost(["tau"]))
-    monkeypatch.setattr(budget, "WORK_LIMIT", 0)
+    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(20, [9]).cost(["tau"]))
     [answer] = (result := ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)).results
     assert (answer.draws, answer.p_source) == (draws, source)
-    assert answer.p_simulated == (draws and pytest.approx(answer.p_value, abs=0.1))
+    assert answer.p_simulated == pytest.approx(answer.p_value, abs=2 / draws**0.5)
     advice = "rankindep build-table --n 20 --p 9 --method hcl-tau"
     assert any(advice in note for note in result.notes) == (source == "pair-tail")
 
@@ -36,7 +33,7 @@ def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, t
 
 @pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999)])
 def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp_path):
-    monkeypatch.setattr(budget, "BUDGET", affordable * FreeRanks(30, [4]).cost(["tau"]))
+    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(30, [4]).cost(["tau"]))
     [answer] = ri.test(
         factor_data(30, 4) + 3 * noise(30, 1, 1), method="hcl-tau", cache_dir=tmp_path
     ).results
@@ -52,25 +49,9 @@ def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp
         assert (answer.p_value, answer.p_source, answer._by_formula) == (sharper, "pair-tail", None)
 
 
-@pytest.mark.parametrize(
-    ("method", "n", "p"),
-    [
-        ("omnibus", 200, 1023),
-        ("omnibus", 2000, 119),
-        ("ld-t-rho-hat", 20, 1398),
-        ("omnibus", 6, 4403),
-        ("hcl-tau", 200, 3800),
-        ("hcl-rho", 50, 8000),
-    ],
-)
-def test_the_largest_sizes_that_release_1_simulated_still_get_draws(method, n, p):
-    options = MutualOptions.of(ri.test.__kwdefaults__ | {"method": (method,), "scores": ()})
-    assert budget.affordable_draws(METHODS[method], FreeRanks(n, [p]), 0, options, True) >= 199
-
-
 def test_simulated_always_simulates_and_no_size_is_refused(monkeypatch, tmp_path):
-    monkeypatch.setattr(budget, "BUDGET", 0)
-    monkeypatch.setattr(budget, "WORK_LIMIT", 0)
+    monkeypatch.setattr(plan, "BUDGET", 0)
+    monkeypatch.setattr(plan, "WORK_LIMIT", 0)
     data = np.round(noise(20, 4))
     assert (
         ri.test(data, ties="random", null="simulated", cache_dir=tmp_path).p_source == "simulated"
@@ -90,6 +71,7 @@ def test_a_level_that_no_table_resolves_goes_to_the_pair_tail():
     assert any("can never reject" in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"null": "asymptotic"}, {"alpha": 0.001}])
 def test_critical_values_agree_with_p_values_and_methods_do_not_affect_each_other(options):
     verdicts = set()
@@ -123,9 +105,12 @@ def test_each_method_runs_at_its_least_n_and_not_below(method):
 
 
 def test_too_few_rows_to_name_any_pair_is_noted():
-    result = ri.test(noise(6, 60), method="dhs-d", draws=199)
-    assert result.critical_value is None or not result.reject
-    assert any("even a perfect relation" in note for note in result.notes)
+    data = noise(6, 60)
+    data[:, 1] = data[:, 0]
+    result = ri.test(data, method="dhs-d", draws=199)
+    assert not result.n_rejected
+    assert any("even a perfect relation" in note for note in result.cautions)
+    assert not ri.test(noise(30, 60), method="dhs-d", draws=399).cautions
 
 
 def test_no_p_value_is_zero():

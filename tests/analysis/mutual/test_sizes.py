@@ -30,6 +30,7 @@ def null_data(n, p, runs, names):
     return {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
 
 
+@pytest.mark.slow
 def test_every_simulated_method_has_its_nominal_size_at_n_16():
     n, p, runs = 16, 8, 4000
     [table] = Experiment(frozenset(STORABLE), FreeRanks(n, (p,)), 0).draw(range(4999))
@@ -40,6 +41,7 @@ def test_every_simulated_method_has_its_nominal_size_at_n_16():
         assert lowest <= size <= 0.05 + margin(0.05, runs, 4999), method.name
 
 
+@pytest.mark.slow
 def test_every_method_has_its_nominal_size_without_a_table():
     n, p, runs = 50, 100, 6000
     data = null_data(n, p, runs, ONE_PASS)
@@ -65,6 +67,7 @@ UNTIDY = {
 
 
 @pytest.mark.parametrize("kind", UNTIDY)
+@pytest.mark.slow
 def test_size_with_ties_broken_on_untidy_data_sorted_by_its_first_column(kind):
     """A data set's disjoint pairs of columns are independent tests, which makes many cheaply."""
     data = UNTIDY[kind](np.random.default_rng(1), (50, 80_000))
@@ -82,6 +85,7 @@ def test_size_with_ties_broken_on_untidy_data_sorted_by_its_first_column(kind):
         )
 
 
+@pytest.mark.slow
 def test_band_keeps_its_level_under_dependence_inside_the_band():
     runs = 200
     size = np.mean(
@@ -90,6 +94,7 @@ def test_band_keeps_its_level_under_dependence_inside_the_band():
     assert 0.05 < size <= 0.2 + margin(0.2, runs)
 
 
+@pytest.mark.slow
 def test_the_realised_false_discovery_rate():
     """Fifteen of the 66 pairs are dependent, so Benjamini and Hochberg's rate is 0.2 x 51/66."""
     shares = []

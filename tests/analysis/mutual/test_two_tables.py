@@ -8,7 +8,7 @@ from scipy import stats
 
 import rankindep_cli as ri
 from benchmarks.untidy import models, rows
-from benchmarks.untidy.trials import mean_of, without_draws
+from benchmarks.untidy.trials import mean_of
 from tests.support import index, margin, noise
 
 
@@ -32,32 +32,29 @@ def test_only_cross_pairs_are_listed_and_a_is_the_first_tables():
 
 
 @pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.slow
 def test_size_with_dependence_inside(tied):
     null = partial(rows.cross, inside=0.5, link=0, tied=tied, threads=1, alpha=0.3)
     runs = 40 if tied else 150
     size = mean_of(runs, partial(null, draws=39, method="adaptive-tau"))
     assert size == pytest.approx(0.29, abs=margin(0.3, runs, errors=3))
-    with without_draws():
-        assert (
-            0.05
-            < mean_of(runs, partial(null, method="adaptive-tau"))
-            <= 0.3 + margin(0.3, runs, errors=1)
-        )
+    by_formula = mean_of(runs, partial(null, method="adaptive-tau", null="formula"))
+    assert 0.05 < by_formula <= 0.3 + margin(0.3, runs, errors=1)
 
 
+@pytest.mark.slow
 def test_shuffles_beat_bonferroni_on_near_copies():
     run = partial(rows.cross, inside=0.98, link=0.4, tied=False, method="hcl-tau", threads=1)
-    with without_draws():
-        by_formula = mean_of(40, run)
+    by_formula = mean_of(40, partial(run, null="formula"))
     assert mean_of(40, partial(run, draws=199)) > by_formula + 0.2
 
 
 def test_without_shuffles_the_sums_are_left_out():
     first, second = linked()
-    with without_draws():
-        result, alone = (ri.test(first, against=second, method=m) for m in (None, "hcl-tau"))
-        with pytest.raises(ri.RankindepError, match="--null simulated --draws 999"):
-            ri.test(first, against=second, method="mao-tau")
+    options = {"against": second, "null": "formula"}
+    result, alone = (ri.test(first, method=m, **options) for m in (None, "hcl-tau"))
+    with pytest.raises(ri.RankindepError, match="--null simulated --draws 999"):
+        ri.test(first, method="mao-tau", **options)
     assert [part.name for part in result.results[0].components] == ["hcl-tau", "dhs-d", "max-xi"]
     assert any("left out the sums" in note for note in result.notes)
     assert alone.p_value == pytest.approx(60 * alone.pairs["p_unadjusted"][0].as_py())

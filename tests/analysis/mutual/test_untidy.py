@@ -8,7 +8,7 @@ from scipy import stats
 
 import rankindep_cli as ri
 from benchmarks.untidy import models, ties
-from benchmarks.untidy.trials import formula_size, without_draws
+from benchmarks.untidy.trials import formula_size
 from tests.support import factor_data, index, margin, noise
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -54,6 +54,7 @@ def test_a_listed_value_is_scipys_and_corrs(method, peer, digits, gaps, source):
 
 
 @pytest.mark.parametrize(("model", "least"), [("Binary", 0.48), ("Five levels", 0.38)])
+@pytest.mark.slow
 def test_power_and_false_pairs(model, least):
     runs = 30
     found, any_false, _ = ties.planted(model, runs, draws=399)
@@ -62,6 +63,7 @@ def test_power_and_false_pairs(model, least):
 
 
 @pytest.mark.parametrize("model", models.TIED)
+@pytest.mark.slow
 def test_size_of_the_formula(model):
     data = models.TIED[model][0](noise(100, 20))
     maximum, total = formula_size(data, ["hcl-tau", "mao-tau"], 4000)
@@ -69,13 +71,14 @@ def test_size_of_the_formula(model):
     assert total == pytest.approx(0.05, abs=0.013)
 
 
+@pytest.mark.slow
 def test_the_false_discovery_rate_on_five_levels():
-    with without_draws():
-        found, _, share = ties.planted("Five levels", 40, control="fdr", alpha=0.3)
+    found, _, share = ties.planted("Five levels", 40, control="fdr", alpha=0.3, null="formula")
     assert found > 0.6
     assert share == pytest.approx(0.3, abs=0.09)
 
 
+@pytest.mark.slow
 def test_two_seeds_agree():
     assert ties.seeds_in_common("Five levels", method="hcl-tau") >= 0.95
     assert ties.seeds_in_common("Five levels", method="hcl-tau", ties="random", draws=399) < 0.7
@@ -84,8 +87,7 @@ def test_two_seeds_agree():
 def test_a_pair_without_a_value_counts_as_a_null_one_in_a_sum():
     data = noise(60, 30)
     data[:30, :15] = data[30:, 15:] = np.nan
-    with without_draws():
-        assert 0.02 < ri.test(data, method="mao-tau").p_value < 0.98
+    assert 0.02 < ri.test(data, method="mao-tau", null="formula").p_value < 0.98
 
 
 def test_gaps_below_a_detection_limit():

@@ -43,6 +43,7 @@ def gaps_that_follow_x(rng):
         gaps_that_follow_x,
     ],
 )
+@pytest.mark.slow
 def test_family_wise_error_of_the_stepdown(generate):
     rng = np.random.default_rng(11)
     errors = found = 0

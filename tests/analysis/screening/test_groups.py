@@ -10,7 +10,6 @@ from scipy import stats
 import rankindep_cli as ri
 from benchmarks.untidy.ties import groups_found
 from benchmarks.untidy.trials import mean_of
-from rankindep_cli._analysis.screening import permutation
 from tests.support import index, margin, noise
 
 LABELS = np.array(["liver", "blood", "skin"])[np.arange(30) % 3]
@@ -64,6 +63,7 @@ def test_kruskal_within_blocks_is_friedmans_statistic():
 
 
 @pytest.mark.parametrize(("groups", "tied"), [(2, True), (3, False), (5, False)])
+@pytest.mark.slow
 def test_the_default_is_as_sharp_as_the_classical_test(groups, tied):
     ours, peer, any_false = mean_of(12, partial(groups_found, groups=groups, tied=tied, draws=399))
     assert ours >= 0.9 * peer > 0.3
@@ -108,10 +108,3 @@ def test_an_x_with_a_few_ties_is_no_grouping():
     x = np.append(np.arange(38.0), [3, 17])
     result = ri.screen(x, np.column_stack([x**2, noise(40, 3)]), method="rho", draws=99)
     assert result.variables["name"].to_pylist() == ["v1"]
-
-
-def test_data_too_large_to_copy_go_by_each_variables_own_law(monkeypatch):
-    x, ys = np.arange(40) % 2, noise(40, 5).round()
-    assert ri.screen(x, ys).p_source == "permutation"
-    monkeypatch.setattr(permutation, "_MOST_CELLS", 100)
-    assert ri.screen(x, ys).p_source == "pair-tail"

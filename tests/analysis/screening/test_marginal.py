@@ -79,6 +79,7 @@ def test_a_p_value_past_the_tail_is_a_positive_bound(screen):
     assert [row["p_is_bound"] for row in rows(result)] == [True, False]
 
 
+@pytest.mark.slow
 def test_family_wise_error_on_sparse_counts_with_a_tied_sorted_x(screen):
     rng = np.random.default_rng(0)
     x = np.arange(40) // 10

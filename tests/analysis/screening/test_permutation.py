@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.screening import permutation
+from rankindep_cli._analysis import plan
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from tests import naive
 from tests.support import index, margin, noise
@@ -41,6 +41,7 @@ def test_p_values_equal_a_literal_westfall_and_young(method, stepdown):
 
 
 @pytest.mark.parametrize("method", ["bmb1"])
+@pytest.mark.slow
 def test_size_on_sparse_counts_in_sorted_groups(method):
     runs, rng, x = 300, np.random.default_rng(0), np.arange(30) // 15
     options = {"method": method, "ties": "keep", "draws": 19, "alpha": 0.2, "threads": 1}
@@ -58,7 +59,7 @@ def test_kept_ties_find_more_between_two_groups():
 
 
 def test_where_shuffles_are_too_dear_each_variables_own_law_decides(monkeypatch):
-    monkeypatch.setattr(permutation, "_BUDGET", 0)
+    monkeypatch.setattr(plan, "BUDGET", 0)
     x = np.arange(30) % 2
     result = ri.screen(x, (noise(30, 3) + 2 * x[:, None]).round())
     assert result.p_source == "pair-tail"

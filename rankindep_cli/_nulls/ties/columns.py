@@ -1,4 +1,4 @@
-"""Columns whose pairs are each judged by their own null law, given both columns' ties.
+"""Columns whose pairs each have their own null law, given both columns' ties.
 
 A pair's term in a sum is its z-score. Its strength is the normal score of its own p-value. Both
 are put on the scale of the coefficient without ties, by its standard deviation there.
@@ -18,8 +18,13 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import NormalTail
 from rankindep_cli._nulls.ties.lookup import OwnLaws
 from rankindep_cli._nulls.ties.patterns import Rounding, column_keys
-from rankindep_cli._pairs.aggregates import STRENGTH, UNDEFINED
-from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._pairs.aggregates import STRENGTH, UNDEFINED, Aggregates
+from rankindep_cli._pairs.coefficients import (
+    COEFFICIENTS,
+    aggregate_name,
+    coefficient,
+    null_variance,
+)
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes, pair_cost
 from rankindep_cli._pairs.kernels.tied.margins import Margins, margins
@@ -39,7 +44,7 @@ _NUMERATORS = "{} numerators"
 
 
 @dataclass(frozen=True, eq=False)
-class Judged(TiedColumns):
+class OwnLawColumns(TiedColumns):
     """Columns with a plane of strengths, which are exact for the p-values up to `level`."""
 
     level: float
@@ -49,25 +54,29 @@ class Judged(TiedColumns):
         """The normal score of the level."""
         return -NormalDist().inv_cdf(min(self.level, 1) / 2)
 
+    def has_own_laws(self, names: Collection[str]) -> bool:
+        return any(coefficient(name).own_law for name in names)
+
     def down_to(self, level: float) -> Self:
         return replace(self, level=max(level, self.level))
 
     def largest(self, name: str) -> float:
-        if not coefficient(name).judged_as:
+        if not coefficient(name).own_law:
             return super().largest(name)
         log_orders = sum(lgamma(size + 1) for size in np.diff(self.bounds).tolist())
         return -NormalDist().inv_cdf(exp(-min(log_orders, 40))) * sqrt(null_variance(name, self.n))
 
 
 @dataclass(frozen=True, eq=False)
-class JudgedColumns(Judged):
+class CorrelationColumns(OwnLawColumns):
     """Tau and rho. A pair too weak to reach the level is not looked up, and keeps its z.
 
     `levels`, `common` and `gaps` describe typical columns, for the cost of a pair: their numbers
-    of levels, the share of rows at their commonest value, and their number of gaps.
+    of levels, the share of rows at their commonest value, and their number of gaps. `laws`
+    has rho's under True, and tau's under False.
     """
 
-    laws: dict[str, OwnLaws]
+    laws: dict[bool, OwnLaws]
     levels: NDArray[np.int64]
     common: float
     gaps: float
@@ -76,11 +85,7 @@ class JudgedColumns(Judged):
     def of(cls, columns: TiedColumns, pairs: PairSet) -> Self:
         """Choose how finely to tell patterns apart, so that the laws needed stay affordable."""
         codes, bounds, n = columns.codes[0], columns.bounds, columns.n
-        sides = (
-            [codes[: pairs.first], codes[pairs.first :]]
-            if isinstance(pairs, Rectangle)
-            else [codes]
-        )
+        sides = np.split(codes, [pairs.first] if isinstance(pairs, Rectangle) else [])
         samples = [side[:: max(1, side.size // _SAMPLED_CELLS)] for side in sides]
         tallied = [margins(sample[None], bounds, False) for sample in samples]
         gaps = max(float((sample < 0).sum(axis=1).mean()) for sample in samples)
@@ -97,29 +102,36 @@ class JudgedColumns(Judged):
         sample = samples[0][:: max(1, len(samples[0]) // 64)]
         return cls(
             *(columns.ranks, columns.codes, bounds),
-            laws={name: OwnLaws(name == "rho", bounds, step, effort) for name in ("tau", "rho")},
+            laws={is_rho: OwnLaws(is_rho, bounds, step, effort) for is_rho in (False, True)},
             level=level,
             levels=sample.max(axis=1) + 1,
             common=float(np.mean([np.bincount(row + 1).max() for row in sample]) / n),
             gaps=gaps,
         )
 
+    def in_place_of_untied(self, table: Aggregates) -> Aggregates:
+        """Return draws of untied ranks, with their maxima on the scale of these strengths."""
+        table = dict(table)
+        for name, kind in COEFFICIENTS.items():
+            if kind.own_law == name and (column := aggregate_name("max", name)) in table:
+                deviation, laws = sqrt(null_variance(name, self.n)), self.laws[kind.is_linear]
+                table[column] = laws.untied_scores(table[column] / deviation) * deviation
+        return table
+
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
-        judged = {name: coefficient(name).judged_as for name in names}
-        others = [name for name in names if not judged[name]]
+        bases = {name: coefficient(name).own_law for name in names}
+        others = [name for name in names if not bases[name]]
         planes = Columns.planes(self, tile, others) if others else {}
-        for base in sorted({base for base in judged.values() if base}):
-            found = self.numerators(tile, base)
+        for base in sorted({base for base in bases.values() if base}):
+            is_rho = coefficient(base).is_linear
+            found = self.numerators(tile, is_rho)
             # A law is lighter than the normal one as z nears the end of its support, whose square
             # is at least this share of either column's norm.
-            share, gate = (
-                3 if base == "rho" else 2 / np.diff(self.bounds).max(),
-                _MARGIN * self.floor,
-            )
+            share, gate = 3 if is_rho else 2 / np.diff(self.bounds).max(), _MARGIN * self.floor
             z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
-            self.laws[base].rescore(found, scores, places)
+            self.laws[is_rho].rescore(found, scores, places)
             planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]
-            for name in (name for name in names if judged[name] == base):
+            for name in (name for name in names if bases[name] == base):
                 deviation = sqrt(null_variance(name, self.n))
                 planes[name], planes[STRENGTH.format(name)] = z * deviation, scores * deviation
                 if not is_whole:
@@ -127,9 +139,9 @@ class JudgedColumns(Judged):
         return planes
 
     def terms(self, tile: Tile, name: str) -> Floats:
-        if not (base := coefficient(name).judged_as):
+        if not (base := coefficient(name).own_law):
             return super().terms(tile, name)
-        found = self.numerators(tile, base)
+        found = self.numerators(tile, coefficient(base).is_linear)
         variances = np.where(found.variances > 0, found.variances, np.nan)
         return found.sums * np.sqrt(null_variance(name, self.n) / variances)
 
@@ -139,19 +151,21 @@ class JudgedColumns(Judged):
         return super().values(tile, planes, name)
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
-        bases = {coefficient(name).judged_as for name in names} - {None}
-        others = [name for name in names if not coefficient(name).judged_as]
+        kinds = {
+            coefficient(base).is_linear for name in names if (base := coefficient(name).own_law)
+        }
+        others = [name for name in names if not coefficient(name).own_law]
         n, side, groups = self.n, min(p - 1, tile_width(self.n)), len(self.bounds) - 1
         # The constant is mostly Python's work, which a second thread does not halve.
         each = 30 + 0.1 * groups + (6 * n + 40 * groups) / side
         if self.gaps:
             each += 25 * groups + 1.5 * float(self.levels.mean()) + 3 * self.gaps
-        cost = len(bases) * each
-        if "tau" in bases:
+        cost = len(kinds) * each
+        if False in kinds:
             cost += tied_kendall_cost(
                 n, self.levels, side, side, kept=1 - self.common, groups=groups
             )
-        if "rho" in bases:
+        if True in kinds:
             cost += n if self.gaps else 2 * pair_cost(["rho"], n, side, side)
         return cost * (1 + side / p) + (Columns.pair_cost(self, others, p) if others else 0)
 

@@ -1,9 +1,11 @@
 """From a study as it was read to the sample that is ranked."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from rankindep_cli._analysis.options import Options
 from rankindep_cli._data import strata
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.missing import apply_missing_mode, require
@@ -22,14 +24,18 @@ def covariates(study: Study) -> list[Predictor]:
     return [each for each in study.given if not each.levels]
 
 
+def conditions(study: Study, options: Options) -> dict[str, Any]:
+    """Return a result's `within`, `given` and `serial`."""
+    within, given = (tuple(each.name for each in f(study)) for f in (groupings, covariates))
+    return {"within": within, "given": given, "serial": bool(options.serial)}
+
+
 def prepare(
     study: Study,
+    options: Options,
     resources: Resources,
     *,
-    ties: str,
-    missing: str,
-    serial: bool,
-    seed: int,
+    keep_constant: bool = False,
     adjusts_x: bool = False,
     needs_x: bool = False,
 ) -> Sample:
@@ -39,6 +45,7 @@ def prepare(
     dropped even under --missing random.
     """
     sample, by = Sample.of(study), groupings(study)
+    missing, serial, seed = options.missing, options.serial, options.seed
     sample.covariates = covariates(study)
     needed = [("the group", each) for each in by]
     needed += [("the covariate", each) for each in sample.covariates]
@@ -53,8 +60,8 @@ def prepare(
         )
     if not present.all():
         sample.take_rows(present)
-    apply_missing_mode(sample, missing)
-    if ties == "error":
+    apply_missing_mode(sample, missing, keep_constant=keep_constant)
+    if options.ties == "error":
         refuse_ties(sample)
     if sample.n < 2 or not sample.names:
         return sample

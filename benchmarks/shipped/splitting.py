@@ -13,10 +13,11 @@ from math import log2
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, sample_tail
-from rankindep_cli._pairs.coefficients import strength
+from benchmarks.shipped.moves import accept, perturb
+from rankindep_cli._nulls.tails.steps import DEPTH, ROUNDING, Tail, merge_equal, sample_tail
+from rankindep_cli._pairs.coefficients import coefficient, strength
 from rankindep_cli._pairs.compute import Ranks, compute
-from rankindep_cli._pairs.kernels.shuffles import accept, null_ranks, perturb
+from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._runtime.resources import Resources
 
 _GROUP = 1024  # Permutations that share a job and a random stream, whatever the thread count.
@@ -40,7 +41,7 @@ def splitting_tail(name: str, n: int, resources: Resources, seed: int = 0) -> Ta
     ranks = null_ranks(int(rng.integers(2**63)), n, _GROUP, range(_GROUPS))
     level, chance = _Level(name, -np.inf, n), 1.0
     strengths, chances = [], []
-    description = f"Tail of {name} at n = {n:,} (once)"
+    description = f"Tail of {name} at n = {n:,}"
     with resources.progress.bar(description, -log2(DEPTH)) as advance:
         while True:
             keys = rng.integers(2**63, size=(_GROUPS, _STEPS), dtype=np.uint64)
@@ -67,6 +68,15 @@ def splitting_tail(name: str, n: int, resources: Resources, seed: int = 0) -> Ta
             level = _Level(name, floor, min(stride, n / 2))
 
 
+def shortened(tail: Tail) -> Tail:
+    """Round to few bits, which take less room in a file. No p-value falls, or rises by 0.1%."""
+    strengths = np.floor((tail.strengths + ROUNDING) * 2**26) / 2**26
+    fractions, exponents = np.frexp(tail.chances)
+    chances = np.ldexp(np.ceil(fractions * 2**12) / 2**12, exponents)
+    strengths[-1], chances[-1] = tail.strengths[-1], tail.chances[-1]
+    return Tail(strengths, chances)
+
+
 def _wander(
     level: _Level, group: tuple[Ranks, NDArray[np.uint64]]
 ) -> tuple[NDArray[np.float64], int]:
@@ -80,7 +90,7 @@ def _wander(
         return merge_equal(strength(level.name, values))
 
     # Xi's strong permutations are long smooth runs, which a reversal leaves whole.
-    reverses = level.name == "xi" and level.stride < 1
+    reverses = not coefficient(level.name).symmetric and level.stride < 1
     reach = n - 1 if reverses else int(np.clip(level.stride * n, 2, n - 1))
     current, proposals = strengths_of(ranks), np.empty_like(ranks)
     history, taken = np.empty((len(keys), len(ranks))), 0

@@ -1,0 +1,28 @@
+"""Rebuild every shipped tail and table."""
+
+from benchmarks.shipped import NS, PS
+from benchmarks.shipped.splitting import shortened, splitting_tail
+from rankindep_cli._nulls import store, tables
+from rankindep_cli._nulls.tails import lookup
+from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._runtime.progress import Progress
+from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Note
+
+UNROUNDED_NS = (50, 100, 200, 256)  # Released results rest on these tails' last bits.
+
+for path in store.SHIPPED.glob("*.parquet"):
+    path.unlink()
+resources = Resources(progress=Progress(visible=True))
+notes: list[Note] = []
+shipped = store.Store(store.SHIPPED, notes)
+for n in lookup.SHIPPED_NS:
+    for name in (name for name, kind in COEFFICIENTS.items() if not kind.counted_to):
+        tail = splitting_tail(name, n, resources)
+        tail = tail if n in UNROUNDED_NS else shortened(tail)
+        shipped.save(lookup.identity(name, n), {"strength": tail.strengths, "chance": tail.chances})
+for n in NS:
+    wanted = dict.fromkeys(tables.ONE_PASS, tables.DEFAULT_DRAWS)
+    tables.complete(wanted, n, PS, 0, shipped, resources)
+if notes:
+    raise SystemExit("\n".join(map(str, notes)))

@@ -1,0 +1,52 @@
+"""What every analysis says of its ties, its gaps and its rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rankindep_cli._analysis.plan import Names, Plan, Scoring
+from rankindep_cli._data.autocorrelation import drift_note, serial_dependence_note
+from rankindep_cli._data.confounding import confounding_note
+from rankindep_cli._data.missing import gap_notes
+from rankindep_cli._data.ranking import Ranked
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._runtime.wording import Note, counted, listed, share_text
+
+_HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance when broken.
+
+
+def treatment_notes(sample: Sample, ranked: Ranked, names: Names, plan: Plan) -> Iterator[str]:
+    """Say what became of the gaps and the ties."""
+    by_own_laws = plan._scoring is Scoring.OWN_LAWS
+    keeping = sorted(name for name in names if coefficient(name).own_law or not by_own_laws)
+    others = sorted({name.split()[-1] for name in names.difference(keeping)})
+    yield from gap_notes(sample, plan.missing, listed(others) if others else "")
+
+    p = len(sample.names)
+    if (cells := ranked.tied_cells[:p]).any():
+        note = (
+            f"Ties in {np.count_nonzero(cells):,} of {counted(p, 'variable')} "
+            f"({share_text(int(cells.sum()), sample.values.size)} of the values) were "
+        )
+        if plan.ties == "kept" and others:
+            yield f"{note}kept by {listed(keeping)}, and broken at random for {listed(others)}."
+        elif plan.ties == "kept":
+            yield f"{note}kept. {coefficient(keeping[0]).tie_rule}".rstrip()
+        elif coarse := int((ranked.noise[:p] >= _HIDING).sum()):
+            yield (
+                f"{note}broken at random, so results vary with --seed. In "
+                f"{counted(coarse, 'variable')} that could hide a weak dependence, which the tau "
+                "and rho methods find better under --ties auto."
+            )
+        else:
+            yield f"{note}broken at random, which keeps the p-values valid."
+
+
+def row_cautions(sample: Sample, ranked: Ranked, *, serial: bool) -> Iterator[Note]:
+    """Warn of rows that follow one another, or that a label or their totals set apart."""
+    if sample.x:
+        drift = drift_note(sample, serial=serial)
+    else:
+        drift = serial_dependence_note(ranked.ranks, serial=serial)
+    yield from filter(None, [drift, None if serial else confounding_note(sample)])

@@ -1,0 +1,156 @@
+"""The steps that every analysis shares: rank, survey, plan, and set the columns up for a scan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from rankindep_cli._analysis import plan as plans
+from rankindep_cli._analysis.notes import row_cautions, treatment_notes
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
+from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.missing import is_constant
+from rankindep_cli._data.ranking import Ranked, rank
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns, ShuffledRows
+from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.store import Store, cache_folder
+from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._nulls.ties.columns import CorrelationColumns, score_tail
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.columns import Columns, ScoredColumns
+from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
+from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
+from rankindep_cli._runtime.resources import Resources
+
+# Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
+_X_STREAM = int.from_bytes(b"x")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What is scanned. A screen's x is the last of the columns."""
+
+    sample: Sample
+    columns: Columns
+    pairs: PairSet
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.columns.n, self.pairs)
+
+    def design(self, source: str) -> Design:
+        """Return how "simulated" draws are made, or those by "permutation"."""
+        if isinstance(self.pairs, Rectangle):
+            return ShuffledRows(self.columns, self.pairs, self.sample.bounds)
+        if source == "permutation":
+            return ShuffledColumns(self.columns, self.pairs)
+        like = self.columns if isinstance(self.columns, ScoredColumns) else None
+        return FreeRanks(self.columns.n, [self.pairs.p], like)
+
+    def tail(self, name: str, resources: Resources) -> Tail:
+        """Return the null law of one pair's strength."""
+        if self.columns.has_own_laws([name]) or not coefficient(name).has_tail:
+            return score_tail(name, self.columns.n)
+        return pair_tail(name, self.columns.n, resources, self.sample.notes)
+
+
+def set_up(
+    sample: Sample,
+    pairs: PairSet,
+    questions: Sequence[Question],
+    options: Options,
+    resources: Resources,
+    scores: Floats | None = None,
+) -> tuple[Problem, Plan]:
+    """`scores` are those of a user's linear rank statistic."""
+    names = frozenset().union(*(question.coefficients for question in questions))
+    ranked = _rank(sample, names, *plans.keepable(questions, options), options.seed)
+    if questions[0].kind == "matrix":  # It keeps constant variables, whose ties are no matter.
+        flat = is_constant(sample.values)
+        ranked.tied_cells[flat] = ranked.tie_shares[flat] = 0
+
+    @cache
+    def problem(scoring: Scoring) -> Problem:
+        if scores is not None:
+            return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
+        return Problem(sample, _columns(scoring, ranked, names, sample, pairs, resources), pairs)
+
+    @cache
+    def table() -> tables.Aggregates:
+        store = Store(cache_folder(resources.cache_dir), sample.notes)
+        return store.load(tables.identity(sample.n, pairs.p, options.seed))
+
+    rows = {"within": sample.groups is not None, "given": sample.covariates}
+    facts = Facts(
+        n=sample.n,
+        pairs=pairs,
+        has_ties=bool(ranked.tied_cells.any()),
+        has_gaps=bool(ranked.gap_shares.any()),
+        has_groups=len(sample.bounds) > 2,
+        noise=(float(ranked.noise.max()), float(ranked.noise.mean())),
+        adjustment=tuple(k for k, used in (rows | {"serial": options.serial}).items() if used),
+        cost=lambda scoring, source, names: problem(scoring).design(source).cost(names),
+        stored=lambda names: 0 if scores is not None else tables.draws_held(table(), names),
+    )
+    plan = plans.make_plan(facts, options, questions)
+    sample.notes += treatment_notes(sample, ranked, names, plan)
+    if questions[0].kind != "matrix":
+        sample.notes += row_cautions(sample, ranked, serial=options.serial)
+    return problem(plan._scoring), plan
+
+
+def _rank(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> Ranked:
+    """Rank the variables and then any x, with codes for the ties and gaps that may be kept."""
+    bounds, has_law = sample.bounds, plans.has_own_law(names)
+    ranked = rank(
+        sample.values, seed, keep_ties=ties, keep_gaps=gaps, keep_groups=has_law, bounds=bounds
+    )
+    if sample.x:
+        is_label = any(coefficient(name).compares_groups for name in names)
+        ranked.append(
+            rank(
+                sample.x.values[None],
+                seed,
+                keep_ties=is_label or (ties and has_law),
+                keep_gaps=gaps,
+                keep_groups=True,
+                bounds=bounds if has_law and not is_label else None,
+                stream=_X_STREAM,
+            )
+        )
+    return ranked
+
+
+def _columns(
+    scoring: Scoring,
+    ranked: Ranked,
+    names: Names,
+    sample: Sample,
+    pairs: PairSet,
+    resources: Resources,
+) -> Columns:
+    ranks, codes = ranked.ranks[None], ranked.codes_or_ranks[None]
+    if scoring is Scoring.SHARED_ROWS:
+        from rankindep_cli._pairs.shared_rows import SharedRowColumns
+
+        if len(sample.bounds) > 2:  # Its codes would count only within a group.
+            codes = np.where(np.isnan(sample.values), np.int32(-1), ranks)
+        return SharedRowColumns(ranks, codes)
+    if scoring is Scoring.TIED_RESPONSES:
+        return TiedResponses(highest_ranks(codes))
+    if scoring is Scoring.RANKS:
+        is_plain = ranked.codes is None or not plans.has_own_law(names)
+        return Columns(ranks) if is_plain else TiedColumns(ranks, codes, sample.bounds)
+    if any(coefficient(name).compares_groups for name in names):
+        from rankindep_cli._nulls.ties.kruskal import GroupedColumns
+
+        return GroupedColumns.of(codes[0], sample.bounds, resources)
+    columns = TiedColumns(ranks, codes, sample.bounds)
+    if all(coefficient(name).own_law for name in names):
+        columns = replace(columns, ranks=codes)  # The broken ranks need not be kept, or shuffled.
+    return CorrelationColumns.of(columns, pairs)
