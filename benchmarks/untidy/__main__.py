@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks.untidy import rows, ties
+from benchmarks.untidy import bends, rows, ties
 
 SECTIONS = {
     "power": ties.power,
@@ -10,6 +10,10 @@ SECTIONS = {
     "own-p": ties.own_p,
     "screens": ties.screens,
     "seeds": ties.seeds,
+    "u-shapes": bends.u_shapes,
+    "trends": bends.trends,
+    "omnibus-size": bends.size,
+    "screen-omnibus": bends.screens,
     "within": rows.within,
     "given": rows.given,
     "serial": rows.series,

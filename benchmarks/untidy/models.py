@@ -85,10 +85,19 @@ CONFOUNDED: dict[str, Callable[[Rng, Data, Data], Data]] = {
         _slopes(rng, e) * z**2 + rng.normal(size=e.shape[1]) * z + e
     ),
     "z + exp(z/2) e": lambda rng, z, e: z + np.exp(z / 2) * e,
+    "sin 2z + e": lambda rng, z, e: _slopes(rng, e) * np.sin(2 * z) + e,
+    "(0.3 + abs z) e": lambda rng, z, e: (0.3 + abs(z)) * e,
+    "2z + t errors": lambda rng, z, e: 2 * z + stats.t.ppf(stats.norm.cdf(e), 3),
     "Poisson, log mean z/2 + a": lambda rng, z, e: stats.poisson.ppf(
         stats.norm.cdf(e), np.exp(z / 2 + rng.normal(size=e.shape[1]) / 2)
     ),
 }
+
+
+def known_depth(rng: Rng, z: Data, e: Data) -> Data:
+    """Negative binomial counts, with means from 3 to 3,000 at a depth of exp(z/2)."""
+    means = np.exp(z / 2) * np.geomspace(3000, 3, e.shape[1])
+    return stats.nbinom.ppf(stats.norm.cdf(e), 3, 3 / (3 + means))
 
 
 def three_covariates(rng: Rng, z: Data, e: Data) -> Data:

@@ -31,9 +31,9 @@ def size(model: Model, runs: int, n: int = 100, p: int = 50, **options: object) 
     return float(mean_of(runs, rejects))
 
 
-def power(model: Model, runs: int, n: int = 100, **options: object) -> float:
+def power(model: Model, runs: int, n: int = 100, p: int = 50, **options: object) -> float:
     def finds(rng: Rng, seed: int) -> float:
-        data, rows = model(rng, models.latent(rng, n, 50, 0.5, pairs=1))
+        data, rows = model(rng, models.latent(rng, n, p, 0.85 if n < 50 else 0.5, pairs=1))
         seed *= "draws" in options
         return found_and_false(ri.test(data, method="hcl-tau", seed=seed, **rows | options), 1)[0]
 
@@ -56,6 +56,30 @@ def confounded(
         return generate(rng, z, e), {"given": "@total" if total else list(z.T)}
 
     return model
+
+
+def two_modes(rng: Rng, e: Data) -> tuple[Data, dict]:
+    z = rng.normal(size=len(e)) + 6 * (rng.random(len(e)) < 0.3)
+    return z[:, None] * rng.normal(0, 0.6, e.shape[1]) + e, {"given": z}
+
+
+def in_batches(rng: Rng, e: Data) -> tuple[Data, dict]:
+    z, (data, batch) = rng.normal(size=len(e)), models.batches(rng, e, [10] * (len(e) // 10))
+    return data + z[:, None], {"given": z, "within": batch}
+
+
+# Each model with its numbers of rows and of variables.
+GIVEN = {name: (confounded(generate), 100, 50) for name, generate in models.CONFOUNDED.items()}
+GIVEN |= {f"{name}, many rows": (GIVEN[name][0], 2000, 20) for name in list(GIVEN)[1:4]}
+GIVEN |= {
+    "Few rows": (GIVEN["exp(a z + e)"][0], 24, 100),
+    "Counts of known depth": (confounded(models.known_depth), 60, 100),
+    "Two modes": (two_modes, 150, 40),
+    "Near copies": (confounded(lambda rng, z, e: z + e / 15), 200, 10),
+    "Three covariates": (confounded(models.three_covariates, 3), 100, 50),
+    "Batches of ten": (in_batches, 100, 50),
+    "90% zeros": (confounded(models.sparse_counts), 1000, 30),
+}
 
 
 def serial(name: str) -> Model:
@@ -83,20 +107,17 @@ def within(runs: int) -> None:
 
 
 def given(runs: int) -> None:
-    header(f"`--given`, {runs} runs", "Model", "n x p", "Size", "Power of `hcl-tau`")
-    cases = [(name, confounded(generate), 100, 50) for name, generate in models.CONFOUNDED.items()]
-    cases += [
-        ("Three covariates", confounded(models.three_covariates, 3), n, 50) for n in (100, 300)
-    ]
-    cases += [(name, model, 2000, 20) for name, model, _, _ in cases[:4]]
-    cases += [
-        ("90% zeros, depth known", confounded(models.sparse_counts), n, 50) for n in (100, 1000)
-    ]
-    cases += [("90% zeros, `@total`", confounded(models.sparse_counts, total=True), 500, 200)]
-    for name, model, n, p in cases:
-        count = runs if n * p < 20_000 else runs // 2
-        found = f"{power(model, count // 2, n, **FORMULA):.3f}" if n <= 1000 and p == 50 else ""
-        cells(name, f"{n:,} x {p}", f"{size(model, count, n, p, **FORMULA):.3f}", found)
+    columns = "Size, formula", "Size, shuffles", "Power of `hcl-tau`"
+    header(f"`--given`, {runs} runs", "Model", "n x p", *columns)
+    for name, (model, n, p) in GIVEN.items():
+        count = runs if n < 1000 else runs // 2
+        shuffled = size(model, count // 2, n, min(p, 20), method="hcl-tau", draws=39)
+        found = (
+            size(model, count, n, p, **FORMULA),
+            shuffled,
+            power(model, count // 4, n, p, **FORMULA),
+        )
+        cells(name, f"{n:,} x {p}", *(f"{v:.3f}" for v in found))
 
 
 def series(runs: int) -> None:

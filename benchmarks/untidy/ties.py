@@ -15,7 +15,7 @@ from rankindep_cli._nulls.ties.counting import exact_law
 from rankindep_cli._nulls.ties.pair_law import Counted, Table, pair_law, score_curve
 
 Rng = models.Rng
-METHODS = ["hcl-tau", "hcl-rho", "mao-tau", "omnibus"]
+METHODS = ["hcl-tau", "hcl-rho", "mao-tau"]
 
 
 def planted(model: str, runs: int, **options: object) -> np.ndarray:

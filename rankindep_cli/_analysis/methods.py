@@ -1,10 +1,18 @@
 """Every test of mutual independence, as one entry each. docs/formulas.md has the formulas."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from math import comb, sqrt
 
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
-from rankindep_cli._pairs.coefficients import CHEAP_SUMS, DEGREE, coefficient, least_n, sum_only
+from rankindep_cli._pairs.coefficients import (
+    BENDS,
+    CHEAP_SUMS,
+    DEGREE,
+    coefficient,
+    least_n,
+    sum_only,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +28,13 @@ class Method(Combination):
     @property
     def without_sums(self) -> "Method":
         return replace(self, parts=tuple(self.maxima.values()))
+
+    def with_bends(self, names: Collection[str]) -> "Method":
+        """Return the method with each of these bends in place of the maximum it stands in for."""
+        swaps: dict[Statistic, Statistic]
+        swaps = {Maximum(k): Maximum(bend) for k, bend in BENDS.items() if bend in names}
+        parts = (replace(p, statistic=swaps.get(p.statistic, p.statistic)) for p in self.parts)
+        return replace(self, parts=tuple(parts))
 
     @property
     def pairs_from(self) -> "Method":

@@ -1,27 +1,45 @@
 """What every analysis says of its ties, its gaps and its rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rankindep_cli._analysis.plan import Names, Plan, Scoring
+from rankindep_cli._analysis.plan import Plan, Question
 from rankindep_cli._data.autocorrelation import drift_note, serial_dependence_note
 from rankindep_cli._data.confounding import confounding_note
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.wording import Note, counted, listed, share_text
 
 _HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance when broken.
 
 
-def treatment_notes(sample: Sample, ranked: Ranked, names: Names, plan: Plan) -> Iterator[str]:
+def treatment_notes(
+    sample: Sample,
+    ranked: Ranked,
+    questions: Sequence[Question],
+    plan: Plan,
+    is_coarse: NDArray[np.bool_],
+) -> Iterator[str]:
     """Say what became of the gaps and the ties."""
-    by_own_laws = plan._scoring is Scoring.OWN_LAWS
-    keeping = sorted(name for name in names if coefficient(name).own_law or not by_own_laws)
-    others = sorted({name.split()[-1] for name in names.difference(keeping)})
+    by_own_laws, has_bends = plan._scoring.has_own_laws, bool(is_coarse.any())
+    names = frozenset().union(*(q.with_bends if has_bends else q.coefficients for q in questions))
+    bends = {name for name in names if coefficient(name).on_fine}
+    keeping = sorted(k for k in names - bends if coefficient(k).own_law or not by_own_laws)
+    on_fine = () if sample.covariates or is_coarse.all() else without_bends(bends)
+    others = sorted({name.split()[-1] for name in {*names - bends - {*keeping}, *on_fine}})
+    keeping = keeping or ["rho"] if bends else keeping
     yield from gap_notes(sample, plan.missing, listed(others) if others else "")
+    if bends and has_bends and not sample.covariates:
+        has_xi = questions[0].kind == "screen" and not (is_coarse[-1] or plan.adjustment)
+        measures = "its trend, its bend and xi" if has_xi else "its trend and its bends alone"
+        yield (
+            f"A pair with a coarse variable ({is_coarse.sum():,} of {len(is_coarse):,} have many "
+            f"ties or gaps) is listed by {measures}, with its ties kept."
+        )
 
     p = len(sample.names)
     if (cells := ranked.tied_cells[:p]).any():

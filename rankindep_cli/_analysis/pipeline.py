@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankindep_cli._analysis import plan as plans
 from rankindep_cli._analysis.notes import row_cautions, treatment_notes
@@ -20,8 +21,9 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._nulls.ties.columns import CorrelationColumns, score_tail
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
@@ -42,6 +44,13 @@ class Problem:
     @property
     def shape(self) -> Shape:
         return Shape(self.columns.n, self.pairs)
+
+    @property
+    def is_coarse(self) -> NDArray[np.bool_]:
+        """Which variables' pairs go by bends in omnibus."""
+        if isinstance(self.columns, BendColumns):
+            return self.columns.coarse[0, :, 0]
+        return np.zeros(self.pairs.p, bool)
 
     def design(self, source: str) -> Design:
         """Return how "simulated" draws are made, or those by "permutation"."""
@@ -69,16 +78,28 @@ def set_up(
 ) -> tuple[Problem, Plan]:
     """`scores` are those of a user's linear rank statistic."""
     names = frozenset().union(*(question.coefficients for question in questions))
-    ranked = _rank(sample, names, *plans.keepable(questions, options), options.seed)
+    bent = frozenset().union(*(question.with_bends for question in questions))
+    adjustment = None
+    if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
+        from rankindep_cli._analysis.adjusting import adjust  # It needs SciPy.
+
+        adjustment = adjust(sample, bent, options.seed, resources)
+    to_rank = adjustment.for_ranks if adjustment else sample
+    ranked = _rank(to_rank, names, *plans.keepable(questions, options), options.seed)
     if questions[0].kind == "matrix":  # It keeps constant variables, whose ties are no matter.
         flat = is_constant(sample.values)
         ranked.tied_cells[flat] = ranked.tie_shares[flat] = 0
+    is_coarse = ranked.is_coarse & (options.ties != "random")
 
     @cache
     def problem(scoring: Scoring) -> Problem:
         if scores is not None:
             return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
-        return Problem(sample, _columns(scoring, ranked, names, sample, pairs, resources), pairs)
+        columns = _columns(scoring, ranked, names, sample, pairs, resources)
+        if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
+            columns = _with_bends(columns, is_coarse, bent, sample, resources)
+            columns = adjustment.columns(columns) if adjustment else columns
+        return Problem(sample, columns, pairs)
 
     @cache
     def table() -> tables.Aggregates:
@@ -89,19 +110,37 @@ def set_up(
     facts = Facts(
         n=sample.n,
         pairs=pairs,
-        has_ties=bool(ranked.tied_cells.any()),
+        has_ties=bool(ranked.tied_cells.any()) or bool(adjustment and adjustment.model.has_ties),
         has_gaps=bool(ranked.gap_shares.any()),
         has_groups=len(sample.bounds) > 2,
+        has_coarse=bool(is_coarse.any()),
+        has_fit=adjustment is not None,
         noise=(float(ranked.noise.max()), float(ranked.noise.mean())),
         adjustment=tuple(k for k, used in (rows | {"serial": options.serial}).items() if used),
         cost=lambda scoring, source, names: problem(scoring).design(source).cost(names),
         stored=lambda names: 0 if scores is not None else tables.draws_held(table(), names),
     )
     plan = plans.make_plan(facts, options, questions)
-    sample.notes += treatment_notes(sample, ranked, names, plan)
+    chosen = problem(plan._scoring)
+    sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
     if questions[0].kind != "matrix":
         sample.notes += row_cautions(sample, ranked, serial=options.serial)
-    return problem(plan._scoring), plan
+    return chosen, plan
+
+
+def _with_bends(
+    columns: Columns,
+    is_coarse: NDArray[np.bool_],
+    names: Names,
+    sample: Sample,
+    resources: Resources,
+) -> BendColumns:
+    plain = {coefficient(name).on_fine for name in names}
+    return columns.extended(
+        BendColumns,
+        coarse=np.broadcast_to(is_coarse[:, None], columns.ranks.shape),
+        tails={k: pair_tail(k, columns.n, resources, sample.notes) for k in BENDS if k in plain},
+    )
 
 
 def _rank(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> Ranked:
@@ -146,11 +185,11 @@ def _columns(
     if scoring is Scoring.RANKS:
         is_plain = ranked.codes is None or not plans.has_own_law(names)
         return Columns(ranks) if is_plain else TiedColumns(ranks, codes, sample.bounds)
-    if any(coefficient(name).compares_groups for name in names):
+    if scoring is Scoring.OWN_LAWS and any(coefficient(name).compares_groups for name in names):
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
         return GroupedColumns.of(codes[0], sample.bounds, resources)
     columns = TiedColumns(ranks, codes, sample.bounds)
-    if all(coefficient(name).own_law for name in names):
+    if all(coefficient(name).own_law and not coefficient(name).on_fine for name in names):
         columns = replace(columns, ranks=codes)  # The broken ranks need not be kept, or shuffled.
     return CorrelationColumns.of(columns, pairs)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.compute import pair_cost
 from rankindep_cli._pairs.pair_sets import Band, PairSet
 
@@ -39,8 +39,14 @@ class Scoring(Enum):
 
     RANKS = auto()  # Ties are broken and gaps filled at random.
     OWN_LAWS = auto()  # By its own p-value, given both variables' ties, gaps and groups.
+    BENDS = auto()  # The same, and in omnibus a pair with a coarse variable goes by bends.
+    RESIDUALS = auto()  # The same, by what the covariates or a series' past leave unexplained.
     TIED_RESPONSES = auto()  # By the coefficient's own rule for ties in y.
     SHARED_ROWS = auto()  # Ranked again in the rows that both variables have.
+
+    @property
+    def has_own_laws(self) -> bool:
+        return self in (Scoring.OWN_LAWS, Scoring.BENDS, Scoring.RESIDUALS)
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Facts:
     """What the survey found.
 
     Attributes:
+        has_fit: Whether the variables were fitted to covariates, or coarse series to their pasts.
         noise: The greatest and the mean of the variables' noise.
         cost: That of a draw of some coefficients, "simulated" or by "permutation".
         stored: How many draws of some coefficients a table of this size holds.
@@ -58,6 +65,8 @@ class Facts:
     has_ties: bool
     has_gaps: bool
     has_groups: bool
+    has_coarse: bool
+    has_fit: bool
     noise: tuple[float, float]
     adjustment: tuple[str, ...]
     cost: Callable[[Scoring, str, Names], float]
@@ -72,6 +81,12 @@ class Question:
     name: str
     coefficients: Names
     has_formula: bool = True
+
+    @property
+    def with_bends(self) -> Names:
+        """Its coefficients where some variables are coarse. Only omnibus has bends."""
+        bends = BENDS if self.name == "omnibus" else {}
+        return frozenset(bends.get(name, name) for name in self.coefficients)
 
 
 class Null(NamedTuple):
@@ -112,6 +127,8 @@ def make_plan(facts: Facts, options: Options, questions: Sequence[Question]) -> 
     keeps_ties, keeps_gaps = keepable(questions, options)
     if questions[0].kind != "matrix" and scoring is Scoring.RANKS:
         keeps_ties = keeps_gaps = False
+    if scoring is Scoring.RESIDUALS:
+        keeps_ties, keeps_gaps = True, keeps_gaps or "given" in facts.adjustment
     if scoring is Scoring.SHARED_ROWS:  # Its codes also tell where a variable is constant.
         keeps_ties = _has_tie_rule(questions, options) and not facts.has_groups
     reasons = [f"{q.name}: {null.reason}" for q, null in zip(questions, nulls, strict=True)]
@@ -129,6 +146,12 @@ def make_plan(facts: Facts, options: Options, questions: Sequence[Question]) -> 
 
 def has_own_law(names: Names) -> bool:
     return any(coefficient(name).own_law for name in names)
+
+
+def may_fit_pasts(names: Names, options: Options) -> bool:
+    """Tell whether coarse series would go by a fit to their own past, and not by broken ties."""
+    is_label = any(coefficient(name).compares_groups for name in names)
+    return has_own_law(names) and not is_label and options.null != "asymptotic"
 
 
 def keepable(questions: Sequence[Question], options: Options) -> tuple[bool, bool]:
@@ -161,21 +184,27 @@ def _scoring(facts: Facts, options: Options, questions: Sequence[Question]) -> t
         if ties and not has_groups:
             return Scoring.TIED_RESPONSES, "Ties in y are kept, as --ties keep asks."
         return Scoring.RANKS, "The method works on plain ranks."
+    if facts.has_fit:
+        return Scoring.RESIDUALS, "Each pair has its own law, given a fit of both variables."
     if any(coefficient(name).compares_groups for name in names):
         return Scoring.OWN_LAWS, "Each variable has its own law, given the groups' sizes."
+    if any(coefficient(name).on_fine for name in names):
+        return Scoring.BENDS, "Each variable has its own p-value by a trend, a bend and xi."
     if not (has_groups or (ties and facts.has_ties) or (gaps and facts.has_gaps)):
         return Scoring.RANKS, "There are no ties or gaps to keep."
     if options.ties != "keep" and options.null == "asymptotic":
         return Scoring.RANKS, "The limit laws need plain ranks."
     if options.ties != "keep" and not has_groups and facts.noise[0] <= SLIGHT_NOISE:
         return Scoring.RANKS, "Ties and gaps are too few to move any pair's p-value."
+    if facts.has_coarse and any(q.with_bends != q.coefficients for q in questions):
+        return Scoring.BENDS, "Each pair has its own law, and coarse variables go by their bends."
     return Scoring.OWN_LAWS, "Each pair has its own law, given its ties, gaps and groups."
 
 
 def _null(facts: Facts, options: Options, question: Question, scoring: Scoring) -> Null:
     """The first rule that fits decides."""
     names, kind, asked = question.coefficients, question.kind, options.draws
-    by_own_laws = scoring is Scoring.OWN_LAWS and has_own_law(names)
+    by_own_laws = scoring.has_own_laws and has_own_law(names)
     is_limit = not question.has_formula or (options.null == "asymptotic" and not by_own_laws)
     formula = "asymptotic" if is_limit else "formula"
     most = DEFAULT_DRAWS if kind == "test" else SCREEN_DRAWS
@@ -199,14 +228,17 @@ def _null(facts: Facts, options: Options, question: Question, scoring: Scoring) 
         return Null(formula, f"{most:,} draws are too few for level {options.alpha:g}.", design)
 
     held = facts.stored(names) if design == "simulated" else 0
-    cost = facts.cost(scoring, design, names)
+    is_bent = design == "permutation" and scoring in (Scoring.BENDS, Scoring.RESIDUALS)
+    cost = facts.cost(scoring, design, question.with_bends if is_bent else names)
+    beside = 0 if asked or kind != "test" else _draws_beside(facts, names, held, cost)
+    if by_own_laws and "given" in facts.adjustment and question.has_formula and not asked:
+        return Null(formula, "With covariates, nothing is left to the seed.", design, beside)
     limit = BUDGET if question.has_formula and not asked else WORK_LIMIT
     for draws in [asked] if asked else [each for each in LADDER if each <= most]:
         is_enough = asked or resolves(draws, options.alpha) or not question.has_formula
         if is_enough and (draws - held) * cost <= limit:
             how = "stored" if held >= draws else "quick enough to make"
             return Null(design, f"{draws:,} draws are {how}.", design, draws)
-    beside = 0 if asked or kind != "test" else _draws_beside(facts, names, held, cost)
     return Null(formula, "Enough draws would take too long.", design, beside)
 
 
@@ -216,7 +248,7 @@ def _table_fits(facts: Facts, options: Options, names: Names, by_own_laws: bool)
         return facts.pairs.are_independent
     return (
         options.null == "auto"
-        and not (facts.has_groups or options.ties == "keep")
+        and not (facts.has_groups or facts.has_fit or options.ties == "keep")
         and facts.noise[1] <= TABLE_NOISE
         and all(coefficient(name).own_law in (None, name) for name in names)
     )
@@ -226,7 +258,7 @@ def _draws_beside(facts: Facts, names: Names, held: int, cost: float) -> int:
     """Return how many draws give a `p_simulated` that does not decide."""
     if stored := [draws for draws in LADDER if draws <= min(held, DEFAULT_DRAWS)]:
         return stored[0]
-    if not facts.pairs.are_independent:
-        return TOKEN_DRAWS * (TOKEN_DRAWS * cost <= BUDGET / 10)
-    untied = facts.pairs.count * min(pair_cost(names, facts.n, 1024), 7 * facts.n)
-    return TOKEN_DRAWS * (min(untied, cost) <= _TOKEN_COSTS[len(names) > 2])
+    plain = [name if coefficient(name).has_tail else "rho" for name in names]
+    untied = facts.pairs.count * min(pair_cost(plain, facts.n, 1024), 7 * facts.n)
+    most = _TOKEN_COSTS[len(names) > 2] if facts.pairs.are_independent else BUDGET / 999
+    return TOKEN_DRAWS * (min(untied, cost) <= most)

@@ -7,12 +7,12 @@ import numpy as np
 
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._data import strata
+from rankindep_cli._data.covariates import allow_for_covariates
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.missing import apply_missing_mode, require
 from rankindep_cli._data.ranking import refuse_ties
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.serial import take_innovations
-from rankindep_cli._runtime.resources import Resources
 
 
 def groupings(study: Study) -> list[Predictor]:
@@ -31,18 +31,11 @@ def conditions(study: Study, options: Options) -> dict[str, Any]:
 
 
 def prepare(
-    study: Study,
-    options: Options,
-    resources: Resources,
-    *,
-    keep_constant: bool = False,
-    adjusts_x: bool = False,
-    needs_x: bool = False,
+    study: Study, options: Options, *, keep_constant: bool = False, needs_x: bool = False
 ) -> Sample:
-    """Choose the rows and variables, sort the rows by group, and adjust the values as asked.
+    """Choose the rows and variables, sort the rows by group, and take any series' innovations.
 
-    With `adjusts_x`, x is adjusted for the covariates too. With `needs_x`, a row without x is
-    dropped even under --missing random.
+    With `needs_x`, a row without x is dropped even under --missing random.
     """
     sample, by = Sample.of(study), groupings(study)
     missing, serial, seed = options.missing, options.serial, options.seed
@@ -69,11 +62,9 @@ def prepare(
     if sample.groups is not None:
         sample.take_rows(np.argsort(sample.groups, kind="stable"))
     if serial:
-        take_innovations(sample, seed)
+        take_innovations(sample, seed, keep_ties=options.ties != "random")
     if by:
         strata.keep_comparable(sample, [each.name for each in by])
-    if sample.covariates:
-        from rankindep_cli._data.covariates import allow_for_covariates  # It needs SciPy.
-
-        allow_for_covariates(sample, seed, resources, adjusts_x)
+    if sample.covariates and sample.names:
+        allow_for_covariates(sample, keep_constant=keep_constant)
     return sample

@@ -125,8 +125,8 @@ OPTIONS = {
 
     "method": Option(METHOD, "NAME", "A name from 'rankindep methods', or all. Repeat it for "
                      "several.", list[str], _names),
-    "screen.method": Option(METHOD, "NAME", "auto; bmb0, bmb1 or bmb2 (xi, by bootstrap); kruskal "
-                            "(groups); tau, rho, d, r, tau-star or xi.", str,
+    "screen.method": Option(METHOD, "NAME", "auto; omnibus (any shape); bmb0, bmb1 or bmb2 (xi, by "
+                            "bootstrap); kruskal (groups); tau, rho, d, r, tau-star or xi.", str,
                             lambda flag, name: str(name)),
     "coef": _word(METHOD, "", "tau", "rho", "d", "r", "tau-star", "xi"),
     "min_rows": _whole(METHOD, "Leave an entry empty if its pair shares fewer rows.", 1),

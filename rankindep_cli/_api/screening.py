@@ -45,8 +45,9 @@ def screen(
         x: One value for each observation; the name of a variable of `ys`, or of a column of
             `samples`; "@order"; or "@names".
         ys: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
-        method: "auto"; "bmb0", "bmb1" or "bmb2" for the bootstrap; or "kruskal", "tau", "rho",
-            "d", "r", "tau-star" or "xi" for each variable's own p-value, allowing for their number.
+        method: "auto"; "omnibus" for a trend, a bend or any shape; "bmb0", "bmb1" or "bmb2" for
+            the bootstrap; or "kruskal", "tau", "rho", "d", "r", "tau-star" or "xi" for each
+            variable's own p-value, allowing for their number.
         stepdown: Whether to remove what was found and test the rest again, which finds more.
         draws: The number of bootstrap draws or shuffles, 9,999 by default.
         block_size: The bootstrap's block size; by default the best for n.

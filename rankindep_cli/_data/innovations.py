@@ -9,8 +9,9 @@ the residuals of equal values would otherwise follow their neighbours.
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.covariates import terms_of
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.ranking import random_ranks
+from rankindep_cli._data.ranking import mid_ranks, random_ranks
 from rankindep_cli._data.strata import group_numbers
 
 _HIGHEST_ORDER = 10
@@ -33,13 +34,33 @@ def innovations(values: Floats, bounds: NDArray[np.int64], rng: np.random.Genera
     return result
 
 
+def pasts(values: Floats, bounds: NDArray[np.int64]) -> NDArray[np.float32] | None:
+    """Return `Sample.pasts`, with which a coarse series is adjusted for its past without noise."""
+    coarse = [j for j, series in enumerate(values) if _is_coarse(series[~np.isnan(series)])]
+    if not coarse:
+        return None
+    result = np.zeros((len(values), 5, values.shape[1]), np.float32)
+    rows, starts = np.arange(values.shape[1]), bounds[group_numbers(bounds)]
+    for j in coarse:
+        has = ~np.isnan(values[j])
+        terms = np.zeros((2, len(rows)))
+        terms[:, has] = terms_of(values[j, has])[:2]
+        lags = [terms[:, np.maximum(rows - lag, starts)] for lag in range(1, _HIGHEST_ORDER + 1)]
+        is_used = has & np.roll(has, 1) & (rows > starts)
+        result[j, 0] = np.where(is_used, mid_ranks(values[j]), np.nan)
+        result[j, 1:] = *lags[0], lags[1][0], np.mean(lags[2:], axis=0)[0]
+    return result
+
+
+def _is_coarse(series: Floats) -> bool:
+    return np.unique(series, return_counts=True)[1].max(initial=0) > max(2, _COMMON * len(series))
+
+
 def _rescaled(values: Floats, rng: np.random.Generator) -> Floats:
     """Spread common values, bring infinities in to the finite extremes, and make each range 1."""
     values, present = values.astype(np.float64), ~np.isnan(values)
     for series, has in zip(values, present, strict=True):
-        if np.unique(series[has], return_counts=True)[1].max(initial=0) > max(
-            2, _COMMON * has.sum()
-        ):
+        if _is_coarse(series[has]):
             from scipy.special import ndtri
 
             series[has] = ndtri((random_ranks(series[None, has], rng)[0] + 0.5) / has.sum())

@@ -19,6 +19,8 @@ from rankindep_cli._runtime.errors import RankindepError
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
+_COARSE_TIES = 0.009  # Ten equally common values, or a fifth of the rows at one.
+_COARSE_GAPS = 0.2
 _CHUNK_CELLS = 1 << 16
 _MAX_PACKED_N = 1 << 14  # Beyond, a place takes so many bits that values often collide.
 
@@ -47,6 +49,11 @@ class Ranked:
     def noise(self) -> Floats:
         """For each variable, about the share of its ranks' variance that was drawn at random."""
         return self.tie_shares + 2 * self.gap_shares
+
+    @property
+    def is_coarse(self) -> NDArray[np.bool_]:
+        """Which variables would make D and xi hang on the seed."""
+        return (self.tie_shares >= _COARSE_TIES) | (self.gap_shares >= _COARSE_GAPS)
 
     @property
     def codes_or_ranks(self) -> NDArray[np.int32]:

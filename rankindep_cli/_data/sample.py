@@ -22,6 +22,8 @@ class Sample:
         groups: Each row's group, from 0. Only rows of one group are compared.
         covariates: What the variables are to be adjusted for.
         labels: Annotations that nothing asked for.
+        pasts: If any series is coarse, `[variable, :, row]`: its own value, and then the terms of
+            its past. A fine series has zeros.
     """
 
     values: Floats
@@ -34,6 +36,7 @@ class Sample:
     groups: NDArray[np.intp] | None = None
     covariates: list[Predictor] = field(default_factory=list)
     labels: list[Predictor] = field(default_factory=list)
+    pasts: NDArray[np.float32] | None = None
 
     @classmethod
     def of(cls, study: Study) -> "Sample":
@@ -85,6 +88,7 @@ class Sample:
         self.values = self.values.take(np.arange(self.n)[rows], axis=1)
         self.x = self.x and take(self.x)
         self.groups = None if self.groups is None else self.groups[rows]
+        self.pasts = None if self.pasts is None else self.pasts[:, :, rows]
         self.covariates = list(map(take, self.covariates))
         self.labels = list(map(take, self.labels))
 
@@ -96,3 +100,4 @@ class Sample:
             )
             self.names = tuple(self.names[j] for j in np.flatnonzero(~which))
             self.values, self.places = self.values[~which], self.places[~which]
+            self.pasts = None if self.pasts is None else self.pasts[~which]

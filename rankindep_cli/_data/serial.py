@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rankindep_cli._data.innovations import innovations
+from rankindep_cli._data.innovations import innovations, pasts
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sample import Sample
@@ -13,7 +13,7 @@ _STREAM = int.from_bytes(b"serial")
 _LEAST_SERIES = 10
 
 
-def take_innovations(sample: Sample, seed: int) -> None:
+def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
     bounds = sample.bounds
     if sample.n < _LEAST_SERIES or np.diff(bounds).max() < 4:
@@ -35,6 +35,7 @@ def take_innovations(sample: Sample, seed: int) -> None:
             f"x ({sample.x.name!r}) is the time itself, and --serial takes out of every variable "
             "what follows from its past, trends and rhythms included. Leave out --serial."
         )
+    sample.pasts = pasts(sample.values, bounds) if keep_ties else None
     sample.values = innovations(sample.values, bounds, rng)
     sample.x, sample.covariates = sample.x and of(sample.x), list(map(of, sample.covariates))
     keep = np.ones(sample.n, bool)

@@ -1,43 +1,20 @@
 """Groups of rows, such as batches, within which alone rows are compared."""
 
 from collections.abc import Iterator, Sequence
-from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, listed
-
-_MATCHING_WIDTH = 0.6  # Over the fourth root of n, which keeps the bias of a z-score level.
-_LEAST_MATCHED = 4
 
 
 def crossed(annotations: Sequence[Predictor]) -> NDArray[np.intp]:
     """Number the combinations of these annotations' values."""
     values = np.array([annotation.values for annotation in annotations])
     return np.unique(values, axis=1, return_inverse=True)[1].ravel()
-
-
-def matched_on(covariate: Floats, bounds: NDArray[np.int64]) -> NDArray[np.intp]:
-    """Cut each group into runs of rows with nearly the same covariate, and number the runs.
-
-    Runs are equally wide in the covariate's normal scores, so they are shortest at its extremes.
-    """
-    n, groups = len(covariate), group_numbers(bounds)
-    _, which, counts = np.unique(covariate, return_inverse=True, return_counts=True)
-    quantile, width = NormalDist().inv_cdf, _MATCHING_WIDTH / n**0.25
-    scores = [quantile(share) for share in ((counts.cumsum() - counts / 2) / n).tolist()]
-    runs, run, size, start = np.empty(n, np.intp), -1, 0, 0.0
-    for k, row in enumerate(np.lexsort((covariate, groups)).tolist()):
-        group, score = groups[row], scores[which[row]]
-        is_full = size >= _LEAST_MATCHED and bounds[group + 1] - k >= _LEAST_MATCHED
-        if k == bounds[group] or (is_full and score - start > width):
-            run, size, start = run + 1, 0, score
-        runs[row], size = run, size + 1
-    return runs
 
 
 def keep_comparable(sample: Sample, names: Sequence[str]) -> None:

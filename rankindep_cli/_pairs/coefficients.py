@@ -1,6 +1,6 @@
 """The coefficients of one pair, and all that the rest of the package needs to know of each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from math import perm
@@ -21,6 +21,7 @@ class Coefficient:
         keeps_ties: Whether it has a definition for tied data, which `tie_rule` states.
         own_law: The coefficient whose null law, given both columns' ties, gaps and groups,
             stands for this one's. Without one, ties are broken and gaps filled at random.
+        on_fine: For a bend, the coefficient that takes its place where neither variable is coarse.
         is_linear: Whether it adds up products of the ranks, and does not count couples of rows.
         compares_groups: Whether x is a label.
         counted_to: The largest n at which its untied law is counted exactly, not simulated.
@@ -39,6 +40,7 @@ class Coefficient:
     keeps_ties: bool = False
     tie_rule: str = ""
     own_law: str | None = None
+    on_fine: str | None = None
     is_linear: bool = False
     compares_groups: bool = False
     counted_to: int = 0
@@ -119,6 +121,10 @@ def sum_only(name: str) -> str:
 # The coefficients whose sum is cheaper than their values, by their `sum_only` names.
 CHEAP_SUMS = {sum_only("tau-star"): "tau-star"}
 
+# What stands in for xi and D in omnibus, for a pair with a coarse variable.
+BENDS = {"xi": "bend", "d": "spread"}
+_scored = partial(Coefficient, least_n=3, variance=lambda n: 1 / (n - 1), keeps_ties=True)
+
 _EVERY = {
     **COEFFICIENTS,
     **{summed: COEFFICIENTS[name] for summed, name in CHEAP_SUMS.items()},
@@ -126,14 +132,21 @@ _EVERY = {
         f"w-{name}": Coefficient(f"W of {name}", 2 * k, _UNBIASED_VARIANCE.get(name))
         for name, k in DEGREE.items()
     },
-    "kruskal": Coefficient(
-        "Kruskal and Wallis's share",
-        3,
-        lambda n: 1 / (n - 1),
-        keeps_ties=True,
-        own_law="kruskal",
-        compares_groups=True,
-        has_tail=False,
+    "kruskal": _scored(
+        "Kruskal and Wallis's share", own_law="kruskal", compares_groups=True, has_tail=False
+    ),
+    "bend": _scored(
+        "Bend (U above 0, hump below)",
+        two_sided=True,
+        symmetric=False,
+        own_law="bend",
+        on_fine="xi",
+    ),
+    "spread": _scored(
+        "Spread (above 0 if extremes go together)", two_sided=True, own_law="spread", on_fine="d"
+    ),
+    "omnibus": _scored(
+        "a trend (rho), a bend or any shape (xi)", own_law="omnibus", on_fine="xi", has_tail=False
     ),
     "linear": Coefficient(
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
@@ -142,8 +155,12 @@ _EVERY = {
 
 
 def coefficient(name: str) -> Coefficient:
-    """Look up one of `COEFFICIENTS`, an unbiased square, "kruskal", or "linear" for scores."""
+    """Look up one of `COEFFICIENTS`, or any other name that a plane can have."""
     return _EVERY[name]
+
+
+def without_bends(names: Iterable[str]) -> frozenset[str]:
+    return frozenset(_EVERY[name].on_fine or name for name in names)
 
 
 def null_variance(name: str, n: int) -> float:

@@ -1,8 +1,8 @@
 """The columns of observed data or of null draws, and the coefficients of a tile of their pairs."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from rankindep_cli._pairs.pair_sets import Tile, tile_width
 # says by how much y as a function of x leads the other.
 FORWARD_LEAD = "{} lead"
 _MOST_KEPT = 1 << 24  # Cells of a fixed table. Prepared, each takes up to 24 bytes.
+_Kind = TypeVar("_Kind")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,10 @@ class Columns:
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
         """Choose or shuffle columns, by applying `move` to each array `[draw, column, row]`."""
         return replace(self, ranks=move(self.ranks))
+
+    def extended(self, kind: Callable[..., _Kind], **more: Any) -> _Kind:
+        """Return these columns as a subclass, which has these fields too."""
+        return kind(**{f.name: getattr(self, f.name) for f in fields(self) if f.init} | more)
 
     def some(self, columns: slice) -> Self:
         return self.moved(lambda cells: cells[:, columns])
@@ -67,12 +72,8 @@ class Columns:
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         """Return `planes[name][draw, i, j]` for a tile."""
-        xs, ys = (side.ranks for side in self.sides(tile))
-        planes = compute(xs, ys, names, tile.widths)
-        for name in () if tile.one_way else _asymmetric(names):
-            backward = compute(ys, xs, [name])[name]
-            planes[FORWARD_LEAD.format(name)] = keep_larger(planes[name], backward)
-        return planes
+        xs, ys = self.sides(tile)
+        return rank_planes(xs.ranks, ys.ranks, tile, names)
 
     def terms(self, tile: Tile, name: str) -> NDArray[np.float64]:
         """Return what a sum adds up, with NaN for a pair that has no value."""
@@ -128,6 +129,14 @@ class ScoredColumns(Columns):
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         return 4 * super().pair_cost(["rho"], p)
+
+
+def rank_planes(xs: Ranks, ys: Ranks, tile: Tile, names: Collection[str]) -> Planes:
+    planes = compute(xs, ys, names, tile.widths)
+    for name in () if tile.one_way else _asymmetric(names):
+        backward = compute(ys, xs, [name])[name]
+        planes[FORWARD_LEAD.format(name)] = keep_larger(planes[name], backward)
+    return planes
 
 
 def no_columns(n: int) -> Columns:

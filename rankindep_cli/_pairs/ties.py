@@ -74,36 +74,38 @@ class TiedColumns(Columns):
         return rho_hat(lambda part: self.values(tile, planes, part), self.n)
 
     def numerators(self, tile: Tile, is_rho: bool) -> Numerators:
-        sides = self.sides(tile)
-        xs, ys = (side.prepared(_margins, is_rho) for side in sides)
-        (draws, height, _), width = xs.codes.shape, ys.codes.shape[1]
-        has_gaps = xs.has_gaps or ys.has_gaps
-        out = np.zeros((4 if has_gaps else 2, draws, height, padded(width)))
-        if not is_rho:
-            tied_kendall(xs.codes, ys.codes, self.bounds, tile.widths, out[0])
-        if has_gaps:
-            over_shared_rows(xs, ys, self.bounds, tile.widths, is_rho, out)
-            return Numerators(out[0], out[1], out[2], out[3], xs, ys)
+        return numerators(*self.sides(tile), tile.widths, is_rho)
 
-        if is_rho:
-            left, right = (side.prepared(_rho_scores) for side in sides)
-            out[0, :, :, :width] = left @ right.swapaxes(1, 2)
-        left, right = (
-            side.factors[:, :, :2].reshape(draws, -1, 2 * len(self.bounds) - 2) for side in (xs, ys)
+
+def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool) -> Numerators:
+    xs, ys = (side.prepared(side_margins, is_rho) for side in (left, right))
+    (draws, height, _), width, bounds = xs.codes.shape, ys.codes.shape[1], left.bounds
+    has_gaps = xs.has_gaps or ys.has_gaps
+    out = np.zeros((4 if has_gaps else 2, draws, height, padded(width)))
+    if not is_rho:
+        tied_kendall(xs.codes, ys.codes, bounds, widths, out[0])
+    if has_gaps:
+        over_shared_rows(xs, ys, bounds, widths, is_rho, out)
+        return Numerators(out[0], out[1], out[2], out[3], xs, ys)
+
+    if is_rho:
+        out[0, :, :, :width] = left.prepared(_rho_scores) @ right.prepared(_rho_scores).swapaxes(
+            1, 2
         )
-        out[1, :, :, :width] = left @ right.swapaxes(1, 2)
-        y_norms = np.zeros((draws, 1, padded(width)))
-        y_norms[:, 0, :width] = ys.factors[:, :, 2].sum(axis=2)
-        x_norms = xs.factors[:, :, 2].sum(axis=2, keepdims=True)
-        return Numerators(out[0], out[1], x_norms, y_norms, xs, ys)
+    f, g = (side.factors[:, :, :2].reshape(draws, -1, 2 * len(bounds) - 2) for side in (xs, ys))
+    out[1, :, :, :width] = f @ g.swapaxes(1, 2)
+    y_norms = np.zeros((draws, 1, padded(width)))
+    y_norms[:, 0, :width] = ys.factors[:, :, 2].sum(axis=2)
+    x_norms = xs.factors[:, :, 2].sum(axis=2, keepdims=True)
+    return Numerators(out[0], out[1], x_norms, y_norms, xs, ys)
 
 
-def _margins(side: TiedColumns, is_rho: bool) -> Margins:
+def side_margins(side: TiedColumns, is_rho: bool) -> Margins:
     return margins(side.codes, side.bounds, is_rho)
 
 
 def _rho_scores(side: TiedColumns) -> Floats:
-    return rho_scores(side.prepared(_margins, True), side.bounds)
+    return rho_scores(side.prepared(side_margins, True), side.bounds)
 
 
 class TiedResponses(Columns):

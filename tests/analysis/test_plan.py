@@ -17,8 +17,9 @@ from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
 from tests.support import EXAMPLE, GENES, factor_data, noise, run_json
 
 OPTIONS = Options(seed=0, ties="auto", missing="pairwise", serial=False)
-FACTS = Facts(100, Triangle(50), False, False, False, (0, 0), (), lambda *_: 1e6, lambda names: 0)
+FACTS = Facts(100, Triangle(50), *[False] * 5, (0, 0), (), lambda *_: 1e6, lambda names: 0)
 TIED = {"has_ties": True, "noise": (0.1, 0.1)}
+GIVEN = {"has_fit": True, "adjustment": ("given",)}
 SLOW = {"cost": lambda *_: 1e9}
 
 
@@ -40,6 +41,8 @@ def asking(method):
         (SLOW | {"pairs": Triangle(50_000)}, {}, ("none", "formula", 0)),
         ({"pairs": Band(np.arange(50), 2)}, {}, ("none", "formula", 0)),
         ({"pairs": Rectangle(30, 20)}, {}, ("none", "permutation", 4999)),
+        (GIVEN, {}, ("none", "formula", 19)),
+        (GIVEN, {"draws": 399}, ("none", "permutation", 399)),
         (TIED, {}, ("kept", "permutation", 4999)),
         (TIED, {"ties": "random"}, ("random", "simulated", 4999)),
         (TIED | {"noise": (0.1, 0.002)}, {}, ("kept", "simulated", 4999)),

@@ -9,7 +9,6 @@ import pytest
 
 import rankindep_cli as ri
 from benchmarks.untidy import models, rows
-from rankindep_cli._data import strata
 from tests.support import margin, noise
 
 
@@ -38,15 +37,6 @@ def test_fresh_ranks_let_the_stored_table_serve():
 @pytest.mark.slow
 def test_power_within_groups():
     assert rows.power(rows.batched(rows.GROUPS["10"], tied=False), 100, null="formula") >= 0.47
-
-
-@pytest.mark.parametrize("name", list(models.CONFOUNDED)[:3])
-@pytest.mark.slow
-def test_size_and_power_given_a_covariate(name):
-    model = rows.confounded(models.CONFOUNDED[name])
-    assert rows.size(model, 3, given=None) == 1
-    assert rows.size(model, 150, threads=1) <= 0.07 + margin(0.07, 150, errors=1.5)
-    assert rows.power(model, 60, threads=1) >= 0.6
 
 
 @pytest.mark.slow
@@ -135,14 +125,6 @@ def test_a_pair_may_share_no_row_of_a_group():
     data[:15, 0] = data[15:30, 1] = np.nan
     [pair] = ri.test(data, within=batch, method="hcl-tau", draws=99).pairs.to_pylist()
     assert (pair["a"], pair["b"], pair["value"]) == ("v1", "v2", pytest.approx(1))
-
-
-def test_matched_rows_are_neighbours_in_the_covariate_and_stay_in_their_group():
-    covariate, bounds = noise(500, 1)[:, 0], np.array([0, 3, 200, 500])
-    runs, groups = strata.matched_on(covariate, bounds), strata.group_numbers(bounds)
-    assert (np.diff(runs[np.lexsort((covariate, groups))]) >= 0).all()
-    assert len(set(zip(runs, groups, strict=True))) == runs.max() + 1 > 30
-    assert np.bincount(runs)[1:].min() >= 4
 
 
 def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():

@@ -12,7 +12,6 @@ from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.resources import Resources
 
 NAN = np.nan
 
@@ -21,7 +20,7 @@ def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
     options = Options(ties=ties, missing=missing, serial=False, seed=0)
-    return prepare(Study(matrix), options, Resources())
+    return prepare(Study(matrix), options)
 
 
 def signs(row):

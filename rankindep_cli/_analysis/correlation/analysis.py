@@ -43,7 +43,7 @@ class CorrOptions(Options):
 
 
 def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
-    sample, name = prepare(study, options, resources, keep_constant=True), options.coef
+    sample, name = prepare(study, options, keep_constant=True), options.coef
     first, second = sample.first, None if sample.split is None else len(sample.names) - sample.first
     least = _check_size(sample, first, second, options)
     pairs = Rectangle(first, second) if second else Band(np.arange(first), -1)  # With the diagonal.

@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import rows_by_size
-from rankindep_cli._pairs.kernels.describing.shapes import BINS, classify
+from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, U, classify
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -16,16 +15,21 @@ _POINTS = 12
 class Bins:
     """Bins each variable when it is first needed. Two threads would write the same bytes."""
 
-    def __init__(self, sample: Sample) -> None:
-        self._values, self._bounds = sample.values, sample.bounds
-        self._bins = np.zeros(sample.values.shape, np.int8)
-        self._is_made = np.zeros(len(sample.values), bool)
+    def __init__(self, values: Floats, bounds: NDArray[np.int64]) -> None:
+        self._values, self._bounds = values, bounds
+        self._bins = np.zeros(values.shape, np.int8)
+        self._is_made = np.zeros(len(values), bool)
 
     def shapes(
-        self, a: Variables, b: Variables, signs: Floats
+        self, a: Variables, b: Variables, signs: Floats, bends: Floats, sides: int = 2
     ) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
-        """Return each pair's place in `SHAPES`, and whether that is of a along b."""
-        return classify(self._with(np.append(a, b)), a, b, signs)
+        """Return each pair's place in `SHAPES`, and whether that is of a along b.
+
+        `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.
+        """
+        shapes, is_turned = classify(self._with(np.append(a, b)), a, b, signs, sides)
+        by_bend = np.where(bends > 0, U, HUMP).astype(np.int8)
+        return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
 
     def course(self, x: int, y: int, *, is_fine: bool) -> Floats:
         """Return y's mean rank at evenly spaced ranks of x."""

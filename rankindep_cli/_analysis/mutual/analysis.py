@@ -42,7 +42,7 @@ def test_study(
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     problem, plan, methods = pose(study, options, resources)
     sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
-    bins = Bins(sample)
+    bins = Bins(sample.values, sample.bounds)
     listings = _listings(nulls, problem, options, resources, bins, 0 if sinks else options.top)
     with ExitStack() as stack:
         for listing in listings.values():

@@ -19,7 +19,7 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners
@@ -31,8 +31,17 @@ from rankindep_cli._runtime.resources import Resources
 
 # NumPy orders complex numbers by their real part first. The key is p_adjusted - 1j * strength.
 # "first" is the value of the method's first coefficient, which is tau if it has several.
+# "is_trend" says that noisy residuals need not be asked for the shape: the trend is far ahead.
 _RECORD = np.dtype(
-    [("key", "c16"), ("value", "f8"), ("first", "f4"), ("a", "i4"), ("b", "i4"), ("part", "i1")]
+    [
+        ("key", "c16"),
+        ("value", "f8"),
+        ("first", "f4"),
+        ("a", "i4"),
+        ("b", "i4"),
+        ("part", "i1"),
+        ("is_trend", "?"),
+    ]
 )
 
 
@@ -123,9 +132,11 @@ class Listing:
         top: int,
     ) -> None:
         self._control, self._sample, self._tail = control, problem.sample, tail
+        self._is_coarse = problem.is_coarse
         self._sorter, self._bins = Sorter(_RECORD, top), bins
-        scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
-        self.sieve = Sieve(control.floors, top, columns, scales)
+        self._scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
+        self.sieve = Sieve(control.floors, top, columns, self._scales)
+        self._names = [*control.floors, *(coefficient(k).on_fine or k for k in control.floors)]
         self._strongest: list[Floats] = []
         self.count = 0
         self.partners = Partners.none(len(problem.sample.names))
@@ -150,6 +161,10 @@ class Listing:
         records["key"], records["value"] = keys[part, each], hits.values[part, each]
         records["a"], records["b"] = np.where(turned, [hits.x, hits.y], [hits.y, hits.x])
         records["part"], records["first"] = part, hits.values[0]
+        squares = hits.strengths**2 * self._scales[:, :1]
+        records["is_trend"] = (squares[0] >= 4 * squares[1:]).all(axis=0) & bool(
+            self._sample.covariates
+        )
         self._sorter.add(records)
 
     def tables(self, resources: Resources) -> Iterator[pa.Table]:
@@ -159,8 +174,9 @@ class Listing:
 
     def sketches(self, top: int, plotted: int) -> tuple[Sketch, ...]:
         """Sketch the strongest pairs, and keep the data of the first few."""
-        names, sketches = list(self.sieve.floors), []
+        sketches = []
         records = next(self._sorter.batches())[: min(top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)]
+        shown = self._shown(records)
         for k, (record, shape, is_turned) in enumerate(
             zip(records, *self._shapes(records), strict=True)
         ):
@@ -169,7 +185,7 @@ class Listing:
             x, y = ends[::-1] if is_turned else ends
             sketches.append(
                 Sketch(
-                    coefficient=names[0 if by_first else part],
+                    coefficient=self._names[0 if by_first else shown[k]],
                     value=float(record["first" if by_first else "value"]),
                     is_turned=bool(is_turned),
                     course=self._bins.course(x, y, is_fine=shape == WAVE),
@@ -195,7 +211,16 @@ class Listing:
             return np.empty(0, np.int8), np.empty(0, bool)
         is_monotone = np.array([coefficient(name).is_monotone for name in self.sieve.floors])
         signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
-        return self._bins.shapes(records["a"], records["b"], signs)
+        is_bend = np.array(self._names)[self._shown(records)] == BENDS["xi"]
+        bends, by_sign = records["value"] * is_bend, np.where(signs > 0, RISING, FALLING)
+        shapes, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
+        is_trend = records["is_trend"] & (signs != 0) & (self._shown(records) == 0)
+        return np.where(is_trend, by_sign, shapes).astype(np.int8), is_turned & ~is_trend
+
+    def _shown(self, records: Records) -> NDArray[np.intp]:
+        """Return each pair's place in `_names`. A fine pair shows xi or D in place of a bend."""
+        is_fine = ~(self._is_coarse[records["a"]] | self._is_coarse[records["b"]])
+        return records["part"] + is_fine * len(self.sieve.floors)
 
     def _table(self, records: Records, variables: pa.Array) -> pa.Table:
         names = list(self.sieve.floors)
@@ -210,7 +235,7 @@ class Listing:
         columns = {
             "a": variables.take(from_numpy(records["a"])),
             "b": variables.take(from_numpy(records["b"])),
-            "coefficient": from_texts(names).take(from_numpy(records["part"])),
+            "coefficient": from_texts(self._names).take(from_numpy(self._shown(records))),
             "value": from_numpy(records["value"]),
             "p_adjusted": from_numpy(records["key"].real),
             "p_unadjusted": from_numpy(p_unadjusted),

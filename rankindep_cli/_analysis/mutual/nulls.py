@@ -16,7 +16,7 @@ from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._pairs.aggregates import Aggregates
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, duration, listed
@@ -77,7 +77,8 @@ class Nulls:
         """Make the draws of all the methods that share a design."""
         wanted: dict[str, int] = {}
         for method, null in self._nulls.items():
-            for name in method.coefficients if null.draws and null.design == source else ():
+            names = _drawn(method, source) if null.draws and null.design == source else ()
+            for name in names:
                 wanted[name] = max(null.draws, wanted.get(name, 0))
         design, seed = self._problem.design(source), self._options.seed
         columns = self._problem.columns
@@ -151,7 +152,8 @@ class Nulls:
             if any(null.source != "asymptotic" for null in nulls.values()):
                 self._notes.append("No limit law holds here, so each pair's own law decides.")
             return
-        if without and options.null == "auto":
+        is_chosen = self._problem.sample.covariates and not options.draws
+        if without and options.null == "auto" and not is_chosen:
             self._notes.append(self._formula_note(without))
         if rough := [method.name for method in without if not method.has_formula]:
             self._notes.append(
@@ -159,8 +161,9 @@ class Nulls:
             )
 
     def _wait(self, methods: list[Method], draws: int) -> str:
-        design = self._problem.design(self._nulls[methods[0]].design or "")
-        cost = design.cost(frozenset().union(*(method.coefficients for method in methods)))
+        source = self._nulls[methods[0]].design or ""
+        names = frozenset().union(*(_drawn(method, source) for method in methods))
+        cost = self._problem.design(source).cost(names)
         return f"about {duration(draws * cost / 2)} on two cores"
 
     def _formula_note(self, methods: list[Method]) -> str:
@@ -178,3 +181,8 @@ class Nulls:
         flags += f" --draws {draws}" if options.draws else ""
         flags += f" --seed {options.seed}" if options.seed else ""
         return f"{opening} To store them: rankindep build-table {flags}"
+
+
+def _drawn(method: Method, source: str) -> frozenset[str]:
+    """A table of untied ranks has xi and D, where shuffles of the data have their bends."""
+    return without_bends(method.coefficients) if source == "simulated" else method.coefficients

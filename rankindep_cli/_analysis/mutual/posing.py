@@ -1,12 +1,14 @@
 """From a study and the options to the problem that a test solves, and the methods for it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
 from rankindep_cli._analysis.mutual.scores import unit_scores
 from rankindep_cli._analysis.pipeline import Problem, set_up
-from rankindep_cli._analysis.plan import Plan, Question
+from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.ranking import check_rows
@@ -21,7 +23,7 @@ from rankindep_cli._runtime.wording import Caution, Note, counted, listed
 def pose(
     study: Study, options: MutualOptions, resources: Resources
 ) -> tuple[Problem, Plan, list[Method]]:
-    sample = prepare(study, options, resources)
+    sample = prepare(study, options)
     check_rows(sample, 2, "A test")
     pairs = _pair_set(sample, options.band)
     methods = choose_methods(options, Shape(sample.n, pairs), sample.notes)
@@ -36,7 +38,11 @@ def pose(
 
     scores = [unit_scores(f, name, sample.n) for f, name in zip(options.scores, "fg", strict=False)]
     own = np.array(scores) if scores else None
-    return *set_up(sample, pairs, list(map(question, methods)), options, resources, own), methods
+    questions = list(map(question, methods))
+    problem, plan = set_up(sample, pairs, questions, options, resources, own)
+    if plan._scoring in (Scoring.BENDS, Scoring.RESIDUALS):
+        methods = [m.with_bends(q.with_bends) for m, q in zip(methods, questions, strict=True)]
+    return problem, plan, methods
 
 
 def _resting_on_maxima(methods: list[Method], notes: list[Note]) -> list[Method]:
@@ -50,7 +56,14 @@ def _resting_on_maxima(methods: list[Method], notes: list[Note]) -> list[Method]
         )
     if combined := [method.name for method in methods if method.maxima and not method.is_maximum]:
         notes.append(f"With --given, {listed(combined)} left out the sums over all pairs.")
-    return [method.without_sums if method.maxima else method for method in methods]
+    return [_sums_to_trend(method) if method.name in combined else method for method in methods]
+
+
+def _sums_to_trend(method: Method) -> Method:
+    """Give the sums' share of the level to the first maximum, which is tau's."""
+    first, *others = method.maxima.values()
+    weight = sum(part.weight for part in method.parts if part not in others)
+    return replace(method, parts=(replace(first, weight=weight), *others))
 
 
 def _pair_set(sample: Sample, band: int | None) -> PairSet:

@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-import pyarrow as pa
-
-from rankindep_cli._analysis.pipeline import set_up
+from rankindep_cli._analysis.pipeline import Problem, set_up
+from rankindep_cli._analysis.plan import Plan
 from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._analysis.screening import bootstrap
-from rankindep_cli._analysis.screening.marginal import select_marginally
-from rankindep_cli._analysis.screening.options import ScreenOptions
+from rankindep_cli._analysis.screening.describing import with_descriptions
+from rankindep_cli._analysis.screening.marginal import count_trends, select_marginally
+from rankindep_cli._analysis.screening.options import BOOTSTRAP_METHODS, ScreenOptions
 from rankindep_cli._analysis.screening.predictor import (
     broken_tie_notes,
     check_predictor,
     choose_method,
-    is_grouping,
-    level_names,
 )
 from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._analysis.screening.selection import Selection
@@ -24,39 +21,43 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.ranking import check_rows, chunks, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, least_n
-from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
 from rankindep_cli._pairs.pair_sets import Rectangle
-from rankindep_cli._runtime.arrow import from_numpy, from_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, counted, published
 
 _FEW_ROWS = 10
+_MORE_TRENDS, _FEW_TRENDS = 1.5, 3  # A trend test must find so many times as many, and so many.
 
 
 def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
     assert study.x is not None
+    is_default = options.method == "auto" and not options.block_size
     method, notes = choose_method(study.x, options)
     options = replace(options, method=method)
     options.check()
-    # Reordering x would mix up its groups, or the times of a rhythm.
+    sample = prepare(study, options, needs_x=coefficient(options.coefficient).compares_groups)
+    if is_default and method in BOOTSTRAP_METHODS and _needs_noise(sample):
+        options = replace(options, method=(method := "omnibus"))
+        notes.append("With --given and ties or gaps, the default is omnibus, which adds no noise.")
     kind = coefficient(options.coefficient)
-    adjusts_x = kind.symmetric and not is_grouping(study.x)
-    sample = prepare(study, options, resources, adjusts_x=adjusts_x, needs_x=kind.compares_groups)
     least = bootstrap.LEAST_N[method] if options.uses_bootstrap else least_n(options.coefficient)
     check_rows(sample, least, method)
     if not sample.names:
         raise RankindepError(
             "No variable is left to screen: besides x, one must have at least two different "
-            "values (and no gap, under --missing drop-columns). Check the file and --columns."
+            "values, not be wholly explained by --given, and have no gap under --missing "
+            "drop-columns. Check the file and --columns."
         )
     x = check_predictor(sample, options)
     sample.notes += notes
     p = len(sample.names)
     pairs = Rectangle(p, 1, one_way=True)
+    unadjusted = replace(sample, notes=[])
     problem, plan = set_up(sample, pairs, [options.question], options, resources)
-    if not kind.compares_groups and (options.ties == "random" or not kind.own_law):
+    uses_xi = kind.on_fine and not (problem.is_coarse[-1] or sample.covariates)
+    if uses_xi or (not kind.compares_groups and (plan.ties == "random" or not kind.own_law)):
         sample.notes += broken_tie_notes(x)
     if options.uses_bootstrap:
         ranks = problem.columns.ranks[0]
@@ -66,7 +67,10 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
 
     rejected = sum(selection.steps)
     sample.notes += [*selection.notes, *_power_notes(sample.n, p, selection, options.alpha)]
-    table = _with_descriptions(selection.table(sample.names), selection, sample)
+    if is_default and method in BOOTSTRAP_METHODS:
+        again = replace(problem, sample=unadjusted)
+        sample.notes += _trend_caution(again, plan, rejected, options, resources)
+    table = with_descriptions(selection.table(sample.names), selection, problem)
     return ScreenResult(
         n=sample.n,
         p=p,
@@ -94,35 +98,27 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
     )
 
 
-def _with_descriptions(table: pa.Table, selection: Selection, sample: Sample) -> pa.Table:
-    """Add each variable's number of values if there are gaps, and its highest group if any."""
-    assert sample.x is not None
-    counts = np.concatenate(
-        [(~np.isnan(sample.values[part])).sum(axis=1) for part in chunks(sample.values)]
+def _needs_noise(sample: Sample) -> bool:
+    """Tell whether xi could not allow for the covariates without drawing something at random."""
+    return bool(sample.covariates) and any(
+        (ranked := rank(sample.values[part], 0)).is_coarse.any() or ranked.gap_shares.any()
+        for part in chunks(sample.values)
     )
-    if (counts < sample.n).any():
-        table = table.append_column("n", from_numpy(counts[selection.order]))
-    if is_grouping(sample.x) and coefficient(selection.coefficient).own_law:
-        distinct, groups = np.unique(sample.x.values, return_inverse=True)
-        highest = np.concatenate(
-            [_highest(sample.values[part], groups, sample.bounds) for part in chunks(sample.values)]
+
+
+def _trend_caution(
+    problem: Problem, plan: Plan, found: int, options: ScreenOptions, resources: Resources
+) -> Iterator[Caution]:
+    options = replace(options, method="rho", null="formula", draws=None)
+    if plan.adjustment or plan.ties != "none" or plan.missing != "none":  # Rho keeps them.
+        problem = set_up(problem.sample, problem.pairs, [options.question], options, resources)[0]
+    trends = count_trends(problem, options, resources)
+    if trends >= max(_MORE_TRENDS * found, _FEW_TRENDS):
+        yield Caution(
+            f"A test for steady trends finds {trends:,} variables here, where this default, which "
+            f"is made for rhythms and spikes, finds {found:,}. Use --method omnibus, which looks "
+            "for both under one guarantee."
         )
-        names = from_texts(level_names(sample.x, distinct))
-        table = table.append_column("highest_in", names.take(from_numpy(highest[selection.order])))
-    return table
-
-
-def _highest(values: np.ndarray, groups: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """Return the group in which each variable's mean rank is highest."""
-    ranked = rank(values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds)
-    codes = ranked.codes_or_ranks
-    order = np.argsort(groups, kind="stable")
-    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
-    sums = np.add.reduceat(
-        rho_scores(margins(codes[None], bounds, True), bounds)[0][:, order], starts, axis=1
-    )
-    sizes = np.add.reduceat(codes[:, order] >= 0, starts, axis=1, dtype=np.int64)
-    return np.where(sizes > 0, sums / np.maximum(sizes, 1), -np.inf).argmax(axis=1)
 
 
 def _power_notes(n: int, p: int, selection: Selection, alpha: float) -> Iterator[Caution]:

@@ -13,10 +13,12 @@ from rankindep_cli._analysis.screening.permutation import select_by_permutation
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._nulls.ties.bends import FOUND_BY
+from rankindep_cli._pairs.aggregates import ranking_plane
+from rankindep_cli._pairs.coefficients import coefficient, strength
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
-from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
+from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
+from rankindep_cli._pairs.scanning import over_tiles
 from rankindep_cli._runtime.resources import Resources
 
 
@@ -25,7 +27,7 @@ def select_marginally(
 ) -> Selection:
     name, columns = options.coefficient, problem.columns.down_to(1)
     by_own_laws = columns.has_own_laws([name])
-    strengths, values = _with_x(columns, problem.pairs, name, resources)
+    strengths, values, found_by = _with_x(columns, problem.pairs, name, resources)
     if by_own_laws:  # Equal p-values, however rounded, go by their coefficients.
         strengths = strengths.round(12)
     order, largest = np.lexsort((-np.abs(values), -strengths)), columns.largest(name)
@@ -45,18 +47,37 @@ def select_marginally(
         cause = "--control fdr" if options.control == "fdr" else "--ties keep"
         note = f"{options.method} cannot serve {cause}, so this ran as with --method {name}."
         selection = replace(selection, notes=(note, *selection.notes))
-    return replace(selection, by_own_laws=by_own_laws)
+    parts = found_by[order].astype(int) if coefficient(name).on_fine else None
+    return replace(selection, by_own_laws=by_own_laws, found_by=parts)
 
 
-def _with_x(
-    columns: Columns, pairs: PairSet, name: str, resources: Resources
-) -> tuple[Floats, Floats]:
-    """Return each y's strength and its coefficient."""
-    found: list[Hits] = []
-    scan = Scan(columns, pairs, frozenset([name]), [Sieve({name: -np.inf}, columns=columns)])
-    scan.run(resources, [found.append], "Screening")
-    strengths, values = np.hstack([(hits.strengths[0], hits.values[0]) for hits in found])
-    return strengths, values
+def count_trends(problem: Problem, options: ScreenOptions, resources: Resources) -> int:
+    """Return how many variables rho would select by the formula."""
+    columns = problem.columns.down_to(options.alpha)
+    strengths = np.sort(_with_x(columns, problem.pairs, "rho", resources)[0])[::-1]
+    return sum(_corrected(problem.tail("rho", resources).p(strengths), options).steps)
+
+
+def _with_x(columns: Columns, pairs: PairSet, name: str, resources: Resources) -> Floats:
+    """Return each y's strength, its coefficient, and which part of omnibus that is."""
+
+    def visit(tile: Tile) -> list[Floats]:
+        planes = columns.planes(tile, [name])
+        found = strength(name, ranking_plane(planes, name)), columns.values(tile, planes, name)
+        parts = planes.get(FOUND_BY.format(name), found[0])
+        return [plane[0, 0, : tile.widths[0]] for plane in (*found, parts)]
+
+    cost = columns.pair_cost([name], pairs.p)
+    tiles = over_tiles(visit, pairs, columns.n, cost, resources, "Screening")
+    return np.hstack([found for _, found in tiles])
+
+
+def _corrected(p_values: Floats, options: ScreenOptions) -> corrections.Corrected:
+    if options.control == "fdr":
+        return corrections.benjamini_hochberg(p_values, options.alpha)
+    return (corrections.holm if options.stepdown else corrections.bonferroni)(
+        p_values, options.alpha
+    )
 
 
 def _select_by_tail(
@@ -68,14 +89,10 @@ def _select_by_tail(
     options: ScreenOptions,
 ) -> Selection:
     p_values, is_bound = tail.p(strengths), tail.is_bound(strengths)
-    if options.control == "fdr":
-        corrected = corrections.benjamini_hochberg(p_values, options.alpha)
-    elif options.stepdown:
-        corrected = corrections.holm(p_values, options.alpha)
+    corrected = _corrected(p_values, options)
+    if options.stepdown:
         # Holm carries a bound forward to any weaker variable whose own p-value would be lower.
         is_bound = corrected.p_adjusted <= corrected.p_adjusted[is_bound].max(initial=-1)
-    else:
-        corrected = corrections.bonferroni(p_values, options.alpha)
 
     def cutoff(level: float) -> float | None:
         least = tail.critical(level)

@@ -13,6 +13,7 @@ BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
 _OOW = "Olivares, Olma and Wilhelm (2026)"
 DESCRIPTIONS = {  # What each is good at, and whose it is.
     "auto": ("bmb1, or a test for groups; the default", "rankindep"),
+    "omnibus": ("a trend, a U or any shape; for a measured trait", "rankindep"),
     "bmb0": ("as bmb1, but finds less", _OOW),
     "bmb1": ("rhythms and any other shape", _OOW),
     "bmb2": ("as bmb1; too many false finds at small n", _OOW),
@@ -61,7 +62,7 @@ class ScreenOptions(Options):
         if self.method == "auto":  # The rest is checked once x has decided.
             return
         kind, keeps_ties = coefficient(self.coefficient), keepable([self.question], self)[0]
-        may_shuffle = (keeps_ties or kind.compares_groups) and self.control == "fwer"
+        may_shuffle = (keeps_ties or not kind.has_tail) and self.control == "fwer"
         makes_draws = self.uses_bootstrap or may_shuffle
         for flag, value, is_used in (
             ("--draws", self.draws, makes_draws),

@@ -78,6 +78,8 @@ class ScreenResult:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
             (null under the bootstrap) and `p_is_bound` (about `p_adjusted`). With gaps, `n` counts
             each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
+            With omnibus, `coefficient` names what found each ("rho", "bend" or "xi"), and `shape`
+            is its course along x, as in `MethodResult`.
         within, given, serial, cautions, plan: As in `TestResult`.
     """
 

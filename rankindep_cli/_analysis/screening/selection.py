@@ -38,6 +38,7 @@ class Selection:
     block_size: int | None = None
     draws: int | None = None
     by_own_laws: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
+    found_by: NDArray[np.intp] | None = None  # With omnibus, the part that has each one's value.
 
     def table(self, names: tuple[str, ...]) -> pa.Table:
         """Return one row for each variable, strongest first."""

@@ -31,7 +31,7 @@ from rankindep_cli._pairs.kernels.tied.margins import Margins, margins
 from rankindep_cli._pairs.kernels.tied.standardise import standardise
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
-from rankindep_cli._pairs.ties import TiedColumns
+from rankindep_cli._pairs.ties import Numerators, TiedColumns
 
 _STEPS = (0.0, 0.06, 0.15, 0.3, 0.5)  # Ever coarser roundings of the patterns.
 _MOST_LAWS = 1200
@@ -125,11 +125,7 @@ class CorrelationColumns(OwnLawColumns):
         for base in sorted({base for base in bases.values() if base}):
             is_rho = coefficient(base).is_linear
             found = self.numerators(tile, is_rho)
-            # A law is lighter than the normal one as z nears the end of its support, whose square
-            # is at least this share of either column's norm.
-            share, gate = 3 if is_rho else 2 / np.diff(self.bounds).max(), _MARGIN * self.floor
-            z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
-            self.laws[is_rho].rescore(found, scores, places)
+            z, scores, is_whole = self.own_scores(found, tile, is_rho=is_rho)
             planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]
             for name in (name for name in names if bases[name] == base):
                 deviation = sqrt(null_variance(name, self.n))
@@ -137,6 +133,18 @@ class CorrelationColumns(OwnLawColumns):
                 if not is_whole:
                     planes[UNDEFINED.format(name)] = np.where(found.variances > 0, 0, deviation)
         return planes
+
+    def own_scores(
+        self, found: Numerators, tile: Tile, *, is_rho: bool, wanted: NDArray | None = None
+    ) -> tuple[Floats, Floats, bool]:
+        """Return z, the normal scores, and whether every pair has them."""
+        # A law is lighter than the normal one as z nears the end of its support, whose square
+        # is at least this share of either column's norm.
+        share, gate = 3 if is_rho else 2 / np.diff(self.bounds).max(), _MARGIN * self.floor
+        z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
+        places = places if wanted is None else places[wanted.ravel()[places]]
+        self.laws[is_rho].rescore(found, scores, places)
+        return z, scores, is_whole
 
     def terms(self, tile: Tile, name: str) -> Floats:
         if not (base := coefficient(name).own_law):

@@ -36,7 +36,8 @@ def plot_screen(result: ScreenResult, path: Any) -> None:
             row, axes = strongest[k], bottom.add_subplot(rows, min(_ACROSS, len(strongest)), k + 1)
             _draw_against_x(axes, details.x, values, row["name"])
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
-            axes.set_title(f"{value_name(result)} = {coefficient_text(row['value'])}, {claim}")
+            name = row.get("coefficient", value_name(result))
+            axes.set_title(f"{name} = {coefficient_text(row['value'])}, {claim}")
 
 
 def _draw_every_variable(axes: Any, result: ScreenResult) -> None:

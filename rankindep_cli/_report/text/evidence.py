@@ -75,7 +75,7 @@ def looks_at(picture: NullPicture) -> str:
     kind = coefficient(picture.coefficient)
     if picture.kind == "max":
         curved = "smooth shape" if kind.symmetric else "wave or curve"
-        return f"best pair: {'rise or fall' if kind.two_sided else curved}"
+        return f"best pair: {'rise or fall' if kind.is_monotone else curved}"
     if not kind.two_sided:
         return "all pairs: any shape"
     return "all pairs: rise" + " or fall" * (picture.kind == "sumsq")

@@ -81,8 +81,12 @@ def _shapes(answer: MethodResult) -> str:
     if len(counts) == 1:
         subject = "All" if are_all else f"The strongest {len(shapes)}"
         return f"{subject} {_SHAPES[shapes[0]][1]}."
-    kinds = listed([f"{count} {_SHAPES[shape][count > 1]}" for shape, count in counts])
-    return f"Of {'these' if are_all else f'the strongest {len(shapes)}'}, {kinds}."
+    which = "these" if are_all else f"the strongest {len(shapes)}"
+    return f"Of {which}, {shapes_text(Counter(shapes))}."
+
+
+def shapes_text(counts: Counter[str]) -> str:
+    return listed([f"{n:,} {_SHAPES[shape][n > 1]}" for shape, n in counts.most_common()])
 
 
 def linked(structure: Structure) -> str:

@@ -4,7 +4,7 @@ from itertools import zip_longest
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from rankindep_cli._pairs.coefficients import COEFFICIENTS
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.numbers import coefficient_text, guarantee, statistic_text
 from rankindep_cli._report.text import evidence, findings
 from rankindep_cli._report.text.page import Cell, Page, bars, verdict_style
@@ -145,9 +145,9 @@ def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -
 
 
 def _legend(result: TestResult, names: list[str], has_turned: bool) -> str:
-    direction = " (the larger of its two directions)"
-    titles = [COEFFICIENTS[k].title + direction * (not COEFFICIENTS[k].symmetric) for k in names]
-    scale = "1 or -1" if all(COEFFICIENTS[name].two_sided for name in names) else "1"
+    kinds = list(map(coefficient, names))
+    titles = [k.title + " (the larger of its two directions)" * (not k.symmetric) for k in kinds]
+    scale = "1 or -1" if all(kind.two_sided for kind in kinds) else "1"
     turned = f" ({_TURNED} the other way round)" * has_turned
     return (
         f"{listed(titles)}: 0 for independence, toward {scale} for a perfect relation. Shape: the "

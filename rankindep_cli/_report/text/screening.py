@@ -1,5 +1,6 @@
 """The report of `rankindep screen`."""
 
+from collections import Counter
 from math import sqrt
 from typing import Any
 
@@ -17,6 +18,7 @@ from rankindep_cli._report.numbers import (
     statistic_text,
     strength_name,
 )
+from rankindep_cli._report.text.findings import shapes_text
 from rankindep_cli._report.text.page import NO_PROOF, Page, bars, verdict_style
 from rankindep_cli._report.text.rows import conditions
 from rankindep_cli._runtime.wording import counted, p_text
@@ -73,6 +75,9 @@ def _directions(result: ScreenResult) -> str:
     """Say which way all the rejected variables go, listed or not."""
     details, levels = result._details, _levels(result._details.x)
     is_signed = coefficient(details.selection.coefficient).two_sided
+    if "shape" in details.every_variable.column_names:
+        shapes = Counter(details.every_variable["shape"][: result.n_rejected].to_pylist())
+        return f"Of these, {shapes_text(shapes)}."
     if "highest_in" in details.every_variable.column_names and (len(levels) == 2 or not is_signed):
         highest = details.every_variable["highest_in"][: result.n_rejected]
         counts = highest.value_counts().to_pylist()
@@ -144,7 +149,7 @@ def _variables(page: Page, result: ScreenResult) -> None:
     )
     columns = [
         ("Variable", [row["name"] for row in rows]),
-        (value_name(result), [coefficient_text(row["value"]) for row in rows]),
+        ("Value" if "shape" in rows[0] else value_name(result), list(map(_value_text, rows))),
     ]
     if any(row.get("n", result.n) < result.n for row in rows):
         columns.append(("n", [f"{row['n']:,}" for row in rows]))
@@ -165,6 +170,11 @@ def _variables(page: Page, result: ScreenResult) -> None:
     page.line(legend.strip() + " --out FILE writes every variable." * is_cut, "dim")
 
 
+def _value_text(row: dict[str, Any]) -> str:
+    text = coefficient_text(row["value"])
+    return f"{row['coefficient']} {text:>6}" if "coefficient" in row else text
+
+
 def _looks(
     result: ScreenResult, rows: list[dict[str, Any]]
 ) -> tuple[list[tuple[str, list[str]]], str]:
@@ -183,7 +193,10 @@ def _looks(
     if len(levels) == 2 or (x.levels and not x.is_ordered):
         return columns, ""
     course = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
-    columns.append(("Along x", [sparkline(x.values, y) for y in values]))
+    width = _SPARK_WIDTH - 8 * ("shape" in rows[0])
+    shapes = [f" {row['shape']}" if "shape" in row else "" for row in rows]
+    lines = [sparkline(x.values, y, width) + word for y, word in zip(values, shapes, strict=True)]
+    columns.append(("Along x", lines))
     return columns, f"Along x: the variable's level as x goes from {course}."
 
 
@@ -200,11 +213,11 @@ def _median_text(median: float) -> str:
     return f"{median:.0f}" if 100 <= abs(median) < 1e6 else f"{median:.3g}"
 
 
-def sparkline(x: NDArray[np.float64], y: NDArray[np.float64]) -> str:
+def sparkline(x: NDArray[np.float64], y: NDArray[np.float64], width: int = _SPARK_WIDTH) -> str:
     """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank."""
     y = y[~np.isnan(x)]
     _, group = np.unique(x[~np.isnan(x)], return_inverse=True)
-    count = min(_SPARK_WIDTH, group.max() + 1)
+    count = min(width, group.max() + 1)
     bar = group * count // (group.max() + 1)
     finite = y[np.isfinite(y)]
     y = np.clip(y, finite.min(), finite.max()) if len(finite) else np.sign(y)

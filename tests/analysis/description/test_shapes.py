@@ -14,7 +14,7 @@ from tests.support import noise
 
 def bins_of(values, groups=None):
     p, n = values.shape
-    return Bins(Sample(values, ("v",) * p, [], np.arange(p), None, n, groups=groups))
+    return Bins(values, Sample(values, ("v",) * p, [], np.arange(p), None, n, groups=groups).bounds)
 
 
 def naive_bins(values, groups):
@@ -69,7 +69,7 @@ def test_the_kernel_equals_a_naive_version(n, group_size):
     values[::4][rng.random(values[::4].shape) < 0.1] = np.nan
     a, b = np.triu_indices(14, 1)
     signs = rng.choice([0, 0, 0.3, -0.3], len(a))
-    found, is_turned = bins_of(values, groups).shapes(a, b, signs)
+    found, is_turned = bins_of(values, groups).shapes(a, b, signs, 0)
     bins = [naive_bins(variable, groups) for variable in values]
     expected = [naive_shape(bins[i], bins[j], sign) for i, j, sign in zip(a, b, signs, strict=True)]
     assert list(zip(np.take(SHAPES, found), is_turned, strict=True)) == expected
@@ -90,7 +90,7 @@ CURVES = {
 @pytest.mark.parametrize("shape", CURVES)
 def test_planted_shapes_are_named(shape, n):
     x, e, a = noise(200, n), noise(200, n, 1), np.arange(200)
-    found, _ = bins_of(np.vstack([x, CURVES[shape](x, e)])).shapes(a, a + 200, np.zeros(200))
+    found, _ = bins_of(np.vstack([x, CURVES[shape](x, e)])).shapes(a, a + 200, np.zeros(200), 0)
     assert np.mean(found == SHAPES.index(shape)) >= 0.9
 
 

@@ -163,6 +163,12 @@ def test_linear_rank_says_when_its_draws_can_never_reject():
     assert ri.linear_rank_test(EXAMPLE, np.sqrt).notes == ()
 
 
+def test_linear_rank_goes_by_its_limit_where_draws_take_too_long(monkeypatch):
+    monkeypatch.setattr(plan, "WORK_LIMIT", 0)
+    [answer] = ri.linear_rank_test(EXAMPLE, np.sqrt).results
+    assert (answer.p_source, answer.draws) == ("asymptotic", 19)
+
+
 def test_linear_rank_follows_the_papers_equations():
     n, p = 30, 5
     data, f, g = factor_data(n, p), stats.norm.ppf, lambda u: max(u, 0.4) ** 2

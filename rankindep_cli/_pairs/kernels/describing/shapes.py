@@ -29,9 +29,11 @@ def classify(
     a: NDArray[np.integer],
     b: NDArray[np.integer],
     signs: NDArray[np.float64],
+    sides: int = 2,
 ) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
     """Return each pair's place in `SHAPES`, and whether that is of a along b, not b along a.
 
+    With `sides` 1, it is always of b along a.
     `bins[variable, row]` is below `BINS`, and -1 at a gap. A sign that is not 0 is the pair's
     direction, should it turn out to have no bend. Of both directions and every coarseness, the
     profile with the least generalised cross-validation error is taken. A leg of it counts once it
@@ -39,7 +41,7 @@ def classify(
     """
     shapes, is_turned = np.empty(len(a), np.int8), np.empty(len(a), np.bool_)
     a, b = np.ascontiguousarray(a, np.int32), np.ascontiguousarray(b, np.int32)
-    _classify(bins, a, b, signs, np.empty((2, BINS + 1), np.int64), shapes, is_turned)
+    _classify(bins, a, b, signs, sides, np.empty((2, BINS + 1), np.int64), shapes, is_turned)
     return shapes, is_turned
 
 
@@ -78,7 +80,7 @@ def _legs(totals: Any, side: int, width: int, variance: float, errors: float) ->
 
 @kernel
 def _classify(
-    bins: Any, a: Any, b: Any, signs: Any, totals: Any, shapes: Any, is_turned: Any
+    bins: Any, a: Any, b: Any, signs: Any, sides: int, totals: Any, shapes: Any, is_turned: Any
 ) -> None:
     for pair in range(len(a)):
         for k in range(BINS + 1):
@@ -103,7 +105,7 @@ def _classify(
         trend = (products - a_sum / rows * b_sum) * sqrt((rows - 1) / (a_spread * b_spread))
 
         least, best_side, best_width, variance, excess = np.inf, 0, COARSEST, 0.0, 0.0
-        for side in range(2):
+        for side in range(sides):
             squares, spread = (a_squares, a_spread) if side else (b_squares, b_spread)
             width = COARSEST
             while width == COARSEST or rows * width >= LEAST_ROWS * BINS:

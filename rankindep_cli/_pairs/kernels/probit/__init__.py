@@ -1,0 +1,1 @@
+"""Each variable as the levels of a normal one, whose mean and spread follow some covariates."""
