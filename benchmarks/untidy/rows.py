@@ -7,7 +7,7 @@ import numpy as np
 
 import rankindep_cli as ri
 from benchmarks.speed.timing import cells, header
-from benchmarks.untidy import models
+from benchmarks.untidy import models, studies
 from benchmarks.untidy.models import Data, Rng
 from benchmarks.untidy.trials import found_and_false, mean_of, sizes_by_draws
 
@@ -124,12 +124,10 @@ def series(runs: int) -> None:
     header(
         f"`--serial`, 110 x 50, {runs} runs", "Series", "Size without", "Size", "Power of `hcl-tau`"
     )
-    for name in models.SERIES:
-        without = size(serial(name), runs // 10, 110, serial=False, **FORMULA)
-        found = (
-            size(serial(name), runs, 110, **FORMULA),
-            power(serial(name), runs // 2, 110, **FORMULA),
-        )
+    every = {name: serial(name) for name in models.SERIES} | {"Closed days": studies.closed_days}
+    for name, model in every.items():
+        without = size(model, runs // 10, 110, serial=False, **FORMULA)
+        found = size(model, runs, 110, **FORMULA), power(model, runs // 2, 110, **FORMULA)
         cells(name, *(f"{v:.3f}" for v in (without, *found)))
 
 

@@ -1,10 +1,11 @@
-"""What `--given`, and `--serial` on coarse series, make of a sample: a fit and its residuals."""
+"""A sample's fit to its covariates, or of coarse series to their past, and the residuals."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rankindep_cli._data.covariates import Basis, basis_of
+from rankindep_cli._data.covariates import basis_of
+from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.residuals.columns import (
@@ -12,11 +13,15 @@ from rankindep_cli._nulls.residuals.columns import (
     ResidualGroups,
     group_contrasts,
 )
-from rankindep_cli._nulls.residuals.model import Residuals
+from rankindep_cli._nulls.residuals.leaks import leaks_of
+from rankindep_cli._nulls.residuals.model import Residuals, Terms
 from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.kernels.probit.scores import Fit
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import listed
+from rankindep_cli._runtime.wording import Caution, listed
+
+_SLIGHT = 0.15  # The shift of a z that D and xi can bear.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,7 @@ class Adjustment:
     model: Residuals
     for_ranks: Sample
     compares_groups: bool
+    leaks: Floats | None = None
 
     def columns(self, base: BendColumns) -> ResidualColumns:
         """Return the same columns, measured by the fit."""
@@ -35,7 +41,9 @@ class Adjustment:
         cells[0, fit.levels[:p] < 0] = -1
         is_fitted, errors = np.ones(len(fit.levels), bool), None
         if sample.covariates:
-            is_coarse = self.model.is_coarse[:p]
+            is_coarse = self.model.is_coarse[:p].copy()
+            if self.leaks is not None:  # D and xi cannot allow for a leak.
+                is_coarse |= _shares(self.leaks, fit)[:p] > _SLIGHT / n**0.5
             both = np.vstack([sample.values, sample.x.values]) if sample.x else sample.values
             errors = rank(both, 0).ranks
         else:
@@ -48,6 +56,7 @@ class Adjustment:
             fit=fit,
             is_fitted=is_fitted,
             errors=errors,
+            leaks=self.leaks,
         )
         if self.compares_groups:
             return columns.extended(
@@ -60,19 +69,13 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     """Fit the variables and then any x. With covariates, the sample gets the residuals."""
     p, x, values = len(sample.names), sample.x, sample.values
     compares_groups = any(coefficient(name).compares_groups for name in names)
-    basis = (
-        basis_of(sample) if sample.covariates else Basis(np.empty((0, sample.n)), (0, 0), np.inf)
-    )
     if sample.pasts is not None:
         is_coarse = np.asarray(sample.pasts[:, 1:].any(axis=(1, 2)))
         values = np.where(is_coarse[:, None], sample.pasts[:, 0], values)
     if x:
         more = x.values == np.unique(x.values)[:, None] if compares_groups else x.values
         values = np.vstack([values, more])
-    if sample.pasts is not None:
-        pasts = np.pad(sample.pasts[:, 1:], ((0, len(values) - p), (0, 0), (0, 0)))
-        basis = _with_pasts(basis, pasts)
-    model = Residuals.of(values, basis, sample.bounds, resources)
+    model = Residuals.of(values, _terms(sample, len(values)), sample.bounds, resources)
     if not sample.covariates:
         return Adjustment(sample, model, sample, compares_groups)
 
@@ -82,19 +85,71 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
         # Xi is of y along x as it stands: reordering x would mix up the times of a rhythm.
         is_symmetric = any(coefficient(name).symmetric for name in plain)
         errors = model.errors(seed, are_free=is_symmetric)
+        if sample.scaling and is_symmetric:  # Draw back what the sizes took from their variables.
+            shared = np.random.default_rng([seed, 1]).normal(0, sample.scaling.error**0.5, sample.n)
+            errors[:p] += sample.scaling.slopes[sample.places, None] * shared
         x = replace(x, values=errors[p]) if x and is_symmetric else x
         for_ranks = replace(sample, values=errors[:p], x=x)
         if is_symmetric or model.is_tied[:p].any():
             sample.notes.append(
-                f"For {listed([name.split()[-1] for name in plain])}, --given adds random noise to "
-                "the residuals, so results vary with --seed. Omnibus, tau and rho need none."
+                f"For {listed([name.split()[-1] for name in plain])}, the adjustment adds random "
+                "noise, so results vary with --seed. Omnibus, tau and rho need none."
             )
-    return Adjustment(sample, model, for_ranks, compares_groups)
+    leaks = _leaks(sample, model.fit)
+    has_bends = any(coefficient(name).on_fine for name in names)
+    if has_bends and leaks is not None and _would_bend(leaks, model):
+        model.fit.scores[1], model.fit.variances[1], model.is_coarse[:] = 0, 0, True
+        sample.notes.append(
+            Caution(
+                "For so many rows, the sizes rest on few variables. Only rising and falling "
+                "relations were looked for, and a weak one between large variables can be false."
+            )
+        )
+    return Adjustment(sample, model, for_ranks, compares_groups, leaks)
 
 
-def _with_pasts(basis: Basis, pasts: np.ndarray) -> Basis:
-    """Give each series its own terms too. The first of them also serves its spread."""
-    mean, spread = basis.least
-    shared = np.broadcast_to(basis.terms, (len(pasts), *basis.terms.shape))
-    terms = [pasts[:, :1], shared[:, :spread], pasts[:, 1:], shared[:, spread:]]
-    return Basis(np.hstack(terms), (mean + pasts.shape[1], spread + 1), basis.price)
+def _shares(leaks: Floats, fit: Fit) -> Floats:
+    """Return each variable's share of all that is known of the sizes."""
+    information = leaks[0] ** 2 * fit.variances[0].mean(axis=1)
+    return np.asarray(information / (information.sum() or 1))
+
+
+def _would_bend(leaks: Floats, model: Residuals) -> bool:
+    """A bend's z is shifted by √n times a typical share, or its square if the sizes are linear."""
+    shares, n = _shares(leaks, model.fit), model.values.shape[1]
+    typical, tied = shares @ shares, shares @ model.is_tied
+    return bool(typical * max(typical, tied * _SLIGHT) * n**0.5 > _SLIGHT)
+
+
+def _terms(sample: Sample, count: int) -> Terms:
+    """Return what so many variables are fitted to: the sample's, and then those of its x."""
+    whole, p = basis_of(sample, sample.covariates), len(sample.names)
+    bases, counts = np.zeros((count, 2), np.int64), np.tile(whole.least, (count, 1))
+    if sample.pasts is not None:  # Each series has its own terms too. The first serves its spread.
+        own, spread = np.pad(sample.pasts[:, 1:], ((0, count - p), (0, 0), (0, 0))), whole.least[1]
+        shared = np.broadcast_to(whole.terms, (count, *whole.terms.shape))
+        terms = np.hstack([own[:, :1], shared[:, :spread], own[:, 1:], shared[:, spread:]])
+        more = own.shape[1], 1
+        return Terms(terms, bases + np.arange(count)[:, None], counts + more, whole.price)
+    terms = np.array([whole.terms])
+    if sample.scaling:
+        rest = basis_of(sample, sample.covariates[:-1])
+        terms = np.array([whole.terms, 0 * whole.terms])
+        terms[1, : len(rest.terms)] = rest.terms[: len(whole.terms)]
+        is_free = np.tile([True, False], (count, 1))
+        is_free[:p] = sample.scaling.is_free.T[sample.places]
+        bases, counts = is_free.astype(np.int64), np.where(is_free, rest.least, counts)
+    return Terms(terms, bases, counts, whole.price)
+
+
+def _leaks(sample: Sample, fit: Fit) -> Floats | None:
+    if not (scaling := sample.scaling):
+        return None
+    places, leaks = sample.places[: sample.first], np.zeros((2, len(fit.levels)))
+    sizes = sample.covariates[-1].values - sample.covariates[-1].values.mean()
+    by_fit = (fit.means[: len(places)] @ sizes / (sizes @ sizes)).clip(0, 4 / sizes.std())
+    is_known = scaling.is_free[0, places] & (scaling.slopes[places] > 0)
+    slopes = np.where(is_known, scaling.slopes[places], by_fit)
+    first = slice(len(places))
+    leaks[:, first] = leaks_of(slopes, fit.scores[0, first], fit.variances[0, first])
+    return leaks

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.plan import Plan, Question
-from rankindep_cli._data.autocorrelation import drift_note, serial_dependence_note
-from rankindep_cli._data.confounding import confounding_note
+from rankindep_cli._data.autocorrelation import drift_note, is_explained_by, serial_dependence_note
+from rankindep_cli._data.confounding import label_note, size_note
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._data.sample import Sample
@@ -63,8 +63,13 @@ def treatment_notes(
 
 def row_cautions(sample: Sample, ranked: Ranked, *, serial: bool) -> Iterator[Note]:
     """Warn of rows that follow one another, or that a label or their totals set apart."""
+    by_label = label_note(sample)
     if sample.x:
         drift = drift_note(sample, serial=serial)
     else:
-        drift = serial_dependence_note(ranked.ranks, serial=serial)
-    yield from filter(None, [drift, None if serial else confounding_note(sample)])
+        drift = serial_dependence_note(sample, ranked.ranks, serial=serial)
+    if drift and by_label and is_explained_by(by_label.label, sample):
+        drift = None
+    is_adjusted = serial or "relative" in sample.adjustment or "given" in sample.adjustment
+    by_size = None if is_adjusted else size_note(sample)
+    yield from filter(None, [drift, None if serial or not by_label else by_label.caution, by_size])

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from rankindep_cli._runtime.errors import RankindepError
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -13,6 +15,8 @@ class Options:
     ties: str
     missing: str
     serial: bool
+    relative: bool = False
+    season: int | None = None
     null: str = "auto"
     draws: int | None = None
     control: str = "fwer"
@@ -26,6 +30,8 @@ class Options:
         picked["missing"] = "pairwise" if picked["missing"] == "auto" else picked["missing"]
         picked["ties"] = picked["ties"] or "auto"
         options = cls(**picked)
+        if options.season and not options.serial:
+            raise RankindepError("--season is for time series. Add --serial, or leave it out.")
         options.check()
         return options
 

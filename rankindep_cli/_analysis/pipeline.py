@@ -106,7 +106,6 @@ def set_up(
         store = Store(cache_folder(resources.cache_dir), sample.notes)
         return store.load(tables.identity(sample.n, pairs.p, options.seed))
 
-    rows = {"within": sample.groups is not None, "given": sample.covariates}
     facts = Facts(
         n=sample.n,
         pairs=pairs,
@@ -116,7 +115,8 @@ def set_up(
         has_coarse=bool(is_coarse.any()),
         has_fit=adjustment is not None,
         noise=(float(ranked.noise.max()), float(ranked.noise.mean())),
-        adjustment=tuple(k for k, used in (rows | {"serial": options.serial}).items() if used),
+        has_covariates=bool(sample.covariates),
+        adjustment=sample.adjustment,
         cost=lambda scoring, source, names: problem(scoring).design(source).cost(names),
         stored=lambda names: 0 if scores is not None else tables.draws_held(table(), names),
     )

@@ -67,6 +67,7 @@ class Facts:
     has_groups: bool
     has_coarse: bool
     has_fit: bool
+    has_covariates: bool
     noise: tuple[float, float]
     adjustment: tuple[str, ...]
     cost: Callable[[Scoring, str, Names], float]
@@ -105,7 +106,7 @@ class Plan:
     Attributes:
         ties: "none", "kept", or broken at "random".
         missing: "none" if no gap was left, "pairwise", or filled at "random".
-        adjustment: Which of "within", "given" and "serial" the rows were treated for.
+        adjustment: Which of "within", "given", "serial", "relative", "average" and "season" apply.
         null: What decides: "simulated", "permutation", "bootstrap", "formula" or "asymptotic".
         draws: How many draws were used, or 0.
         reasons: Why, in a sentence for each choice.
@@ -128,7 +129,7 @@ def make_plan(facts: Facts, options: Options, questions: Sequence[Question]) -> 
     if questions[0].kind != "matrix" and scoring is Scoring.RANKS:
         keeps_ties = keeps_gaps = False
     if scoring is Scoring.RESIDUALS:
-        keeps_ties, keeps_gaps = True, keeps_gaps or "given" in facts.adjustment
+        keeps_ties, keeps_gaps = True, keeps_gaps or facts.has_covariates
     if scoring is Scoring.SHARED_ROWS:  # Its codes also tell where a variable is constant.
         keeps_ties = _has_tie_rule(questions, options) and not facts.has_groups
     reasons = [f"{q.name}: {null.reason}" for q, null in zip(questions, nulls, strict=True)]
@@ -231,7 +232,7 @@ def _null(facts: Facts, options: Options, question: Question, scoring: Scoring) 
     is_bent = design == "permutation" and scoring in (Scoring.BENDS, Scoring.RESIDUALS)
     cost = facts.cost(scoring, design, question.with_bends if is_bent else names)
     beside = 0 if asked or kind != "test" else _draws_beside(facts, names, held, cost)
-    if by_own_laws and "given" in facts.adjustment and question.has_formula and not asked:
+    if by_own_laws and facts.has_covariates and question.has_formula and not asked:
         return Null(formula, "With covariates, nothing is left to the seed.", design, beside)
     limit = BUDGET if question.has_formula and not asked else WORK_LIMIT
     for draws in [asked] if asked else [each for each in LADDER if each <= most]:

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._analysis.options import Options
-from rankindep_cli._data import strata
-from rankindep_cli._data.covariates import allow_for_covariates
+from rankindep_cli._data import seasons, strata
+from rankindep_cli._data.confounding import total_note
+from rankindep_cli._data.covariates import allow_for_covariates, bears_another
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.missing import apply_missing_mode, require
 from rankindep_cli._data.ranking import refuse_ties
+from rankindep_cli._data.relative import make_relative
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.serial import take_innovations
+from rankindep_cli._data.serial import drop_repeats, take_innovations
+from rankindep_cli._runtime.wording import listed
 
 
 def groupings(study: Study) -> list[Predictor]:
@@ -21,13 +24,20 @@ def groupings(study: Study) -> list[Predictor]:
 
 
 def covariates(study: Study) -> list[Predictor]:
-    return [each for each in study.given if not each.levels]
+    return [each for each in study.given if not (each.levels or each.is_derived)]
 
 
 def conditions(study: Study, options: Options) -> dict[str, Any]:
-    """Return a result's `within`, `given` and `serial`."""
+    """Return the fields of a result that say how its rows were treated."""
     within, given = (tuple(each.name for each in f(study)) for f in (groupings, covariates))
-    return {"within": within, "given": given, "serial": bool(options.serial)}
+    return {
+        "within": within,
+        "given": given,
+        "serial": bool(options.serial),
+        "relative": bool(options.relative),
+        "average": study.averaged_by,
+        "season": options.season,
+    }
 
 
 def prepare(
@@ -38,8 +48,9 @@ def prepare(
     With `needs_x`, a row without x is dropped even under --missing random.
     """
     sample, by = Sample.of(study), groupings(study)
+    sample.adjustment = tuple(name for name, used in conditions(study, options).items() if used)
     missing, serial, seed = options.missing, options.serial, options.seed
-    sample.covariates = covariates(study)
+    sample.covariates = [each for each in study.given if not each.levels]
     needed = [("the group", each) for each in by]
     needed += [("the covariate", each) for each in sample.covariates]
     if sample.x and (missing != "random" or needs_x or by or serial):
@@ -51,6 +62,8 @@ def prepare(
         sample.groups = strata.crossed(
             [replace(each, values=np.nan_to_num(each.values)) for each in by]
         )
+    if options.season:  # Before any row is dropped.
+        sample.phases = seasons.phases(sample, options.season)
     if not present.all():
         sample.take_rows(present)
     apply_missing_mode(sample, missing, keep_constant=keep_constant)
@@ -61,10 +74,34 @@ def prepare(
 
     if sample.groups is not None:
         sample.take_rows(np.argsort(sample.groups, kind="stable"))
+    if sample.covariates and sample.covariates[-1].is_derived:
+        _keep_rows_averaged(sample)
+    sample.notes += filter(None, [total_note(sample)])
+    if serial:
+        drop_repeats(sample)
+    is_dated = any(each.is_date for each in sample.labels) and not sample.x
+    if (serial or is_dated) and not options.season:
+        sample.notes += filter(None, [seasons.season_note(sample, serial=serial)])
+    if options.relative:
+        make_relative(sample, serial=serial)
     if serial:
         take_innovations(sample, seed, keep_ties=options.ties != "random")
-    if by:
-        strata.keep_comparable(sample, [each.name for each in by])
+    names = [repr(each.name) for each in by]
+    if sample.phases is not None:  # The spread has a season too.
+        groups = 0 if sample.groups is None else sample.groups
+        sample.groups = groups * (sample.phases.max() + 1) + sample.phases
+        sample.take_rows(np.argsort(sample.groups, kind="stable"))
+        names.append("their place in the season")
+    if names:
+        strata.keep_comparable(sample, listed(names))
     if sample.covariates and sample.names:
         allow_for_covariates(sample, keep_constant=keep_constant)
     return sample
+
+
+def _keep_rows_averaged(sample: Sample) -> None:
+    """Allow for the numbers of rows averaged, unless the subjects are too few to show anything."""
+    rows = sample.covariates.pop()
+    if bears_another(sample):
+        sample.covariates.append(rows)
+        sample.notes.append("A mean of more rows varies less, and that was allowed for.")

@@ -22,15 +22,20 @@ Names = str | Iterable[str]
 
 
 def read(data: Any, values: Mapping[str, Any]) -> "Study":
-    """Read the data, and whatever else a call's arguments name."""
+    """Read the data, and whatever else a call's arguments name, with one row for a subject."""
     for name in values["reading"].keys() - Reading.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    named = ("x", "within", "given", "samples", "against", "against_columns")
-    return read_study(
+    named = ("x", "within", "given", "average", "samples", "against", "against_columns")
+    study = read_study(
         data,
         ReadOptions(**values["reading"], keeps_empty=values["missing"] == "lowest"),
         **{k: values.get(k) for k in named},
     )
+    if study.average:
+        from rankindep_cli._data.averaging import averaged
+
+        study = averaged(study, values["missing"])
+    return study
 
 
 @contextmanager

@@ -19,6 +19,9 @@ def corr(
     within: Any = None,
     given: Any = None,
     serial: bool = False,
+    season: int | None = None,
+    relative: bool = False,
+    average: Any = None,
     samples: Any = None,
     pairs: bool = False,
     min_rows: int | None = None,
@@ -46,8 +49,8 @@ def corr(
             modes are those of `test`.
         out: A CSV, TSV or Parquet file for the labelled matrix.
         plot: A PNG, SVG or PDF file for a clustered heat map.
-        against, against_columns, within, given, serial, samples, seed, threads, progress,
-            **reading: As for `test`.
+        against, against_columns, within, given, serial, season, relative, average, samples, seed,
+            threads, progress, **reading: As for `test`.
 
     Raises:
         RankindepError: For a wrong option or unusable data.

@@ -21,6 +21,9 @@ def test(
     within: Any = None,
     given: Any = None,
     serial: bool = False,
+    season: int | None = None,
+    relative: bool = False,
+    average: Any = None,
     samples: Any = None,
     null: str = "auto",
     draws: int | None = None,
@@ -54,6 +57,9 @@ def test(
         within: Names or values of groups, such as batches. Only rows of one group are compared.
         given: Names or values of covariates to allow for. "@total" is each row's sum.
         serial: Whether the rows are a time series, in order. Its innovations are then tested.
+        season: With `serial`, the number of rows after which the series repeat.
+        relative: Whether only ratios within a row mean anything, as in sequencing counts.
+        average: Names or values of subjects. The rows of each become one, their mean.
         samples: A sample sheet in which to look up those names.
         null: "auto" simulates if that takes a few seconds, and otherwise uses the finite-sample
             "formula". "simulated" always does, and "asymptotic" uses the papers' limit laws.

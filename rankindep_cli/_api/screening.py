@@ -23,6 +23,9 @@ def screen(
     within: Any = None,
     given: Any = None,
     serial: bool = False,
+    season: int | None = None,
+    relative: bool = False,
+    average: Any = None,
     alpha: float = 0.05,
     seed: int = 0,
     ties: str = "auto",
@@ -54,8 +57,8 @@ def screen(
         samples: A sample sheet with x, groups or covariates, matched to the observations by name.
         top: The most variables that the result holds; 0 for all that were rejected.
         out: A CSV, TSV or Parquet file for every variable, rejected or not.
-        within, given, serial, control, alpha, seed, ties, missing, plot, threads, cache_dir,
-            progress, **reading: As for `test`.
+        within, given, serial, season, relative, average, control, alpha, seed, ties, missing, plot,
+            threads, cache_dir, progress, **reading: As for `test`.
 
     Raises:
         RankindepError: For a wrong option or unusable data.

@@ -10,8 +10,11 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.confounding import CLEAR, is_harmful, overlap, some_of, unit_ranks
+from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.ranking import chunks, rank
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.wording import Caution
 
 # The chance that any variable of independent rows passes a check, by the union bound, which holds
@@ -24,12 +27,22 @@ _PLAIN = 0.5
 _SMALL_STEP = 5
 # A random walk turns at half of its rows, and a trend with independent noise at up to two thirds.
 _WALKING = 0.55
+_MILD = 0.15  # A typical serial correlation below this does no harm.
+_FEW_IDS = 4
 _MOST_CELLS = 1 << 20
 
 
-def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> Caution | None:
-    """Return a warning if at least two variables plainly resemble their own previous row."""
-    count = _count_drifting(ranks)
+def serial_dependence_note(
+    sample: Sample, ranks: NDArray[np.int32], *, serial: bool
+) -> Caution | None:
+    """Return a warning if two variables plainly resemble their own previous row, or most mildly."""
+    is_dated = any(each.is_date and _is_in_order(each.values) for each in sample.labels)
+    count = _count_drifting(ranks, is_dated=is_dated)
+    if 2 <= count <= min(_FEW_IDS, len(ranks) / 3) and not is_dated:  # They may be running ids.
+        is_whole = np.array([not (row > np.floor(row)).any() for row in sample.values])
+        count = max(_count_drifting(ranks[~is_whole]), _count_drifting(ranks, is_sorted=True))
+    if count < 2 and not serial and _is_mildly_serial(sample, ranks, is_dated):
+        count = len(ranks)
     if count < 2:
         return None
     if serial:
@@ -38,6 +51,32 @@ def serial_dependence_note(ranks: NDArray[np.int32], *, serial: bool) -> Caution
             "the one before, so the p-values overstate the evidence."
         )
     return _warning(count, len(ranks), "If the rows are a time series, add --serial.")
+
+
+def is_explained_by(label: Predictor, sample: Sample) -> bool:
+    """Tell whether rows follow one another only because a label's batches are stacked."""
+    codes = np.unique(label.values, return_inverse=True)[1]
+    left = less_group_means(unit_ranks(some_of(sample.values)), codes)
+    lagged = (left[:, 1:] * left[:, :-1]).sum(axis=1) / (np.square(left).sum(axis=1) + 1e-12)
+    return bool(np.mean(lagged) + (codes.max() + 1) / sample.n < _MILD)
+
+
+def _is_in_order(values: Floats) -> bool:
+    return not ((np.diff(values) > 0).any() and (np.diff(values) < 0).any())
+
+
+def _is_mildly_serial(sample: Sample, ranks: NDArray[np.int32], is_dated: bool) -> bool:
+    """Pool the variables. Two series with the serial correlation r have z² of (1 + r²)/(1 - r²)."""
+    n, some = ranks.shape[1], ranks[:: 1 + max(ranks.size // _MOST_CELLS, len(ranks) // 200)]
+    if len(some) < 2 or n < 10:
+        return False
+    typical = float(np.sort(_serial_correlation(some))[:-1].mean())
+    if typical < _MILD or not is_harmful((1 + typical**2) / (1 - typical**2), sample):
+        return False
+    if typical < CLEAR * sqrt(overlap(unit_ranks(some.astype(float))) / n):
+        return False
+    keys = np.vstack([ranks[k][_serial_correlation(ranks[k]) > _PLAIN] for k in chunks(ranks)])
+    return is_dated or not (_any_ascends(keys) or _any_ascends(n - 1 - keys))
 
 
 def drift_note(sample: Sample, *, serial: bool) -> Caution | None:
@@ -65,19 +104,20 @@ def drift_note(sample: Sample, *, serial: bool) -> Caution | None:
 
 def _warning(count: int, p: int, advice: str) -> Caution:
     return Caution(
-        f"The rows look serially dependent: in {count:,} of {p:,} variables each value is close "
-        "to the one before, as in prices or trends. The tests assume independent rows, so every "
+        f"The rows look serially dependent: in {count:,} of {p:,} variables each value resembles "
+        "the one before, as in prices or trends. The tests assume independent rows, so every "
         f"p-value overstates the evidence. {advice}"
     )
 
 
-def _count_drifting(ranks: NDArray[np.int32]) -> int:
+def _count_drifting(
+    ranks: NDArray[np.int32], *, is_dated: bool = False, is_sorted: bool = False
+) -> int:
     p, n = ranks.shape
     if p < 2 or n < 3:
         return 0
     z = -NormalDist().inv_cdf(_FALSE_ALARM / p)
     serial = wandering = rough = turns = 0
-    is_sorted = False
     for part in chunks(ranks):
         suspects = ranks[part][_serial_correlation(ranks[part]) > max(_PLAIN, z / sqrt(n))]
         serial += len(suspects)
@@ -91,6 +131,8 @@ def _count_drifting(ranks: NDArray[np.int32]) -> int:
         turns += int(turned.sum())
         is_sorted = is_sorted or _any_ascends(suspects) or _any_ascends(n - 1 - suspects)
 
+    if is_dated:
+        return serial
     # Sorting independent rows by one variable gives a trend to all that depend on it, and changes
     # no test. There, only what a trend with independent noise cannot explain counts.
     if is_sorted and 2 * serial > p and turns < _WALKING * serial * (n - 2) and 4 * rough > p > 10:

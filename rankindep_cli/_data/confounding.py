@@ -1,101 +1,195 @@
-"""The hint that a label, or the observations' totals, lie behind most variables."""
+"""The cautions that a label, or the rows' sizes, lie behind most variables."""
 
+from math import log, sqrt
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.ranking import mid_ranks
+from rankindep_cli._data.relative import FEWEST, is_closed
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.wording import Caution
 
 _MOST_LOOKED_AT = 200
-_MOST_ROWS = 2000
-_LEAST_SHARE = 0.1  # Of a typical variable's variance, for a label.
-_LEAST_CORRELATION = 0.1  # Of a typical variable with the totals.
-_LEAST_SPREAD = 0.2  # Of the totals, over their mean.
+_MOST_ROWS = 4000
+CLEAR = 3.5  # The z from which a sign of trouble is no chance.
+_LEAST_SHARE = 0.015  # Of a typical variable's variance, for a label.
+_MANY_SUBJECTS = 8
+_LEAST_CORRELATION = 0.1  # Of a typical variable with the others.
+# Of the totals, over their mean. The items of a questionnaire rise together, and have no depth.
+_LEAST_SPREAD, _SPREAD_OF_SCORES, _HIGHEST_SCORE = 0.05, 0.35, 10
 _LEAST_VARIABLES = 15
+_OFTEN = 0.1
+_FEW, _MUCH = 5, 0.1  # So many variables hold so much of the totals.
 
 
-def confounding_note(sample: Sample) -> Caution | None:
-    """Return one note that proposes --within or --given @total, if either would matter.
-
-    In a screen, it matters only if it goes with x too, and yet is not x under another name.
-    """
-    rows = slice(None, None, -(-sample.n // _MOST_ROWS))
-    first = sample.values[: sample.first]
-    values = _some(first)[:, rows]
-    is_groupable = sample.groups is None and len(first) > 1
-    labels = [each for each in sample.labels if each.levels and each.name and is_groupable]
-    are_counts = (
-        not sample.covariates
-        and len(first) >= _LEAST_VARIABLES
-        and bool(np.fmin.reduce(values, axis=None) >= 0)
-    )
-    if not (labels or are_counts):
-        return None
-    scores = _unit_ranks(values)
-    x = _unit_ranks(sample.x.values[None, rows]) if sample.x else None
-    if x is not None:
-        labels = [
-            each for each in labels if _LEAST_SHARE <= _share_explained(x, each.values[rows]) < 0.9
-        ]
-    shares = {each.name: _share_explained(scores, each.values[rows]) for each in labels}
-    if shares and (share := max(shares.values())) >= _LEAST_SHARE:
-        name = max(shares, key=shares.__getitem__)
-        return Caution(
-            f"{name!r} explains about {share:.0%} of a typical variable, which alone can make "
-            f"them look related. To compare only rows that are alike, add --within {name!r}."
-        )
-    totals = np.asarray(np.nansum(first[:, rows], axis=0, dtype=np.float64))
-    if sample.split is not None:  # The second table stands where a screen has x.
-        x = _unit_ranks(_some(sample.values[sample.split :])[:, rows])
-    if (
-        are_counts
-        and (x is None or _any_goes_with(x, totals))
-        and _follow_totals(values, scores, totals)
-    ):
-        return Caution(
-            "Most variables rise with the observations' totals, which alone can make them look "
-            "related. If the totals are only depth or size, as in sequencing, add --given @total."
-        )
-    return None
+class LabelCaution(NamedTuple):
+    caution: Caution
+    label: Predictor
 
 
-def _some(variables: Floats) -> Floats:
+def is_harmful(inflation: float, sample: Sample) -> bool:
+    """Tell whether z-scores with this variance would double the chance of a false finding."""
+    p, first = len(sample.names), sample.first
+    tests = p if sample.x else first * (p - first) or p * (p - 1) / 2
+    return inflation > 1 and (1 - 1 / inflation) * log(20 * max(tests, 1)) >= log(2)
+
+
+def unit_ranks(values: Floats) -> Floats:
+    """Return mid-ranks, centred and of unit length, with 0 at a gap."""
+    return _unit(np.nan_to_num(mid_ranks(values) - 0.5))
+
+
+def overlap(scores: Floats) -> float:
+    """Return the variance of a mean over these variables, over that of one. It is 1/p at best."""
+    return float(np.mean(np.square(scores @ scores.T)))
+
+
+def some_of(variables: NDArray) -> NDArray:
     return variables[:: -(-len(variables) // _MOST_LOOKED_AT)]
 
 
-def _any_goes_with(scores: Floats, totals: Floats) -> bool:
-    bar = NormalDist().inv_cdf(1 - 0.025 / len(scores)) / np.sqrt(len(totals))
-    return bool(np.abs(scores @ _unit_ranks(totals[None])[0]).max() > bar)
+def label_note(sample: Sample) -> LabelCaution | None:
+    """Propose --within or --average for the label that would mislead the analysis most.
+
+    Rows that share a label count for less than they seem, by the design effect 1 + (m - 1) r r'
+    for m rows a label, where r and r' are the shares of two variables that lie between labels.
+    """
+    labels = [each for each in sample.labels if each.levels and each.name]
+    if not labels or len(sample.names) + bool(sample.x) < 2:
+        return None
+    rows = slice(None, None, -(-sample.n // _MOST_ROWS))
+    scores = unit_ranks(some_of(sample.values[: sample.first])[:, rows])
+    others = sample.x.values[None] if sample.x else sample.values[sample.first :]
+    others = unit_ranks(some_of(others)[:, rows]) if len(others) else scores
+    groups = np.zeros(sample.n, np.intp) if sample.groups is None else sample.groups
+    found = []
+    for label in labels:
+        base, codes = groups[rows], _crossed(groups, label.values)[rows]
+        theirs, left = share_between(others, codes, base)[0], scores
+        is_nested = bool(sample.x) and theirs > (1 - 1e-9 if sample.x and sample.x.levels else 0.9)
+        if sample.x and is_nested:  # What x explains is the finding, and no sign of trouble.
+            if (by_x := _crossed(groups, sample.x.values)[rows]).max() < codes.max():
+                base = by_x
+            elif label.is_id:
+                left = scores - scores @ others.T * others
+            else:
+                continue
+        (share, z), sizes = share_between(left, codes, base), np.bincount(codes)
+        inflation = 1 + (sizes @ sizes / sizes.sum() - 1) * share * max(theirs, 0)
+        if z >= CLEAR and share >= _LEAST_SHARE and is_harmful(inflation, sample):
+            found.append((is_nested, label.is_id, share, label, len(sizes)))
+    if not found:
+        return None
+    is_nested, _, share, label, count = max(found, key=lambda each: each[:3])
+    name = repr(label.name)
+    if is_nested:
+        text = (
+            f"x is the same in the rows of each {name}, and those rows are alike, so they count "
+            f"for far less than their number. If they come from one subject, add --average {name}."
+        )
+    else:
+        text = (
+            f"{name} explains about {share:.0%} of a typical variable, which alone can make them "
+            f"look related. To compare only rows that are alike, add --within {name}."
+        )
+        if count >= _MANY_SUBJECTS and not (sample.x and sample.x.levels):
+            text += f" To compare their means, add --average {name} instead."
+    return LabelCaution(Caution(text), label)
 
 
-def _unit_ranks(values: Floats) -> Floats:
-    """Return mid-ranks, centred and of unit length, with 0 at a gap."""
-    scores = np.nan_to_num(mid_ranks(values) - 0.5)
+def size_note(sample: Sample) -> Caution | None:
+    """Propose --relative for shares, and for counts that rise together.
+
+    In a screen x must go with the rows' sizes too, and with two tables a variable of the second.
+    """
+    first = sample.values[: sample.first, :: -(-sample.n // _MOST_ROWS)]
+    if len(first) < 3 or not np.fmin.reduce(first, axis=None) >= 0:
+        return None
+    totals = np.asarray(np.nansum(first, axis=0, dtype=np.float64))
+    are_shares = is_closed(totals) or any(
+        0.8 * whole
+        < np.median(totals)
+        <= totals.max()
+        <= 1.001 * whole
+        < 1.1 * np.quantile(totals, 0.8)
+        and len(first) >= _LEAST_VARIABLES
+        for whole in (1, 100)
+    )
+    if not (are_shares or (len(first) >= _LEAST_VARIABLES and _vary_as_depths(first, totals))):
+        return None
+    seen = (first > 0).mean(axis=1)  # A rare variable shows little of the depth.
+    is_common = seen >= min(_OFTEN, np.sort(seen)[-_LEAST_VARIABLES:][0])
+    scores = unit_ranks(first[some_of(np.flatnonzero(is_common))])
+    sizes, n = scores.sum(axis=0), len(totals)
+    others = sample.x.values[None] if sample.x else sample.values[sample.first :]
+    if len(others):
+        others = unit_ranks(some_of(others)[:, :: -(-sample.n // _MOST_ROWS)])
+        bar = NormalDist().inv_cdf(1 - 0.025 / len(others)) / sqrt(n)
+        if np.abs(others @ _unit(sizes[None])[0]).max() <= bar:
+            return None
+    if are_shares:
+        advice = "Add --relative." if len(first) >= FEWEST else "So few cannot be tested fairly."
+        return Caution(
+            "The variables add up to the same total in each row, so when one rises the others must "
+            f"fall, and that alone can make them look related. {advice}"
+        )
+    typical = np.median((scores * _unit(sizes - scores)).sum(axis=1))
+    if typical < max(_LEAST_CORRELATION, 1.8 / sqrt(n)):
+        return None
+    return Caution(
+        "Most variables rise with the observations' totals, which alone can make them look "
+        "related. If the totals are only depth or size, as in sequencing, add --relative."
+    )
+
+
+def total_note(sample: Sample) -> Caution | None:
+    """Warn of `@total` where it is largely made of a few variables."""
+    if not any(each.name == "@total" for each in sample.covariates):
+        return None
+    with np.errstate(all="ignore"):
+        sums = np.sort(np.nansum(np.abs(sample.values[: sample.first]), axis=1, dtype=np.float64))
+        share = sums[-_FEW:].sum() / sums.sum()
+    if not share >= _MUCH:
+        return None
+    return Caution(
+        f"{min(_FEW, len(sums))} variables hold {share:.0%} of @total, and allowing for it makes "
+        "such variables look related. For counts or shares, use --relative in its place."
+    )
+
+
+def _vary_as_depths(values: Floats, totals: Floats) -> bool:
+    if not (np.isfinite(totals).all() and totals.max() < 1e150):
+        return False
+    are_scores = np.fmax.reduce(values, axis=None) <= _HIGHEST_SCORE
+    return bool(
+        totals.std() >= (_SPREAD_OF_SCORES if are_scores else _LEAST_SPREAD) * totals.mean()
+    )
+
+
+def _unit(scores: Floats) -> Floats:
     return scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
 
 
-def _share_explained(scores: Floats, label: Floats) -> float:
-    """Return the median share that lies between the label's groups, beyond what chance gives."""
-    _, groups, sizes = np.unique(
-        np.nan_to_num(label, nan=-1), return_inverse=True, return_counts=True
-    )
-    n, k = len(label), len(sizes)
-    share = float(np.median([(np.bincount(groups, row) ** 2 / sizes).sum() for row in scores]))
-    chance = (k - 1) / (n - 1)
-    is_clear = share > chance + 2 * np.sqrt(2 * chance * (1 - chance) / n)
-    return (share - chance) / (1 - chance) if is_clear and chance < 1 else 0.0
+def _crossed(groups: NDArray[np.intp], label: Floats) -> NDArray[np.intp]:
+    codes = np.unique(label, return_inverse=True)[1]
+    return np.unique(groups * len(codes) + codes, return_inverse=True)[1]
 
 
-def _follow_totals(values: Floats, scores: Floats, totals: Floats) -> bool:
-    if (
-        not np.isfinite(totals).all()
-        or totals.max() > 1e150
-        or totals.std() < _LEAST_SPREAD * totals.mean()
-    ):
-        return False
-    others = _unit_ranks(totals - np.nan_to_num(values))
-    typical = np.median((scores * others).sum(axis=1))
-    return bool(typical >= max(_LEAST_CORRELATION, 1.5 / np.sqrt(len(totals))))
+def share_between(
+    scores: Floats, codes: NDArray[np.intp], base: NDArray[np.intp]
+) -> tuple[float, float]:
+    """Return the mean share that lies between the codes beyond the base and chance, and its z."""
+    scores, coarser = _unit(less_group_means(scores, base)), len(np.unique(base))
+    free, between = len(codes) - coarser, len(np.unique(codes)) - coarser
+    if not 0 < between < free or not scores.any():
+        return 0.0, 0.0
+    scores, chance = scores[scores.any(axis=1)], between / free
+    left = less_group_means(scores, codes)
+    excess = 1 - float(np.square(left).sum(axis=1).mean()) - chance
+    noise = 2 * chance * (1 - chance) / free * max(overlap(_unit(left)), 1 / len(scores))
+    return excess / (1 - chance), excess / sqrt(noise)

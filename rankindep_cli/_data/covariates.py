@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data import strata
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, mid_ranks
 from rankindep_cli._data.sample import Sample
@@ -23,7 +23,7 @@ _TURNING = 0.1  # Noise turns at over half of its steps, and a smooth curve at f
 class Basis(NamedTuple):
     """`terms[term, row]` are orthonormal, and the simplest come first.
 
-    Every variable takes the `least` first ones for its mean and for its spread, and any more whose
+    A variable takes the `least` first ones for its mean and for its spread, and any more whose
     squared t-statistics pay their `price`. A term that two variables both lack shifts their z by
     the product of its two t-statistics over √n, so the price is low, and may grow only with √n.
     """
@@ -33,17 +33,27 @@ class Basis(NamedTuple):
     price: float
 
 
+def bears_another(sample: Sample) -> bool:
+    """Tell whether the rows are enough for one more covariate."""
+    groups = 1 if sample.groups is None else len(np.unique(sample.groups))
+    return sample.n - groups - 2 >= 2 * _ROWS_A_TERM * (len(sample.covariates) + 1)
+
+
 def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> None:
     """Refuse covariates that cannot serve, and leave out the variables that they explain wholly."""
-    for each in sample.covariates:
+    named = [each for each in sample.covariates if not each.is_derived]
+    for each in named:
         if not strata.varies_within(each.values[None], sample.bounds)[0]:
             where = "in each group" if sample.groups is not None else "in every row"
+            advice = " For shares of a total, use --relative." * (each.name == "@total")
             raise RankindepError(
                 f"The covariate {each.name!r} has one value {where}, so it explains nothing. "
-                "Take it out of --given."
+                f"Take it out of --given.{advice}"
             )
     _most_terms(sample)
-    names = listed([repr(each.name) for each in sample.covariates])
+    if not named:
+        return
+    names = listed([repr(each.name) for each in named])
     if sample.x and _is_explained(sample.x.values[None], sample)[0]:
         raise RankindepError(
             f"x ({sample.x.name!r}) is wholly explained by {names}, so there is nothing left to "
@@ -66,10 +76,12 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> None:
     )
 
 
-def basis_of(sample: Sample) -> Basis:
+def basis_of(sample: Sample, covariates: list[Predictor]) -> Basis:
+    if not covariates:
+        return Basis(np.empty((0, sample.n)), (0, 0), np.inf)
     most, free = _most_terms(sample), sample.n - len(sample.bounds) + 2
     for_mean, for_spread = _LEAST_TERMS[max(rows for rows in _LEAST_TERMS if rows <= free)]
-    each = np.array([terms_of(covariate.values) for covariate in sample.covariates])
+    each = np.array([terms_of(covariate.values) for covariate in covariates])
     kept, ends = np.empty((0, sample.n)), [0]
     for terms in each.swapaxes(0, 1)[:most]:
         for term in terms:
@@ -116,7 +128,7 @@ def _is_explained(values: Floats, sample: Sample) -> NDArray[np.bool_]:
     """Tell which variables are a smooth function of one covariate, or a weighted sum of several."""
     groups, ranks = strata.group_numbers(sample.bounds), mid_ranks(values)
     is_explained = np.zeros(len(values), bool)
-    for covariate in (each.values for each in sample.covariates):
+    for covariate in (each.values for each in sample.covariates if not each.is_derived):
         order = np.lexsort((covariate, groups))
         steps = np.sign(np.nan_to_num(np.diff(ranks[:, order]))) * (np.diff(groups) == 0)
         last = np.maximum.accumulate((steps != 0) * np.arange(steps.shape[1]), axis=1)

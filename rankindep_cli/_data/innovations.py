@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rankindep_cli._data.covariates import terms_of
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import mid_ranks, random_ranks
-from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._data.strata import group_numbers, less_group_means
 
 _HIGHEST_ORDER = 10
 _ROWS_AN_ORDER = 10
@@ -21,16 +21,19 @@ _NEARBY = 30  # Rows on either side.
 _CHUNK_CELLS = 1 << 14
 
 
-def innovations(values: Floats, bounds: NDArray[np.int64], rng: np.random.Generator) -> Floats:
+def innovations(
+    values: Floats, bounds: NDArray[np.int64], phases: NDArray | None, rng: np.random.Generator
+) -> Floats:
     """Return `[series, row]`, NaN at a gap, just after one, and in each group's first row.
 
-    Each group between the `bounds` is a series of its own, with its own level.
+    Each group between the `bounds` is a series of its own, with its own level and season.
     """
     result, step = np.empty(values.shape), max(1, _CHUNK_CELLS // values.shape[1])
     for first in range(0, len(values), step):
-        result[first : first + step] = _residuals(
-            _rescaled(values[first : first + step], rng), bounds
-        )
+        some = _rescaled(values[first : first + step], rng)
+        if phases is not None:
+            some = less_group_means(some, group_numbers(bounds) * (phases.max() + 1) + phases)
+        result[first : first + step] = _residuals(some, bounds)
     return result
 
 

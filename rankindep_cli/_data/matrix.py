@@ -31,7 +31,8 @@ class Predictor:
 
     For a label, `levels` names the values 0, 1, 2, ... They are sorted by name, unless
     `is_ordered` says that they have an order of their own. `is_date` says that the values are
-    seconds since 1970.
+    seconds since 1970, `is_id` that its name is one of subjects, and `is_derived` that nobody named
+    it as a covariate.
     """
 
     values: Floats
@@ -39,6 +40,8 @@ class Predictor:
     levels: tuple[str, ...] = ()
     is_date: bool = False
     is_ordered: bool = False
+    is_id: bool = False
+    is_derived: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class Study:
     """A matrix and what else is known of the same observations. `matrix` carries all the notes.
 
     `labels` are label columns and dates that nothing asked for, from which hints can be made.
+    `average` names the subjects, until their rows have been `averaged_by` them.
     """
 
     matrix: Matrix
@@ -54,3 +58,5 @@ class Study:
     given: tuple[Predictor, ...] = ()
     against: Matrix | None = None
     labels: tuple[Predictor, ...] = ()
+    average: tuple[Predictor, ...] = ()
+    averaged_by: tuple[str, ...] = ()

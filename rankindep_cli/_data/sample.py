@@ -10,6 +10,21 @@ from rankindep_cli._data.matrix import Floats, Predictor, Study
 from rankindep_cli._runtime.wording import Note, counted, quote_some
 
 
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """What `--relative` knows of each variable, by its place. The sizes are the last covariate.
+
+    Attributes:
+        is_free: `[level or spread, place]`, whether that needs no fit to the sizes.
+        slopes: For those that the sizes were taken from, one over their standard deviation in logs.
+        error: The variance of the log sizes' error.
+    """
+
+    is_free: NDArray[np.bool_]
+    slopes: Floats
+    error: float
+
+
 @dataclass(eq=False)
 class Sample:
     """It is narrowed in place, step by step, and each step adds its note.
@@ -24,6 +39,8 @@ class Sample:
         labels: Annotations that nothing asked for.
         pasts: If any series is coarse, `[variable, :, row]`: its own value, and then the terms of
             its past. A fine series has zeros.
+        phases: Each row's place in the season.
+        adjustment: The options that say how the rows are not alike.
     """
 
     values: Floats
@@ -37,6 +54,9 @@ class Sample:
     covariates: list[Predictor] = field(default_factory=list)
     labels: list[Predictor] = field(default_factory=list)
     pasts: NDArray[np.float32] | None = None
+    scaling: Scaling | None = None
+    phases: NDArray[np.intp] | None = None
+    adjustment: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, study: Study) -> "Sample":
@@ -89,6 +109,7 @@ class Sample:
         self.x = self.x and take(self.x)
         self.groups = None if self.groups is None else self.groups[rows]
         self.pasts = None if self.pasts is None else self.pasts[:, :, rows]
+        self.phases = None if self.phases is None else self.phases[rows]
         self.covariates = list(map(take, self.covariates))
         self.labels = list(map(take, self.labels))
 

@@ -7,10 +7,12 @@ from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution
+from rankindep_cli._runtime.wording import Caution, counted
 
 _STREAM = int.from_bytes(b"serial")
 _LEAST_SERIES = 10
+_STILL_BY_CHANCE = 0.2  # The share of the still rows that independent series could explain.
+_FEW_REPEATS = 0.4  # With more, the dates are only coarser than the rows.
 
 
 def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
@@ -26,9 +28,10 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
     def of(annotation: Predictor) -> Predictor:
         if annotation.levels or 2 * len(np.unique(annotation.values)) <= sample.n / len(bounds[1:]):
             return annotation  # A treatment or a season has no innovations.
-        if annotation is not sample.x and _is_time(annotation, sample):
+        if annotation.is_derived or (annotation is not sample.x and _is_time(annotation, sample)):
             return annotation
-        return Predictor(innovations(annotation.values[None], bounds, rng)[0], annotation.name)
+        values = innovations(annotation.values[None], bounds, sample.phases, rng)[0]
+        return Predictor(values, annotation.name)
 
     if sample.x and not sample.x.levels and (sample.x.is_date or _is_time(sample.x, sample)):
         raise RankindepError(
@@ -36,7 +39,7 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
             "what follows from its past, trends and rhythms included. Leave out --serial."
         )
     sample.pasts = pasts(sample.values, bounds) if keep_ties else None
-    sample.values = innovations(sample.values, bounds, rng)
+    sample.values = innovations(sample.values, bounds, sample.phases, rng)
     sample.x, sample.covariates = sample.x and of(sample.x), list(map(of, sample.covariates))
     keep = np.ones(sample.n, bool)
     keep[bounds[:-1]] = False
@@ -48,9 +51,37 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
         Caution(
             "--serial asks whether the series move together at the same time: it tests each one's "
             "innovations, the part of a value that its own past does not predict. A lead or lag "
-            "goes unseen, and a season that two series share can still count as dependence."
+            "goes unseen, and spells of turmoil that two series share can count as dependence."
         )
     )
+
+
+def drop_repeats(sample: Sample) -> None:
+    """A closed day repeats the one before in every series, and that they would have in common."""
+    is_inside = np.ones(sample.n, bool)
+    is_inside[sample.bounds[:-1]] = False
+    has, before = ~np.isnan(sample.values), np.roll(sample.values, 1, axis=1)
+    stays = (sample.values == before) | ~has
+    is_still = stays.all(axis=0) & has.any(axis=0) & is_inside
+    by_chance = stays[:, ~is_still].mean(axis=1).prod()  # Low counts often stay as they are.
+    if is_still.any() and by_chance < _STILL_BY_CHANCE * is_still.mean():
+        sample.notes.append(
+            f"Dropped {counted(int(is_still.sum()), 'row')} that only repeated the one before in "
+            "every series, as on days when a market is closed."
+        )
+        sample.take_rows(~is_still)
+    for dates in [each.values for each in sample.labels if each.is_date]:
+        is_replaced = np.append(np.diff(dates) == 0, False)
+        is_replaced[sample.bounds[1:] - 1] = False
+        if is_replaced.mean() >= _FEW_REPEATS:
+            sample.notes.append(
+                "Many rows share a date, and were taken as a series as they stand. If they are "
+                "several series, give --within; if they are replicates, give --average the date."
+            )
+        elif is_replaced.any():
+            count = counted(int(is_replaced.sum()), "row")
+            sample.notes.append(f"Dropped {count} whose date is repeated in the next row.")
+            sample.take_rows(~is_replaced)
 
 
 def _is_time(annotation: Predictor, sample: Sample) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, listed
+from rankindep_cli._runtime.wording import counted
 
 
 def crossed(annotations: Sequence[Predictor]) -> NDArray[np.intp]:
@@ -17,10 +17,9 @@ def crossed(annotations: Sequence[Predictor]) -> NDArray[np.intp]:
     return np.unique(values, axis=1, return_inverse=True)[1].ravel()
 
 
-def keep_comparable(sample: Sample, names: Sequence[str]) -> None:
+def keep_comparable(sample: Sample, title: str) -> None:
     """Drop the groups of one row, and the variables that vary in no group."""
     assert sample.groups is not None
-    title = listed([repr(name) for name in names])
     alone = np.bincount(sample.groups)[sample.groups] == 1
     if alone.all():
         raise RankindepError(
@@ -47,6 +46,15 @@ def keep_comparable(sample: Sample, names: Sequence[str]) -> None:
 def varies_within(values: NDArray, bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
     low, high = (f.reduceat(values, bounds[:-1], axis=1) for f in (np.fmin, np.fmax))
     return np.asarray((low < high).any(axis=1))
+
+
+def less_group_means(values: Floats, groups: NDArray[np.intp]) -> Floats:
+    """Take `[variable, row]`, with any gaps, and each row's group in any order."""
+    order = np.argsort(groups, kind="stable")
+    distinct, starts = np.unique(groups[order], return_index=True)
+    totals = np.add.reduceat(np.nan_to_num(values[:, order]), starts, axis=1)
+    counts = np.add.reduceat(~np.isnan(values[:, order]), starts, axis=1, dtype=np.int64)
+    return values - (totals / np.maximum(counts, 1))[:, np.searchsorted(distinct, groups)]
 
 
 def rows_by_size(bounds: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:

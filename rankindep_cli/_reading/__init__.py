@@ -25,6 +25,7 @@ def read_study(
     x: Any = None,
     within: Any = None,
     given: Any = None,
+    average: Any = None,
     samples: Any = None,
     against: Any = None,
     against_columns: Any = None,
@@ -32,11 +33,11 @@ def read_study(
     """Read the variables of a table, and whatever else is asked for about its observations.
 
     `source`, `samples` and `against` are each a path, '-' for standard input, or an array or
-    frame. `x` is a name, '@order', '@names', '@total' or one value for each observation. `within`
-    and `given` are any number of those.
+    frame. `x` is a name, '@order', '@names', '@total' or one value for each observation. `within`,
+    `given` and `average` are any number of those.
     """
     with memory_guard():
         from rankindep_cli._reading.study.reader import StudyReader
 
         reader = StudyReader(source, options, samples, against, against_columns)
-        return reader.read(x, within, given)
+        return reader.read(x, within, given, average)

@@ -21,10 +21,13 @@ def coefficient_text(value: float) -> str:
     return f"{value:.3f}" if abs(value) >= 0.01 else f"{value:.2g}"
 
 
-def guarantee(control: str, alpha: float, thing: str) -> str:
+def guarantee(control: str, alpha: float, thing: str, is_in_doubt: bool) -> str:
+    share = f"{100 * alpha:g}%"
+    if is_in_doubt:
+        return f"The limit of {share} on false {thing}s may not hold: see the cautions (!) above."
     if control == "fdr":
-        return f"On average, at most {100 * alpha:g}% of the {thing}s found are false."
-    return f"The chance that any {thing} found is false is kept to {100 * alpha:g}%."
+        return f"On average, at most {share} of the {thing}s found are false."
+    return f"The chance that any {thing} found is false is kept to {share}."
 
 
 def strength_name(name: str, *, is_score: bool) -> str:

@@ -80,9 +80,13 @@ def share_text(part: int, whole: int) -> str:
 
 @dataclass(frozen=True)
 class Caution:
-    """A note that changes what the verdict means. A report shows it beside the verdict."""
+    """A note that changes what the verdict means. A report shows it beside the verdict.
+
+    Most put the guarantee on false findings in doubt. One that is only about power `voids` nothing.
+    """
 
     text: str
+    voids: bool = True
 
     def __str__(self) -> str:
         return self.text
@@ -93,5 +97,9 @@ Note = str | Caution
 
 def published(notes: Sequence[Note]) -> dict[str, Any]:
     """Return a result's `notes`, which are all of them, and its `cautions`."""
-    cautions = tuple(note.text for note in notes if isinstance(note, Caution))
-    return {"notes": tuple(map(str, notes)), "cautions": cautions}
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    return {
+        "notes": tuple(map(str, notes)),
+        "cautions": tuple(map(str, cautions)),
+        "_is_in_doubt": any(each.voids for each in cautions),
+    }

@@ -47,7 +47,7 @@ def test_only_a_coefficient_of_plain_ranks_uses_noise_and_says_so():
     options = {"given": Z[:, 0], "null": "formula"}
     one, other = (ri.test(mixed(), method=["dhs-d", "omnibus"], seed=k, **options) for k in (0, 1))
     assert one["dhs-d"].statistic != other["dhs-d"].statistic
-    assert any("For d, --given adds random noise" in note for note in one.notes)
+    assert any("For d, the adjustment adds random noise" in note for note in one.notes)
     alone = ri.test(mixed(), **options)
     assert one["omnibus"].pairs.equals(alone.pairs)
     assert not any("noise" in note for note in alone.notes)

@@ -90,7 +90,7 @@ def test_the_hints_point_the_way_and_following_them_helps():
     walks = noise(100, 20).cumsum(axis=0)
     for data, hint, remedy in (
         (frame, "--within 'batch'", {"within": "batch"}),
-        (counts, "--given @total", {"given": "@total"}),
+        (counts, "--relative", {"relative": True}),
         (walks, "--serial", {"serial": True}),
     ):
         before, after = ri.test(data, **options), ri.test(data, **options | remedy)
@@ -106,7 +106,7 @@ def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
     counts, other = rng.poisson(20 * depth, (60, 20)), noise(60, 5)
     for second, matters in (other, False), (other + np.log(depth), True):
         result = ri.test(counts, against=second, method="hcl-tau", ties="random", draws=99)
-        assert any("@total" in note for note in result.notes) == matters
+        assert any("--relative" in note for note in result.notes) == matters
 
 
 def test_a_screen_warns_of_walks_and_not_of_rhythms():

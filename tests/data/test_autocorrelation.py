@@ -4,14 +4,18 @@ from scipy.signal import lfilter
 
 from rankindep_cli._data.autocorrelation import serial_dependence_note
 from rankindep_cli._data.ranking import random_ranks
+from rankindep_cli._data.sample import Sample
+
+
+def note_on(values, rng):
+    p, n = values.shape
+    sample = Sample(values, ("v",) * p, [], np.arange(p), None, n)
+    return serial_dependence_note(sample, random_ranks(values, rng), serial=False)
 
 
 def warnings_in(runs, generate):
     rng = np.random.default_rng(0)
-    return sum(
-        serial_dependence_note(random_ranks(generate(rng), rng), serial=False) is not None
-        for _ in range(runs)
-    )
+    return sum(note_on(generate(rng), rng) is not None for _ in range(runs))
 
 
 def correlated(rng, p, n, correlation):
@@ -44,10 +48,10 @@ def test_series_are_noticed_beside_a_time_column_and_through_gaps():
 
 def test_the_note_counts_the_series_and_one_is_not_enough():
     rng = np.random.default_rng(1)
-    ranks = random_ranks(np.vstack([walks(rng, 2, 500), rng.normal(size=(8, 500))]), rng)
-    note = serial_dependence_note(ranks, serial=False)
+    values = np.vstack([walks(rng, 2, 500), rng.normal(size=(8, 500))])
+    note = note_on(values, rng)
     assert "serially dependent: in 2 of 10 variables" in note.text
-    assert serial_dependence_note(ranks[1:], serial=False) is None
+    assert note_on(values[1:], rng) is None
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9, 1])

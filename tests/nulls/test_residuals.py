@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from rankindep_cli._data.covariates import Basis
-from rankindep_cli._nulls.residuals.model import Residuals
+from rankindep_cli._nulls.residuals.model import Residuals, Terms
 from rankindep_cli._pairs.kernels.probit import fitting, scores
 from rankindep_cli._pairs.kernels.probit.saddlepoint import LOST_ROWS, own_scores
 from rankindep_cli._runtime.resources import Resources
@@ -20,7 +19,7 @@ def fitted(edges, n=60, groups=1, gaps=0.0, link=0.0, seed=0):
     e[1] += link * e[0]
     values = np.digitize(0.7 * z + np.exp(z / 4) * e + np.arange(n) * groups // n % 2, edges) * 1.0
     values[np.random.default_rng(seed).random(values.shape) < gaps] = np.nan
-    basis = Basis(np.array([z, z**2 - 1]), (2, 1), np.inf)
+    basis = Terms(np.array([[z, z**2 - 1]]), np.zeros((2, 2), int), np.array([[2, 1]] * 2), np.inf)
     bounds = np.arange(groups + 1) * (n // groups)
     return Residuals.of(values, basis, bounds, Resources(1)).fit, bounds
 
@@ -95,7 +94,7 @@ def test_the_saddlepoint_gives_the_tail_of_draws_from_the_fitted_laws(edges, kin
     n = 80
     fit, bounds = fitted(edges, n, link=0.9, seed=seed)
     assert not fit.is_normal[kind, 0]
-    cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.empty(1)
+    cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.zeros(1)
     own_scores(fit, bounds, cells, cells, np.array([[0, kind, 1, 0]]), found)
 
     variances, seen = fit.variances[kind, 0], fit.scores[kind, 0]
@@ -114,9 +113,10 @@ def test_the_saddlepoint_gives_the_tail_of_draws_from_the_fitted_laws(edges, kin
 def test_untied_variables_get_students_test_of_the_partial_correlation():
     n, z = 100, noise(100, 1, 5)[:, 0]
     e = noise(2, n) + 0.7 * noise(1, n, 1)
-    bounds, basis = np.array([0, n]), Basis(z[None], (1, 0), np.inf)
+    bounds = np.array([0, n])
+    basis = Terms(z[None, None].copy(), np.zeros((2, 2), int), np.array([[1, 0]] * 2), np.inf)
     fit = Residuals.of(np.exp(z + e), basis, bounds, Resources(1)).fit
-    cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.empty(1)
+    cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.zeros(1)
     own_scores(fit, bounds, cells, cells, np.array([[0, 0, 1, 0]]), found)
     r = np.corrcoef(fit.scores[0])[0, 1]
     t = r * np.sqrt((n - 3) / (1 - r * r))

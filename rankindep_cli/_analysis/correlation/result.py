@@ -48,6 +48,7 @@ class CorrResult:
     pairs: pa.Table | None
     cautions: tuple[str, ...]
     plan: Plan
+    _is_in_doubt: bool
 
     def __repr__(self) -> str:
         import numpy as np

@@ -182,7 +182,8 @@ def _closing_notes(
             Caution(
                 f"With {shape.n:,} rows and {counted(shape.pairs, 'pair')}, even a perfect "
                 f"relation could not be singled out{which} at level {options.alpha:g}. That no "
-                "pair is listed says nothing about the pairs."
+                "pair is listed says nothing about the pairs.",
+                voids=False,
             )
         )
     return notes

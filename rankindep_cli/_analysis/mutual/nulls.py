@@ -141,7 +141,8 @@ class Nulls:
         if by_draws and not resolves(fewest := min(by_draws), alpha):
             effect = "can never reject" if (fewest + 1) * alpha < 1 else "are rough"
             advice = f"Use --draws {round(DRAWS_BEYOND_ALPHA / alpha) - 1} or more."
-            self._notes.append(Caution(f"{fewest:,} draws {effect} at level {alpha:g}. {advice}"))
+            text = f"{fewest:,} draws {effect} at level {alpha:g}. {advice}"
+            self._notes.append(Caution(text, voids=False))
         if cut := [m.name for m, laws in zip(nulls, self.laws, strict=True) if laws.method != m]:
             self._notes.append(
                 f"{listed(cut)} left out the sums over all pairs, which only shuffles can judge "
@@ -156,9 +157,8 @@ class Nulls:
         if without and options.null == "auto" and not is_chosen:
             self._notes.append(self._formula_note(without))
         if rough := [method.name for method in without if not method.has_formula]:
-            self._notes.append(
-                Caution(f"The p-value of {listed(rough)} is a limit law's, and can be far off.")
-            )
+            text = f"The p-value of {listed(rough)} is a limit law's, and can be far off."
+            self._notes.append(Caution(text, voids=False))
 
     def _wait(self, methods: list[Method], draws: int) -> str:
         source = self._nulls[methods[0]].design or ""

@@ -50,12 +50,13 @@ def _resting_on_maxima(methods: list[Method], notes: list[Note]) -> list[Method]
     if sums := [method.name for method in methods if not method.maxima]:
         notes.append(
             Caution(
-                f"With --given, a sum such as {sums[0]} often rejects for small flaws in the "
-                "adjustment alone. Trust the default method, or a max test."
+                f"With an adjustment, a sum such as {sums[0]} often rejects for small flaws in the "
+                "adjustment alone. Trust the default method, or a max test.",
+                voids=False,
             )
         )
     if combined := [method.name for method in methods if method.maxima and not method.is_maximum]:
-        notes.append(f"With --given, {listed(combined)} left out the sums over all pairs.")
+        notes.append(f"{listed(combined)} left out its sums, which an adjustment would mislead.")
     return [_sums_to_trend(method) if method.name in combined else method for method in methods]
 
 

@@ -157,6 +157,9 @@ class TestResult:
         given: The names of the covariates that were allowed for.
         serial: Whether the rows were taken as time series.
         p_against: The number of the second table's variables. None without one.
+        relative: Whether the variables were taken as counts or shares of a total.
+        average: The names by which rows were averaged.
+        season: The number of rows after which the series repeat, or None.
         cautions: Those of the notes that change what the verdict means.
         plan: How ties and gaps were treated, where the p-values come from, and why.
     """
@@ -176,8 +179,12 @@ class TestResult:
     given: tuple[str, ...]
     serial: bool
     p_against: int | None
+    relative: bool
+    average: tuple[str, ...]
+    season: int | None
     cautions: tuple[str, ...]
     plan: Plan
+    _is_in_doubt: bool = field(repr=False)
 
     def __getitem__(self, method: str) -> MethodResult:
         for result in self.results:

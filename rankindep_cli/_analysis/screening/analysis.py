@@ -40,7 +40,7 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
     sample = prepare(study, options, needs_x=coefficient(options.coefficient).compares_groups)
     if is_default and method in BOOTSTRAP_METHODS and _needs_noise(sample):
         options = replace(options, method=(method := "omnibus"))
-        notes.append("With --given and ties or gaps, the default is omnibus, which adds no noise.")
+        notes.append("With ties or gaps to adjust, the default is omnibus, which adds no noise.")
     kind = coefficient(options.coefficient)
     least = bootstrap.LEAST_N[method] if options.uses_bootstrap else least_n(options.coefficient)
     check_rows(sample, least, method)
@@ -117,7 +117,8 @@ def _trend_caution(
         yield Caution(
             f"A test for steady trends finds {trends:,} variables here, where this default, which "
             f"is made for rhythms and spikes, finds {found:,}. Use --method omnibus, which looks "
-            "for both under one guarantee."
+            "for both under one guarantee.",
+            voids=False,
         )
 
 
@@ -126,7 +127,9 @@ def _power_notes(n: int, p: int, selection: Selection, alpha: float) -> Iterator
         yield Caution(
             f"So few rows can show little: with {n:,} observations and {counted(p, 'variable')}, "
             f"even the largest possible {selection.coefficient} could not be selected on its own "
-            f"at level {alpha:g}. Finding nothing here is no evidence of independence."
+            f"at level {alpha:g}. Finding nothing here is no evidence of independence.",
+            voids=False,
         )
     elif n < _FEW_ROWS:
-        yield Caution(f"So few rows can show little: with {n}, only a near-perfect link is found.")
+        text = f"So few rows can show little: with {n}, only a near-perfect link is found."
+        yield Caution(text, voids=False)

@@ -80,7 +80,7 @@ class ScreenResult:
             each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
             With omnibus, `coefficient` names what found each ("rho", "bend" or "xi"), and `shape`
             is its course along x, as in `MethodResult`.
-        within, given, serial, cautions, plan: As in `TestResult`.
+        within, given, serial, relative, average, season, cautions, plan: As in `TestResult`.
     """
 
     schema: int = field(default=1, init=False)
@@ -107,8 +107,12 @@ class ScreenResult:
     within: tuple[str, ...]
     given: tuple[str, ...]
     serial: bool
+    relative: bool
+    average: tuple[str, ...]
+    season: int | None
     cautions: tuple[str, ...]
     plan: Plan
+    _is_in_doubt: bool = field(repr=False)
     _details: ScreenDetails = field(repr=False)
 
     def __repr__(self) -> str:

@@ -5,7 +5,7 @@ two normal scores counts. A shuffle moves each cell together with its fitted law
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import pi, sqrt
 from typing import Self
 
@@ -35,15 +35,21 @@ class ResidualColumns(BendColumns):
 
     `errors[variable, row]` has the ranks of the residuals, for xi and D in omnibus. It is None for
     series, among which a trend goes by the fit only if either one `is_fitted` to its own past.
+    With `leaks[:, variable]` = u, h, two unrelated variables have the correlation u h' + h u'.
     """
 
     cells: Ranks
     fit: Fit
     is_fitted: Mask
     errors: Ranks | None
+    leaks: Floats | None
+    is_shuffled: bool = field(default=False, kw_only=True)
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        return replace(super().moved(move), cells=move(self.cells))
+        return replace(super().moved(move), cells=move(self.cells), is_shuffled=True)
+
+    def some(self, columns: slice) -> Self:
+        return replace(super().some(columns), is_shuffled=self.is_shuffled)
 
     @property
     def keeps_ties_of_xi(self) -> bool:
@@ -120,7 +126,24 @@ class ResidualColumns(BendColumns):
     def _plain(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
         """Return each pair's sum of products, over its standard deviation."""
         (a, v), (b, w) = (s.prepared(_scores, k) for s, k in zip(sides, kinds, strict=True))
-        return _products(a, b) / np.sqrt(_products(v, w) + 1e-6)
+        return (_products(a, b) - self._means(sides, kinds)) / np.sqrt(_products(v, w) + 1e-6)
+
+    def _means(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
+        """Return the sums' null means: the correlation that leaks in, times the information."""
+        if self.leaks is None or any(kinds) or any(side.is_shuffled for side in sides):
+            return np.zeros((1, 1, 1))
+        xs, ys = (self.leaks.T[side.cells.max(axis=2) // self.n] for side in sides)
+        return _products(xs, ys[:, :, ::-1]) * _products(
+            *(s.prepared(_scores, 0)[1] for s in sides)
+        )
+
+    def _correlations(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
+        """Return the scores' correlations over the shared rows, and NaN where one does not vary."""
+        a, b = (side.prepared(_scores, kind)[0] for side, kind in zip(sides, kinds, strict=True))
+        has_a, has_b = ((side.cells >= 0).astype(np.float64) for side in sides)
+        norms = np.sqrt(_products(a * a, has_b) * _products(has_a, b * b))
+        sums = _products(a, b) - self._means(sides, kinds)
+        return np.clip(sums / np.where(norms > 1e-9, norms, np.nan), -1, 1)
 
     def _exact(
         self, tile: Tile, sides: Sequence[Self], plain: dict[Kinds, Floats], wanted: Mask
@@ -132,20 +155,28 @@ class ResidualColumns(BendColumns):
         if len(which):
             kinds, (xs, ys) = np.array([*plain])[which], (s.cells for s in sides)
             ends = [draw * xs.shape[1] + x, kinds[:, 0]], [draw * ys.shape[1] + y, kinds[:, 1]]
-            one = self._one_way(xs, ys, np.column_stack([*ends[1], *ends[0]]))
-            other = self._one_way(ys, xs, np.column_stack([*ends[0], *ends[1]]))
-            scores[which, draw, x, y] = np.minimum(abs(one), abs(other)) * (one * other > 0)
+            means = np.broadcast_to(self._means(sides, (0, 0)), wanted.shape)[draw, x, y]
+            means = means * ~kinds.any(axis=1)
+            one = self._one_way(xs, ys, np.column_stack([*ends[1], *ends[0]]), means)
+            other = self._one_way(ys, xs, np.column_stack([*ends[0], *ends[1]]), means)
+            found = np.minimum(abs(one), abs(other))
+            if any(side.is_shuffled for side in sides):
+                # In the data the two ways agree for normal scores. A shuffle parts them by chance.
+                i, j = xs.max(axis=2)[draw, x] // self.n, ys.max(axis=2)[draw, y] // self.n
+                are_normal = self.fit.is_normal[kinds[:, 0], i] & self.fit.is_normal[kinds[:, 1], j]
+                found = np.where(are_normal, abs(one + other) / 2, found)
+            scores[which, draw, x, y] = found * (one * other > 0)
         return [
-            Product(each, lambda kinds=kinds: _correlations(sides, kinds))  # type: ignore[misc]
+            Product(each, lambda kinds=kinds: self._correlations(sides, kinds))  # type: ignore[misc]
             for each, kinds in zip(scores, plain, strict=True)
         ]
 
-    def _one_way(self, fixed: Ranks, random: Ranks, wanted: np.ndarray) -> Floats:
-        order, found = np.argsort(2 * wanted[:, 0] + wanted[:, 1]), np.empty((2, len(wanted)))
+    def _one_way(self, fixed: Ranks, random: Ranks, wanted: np.ndarray, means: Floats) -> Floats:
+        order, found = np.argsort(2 * wanted[:, 0] + wanted[:, 1]), np.empty(len(wanted))
         cells = (np.ascontiguousarray(each).reshape(-1, self.n) for each in (fixed, random))
-        own_scores(self.fit, self.bounds, *cells, wanted[order], found[0])
-        found[1, order] = found[0]
-        return found[1]
+        own_scores(self.fit, self.bounds, *cells, wanted[order], in_order := means[order])
+        found[order] = in_order
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,14 +229,6 @@ def _products(xs: Floats, ys: Floats) -> Floats:
     plane = np.zeros((*xs.shape[:2], padded(ys.shape[1])))
     plane[:, :, : ys.shape[1]] = xs @ ys.swapaxes(1, 2)
     return plane
-
-
-def _correlations(sides: Sequence[ResidualColumns], kinds: Kinds) -> Floats:
-    """Return the scores' correlations over the shared rows, and NaN where one does not vary."""
-    a, b = (side.prepared(_scores, kind)[0] for side, kind in zip(sides, kinds, strict=True))
-    has_a, has_b = ((side.cells >= 0).astype(np.float64) for side in sides)
-    norms = np.sqrt(_products(a * a, has_b) * _products(has_a, b * b))
-    return np.clip(_products(a, b) / np.where(norms > 1e-9, norms, np.nan), -1, 1)
 
 
 def _as_rank_correlation(correlations: Floats, is_rho: bool) -> Floats:

@@ -5,12 +5,12 @@ follow a basis. Each is fitted on its own, so no other column can change its res
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from rankindep_cli._data.covariates import Basis
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks, rank
 from rankindep_cli._data.strata import group_numbers
@@ -25,6 +25,18 @@ _MOST_LEVELS, _ROWS_A_LEVEL = 96, 4
 _NEAR_COPY = 3.0  # From this ratio of a variable's spread to its error's, those are too few.
 _BYTES_A_CELL = 60
 _STREAM = int.from_bytes(b"given")
+
+
+class Terms(NamedTuple):
+    """What the variables are fitted to: a `Fit`'s `basis`, `bases` and least `terms`."""
+
+    basis: Floats
+    bases: NDArray[np.int64]
+    counts: NDArray[np.int64]
+    price: float
+
+    def some(self, variables: slice | NDArray[np.intp]) -> "Terms":
+        return self._replace(bases=self.bases[variables], counts=self.counts[variables])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +56,17 @@ class Residuals:
 
     @classmethod
     def of(
-        cls,
-        values: Floats,
-        basis: Basis,
-        bounds: NDArray[np.int64],
-        resources: Resources,
+        cls, values: Floats, allowed: Terms, bounds: NDArray[np.int64], resources: Resources
     ) -> "Residuals":
-        """`basis.terms` may have a first axis more, with each variable's own."""
-        (p, n), terms = values.shape, basis.terms.reshape(-1, *basis.terms.shape[-2:])
+        p, n = values.shape
         require_memory(_BYTES_A_CELL * p * n, f"Adjusting {p:,} variables", "Use fewer variables.")
         most = int(np.clip(n // _ROWS_A_LEVEL, LEVELS, _MOST_LEVELS))
-        fit = _empty_fit(p, terms, most)
+        fit = _empty_fit(allowed, most)
         is_tied, is_coarse, has_ties = np.zeros((3, p), bool)
 
         def some(part: slice) -> None:
             ranked = rank(values[part], 0, keep_ties=True, keep_gaps=True)
-            own = basis._replace(terms=_own(terms, part))
-            found = _fitted(ranked.codes_or_ranks, own, bounds, most)
+            found = _fitted(ranked.codes_or_ranks, allowed.some(part), bounds, most)
             _copy(found, fit, part)
             is_near = _spreads(found) > _NEAR_COPY
             is_coarse[part] = ranked.is_coarse | (ranked.gap_shares > 0) | is_near
@@ -89,7 +95,7 @@ class Residuals:
             drawn = sign * ndtri(ndtr(sign * a) * (1 - places) + ndtr(sign * b) * places)
             errors = np.clip(drawn, a, b)
             if are_free:
-                terms = _own(fit.basis, part)
+                terms = fit.basis[fit.bases[part, 0]]
                 noise = rng.standard_normal((len(a), 1, terms.shape[1])) / np.sqrt(a.shape[1])
                 noise *= np.arange(terms.shape[1]) < fit.terms[part, :1, None]
                 errors += (noise @ terms)[:, 0]
@@ -98,16 +104,13 @@ class Residuals:
         return result
 
 
-def _own(terms: Floats, variables: slice | NDArray[np.intp]) -> Floats:
-    return terms if len(terms) == 1 else terms[variables]
-
-
-def _empty_fit(p: int, terms: Floats, levels: int) -> Fit:
-    n = terms.shape[2]
+def _empty_fit(allowed: Terms, levels: int) -> Fit:
+    p, n = len(allowed.bases), allowed.basis.shape[2]
     return Fit(
         levels=np.empty((p, n), np.int8),
-        basis=np.ascontiguousarray(terms, float),
-        terms=np.empty((p, 2), np.int64),
+        basis=allowed.basis,
+        bases=allowed.bases.copy(),
+        terms=allowed.counts.copy(),
         cuts=np.empty((p, levels + 1)),
         means=np.empty((p, n), np.float32),
         scales=np.empty((p, n), np.float32),
@@ -124,22 +127,22 @@ def _copy(some: Fit, whole: Fit, variables: slice | NDArray[np.intp]) -> None:
         getattr(whole, name)[:, variables] = getattr(some, name)
 
 
-def _fitted(codes: NDArray[np.int32], basis: Basis, bounds: NDArray[np.int64], most: int) -> Fit:
+def _fitted(codes: NDArray[np.int32], allowed: Terms, bounds: NDArray[np.int64], most: int) -> Fit:
     """Fit every variable, and again those that turn out to need more levels or more terms."""
-    whole, todo = _empty_fit(len(codes), basis.terms, most), np.arange(len(codes))
-    counts, sizes = np.full(len(codes), LEVELS), np.tile(basis.least, (len(codes), 1))
+    whole, todo = _empty_fit(allowed, most), np.arange(len(codes))
+    counts, sizes = np.full(len(codes), LEVELS), allowed.counts.copy()
     while len(todo):
-        fit = _empty_fit(len(todo), _own(basis.terms, todo), most)
+        fit = _empty_fit(allowed.some(todo), most)
         fit.levels[:], fit.cuts[:] = _cut(codes[todo], counts[todo], most)
         fit.terms[:] = sizes[todo]
-        fitting.fit(*fit[:3], group_numbers(bounds), *fit[3:6])
+        fitting.fit(fit, group_numbers(bounds))
         score(fit, bounds)
         _copy(fit, whole, todo)
 
         finer = np.minimum(LEVELS * _spreads(fit) / 1.5, most).astype(int)
         is_near = (_spreads(fit) > _NEAR_COPY) & (finer > 1.5 * counts[todo])
         is_near &= codes[todo].max(axis=1) >= counts[todo]
-        counts[todo[is_near]], sizes[todo] = finer[is_near], _terms_needed(fit, basis.price)
+        counts[todo[is_near]], sizes[todo] = finer[is_near], _terms_needed(fit, allowed.price)
         todo = todo[is_near | (sizes[todo] > fit.terms).any(axis=1)]
     return whole
 
@@ -152,13 +155,16 @@ def _spreads(fit: Fit, part: slice = slice(None)) -> Floats:
 def _terms_needed(fit: Fit, price: float) -> NDArray[np.int64]:
     """Take further terms as far as they pay their price, for the mean and then for the spread."""
     scores, variances = fit.scores[0, :, None].astype(float), fit.variances[0, :, None]
-    terms = fit.basis.swapaxes(1, 2)
     excess = scores**2 - variances
     excess -= (
         variances * excess.sum(axis=2, keepdims=True) / (variances.sum(2, keepdims=True) + 1e-9)
     )
     needed = fit.terms.copy()
+    if not fit.basis.shape[1]:
+        return needed
     for k, (cells, noise) in enumerate([(scores, variances), (excess, excess**2)]):
+        is_shared = (fit.bases[:, k] == fit.bases[0, k]).all()
+        terms = fit.basis[fit.bases[: 1 if is_shared else None, k]].swapaxes(1, 2)
         squares = ((cells @ terms) ** 2 / (noise @ terms**2 + 1))[:, 0]
         is_new = np.arange(terms.shape[2]) >= needed[:, k, None]
         gains = np.cumsum(np.where(is_new, squares - price, 0), axis=1)

@@ -11,7 +11,7 @@ from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, Note, quote, quote_some
 
-X, WITHIN, GIVEN = "--x", "--within", "--given"
+X, WITHIN, GIVEN, AVERAGE = "--x", "--within", "--given", "--average"
 _MOST_OWN_LABELS = 0.9
 
 
@@ -42,7 +42,7 @@ def _convert(
             return _ordered(name, cells)
         return Predictor(np.array(cells.ordered_numbers()), name)
 
-    if is_number.any() and flag != WITHIN:
+    if is_number.any() and flag not in (WITHIN, AVERAGE):
         i = int(is_text.argmax())
         text = quote(cells.text(i))
         raise RankindepError(
@@ -50,7 +50,7 @@ def _convert(
             f"number. Correct it, or give --na {text} if it means a missing value."
         )
     levels = sorted(cells[is_text | is_number].distinct_texts())
-    if flag != WITHIN:
+    if flag not in (WITHIN, AVERAGE):
         if hours := parse_clock_times(levels):
             notes.append(f"{subject} was read as a time of day, in hours from midnight.")
             return Predictor(cells.look_up(levels, hours), name)
@@ -112,7 +112,7 @@ def _check_label(label: Predictor, subject: str, flag: str, notes: list[Note]) -
             "depend on it. Choose another --x."
         )
     rows = int((~np.isnan(label.values)).sum())
-    if len(levels) > max(2, _MOST_OWN_LABELS * rows):
+    if len(levels) > max(2, _MOST_OWN_LABELS * rows) and flag != AVERAGE:
         way_out = (
             "Code the labels as numbers, or if they are the observations' names and hold a "
             "number, give --x @names."

@@ -23,6 +23,7 @@ _SINGLE = {float(np.float32(code)): code for code in _WRITTEN}
 _CODES = np.array([*_WRITTEN, *_SINGLE])
 _TELLING_ALONE = (-999, -9999, -99999)
 _MOST_EXAMINED = 30
+_FEWEST_OTHERS = 4  # Beside fewer, any value may seem to stand apart.
 _MOST_VALUES = 20_000
 
 
@@ -95,7 +96,7 @@ def _is_wide_gap(top: float, rest: NDArray[np.float64], sign: int) -> bool:
     sample = rest[:: len(rest) // _MOST_VALUES + 1]
     if sign * top in _TELLING_ALONE and nearest <= top / 2:
         return True
-    if sample.min() == sample.max():
+    if sample.min() == sample.max() or (sign > 0 and len(rest) < _FEWEST_OTHERS):
         return False
     is_whole = bool((sample == np.round(sample)).all())
     if top < 9:  # A scale can run through -1 or -7, but not skip from there to 1.

@@ -8,6 +8,7 @@ import numpy as np
 
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
 from rankindep_cli._reading.annotations.matching import Observations, are_names
+from rankindep_cli._reading.annotations.spare import may_be_spare
 from rankindep_cli._reading.doubts.orientation import looks_turned
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.study.dataset import Part
@@ -151,12 +152,20 @@ class DenseDataset:
         for name, texts in self._around.items():
             if name not in taken:
                 yield Annotation(name, parse_texts(texts, ".")[kept], str)
-        for i in self._annotation_lines:
+        for i in dict.fromkeys([*self._annotation_lines, *self._unused_lines()]):
             name = self._line_name(i)
             if name not in taken:
                 yield Annotation(name, self._lines[i, kept], str)
         if self.is_turned and len(kept) <= 100_000:
             yield Annotation("@names", parse_texts(self.table.headers, ".")[kept], str)
+
+    def _unused_lines(self) -> list[int]:
+        """The lines of numbers that are no variables, or whose headings say that they are none."""
+        labels = self.labels
+        if self.is_turned:
+            return labels.excluded_rows
+        by_heading = [j for j, name in enumerate(self.table.headers[:50]) if may_be_spare(name)]
+        return [*labels.name_columns, *by_heading, *np.flatnonzero(~labels.chosen).tolist()]
 
     def _line_name(self, line: int) -> str:
         if not self.is_turned:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
+from rankindep_cli._data.relative import is_closed
 from rankindep_cli._reading.annotations.annotation import Annotation, from_texts
 from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
-from rankindep_cli._reading.annotations.predictor import GIVEN, WITHIN, X, to_predictor
+from rankindep_cli._reading.annotations.predictor import AVERAGE, GIVEN, WITHIN, X, to_predictor
 from rankindep_cli._reading.annotations.sample_sheet import Sheet
 from rankindep_cli._reading.annotations.spare import spare_labels
 from rankindep_cli._reading.doubts.long_form import LongForm
@@ -53,11 +54,12 @@ class StudyReader:
         self.found: dict[str, Annotation] = {}
         self.spare: list[Iterator[Annotation]] = []
 
-    def read(self, x: Any, within: Any, given: Any) -> Study:
+    def read(self, x: Any, within: Any, given: Any, average: Any) -> Study:
         wanted = {
             X: [] if x is None else [one_request(x, self._is_known)],
             WITHIN: list(requests(within, self._is_known)),
             GIVEN: list(requests(given, self._is_known)),
+            AVERAGE: list(requests(average, self._is_known)),
         }
         names = self._names(wanted)
         in_sheet = self._in_sheet(names)
@@ -86,6 +88,7 @@ class StudyReader:
             predictors[GIVEN],
             against,
             spare_labels(annotation for source in self.spare for annotation in source),
+            predictors[AVERAGE],
         )
 
     def _is_known(self, name: str) -> bool:
@@ -102,7 +105,7 @@ class StudyReader:
             for name in (item for item in items if isinstance(item, str)):
                 if not self._is_known(name):
                     raise self._not_found(name, flag)
-                if flag_of.setdefault(name, flag) == X != flag:
+                if flag_of.setdefault(name, flag) == X and flag not in (X, AVERAGE):
                     raise RankindepError(
                         f"{quote(name)} is both --x and {flag}, which leaves nothing to depend on "
                         f"it. Take it out of {flag}."
@@ -116,8 +119,8 @@ class StudyReader:
             return found
         raise RankindepError(
             "Nothing uses the sample sheet. Name one of its columns "
-            f"({quote_some(self.sheet.headers, 8)}) in --x, --within or --given, or leave "
-            "--samples out."
+            f"({quote_some(self.sheet.headers, 8)}) in --x, --within, --given or --average, or "
+            "leave --samples out."
         )
 
     def _read_second(self, names: list[str]) -> tuple[Matrix, Matrix | None, Indices]:
@@ -260,4 +263,4 @@ def _totals(matrix: Matrix) -> np.ndarray:
     with np.errstate(invalid="ignore", over="ignore"):
         for start in range(0, len(matrix.values), step):
             totals += np.nansum(matrix.values[start : start + step], axis=0, dtype=np.float64)
-    return totals
+    return np.full(len(totals), totals.mean()) if is_closed(totals) else totals

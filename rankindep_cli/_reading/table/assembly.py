@@ -4,6 +4,7 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading.doubts.hints import hints
+from rankindep_cli._reading.doubts.lineages import lineage_cautions
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.buffers import Indices
@@ -28,6 +29,7 @@ def assemble(table: Table, labels: Labels, data: Triage, options: ReadOptions) -
     names = tuple(all_names[j] for j in positions)
     notes = (
         *missing_code_cautions(values, names),
+        *lineage_cautions(names),
         *table.notes,
         *data.notes,
         *hints(table, labels, data, options),

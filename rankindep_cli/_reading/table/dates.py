@@ -34,6 +34,7 @@ _UNMISTAKABLE = (
     *("%b %Y", "%B %Y", "%b-%Y"),
 )
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %H.%M.%S", " %I:%M %p", " %I:%M:%S %p")
+_YEAR_1000 = -30_610_224_000_000_000  # In microseconds since 1970.
 
 
 def looks_like_date(text: str) -> bool:
@@ -86,7 +87,7 @@ def quick_seconds(cells: Cells) -> NDArray[np.float64] | None:
     texts = buffers.take(cells.words, cells.word_at[is_text])
     readings = [to_numpy(moments, np.int64) / 1e6 for moments in _readings(texts)]
     in_order = [r for r in readings if (np.diff(r) >= 0).all() or (np.diff(r) <= 0).all()]
-    if not in_order and len(readings) != 1:
+    if not in_order and len({each.tobytes() for each in readings}) != 1:
         return None
     seconds = np.full(len(is_text), np.nan)
     seconds[is_text] = (in_order or readings)[0]
@@ -104,7 +105,9 @@ def _readings(texts: pa.Array) -> Iterator[pa.Array]:
     for form, time in product((*_UNMISTAKABLE, *_DAY_FIRST, *_MONTH_FIRST), _TIMES):
         if ("%Y" in form) == has_year:
             parse = partial(pc.strptime, format=form + time, unit="us", error_is_null=True)
-            if not parse(texts[:1]).null_count and not (moments := parse(texts)).null_count:
+            first = parse(texts[:1])[0]  # In "Apr 2001", Arrow would find a day of the year 1.
+            fits = first.is_valid and first.value > _YEAR_1000
+            if fits and not (moments := parse(texts)).null_count:
                 yield moments
 
 

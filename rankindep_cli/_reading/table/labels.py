@@ -9,7 +9,6 @@ from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.cells import CODED, EMPTY, NUMBER, TEXT, Table
 from rankindep_cli._reading.table.names import (
     is_heading_of_ids,
-    match_all,
     match_names,
     no_match,
     unique_names,
@@ -25,16 +24,20 @@ class Labels:
     """`columns` are unique names, `chosen` is what --columns and --exclude leave, and
     `name_columns` are the columns that name the rows.
 
-    What --exclude does not find among the columns gives the `excluded_rows`.
+    What --exclude does not find among the columns gives the `excluded_rows`. Under --transpose, so
+    do the other rows if --columns names only rows.
     """
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self._table = table
         self.columns = unique_names(table.headers)
         namings = (self.columns, table.headers, *table.aliases)
-        wanted = match_all(options.columns, "--columns", "column", *namings)
+        wanted, unknown = match_names(options.columns, *namings)
+        chooses_rows = bool(options.transpose and unknown and not wanted.any())
+        if unknown and not chooses_rows:
+            raise no_match(unknown[0], "--columns", "column", self.columns)
         excluded, of_rows = match_names(options.exclude, *namings)
-        self.chosen = (wanted | (not options.columns)) & ~excluded
+        self.chosen = (wanted | (chooses_rows or not options.columns)) & ~excluded
         self.first_column = next(
             (
                 j
@@ -53,6 +56,11 @@ class Labels:
             if unmatched:
                 raise no_match(unmatched[0], "--exclude", "column", self.columns)
             self.excluded_rows = np.flatnonzero(found).tolist()
+        if chooses_rows:
+            found, unmatched = match_names(options.columns, self.rows)
+            if unmatched:
+                raise no_match(unmatched[0], "--columns", "column", self.columns)
+            self.excluded_rows = sorted({*self.excluded_rows, *np.flatnonzero(~found).tolist()})
 
     @cached_property
     def rows(self) -> list[str]:

@@ -17,7 +17,7 @@ from rankindep_cli._runtime.wording import quote, quote_some
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
 _GENE_HEADING = re.compile(rf"{_GENE}(?:ids?|names?|symbol)?|idref|symbol")
-_ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|id|index|idx|names?|unnamed0")
+_ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|[fi]?id|index|idx|names?|unnamed0")
 _MOST_COMPARED = 2000
 
 

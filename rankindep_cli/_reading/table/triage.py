@@ -125,7 +125,7 @@ def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Ma
         in_columns[columns] = False
     if rows := [i for i in labels.excluded_rows if in_rows[i]]:
         names = quote_some(table.cells[np.array(rows), labels.naming_column].texts())
-        notes.append(f"--exclude left out {counted(len(rows), 'row')}: {names}.")
+        notes.append(f"As asked, left out {counted(len(rows), 'row')}: {names}.")
         in_rows[rows] = False
     if rows := [i for i in table.annotation_rows if in_rows[i]]:
         names = quote_some([labels.rows[i] for i in rows])

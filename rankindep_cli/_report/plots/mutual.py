@@ -13,6 +13,7 @@ from rankindep_cli._report.plots.figure import GREY, RED, figure, readable, scat
 from rankindep_cli._report.plots.groups import draw_groups
 from rankindep_cli._report.text.evidence import looks_at, value_text
 from rankindep_cli._report.text.findings import headline
+from rankindep_cli._report.text.rows import is_adjusted
 
 _ACROSS = 3
 _FARTHEST = 3  # Widths of the null law. An observed value beyond is shown by an arrow.
@@ -40,7 +41,7 @@ def plot_test(result: TestResult, path: Any) -> None:
             draw_groups(parts[1], listing._details.structure)
         if pairs:
             title = f"The strongest pairs by {listing.pairs_from}"
-            if result.serial or result.given:
+            if is_adjusted(result):
                 title += ", as adjusted for the test"
             parts[-1].suptitle(title, fontweight="bold")
             for k, axes in enumerate(_grid(parts[-1], pairs)):

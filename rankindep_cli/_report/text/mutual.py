@@ -152,5 +152,5 @@ def _legend(result: TestResult, names: list[str], has_turned: bool) -> str:
     return (
         f"{listed(titles)}: 0 for independence, toward {scale} for a perfect relation. Shape: the "
         f"second variable's level as the first rises{turned}. "
-        f"{guarantee(result.control, result.alpha, 'pair')}"
+        f"{guarantee(result.control, result.alpha, 'pair', result._is_in_doubt)}"
     )

@@ -20,7 +20,7 @@ from rankindep_cli._report.numbers import (
 )
 from rankindep_cli._report.text.findings import shapes_text
 from rankindep_cli._report.text.page import NO_PROOF, Page, bars, verdict_style
-from rankindep_cli._report.text.rows import conditions
+from rankindep_cli._report.text.rows import conditions, is_adjusted
 from rankindep_cli._runtime.wording import counted, p_text
 
 _SPARK_WIDTH = 24
@@ -166,7 +166,7 @@ def _variables(page: Page, result: ScreenResult) -> None:
     if coefficient(details.selection.coefficient).compares_groups:
         legend = f"Share: how much of the variance of its ranks lies between the groups. {legend}"
     if result.reject:
-        legend += " " + guarantee(result.control, result.alpha, "variable")
+        legend += " " + guarantee(result.control, result.alpha, "variable", result._is_in_doubt)
     page.line(legend.strip() + " --out FILE writes every variable." * is_cut, "dim")
 
 
@@ -184,7 +184,7 @@ def _looks(
     is_trend = coefficient(result._details.selection.coefficient).two_sided
     if "highest_in" in rows[0] and not (is_trend and len(levels) > _MOST_MEDIANS):
         columns.append(("Highest in", [row["highest_in"] for row in rows]))
-    if 0 < len(levels) <= _MOST_MEDIANS and not (result.given or result.serial):
+    if 0 < len(levels) <= _MOST_MEDIANS and not is_adjusted(result):
         medians = [
             "/".join(_median_text(_median(y[x.values == level])) for level in levels)
             for y in values

@@ -20,7 +20,7 @@ def test_the_result_is_plain_and_lists_the_strongest():
     result = screen(x, ys, top=3)
     fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     del fields["variables"], fields["_details"], fields["plan"]
-    assert {type(value) for value in fields.values()} <= {int, float, bool, str, tuple}
+    assert {type(value) for value in fields.values()} <= {int, float, bool, str, tuple, type(None)}
     assert json.loads(json.dumps(fields, allow_nan=False))["draws"] == 9999
     assert (result.p_value, result.p_is_bound, result.p_source) == (1e-4, True, "simulated")
     assert result.notes == ()

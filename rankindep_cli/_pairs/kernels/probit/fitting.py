@@ -1,7 +1,7 @@
 """The ordinal probit with a changing spread, by Newton's method with a ridge.
 
 A row is at level l with chance Φ((c[l+1] - μ) / σ) - Φ((c[l] - μ) / σ). The mean μ is linear in the
-basis, plus an offset for the row's group, and log σ is linear in the basis's first few terms.
+basis, plus an offset for the row's group, and log σ is linear in a few terms of its own.
 """
 
 from math import erfc, exp, log, pi, sqrt
@@ -19,14 +19,10 @@ _CONVERGED = 1e-5  # The gain in log likelihood that the next step promises.
 
 
 @kernel
-def fit(
-    levels: Any, basis: Any, terms: Any, groups: Any, cuts: Any, means: Any, scales: Any
-) -> None:
-    """Move `cuts[variable]` from a first guess to the fit, and fill in each row's μ and σ.
-
-    `levels` count from 0, with -1 at a gap. `basis[variable or 0, term, row]` has
-    `terms[variable]` terms in use: so many for the mean, and so many for the spread.
-    """
+def fit(found: Any, groups: Any) -> None:
+    """Move a `Fit`'s cuts from a first guess to the best, and fill in each row's μ and σ."""
+    levels, cuts, terms = found.levels, found.cuts, found.terms
+    means, scales = found.means, found.scales
     offsets = groups[-1] + 1 if groups[-1] else 0
     for j in range(len(levels)):
         inner = 0
@@ -43,7 +39,8 @@ def fit(
             trial = now + step * (turn < _MOST_STEPS)
             for k in range(inner):
                 cuts[j, k + 1] = trial[k]
-            model = basis[j % len(basis)], terms[j, 0], terms[j, 1], inner
+            bases = found.basis[found.bases[j, 0]], found.basis[found.bases[j, 1]]
+            model = bases, terms[j, 0], terms[j, 1], inner
             loss = _derive(
                 levels[j], model, groups, trial, cuts[j], means[j], scales[j], slope, curve
             )
@@ -81,7 +78,7 @@ def _derive(
 
     The offsets do not touch each other, so their own curvature shares the last column.
     """
-    basis, for_mean, for_spread, inner = model
+    (basis, other), for_mean, for_spread, inner = model
     size, loss = inner + for_mean + for_spread, 0.0
     used = 2 + for_mean + for_spread + (len(values) > size)
     places, by_a, by_b = np.empty(used, np.int64), np.zeros(used), np.zeros(used)
@@ -94,7 +91,7 @@ def _derive(
         for k in range(for_mean):
             mean += values[inner + k] * basis[k, row]
         for k in range(for_spread):
-            spread += values[inner + for_mean + k] * basis[k, row]
+            spread += values[inner + for_mean + k] * other[k, row]
         scale, level = exp(spread), levels[row]
         means[row], scales[row] = mean, scale
         if level < 0 or inner == 0:
@@ -113,7 +110,7 @@ def _derive(
         for k in range(for_mean):
             by_a[2 + k] = by_b[2 + k] = -basis[k, row] / scale
         for k in range(for_spread):
-            by_a[2 + for_mean + k], by_b[2 + for_mean + k] = -a * basis[k, row], -b * basis[k, row]
+            by_a[2 + for_mean + k], by_b[2 + for_mean + k] = -a * other[k, row], -b * other[k, row]
         if len(values) > size:
             places[-1] = size + groups[row]
             by_a[-1] = by_b[-1] = -1 / scale

@@ -18,15 +18,15 @@ _MOST_STEPS = 30
 
 @kernel
 def own_scores(fit: Any, bounds: Any, fixed: Any, random: Any, wanted: Any, out: Any) -> None:
-    """Fill `out` with a signed score for each row of `wanted`, which must be sorted.
+    """Replace each sum's null mean in `out` by its signed score. `wanted` must be sorted.
 
-    A row has a column of `random` and the kind of its scores, and the same for `fixed`. A column
-    holds cells, with -1 at a gap.
+    Its rows have a column of `random` and the kind of its scores, and the same for `fixed`. A
+    column holds cells, with -1 at a gap.
     """
     n = random.shape[1]
     laws, axes = np.empty((n, 3, fit.cuts.shape[1])), np.empty(fit.basis.shape[1:])
     weights, seen, factors = np.empty(n), np.empty(n), np.empty(n)
-    with_laws = count = j = -1
+    with_laws = count = used = j = -1
     for turn in range(len(wanted)):
         column, kind, other, other_kind = wanted[turn]
         if turn == 0 or column != wanted[turn - 1, 0] or kind != wanted[turn - 1, 1]:
@@ -36,13 +36,11 @@ def own_scores(fit: Any, bounds: Any, fixed: Any, random: Any, wanted: Any, out:
                 place, is_there = random[column, row] % n, random[column, row] >= 0
                 weights[row] = fit.variances[kind, j, place] * is_there
                 seen[row] = fit.scores[kind, j, place] * is_there
-                for k in range(fit.terms[j, 0]):
-                    axes[k, row] = fit.basis[j % len(fit.basis), k, place]
                 if needs_laws and with_laws != column:
                     mean, scale = fit.means[j, place], fit.scales[j, place]
                     count = row_law(fit.cuts[j], mean, scale, laws[row])
             with_laws = column if needs_laws else with_laws
-            make_axes(axes, fit.terms[j, 0], weights, bounds)
+            used = make_axes(fit, j, kind, random[column] % n, weights, bounds, axes)
 
         i, rows = max(fixed[other].max(), 0) // n, 0
         for row in range(n):
@@ -50,8 +48,9 @@ def own_scores(fit: Any, bounds: Any, fixed: Any, random: Any, wanted: Any, out:
             is_shared = cell >= 0 and weights[row] > 0
             factors[row] = fit.scores[other_kind, i, cell - i * n] if is_shared else 0.0
             rows += is_shared
-        project(factors, weights, bounds, axes, fit.terms[j, 0])
+        project(factors, weights, bounds, axes, used)
         total, variance, observed, most = _sums(factors, seen, weights, bounds)
+        total -= out[turn]
         free = rows - (len(bounds) - 2)
         left = free - max(fit.terms[i, 0], fit.terms[j, 0]) - LOST_ROWS
         if variance < 1e-6 or left <= 0 or total == 0:

@@ -22,9 +22,13 @@ _NEARLY_NORMAL = (0.25, 0.4)
 
 
 class Fit(NamedTuple):
-    """The arrays of `fitting.fit`, and what `score` adds.
+    """Each variable's ordinal probit, from `fitting.fit`, and what `score` adds.
 
     Attributes:
+        levels: `[variable, row]`, from 0, with -1 at a gap.
+        basis: `[which, term, row]`.
+        bases: For each variable, which basis serves its mean, and which its spread.
+        terms: How many of the first terms of each it takes.
         scores: `[trend or bend, variable, row]`, less their regression on the basis and groups.
         variances: Those of the scores, under the fit. Both are 0 at a gap.
         is_normal: `[trend or bend, variable]`, whether sums of the scores are nearly normal.
@@ -32,6 +36,7 @@ class Fit(NamedTuple):
 
     levels: NDArray[np.int8]
     basis: NDArray[np.float64]
+    bases: NDArray[np.int64]
     terms: NDArray[np.int64]
     cuts: NDArray[np.float64]
     means: NDArray[np.float32]
@@ -95,15 +100,19 @@ def project(values: Any, weights: Any, bounds: Any, axes: Any, count: int) -> No
 
 
 @helper
-def make_axes(axes: Any, count: int, weights: Any, bounds: Any) -> None:
-    """Make some terms of a basis orthonormal under these weights, within the groups."""
+def make_axes(fit: Any, j: int, kind: int, rows: Any, weights: Any, bounds: Any, axes: Any) -> int:
+    """Make a variable's terms orthonormal under these weights, within the groups. Count them."""
+    count = max(fit.terms[j, 0], fit.terms[j, kind])
     for k in range(count):
+        for row in range(len(rows)):
+            axes[k, row] = fit.basis[fit.bases[j, kind], k, rows[row]]
         project(axes[k], weights, bounds, axes, k)
         norm = RIDGE
         for row in range(len(weights)):
             norm += weights[row] * axes[k, row] ** 2
         for row in range(len(weights)):
             axes[k, row] /= sqrt(norm)
+    return count
 
 
 @kernel
@@ -129,11 +138,8 @@ def score(fit: Any, bounds: Any) -> None:
                 moments[kind, 1] += abs(third) / n
                 moments[kind, 2] += (fourth - 3 * second**2) / n
         for kind in range(2):
-            for k in range(fit.terms[j, 0]):
-                for row in range(n):
-                    axes[k, row] = fit.basis[j % len(fit.basis), k, row]
-            make_axes(axes, fit.terms[j, 0], weights[kind], bounds)
-            project(ratios[kind], weights[kind], bounds, axes, fit.terms[j, 0])
+            used = make_axes(fit, j, kind, np.arange(n), weights[kind], bounds, axes)
+            project(ratios[kind], weights[kind], bounds, axes, used)
             for row in range(n):
                 fit.scores[kind, j, row] = ratios[kind, row] * weights[kind, row]
                 fit.variances[kind, j, row] = weights[kind, row]

@@ -1,0 +1,165 @@
+"""Totals, subjects and seasons: the harm, the caution that names a flag, and that flag's effect."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import rankindep_cli as ri
+from benchmarks.speed.timing import cells, header
+from benchmarks.untidy import models, studies
+from benchmarks.untidy.models import Rng
+from benchmarks.untidy.studies import Study, seasonal, sequenced, series, trial, visits
+from benchmarks.untidy.trials import found_and_false, mean_of
+
+_FLAGS = "--relative", "--average", "--within", "--serial", "--season"
+
+
+class Case(NamedTuple):
+    """`remedy` is what a caution should propose."""
+
+    study: Study
+    n: int
+    p: int
+    remedy: dict[str, Any]
+
+
+def analysed(study: Study, rng: Rng, n: int, p: int, link: float = 0) -> Any:
+    """Return a function that analyses one generated data set, with any further options."""
+    data, options = study(rng, models.latent(rng, n, p, link, pairs=1))
+    if x := options.pop("x", None):
+        return partial(_screen, x, data, options)
+    return partial(_test, data, options)
+
+
+def _screen(x: str, data: Any, options: dict, **remedy: Any) -> ri.ScreenResult:
+    quick = {} if remedy else {"draws": 199}
+    return ri.screen(x, data, **options | remedy | quick)
+
+
+def _test(data: Any, options: dict, **remedy: Any) -> ri.TestResult:
+    return ri.test(data, null="formula", **options | remedy)
+
+
+def proposed(result: Any) -> list[str]:
+    """Return the cautions that propose a flag."""
+    return [
+        text
+        for text in result.cautions
+        if any(flag in text.lower().partition("add ")[2] for flag in _FLAGS)
+    ]
+
+
+def without(case: Case, rng: Rng, seed: int) -> tuple[bool, bool]:
+    """Tell whether anything is listed, and whether a caution proposes the remedy."""
+    result, (name, value) = analysed(case.study, rng, case.n, case.p)(), [*case.remedy.items()][-1]
+    flag = f"--{name}" + f" {value!r}" * (value is not True)
+    return result.n_rejected > 0, any(flag in text for text in proposed(result))
+
+
+def followed(case: Case, rng: Rng, seed: int) -> tuple[float, bool]:
+    """Tell whether the planted pair is listed, and whether anything false is."""
+    result = analysed(case.study, rng, case.n, case.p, 0.7)(**case.remedy)
+    if isinstance(result, ri.ScreenResult):
+        return np.nan, result.reject
+    return found_and_false(result, 1)[:2]
+
+
+def _cases(remedy: dict[str, Any], cases: dict[str, tuple[Study, int, int]]) -> dict[str, Case]:
+    return {name: Case(*each, remedy) for name, each in cases.items()}
+
+
+RELATIVE = _cases(
+    {"relative": True},
+    {
+        "Counts": (sequenced("counts"), 60, 20),
+        "Counts, nearly equal depths": (sequenced("counts", depths=0.15), 60, 200),
+        "Counts, half in three": (sequenced("counts", 0.5), 60, 200),
+        "Counts, a quarter in three": (sequenced("counts", 0.25), 40, 2000),
+        "Low counts": (sequenced("counts", 0.25, reads=3), 150, 50),
+        "Sparse counts": (sequenced("counts", reads=1, noise=1), 300, 50),
+        "Rarefied, half in three": (sequenced("counts", 0.5, 0, 50), 100, 50),
+        "Shares with zeros, half in three": (sequenced("shares", 0.5, reads=20), 100, 100),
+        "Shares, half in three": (sequenced("amounts", 0.5), 100, 20),
+        "Shares, many rows": (sequenced("amounts", 0.25), 500, 20),
+    },
+)
+AVERAGE = _cases(
+    {"average": "subject"},
+    {
+        "2 rows each": (visits(2, 2, 0.7), 60, 30),
+        "2 to 30 rows": (visits(2, 30, 0.5), 60, 30),
+        "2 to 30 rows, subjects barely differ": (visits(2, 30, 0.15), 150, 20),
+        "2 to 30 rows of counts": (visits(2, 30, 0.5, as_counts=True), 100, 20),
+        "30 rows each": (visits(30, 30, 0.3), 30, 20),
+        "Screen of the arm, 2 rows each": (trial(2, 2, 0.7), 40, 200),
+        "Screen of the arm, 2 to 30 rows": (trial(2, 30, 0.2), 40, 200),
+        "Screen of age, 2 to 30 rows": (trial(2, 30, 0.5, "age"), 40, 200),
+        "Screen of an arm that came more often": (trial(2, 30, 0.1, "often"), 80, 200),
+    },
+)
+WITHIN = _cases(
+    {"within": "batch"},
+    {
+        "3 stacked batches": (studies.batches(3, 0.6), 90, 30),
+        "6 slight batches": (studies.batches(6, 0.15, stacked=False), 120, 30),
+        "4 slight batches, many rows": (studies.batches(4, 0.05), 1000, 20),
+    },
+)
+SERIAL = _cases(
+    {"serial": True},
+    {
+        "Random walks, dated": (series(1, dated=True), 40, 10),
+        "AR(1), 0.7": (series(0.7), 100, 5),
+        "AR(1), 0.4": (series(0.4), 100, 50),
+    },
+)
+SEASON = {
+    f"Period {period}, {name}": Case(seasonal(period, *sizes), n, 10, {"season": period})
+    for period, n in ((4, 80), (7, 140), (12, 180), (24, 336))
+    for name, sizes in (("slight", (0.6, 0)), ("strong, in spread too", (2, 0.6)))
+}
+HARMLESS: dict[str, tuple[Study, int, int]] = {
+    "Normal": (studies.plain(lambda z: z), 60, 50),
+    "Normal, few rows": (studies.plain(lambda z: z), 16, 200),
+    "Related": (studies.plain(lambda z: z, 0.5), 100, 20),
+    "Log-normal": (studies.plain(np.exp), 60, 50),
+    "Counts of equal depth": (studies.plain(models.counts), 200, 60),
+    "A questionnaire's scale": (studies.plain(lambda z: (z + 3).round().clip(1, 5), 0.4), 200, 25),
+    "Sorted by a related variable": (studies.sorted_rows, 100, 20),
+    "Subjects that do not differ": (visits(2, 30, 0), 40, 30),
+    "The same, screened": (trial(2, 30, 0), 40, 100),
+    "Series without a season, `--serial`": (seasonal(12, 0), 180, 10),
+    "Walks without a season, `--serial`": (seasonal(7, 0, memory=1), 140, 50),
+}
+
+
+def table(flag: str, cases: dict[str, Case], runs: int) -> None:
+    columns = "Any false without", "Proposed", "Any false with", "Pair found"
+    header(f"`{flag}`, {runs} runs", "Data", "n x p", *columns)
+    for name, case in cases.items():
+        count = runs if case.p < 1000 else runs // 4
+        harm, told = mean_of(count // 4, partial(without, case))
+        found, false = mean_of(count, partial(followed, case), seed=1)
+        rates = f"{harm:.2f}", f"{told:.2f}", f"{false:.3f}", f"{found:.2f}".replace("nan", "")
+        cells(name, f"{case.n:,} x {case.p:,}", *rates)
+
+
+def false_alarm(study: Study, n: int, p: int, rng: Rng, seed: int) -> bool:
+    return bool(proposed(analysed(study, rng, n, p)()))
+
+
+def harmless(runs: int) -> None:
+    header(f"Harmless data, {runs} runs", "Data", "n x p", "A flag is proposed")
+    for name, (study, n, p) in HARMLESS.items():
+        cells(name, f"{n} x {p}", f"{mean_of(runs, partial(false_alarm, study, n, p)):.3f}")
+
+
+SECTIONS = {
+    "relative": partial(table, "--relative", RELATIVE),
+    "average": partial(table, "--average", AVERAGE),
+    "season": partial(table, "--season", SEASON),
+    "batches": partial(table, "--within", WITHIN),
+    "drift": partial(table, "--serial", SERIAL),
+    "harmless": harmless,
+}

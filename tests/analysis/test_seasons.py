@@ -1,0 +1,93 @@
+"""--season, and what else a calendar does to a series."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rankindep_cli as ri
+from benchmarks.untidy.studies import seasonal, series
+from tests.support import noise
+
+QUICK = {"serial": True, "method": "hcl-rho", "null": "formula", "threads": 1}
+
+
+def noted(result, text):
+    return any(text in note for note in result.notes)
+
+
+def dated(period, n, height=2, p=6):
+    e = noise(n, p)
+    e[:, 1] += e[:, 0]
+    return seasonal(period, height, 0.5 * bool(height))(np.random.default_rng(0), e)[0]
+
+
+@pytest.mark.parametrize(("period", "n"), [(4, 80), (7, 140), (12, 120), (24, 240)])
+def test_the_caution_names_the_season_and_leads_to_the_one_true_pair(period, n):
+    before = ri.test(dated(period, n), **QUICK)
+    assert before.n_rejected > 1 and noted(before, f"Add --season {period}.")
+    after = ri.test(dated(period, n), season=period, **QUICK)
+    assert (after.pairs["a"].to_pylist(), after.pairs["b"].to_pylist()) == (["v1"], ["v2"])
+    assert after.season == period and not noted(after, "Add --season")
+    assert not noted(ri.test(dated(period, n, height=0), **QUICK), "Add --season")
+
+
+def test_only_a_season_that_the_dates_allow_is_proposed():
+    frame = dated(7, 140)
+    assert noted(ri.test(frame.drop(columns="date"), **QUICK), "Add --season 7.")
+    monthly = frame.assign(date=dated(12, 140)["date"])
+    shuffled = frame.assign(date=np.random.default_rng(0).permutation(frame["date"]))
+    assert not any(noted(ri.test(each, **QUICK), "Add --season") for each in (monthly, shuffled))
+
+
+def test_a_skipped_date_does_not_shift_the_season():
+    frame = dated(12, 180).drop(index=[31, 32, 77, 140]).reset_index(drop=True)
+    assert ri.test(frame, season=12, **QUICK).n_rejected <= 2
+    assert ri.test(frame.drop(columns="date"), season=12, **QUICK).n_rejected > 5
+
+
+def test_weekends_get_a_season_of_their_own():
+    hours = np.arange(24 * 21)
+    rush = 3 * (hours % 24 == 8) + 3 * (hours % 24 == 17)
+    for shape, differs in (rush * (hours // 24 % 7 < 5), True), (rush, False):
+        result = ri.test(2 * shape[:, None] + noise(len(hours), 8), season=24, **QUICK)
+        assert (noted(result, "weekends"), result.reject) == (differs, False)
+
+
+def test_closed_days_and_repeated_dates_are_dropped_and_counted():
+    frame = series(1, dated=True)(None, noise(100, 4))[0]
+    clean, repeated = ri.test(frame, **QUICK), frame.loc[np.sort(np.r_[:100, 5:100:5])]
+    closed = repeated.drop(columns="date").to_numpy()
+    result = ri.test(closed, **QUICK)
+    assert result.p_value == clean.p_value and noted(result, "Dropped 19 rows that only repeated")
+    revised = repeated.reset_index(drop=True)
+    revised.loc[revised["date"].duplicated(keep="last"), "v1"] += 1
+    result = ri.test(revised, **QUICK)
+    assert result.p_value == clean.p_value and noted(result, "19 rows whose date is repeated")
+
+
+def test_low_counts_may_stay_as_they_are():
+    result = ri.test(np.random.default_rng(0).poisson(0.3, (200, 3)), **QUICK)
+    assert result.n == 199
+
+
+@pytest.mark.parametrize("form", ["%b %Y", "%Y%m%d"])
+def test_disorder_is_seen_in_month_names_and_in_numbers(form):
+    frame = dated(12, 60, height=0)
+    frame["date"] = pd.to_datetime(frame["date"]).dt.strftime(form)
+    frame["date"] = frame["date"].map(int if form[1] == "Y" else str)
+    assert not noted(ri.test(frame, exclude="date", **QUICK), "out of order")
+    assert noted(ri.test(frame.sort_values("v1", ignore_index=True), **QUICK), "out of order")
+
+
+def test_mild_drift_in_many_series_is_noticed():
+    frame = series(0.4)(None, noise(100, 50))[0]
+    assert noted(ri.test(frame, **QUICK | {"serial": False}), "add --serial")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"season": 12}, "Add --serial"), ({"serial": True, "season": 24}, "at least 72 rows")],
+)
+def test_refusals(options, message):
+    with pytest.raises(ri.RankindepError, match=message):
+        ri.test(noise(60, 3), **options)
