@@ -24,7 +24,7 @@ def test_bulk_counts():
 
 
 def test_single_cells():
-    [group] = ri.test(EXAMPLES / "cells", given="@total", method="hcl-tau").groups
+    [group] = ri.test(EXAMPLES / "cells", relative=True, method="hcl-tau").groups
     assert sorted(group.variables[:4]) == ["gene01", "gene02", "gene03", "gene04"]
 
 

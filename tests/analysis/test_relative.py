@@ -30,7 +30,7 @@ def listed(result):
     [("counts", {}), ("counts", {"depths": 0}), ("shares", {"reads": 30}), ("amounts", {})],
 )
 def test_the_caution_leads_to_the_one_true_pair(form, model):
-    data = counts(form, **model)
+    data = counts(form, n=400, **model)
     before, after = ri.test(data, **QUICK), ri.test(data, relative=True, **QUICK)
     assert before.n_rejected > 5 and "--relative." in before.cautions[0]
     assert (listed(after), after.relative, after.cautions) == ([("v1", "v2")], True, ())

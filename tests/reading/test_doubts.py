@@ -176,3 +176,24 @@ def test_a_design_is_not_long(read, study):
     assert not cautions(study(long_text("subject,drug,y", NAMES, "abc"), x="drug").matrix)
     visits = text("subject,visit,a,b,c", [f"s{i // 3},v{i % 3}" for i in range(12)], VALUES)
     assert not cautions(read(visits))
+
+
+@pytest.mark.parametrize("mark", "|;")
+def test_clades_beside_their_ancestors(read, mark):
+    species = [f"k__B{mark}g__G{k // 2}{mark}s__S{k}" for k in range(6)]
+    names = [f"k__B{mark}g__G{k}" for k in range(3)] + species
+    content = text("clade," + ",".join(NAMES), names, RNG.random((9, 12)).round(3))
+    options = advised(cautions(read(content, transpose=True)))
+    matrix = read(content, transpose=True, **options)
+    assert (list(matrix.names), cautions(matrix)) == (species, "")
+
+
+def test_a_value_beside_very_few_others_is_no_code(read):
+    weights = ["61", "63", "62", "88"] + [""] * 8
+    assert not cautions(read(text("k,a,b,c,weight", NAMES, np.c_[VALUES, weights])))
+
+
+def test_family_ids_are_no_reason_to_transpose(read):
+    header = "FID," + ",".join(f"rs{k}_T" for k in range(5))
+    matrix = read(text(header, [f"S{k}" for k in range(300)], RNG.integers(0, 3, (300, 5))))
+    assert "--transpose" not in notes(matrix)

@@ -34,8 +34,11 @@ def leaks_of(slopes: Floats, scores: NDArray, variances: NDArray) -> Floats:
     found = solve(sums)
     if len(slopes) <= _FEW:
         products, information = (each @ each.T.astype(float) for each in (scores, variances))
-        for _ in range(_ROUNDS):
+        for step in range(1, _ROUNDS + 1):
             excess = products - (np.outer(slopes, found) + np.outer(found, slopes)) * information
             np.fill_diagonal(excess, 0)
-            found = solve(sums - np.where(excess**2 > _PLAIN**2 * information, excess, 0) @ weights)
+            z = np.abs(excess) / np.sqrt(information + 1e-9)
+            # The strongest go first: in many rows, what they spread makes other pairs look plain.
+            is_plain = z > max(_PLAIN, z.max() / 2**step)
+            found = solve(sums - np.where(is_plain, excess, 0) @ weights)
     return np.array([slopes, found])
