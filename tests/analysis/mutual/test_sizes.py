@@ -1,5 +1,7 @@
 """How often each route rejects when the variables are independent. All runs are seeded."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -45,11 +47,11 @@ def test_every_simulated_method_has_its_nominal_size_at_n_16():
 def test_every_method_has_its_nominal_size_without_a_table():
     n, p, runs = 50, 100, 6000
     data = null_data(n, p, runs, ONE_PASS)
-    tails = {name: pair_tail(name, n, Resources(), []) for name in ONE_PASS - {"w-tau"}}
+    tail = cache(lambda name: pair_tail(name, n, Resources(), []))
     for method in METHODS.values():
         if method.coefficients <= ONE_PASS:
             assert method.has_formula
-            p_values = FromOnePair(method, Shape(n, Triangle(p)), tails.get).p_value(data)
+            p_values = FromOnePair(method, Shape(n, Triangle(p)), tail).p_value(data)
             for level in (0.05, 0.01):
                 size = np.mean(p_values <= level)
                 lowest = level * (0.7 if method.is_combined else 0.9) - margin(level, runs)
