@@ -1,8 +1,12 @@
-"""The steps that every analysis shares: rank, survey, plan, and set the columns up for a scan."""
+"""The steps that every analysis shares: rank, survey, plan, and set the columns up for a scan.
+
+The laws for ties are imported only where there are ties, which keeps the start quick.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,13 +25,14 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._nulls.ties.bends import BendColumns
-from rankindep_cli._nulls.ties.columns import CorrelationColumns, score_tail
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
 from rankindep_cli._runtime.resources import Resources
+
+if TYPE_CHECKING:
+    from rankindep_cli._nulls.ties.bends import BendColumns
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
@@ -48,9 +53,8 @@ class Problem:
     @property
     def is_coarse(self) -> NDArray[np.bool_]:
         """Which variables' pairs go by bends in omnibus."""
-        if isinstance(self.columns, BendColumns):
-            return self.columns.coarse[0, :, 0]
-        return np.zeros(self.pairs.p, bool)
+        coarse = getattr(self.columns, "coarse", None)
+        return np.zeros(self.pairs.p, bool) if coarse is None else coarse[0, :, 0]
 
     def design(self, source: str) -> Design:
         """Return how "simulated" draws are made, or those by "permutation"."""
@@ -64,6 +68,8 @@ class Problem:
     def tail(self, name: str, resources: Resources) -> Tail:
         """Return the null law of one pair's strength."""
         if self.columns.has_own_laws([name]) or not coefficient(name).has_tail:
+            from rankindep_cli._nulls.ties.columns import score_tail
+
             return score_tail(name, self.columns.n)
         return pair_tail(name, self.columns.n, resources, self.sample.notes)
 
@@ -134,7 +140,9 @@ def _with_bends(
     names: Names,
     sample: Sample,
     resources: Resources,
-) -> BendColumns:
+) -> "BendColumns":
+    from rankindep_cli._nulls.ties.bends import BendColumns
+
     plain = {coefficient(name).on_fine for name in names}
     return columns.extended(
         BendColumns,
@@ -189,6 +197,8 @@ def _columns(
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
         return GroupedColumns.of(codes[0], sample.bounds, resources)
+    from rankindep_cli._nulls.ties.columns import CorrelationColumns
+
     columns = TiedColumns(ranks, codes, sample.bounds)
     if all(coefficient(name).own_law and not coefficient(name).on_fine for name in names):
         columns = replace(columns, ranks=codes)  # The broken ranks need not be kept, or shuffled.

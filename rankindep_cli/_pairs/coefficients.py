@@ -152,6 +152,9 @@ _EVERY = {
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),
 }
+# A screen's omnibus shares its level among these, where there is a xi and where there is none.
+SCREEN_SHARES = {"rho": (0.4, 0.6), "bend": (0.15, 0.4), "xi": (0.45, 0.0)}
+FOUND_BY = "{} found by"  # A plane of places in `SCREEN_SHARES`.
 
 
 def coefficient(name: str) -> Coefficient:

@@ -8,8 +8,7 @@ from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.screening.predictor import is_grouping, level_names
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.ranking import chunks, rank
-from rankindep_cli._nulls.ties.bends import SCREEN_SHARES
-from rankindep_cli._pairs.coefficients import BENDS, coefficient
+from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
 from rankindep_cli._runtime.arrow import from_numpy, from_texts

@@ -13,9 +13,8 @@ from rankindep_cli._analysis.screening.permutation import select_by_permutation
 from rankindep_cli._analysis.screening.selection import Selection
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._nulls.ties.bends import FOUND_BY
 from rankindep_cli._pairs.aggregates import ranking_plane
-from rankindep_cli._pairs.coefficients import coefficient, strength
+from rankindep_cli._pairs.coefficients import FOUND_BY, coefficient, strength
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
 from rankindep_cli._pairs.scanning import over_tiles

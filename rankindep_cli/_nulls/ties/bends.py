@@ -20,7 +20,14 @@ from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.aggregates import Aggregates
-from rankindep_cli._pairs.coefficients import BENDS, aggregate_name, coefficient, without_bends
+from rankindep_cli._pairs.coefficients import (
+    BENDS,
+    FOUND_BY,
+    SCREEN_SHARES,
+    aggregate_name,
+    coefficient,
+    without_bends,
+)
 from rankindep_cli._pairs.columns import FORWARD_LEAD
 from rankindep_cli._pairs.compute import Planes, Ranks
 from rankindep_cli._pairs.kernels.tied.bends import bend_codes
@@ -32,10 +39,7 @@ from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
 Mask = NDArray[np.bool_]
 Kinds = tuple[int, int]  # For x and for y: 0 for its trend, 1 for its bend.
 
-# A screen's omnibus shares its level among these, where there is a xi and where there is none.
-SCREEN_SHARES = {"rho": (0.4, 0.6), "bend": (0.15, 0.4), "xi": (0.45, 0.0)}
 _MARGIN = 0.9
-FOUND_BY = "{} found by"  # A plane of places in `SCREEN_SHARES`.
 SHOWN = "{} shown"  # Holds no plane, but the function that makes the values to show.
 
 
