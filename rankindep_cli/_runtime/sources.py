@@ -2,11 +2,14 @@
 
 import ast
 import hashlib
+import re
 import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import resolve_name
 from typing import Any
+
+_FUNCTION = re.compile(r"^(?:@.*\n)*def .*\n(?:[ )].*\n|\n)*", re.MULTILINE)
 
 
 @cache
@@ -33,10 +36,18 @@ def _read(name: str) -> tuple[str, list[str]]:
     package = name.partition(".")[0]
     imported = [
         module
-        for module in _imports(ast.parse(source), spec.parent)
+        for module in _imports(_outline(source), spec.parent)
         if module.partition(".")[0] == package and module in sys.modules
     ]
     return hashlib.sha256(source.encode()).hexdigest(), imported
+
+
+def _outline(source: str) -> ast.AST:
+    """Parse a module without its functions, which would take a twentieth of a short run."""
+    try:
+        return ast.parse(_FUNCTION.sub("", source))
+    except SyntaxError:
+        return ast.parse(source)
 
 
 def _imports(node: ast.AST, parent: str) -> Iterator[str]:
