@@ -11,10 +11,12 @@ from rankindep_cli._runtime.errors import RankindepError
 
 if _TYPE_CHECKING:
     from rankindep_cli._analysis.correlation.result import CorrResult
+    from rankindep_cli._analysis.inspection.result import InspectResult
     from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestResult
     from rankindep_cli._analysis.screening.result import ScreenResult
     from rankindep_cli._analysis.tables.result import TableResult
     from rankindep_cli._api.correlation import corr
+    from rankindep_cli._api.inspection import inspect
     from rankindep_cli._api.mutual import linear_rank_test, test
     from rankindep_cli._api.screening import screen
     from rankindep_cli._api.tables import build_table
@@ -23,6 +25,7 @@ __version__ = "1.1.0"
 __all__ = [
     "Component",
     "CorrResult",
+    "InspectResult",
     "MethodResult",
     "RankindepError",
     "ScreenResult",
@@ -30,6 +33,7 @@ __all__ = [
     "TestResult",
     "build_table",
     "corr",
+    "inspect",
     "linear_rank_test",
     "screen",
     "test",
@@ -39,12 +43,14 @@ __all__ = [
 _HOMES = {
     "Component": "_analysis.mutual.result",
     "CorrResult": "_analysis.correlation.result",
+    "InspectResult": "_analysis.inspection.result",
     "MethodResult": "_analysis.mutual.result",
     "ScreenResult": "_analysis.screening.result",
     "TableResult": "_analysis.tables.result",
     "TestResult": "_analysis.mutual.result",
     "build_table": "_api.tables",
     "corr": "_api.correlation",
+    "inspect": "_api.inspection",
     "linear_rank_test": "_api.mutual",
     "screen": "_api.screening",
     "test": "_api.mutual",

@@ -58,6 +58,7 @@ def interface():
     for command, arguments in {
         "test": [EXAMPLE],
         "screen": ["--x", "time", "--ys", GENES],
+        "inspect": [EXAMPLE],
         "build-table": size,
         "tables list": [],
         "tables show": size,

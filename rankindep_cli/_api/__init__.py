@@ -3,9 +3,10 @@
 `--help` reads their signatures, so they import the analyses only when called.
 """
 
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from os import PathLike
+from os import PathLike, fspath, path
 from typing import TYPE_CHECKING, Any
 
 from rankindep_cli._reading import read_study
@@ -19,18 +20,27 @@ if TYPE_CHECKING:
 
 FilePath = str | PathLike[str]
 Names = str | Iterable[str]
+_CULPRITS = {"In the sample sheet": "samples", "In the second table": "against"}
+
+
+def read_options(reading: Mapping[str, Any], *, keeps_empty: bool = False) -> ReadOptions:
+    for name in reading.keys() - Reading.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return ReadOptions(**reading, keeps_empty=keeps_empty)
 
 
 def read(data: Any, values: Mapping[str, Any]) -> "Study":
     """Read the data, and whatever else a call's arguments name, with one row for a subject."""
-    for name in values["reading"].keys() - Reading.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {name!r}")
+    options = read_options(values["reading"], keeps_empty=values["missing"] == "lowest")
     named = ("x", "within", "given", "average", "samples", "against", "against_columns")
-    study = read_study(
-        data,
-        ReadOptions(**values["reading"], keeps_empty=values["missing"] == "lowest"),
-        **{k: values.get(k) for k in named},
-    )
+    try:
+        study = read_study(data, options, **{k: values.get(k) for k in named})
+    except RankindepError as error:
+        file = values.get(_CULPRITS.get(str(error).partition(":")[0], ""), data)
+        if not isinstance(file, str | PathLike) or not path.exists(file):  # noqa: PTH110 (never raises)
+            raise
+        pointer = f"To see how the file is read, run: rankindep inspect {shlex.quote(fspath(file))}"
+        raise RankindepError(f"{error} {pointer}") from None
     if study.average:
         from rankindep_cli._data.averaging import averaged
 

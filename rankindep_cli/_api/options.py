@@ -112,6 +112,13 @@ OPTIONS = {
     "exclude": Option(INPUT, "NAMES", "Leave out these of the file's columns or rows.", list[str]),
     "pivot": Option(INPUT, "NAMES", "A long file's three columns: ROW,VARIABLE,VALUE."),
     "table": Option(INPUT, "NAME", "A sheet, stacked table (from 1), layer or feature kind."),
+    "id": Option(INPUT, "NAME", "The column that names the observations; A=B if a second table or "
+                 "sheet calls it B."),
+    "skip": _whole(INPUT, "Ignore the first N lines, or rows of a sheet.", 0),
+    "where": Option(INPUT, "NAME=VALUES", "Keep only such observations; NAME!=VALUES drops them.",
+                    list[str]),
+    "levels": Option(INPUT, "WORDS", "Answers from lowest to highest: never,sometimes,often.",
+                     list[str]),
     "na": Option(INPUT, "TEXT", "One more way of writing a missing value.", list[str]),
     "sep": Option(INPUT, "CHAR", "The separator, or tab or space. Else detected."),
     "decimal": Option(INPUT, "CHAR", "The decimal mark, . or , Else detected."),

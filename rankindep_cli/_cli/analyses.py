@@ -1,4 +1,4 @@
-"""The commands that read data: test, screen and corr."""
+"""The commands that read data: test, screen, corr and inspect."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -47,6 +47,15 @@ def corr(quiet: bool = False, **options: Any) -> None:
     options["out"] = options["out"] or Output()
     result = rankindep_cli.corr(**options, progress=not quiet)
     tell_notes(result.notes, result.cautions, quiet=quiet)
+
+
+@with_flags(rankindep_cli.inspect)
+def inspect(format: str = "text", **options: Any) -> None:
+    """Show how a file is read, and which commands suit it. Nothing is analysed."""
+    result = rankindep_cli.inspect(**options)
+    _present(result, (), "inspection", format, quiet=True)
+    if result.error:
+        raise rankindep_cli.RankindepError(result.error)
 
 
 def _present(result: Any, notes: Sequence[str], report: str, format: str, quiet: bool) -> None:

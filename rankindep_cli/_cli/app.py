@@ -30,6 +30,7 @@ for _group, _name, _command, _arguments in (
     (app, "test", analyses.test, "test genes.tsv --transpose --out pairs.csv"),
     (app, "screen", analyses.screen, "screen --x time --ys genes.parquet --stepdown"),
     (app, "corr", analyses.corr, "corr data.csv --coef tau --out tau.csv --plot tau.png"),
+    (app, "inspect", analyses.inspect, "inspect survey.xlsx --skip 2"),
     (app, "methods", catalogue.methods, "methods"),
     (app, "build-table", catalogue.build_table, "build-table --n 48 --p 2000 --method dhs-d"),
     (tables, "list", catalogue.list_tables, "tables list"),

@@ -44,6 +44,26 @@ class Predictor:
     is_derived: bool = False
 
 
+@dataclass(frozen=True)
+class Column:
+    """A column as its source has it. `role` is variable, observation, names or left out."""
+
+    name: str
+    role: str
+    why: str
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """How a source was understood. `observations` are their names, if they have any."""
+
+    format: str
+    is_turned: bool
+    looks_turned: bool
+    observations: tuple[str, ...]
+    columns: tuple[Column, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """A matrix and what else is known of the same observations. `matrix` carries all the notes.

@@ -38,6 +38,7 @@ def read_study(
     """
     with memory_guard():
         from rankindep_cli._reading.study.reader import StudyReader
+        from rankindep_cli._reading.study.sources import Sources
 
-        reader = StudyReader(source, options, samples, against, against_columns)
+        reader = StudyReader(Sources(source, options, samples, against, against_columns))
         return reader.read(x, within, given, average)

@@ -22,6 +22,10 @@ def matrix_in(folder: Path) -> Path | None:
     return found[0] if found else None
 
 
+def is_zarr(folder: Path) -> bool:
+    return any(starts_with(folder / name, b"{") for name in (".zgroup", ".zarray", "zarr.json"))
+
+
 def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
     if any((folder / log).is_dir() for log in _LOGS_OF_VERSIONS):
         raise RankindepError(
@@ -42,6 +46,7 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
         table = parquet.read_parts(
             [(p.relative_to(folder), read_content(p)) for p in parts], options
         )
+    table.format = "Parquet parts"
     if others := [path.name for path in files if path not in set(parts)]:
         table.notes.append(f"Passed over the folder's other files: {quote_some(others)}.")
     return table

@@ -47,6 +47,8 @@ def _check_count(size: int, limit: int, unit: str) -> None:
 def check_sides(rows: int, columns: int) -> None:
     _check_count(rows, MAX_ROWS, "rows")
     _check_count(columns, MAX_COLUMNS, "columns")
+    names = rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
+    check_memory(names, f"a table of {counted(rows, 'row')} by {counted(columns, 'column')}")
 
 
 def check_shape(rows: int, columns: int) -> None:

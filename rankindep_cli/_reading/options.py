@@ -1,14 +1,16 @@
 """What the user can say about a file."""
 
 import codecs
+import csv
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import quote, quote_some
 
+NOTHING_LEFT = "--where leaves no observations. Give fewer conditions."
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -25,6 +27,10 @@ class Reading(TypedDict, total=False):
     header: bool | None
     pivot: str | Iterable[str] | None
     table: str | int | None
+    id: str | None
+    skip: int | None
+    where: str | Iterable[str] | Mapping[str, Any]
+    levels: str | Iterable[str] | Iterable[Iterable[str]]
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,8 @@ class ReadOptions:
     `columns` and `exclude` hold names or globs of the file's columns as it is written, before
     transposing. An item may be a comma-separated list. A `sep` of one space means runs of spaces
     or tabs. `pivot` names the columns of a long table that hold the observation, the variable
-    and the value. `table` is a sheet, a layer or one of several stacked tables. With
+    and the value. `table` is a sheet, a layer or one of several stacked tables. Each of `levels`
+    is a list of words, and each of `where` a condition. With
     `keeps_empty`, an observation without any value stays, since its gaps mean something.
     """
 
@@ -48,11 +55,19 @@ class ReadOptions:
     header: bool | None = None
     pivot: tuple[str, ...] | None = None
     table: str | int | None = None
+    id: str | None = None
+    skip: int | None = None
+    where: tuple[str, ...] = ()
+    levels: tuple[tuple[str, ...], ...] = ()
     keeps_empty: bool = False
 
     def __post_init__(self) -> None:
         for name in ("columns", "exclude", "na"):
             object.__setattr__(self, name, as_texts(getattr(self, name)))
+        object.__setattr__(self, "where", _conditions(self.where))
+        object.__setattr__(self, "levels", _scales(self.levels))
+        if self.skip is not None and not str(self.skip).isdecimal():
+            raise RankindepError(f"--skip must be a whole number of lines, not {self.skip!r}.")
         if self.pivot is not None:
             object.__setattr__(self, "pivot", _three_names(self.pivot))
         if self.sep is not None:
@@ -61,6 +76,17 @@ class ReadOptions:
             raise RankindepError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
+
+    @property
+    def is_in_order(self) -> bool:
+        """Whether --id asks for matching by position."""
+        return self.id == "@order"
+
+    @property
+    def ids(self) -> tuple[str, str]:
+        """What --id calls the ids of the data, and those of a second table or sheet."""
+        ours, _, theirs = ("" if self.is_in_order else ",".join(as_texts(self.id))).partition("=")
+        return ours, theirs or ours
 
 
 def as_flag(flag: str, *names: str) -> str:
@@ -99,6 +125,43 @@ def as_texts(items: object) -> tuple[str, ...]:
     if isinstance(items, str) or not hasattr(items, "__iter__"):
         return (str(items),)
     return tuple(label_text(item) if isinstance(item, tuple) else str(item) for item in items)
+
+
+def split_list(text: str) -> tuple[str, ...]:
+    """The items of a comma-separated list. One that holds a comma stands in double quotes."""
+    items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+    return tuple(item.strip() for item in items)
+
+
+def as_list(items: Iterable[str]) -> str:
+    return ",".join('"{}"'.format(t.replace('"', '""')) if {*t} & {*',"'} else t for t in items)
+
+
+def _conditions(where: object) -> tuple[str, ...]:
+    if isinstance(where, Mapping):
+        return tuple(f"{name}={as_list(as_texts(values))}" for name, values in where.items())
+    for condition in as_texts(where):
+        if "=" not in condition[1:]:
+            raise RankindepError(
+                "--where takes a name and its values, as in --where tissue=liver,lung or "
+                f"--where 'dose!=0'. It was given {quote(condition)}."
+            )
+    return as_texts(where)
+
+
+def _scales(levels: Any) -> tuple[tuple[str, ...], ...]:
+    """A list of plain words is one scale."""
+    items = [levels] if isinstance(levels, str) else [] if levels is None else list(levels)
+    if len(items) > 1 and not any("," in str(item) or len(as_texts(item)) > 1 for item in items):
+        items = [items]
+    scales = tuple(split_list(item) if isinstance(item, str) else as_texts(item) for item in items)
+    for words in scales:
+        if len({word.lower() for word in words} - {""}) < max(len(words), 2):
+            raise RankindepError(
+                "--levels takes two or more different words from lowest to highest, as in "
+                f"--levels never,sometimes,often. It was given {quote(as_list(words))}."
+            )
+    return scales
 
 
 def _three_names(pivot: object) -> tuple[str, ...]:

@@ -93,7 +93,7 @@ def test_column_types(read, refusal, save):
             "nothing": pa.nulls(3),
         }
     )
-    assert variables(read(data, na=("-99.9",))) == {
+    assert variables(read(data, na=("-99.9",), columns="*")) == {
         "int": [1, None, -3],
         "single": [0.5, None, None],
         "decimal": [1.25, None, -2.5],

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import Cells, Table
+from rankindep_cli._reading.table.cells import Cells, Declared, Table
 from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
 from rankindep_cli._reading.table.parsing import blank_missing_codes, parse_texts
 
@@ -21,13 +21,15 @@ class Annotation:
     cells: Cells
     place: Callable[[int], str]
     advice: str = ""
+    declared: Declared | None = None
 
     def at(self, indices: buffers.Indices) -> "Annotation":
         return replace(self, cells=self.cells[indices], place=lambda k: self.place(indices[k]))
 
 
 def from_column(table: Table, column: int, name: str, where: str = "") -> Annotation:
-    return Annotation(name, table.cells[:, column], lambda row: table.place(row) + where)
+    cells, declared = table.cells[:, column], table.declared.get(column)
+    return Annotation(name, cells, lambda row: table.place(row) + where, declared=declared)
 
 
 def from_texts(texts: Sequence[str], name: str, options: ReadOptions) -> Annotation:

@@ -1,10 +1,12 @@
 """An annotation as numbers, dates or a label, to serve as x, as groups or as a covariate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._reading.annotations.annotation import Annotation
-from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells
+from rankindep_cli._reading.table.cells import CODED, LABELLED, MISSING, NUMBER, PERIOD, TEXT, Cells
 from rankindep_cli._reading.table.dates import looks_like_date, parse_clock_times, parse_dates
 from rankindep_cli._reading.table.names import twins
 from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
@@ -35,6 +37,8 @@ def _convert(
     name, cells = annotation.name, annotation.cells
     subject = f"x ({quote(name)})" if flag == X else f"{flag} {quote(name)}"
     is_number, is_text = cells.kinds >= NUMBER, cells.kinds == TEXT
+    if label := _declared_label(annotation, subject, flag, notes):
+        return label
     if not is_text.any():
         if not is_number.any():
             raise RankindepError(f"{subject} has no values. Choose another {flag}.")
@@ -62,6 +66,34 @@ def _convert(
     label = as_label(name, cells, levels)
     _check_label(label, subject, flag, notes)
     return label
+
+
+def _declared_label(
+    annotation: Annotation, subject: str, flag: str, notes: list[Note]
+) -> Predictor | None:
+    """Numbers that their source declares to be labels, unless nearly every row has its own.
+
+    Stata does not say whether labelled codes have an order. As a covariate they are safe as labels.
+    """
+    cells, declared = annotation.cells, annotation.declared
+    if not declared or declared.kind == PERIOD or (declared.kind == LABELLED and flag == X):
+        return None
+    present = cells[cells.kinds >= TEXT]
+    if not (present.kinds >= NUMBER).any() or (present.kinds == CODED).any():
+        return None
+    number_of = dict(zip(present.texts(), np.nan_to_num(present.numbers, nan=np.inf), strict=True))
+    if len(number_of) > max(2, _MOST_OWN_LABELS * len(present.kinds)):
+        return None
+    levels = sorted(number_of, key=lambda text: (number_of[text], text))
+    label = as_label(annotation.name, cells, levels)
+    names = tuple(declared.labels.get(number_of[text], text) for text in levels)
+    _check_label(label, subject, flag, notes)
+    if flag in (X, GIVEN) and len(levels) > 2:
+        notes.append(
+            f"{subject} is declared as {declared.kind}, so its numbers are labels with no order."
+            + " If they have one, give it with --levels." * (flag == X)
+        )
+    return replace(label, levels=names) if len(set(names)) == len(names) else label
 
 
 def _ordered(name: str, cells: Cells) -> Predictor:

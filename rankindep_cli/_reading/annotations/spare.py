@@ -12,18 +12,17 @@ from rankindep_cli._reading.annotations.annotation import Annotation
 from rankindep_cli._reading.annotations.predictor import as_label
 from rankindep_cli._reading.table.cells import NUMBER, TEXT
 from rankindep_cli._reading.table.dates import looks_like_date, quick_seconds
-from rankindep_cli._reading.table.names import is_heading_of_ids
+from rankindep_cli._reading.table.names import is_heading_of_subjects
 
 _MOST_LABELS = 12
 _MOST_TRIED = 60
 _FIRST_ROWS = 2000
-_SUBJECT = re.compile(r"donor|mouse|animal|person|individual|family|cage|litter|[ps]id", re.I)
 _TIME = re.compile(r"date|year|month|day|time|period", re.IGNORECASE)
 
 
 def may_be_spare(heading: str) -> bool:
     """Whether a column of numbers is worth a look, though it is analysed."""
-    return _names_subjects(heading) or _TIME.fullmatch(heading) is not None
+    return is_heading_of_subjects(heading) or _TIME.fullmatch(heading) is not None
 
 
 def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
@@ -33,7 +32,7 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
     for annotation in islice(annotations, _MOST_TRIED):
         name, cells = annotation.name, annotation.cells
         is_text, is_number = cells.kinds == TEXT, cells.kinds >= NUMBER
-        is_id = _names_subjects(name)
+        is_id = is_heading_of_subjects(name)
         most = len(is_text) * (0.8 if is_id else 0.5)
         if not is_text.any():
             numbers = np.where(is_number, cells.numbers, np.nan)
@@ -53,10 +52,6 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
                 labels.append(replace(as_label(name, cells, sorted(levels)), is_id=is_id))
     labels.sort(key=lambda label: (not label.is_id, label.levels == ("",)))
     return (*labels[:_MOST_LABELS], *dates[:1])
-
-
-def _names_subjects(heading: str) -> bool:
-    return is_heading_of_ids(heading) or _SUBJECT.fullmatch(heading) is not None
 
 
 def _as_dates(numbers: Floats, heading: str) -> Floats | None:

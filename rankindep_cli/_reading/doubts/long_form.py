@@ -67,6 +67,15 @@ def long_form_caution(
                 f"{quote(names[1])}, give {as_flag('--pivot', *names)}"
                 f"{' in place of --transpose' if options.transpose else ''}."
             )
+        if is_named and is_text[variable] and len(numeric) == 1 and len(codes) == 2:
+            names = [labels.columns[j] for j in (row, variable, value)]
+            if len(np.unique(codes[row] * len(rows) + codes[variable])) <= 0.6 * len(rows):
+                return LongForm(
+                    f"The table looks long, but each {quote(names[0])} has several "
+                    f"{quote(names[2])} for one {quote(names[1])}, and it lacks a column that says "
+                    "which rows come from the same sample. Add one, say 'sample', and give "
+                    f"{as_flag('--pivot', 'sample', *names[1:])}."
+                )
     return None
 
 

@@ -51,7 +51,7 @@ def sample_columns_advice(
             # A column that lacks the quantity's name, or says no more than it, is no sample.
             named = {j for j in others if (words[j] - shared) & {*_PROPERTIES, *_QUANTITIES}}
             named |= odd - members
-            alike = {j for j in others if words[j] & quantities and headers[j] not in pattern}
+            alike = {j for j in others if words[j] >= quantities and headers[j] not in pattern}
             is_explained = alike <= named
         else:
             named = odd - members

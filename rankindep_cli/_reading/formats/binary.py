@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from tokenize import TokenError
 
 import numpy as np
@@ -27,7 +28,7 @@ def read_binary(data: bytes, options: ReadOptions) -> Table | None:
     for magic, name, read in _FORMATS:
         if data.startswith(magic) and b"\0" in data[:4096] + data[-8:]:
             with damage_guard(name):
-                return read(data, options)
+                return replace(read(data, options), format=name)
     return None
 
 

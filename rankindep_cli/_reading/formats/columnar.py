@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,16 @@ from rankindep_cli._reading.formats import categories, pandas_metadata
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import (
+    CATEGORY,
     EMPTY,
     LARGEST_EXACT_INTEGER,
     LONG,
     NUMBER,
+    PERIOD,
+    STRING,
     TEXT,
     CellWriter,
+    Declared,
     Table,
 )
 from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_mark
@@ -63,11 +68,13 @@ def from_stored(
                 names = [*names, str(index["name"] or "")]
                 counter = [from_numpy(np.asarray(labels, np.int64))]
     headers = [pandas_metadata.heading(name) for name in names]
-    table = from_columns(headers, (c for part in (columns, counter) for c in part), rows, options)
+    table = from_columns(headers, chain(columns, counter), rows, options, is_typed=True)
+    for kind, find in ((CATEGORY, pandas_metadata.unordered), (PERIOD, pandas_metadata.periods)):
+        table.declared |= {names.index(n): Declared(kind) for n in find(described) if n in names}
     table.name_columns = tuple(index_columns)
     if headers != names:
         table.aliases.append(names)
-    ordered = [name for name in pandas_metadata.ordered_columns(described) if name in names]
+    ordered = [name for name in pandas_metadata.ordered(described) if name in names]
     kinds = table.cells.kinds
     if lost := [name for name in ordered if (kinds[:, names.index(name)] == NUMBER).any()]:
         table.notes.append(
@@ -78,19 +85,33 @@ def from_stored(
 
 
 def from_columns(
-    headers: list[str], columns: Iterable[Any], rows: int, options: ReadOptions
+    headers: list[str],
+    columns: Iterable[Any],
+    rows: int,
+    options: ReadOptions,
+    *,
+    is_typed: bool = False,
 ) -> Table:
-    """Build a table from Arrow arrays, each whole or in chunks, taking one at a time."""
+    """Build a table from Arrow arrays, each whole or in chunks, taking one at a time.
+
+    With `is_typed`, it is the source that made strings of a column.
+    """
     limits.check_shape(rows, len(headers))
     writer = CellWriter(rows * len(headers))
     strings: list[_Strings] = []
     notes: list[Note] = []
+    declared = {}
     for j, column in enumerate(columns):
         start = j * rows
         chunks = [column] if isinstance(column, pa.Array) else getattr(column, "chunks", column)
         order = None
         if chunks and chunks[0].type != _FLOAT64:
             order = _own_order(chunks, headers[j], notes)
+            kind = chunks[0].type
+            if pa.types.is_dictionary(kind) and not kind.ordered:
+                declared[j] = Declared(CATEGORY)
+            elif is_typed and _is_string(kind):
+                declared[j] = Declared(STRING)
         for chunk in chunks:
             if order:
                 categories.put_levels(writer, start, chunk, order, options.na)
@@ -111,7 +132,7 @@ def from_columns(
             parse_into(writer, where, piece, mark, options.na)
             spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
             writer.put_words(where[spelled], buffers.take(piece, spelled))
-    return Table(writer.finish(len(headers), rows).transposed(), headers, notes)
+    return Table(writer.finish(len(headers), rows).transposed(), headers, notes, declared=declared)
 
 
 def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str] | None:
@@ -135,6 +156,8 @@ def _put_chunk(
     writer: CellWriter, start: int, chunk: pa.Array, strings: list[_Strings], options: ReadOptions
 ) -> None:
     """Write one chunk's cells, or if they are strings, add them to `strings` for parsing."""
+    if getattr(chunk.type, "extension_name", "") == "pandas.period":
+        chunk = chunk.storage
     if pa.types.is_dictionary(chunk.type):
         values = chunk.dictionary
         chunk = (values.cast(pa.large_string()) if _is_string(values.type) else values).take(

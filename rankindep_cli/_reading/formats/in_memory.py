@@ -1,5 +1,6 @@
 """Arrays, lists and data frames to a table. Frames are known by their methods, not imported."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import Any
@@ -11,7 +12,15 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_arrow, from_columns
 from rankindep_cli._reading.options import ReadOptions, label_text
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Origin, Table
+from rankindep_cli._reading.table.cells import (
+    LARGEST_EXACT_INTEGER,
+    PERIOD,
+    STRING,
+    CellWriter,
+    Declared,
+    Origin,
+    Table,
+)
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import first_line, quote
@@ -36,7 +45,7 @@ def _from_any(source: Any, options: ReadOptions) -> Table:
         name = label_text(getattr(source, "name", None))
         return from_columns([name], [_column(source)], len(source), options)
     if isinstance(source, pa.Array | pa.ChunkedArray):
-        return from_columns([""], [source], len(source), options)
+        return from_columns([""], [source], len(source), options, is_typed=True)
     if isinstance(source, pa.Table):
         return from_arrow(source, options)
     if hasattr(source, "to_frame"):
@@ -44,7 +53,7 @@ def _from_any(source: Any, options: ReadOptions) -> Table:
     if hasattr(source, "iloc"):
         return _from_pandas(source, options)
     if hasattr(source, "to_arrow"):
-        return from_arrow(_without_wide_integers(source).to_arrow(), options)
+        return _from_polars(source, options)
     if hasattr(source, "__arrow_c_stream__"):
         return from_arrow(pa.table(source), options)
     if isinstance(source, Mapping):
@@ -57,12 +66,22 @@ def _from_any(source: Any, options: ReadOptions) -> Table:
     )
 
 
-def _without_wide_integers(frame: Any) -> Any:
-    """Arrow has no type for Polars' 128-bit integers, so they go as text."""
+def _from_polars(frame: Any, options: ReadOptions) -> Table:
+    """Arrow has no 128-bit integers, so they go as text. Some releases export an Enum unordered."""
     if not hasattr(frame, "with_columns"):
-        return frame
-    wide = [name for name, kind in frame.schema.items() if str(kind).endswith("Int128")]
-    return frame.with_columns([frame[name].cast(str) for name in wide])
+        return from_arrow(frame.to_arrow(), options)
+    kinds = list(map(str, frame.dtypes))
+    wide = [j for j, kind in enumerate(kinds) if kind.endswith("Int128")]
+    stored = frame.with_columns([frame[:, j].cast(str) for j in wide]).to_arrow()
+    for j in (j for j, kind in enumerate(kinds) if kind.startswith("Enum")):
+        codes, levels = frame[:, j].to_physical(), list(frame.dtypes[j].categories)
+        ordered = pa.DictionaryArray.from_arrays(
+            codes.to_arrow(), buffers.strings(levels), ordered=True
+        )
+        stored = stored.set_column(j, frame.columns[j], ordered)
+    table = from_arrow(stored, options)
+    table.declared = {j: each for j, each in table.declared.items() if j not in wide}
+    return table
 
 
 def from_array(array: np.ndarray, options: ReadOptions) -> Table:
@@ -106,7 +125,11 @@ def _fits_float64(array: np.ndarray) -> bool:
 
 def _from_mapping(columns: Mapping[Any, Any], options: ReadOptions) -> Table:
     arrays = [
-        c if _is_ordered(c) else _as_array(c) if hasattr(c, "__len__") else np.array(c)
+        c
+        if hasattr(getattr(c, "dtype", None), "ordered")
+        else _as_array(c)
+        if hasattr(c, "__len__")
+        else np.array(c)
         for c in _aligned(columns).values()
     ]
     if any(array.ndim != 1 or array.shape != arrays[0].shape for array in arrays):
@@ -147,7 +170,11 @@ def _from_pandas(frame: Any, options: ReadOptions) -> Table:
     else:
         columns = (series for _, series in frame.items())
     headers = list(map(label_text, frame.columns))
-    return _with_index(frame.index, headers, map(_column, columns), options)
+    table = _with_index(frame.index, headers, map(_column, columns), options)
+    for j, kind in enumerate(frame.dtypes, len(table.name_columns)):
+        if not isinstance(kind, np.dtype) and re.match("(large_)?str|period", kind.name):
+            table.declared[j] = Declared(PERIOD if kind.name.startswith("period") else STRING)
+    return table
 
 
 def _with_index(

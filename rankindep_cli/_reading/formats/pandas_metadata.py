@@ -10,7 +10,7 @@ from typing import Any
 
 from rankindep_cli._reading.options import label_text
 
-_ORDERED = re.compile(rb'"field_name": ("(?:[^"\\]|\\.)*")[^{}]*\{[^{}]*"ordered": true')
+_FIELD = rb'"field_name": ("(?:[^"\\]|\\.)*")[^{}]*'
 
 
 def indexes(metadata: bytes) -> list[Any]:
@@ -22,10 +22,22 @@ def indexes(metadata: bytes) -> list[Any]:
         return []
 
 
-def ordered_columns(metadata: bytes) -> list[str]:
-    if b'"ordered": true' not in metadata:
+def ordered(metadata: bytes) -> list[str]:
+    return _columns(metadata, rb"\{[^{}]*", b'"ordered": true')
+
+
+def unordered(metadata: bytes) -> list[str]:
+    return _columns(metadata, rb"\{[^{}]*", b'"ordered": false')
+
+
+def periods(metadata: bytes) -> list[str]:
+    return _columns(metadata, b"", b'"numpy_type": "period[')
+
+
+def _columns(metadata: bytes, between: bytes, entry: bytes) -> list[str]:
+    if entry not in metadata:
         return []
-    return [json.loads(name) for name in _ORDERED.findall(metadata)]
+    return [json.loads(n) for n in re.findall(_FIELD + between + re.escape(entry), metadata)]
 
 
 def heading(name: str) -> str:

@@ -55,6 +55,7 @@ def read_parts(parts: Sequence[tuple[Path, bytes]], options: ReadOptions) -> Tab
     names = list(dict.fromkeys([*orders[0], *keys[0]]))
     metadata = readers[0].schema_arrow.metadata
     table = from_stored(names, map(column, names), sum(sizes), metadata, options)
+    table.declared = {j: each for j, each in table.declared.items() if j < len(orders[0])}
     table.notes.append(f"Read {len(parts):,} Parquet parts as one table, in order of their names.")
     return table
 

@@ -1,8 +1,10 @@
 """SPSS, Stata and SAS files. What they declare as missing is missing."""
 
 import io
+import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, time
 from typing import Any
 
@@ -15,7 +17,7 @@ from rankindep_cli._reading.formats.extras import import_extra
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.reshaping.answers import non_answer_cautions
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import Table
+from rankindep_cli._reading.table.cells import CATEGORY, LABELLED, Declared, Table
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
@@ -30,6 +32,7 @@ _FORMATS = (
     (rb"HEADER RECORD\*{7}LIB", "SAS", "read_xport"),
 )
 _BYTES_A_PYTHON_CELL = 60
+_DAY = 86_400
 
 
 def read_survey(data: bytes, options: ReadOptions) -> Table | None:
@@ -38,7 +41,7 @@ def read_survey(data: bytes, options: ReadOptions) -> Table | None:
         if re.match(magic, data):
             read = getattr(import_extra("pyreadstat", "survey", f"{program} files"), function)
             try:
-                return _read(read, data, options)
+                return replace(_read(read, data, options), format=program)
             except (RankindepError, MemoryError):
                 raise
             except Exception as error:  # Damage surfaces in ReadStat, a codec or a date.
@@ -59,7 +62,16 @@ def _read(read: Any, data: bytes, options: ReadOptions) -> Table:
     limits.check_memory(cells * _BYTES_A_PYTHON_CELL, "the file's values")
     columns = read(io.BytesIO(data), **settings)[0]
     rows = len(next(iter(columns.values()), ()))
-    table = from_columns(list(columns), map(_column, columns.values()), rows, options)
+    if timed := [k for k, values in columns.items() if any(isinstance(v, time) for v in values)]:
+        raw = read(io.BytesIO(data), usecols=timed, disable_datetime_conversion=True, **settings)[0]
+        formats = about.original_variable_types
+        columns |= {k: raw[k] for k in timed if _is_duration(raw[k], formats[k] or "")}
+    table = from_columns(
+        list(columns), map(_column, columns.values()), rows, options, is_typed=True
+    )
+    for j, (name, values) in enumerate(columns.items()):
+        if labels := about.variable_value_labels.get(name):
+            _declare(table, j, set(values), labels, about.variable_measure.get(name))
     if names := list(about.missing_ranges or ()):
         table.notes.append(
             f"The codes that the file declares missing are so, in {quote_some(names)}."
@@ -74,6 +86,20 @@ def _read(read: Any, data: bytes, options: ReadOptions) -> Table:
         )
     )
     return table
+
+
+def _is_duration(seconds: Sequence[Any], form: str) -> bool:
+    """pyreadstat would make a time of day of it, which starts again after 24 hours."""
+    numbers = np.array(seconds, np.float64)
+    return form.startswith(("DTIME", "MTIME")) or bool(((numbers < 0) | (numbers >= _DAY)).any())
+
+
+def _declare(table: Table, j: int, codes: set[Any], labels: dict[Any, str], measure: str) -> None:
+    """A measurement may have a label for its refusals, and a scale for its ends."""
+    codes = {code for code in codes if isinstance(code, int | float) and not math.isnan(code)}
+    is_labelled = len(codes & labels.keys()) > len(codes) / 2
+    if is_labelled and measure not in ("ordinal", "scale") and j not in table.declared:
+        table.declared[j] = Declared(CATEGORY if measure == "nominal" else LABELLED, labels)
 
 
 def _column(values: Sequence[Any]) -> pa.Array:

@@ -6,11 +6,11 @@ import re
 import warnings
 import zipfile
 from dataclasses import replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.content import OLD_WORKBOOK_MAGIC
+from rankindep_cli._reading.content import OLD_WORKBOOK_MAGIC, ZIP_MAGIC
 from rankindep_cli._reading.formats.extras import import_extra
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table.cells import Table
@@ -18,6 +18,9 @@ from rankindep_cli._reading.text.delimited import read_delimited
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, first_line, quote, quote_some
 
+_BYTES_A_CELL = 150  # In the library that reads it, as a Python object, and as text.
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[ />])([^>]*)")
+_HOURS = "Durations were read as hours."
 _CALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
 
 
@@ -44,7 +47,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
     prefix = f"{title}:" if len(book.visible) > 1 or title not in book.visible else ""
     as_text = replace(options, sep=",", table=within)
     table = read_delimited(text.getvalue().encode(), as_text, notes, prefix)
-    table.line_word = "row"
+    table.line_word, table.format = "row", f"a workbook, sheet {quote(title)}"
     table.faults = {j: fault for j, fault in book.faults.items() if j < len(table.headers)}
     return table
 
@@ -112,6 +115,8 @@ class _Calamine:
 
     def __init__(self, data: bytes) -> None:
         calamine = import_extra("python_calamine", "xlsx", ".xls and .ods files")
+        if data.startswith(ZIP_MAGIC):
+            _check_ods(zipfile.ZipFile(io.BytesIO(data)))
         self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [
             s for s in self._book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet
@@ -123,6 +128,29 @@ class _Calamine:
     def values(self, title: str) -> list[list[Any]]:
         rows = self._book.get_sheet_by_name(title).to_python(skip_empty_area=False)
         return [[_whole(value) for value in row] for row in rows]
+
+
+def _check_ods(archive: zipfile.ZipFile) -> None:
+    """A few bytes can repeat a row a million times, and calamine expands them all on opening."""
+    content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    if not re.search(rb'-repeated="\d{3}', content):
+        return
+    rows = height = width = column = 0
+    for tag, attributes in _ODS_TAG.findall(content):
+        repeated = re.search(rb'-repeated="(\d+)', attributes)
+        count = int(repeated[1]) if repeated else 1
+        if tag == b"-cell":
+            column += count
+            if b"value-type" in attributes:
+                height, width = max(height, rows), max(width, column)
+        else:
+            rows, column = (rows + count, 0) if tag else (0, 0)
+    _check_extent(height, width)
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    what = f"a sheet that reaches to row {rows:,} and column {columns:,}"
+    limits.check_memory(rows * columns * _BYTES_A_CELL, what)
 
 
 def _whole(value: object) -> object:
@@ -153,7 +181,7 @@ def _first_filled(
 ) -> tuple[str, list[list[str]]]:
     titles = book.visible if wanted is None else [wanted]
     for index, title in enumerate(titles):
-        rows = [[_as_text(value, mark) for value in row] for row in book.values(title)]
+        rows = [[_as_text(v, mark) for v in row] for row in _with_hours(book.values(title), notes)]
         for row in rows:
             while row and not row[-1]:
                 row.pop()
@@ -164,6 +192,19 @@ def _first_filled(
                 )
             return title, rows
     raise RankindepError(f"The {'workbook' if wanted is None else 'sheet'} is empty.")
+
+
+def _with_hours(rows: list[list[Any]], notes: list[Note]) -> list[list[Any]]:
+    """Durations as numbers. Beside them, one of under a day may come as a time of day."""
+    for j in {j for row in rows for j, value in enumerate(row) if isinstance(value, timedelta)}:
+        for row in (row for row in rows if j < len(row)):
+            if isinstance(row[j], time):
+                row[j] = datetime.combine(datetime.min, row[j]) - datetime.min
+            if isinstance(row[j], timedelta):
+                row[j] /= timedelta(hours=1)
+        if _HOURS not in notes:
+            notes.append(_HOURS)
+    return rows
 
 
 def _as_text(value: object, mark: str) -> str:

@@ -56,6 +56,8 @@ def pivot(table: Table, names: tuple[str, ...]) -> Table:
         Table(wide, [names[0], *(headers[j] for j in carried), *variables], notes),
         name_columns=(0,),
         annotation_columns=tuple(range(1, 1 + len(carried))),
+        declared={k: table.declared[j] for k, j in enumerate(carried, 1) if j in table.declared},
+        format=table.format,
         origin=table.origin,
         line_word="pivoted row",
     )

@@ -26,6 +26,7 @@ class Counts:
     about_rows: Table | None = None
     notes: list[Note] = field(default_factory=list)
     is_fixed: bool = False
+    format: str = "a sparse matrix"
 
     def __post_init__(self) -> None:
         if self.values.ndim != 2 or self.values.dtype.kind not in "biuf":
@@ -45,7 +46,7 @@ def from_ten_x(
     """10x Genomics' layout. --table chooses among the `kinds` of feature, such as antibodies."""
     about = from_columns(["barcode"], [buffers.strings(cells)], len(cells), ReadOptions())
     about.name_columns = (0,)
-    counts = Counts(genes_by_cells.T, genes, about, is_fixed=True)
+    counts = Counts(genes_by_cells.T, genes, about, is_fixed=True, format="10x Genomics")
     counts.notes.append(
         "In this format the cells are the observations, and the genes the variables."
     )

@@ -1,6 +1,7 @@
 """AnnData's .h5ad and 10x Genomics' .h5."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +11,47 @@ import pyarrow as pa
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_columns
 from rankindep_cli._reading.formats.extras import import_extra
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.options import ReadOptions, as_flag, choose_table
 from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from_ten_x
+from rankindep_cli._reading.single_cell.objects import read_by_anndata
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, first_line, quote_some
 
 MAGIC = b"\x89HDF"
+BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
+# An entry that marks another format, and what to say of it.
+_OTHER_FORMATS = {
+    "observation": BIOM,
+    "mod": "The input is a MuData file. Write one of its modalities as an .h5ad file.",
+    "col_attrs": "The input is a loom file. Read it with anndata, and write it as an .h5ad file.",
+    "assays": "The input is an h5Seurat file. Convert it to an .h5ad file.",
+}
 
 
 def read_hdf5(source: Path | bytes, options: ReadOptions) -> Counts:
     h5py = import_extra("h5py", "h5", "HDF5 files")
     try:
         with h5py.File(io.BytesIO(source) if isinstance(source, bytes) else source, "r") as file:
+            if other := next((name for name in _OTHER_FORMATS if name in file), None):
+                raise RankindepError(_OTHER_FORMATS[other])
             if "obs" in file and "var" in file:
-                return _read_anndata(file, options)
-            groups = [g for g in file.values() if isinstance(g, h5py.Group) and "barcodes" in g]
-            if len(groups) == 1:
-                return _read_ten_x(groups[0], options)
+                return _read_anndata(file, source, options)
+            groups = [k for k, g in file.items() if isinstance(g, h5py.Group) and "barcodes" in g]
+            if len(groups) > 1 and options.table is None:
+                raise RankindepError(
+                    f"The input holds a matrix for each of {quote_some(groups)}. Choose one, as in "
+                    f"{as_flag('--table', groups[0])}."
+                )
+            if options.table is not None and (len(groups) > 1 or options.table in groups):
+                group = groups[choose_table(options.table, groups, "genome")]
+                return _read_ten_x(file[group], replace(options, table=None))
+            if groups:
+                return _read_ten_x(file[groups[0]], options)
             raise RankindepError(
                 f"The input is an HDF5 file (with {quote_some(list(file))}), but neither an .h5ad "
-                "nor one 10x matrix. Give the table as one of those, or as CSV or Parquet."
+                "nor a 10x matrix. Give the table as one of those, or as CSV or Parquet."
             )
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         raise RankindepError(
@@ -48,28 +68,49 @@ def _read_ten_x(group: Any, options: ReadOptions) -> Counts:
     return from_ten_x(values, genes, kinds, _texts(group["barcodes"]), options)
 
 
-def _read_anndata(file: Any, options: ReadOptions) -> Counts:
+def _read_anndata(file: Any, source: Path | bytes, options: ReadOptions) -> Counts:
+    """Today's layout needs only h5py, and only the layer that is wanted is read."""
+    try:
+        return _read_layer(file, options)
+    except (KeyError, TypeError, AttributeError):
+        limits.check_bytes(_stored_bytes(file), copies=2)
+        return read_by_anndata(
+            source, "read_h5ad", "an .h5ad file in an old or rare layout", options
+        )
+
+
+def _stored_bytes(node: Any) -> int:
+    return sum(map(_stored_bytes, node.values())) if hasattr(node, "keys") else node.nbytes
+
+
+def _attribute(node: Any, name: str) -> Any:
+    """As a list. R and Julia write texts of a fixed length, which come as bytes."""
+    values = np.ravel(node.attrs[name]).tolist()
+    return [value.decode() if isinstance(value, bytes) else value for value in values]
+
+
+def _read_layer(file: Any, options: ReadOptions) -> Counts:
     paths = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
     paths.setdefault("raw", "raw/X")
     notes: list[Note] = []
     path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
     stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
-    if "_index" not in obs.attrs:
-        raise RankindepError(
-            "This .h5ad file is older than anndata 0.7. Save it again with anndata."
-        )
+    names = _attribute(obs, "_index") + _attribute(obs, "column-order")
     if hasattr(stored, "keys"):
-        is_by_row = stored.attrs["encoding-type"] == "csr_matrix"
+        is_by_row = {"csr_matrix": True, "csc_matrix": False}[
+            _attribute(stored, "encoding-type")[0]
+        ]
         values = _sparse(stored, stored.attrs["shape"], is_by_row=is_by_row)
     else:
         values = _array(stored)
-    names = [obs.attrs["_index"], *obs.attrs.get("column-order", ())]
     columns = [_column(file, obs[name]) for name in names]
     headers = ["" if name == "_index" else str(name) for name in names]
-    about = from_columns(headers, columns, len(columns[0]), ReadOptions(na=options.na, decimal="."))
+    own = ReadOptions(na=options.na, decimal=".")
+    about = from_columns(headers, columns, len(columns[0]), own, is_typed=True)
     about.name_columns = (0,)
-    genes = _column(file, var[var.attrs["_index"]]).to_pylist()
-    return Counts(values, ["" if gene is None else str(gene) for gene in genes], about, notes)
+    genes = _column(file, var[_attribute(var, "_index")[0]]).to_pylist()
+    genes = ["" if gene is None else str(gene) for gene in genes]
+    return Counts(values, genes, about, notes, format="AnnData")
 
 
 def _array(dataset: Any) -> np.ndarray:
@@ -81,36 +122,37 @@ def _array(dataset: Any) -> np.ndarray:
 def _sparse(group: Any, shape: Any, *, is_by_row: bool) -> Any:
     from scipy import sparse
 
-    parts = tuple(_array(group[name]) for name in ("data", "indices", "indptr"))
     limits.check_sides(*map(int, shape))
+    parts = tuple(_array(group[name]) for name in ("data", "indices", "indptr"))
     values = (sparse.csr_array if is_by_row else sparse.csc_array)(parts, tuple(shape))
     values.check_format(full_check=True)  # SciPy's routines trust the indices.
     return values
 
 
 def _texts(dataset: Any) -> list[str]:
+    limits.check_sides(len(dataset), 1)
     return list(dataset.asstr("utf-8", "replace")[()])
 
 
 def _column(file: Any, stored: Any) -> pa.Array:
     """A column of a data frame, in any of the ways that anndata writes one."""
     if hasattr(stored, "keys") and "codes" in stored:
-        return _categorical(file, stored["codes"], stored["categories"], stored.attrs)
+        return _categorical(file, stored["codes"], stored["categories"], stored)
     if hasattr(stored, "keys"):
-        values, is_absent = _column(file, stored["values"]), _array(stored["mask"])
+        values, is_absent = _column(file, stored["values"]), _array(stored["mask"]) != 0
         return values.take(from_numpy(np.arange(len(values)), ~is_absent))
     if "categories" in stored.attrs:
         levels = file[stored.attrs["categories"]]
-        return _categorical(file, stored, levels, levels.attrs)
+        return _categorical(file, stored, levels, levels)
     return (
         buffers.strings(_texts(stored)) if stored.dtype.kind in "OS" else from_numpy(_array(stored))
     )
 
 
-def _categorical(file: Any, codes: Any, levels: Any, attributes: Any) -> pa.Array:
+def _categorical(file: Any, codes: Any, levels: Any, described: Any) -> pa.Array:
     indices = _array(codes)
     return pa.DictionaryArray.from_arrays(
         from_numpy(indices, indices >= 0),
         _column(file, levels),
-        ordered=bool(attributes.get("ordered", False)),
+        ordered="ordered" in described.attrs and _attribute(described, "ordered")[0] in (1, "TRUE"),
     )

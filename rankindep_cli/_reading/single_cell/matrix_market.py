@@ -16,6 +16,7 @@ from rankindep_cli._runtime.wording import first_line
 MAGIC = b"%%MatrixMarket"
 MATRIX_NAME = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.\w+)?")
 _BYTES_AN_ENTRY = 40
+_ODD_NUMBER = rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf|infinity)\s)\S+"
 
 
 def read_matrix_market(data: bytes, path: Path | None, options: ReadOptions) -> Counts:
@@ -36,7 +37,7 @@ def read_matrix_market(data: bytes, path: Path | None, options: ReadOptions) -> 
         choose_table(options.table, [""], "table")
     way = ("column", "row") if options.transpose else ("row", "column")
     note = f"The matrix has no names. Each {way[0]} was read as an observation of every {way[1]}."
-    return Counts(values, [""] * values.shape[1], notes=[note])
+    return Counts(values, [""] * values.shape[1], notes=[note], format="Matrix Market")
 
 
 def _parse(data: bytes) -> Any:
@@ -48,11 +49,24 @@ def _parse(data: bytes) -> Any:
         limits.check_memory(min(entries, len(data)) * _BYTES_AN_ENTRY, "the matrix")
         if entries > len(data) * 2:
             raise ValueError(f"it declares {entries:,} entries")
-        return mmread(io.BytesIO(data if data.endswith(b"\n") else data + b"\n"))
+        return mmread(io.BytesIO(_plain(data if data.endswith(b"\n") else data + b"\n")))
     except (ValueError, OverflowError, RuntimeError) as error:
         raise RankindepError(
             f"The Matrix Market file is damaged or cut short ({first_line(error)}). Copy it again."
         ) from None
+
+
+def _plain(data: bytes) -> bytes:
+    """SciPy reads a number only as far as it fits the declared type, and drops the rest."""
+    header = re.match(rb"(?:\s*%.*\n)*", data)
+    start = header.end() if header else 0
+    marks = set(data[start:].translate(None, b"0123456789 \t\r\n+-"))
+    if not marks:
+        return data
+    if marks - set(b".eE") and (odd := re.search(_ODD_NUMBER, data[start:])):
+        raise ValueError(f"{odd[0][:40].decode(errors='replace')} is not a number")
+    banner = re.sub(rb"(?i) (unsigned-)?integer ", b" real ", data[:start], count=1)
+    return banner + data[start:].translate(bytes.maketrans(b"dD", b"ee"))
 
 
 def _beside(path: Path, prefix: str, word: str) -> list[list[str]] | None:

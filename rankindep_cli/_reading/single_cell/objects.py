@@ -1,13 +1,20 @@
 """SciPy's sparse matrices and AnnData objects, known by their attributes."""
 
+import io
+import warnings
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rankindep_cli._reading import limits
+from rankindep_cli._reading.formats.extras import import_extra
 from rankindep_cli._reading.formats.in_memory import from_object
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.single_cell.counts import Counts, choose_layer
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Note, first_line
 
 
 def as_counts(source: Any, options: ReadOptions) -> Counts | None:
@@ -16,8 +23,35 @@ def as_counts(source: Any, options: ReadOptions) -> Counts | None:
         if options.table is not None:
             choose_table(options.table, [""], "table")
         values = source.reshape(-1, 1) if source.ndim == 1 else source
+        limits.check_sides(*values.shape)
         return Counts(values, [""] * values.shape[1])
+    if hasattr(kind, "obs_names") and not hasattr(kind, "layers"):  # An AnnData's `raw`.
+        if not hasattr(kind, "to_adata"):
+            raise RankindepError(f"Cannot read a {kind.__name__}. Give one AnnData out of it.")
+        source = source.to_adata()
     return _from_anndata(source, options) if hasattr(kind, "obs_names") else None
+
+
+def read_by_anndata(source: Path | bytes, function: str, what: str, options: ReadOptions) -> Counts:
+    """Leave a file to the library that wrote it."""
+    if not find_spec("anndata"):
+        raise RankindepError(f"The input is {what}. Reading it needs: pip install anndata.")
+    if isinstance(source, Path):
+        files = source.rglob("*") if source.is_dir() else [source]
+        limits.check_bytes(sum(file.stat().st_size for file in files), copies=2)
+    read = getattr(import_extra("anndata", "h5", what), function)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # It remarks on every old layout.
+            data = read(io.BytesIO(source) if isinstance(source, bytes) else source)
+    except MemoryError:
+        raise
+    except Exception as error:  # It passes on the errors of h5py, zarr and pandas.
+        raise RankindepError(
+            f"The input is {what}, but anndata cannot read it ({first_line(error)}). Write it "
+            "again with anndata, or give the table as CSV or Parquet."
+        ) from None
+    return _from_anndata(data, options)
 
 
 def _from_anndata(data: Any, options: ReadOptions) -> Counts:
@@ -27,9 +61,18 @@ def _from_anndata(data: Any, options: ReadOptions) -> Counts:
     notes: list[Note] = []
     layer = choose_layer([name for name in layers if layers[name] is not None], options, notes)
     values = layers[layer]
-    if hasattr(values, "to_memory"):  # It is backed by a file.
-        values = values.to_memory()
+    if hasattr(values, "dask") and not hasattr(values._meta, "tocsr"):
+        limits.check_bytes(values.nbytes, copies=2)
+    values, obs = _in_memory(values), _in_memory(data.obs)
     genes = (data.raw if layer == "raw" and layer not in data.layers else data).var_names
-    about = from_object(data.obs, ReadOptions(na=options.na, decimal="."))
+    about = from_object(obs, ReadOptions(na=options.na, decimal="."))
     values = values if hasattr(values, "tocsr") else np.asarray(values)
-    return Counts(values, list(map(str, genes)), about, notes)
+    return Counts(values, list(map(str, genes)), about, notes, format="AnnData")
+
+
+def _in_memory(stored: Any) -> Any:
+    """What is lazy, or backed by a file."""
+    kind = type(stored)
+    if hasattr(kind, "to_memory"):
+        return stored.to_memory()
+    return stored.compute() if hasattr(kind, "dask") else stored

@@ -7,24 +7,35 @@ from functools import cached_property, partial
 import numpy as np
 
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
-from rankindep_cli._reading.annotations.matching import Observations, are_names
 from rankindep_cli._reading.annotations.spare import may_be_spare
 from rankindep_cli._reading.doubts.orientation import looks_turned
+from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, kind_of_names
+from rankindep_cli._reading.matching.lines import chosen_naming, line_naming
+from rankindep_cli._reading.matching.observations import Observations
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.study.dataset import Part
 from rankindep_cli._reading.table.assembly import assemble
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
+from rankindep_cli._reading.table.buffers import Indices, Mask
+from rankindep_cli._reading.table.cells import NUMBER, STRING, TEXT, Origin, Table
 from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._reading.table.names import is_heading_of_ids, unique_names
+from rankindep_cli._reading.table.names import (
+    find_headings,
+    is_heading_of_ids,
+    is_heading_of_subjects,
+    letters,
+    unique_names,
+)
 from rankindep_cli._reading.table.parsing import parse_texts
+from rankindep_cli._reading.table.roles import column_roles
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._reading.table.triage import triage
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import quote
 
 _TURN_BACK = " A column has that name: try without --transpose."
-_MOST_NAMINGS = 8
+_MOST_NAMINGS = 12
+_LINES_SEEN = 1000
+_FIRST_LINES = 5  # Where ids are looked for under any heading.
 
 
 class DenseDataset:
@@ -36,6 +47,9 @@ class DenseDataset:
         self._lines = table.cells if self.is_turned else table.cells.transposed()
         self.size = self._lines.kinds.shape[1]
         self._around = table.column_annotations if self.is_turned else {}
+        self.format = table.format
+        self._id = self._choose_id(options.ids[0]) if options.ids[0] else None
+        self.has_id = self._id is not None
 
     def has(self, name: str) -> bool:
         return name in self._line_of or name in self._around or name in self._corner()
@@ -49,18 +63,42 @@ class DenseDataset:
         header = [name for name in self._corner() if not is_heading_of_ids(name)]
         return [*header, *self._around, *(names[i] for i in self._annotation_lines)]
 
-    def namings(self) -> list[list[str]]:
-        first = self.table.headers if self.is_turned else self.labels.rows
-        lines = [self._lines[i].texts() for i in self._annotation_lines[:_MOST_NAMINGS]]
-        others = [texts for texts in (*self._around.values(), *lines) if texts != first]
-        return [first] * any(first) + [texts for texts in others if are_names(texts[1:])]
+    def annotation(self, name: str) -> Annotation:
+        return self._annotation(name, self._only_line(name) if name in self._line_of else None)
+
+    def namings(self) -> list[Naming]:
+        if self._id:
+            return [replace(self._id, is_own=True)]
+        table, own = self.table, self.labels.name_columns
+        found = [Naming(t, name, kind_of_names(t, name)) for name, t in self._around.items()]
+        headings = (self.labels.rows if self.is_turned else table.headers)[:_LINES_SEEN]
+        by_heading = [i for i, heading in enumerate(headings) if is_heading_of_subjects(heading)]
+        others = [] if self.is_turned else [*table.declared, *range(len(headings))[:_FIRST_LINES]]
+        lines = dict.fromkeys(
+            [*by_heading[:_MOST_NAMINGS], *self._annotation_lines[:_MOST_NAMINGS]]
+        )
+        for i in dict.fromkeys([*lines, *others[-_MOST_NAMINGS:]]):
+            if self.is_turned or own != (i,):
+                heading = self.labels.rows[i] if self.is_turned else table.headers[i]
+                is_text = not self.is_turned and table.declared.get(i, (None,))[0] == STRING
+                found += filter(None, [line_naming(self._lines[i], heading, i, is_text)])
+        return [replace(each, beside=headings) for each in (self._own_naming(), *found) if each]
 
     def name_by_ids(self, headings: Sequence[str]) -> None:
         first = self.labels.first_column
         heading = self.table.headers[first]
-        is_id = is_heading_of_ids(heading) or (heading and heading in headings)
-        if is_id and not self.is_turned and not self.table.name_columns:
+        is_id = is_heading_of_ids(heading) or (
+            heading and letters(heading) in map(letters, headings)
+        )
+        if is_id and not (self.is_turned or self.table.name_columns or self._id):
             self.labels.name_rows_by(first)
+
+    def set_aside(self, line: int) -> None:
+        table = self.table
+        if self.is_turned:
+            self.table = replace(table, annotation_rows=(*table.annotation_rows, line))
+        else:
+            self.table = replace(table, annotation_columns=(*table.annotation_columns, line))
 
     def turning_advice(self, name: str = "") -> str:
         if self.is_turned:
@@ -71,32 +109,54 @@ class DenseDataset:
             return " The file looks as if it has its variables in rows: try --transpose."
         return ""
 
-    def read(self, taken: Sequence[str]) -> Part:
+    def read(self, taken: Sequence[str], is_wanted: Mask) -> Part:
         table, labels = self.table, self.labels
         lines = {name: self._only_line(name) for name in taken if name in self._line_of}
         is_header_taken = any(name in self._corner() and name not in lines for name in taken)
         if is_header_taken and not labels.name_columns:
             labels.name_rows_by(labels.first_column)
-        data = triage(
-            table,
-            labels,
-            transpose=self.is_turned,
-            taken=list(lines.values()),
-            keeps_empty=self.options.keeps_empty,
-        )
+        data = triage(table, labels, self.options, list(lines.values()), is_wanted)
         kept = data.columns if self.is_turned else data.rows
         empty = data.empty_columns if self.is_turned else data.empty_rows
-        has_index = table.origin is Origin.PANDAS and (
-            table.headers != list(map(str, range(len(table.headers))))
-            if self.is_turned
-            else bool(table.name_columns)
-        )
         return Part(
             assemble(table, labels, data, self.options),
-            Observations(kept, self.namings, table.origin, has_index, empty),
+            Observations(kept, self.namings, table.origin, np.union1d(empty, data.unwanted)),
             {name: self._annotation(name, lines.get(name)).at(kept) for name in taken},
             partial(self._spare, taken, kept),
+            partial(column_roles, table, labels, data, self.is_turned),
         )
+
+    def _own_naming(self) -> Naming | None:
+        table, is_frame = self.table, self.table.origin is Origin.PANDAS
+        texts = table.headers if self.is_turned else self.labels.rows
+        if not any(texts) or (
+            self.is_turned and is_frame and texts == [*map(str, range(self.size))]
+        ):
+            return None
+        if self.is_turned:
+            kind = Kind.NAMES if are_names(texts) else Kind.LABELS
+            return Naming(texts, "", kind, is_index=is_frame, place="the header", is_own=True)
+        heading = ",".join(filter(None, (table.headers[j] for j in self.labels.name_columns)))
+        is_index = is_frame and bool(table.name_columns)
+        place = "the index" if is_index else "the row names"
+        return Naming(
+            texts, heading, kind_of_names(texts, heading), None, is_index, place, is_own=True
+        )
+
+    def _choose_id(self, wanted: str) -> Naming | None:
+        labels = self.labels
+        if lines := find_headings(wanted, self._names):
+            for line in lines if self.is_turned else {*labels.name_columns} - {*lines}:
+                self.set_aside(line)
+            if not self.is_turned:
+                labels.name_rows_by(*lines)
+            return chosen_naming(self._lines, self._names, lines)
+        if wanted in self._around:
+            return Naming(self._around[wanted], wanted, Kind.CHOSEN)
+        if find_headings(wanted, self._corner()):
+            labels.name_rows_by(labels.naming_column)
+            return Naming(self.table.headers, "", Kind.CHOSEN, place="the header")
+        return None
 
     @cached_property
     def _names(self) -> list[str]:
@@ -165,7 +225,8 @@ class DenseDataset:
         if self.is_turned:
             return labels.excluded_rows
         by_heading = [j for j, name in enumerate(self.table.headers[:50]) if may_be_spare(name)]
-        return [*labels.name_columns, *by_heading, *np.flatnonzero(~labels.chosen).tolist()]
+        unchosen = np.flatnonzero(~labels.chosen).tolist()
+        return [*labels.name_columns, *by_heading, *self.table.declared, *unchosen]
 
     def _line_name(self, line: int) -> str:
         if not self.is_turned:

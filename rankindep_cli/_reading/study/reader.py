@@ -1,4 +1,4 @@
-"""Finds what is asked for in the table, the sheet or the second table, and lines it all up."""
+"""Reads the data, and lines up with it all that is asked for."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,75 +11,70 @@ from rankindep_cli._data.relative import is_closed
 from rankindep_cli._reading.annotations.annotation import Annotation, from_texts
 from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
 from rankindep_cli._reading.annotations.predictor import AVERAGE, GIVEN, WITHIN, X, to_predictor
-from rankindep_cli._reading.annotations.sample_sheet import Sheet
 from rankindep_cli._reading.annotations.spare import spare_labels
 from rankindep_cli._reading.doubts.long_form import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
-from rankindep_cli._reading.loading import load
-from rankindep_cli._reading.options import ReadOptions, as_texts
+from rankindep_cli._reading.matching.ids import Kind
+from rankindep_cli._reading.matching.tables import shared_observations
+from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
 from rankindep_cli._reading.study import second_table
-from rankindep_cli._reading.study.dataset import Dataset, Part
+from rankindep_cli._reading.study.conditions import WHERE
+from rankindep_cli._reading.study.dataset import Part
 from rankindep_cli._reading.study.requests import from_values, one_request, requests
+from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, Sources
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.names import suggest
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, quote, quote_some
-
-ORDER, NAMES, TOTAL = _DERIVED = ("@order", "@names", "@total")
+from rankindep_cli._runtime.wording import Note, counted, number_text, quote, quote_some
 
 
 class StudyReader:
     """Each of the `_read_*` steps adds to `found` and `spare`, in step with `part.matrix`."""
 
     part: Part
+    rows: Indices
 
-    def __init__(
-        self, source: Any, options: ReadOptions, samples: Any, against: Any, against_columns: Any
-    ) -> None:
-        if sum(isinstance(s, str) and s == "-" for s in (source, samples, against)) > 1:
-            raise RankindepError("Only one of the files can be standard input.")
-        self.chosen = as_texts(against_columns)
-        if self.chosen and against is None and options.columns and not options.transpose:
-            options = replace(options, columns=options.columns + self.chosen)
-        self.options = options
-        self.sheet = None if samples is None else Sheet(samples, options)
-        self.first = second_table.as_dataset(load(source, options), options)
-        self.second: Dataset | None = None
-        if against is not None:
-            with second_table.in_second_table():
-                self.second = second_table.open_second(against, self.first, options, self.chosen)
+    def __init__(self, sources: Sources) -> None:
+        self.sources, self.options = sources, sources.options
         self.notes: list[Note] = []
         self.found: dict[str, Annotation] = {}
         self.spare: list[Iterator[Annotation]] = []
 
     def read(self, x: Any, within: Any, given: Any, average: Any) -> Study:
         wanted = {
-            X: [] if x is None else [one_request(x, self._is_known)],
-            WITHIN: list(requests(within, self._is_known)),
-            GIVEN: list(requests(given, self._is_known)),
-            AVERAGE: list(requests(average, self._is_known)),
+            X: [] if x is None else [one_request(x, self.sources.is_known)],
+            WITHIN: list(requests(within, self.sources.is_known)),
+            GIVEN: list(requests(given, self.sources.is_known)),
+            AVERAGE: list(requests(average, self.sources.is_known)),
         }
-        names = self._names(wanted)
-        in_sheet = self._in_sheet(names)
-        if in_sheet or NAMES in names:
-            headings = self.sheet.headers if self.sheet else []
-            self.first.name_by_ids([heading for heading in headings if heading not in names])
-        self.part = self.first.read([name for name in names if self.first.has(name)])
+        names = self.sources.look_up(wanted)
+        taken = [name for name in names if self.sources.first.has(name)]
+        self.part = self.sources.first.read(taken, self.sources.wanted(self.sources.first))
         self.found.update(self.part.taken)
         matrix, against, rows = self._read_second(names)
         is_untestable = len(rows) < 2 or (len(matrix.names) < 2 and x is None and against is None)
         for note in self.part.matrix.notes:
             if is_untestable and isinstance(note, LongForm):
                 raise RankindepError(str(note))
-        self._read_sheet(in_sheet, rows)
+        is_kept = self._read_sheet(names, rows) & self._by_derived(matrix, rows)
+        if not is_kept.any():
+            raise RankindepError(NOTHING_LEFT)
+        kept = np.flatnonzero(is_kept)
+        if len(kept) < len(rows):
+            matrix, against = _observations(matrix, kept), against and _observations(against, kept)
+            self.found = {name: found.at(kept) for name, found in self.found.items()}
+            self.spare = [(each.at(kept) for source in list(self.spare) for each in source)]
+        self.rows = rows = rows[kept]
+        if self.sources.conditions:
+            conditions = " and ".join(map(quote, self.options.where))
+            self.notes.append(f"Kept the {counted(len(rows), 'observation')} with {conditions}.")
         predictors = {
             flag: tuple(self._predictors(items, flag, matrix, rows))
             for flag, items in wanted.items()
         }
         for predictor in (*predictors[X], *predictors[GIVEN]):
-            if not predictor.levels and predictor.name not in _DERIVED:
+            if not predictor.levels and predictor.name not in DERIVED:
                 self.notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
         return Study(
             replace(matrix, notes=(*self.part.matrix.notes, *dict.fromkeys(self.notes))),
@@ -91,47 +86,23 @@ class StudyReader:
             predictors[AVERAGE],
         )
 
-    def _is_known(self, name: str) -> bool:
-        return (
-            name in _DERIVED
-            or (self.sheet is not None and name != "" and name in self.sheet.headers)
-            or self.first.has(name)
-            or (self.second is not None and self.second.has(name))
-        )
-
-    def _names(self, wanted: dict[str, list[Any]]) -> list[str]:
-        flag_of: dict[str, str] = {}
-        for flag, items in wanted.items():
-            for name in (item for item in items if isinstance(item, str)):
-                if not self._is_known(name):
-                    raise self._not_found(name, flag)
-                if flag_of.setdefault(name, flag) == X and flag not in (X, AVERAGE):
-                    raise RankindepError(
-                        f"{quote(name)} is both --x and {flag}, which leaves nothing to depend on "
-                        f"it. Take it out of {flag}."
-                    )
-        return list(flag_of)
-
-    def _in_sheet(self, names: list[str]) -> list[str]:
-        if self.sheet is None:
-            return []
-        if found := [name for name in names if name in self.sheet.headers]:
-            return found
-        raise RankindepError(
-            "Nothing uses the sample sheet. Name one of its columns "
-            f"({quote_some(self.sheet.headers, 8)}) in --x, --within, --given or --average, or "
-            "leave --samples out."
-        )
+    def _by_derived(self, matrix: Matrix, rows: Indices) -> Mask:
+        is_wanted = np.ones(len(rows), bool)
+        for each in (each for each in self.sources.conditions if each.name in DERIVED):
+            [found] = self._predictors([each.name], WHERE, matrix, rows)
+            texts = list(map(number_text, found.values))
+            is_wanted &= each.holds(from_texts(texts, each.name, ReadOptions(decimal=".")))
+        return is_wanted
 
     def _read_second(self, names: list[str]) -> tuple[Matrix, Matrix | None, Indices]:
         """The two matrices, and which of the first table's observations they hold."""
         matrix, observations = self.part.matrix, self.part.observations
-        if self.second is None:
+        if (second := self.sources.second) is None:
             self.spare.append(self.part.spare())
             rows = np.arange(len(observations))
-            if not self.chosen:
+            if not self.sources.chosen:
                 return matrix, None, rows
-            is_second = second_table.choose(matrix, self.chosen)
+            is_second = second_table.choose(matrix, self.sources.chosen)
             if is_second.all():
                 raise RankindepError(
                     "--against-columns takes every variable, which leaves none to test them "
@@ -140,13 +111,13 @@ class StudyReader:
             return _variables(matrix, ~is_second), _variables(matrix, is_second), rows
 
         with second_table.in_second_table():
-            other = self.second.read([name for name in names if self.second.has(name)])
+            other = second.read(list(filter(second.has, names)), self.sources.wanted(second))
             against = replace(other.matrix, notes=())
-            if self.chosen and self.second.options.transpose:
-                against = _variables(against, second_table.choose(against, self.chosen))
+            if self.sources.chosen and second.options.transpose:
+                against = _variables(against, second_table.choose(against, self.sources.chosen))
         self.notes.extend(second_table.second_notes(other.matrix))
-        rows, others = second_table.shared_observations(
-            observations, other.observations, self.notes
+        rows, others = shared_observations(
+            observations, other.observations, self.options.is_in_order, self.notes
         )
         self.found = {name: found.at(rows) for name, found in self.found.items()}
         for name, found in other.taken.items():
@@ -157,23 +128,25 @@ class StudyReader:
         self.spare.append(annotation.at(others) for annotation in other.spare())
         return _observations(matrix, rows), _observations(against, others), rows
 
-    def _read_sheet(self, names: list[str], rows: Indices) -> None:
-        if self.sheet is None:
-            return
-        observations = self.part.observations
+    def _read_sheet(self, names: list[str], rows: Indices) -> Mask:
+        """Return which of the rows the sheet's conditions keep."""
+        if (sheet := self.sources.sheet) is None:
+            return np.ones(len(rows), bool)
+        observations, is_wanted = self.part.observations, self.sources.wanted(sheet)
         if len(rows) < len(observations) and observations.names:
             shared = replace(observations, kept=observations.kept[rows])
             shared.empty = np.union1d(observations.empty, np.delete(observations.kept, rows))
-            in_sheet = self.sheet.line_up(shared, names, self.notes)
+            in_sheet = sheet.line_up(shared, is_wanted, self.notes)
         else:
-            in_sheet = self.sheet.line_up(observations, names, self.notes)[rows]
-        for name in names:
+            in_sheet = sheet.line_up(observations, is_wanted, self.notes)[rows]
+        for name in filter(sheet.has, names):
             if name in self.found:
                 self.notes.append(
                     f"The data's own {quote(name)} was left out: the sheet's is used."
                 )
-            self.found[name] = self.sheet.annotation(name).at(in_sheet)
-        self.spare.append(annotation.at(in_sheet) for annotation in self.sheet.spare(names))
+            self.found[name] = sheet.annotation(name).at(in_sheet)
+        self.spare.append(annotation.at(in_sheet) for annotation in sheet.spare())
+        return is_wanted[in_sheet]
 
     def _predictors(
         self, items: Sequence[Any], flag: str, matrix: Matrix, rows: Indices
@@ -184,7 +157,7 @@ class StudyReader:
                 is_turned = hasattr(item, "__len__") and len(item) == len(matrix.names)
                 advice = " The data may need transposing." if is_turned else ""
                 for found in from_values(
-                    item, flag, self.part.observations, na, self.notes, advice
+                    item, flag, self.part.observations, self.options, self.notes, advice
                 ):
                     yield to_predictor(found.at(rows), flag, na, self.notes)
             elif item not in seen:
@@ -199,13 +172,14 @@ class StudyReader:
                     yield self._from_names(flag, rows)
 
     def _from_names(self, flag: str, rows: Indices) -> Predictor:
-        if not self.part.observations.namings:
+        namings = self.part.observations.namings
+        if not namings or not (namings[0].is_own or namings[0].kind is Kind.NAMES):
             lacking = "header" if self.options.transpose else "column of row names"
             raise RankindepError(
                 f"{flag} @names needs the observations' names, but the table has no {lacking}. "
                 f"Check --transpose and --header, or give {flag} another way, such as @order."
             )
-        written = self.part.observations.namings[0]
+        written = namings[0].texts
         names = [written[i] for i in rows]
         subject = "x" if flag == X else f"{flag} @names"
         if all(map(looks_numeric, names)) or all(map(looks_like_date, names)):
@@ -215,36 +189,8 @@ class StudyReader:
         try:
             return Predictor(np.array(numbers_in_names(names, subject, self.notes)), NAMES)
         except RankindepError as error:
-            message = str(error).replace(X, flag) + self.first.turning_advice()
-            raise RankindepError(message + self._annotations_there_are()) from None
-
-    def _annotations_there_are(self) -> str:
-        sources = {
-            "The data's annotations": self.first.annotation_names(),
-            "The second table's": self.second.annotation_names() if self.second else [],
-            "The sample sheet's columns": self.sheet.headers if self.sheet else [],
-        }
-        return "".join(
-            f" {whose} are {quote_some(list(filter(None, names)), 12)}."
-            for whose, names in sources.items()
-            if any(names)
-        )
-
-    def _not_found(self, name: str, flag: str) -> RankindepError:
-        variables = self.first.variable_names()
-        known = [*self.first.annotation_names(), *variables, *_DERIVED]
-        if self.second is not None:
-            known += self.second.annotation_names() + self.second.variable_names()
-        known += self.sheet.headers if self.sheet else []
-        advice = self.first.turning_advice(name)
-        hint = advice if "that name" in advice else suggest(name, known) + advice
-        sheet = "" if self.sheet else ", or a column of a sample sheet given with --samples"
-        return RankindepError(
-            f"{flag} {quote(name)} is not the name of a variable or an annotation.{hint}"
-            f"{self._annotations_there_are()} The variables are {quote_some(variables, 8)}. It "
-            f"can also be {ORDER}, {TOTAL} or {NAMES} (the number in each observation's name)"
-            f"{sheet}."
-        )
+            message = str(error).replace(X, flag) + self.sources.first.turning_advice()
+            raise RankindepError(message + self.sources.annotations_there_are()) from None
 
 
 def _variables(matrix: Matrix, which: Mask) -> Matrix:

@@ -1,17 +1,19 @@
 """What a caller gave for x, `within` or `given`, sorted into names and values."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.annotations.annotation import Annotation
-from rankindep_cli._reading.annotations.matching import Observations, line_up_values
+from rankindep_cli._reading.annotations.annotation import Annotation, from_column
 from rankindep_cli._reading.annotations.predictor import X
 from rankindep_cli._reading.loading import load_table
+from rankindep_cli._reading.matching.observations import Observations
+from rankindep_cli._reading.matching.values import line_up_values
 from rankindep_cli._reading.options import ReadOptions, label_text
-from rankindep_cli._reading.table.labels import Labels
+from rankindep_cli._reading.study.dense import DenseDataset
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note
 
@@ -61,25 +63,22 @@ def _is_column_index(wanted: Any, is_known: Callable[[str], bool]) -> bool:
 
 
 def from_values(
-    values: Any, flag: str, data: Observations, na: tuple[str, ...], notes: list[Note], advice: str
+    values: Any, flag: str, data: Observations, options: ReadOptions, notes: list[Note], advice: str
 ) -> list[Annotation]:
     """Each column of the values, lined up with the observations."""
     word = flag.removeprefix("--")
     if not isinstance(values, Mapping) and not hasattr(values, "__len__"):
         raise RankindepError(f"{word} must be a name, or values: one an observation.")
-    table = load_table(values, ReadOptions(na=na))
+    table = load_table(values, ReadOptions(na=options.na, levels=options.levels))
     columns = [j for j in range(len(table.headers)) if j not in table.name_columns]
     if flag == X and len(columns) != 1:
         raise RankindepError("x must be a name, or one list of values: one an observation.")
     own = Observations(
-        np.arange(len(table.cells.kinds)),
-        lambda: [Labels(table, ReadOptions()).rows],
-        table.origin,
-        bool(table.name_columns),
+        np.arange(len(table.cells.kinds)), DenseDataset(table, ReadOptions()).namings, table.origin
     )
     rows = line_up_values(data, own, word, notes, advice)
     names = [word] if len(columns) == 1 else [f"{word}{k + 1}" for k in range(len(columns))]
-    return [
-        Annotation(table.headers[j] or name, table.cells[:, j], lambda i: f"value {i + 1}").at(rows)
-        for j, name in zip(columns, names, strict=True)
-    ]
+    found = (
+        from_column(table, j, table.headers[j] or n) for j, n in zip(columns, names, strict=True)
+    )
+    return [replace(each, place=lambda i: f"value {i + 1}").at(rows) for each in found]

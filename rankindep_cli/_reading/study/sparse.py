@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Matrix
+from rankindep_cli._data.matrix import Column, Matrix
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column
-from rankindep_cli._reading.annotations.matching import Observations
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.matching.ids import Kind, Naming
+from rankindep_cli._reading.matching.observations import Observations
+from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
 from rankindep_cli._reading.single_cell.counts import Counts
 from rankindep_cli._reading.study.dataset import Part
-from rankindep_cli._reading.table.buffers import Indices
+from rankindep_cli._reading.study.dense import DenseDataset
+from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Origin
 from rankindep_cli._reading.table.names import match_all, renaming_notes, unique_names
 from rankindep_cli._reading.table.spelling import rough_value
@@ -47,6 +49,11 @@ class SparseDataset:
             self._notes.append("--transpose made the cells the variables, and the genes the rows.")
         self._values, self.size = values, len(self._observed)
         self._names = unique_names(self._written)
+        self.format, self.is_turned = counts.format, options.transpose and not counts.is_fixed
+        self._ids = (
+            DenseDataset(self._about, ReadOptions(id=options.ids[0])) if self._about else None
+        )
+        self.has_id = bool(self._ids and self._ids.has_id)
 
     def has(self, name: str) -> bool:
         return name in self.annotation_names() or name in self._position_of
@@ -57,11 +64,25 @@ class SparseDataset:
     def annotation_names(self) -> list[str]:
         return list(filter(None, self._about.headers)) if self._about else []
 
-    def namings(self) -> list[list[str]]:
-        return [self._observed] if any(self._observed) else []
+    def annotation(self, name: str) -> Annotation:
+        if self._about and name in self._about.headers:
+            return from_column(self._about, self._about.headers.index(name), name)
+        values = _by_variable(self._values, np.arange(self.size))
+        writer = CellWriter(self.size)
+        numbers = _dense(values, np.array([self._position_of[name]]), self._missing_codes)
+        writer.put_numbers(slice(None), numbers[0])
+        return Annotation(name, writer.finish(1, self.size)[0], lambda i: f"row {i + 1}")
+
+    def namings(self) -> list[Naming]:
+        if self._ids:
+            return [each for each in self._ids.namings() if each.kind is not Kind.NUMBERS]
+        return [Naming(self._observed, "", Kind.NAMES, is_own=True)] if any(self._observed) else []
 
     def name_by_ids(self, headings: Sequence[str]) -> None:
         """Its names never stand among its numbers."""
+
+    def set_aside(self, line: int) -> None:
+        """Nor do its ids."""
 
     def turning_advice(self, name: str = "") -> str:
         return (
@@ -70,10 +91,11 @@ class SparseDataset:
             else ""
         )
 
-    def read(self, taken: Sequence[str]) -> Part:
-        values = _by_variable(self._values, self._kept)
-        codes = [code for code in map(rough_value, self.options.na) if code is not None]
-        annotations = {name: self._annotation(name, values, codes) for name in taken}
+    def read(self, taken: Sequence[str], is_wanted: Mask) -> Part:
+        kept, unwanted = self._kept[is_wanted[self._kept]], self._kept[~is_wanted[self._kept]]
+        if not len(kept):
+            raise RankindepError(NOTHING_LEFT)
+        values = _by_variable(self._values, kept)
         used = [self._position_of[name] for name in taken if name not in self.annotation_names()]
         variables = np.setdiff1d(self._variables, np.array(used, np.intp))
         varies = _varies(values)[variables]
@@ -87,29 +109,34 @@ class SparseDataset:
         names = tuple(self._names[j] for j in variables)
         notes += renaming_notes([self._written[j] for j in variables], names)
         return Part(
-            Matrix(_dense(values, variables, codes), names, tuple(notes)),
-            Observations(self._kept, self.namings, Origin.ARRAY),
-            annotations,
-            partial(self._spare, taken),
+            Matrix(_dense(values, variables, self._missing_codes), names, tuple(notes)),
+            Observations(kept, self.namings, Origin.ARRAY, unwanted),
+            {name: self.annotation(name).at(kept) for name in taken},
+            partial(self._spare, taken, kept),
+            partial(self._columns, set(names), set(constant)),
         )
 
     @cached_property
     def _position_of(self) -> dict[str, int]:
         return {name: j for j, name in enumerate(self._names)}
 
-    def _annotation(self, name: str, values: Any, codes: list[float]) -> Annotation:
-        if self._about and name in self._about.headers:
-            return from_column(self._about, self._about.headers.index(name), name)
-        writer = CellWriter(len(self._kept))
-        writer.put_numbers(
-            slice(None), _dense(values, np.array([self._position_of[name]]), codes)[0]
-        )
-        return Annotation(name, writer.finish(1, len(self._kept))[0], lambda i: f"row {i + 1}")
+    @property
+    def _missing_codes(self) -> list[float]:
+        return [code for code in map(rough_value, self.options.na) if code is not None]
 
-    def _spare(self, taken: Sequence[str]) -> Iterator[Annotation]:
+    def _spare(self, taken: Sequence[str], kept: Indices) -> Iterator[Annotation]:
         for j, name in enumerate(self._about.headers if self._about else []):
             if self._about and j and name not in taken:
-                yield from_column(self._about, j, name)
+                yield from_column(self._about, j, name).at(kept)
+
+    def _columns(self, used: set[str], constant: set[str]) -> Iterator[Column]:
+        yield from (Column(name, "left out", "an annotation") for name in self.annotation_names())
+        for name in self._names:
+            if name in used:
+                yield Column(name, "variable", "numbers")
+            else:
+                why = "the same throughout" if name in constant else "by --columns or --exclude"
+                yield Column(name, "left out", why)
 
 
 def _by_variable(values: Any, observations: Indices) -> Any:

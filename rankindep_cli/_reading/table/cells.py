@@ -1,10 +1,10 @@
 """A table as it is written, before anything is chosen, set aside or turned."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -140,6 +140,16 @@ class Origin(Enum):
     ARRAY = auto()
 
 
+STRING, PERIOD, CATEGORY, LABELLED = "text", "periods", "categories", "labelled codes"
+
+
+class Declared(NamedTuple):
+    """What a source says a column is, whatever its cells look like, and the labels of its codes."""
+
+    kind: str
+    labels: Mapping[float, str] = {}
+
+
 @dataclass(eq=False)
 class Table:
     """Rows by columns of cells, and what their source says about them.
@@ -150,6 +160,7 @@ class Table:
     `aliases` are other lists of names by which the columns can be chosen, and `faults` has the
     refusal for each column that cannot be used.
     `is_in_sample_order` marks a sheet whose format promises the order of the samples.
+    `declared` has the columns' types, where they matter, and `format` names the source's kind.
     `lines` numbers each row as its source does, in units of `line_word`.
     """
 
@@ -162,6 +173,8 @@ class Table:
     column_annotations: dict[str, list[str]] = field(default_factory=dict)
     aliases: list[list[str]] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)
+    declared: dict[int, Declared] = field(default_factory=dict)
+    format: str = "data in memory"
     has_genes_in_rows: bool = False
     is_in_sample_order: bool = False
     origin: Origin = Origin.ARRAY

@@ -22,7 +22,7 @@ _AXIS = re.compile(r"m/?z|(wave(length|number)|ppm)\b.*", re.IGNORECASE)
 
 class Labels:
     """`columns` are unique names, `chosen` is what --columns and --exclude leave, and
-    `name_columns` are the columns that name the rows.
+    `name_columns` are the columns that name the rows. `named` is what --columns itself names.
 
     What --exclude does not find among the columns gives the `excluded_rows`. Under --transpose, so
     do the other rows if --columns names only rows.
@@ -37,6 +37,7 @@ class Labels:
         if unknown and not chooses_rows:
             raise no_match(unknown[0], "--columns", "column", self.columns)
         excluded, of_rows = match_names(options.exclude, *namings)
+        self.named = wanted
         self.chosen = (wanted | (chooses_rows or not options.columns)) & ~excluded
         self.first_column = next(
             (
@@ -75,8 +76,8 @@ class Labels:
         """Where a row's name would stand."""
         return (*self.name_columns, self.first_column)[0]
 
-    def name_rows_by(self, column: int) -> None:
-        self.name_columns = (column,)
+    def name_rows_by(self, *columns: int) -> None:
+        self.name_columns = columns
         vars(self).pop("rows", None)
 
     def _find_name_column(self, options: ReadOptions) -> tuple[int, ...]:
@@ -129,7 +130,8 @@ def has_label_row(table: Table, column: int) -> bool:
         return False
     for i in np.flatnonzero(cells.kinds[:top, column] == TEXT):
         name, *labels = cells[i, column : column + 200].texts()
-        if name in labels or not 2 <= len(set(labels) - {""}) <= len(labels) / 2:
+        fewest = 1 if _LABEL.fullmatch(name) else 2
+        if name in labels or not fewest <= len(set(labels) - {""}) <= len(labels) / 2:
             continue
         is_text = (cells.kinds[i, column + 1 :] == TEXT).mean() > 0.5
         if _LABEL.fullmatch(name) or (is_text and _is_odd(table, column)):

@@ -18,28 +18,45 @@ _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensem
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
 _GENE_HEADING = re.compile(rf"{_GENE}(?:ids?|names?|symbol)?|idref|symbol")
 _ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|[fi]?id|index|idx|names?|unnamed0")
+_SUBJECT_HEADING = re.compile(
+    r"(?:donor|mouse|animal|person|individual|family|cage|litter)(?:id|no|number)?|[ps]id"
+)
 _MOST_COMPARED = 2000
 
 
-def _letters(heading: str) -> str:
+def letters(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.lower())
 
 
 def is_heading_of_genes(heading: str) -> bool:
-    return _GENE_HEADING.fullmatch(_letters(heading)) is not None
+    return _GENE_HEADING.fullmatch(letters(heading)) is not None
 
 
 def is_heading_of_ids(heading: str) -> bool:
     return (
         is_heading_of_genes(heading)
-        or _ID_HEADING.fullmatch(_letters(heading)) is not None
+        or _ID_HEADING.fullmatch(letters(heading)) is not None
         or re.search(r"[_ .](?i:id)$|[a-z]I[dD]$", heading) is not None
     )
 
 
+def is_heading_of_subjects(heading: str) -> bool:
+    return is_heading_of_ids(heading) or _SUBJECT_HEADING.fullmatch(letters(heading)) is not None
+
+
+def find_headings(wanted: str, headings: Sequence[str]) -> list[int]:
+    """The positions of a name or a list of names, in any case. None, unless all are there."""
+    for names in ([wanted], wanted.split(",")) if wanted else ():
+        for spell in (str, letters):
+            known, keys = list(map(spell, headings)), [spell(name.strip()) for name in names]
+            if all(key and key in known for key in keys):
+                return list(map(known.index, keys))
+    return []
+
+
 def is_heading_of_names(heading: str) -> bool:
     """Whether a first cell is a word that heads a column, rather than the name of a row."""
-    return is_heading_of_ids(heading) or _letters(heading) in ("time", "date", "hour", "year")
+    return is_heading_of_ids(heading) or letters(heading) in ("time", "date", "hour", "year")
 
 
 def unique_names(labels: Sequence[str]) -> list[str]:

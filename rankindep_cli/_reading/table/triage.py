@@ -9,9 +9,10 @@ import numpy as np
 from rankindep_cli._reading.doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
 from rankindep_cli._reading.doubts.orientation import looks_turned
 from rankindep_cli._reading.doubts.sample_columns import sample_columns_advice
-from rankindep_cli._reading.options import as_flag
+from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions, as_flag
+from rankindep_cli._reading.reshaping.levels import levels_advice
 from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Table
+from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, NUMBER, PERIOD, STRING, TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
@@ -31,17 +32,23 @@ class Triage:
     empty_columns: Indices
     taken: list[int]
     notes: list[Note]
+    unwanted: Indices
 
 
 def triage(
-    table: Table, labels: Labels, *, transpose: bool, taken: list[int], keeps_empty: bool
+    table: Table, labels: Labels, options: ReadOptions, taken: list[int], is_wanted: Mask
 ) -> Triage:
-    """Sort the chosen cells. The `taken` columns, or rows if transposed, are in use elsewhere."""
+    """Sort the chosen cells. The `taken` columns, or rows if transposed, are in use elsewhere.
+
+    An observation that is not wanted counts as empty, so that the others keep their positions.
+    """
+    transpose = options.transpose
     in_rows, in_columns = np.ones(len(table.cells.kinds), bool), labels.chosen.copy()
     (in_rows if transpose else in_columns)[taken] = False
     name_columns = [j for j in labels.name_columns if in_columns[j]]
     in_columns[name_columns] = False
     notes = _set_aside_known(table, labels, in_rows, in_columns)
+    notes += [] if transpose else _set_aside_declared(table, labels, in_columns, options.na)
 
     for j, fault in table.faults.items():
         if in_columns[j] or (j in taken and not transpose):
@@ -49,6 +56,11 @@ def triage(
     notes += set_aside_odd_rows(table, labels, in_rows, in_columns, transpose)
     notes += set_aside_summary_columns(table, labels, in_rows, in_columns, transpose)
 
+    observations = in_columns if transpose else in_rows
+    unwanted = np.flatnonzero(observations & ~is_wanted)
+    observations[unwanted] = False
+    if len(unwanted) and not observations.any():
+        raise RankindepError(NOTHING_LEFT)
     inside = in_rows[:, None] & in_columns
     is_number = (table.cells.kinds >= NUMBER) & inside
     is_text = (table.cells.kinds == TEXT) & inside
@@ -56,7 +68,7 @@ def triage(
     has_text = is_text.any(axis=0)
     text_columns = np.flatnonzero(has_text & ~is_numeric)
     if not is_numeric.any():
-        raise _no_numbers([labels.columns[j] for j in text_columns], labels)
+        raise _no_numbers(table, labels, [*name_columns, *text_columns])
 
     is_number &= is_numeric
     is_text &= is_numeric
@@ -81,13 +93,16 @@ def triage(
         np.flatnonzero(in_columns & ~is_numeric & ~has_text),
         taken,
         notes,
+        unwanted,
     )
-    if keeps_empty:
+    if options.keeps_empty:
         result = _with_empty_observations(table, result, transpose)
     notes[:0] = _name_notes(table, name_columns, result, transpose)
     notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
     notes.extend(_empty_notes(table, labels, result))
-    return result
+    lines = table.cells.kinds.T if transpose else table.cells.kinds
+    unwanted = unwanted[(lines[unwanted] >= NUMBER).any(axis=1)]
+    return replace(result, unwanted=unwanted)
 
 
 def _with_empty_observations(table: Table, data: Triage, transpose: bool) -> Triage:
@@ -134,6 +149,39 @@ def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Ma
     return notes
 
 
+def _set_aside_declared(
+    table: Table, labels: Labels, in_columns: Mask, na: tuple[str, ...]
+) -> list[Note]:
+    """Clear the flags of numbers that are declared as text or periods, unless they are asked for.
+
+    A word of --na explains why a column is text. So does a source that has nothing but text.
+    """
+    if not table.declared:
+        return []
+    has_numbers = (table.cells.kinds >= NUMBER).any(axis=0) & in_columns
+    kinds = {j: each.kind for j, each in table.declared.items() if has_numbers[j]}
+    notes: list[Note] = []
+    for kind in (STRING, PERIOD):
+        columns = [j for j in kinds if kinds[j] == kind and not labels.named[j]]
+        columns = [j for j in columns if not (na and {*na} & {*table.cells[:, j].distinct_texts()})]
+        names = quote_some([labels.columns[j] for j in columns])
+        if 0 < len(columns) < has_numbers.sum():
+            in_columns[columns] = has_numbers[columns] = False
+            notes.append(
+                f"Left out {counted(len(columns), 'column')} declared as {kind}: {names}. To "
+                "analyse such a column as numbers, name it in --columns, or give --columns '*'."
+            )
+        elif columns:
+            notes.append(f"All is declared as {kind}, so {names} were read as numbers.")
+    if columns := [j for j in kinds if kinds[j] == CATEGORY]:
+        coded = [labels.columns[j] for j in columns]
+        notes.append(
+            f"Ranked {quote_some(coded)} by number, though declared as categories with no order. "
+            f"If there is none, give {as_flag('--exclude', *coded[:5])}."
+        )
+    return notes
+
+
 def _numeric_columns(table: Table, labels: Labels, is_number: Mask, is_text: Mask) -> Mask:
     """The columns that are meant as numbers, even if some of their cells are text."""
     is_text = is_text & is_number.any(axis=1, keepdims=True) if is_number.any() else is_text
@@ -175,21 +223,27 @@ def _stray(
             f"with{others}. Write all numbers alike, give the right --decimal, or leave the "
             f"column out with {exclude}."
         )
+    if _WITH_UNIT.fullmatch(text):  # --na would discard its value.
+        return RankindepError(
+            f"{where}: {quote(text)} is not a number{others}. Remove what follows the number, or "
+            f"leave the column out with {exclude}."
+        )
     return RankindepError(
         f"{where}: {quote(text)} is not a number{others}. Correct it, give --na {quote(text)} if "
         f"it means a missing value, or leave the column out with {exclude}."
     )
 
 
-def _no_numbers(text_columns: list[str], labels: Labels) -> RankindepError:
+def _no_numbers(table: Table, labels: Labels, columns: list[int]) -> RankindepError:
     if not labels.chosen.any():
         return RankindepError("--columns and --exclude leave no columns.")
-    texts = [labels.columns[j] for j in labels.name_columns] + text_columns
+    texts = [labels.columns[j] for j in columns]
     seen = f" Text was found in {quote_some(texts)}." if texts else ""
-    return RankindepError(
-        f"There are no columns of numbers to analyse.{seen} If the file was split wrongly, give "
-        "--sep or --decimal."
+    advice = levels_advice(table.cells, columns) or (
+        "If the file was split wrongly, give --sep or --decimal. Words that have an order need "
+        "--levels."
     )
+    return RankindepError(f"There are no columns of numbers to analyse.{seen} {advice}")
 
 
 def _text_notes(
@@ -207,6 +261,8 @@ def _text_notes(
         notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
     if with_unit:
         notes.append(with_unit)
+    if not transpose and (advice := levels_advice(table.cells, columns.tolist())):
+        notes.append(advice)
     if len(rows) and transpose and labels.name_columns:
         names = [labels.rows[i] for i in rows]
         notes.append(f"Left out {counted(len(rows), 'row')} of text: {quote_some(names)}.")
@@ -216,6 +272,8 @@ def _text_notes(
             f"Left out {counted(len(rows), 'row')} of text, starting at {table.place(rows[0])} "
             f"({texts})."
         )
+        if rows[0] == 0 and table.lines is not None and not transpose:
+            notes[-1] += f" If it holds the columns' names, give --skip {table.lines[0] - 1}."
     return notes
 
 

@@ -16,10 +16,10 @@ from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_
 from rankindep_cli._reading.table.names import unique_names
 from rankindep_cli._reading.table.parsing import parse_into
 from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.text import arff, genomics, stacked
+from rankindep_cli._reading.text import arff, eurostat, genomics, stacked
 from rankindep_cli._reading.text.body import Body, spread
 from rankindep_cli._reading.text.layout import Layout, find_layout
-from rankindep_cli._reading.text.records import Block, Position
+from rankindep_cli._reading.text.records import SPACES, Block, Position
 from rankindep_cli._reading.text.separator import detect_separator
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, Note, counted
@@ -31,13 +31,16 @@ _MOST_BREAKS = 1000
 
 def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
     """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
-    start = Position(0, 1)
-    if declared := _DECLARED_SEPARATOR.match(data):
-        start = Position(declared.end(), 2)
+    start, name = _after_skipping(data, int(options.skip or 0)), "delimited text"
+    if declared := _DECLARED_SEPARATOR.match(data, start.offset):
+        start = Position(declared.end(), start.line + 1)
         options = replace(options, sep=options.sep or declared[1].decode())
-    if is_arff := arff.as_delimited(data):
-        data, start = is_arff
-        options = replace(options, header=True, decimal=".")
+    if weka := arff.as_delimited(data):
+        data, start, name = weka.data, weka.start, "ARFF"
+        options = replace(options, header=True, decimal=".", sep=",")
+    elif not options.skip and (plain := eurostat.without_flags(data, notes)):
+        data, name = plain, "Eurostat's TSV"
+        options = replace(options, header=True, decimal=".", sep="\t")
     envelope = genomics.find_envelope(data)
     if envelope:
         data, start = data[: envelope.stop], envelope.start
@@ -49,11 +52,21 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: 
         table = _read_one(data[: chosen.stop], chosen.start, sep, options, notes)
     else:
         table = _read_unless_stacked(data, start, sep, options, notes, sheet)
+    table.format = f"{name}, separated by {'spaces' if sep == SPACES else repr(sep)}"
     if envelope:
         envelope.apply(table)
-    if is_arff:
+    if weka:
         table.aliases.append(unique_names([""] * len(table.headers)))
+        table.declared, table.format = weka.declared, name
     return table
+
+
+def _after_skipping(data: bytes, lines: int) -> Position:
+    offset = 0
+    for _ in range(lines):
+        if not 0 < (offset := data.find(b"\n", offset) + 1) < len(data):
+            raise RankindepError(f"--skip {lines} leaves nothing of the input. Skip fewer lines.")
+    return Position(offset, lines + 1)
 
 
 def _read_one(

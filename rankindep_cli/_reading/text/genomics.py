@@ -25,7 +25,7 @@ class Envelope:
     samples: dict[str, list[str]] = field(default_factory=dict)
 
     def apply(self, table: Table) -> None:
-        table.has_genes_in_rows = True
+        table.has_genes_in_rows, table.format = True, "GCT" if self.shape else "GEO series matrix"
         table.name_columns = (0,)
         table.annotation_columns = tuple(range(1, 1 + self.annotation_columns))
         table.annotation_rows = tuple(range(self.annotation_rows))

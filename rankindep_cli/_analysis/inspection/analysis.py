@@ -1,0 +1,99 @@
+"""From a study as it was read to the result of `inspect`."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._analysis.inspection.result import InspectResult
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.preparing import prepare
+from rankindep_cli._data.autocorrelation import is_explained_by, serial_dependence_note
+from rankindep_cli._data.confounding import label_note, size_note
+from rankindep_cli._data.matrix import Floats, Source, Study
+from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.relative import FEWEST
+from rankindep_cli._runtime.wording import Caution, Note
+
+_ROWS, _VARIABLES = 5, 8
+_FEWEST_ROWS = 8  # Fewer show nothing of a study's design.
+
+
+def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
+    """`file` is the file's name and the flags that it was read with, as a shell takes them."""
+    matrix = study.matrix
+    p, n = matrix.values.shape
+    distinct, gaps = _counts(matrix.values)
+    counts = {
+        name: {"distinct": different, "gaps": missing}
+        for name, different, missing in zip(
+            matrix.names, distinct.tolist(), gaps.tolist(), strict=True
+        )
+    }
+    design = {} if source.looks_turned or n < _FEWEST_ROWS else dict(_design(study))
+    notes: list[Note] = [*design.values(), *matrix.notes]
+    corner = matrix.values[:_VARIABLES, :_ROWS].T.tolist()
+    return InspectResult(
+        format=source.format,
+        transposed=source.is_turned,
+        n=n,
+        p=p,
+        columns=tuple(
+            asdict(each) | (counts[each.name] if each.role == "variable" else {})
+            for each in source.columns
+        ),
+        names=matrix.names[:_VARIABLES],
+        first_rows=tuple(
+            {"name": source.observations[i] if source.observations else "", "values": values}
+            for i, values in enumerate(corner)
+        ),
+        n_tied=int((distinct < n - gaps).sum()),
+        n_constant=int((distinct < 2).sum()),
+        n_gaps=int(gaps.sum()),
+        notes=tuple(map(str, notes)),
+        cautions=tuple(note.text for note in notes if isinstance(note, Caution)),
+        commands=tuple(_commands(study, source, file, "".join(design))),
+    )
+
+
+def _counts(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Count each variable's different values, and its gaps."""
+    distinct, gaps = np.empty((2, len(values)), np.intp)
+    for part in chunks(values):
+        ordered = np.sort(values[part], axis=1)
+        gaps[part] = np.isnan(ordered).sum(axis=1)
+        repeats = (ordered[:, 1:] == ordered[:, :-1]).sum(axis=1)
+        distinct[part] = values.shape[1] - gaps[part] - repeats
+    return distinct, gaps
+
+
+def _design(study: Study) -> Iterator[tuple[str, Caution]]:
+    """Yield the cautions that `test` would give on the rows, each with its flag."""
+    sample = prepare(study, Options(seed=0, ties="auto", missing="pairwise", serial=False))
+    if len(sample.names) < 2 or sample.n < _FEWEST_ROWS:
+        return
+    by_label = label_note(sample)
+    drift = serial_dependence_note(sample, rank(sample.values, 0).ranks, serial=False)
+    if drift and not (by_label and is_explained_by(by_label.label, sample)):
+        yield " --serial", drift
+    if by_label:
+        yield f" --within {shlex.quote(by_label.label.name)}", by_label.caution
+    if by_size := size_note(sample):
+        yield " --relative" * (len(sample.names) >= FEWEST), by_size
+
+
+def _commands(study: Study, source: Source, file: str, flags: str) -> Iterator[str]:
+    if source.looks_turned:
+        yield f"rankindep inspect {file} --transpose"
+        return
+    if len(study.matrix.names) > 1:
+        yield f"rankindep test {file}{flags}"
+        yield f"rankindep corr {file}{flags} --pairs --out pairs.csv"
+    for label in study.labels:
+        x = shlex.quote(label.name)
+        is_group = len(label.levels) > 1 and not label.is_id and f"--within {x}" not in flags
+        if label.name and (is_group or (label.is_date and "--serial" not in flags)):
+            yield f"rankindep screen --x {x} --ys {file}{flags}"
+            return

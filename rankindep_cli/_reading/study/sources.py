@@ -1,0 +1,133 @@
+"""The table, the sheet and the second table as they are written, and where a name is in them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rankindep_cli._reading.annotations.predictor import AVERAGE, X
+from rankindep_cli._reading.loading import load
+from rankindep_cli._reading.matching.keys import best_key
+from rankindep_cli._reading.matching.sample_sheet import Sheet
+from rankindep_cli._reading.options import ReadOptions, as_texts
+from rankindep_cli._reading.study import second_table
+from rankindep_cli._reading.study.conditions import WHERE, Condition
+from rankindep_cli._reading.study.dataset import Dataset
+from rankindep_cli._reading.table.buffers import Mask
+from rankindep_cli._reading.table.names import suggest
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import quote, quote_some
+
+ORDER, NAMES, TOTAL = DERIVED = ("@order", "@names", "@total")
+
+
+class Sources:
+    """`chosen` is what --against-columns names."""
+
+    def __init__(
+        self, source: Any, options: ReadOptions, samples: Any, against: Any, against_columns: Any
+    ) -> None:
+        if sum(isinstance(s, str) and s == "-" for s in (source, samples, against)) > 1:
+            raise RankindepError("Only one of the files can be standard input.")
+        self.chosen = as_texts(against_columns)
+        if self.chosen and against is None and options.columns and not options.transpose:
+            options = replace(options, columns=options.columns + self.chosen)
+        self.options = options
+        self.sheet = None if samples is None else Sheet(samples, options)
+        self.first = second_table.as_dataset(load(source, options), options)
+        self.second: Dataset | None = None
+        if against is not None:
+            with second_table.in_second_table():
+                self.second = second_table.open_second(against, self.first, options, self.chosen)
+        self.conditions = list(map(Condition.of, options.where))
+        self._check_id()
+
+    def is_known(self, name: str) -> bool:
+        return (
+            name in DERIVED
+            or (self.sheet is not None and self.sheet.has(name))
+            or self.first.has(name)
+            or (self.second is not None and self.second.has(name))
+        )
+
+    def look_up(self, wanted: dict[str, list[Any]]) -> list[str]:
+        """Check and return the names that each flag asks for, and get ready to be matched."""
+        flag_of: dict[str, str] = {}
+        for flag, items in wanted.items():
+            for name in (item for item in items if isinstance(item, str)):
+                self._require(name, flag)
+                if flag_of.setdefault(name, flag) == X and flag not in (X, AVERAGE):
+                    raise RankindepError(
+                        f"{quote(name)} is both --x and {flag}, which leaves nothing to depend on "
+                        f"it. Take it out of {flag}."
+                    )
+        asked = [*flag_of, *(self._require(each.name, WHERE) for each in self.conditions)]
+        if self.sheet:
+            self.sheet.use(asked)
+        if self.sheet or NAMES in asked:
+            headings = self.sheet.headers if self.sheet else []
+            self.first.name_by_ids([heading for heading in headings if heading not in asked])
+        for other in filter(None, [self.sheet, self.second]):  # Ids that are numbers are no data.
+            ours, theirs = self.first.namings(), other.namings()
+            has_numbers = any(each.line is not None for each in (*ours, *theirs))
+            if has_numbers and (key := best_key(ours, theirs)) and not key.only_confirms:
+                for source, side in zip((self.first, other), key.sides, strict=True):
+                    if side.line is not None and not isinstance(source, Sheet):
+                        source.set_aside(side.line)
+        return list(flag_of)
+
+    def wanted(self, source: Dataset | Sheet) -> Mask:
+        """Where its conditions hold. One on a name in the sheet is for the sheet alone."""
+        is_wanted = np.ones(source.size, bool)
+        for each in self.conditions:
+            is_the_sheets = bool(self.sheet and self.sheet.has(each.name))
+            if source.has(each.name) and is_the_sheets == (source is self.sheet):
+                is_wanted &= each.holds(source.annotation(each.name))
+        return is_wanted
+
+    def annotations_there_are(self) -> str:
+        sources = {
+            "The data's annotations": self.first.annotation_names(),
+            "The second table's": self.second.annotation_names() if self.second else [],
+            "The sample sheet's columns": self.sheet.headers if self.sheet else [],
+        }
+        return "".join(
+            f" {whose} are {quote_some(list(filter(None, names)), 12)}."
+            for whose, names in sources.items()
+            if any(names)
+        )
+
+    def _check_id(self) -> None:
+        """Data that is turned has its ids in the header, which needs no name."""
+        ours, theirs = self.options.ids
+        is_theirs = any(other and other.has_id for other in (self.sheet, self.second))
+        is_needed = not is_theirs or (ours != theirs and not self.first.is_turned)
+        if ours and is_needed and not self.first.has_id:
+            raise RankindepError(self._not_found(ours, "--id"))
+        if theirs != ours and not is_theirs:
+            raise RankindepError(
+                f"--id: no second table or sample sheet has a column {quote(theirs)}."
+                + self.annotations_there_are()
+            )
+
+    def _require(self, name: str, flag: str) -> str:
+        if self.is_known(name):
+            return name
+        sheet = "" if self.sheet else ", or a column of a sample sheet given with --samples"
+        raise RankindepError(
+            f"{self._not_found(name, flag)} It can also be {ORDER}, {TOTAL} or {NAMES} (the number "
+            f"in each observation's name){sheet}."
+        )
+
+    def _not_found(self, name: str, flag: str) -> str:
+        variables = self.first.variable_names()
+        known = [*self.first.annotation_names(), *variables, *DERIVED]
+        if self.second is not None:
+            known += self.second.annotation_names() + self.second.variable_names()
+        known += self.sheet.headers if self.sheet else []
+        advice = self.first.turning_advice(name)
+        hint = advice if "that name" in advice else suggest(name, known) + advice
+        return (
+            f"{flag} {quote(name)} is not the name of a variable or an annotation.{hint}"
+            f"{self.annotations_there_are()} The variables are {quote_some(variables, 8)}."
+        )
