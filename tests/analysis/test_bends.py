@@ -52,6 +52,7 @@ def test_the_kernel_orders_the_levels_by_their_quadratic(bounds):
     ],
     ids=lambda rows: "+".join(rows),
 )
+@pytest.mark.slow
 def test_a_coarse_u_is_found_whatever_the_seed(shape, rows):
     data = bends.u_shape(np.random.default_rng(0), shape)[:, :6]
     one, other = (ri.test(data, seed=seed, **FORMULA, **rows).pairs.to_pylist() for seed in (0, 1))

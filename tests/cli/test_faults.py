@@ -39,6 +39,7 @@ def draws_in(path):
 @pytest.mark.parametrize(
     ("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)]
 )
+@pytest.mark.slow
 def test_a_stopped_build_resumes_to_the_same_table(stop, code, tmp_path):
     builder = start(*BUILD, "--draws", 10**6, "--out", tmp_path)
     wait_until(lambda: draws_in(tmp_path / TABLE))
@@ -70,6 +71,7 @@ rankindep_cli.build_table(60, 150, method="dhs-d", draws=40, out={str(tmp_path)!
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_two_builders_at_once(tmp_path):
     builders = [start(*BUILD, "--draws", 2000, "--out", tmp_path, "--quiet") for _ in range(2)]
     assert [(builder.communicate()[1], builder.returncode) for builder in builders] == [("", 0)] * 2
@@ -114,6 +116,7 @@ def full_disk():
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
 
+@pytest.mark.slow
 def test_a_full_disk(tmp_path):
     cache, out = tmp_path / "cache", tmp_path / "out" / "matrix.csv"
     out.parent.mkdir()

@@ -91,6 +91,17 @@ def test_the_report_says_what_matched(study):
     assert "matched by 'Mouse' and 'mouse'. Small differences" in notes(found.matrix)
 
 
+@pytest.mark.parametrize("role", ["against", "samples"])
+@pytest.mark.parametrize("values", [ROWS / 4, [12, 40, 33, 7, 90, 51]], ids=["fractions", "few"])
+def test_any_numbers_under_a_shared_heading_can_be_ids(study, role, values):
+    n = len(values)
+    wide = pd.DataFrame(np.cos(np.arange(n * 8)).reshape(n, 8), columns=[*"apqrstuv"])
+    second = pd.DataFrame({"b": wide["a"], "c": wide["p"], "time": values})[::-1]
+    asked = {role: second.to_csv(index=False), "x": "b"}
+    found = study(wide.assign(time=values).to_csv(index=False), **asked)
+    assert listed(found.x.values) == variables(found.matrix)["a"]
+
+
 def test_row_numbers_serve_if_nothing_else_does(study):
     a, b = (pd.DataFrame({name: ROWS + 0.5}) for name in "ab")
     assert paired(study(a.assign(name=ids()).to_csv(), against=b.iloc[SHUFFLED].to_csv()))
@@ -174,6 +185,14 @@ def test_position_can_be_asked_for(study, role):
     second = {role: csv("b", ids("T{k}"), "id", "first")}
     found = study(csv("a", ids(), "id", "first"), x="b", id="@order", **second)
     assert listed(found.x.values) == variables(found.matrix)["a"]
+
+
+def test_labels_that_repeat_bear_out_the_order_or_belie_it(study):
+    labels = pd.DataFrame({"day": np.repeat([*"uvwxyzq"], 2), "hour": ["am", "pm"] * 7})
+    first, second = (labels.assign(**{name: ROWS + 0.5}) for name in "ab")
+    assert paired(study(first.to_csv(index=False), against=second.to_csv(index=False)))
+    with pytest.raises(RankindepError, match="--id"):
+        study(first.to_csv(index=False), against=second.iloc[ROWS ^ 1].to_csv(index=False))
 
 
 def test_ids_on_one_side_only_get_a_caution(study):

@@ -82,6 +82,7 @@ def test_only_a_change_in_what_a_kernel_imports_compiles_it_again(install):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="limits the size of files")
+@pytest.mark.slow
 def test_an_upgrade_on_a_full_disk_leaves_no_old_code_in_use(install):
     install.call()
     install.write("toy.py", TOYS["toy.py"].replace("up(x)", "-up(x)"))
@@ -95,6 +96,7 @@ def test_an_upgrade_under_a_running_process_does_not_pass_for_the_new_code(insta
     assert install.call() == ("12", True)
 
 
+@pytest.mark.slow
 def test_code_for_another_processor_is_not_run_even_under_this_ones_name(install):
     install.call()
     [ours] = install.cached()
@@ -146,6 +148,7 @@ def test_a_disabled_compiler_is_named():
     assert run("tables", "list", env=environment).returncode == 0
 
 
+@pytest.mark.slow
 def test_the_notice_of_compiling_needs_no_reader(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     with start("test", EXAMPLE, "--method", "hcl-rho", env=environment) as process:

@@ -23,7 +23,7 @@ class Kind(Enum):
     CHOSEN = auto()  # By --id.
     NAMES = auto()  # Words that mostly differ, or whatever is headed as ids are.
     LABELS = auto()  # Words that repeat.
-    NUMBERS = auto()  # Whole numbers that mostly differ, and may as well be a variable.
+    NUMBERS = auto()  # Numbers that mostly differ, and may as well be a variable.
     ROW_NUMBERS = auto()  # Numbers without a heading, as pandas and R write them.
     POSITIONS = auto()  # 0, 1, 2, ..., which is not written, but is what pandas would go by.
 

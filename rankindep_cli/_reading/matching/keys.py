@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from rankindep_cli._reading.matching.ids import SPELLINGS, Kind, Naming, Spelling
 from rankindep_cli._reading.options import as_flag
 from rankindep_cli._reading.table.names import is_heading_of_subjects, letters
+from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import quote
 
@@ -45,18 +47,20 @@ class Key:
 
     @cached_property
     def is_in_step(self) -> bool:
-        """Whether both have the same names in the same order."""
-        ours, theirs = (list(filter(None, side.texts)) for side in self.sides)
-        spell = self.spell
+        """Whether both have the same names in the same order, but for gaps."""
+        ours, theirs = self.ours.texts, self.theirs.texts
+        if len(ours) != len(theirs):
+            ours, theirs = list(filter(None, ours)), list(filter(None, theirs))
         return len(ours) == len(theirs) and all(
-            a == b or spell(a) == spell(b) for a, b in zip(ours, theirs, strict=True)
+            a == b or not (a and b) or self.spell(a) == self.spell(b)
+            for a, b in zip(ours, theirs, strict=True)
         )
 
     @property
     def only_confirms(self) -> bool:
         """Whether it names nothing for sure, but bears out that the rows are in the same order."""
         if self.has(Kind.NUMBERS) and not (self.ours.is_id or self.theirs.is_id):
-            numbers = [float(text) for text in self.ours.texts[:_FEW] if text.isdecimal()]
+            numbers = [rough_value(text) or 0 for text in self.ours.texts[:_FEW]]
             return self.is_in_step and numbers != sorted(set(numbers))
         return not self.ours.is_unique and not self.theirs.is_unique and self.is_in_step
 
@@ -71,7 +75,7 @@ class Key:
             return self.ours.is_id and self.theirs.is_id
         ours, theirs = ({letters(name) for name in side.beside} - {"", "id"} for side in self.sides)
         is_the_one = ours & theirs == {letters(self.ours.heading)} and ours != theirs
-        return is_the_one and self.is_headed_alike and self.ours.is_unique and self.theirs.is_unique
+        return is_the_one and self.is_headed_alike and all(map(_are_like_ids, self.sides))
 
     @property
     def is_counter(self) -> bool:
@@ -102,22 +106,19 @@ def find_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
     keys = _ranked(ours, theirs)
     good = [key for key in keys if is_enough(key)]
     ids = [key for key in keys if key.are_ids and not key.is_counter]
-    best = next(iter(good), None)
-    if best and ids and (best.is_counter or not (best.ours.is_unique or best.theirs.is_unique)):
-        # A counter or a label does not overrule ids that disagree.
-        says_nothing = best.is_in_step and not (best.is_counter and best.ours.is_id)
-        rivals = [key for key in ids if key not in good and (says_nothing or _rank(key)[3])]
-        rivals = [key for key in rivals if key.ours.is_unique and key.theirs.is_unique]
-        return next(iter(rivals), best)
-    for other in good[1:] if best else []:
-        if best and _rank(other)[:5] == _rank(best)[:5] and _disagree(best, other):
-            raise RankindepError(
-                f"The observations could be matched by {best} or by {other}, and the two "
-                f"disagree. Say which is right, as in {best.flag()}."
-            )
-    chosen = (key for key in keys if key.has(Kind.CHOSEN))
-    unheaded = (key for key in keys if key.are_ids)
-    return best or next(iter(ids), None) or next(chosen, None) or next(unheaded, None)
+    if not good:
+        others = (key for key in keys if key.has(Kind.CHOSEN) or key.are_ids)
+        return next(chain(ids, others), None)
+    best = good[0]
+    if not (best.ours.is_unique or best.theirs.is_unique):
+        best = next((key for key in good if key.is_headed_alike and _is_reordered(key)), best)
+    elif not best.is_counter:
+        _refuse_conflict(best, good[1:])
+        return best
+    # A counter or a label does not overrule ids that disagree.
+    says_nothing = ids and best.is_in_step and not (best.is_counter and best.ours.is_id)
+    rivals = (key for key in ids if key not in good and (says_nothing or key.is_headed_alike))
+    return next((key for key in rivals if key.ours.is_unique and key.theirs.is_unique), best)
 
 
 def best_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
@@ -134,6 +135,11 @@ def is_enough(key: Key) -> bool:
     fewer = min(ours, theirs) if key.is_headed_alike else min(len(s.texts) for s in key.sides)
     share = 0.9 if key.has(Kind.NUMBERS) else 0.5
     return key.shared >= max(min(2, ours), share * fewer, 1)
+
+
+def _are_like_ids(naming: Naming) -> bool:
+    is_whole = all(text.isdecimal() for text in naming.spelled())
+    return is_whole and naming.is_unique and len(naming.texts) >= _FEWEST_NUMBERS
 
 
 def _ranked(ours: Sequence[Naming], theirs: Sequence[Naming]) -> list[Key]:
@@ -162,10 +168,21 @@ def _rank(key: Key) -> tuple[int, ...]:
     return unique > 0, not key.is_counter, unique, key.is_headed_alike, as_ids, key.shared
 
 
-def _disagree(key: Key, other: Key) -> bool:
-    if not key.is_headed_alike and key.shared != other.shared:
-        return False
-    return any(a and b and a != b for a, b in zip(key.partners, other.partners, strict=True))
+def _is_reordered(key: Key) -> bool:
+    """Whether labels show that the rows are the same ones in another order."""
+    return key.ours.texts != key.theirs.texts and sorted(key.ours.texts) == sorted(key.theirs.texts)
+
+
+def _refuse_conflict(best: Key, others: Sequence[Key]) -> None:
+    for other in others:
+        is_as_good = _rank(other)[:-1] == _rank(best)[:-1]
+        if is_as_good and (best.is_headed_alike or best.shared == other.shared):
+            both = zip(best.partners, other.partners, strict=True)
+            if any(a and b and set(a).isdisjoint(b) for a, b in both):
+                raise RankindepError(
+                    f"The observations could be matched by {best} or by {other}, and the two "
+                    f"disagree. Say which is right, as in {best.flag()}."
+                )
 
 
 def _is_comparable(key: Key) -> bool:
@@ -180,5 +197,5 @@ def _is_comparable(key: Key) -> bool:
         return True
     if key.has(Kind.NUMBERS):  # Ranks are the same numbers as a counter's, and as each other's.
         numbers = (ours if ours.kind is Kind.NUMBERS else theirs).spelled()
-        return len(numbers) >= _FEWEST_NUMBERS and "1" not in numbers and not key.has(Kind.LABELS)
+        return len(numbers) >= _FEWEST_NUMBERS and "1" not in numbers
     return ours.is_id or theirs.is_id

@@ -10,19 +10,22 @@ from rankindep_cli._reading.table.labels import is_counter_or_id
 from rankindep_cli._reading.table.names import is_heading_of_subjects
 
 
-def line_naming(cells: Cells, heading: str, line: int | None, is_no_data: bool) -> Naming | None:
-    """None for a line of numbers that is not like ids."""
+def line_naming(
+    cells: Cells, heading: str, line: int | None, is_no_data: bool, is_shared: bool = False
+) -> Naming | None:
+    """None for numbers that are not like ids. `is_shared` if the other source has the heading."""
     numbers = cells.numbers[cells.kinds >= NUMBER]
     if is_no_data or (cells.kinds == TEXT).sum() > len(numbers):
         texts = cells.texts()
         return Naming(texts, heading, kind_of_names(texts, heading))
-    if not heading or not len(numbers) or (numbers != np.round(numbers)).any():
+    if not heading or not len(numbers):
         return None
-    if is_heading_of_subjects(heading):
+    if is_heading_of_subjects(heading) and (numbers == np.round(numbers)).all():
         texts = cells.texts()
         return Naming(texts, heading, kind_of_names(texts, heading), line)
     distinct = np.unique(numbers)
-    if len(distinct) > 0.7 * len(numbers) and is_counter_or_id(distinct):
+    is_like_ids = is_counter_or_id(distinct) or (is_shared and len(distinct) == len(numbers) >= 5)
+    if is_like_ids and len(distinct) > 0.7 * len(numbers):
         return Naming(cells.texts(), heading, Kind.NUMBERS, line)
     return None
 

@@ -13,7 +13,7 @@ from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key
 from rankindep_cli._reading.matching.lines import chosen_naming, line_naming
 from rankindep_cli._reading.matching.observations import Observations, by_position
 from rankindep_cli._reading.matching.values import line_up_values
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.options import ReadOptions, as_flag
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import EMPTY, Origin
 from rankindep_cli._reading.table.names import find_headings, is_heading_of_subjects
@@ -121,9 +121,8 @@ class Sheet:
             raise RankindepError(
                 f"The sample sheet lacks {len(absent):,} of the {counted(len(names), 'sample')}: "
                 f"{quote_some(absent)}. It lists {quote_some(texts)}. Add them to it, or leave "
-                f"them out with --exclude. If {key} is not what names them, give --id DATA=SHEET. "
-                + _TURN
-                + f" {BY_POSITION}" * (not key.shared)
+                f"them out with {as_flag('--exclude', *absent[:5])}. If {key} is not what names "
+                "them, give --id DATA=SHEET. " + _TURN + f" {BY_POSITION}" * (not key.shared)
             )
         rows = [
             self._only_row(texts, [row for row in rows if is_wanted[row]] or rows[:1])

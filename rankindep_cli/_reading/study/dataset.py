@@ -26,7 +26,8 @@ class Part:
 class Dataset(Protocol):
     """A source, seen one way round. `size` counts what would be its observations.
 
-    `has_id` says that it has what --id names.
+    `has_id` says that it has what --id names. `their_headings` are those of the sources that it
+    is to be matched with, in letters alone.
     """
 
     options: ReadOptions
@@ -34,6 +35,7 @@ class Dataset(Protocol):
     format: str
     is_turned: bool
     has_id: bool
+    their_headings: set[str]
 
     def has(self, name: str) -> bool:
         """Whether a variable or an annotation is so called."""

@@ -34,6 +34,7 @@ from rankindep_cli._runtime.wording import quote
 
 _TURN_BACK = " A column has that name: try without --transpose."
 _MOST_NAMINGS = 12
+_MOST_SHARED = 2  # More shared headings are those of variables.
 _LINES_SEEN = 1000
 _FIRST_LINES = 5  # Where ids are looked for under any heading.
 
@@ -50,6 +51,7 @@ class DenseDataset:
         self.format = table.format
         self._id = self._choose_id(options.ids[0]) if options.ids[0] else None
         self.has_id = self._id is not None
+        self.their_headings: set[str] = set()
 
     def has(self, name: str) -> bool:
         return name in self._line_of or name in self._around or name in self._corner()
@@ -74,14 +76,20 @@ class DenseDataset:
         headings = (self.labels.rows if self.is_turned else table.headers)[:_LINES_SEEN]
         by_heading = [i for i, heading in enumerate(headings) if is_heading_of_subjects(heading)]
         others = [] if self.is_turned else [*table.declared, *range(len(headings))[:_FIRST_LINES]]
+        shared = [
+            i for i, heading in enumerate(headings) if letters(heading) in self.their_headings
+        ]
+        shared = shared if len(shared) <= _MOST_SHARED else []
         lines = dict.fromkeys(
             [*by_heading[:_MOST_NAMINGS], *self._annotation_lines[:_MOST_NAMINGS]]
         )
-        for i in dict.fromkeys([*lines, *others[-_MOST_NAMINGS:]]):
+        for i in dict.fromkeys([*lines, *others[-_MOST_NAMINGS:], *shared]):
             if self.is_turned or own != (i,):
                 heading = self.labels.rows[i] if self.is_turned else table.headers[i]
                 is_text = not self.is_turned and table.declared.get(i, (None,))[0] == STRING
-                found += filter(None, [line_naming(self._lines[i], heading, i, is_text)])
+                found += filter(
+                    None, [line_naming(self._lines[i], heading, i, is_text, i in shared)]
+                )
         return [replace(each, beside=headings) for each in (self._own_naming(), *found) if each]
 
     def name_by_ids(self, headings: Sequence[str]) -> None:

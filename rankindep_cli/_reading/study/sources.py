@@ -14,11 +14,12 @@ from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.conditions import WHERE, Condition
 from rankindep_cli._reading.study.dataset import Dataset
 from rankindep_cli._reading.table.buffers import Mask
-from rankindep_cli._reading.table.names import suggest
+from rankindep_cli._reading.table.names import letters, suggest
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import quote, quote_some
 
 ORDER, NAMES, TOTAL = DERIVED = ("@order", "@names", "@total")
+_HEADINGS_SEEN = 1000
 
 
 class Sources:
@@ -64,6 +65,10 @@ class Sources:
         asked = [*flag_of, *(self._require(each.name, WHERE) for each in self.conditions)]
         if self.sheet:
             self.sheet.use(asked)
+            self.first.their_headings |= _headings(self.sheet.headers)
+        if self.second:
+            self.first.their_headings |= _headings(self.second.variable_names())
+            self.second.their_headings |= _headings(self.first.variable_names())
         if self.sheet or NAMES in asked:
             headings = self.sheet.headers if self.sheet else []
             self.first.name_by_ids([heading for heading in headings if heading not in asked])
@@ -131,3 +136,7 @@ class Sources:
             f"{flag} {quote(name)} is not the name of a variable or an annotation.{hint}"
             f"{self.annotations_there_are()} The variables are {quote_some(variables, 8)}."
         )
+
+
+def _headings(names: list[str]) -> set[str]:
+    return set(map(letters, names[:_HEADINGS_SEEN])) - {""}

@@ -54,6 +54,7 @@ class SparseDataset:
             DenseDataset(self._about, ReadOptions(id=options.ids[0])) if self._about else None
         )
         self.has_id = bool(self._ids and self._ids.has_id)
+        self.their_headings: set[str] = set()
 
     def has(self, name: str) -> bool:
         return name in self.annotation_names() or name in self._position_of
