@@ -69,6 +69,7 @@ def cluster():
         {"against_columns": "v1*", "within": np.arange(50) % 2, "method": "hcl-tau", "draws": 39},
     ],
 )
+@pytest.mark.slow
 def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, monkeypatch):
     data = np.round(factor_data(50, 600), 1)
     local = ri.test(data, cache_dir=tmp_path / "here", **options)
