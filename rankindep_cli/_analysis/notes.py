@@ -1,4 +1,4 @@
-"""What every analysis says of its ties, its gaps and its rows."""
+"""What every analysis says of its ties and its gaps."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.plan import Plan, Question
-from rankindep_cli._data.autocorrelation import drift_note, is_explained_by, serial_dependence_note
-from rankindep_cli._data.confounding import label_note, size_note
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
-from rankindep_cli._runtime.wording import Note, counted, listed, share_text
+from rankindep_cli._runtime.wording import counted, listed, share_text
 
 _HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance when broken.
 
@@ -59,17 +57,3 @@ def treatment_notes(
             )
         else:
             yield f"{note}broken at random, which keeps the p-values valid."
-
-
-def row_cautions(sample: Sample, ranked: Ranked, *, serial: bool) -> Iterator[Note]:
-    """Warn of rows that follow one another, or that a label or their totals set apart."""
-    by_label = label_note(sample)
-    if sample.x:
-        drift = drift_note(sample, serial=serial)
-    else:
-        drift = serial_dependence_note(sample, ranked.ranks, serial=serial)
-    if drift and by_label and is_explained_by(by_label.label, sample):
-        drift = None
-    is_adjusted = serial or "relative" in sample.adjustment or "given" in sample.adjustment
-    by_size = None if is_adjusted else size_note(sample)
-    yield from filter(None, [drift, None if serial or not by_label else by_label.caution, by_size])

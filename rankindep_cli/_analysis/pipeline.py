@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis import plan as plans
-from rankindep_cli._analysis.notes import row_cautions, treatment_notes
+from rankindep_cli._analysis.notes import treatment_notes
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
+from rankindep_cli._data.cautions import row_cautions
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
@@ -130,7 +131,7 @@ def set_up(
     chosen = problem(plan._scoring)
     sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
     if questions[0].kind != "matrix":
-        sample.notes += row_cautions(sample, ranked, serial=options.serial)
+        sample.notes += row_cautions(sample, ranked.ranks, serial=options.serial)
     return chosen, plan
 
 

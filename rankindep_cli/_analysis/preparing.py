@@ -88,8 +88,7 @@ def prepare(
         take_innovations(sample, seed, keep_ties=options.ties != "random")
     names = [repr(each.name) for each in by]
     if sample.phases is not None:  # The spread has a season too.
-        groups = 0 if sample.groups is None else sample.groups
-        sample.groups = groups * (sample.phases.max() + 1) + sample.phases
+        sample.groups = sample.group_of_rows * (sample.phases.max() + 1) + sample.phases
         sample.take_rows(np.argsort(sample.groups, kind="stable"))
         names.append("their place in the season")
     if names:

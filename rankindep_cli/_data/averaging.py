@@ -48,8 +48,6 @@ class _Subjects:
 
 def averaged(study: Study, missing: str) -> Study:
     """Subjects with more rows vary less, so unequal numbers of rows become a covariate."""
-    if not study.average:
-        return study
     names, n = tuple(each.name for each in study.average), study.matrix.values.shape[1]
     subjects, title = _Subjects(study.average), listed([quote(name) for name in names])
     sizes, lost = subjects.sizes, n - len(subjects.rows)

@@ -64,9 +64,9 @@ def label_note(sample: Sample) -> LabelCaution | None:
         return None
     rows = slice(None, None, -(-sample.n // _MOST_ROWS))
     scores = unit_ranks(some_of(sample.values[: sample.first])[:, rows])
-    others = sample.x.values[None] if sample.x else sample.values[sample.first :]
+    others = sample.opposite
     others = unit_ranks(some_of(others)[:, rows]) if len(others) else scores
-    groups = np.zeros(sample.n, np.intp) if sample.groups is None else sample.groups
+    groups = sample.group_of_rows
     found = []
     for label in labels:
         base, codes = groups[rows], _crossed(groups, label.values)[rows]
@@ -126,7 +126,7 @@ def size_note(sample: Sample) -> Caution | None:
     is_common = seen >= min(_OFTEN, np.sort(seen)[-_LEAST_VARIABLES:][0])
     scores = unit_ranks(first[some_of(np.flatnonzero(is_common))])
     sizes, n = scores.sum(axis=0), len(totals)
-    others = sample.x.values[None] if sample.x else sample.values[sample.first :]
+    others = sample.opposite
     if len(others):
         others = unit_ranks(some_of(others)[:, :: -(-sample.n // _MOST_ROWS)])
         bar = NormalDist().inv_cdf(1 - 0.025 / len(others)) / sqrt(n)

@@ -35,7 +35,7 @@ class Basis(NamedTuple):
 
 def bears_another(sample: Sample) -> bool:
     """Tell whether the rows are enough for one more covariate."""
-    groups = 1 if sample.groups is None else len(np.unique(sample.groups))
+    groups = len(np.unique(sample.group_of_rows))
     return sample.n - groups - 2 >= 2 * _ROWS_A_TERM * (len(sample.covariates) + 1)
 
 

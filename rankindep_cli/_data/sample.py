@@ -83,6 +83,16 @@ class Sample:
         return len(self.names) if self.split is None else int((self.places < self.split).sum())
 
     @property
+    def opposite(self) -> Floats:
+        """What the first table is tested against: x, a second table, or no variable."""
+        return self.x.values[None] if self.x else self.values[self.first :]
+
+    @property
+    def group_of_rows(self) -> NDArray[np.intp]:
+        """`groups`, where a sample without any is one."""
+        return np.zeros(self.n, np.intp) if self.groups is None else self.groups
+
+    @property
     def bounds(self) -> NDArray[np.int64]:
         """Where each group starts and the last one ends, once the rows are sorted by group."""
         if self.groups is None:

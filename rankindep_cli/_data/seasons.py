@@ -24,7 +24,7 @@ _SLACK = 1.3  # What a longer memory than one row can add to a ratio of variance
 
 def times(sample: Sample) -> NDArray[np.intp]:
     """Count each row's steps from the start of its series, with those that its dates skip."""
-    groups = np.zeros(sample.n, np.intp) if sample.groups is None else sample.groups
+    groups = sample.group_of_rows
     order, steps = np.argsort(groups, kind="stable"), np.ones(sample.n)
     is_start = np.diff(groups[order], prepend=-1) != 0
     for dates in (each.values[order] for each in sample.labels if each.is_date):
@@ -63,7 +63,7 @@ def phases(sample: Sample, season: int) -> NDArray[np.intp]:
 
 def _steps(values: Floats, sample: Sample) -> Floats:
     """Return the centred ranks of each value less what the one before it predicts, or NaN."""
-    groups = np.zeros(sample.n, np.intp) if sample.groups is None else sample.groups
+    groups = sample.group_of_rows
     order, steps = np.argsort(groups, kind="stable"), np.full(values.shape, np.nan)
     now, before = (rows[np.diff(groups[order]) == 0] for rows in (order[1:], order[:-1]))
     ranks = unit_ranks(values)
@@ -94,7 +94,7 @@ def season_note(sample: Sample, *, serial: bool) -> Caution | None:
         return None
     from scipy.special import fdtrc
 
-    others = sample.x.values[None] if sample.x else sample.values[sample.first :]
+    others = sample.opposite
     sides = [v[:: 1 + len(v) // _MOST_SERIES] for v in (sample.values[: sample.first], others)]
     rises = _steps(np.vstack(sides), sample)
     scores = np.vstack([rises, mid_ranks(abs(rises)) - 0.5])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
@@ -93,6 +93,11 @@ class Caution:
 
 
 Note = str | Caution
+
+
+def reworded(note: Note, text: str) -> Note:
+    """Return the same kind of note, in other words."""
+    return replace(note, text=text) if isinstance(note, Caution) else text
 
 
 def published(notes: Sequence[Note]) -> dict[str, Any]:

@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.preparing import prepare
-from rankindep_cli._data.autocorrelation import is_explained_by, serial_dependence_note
-from rankindep_cli._data.confounding import label_note, size_note
+from rankindep_cli._data.cautions import row_cautions
 from rankindep_cli._data.matrix import Floats, Source, Study
 from rankindep_cli._data.ranking import chunks, rank
-from rankindep_cli._data.relative import FEWEST
 from rankindep_cli._runtime.wording import Caution, Note
 
 _ROWS, _VARIABLES = 5, 8
@@ -32,8 +30,9 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
             matrix.names, distinct.tolist(), gaps.tolist(), strict=True
         )
     }
-    design = {} if source.looks_turned or n < _FEWEST_ROWS else dict(_design(study))
-    notes: list[Note] = [*design.values(), *matrix.notes]
+    design = {} if source.looks_turned or n < _FEWEST_ROWS else _design(study)
+    notes: list[Note] = [*design, *matrix.notes]
+    flags = "".join(f" {flag}" for flag in design.values() if flag)
     corner = matrix.values[:_VARIABLES, :_ROWS].T.tolist()
     return InspectResult(
         format=source.format,
@@ -54,7 +53,7 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
         n_gaps=int(gaps.sum()),
         notes=tuple(map(str, notes)),
         cautions=tuple(note.text for note in notes if isinstance(note, Caution)),
-        commands=tuple(_commands(study, source, file, "".join(design))),
+        commands=tuple(_commands(study, source, file, flags)),
     )
 
 
@@ -69,19 +68,12 @@ def _counts(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return distinct, gaps
 
 
-def _design(study: Study) -> Iterator[tuple[str, Caution]]:
-    """Yield the cautions that `test` would give on the rows, each with its flag."""
+def _design(study: Study) -> dict[Caution, str]:
+    """Return the cautions that `test` would give on the rows, each with its flag."""
     sample = prepare(study, Options(seed=0, ties="auto", missing="pairwise", serial=False))
     if len(sample.names) < 2 or sample.n < _FEWEST_ROWS:
-        return
-    by_label = label_note(sample)
-    drift = serial_dependence_note(sample, rank(sample.values, 0).ranks, serial=False)
-    if drift and not (by_label and is_explained_by(by_label.label, sample)):
-        yield " --serial", drift
-    if by_label:
-        yield f" --within {shlex.quote(by_label.label.name)}", by_label.caution
-    if by_size := size_note(sample):
-        yield " --relative" * (len(sample.names) >= FEWEST), by_size
+        return {}
+    return row_cautions(sample, rank(sample.values, 0).ranks, serial=False)
 
 
 def _commands(study: Study, source: Source, file: str, flags: str) -> Iterator[str]:

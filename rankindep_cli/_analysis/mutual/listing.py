@@ -211,10 +211,11 @@ class Listing:
             return np.empty(0, np.int8), np.empty(0, bool)
         is_monotone = np.array([coefficient(name).is_monotone for name in self.sieve.floors])
         signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
-        is_bend = np.array(self._names)[self._shown(records)] == BENDS["xi"]
+        shown = self._shown(records)
+        is_bend = np.array(self._names)[shown] == BENDS["xi"]
         bends, by_sign = records["value"] * is_bend, np.where(signs > 0, RISING, FALLING)
         shapes, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
-        is_trend = records["is_trend"] & (signs != 0) & (self._shown(records) == 0)
+        is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
         return np.where(is_trend, by_sign, shapes).astype(np.int8), is_turned & ~is_trend
 
     def _shown(self, records: Records) -> NDArray[np.intp]:

@@ -145,12 +145,8 @@ def _check_ods(archive: zipfile.ZipFile) -> None:
                 height, width = max(height, rows), max(width, column)
         else:
             rows, column = (rows + count, 0) if tag else (0, 0)
-    _check_extent(height, width)
-
-
-def _check_extent(rows: int, columns: int) -> None:
-    what = f"a sheet that reaches to row {rows:,} and column {columns:,}"
-    limits.check_memory(rows * columns * _BYTES_A_CELL, what)
+    what = f"a sheet that reaches to row {height:,} and column {width:,}"
+    limits.check_memory(height * width * _BYTES_A_CELL, what)
 
 
 def _whole(value: object) -> object:

@@ -18,7 +18,7 @@ from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import EMPTY, Origin
 from rankindep_cli._reading.table.names import find_headings, is_heading_of_subjects
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Note, counted, quote, quote_some, reworded
 
 _TURN = "If the samples are in columns, give --transpose."
 
@@ -91,7 +91,7 @@ class Sheet:
     def line_up(self, data: Observations, is_wanted: Mask, notes: list[Note]) -> Indices:
         """The sheet's row for each observation. Of several, one that `is_wanted` goes first."""
         table = self.table
-        notes.extend(_of_the_sheet(note) for note in table.notes)
+        notes.extend(reworded(note, f"In the sample sheet: {note}") for note in table.notes)
         own = Observations(np.arange(self.size), self.namings, table.origin)
         if self.is_in_order or table.is_in_sample_order:
             return self._by_position(data, own, "", notes)
@@ -166,8 +166,3 @@ class Sheet:
             )
         notes.append(f"The sample sheet was matched to the data by position{reason}.")
         return pairs[1]
-
-
-def _of_the_sheet(note: Note) -> Note:
-    text = f"In the sample sheet: {note}"
-    return replace(note, text=text) if isinstance(note, Caution) else text

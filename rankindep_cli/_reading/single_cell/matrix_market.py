@@ -60,13 +60,14 @@ def _plain(data: bytes) -> bytes:
     """SciPy reads a number only as far as it fits the declared type, and drops the rest."""
     header = re.match(rb"(?:\s*%.*\n)*", data)
     start = header.end() if header else 0
-    marks = set(data[start:].translate(None, b"0123456789 \t\r\n+-"))
+    body = data[start:]
+    marks = set(body.translate(None, b"0123456789 \t\r\n+-"))
     if not marks:
         return data
-    if marks - set(b".eE") and (odd := re.search(_ODD_NUMBER, data[start:])):
+    if marks - set(b".eE") and (odd := re.search(_ODD_NUMBER, body)):
         raise ValueError(f"{odd[0][:40].decode(errors='replace')} is not a number")
     banner = re.sub(rb"(?i) (unsigned-)?integer ", b" real ", data[:start], count=1)
-    return banner + data[start:].translate(bytes.maketrans(b"dD", b"ee"))
+    return banner + body.translate(bytes.maketrans(b"dD", b"ee"))
 
 
 def _beside(path: Path, prefix: str, word: str) -> list[list[str]] | None:

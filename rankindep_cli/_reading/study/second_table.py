@@ -23,7 +23,7 @@ from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._reading.table.labels import is_counter_or_id
 from rankindep_cli._reading.table.names import letters, match_all
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, reworded
 
 _PREFIX = "In the second table: "
 
@@ -33,15 +33,15 @@ def in_second_table() -> Iterator[None]:
     try:
         yield
     except RankindepError as error:
-        raise RankindepError(_reworded(str(error))) from None
+        raise RankindepError(_of_the_second(str(error))) from None
 
 
 def second_notes(matrix: Matrix) -> list[Note]:
     notes = [note for note in matrix.notes if "give --transpose" not in str(note)]
-    return [type(note)(_reworded(str(note))) for note in notes]
+    return [reworded(note, _of_the_second(str(note))) for note in notes]
 
 
-def _reworded(text: str) -> str:
+def _of_the_second(text: str) -> str:
     """--columns and --exclude apply to the first table alone."""
     text = re.sub(r"(give|with) --exclude .*", r"\1 --against-columns the others.", text)
     text = text.replace("with --against-columns the others", "of --against-columns")

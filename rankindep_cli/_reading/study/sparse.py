@@ -68,9 +68,8 @@ class SparseDataset:
     def annotation(self, name: str) -> Annotation:
         if self._about and name in self._about.headers:
             return from_column(self._about, self._about.headers.index(name), name)
-        values = _by_variable(self._values, np.arange(self.size))
         writer = CellWriter(self.size)
-        numbers = _dense(values, np.array([self._position_of[name]]), self._missing_codes)
+        numbers = _dense(self._lines, np.array([self._position_of[name]]), self._missing_codes)
         writer.put_numbers(slice(None), numbers[0])
         return Annotation(name, writer.finish(1, self.size)[0], lambda i: f"row {i + 1}")
 
@@ -96,7 +95,7 @@ class SparseDataset:
         kept, unwanted = self._kept[is_wanted[self._kept]], self._kept[~is_wanted[self._kept]]
         if not len(kept):
             raise RankindepError(NOTHING_LEFT)
-        values = _by_variable(self._values, kept)
+        values = self._lines if len(kept) == self.size else self._lines[:, kept]
         used = [self._position_of[name] for name in taken if name not in self.annotation_names()]
         variables = np.setdiff1d(self._variables, np.array(used, np.intp))
         varies = _varies(values)[variables]
@@ -116,6 +115,10 @@ class SparseDataset:
             partial(self._spare, taken, kept),
             partial(self._columns, set(names), set(constant)),
         )
+
+    @cached_property
+    def _lines(self) -> Any:
+        return _by_variable(self._values)
 
     @cached_property
     def _position_of(self) -> dict[str, int]:
@@ -140,7 +143,7 @@ class SparseDataset:
                 yield Column(name, "left out", why)
 
 
-def _by_variable(values: Any, observations: Indices) -> Any:
+def _by_variable(values: Any) -> Any:
     """In a form whose rows are cheap to take, and that is not the caller's if it must change."""
     if not isinstance(values, np.ndarray):
         from scipy import sparse
@@ -149,7 +152,7 @@ def _by_variable(values: Any, observations: Indices) -> Any:
         if not values.has_canonical_format:
             values = values.copy()
             values.sum_duplicates()
-    return values if len(observations) == values.shape[1] else values[:, observations]
+    return values
 
 
 def _varies(values: Any) -> np.ndarray:
