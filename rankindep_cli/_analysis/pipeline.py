@@ -130,8 +130,7 @@ def set_up(
     plan = plans.make_plan(facts, options, questions)
     chosen = problem(plan._scoring)
     sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
-    if questions[0].kind != "matrix":
-        sample.notes += row_cautions(sample, ranked.ranks, serial=options.serial)
+    sample.notes += row_cautions(sample, ranked.ranks, serial=options.serial)
     return chosen, plan
 
 
