@@ -18,27 +18,15 @@ if TYPE_CHECKING:
 __all__ = ["ReadOptions", "read_study"]
 
 
-def read_study(
-    source: Any,
-    options: ReadOptions,
-    *,
-    x: Any = None,
-    within: Any = None,
-    given: Any = None,
-    average: Any = None,
-    samples: Any = None,
-    against: Any = None,
-    against_columns: Any = None,
-) -> Study:
+def read_study(source: Any, options: ReadOptions, **named: Any) -> Study:
     """Read the variables of a table, and whatever else is asked for about its observations.
 
-    `source`, `samples` and `against` are each a path, '-' for standard input, or an array or
-    frame. `x` is a name, '@order', '@names', '@total' or one value for each observation. `within`,
-    `given` and `average` are any number of those.
+    `source`, and the keywords `samples` and `against`, are each a path, '-' for standard input, or
+    an array or frame. `x` is a name, '@order', '@names', '@total' or one value for each
+    observation. `within`, `given` and `average` are any number of those.
     """
     with memory_guard():
         from rankindep_cli._reading.study.reader import StudyReader
         from rankindep_cli._reading.study.sources import Sources
 
-        reader = StudyReader(Sources(source, options, samples, against, against_columns))
-        return reader.read(x, within, given, average)
+        return StudyReader(Sources(source, options, **named)).read(**named)

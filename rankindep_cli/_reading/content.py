@@ -2,36 +2,30 @@
 
 import io
 import os
+import re
 import sys
+import zipfile
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
 from rankindep_cli._reading import limits
+from rankindep_cli._reading.formats.libraries import damage_guard
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import first_line, quote_some
+from rankindep_cli._runtime.wording import quote_some
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3
-OLD_WORKBOOK_MAGIC = b"\xd0\xcf\x11\xe0"
+_MODULES = {rb"\x1f\x8b": "gzip", rb"BZh.1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
 ZIP_MAGIC = b"PK\x03\x04"
 
 
 def read_content(source: str | os.PathLike[str]) -> bytes:
     data = _read_standard_input() if source == "-" else _read_file(expanded(source))
-    for _ in range(_DEEPEST_NESTING):
-        try:
-            stream = _decompressor(data)
-            if stream is None:
-                break
-            with stream:
+    with damage_guard("compressed input"):
+        for _ in range(_DEEPEST_NESTING):
+            if stream := _decompressor(data):
                 data = _drain(stream)
-        except (RankindepError, MemoryError):
-            raise
-        except Exception as error:  # Each decompressor has error types of its own.
-            raise RankindepError(
-                f"The compressed input is damaged or cut short ({first_line(error)}). "
-                "Download or copy it again."
-            ) from None
     return data
 
 
@@ -66,19 +60,11 @@ def _read_file(path: Path) -> bytes:
             limits.check_bytes(path.stat().st_size)
             return file.read()
     except FileNotFoundError:
-        raise RankindepError(f"There is no file {str(path)!r}.{_nearest_file(path)}") from None
-    except IsADirectoryError:
-        raise RankindepError(f"{str(path)!r} is a folder. Name a file in it.") from None
+        nearest = did_you_mean(path.name, [entry.name for entry in path.parent.glob("*")])
+        raise RankindepError(f"There is no file {str(path)!r}.{nearest}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise RankindepError(f"Cannot read {str(path)!r}: {reason}.") from None
-
-
-def _nearest_file(path: Path) -> str:
-    try:
-        return did_you_mean(path.name, [entry.name for entry in path.parent.iterdir()])
-    except OSError:
-        return ""
 
 
 def _drain(stream: IO[bytes]) -> bytes:
@@ -92,18 +78,9 @@ def _drain(stream: IO[bytes]) -> bytes:
 
 def _decompressor(data: bytes) -> Any:
     """A stream of what `data` holds, or None if it is not compressed."""
-    if data.startswith(b"\x1f\x8b"):
-        import gzip
-
-        return gzip.open(io.BytesIO(data))
-    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        import bz2
-
-        return bz2.open(io.BytesIO(data))
-    if data.startswith(b"\xfd7zXZ\0"):
-        import lzma
-
-        return lzma.open(io.BytesIO(data))
+    for magic, module in _MODULES.items():
+        if re.match(magic, data):
+            return import_module(module).open(io.BytesIO(data))
     if data.startswith(b"\x28\xb5\x2f\xfd"):
         import pyarrow as pa
 
@@ -113,8 +90,6 @@ def _decompressor(data: bytes) -> Any:
 
 def _only_member(data: bytes) -> IO[bytes] | None:
     """The one file in a zip archive, or None if the archive is a workbook."""
-    import zipfile
-
     archive = zipfile.ZipFile(io.BytesIO(data))
     limits.check_bytes(sum(member.file_size for member in archive.infolist()), copies=2)
     names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]

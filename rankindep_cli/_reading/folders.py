@@ -4,12 +4,11 @@ from pathlib import Path
 
 from rankindep_cli._reading.content import read_content, starts_with
 from rankindep_cli._reading.formats import parquet
-from rankindep_cli._reading.formats.binary import damage_guard
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.single_cell.matrix_market import MATRIX_NAME
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import quote_some
 
 _LOGS_OF_VERSIONS = ("_delta_log", ".hoodie")
 
@@ -42,10 +41,7 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
             f"{str(folder)!r} is a folder, but not of a 10x matrix or of Parquet parts. Name a "
             f"file in it. It holds {held}."
         )
-    with damage_guard("Parquet"):
-        table = parquet.read_parts(
-            [(p.relative_to(folder), read_content(p)) for p in parts], options
-        )
+    table = parquet.read_parts([(p.relative_to(folder), read_content(p)) for p in parts], options)
     table.format = "Parquet parts"
     if others := [path.name for path in files if path not in set(parts)]:
         table.notes.append(f"Passed over the folder's other files: {quote_some(others)}.")
@@ -54,10 +50,7 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
 
 def _entries(folder: Path) -> list[Path]:
     """Without the markers and checksums that writers leave, such as _SUCCESS."""
-    try:
-        paths = [p for p in folder.iterdir() if p.name[0] not in "._" or "=" in p.name]
-    except OSError as error:
-        raise RankindepError(f"Cannot read {quote(str(folder))}: {error.strerror}.") from None
+    paths = [p for p in folder.iterdir() if p.name[0] not in "._" or "=" in p.name]
     return sorted(paths, key=parquet.natural_order)
 
 

@@ -1,16 +1,21 @@
 """How a source was understood, or how it starts if it was not."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from rankindep_cli._data.matrix import Source, Study
+from rankindep_cli._data.matrix import Column, Source, Study
 from rankindep_cli._reading.content import read_content
 from rankindep_cli._reading.limits import memory_guard
 from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.study.dense import Dataset, Part
 from rankindep_cli._reading.study.reader import StudyReader
 from rankindep_cli._reading.study.sources import Sources
+from rankindep_cli._reading.study.sparse import SparseDataset
+from rankindep_cli._reading.table.cells import CODED, TEXT, Table
+from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
 
@@ -19,14 +24,48 @@ _LINES, _CELLS, _CHARACTERS = 10, 20, 200
 
 def describe(source: Any, options: ReadOptions) -> tuple[Study, Source]:
     with memory_guard():
-        reader = StudyReader(Sources(source, options, None, None, None))
-        study, first = reader.read(None, None, None, None), reader.sources.first
+        reader = StudyReader(Sources(source, options))
+        study, first = reader.read(), reader.sources.first
         own = [each for each in reader.part.observations.namings if each.is_own]
         names = tuple(own[0].texts[i] for i in reader.rows.tolist()) if own else ()
-        columns = tuple(reader.part.columns())
+        columns = tuple(_columns(first, reader.part))
     return study, Source(
-        first.format, first.is_turned, bool(first.turning_advice()), names, columns
+        first.format, first.was_turned, bool(first.turning_advice()), names, columns
     )
+
+
+def _columns(source: Dataset, part: Part) -> Iterator[Column]:
+    """What became of each column, and why. A sparse matrix has its genes beside those."""
+    variables, observations = set(part.matrix.names), set(part.observations.kept.tolist())
+    is_sparse, named = isinstance(source, SparseDataset), source.labels.name_columns
+    for j, name in enumerate(source.labels.columns):
+        if j in named:
+            whose = "variables" if source.is_turned else "observations"
+            yield Column(name, "names", f"names the {whose}")
+        elif is_sparse or j in source.table.annotation_columns:
+            yield Column(name, "left out", "an annotation")
+        elif j in observations if source.is_turned else name in variables:
+            role = "observation" if source.is_turned else "variable"
+            yield Column(name, role, _content(source.table, j, "numbers"))
+        elif source.labels.chosen[j]:
+            yield Column(name, "left out", _content(source.table, j, "by --where, or as a summary"))
+        else:
+            yield Column(name, "left out", "by --columns or --exclude")
+    for name in source.variable_names() if is_sparse else ():
+        fate = (
+            ("variable", "numbers") if name in variables else ("left out", "constant or not chosen")
+        )
+        yield Column(name, *fate)
+
+
+def _content(table: Table, j: int, if_numbers: str) -> str:
+    kinds = table.cells.kinds[:, j]
+    if (kinds == TEXT).sum() > (kinds > TEXT).sum():
+        is_date = looks_like_date(table.cells.text(int((kinds == TEXT).argmax()), j))
+        return "dates or times" if is_date else "text"
+    if CODED in kinds or kinds.max() < TEXT:
+        return "words in an order" if CODED in kinds else "empty"
+    return f"declared as {table.declared[j].kind}" if j in table.declared else if_numbers
 
 
 def first_lines(source: Any, options: ReadOptions) -> list[str]:

@@ -2,21 +2,20 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rankindep_cli._reading import folders
-from rankindep_cli._reading.content import (
-    OLD_WORKBOOK_MAGIC,
-    ZIP_MAGIC,
-    expanded,
-    read_content,
-    starts_with,
-)
-from rankindep_cli._reading.formats.binary import read_binary
+from rankindep_cli._reading.content import expanded, read_content, starts_with
+from rankindep_cli._reading.formats.binary import read_arrow, read_npy
 from rankindep_cli._reading.formats.in_memory import from_object
+from rankindep_cli._reading.formats.libraries import damage_guard
+from rankindep_cli._reading.formats.parquet import read_parquet
 from rankindep_cli._reading.formats.survey import read_survey
+from rankindep_cli._reading.formats.workbook import read_workbook
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.reshaping.answers import code_answers
 from rankindep_cli._reading.reshaping.header_rows import join_header_rows
@@ -34,6 +33,26 @@ from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note
 
+_HDF5 = b"\x89HDF"
+_WAYS_OUT = {
+    "workbook": "If it has a password, remove that. Save it again, or as CSV.",
+    **dict.fromkeys(
+        ("SPSS", "Stata", "SAS"), "Copy it again, or name its encoding with --encoding."
+    ),
+}
+# How a file starts, the name of its format, and its reader. Text has no zero byte.
+_FORMATS: tuple[tuple[bytes, str, Callable[[bytes, ReadOptions], Table | Counts]], ...] = (
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "workbook", read_workbook),
+    (_HDF5, "HDF5", hdf5.read_hdf5),
+    (rb"PAR1.*?\0", "Parquet", read_parquet),
+    (rb"ARROW1\0|\xff{4}.*?\0", "Arrow", read_arrow),
+    (rb"\x93NUMPY", ".npy", read_npy),
+    (rb"\$FL[23]", "SPSS", partial(read_survey, "read_sav")),
+    (rb".{40}ASCII SPSS PORT FILE", "SPSS", partial(read_survey, "read_por")),
+    (rb"<stata_dta>|[iln-s][\x01\x02]\x01[\0-\x08]", "Stata", partial(read_survey, "read_dta")),
+    (rb"\0{12}\xc2\xea\x81\x60", "SAS", partial(read_survey, "read_sas7bdat")),
+    (rb"HEADER RECORD\*{7}LIB", "SAS", partial(read_survey, "read_xport")),
+)
 _OTHER_FORMATS = (
     ((b"X\n\0\0", b"RDX2", b"RDX3"), "an R data file"),
     ((b"%PDF",), "a PDF document"),
@@ -45,14 +64,22 @@ _OTHER_FORMATS = (
 
 def load(source: Any, options: ReadOptions) -> Table | Counts:
     is_file = isinstance(source, str | os.PathLike)
-    table = _from_path(source, options) if is_file else _from_memory(source, options)
-    if options.skip and (isinstance(table, Counts) or table.lines is None):
+    if is_file:
+        table = _from_path(source, options)
+    else:
+        with damage_guard("data", "Give it as a plain table of numbers and text."):
+            table = as_counts(source, options) or from_object(source, options)
+    is_text = isinstance(table, Table) and table.lines is not None
+    has_layers = isinstance(table, Counts) and table.about_rows is not None
+    if options.table is not None and not is_text and not has_layers:
+        choose_table(options.table, [""], "table")
+    if options.skip and not is_text:
         raise RankindepError("Only text files and workbooks have lines to skip. Leave --skip out.")
     if isinstance(table, Counts):
         if options.pivot:
             raise RankindepError("The input is a matrix, not a long table. Leave --pivot out.")
         if table.about_rows:
-            blank_missing_codes(table.about_rows.cells, options.na)
+            blank_missing_codes(table.about_rows.cells, options.na_codes)
             code_levels(table.about_rows, replace(options, transpose=False))
         return table
     if not table.cells.kinds.size:
@@ -60,10 +87,11 @@ def load(source: Any, options: ReadOptions) -> Table | Counts:
         raise RankindepError(f"The table has no {lacking}.")
     if is_file:
         table.origin = Origin.FILE
-    if table.lines is not None and not options.transpose and not table.has_genes_in_rows:
+    if is_text and not options.transpose and not table.has_genes_in_rows:
         join_header_rows(table)
-    genomics.mark_feature_counts(table)
-    blank_missing_codes(table.cells, options.na)
+    if table.headers[1:6] == genomics.FEATURE_COUNTS:  # In whatever format it was saved.
+        table = genomics.with_genes_in_rows(table, 5)
+    blank_missing_codes(table.cells, options.na_codes)
     code_levels(table, options)
     code_answers(table, options)
     return pivot(table, options.pivot) if options.pivot else table
@@ -76,37 +104,29 @@ def load_table(source: Any, options: ReadOptions) -> Table:
     return table
 
 
-def _from_memory(source: Any, options: ReadOptions) -> Table | Counts:
-    return as_counts(source, options) or _only(from_object(source, options), options)
-
-
 def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Table | Counts:
     path = None if source == "-" else expanded(source)
     if path and os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise)
-        if folders.is_zarr(path):
-            return read_by_anndata(path, "read_zarr", "a Zarr store", options)
-        if not (matrix := folders.matrix_in(path)):
-            return _only(folders.read_parquet_folder(path, options), options)
+        with damage_guard("folder"):
+            if folders.is_zarr(path):
+                return read_by_anndata(path, "read_zarr", "a Zarr store", options)
+            if not (matrix := folders.matrix_in(path)):
+                return folders.read_parquet_folder(path, options)
         source = path = matrix
-    if path and starts_with(path, hdf5.MAGIC):  # Only the layer that is wanted need be read.
-        return hdf5.read_hdf5(path, options)
-    return _from_content(source, path, options)
+    if path and starts_with(path, _HDF5):  # Only the layer that is wanted need be read.
+        with damage_guard("HDF5 file"):
+            return hdf5.read_hdf5(path, options)
+    return _from_content(read_content(source), path, options)
 
 
-def _from_content(
-    source: str | os.PathLike[str], path: Path | None, options: ReadOptions
-) -> Table | Counts:
-    data = read_content(source)
-    if data.startswith((ZIP_MAGIC, OLD_WORKBOOK_MAGIC)):
-        from rankindep_cli._reading.formats.workbook import read_workbook
-
-        return read_workbook(data, options)
-    if data.startswith(hdf5.MAGIC):
-        return hdf5.read_hdf5(data, options)
-    if data.startswith(matrix_market.MAGIC):
-        return matrix_market.read_matrix_market(data, path, options)
-    if table := read_binary(data, options) or read_survey(data, options):
-        return _only(table, options)
+def _from_content(data: bytes, path: Path | None, options: ReadOptions) -> Table | Counts:
+    with_lists: Any = partial(matrix_market.read_matrix_market, path)
+    for magic, name, read in (*_FORMATS, (rb"%%MatrixMarket", "Matrix Market", with_lists)):
+        if re.match(magic, data, re.DOTALL):
+            with damage_guard(f"{name} file", _WAYS_OUT.get(name, "Copy or write it again.")):
+                table = read(data, options)
+            table.format = table.format or name
+            return table
     if data.lstrip()[:1] == b"{" and re.search(rb'"matrix_element_type"|Observation Matrix', data):
         raise RankindepError(hdf5.BIOM)
     for magics, name in _OTHER_FORMATS:
@@ -115,9 +135,3 @@ def _from_content(
     notes: list[Note] = []
     data = to_utf8(data, options.encoding, notes)
     return (None if options.skip else read_classes(data)) or read_delimited(data, options, notes)
-
-
-def _only(table: Table, options: ReadOptions) -> Table:
-    if options.table is not None:
-        choose_table(options.table, [""], "table")
-    return table

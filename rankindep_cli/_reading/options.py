@@ -1,12 +1,12 @@
 """What the user can say about a file."""
 
-import codecs
 import csv
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
+from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import quote, quote_some
 
@@ -66,16 +66,24 @@ class ReadOptions:
             object.__setattr__(self, name, as_texts(getattr(self, name)))
         object.__setattr__(self, "where", _conditions(self.where))
         object.__setattr__(self, "levels", _scales(self.levels))
-        if self.skip is not None and not str(self.skip).isdecimal():
-            raise RankindepError(f"--skip must be a whole number of lines, not {self.skip!r}.")
         if self.pivot is not None:
             object.__setattr__(self, "pivot", _three_names(self.pivot))
         if self.sep is not None:
             object.__setattr__(self, "sep", _separator(self.sep))
+        if self.skip is not None and not str(self.skip).isdecimal():
+            raise _wrong("--skip", "a whole number of lines", self.skip)
         if self.decimal not in (None, ".", ","):
-            raise RankindepError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
-        if self.encoding is not None:
-            _check_encoding(self.encoding)
+            raise _wrong("--decimal", "'.' or ','", self.decimal)
+        try:
+            "".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, TypeError, ValueError):
+            usual = "a known text encoding, such as utf-8, utf-16, cp1252 or latin-1"
+            raise _wrong("--encoding", usual, self.encoding) from None
+
+    @property
+    def na_codes(self) -> list[float]:
+        """The numbers among `na`. So -200 also covers -200.0."""
+        return [code for text in self.na if (code := rough_value(text.strip())) is not None]
 
     @property
     def is_in_order(self) -> bool:
@@ -142,10 +150,7 @@ def _conditions(where: object) -> tuple[str, ...]:
         return tuple(f"{name}={as_list(as_texts(values))}" for name, values in where.items())
     for condition in as_texts(where):
         if "=" not in condition[1:]:
-            raise RankindepError(
-                "--where takes a name and its values, as in --where tissue=liver,lung or "
-                f"--where 'dose!=0'. It was given {quote(condition)}."
-            )
+            raise _wrong("--where", "a name and its values, as in tissue=liver,lung", condition)
     return as_texts(where)
 
 
@@ -157,10 +162,10 @@ def _scales(levels: Any) -> tuple[tuple[str, ...], ...]:
     scales = tuple(split_list(item) if isinstance(item, str) else as_texts(item) for item in items)
     for words in scales:
         if len({word.lower() for word in words} - {""}) < max(len(words), 2):
-            raise RankindepError(
-                "--levels takes two or more different words from lowest to highest, as in "
-                f"--levels never,sometimes,often. It was given {quote(as_list(words))}."
+            wanted = (
+                "two or more different words from lowest to highest, as in never,sometimes,often"
             )
+            raise _wrong("--levels", wanted, as_list(words))
     return scales
 
 
@@ -169,28 +174,17 @@ def _three_names(pivot: object) -> tuple[str, ...]:
     if len(names) == 1:
         names = tuple(name.strip() for name in names[0].split(","))
     if len(set(names)) != 3 or len(names) != 3 or not all(names):
-        raise RankindepError(
-            "--pivot takes three different columns, those of the observation, the variable and "
-            f"the value, as in --pivot date,ticker,price. It was given {','.join(names)!r}."
-        )
+        wanted = "three different columns: the observation's, the variable's and the value's"
+        raise _wrong("--pivot", f"{wanted}, as in date,ticker,price", ",".join(names))
     return names
 
 
 def _separator(spelling: str) -> str:
     sep = _SEPARATOR_NAMES.get(str(spelling).lower(), str(spelling))
     if len(sep) != 1 or not sep.isascii() or sep.isalnum() or sep in '"\r\n\0.-+':
-        raise RankindepError(
-            f"--sep must be one punctuation character, 'tab' or 'space', not {spelling!r}."
-        )
+        raise _wrong("--sep", "one punctuation character, 'tab' or 'space'", spelling)
     return sep
 
 
-def _check_encoding(name: str) -> None:
-    try:
-        codecs.lookup(name)
-        "".encode(name)
-    except (LookupError, TypeError, ValueError):
-        raise RankindepError(
-            f"--encoding {name!r} is not a known text encoding. "
-            "Usual ones are utf-8, utf-16, cp1252 and latin-1."
-        ) from None
+def _wrong(flag: str, wanted: str, given: object) -> RankindepError:
+    return RankindepError(f"{flag} takes {wanted}. It was given {quote(str(given))}.")

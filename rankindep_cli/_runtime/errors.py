@@ -1,4 +1,4 @@
-"""The one exception that the library raises on purpose."""
+"""The exceptions that the library raises on purpose."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class RankindepError(Exception):
     """A wrong call or unusable input. The message names the cause and the way out."""
+
+
+class TooLargeError(RankindepError):
+    """The work is past a limit, or would not fit in memory."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import os
 import sys
 
 from rankindep_cli._runtime import cgroups
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError, TooLargeError
 from rankindep_cli._runtime.wording import size_text
 
 _NOT_WORTH_ASKING = 4_000_000
@@ -13,7 +13,7 @@ _LEAST_ADDRESS_SPACE = 650_000_000
 
 def require_memory(needed: int, what: str, way_out: str) -> None:
     if needed > _NOT_WORTH_ASKING and needed > (available := available_memory()):
-        raise RankindepError(
+        raise TooLargeError(
             f"{what} needs at least {size_text(needed)} more memory, and "
             f"{size_text(available)} is available. {way_out}"
         )

@@ -77,7 +77,7 @@ def test_nothing_to_say_where_they_agree(x, ys):
 def test_dict_of_series_is_matched_by_index():
     matrix = read_matrix({"t": NAMED["t"], "y": NAMED["y"].iloc[ORDER]}, ReadOptions())
     assert variables(matrix) == FRAME.to_dict("list")
-    with pytest.raises(RankindepError, match="indexes of 't' and 'y' differ"):
+    with pytest.raises(RankindepError, match="index of 'y' differs"):
         read_matrix({"t": NAMED["t"], "y": FRAME["y"]}, ReadOptions())
 
 

@@ -217,3 +217,18 @@ def test_frames_read_from_files_go_by_their_ids_and_not_their_index():
     a, b = csv("a", ids(), "id", "first"), csv("b", ids(), "id", "after row numbers", SHUFFLED)
     a, b = pd.read_csv(io.StringIO(a)), pd.read_csv(io.StringIO(b), index_col=0)
     assert paired(read_study(a, ReadOptions(), against=b))
+
+
+def test_a_shared_first_column_of_ids_is_no_data_even_when_the_rows_are_in_step(study):
+    tubes = [101 + 3 * (7 * k % 15) for k in range(15)]
+    first, second = (
+        f"tube,{name}\n" + "".join(f"{tube},{k}.5\n" for k, tube in enumerate(tubes))
+        for name in "ab"
+    )
+    found = study(first, against=second)
+    assert (found.matrix.names, found.against.names) == (("a",), ("b",))
+
+
+def test_ids_are_no_data_though_the_other_table_has_none(study):
+    found = study("id,a\n5001,1.5\n5000,2.5\n5003,0.5\n", against="b\n1.5\n2.5\n3.5\n")
+    assert found.matrix.names == ("a",)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from rankindep_cli._reading.table.parsing import parse_texts
+from rankindep_cli._reading.annotations.annotation import from_texts
 from rankindep_cli._reading.table.spelling import MISSING_WORDS
 from tests.reading.checks import listed, notes, variables
 
@@ -85,6 +85,6 @@ def test_numbers_with_units_are_left_out_with_a_way_to_use_them(read):
 def test_long_runs_of_cells_are_parsed_as_short_ones_are(odd):
     texts = ["-12.5", "7", "-", ".", "", "5.", "-.5", "1e3", "+2", "3-", "2024-01-02", "é", *odd]
     texts += ["9007199254740993", "1/2", "007"]
-    short, long = parse_texts(texts, "."), parse_texts(texts * 100, ".")[-len(texts) :]
+    short, long = from_texts(texts, "").cells, from_texts(texts * 100, "").cells[-len(texts) :]
     assert (listed(long.numbers), long.texts()) == (listed(short.numbers), short.texts())
     assert long.kinds.tolist() == short.kinds.tolist()

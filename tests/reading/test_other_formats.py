@@ -74,7 +74,7 @@ def test_statistics_packages(tmp_path, refusal, kind):
     found = read_study(path, ReadOptions(), within="K")
     assert variables(found.matrix) == {"A": [1.5, None, 3], "B": [1, 2, 4]}
     assert found.within[0].levels == ("u", "v")
-    assert "cannot be read" in refusal(path.read_bytes()[:300])
+    assert "damaged, cut short" in refusal(path.read_bytes()[:300])
 
 
 def test_declared_missing_values(tmp_path):

@@ -49,7 +49,7 @@ def test_by_position_an_empty_row_keeps_its_place(study):
         ("id,c\nt1,1\nt2,2\nt3,3\n", "share 0 .*'s1'.*'t1'"),
         ("id,c\ns1,1\nt2,2\nt3,3\nt4,5\n", "only 1 .*'s1'.*'t2'"),
         ("id,c\ns1,1\ns2,2\ns2,3\ns3,5\n", "second has some names more than once: 's2'"),
-        ("c\n1\n2\n3\n", "4 observations and the second has 3"),
+        ("c\n1\n2\n3\n", "second table has 3 observations, but there are 4"),
         ("id,c\ns1,1\ns2,x\ns3,2\n", "In the second table: Line 3"),
     ],
 )

@@ -79,7 +79,7 @@ def test_groups_may_mix_numbers_and_words(study):
         (TABLE, {"within": "id"}, "4 different labels in 4 rows"),
         (TABLE, {"x": "age", "given": "age"}, "both --x and --given"),
         (TABLE, {"samples": "id,k\ns1,1\n"}, "Nothing uses the sample sheet"),
-        (BARE, {"samples": "k\nu\nv\nu\n", "within": "k"}, "3 rows and the data has 4"),
+        (BARE, {"samples": "k\nu\nv\nu\n", "within": "k"}, "3 rows, but there are 4"),
         (NAMED, {"samples": "k\nu\nv\nu\nv\n", "within": "k"}, "no column of the sample sheet"),
         (BARE, {"samples": "id,k\np,u\nq,v\nr,u\ns,v\n", "within": "k"}, "the data does not"),
     ],

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from rankindep_cli._reading.formats.columnar import from_columns
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import Cells, Declared, Table
-from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
-from rankindep_cli._reading.table.parsing import blank_missing_codes, parse_texts
+from rankindep_cli._reading.table.parsing import blank_missing_codes
+
+_PLAIN = ReadOptions(decimal=".")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +34,7 @@ def from_column(table: Table, column: int, name: str, where: str = "") -> Annota
     return Annotation(name, cells, lambda row: table.place(row) + where, declared=declared)
 
 
-def from_texts(texts: Sequence[str], name: str, options: ReadOptions) -> Annotation:
-    piece = Texts(buffers.strings(texts), lambda _: "in the header")
-    mark = options.decimal or detect_mark([piece], points_may_group=False)
-    cells = parse_texts(texts, mark, options.na)
-    blank_missing_codes(cells, options.na)
-    return Annotation(name, cells, lambda _: "in the header")
+def from_texts(texts: Sequence[str], name: str, options: ReadOptions = _PLAIN) -> Annotation:
+    table = from_columns([name], [buffers.strings(texts)], len(texts), options)
+    blank_missing_codes(table.cells, options.na_codes)
+    return Annotation(name, table.cells[:, 0], lambda _: "in the header")

@@ -87,7 +87,12 @@ def _choose(names: Sequence[str], found: list[list[_Number]]) -> Sequence[_Numbe
         problem = "the time or number is the same in all, apart from replicate numbers"
     else:
         problem = "they hold several numbers, and it is not clear which is x"
-    raise RankindepError(f"--x @names cannot use {quote_some(names, 3)}: {problem}. {_WAY_OUT}")
+    raise _refusal(problem, *names)
+
+
+def _refusal(problem: str, *names: str) -> RankindepError:
+    shown = quote_some(names, 3) if len(names) > 2 else " and ".join(map(quote, names))
+    return RankindepError(f"--x @names cannot use {shown}: {problem}. {_WAY_OUT}")
 
 
 def _check_measured(names: Sequence[str], chosen: Sequence[_Number]) -> None:
@@ -103,31 +108,21 @@ def _check_measured(names: Sequence[str], chosen: Sequence[_Number]) -> None:
     )
     running = sorted(number.value for number in chosen) == list(range(1, len(names) + 1))
     if all(map(_ACCESSION.match, names)):
-        problem = "they are accession numbers, which measure nothing"
-    elif 1 < len(groups) < len(names) and (each_from_one or running):
-        problem = f"the numbers count the replicates of {len(groups)} groups"
-    else:
-        return
-    raise RankindepError(f"--x @names cannot use {quote_some(names, 3)}: {problem}. {_WAY_OUT}")
+        raise _refusal("they are accession numbers, which measure nothing", *names)
+    if 1 < len(groups) < len(names) and (each_from_one or running):
+        raise _refusal(f"the numbers count the replicates of {len(groups)} groups", *names)
 
 
 def _check_comparable(names: Sequence[str], chosen: Sequence[_Number]) -> None:
     """Stop where the digits alone would put the observations in a wrong order."""
-
-    def stop(problem: str, *positions: int) -> RankindepError:
-        shown = " and ".join(quote(names[i]) for i in positions)
-        return RankindepError(f"--x @names cannot use {shown}: {problem}. {_WAY_OUT}")
-
-    units = {
-        number.unit or _UNITS.get(number.tag if len(number.tag) > 1 else "", ""): i
-        for i, number in enumerate(chosen)
-    }
+    named = list(zip(names, chosen, strict=True))
+    units = {n.unit or _UNITS.get(n.tag if len(n.tag) > 1 else "", ""): name for name, n in named}
     units.pop("", None)
     if len(units) > 1:
-        raise stop("the numbers are in different units", *list(units.values())[:2])
-    dashes = {number.is_after_dash: i for i, number in enumerate(chosen) if number.tag}
+        raise _refusal("the numbers are in different units", *list(units.values())[:2])
+    dashes = {number.is_after_dash: name for name, number in named if number.tag}
     if len(dashes) > 1:
-        raise stop("the dash could be a minus sign", dashes[True], dashes[False])
-    for i, number in enumerate(chosen):
+        raise _refusal("the dash could be a minus sign", dashes[True], dashes[False])
+    for name, number in named:
         if re.fullmatch(r"\d+\.[1-4]", number.digits) and not number.unit:
-            raise stop("the digit after the point could be a fraction or a replicate", i)
+            raise _refusal("the digit after the point could be a fraction or a replicate", name)

@@ -17,21 +17,12 @@ X, WITHIN, GIVEN, AVERAGE = "--x", "--within", "--given", "--average"
 _MOST_OWN_LABELS = 0.9
 
 
-def to_predictor(
-    annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[Note]
-) -> Predictor:
-    try:
-        return _convert(annotation, flag, na, notes)
-    except RankindepError as error:
-        raise RankindepError(f"{error}{annotation.advice}") from None
-
-
 def as_label(name: str, cells: Cells, levels: list[str]) -> Predictor:
     """Cells that hold none of the `levels` are missing."""
     return Predictor(cells.look_up(levels, np.arange(len(levels))), name, tuple(levels))
 
 
-def _convert(
+def to_predictor(
     annotation: Annotation, flag: str, na: tuple[str, ...], notes: list[Note]
 ) -> Predictor:
     name, cells = annotation.name, annotation.cells
@@ -43,7 +34,10 @@ def _convert(
         if not is_number.any():
             raise RankindepError(f"{subject} has no values. Choose another {flag}.")
         if (cells.kinds == CODED).any():
-            return _ordered(name, cells)
+            present = cells[is_number]
+            numbers, firsts = np.unique(present.numbers, return_index=True)
+            codes = np.where(is_number, np.searchsorted(numbers, cells.numbers), np.nan)
+            return Predictor(codes, name, tuple(present[firsts].texts()), is_ordered=True)
         return Predictor(np.array(cells.ordered_numbers()), name)
 
     if is_number.any() and flag not in (WITHIN, AVERAGE):
@@ -94,14 +88,6 @@ def _declared_label(
             + " If they have one, give it with --levels." * (flag == X)
         )
     return replace(label, levels=names) if len(set(names)) == len(names) else label
-
-
-def _ordered(name: str, cells: Cells) -> Predictor:
-    present = np.flatnonzero(cells.kinds >= NUMBER)
-    _, firsts, codes = np.unique(cells.numbers[present], return_index=True, return_inverse=True)
-    values = np.full(len(cells.kinds), np.nan)
-    values[present] = codes
-    return Predictor(values, name, tuple(cells[present[firsts]].texts()), is_ordered=True)
 
 
 def _with_none(
@@ -156,8 +142,5 @@ def _check_label(label: Predictor, subject: str, flag: str, notes: list[Note]) -
             f"({quote_some(levels)}), so it makes no groups to compare. {way_out}"
         )
     if pair := twins(levels):
-        notes.append(
-            Caution(
-                f"In {subject}, {pair} were read as two groups. If they are one, spell them alike."
-            )
-        )
+        text = f"In {subject}, {pair} were read as two groups. If they are one, spell them alike."
+        notes.append(Caution(text))

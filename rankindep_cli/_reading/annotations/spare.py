@@ -11,7 +11,7 @@ from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._reading.annotations.annotation import Annotation
 from rankindep_cli._reading.annotations.predictor import as_label
 from rankindep_cli._reading.table.cells import NUMBER, TEXT
-from rankindep_cli._reading.table.dates import looks_like_date, quick_seconds
+from rankindep_cli._reading.table.dates import likely_seconds, looks_like_date
 from rankindep_cli._reading.table.names import is_heading_of_subjects
 
 _MOST_LABELS = 12
@@ -44,8 +44,9 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
             elif 2 <= len(distinct) <= most and name != "@names":
                 labels.append(Predictor(numbers, name, ("",), is_id=is_id))
         elif looks_like_date(cells.text(int(is_text.argmax()))):
-            if not dates and (seconds := quick_seconds(cells)) is not None:
-                dates.append(Predictor(seconds, name, is_date=True))
+            texts = [] if dates else cells[is_text].distinct_texts()
+            if moments := likely_seconds(texts):
+                dates.append(Predictor(cells.look_up(texts, moments), name, is_date=True))
         elif is_id or len(cells[:_FIRST_ROWS].distinct_texts()) < _FIRST_ROWS:
             levels = cells[is_text | is_number].distinct_texts()
             if 2 <= len(levels) <= most:

@@ -1,7 +1,7 @@
 """Notes on data that was read as written, but may not be what the user means."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from rankindep_cli._reading.table.names import is_heading_of_ids
 from rankindep_cli._reading.table.spelling import USUAL_MISSING
 from rankindep_cli._reading.table.triage import Triage
 from rankindep_cli._runtime.wording import Caution, Note, number_text, quote, quote_some
+
+_FEWEST_NESTED = 3
 
 
 def hints(table: Table, labels: Labels, data: Triage, options: ReadOptions) -> Iterator[Note]:
@@ -72,3 +74,21 @@ def _counters(table: Table, labels: Labels, data: Triage) -> list[str]:
         or (j < 1000 and is_heading_of_ids(table.headers[j]))
         or table.headers[j].lower() == "date"
     ]
+
+
+def lineage_cautions(names: Sequence[str]) -> Iterator[Caution]:
+    """On names such as k__Bacteria|p__Firmicutes, where clades stand beside their ancestors."""
+    for mark in "|;":
+        lineages = [name for name in names if mark in name]
+        known = set(names) if lineages else set()
+        nested = [name for name in lineages if name.rpartition(mark)[0] in known]
+        if len(nested) >= _FEWEST_NESTED:
+            deepest = max(nested, key=lambda name: name.count(mark))
+            parent, _, own = deepest.rpartition(mark)
+            rank = re.match(r" ?[a-z]__", own)
+            pattern = f"*{mark}{rank[0]}*" if rank else f"*{mark}" * deepest.count(mark) + "*"
+            yield Caution(
+                f"Some variables are parts of others, as {quote(own)} is of "
+                f"{quote(parent.rpartition(mark)[2])}, so they are related in any case. To keep "
+                f"only the lowest level, give {as_flag('--columns', pattern)}."
+            )

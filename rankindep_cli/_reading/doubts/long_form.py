@@ -56,26 +56,24 @@ def long_form_caution(
     codes = {j: table.cells[rows, j].codes() for j in keys[:_MOST_KEYS]}
     for pair in combinations(codes, 2):
         row, variable = sorted(pair, key=lambda j: _as_variable(table, j, rows, codes[j]))
+        names = [labels.columns[j] for j in (row, variable, value)]
         is_named = _heads_variables(headers[variable])
         may_be = is_named or (is_text[variable] and len(numeric) == 1)
         is_grid = may_be and _is_grid(codes[row], codes[variable], 0.02 if is_named else 0.4)
         if is_grid and _varies_within(table.cells.numbers[rows, value], codes[row]):
-            names = [labels.columns[j] for j in (row, variable, value)]
             return LongForm(
                 f"The table looks long: each row has one {quote(names[2])} for one "
                 f"{quote(names[0])} and one {quote(names[1])}. To make a variable of each "
                 f"{quote(names[1])}, give {as_flag('--pivot', *names)}"
                 f"{' in place of --transpose' if options.transpose else ''}."
             )
-        if is_named and is_text[variable] and len(numeric) == 1 and len(codes) == 2:
-            names = [labels.columns[j] for j in (row, variable, value)]
-            if len(np.unique(codes[row] * len(rows) + codes[variable])) <= 0.6 * len(rows):
-                return LongForm(
-                    f"The table looks long, but each {quote(names[0])} has several "
-                    f"{quote(names[2])} for one {quote(names[1])}, and it lacks a column that says "
-                    "which rows come from the same sample. Add one, say 'sample', and give "
-                    f"{as_flag('--pivot', 'sample', *names[1:])}."
-                )
+        is_bare = is_named and is_text[variable] and len(numeric) == 1 and len(codes) == 2
+        if is_bare and len(np.unique(codes[row] * len(rows) + codes[variable])) <= 0.6 * len(rows):
+            return LongForm(
+                f"The table looks long, but each {quote(names[0])} has several {quote(names[2])} "
+                f"for one {quote(names[1])}, and it lacks a column that says which rows come from "
+                f"the same sample. Add one, and give {as_flag('--pivot', 'sample', *names[1:])}."
+            )
     return None
 
 

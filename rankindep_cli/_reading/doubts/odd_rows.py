@@ -13,7 +13,8 @@ from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._runtime.wording import Caution, Note, counted, number_text, quote, quote_some
+from rankindep_cli._reading.table.names import left_out
+from rankindep_cli._runtime.wording import Caution, Note, number_text, quote
 
 
 def _deviation(numbers: np.ndarray, axis: int) -> Any:
@@ -58,13 +59,16 @@ def set_aside_odd_rows(
     cells = table.cells
     rows, columns = np.flatnonzero(in_rows), np.flatnonzero(in_columns)
     columns = columns[:_COLUMNS_CHECKED]
-    rows = _trimmed(rows, lambda i: (cells.kinds[i, columns] >= NUMBER).any())
+    for _ in ("top", "bottom"):  # Drop the rows at that end which hold no number.
+        filled = (k for k, i in enumerate(rows) if (cells.kinds[i, columns] >= NUMBER).any())
+        rows = rows[next(filled, len(rows)) :][::-1]
     if len(rows) < 3:
         return []
     naming = labels.naming_column
     edges = _edges(rows)
     names = dict(zip(edges, cells[np.array(edges), naming].texts(), strict=True))
     notes: list[Note] = []
+    doubts: dict[int, Caution] = {}
 
     def leave_out(row: int, reason: str) -> None:
         in_rows[row] = False
@@ -76,7 +80,7 @@ def set_aside_odd_rows(
         if what:
             leave_out(row, f"which holds the {what} of the other rows")
         elif _PLAINLY_A_SUMMARY.search(names[row]) and not (transpose and names[row].isupper()):
-            notes.append(_doubt(table, row, names[row], "looks like a summary of the other rows"))
+            doubts[row] = _doubt(table, row, names[row], "looks like a summary of the other rows")
     last = int(rows[-1])
     if table.origin is Origin.FILE and in_rows[last] and _is_bare_total(table, rows, checked):
         leave_out(last, "which holds the totals of the other rows")
@@ -85,21 +89,17 @@ def set_aside_odd_rows(
         _is_in_run(i, rows, unassigned) for i in unassigned
     ):
         in_rows[unassigned] = False
-        notes.append(
-            f"Left out {counted(len(unassigned), 'row')} of reads that were assigned to no "
-            f"gene: {quote_some([names[i] for i in unassigned])}."
-        )
+        why = " of reads that were assigned to no gene"
+        notes += left_out([names[i] for i in unassigned], "row", why)
     words = _words_among_dates(table, naming, rows[in_rows[rows]])
     for row in words:
         is_plain_word = row in names and not any(map(str.isdigit, names[row]))
         if is_plain_word and _is_in_run(row, rows[in_rows[rows]], words):
-            notes[:] = [
-                note for note in notes if not str(note).startswith(f"{quote(names[row])} (")
-            ]
+            doubts.pop(row, None)
             leave_out(row, "since the other rows are dated")
         else:
-            notes.append(_doubt(table, row, cells.text(row, naming), "stands among dates"))
-    return notes
+            doubts[row] = _doubt(table, row, cells.text(row, naming), "stands among dates")
+    return [*notes, *doubts.values()]
 
 
 def set_aside_summary_columns(
@@ -116,29 +116,15 @@ def set_aside_summary_columns(
     notes: list[Note] = []
     for j, what in _summaries(table.cells.numbers.T, columns, rows, names).items():
         name = labels.columns[j]
+        holds = f"holds the {what} of the others"
         if what and transpose:
             in_columns[j] = False
-            notes.append(
-                f"Left out the column {quote(name)}, which holds the {what} of the others."
-            )
+            notes.append(f"Left out the column {quote(name)}, which {holds}.")
         elif what:
-            notes.append(
-                Caution(
-                    f"The column {quote(name)} holds the {what} of the others, so it depends on "
-                    f"them in any case. To leave it out, give {as_flag('--exclude', name)}."
-                )
-            )
+            way_out = f"To leave it out, give {as_flag('--exclude', name)}."
+            text = f"The column {quote(name)} {holds}, so it depends on them in any case."
+            notes.append(Caution(f"{text} {way_out}"))
     return notes
-
-
-def _trimmed(rows: Indices, has_numbers: Callable[[int], Any]) -> Indices:
-    """Without the rows at either end that hold no number."""
-    start, stop = 0, len(rows)
-    while start < stop and not has_numbers(rows[start]):
-        start += 1
-    while start < stop and not has_numbers(rows[stop - 1]):
-        stop -= 1
-    return rows[start:stop]
 
 
 def _edges(lines: Indices) -> list[int]:
@@ -180,15 +166,10 @@ def _summaries(
 
 
 def _agreement(stated: np.ndarray, expected: np.ndarray, slack: np.ndarray) -> Mask:
-    """For each number that is stated, whether it is the expected one."""
-    agrees: Mask = np.abs(stated - expected) <= np.fmax(_rounding(stated), slack)
+    """For each number that is stated, whether it is the expected one, but for rounding."""
+    decimals = np.array([len(number_text(value).partition(".")[2]) for value in stated])
+    agrees: Mask = np.abs(stated - expected) <= np.fmax(0.5000001 * 10.0**-decimals, slack)
     return agrees[np.isfinite(stated)]
-
-
-def _rounding(stated: np.ndarray) -> np.ndarray:
-    """Half a unit of each number's last digit."""
-    decimals = [len(number_text(value).partition(".")[2]) for value in stated]
-    return 0.5000001 * 10.0 ** -np.array(decimals)
 
 
 def _is_bare_total(table: Table, rows: Indices, columns: Indices) -> bool:

@@ -7,14 +7,11 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CODED, MISSING, CellWriter
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import to_numpy
-
-
-def is_ordered(kind: pa.DataType) -> bool:
-    return pa.types.is_dictionary(kind) and kind.ordered
 
 
 def common_order(chunks: Sequence[pa.Array]) -> list[str] | None:
@@ -40,12 +37,11 @@ def are_rising_numbers(levels: list[str]) -> bool:
 
 
 def put_levels(
-    writer: CellWriter, start: int, chunk: pa.Array, order: list[str], na: Sequence[str]
+    writer: CellWriter, start: int, chunk: pa.Array, order: list[str], options: ReadOptions
 ) -> None:
     """Write each cell's level as its word, and its place from 1 as its number."""
-    codes = {rough_value(text) for text in na} - {None}
     place_of = {
-        level: np.nan if level in na or rough_value(level) in codes else k
+        level: np.nan if level in options.na or rough_value(level) in options.na_codes else k
         for k, level in enumerate(order, 1)
     }
     levels = list(map(str, chunk.dictionary.to_pylist()))

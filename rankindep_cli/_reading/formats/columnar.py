@@ -26,9 +26,8 @@ from rankindep_cli._reading.table.cells import (
     Declared,
     Table,
 )
-from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_mark
+from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
 from rankindep_cli._reading.table.parsing import parse_into
-from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
 from rankindep_cli._runtime.wording import Note, quote, quote_some
 
@@ -69,14 +68,20 @@ def from_stored(
                 counter = [from_numpy(np.asarray(labels, np.int64))]
     headers = [pandas_metadata.heading(name) for name in names]
     table = from_columns(headers, chain(columns, counter), rows, options, is_typed=True)
-    for kind, find in ((CATEGORY, pandas_metadata.unordered), (PERIOD, pandas_metadata.periods)):
-        table.declared |= {names.index(n): Declared(kind) for n in find(described) if n in names}
     table.name_columns = tuple(index_columns)
     if headers != names:
         table.aliases.append(names)
-    ordered = [name for name in pandas_metadata.ordered(described) if name in names]
-    kinds = table.cells.kinds
-    if lost := [name for name in ordered if (kinds[:, names.index(name)] == NUMBER).any()]:
+    lost, position_of = [], {name: j for j, name in enumerate(names)}
+    for entry in pandas_metadata.special_columns(described):
+        j, is_ordered = (
+            position_of.get(entry["field_name"]),
+            (entry["metadata"] or {}).get("ordered"),
+        )
+        if j is not None and (is_ordered is False or entry["numpy_type"].startswith("period")):
+            table.declared[j] = Declared(CATEGORY if is_ordered is False else PERIOD)
+        elif j is not None and is_ordered and (table.cells.kinds[:, j] == NUMBER).any():
+            lost.append(names[j])
+    if lost:
         table.notes.append(
             f"The ordered categories of {quote_some(lost)} were ranked as numbers. Parquet keeps "
             "no other order for numbers, so if they had one, save them as text or in Feather."
@@ -114,7 +119,7 @@ def from_columns(
                 declared[j] = Declared(STRING)
         for chunk in chunks:
             if order:
-                categories.put_levels(writer, start, chunk, order, options.na)
+                categories.put_levels(writer, start, chunk, order, options)
             elif chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
                 writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
             else:
@@ -125,9 +130,7 @@ def from_columns(
     if strings:
         pieces = list(_join(strings))
         texts = (Texts(t, partial(_place, headers, rows, where)) for t, where in pieces)
-        mark = options.decimal or detect_mark(texts, points_may_group=False)
-        if mark == "," and not options.decimal:
-            notes.append(COMMA_NOTE)
+        mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
         for piece, where in pieces:
             parse_into(writer, where, piece, mark, options.na)
             spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
@@ -137,7 +140,7 @@ def from_columns(
 
 def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str] | None:
     """The levels of an ordered column, unless its values say the same."""
-    if not all(categories.is_ordered(chunk.type) for chunk in chunks):
+    if not all(getattr(chunk.type, "ordered", False) for chunk in chunks):
         return None
     order = categories.common_order(chunks)
     if order is None:
@@ -173,13 +176,15 @@ def _put_chunk(
 
     kind = chunk.type
     if pa.types.is_integer(kind) or pa.types.is_duration(kind):
-        _put_integers(
-            writer, where, chunk.view(pa.int64()) if pa.types.is_duration(kind) else chunk
-        )
+        chunk = chunk.view(pa.int64()) if pa.types.is_duration(kind) else chunk
+        sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
+        writer.numbers[where] = to_numpy(chunk, f"{sign}{kind.bit_width // 8}")
+        if np.abs(writer.numbers[where]).max() >= LARGEST_EXACT_INTEGER:
+            writer.put_words(where, chunk.cast(pa.large_string()), LONG)
     elif pa.types.is_floating(kind):
         numbers = to_numpy(chunk, f"f{kind.bit_width // 8}")
         writer.numbers[where] = numbers
-        for code in filter(None, map(rough_value, options.na)):  # -99.9 is inexact in float32.
+        for code in options.na_codes:  # -99.9 is inexact in float32.
             with np.errstate(over="ignore"):
                 writer.numbers[where[numbers == numbers.dtype.type(code)]] = code
     elif pa.types.is_boolean(kind):
@@ -196,14 +201,6 @@ def _put_chunk(
     else:
         label = buffers.strings([f"<{kind}>"])
         writer.put_words(where, buffers.take(label, np.zeros(len(where))), TEXT)
-
-
-def _put_integers(writer: CellWriter, where: buffers.Indices, chunk: pa.Array) -> None:
-    sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
-    numbers = to_numpy(chunk, f"{sign}{chunk.type.bit_width // 8}").astype(np.float64)
-    writer.numbers[where] = numbers
-    if np.abs(numbers).max() >= LARGEST_EXACT_INTEGER:
-        writer.put_words(where, chunk.cast(pa.large_string()), LONG)
 
 
 def _dates_as_text(chunk: pa.Array) -> pa.Array:

@@ -23,23 +23,11 @@ from rankindep_cli._reading.table.cells import (
 )
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line, quote
+from rankindep_cli._runtime.wording import quote
 
 
 def from_object(source: Any, options: ReadOptions) -> Table:
     """A table of anything tabular. Something one-dimensional is one column."""
-    try:
-        return _from_any(source, options)
-    except MemoryError:
-        raise
-    except pa.ArrowException as error:
-        raise RankindepError(
-            f"The data has a column of a type that cannot be read ({first_line(error)}). Convert "
-            "it to numbers or text."
-        ) from None
-
-
-def _from_any(source: Any, options: ReadOptions) -> Table:
     is_index = hasattr(type(source), "get_level_values") and source.nlevels == 1
     if is_index or hasattr(type(source), "reorder_categories"):  # pandas' values without an index.
         name = label_text(getattr(source, "name", None))
@@ -94,7 +82,7 @@ def from_array(array: np.ndarray, options: ReadOptions) -> Table:
     array = array[:, None] if array.ndim == 1 else array
     rows, width = array.shape
     limits.check_shape(rows, width)
-    if not _fits_float64(array):
+    if not fits_float64(array):
         return from_columns([""] * width, map(_column, array.T), rows, options)
     writer = CellWriter(array.size)
     writer.put_numbers(slice(None), np.ma.filled(array.astype(np.float64), np.nan).ravel())
@@ -115,53 +103,37 @@ def _as_array(source: Any) -> np.ndarray:
     return objects.astype(np.float64) if are_floats else objects
 
 
-def _fits_float64(array: np.ndarray) -> bool:
+def fits_float64(array: np.ndarray) -> bool:
     if array.dtype.kind in "iu" and array.size:
-        return max(int(np.ma.getdata(array).max()), -int(np.ma.getdata(array).min())) < (
-            LARGEST_EXACT_INTEGER
-        )
+        numbers = np.ma.getdata(array)
+        return max(int(numbers.max()), -int(numbers.min())) <= LARGEST_EXACT_INTEGER
     return array.dtype.kind == "b" or array.dtype == np.float64
 
 
 def _from_mapping(columns: Mapping[Any, Any], options: ReadOptions) -> Table:
-    arrays = [
-        c
-        if hasattr(getattr(c, "dtype", None), "ordered")
-        else _as_array(c)
-        if hasattr(c, "__len__")
-        else np.array(c)
-        for c in _aligned(columns).values()
-    ]
+    """Each pandas Series among the columns is put in the order of the first one's index."""
+    index = next((column.index for column in columns.values() if hasattr(column, "iloc")), None)
+    arrays = [_aligned(name, column, index) for name, column in columns.items()]
     if any(array.ndim != 1 or array.shape != arrays[0].shape for array in arrays):
         raise RankindepError("Each column must be one list of values, and all of one length.")
-    rows = len(arrays[0]) if arrays else 0
     headers, values = list(map(label_text, columns)), map(_column, arrays)
-    index = next((column.index for column in columns.values() if hasattr(column, "iloc")), None)
     if index is None:
-        return from_columns(headers, values, rows, options)
+        return from_columns(headers, values, len(arrays[0]) if arrays else 0, options)
     return _with_index(index, headers, values, options)
 
 
-def _aligned(columns: Mapping[Any, Any]) -> dict[Any, Any]:
-    """With each pandas Series in the order of the first one's index."""
-    series = {key: column for key, column in columns.items() if hasattr(column, "iloc")}
-    aligned = dict(columns)
-    for key, column in series.items():
-        first_key, first = next(iter(series.items()))
-        if column.index.equals(first.index):
-            continue
-        are_unique = column.index.is_unique and first.index.is_unique
-        if not are_unique or len(column) != len(first) or not column.index.isin(first.index).all():
+def _aligned(name: Any, column: Any, index: Any) -> Any:
+    if hasattr(column, "iloc") and not column.index.equals(index):
+        are_unique = column.index.is_unique and index.is_unique
+        if not are_unique or len(column) != len(index) or not column.index.isin(index).all():
             raise RankindepError(
-                f"The indexes of {quote(str(first_key))} and {quote(str(key))} differ. Join them "
-                "in a DataFrame, or to pair them by position, give arrays (.to_numpy())."
+                f"The index of {quote(str(name))} differs from the first column's. Join them in "
+                "a DataFrame, or to pair them by position, give arrays (.to_numpy())."
             )
-        aligned[key] = column.reindex(first.index)
-    return aligned
-
-
-def _is_ordered(values: Any) -> bool:
-    return getattr(getattr(values, "dtype", None), "ordered", False) is True
+        column = column.reindex(index)
+    if hasattr(getattr(column, "dtype", None), "ordered"):
+        return column
+    return _as_array(column) if hasattr(column, "__len__") else np.array(column)
 
 
 def _from_pandas(frame: Any, options: ReadOptions) -> Table:
@@ -191,7 +163,7 @@ def _with_index(
 
 def _column(values: Any) -> pa.Array:
     """An Arrow array of a NumPy or pandas column, as text if Arrow has no one type for it."""
-    if _is_ordered(values):
+    if getattr(getattr(values, "dtype", None), "ordered", False) is True:
         ordered = getattr(values, "array", values)
         levels = buffers.strings(list(map(str, ordered.categories)))
         codes = from_numpy(ordered.codes, ordered.codes >= 0)

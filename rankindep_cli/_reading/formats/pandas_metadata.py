@@ -1,6 +1,6 @@
 """What pandas notes of a frame when it saves it as Parquet or Feather.
 
-Only the entries needed are decoded: the whole describes each column, and can be many megabytes.
+It is decoded whole only where needed: it describes each column, and can be many megabytes.
 """
 
 import ast
@@ -9,8 +9,6 @@ import re
 from typing import Any
 
 from rankindep_cli._reading.options import label_text
-
-_FIELD = rb'"field_name": ("(?:[^"\\]|\\.)*")[^{}]*'
 
 
 def indexes(metadata: bytes) -> list[Any]:
@@ -22,22 +20,10 @@ def indexes(metadata: bytes) -> list[Any]:
         return []
 
 
-def ordered(metadata: bytes) -> list[str]:
-    return _columns(metadata, rb"\{[^{}]*", b'"ordered": true')
-
-
-def unordered(metadata: bytes) -> list[str]:
-    return _columns(metadata, rb"\{[^{}]*", b'"ordered": false')
-
-
-def periods(metadata: bytes) -> list[str]:
-    return _columns(metadata, b"", b'"numpy_type": "period[')
-
-
-def _columns(metadata: bytes, between: bytes, entry: bytes) -> list[str]:
-    if entry not in metadata:
-        return []
-    return [json.loads(n) for n in re.findall(_FIELD + between + re.escape(entry), metadata)]
+def special_columns(metadata: bytes) -> list[dict[str, Any]]:
+    """The entries of categories and periods, among others."""
+    is_needed = b'"ordered"' in metadata or b'"period[' in metadata
+    return list(json.loads(metadata)["columns"]) if is_needed else []
 
 
 def heading(name: str) -> str:

@@ -9,6 +9,10 @@ from decimal import Decimal
 from enum import Enum, auto
 from functools import cached_property
 
+import numpy as np
+
+from rankindep_cli._reading.table.cells import NUMBER, TEXT, Cells
+from rankindep_cli._reading.table.labels import is_counter_or_id
 from rankindep_cli._reading.table.names import is_heading_of_subjects, letters
 from rankindep_cli._runtime.wording import quote
 
@@ -77,6 +81,24 @@ class Naming:
         if self.kind is Kind.ROW_NUMBERS:
             return not self.is_counter
         return self.kind in (Kind.CHOSEN, Kind.NAMES)
+
+
+def line_naming(
+    cells: Cells, heading: str, line: int | None, is_no_data: bool, is_shared: bool = False
+) -> Naming | None:
+    """None for numbers that are not like ids. `is_shared` if the other source has the heading."""
+    numbers = cells.numbers[cells.kinds >= NUMBER]
+    is_text = is_no_data or (cells.kinds == TEXT).sum() > len(numbers)
+    if not is_text and not (heading and len(numbers)):
+        return None
+    if is_text or (is_heading_of_subjects(heading) and (numbers == np.round(numbers)).all()):
+        texts = cells.texts()
+        return Naming(texts, heading, kind_of_names(texts, heading), None if is_text else line)
+    distinct = np.unique(numbers)
+    is_like_ids = is_counter_or_id(distinct) or (is_shared and len(distinct) == len(numbers) >= 5)
+    if is_like_ids and len(distinct) > 0.7 * len(numbers):
+        return Naming(cells.texts(), heading, Kind.NUMBERS, line)
+    return None
 
 
 def kind_of_names(texts: Sequence[str], heading: str) -> Kind:

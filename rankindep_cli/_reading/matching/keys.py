@@ -45,6 +45,11 @@ class Key:
                 rows_of.setdefault(self.spell(text), []).append(i)
         return [rows_of.get(self.spell(text), []) for text in self.ours.texts]
 
+    @property
+    def absent(self) -> list[str]:
+        """Our names that they lack."""
+        return [name for name, rows in zip(self.ours.texts, self.partners, strict=True) if not rows]
+
     @cached_property
     def is_in_step(self) -> bool:
         """Whether both have the same names in the same order, but for gaps."""
@@ -85,10 +90,6 @@ class Key:
 
     def has(self, *kinds: Kind) -> bool:
         return self.ours.kind in kinds or self.theirs.kind in kinds
-
-    def flag(self) -> str:
-        names = dict.fromkeys(side.heading for side in self.sides if side.heading)
-        return as_flag("--id", "=".join(names) or "NAME")
 
     def remark(self) -> str:
         """A sentence, with a leading space, on names that were matched though they differ."""
@@ -179,9 +180,10 @@ def _refuse_conflict(best: Key, others: Sequence[Key]) -> None:
         if is_as_good and (best.is_headed_alike or best.shared == other.shared):
             both = zip(best.partners, other.partners, strict=True)
             if any(a and b and set(a).isdisjoint(b) for a, b in both):
+                names = "=".join(dict.fromkeys(side.heading for side in best.sides if side.heading))
                 raise RankindepError(
                     f"The observations could be matched by {best} or by {other}, and the two "
-                    f"disagree. Say which is right, as in {best.flag()}."
+                    f"disagree. Say which is right, as in {as_flag('--id', names or 'NAME')}."
                 )
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from rankindep_cli._reading.matching.ids import Kind, Naming, are_names
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import Origin
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import counted
 
 
 @dataclass(eq=False)
@@ -58,10 +60,16 @@ class Observations:
         yield len(self), np.arange(len(self))
 
 
-def by_position(first: Observations, second: Observations) -> tuple[Indices, Indices] | None:
-    """Which of each stand at the same positions, or None if the two are not equally long."""
-    for length, positions in first.numberings():
-        for other_length, other_positions in second.numberings():
+def by_position(
+    data: Observations, other: Observations, subject: str, noun: str, advice: str
+) -> tuple[Indices, Indices]:
+    """Which of each stand at the same positions. `subject` and `noun` speak of the other."""
+    for length, positions in data.numberings():
+        for other_length, other_positions in other.numberings():
             if length == other_length:
                 return np.intersect1d(positions, other_positions, return_indices=True)[1:]
-    return None
+    raise RankindepError(
+        f"{subject} has {counted(len(other), noun)}, but there are "
+        f"{counted(len(data) + len(data.empty), 'observation')}, so they cannot be matched by "
+        f"position.{advice}"
+    )

@@ -8,9 +8,8 @@ import numpy as np
 
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column
 from rankindep_cli._reading.loading import load_table
-from rankindep_cli._reading.matching.ids import Kind, Naming, are_names
+from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, line_naming
 from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key
-from rankindep_cli._reading.matching.lines import chosen_naming, line_naming
 from rankindep_cli._reading.matching.observations import Observations, by_position
 from rankindep_cli._reading.matching.values import line_up_values
 from rankindep_cli._reading.options import ReadOptions, as_flag
@@ -44,6 +43,7 @@ class Sheet:
             raise RankindepError(message) from None
         self.headers, self.is_in_order = self.table.headers, options.is_in_order
         self._id_lines = find_headings(options.ids[1], self.headers)
+        self._id = ",".join(self.headers[j] for j in self._id_lines)
         self.has_id = bool(self._id_lines)
         self.size = len(self.table.cells.kinds)
         self.used: list[str] = []
@@ -68,15 +68,13 @@ class Sheet:
         return from_column(self.table, self.headers.index(name), name, " of the sample sheet")
 
     def spare(self) -> Iterator[Annotation]:
-        for j, name in enumerate(self.headers):
-            if name and name not in self.used:
-                yield from_column(self.table, j, name)
+        return (from_column(self.table, j, name) for j, name in enumerate(self.headers) if name)
 
     def namings(self) -> list[Naming]:
         table = self.table
         lines = table.cells.transposed()
         if self.has_id:
-            return [chosen_naming(lines, self.headers, self._id_lines)]
+            return [Naming(lines.joined(self._id_lines), self._id, Kind.CHOSEN)]
         found = []
         for j, heading in enumerate(self.headers):
             if heading not in self.used or is_heading_of_subjects(heading):
@@ -117,7 +115,7 @@ class Sheet:
 
     def _by_key(self, key: Key, is_wanted: Mask, notes: list[Note]) -> Indices:
         names, texts = key.ours.texts, key.theirs.texts
-        if absent := [name for name, rows in zip(names, key.partners, strict=True) if not rows]:
+        if absent := key.absent:
             raise RankindepError(
                 f"The sample sheet lacks {len(absent):,} of the {counted(len(names), 'sample')}: "
                 f"{quote_some(absent)}. It lists {quote_some(texts)}. Add them to it, or leave "
@@ -153,16 +151,8 @@ class Sheet:
     def _by_position(
         self, data: Observations, own: Observations, reason: str, notes: list[Note]
     ) -> Indices:
-        pairs = by_position(data, own)
-        if pairs is None:  # A spreadsheet may have saved empty rows at the end.
+        if all(length != self.size for length, _ in data.numberings()):  # Empty rows may end it.
             filled = np.flatnonzero((self.table.cells.kinds != EMPTY).any(axis=1))
             own.kept = own.kept[: filled.max(initial=0) + 1]
-            pairs = by_position(data, own)
-        if pairs is None:
-            raise RankindepError(
-                f"The sample sheet has {counted(len(own), 'row')} and the data has "
-                f"{counted(len(data), 'observation')}. Without names they are matched by "
-                f"position, so they must be equally many. {_TURN}"
-            )
         notes.append(f"The sample sheet was matched to the data by position{reason}.")
-        return pairs[1]
+        return by_position(data, own, "The sample sheet", "row", f" {_TURN}")[1]

@@ -12,6 +12,8 @@ from rankindep_cli._reading.table.cells import Origin
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, Note, counted, quote_some
 
+_LENGTHS = " If both tables have a column of ids, name it with --id. Also check --transpose."
+
 
 def shared_observations(
     first: Observations, second: Observations, is_in_order: bool, notes: list[Note]
@@ -23,7 +25,7 @@ def shared_observations(
     if key and not key.only_confirms:
         pairs = _by_key(key, notes)
     else:
-        pairs = _by_position(first, second)
+        pairs = by_position(first, second, "The second table", "observation", _LENGTHS)
         notes.append(_position_note(first, second, key, is_in_order))
     for k, which in enumerate(("first", "second")):
         if len(alone := np.setdiff1d(np.arange(len((first, second)[k])), pairs[k])):
@@ -56,17 +58,6 @@ def _by_key(key: Key, notes: list[Note]) -> tuple[Indices, Indices]:
     notes.append(f"The two tables were matched by {key}.{key.remark()}")
     rows = [i for i, partners in enumerate(key.partners) if partners]
     return np.array(rows), np.array([key.partners[i][0] for i in rows])
-
-
-def _by_position(first: Observations, second: Observations) -> tuple[Indices, Indices]:
-    pairs = by_position(first, second)
-    if pairs is None:
-        raise RankindepError(
-            f"The first table has {counted(len(first), 'observation')} and the second has "
-            f"{len(second):,}, so they cannot be matched by position. If both have a column of "
-            "ids, name it with --id. Also check that --transpose is right for the first."
-        )
-    return pairs
 
 
 def _position_note(

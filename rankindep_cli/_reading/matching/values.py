@@ -3,12 +3,12 @@
 import numpy as np
 
 from rankindep_cli._reading.matching.ids import Kind
-from rankindep_cli._reading.matching.keys import Key, find_key
+from rankindep_cli._reading.matching.keys import find_key
 from rankindep_cli._reading.matching.observations import Observations, by_position
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import Origin
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, quote_some
 
 
 def line_up_values(
@@ -19,42 +19,31 @@ def line_up_values(
         if (np.diff(rows) < 0).any():
             notes.append(f"{subject} was matched to the observations by its index.")
         return rows
-    pairs = by_position(data, values)
-    if pairs is None:
-        raise RankindepError(
-            f"{subject} has {counted(len(values), 'value')}, but there are "
-            f"{counted(len(data) + len(data.empty), 'observation')}.{advice}"
-        )
+    rows = by_position(data, values, subject, "value", advice)[1]
     if values.origin is Origin.PANDAS:
-        _note_unused_index(data, values, pairs[1], subject, notes)
-    return pairs[1]
+        _note_unused_index(data, values, rows, subject, notes)
+    return rows
 
 
 def _by_index(data: Observations, values: Observations, subject: str) -> Indices | None:
     index = values.index
-    is_own = index.kind is not Kind.POSITIONS
-    if data.origin is Origin.PANDAS and data.index.texts == index.texts:
-        return np.arange(len(values))
+    is_own, is_frame = index.kind is not Kind.POSITIONS, data.origin is Origin.PANDAS
     is_numbered_file = data.origin is Origin.FILE and is_own and not data.names
     key = find_key([*data.namings, *[data.positions] * is_numbered_file], [index])
-    if key and key.ours.texts == index.texts:
+    if (is_frame and data.index.texts == index.texts) or (key and key.ours.texts == index.texts):
         return np.arange(len(values))
     if key and all(len(rows) == 1 for rows in key.partners):
         return np.array([rows[0] for rows in key.partners])
-    is_comparable = data.origin is Origin.PANDAS or index.kind is not Kind.ROW_NUMBERS
-    if key and key.shared and key.ours.is_id and is_own and is_comparable:
-        _refuse_index(key, subject)
-    return None
-
-
-def _refuse_index(key: Key, subject: str) -> None:
-    names, index = key.ours.texts, key.theirs.texts
-    if absent := [name for name, rows in zip(names, key.partners, strict=True) if not rows]:
-        problem = f"lacks {quote_some(absent)}"
-        if others := [name for name in index if name not in key.ours.spelled()]:
+    is_comparable = is_own and (is_frame or index.kind is not Kind.ROW_NUMBERS)
+    if not (key and key.shared and key.ours.is_id and is_comparable):
+        return None
+    known = key.ours.spelled()
+    if key.absent:
+        problem = f"lacks {quote_some(key.absent)}"
+        if others := [name for name in index.texts if name not in known]:
             problem += f", and has {quote_some(others)}, which the data has not"
-    elif [name for name in index if name in key.ours.spelled()] == names:
-        return
+    elif [name for name in index.texts if name in known] == key.ours.texts:
+        return None
     else:
         problem = "repeats some names, and is not in the order of the data's"
     raise RankindepError(

@@ -8,7 +8,6 @@ import numpy as np
 from rankindep_cli._reading.options import ReadOptions, as_flag
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
-from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.wording import Caution, counted, number_text, quote, quote_some
 
 _MARK = r"\s*[=)\]]\s*[-–—]?\s*|\s*[.:,](?!\d)\s*|\s+[-–—]\s*|[-–—]\s+|\s+(?=\()"
@@ -43,7 +42,7 @@ def code_answers(table: Table, options: ReadOptions) -> None:
     coded = 0
     for i in suspects:
         if i not in table.name_columns or options.transpose:
-            numbers = _code(lines[i], is_header, options.na, odd)
+            numbers = _code(lines[i], is_header, options.na_codes, odd)
             found |= numbers
             coded += bool(numbers)
     if odd:
@@ -71,7 +70,7 @@ def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution
 
 
 def _code(
-    line: Cells, may_be_header: buffers.Mask, na: Sequence[str], odd: list[str]
+    line: Cells, may_be_header: buffers.Mask, codes: Sequence[float], odd: list[str]
 ) -> dict[str, float]:
     """Write the numbers into the line if all its texts are such answers, and return them.
 
@@ -90,7 +89,6 @@ def _code(
     where = np.flatnonzero(is_text)
     line.numbers[where] = line[where].look_up(list(numbers), list(numbers.values()))
     line.kinds[where] = CODED
-    codes = [code for code in map(rough_value, na) if code is not None]
     absent = where[np.isin(line.numbers[where], codes)]
     line.numbers[absent], line.kinds[absent] = np.nan, MISSING
     return {text: number for text, number in numbers.items() if number not in codes}

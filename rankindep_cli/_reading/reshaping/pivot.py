@@ -1,22 +1,24 @@
 """A long table, with a row for each observation and variable, to a wide one."""
 
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Cells, Table
-from rankindep_cli._reading.table.dates import looks_like_date, parse_dates
-from rankindep_cli._reading.table.names import suggest, twins, unique_names
+from rankindep_cli._reading.table.dates import parse_dates
+from rankindep_cli._reading.table.names import no_match, twins, unique_names
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote
 
 
 def pivot(table: Table, names: tuple[str, ...]) -> Table:
     """Other columns that have one value for each observation come along as annotations."""
     headers = unique_names(table.headers)
-    row, variable, value = (_position(name, headers) for name in names)
+    for name in (name for name in names if name not in headers):
+        raise no_match(name, "--pivot", "column", headers)
+    row, variable, value = map(headers.index, names)
     cells, notes = table.cells, list(table.notes)
     is_keyed = (cells.kinds[:, row] != EMPTY) & (cells.kinds[:, variable] != EMPTY)
     if (lost := np.flatnonzero(~is_keyed & (cells.kinds[:, value] >= NUMBER))).size:
@@ -42,18 +44,23 @@ def pivot(table: Table, names: tuple[str, ...]) -> Table:
         and name not in variables
         and _is_of_observations(cells[:, j], used, first_rows[down])
     ]
-    front = cells[np.ix_(first_rows, np.array([row, *carried]))]
-    wide = _widened(front, cells[used, value], (down, across), width)
+    front = [row, *carried]
+    taken = np.full((height, len(front) + width), -1)  # The long table's row for each cell.
+    taken[:, : len(front)], taken[down, len(front) + across] = first_rows[:, None], used
+    wide, is_absent = cells[taken, [*front, *[value] * width]], taken < 0
+    wide.numbers[is_absent], wide.kinds[is_absent], wide.word_at[is_absent] = np.nan, EMPTY, 0
     notes.append(
         f"The long table gave {counted(height, 'observation')} ({quote(names[0])}) of "
         f"{counted(width, 'variable')} ({quote(names[1])})."
     )
-    if absent := height * width - len(np.unique(down * width + across)):
+    if absent := int(is_absent.sum()):
         notes.append(f"It has no row for {absent:,} of the cells, which are missing, not zero.")
-        for pair in filter(None, map(twins, (variables, front[:, 0].texts()))):
+        for pair in filter(None, map(twins, (variables, wide[:, 0].texts()))):
             notes.append(Caution(f"{pair} were kept apart. If they are one, spell them alike."))
-    return replace(
-        Table(wide, [names[0], *(headers[j] for j in carried), *variables], notes),
+    return Table(
+        wide,
+        [names[0], *(headers[j] for j in carried), *variables],
+        notes,
         name_columns=(0,),
         annotation_columns=tuple(range(1, 1 + len(carried))),
         declared={k: table.declared[j] for k, j in enumerate(carried, 1) if j in table.declared},
@@ -61,15 +68,6 @@ def pivot(table: Table, names: tuple[str, ...]) -> Table:
         origin=table.origin,
         line_word="pivoted row",
     )
-
-
-def _position(name: str, headers: list[str]) -> int:
-    if name not in headers:
-        raise RankindepError(
-            f"--pivot {quote(name)} is not the name of a column.{suggest(name, headers)} The "
-            f"columns are {quote_some(headers, 8)}."
-        )
-    return headers.index(name)
 
 
 def _check_values(table: Table, used: Indices, value: int, names: tuple[str, ...]) -> None:
@@ -93,11 +91,9 @@ def _observation_codes(keys: Cells) -> Indices:
     codes = keys.codes()
     distinct = keys[np.unique(codes, return_index=True)[1]]
     order = distinct.numbers if (distinct.kinds >= NUMBER).all() else None
-    if order is None and looks_like_date(distinct.text(0)):
-        try:
-            order = np.array(seconds) if (seconds := parse_dates(distinct.texts(), [])) else None
-        except RankindepError:  # The day or the month may be first, so the file's order stands.
-            order = None
+    with suppress(RankindepError):  # The day or the month may be first, so the file's order stands.
+        if order is None and (seconds := parse_dates(distinct.texts(), [])):
+            order = np.array(seconds)
     return codes if order is None else np.argsort(np.argsort(order, kind="stable"))[codes]
 
 
@@ -127,18 +123,3 @@ def _is_of_observations(column: Cells, rows: Indices, first_rows: Indices) -> bo
         return False
     codes = column.codes()
     return bool((codes[rows] == codes[first_rows]).all() and (column.kinds != EMPTY).any())
-
-
-def _widened(front: Cells, values: Cells, where: tuple[Indices, Indices], width: int) -> Cells:
-    def joined(left: np.ndarray, scattered: np.ndarray, blank: float) -> np.ndarray:
-        whole = np.full((len(left), left.shape[1] + width), blank, left.dtype)
-        whole[:, : left.shape[1]] = left
-        whole[where[0], left.shape[1] + where[1]] = scattered
-        return whole
-
-    return Cells(
-        joined(front.numbers, values.numbers, np.nan),
-        joined(front.kinds, values.kinds, EMPTY),
-        joined(front.word_at, values.word_at, 0),
-        front.words,
-    )

@@ -1,6 +1,6 @@
 """A matrix that is kept as it is stored, usually sparse, since cells would not fit in memory."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -40,12 +40,16 @@ class Counts:
             )
 
 
+def table_of_names(heading: str, names: list[str]) -> Table:
+    table = from_columns([heading], [buffers.strings(names)], len(names), ReadOptions(decimal="."))
+    return replace(table, name_columns=(0,))
+
+
 def from_ten_x(
     genes_by_cells: Any, genes: list[str], kinds: list[str], cells: list[str], options: ReadOptions
 ) -> Counts:
     """10x Genomics' layout. --table chooses among the `kinds` of feature, such as antibodies."""
-    about = from_columns(["barcode"], [buffers.strings(cells)], len(cells), ReadOptions())
-    about.name_columns = (0,)
+    about = table_of_names("barcode", cells)
     counts = Counts(genes_by_cells.T, genes, about, is_fixed=True, format="10x Genomics")
     counts.notes.append(
         "In this format the cells are the observations, and the genes the variables."

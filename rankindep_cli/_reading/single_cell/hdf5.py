@@ -10,16 +10,15 @@ import pyarrow as pa
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.formats.extras import import_extra
+from rankindep_cli._reading.formats.libraries import import_extra
 from rankindep_cli._reading.options import ReadOptions, as_flag, choose_table
 from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from_ten_x
 from rankindep_cli._reading.single_cell.objects import read_by_anndata
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, first_line, quote_some
+from rankindep_cli._runtime.wording import Note, quote_some
 
-MAGIC = b"\x89HDF"
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
 # An entry that marks another format, and what to say of it.
 _OTHER_FORMATS = {
@@ -32,36 +31,30 @@ _OTHER_FORMATS = {
 
 def read_hdf5(source: Path | bytes, options: ReadOptions) -> Counts:
     h5py = import_extra("h5py", "h5", "HDF5 files")
-    try:
-        with h5py.File(io.BytesIO(source) if isinstance(source, bytes) else source, "r") as file:
-            if other := next((name for name in _OTHER_FORMATS if name in file), None):
-                raise RankindepError(_OTHER_FORMATS[other])
-            if "obs" in file and "var" in file:
-                return _read_anndata(file, source, options)
-            groups = [k for k, g in file.items() if isinstance(g, h5py.Group) and "barcodes" in g]
-            if len(groups) > 1 and options.table is None:
-                raise RankindepError(
-                    f"The input holds a matrix for each of {quote_some(groups)}. Choose one, as in "
-                    f"{as_flag('--table', groups[0])}."
-                )
-            if options.table is not None and (len(groups) > 1 or options.table in groups):
-                group = groups[choose_table(options.table, groups, "genome")]
-                return _read_ten_x(file[group], replace(options, table=None))
-            if groups:
-                return _read_ten_x(file[groups[0]], options)
+    with h5py.File(io.BytesIO(source) if isinstance(source, bytes) else source, "r") as file:
+        if other := next((name for name in _OTHER_FORMATS if name in file), None):
+            raise RankindepError(_OTHER_FORMATS[other])
+        if "obs" in file and "var" in file:
+            return _read_anndata(file, source, options)
+        groups = [k for k, g in file.items() if isinstance(g, h5py.Group) and "barcodes" in g]
+        if not groups:
             raise RankindepError(
                 f"The input is an HDF5 file (with {quote_some(list(file))}), but neither an .h5ad "
                 "nor a 10x matrix. Give the table as one of those, or as CSV or Parquet."
             )
-    except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
-        raise RankindepError(
-            f"The HDF5 file is damaged, cut short or of an unsupported kind ({first_line(error)}). "
-            "Copy or write it again."
-        ) from None
+        if len(groups) == 1 and options.table not in groups:
+            return _read_ten_x(file[groups[0]], options)
+        if options.table is None:
+            raise RankindepError(
+                f"The input holds a matrix for each of {quote_some(groups)}. Choose one, as in "
+                f"{as_flag('--table', groups[0])}."
+            )
+        group = groups[choose_table(options.table, groups, "genome")]
+        return _read_ten_x(file[group], replace(options, table=None))
 
 
 def _read_ten_x(group: Any, options: ReadOptions) -> Counts:
-    values = _sparse(group, group["shape"][()], is_by_row=False)
+    values = _sparse(group, group["shape"][()], "csc_matrix")
     features = group.get("features")
     genes = _texts(group["gene_names"] if features is None else features["name"])
     kinds = [] if features is None else _texts(features["feature_type"])
@@ -97,10 +90,7 @@ def _read_layer(file: Any, options: ReadOptions) -> Counts:
     stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
     names = _attribute(obs, "_index") + _attribute(obs, "column-order")
     if hasattr(stored, "keys"):
-        is_by_row = {"csr_matrix": True, "csc_matrix": False}[
-            _attribute(stored, "encoding-type")[0]
-        ]
-        values = _sparse(stored, stored.attrs["shape"], is_by_row=is_by_row)
+        values = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
     else:
         values = _array(stored)
     columns = [_column(file, obs[name]) for name in names]
@@ -119,12 +109,14 @@ def _array(dataset: Any) -> np.ndarray:
     return values.astype(values.dtype.newbyteorder("="), copy=False)
 
 
-def _sparse(group: Any, shape: Any, *, is_by_row: bool) -> Any:
+def _sparse(group: Any, shape: Any, kind: str) -> Any:
     from scipy import sparse
 
     limits.check_sides(*map(int, shape))
     parts = tuple(_array(group[name]) for name in ("data", "indices", "indptr"))
-    values = (sparse.csr_array if is_by_row else sparse.csc_array)(parts, tuple(shape))
+    values = {"csr_matrix": sparse.csr_array, "csc_matrix": sparse.csc_array}[kind](
+        parts, tuple(shape)
+    )
     values.check_format(full_check=True)  # SciPy's routines trust the indices.
     return values
 

@@ -3,24 +3,28 @@
 import io
 import re
 from pathlib import Path
-from typing import Any
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.content import read_content
-from rankindep_cli._reading.options import ReadOptions, choose_table
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.single_cell.counts import Counts, from_ten_x
 from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line
 
-MAGIC = b"%%MatrixMarket"
 MATRIX_NAME = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.\w+)?")
 _BYTES_AN_ENTRY = 40
 _ODD_NUMBER = rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf|infinity)\s)\S+"
 
 
-def read_matrix_market(data: bytes, path: Path | None, options: ReadOptions) -> Counts:
-    values = _parse(data)
+def read_matrix_market(path: Path | None, data: bytes, options: ReadOptions) -> Counts:
+    from scipy.io import mminfo, mmread
+
+    rows, columns, entries = mminfo(io.BytesIO(data))[:3]
+    limits.check_sides(rows, columns)
+    limits.check_memory(min(entries, len(data)) * _BYTES_AN_ENTRY, "the matrix")
+    if entries > len(data) * 2:
+        raise ValueError(f"it declares {entries:,} entries")
+    values = mmread(io.BytesIO(_plain(data if data.endswith(b"\n") else data + b"\n")))
     name = MATRIX_NAME.fullmatch(path.name) if path else None
     cells = genes = None
     if path and name:
@@ -33,27 +37,9 @@ def read_matrix_market(data: bytes, path: Path | None, options: ReadOptions) -> 
     if cells or genes:
         lacking = "features.tsv (or genes.tsv)" if cells else "barcodes.tsv"
         raise RankindepError(f"This 10x matrix has no {lacking} beside it. Put it in the folder.")
-    if options.table is not None:
-        choose_table(options.table, [""], "table")
     way = ("column", "row") if options.transpose else ("row", "column")
     note = f"The matrix has no names. Each {way[0]} was read as an observation of every {way[1]}."
     return Counts(values, [""] * values.shape[1], notes=[note], format="Matrix Market")
-
-
-def _parse(data: bytes) -> Any:
-    from scipy.io import mminfo, mmread
-
-    try:
-        rows, columns, entries = mminfo(io.BytesIO(data))[:3]
-        limits.check_sides(rows, columns)
-        limits.check_memory(min(entries, len(data)) * _BYTES_AN_ENTRY, "the matrix")
-        if entries > len(data) * 2:
-            raise ValueError(f"it declares {entries:,} entries")
-        return mmread(io.BytesIO(_plain(data if data.endswith(b"\n") else data + b"\n")))
-    except (ValueError, OverflowError, RuntimeError) as error:
-        raise RankindepError(
-            f"The Matrix Market file is damaged or cut short ({first_line(error)}). Copy it again."
-        ) from None
 
 
 def _plain(data: bytes) -> bytes:

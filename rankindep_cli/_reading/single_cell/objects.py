@@ -1,7 +1,7 @@
 """SciPy's sparse matrices and AnnData objects, known by their attributes."""
 
 import io
-import warnings
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -9,19 +9,17 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.extras import import_extra
 from rankindep_cli._reading.formats.in_memory import from_object
-from rankindep_cli._reading.options import ReadOptions, choose_table
+from rankindep_cli._reading.formats.libraries import damage_guard
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.single_cell.counts import Counts, choose_layer
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, first_line
+from rankindep_cli._runtime.wording import Note
 
 
 def as_counts(source: Any, options: ReadOptions) -> Counts | None:
     kind = type(source)
     if hasattr(kind, "tocsr"):
-        if options.table is not None:
-            choose_table(options.table, [""], "table")
         values = source.reshape(-1, 1) if source.ndim == 1 else source
         limits.check_sides(*values.shape)
         return Counts(values, [""] * values.shape[1])
@@ -39,18 +37,9 @@ def read_by_anndata(source: Path | bytes, function: str, what: str, options: Rea
     if isinstance(source, Path):
         files = source.rglob("*") if source.is_dir() else [source]
         limits.check_bytes(sum(file.stat().st_size for file in files), copies=2)
-    read = getattr(import_extra("anndata", "h5", what), function)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # It remarks on every old layout.
-            data = read(io.BytesIO(source) if isinstance(source, bytes) else source)
-    except MemoryError:
-        raise
-    except Exception as error:  # It passes on the errors of h5py, zarr and pandas.
-        raise RankindepError(
-            f"The input is {what}, but anndata cannot read it ({first_line(error)}). Write it "
-            "again with anndata, or give the table as CSV or Parquet."
-        ) from None
+    with damage_guard("input", "Write it again with anndata, or give it as CSV or Parquet."):
+        read = getattr(import_module("anndata"), function)
+        data = read(io.BytesIO(source) if isinstance(source, bytes) else source)
     return _from_anndata(data, options)
 
 

@@ -1,34 +1,34 @@
-"""A table of cells as a dataset."""
+"""A table of cells, seen one way round, as a source of variables and annotations."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
 from rankindep_cli._reading.annotations.spare import may_be_spare
+from rankindep_cli._reading.doubts.hints import hints, lineage_cautions
+from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.doubts.orientation import looks_turned
-from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, kind_of_names
-from rankindep_cli._reading.matching.lines import chosen_naming, line_naming
+from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
 from rankindep_cli._reading.matching.observations import Observations
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.study.dataset import Part
-from rankindep_cli._reading.table.assembly import assemble
-from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import NUMBER, STRING, TEXT, Origin, Table
+from rankindep_cli._reading.table.buffers import Mask
+from rankindep_cli._reading.table.cells import LONG, NUMBER, STRING, TEXT, Origin, Table
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.names import (
     find_headings,
     is_heading_of_ids,
     is_heading_of_subjects,
     letters,
+    renaming_notes,
     unique_names,
 )
-from rankindep_cli._reading.table.parsing import parse_texts
-from rankindep_cli._reading.table.roles import column_roles
 from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.table.triage import triage
+from rankindep_cli._reading.table.triage import Triage, triage
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import quote
 
@@ -39,16 +39,29 @@ _LINES_SEEN = 1000
 _FIRST_LINES = 5  # Where ids are looked for under any heading.
 
 
-class DenseDataset:
-    """A line is a column, or under --transpose a row: a variable or an annotation."""
+class Part(NamedTuple):
+    """What was read of a source."""
+
+    matrix: Matrix
+    observations: Observations
+
+
+class Dataset:
+    """A line is a column, or under --transpose a row: a variable or an annotation.
+
+    `size` counts what would be its observations. `has_id` says that it has what --id names.
+    `their_headings` are those of the sources that it is to be matched with, in letters alone.
+    `is_turned` is said of its table, and `was_turned` of the source.
+    """
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options, self.is_turned = table, options, options.transpose
+        self.table, self.options = table, options
+        self.is_turned = self.was_turned = options.transpose
         self.labels = Labels(table, options)
         self._lines = table.cells if self.is_turned else table.cells.transposed()
         self.size = self._lines.kinds.shape[1]
         self._around = table.column_annotations if self.is_turned else {}
-        self.format = table.format
+        self.format = table.format or "data in memory"
         self._id = self._choose_id(options.ids[0]) if options.ids[0] else None
         self.has_id = self._id is not None
         self.their_headings: set[str] = set()
@@ -66,42 +79,65 @@ class DenseDataset:
         return [*header, *self._around, *(names[i] for i in self._annotation_lines)]
 
     def annotation(self, name: str) -> Annotation:
-        return self._annotation(name, self._only_line(name) if name in self._line_of else None)
+        """A variable or an annotation, at all positions."""
+        table, columns = self.table, self.labels.columns
+        if name in self._line_of and not self.is_turned:
+            column = from_column(table, self._only_line(name), name)
+            return replace(column, advice=self.turning_advice())
+        if name in self._line_of:
+            row = table.cells[self._only_line(name)]
+            return Annotation(name, row, lambda j: f"column {quote(columns[j])}")
+        if name in self._around:
+            return from_texts(self._around[name], name, self.options)
+        is_numeric = (table.cells.kinds[:, table.headers.index(name)] >= NUMBER).all()
+        header = from_texts(table.headers, name, self.options)
+        return replace(header, advice=_TURN_BACK if is_numeric else "")
+
+    def spare(self) -> Iterator[Annotation]:
+        """All that may be no variable, from which hints can be made."""
+        table, labels = self.table, self.labels
+        lines = labels.excluded_rows
+        if not self.is_turned:
+            by_heading = [j for j, name in enumerate(table.headers[:50]) if may_be_spare(name)]
+            unchosen = np.flatnonzero(~labels.chosen).tolist()
+            lines = [*labels.name_columns, *by_heading, *table.declared, *unchosen]
+        yield from (from_texts(texts, name) for name, texts in self._around.items())
+        for i in dict.fromkeys([*self._annotation_lines, *lines]):
+            yield Annotation(self._names[i], self._lines[i], str)
+        if self.is_turned and self.size <= 100_000:
+            yield from_texts(table.headers, "@names")
 
     def namings(self) -> list[Naming]:
+        """Each way in which the source names its observations, its own names first."""
         if self._id:
             return [replace(self._id, is_own=True)]
         table, own = self.table, self.labels.name_columns
         found = [Naming(t, name, kind_of_names(t, name)) for name, t in self._around.items()]
-        headings = (self.labels.rows if self.is_turned else table.headers)[:_LINES_SEEN]
+        headings = self._written[:_LINES_SEEN]
         by_heading = [i for i, heading in enumerate(headings) if is_heading_of_subjects(heading)]
         others = [] if self.is_turned else [*table.declared, *range(len(headings))[:_FIRST_LINES]]
         shared = [
             i for i, heading in enumerate(headings) if letters(heading) in self.their_headings
         ]
         shared = shared if len(shared) <= _MOST_SHARED else []
-        lines = dict.fromkeys(
-            [*by_heading[:_MOST_NAMINGS], *self._annotation_lines[:_MOST_NAMINGS]]
-        )
+        lines = [*by_heading[:_MOST_NAMINGS], *self._annotation_lines[:_MOST_NAMINGS]]
         for i in dict.fromkeys([*lines, *others[-_MOST_NAMINGS:], *shared]):
             if self.is_turned or own != (i,):
-                heading = self.labels.rows[i] if self.is_turned else table.headers[i]
                 is_text = not self.is_turned and table.declared.get(i, (None,))[0] == STRING
-                found += filter(
-                    None, [line_naming(self._lines[i], heading, i, is_text, i in shared)]
-                )
+                if naming := line_naming(self._lines[i], self._written[i], i, is_text, i in shared):
+                    found.append(naming)
         return [replace(each, beside=headings) for each in (self._own_naming(), *found) if each]
 
     def name_by_ids(self, headings: Sequence[str]) -> None:
+        """Let a first column of numbers name the rows, if it is of ids or has such a heading."""
         first = self.labels.first_column
         heading = self.table.headers[first]
-        is_id = is_heading_of_ids(heading) or (
-            heading and letters(heading) in map(letters, headings)
-        )
+        is_id = is_heading_of_ids(heading) or letters(heading) in {*map(letters, headings)} - {""}
         if is_id and not (self.is_turned or self.table.name_columns or self._id):
             self.labels.name_rows_by(first)
 
     def set_aside(self, line: int) -> None:
+        """Let a line of numbers be no data, since it holds ids."""
         table = self.table
         if self.is_turned:
             self.table = replace(table, annotation_rows=(*table.annotation_rows, line))
@@ -109,6 +145,7 @@ class DenseDataset:
             self.table = replace(table, annotation_columns=(*table.annotation_columns, line))
 
     def turning_advice(self, name: str = "") -> str:
+        """A sentence, with a leading space, if the source or that name lies the other way round."""
         if self.is_turned:
             return _TURN_BACK if name in self.labels.columns else ""
         if name and (name in self.labels.rows or name in self.table.column_annotations):
@@ -118,6 +155,7 @@ class DenseDataset:
         return ""
 
     def read(self, taken: Sequence[str], is_wanted: Mask) -> Part:
+        """Its data at the wanted positions, without the lines that are `taken` as annotations."""
         table, labels = self.table, self.labels
         lines = {name: self._only_line(name) for name in taken if name in self._line_of}
         is_header_taken = any(name in self._corner() and name not in lines for name in taken)
@@ -125,31 +163,42 @@ class DenseDataset:
             labels.name_rows_by(labels.first_column)
         data = triage(table, labels, self.options, list(lines.values()), is_wanted)
         kept = data.columns if self.is_turned else data.rows
-        empty = data.empty_columns if self.is_turned else data.empty_rows
-        return Part(
-            assemble(table, labels, data, self.options),
-            Observations(kept, self.namings, table.origin, np.union1d(empty, data.unwanted)),
-            {name: self._annotation(name, lines.get(name)).at(kept) for name in taken},
-            partial(self._spare, taken, kept),
-            partial(column_roles, table, labels, data, self.is_turned),
+        observations = Observations(kept, self.namings, table.origin, data.empty)
+        return Part(self._matrix_of(data), observations)
+
+    def _matrix_of(self, data: Triage) -> Matrix:
+        lines, kept = (data.rows, data.columns) if self.is_turned else (data.columns, data.rows)
+        if all(each[-1] - each[0] + 1 == len(each) for each in (lines, kept)):  # Much quicker.
+            values = self._lines.numbers[lines[0] : lines[-1] + 1, kept[0] : kept[-1] + 1].copy()
+        else:
+            values = np.ascontiguousarray(self._lines.numbers[np.ix_(lines, kept)])
+        for k in np.flatnonzero((self._lines.kinds == LONG).any(axis=1)[lines]):
+            values[k] = self._lines[lines[k], kept].ordered_numbers()
+        all_names, written = unique_names(self._written), self._written
+        names = tuple(all_names[j] for j in lines.tolist())
+        notes = (
+            *missing_code_cautions(values, names),
+            *lineage_cautions(names),
+            *self.table.notes,
+            *data.notes,
+            *hints(self.table, self.labels, data, self.options),
+            *renaming_notes([written[j] for j in lines.tolist()], names),
         )
+        return Matrix(values, names, notes)
 
     def _own_naming(self) -> Naming | None:
         table, is_frame = self.table, self.table.origin is Origin.PANDAS
         texts = table.headers if self.is_turned else self.labels.rows
-        if not any(texts) or (
-            self.is_turned and is_frame and texts == [*map(str, range(self.size))]
-        ):
+        is_default = self.is_turned and is_frame and texts == [*map(str, range(self.size))]
+        if is_default or not any(texts):
             return None
         if self.is_turned:
             kind = Kind.NAMES if are_names(texts) else Kind.LABELS
             return Naming(texts, "", kind, is_index=is_frame, place="the header", is_own=True)
         heading = ",".join(filter(None, (table.headers[j] for j in self.labels.name_columns)))
-        is_index = is_frame and bool(table.name_columns)
-        place = "the index" if is_index else "the row names"
-        return Naming(
-            texts, heading, kind_of_names(texts, heading), None, is_index, place, is_own=True
-        )
+        own = Naming(texts, heading, kind_of_names(texts, heading), is_own=True)
+        is_index = is_frame and table.name_columns
+        return replace(own, is_index=True, place="the index") if is_index else own
 
     def _choose_id(self, wanted: str) -> Naming | None:
         labels = self.labels
@@ -158,13 +207,19 @@ class DenseDataset:
                 self.set_aside(line)
             if not self.is_turned:
                 labels.name_rows_by(*lines)
-            return chosen_naming(self._lines, self._names, lines)
+            return Naming(
+                self._lines.joined(lines), ",".join(self._names[i] for i in lines), Kind.CHOSEN
+            )
         if wanted in self._around:
             return Naming(self._around[wanted], wanted, Kind.CHOSEN)
         if find_headings(wanted, self._corner()):
             labels.name_rows_by(labels.naming_column)
             return Naming(self.table.headers, "", Kind.CHOSEN, place="the header")
         return None
+
+    @property
+    def _written(self) -> list[str]:
+        return self.labels.rows if self.is_turned else self.table.headers
 
     @cached_property
     def _names(self) -> list[str]:
@@ -194,49 +249,10 @@ class DenseDataset:
         return [cell] if self.is_turned and cell and not looks_numeric(cell) else []
 
     def _only_line(self, name: str) -> int:
-        written = self.labels.rows if self.is_turned else self.table.headers
-        others = [] if self.is_turned or name in written else self.table.aliases
-        if (repeats := max(names.count(name) for names in (written, *others))) > 1:
+        others = [] if self.is_turned or name in self._written else self.table.aliases
+        if (repeats := max(names.count(name) for names in (self._written, *others))) > 1:
             raise RankindepError(
                 f"{repeats} {'rows' if self.is_turned else 'columns'} are called {quote(name)}, "
                 "so either could be meant. Rename all but one."
             )
         return self._line_of[name]
-
-    def _annotation(self, name: str, line: int | None) -> Annotation:
-        table = self.table
-        if line is not None and not self.is_turned:
-            return replace(from_column(table, line, name), advice=self.turning_advice())
-        if line is not None:
-            columns = self.labels.columns
-            return Annotation(name, table.cells[line], lambda j: f"column {quote(columns[j])}")
-        if name in self._around:
-            return from_texts(self._around[name], name, self.options)
-        is_numeric = (table.cells.kinds[:, table.headers.index(name)] >= NUMBER).all()
-        header = from_texts(table.headers, name, self.options)
-        return replace(header, advice=_TURN_BACK if is_numeric else "")
-
-    def _spare(self, taken: Sequence[str], kept: Indices) -> Iterator[Annotation]:
-        for name, texts in self._around.items():
-            if name not in taken:
-                yield Annotation(name, parse_texts(texts, ".")[kept], str)
-        for i in dict.fromkeys([*self._annotation_lines, *self._unused_lines()]):
-            name = self._line_name(i)
-            if name not in taken:
-                yield Annotation(name, self._lines[i, kept], str)
-        if self.is_turned and len(kept) <= 100_000:
-            yield Annotation("@names", parse_texts(self.table.headers, ".")[kept], str)
-
-    def _unused_lines(self) -> list[int]:
-        """The lines of numbers that are no variables, or whose headings say that they are none."""
-        labels = self.labels
-        if self.is_turned:
-            return labels.excluded_rows
-        by_heading = [j for j, name in enumerate(self.table.headers[:50]) if may_be_spare(name)]
-        unchosen = np.flatnonzero(~labels.chosen).tolist()
-        return [*labels.name_columns, *by_heading, *self.table.declared, *unchosen]
-
-    def _line_name(self, line: int) -> str:
-        if not self.is_turned:
-            return self.labels.columns[line]
-        return self.labels.rows[line] or f"v{line + 1}"

@@ -15,22 +15,24 @@ from rankindep_cli._reading.annotations.spare import spare_labels
 from rankindep_cli._reading.doubts.long_form import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.matching.ids import Kind
+from rankindep_cli._reading.matching.sample_sheet import Sheet
 from rankindep_cli._reading.matching.tables import shared_observations
-from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
+from rankindep_cli._reading.options import NOTHING_LEFT
 from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.conditions import WHERE
-from rankindep_cli._reading.study.dataset import Part
+from rankindep_cli._reading.study.dense import Dataset, Part
 from rankindep_cli._reading.study.requests import from_values, one_request, requests
 from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, Sources
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.dates import looks_like_date
+from rankindep_cli._reading.table.names import match_all
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, counted, number_text, quote, quote_some
 
 
 class StudyReader:
-    """Each of the `_read_*` steps adds to `found` and `spare`, in step with `part.matrix`."""
+    """`at` has the observations' positions in each source, and `rows` those among `part`'s."""
 
     part: Part
     rows: Indices
@@ -38,33 +40,30 @@ class StudyReader:
     def __init__(self, sources: Sources) -> None:
         self.sources, self.options = sources, sources.options
         self.notes: list[Note] = []
-        self.found: dict[str, Annotation] = {}
-        self.spare: list[Iterator[Annotation]] = []
+        self.at: dict[Dataset | Sheet, Indices] = {}
 
-    def read(self, x: Any, within: Any, given: Any, average: Any) -> Study:
-        wanted = {
-            X: [] if x is None else [one_request(x, self.sources.is_known)],
-            WITHIN: list(requests(within, self.sources.is_known)),
-            GIVEN: list(requests(given, self.sources.is_known)),
-            AVERAGE: list(requests(average, self.sources.is_known)),
-        }
+    def read(self, x: Any = None, **named: Any) -> Study:
+        wanted = {X: [] if x is None else [one_request(x, self.sources.is_known)]}
+        for flag in (WITHIN, GIVEN, AVERAGE):
+            wanted[flag] = list(requests(named.get(flag[2:]), self.sources.is_known))
         names = self.sources.look_up(wanted)
-        taken = [name for name in names if self.sources.first.has(name)]
-        self.part = self.sources.first.read(taken, self.sources.wanted(self.sources.first))
-        self.found.update(self.part.taken)
+        first = self.sources.first
+        self.part = first.read(list(filter(first.has, names)), self.sources.wanted(first))
         matrix, against, rows = self._read_second(names)
+        self.at = {first: self.part.observations.kept[rows], **self.at}
         is_untestable = len(rows) < 2 or (len(matrix.names) < 2 and x is None and against is None)
         for note in self.part.matrix.notes:
             if is_untestable and isinstance(note, LongForm):
                 raise RankindepError(str(note))
-        is_kept = self._read_sheet(names, rows) & self._by_derived(matrix, rows)
+        is_kept = self._read_sheet(rows)
+        for each in (each for each in self.sources.conditions if each.name in DERIVED):
+            [found] = self._predictors([each.name], WHERE, matrix, rows)
+            is_kept &= each.holds(from_texts(list(map(number_text, found.values)), each.name))
         if not is_kept.any():
             raise RankindepError(NOTHING_LEFT)
         kept = np.flatnonzero(is_kept)
-        if len(kept) < len(rows):
-            matrix, against = _observations(matrix, kept), against and _observations(against, kept)
-            self.found = {name: found.at(kept) for name, found in self.found.items()}
-            self.spare = [(each.at(kept) for source in list(self.spare) for each in source)]
+        matrix, against = _observations(matrix, kept), against and _observations(against, kept)
+        self.at = {source: positions[kept] for source, positions in self.at.items()}
         self.rows = rows = rows[kept]
         if self.sources.conditions:
             conditions = " and ".join(map(quote, self.options.where))
@@ -73,6 +72,7 @@ class StudyReader:
             flag: tuple(self._predictors(items, flag, matrix, rows))
             for flag, items in wanted.items()
         }
+        spare = (each.at(at) for source, at in self.at.items() for each in source.spare())
         for predictor in (*predictors[X], *predictors[GIVEN]):
             if not predictor.levels and predictor.name not in DERIVED:
                 self.notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
@@ -82,27 +82,18 @@ class StudyReader:
             predictors[WITHIN],
             predictors[GIVEN],
             against,
-            spare_labels(annotation for source in self.spare for annotation in source),
+            spare_labels(each for each in spare if each.name == NAMES or each.name not in names),
             predictors[AVERAGE],
         )
-
-    def _by_derived(self, matrix: Matrix, rows: Indices) -> Mask:
-        is_wanted = np.ones(len(rows), bool)
-        for each in (each for each in self.sources.conditions if each.name in DERIVED):
-            [found] = self._predictors([each.name], WHERE, matrix, rows)
-            texts = list(map(number_text, found.values))
-            is_wanted &= each.holds(from_texts(texts, each.name, ReadOptions(decimal=".")))
-        return is_wanted
 
     def _read_second(self, names: list[str]) -> tuple[Matrix, Matrix | None, Indices]:
         """The two matrices, and which of the first table's observations they hold."""
         matrix, observations = self.part.matrix, self.part.observations
         if (second := self.sources.second) is None:
-            self.spare.append(self.part.spare())
             rows = np.arange(len(observations))
             if not self.sources.chosen:
                 return matrix, None, rows
-            is_second = second_table.choose(matrix, self.sources.chosen)
+            is_second = self._chosen(matrix)
             if is_second.all():
                 raise RankindepError(
                     "--against-columns takes every variable, which leaves none to test them "
@@ -114,44 +105,44 @@ class StudyReader:
             other = second.read(list(filter(second.has, names)), self.sources.wanted(second))
             against = replace(other.matrix, notes=())
             if self.sources.chosen and second.options.transpose:
-                against = _variables(against, second_table.choose(against, self.sources.chosen))
+                against = _variables(against, self._chosen(against))
         self.notes.extend(second_table.second_notes(other.matrix))
         rows, others = shared_observations(
             observations, other.observations, self.options.is_in_order, self.notes
         )
-        self.found = {name: found.at(rows) for name, found in self.found.items()}
-        for name, found in other.taken.items():
-            if name in self.found:
-                self.notes.append(f"The second table's own {quote(name)} was left out.")
-            self.found.setdefault(name, found.at(others))
-        self.spare.append(annotation.at(rows) for annotation in self.part.spare())
-        self.spare.append(annotation.at(others) for annotation in other.spare())
+        self.at[second] = other.observations.kept[others]
         return _observations(matrix, rows), _observations(against, others), rows
 
-    def _read_sheet(self, names: list[str], rows: Indices) -> Mask:
+    def _chosen(self, matrix: Matrix) -> Mask:
+        return match_all(self.sources.chosen, "--against-columns", "variable", matrix.names)
+
+    def _read_sheet(self, rows: Indices) -> Mask:
         """Return which of the rows the sheet's conditions keep."""
         if (sheet := self.sources.sheet) is None:
             return np.ones(len(rows), bool)
         observations, is_wanted = self.part.observations, self.sources.wanted(sheet)
-        if len(rows) < len(observations) and observations.names:
-            shared = replace(observations, kept=observations.kept[rows])
-            shared.empty = np.union1d(observations.empty, np.delete(observations.kept, rows))
-            in_sheet = sheet.line_up(shared, is_wanted, self.notes)
-        else:
-            in_sheet = sheet.line_up(observations, is_wanted, self.notes)[rows]
-        for name in filter(sheet.has, names):
-            if name in self.found:
-                self.notes.append(
-                    f"The data's own {quote(name)} was left out: the sheet's is used."
-                )
-            self.found[name] = sheet.annotation(name).at(in_sheet)
-        self.spare.append(annotation.at(in_sheet) for annotation in sheet.spare())
+        if len(rows) < len(observations) and observations.names:  # It need not list the others.
+            empty = np.union1d(observations.empty, np.delete(observations.kept, rows))
+            observations = replace(observations, kept=observations.kept[rows], empty=empty)
+            rows = np.arange(len(rows))
+        in_sheet = sheet.line_up(observations, is_wanted, self.notes)[rows]
+        self.at[sheet] = in_sheet
         return is_wanted[in_sheet]
+
+    def _find(self, name: str) -> Annotation | None:
+        """The sheet's goes first, and the second table's last."""
+        order = (self.sources.sheet, self.sources.first, self.sources.second)
+        holders = [source for source in order if source in self.at and source and source.has(name)]
+        if holders[1:] and holders[0] is order[0]:
+            self.notes.append(f"The data's own {quote(name)} was left out: the sheet's is used.")
+        elif holders[1:]:
+            self.notes.append(f"The second table's own {quote(name)} was left out.")
+        return holders[0].annotation(name).at(self.at[holders[0]]) if holders else None
 
     def _predictors(
         self, items: Sequence[Any], flag: str, matrix: Matrix, rows: Indices
     ) -> Iterator[Predictor]:
-        na, seen = self.options.na, set()
+        seen = set()
         for item in items:
             if not isinstance(item, str):
                 is_turned = hasattr(item, "__len__") and len(item) == len(matrix.names)
@@ -159,17 +150,23 @@ class StudyReader:
                 for found in from_values(
                     item, flag, self.part.observations, self.options, self.notes, advice
                 ):
-                    yield to_predictor(found.at(rows), flag, na, self.notes)
+                    yield self._convert(found.at(rows), flag)
             elif item not in seen:
                 seen.add(item)
-                if item in self.found:
-                    yield to_predictor(self.found[item], flag, na, self.notes)
+                if annotation := self._find(item):
+                    yield self._convert(annotation, flag)
                 elif item == ORDER:
                     yield Predictor(np.arange(1.0, len(rows) + 1), ORDER)
                 elif item == TOTAL:
                     yield Predictor(_totals(matrix), TOTAL)
                 else:
                     yield self._from_names(flag, rows)
+
+    def _convert(self, annotation: Annotation, flag: str) -> Predictor:
+        try:
+            return to_predictor(annotation, flag, self.options.na, self.notes)
+        except RankindepError as error:
+            raise RankindepError(f"{error}{annotation.advice}") from None
 
     def _from_names(self, flag: str, rows: Indices) -> Predictor:
         namings = self.part.observations.namings
@@ -184,8 +181,7 @@ class StudyReader:
         subject = "x" if flag == X else f"{flag} @names"
         if all(map(looks_numeric, names)) or all(map(looks_like_date, names)):
             self.notes.append(f"{subject} is each observation's name: {quote_some(names, 3)}.")
-            found = from_texts(names, NAMES, self.options)
-            return to_predictor(found, flag, self.options.na, self.notes)
+            return self._convert(from_texts(names, NAMES, self.options), flag)
         try:
             return Predictor(np.array(numbers_in_names(names, subject, self.notes)), NAMES)
         except RankindepError as error:

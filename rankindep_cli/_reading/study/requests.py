@@ -13,7 +13,7 @@ from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.matching.observations import Observations
 from rankindep_cli._reading.matching.values import line_up_values
 from rankindep_cli._reading.options import ReadOptions, label_text
-from rankindep_cli._reading.study.dense import DenseDataset
+from rankindep_cli._reading.study.dense import Dataset
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note
 
@@ -74,7 +74,7 @@ def from_values(
     if flag == X and len(columns) != 1:
         raise RankindepError("x must be a name, or one list of values: one an observation.")
     own = Observations(
-        np.arange(len(table.cells.kinds)), DenseDataset(table, ReadOptions()).namings, table.origin
+        np.arange(len(table.cells.kinds)), Dataset(table, ReadOptions()).namings, table.origin
     )
     rows = line_up_values(data, own, word, notes, advice)
     names = [word] if len(columns) == 1 else [f"{word}{k + 1}" for k in range(len(columns))]

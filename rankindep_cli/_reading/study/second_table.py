@@ -10,18 +10,15 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading.loading import load
-from rankindep_cli._reading.matching.ids import Naming
 from rankindep_cli._reading.matching.keys import best_key
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.reshaping.pivot import pivot
 from rankindep_cli._reading.single_cell.counts import Counts
-from rankindep_cli._reading.study.dataset import Dataset
-from rankindep_cli._reading.study.dense import DenseDataset
+from rankindep_cli._reading.study.dense import Dataset
 from rankindep_cli._reading.study.sparse import SparseDataset
-from rankindep_cli._reading.table.buffers import Mask
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._reading.table.labels import is_counter_or_id
-from rankindep_cli._reading.table.names import letters, match_all
+from rankindep_cli._reading.table.names import letters
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, reworded
 
@@ -49,9 +46,9 @@ def _of_the_second(text: str) -> str:
 
 
 def as_dataset(loaded: Table | Counts, options: ReadOptions) -> Dataset:
-    if isinstance(loaded, Counts):
-        return SparseDataset(loaded, options)
-    return DenseDataset(loaded, options)
+    return (
+        SparseDataset(loaded, options) if isinstance(loaded, Counts) else Dataset(loaded, options)
+    )
 
 
 def open_second(
@@ -65,7 +62,8 @@ def open_second(
     first.name_by_ids(ids)
     upright.name_by_ids(ids)
     namings = first.namings()
-    across, down = (_shared(namings, way) for way in (turned, upright))
+    keys = (best_key(namings, way.namings()) for way in (turned, upright))
+    across, down = (key.shared if key else 0 for key in keys)
     if across > down and (turned.has_id or not upright.has_id):
         return turned
     is_named = [any(each.is_id for each in way) for way in (namings, turned.namings())]
@@ -75,11 +73,6 @@ def open_second(
     chosen = as_dataset(loaded, replace(own, columns=tuple(wanted)))
     chosen.name_by_ids(ids)
     return chosen
-
-
-def _shared(namings: list[Naming], second: Dataset) -> int:
-    key = best_key(namings, second.namings())
-    return key.shared if key else 0
 
 
 def _load(source: Any, options: ReadOptions) -> Table | Counts:
@@ -99,18 +92,10 @@ def _load(source: Any, options: ReadOptions) -> Table | Counts:
     return loaded
 
 
-def _heading_of_shared_ids(first: Dataset, second: Dataset) -> list[str]:
+def _heading_of_shared_ids(*both: Dataset) -> list[str]:
     """The heading of the first column of both, if it holds whole numbers that do not repeat."""
-    if not isinstance(first, DenseDataset) or not isinstance(second, DenseDataset):
-        return []
-    headings, columns = set(), []
-    for dataset in (first, second):
-        headings.add(letters(dataset.table.headers[dataset.labels.first_column]))
-        columns.append(dataset.table.cells.numbers[:, dataset.labels.first_column])
+    headings = {letters(each.table.headers[each.labels.first_column]) for each in both}
+    columns = [each.table.cells.numbers[:, each.labels.first_column] for each in both]
     are_ids = all(is_counter_or_id(np.sort(numbers)) for numbers in columns)
     is_shared = len(np.intersect1d(columns[0], columns[1])) >= min(map(len, columns)) / 2
     return list(headings) if len(headings) == 1 and are_ids and is_shared else []
-
-
-def choose(matrix: Matrix, wanted: Sequence[str]) -> Mask:
-    return match_all(wanted, "--against-columns", "variable", matrix.names)

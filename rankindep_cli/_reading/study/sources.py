@@ -12,7 +12,7 @@ from rankindep_cli._reading.matching.sample_sheet import Sheet
 from rankindep_cli._reading.options import ReadOptions, as_texts
 from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.conditions import WHERE, Condition
-from rankindep_cli._reading.study.dataset import Dataset
+from rankindep_cli._reading.study.dense import Dataset
 from rankindep_cli._reading.table.buffers import Mask
 from rankindep_cli._reading.table.names import letters, suggest
 from rankindep_cli._runtime.errors import RankindepError
@@ -23,14 +23,13 @@ _HEADINGS_SEEN = 1000
 
 
 class Sources:
-    """`chosen` is what --against-columns names."""
+    """`named` may have the samples, against, and against_columns, which become `chosen`."""
 
-    def __init__(
-        self, source: Any, options: ReadOptions, samples: Any, against: Any, against_columns: Any
-    ) -> None:
+    def __init__(self, source: Any, options: ReadOptions, **named: Any) -> None:
+        samples, against = named.get("samples"), named.get("against")
         if sum(isinstance(s, str) and s == "-" for s in (source, samples, against)) > 1:
             raise RankindepError("Only one of the files can be standard input.")
-        self.chosen = as_texts(against_columns)
+        self.chosen = as_texts(named.get("against_columns"))
         if self.chosen and against is None and options.columns and not options.transpose:
             options = replace(options, columns=options.columns + self.chosen)
         self.options = options
@@ -106,7 +105,7 @@ class Sources:
         """Data that is turned has its ids in the header, which needs no name."""
         ours, theirs = self.options.ids
         is_theirs = any(other and other.has_id for other in (self.sheet, self.second))
-        is_needed = not is_theirs or (ours != theirs and not self.first.is_turned)
+        is_needed = not is_theirs or (ours != theirs and not self.first.was_turned)
         if ours and is_needed and not self.first.has_id:
             raise RankindepError(self._not_found(ours, "--id"))
         if theirs != ours and not is_theirs:

@@ -1,158 +1,117 @@
 """A sparse or single-cell matrix as a dataset. Only the variables that vary are made dense."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Column, Matrix
+from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.annotations.annotation import Annotation, from_column
+from rankindep_cli._reading.formats.in_memory import fits_float64, from_array
 from rankindep_cli._reading.matching.ids import Kind, Naming
 from rankindep_cli._reading.matching.observations import Observations
 from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
-from rankindep_cli._reading.single_cell.counts import Counts
-from rankindep_cli._reading.study.dataset import Part
-from rankindep_cli._reading.study.dense import DenseDataset
+from rankindep_cli._reading.single_cell.counts import Counts, table_of_names
+from rankindep_cli._reading.study.dense import Dataset, Part
 from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import LARGEST_EXACT_INTEGER, CellWriter, Origin
-from rankindep_cli._reading.table.names import match_all, renaming_notes, unique_names
-from rankindep_cli._reading.table.spelling import rough_value
+from rankindep_cli._reading.table.cells import Origin
+from rankindep_cli._reading.table.names import left_out, match_all, renaming_notes, unique_names
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote_some
+from rankindep_cli._runtime.wording import counted
 
 _CELLS_A_PIECE = 1 << 22
 
 
-class SparseDataset:
+class SparseDataset(Dataset):
+    """Its table holds the observations' names and annotations, and the matrix its variables."""
+
     def __init__(self, counts: Counts, options: ReadOptions) -> None:
-        self.options, self._notes = options, list(counts.notes)
         values, headers, about = counts.values, counts.headers, counts.about_rows
         if not all(values.shape):
             raise RankindepError("The matrix has no rows or no columns.")
         namings = (unique_names(headers), headers)
         wanted = match_all(options.columns, "--columns", "column", *namings) | (not options.columns)
-        chosen = np.flatnonzero(
-            wanted & ~match_all(options.exclude, "--exclude", "column", *namings)
-        )
-        if not len(chosen):
+        wanted &= ~match_all(options.exclude, "--exclude", "column", *namings)
+        if not wanted.any():
             raise RankindepError("--columns and --exclude leave no columns.")
-        rows = about.cells[:, 0].texts() if about else [""] * values.shape[0]
-        if options.transpose and not counts.is_fixed:
-            self._about, self._written, self._observed = None, rows, headers
-            self._variables, self._kept = np.arange(len(rows)), chosen
+        self._notes, rows = list(counts.notes), np.arange(values.shape[0])
+        if is_turned := options.transpose and not counts.is_fixed:
+            self._genes = about.cells[:, 0].texts() if about else [""] * len(rows)
+            self._variables, self._kept, self._values = rows, np.flatnonzero(wanted), values
+            if about:
+                self._notes.append(
+                    "--transpose made the cells the variables, and the genes the rows."
+                )
+            about = table_of_names("", headers)
         else:
-            self._about, self._written, self._observed = about, headers, rows
-            self._variables, self._kept, values = chosen, np.arange(len(rows)), values.T
-        if about and not self._about:
-            self._notes.append("--transpose made the cells the variables, and the genes the rows.")
-        self._values, self.size = values, len(self._observed)
-        self._names = unique_names(self._written)
-        self.format, self.is_turned = counts.format, options.transpose and not counts.is_fixed
-        self._ids = (
-            DenseDataset(self._about, ReadOptions(id=options.ids[0])) if self._about else None
+            self._genes = headers
+            self._variables, self._kept, self._values = np.flatnonzero(wanted), rows, values.T
+        super().__init__(
+            about or table_of_names("", [""] * len(rows)), ReadOptions(id=options.ids[0])
         )
-        self.has_id = bool(self._ids and self._ids.has_id)
-        self.their_headings: set[str] = set()
+        self.options, self.format, self.was_turned = options, counts.format, is_turned
+        self._position_of = {name: j for j, name in enumerate(unique_names(self._genes))}
 
     def has(self, name: str) -> bool:
         return name in self.annotation_names() or name in self._position_of
 
     def variable_names(self) -> list[str]:
-        return self._names
+        return list(self._position_of)
 
     def annotation_names(self) -> list[str]:
-        return list(filter(None, self._about.headers)) if self._about else []
+        return list(filter(None, self.table.headers))
 
     def annotation(self, name: str) -> Annotation:
-        if self._about and name in self._about.headers:
-            return from_column(self._about, self._about.headers.index(name), name)
-        writer = CellWriter(self.size)
-        numbers = _dense(self._lines, np.array([self._position_of[name]]), self._missing_codes)
-        writer.put_numbers(slice(None), numbers[0])
-        return Annotation(name, writer.finish(1, self.size)[0], lambda i: f"row {i + 1}")
+        if name in self.table.headers:
+            return from_column(self.table, self.table.headers.index(name), name)
+        numbers = _dense(self._matrix, np.array([self._position_of[name]]), self.options.na_codes)
+        return from_column(from_array(numbers[0].astype(np.float64), self.options), 0, name)
+
+    def spare(self) -> Iterator[Annotation]:
+        return (from_column(self.table, j, name) for j, name in enumerate(self.table.headers) if j)
 
     def namings(self) -> list[Naming]:
-        if self._ids:
-            return [each for each in self._ids.namings() if each.kind is not Kind.NUMBERS]
-        return [Naming(self._observed, "", Kind.NAMES, is_own=True)] if any(self._observed) else []
-
-    def name_by_ids(self, headings: Sequence[str]) -> None:
-        """Its names never stand among its numbers."""
-
-    def set_aside(self, line: int) -> None:
-        """Nor do its ids."""
+        return [each for each in super().namings() if each.kind is not Kind.NUMBERS]
 
     def turning_advice(self, name: str = "") -> str:
-        return (
-            " An observation has that name: check --transpose."
-            if name and name in self._observed
-            else ""
-        )
+        is_observed = name and name in self.labels.rows
+        return " An observation has that name: check --transpose." if is_observed else ""
 
     def read(self, taken: Sequence[str], is_wanted: Mask) -> Part:
         kept, unwanted = self._kept[is_wanted[self._kept]], self._kept[~is_wanted[self._kept]]
         if not len(kept):
             raise RankindepError(NOTHING_LEFT)
-        values = self._lines if len(kept) == self.size else self._lines[:, kept]
+        values = self._matrix if len(kept) == self.size else self._matrix[:, kept]
         used = [self._position_of[name] for name in taken if name not in self.annotation_names()]
         variables = np.setdiff1d(self._variables, np.array(used, np.intp))
-        varies = _varies(values)[variables]
-        notes = list(self._notes)
-        if constant := [self._names[j] for j in variables[~varies]]:
-            notes.append(
-                f"Left out {counted(len(constant), 'variable')} with the same value throughout: "
-                f"{quote_some(constant, 3)}."
-            )
+        varies, all_names = _varies(values)[variables], self.variable_names()
+        constant = [all_names[j] for j in variables[~varies]]
         variables = variables[varies]
-        names = tuple(self._names[j] for j in variables)
-        notes += renaming_notes([self._written[j] for j in variables], names)
+        names = tuple(all_names[j] for j in variables)
+        notes = (
+            *self._notes,
+            *left_out(constant, "variable", " with the same value throughout"),
+            *renaming_notes([self._genes[j] for j in variables], names),
+        )
         return Part(
-            Matrix(_dense(values, variables, self._missing_codes), names, tuple(notes)),
+            Matrix(_dense(values, variables, self.options.na_codes), names, notes),
             Observations(kept, self.namings, Origin.ARRAY, unwanted),
-            {name: self.annotation(name).at(kept) for name in taken},
-            partial(self._spare, taken, kept),
-            partial(self._columns, set(names), set(constant)),
         )
 
     @cached_property
-    def _lines(self) -> Any:
-        return _by_variable(self._values)
-
-    @cached_property
-    def _position_of(self) -> dict[str, int]:
-        return {name: j for j, name in enumerate(self._names)}
-
-    @property
-    def _missing_codes(self) -> list[float]:
-        return [code for code in map(rough_value, self.options.na) if code is not None]
-
-    def _spare(self, taken: Sequence[str], kept: Indices) -> Iterator[Annotation]:
-        for j, name in enumerate(self._about.headers if self._about else []):
-            if self._about and j and name not in taken:
-                yield from_column(self._about, j, name).at(kept)
-
-    def _columns(self, used: set[str], constant: set[str]) -> Iterator[Column]:
-        yield from (Column(name, "left out", "an annotation") for name in self.annotation_names())
-        for name in self._names:
-            if name in used:
-                yield Column(name, "variable", "numbers")
-            else:
-                why = "the same throughout" if name in constant else "by --columns or --exclude"
-                yield Column(name, "left out", why)
-
-
-def _by_variable(values: Any) -> Any:
-    """In a form whose rows are cheap to take, and that is not the caller's if it must change."""
-    if not isinstance(values, np.ndarray):
+    def _matrix(self) -> Any:
+        """With rows that are cheap to take. It is a copy if it had to change."""
+        if isinstance(self._values, np.ndarray):
+            return self._values
         from scipy import sparse
 
-        values = sparse.csr_array(values)
+        values = sparse.csr_array(self._values)
         if not values.has_canonical_format:
             values = values.copy()
             values.sum_duplicates()
-    return values
+        return values
 
 
 def _varies(values: Any) -> np.ndarray:
@@ -184,10 +143,7 @@ def _exact_type(numbers: np.ndarray) -> np.dtype:
     """float32 if it holds all these numbers exactly."""
     if np.can_cast(numbers.dtype, np.float32) or not numbers.size:
         return np.dtype(np.float32)
-    if (
-        numbers.dtype.kind in "iu"
-        and max(int(numbers.max()), -int(numbers.min())) > LARGEST_EXACT_INTEGER
-    ):
+    if numbers.dtype.kind in "iu" and not fits_float64(numbers):
         raise RankindepError("The matrix holds integers beyond 2^53. Give it as a dense array.")
     with np.errstate(over="ignore"):
         is_exact = np.array_equal(numbers.astype(np.float32), numbers, equal_nan=True)

@@ -46,17 +46,19 @@ class Cells:
     def transposed(self) -> "Cells":
         return Cells(self.numbers.T, self.kinds.T, self.word_at.T, self.words)
 
-    def reshaped(self, rows: int, columns: int) -> "Cells":
-        shape = (rows, columns)
-        numbers, kinds = self.numbers.reshape(shape), self.kinds.reshape(shape)
-        return Cells(numbers, kinds, self.word_at.reshape(shape), self.words)
-
     def texts(self) -> list[str]:
         """Each cell of a row or column, as text."""
         texts: list[str] = buffers.take(self.words, self.word_at).to_pylist()
         for i in np.flatnonzero((self.word_at == 0) & (self.kinds >= NUMBER)):
             texts[i] = number_text(self.numbers[i])
         return texts
+
+    def joined(self, lines: Sequence[int]) -> list[str]:
+        """The texts of several rows, joined place by place."""
+        parts = [self[i].texts() for i in lines]
+        if len(parts) > 1:
+            return ["_".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
+        return parts[0] if parts else [""] * self.kinds.shape[1]
 
     def text(self, *position: int) -> str:
         return self[tuple(np.array([i]) for i in position)].texts()[0]
@@ -128,8 +130,9 @@ class CellWriter:
 
     def finish(self, rows: int, columns: int) -> Cells:
         """The first `rows * columns` cells, row after row."""
-        cells = Cells(self.numbers, self.kinds, self._word_at, pa.concat_arrays(self._words))
-        return cells[: rows * columns].reshaped(rows, columns)
+        flat: list[Any] = [self.numbers, self.kinds, self._word_at]
+        numbers, kinds, word_at = (each[: rows * columns].reshape(rows, columns) for each in flat)
+        return Cells(numbers, kinds, word_at, pa.concat_arrays(self._words))
 
 
 class Origin(Enum):
@@ -174,7 +177,7 @@ class Table:
     aliases: list[list[str]] = field(default_factory=list)
     faults: dict[int, str] = field(default_factory=dict)
     declared: dict[int, Declared] = field(default_factory=dict)
-    format: str = "data in memory"
+    format: str = ""
     has_genes_in_rows: bool = False
     is_in_sample_order: bool = False
     origin: Origin = Origin.ARRAY

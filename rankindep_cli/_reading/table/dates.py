@@ -2,19 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
-from functools import partial
-from itertools import product
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import TEXT, Cells
-from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, quote
 
@@ -33,8 +26,7 @@ _UNMISTAKABLE = (
     *("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
     *("%b %Y", "%B %Y", "%b-%Y"),
 )
-_TIMES = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %H.%M.%S", " %I:%M %p", " %I:%M:%S %p")
-_YEAR_1000 = -30_610_224_000_000_000  # In microseconds since 1970.
+_DAY_AND_TIME = re.compile(r"(.*?)(?: +(\d+:.*|\d+\.\d\d\.\d\d))?")
 
 
 def looks_like_date(text: str) -> bool:
@@ -58,8 +50,8 @@ def parse_dates(texts: Sequence[str], notes: list[Note]) -> list[float] | None:
     """Seconds since 1970, or None unless all texts are dates of one form. UTC is assumed."""
     if not all(map(looks_like_date, texts)):
         return None
-    if seconds := _parse_all(texts, datetime.fromisoformat):
-        return _kept_apart(texts, seconds)
+    with suppress(ValueError):
+        return _kept_apart(texts, [_seconds(datetime.fromisoformat(text)) for text in texts])
     if seconds := _parse_any(texts, _UNMISTAKABLE):
         return seconds
     by_day, by_month = _parse_any(texts, _DAY_FIRST), _parse_any(texts, _MONTH_FIRST)
@@ -78,37 +70,13 @@ def parse_dates(texts: Sequence[str], notes: list[Note]) -> list[float] | None:
     return by_day or by_month
 
 
-def quick_seconds(cells: Cells) -> NDArray[np.float64] | None:
-    """Seconds since 1970 of a row or column of dates, or None if their order is unclear.
-
-    Arrow's parser is far quicker than Python's but lets 31 February pass, so this is for hints.
-    """
-    is_text = cells.kinds == TEXT
-    texts = buffers.take(cells.words, cells.word_at[is_text])
-    readings = [to_numpy(moments, np.int64) / 1e6 for moments in _readings(texts)]
-    in_order = [r for r in readings if (np.diff(r) >= 0).all() or (np.diff(r) <= 0).all()]
-    if not in_order and len({each.tobytes() for each in readings}) != 1:
-        return None
-    seconds = np.full(len(is_text), np.nan)
-    seconds[is_text] = (in_order or readings)[0]
-    return seconds
-
-
-def _readings(texts: pa.Array) -> Iterator[pa.Array]:
-    """The texts as timestamps, in each form that fits them all."""
+def likely_seconds(texts: Sequence[str]) -> list[float] | None:
+    """As `parse_dates`, for hints. If day and month could be swapped, the texts' order decides."""
     try:
-        yield texts.cast(pa.timestamp("us"))
-        return
-    except pa.ArrowInvalid:
-        texts = pc.replace_substring(texts, ",", "")
-    has_year = re.search(r"\d{4}", texts[0].as_py()) is not None
-    for form, time in product((*_UNMISTAKABLE, *_DAY_FIRST, *_MONTH_FIRST), _TIMES):
-        if ("%Y" in form) == has_year:
-            parse = partial(pc.strptime, format=form + time, unit="us", error_is_null=True)
-            first = parse(texts[:1])[0]  # In "Apr 2001", Arrow would find a day of the year 1.
-            fits = first.is_valid and first.value > _YEAR_1000
-            if fits and not (moments := parse(texts)).null_count:
-                yield moments
+        return parse_dates(texts, [])
+    except RankindepError:
+        readings = (_parse_any(texts, forms) or [] for forms in (_DAY_FIRST, _MONTH_FIRST))
+        return next((each for each in readings if sorted(each) in (each, each[::-1])), None)
 
 
 def _kept_apart(texts: Sequence[str], seconds: list[float]) -> list[float]:
@@ -124,24 +92,18 @@ def _kept_apart(texts: Sequence[str], seconds: list[float]) -> list[float]:
 
 
 def _parse_any(texts: Sequence[str], forms: Sequence[str]) -> list[float] | None:
-    for form in forms:
-        if seconds := _parse_all(texts, partial(_parse_with_time, form)):
-            return seconds
+    """By the first form that fits all. strptime is slow, so it sees each day only once."""
+    parts = [m.groups("0:00") for t in texts if (m := _DAY_AND_TIME.fullmatch(t.replace(",", "")))]
+    days = {day for day, _ in parts}
+    hours = parse_clock_times([t if ":" in t else t.replace(".", ":") for _, t in parts])
+    for form in forms if hours and len(hours) == len(texts) else ():
+        with suppress(ValueError):
+            start = {day: _seconds(datetime.strptime(day, form)) for day in days}
+            return [
+                start[day] + 3600 * hour for (day, _), hour in zip(parts, hours or (), strict=True)
+            ]
     return None
 
 
-def _parse_with_time(form: str, text: str) -> datetime:
-    for time in _TIMES:
-        try:
-            return datetime.strptime(text.replace(",", ""), form + time)
-        except ValueError:
-            continue
-    raise ValueError(text)
-
-
-def _parse_all(texts: Sequence[str], parse: Callable[[str], datetime]) -> list[float] | None:
-    try:
-        moments = [parse(text) for text in texts]
-    except ValueError:
-        return None
-    return [(m if m.tzinfo else m.replace(tzinfo=UTC)).timestamp() for m in moments]
+def _seconds(moment: datetime) -> float:
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()

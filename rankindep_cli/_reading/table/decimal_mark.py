@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from rankindep_cli._reading.table import buffers, spelling
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import Note, quote
 
-COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
+_COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
 
 
 class Texts(NamedTuple):
@@ -21,7 +21,7 @@ class Texts(NamedTuple):
     place: Callable[[int], str]
 
 
-def detect_mark(pieces: Iterable[Texts], *, points_may_group: bool) -> str:
+def detect_mark(pieces: Iterable[Texts], notes: list[Note], *, points_may_group: bool) -> str:
     """Return the mark that the first piece with unmistakable numbers mostly uses.
 
     Without any, 1,234 is ambiguous. So is 1.234 beside whole numbers such as 987, if
@@ -35,6 +35,7 @@ def detect_mark(pieces: Iterable[Texts], *, points_may_group: bool) -> str:
         as_point, as_comma = (buffers.matches(texts, spelling.formatted_number(m)) for m in ".,")
         points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
         if points or commas:
+            notes += [_COMMA_NOTE] * bool(commas > points)
             return "." if points >= commas else ","
         for mark in ".,":
             doubtful = marked[as_point & buffers.mask(pc.match_substring(texts, mark))]

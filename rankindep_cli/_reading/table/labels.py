@@ -9,6 +9,7 @@ from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.cells import CODED, EMPTY, NUMBER, TEXT, Table
 from rankindep_cli._reading.table.names import (
     is_heading_of_ids,
+    match_all,
     match_names,
     no_match,
     unique_names,
@@ -39,37 +40,25 @@ class Labels:
         excluded, of_rows = match_names(options.exclude, *namings)
         self.named = wanted
         self.chosen = (wanted | (chooses_rows or not options.columns)) & ~excluded
-        self.first_column = next(
-            (
-                j
-                for j, header in enumerate(table.headers)
-                if header or (table.cells.kinds[:, j] != EMPTY).any()
-            ),
-            0,
-        )
+        kinds = table.cells.kinds
+        filled = (j for j, name in enumerate(table.headers) if name or (kinds[:, j] != EMPTY).any())
+        self.first_column = next(filled, 0)
         self.name_columns = table.name_columns or self._find_name_column(options)
         self.excluded_rows: list[int] = []
         if of_rows:
             names = self.rows if self.name_columns else table.cells[:, self.first_column].texts()
             if not self.name_columns:  # Its numbers are data, but a word there names its row.
                 names = [name * (not looks_numeric(name)) for name in names]
-            found, unmatched = match_names(of_rows, names)
-            if unmatched:
-                raise no_match(unmatched[0], "--exclude", "column", self.columns)
+            found = match_all(of_rows, "--exclude", "column", names, shown=self.columns)
             self.excluded_rows = np.flatnonzero(found).tolist()
         if chooses_rows:
-            found, unmatched = match_names(options.columns, self.rows)
-            if unmatched:
-                raise no_match(unmatched[0], "--columns", "column", self.columns)
+            found = match_all(options.columns, "--columns", "column", self.rows, shown=self.columns)
             self.excluded_rows = sorted({*self.excluded_rows, *np.flatnonzero(~found).tolist()})
 
     @cached_property
     def rows(self) -> list[str]:
         """Each row's name as written, or '' if it has none."""
-        parts = [self._table.cells[:, j].texts() for j in self.name_columns]
-        if len(parts) > 1:
-            return ["_".join(filter(None, row)) for row in zip(*parts, strict=True)]
-        return parts[0] if parts else [""] * len(self._table.cells.kinds)
+        return self._table.cells.transposed().joined(self.name_columns)
 
     @property
     def naming_column(self) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rankindep_cli._reading.table.buffers import Mask
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import counted, quote, quote_some
 
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
@@ -89,6 +89,12 @@ def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
     ]
 
 
+def left_out(names: Sequence[str], noun: str, why: str = "", advice: str = "") -> list[str]:
+    """The note on these, if there are any."""
+    note = f"Left out {counted(len(names), noun)}{why}: {quote_some(names)}.{advice}"
+    return [note] if names else []
+
+
 def twins(names: Sequence[str]) -> str:
     """Two of these different names, quoted, that are nearly spelled alike. Or ''."""
     first_of: dict[str, str] = {}
@@ -140,10 +146,12 @@ def match_names(items: Sequence[str], *namings: Sequence[str]) -> tuple[Mask, li
     return found, unmatched
 
 
-def match_all(items: Sequence[str], flag: str, noun: str, *namings: Sequence[str]) -> Mask:
+def match_all(
+    items: Sequence[str], flag: str, noun: str, *namings: Sequence[str], shown: Sequence[str] = ()
+) -> Mask:
     found, unmatched = match_names(items, *namings)
     if unmatched:
-        raise no_match(unmatched[0], flag, noun, namings[0])
+        raise no_match(unmatched[0], flag, noun, shown or namings[0])
     return found
 
 

@@ -51,24 +51,10 @@ def parse_into(
         _put_formatted(writer, where[formatted], buffers.take(texts, formatted), mark)
 
 
-def parse_texts(texts: Sequence[str], mark: str, na: Sequence[str] = ()) -> Cells:
-    """One row of cells."""
-    writer = CellWriter(len(texts))
-    trimmed = pc.utf8_trim_whitespace(buffers.strings(texts))
-    parse_into(writer, np.arange(len(texts)), trimmed, mark, na)
-    return writer.finish(1, len(texts))[0]
-
-
-def blank_missing_codes(cells: Cells, na: Sequence[str]) -> None:
-    """Make missing every number that equals one in `na`, so that -200 also covers -200.0."""
-    for text in na:
-        code = spelling.rough_value(text.strip())
-        if code is None:
-            continue
+def blank_missing_codes(cells: Cells, codes: Sequence[float]) -> None:
+    for code in codes:
         found = (cells.numbers == code) & (cells.kinds != CODED)
-        cells.numbers[found] = np.nan
-        cells.kinds[found] = MISSING
-        cells.word_at[found] = 0
+        cells.numbers[found], cells.kinds[found], cells.word_at[found] = np.nan, MISSING, 0
 
 
 def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[Indices, pa.Array]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,24 +15,24 @@ from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, NUMBER, PERIOD, STRING, TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
+from rankindep_cli._reading.table.names import left_out
 from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, counted, quote, quote_some
 
+_AS_NUMBERS = " To analyse such a column as numbers, name it in --columns, or give --columns '*'."
 _WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")
 
 
 @dataclass(frozen=True, eq=False)
 class Triage:
-    """The rows and columns that hold data, and those that would but are empty."""
+    """The rows and columns that hold data, and the observations that are `empty` or not wanted."""
 
     rows: Indices
     columns: Indices
-    empty_rows: Indices
-    empty_columns: Indices
+    empty: Indices
     taken: list[int]
     notes: list[Note]
-    unwanted: Indices
 
 
 def triage(
@@ -86,45 +86,39 @@ def triage(
         advice = _sample_advice(table, labels, np.flatnonzero(is_numeric), column, transpose)
         raise _stray(table, labels, row, column, int(is_text[strays].sum()), advice)
 
-    result = Triage(
-        rows,
-        np.flatnonzero(is_numeric),
-        np.flatnonzero(in_rows & ~has_numbers & ~has_words),
-        np.flatnonzero(in_columns & ~is_numeric & ~has_text),
-        taken,
-        notes,
-        unwanted,
-    )
-    if options.keeps_empty:
-        result = _with_empty_observations(table, result, transpose)
-    notes[:0] = _name_notes(table, name_columns, result, transpose)
-    notes.extend(_text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose))
-    notes.extend(_empty_notes(table, labels, result))
+    columns = np.flatnonzero(is_numeric)
+    empty_rows = np.flatnonzero(in_rows & ~has_numbers & ~has_words)
+    empty_columns = np.flatnonzero(in_columns & ~is_numeric & ~has_text)
+    if options.keeps_empty and transpose:
+        is_named = np.array([bool(table.headers[j]) for j in empty_columns], bool)
+        columns, empty_columns = _with_empty(table, columns, empty_columns, is_named)
+    elif options.keeps_empty:
+        is_written = (table.cells.kinds[empty_rows] != EMPTY).any(axis=1)
+        rows, empty_rows = _with_empty(table, rows, empty_rows, is_written)
+    notes[:0] = _name_notes(table, name_columns, rows, transpose)
+    notes += _text_notes(table, labels, text_columns, np.flatnonzero(is_text_row), transpose)
+    notes += left_out([labels.columns[j] for j in empty_columns], "empty column")
+    if len(empty_rows):
+        count, first = counted(len(empty_rows), "row"), table.place(empty_rows[0])
+        notes.append(f"Left out {count} without any values, starting at {first}.")
     lines = table.cells.kinds.T if transpose else table.cells.kinds
     unwanted = unwanted[(lines[unwanted] >= NUMBER).any(axis=1)]
-    return replace(result, unwanted=unwanted)
+    empty = np.union1d(empty_columns if transpose else empty_rows, unwanted)
+    return Triage(rows, columns, empty, taken, notes)
 
 
-def _with_empty_observations(table: Table, data: Triage, transpose: bool) -> Triage:
-    """Take them in, but for the wholly blank ones that pad a text file's edge."""
-    kept, empty = (data.columns, data.empty_columns) if transpose else (data.rows, data.empty_rows)
-    if transpose:
-        is_meant = np.array([bool(table.headers[j]) for j in empty], bool)
-    else:
-        is_meant = (table.cells.kinds[empty] != EMPTY).any(axis=1)
+def _with_empty(table: Table, kept: Indices, empty: Indices, is_meant: Mask) -> tuple[Indices, ...]:
+    """Take in the empty observations, but for the wholly blank ones that pad a text file's edge."""
     is_meant |= ((kept[0] < empty) & (empty < kept[-1])) | (table.lines is None)
-    kept, empty = np.union1d(kept, empty[is_meant]), empty[~is_meant]
-    if transpose:
-        return replace(data, columns=kept, empty_columns=empty)
-    return replace(data, rows=kept, empty_rows=empty)
+    return np.union1d(kept, empty[is_meant]), empty[~is_meant]
 
 
-def _name_notes(table: Table, columns: list[int], data: Triage, transpose: bool) -> list[str]:
+def _name_notes(table: Table, columns: list[int], rows: Indices, transpose: bool) -> list[str]:
     notes = []
     for j in columns:
         if not (transpose and (table.cells.kinds[:, j] < NUMBER).all()):
             which = f"column {quote(table.headers[j])}" if table.headers[j] else "unnamed column"
-            texts = list(filter(None, table.cells[data.rows[:20], j].texts())) or [""]
+            texts = list(filter(None, table.cells[rows[:20], j].texts())) or [""]
             are_names = transpose or len(set(texts)) > len(texts) * 0.7
             fate = "taken as row names, not as data" if are_names else "left out as labels"
             notes.append(f"The {which} ({quote(texts[0])}, ...) was {fate}.")
@@ -133,20 +127,16 @@ def _name_notes(table: Table, columns: list[int], data: Triage, transpose: bool)
 
 def _set_aside_known(table: Table, labels: Labels, in_rows: Mask, in_columns: Mask) -> list[Note]:
     """Clear the flags of annotations and excluded rows, and return the notes on them."""
-    notes: list[Note] = []
-    if columns := [j for j in table.annotation_columns if in_columns[j]]:
-        names = quote_some([labels.columns[j] for j in columns])
-        notes.append(f"Left out {counted(len(columns), 'annotation column')}: {names}.")
-        in_columns[columns] = False
+    columns = [j for j in table.annotation_columns if in_columns[j]]
+    notes: list[Note] = [*left_out([labels.columns[j] for j in columns], "annotation column")]
+    in_columns[columns] = False
     if rows := [i for i in labels.excluded_rows if in_rows[i]]:
         names = quote_some(table.cells[np.array(rows), labels.naming_column].texts())
         notes.append(f"As asked, left out {counted(len(rows), 'row')}: {names}.")
         in_rows[rows] = False
-    if rows := [i for i in table.annotation_rows if in_rows[i]]:
-        names = quote_some([labels.rows[i] for i in rows])
-        notes.append(f"Left out {counted(len(rows), 'annotation row')}: {names}.")
-        in_rows[rows] = False
-    return notes
+    rows = [i for i in table.annotation_rows if in_rows[i]]
+    in_rows[rows] = False
+    return [*notes, *left_out([labels.rows[i] for i in rows], "annotation row")]
 
 
 def _set_aside_declared(
@@ -164,15 +154,12 @@ def _set_aside_declared(
     for kind in (STRING, PERIOD):
         columns = [j for j in kinds if kinds[j] == kind and not labels.named[j]]
         columns = [j for j in columns if not (na and {*na} & {*table.cells[:, j].distinct_texts()})]
-        names = quote_some([labels.columns[j] for j in columns])
-        if 0 < len(columns) < has_numbers.sum():
+        names = [labels.columns[j] for j in columns]
+        if len(columns) < has_numbers.sum():
             in_columns[columns] = has_numbers[columns] = False
-            notes.append(
-                f"Left out {counted(len(columns), 'column')} declared as {kind}: {names}. To "
-                "analyse such a column as numbers, name it in --columns, or give --columns '*'."
-            )
+            notes += left_out(names, "column", f" declared as {kind}", _AS_NUMBERS)
         elif columns:
-            notes.append(f"All is declared as {kind}, so {names} were read as numbers.")
+            notes.append(f"All is declared as {kind}, so {quote_some(names)} were read as numbers.")
     if columns := [j for j in kinds if kinds[j] == CATEGORY]:
         coded = [labels.columns[j] for j in columns]
         notes.append(
@@ -214,24 +201,17 @@ def _stray(
     text = table.cells.text(row, column)
     others = f" (the first of {total:,} such cells)" if total > 1 else ""
     where = f"{table.place(row).capitalize()}, column {quote(labels.columns[column])}"
+    problem = "is not a number"
+    if looks_numeric(text) and not advice:
+        problem = "does not have the decimal mark that the table is read with"
+        remedy = "Write all numbers alike, give the right --decimal"
+    elif _WITH_UNIT.fullmatch(text):  # --na would discard its value.
+        remedy = "Remove what follows the number"
+    else:
+        remedy = f"Correct it, give --na {quote(text)} if it means a missing value"
     exclude = as_flag("--exclude", labels.columns[column])
-    if advice:
-        return RankindepError(f"{where}: {quote(text)} is not a number{others}. {advice}")
-    if looks_numeric(text):
-        return RankindepError(
-            f"{where}: {quote(text)} does not have the decimal mark that the table is read "
-            f"with{others}. Write all numbers alike, give the right --decimal, or leave the "
-            f"column out with {exclude}."
-        )
-    if _WITH_UNIT.fullmatch(text):  # --na would discard its value.
-        return RankindepError(
-            f"{where}: {quote(text)} is not a number{others}. Remove what follows the number, or "
-            f"leave the column out with {exclude}."
-        )
-    return RankindepError(
-        f"{where}: {quote(text)} is not a number{others}. Correct it, give --na {quote(text)} if "
-        f"it means a missing value, or leave the column out with {exclude}."
-    )
+    advice = advice or f"{remedy}, or leave the column out with {exclude}."
+    return RankindepError(f"{where}: {quote(text)} {problem}{others}. {advice}")
 
 
 def _no_numbers(table: Table, labels: Labels, columns: list[int]) -> RankindepError:
@@ -249,7 +229,7 @@ def _no_numbers(table: Table, labels: Labels, columns: list[int]) -> RankindepEr
 def _text_notes(
     table: Table, labels: Labels, columns: Indices, rows: Indices, transpose: bool
 ) -> list[str]:
-    notes, with_unit = [], ""
+    with_unit = ""
     groups: dict[str, list[str]] = defaultdict(list)
     for j in columns:
         example = table.cells.text(int((table.cells.kinds[:, j] == TEXT).argmax()), int(j))
@@ -257,15 +237,12 @@ def _text_notes(
         groups[noun].append(labels.columns[j])
         if noun == "text column" and not with_unit and _WITH_UNIT.fullmatch(example):
             with_unit = f"If cells such as {quote(example)} are measurements, remove their units."
-    for noun, names in sorted(groups.items()):
-        notes.append(f"Left out {counted(len(names), noun)}: {quote_some(names)}.")
-    if with_unit:
-        notes.append(with_unit)
+    notes = [note for noun, names in sorted(groups.items()) for note in left_out(names, noun)]
+    notes += filter(None, [with_unit])
     if not transpose and (advice := levels_advice(table.cells, columns.tolist())):
         notes.append(advice)
     if len(rows) and transpose and labels.name_columns:
-        names = [labels.rows[i] for i in rows]
-        notes.append(f"Left out {counted(len(rows), 'row')} of text: {quote_some(names)}.")
+        notes += left_out([labels.rows[i] for i in rows], "row", " of text")
     elif len(rows):
         texts = quote_some(list(filter(None, table.cells[rows[0]].texts())), 3)
         notes.append(
@@ -274,19 +251,4 @@ def _text_notes(
         )
         if rows[0] == 0 and table.lines is not None and not transpose:
             notes[-1] += f" If it holds the columns' names, give --skip {table.lines[0] - 1}."
-    return notes
-
-
-def _empty_notes(table: Table, labels: Labels, result: Triage) -> list[str]:
-    notes = []
-    if len(columns := result.empty_columns):
-        named = [labels.columns[j] for j in columns if table.headers[j]]
-        names = f": {quote_some(named)}" if len(named) == len(columns) else ""
-        names = names or (f", among them {quote_some(named)}" if named else "")
-        notes.append(f"Left out {counted(len(columns), 'empty column')}{names}.")
-    if len(rows := result.empty_rows):
-        notes.append(
-            f"Left out {counted(len(rows), 'row')} without any values, starting at "
-            f"{table.place(rows[0])}."
-        )
     return notes

@@ -1,10 +1,12 @@
 """Weka's ARFF, whose attribute lines become a header."""
 
 import re
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 from rankindep_cli._reading.table.cells import CATEGORY, STRING, Declared
-from rankindep_cli._reading.text.records import Position
+from rankindep_cli._reading.table.names import unique_names
+from rankindep_cli._reading.text.records import Envelope, Position
 from rankindep_cli._runtime.errors import RankindepError
 
 _START = re.compile(rb"(?:[ \t]*(?:%.*)?\n)*[ \t]*@relation\s", re.IGNORECASE)
@@ -18,15 +20,8 @@ _WEIGHT = re.compile(rb",\{([^{}\n]*)\}[ \t]*$", re.MULTILINE)
 _KINDS = {b"{": Declared(CATEGORY), b"string": Declared(STRING)}
 
 
-class Arff(NamedTuple):
+def unwrap(data: bytes) -> Envelope | None:
     """The same table as CSV, with its lines numbered as in the file."""
-
-    data: bytes
-    start: Position
-    declared: dict[int, Declared]
-
-
-def as_delimited(data: bytes) -> Arff | None:
     if not _START.match(data):
         return None
     begin = _DATA.search(data)
@@ -49,7 +44,8 @@ def as_delimited(data: bytes) -> Arff | None:
     header = b",".join(_requoted(name) for name, _ in attributes)
     declared = {j: _KINDS[kind] for j, kind in enumerate(kinds) if kind in _KINDS}
     start = Position(0, data.count(b"\n", 0, begin.start()) + 1)
-    return Arff(header + b"\n" + body, start, declared)
+    finish = partial(replace, declared=declared, aliases=[unique_names([""] * len(kinds))])
+    return Envelope("ARFF", header + b"\n" + body, start, {"decimal": ".", "sep": ","}, finish)
 
 
 def _as_csv(match: re.Match[bytes]) -> bytes:

@@ -1,9 +1,12 @@
 """A .cls file, which gives each sample's class or number in the order of the data's samples."""
 
 import re
+from dataclasses import replace
 
+from rankindep_cli._reading.formats.columnar import from_columns
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table.buffers import strings
 from rankindep_cli._reading.table.cells import Table
-from rankindep_cli._reading.table.parsing import parse_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, Note, quote
 
@@ -20,12 +23,11 @@ def read_classes(data: bytes) -> Table | None:
         columns = {"class": _labels(int(match[1]), names, labels, notes)}
     else:
         return None
-    lengths = set(map(len, columns.values()))
-    if len(lengths) != 1:
+    if len(lengths := set(map(len, columns.values()))) != 1:
         raise RankindepError("Each name in a numeric .cls file needs one number for each sample.")
-    texts = [text for row in zip(*columns.values(), strict=True) for text in row]
-    cells = parse_texts(texts, ".").reshaped(lengths.pop(), len(columns))
-    return Table(cells, list(columns), notes, format="a .cls file", is_in_sample_order=True)
+    texts = map(strings, columns.values())
+    table = from_columns(list(columns), texts, lengths.pop(), ReadOptions(decimal="."))
+    return replace(table, notes=notes, format="a .cls file", is_in_sample_order=True)
 
 
 def _profiles(text: str) -> dict[str, list[str]]:

@@ -12,8 +12,7 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import LONG, NUMBER, TEXT, CellWriter, Table
-from rankindep_cli._reading.table.decimal_mark import COMMA_NOTE, Texts, detect_mark
-from rankindep_cli._reading.table.names import unique_names
+from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
 from rankindep_cli._reading.table.parsing import parse_into
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._reading.text import arff, eurostat, genomics, stacked
@@ -21,7 +20,7 @@ from rankindep_cli._reading.text.body import Body, spread
 from rankindep_cli._reading.text.layout import Layout, find_layout
 from rankindep_cli._reading.text.records import SPACES, Block, Position
 from rankindep_cli._reading.text.separator import detect_separator
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.errors import RankindepError, TooLargeError
 from rankindep_cli._runtime.wording import Caution, Note, counted
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
@@ -31,20 +30,14 @@ _MOST_BREAKS = 1000
 
 def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
     """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
-    start, name = _after_skipping(data, int(options.skip or 0)), "delimited text"
+    start = _after_skipping(data, int(options.skip or 0))
     if declared := _DECLARED_SEPARATOR.match(data, start.offset):
         start = Position(declared.end(), start.line + 1)
         options = replace(options, sep=options.sep or declared[1].decode())
-    if weka := arff.as_delimited(data):
-        data, start, name = weka.data, weka.start, "ARFF"
-        options = replace(options, header=True, decimal=".", sep=",")
-    elif not options.skip and (plain := eurostat.without_flags(data, notes)):
-        data, name = plain, "Eurostat's TSV"
-        options = replace(options, header=True, decimal=".", sep="\t")
-    envelope = genomics.find_envelope(data)
-    if envelope:
-        data, start = data[: envelope.stop], envelope.start
-        options = replace(options, header=True)
+    envelope = arff.unwrap(data) or genomics.unwrap(data)
+    if envelope := envelope or (None if options.skip else eurostat.unwrap(data, notes)):
+        data, start = envelope.data, envelope.start
+        options = replace(options, header=True, **envelope.settings)
     _check_first_line(data, start)
     sep = options.sep or detect_separator(data, start, options.na)
     if options.table is not None and (tables := stacked.find_tables(data, start, sep)):
@@ -52,13 +45,11 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: 
         table = _read_one(data[: chosen.stop], chosen.start, sep, options, notes)
     else:
         table = _read_unless_stacked(data, start, sep, options, notes, sheet)
-    table.format = f"{name}, separated by {'spaces' if sep == SPACES else repr(sep)}"
     if envelope:
-        envelope.apply(table)
-    if weka:
-        table.aliases.append(unique_names([""] * len(table.headers)))
-        table.declared, table.format = weka.declared, name
-    return table
+        return replace(envelope.finish(table), format=envelope.format)
+    return replace(
+        table, format=f"delimited text, separated by {'spaces' if sep == SPACES else repr(sep)}"
+    )
 
 
 def _after_skipping(data: bytes, lines: int) -> Position:
@@ -69,19 +60,13 @@ def _after_skipping(data: bytes, lines: int) -> Position:
     return Position(offset, lines + 1)
 
 
-def _read_one(
-    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note]
-) -> Table:
-    return _read_body(data, find_layout(data, start, sep, options, notes), options, notes)
-
-
 def _read_unless_stacked(
     data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note], sheet: str
 ) -> Table:
     """Look for several tables only if the text fails as one, or has a break among its rows."""
     try:
         table = _read_one(data, start, sep, options, notes)
-    except limits.TooLargeError:
+    except TooLargeError:
         raise
     except RankindepError as error:
         try:
@@ -122,21 +107,22 @@ def _check_first_line(data: bytes, start: Position) -> None:
     limits.check_memory(cells * _BYTES_A_SPLIT_CELL, f"a line of {cells:,} cells")
 
 
-def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[Note]) -> Table:
+def _read_one(
+    data: bytes, start: Position, sep: str, options: ReadOptions, notes: list[Note]
+) -> Table:
+    layout = find_layout(data, start, sep, options, notes)
     width = len(layout.headers)
     most_rows = min(
         data.count(b"\n", layout.body.offset) + (not data.endswith(b"\n")),
         (len(data) - layout.body.offset + 1) // max(layout.least_width, 1),
     )
     limits.check_shape(most_rows, width)
-    mark = options.decimal or detect_mark(_pieces(data, layout), points_may_group=layout.sep != ",")
-    if mark == "," and not options.decimal:
-        notes.append(COMMA_NOTE)
-
+    pieces = (Texts(block.cells, partial(_place, block)) for block in Body(data, layout))
+    mark = options.decimal or detect_mark(pieces, notes, points_may_group=sep != ",")
     writer = CellWriter(most_rows * width)
     lines = np.empty(most_rows, np.int64)
     rows = 0
-    swallowed: list[Note] = []
+    swallowed = None
     body = Body(data, layout)
     for block in body:
         row_starts = (rows + np.arange(len(block.lines))) * width
@@ -144,8 +130,9 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[No
         _keep_first_texts(writer, block, row_starts, layout.margin)
         lines[rows : rows + len(block.lines)] = block.lines
         rows += len(block.lines)
-        swallowed = swallowed or _swallowed_rows(block, layout)
-    notes.extend(swallowed)
+        if block.has_line_breaks and not swallowed:
+            swallowed = next(_swallowed_rows(block, layout), None)
+    notes += filter(None, [swallowed])
     if body.skipped_lines:
         notes.append(
             f"Skipped {counted(len(body.skipped_lines), 'comment or footnote line')}, starting "
@@ -161,23 +148,18 @@ def _read_body(data: bytes, layout: Layout, options: ReadOptions, notes: list[No
     )
 
 
-def _swallowed_rows(block: Block, layout: Layout) -> list[Note]:
+def _swallowed_rows(block: Block, layout: Layout) -> Iterator[Caution]:
     """Two stray quotes, such as ditto marks, make one valid cell of the rows between them."""
-    if not block.has_line_breaks:
-        return []
     may_span = np.repeat(np.diff(block.lines, append=block.lines[-1] + 2) > 1, block.widths)
     has_sep = buffers.mask(pc.match_substring(block.cells, layout.sep))
     for i in np.flatnonzero(may_span & has_sep)[:1000]:
         pieces = re.split(f"[\n{re.escape(layout.sep)}]", block.cells[i].as_py())
         numbers = sum(looks_numeric(piece.strip()) for piece in pieces)
         if len(pieces) >= len(layout.headers) and numbers >= max(2, len(pieces) / 2 - 1):
-            return [
-                Caution(
-                    f"The quoted cell at {_place(block, int(i))} runs over several lines that "
-                    "look like rows of data. If they are, remove its quotes."
-                )
-            ]
-    return []
+            yield Caution(
+                f"The quoted cell at {_place(block, int(i))} runs over several lines that look "
+                "like rows of data. If they are, remove its quotes."
+            )
 
 
 def _keep_first_texts(
@@ -188,11 +170,6 @@ def _keep_first_texts(
     wanted = writer.kinds[where] != LONG
     in_block = np.cumsum(block.widths) - block.widths + column
     writer.put_words(where[wanted], buffers.take(block.cells, in_block[wanted]))
-
-
-def _pieces(data: bytes, layout: Layout) -> Iterator[Texts]:
-    for block in Body(data, layout):
-        yield Texts(block.cells, partial(_place, block))
 
 
 def _place(block: Block, index: int) -> str:

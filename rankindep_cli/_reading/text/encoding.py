@@ -6,12 +6,6 @@ from rankindep_cli._reading import limits
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NOT_A_TABLE = (
     "The input is not a kind of table that can be read: it is neither text nor a known "
     "binary format. Save it as CSV, or if it is text, name its encoding with --encoding."
@@ -49,9 +43,10 @@ def _refuse_zero_bytes(data: bytes) -> None:
 
 def _marked_encoding(data: bytes) -> str | None:
     """The encoding shown by a byte-order mark, or by the zero bytes of digits in UTF-16."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     even, odd = data[0:4096:2], data[1:4096:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 100:

@@ -1,71 +1,62 @@
 """Expression formats that wrap or annotate a plain table: GEO, GCT and featureCounts."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import replace
+from functools import partial
 
 from rankindep_cli._reading.table.cells import EMPTY, Table
-from rankindep_cli._reading.text.records import Position, records
+from rankindep_cli._reading.text.records import Envelope, Position, records
 from rankindep_cli._runtime.errors import RankindepError
 
 _GEO_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n', re.MULTILINE)
 _GEO_END = b"!series_matrix_table_end"
 _GCT = re.compile(rb'"?#1\.[23]"?[\t,; ]*\n((?:"?\d{1,12}"?[\t,; ]*){2,4})\n')
-_FEATURE_COUNTS = ["Chr", "Start", "End", "Strand", "Length"]
+FEATURE_COUNTS = ["Chr", "Start", "End", "Strand", "Length"]
 
 
-@dataclass(frozen=True)
-class Envelope:
-    """Where the table lies in a file, and what the lines around it declare."""
-
-    start: Position
-    stop: int
-    shape: tuple[int, int] | None = None
-    annotation_columns: int = 0
-    annotation_rows: int = 0
-    samples: dict[str, list[str]] = field(default_factory=dict)
-
-    def apply(self, table: Table) -> None:
-        table.has_genes_in_rows, table.format = True, "GCT" if self.shape else "GEO series matrix"
-        table.name_columns = (0,)
-        table.annotation_columns = tuple(range(1, 1 + self.annotation_columns))
-        table.annotation_rows = tuple(range(self.annotation_rows))
-        table.column_annotations = {
-            name: ["", *texts, *[""] * (len(table.headers) - 1 - len(texts))]
-            for name, texts in self.samples.items()
-            if len(texts) == sum(map(bool, table.headers[1:]))
-        }
-        rows = int((table.cells.kinds != EMPTY).any(axis=1).sum()) - self.annotation_rows
-        columns = sum(map(bool, table.headers[1:])) - self.annotation_columns
-        if self.shape is None and rows == 0:
-            raise RankindepError(
-                "The table in this GEO series matrix has no rows: it only describes the samples. "
-                "For sequencing studies, GEO keeps the counts in the series' supplementary files."
-            )
-        if self.shape is not None and self.shape != (rows, columns):
-            raise RankindepError(
-                f"Line 2 of this GCT file declares {self.shape[0]:,} rows and {self.shape[1]:,} "
-                f"samples, but it holds {rows:,} and {columns:,}. If the file is not cut short, "
-                "correct that line."
-            )
-
-
-def find_envelope(data: bytes) -> Envelope | None:
-    if gct := _GCT.match(data):
-        sizes = [int(size) for size in re.findall(rb"\d+", gct[1])]
-        if len(sizes) in (2, 4):  # Version 1.2 has one annotation column, the description.
-            rows, columns, beside, above = sizes if len(sizes) == 4 else (*sizes, 1, 0)
-            return Envelope(Position(gct.end(), 3), len(data), (rows, columns), beside, above)
+def unwrap(data: bytes) -> Envelope | None:
+    gct = _GCT.match(data)
+    if gct and len(sizes := [int(size) for size in re.findall(rb"\d+", gct[1])]) in (2, 4):
+        return Envelope("GCT", data, Position(gct.end(), 3), {}, partial(_finish_gct, sizes))
     if data[:100].lstrip(b'"\n').startswith(b"!") and (begin := _GEO_BEGIN.search(data)):
-        end = data.find(_GEO_END, begin.end())
-        if end < 0:
+        if (end := data.find(_GEO_END, begin.end())) < 0:
             raise RankindepError(
                 f"This GEO series matrix is cut short: it lacks the line {_GEO_END.decode()!r}. "
                 "Download it again."
             )
         start = Position(begin.end(), data.count(b"\n", 0, begin.end()) + 1)
-        samples = _geo_samples(data[: begin.start()])
-        return Envelope(start, data.rfind(b"\n", 0, end) + 1, samples=samples)
+        finish = partial(_finish_geo, _geo_samples(data[: begin.start()]))
+        return Envelope(
+            "GEO series matrix", data[: data.rfind(b"\n", 0, end) + 1], start, {}, finish
+        )
     return None
+
+
+def _finish_gct(sizes: list[int], table: Table) -> Table:
+    rows, samples, beside, above = [*sizes, 1, 0][:4]  # Version 1.2 has a column of descriptions.
+    height = int((table.cells.kinds != EMPTY).any(axis=1).sum()) - above
+    width = sum(map(bool, table.headers[1:])) - beside
+    if (rows, samples) != (height, width):
+        raise RankindepError(
+            f"Line 2 of this GCT file declares {rows:,} rows and {samples:,} samples, but it holds "
+            f"{height:,} and {width:,}. If the file is not cut short, correct that line."
+        )
+    table.annotation_rows = tuple(range(above))
+    return with_genes_in_rows(table, beside)
+
+
+def _finish_geo(samples: dict[str, list[str]], table: Table) -> Table:
+    if (table.cells.kinds == EMPTY).all():
+        raise RankindepError(
+            "The table in this GEO series matrix has no rows: it only describes the samples. "
+            "For sequencing studies, GEO keeps the counts in the series' supplementary files."
+        )
+    table.column_annotations = {
+        name: ["", *texts, *[""] * (len(table.headers) - 1 - len(texts))]
+        for name, texts in samples.items()
+        if len(texts) == sum(map(bool, table.headers[1:]))
+    }
+    return with_genes_in_rows(table, 0)
 
 
 def _geo_samples(preamble: bytes) -> dict[str, list[str]]:
@@ -88,9 +79,7 @@ def _geo_samples(preamble: bytes) -> dict[str, list[str]]:
     return traits | {name: texts for name, texts in others.items() if name not in traits}
 
 
-def mark_feature_counts(table: Table) -> None:
-    """featureCounts is known by its column names, in whatever format it was saved."""
-    if table.headers[1:6] == _FEATURE_COUNTS:
-        table.has_genes_in_rows = True
-        table.name_columns = (0,)
-        table.annotation_columns = (1, 2, 3, 4, 5)
+def with_genes_in_rows(table: Table, annotations: int) -> Table:
+    """The first column names them, and the next few describe them."""
+    columns = tuple(range(1, 1 + annotations))
+    return replace(table, has_genes_in_rows=True, name_columns=(0,), annotation_columns=columns)

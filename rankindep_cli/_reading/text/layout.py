@@ -1,12 +1,13 @@
 """Where a table starts in a text file, how wide it is, and what its columns are called."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.names import is_heading_of_names
 from rankindep_cli._reading.text.header import is_header
 from rankindep_cli._reading.text.records import SPACES, Position, records
-from rankindep_cli._reading.text.sample import Row, describe, is_word, sample_rows, table_rows
+from rankindep_cli._reading.text.sample import Row, is_word, sample_rows, table_rows
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, counted, quote
 
@@ -53,7 +54,12 @@ def find_layout(
         titles, first = titles[:-1], titles[-1]
     if not has_header:
         _check_titles(titles, width, sep, options)
-    _note_assumptions(data, titles, first, has_header, options, notes)
+    if titles:
+        text = quote(data[titles[0].start.offset : titles[0].end.offset].decode().strip())
+        count = counted(len(titles), "title or comment line")
+        notes.append(f"Skipped {count} above the table, starting with {text}.")
+    if options.header is None:
+        notes.extend(_header_doubts(first, has_header))
 
     margin = min(_leading_blanks(row) for row in (first, *body))
     if not has_header:
@@ -149,10 +155,10 @@ def _commented_header(data: bytes, titles: list[Row], width: int, sep: str) -> R
     line = data[titles[-1].start.offset : titles[-1].end.offset]
     skipped = len(line) - len(line.lstrip(b"#% "))
     start = titles[-1].start._replace(offset=titles[-1].start.offset + skipped)
-    row = describe(next(records(data, start, sep)))
+    row = Row(next(records(data, start, sep)))
     is_full = row.width == width > 1 and row.filled >= max(len(row.cells) - 1, 2)
     is_names = row.words > row.numbers or (row.words and not titles[-1].cells[0].strip("#% "))
-    return replace(row, start=start) if is_full and is_names else None
+    return row if is_full and is_names else None
 
 
 def _check_titles(titles: list[Row], width: int, sep: str, options: ReadOptions) -> None:
@@ -172,28 +178,11 @@ def _mismatch(row: Row, width: int) -> RankindepError:
     )
 
 
-def _note_assumptions(
-    data: bytes,
-    titles: list[Row],
-    first: Row,
-    has_header: bool,
-    options: ReadOptions,
-    notes: list[Note],
-) -> None:
-    if titles:
-        text = data[titles[0].start.offset : titles[0].end.offset].decode().strip()
-        notes.append(
-            f"Skipped {counted(len(titles), 'title or comment line')} above the table, "
-            f"starting with {quote(text)}."
-        )
-    if options.header is not None:
-        return
+def _header_doubts(first: Row, has_header: bool) -> Iterator[str]:
     if not has_header:
-        notes.append(
-            f"Line {first.start.line} was read as data. If it holds column names, give --header."
-        )
+        yield f"Line {first.start.line} was read as data. If it holds column names, give --header."
     elif first.numbers >= first.words and not is_heading_of_names(first.cells[0]):
-        notes.append(
+        yield (
             f"The numbers on line {first.start.line} were read as column names. "
             "If they are data, give --no-header."
         )

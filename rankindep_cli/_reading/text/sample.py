@@ -1,7 +1,6 @@
 """The first rows of a text file, from which its layout is worked out."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from rankindep_cli._reading.table import spelling
 from rankindep_cli._reading.text.records import Position, Record, records
@@ -15,7 +14,6 @@ _MOST_LONG_ROWS = 8
 _LONG_ROW_BYTES = 20_000
 
 
-@dataclass(frozen=True)
 class Row:
     """A row that is not blank. `cells` holds only the first CELLS_SEEN, trimmed.
 
@@ -23,41 +21,21 @@ class Row:
     and `words` count among `cells`.
     """
 
-    cells: list[str]
-    width: int
-    extent: int
-    filled: int
-    numbers: int
-    words: int
-    start: Position
-    end: Position
-
-    @property
-    def is_comment(self) -> bool:
-        return self.cells[0].startswith(COMMENT_MARKS) and is_word(self.cells[0])
+    def __init__(self, record: Record, na: tuple[str, ...] = ()) -> None:
+        self.start, self.end = record.start, record.end
+        self.width = self.extent = len(record.cells)
+        while self.extent and not record.cells[self.extent - 1].strip():
+            self.extent -= 1
+        cells = [cell.strip() for cell in record.cells[:CELLS_SEEN]]
+        self.cells = ["NA" if cell and cell in na else cell for cell in cells]
+        self.filled, self.words = sum(map(bool, cells)), sum(map(is_word, self.cells))
+        self.numbers = sum(map(spelling.looks_numeric, self.cells))
+        self.is_comment = self.cells[0].startswith(COMMENT_MARKS) and is_word(self.cells[0])
 
 
 def is_word(cell: str) -> bool:
     """Whether a cell is text: not empty, not missing, and not a number."""
     return bool(cell) and cell not in spelling.MISSING_WORDS and not spelling.looks_numeric(cell)
-
-
-def describe(record: Record, na: tuple[str, ...] = ()) -> Row:
-    extent = len(record.cells)
-    while extent and not record.cells[extent - 1].strip():
-        extent -= 1
-    cells = [cell.strip() for cell in record.cells[:CELLS_SEEN]]
-    cells = ["NA" if cell and cell in na else cell for cell in cells]
-    return Row(
-        cells=cells,
-        width=len(record.cells),
-        extent=extent,
-        filled=sum(map(bool, cells)),
-        numbers=sum(map(spelling.looks_numeric, cells)),
-        words=sum(map(is_word, cells)),
-        start=record.start,
-        end=record.end,
-    )
 
 
 def sample_rows(data: bytes, start: Position, sep: str, na: tuple[str, ...] = ()) -> list[Row]:
@@ -66,7 +44,7 @@ def sample_rows(data: bytes, start: Position, sep: str, na: tuple[str, ...] = ()
     counted = long = 0
     try:
         for record in records(data, start, sep):
-            row = describe(record, na)
+            row = Row(record, na)
             if row.extent:
                 rows.append(row)
             if row.extent and (counted or not row.is_comment or row.numbers > 1):

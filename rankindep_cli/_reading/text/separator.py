@@ -61,14 +61,10 @@ def _merit(rows: list[Row], table: list[Row], sep: str) -> _Merit:
     expected = sum(row.start >= table[0].start or row.numbers > row.words for row in rows)
     glued = sum(any(_is_glued(cell, sep) for cell in row.cells) for row in table[-20:])
     return _Merit(
-        finds_numbers=_with_numbers(table) >= len(table) / 4,
+        finds_numbers=sum(row.numbers > 0 for row in table) >= len(table) / 4,
         parts_all_numbers=glued < len(table[-20:]) / 2,
         cuts_evenly=len(table) >= _LEAST_AGREEMENT * expected,
     )
-
-
-def _with_numbers(table: list[Row]) -> int:
-    return sum(row.numbers > 0 for row in table)
 
 
 def _is_glued(cell: str, sep: str) -> bool:

@@ -23,24 +23,15 @@ class Stacked(NamedTuple):
     title: str
 
 
-class _Lines(NamedTuple):
-    """For each row: its line, and how many of its cells are filled, numbers and words."""
-
-    numbers_of: np.ndarray
-    filled: np.ndarray
-    numbers: np.ndarray
-    words: np.ndarray
-
-
 def find_tables(data: bytes, start: Position, sep: str) -> list[Stacked]:
     """A new table has a header of words after a gap or a title, or repeats the first header."""
-    lines = _count_cells(data, start, sep)
-    is_data = (lines.numbers > 0) & ((lines.numbers >= lines.words) | (sep != SPACES))
+    lines, filled, numbers, words = _count_cells(data, start, sep)
+    is_data = (numbers > 0) & ((numbers >= words) | (sep != SPACES))
     ends = np.flatnonzero(np.frombuffer(data, np.uint8, offset=start.offset) == ord("\n"))
     offsets = np.concatenate([[0], ends + 1, [len(data) - start.offset]]) + start.offset
 
     def position(row: int) -> Position:
-        line = int(lines.numbers_of[row])
+        line = int(lines[row])
         return Position(int(offsets[line - start.line]), line)
 
     def text(row: int) -> bytes:
@@ -51,11 +42,11 @@ def find_tables(data: bytes, start: Position, sep: str) -> list[Stacked]:
     found: list[tuple[int, int, str]] = []
     first_header, gap = b"", 0
     for top, bottom in runs:
-        is_header = lines.words[gap:top] >= max(lines.filled[top] - 1, 2)
+        is_header = words[gap:top] >= max(filled[top] - 1, 2)
         header = gap + int(is_header.argmax()) if is_header.any() else top
-        is_set_off = header < top and (lines.filled[gap:header] <= 1).any()
+        is_set_off = header < top and (filled[gap:header] <= 1).any()
         if not found or is_set_off or text(header) == first_header:
-            titles = [i for i in range(gap, header) if lines.filled[i]]
+            titles = [i for i in range(gap, header) if filled[i]]
             found.append((gap, header, text(titles[-1]).decode() if titles else ""))
             first_header = first_header or text(header)
         gap = bottom
@@ -66,7 +57,8 @@ def find_tables(data: bytes, start: Position, sep: str) -> list[Stacked]:
     ]
 
 
-def _count_cells(data: bytes, start: Position, sep: str) -> _Lines:
+def _count_cells(data: bytes, start: Position, sep: str) -> list[np.ndarray]:
+    """For each row: its line, and how many of its cells are filled, numbers and words."""
     parts = [[np.empty(0, np.int64)] * 4]
     for block in blocks(data, start, sep):
         is_filled, is_number = buffers.is_filled(block.cells), buffers.matches(block.cells, _NUMBER)
@@ -75,7 +67,7 @@ def _count_cells(data: bytes, start: Position, sep: str) -> _Lines:
         masks = (is_filled, is_number, is_word)
         counts = [np.bincount(row_of[mask], minlength=len(block.lines)) for mask in masks]
         parts.append([block.lines, *counts])
-    return _Lines(*map(np.concatenate, zip(*parts, strict=True)))
+    return list(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def choose(tables: Sequence[Stacked], wanted: str | int, notes: list[Note]) -> Stacked:
