@@ -95,7 +95,8 @@ def _parse_any(texts: Sequence[str], forms: Sequence[str]) -> list[float] | None
     """By the first form that fits all. strptime is slow, so it sees each day only once."""
     parts = [m.groups("0:00") for t in texts if (m := _DAY_AND_TIME.fullmatch(t.replace(",", "")))]
     days = {day for day, _ in parts}
-    hours = parse_clock_times([t if ":" in t else t.replace(".", ":") for _, t in parts])
+    clocks = (t if ":" in t else t.replace(".", ":") for _, t in parts)
+    hours = parse_clock_times([re.sub(r":(?=\d\b)", ":0", clock) for clock in clocks])
     for form in forms if hours and len(hours) == len(texts) else ():
         with suppress(ValueError):
             start = {day: _seconds(datetime.strptime(day, form)) for day in days}
