@@ -109,6 +109,31 @@ def write_prices(folder: Path) -> None:
     _write(folder / "prices.csv", header, days, (100 * np.exp(returns.cumsum(0) / 100)).round(3))
 
 
+def write_study(folder: Path) -> None:
+    """240 people. Hormones 1 to 5 form a chain, and lipids and enzymes each follow one factor.
+
+    Weight follows the lipids. Only in patients does hormone 5 also go with enzyme 1.
+    """
+    rng = np.random.default_rng(8)
+    values, (fat, liver) = rng.normal(size=(240, 21)), rng.normal(size=(2, 240, 1))
+    for j in range(1, 5):
+        values[:, j] = 0.8 * values[:, j - 1] + 0.6 * values[:, j]
+    values[:, 5:13] += 1.2 * fat * [1, 1, 1, 1, 1, 1, -1, -1]
+    values[:, 13:] += liver
+    values[:120, 13] += 2 * values[:120, 4]
+    people = _names("person", 240)
+    header = ["person", "status", *_names("hormone", 5), *_names("lipid", 8), *_names("enzyme", 8)]
+    rows = (
+        [status, *row]
+        for status, row in zip(np.repeat(["patient", "control"], 120), values.round(2), strict=True)
+    )
+    _write(folder / "study.csv", header, people, rows)
+    traits = np.column_stack(
+        [75 + 8 * fat[:, 0] + 6 * rng.normal(size=240), rng.normal(170, 9, 240)]
+    )
+    _write(folder / "traits.csv", ["person", "weight", "height"], people, traits.round(1))
+
+
 def _names(stem: str, count: int) -> list[str]:
     return [f"{stem}{k:0{len(str(count))}d}" for k in range(1, count + 1)]
 
@@ -128,5 +153,6 @@ if __name__ == "__main__":
         write_cells,
         write_two_tables,
         write_prices,
+        write_study,
     ):
         write(Path(__file__).parent)

@@ -58,6 +58,8 @@ def interface():
     for command, arguments in {
         "test": [EXAMPLE],
         "screen": ["--x", "time", "--ys", GENES],
+        "network": [EXAMPLE],
+        "compare": [EXAMPLE.with_name("study.csv"), "--by", "status"],
         "inspect": [EXAMPLE],
         "build-table": size,
         "tables list": [],

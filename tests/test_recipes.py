@@ -39,3 +39,15 @@ def test_two_tables():
 
 def test_prices():
     assert stems(ri.test(EXAMPLES / "prices.csv", serial=True)) == ["bbb", "mmm"]
+
+
+def test_groups_and_traits(tmp_path):
+    groups = ri.test(EXAMPLES / "study.csv", out_scores=tmp_path / "scores.csv").groups
+    [pair] = ri.test(tmp_path / "scores.csv", against=EXAMPLES / "traits.csv").pairs.to_pylist()
+    assert pair["b"] == "weight" and pair["tau"] > 0.5
+    assert {name[:-1] for name in groups[int(pair["a"][-1]) - 1].variables} == {"lipid"}
+
+
+def test_direct_links():
+    pairs = ri.network(EXAMPLES / "study.csv", columns="hormone*").pairs.to_pylist()
+    assert sorted(pair["a"][-1] + pair["b"][-1] for pair in pairs) == ["12", "23", "34", "45"]

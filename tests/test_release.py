@@ -8,6 +8,7 @@ the rest. The results of --given are not pinned: those of 1.1 were wrong.
 import csv
 import io
 import json
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -89,7 +90,7 @@ COMMANDS_1_1 = [
 CALLS_1_1 = {
     "test --out-variables": lambda: (
         ri.test("plain.csv", method="hcl-tau", null="asymptotic", out_variables="variables.csv"),
-        Path("variables.csv").read_text(),
+        re.sub(",[^,]*\n", "\n", Path("variables.csv").read_text()),  # Without the later `sign`.
     ),
     "corr --pairs": lambda: ri.corr("plain.csv", against_columns="v1,v2", pairs=True),
 }
@@ -141,7 +142,8 @@ def result_of(call):
     if not call.startswith("corr"):
         return plain(run_json(*call.split()))
     rows = csv.reader(io.StringIO(output_of(*call.split())))
-    return [list(map(number_or_text, row)) for row in rows]
+    released = slice(6 if "--pairs" in call else None)  # New columns follow the others.
+    return [list(map(number_or_text, row[released])) for row in rows]
 
 
 def number_or_text(cell):

@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks.untidy import bends, designs, rows, ties
+from benchmarks.untidy import bends, designs, networks, rows, strength, ties
 
 SECTIONS = {
     "power": ties.power,
@@ -19,7 +19,8 @@ SECTIONS = {
     "serial": rows.series,
     "two-tables": rows.two_tables,
     "draws": rows.draws,
-} | designs.SECTIONS
+}
+SECTIONS |= designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.plan import Plan, Question
+from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._data.sample import Sample
@@ -39,6 +39,9 @@ def treatment_notes(
             f"ties or gaps) is listed by {measures}, with its ties kept."
         )
 
+    if plan._scoring is Scoring.JACKKNIFE and sample.covariates:
+        weaker = " Those of a variable with many ties are rough, which weakens its taus."
+        yield "Tau is that of the residuals from the adjustment." + weaker * (plan.ties != "none")
     p = len(sample.names)
     if (cells := ranked.tied_cells[:p]).any():
         note = (

@@ -22,13 +22,15 @@ class Options:
     control: str = "fwer"
     alpha: float = 0.05
     top: int = 0
+    resolution: float = 1.0
+    plot: Any = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """Pick these options out of a call's arguments, and refuse those that clash."""
         picked = {field.name: values[field.name] for field in fields(cls) if field.name in values}
         picked["missing"] = "pairwise" if picked["missing"] == "auto" else picked["missing"]
-        picked["ties"] = picked["ties"] or "auto"
+        picked["ties"] = picked.get("ties") or "auto"
         options = cls(**picked)
         if options.season and not options.serial:
             raise RankindepError("--season is for time series. Add --serial, or leave it out.")

@@ -100,6 +100,8 @@ def set_up(
 
     @cache
     def problem(scoring: Scoring) -> Problem:
+        if scoring is Scoring.JACKKNIFE:  # The caller knows what the taus are held against.
+            return Problem(sample, Columns(ranked.ranks[None]), pairs)
         if scores is not None:
             return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
         columns = _columns(scoring, ranked, names, sample, pairs, resources)

@@ -42,11 +42,12 @@ class Scoring(Enum):
     BENDS = auto()  # The same, and in omnibus a pair with a coarse variable goes by bends.
     RESIDUALS = auto()  # The same, by what the covariates or a series' past leave unexplained.
     TIED_RESPONSES = auto()  # By the coefficient's own rule for ties in y.
+    JACKKNIFE = auto()  # By the size of its tau, against the variance that it has at that size.
     SHARED_ROWS = auto()  # Ranked again in the rows that both variables have.
 
     @property
     def has_own_laws(self) -> bool:
-        return self in (Scoring.OWN_LAWS, Scoring.BENDS, Scoring.RESIDUALS)
+        return self in (Scoring.OWN_LAWS, Scoring.BENDS, Scoring.RESIDUALS, Scoring.JACKKNIFE)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Question:
-    """One method of a "test", a "screen", a screen's "bootstrap", or `corr`'s "matrix"."""
+    """One method of a "test", a "screen", a "bootstrap", a "matrix", "network" or "strength"."""
 
     kind: str
     name: str
@@ -179,6 +180,8 @@ def _scoring(facts: Facts, options: Options, questions: Sequence[Question]) -> t
     """The first rule that fits decides."""
     names = frozenset().union(*(question.coefficients for question in questions))
     (ties, gaps), has_groups = keepable(questions, options), facts.has_groups
+    if questions[0].kind == "strength":
+        return Scoring.JACKKNIFE, "Each pair's tau-b has its own variance, by the jackknife."
     if questions[0].kind == "matrix" and not has_own_law(names):
         return Scoring.SHARED_ROWS, "Each pair is ranked in the rows that it uses."
     if not has_own_law(names):
@@ -212,7 +215,7 @@ def _null(facts: Facts, options: Options, question: Question, scoring: Scoring) 
 
     if kind == "bootstrap":
         return Null("bootstrap", "The method is a bootstrap.", None, asked or most)
-    if kind == "matrix" or (kind == "screen" and options.control == "fdr"):
+    if kind in ("matrix", "network", "strength") or (kind == "screen" and options.control == "fdr"):
         return Null(formula, "Each pair's own p-value is all that is needed.")
     if isinstance(facts.pairs, Band):
         return Null(formula, "No draw has the dependence inside the band.")

@@ -28,7 +28,12 @@ def covariates(study: Study) -> list[Predictor]:
 
 
 def conditions(study: Study, options: Options) -> dict[str, Any]:
-    """Return the fields of a result that say how its rows were treated."""
+    """Return the fields of a result that say what was asked, and how its rows were treated."""
+    asked = {"alpha": options.alpha, "seed": options.seed, "control": options.control}
+    return asked | _adjustments(study, options)
+
+
+def _adjustments(study: Study, options: Options) -> dict[str, Any]:
     within, given = (tuple(each.name for each in f(study)) for f in (groupings, covariates))
     return {
         "within": within,
@@ -41,21 +46,26 @@ def conditions(study: Study, options: Options) -> dict[str, Any]:
 
 
 def prepare(
-    study: Study, options: Options, *, keep_constant: bool = False, needs_x: bool = False
+    study: Study,
+    options: Options,
+    *,
+    keep_constant: bool = False,
+    needs_x: bool = False,
+    rows: Any = True,
 ) -> Sample:
     """Choose the rows and variables, sort the rows by group, and take any series' innovations.
 
-    With `needs_x`, a row without x is dropped even under --missing random.
+    With `needs_x`, a row without x is dropped even under --missing random. `rows` is a mask.
     """
     sample, by = Sample.of(study), groupings(study)
-    sample.adjustment = tuple(name for name, used in conditions(study, options).items() if used)
+    sample.adjustment = tuple(name for name, used in _adjustments(study, options).items() if used)
     missing, serial, seed = options.missing, options.serial, options.seed
     sample.covariates = [each for each in study.given if not each.levels]
     needed = [("the group", each) for each in by]
     needed += [("the covariate", each) for each in sample.covariates]
     if sample.x and (missing != "random" or needs_x or by or serial):
         needed.append(("x", sample.x))
-    present = np.ones(sample.n, bool)
+    present = np.ones(sample.n, bool) & rows
     for role, annotation in needed:
         present &= require(sample, annotation, role, missing)
     if by:

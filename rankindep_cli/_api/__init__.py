@@ -32,7 +32,17 @@ def read_options(reading: Mapping[str, Any], *, keeps_empty: bool = False) -> Re
 def read(data: Any, values: Mapping[str, Any]) -> "Study":
     """Read the data, and whatever else a call's arguments name, with one row for a subject."""
     options = read_options(values["reading"], keeps_empty=values["missing"] == "lowest")
-    named = ("x", "within", "given", "average", "samples", "against", "against_columns")
+    named = (
+        "x",
+        "within",
+        "given",
+        "average",
+        "by",
+        "samples",
+        "against",
+        "against_columns",
+        "out_scores",
+    )
     try:
         study = read_study(data, options, **{k: values.get(k) for k in named})
     except RankindepError as error:

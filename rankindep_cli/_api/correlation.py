@@ -1,13 +1,12 @@
 """The matrix of coefficients."""
 
-from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._api import FilePath, Names, read, working
+from rankindep_cli._api import FilePath, Names
 from rankindep_cli._api.options import checked
+from rankindep_cli._api.running import run
 from rankindep_cli._reading.options import Reading
-from rankindep_cli._report.destinations import check_out, check_plot
 
 
 def corr(
@@ -62,24 +61,6 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import CorrOptions, correlate
+    from rankindep_cli._analysis.correlation.analysis import CorrOptions
 
-    options = CorrOptions.of(values)
-    check_out(out, [data, against, samples])
-    check_plot(plot, [data, against, samples])
-
-    notes: list[str] = []
-    with working(values) as resources:
-        result = correlate(read(data, values), options, resources)
-        if out is not None:
-            from rankindep_cli._report.writing import write_matrix, write_table
-
-            if result.pairs is None:
-                notes += write_matrix(result, out)
-            else:
-                notes += write_table(result.pairs, out, is_csv=True)
-        if plot is not None:
-            from rankindep_cli._report.plots.correlation import plot_corr
-
-            notes += plot_corr(result, plot)
-    return replace(result, notes=(*result.notes, *notes))
+    return cast(CorrResult, run("correlation", CorrOptions.of(values), values))

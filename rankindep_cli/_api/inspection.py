@@ -7,8 +7,9 @@ from typing import Any, Unpack
 
 from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._api import read_options
-from rankindep_cli._reading.options import Reading, ReadOptions, as_list
+from rankindep_cli._reading.options import Reading, ReadOptions
 from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import as_list
 
 
 def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:

@@ -1,15 +1,13 @@
 """The tests of mutual independence."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._api import FilePath, Names, read, working
+from rankindep_cli._api import FilePath, Names
 from rankindep_cli._api.options import checked
+from rankindep_cli._api.running import run
 from rankindep_cli._reading.options import Reading
-from rankindep_cli._report.destinations import check_out, check_out_variables, check_plot
 
 
 def test(
@@ -28,7 +26,9 @@ def test(
     null: str = "auto",
     draws: int | None = None,
     control: str = "fwer",
+    stronger_than: float | None = None,
     band: int | None = None,
+    resolution: float = 1.0,
     alpha: float = 0.05,
     seed: int = 0,
     ties: str = "auto",
@@ -36,6 +36,7 @@ def test(
     top: int = 0,
     out: FilePath | None = None,
     out_variables: FilePath | None = None,
+    out_scores: FilePath | None = None,
     plot: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -65,6 +66,8 @@ def test(
             "formula". "simulated" always does, and "asymptotic" uses the papers' limit laws.
         draws: The number of simulated draws, up to 4,999 by default.
         control: What alpha limits among the pairs: "fwer" or "fdr".
+        stronger_than: Ask only for the pairs whose Kendall's tau is beyond ± this.
+        resolution: Above 1, there are more and smaller groups.
         band: Test only the pairs more than this many columns apart.
         alpha: The significance level.
         seed: The seed of the tie-breaking and the simulation.
@@ -72,14 +75,16 @@ def test(
             "random" breaks them, and "error" refuses them.
         missing: "auto" or "pairwise", "lowest", "drop-rows", "drop-columns", "random" or "error".
         top: The most pairs that the result holds for a method; 0 for all.
-        out: A CSV, TSV or Parquet file for every rejected pair, written in bounded memory.
-        out_variables: Such a file for every variable, with its group and its partners.
+        out: A CSV, TSV, Parquet or GraphML file of every rejected pair.
+        out_variables: A table of every variable, with its group, its sign and its partners.
+        out_scores: A table of every observation, with its score for each group.
         plot: A PNG, SVG or PDF file for a picture of the result.
         threads: The number of threads; by default one a core.
         scheduler: The address of a Dask scheduler to compute on.
         cache_dir: The folder of the null tables.
         progress: Whether to show progress on standard error.
-        **reading: transpose, columns, exclude, pivot, table, na, sep, decimal, encoding, header.
+        **reading: transpose, columns, exclude, pivot, table, na, sep, decimal, encoding, header,
+            id, skip, where and levels, as the flags of those names.
 
     Raises:
         RankindepError: For a wrong option or unusable data.
@@ -140,32 +145,7 @@ def linear_rank_test(
 
 
 def _run(values: dict[str, Any]) -> TestResult:
-    from rankindep_cli._analysis.mutual.analysis import test_study
     from rankindep_cli._analysis.mutual.options import MutualOptions
 
     options = MutualOptions.of(values | {"method": values["method"] or ()})
-    data, out, plot = values["data"], values["out"], values["plot"]
-    inputs = [data, values["against"], values["samples"]]
-    check_out(out, inputs)
-    check_out_variables(values["out_variables"], out, inputs)
-    check_plot(plot, inputs)
-
-    notes: list[str] = []
-    with working(values) as resources, ExitStack() as stack:
-        study = read(data, values)
-        sinks = []
-        # The command line passes a list, which may hold standard output.
-        for target in out if isinstance(out, list) else [out] if out is not None else []:
-            from rankindep_cli._report.writing import table_sink
-
-            sinks.append(stack.enter_context(table_sink(target, notes)))
-        result = test_study(study, options, resources, sinks)
-    if values["out_variables"] is not None:
-        from rankindep_cli._report.writing import variables_table, write_table
-
-        notes += write_table(variables_table(result.results), values["out_variables"])
-    if plot is not None:
-        from rankindep_cli._report.plots.mutual import plot_test
-
-        plot_test(result, plot)
-    return replace(result, notes=(*result.notes, *dict.fromkeys(notes)))
+    return cast(TestResult, run("mutual", options, values))

@@ -71,10 +71,22 @@ def _whole(panel: str, help: str, least: int, most: int = 2**62) -> Option:
     return Option(panel, "N", help, int, check)
 
 
-def _level(flag: str, alpha: Any) -> float:
-    if not isinstance(alpha, Real) or not 1e-300 <= float(alpha) < 1:
-        raise RankindepError(f"{flag} must lie between 0 and 1, such as 0.05, not {alpha!r}.")
-    return float(alpha)
+def _between(help: str, value: str, low: float, high: float, example: float) -> Option:
+    """`low` is allowed, and `high` is not."""
+
+    def check(flag: str, number: Any) -> float:
+        if (
+            isinstance(number, bool)
+            or not isinstance(number, Real)
+            or not low <= float(number) < high
+        ):
+            bounds = f"{round(low, 9):g} and {high:g}"
+            raise RankindepError(
+                f"{flag} must lie between {bounds}, such as {example}, not {number!r}."
+            )
+        return float(number)
+
+    return Option(METHOD, value, help, float, check)
 
 
 def _names(flag: str, given: Any) -> tuple[str, ...]:
@@ -150,16 +162,22 @@ OPTIONS = {
     "control": _word(METHOD, "fwer: no false find, or fdr: a small share of false finds.",
                      "fwer", "fdr"),
     "band": _whole(METHOD, "Test only pairs more than N columns apart.", 0),
-    "alpha": Option(METHOD, "LEVEL", "The significance level.", float, _level),
+    "alpha": _between("The significance level.", "LEVEL", 1e-300, 1, 0.05),
+    "stronger_than": _between("Find only pairs whose tau is beyond ±TAU.", "TAU", 0, 1, 0.3),
+    "resolution": _between("Above 1: more and smaller groups.", "X", 0.01, 100, 2),
+    "by": Option(INPUT, "NAME", "A column of FILE or --samples that makes two groups."),
     "seed": _whole(METHOD, "The seed of everything random.", 0, 2**64 - 1),
     "n": _whole(METHOD, "The number of observations.", 2, 100_000_000),
     "p": _whole(METHOD, "The number of variables.", 2, 10_000_000),
 
     "format": _word(OUTPUT, "", "text", "json"),
-    "test.format": _word(OUTPUT, "", "text", "json", "tsv"),
-    "screen.format": _word(OUTPUT, "", "text", "json", "tsv"),
+    **{f"{name}.format": _word(OUTPUT, "", "text", "json", "tsv")
+       for name in ("test", "screen", "network", "compare")},
     "top": _whole(OUTPUT, "Rows listed in text and JSON; 0 for all.", 0),
-    "test.out": _out("every rejected pair"),
+    "out": Option(OUTPUT, "FILE", "Write every pair found to a .csv, .tsv, .parquet or .graphml.",
+                  Path),
+    "out_scores": _out("each observation's score for each group"),
+    "compare.out_variables": _out("each variable's number of changed links"),
     "out_variables": _out("each variable's group and partners"),
     "pairs": Option(OUTPUT, "", "A row for each pair, with n and p-values, not a matrix.", bool),
     "screen.out": _out("every variable"),

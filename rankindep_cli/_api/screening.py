@@ -1,13 +1,12 @@
 """The screen of many variables against one."""
 
-from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._api import FilePath, read, working
+from rankindep_cli._api import FilePath
 from rankindep_cli._api.options import checked
+from rankindep_cli._api.running import run
 from rankindep_cli._reading.options import Reading
-from rankindep_cli._report.destinations import check_out, check_plot
 
 
 def screen(
@@ -71,24 +70,7 @@ def screen(
         >>> rankindep_cli.screen(hours, genes, stepdown=True).variables["name"].to_pylist()
         ['v7']
     """
-    values = checked(screen, locals())
-    from rankindep_cli._analysis.screening.analysis import screen_study
+    values = checked(screen, locals()) | {"data": ys, "x": [None] if x is None else x}
     from rankindep_cli._analysis.screening.options import ScreenOptions
 
-    options = ScreenOptions.of(values)
-    check_out(out, [ys, samples])
-    check_plot(plot, [ys, samples])
-
-    notes: list[str] = []
-    with working(values) as resources:
-        study = read(ys, values | {"x": [None] if x is None else x})
-        result = screen_study(study, options, resources)
-    if out is not None:
-        from rankindep_cli._report.writing import write_table
-
-        notes += write_table(result._details.every_variable, out)
-    if plot is not None:
-        from rankindep_cli._report.plots.screening import plot_screen
-
-        plot_screen(result, plot)
-    return replace(result, notes=(*result.notes, *notes))
+    return cast(ScreenResult, run("screening", ScreenOptions.of(values), values))

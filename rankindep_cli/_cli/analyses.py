@@ -1,4 +1,4 @@
-"""The commands that read data: test, screen, corr and inspect."""
+"""The commands that read data: the analyses, and inspect."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -18,10 +18,23 @@ def test(format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **op
 
     Without --method it runs omnibus, which looks for every kind of dependence.
     """
-    is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
-    options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
-    result = rankindep_cli.test(**options, top=top or int(is_tsv), progress=not quiet)
-    _present(result, result.notes, "mutual", format, quiet)
+    _list_pairs(rankindep_cli.test, "mutual", format, top, quiet, options)
+
+
+@with_flags(rankindep_cli.network)
+def network(
+    format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any
+) -> None:
+    """Find the related pairs that other variables do not explain."""
+    _list_pairs(rankindep_cli.network, "network", format, top, quiet, options)
+
+
+@with_flags(rankindep_cli.compare)
+def compare(
+    format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any
+) -> None:
+    """Find the pairs whose tau differs between two groups, such as patients and controls."""
+    _list_pairs(rankindep_cli.compare, "comparison", format, top, quiet, options)
 
 
 @with_flags(rankindep_cli.screen)
@@ -56,6 +69,15 @@ def inspect(format: str = "text", **options: Any) -> None:
     _present(result, (), "inspection", format, quiet=True)
     if result.error:
         raise rankindep_cli.RankindepError(result.error)
+
+
+def _list_pairs(
+    analyse: Any, report: str, format: str, top: int, quiet: bool, options: Any
+) -> None:
+    is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
+    options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
+    result = analyse(**options, top=top or int(is_tsv), progress=not quiet)
+    _present(result, result.notes, report, format, quiet)
 
 
 def _present(result: Any, notes: Sequence[str], report: str, format: str, quiet: bool) -> None:

@@ -29,6 +29,8 @@ tables = typer.Typer(
 for _group, _name, _command, _arguments in (
     (app, "test", analyses.test, "test genes.tsv --transpose --out pairs.csv"),
     (app, "screen", analyses.screen, "screen --x time --ys genes.parquet --stepdown"),
+    (app, "network", analyses.network, "network data.csv --plot network.png --out links.graphml"),
+    (app, "compare", analyses.compare, "compare data.csv --by sex --plot changes.png"),
     (app, "corr", analyses.corr, "corr data.csv --coef tau --out tau.csv --plot tau.png"),
     (app, "inspect", analyses.inspect, "inspect survey.xlsx --skip 2"),
     (app, "methods", catalogue.methods, "methods"),
@@ -41,19 +43,15 @@ for _group, _name, _command, _arguments in (
 app.add_typer(tables, name="tables")
 
 
-def _print_version(asked: bool) -> None:
+def _print(asked: bool) -> None:
     if asked:
         print(f"rankindep {rankindep_cli.__version__}")
         raise typer.Exit
 
 
+_VERSION = typer.Option("--version", help="Print the version.", callback=_print, is_eager=True)
+
+
 @app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Print the version.", callback=_print_version, is_eager=True
-        ),
-    ] = False,
-) -> None:
+def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Hold the options that come before a command."""

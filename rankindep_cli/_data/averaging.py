@@ -90,7 +90,14 @@ def averaged(study: Study, missing: str) -> Study:
         study.against and means(study.against),
         tuple(map(subjects.of, labels)),
         averaged_by=names,
+        ids=study.ids and _ids(list(map(subjects.of, study.average))),
     )
+
+
+def _ids(by: list[Predictor]) -> Predictor:
+    parts = zip(*(each.texts(each.values) for each in by), strict=True)
+    names = tuple(map("_".join, parts))
+    return Predictor(np.arange(float(len(names))), "_".join(each.name for each in by), names)
 
 
 def _as_label(annotation: Predictor) -> Predictor:

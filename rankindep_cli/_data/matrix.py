@@ -1,11 +1,12 @@
 """The named numeric data that reading produces and every analysis consumes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, number_text
 
 Floats = NDArray[np.float64]
 
@@ -43,6 +44,18 @@ class Predictor:
     is_id: bool = False
     is_derived: bool = False
 
+    def texts(self, values: Iterable[float]) -> list[str]:
+        """Write some of its values as a person would."""
+
+        def text(value: float) -> str:
+            if np.isnan(value):
+                return "missing"
+            if self.levels:
+                return self.levels[int(value)]
+            return str(np.datetime64(int(value), "s")) if self.is_date else number_text(value)
+
+        return list(map(text, values))
+
 
 @dataclass(frozen=True)
 class Column:
@@ -70,6 +83,7 @@ class Study:
 
     `labels` are label columns and dates that nothing asked for, from which hints can be made.
     `average` names the subjects, until their rows have been `averaged_by` them.
+    `ids`, if they were asked for, is a label with a level for each observation.
     """
 
     matrix: Matrix
@@ -80,3 +94,4 @@ class Study:
     labels: tuple[Predictor, ...] = ()
     average: tuple[Predictor, ...] = ()
     averaged_by: tuple[str, ...] = ()
+    ids: Predictor | None = None

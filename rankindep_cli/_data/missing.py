@@ -30,7 +30,12 @@ def require(sample: Sample, annotation: Predictor, role: str, missing: str) -> N
 def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool = False) -> None:
     """Leave out what cannot be used. Under "pairwise" and "random" the gaps stay."""
     if missing == "error" and np.isnan(sample.values).any():
-        raise _missing_error(np.isnan(sample.values), sample.names)
+        gaps = np.argwhere(np.isnan(sample.values))
+        raise RankindepError(
+            f"Variable {sample.names[gaps[0, 0]]!r} has no value in observation {gaps[0, 1] + 1:,} "
+            f"({counted(len(gaps), 'missing cell')} in all). "
+            "Use --missing pairwise, lowest, drop-rows, drop-columns or random."
+        )
     if sample.n < 2:
         return
     if not keep_constant:
@@ -102,12 +107,3 @@ def _drop_rows(sample: Sample, keep_constant: bool) -> None:
             "values, and can otherwise invent pairs. --missing pairwise keeps every row."
         )
         sample.take_rows(np.flatnonzero(complete))
-
-
-def _missing_error(absent: NDArray[np.bool_], names: tuple[str, ...]) -> RankindepError:
-    variable, row = np.unravel_index(absent.argmax(), absent.shape)
-    return RankindepError(
-        f"Variable {names[variable]!r} has no value in observation {row + 1:,} "
-        f"({counted(int(absent.sum()), 'missing cell')} in all). "
-        "Use --missing pairwise, lowest, drop-rows, drop-columns or random."
-    )

@@ -7,6 +7,7 @@ cell. Beside those ranks, codes keep the ties and gaps for the coefficients that
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -149,6 +150,21 @@ def check_rows(sample: Sample, least: int, who: str) -> None:
 def random_ranks(values: Floats, rng: np.random.Generator) -> NDArray[np.int32]:
     """Rank each row from 0, with ties in random order and a uniform rank for each NaN."""
     return _rank(values, rng, keep_ties=False, keep_gaps=False).ranks
+
+
+def codes_of(values: Floats, bounds: NDArray[np.int64] | None = None) -> NDArray[np.int32]:
+    """Return codes that keep the ties, the gaps and any groups."""
+    return rank(
+        values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds
+    ).codes_or_ranks
+
+
+def mid_ranks_within(values: Floats, bounds: NDArray[np.int64]) -> Floats:
+    """Return `mid_ranks` of `[variable, row]`, among the rows of each group."""
+    shares = np.empty(values.shape)
+    for part, rows in product(chunks(values), rows_by_size(bounds)):
+        shares[part, rows] = mid_ranks(values[part][:, rows])
+    return shares
 
 
 def mid_ranks(values: Floats) -> Floats:

@@ -57,6 +57,7 @@ class Sample:
     scaling: Scaling | None = None
     phases: NDArray[np.intp] | None = None
     adjustment: tuple[str, ...] = ()
+    ids: Predictor | None = None
 
     @classmethod
     def of(cls, study: Study) -> "Sample":
@@ -71,6 +72,7 @@ class Sample:
             values.shape[1],
             study.x,
             labels=list(study.labels),
+            ids=study.ids,
         )
 
     @property
@@ -81,6 +83,11 @@ class Sample:
     def first(self) -> int:
         """How many of the variables are the first table's."""
         return len(self.names) if self.split is None else int((self.places < self.split).sum())
+
+    @property
+    def second(self) -> int | None:
+        """How many are a second table's, or None without one."""
+        return None if self.split is None else len(self.names) - self.first
 
     @property
     def opposite(self) -> Floats:
@@ -116,7 +123,7 @@ class Sample:
             return replace(annotation, values=annotation.values[rows])
 
         self.values = self.values.take(np.arange(self.n)[rows], axis=1)
-        self.x = self.x and take(self.x)
+        self.x, self.ids = self.x and take(self.x), self.ids and take(self.ids)
         self.groups = None if self.groups is None else self.groups[rows]
         self.pasts = None if self.pasts is None else self.pasts[:, :, rows]
         self.phases = None if self.phases is None else self.phases[rows]

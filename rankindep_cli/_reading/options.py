@@ -1,14 +1,13 @@
 """What the user can say about a file."""
 
 import csv
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import as_list, quote, quote_some
 
 NOTHING_LEFT = "--where leaves no observations. Give fewer conditions."
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -97,12 +96,6 @@ class ReadOptions:
         return ours, theirs or ours
 
 
-def as_flag(flag: str, *names: str) -> str:
-    """A flag with its values, as it can be pasted into a shell."""
-    values = names if any("," in name for name in names) else [",".join(names)]
-    return " ".join(f"{flag} {shlex.quote(v) if v.isprintable() else quote(v)}" for v in values)
-
-
 def choose_table(wanted: str | int, names: Sequence[str], noun: str, listing: str = "") -> int:
     """The position of what --table gives by its name, or else by its number from 1."""
     text = str(wanted).strip()
@@ -139,10 +132,6 @@ def split_list(text: str) -> tuple[str, ...]:
     """The items of a comma-separated list. One that holds a comma stands in double quotes."""
     items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
     return tuple(item.strip() for item in items)
-
-
-def as_list(items: Iterable[str]) -> str:
-    return ",".join('"{}"'.format(t.replace('"', '""')) if {*t} & {*',"'} else t for t in items)
 
 
 def _conditions(where: object) -> tuple[str, ...]:

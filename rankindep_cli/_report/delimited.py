@@ -4,6 +4,7 @@ Arrow's own writer quotes every text or none. These lines quote only what needs 
 and `awk` see plain names.
 """
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,9 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._report.escaping import field, is_formula
 from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
 from rankindep_cli._runtime.wording import UNPRINTABLE, visible
+
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_NUMBER = re.compile(r"\s*[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 class Delimited:
@@ -46,9 +49,12 @@ class Delimited:
         ]
 
     def _field(self, text: str) -> str:
-        if visible(text) != text or (self._for_spreadsheet and is_formula(text)):
+        """An apostrophe makes a spreadsheet show it as text, and never run it as a formula."""
+        is_formula = self._for_spreadsheet and _FORMULA.match(text) and not _NUMBER.fullmatch(text)
+        if (shown := "'" * bool(is_formula) + visible(text)) != text:
             self._altered.add(text)
-        return field(text, self._separator, for_spreadsheet=self._for_spreadsheet)
+        needs_quotes = '"' in shown or self._separator in shown
+        return '"' + shown.replace('"', '""') + '"' if needs_quotes else shown
 
     def _cells(self, column: pa.Array) -> pa.Array:
         suspect = f'^[^[:alnum:]]|["{self._separator}]|{UNPRINTABLE}'

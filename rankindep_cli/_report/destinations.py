@@ -13,32 +13,33 @@ from rankindep_cli._runtime.wording import listed
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 PARQUET = (".parquet", ".pq")
+GRAPHML = ".graphml"
 PICTURES = (".png", ".svg", ".pdf")
 
 
-def check_out(out: Any, inputs: Collection[Any], flag: str = "--out") -> None:
-    for target in out if isinstance(out, list) else [out]:
+def check_outputs(
+    out: list[Any], variables: Any, scores: Any, inputs: Collection[Any], *, of_pairs: bool
+) -> None:
+    flags = [("--out", each) for each in out]
+    flags += [("--out-variables", variables), ("--out-scores", scores)]
+    flag_of: dict[str, str] = {}
+    for flag, target in flags:
         if isinstance(target, str | os.PathLike):
-            _check(Path(target), flag, [*SEPARATORS, *PARQUET], inputs)
+            graphs = [GRAPHML] * (of_pairs and flag == "--out")
+            _check(Path(target), flag, [*SEPARATORS, *PARQUET, *graphs], inputs)
+            if (other := flag_of.setdefault(os.path.realpath(target), flag)) != flag:
+                raise RankindepError(f"{other} and {flag} name the same file. Give each its own.")
         elif target is not None and not hasattr(target, "write"):
             raise RankindepError(f"{flag} must be a file's path, not {target!r}.")
 
 
-def check_out_variables(target: Any, out: Any, inputs: Collection[Any]) -> None:
-    check_out(target, inputs, "--out-variables")
-    paths = [target, *(out if isinstance(out, list) else [out])]
-    paths = [os.path.realpath(path) for path in paths if isinstance(path, str | os.PathLike)]
-    if len(set(paths)) < len(paths):
-        raise RankindepError("--out and --out-variables name the same file. Give each its own.")
-
-
-def check_plot(plot: Any, inputs: Collection[Any]) -> None:
+def check_plot(plot: Any, inputs: Collection[Any], library: str = "matplotlib") -> None:
     if plot is None:
         return
-    if find_spec("matplotlib") is None:
+    if absent := [name for name in dict.fromkeys(["matplotlib", library]) if not find_spec(name)]:
         raise RankindepError(
-            "--plot needs Matplotlib. Install rankindep with its plot extra, or run: "
-            "pip install matplotlib"
+            f"--plot needs {listed(absent)}. Install rankindep with its plot extra, or run: "
+            f"pip install {' '.join(absent)}"
         )
     _check(Path(plot), "--plot", list(PICTURES), inputs)
 

@@ -17,7 +17,9 @@ def statistic_text(value: float | None) -> str:
     return f"{value:.{4 if 1e-3 <= abs(value) < 1e7 else 2}g}"
 
 
-def coefficient_text(value: float) -> str:
+def coefficient_text(value: float | None) -> str:
+    if value is None:
+        return ""
     return f"{value:.3f}" if abs(value) >= 0.01 else f"{value:.2g}"
 
 

@@ -5,7 +5,7 @@ or CSV from `corr`.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,11 +15,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._analysis.mutual.result import MethodResult
+from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.delimited import Delimited
-from rankindep_cli._report.destinations import PARQUET, SEPARATORS
-from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._report.destinations import GRAPHML, PARQUET, SEPARATORS
+from rankindep_cli._report.graphml import END, GraphML
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason, replacing
 
@@ -51,7 +52,7 @@ def table_sink(
     with opened(target) as (stream, ending), ExitStack() as stack:
         separator = SEPARATORS.get(ending or "", "," if is_csv else "\t")
         text = Delimited(separator, for_spreadsheet=is_csv or ending is not None)
-        parquet, is_first = None, True
+        graph, parquet, is_first = GraphML() if ending == GRAPHML else None, None, True
 
         def append(table: pa.Table) -> None:
             nonlocal parquet, is_first
@@ -60,11 +61,15 @@ def table_sink(
                 parquet.write_table(table)
                 return
             if is_first:
-                stream.write(text.header(table.column_names))
-            stream.write(text.rows(table))
+                stream.write(
+                    graph.header(table.schema) if graph else text.header(table.column_names)
+                )
+            stream.write((graph or text).rows(table))
             is_first = False
 
         yield append
+        if graph:
+            stream.write(END)
         notes += [note for note in text.notes() if note not in notes]
 
 
@@ -77,27 +82,37 @@ def write_table(table: pa.Table, target: Any, *, is_csv: bool = False) -> list[s
     return notes
 
 
-def variables_table(answers: Sequence[MethodResult]) -> pa.Table:
+def variables_table(structures: Mapping[str, Structure]) -> pa.Table:
     """Return a row for each variable, with its table and method if there are several."""
     tables = []
-    for answer in answers:
-        structure = answer._details.structure
+    for method, structure in structures.items():
         names, p = from_texts(structure.names), len(structure.names)
-        groups, is_linked = np.zeros(p, np.int64), structure.partners > 0
+        groups = np.zeros(p, np.int64)
         for number, members in enumerate(structure.groups, 1):
             groups[members] = number
+        strongest = from_numpy(structure.strongest[:, 0], structure.partners > 0)
         columns = {
             "name": names,
-            "group": from_numpy(groups, is_linked),
-            "partners": from_numpy(structure.partners),
-            "strongest_partner": names.take(from_numpy(structure.strongest[:, 0], is_linked)),
+            "group": from_numpy(groups, groups > 0),
+            "partners": structure.partners,
+            "strongest_partner": names.take(strongest),
         }
         if structure.first < p:
-            columns["table"] = from_numpy(1 + (np.arange(p) >= structure.first))
-        if len(answers) > 1:
-            columns["method"] = from_texts([answer.method] * p)
-        tables.append(pa.Table.from_arrays(list(columns.values()), list(columns)))
+            columns["table"] = 1 + (np.arange(p) >= structure.first)
+        if len(structures) > 1:
+            columns["method"] = from_texts([method] * p)
+        table = as_table(columns | {"sign": from_numpy(structure.signs, groups > 0)})
+        tables.append(table.drop_columns(["group", "sign"]) if method == "compare" else table)
     return pa.concat_tables(tables)
+
+
+def write_whole(result: Any, target: Any) -> list[str]:
+    """Write what --out means for a screen or a matrix."""
+    if not isinstance(result, CorrResult):
+        return write_table(result._details.every_variable, target)
+    if result.pairs is None:
+        return write_matrix(result, target)
+    return write_table(result.pairs, target, is_csv=True)
 
 
 def write_matrix(result: CorrResult, target: Any) -> list[str]:

@@ -4,7 +4,7 @@
 as the rest of a short run.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,15 @@ def from_texts(texts: Sequence[str], *, large: bool = False) -> pa.Array:
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64 if large else np.int32)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.large_string() if large else pa.string(), len(texts), buffers)
+
+
+def as_table(columns: Mapping[str, Any]) -> pa.Table:
+    """Return a table of Arrow and NumPy arrays. A NaN becomes a null."""
+    arrays = [
+        from_numpy(each, each == each) if isinstance(each, np.ndarray) else each
+        for each in columns.values()
+    ]
+    return pa.Table.from_arrays(arrays, list(columns))
 
 
 def to_numpy(array: pa.Array | pa.ChunkedArray, dtype: DTypeLike) -> NDArray[Any]:

@@ -1,7 +1,8 @@
 """Numbers, names and lists as they read in a note or a message."""
 
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -60,6 +61,16 @@ def quote_some(names: Sequence[str], most: int = 5) -> str:
     """Quote the first few names, and count the others."""
     shown = ", ".join(quote(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def as_flag(flag: str, *names: str) -> str:
+    """A flag with its values, as it can be pasted into a shell."""
+    values = names if any("," in name for name in names) else [",".join(names)]
+    return " ".join(f"{flag} {shlex.quote(v) if v.isprintable() else quote(v)}" for v in values)
+
+
+def as_list(items: Iterable[str]) -> str:
+    return ",".join('"{}"'.format(t.replace('"', '""')) if {*t} & {*',"'} else t for t in items)
 
 
 def number_text(value: float) -> str:

@@ -137,7 +137,7 @@ def test_pairs_have_n_exact_p_values_and_benjamini_hochbergs():
     data = factor_data(20, 6)
     data[:, 2] = 7
     pairs = ri.corr(data, pairs=True).pairs.to_pandas()
-    assert list(pairs) == ["a", "b", "n", "value", "p_unadjusted", "p_adjusted"]
+    assert list(pairs) == ["a", "b", "n", "value", "p_unadjusted", "p_adjusted", "low", "high"]
     assert len(pairs) == 15 and set(pairs["n"]) == {20}
     pairs = pairs.dropna()
     assert len(pairs) == 10

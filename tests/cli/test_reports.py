@@ -81,7 +81,7 @@ def test_two_tables_and_the_rows_conditions_are_in_the_verdict():
     assert (
         "p = 2 variables, against 2 more" in text and "1 of the 4 pairs is clearly related" in text
     )
-    assert re.search(rf"a a \S+ {(age <= 1).sum()} ≤", text)
+    assert re.search(rf"a a \S+ \S+ to \S+ {(age <= 1).sum()} ≤", text)
 
 
 def test_each_p_value_is_shown_and_the_deciding_one_marked():

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -76,7 +77,7 @@ def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, m
 
     def only_the_list_of_pairs(self, function, items):
         """No scan or draw may fall back on this process."""
-        assert function.__qualname__.startswith("Listing.tables")
+        assert function.__qualname__.startswith("Describer._table")
         return map(function, items)
 
     monkeypatch.setattr(Resources, "map", only_the_list_of_pairs)
@@ -86,6 +87,19 @@ def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, m
     assert spread.results[0].components == local.results[0].components
     assert spread.pairs.equals(local.pairs) and local.n_rejected > 100
     assert spread.groups == local.groups
+
+
+@pytest.mark.parametrize(
+    "analyse",
+    [ri.network, partial(ri.compare, by=np.arange(120) < 50), partial(ri.test, stronger_than=0.3)],
+)
+@pytest.mark.slow
+def test_networks_changes_and_strong_pairs_are_the_local_ones(cluster, analyse):
+    data = np.round(factor_data(120, 300), 1)
+    data[:50, 1::10] += 3 * data[:50, ::10]
+    data[:, 2::10] += 2 * data[:, 3::10]
+    local, spread = analyse(data), analyse(data, scheduler=cluster.scheduler_address)
+    assert spread.pairs.equals(local.pairs) and local.n_rejected > 0
 
 
 @pytest.mark.slow

@@ -1,1 +1,1 @@
-"""The whole matrix of one coefficient, by way of `analysis.correlate`."""
+"""The whole matrix of one coefficient."""

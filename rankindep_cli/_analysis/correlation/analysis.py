@@ -12,7 +12,7 @@ from rankindep_cli._analysis.plan import Question
 from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.matrix import Floats, Study
 from rankindep_cli._data.missing import is_constant
-from rankindep_cli._data.ranking import check_rows, chunks, rank
+from rankindep_cli._data.ranking import check_rows, chunks, codes_of
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.aggregates import ranking_plane
 from rankindep_cli._pairs.coefficients import coefficient, least_n
@@ -42,9 +42,9 @@ class CorrOptions(Options):
             )
 
 
-def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
+def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
     sample, name = prepare(study, options, keep_constant=True), options.coef
-    first, second = sample.first, None if sample.split is None else len(sample.names) - sample.first
+    first, second = sample.first, sample.second
     least = _check_size(sample, first, second, options)
     pairs = Rectangle(first, second) if second else Band(np.arange(first), -1)  # With the diagonal.
     question = Question("matrix", name, frozenset([name]))
@@ -59,7 +59,7 @@ def correlate(study: Study, options: CorrOptions, resources: Resources) -> CorrR
     if options.pairs:
         from rankindep_cli._analysis.correlation.pairs import pairs_table
 
-        table = pairs_table(values, strengths[0], problem, name, plan, resources)
+        table = pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
     return CorrResult(
         coefficient=name,
         n=sample.n,
@@ -138,7 +138,7 @@ def _empty_undefined(values: Floats, sample: Sample, least: int) -> None:
     flat, across = is_constant(sample.values), slice(-values.shape[1], None)
     values[flat[: len(values)]] = values[:, flat[across]] = np.nan
     if least:
-        codes = rank(sample.values, 0, keep_ties=True, keep_gaps=True).codes_or_ranks
+        codes = codes_of(sample.values)
         powers = [(codes >= 0) * codes.astype(float) ** k for k in range(3)]
         for part in chunks(values):
             xs, ys = [v[: len(values)][part] for v in powers], [v[across].T for v in powers]

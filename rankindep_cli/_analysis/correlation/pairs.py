@@ -8,18 +8,26 @@ from rankindep_cli._analysis.corrections import benjamini_hochberg
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.plan import Plan, Scoring
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import DEPTH
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, counted
 
+_PAIRS_A_JOB = 1 << 13
 _ROWS_A_CHUNK = 1 << 20  # An Arrow array holds at most 2 GB of text.
 
 
 def pairs_table(
-    values: Floats, strengths: Floats, problem: Problem, name: str, plan: Plan, resources: Resources
+    values: Floats,
+    strengths: Floats,
+    problem: Problem,
+    name: str,
+    plan: Plan,
+    alpha: float,
+    resources: Resources,
 ) -> pa.Table:
     """An empty entry has no p-value, and does not count among the tests."""
     sample, is_listed = problem.sample, np.ones(values.shape, bool)
@@ -38,21 +46,20 @@ def pairs_table(
     if tiny := int((found <= DEPTH).sum()):
         sample.notes.append(f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')}).")
 
-    own, adjusted = np.zeros((2, len(listed)))
+    own, adjusted = np.full((2, len(listed)), np.nan)
     order = np.flatnonzero(is_defined)[np.argsort(found)]
     own[is_defined] = found
     if len(found):
         adjusted[order] = benjamini_hochberg(own[order], 1).p_adjusted
     names = from_texts(sample.names)
-    columns = {
-        "a": _named(a, names),
-        "b": _named(b, names),
-        "n": from_numpy(rows),
-        "value": from_numpy(listed, is_defined),
-        "p_unadjusted": from_numpy(own, is_defined),
-        "p_adjusted": from_numpy(adjusted, is_defined),
-    }
-    return pa.Table.from_arrays(list(columns.values()), list(columns))
+    columns = {"a": _named(a, names), "b": _named(b, names), "n": rows, "value": listed}
+    columns |= {"p_unadjusted": own, "p_adjusted": adjusted}
+    if coefficient(name).is_monotone:
+        estimator, is_rho = Estimator(sample.values, sample.bounds), coefficient(name).is_linear
+        runs = [slice(start, start + _PAIRS_A_JOB) for start in range(0, len(a), _PAIRS_A_JOB)]
+        ends = resources.map(lambda run: estimator(a[run], b[run], is_rho).interval(alpha), runs)
+        columns["low"], columns["high"] = np.hstack(list(ends)) + 0 * listed
+    return as_table(columns)
 
 
 def _named(variables: NDArray[np.intp], names: pa.Array) -> pa.ChunkedArray:

@@ -33,6 +33,7 @@ class CorrResult:
         pairs: If it was asked for, an Arrow table with a row for each pair, in the variables'
             order: `a`, `b`, `n`, `value`, `p_unadjusted`, and `p_adjusted` by Benjamini and
             Hochberg. Xi is that of `b` as a function of `a`, so one table has each pair twice.
+            Tau and rho also have their 95% intervals, from `low` to `high`.
         cautions, plan: As in `TestResult`.
     """
 

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.strata import rows_by_size
-from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, U, classify
+from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -16,7 +15,7 @@ class Bins:
     """Bins each variable when it is first needed. Two threads would write the same bytes."""
 
     def __init__(self, values: Floats, bounds: NDArray[np.int64]) -> None:
-        self._values, self._bounds = values, bounds
+        self._values, self._bounds, self.n = values, bounds, values.shape[1]
         self._bins = np.zeros(values.shape, np.int8)
         self._is_made = np.zeros(len(values), bool)
 
@@ -38,7 +37,7 @@ class Bins:
         if not both.any():
             return np.full(_POINTS, np.nan)
         xs, ys = xs[both], ys[both]
-        run = xs // (BINS // _POINTS * (1 if is_fine else 2))
+        run = xs // (BINS // _POINTS if is_fine else PICTURED)
         counts = np.bincount(run)
         along, means = (np.bincount(run, v)[counts > 0] / counts[counts > 0] for v in (xs, ys))
         return np.interp(np.linspace(along[0], along[-1], _POINTS), along, means)
@@ -51,13 +50,17 @@ class Bins:
         centred = (bins - means) * present
         return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
 
+    def correlations(self, a: Variables, b: Variables) -> Floats:
+        self._with(np.append(a, b))
+        parts = chunks(np.broadcast_to(0, (len(a), self.n)))
+        found = [(self.scores(a[part]) * self.scores(b[part])).sum(axis=1) for part in parts]
+        return np.concatenate([[], *found])
+
     def _with(self, variables: Variables) -> NDArray[np.int8]:
         wanted = np.unique(variables[~self._is_made[variables]])
         for part in chunks(self._bins[: len(wanted)]):
             some = wanted[part]
-            for rows in rows_by_size(self._bounds):
-                cells = some[:, None, None], rows
-                shares = mid_ranks(self._values[cells]) + 1e-12  # One on an edge goes above it.
-                self._bins[cells] = np.nan_to_num(shares * BINS, nan=-1)
+            shares = mid_ranks_within(self._values[some], self._bounds) + 1e-12  # Off any edge.
+            self._bins[some] = np.nan_to_num(shares * BINS, nan=-1)
             self._is_made[some] = True
         return self._bins

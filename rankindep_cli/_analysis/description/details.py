@@ -39,15 +39,11 @@ class Sketch:
     """How one listed pair looks.
 
     Attributes:
-        coefficient, value: Tau, for a pair that rises or falls and a method that has tau. Else
-            they are the pair's own.
         is_turned: Whether its shape and course are those of a along b.
         course: The mean rank of b along a.
         data: The values of a and of b, if the pair is to be plotted.
     """
 
-    coefficient: str
-    value: float
     is_turned: bool
     course: NDArray[np.float64]
     data: NDArray[np.float64] | None
@@ -62,6 +58,7 @@ class Structure:
         partners: Each variable's number of rejected pairs.
         strongest: Each variable's few strongest partners, and then -1.
         groups: The members of each, most central first. The largest group comes first.
+        signs: Each variable's direction in its group, 1 or -1.
     """
 
     names: tuple[str, ...]
@@ -69,6 +66,7 @@ class Structure:
     partners: NDArray[np.int64]
     strongest: NDArray[np.int64]
     groups: tuple[NDArray[np.intp], ...]
+    signs: NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +78,12 @@ class Details:
         pictures: One for each of the method's parts.
         sketches: One for each of the first listed pairs.
         findable: If no pair was found, the tau that would be four times in five, if any would.
+        proposed: If too many were, a value for --stronger-than.
     """
 
     pairs_tested: int
-    pictures: tuple[NullPicture, ...]
     sketches: tuple[Sketch, ...]
     structure: Structure
-    findable: float | None
+    proposed: float | None
+    pictures: tuple[NullPicture, ...] = ()
+    findable: float | None = None

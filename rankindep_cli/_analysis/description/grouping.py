@@ -16,6 +16,7 @@ from rankindep_cli._pairs.kernels.describing.communities import Nodes, communiti
 from rankindep_cli._pairs.kernels.describing.partners import Partners
 
 _COMPARED = 24  # The members that stand for a community.
+_MOST_STEPS = 200
 _ALIKE = 0.75  # The correlation between two communities, over that within them, that joins them.
 
 
@@ -30,17 +31,36 @@ def z_squared(name: str, shape: Shape) -> tuple[float, float, float]:
     return 0, float(slope), pi**4 / 36
 
 
-def find_structure(partners: Partners, bins: Bins, sample: Sample) -> Structure:
+def find_structure(partners: Partners, bins: Bins, sample: Sample, resolution: float) -> Structure:
     p, (a, place) = len(sample.names), np.nonzero(partners.strongest >= 0)
     b, weights = partners.strongest[a, place], partners.weights[a, place]
-    labels = _joined(communities(p, a, b), a, b, bins, sample.n)
+    linked = np.flatnonzero(partners.counts)
+    most = p if sample.split is None else max(len(linked) // 2, _COMPARED)
+    labels = _joined(communities(p, a, b, resolution), a, b, bins, _ALIKE * resolution**0.5, most)
 
     inside = weights * (labels[a] == labels[b])
     centrality = np.bincount(a, inside, p) + np.bincount(b, inside, p)
-    linked = np.flatnonzero(partners.counts)
     groups = _split(linked[np.argsort(-centrality[linked], kind="stable")], labels)
     groups.sort(key=lambda members: (-len(members), -centrality[members[0]], members[0]))
-    return Structure(sample.names, sample.first, partners.counts, partners.strongest, tuple(groups))
+    signs = _signs(groups, a[inside > 0], b[inside > 0], bins, p)
+    return Structure(
+        sample.names, sample.first, partners.counts, partners.strongest, tuple(groups), signs
+    )
+
+
+def _signs(groups: list[NDArray[np.intp]], a: Nodes, b: Nodes, bins: Bins, p: int) -> Nodes:
+    """Spread a direction from each group's centre along its links. Most members then get 1."""
+    pulls, leaning = bins.correlations(a, b), np.zeros(p)
+    leaning[[members[0] for members in groups]] = 1
+    for _ in range(_MOST_STEPS):
+        before = np.sign(leaning)
+        leaning += np.bincount(a, pulls * leaning[b], p) + np.bincount(b, pulls * leaning[a], p)
+        if np.array_equal(before, np.sign(leaning := np.clip(leaning, -1, 1))):
+            break
+    signs = np.where(leaning < 0, -1, 1)
+    for members in groups:
+        signs[members] *= np.sign(signs[members].sum()) or signs[members[0]]
+    return signs
 
 
 def _split(variables: NDArray[np.intp], labels: Nodes) -> list[NDArray[np.intp]]:
@@ -50,19 +70,24 @@ def _split(variables: NDArray[np.intp], labels: Nodes) -> list[NDArray[np.intp]]
     return np.split(variables, cuts) if len(variables) else []
 
 
-def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, n: int) -> Nodes:
+def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, alike: float, most: int) -> Nodes:
     """Join linked communities whose members are about as related between them as within.
 
     A graph of few partners falls into communities even where all variables are equally related.
+    Between two tables one weak factor would so join them all: no union may pass `most` members.
     """
     while True:
         links = np.sort([labels[a], labels[b]], axis=0)
         links = np.unique(links[:, links[0] != links[1]], axis=1).T.tolist()
-        likeness = _likeness(links, labels, bins, n)
-        homes = np.arange(len(labels))
+        likeness = _likeness(links, labels, bins)
+        homes, sizes = np.arange(len(labels)), np.bincount(labels)
         taken: set[int] = set()
         for k in np.argsort(-likeness, kind="stable"):
-            if likeness[k] >= _ALIKE**2 and taken.isdisjoint(links[k]):
+            if (
+                likeness[k] >= alike**2
+                and sizes[links[k]].sum() <= most
+                and taken.isdisjoint(links[k])
+            ):
                 homes[links[k][1]] = links[k][0]
                 taken.update(links[k])
         if not taken:
@@ -70,11 +95,11 @@ def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, n: int) -> Nodes:
         labels = homes[labels]
 
 
-def _likeness(links: list[list[int]], labels: Nodes, bins: Bins, n: int) -> Floats:
+def _likeness(links: list[list[int]], labels: Nodes, bins: Bins) -> Floats:
     """Return the mean squared correlation between two communities, over that within them."""
     linked = np.flatnonzero(np.isin(labels, links))
     members = {labels[each[0]]: each for each in _split(linked, labels)}
-    by_chance = 1 / (n - 1)
+    by_chance = 1 / (bins.n - 1)
 
     @cache
     def scores(label: int) -> Floats:

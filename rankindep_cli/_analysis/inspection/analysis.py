@@ -4,15 +4,12 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.cautions import row_cautions
-from rankindep_cli._data.matrix import Floats, Source, Study
-from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.matrix import Source, Study
+from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._runtime.wording import Caution, Note
 
 _ROWS, _VARIABLES = 5, 8
@@ -23,13 +20,10 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
     """`file` is the file's name and the flags that it was read with, as a shell takes them."""
     matrix = study.matrix
     p, n = matrix.values.shape
-    distinct, gaps = _counts(matrix.values)
-    counts = {
-        name: {"distinct": different, "gaps": missing}
-        for name, different, missing in zip(
-            matrix.names, distinct.tolist(), gaps.tolist(), strict=True
-        )
-    }
+    codes = codes_of(matrix.values)
+    distinct, gaps = codes.max(axis=1) + 1, (codes < 0).sum(axis=1)
+    tallies = zip(matrix.names, distinct.tolist(), gaps.tolist(), strict=True)
+    counts = {name: {"distinct": values, "gaps": absent} for name, values, absent in tallies}
     design = {} if source.looks_turned or n < _FEWEST_ROWS else _design(study)
     notes: list[Note] = [*design, *matrix.notes]
     flags = "".join(f" {flag}" for flag in design.values() if flag)
@@ -55,17 +49,6 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
         cautions=tuple(note.text for note in notes if isinstance(note, Caution)),
         commands=tuple(_commands(study, source, file, flags)),
     )
-
-
-def _counts(values: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Count each variable's different values, and its gaps."""
-    distinct, gaps = np.empty((2, len(values)), np.intp)
-    for part in chunks(values):
-        ordered = np.sort(values[part], axis=1)
-        gaps[part] = np.isnan(ordered).sum(axis=1)
-        repeats = (ordered[:, 1:] == ordered[:, :-1]).sum(axis=1)
-        distinct[part] = values.shape[1] - gaps[part] - repeats
-    return distinct, gaps
 
 
 def _design(study: Study) -> dict[Caution, str]:

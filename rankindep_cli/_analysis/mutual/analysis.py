@@ -4,18 +4,20 @@ The null laws come first. They fix the strength at which a pair is rejected, so 
 pairs then yields every method's aggregates and its rejected pairs.
 """
 
-from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, Details, NullPicture
-from rankindep_cli._analysis.description.grouping import find_structure
+from rankindep_cli._analysis.description.details import NullPicture
 from rankindep_cli._analysis.description.pictures import picture
 from rankindep_cli._analysis.description.power import findable_tau
-from rankindep_cli._analysis.mutual.listing import FalseDiscovery, FamilyWise, Listing
+from rankindep_cli._analysis.description.scores import score_table
+from rankindep_cli._analysis.mutual.describing import Describer
+from rankindep_cli._analysis.mutual.listing import Sink, deliver, listings_for
 from rankindep_cli._analysis.mutual.nulls import Laws, Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
@@ -25,6 +27,7 @@ from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.preparing import conditions
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._nulls.laws import Law
+from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import coefficient
@@ -33,95 +36,51 @@ from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, listed, published
 
-Sink = Callable[[pa.Table], None]
 
-
-def test_study(
-    study: Study, options: MutualOptions, resources: Resources, sinks: Sequence[Sink] = ()
-) -> TestResult:
+def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     problem, plan, methods = pose(study, options, resources)
     sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
-    bins = Bins(sample.values, sample.bounds)
-    listings = _listings(nulls, problem, options, resources, bins, 0 if sinks else options.top)
+    bins, estimator = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
+    of_pairs, top = dict.fromkeys(each.of_pairs for each in nulls.laws), 0 if sinks else options.top
+    listings = listings_for(of_pairs, nulls.tail, problem, options, resources, top)
     with ExitStack() as stack:
         for listing in listings.values():
             stack.enter_context(closing(listing))
         names = frozenset().union(*(laws.method.coefficients for laws in nulls.laws))
         sieves = [listing.sieve for listing in listings.values()]
-        scan = Scan(sieves[0].columns or problem.columns, problem.pairs, names, sieves)
+        scan = Scan(next(iter(listings.values())).columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
-        structures = {k: find_structure(v.partners, bins, sample) for k, v in listings.items()}
-        plotted = PAIRS_TO_PLOT if options.plot else 0
-        sketches = {k: v.sketches(options.top, plotted) for k, v in listings.items()}
-        results = []
+        describers = {
+            k: Describer(v, problem, bins, estimator, options) for k, v in listings.items()
+        }
+        results, details = [], {law: each.details() for law, each in describers.items()}
         for laws in nulls.laws:
-            listing = listings[laws.of_pairs]
-            found = _deliver(laws.method.name, listing.tables(resources), options.top, sinks)
-            details = Details(
-                pairs_tested=problem.pairs.count,
-                pictures=_pictures(laws.deciding, observed, problem, options),
-                sketches=sketches[laws.of_pairs],
-                structure=structures[laws.of_pairs],
-                findable=None
-                if listing.count
-                else _findable(laws.of_pairs, nulls, problem, options.alpha, resources),
-            )
-            results.append(verdict(laws, observed, options, listing.count, found, details))
-
+            law, count = laws.of_pairs, listings[laws.of_pairs].count
+            named = [partial(_with_method, sink, laws.method.name) for sink in sinks]
+            found = deliver(describers[law].tables(resources), options.top, named)
+            findable = None if count else _findable(law, nulls, problem, options, resources)
+            pictures = _pictures(laws.deciding, observed, problem, options)
+            own = replace(details[law], pictures=pictures, findable=findable)
+            results.append(verdict(laws, observed, options, count, found, own))
+    scores = score_table(results[0]._details.structure, sample)
     return TestResult(
         n=sample.n,
         p=sample.first,
-        alpha=options.alpha,
-        seed=options.seed,
-        control=options.control,
         band=options.band,
         results=tuple(results),
         plan=plan,
         **published([*sample.notes, *_closing_notes(results, nulls.laws, problem, options)]),
         **conditions(study, options),
-        p_against=None if sample.split is None else len(sample.names) - sample.first,
+        p_against=sample.second,
+        stronger_than=options.stronger_than,
+        _scores=scores,
     )
 
 
-def _listings(
-    nulls: Nulls,
-    problem: Problem,
-    options: MutualOptions,
-    resources: Resources,
-    bins: Bins,
-    top: int,
-) -> dict[Law, Listing]:
-    laws = dict.fromkeys(each.of_pairs for each in nulls.laws)
-    if options.control == "fwer":
-        rules = {law: FamilyWise(law, options.alpha) for law in laws}
-        return {
-            law: Listing(rule, problem, problem.columns, nulls.tail, bins, top)
-            for law, rule in rules.items()
-        }
-    columns = problem.columns.down_to(options.alpha)
-    shares = {law: FalseDiscovery(law, options.alpha, nulls.tail) for law in laws}
-    tallies = [rule.tally for rule in shares.values()]
-    names = frozenset(name for tally in tallies for name in tally.tails)
-    counters = [rule.count for rule in shares.values()]
-    Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
-    return {
-        law: Listing(rule, problem, columns, nulls.tail, bins, top) for law, rule in shares.items()
-    }
-
-
-def _deliver(method: str, tables: Iterable[pa.Table], top: int, sinks: Sequence[Sink]) -> pa.Table:
-    """Send every pair to the sinks, and return the `top` strongest."""
-    label = from_texts([method])[0]
-    kept, count = [], 0
-    for table in tables:
-        place = table.column_names.index("n")  # Released columns keep their places.
-        for sink in sinks:
-            sink(table.add_column(place, "method", pa.repeat(label, len(table))))
-        if not top or count < top:
-            kept.append(table.slice(0, top - count if top else None))
-        count += len(table)
-    return pa.concat_tables(kept)
+def _with_method(sink: Sink, method: str, table: pa.Table) -> None:
+    place = table.column_names.index("n")  # Released columns keep their places.
+    sink(table.add_column(place, "method", pa.repeat(from_texts([method])[0], len(table))))
 
 
 def _pictures(
@@ -141,12 +100,12 @@ def _pictures(
 
 
 def _findable(
-    law: Law, nulls: Nulls, problem: Problem, alpha: float, resources: Resources
+    law: Law, nulls: Nulls, problem: Problem, options: MutualOptions, resources: Resources
 ) -> float | None:
     """Go by the method's first maximum, which is tau's if it has several."""
     name, part = next(iter(law.method.maxima.items()))
-    threshold = law.threshold(part, alpha)
-    if threshold > problem.columns.largest(name) or not coefficient(name).has_tail:
+    threshold = law.threshold(part, options.alpha) if options.stronger_than is None else np.inf
+    if not threshold < problem.columns.largest(name) + 1e-12 or not coefficient(name).has_tail:
         return None
     kendall = pair_tail("tau", problem.sample.n, resources, [])
     level = float(nulls.tail(name).p([threshold])[0])

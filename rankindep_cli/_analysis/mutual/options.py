@@ -25,7 +25,7 @@ class MutualOptions(Options):
 
     method: tuple[str, ...]
     band: int | None
-    plot: Any
+    stronger_than: float | None
     against: Any
     against_columns: Any
     scores: tuple[Callable[[Any], Any], ...]
@@ -36,7 +36,16 @@ class MutualOptions(Options):
 
     def check(self) -> None:
         check_method_names(self.method)
+        is_plain = (
+            not self.draws and self.null in ("auto", "formula") and set(self.method) <= {"hcl-tau"}
+        )
         for clash, message in (
+            (
+                self.stronger_than is not None
+                and (not is_plain or "random" in (self.ties, self.missing)),
+                "--stronger-than has its own formula, for Kendall's tau with ties and gaps kept. "
+                "Leave out --method, --null, --draws, --ties random and --missing random.",
+            ),
             (
                 self.makes_no_draws and self.draws is not None,
                 f"--null {self.null} makes no draws. Leave out --draws, or use --null simulated.",
@@ -88,7 +97,7 @@ def choose_methods(options: MutualOptions, shape: Shape, notes: list[Note]) -> l
     """Return the methods to run, in the order asked. The caller checks their least n."""
     if options.scores:
         return [LINEAR]
-    names = list(options.method)
+    names = list(options.method) if options.stronger_than is None else ["hcl-tau"]
     if not names:
         names = ["omnibus"]
         if not options.suits(METHODS["omnibus"]):

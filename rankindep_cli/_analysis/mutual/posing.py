@@ -14,10 +14,13 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.ranking import check_rows
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, listed
+
+STRENGTH = Question("strength", "hcl-tau", frozenset(["tau"]))
 
 
 def pose(
@@ -25,12 +28,21 @@ def pose(
 ) -> tuple[Problem, Plan, list[Method]]:
     sample = prepare(study, options)
     check_rows(sample, 2, "A test")
-    pairs = _pair_set(sample, options.band)
+    pairs = pair_set(sample, options.band)
     methods = choose_methods(options, Shape(sample.n, pairs), sample.notes)
     for method in methods:
         check_rows(sample, method.least_n, method.name)
     if sample.covariates:
         methods = _resting_on_maxima(methods, sample.notes)
+
+    if options.stronger_than is not None:
+        from rankindep_cli._nulls.strength_columns import StrengthColumns
+
+        check_rows(sample, LEAST_ROWS, "--stronger-than")
+        problem, plan = set_up(sample, pairs, [STRENGTH], options, resources)
+        estimators = (Estimator(sample.values, sample.bounds),)
+        columns = StrengthColumns.of(estimators, pairs, options.stronger_than)
+        return replace(problem, columns=columns), plan, methods
 
     def question(method: Method) -> Question:
         is_known = pairs.are_independent or bool(method.maxima)  # A sum's law needs independence.
@@ -67,7 +79,7 @@ def _sums_to_trend(method: Method) -> Method:
     return replace(method, parts=(replace(first, weight=weight), *others))
 
 
-def _pair_set(sample: Sample, band: int | None) -> PairSet:
+def pair_set(sample: Sample, band: int | None = None) -> PairSet:
     p, first, places = len(sample.names), sample.first, sample.places
     left_out = "".join(f"{note} " for note in sample.notes)
     if sample.split is not None:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
 from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.results import Result
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import p_text
 
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from rankindep_cli._analysis.description.details import Details, Structure
-    from rankindep_cli._analysis.plan import Plan
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,9 @@ class MethodResult:
         pairs: An Arrow table of the `top` strongest rejected pairs, strongest first: `a`, `b`,
             `coefficient` (a name; xi is that of b as a function of a), `value`, `p_adjusted`,
             `p_unadjusted`, `p_is_bound` (about `p_adjusted`), `p_unadjusted_is_bound`,
-            `n` (the rows that both variables have), and `shape`: "rising", "falling", "u",
-            "hump", "wave" or "other", of whichever variable follows the other more closely.
+            `n` (the rows that both variables have), `shape` ("rising", "falling", "u", "hump",
+            "wave" or "other", of whichever variable follows the other more closely), and Kendall's
+            `tau` with its interval at level 1 - alpha, from `tau_low` to `tau_high`.
         groups: The groups that all the rejected pairs form, largest first. Each has `size` and
             `variables`, most central first.
     """
@@ -134,57 +137,42 @@ def _summary(results: Sequence[MethodResult], caption: str = "") -> str:
     )
 
 
+class _OfOnlyMethod(Generic[_Value]):
+    """A field of a result's one method, read from the result itself."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: TestResult | None, owner: type | None = None) -> _Value:
+        if result and len(result.results) > 1:
+            raise RankindepError(
+                f"{len(result.results)} methods were run, and each has its own answer. Choose one, "
+                f"as in result[{result.results[0].method!r}].{self._name}."
+            )
+        return cast(_Value, getattr(result.results[0], self._name) if result else self)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class TestResult:
+class TestResult(Result):
     """Whether the p variables are independent, by each method that was asked for.
 
     `result["dhs-d"]` is one method's answer. When only one was run, `statistic`, `p_value`,
-    `p_source`, `critical_value`, `reject`, `n_rejected`, `pairs` and `groups` can be read here
-    too.
+    `p_source`, `critical_value`, `reject`, `n_rejected`, `pairs` and `groups` can be read here too.
 
     Attributes:
-        schema: The version of this set of fields.
-        n: The number of observations analysed.
-        p: The number of variables analysed; with a second table, those of the first.
-        alpha: The significance level.
-        seed: The seed of the tie-breaking and the simulation.
-        control: What alpha limits among the pairs: "fwer", the chance of any false one, or
-            "fdr", their expected share.
         band: Pairs this many columns apart, or fewer, were not tested. None if all were.
-        notes: What was assumed, left out or drawn at random, and any warning.
         results: One answer for each method, in the order asked.
-        within: The names of the groups within which rows were compared.
-        given: The names of the covariates that were allowed for.
-        serial: Whether the rows were taken as time series.
         p_against: The number of the second table's variables. None without one.
-        relative: Whether the variables were taken as counts or shares of a total.
-        average: The names by which rows were averaged.
-        season: The number of rows after which the series repeat, or None.
-        cautions: Those of the notes that change what the verdict means.
-        plan: How ties and gaps were treated, where the p-values come from, and why.
+        stronger_than: The size of tau that a pair had to exceed, or None.
     """
 
     __test__ = False  # Despite its name, pytest has no business with it.
 
-    schema: int = field(default=1, init=False)
-    n: int
-    p: int
-    alpha: float
-    seed: int
-    control: str
     band: int | None
-    notes: tuple[str, ...]
     results: tuple[MethodResult, ...]
-    within: tuple[str, ...]
-    given: tuple[str, ...]
-    serial: bool
     p_against: int | None
-    relative: bool
-    average: tuple[str, ...]
-    season: int | None
-    cautions: tuple[str, ...]
-    plan: Plan
-    _is_in_doubt: bool = field(repr=False)
+    stronger_than: float | None
+    _scores: pa.Table | None
 
     def __getitem__(self, method: str) -> MethodResult:
         for result in self.results:
@@ -204,42 +192,11 @@ class TestResult:
             summary, self.results[0]._pairs_html(), notes=self.notes, cautions=self.cautions
         )
 
-    def _only(self) -> MethodResult:
-        if len(self.results) > 1:
-            raise RankindepError(
-                f"{len(self.results)} methods were run, and each has its own answer. Choose one, "
-                f"as in result[{self.results[0].method!r}].p_value."
-            )
-        return self.results[0]
-
     @property
-    def statistic(self) -> float:
-        return self._only().statistic
+    def _structures(self) -> dict[str, Structure]:
+        return {each.method: each._details.structure for each in self.results}
 
-    @property
-    def p_value(self) -> float:
-        return self._only().p_value
-
-    @property
-    def p_source(self) -> str:
-        return self._only().p_source
-
-    @property
-    def critical_value(self) -> float | None:
-        return self._only().critical_value
-
-    @property
-    def reject(self) -> bool:
-        return self._only().reject
-
-    @property
-    def n_rejected(self) -> int:
-        return self._only().n_rejected
-
-    @property
-    def pairs(self) -> pa.Table:
-        return self._only().pairs
-
-    @property
-    def groups(self) -> tuple[Group, ...]:
-        return self._only().groups
+    statistic, p_value = _OfOnlyMethod[float](), _OfOnlyMethod[float]()
+    p_source, critical_value = _OfOnlyMethod[str](), _OfOnlyMethod[float | None]()
+    reject, n_rejected = _OfOnlyMethod[bool](), _OfOnlyMethod[int]()
+    pairs, groups = _OfOnlyMethod["pa.Table"](), _OfOnlyMethod[tuple[Group, ...]]()

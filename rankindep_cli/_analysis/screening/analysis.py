@@ -30,7 +30,7 @@ _FEW_ROWS = 10
 _MORE_TRENDS, _FEW_TRENDS = 1.5, 3  # A trend test must find so many times as many, and so many.
 
 
-def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
+def analyse(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
     assert study.x is not None
     is_default = options.method == "auto" and not options.block_size
@@ -74,11 +74,8 @@ def screen_study(study: Study, options: ScreenOptions, resources: Resources) -> 
     return ScreenResult(
         n=sample.n,
         p=p,
-        alpha=options.alpha,
-        seed=options.seed,
         method=selection.method,
         x=x.name,
-        control=options.control,
         stepdown=bool(options.stepdown),
         block_size=selection.block_size,
         draws=selection.draws,

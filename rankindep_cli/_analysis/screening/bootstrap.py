@@ -14,7 +14,7 @@ from rankindep_cli._analysis.screening.blocks import (
 )
 from rankindep_cli._analysis.screening.maxima import draw_maxima
 from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._analysis.screening.stepdown import select_by_maxima
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._pairs.coefficients import coefficient
@@ -45,10 +45,8 @@ def select_by_bootstrap(
     order = np.argsort(-xi, kind="stable")
     scale = sqrt(n if options.method == "bmb0" else n / scaled_variance(n))
     maxima = draw_maxima(weights[order], draws, options.seed, resources)
-    values, largest = xi[order], coefficient("xi").largest(n)
-    selection = select_by_maxima(
-        scale * values, maxima, options, order=order, values=values, scale=scale, largest=largest
-    )
+    observed = Observed(order, xi[order], xi[order], coefficient("xi").largest(n))
+    selection = select_by_maxima(observed, maxima, options, scale)
     notes = _warnings(n, block_size, options) + selection.notes
     return replace(selection, notes=notes, block_size=block_size)
 

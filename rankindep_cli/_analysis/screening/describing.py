@@ -5,9 +5,9 @@ import pyarrow as pa
 
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._analysis.screening.predictor import is_grouping, level_names
+from rankindep_cli._analysis.screening.predictor import is_grouping
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
@@ -25,7 +25,7 @@ def with_descriptions(table: pa.Table, selection: Selection, problem: Problem) -
     if is_grouping(sample.x) and coefficient(selection.coefficient).own_law:
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
         highest = np.concatenate([_highest(problem, part, groups) for part in parts])
-        names = from_texts(level_names(sample.x, distinct))
+        names = from_texts(sample.x.texts(distinct))
         table = table.append_column("highest_in", names.take(from_numpy(highest[order])))
     if (found_by := selection.found_by) is not None:
         kinds, values = list(SCREEN_SHARES), np.nan_to_num(selection.values)
@@ -45,8 +45,7 @@ def _highest(problem: Problem, part: slice, groups: np.ndarray) -> np.ndarray:
     if problem.sample.covariates:
         scores = problem.columns.fit.scores[0, part][: len(values)]  # type: ignore[attr-defined]
     else:
-        ranked = rank(values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds)
-        scores = rho_scores(margins(ranked.codes_or_ranks[None], bounds, True), bounds)[0]
+        scores = rho_scores(margins(codes_of(values, bounds)[None], bounds, True), bounds)[0]
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
     sums = np.add.reduceat(scores[:, order], starts, axis=1)

@@ -10,7 +10,7 @@ from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.plan import Plan, Scoring
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.permutation import select_by_permutation
-from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.aggregates import ranking_plane
@@ -34,14 +34,14 @@ def select_marginally(
         itself = columns.moved(lambda cells: cells[:, [-1, -1]])
         largest = _with_x(itself, Rectangle(1, 1), name, resources)[0][0]
 
-    observed = order, strengths[order], values[order], largest
+    observed = Observed(order, values[order], strengths[order], largest)
     if plan.draws:
-        selection = select_by_permutation(problem, *observed, plan.draws, options, resources)
+        selection = select_by_permutation(problem, observed, plan.draws, options, resources)
         if plan._scoring is not Scoring.TIED_RESPONSES:
             own = problem.tail(name, resources).p(strengths[order])
             selection = replace(selection, p_unadjusted=own)
     else:
-        selection = _select_by_tail(problem.tail(name, resources), *observed, options)
+        selection = _select_by_tail(problem.tail(name, resources), observed, options)
     if name != options.method:
         cause = "--control fdr" if options.control == "fdr" else "--ties keep"
         note = f"{options.method} cannot serve {cause}, so this ran as with --method {name}."
@@ -79,14 +79,8 @@ def _corrected(p_values: Floats, options: ScreenOptions) -> corrections.Correcte
     )
 
 
-def _select_by_tail(
-    tail: Tail,
-    order: np.ndarray,
-    strengths: Floats,
-    values: Floats,
-    largest: float,
-    options: ScreenOptions,
-) -> Selection:
+def _select_by_tail(tail: Tail, observed: Observed, options: ScreenOptions) -> Selection:
+    order, _, strengths, largest = observed
     p_values, is_bound = tail.p(strengths), tail.is_bound(strengths)
     corrected = _corrected(p_values, options)
     if options.stepdown:
@@ -98,11 +92,9 @@ def _select_by_tail(
         return least if isfinite(least) else None
 
     return Selection(
+        *observed[:3],
         method=options.coefficient,
         coefficient=options.coefficient,
-        order=order,
-        values=values,
-        strengths=strengths,
         p_adjusted=corrected.p_adjusted,
         p_unadjusted=p_values,
         p_is_bound=is_bound & (corrected.p_adjusted < 1),

@@ -7,16 +7,13 @@ Westfall and Young's procedure. Where ties are kept, a strength stands for a p-v
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.screening.maxima import TailMaxima
 from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._analysis.screening.stepdown import select_by_maxima
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.simulation import Experiment, join
-from rankindep_cli._nulls.tails.steps import ROUNDING
 from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
 from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._runtime.resources import Resources
@@ -46,30 +43,13 @@ class _Records(Experiment):
 
 
 def select_by_permutation(
-    problem: Problem,
-    order: NDArray[np.intp],
-    strengths: Floats,
-    values: Floats,
-    largest: float,
-    draws: int,
-    options: ScreenOptions,
-    resources: Resources,
+    problem: Problem, observed: Observed, draws: int, options: ScreenOptions, resources: Resources
 ) -> Selection:
-    """Take the ys in their `order`, strongest first."""
-    p = len(order)
+    order, p = observed.order, len(observed.order)
     weakest_first = problem.columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
     design = replace(problem, columns=weakest_first).design("permutation")
     experiment = _Records(frozenset([options.coefficient]), design, options.seed)
     records = experiment.table(draws, resources)
     by_key = np.argsort(records["keys"])
     maxima = TailMaxima(records["keys"][by_key].astype(int), records["values"][by_key], draws, p)
-    return select_by_maxima(
-        strengths,
-        maxima,
-        options,
-        order=order,
-        values=values,
-        scale=1,
-        largest=largest,
-        rounding=ROUNDING,
-    )
+    return select_by_maxima(observed, maxima, options)

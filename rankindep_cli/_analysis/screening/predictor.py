@@ -3,11 +3,11 @@
 import numpy as np
 
 from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import varies_within
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, number_text
+from rankindep_cli._runtime.wording import counted
 
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if x is to make groups.
 
@@ -62,7 +62,7 @@ def check_predictor(sample: Sample, options: ScreenOptions) -> Predictor:
     distinct, counts = np.unique(x.values[~np.isnan(x.values)], return_counts=True)
     if options.ties == "error" and counts.max() > 1:
         first = int((counts > 1).argmax())
-        shown = level_names(x, distinct)[first]
+        shown = x.texts(distinct)[first]
         shown = repr(shown) if x.levels else shown if x.is_date else f"the value {shown}"
         raise RankindepError(
             f"x ({x.name!r}) has ties: {shown} occurs {counts[first]:,} times. "
@@ -74,17 +74,6 @@ def check_predictor(sample: Sample, options: ScreenOptions) -> Predictor:
             "coefficient."
         )
     return x
-
-
-def level_names(x: Predictor, values: Floats) -> list[str]:
-    def name(value: float) -> str:
-        if np.isnan(value):
-            return "missing"
-        if x.levels:
-            return x.levels[int(value)]
-        return str(np.datetime64(int(value), "s")) if x.is_date else number_text(value)
-
-    return [name(value) for value in values]
 
 
 def broken_tie_notes(x: Predictor) -> list[str]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.results import Result
 from rankindep_cli._runtime.wording import p_text
 
 if TYPE_CHECKING:
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from numpy.typing import NDArray
 
-    from rankindep_cli._analysis.plan import Plan
     from rankindep_cli._analysis.screening.selection import Selection
     from rankindep_cli._data.matrix import Predictor
 
@@ -42,19 +42,12 @@ class ScreenDetails:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScreenResult:
-    """Which of p variables depend on x. A field that does not apply is None.
+class ScreenResult(Result):
+    """Which variables depend on x. A field that does not apply is None.
 
     Attributes:
-        schema: The version of this set of fields.
-        n: The number of observations analysed.
-        p: The number of variables analysed, without x.
-        alpha: The level of the error rate that `control` names.
-        seed: The seed of the tie-breaking and the bootstrap.
-        notes: What was assumed, left out or drawn at random, and any warning.
         method: The name of the method that ran.
         x: The name of the variable that the others were held against.
-        control: "fwer" (the chance of any false rejection) or "fdr" (their expected share).
         stepdown: Whether rejected variables were removed and the rest tested again.
         block_size: The bootstrap's block size.
         draws: The number of bootstrap draws, or of shuffles.
@@ -80,18 +73,10 @@ class ScreenResult:
             each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
             With omnibus, `coefficient` names what found each ("rho", "bend" or "xi"), and `shape`
             is its course along x, as in `MethodResult`.
-        within, given, serial, relative, average, season, cautions, plan: As in `TestResult`.
     """
 
-    schema: int = field(default=1, init=False)
-    n: int
-    p: int
-    alpha: float
-    seed: int
-    notes: tuple[str, ...]
     method: str
     x: str
-    control: str
     stepdown: bool
     block_size: int | None
     draws: int | None
@@ -104,16 +89,7 @@ class ScreenResult:
     n_rejected: int
     steps: tuple[int, ...]
     variables: pa.Table
-    within: tuple[str, ...]
-    given: tuple[str, ...]
-    serial: bool
-    relative: bool
-    average: tuple[str, ...]
-    season: int | None
-    cautions: tuple[str, ...]
-    plan: Plan
-    _is_in_doubt: bool = field(repr=False)
-    _details: ScreenDetails = field(repr=False)
+    _details: ScreenDetails
 
     def __repr__(self) -> str:
         return (

@@ -1,12 +1,22 @@
 """What either kind of method decides, and the table that lists it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+
+
+class Observed(NamedTuple):
+    """The ys' places from the strongest down, their measures, and the most a strength can be."""
+
+    order: NDArray[np.intp]
+    values: NDArray[np.float64]
+    strengths: NDArray[np.float64]
+    largest: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +29,11 @@ class Selection:
     to pass in the first step and the last, or None. The other fields are `ScreenResult`'s.
     """
 
-    method: str
-    coefficient: str
     order: NDArray[np.intp]
     values: NDArray[np.float64]
     strengths: NDArray[np.float64]
+    method: str
+    coefficient: str
     p_adjusted: NDArray[np.float64]
     p_unadjusted: NDArray[np.float64] | None
     p_is_bound: NDArray[np.bool_]
@@ -46,14 +56,13 @@ class Selection:
         rejected = np.arange(p) < sum(self.steps)
         step = np.zeros(p, np.int64)
         step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
-        own = self.p_unadjusted
         columns = {
             "name": from_texts([names[j] for j in self.order.tolist()]),
             "value": from_numpy(self.values),
-            "p_adjusted": from_numpy(self.p_adjusted),
+            "p_adjusted": self.p_adjusted,
             "step": from_numpy(step, valid=rejected),
-            "p_unadjusted": pa.nulls(p, pa.float64()) if own is None else from_numpy(own),
-            "p_is_bound": from_numpy(self.p_is_bound),
-            "rejected": from_numpy(rejected),
+            "p_unadjusted": np.full(p, np.nan) if self.p_unadjusted is None else self.p_unadjusted,
+            "p_is_bound": self.p_is_bound,
+            "rejected": rejected,
         }
-        return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+        return as_table(columns)

@@ -6,27 +6,19 @@ from numpy.typing import NDArray
 from rankindep_cli._analysis.plan import resolves
 from rankindep_cli._analysis.screening.maxima import TailMaxima
 from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._analysis.screening.selection import Observed, Selection
+from rankindep_cli._nulls.tails.steps import ROUNDING
 from rankindep_cli._runtime.wording import counted
 
 
 def select_by_maxima(
-    statistics: Floats,
-    maxima: TailMaxima,
-    options: ScreenOptions,
-    *,
-    order: NDArray[np.intp],
-    values: Floats,
-    scale: float,
-    largest: float,
-    rounding: float = 0,
+    observed: Observed, maxima: TailMaxima, options: ScreenOptions, scale: float = 1
 ) -> Selection:
     """Judge statistics that descend, in one step or by Romano and Wolf's stepdown.
 
-    A statistic is `scale` times the strength of its value, and `largest` is the most that a
-    strength can be. A draw within `rounding` of a statistic counts as reaching it.
+    A statistic is `scale` times a strength. A shuffle that equals one but for rounding reaches it.
     """
+    statistics, rounding = scale * observed.strengths, 0 if options.uses_bootstrap else ROUNDING
     reached = statistics - rounding
     draws = maxima.draws
     if options.stepdown:
@@ -41,11 +33,9 @@ def select_by_maxima(
         )
     steps, critical_values = _step_down(reached, maxima, options)
     return Selection(
+        *observed[:3],
         method=options.method if options.uses_bootstrap else options.coefficient,
         coefficient=options.coefficient,
-        order=order,
-        values=values,
-        strengths=statistics / scale,
         p_adjusted=(1 + reaching) / (1 + draws),
         p_unadjusted=None,
         p_is_bound=reaching == 0,
@@ -54,7 +44,7 @@ def select_by_maxima(
         critical_value=critical_values[0],
         first_cutoff=critical_values[0] / scale,
         last_cutoff=critical_values[-1] / scale,
-        can_reject=scale * largest - rounding > critical_values[0],
+        can_reject=scale * observed.largest - rounding > critical_values[0],
         p_source="simulated" if options.uses_bootstrap else "permutation",
         notes=tuple(notes),
         draws=draws,

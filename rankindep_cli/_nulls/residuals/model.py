@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
@@ -87,7 +87,7 @@ class Residuals:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
         fit, result = self.fit, np.empty(self.values.shape)
         for part in chunks(self.values):
-            codes = rank(self.values[part], 0, keep_ties=True, keep_gaps=True).codes_or_ranks
+            codes = codes_of(self.values[part])
             low, high = _latent_ends(codes, fit.levels[part], fit.cuts[part], _spreads(fit, part))
             a, b = ((end - fit.means[part]) / fit.scales[part] for end in (low, high))
             places = np.where(self.is_tied[part, None], rng.random(a.shape), 0.5)

@@ -141,7 +141,7 @@ class CorrelationColumns(OwnLawColumns):
         # A law is lighter than the normal one as z nears the end of its support, whose square
         # is at least this share of either column's norm.
         share, gate = 3 if is_rho else 2 / np.diff(self.bounds).max(), _MARGIN * self.floor
-        z, scores, places, is_whole = standardise(*found[:4], tile.widths, gate, share)
+        z, scores, places, is_whole = standardise(found[:4], tile.widths, gate, share)
         places = places if wanted is None else places[wanted.ravel()[places]]
         self.laws[is_rho].rescore(found, scores, places)
         return z, scores, is_whole

@@ -55,20 +55,13 @@ class OwnLaws:
         if not len(places):
             return
         bounds, n = self._arguments[1], found.xs.codes.shape[2]
-        sides = [(*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:]]
+        sides = tuple((*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:])
         scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(groups.RECORD)
         while len(places):
             wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
+            known = *self._shelf, self._tilts
             left, end = _look_up(
-                *sides,
-                bounds,
-                *self._rounding,
-                *self._shelf,
-                self._tilts,
-                *scratch,
-                places,
-                wanted,
-                sizes,
+                sides, (bounds, *self._rounding), known, scratch, places, wanted, sizes
             )
             places = places[:left]
             self._add(wanted[:end].tolist())
@@ -145,28 +138,15 @@ def _last_at_most(values: Any, low: int, high: int, target: Any) -> int:
 
 @kernel
 def _look_up(
-    xs: Any,
-    ys: Any,
-    bounds: Any,
-    grid: Any,
-    slight: float,
-    keys: Any,
-    spans: Any,
-    data: Any,
-    tilts: Any,
-    counts: Any,
-    runs: Any,
-    total: Any,
-    places: Any,
-    wanted: Any,
-    out: Any,
+    sides: Any, rounding: Any, known: Any, scratch: Any, places: Any, wanted: Any, out: Any
 ) -> tuple[int, int]:
     """Replace the z at each flat place in `out` by its score, where the laws are known.
 
     Move the other places to the front, and list their patterns in `wanted` until that is full.
     Return how many places are left, and the end of that list.
     """
-    rounding, left, end = (bounds, grid, slight), 0, 0
+    (xs, ys), (keys, spans, data, tilts), (counts, runs, total) = sides, known, scratch
+    bounds, left, end = rounding[0], 0, 0
     (_, x_tallies, x_keys), (_, y_tallies, y_keys) = xs, ys
     asked = np.zeros(1024, np.int64)
     for turn in range(len(places)):

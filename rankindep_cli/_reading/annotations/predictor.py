@@ -13,7 +13,7 @@ from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, Note, quote, quote_some
 
-X, WITHIN, GIVEN, AVERAGE = "--x", "--within", "--given", "--average"
+X, WITHIN, GIVEN, AVERAGE, BY = "--x", "--within", "--given", "--average", "--by"
 _MOST_OWN_LABELS = 0.9
 
 
@@ -40,7 +40,7 @@ def to_predictor(
             return Predictor(codes, name, tuple(present[firsts].texts()), is_ordered=True)
         return Predictor(np.array(cells.ordered_numbers()), name)
 
-    if is_number.any() and flag not in (WITHIN, AVERAGE):
+    if is_number.any() and flag in (X, GIVEN):
         i = int(is_text.argmax())
         text = quote(cells.text(i))
         raise RankindepError(
@@ -48,7 +48,7 @@ def to_predictor(
             f"number. Correct it, or give --na {text} if it means a missing value."
         )
     levels = sorted(cells[is_text | is_number].distinct_texts())
-    if flag not in (WITHIN, AVERAGE):
+    if flag in (X, GIVEN):
         if hours := parse_clock_times(levels):
             notes.append(f"{subject} was read as a time of day, in hours from midnight.")
             return Predictor(cells.look_up(levels, hours), name)
@@ -96,7 +96,7 @@ def _with_none(
     """Add the words that could mean a missing value, where they more likely name a group."""
     if len(levels) == 1:
         return doubtful + levels
-    is_two_groups = flag == X and len(levels) == 2
+    is_two_groups = flag in (X, BY) and len(levels) == 2
     groups = [word for word in doubtful if word.lower() == "none" and not is_two_groups]
     if groups:
         notes.append(

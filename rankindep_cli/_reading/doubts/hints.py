@@ -8,14 +8,14 @@ import numpy as np
 from rankindep_cli._reading.doubts.long_form import long_form_caution
 from rankindep_cli._reading.doubts.orientation import looks_turned
 from rankindep_cli._reading.doubts.sample_columns import sample_columns_advice
-from rankindep_cli._reading.options import ReadOptions, as_flag
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import FORMATTED, MISSING, Table
 from rankindep_cli._reading.table.labels import Labels, is_counter_or_id
 from rankindep_cli._reading.table.names import is_heading_of_ids
 from rankindep_cli._reading.table.spelling import USUAL_MISSING
 from rankindep_cli._reading.table.triage import Triage
-from rankindep_cli._runtime.wording import Caution, Note, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote, quote_some
 
 _FEWEST_NESTED = 3
 

@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from rankindep_cli._reading.options import ReadOptions, as_flag
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.labels import Labels
 from rankindep_cli._reading.table.names import is_heading_of_genes, is_heading_of_names
 from rankindep_cli._reading.table.triage import Triage
-from rankindep_cli._runtime.wording import Caution, quote
+from rankindep_cli._runtime.wording import Caution, as_flag, quote
 
 _VARIABLE = re.compile(
     r"(variable|var|key|ticker|series|item|question|measure|metric|parameter|analyte|indicator"

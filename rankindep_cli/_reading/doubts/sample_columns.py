@@ -6,12 +6,11 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from rankindep_cli._reading.options import as_flag
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._reading.table.labels import Labels, is_counter_or_id
 from rankindep_cli._reading.table.names import is_heading_of_ids
-from rankindep_cli._runtime.wording import counted, quote_some
+from rankindep_cli._runtime.wording import as_flag, counted, quote_some
 
 # What a sample's column may hold, the most wanted first.
 _QUANTITIES = (

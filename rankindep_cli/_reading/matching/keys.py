@@ -6,11 +6,10 @@ from functools import cached_property
 from itertools import chain
 
 from rankindep_cli._reading.matching.ids import SPELLINGS, Kind, Naming, Spelling
-from rankindep_cli._reading.options import as_flag
 from rankindep_cli._reading.table.names import is_heading_of_subjects, letters
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import as_flag, quote
 
 BY_POSITION = "If the rows are in the same order, give --id @order."
 _FEWEST_NUMBERS = 12  # Fewer could be the same by chance.

@@ -30,8 +30,11 @@ class Observations:
 
     @cached_property
     def namings(self) -> list[Naming]:
-        kept = self.kept.tolist()
-        found = [replace(n, texts=[n.texts[i] for i in kept]) for n in self.all_namings()]
+        kept, every = self.kept.tolist(), self.all_namings()
+        found = [replace(each, texts=[each.texts[i] for i in kept]) for each in every]
+        for some, whole in zip(found, every, strict=True):  # A row left out breaks no count.
+            if whole.kind is Kind.ROW_NUMBERS and whole.is_counter:
+                some.is_counter = True
         is_told = any(each.is_index or each.kind is Kind.CHOSEN for each in found)
         return [*found, self.positions] if self.origin is Origin.PANDAS and not is_told else found
 

@@ -12,12 +12,12 @@ from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, line_na
 from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key
 from rankindep_cli._reading.matching.observations import Observations, by_position
 from rankindep_cli._reading.matching.values import line_up_values
-from rankindep_cli._reading.options import ReadOptions, as_flag
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import EMPTY, Origin
 from rankindep_cli._reading.table.names import find_headings, is_heading_of_subjects
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, counted, quote, quote_some, reworded
+from rankindep_cli._runtime.wording import Note, as_flag, counted, quote, quote_some, reworded
 
 _TURN = "If the samples are in columns, give --transpose."
 
@@ -56,8 +56,8 @@ class Sheet:
         if not self.used:
             raise RankindepError(
                 "Nothing uses the sample sheet. Name one of its columns "
-                f"({quote_some(self.headers, 8)}) in --x, --within, --given, --average or --where, "
-                "or leave --samples out."
+                f"({quote_some(self.headers, 8)}) in --x, --by, --within, --given, --average or "
+                "--where, or leave --samples out."
             )
 
     def annotation(self, name: str) -> Annotation:

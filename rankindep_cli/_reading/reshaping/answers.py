@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from rankindep_cli._reading.options import ReadOptions, as_flag
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
-from rankindep_cli._runtime.wording import Caution, counted, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, as_flag, counted, number_text, quote, quote_some
 
 _MARK = r"\s*[=)\]]\s*[-–—]?\s*|\s*[.:,](?!\d)\s*|\s+[-–—]\s*|[-–—]\s+|\s+(?=\()"
 _ANSWER = re.compile(

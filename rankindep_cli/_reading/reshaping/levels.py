@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._reading.options import ReadOptions, as_flag, as_list
+from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CODED, MISSING, TEXT, Cells, Table
-from rankindep_cli._runtime.wording import Caution, counted, quote
+from rankindep_cli._runtime.wording import Caution, as_flag, as_list, counted, quote
 
 _HEADER_ROWS = 2
 _MOST_LEVELS = 11

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.options import ReadOptions, as_flag, choose_table
+from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, quote_some
+from rankindep_cli._runtime.wording import Note, as_flag, quote_some
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed
 from rankindep_cli._reading.annotations.annotation import Annotation, from_texts
 from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
-from rankindep_cli._reading.annotations.predictor import AVERAGE, GIVEN, WITHIN, X, to_predictor
+from rankindep_cli._reading.annotations.predictor import AVERAGE, BY, GIVEN, WITHIN, X, to_predictor
 from rankindep_cli._reading.annotations.spare import spare_labels
 from rankindep_cli._reading.doubts.long_form import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
@@ -44,8 +44,10 @@ class StudyReader:
 
     def read(self, x: Any = None, **named: Any) -> Study:
         wanted = {X: [] if x is None else [one_request(x, self.sources.is_known)]}
-        for flag in (WITHIN, GIVEN, AVERAGE):
+        for flag in (WITHIN, GIVEN, AVERAGE, BY):
             wanted[flag] = list(requests(named.get(flag[2:]), self.sources.is_known))
+        if len(wanted[BY]) > 1:
+            raise RankindepError("--by takes one name. To narrow the groups further, add --where.")
         names = self.sources.look_up(wanted)
         first = self.sources.first
         self.part = first.read(list(filter(first.has, names)), self.sources.wanted(first))
@@ -78,13 +80,24 @@ class StudyReader:
                 self.notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
         return Study(
             replace(matrix, notes=(*self.part.matrix.notes, *dict.fromkeys(self.notes))),
-            next(iter(predictors[X]), None),
+            next(iter(predictors[X] or predictors[BY]), None),
             predictors[WITHIN],
             predictors[GIVEN],
             against,
             spare_labels(each for each in spare if each.name == NAMES or each.name not in names),
             predictors[AVERAGE],
+            ids=self._ids() if named.get("out_scores") else None,
         )
+
+    def _ids(self) -> Predictor:
+        """Without names, the observations that were left out keep their places, as row numbers."""
+        observations, rows = self.part.observations, self.rows
+        if own := next((each for each in observations.namings if each.is_id), None):
+            return Predictor(
+                np.arange(float(len(rows))), own.heading, tuple(own.texts[i] for i in rows)
+            )
+        count, positions = next(observations.numberings())
+        return Predictor(positions[rows].astype(float), "", tuple(str(i + 1) for i in range(count)))
 
     def _read_second(self, names: list[str]) -> tuple[Matrix, Matrix | None, Indices]:
         """The two matrices, and which of the first table's observations they hold."""

@@ -10,14 +10,15 @@ from scipy.spatial.distance import pdist, squareform
 
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._report.plots.figure import GREY, figure, label
+from rankindep_cli._report.names import shortened
+from rankindep_cli._report.plots.figure import GREY, figure
 
 _MOST_DRAWN = 3000  # Already several to a pixel.
 _MOST_NAMED = 70
 _MOST_NUMBERED = 14
 
 
-def plot_corr(result: CorrResult, path: Any) -> list[str]:
+def plot(result: CorrResult, path: Any) -> list[str]:
     """Draw the heat map, and return a note if it could not show every variable."""
     coefficient, notes = COEFFICIENTS[result.coefficient], []
     rows, columns = (
@@ -64,8 +65,8 @@ def plot_corr(result: CorrResult, path: Any) -> list[str]:
 
 
 def _by_closeness(values: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Order the variables by average linkage. Those that fall as others rise stand apart."""
-    closeness = np.nan_to_num(np.fmax(values, values.T))
+    """Order the variables by average linkage. A scale's reversed items stay with it."""
+    closeness = np.abs(np.nan_to_num(np.fmax(values, values.T)))
     return _clustered(squareform(1 - np.minimum(closeness, 1), checks=False), len(values))
 
 
@@ -88,7 +89,7 @@ def _label(axes: Any, rows: list[str], columns: list[str]) -> None:
         steps.append(-(-len(names) // _MOST_NAMED))
         places = range(0, len(names), steps[-1])
         size = 9 if len(places) <= 40 else 6.5
-        set_ticks(places, [label(names[k]) for k in places], rotation=angle, fontsize=size)
+        set_ticks(places, shortened([names[k] for k in places], 30), rotation=angle, fontsize=size)
     axes.spines[:].set_visible(False)
     if max(steps) > 1:
         axes.set_title(f"One name in {max(steps)} is shown")

@@ -25,6 +25,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
+ACROSS = 3
 _MANY_POINTS = 2000
 
 
@@ -40,10 +41,9 @@ def figure(path: Any, width: float, height: float, title: str) -> Iterator[Figur
             drawing.savefig(stream, format=str(ending)[1:], dpi=130)
 
 
-def label(name: str, longest: int = 30) -> str:
-    """Return a name that fits an axis. Both its ends stay, since either may tell it apart."""
-    name = visible(name)
-    return name if len(name) <= longest else f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
+def grid(part: Any, count: int) -> list[Any]:
+    """Return so many axes, in rows of `ACROSS`."""
+    return [part.add_subplot(-(-count // ACROSS), min(ACROSS, count), k + 1) for k in range(count)]
 
 
 def readable(values: NDArray[np.float64], name: str) -> tuple[NDArray[np.float64], str]:
@@ -52,12 +52,12 @@ def readable(values: NDArray[np.float64], name: str) -> tuple[NDArray[np.float64
     if np.abs(seen).max() < 1e150:
         low, high = np.quantile(seen, [0.1, 0.9])
         if high - low >= 0.15 * (seen[-1] - seen[0]):
-            return values, label(name)
+            return values, name
     ranks = (np.searchsorted(seen, values) + np.searchsorted(seen, values, "right") + 1) / 2
-    return np.where(np.isnan(values), np.nan, ranks), f"{label(name, 24)} (rank)"
+    return np.where(np.isnan(values), np.nan, ranks), f"{name} (rank)"
 
 
-def scatter(axes: Any, x: NDArray[np.float64], y: NDArray[np.float64]) -> None:
+def scatter(axes: Any, x: NDArray[np.float64], y: NDArray[np.float64], colour: str = BLUE) -> None:
     """Draw the points that have both values. A point's area grows with how often it occurs."""
     both = ~np.isnan(x) & ~np.isnan(y)
     points, counts = np.unique(x[both] + 1j * y[both], return_counts=True)
@@ -69,7 +69,7 @@ def scatter(axes: Any, x: NDArray[np.float64], y: NDArray[np.float64]) -> None:
         points.real,
         points.imag,
         s=np.maximum(sizes, 1),
-        color=BLUE,
+        color=colour,
         alpha=0.7,
         linewidths=0,
         rasterized=len(points) > _MANY_POINTS,

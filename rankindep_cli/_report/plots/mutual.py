@@ -1,4 +1,4 @@
-"""The picture of a test: the statistics against their null laws, the groups and the first pairs."""
+"""The picture of a test: the groups, the first pairs, and the statistics against their laws."""
 
 from typing import Any
 
@@ -8,53 +8,61 @@ from matplotlib.patches import Patch
 
 from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPicture, Sketch
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
+from rankindep_cli._report.names import shortened
 from rankindep_cli._report.numbers import coefficient_text, p_claim, strength_name
-from rankindep_cli._report.plots.figure import GREY, RED, figure, readable, scatter
+from rankindep_cli._report.plots.figure import ACROSS, GREY, RED, figure, grid, readable, scatter
 from rankindep_cli._report.plots.groups import draw_groups
 from rankindep_cli._report.text.evidence import looks_at, value_text
-from rankindep_cli._report.text.findings import headline
+from rankindep_cli._report.text.findings import headline, is_by_tau
 from rankindep_cli._report.text.rows import is_adjusted
 
-_ACROSS = 3
 _FARTHEST = 3  # Widths of the null law. An observed value beyond is shown by an arrow.
 
 
-def plot_test(result: TestResult, path: Any) -> None:
-    panels = _null_panels(result)
+def plot(result: TestResult, path: Any) -> None:
     listing = next((answer for answer in result.results if answer.n_rejected), result.results[0])
     pairs = listing.pairs.slice(0, PAIRS_TO_PLOT).to_pylist()
-    has_groups = bool(listing.groups) and listing.groups[0].size > 2
-    heights = [2.2 * _rows(panels) + 0.6] + [4.2] * has_groups
-    heights += [2.6 * _rows(pairs) + 0.3] * bool(pairs)
-    with figure(path, 10, sum(heights) + 0.4, headline(result)) as drawing:
-        parts = drawing.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
-        for axes, (title, picture) in zip(_grid(parts[0], panels), panels, strict=True):
-            _draw_null(axes, picture)
-            axes.set_title(title)
-        parts[0].legend(
-            [Patch(color=GREY), Line2D([], [], color="black", ls="--"), Line2D([], [], color=RED)],
-            ["if all were independent", f"cut-off at level {result.alpha:g}", "these data"],
-            loc="outside upper center",
-            ncols=3,
-        )
-        if has_groups:
-            draw_groups(parts[1], listing._details.structure)
+    # Beside findings, a null law that the data lie far beyond has nothing to add.
+    panels = [each for each in _null_panels(result) if not (pairs and _is_far(each[1]))]
+    heights = {
+        "groups": 4.2 * (bool(listing.groups) and listing.groups[0].size > 2),
+        "pairs": (2.6 * -(-len(pairs) // ACROSS) + 0.3) * bool(pairs),
+        "nulls": (2.2 * -(-len(panels) // ACROSS) + 0.6) * bool(panels),
+    }
+    heights = {name: height for name, height in heights.items() if height}
+    with figure(path, 10, sum(heights.values()) + 0.4, headline(result)) as drawing:
+        rows = drawing.subfigures(len(heights), 1, height_ratios=[*heights.values()], squeeze=False)
+        parts = dict(zip(heights, rows[:, 0], strict=True))
+        if "groups" in parts:
+            draw_groups(parts["groups"], listing._details.structure)
         if pairs:
             title = f"The strongest pairs by {listing.pairs_from}"
-            if is_adjusted(result):
-                title += ", as adjusted for the test"
-            parts[-1].suptitle(title, fontweight="bold")
-            for k, axes in enumerate(_grid(parts[-1], pairs)):
+            title += ", as adjusted for the test" * is_adjusted(result)
+            parts["pairs"].suptitle(title, fontweight="bold")
+            for k, axes in enumerate(grid(parts["pairs"], len(pairs))):
                 _draw_pair(axes, pairs[k], listing._details.sketches[k])
+        if panels:
+            for axes, (title, picture) in zip(
+                grid(parts["nulls"], len(panels)), panels, strict=True
+            ):
+                _draw_null(axes, picture)
+                axes.set_title(title)
+            null = "if all were independent" if result.stronger_than is None else "at the threshold"
+            parts["nulls"].legend(
+                [
+                    Patch(color=GREY),
+                    Line2D([], [], color="black", ls="--"),
+                    Line2D([], [], color=RED),
+                ],
+                [null, f"cut-off at level {result.alpha:g}", "these data"],
+                loc="outside upper center",
+                ncols=3,
+            )
 
 
-def _rows(items: list[Any]) -> int:
-    return -(-len(items) // _ACROSS)
-
-
-def _grid(part: Any, items: list[Any]) -> list[Any]:
-    across = min(_ACROSS, len(items))
-    return [part.add_subplot(_rows(items), across, k + 1) for k in range(len(items))]
+def _is_far(picture: NullPicture) -> bool:
+    edges = picture.edges
+    return bool(len(edges) and picture.observed > edges[-1] + _FARTHEST * (edges[-1] - edges[0]))
 
 
 def _null_panels(result: TestResult) -> list[tuple[str, NullPicture]]:
@@ -93,26 +101,20 @@ def _draw_null(axes: Any, picture: NullPicture) -> None:
         axes.axvline(picture.cutoff, color="black", ls="--", lw=1)
 
     low, high = axes.get_xlim()
-    if len(picture.edges) and picture.observed > high + _FARTHEST * (high - low):
+    if _is_far(picture):
         axes.set_xlim(low, high + (high - low) / 2)
-        axes.text(
-            1,
-            0.5,
-            f"{value_text(picture, picture.observed)} →",
-            color=RED,
-            ha="right",
-            weight="bold",
-            transform=axes.transAxes,
-        )
+        text = f"{value_text(picture, picture.observed)} →"
+        axes.text(1, 0.5, text, color=RED, ha="right", weight="bold", transform=axes.transAxes)
     else:
         axes.axvline(picture.observed, color=RED, lw=2)
 
 
 def _draw_pair(axes: Any, pair: dict[str, Any], sketch: Sketch) -> None:
     assert sketch.data is not None
-    ends = [readable(values, pair[end]) for values, end in zip(sketch.data, "ab", strict=True)]
+    ends = list(map(readable, sketch.data, shortened([pair["a"], pair["b"]], 30)))
     (x, x_label), (y, y_label) = ends[::-1] if sketch.is_turned else ends
     scatter(axes, x, y)
     claim = p_claim(pair["p_adjusted"], pair["p_is_bound"])
-    title = f"{pair['shape']}: {sketch.coefficient} = {coefficient_text(sketch.value)}, {claim}"
+    name, value = ("tau", pair["tau"]) if is_by_tau(pair) else (pair["coefficient"], pair["value"])
+    title = f"{pair['shape']}: {name} = {coefficient_text(value)}, {claim}"
     axes.set(xlabel=x_label, ylabel=y_label, title=title)

@@ -8,8 +8,9 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._report.names import shortened
 from rankindep_cli._report.numbers import coefficient_text, p_claim
-from rankindep_cli._report.plots.figure import BLUE, GREY, figure, label, readable, scatter
+from rankindep_cli._report.plots.figure import ACROSS, BLUE, GREY, figure, grid, readable, scatter
 from rankindep_cli._report.text.screening import (
     strength_scale,
     value_name,
@@ -17,23 +18,22 @@ from rankindep_cli._report.text.screening import (
     x_title,
 )
 
-_ACROSS, _STRONGEST = 3, 6
+_STRONGEST = 6
 _MOST_TO_JOIN = 200
 _MOST_LETTERS = 34  # Of all x's labels, side by side.
 
 
-def plot_screen(result: ScreenResult, path: Any) -> None:
+def plot(result: ScreenResult, path: Any) -> None:
     details = result._details
     strongest = details.every_variable.slice(0, _STRONGEST).to_pylist()
-    rows = -(-len(strongest) // _ACROSS)
+    rows = -(-len(strongest) // ACROSS)
+    drawing: Any
     with figure(path, 10, 3.6 + 2.3 * rows, verdict_sentence(result)) as drawing:
-        top, bottom = drawing.subfigures(
-            2, 1, height_ratios=[3, 2.3 * rows + 0.3], squeeze=False
-        ).flat
+        top, bottom = drawing.subfigures(2, 1, height_ratios=[3, 2.3 * rows + 0.3])
         _draw_every_variable(top.add_subplot(), result)
         bottom.suptitle("The strongest variables", fontweight="bold")
-        for k, values in enumerate(details.strongest_values(len(strongest))):
-            row, axes = strongest[k], bottom.add_subplot(rows, min(_ACROSS, len(strongest)), k + 1)
+        panels = strongest, grid(bottom, len(strongest)), details.strongest_values(len(strongest))
+        for row, axes, values in zip(*panels, strict=True):
             _draw_against_x(axes, details.x, values, row["name"])
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
             name = row.get("coefficient", value_name(result))
@@ -79,16 +79,18 @@ def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
 
 def _draw_against_x(axes: Any, x: Predictor, values: np.ndarray, name: str) -> None:
     across, x_label = (
-        (x.values, label(x.name)) if x.levels or x.is_date else readable(x.values, x_title(x.name))
+        (x.values, shortened([x.name], 30)[0])
+        if x.levels or x.is_date
+        else readable(x.values, *shortened([x_title(x.name)], 30))
     )
     if x.is_date:
         across = across / 86_400  # Matplotlib counts days from 1970.
         axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=6))
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    up, y_label = readable(values, name)
+    up, y_label = readable(values, *shortened([name], 30))
     scatter(axes, across, up)
     if x.levels:
-        axes.set_xticks(range(len(x.levels)), [label(level, 16) for level in x.levels])
+        axes.set_xticks(range(len(x.levels)), shortened(x.levels, 16))
         if sum(map(len, x.levels)) > _MOST_LETTERS:
             axes.tick_params(axis="x", labelrotation=90, labelsize=7)
         axes.set_xlim(-0.5, len(x.levels) - 0.5)

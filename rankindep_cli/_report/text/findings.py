@@ -2,14 +2,20 @@
 
 from collections import Counter
 from math import pi, sin
+from typing import Any
+
+import numpy as np
 
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
+from rankindep_cli._report.names import shortened
 from rankindep_cli._report.numbers import p_claim
 from rankindep_cli._report.text.page import NO_PROOF
 from rankindep_cli._report.text.rows import conditions
 from rankindep_cli._runtime.wording import counted, listed, share_text
 
+OPPOSED = " (-)"
+_MOST_NAMED = 40
 _SHAPES = {  # For one pair, and for several.
     "rising": ("is rising", "are rising"),
     "falling": ("is falling", "are falling"),
@@ -31,7 +37,13 @@ def headline(result: TestResult) -> str:
 
 
 def verdict(result: TestResult, answer: MethodResult) -> str:
-    if result.p_against:
+    if (tau := result.stronger_than) is not None:
+        which = "pair between the two tables" if result.p_against else "pair"
+        claims = (
+            f"At least one {which} has a tau beyond ±{tau:g}",
+            f"any {which} has a tau beyond ±{tau:g}",
+        )
+    elif result.p_against:
         claims = "The two tables are not independent", "the two tables depend on each other"
     elif result.band is not None:
         far = f"variables more than {counted(result.band, 'column')} apart depend on each other"
@@ -46,12 +58,14 @@ def verdict(result: TestResult, answer: MethodResult) -> str:
 def meaning(result: TestResult, answer: MethodResult) -> str:
     """Say what stands behind the verdict, or what could have been found."""
     if answer.n_rejected:
-        found = f"{_extent(answer)} {_shapes(answer)}"
+        found = f"{_extent(result, answer)} {_shapes(answer)}"
         if answer.reject:
             return found
         rule = "the false discovery rate" if result.control == "fdr" else answer.pairs_from
         return f"The pairs go by {rule}, which asks another question. {found}"
-    opening = NO_PROOF
+    opening = (
+        NO_PROOF if result.stronger_than is None else "That does not prove that all are weaker."
+    )
     if answer.reject:
         has_sum = any(picture.kind != "max" for picture in answer._details.pictures)
         opening = f"No single pair is strong enough to name{': many count together' * has_sum}."
@@ -63,13 +77,14 @@ def meaning(result: TestResult, answer: MethodResult) -> str:
     )
 
 
-def _extent(answer: MethodResult) -> str:
+def _extent(result: TestResult, answer: MethodResult) -> str:
+    what = "related" if result.stronger_than is None else "that strong"
     found, tested = answer.n_rejected, answer._details.pairs_tested
     if found == tested:
-        return "The one pair is related." if found == 1 else f"All {found:,} pairs are related."
+        return f"The one pair is {what}." if found == 1 else f"All {found:,} pairs are {what}."
     share = f" ({share_text(found, tested)})" * (100 * found >= tested > 100)
     return (
-        f"{found:,} of the {tested:,} pairs{share} {'is' if found == 1 else 'are'} clearly related."
+        f"{found:,} of the {tested:,} pairs{share} {'is' if found == 1 else 'are'} clearly {what}."
     )
 
 
@@ -85,13 +100,19 @@ def _shapes(answer: MethodResult) -> str:
     return f"Of {which}, {shapes_text(Counter(shapes))}."
 
 
+def is_by_tau(pair: dict[str, Any]) -> bool:
+    """Tell whether tau says how strong a pair is, which it does not of a curve."""
+    is_monotone = pair["shape"] in ("rising", "falling") or pair["coefficient"] == "tau"
+    return is_monotone and pair["tau"] is not None
+
+
 def shapes_text(counts: Counter[str]) -> str:
     return listed([f"{n:,} {_SHAPES[shape][n > 1]}" for shape, n in counts.most_common()])
 
 
 def linked(structure: Structure) -> str:
     """Say how many variables have a partner, and how many groups they form."""
-    has_partner = structure.partners > 0
+    has_partner = np.isin(np.arange(len(structure.names)), np.concatenate(structure.groups))
     found, alone = int(has_partner.sum()), int((~has_partner).sum())
     groups = counted(len(structure.groups), "group")
     if structure.first < len(has_partner):
@@ -109,17 +130,25 @@ def linked(structure: Structure) -> str:
 
 
 def central(structure: Structure, group: int, room: int) -> str:
-    """Name a group's most central members in about `room` characters, table by table."""
+    """Name a group's most central members in about `room` characters, table by table.
+
+    One that falls as the group rises is marked. Some of those are named, however few they are.
+    """
     members = structure.groups[group]
     sides = [members[members < structure.first], members[members >= structure.first]]
     sides = [side for side in sides if len(side)]
     texts = []
     for side in sides:
-        names = [structure.names[side[0]]]
-        for j in side[1:]:
-            if len(", ".join([*names, structure.names[j]])) > room // len(sides) - 10:
-                break
-            names.append(structure.names[j])
+        shown = side[:_MOST_NAMED].tolist()
+        if len(opposed := side[structure.signs[side] < 0]):
+            shown = list(dict.fromkeys([*shown[:2], int(opposed[0]), *shown]))
+        names = shortened([structure.names[j] for j in shown], max(room // len(sides) - 14, 24))
+        names = [
+            name + OPPOSED * bool(structure.signs[j] < 0)
+            for name, j in zip(names, shown, strict=True)
+        ]
+        while len(names) > 1 and len(", ".join(names)) > room // len(sides) - 10:
+            names.pop()
         more = len(side) - len(names)
         texts.append(", ".join(names) + f" (+{more:,})" * bool(more))
     return " with ".join(texts)

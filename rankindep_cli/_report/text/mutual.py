@@ -1,17 +1,20 @@
 """The report of `rankindep test`: the verdict, what was found, and then the evidence."""
 
-from itertools import zip_longest
+from typing import Any
+
+import numpy as np
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._report.numbers import coefficient_text, guarantee, statistic_text
+from rankindep_cli._report.numbers import statistic_text
 from rankindep_cli._report.text import evidence, findings
+from rankindep_cli._report.text.findings import is_by_tau
 from rankindep_cli._report.text.page import Cell, Page, bars, verdict_style
+from rankindep_cli._report.text.pairs import list_groups, list_pairs, number
 from rankindep_cli._runtime.wording import counted, listed, p_text
 
 _MOST_IN_FULL = 3  # Methods that each get a section. More get one comparison table.
-_MOST_GROUPS = 8
 _TURNED = "*"
 
 
@@ -28,7 +31,7 @@ def render(result: TestResult) -> str:
             page.line(findings.verdict(result, answer), verdict_style(answer.reject))
             page.line(findings.meaning(result, answer))
             page.cautions(() if k else result.cautions)
-            _groups(page, answer)
+            list_groups(page, answer._details.structure)
             _pairs(page, result, answer, "")
             _evidence(page, result, answer)
     page.notes(result.notes, result.cautions)
@@ -42,9 +45,11 @@ def _size(result: TestResult) -> str:
 
 def _evidence(page: Page, result: TestResult, answer: MethodResult) -> None:
     purpose = "the parts below, combined" if answer.components else METHODS[answer.method].good_at
+    purpose = purpose if result.stronger_than is None else "each tau with its own variance"
+    is_plain = not answer.components and result.stronger_than is None
     facts: list[tuple[str, Cell]] = [
         ("Data", _size(result)),
-        ("Method", f"{answer.method} ({'' if answer.components else 'best at '}{purpose})"),
+        ("Method", f"{answer.method} ({'best at ' * is_plain}{purpose})"),
     ]
     for label, lines in (
         ("Statistic", evidence.statistic(answer, result.alpha)),
@@ -82,75 +87,47 @@ def _comparison(page: Page, result: TestResult) -> None:
         words=(),
         gap=1,
     )
-    _groups(page, first)
+    list_groups(page, first._details.structure)
     _pairs(page, result, first, f" by {first.method}")
 
 
-def _groups(page: Page, answer: MethodResult) -> None:
-    structure = answer._details.structure
-    if not answer.groups:
-        return
-    page.heading(findings.linked(structure))
-    if answer.groups[0].size == 2:  # The list of pairs says it all.
-        return
-    count = _MOST_GROUPS - (len(answer.groups) > _MOST_GROUPS)
-    shown, others = answer.groups[:count], answer.groups[count:]
-    rows = [
-        (str(k + 1), f"{group.size:,}", findings.central(structure, k, page.width - 14))
-        for k, group in enumerate(shown)
-    ]
-    if others:
-        sizes = f"{others[0].size:,}" + " or fewer" * (others[0].size > others[-1].size)
-        total = sum(group.size for group in others)
-        rows.append(("", f"{total:,}", f"in {len(others):,} more groups of {sizes}"))
-    page.table(("Group", "Size", "Members, most central first"), rows, words=(2,))
-    page.line(
-        "Groups describe the pairs found, and carry no guarantee on errors. --out-variables FILE "
-        "writes each variable's group.",
-        "dim",
-    )
-
-
 def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -> None:
-    pairs, sketches = answer.pairs.to_pylist(), answer._details.sketches
-    if not pairs:
-        return
-    for pair, sketch in zip_longest(pairs, sketches):
-        if sketch:
-            pair.update(coefficient=sketch.coefficient, value=sketch.value)
-            pair["shape"] += _TURNED * sketch.is_turned
-        pair["course"] = bars(sketch.course.tolist()) if sketch else ""
-    names = list(dict.fromkeys(pair["coefficient"] for pair in pairs))
-    is_mixed, has_gaps = len(names) > 1, any(pair["n"] < result.n for pair in pairs)
-    columns = {
-        "First table" if result.p_against else "Variable a": [pair["a"] for pair in pairs],
-        "Second table" if result.p_against else "Variable b": [pair["b"] for pair in pairs],
-        "Value" if is_mixed else names[0]: [
-            f"{pair['coefficient']} " * is_mixed
-            + coefficient_text(pair["value"]).rjust(6 * is_mixed)
-            for pair in pairs
-        ],
-        **({"n": [f"{pair['n']:,}" for pair in pairs]} if has_gaps else {}),
-        "p adjusted": [p_text(pair["p_adjusted"], pair["p_is_bound"]) for pair in pairs],
-        "p alone": [p_text(pair["p_unadjusted"], pair["p_unadjusted_is_bound"]) for pair in pairs],
-        "Shape": [f"{pair['course']} {pair['shape']}".strip() for pair in pairs],
+    sketches, shown = iter(answer._details.sketches), answer.pairs.to_pylist()
+
+    def shape(pair: dict[str, Any]) -> str:
+        if sketch := next(sketches, None):
+            return f"{bars(sketch.course.tolist())} {pair['shape']}{_TURNED * sketch.is_turned}"
+        return str(pair["shape"])
+
+    measures = {
+        "tau": number("tau"),
+        f"{100 - 100 * result.alpha:g}% range": _range,
+        "Found by": lambda p: f"{p['coefficient']} {number('value')(p)}" * (not is_by_tau(p)),
+        "Shape": shape,
     }
-    is_cut = len(pairs) < answer.n_rejected
-    extent = f": the strongest {len(pairs):,} of {answer.n_rejected:,}" if is_cut else ""
-    page.heading(f"Dependent pairs{by_whom}{extent}")
-    rows = list(zip(*columns.values(), strict=True))
-    page.listing(list(columns), rows, names=2, words=[len(columns) - 1])
-    legend = _legend(result, names, any(sketch.is_turned for sketch in sketches))
-    page.line(legend + " --out FILE writes them all." * is_cut, "dim")
+    title = ("Dependent pairs" if result.stronger_than is None else "Strong pairs") + by_whom
+    list_pairs(page, result, answer, title, measures, _legend(answer, shown))
+    if tau := answer._details.proposed:
+        page.line()
+        page.line(
+            f"With so many pairs, ask which are strong: --stronger-than {tau:g}."
+            + " `rankindep network` finds those that are direct." * (not result.p_against)
+        )
 
 
-def _legend(result: TestResult, names: list[str], has_turned: bool) -> str:
-    kinds = list(map(coefficient, names))
+def _range(pair: dict[str, Any]) -> str:
+    return "" if pair["tau"] is None else f"{pair['tau_low']:z.2f} to {pair['tau_high']:z.2f}"
+
+
+def _legend(answer: MethodResult, pairs: list[dict[str, Any]]) -> str:
+    names = ["tau", *(pair["coefficient"] for pair in pairs if not is_by_tau(pair))]
+    kinds = list(map(coefficient, dict.fromkeys(names)))
     titles = [k.title + " (the larger of its two directions)" * (not k.symmetric) for k in kinds]
-    scale = "1 or -1" if all(kind.two_sided for kind in kinds) else "1"
-    turned = f" ({_TURNED} the other way round)" * has_turned
+    has_turned = any(sketch.is_turned for sketch in answer._details.sketches)
+    sizes = np.abs([pair["tau"] for pair in pairs if is_by_tau(pair)])
+    is_unsorted = bool((sizes > np.minimum.accumulate(sizes) + 0.05).any())
     return (
-        f"{listed(titles)}: 0 for independence, toward {scale} for a perfect relation. Shape: the "
-        f"second variable's level as the first rises{turned}. "
-        f"{guarantee(result.control, result.alpha, 'pair', result._is_in_doubt)}"
-    )
+        f"{listed(titles)}: 0 for independence, toward 1 or -1 for a perfect relation. The "
+        "strongest pairs tend to look stronger than they are. Shape: the second variable's level "
+        f"as the first rises{f' ({_TURNED} the other way round)' * has_turned}."
+    ) + " The order is by evidence, which also rests on rows, ties and groups." * is_unsorted

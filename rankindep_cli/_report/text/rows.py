@@ -1,11 +1,11 @@
 """How a report says in what way the rows were compared."""
 
-from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._analysis.screening.result import ScreenResult
+from typing import Any
+
 from rankindep_cli._runtime.wording import listed
 
 
-def conditions(result: TestResult | ScreenResult) -> str:
+def conditions(result: Any) -> str:
     """Return what qualifies a verdict, with a leading space, or nothing."""
     phrases = [
         " in relative amounts" * result.relative,
@@ -17,6 +17,6 @@ def conditions(result: TestResult | ScreenResult) -> str:
     return "".join(phrases)
 
 
-def is_adjusted(result: TestResult | ScreenResult) -> bool:
+def is_adjusted(result: Any) -> bool:
     """Tell whether the values that were tested are residuals, not the file's own."""
     return bool({"given", "serial", "relative", "average"} & {*result.plan.adjustment})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.screening.predictor import is_grouping, level_names
+from rankindep_cli._analysis.screening.predictor import is_grouping
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
@@ -68,7 +68,7 @@ def verdict_sentence(result: ScreenResult) -> str:
 def _levels(x: Predictor) -> dict[float, str]:
     """Return the groups that x makes, if any, by value."""
     distinct = np.unique(x.values[~np.isnan(x.values)])
-    return dict(zip(distinct, level_names(x, distinct), strict=True)) if is_grouping(x) else {}
+    return dict(zip(distinct, x.texts(distinct), strict=True)) if is_grouping(x) else {}
 
 
 def _directions(result: ScreenResult) -> str:

@@ -100,12 +100,12 @@ def test_out_variables_tells_two_tables_names_apart(tmp_path):
     first, second = {"a": x, "b": y}, {"a": z, "b": x + z / 9, "=c": -x}
     ri.test(first, against=second, out_variables=tmp_path / "v.csv", **QUICK)
     assert (tmp_path / "v.csv").read_text().splitlines() == [
-        "name,group,partners,strongest_partner,table",
-        "a,1,2,'=c,1",
-        "b,,0,,1",
-        "a,,0,,2",
-        "b,1,1,a,2",
-        "'=c,1,1,a,2",
+        "name,group,partners,strongest_partner,table,sign",
+        "a,1,2,'=c,1,1",
+        "b,,0,,1,",
+        "a,,0,,2,",
+        "b,1,1,a,2,1",
+        "'=c,1,1,a,2,-1",
     ]
 
 

@@ -12,7 +12,7 @@ RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a 
 _MOST_SWEEPS = 50
 
 
-def communities(count: int, a: Nodes, b: Nodes) -> Nodes:
+def communities(count: int, a: Nodes, b: Nodes, resolution: float = 1.0) -> Nodes:
     """Label the nodes from 0, given the two ends of each link. A link may come more than once.
 
     Each node in turn joins the neighbouring community that raises the modularity most, and none
@@ -26,7 +26,8 @@ def communities(count: int, a: Nodes, b: Nodes) -> Nodes:
         (a, b), weights = np.divmod(links, count), np.bincount(which, weights)
         degrees, homes = np.bincount(a, weights, count), np.arange(count)
         starts = np.searchsorted(a, np.arange(count + 1))
-        _move(starts, b, weights, degrees, is_first, homes, degrees.copy(), np.zeros(count))
+        whole = (degrees / (RESOLUTION * resolution)).cumsum()[-1]
+        _move((starts, b, weights, degrees), whole, is_first, homes, degrees.copy(), 0 * degrees)
         distinct, homes = np.unique(homes, return_inverse=True)
         if len(distinct) == count:
             break
@@ -35,20 +36,9 @@ def communities(count: int, a: Nodes, b: Nodes) -> Nodes:
 
 
 @kernel
-def _move(
-    starts: Any,
-    ends: Any,
-    weights: Any,
-    degrees: Any,
-    must_join: bool,
-    homes: Any,
-    totals: Any,
-    pulls: Any,
-) -> None:
+def _move(graph: Any, whole: float, must_join: bool, homes: Any, totals: Any, pulls: Any) -> None:
     """A node gains its links to a community, less those that chance would give it."""
-    whole = 0.0
-    for node in range(len(homes)):
-        whole += degrees[node] / RESOLUTION
+    starts, ends, weights, degrees = graph
     for _ in range(_MOST_SWEEPS):
         has_moved = False
         for node in range(len(homes)):

@@ -32,7 +32,7 @@ class Partners(NamedTuple):
         return found
 
     def add(self, variables: NDArray[np.int64], more: "Partners") -> None:
-        _add(variables, *more, *self)
+        _add(variables, tuple(more), *self)
 
 
 @kernel
@@ -83,16 +83,11 @@ def _of_tile(tile: Any, variables: Any, counts: Any, strongest: Any, weights: An
 
 
 @kernel
-def _add(
-    variables: Any,
-    more_counts: Any,
-    more: Any,
-    more_weights: Any,
-    counts: Any,
-    strongest: Any,
-    weights: Any,
-) -> None:
+def _add(variables: Any, more: Any, counts: Any, strongest: Any, weights: Any) -> None:
+    more_counts, more_strongest, more_weights = more
     for k in range(len(variables)):
         counts[variables[k]] += more_counts[k]
         for place in range(min(KEPT, more_counts[k])):
-            _offer(strongest, weights, variables[k], more[k, place], more_weights[k, place])
+            _offer(
+                strongest, weights, variables[k], more_strongest[k, place], more_weights[k, place]
+            )

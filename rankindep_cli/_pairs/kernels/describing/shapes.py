@@ -13,6 +13,7 @@ SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
 RISING, FALLING, U, HUMP, WAVE, OTHER = range(len(SHAPES))
 
 COARSEST = 16  # Bins that a profile may take as one.
+PICTURED = 8  # Those that the picture of any shape but a wave takes as one.
 LEAST_ROWS = 3  # In a bin of any finer profile, on average.
 PRICE = 1.5  # The rows that a profile pays for each of its bins.
 CLEAR = 3.5  # The z-score from which a trend or a profile counts.
@@ -128,6 +129,8 @@ def _classify(
                 legs, last = _legs(totals, best_side, best_width, variance, errors)
             if has_trend or legs > 1:
                 break
+        if legs == 2 and has_trend and best_width < PICTURED:  # Its picture must show the bend.
+            legs = min(legs, _legs(totals, best_side, PICTURED, variance, 0.0)[0])
         bends = legs > 1
         is_turned[pair] = bends and best_side == 1
         if bends:

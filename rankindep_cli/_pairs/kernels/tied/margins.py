@@ -23,7 +23,10 @@ GAPS_BEFORE = 3  # For each group and for the end, the gaps that come earlier.
 
 
 class Margins(NamedTuple):
-    """Of `codes[draw, column, row]` on its own: `tallies`, and the `factors` of each group."""
+    """Of `codes[draw, column, row]` on its own: `tallies`, and for each group its `factors`.
+
+    Those are what `_factors` gives, and then the sums Σ t, Σ t² and Σ t³ that they come from.
+    """
 
     codes: NDArray[np.int32]
     tallies: NDArray[np.int32]
@@ -39,9 +42,9 @@ def margins(codes: NDArray[np.int32], bounds: NDArray[np.int64], is_rho: bool) -
     found = Margins(
         np.ascontiguousarray(codes),
         np.zeros((draws, p, 4, n + 1), np.int32),
-        np.empty((draws, p, 3, len(bounds) - 1)),
+        np.empty((draws, p, 6, len(bounds) - 1)),
     )
-    _tally(*found, bounds, is_rho, np.empty(n, np.int32))
+    _tally(*found, bounds, is_rho)
     return found
 
 
@@ -58,8 +61,8 @@ def over_shared_rows(
 ) -> None:
     """Add to `out[:, draw, x, y]` rho's numerator if `is_rho`, the variance, and both norms."""
     n = xs.codes.shape[2]
-    counts, scores = np.empty((2, n), np.int32), np.empty((2, n + 1))
-    _over_shared_rows(*xs[:2], *ys[:2], bounds, widths, is_rho, *counts, *scores, out)
+    counts, scores = np.zeros((2, n + 1), np.int32), np.empty((2, n + 1))
+    _over_shared_rows(tuple(xs), tuple(ys), bounds, widths, is_rho, (*counts, *scores), out)
 
 
 @helper
@@ -84,16 +87,28 @@ def shared_counts(
 
 
 @helper
-def _factors(counts: Any, levels: int, is_rho: bool) -> tuple[float, float, float]:
+def _shared_factors(
+    side: Any, other: Any, place: Any, group: int, start: int, gone: Any, is_rho: bool
+) -> Any:
+    """Take the other column's gaps out of a column's sums. `gone` is all 0, before and after."""
+    (codes, tallies, factors), (draw, column, partner) = side, place
+    m, squares = factors[draw, column, 3, group], factors[draw, column, 4, group]
+    cubes, first = factors[draw, column, 5, group], other[draw, partner, GAPS_BEFORE, group]
+    last = other[draw, partner, GAPS_BEFORE, group + 1]
+    for k in range(first, last):
+        code = codes[draw, column, other[draw, partner, GAPS, k]]
+        if code >= 0:
+            t = 1.0 * tallies[draw, column, COUNTS, start + code] - gone[code]
+            m, squares, cubes = m - 1, squares - (2 * t - 1), cubes - (3 * t * (t - 1) + 1)
+            gone[code] += 1
+    for k in range(first, last):
+        gone[codes[draw, column, other[draw, partner, GAPS, k]]] = 0
+    return _factors(m, squares, cubes, is_rho)
+
+
+@helper
+def _factors(m: float, squares: float, cubes: float, is_rho: bool) -> tuple[float, float, float]:
     """Return f, g and the numerator of a column with itself. A pair's variance is f f' + g g'."""
-    rows = squares = 0
-    cubes = 0.0
-    for level in range(levels):
-        t: Any = np.int64(counts[level])
-        rows += t
-        squares += t * t
-        cubes += float(t * t) * t
-    m = float(rows)
     untied, spread = m * m - squares, (m * m * m - cubes) / 3
     if untied == 0:
         return 0.0, 0.0, 0.0
@@ -117,7 +132,7 @@ def _level_scores(counts: Any, levels: int, scores: Any) -> None:
 
 
 @kernel
-def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool, counts: Any) -> None:
+def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool) -> None:
     for draw in range(codes.shape[0]):
         for column in range(codes.shape[1]):
             gaps = 0
@@ -133,11 +148,13 @@ def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool, co
                         levels = max(levels, code + 1)
                 tallies[draw, column, LEVELS, group] = levels
                 tallies[draw, column, GAPS_BEFORE, group + 1] = gaps
+                m = squares = cubes = 0.0
                 for level in range(levels):
-                    counts[level] = tallies[draw, column, COUNTS, start + level]
-                f, g, norm = _factors(counts, levels, is_rho)
-                factors[draw, column, 0, group], factors[draw, column, 1, group] = f, g
-                factors[draw, column, 2, group] = norm
+                    t = 1.0 * tallies[draw, column, COUNTS, start + level]
+                    m, squares, cubes = m + t, squares + t * t, cubes + t * t * t
+                found = (*_factors(m, squares, cubes, is_rho), m, squares, cubes)
+                for k in range(len(found)):
+                    factors[draw, column, k, group] = found[k]
 
 
 @kernel
@@ -155,39 +172,27 @@ def _rho_scores(codes: Any, tallies: Any, bounds: Any, counts: Any, scores: Any,
 
 @kernel
 def _over_shared_rows(
-    xs: Any,
-    x_tallies: Any,
-    ys: Any,
-    y_tallies: Any,
-    bounds: Any,
-    widths: Any,
-    is_rho: bool,
-    x_counts: Any,
-    y_counts: Any,
-    x_scores: Any,
-    y_scores: Any,
-    out: Any,
+    xs: Any, ys: Any, bounds: Any, widths: Any, is_rho: bool, scratch: Any, out: Any
 ) -> None:
-    for draw in range(xs.shape[0]):
-        for x in range(xs.shape[1]):
+    (x_codes, x_tallies, _), (y_codes, y_tallies, _) = xs, ys
+    gone, counts, x_scores, y_scores = scratch
+    for draw in range(x_codes.shape[0]):
+        for x in range(x_codes.shape[1]):
             for y in range(widths[x]):
                 for group in range(len(bounds) - 1):
-                    start = bounds[group]
-                    k = shared_counts(
-                        xs, x_tallies, y_tallies, (draw, x, y), group, start, x_counts
-                    )
-                    j = shared_counts(
-                        ys, y_tallies, x_tallies, (draw, y, x), group, start, y_counts
-                    )
-                    a, b = _factors(x_counts, k, is_rho), _factors(y_counts, j, is_rho)
+                    start, of_x, of_y = bounds[group], (draw, x, y), (draw, y, x)
+                    a = _shared_factors(xs, y_tallies, of_x, group, start, gone, is_rho)
+                    b = _shared_factors(ys, x_tallies, of_y, group, start, gone, is_rho)
                     out[1, draw, x, y] += a[0] * b[0] + a[1] * b[1]
                     out[2, draw, x, y] += a[2]
                     out[3, draw, x, y] += b[2]
                     if is_rho:
-                        _level_scores(x_counts, k, x_scores)
-                        _level_scores(y_counts, j, y_scores)
+                        k = shared_counts(x_codes, x_tallies, y_tallies, of_x, group, start, counts)
+                        _level_scores(counts, k, x_scores)
+                        k = shared_counts(y_codes, y_tallies, x_tallies, of_y, group, start, counts)
+                        _level_scores(counts, k, y_scores)
                         total = 0.0
                         for row in range(start, bounds[group + 1]):
-                            left = x_scores[np.uint32(xs[draw, x, row] + 1)]
-                            total += left * y_scores[np.uint32(ys[draw, y, row] + 1)]
+                            left = x_scores[np.uint32(x_codes[draw, x, row] + 1)]
+                            total += left * y_scores[np.uint32(y_codes[draw, y, row] + 1)]
                         out[0, draw, x, y] += total

@@ -11,40 +11,24 @@ Plane = NDArray[np.float64]
 
 
 def standardise(
-    sums: Plane,
-    variances: Plane,
-    x_norms: Plane,
-    y_norms: Plane,
-    widths: NDArray,
-    gate: float,
-    share: float,
+    found: tuple[Plane, ...], widths: NDArray, gate: float, share: float
 ) -> tuple[Plane, Plane, NDArray[np.int64], bool]:
     """Return z, its size, the flat places that pass, and whether every pair has a variance.
 
+    `found` has the numerators, their variances, and the norms of x and of y.
     A pair passes if -R log(1 - z²/R) reaches `gate` squared, where R is `share` times the smaller
     norm. Without a variance its z is 0. The norms may be broadcast to `[draw, x, y]`.
     """
-    z, sizes = np.zeros((2, *sums.shape))
-    places = np.empty(sums.size, np.int64)
-    count, undefined = _standardise(
-        sums, variances, x_norms, y_norms, widths, gate**2, share, z, sizes, places
-    )
+    (z, sizes), places = np.zeros((2, *found[0].shape)), np.empty(found[0].size, np.int64)
+    count, undefined = _standardise(found, widths, gate**2, share, z, sizes, places)
     return z, sizes, places[:count], not undefined
 
 
 @kernel
 def _standardise(
-    sums: Any,
-    variances: Any,
-    x_norms: Any,
-    y_norms: Any,
-    widths: Any,
-    gate: float,
-    share: float,
-    z: Any,
-    sizes: Any,
-    places: Any,
+    found: Any, widths: Any, gate: float, share: float, z: Any, sizes: Any, places: Any
 ) -> tuple[int, int]:
+    sums, variances, x_norms, y_norms = found
     draws, height, width = sums.shape
     count = undefined = 0
     for draw in range(draws):

@@ -1,0 +1,1 @@
+"""Which pairs' taus differ between two groups of rows."""

@@ -1,0 +1,117 @@
+"""From a study with two groups to the result of `compare`. Each group is prepared on its own."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from rankindep_cli._analysis.comparison.result import CompareResult
+from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, Structure
+from rankindep_cli._analysis.mutual.listing import Sink, deliver, tau_listing
+from rankindep_cli._analysis.mutual.posing import STRENGTH, pair_set
+from rankindep_cli._analysis.mutual.sorting import Records
+from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.pipeline import Problem, set_up
+from rankindep_cli._analysis.preparing import conditions, prepare
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.missing import require
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
+from rankindep_cli._nulls.strength_columns import StrengthColumns
+from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._runtime.arrow import as_table
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import (
+    Note,
+    as_flag,
+    as_list,
+    counted,
+    published,
+    quote,
+    quote_some,
+    reworded,
+)
+
+
+def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> CompareResult:
+    if study.x is None or options.missing == "random":
+        raise RankindepError("compare needs --by, and takes no --missing random.")
+    samples = _groups(study, options)
+    first, second = samples.values()
+    pairs = pair_set(first)
+    plans = [set_up(each, pairs, [STRENGTH], options, resources)[1] for each in (first, second)]
+    estimators = tuple(Estimator(each.values, each.bounds) for each in (first, second))
+    problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs)
+    listing, law = tau_listing(problem, options, resources, 0 if sinks else options.top)
+
+    def table(records: Records) -> pa.Table:
+        one, other = (each(records["a"], records["b"]).value for each in estimators)
+        taus = {"tau_1": one, "tau_2": other, "difference": one - other}
+        return as_table(listing.names(records) | taus | listing.p_values(records))
+
+    with closing(listing):
+        scan = Scan(listing.columns, pairs, STRENGTH.coefficients, [listing.sieve])
+        observed = scan.run(resources, [listing.add], "Comparing")
+        found = deliver(resources.map(table, listing.batches()), options.top, sinks)
+        plotted = next(listing.batches())[: PAIRS_TO_PLOT if options.plot else 0]
+    p_value, [part], partners = float(law.p_value(observed)[0]), law.method.parts, listing.partners
+    structure = Structure(first.names, first.first, *partners[:2], (), partners.counts)
+    ties, missing = min(plan.ties for plan in plans), max(plan.missing for plan in plans)
+    return CompareResult(
+        n=first.n + second.n,
+        p=first.first,
+        n_rejected=listing.count,
+        pairs=found,
+        plan=replace(plans[0], ties=ties, missing=missing),  # Either group's, rather than "none".
+        by=study.x.name,
+        levels=tuple(samples),
+        sizes=(first.n, second.n),
+        p_against=first.second,
+        p_value=p_value,
+        p_is_bound=bool(law.is_bound(part.statistic, observed[part.statistic.column])[0]),
+        reject=p_value <= options.alpha,
+        _structures={"compare": structure},
+        _pairs_tested=pairs.count,
+        _plotted=[[s.values[[each["a"], each["b"]]] for s in (first, second)] for each in plotted],
+        **published(list(_notes(samples))),
+        **conditions(study, options),
+    )
+
+
+def _groups(study: Study, options: Options) -> dict[str, Sample]:
+    """Return each level's sample, with only the variables that both can use."""
+    by, whole = study.x, Sample.of(study)
+    assert by is not None
+    if by.name in [each.name for each in (*study.within, *study.given)]:
+        raise RankindepError(f"Leave {quote(by.name)} out of --within and --given: it is --by.")
+    values = np.unique(by.values[require(whole, by, "the group", options.missing)])
+    levels = by.texts(values)
+    if len(levels) != 2:
+        example = as_flag("--where", f"{by.name}={as_list(levels[:2])}")
+        raise RankindepError(
+            f"compare needs two groups, and {quote(by.name)} has {counted(len(levels), 'level')} "
+            f"({quote_some(levels, 8)}). "
+            + (f"Pick two, as in {example}." if levels[1:] else "Choose another --by.")
+        )
+    study = replace(study, x=None, matrix=replace(study.matrix, notes=tuple(whole.notes)))
+    samples = {by.texts([v])[0]: prepare(study, options, rows=by.values == v) for v in values}
+    shared = np.intersect1d(samples[levels[0]].places, samples[levels[1]].places)
+    for level, sample in samples.items():
+        if sample.n < LEAST_ROWS:
+            raise RankindepError(
+                f"compare needs at least {LEAST_ROWS} observations in each group, and "
+                f"{quote(level)} has {sample.n} that can be used. Choose larger groups."
+            )
+        sample.leave_out(~np.isin(sample.places, shared), "that the other group cannot use")
+    return samples
+
+
+def _notes(samples: dict[str, Sample]) -> Iterator[Note]:
+    first, second = samples.values()
+    yield from (note for note in first.notes if note in second.notes)
+    for level, sample in samples.items():
+        own = (note for note in sample.notes if note not in first.notes or note not in second.notes)
+        yield from (reworded(note, f"In {quote(level)}: {note}") for note in own)

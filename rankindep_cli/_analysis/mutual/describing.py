@@ -1,0 +1,116 @@
+"""A test's listed pairs by name, with their shapes and intervals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rankindep_cli._analysis.description.bins import Bins
+from rankindep_cli._analysis.description.details import (
+    PAIRS_TO_PLOT,
+    PAIRS_TO_SKETCH,
+    Details,
+    Sketch,
+)
+from rankindep_cli._analysis.description.grouping import find_structure
+from rankindep_cli._analysis.mutual.listing import Listing
+from rankindep_cli._analysis.mutual.options import MutualOptions
+from rankindep_cli._analysis.mutual.sorting import Records
+from rankindep_cli._analysis.pipeline import Problem
+from rankindep_cli._nulls.strength import Estimator
+from rankindep_cli._pairs.coefficients import BENDS, coefficient
+from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+from rankindep_cli._runtime.resources import Resources
+
+_MANY_PAIRS = 100  # More than a person can go through.
+
+
+class Describer:
+    def __init__(
+        self,
+        listing: Listing,
+        problem: Problem,
+        bins: Bins,
+        estimator: Estimator,
+        options: MutualOptions,
+    ) -> None:
+        self._listing, self._problem, self._sample = listing, problem, problem.sample
+        self._bins, self._estimator, self._options = bins, estimator, options
+        self._parts = list(listing.sieve.floors)
+        self._names = [*self._parts, *(coefficient(k).on_fine or k for k in self._parts)]
+
+    def tables(self, resources: Resources) -> Iterator[pa.Table]:
+        """Yield the pairs, in at least one table."""
+        return resources.map(self._table, self._listing.batches())
+
+    def details(self) -> Details:
+        options, partners = self._options, self._listing.partners
+        structure = find_structure(partners, self._bins, self._sample, options.resolution)
+        proposed = self._threshold() if options.stronger_than is None else None
+        return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
+
+    def _sketches(self) -> tuple[Sketch, ...]:
+        """Sketch the strongest pairs, and keep the data of the first few."""
+        sketches, top, plotted = [], self._options.top, PAIRS_TO_PLOT * bool(self._options.plot)
+        records = next(self._listing.batches())[: min(top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)]
+        ends = np.column_stack([records["a"], records["b"]])
+        for k, (shape, is_turned) in enumerate(zip(*self._shapes(records), strict=True)):
+            x, y = ends[k, ::-1] if is_turned else ends[k]
+            course = self._bins.course(x, y, is_fine=shape == WAVE)
+            data = self._sample.values[ends[k]].astype(float) if k < plotted else None
+            sketches.append(Sketch(bool(is_turned), course, data))
+        return tuple(sketches)
+
+    def _threshold(self) -> float | None:
+        """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
+        partners, count = self._listing.partners, self._listing.count
+        if count <= _MANY_PAIRS:
+            return None
+        places = np.argsort(-partners.weights, axis=None, kind="stable")[: 8 * _MANY_PAIRS]
+        ends = np.sort(
+            [places // partners.weights.shape[1], partners.strongest.ravel()[places]], axis=0
+        )
+        a, b = np.unique(ends[:, ends[0] >= 0], axis=1)
+        low, high = self._estimator(a, b).interval(
+            2 * self._options.alpha / self._problem.pairs.count
+        )
+        kept = np.sort(np.nan_to_num(np.maximum(low, -high)))[-min(_MANY_PAIRS // 2, count // 10) :]
+        return min(int(20 * kept[0]), 19) / 20 if kept[0] >= 0.05 else None
+
+    def _shapes(self, records: Records) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+        if not len(records):  # Nothing need be compiled.
+            return np.empty(0, np.int8), np.empty(0, bool)
+        is_monotone = np.array([coefficient(name).is_monotone for name in self._parts])
+        signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
+        shown = self._shown(records)
+        is_bend = np.array(self._names)[shown] == BENDS["xi"]
+        bends, by_sign = records["value"] * is_bend, np.where(signs > 0, RISING, FALLING)
+        shapes, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
+        is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
+        return np.where(is_trend, by_sign, shapes).astype(np.int8), is_turned & ~is_trend
+
+    def _shown(self, records: Records) -> NDArray[np.intp]:
+        """Return each pair's place in `_names`. A fine pair shows xi or D in place of a bend."""
+        is_coarse = self._problem.is_coarse
+        is_fine = ~(is_coarse[records["a"]] | is_coarse[records["b"]])
+        return records["part"] + is_fine * len(self._parts)
+
+    def _table(self, records: Records) -> pa.Table:
+        a, b = records["a"], records["b"]
+        taus = self._estimator(a, b)
+        low, high = taus.interval(self._options.alpha)
+        return as_table(
+            {
+                **self._listing.names(records),
+                "coefficient": from_texts(self._names).take(from_numpy(self._shown(records))),
+                "value": from_numpy(records["value"]),
+                **self._listing.p_values(records),
+                "n": self._sample.shared_rows(a, b),
+                "shape": from_texts(SHAPES).take(from_numpy(self._shapes(records)[0])),
+                "tau": taus.value,
+                "tau_low": low,
+                "tau_high": high,
+            }
+        )

@@ -1,0 +1,1 @@
+"""Which related pairs the other variables do not explain."""

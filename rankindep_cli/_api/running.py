@@ -1,0 +1,37 @@
+"""Running an analysis, with every file that it was asked to write."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from rankindep_cli._api import read, working
+from rankindep_cli._report.destinations import check_outputs, check_plot
+
+
+def run(kind: str, options: Any, values: dict[str, Any]) -> Any:
+    """`kind` names the analysis's folder and its plot. Those that list pairs stream them."""
+    data, out, plot, notes = values["data"], values["out"], values["plot"], list[str]()
+    # The command line passes a list, which may hold standard output.
+    targets = out if isinstance(out, list) else [] if out is None else [out]
+    variables, scores = values.get("out_variables"), values.get("out_scores")
+    inputs, streams = [data, values.get("against"), values["samples"]], "out_variables" in values
+    check_outputs(targets, variables, scores, inputs, of_pairs=streams or bool(values.get("pairs")))
+    check_plot(plot, inputs, "networkx" if kind == "network" else "matplotlib")
+    analyse: Callable[..., Any] = import_module(f"rankindep_cli._analysis.{kind}.analysis").analyse
+    if targets or variables or scores:
+        from rankindep_cli._report import writing
+    with working(values) as resources, ExitStack() as stack:
+        study, opened = read(data, values), targets * streams
+        sinks = [stack.enter_context(writing.table_sink(target, notes)) for target in opened]
+        result = analyse(study, options, resources, *sinks)
+        for target in targets * (not streams):
+            notes += writing.write_whole(result, target)
+        if variables:
+            notes += writing.write_table(writing.variables_table(result._structures), variables)
+        if scores:
+            notes += writing.write_table(result._scores, scores)
+        if plot is not None:
+            notes += import_module(f"rankindep_cli._report.plots.{kind}").plot(result, plot) or []
+    return replace(result, notes=(*result.notes, *dict.fromkeys(notes)))

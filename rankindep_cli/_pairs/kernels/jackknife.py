@@ -1,0 +1,162 @@
+"""Tau-b or rho of chosen pairs, and how much it moves when each row in turn is left out.
+
+Let a[i, j] be the sign of x[i] - x[j] and b[i, j] that of y, for two rows of one group that have
+both values. A row's part in tau-b is its sums of a b, |a| and |b| over the other rows. The rows are
+taken in order of x, and a table holds the sum of b so far for every level of y. That takes
+O(n log n) a pair, and all counts are exact at any n.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._pairs.kernels.vectors import aligned_zeros, load, padded, store
+
+_LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
+# What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.
+_X, _Y, _AB, _A, _B, _X_UNTIED, _Y_UNTIED = range(7)
+_COUNT = _MOST_TIERS  # The table's last row counts the rows at each level.
+
+
+def jackknife(
+    columns: tuple[NDArray[Any], ...], a: NDArray[np.integer], b: NDArray[np.integer], is_rho: bool
+) -> NDArray[np.float64]:
+    """Return `[field, pair]`. `columns` are codes, the orders that sort each group, and its bounds.
+
+    `_nulls/strength.py` names the fields. A coefficient that a row's loss leaves undefined is 0.
+    """
+    n = columns[0].shape[1]
+    kind = np.int16 if n < 2**15 else np.int32
+    signs = np.sign(np.arange(-_LANES, _LANES)).astype(kind)
+    work = np.empty((7, n + 1), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
+    ends, out = np.array([a, b], np.int32), np.empty((7, len(a)))
+    _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 1))), out)
+    return out
+
+
+@helper
+def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
+    """Fill in the sums of m rows, which are in order of x."""
+    tiers = 0
+    while tiers < 2 or levels - 1 >> 4 * tiers:
+        for level in range(np.uint64((levels - 1 >> 4 * tiers | 15) + 1)):
+            table[tiers, level] = table[_COUNT, level] = 0
+        tiers += 1
+    start = stop = 0
+    for i in range(m):
+        at, y = np.uint64(i), rows[_Y, np.uint64(i)]
+        rows[_AB, at] = before = _sum_at(table, y, tiers)
+        if i + 1 < m and rows[_X, at + np.uint64(1)] == rows[_X, at]:
+            continue
+        start, stop = stop, i + 1
+        if start == i:  # The usual case, kept quick: a row adds nothing at its own level.
+            _add(table, y, tiers, signs)
+            rows[_AB, at], rows[_A, at], rows[_X_UNTIED, at] = 2 * before, 2 * i + 1 - m, m - 1
+            continue
+        for k in range(np.uint64(start), np.uint64(stop)):
+            _add(table, rows[_Y, k], tiers, signs)
+        for k in range(np.uint64(start), np.uint64(stop)):
+            rows[_AB, k] += _sum_at(table, rows[_Y, k], tiers)
+            rows[_A, k], rows[_X_UNTIED, k] = start + stop - m, m - stop + start
+    for k in range(np.uint64(m)):
+        rows[_B, k] = every = _sum_at(table, rows[_Y, k], tiers)
+        rows[_AB, k] -= every
+        rows[_Y_UNTIED, k] = m - table[_COUNT, np.uint32(rows[_Y, k])]
+
+
+@helper
+def _sum_at(table: Any, y: int, tiers: int) -> int:
+    total = int(table[0, np.uint32(y)]) + table[1, np.uint32(y >> 4)]
+    for tier in range(np.uint64(2), np.uint64(tiers)):
+        total += table[tier, np.uint32(y >> 4 * np.int64(tier))]
+    return total
+
+
+@helper
+def _add(table: Any, y: int, tiers: int, signs: Any) -> None:
+    """Add the sign of each level less y, in the one tier where their digits first differ."""
+    table[_COUNT, np.uint32(y)] += 1
+    _add_in_tier(table, 0, y, signs)
+    _add_in_tier(table, 1, y >> 4, signs)
+    for tier in range(2, tiers):
+        _add_in_tier(table, tier, y >> 4 * tier, signs)
+
+
+@helper
+def _add_in_tier(table: Any, tier: int, y: int, signs: Any) -> None:
+    place = tier, y & -_LANES
+    store(table, place, load(table, place, _LANES) + load(signs, _LANES - (y & 15), _LANES))
+
+
+@helper
+def _add_moved(rows: Any, m: int, levels: int, code: int, other: int, lost: Any, at: int) -> None:
+    """Add to each row i the Σ a[j, i] B[j] by which rho's numerator falls as the ranks close up."""
+    for level in range(levels + 1):
+        lost[3, level] = 0
+    for i in range(m):
+        lost[3, rows[code, i] + 1] += rows[other, i]
+    for level in range(levels):
+        lost[3, level + 1] += lost[3, level]
+    for i in range(m):  # The B add up to 0.
+        lost[0, at + i] -= lost[3, rows[code, i]] + lost[3, rows[code, i] + 1]
+
+
+@kernel
+def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> None:
+    """`lost[:3, row]` is what the numerator and the two norms lose without that row."""
+    (codes, orders, bounds), (signs, rows, table, lost) = columns, work
+    for pair in range(ends.shape[1]):
+        x, y, used, groups = np.uint64(ends[0, pair]), np.uint64(ends[1, pair]), 0, 0
+        total = x_norm = y_norm = null = couples = x_all = y_all = x_squares = y_squares = 0.0
+        aa_all = bb_all = x_cubes = y_cubes = 0.0
+        for group in range(len(bounds) - 1):
+            m = levels = 0
+            for k in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
+                row, at = np.uint64(orders[x, k]), np.uint64(m)
+                rows[_X, at], rows[_Y, at] = codes[x, row], codes[y, row]
+                m += codes[x, row] | codes[y, row] >= 0
+                levels = max(levels, codes[y, row] + 1)
+            if m < 2:
+                continue
+            _sum_signs(rows, m, levels, signs, table)
+            s = u = w = aa = bb = ab = 0.0
+            for i in range(np.uint64(m)):
+                at = np.uint64(used) + i
+                lost[0, at], lost[1, at] = rows[_AB, i], rows[_X_UNTIED, i]
+                lost[2, at], below, under = rows[_Y_UNTIED, i], 1.0 * rows[_A, i], 1.0 * rows[_B, i]
+                s, u, w = s + lost[0, at], u + lost[1, at], w + lost[2, at]
+                aa, bb, ab = aa + below * below, bb + under * under, ab + below * under
+                x_squares, y_squares = x_squares + lost[1, at] ** 2, y_squares + lost[2, at] ** 2
+                x_cubes, y_cubes = x_cubes + below * below * below, y_cubes + under * under * under
+            aa_all, bb_all = aa_all + aa, bb_all + bb
+            couples, x_all, y_all = couples + m * (m - 1.0), x_all + u, y_all + w
+            if is_rho:  # A group of m rows has the weight 1 / (m + 1)².
+                for i in range(m):
+                    lost[0, used + i] = 1.0 * rows[_A, i] * rows[_B, i] - rows[_AB, i]
+                _add_moved(rows, m, rows[_X, m - 1] + 1, _X, _B, lost, used)
+                _add_moved(rows, m, levels, _Y, _A, lost, used)
+                s, u, w = ab / (m + 1) ** 2, aa / (m + 1) ** 2, bb / (m + 1) ** 2
+                for i in range(used, used + m):
+                    lost[0, i] = s - (ab - lost[0, i]) / m**2
+                    lost[1, i] = u - (aa - lost[1, i] * (2 * m - 1 - lost[1, i])) / m**2
+                    lost[2, i] = w - (bb - lost[2, i] * (2 * m - 1 - lost[2, i])) / m**2
+                null += u * w / (m - 1)
+            else:  # Daniels's variance. A couple was counted from both its ends.
+                null += ((aa - u) * (bb - w) / max(m - 2, 1) + u * w / 2) / (m * (m - 1.0))
+                s, u, w = s / 2, u / 2, w / 2
+            total, x_norm, y_norm = total + s, x_norm + u, y_norm + w
+            used, groups = used + m, groups + 1
+        value, mean, squares = total / np.sqrt(x_norm * y_norm), 0.0, 0.0
+        for i in range(np.uint64(used)):
+            x_left, y_left = x_norm - lost[1, i], y_norm - lost[2, i]
+            left = (total - lost[0, i]) / np.sqrt(x_left * y_left)
+            lost[3, i] = (left if min(x_left, y_left) > 1e-9 else 0.0) - value
+        for i in range(np.uint64(used)):
+            mean, squares = mean + lost[3, i], squares + lost[3, i] ** 2
+        out[0, pair], out[1, pair] = value, (squares - mean * mean / used) * (used - 1) / used
+        out[2, pair], out[3, pair] = null / (x_norm * y_norm), used - groups
+        out[4, pair] = x_squares / x_all**2 if x_all <= y_all else y_squares / y_all**2
+        out[5, pair] = 1 - min(x_all, y_all) / couples
+        out[6, pair] = x_cubes * y_cubes / (aa_all * bb_all * np.sqrt(aa_all * bb_all))

@@ -1,0 +1,35 @@
+"""The picture of a comparison: the most changed pairs, with each group in its own colour."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from rankindep_cli._analysis.comparison.result import CompareResult
+from rankindep_cli._report.names import shortened
+from rankindep_cli._report.plots.figure import ACROSS, BLUE, figure, grid, readable, scatter
+from rankindep_cli._report.text.comparison import headline
+from rankindep_cli._report.text.rows import is_adjusted
+
+_COLOURS = (BLUE, "#dd8a00")
+
+
+def plot(result: CompareResult, path: Any) -> None:
+    pairs = result.pairs.slice(0, len(result._plotted)).to_pylist()
+    with figure(path, 10, 2.9 * -(-len(pairs) // ACROSS) + 1, headline(result)) as drawing:
+        for axes, pair, groups in zip(
+            grid(drawing, len(pairs)), pairs, result._plotted, strict=False
+        ):
+            names = shortened([pair["a"], pair["b"]], 30)
+            (x, x_label), (y, y_label) = map(readable, np.hstack(groups).astype(float), names)
+            for rows, colour in zip(
+                np.split(np.arange(len(x)), result.sizes[:1]), _COLOURS, strict=True
+            ):
+                scatter(axes, x[rows], y[rows], colour)
+            title = f"tau {pair['tau_1']:z.2f} against {pair['tau_2']:z.2f}"
+            axes.set(
+                xlabel=x_label, ylabel=y_label, title=title + ", adjusted" * is_adjusted(result)
+            )
+        marks = [Line2D([], [], color=colour, marker="o", ls="") for colour in _COLOURS]
+        if pairs:
+            drawing.legend(marks, shortened(result.levels, 40), loc="outside lower center", ncols=2)

@@ -1,0 +1,234 @@
+"""Direct links, and the signs, scores and sizes of groups."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import rankindep_cli as ri
+from rankindep_cli._analysis.network.partials import Scores
+from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._report.names import shortened
+from tests.support import EXAMPLE, index, noise, output_of, run_json
+
+STUDY, TRAITS = EXAMPLE.with_name("study.csv"), EXAMPLE.with_name("traits.csv")
+QUICK = {"method": "hcl-tau", "null": "formula"}
+
+
+def chain(n, p, seed=0, r=0.75):
+    data = noise(n, p, seed)
+    for j in range(1, p):
+        data[:, j] = r * data[:, j - 1] + np.sqrt(1 - r * r) * data[:, j]
+    return data
+
+
+def links(result):
+    return {(index(pair["a"]), index(pair["b"])): pair for pair in result.pairs.to_pylist()}
+
+
+def residual(y, xs):
+    terms = np.column_stack([np.ones(len(y)), xs])
+    return y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
+
+
+def test_neighbours_and_partial_correlations_are_the_definitions():
+    n, p = 120, 12
+    data = chain(n, p) + noise(n, 1, 7)
+    scores = Scores.of(Sample.of(Study(Matrix(np.exp(data.T), tuple("abcdefghijkl")))))
+    normal = stats.norm.ppf((stats.rankdata(data, axis=0) - 0.5) / n)
+    for j, found in enumerate(scores.neighbours(np.arange(p))):
+        chosen = []
+        while True:
+            left = {
+                k: np.sum(residual(normal[:, j], normal[:, [*chosen, k]]) ** 2)
+                for k in set(range(p)) - {j, *chosen}
+            }
+            best = min(left, key=left.get)
+            if n * np.log(
+                np.sum(residual(normal[:, j], normal[:, chosen]) ** 2) / left[best]
+            ) <= np.log(n * p):
+                break
+            chosen.append(best)
+        assert found == set(chosen) != set()
+    r = np.corrcoef([residual(normal[:, j], normal[:, [2, 5, 7]]) for j in (3, 4)])[0, 1]
+    chance = 2 * stats.t.sf(abs(r) * np.sqrt((n - 5) / (1 - r * r)), n - 5)
+    assert scores.partial(3, 4, {2, 4, 5, 7}) == pytest.approx((r, chance, n))
+
+
+@pytest.mark.parametrize("control", ["fwer", "fdr"])
+def test_a_chain_is_found_among_its_related_pairs(control):
+    data = chain(400, 300)  # More than one tile.
+    result, related = (
+        ri.network(np.exp(data), control=control),
+        ri.test(data, control=control, **QUICK),
+    )
+    true = {(j, j + 1) for j in range(299)}
+    assert true <= links(result).keys() and result.n_rejected <= 299 + 8 * (control == "fdr")
+    assert result.n_related == related.n_rejected > 1000 and result.groups == related.groups
+    assert links(result)[4, 5]["tau"] == pytest.approx(stats.kendalltau(data[:, 4], data[:, 5])[0])
+    assert ri.network(data, control=control, threads=1, top=7).pairs.equals(result.pairs[:7])
+
+
+def test_gaps_in_a_variable_make_no_link_between_its_neighbours():
+    data = chain(3000, 3, r=0.85)
+    data[::3, 1] = np.nan
+    found = links(ri.network(data))
+    assert {pair: each["n"] for pair, each in found.items()} == {(0, 1): 2000, (1, 2): 2000}
+
+
+def test_copies_are_reported_and_share_their_links():
+    data = chain(300, 3)
+    result = ri.network(np.column_stack([data, -np.exp(data[:, 1])]))
+    found = {pair: each["value"] for pair, each in links(result).items()}
+    assert found.keys() == {(0, 1), (1, 2), (0, 3), (2, 3), (1, 3)}
+    assert (found[1, 3], found[0, 3]) == pytest.approx((-1, -found[0, 1]))
+    assert any("'v4' has those of 'v2'" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("flag", ["within", "given"])
+def test_a_batch_or_a_covariate_makes_no_link(flag):
+    data, cause = noise(400, 4), np.arange(400) % 4 if flag == "within" else noise(400, 1, 3)[:, 0]
+    data[:, :2] += 2 * cause[:, None]
+    data[:, 3] += data[:, 2]
+    assert links(ri.network(data)).keys() == {(0, 1), (2, 3)}
+    assert links(ri.network(data, **{flag: cause})).keys() == {(2, 3)}
+
+
+def test_coarse_variables_in_many_rows_void_the_guarantee():
+    assert "few distinct values" in ri.network(np.round(chain(600, 4))).cautions[0]
+    assert not ri.network(chain(600, 4)).cautions
+
+
+def test_nothing_related_gives_empty_files(tmp_path):
+    files = {k: tmp_path / f"{k}.csv" for k in ("out", "out_variables", "out_scores")}
+    result = ri.network(noise(40, 5), plot=tmp_path / "p.png", **files)
+    assert (result.n_related, result.n_rejected, result.groups) == (0, 0, ())
+    assert [len(path.read_text().splitlines()) for path in files.values()] == [1, 6, 41]
+    assert any("no groups" in note for note in result.notes)
+
+
+def test_the_report_and_the_picture(tmp_path):
+    text = " ".join(output_of("network", STUDY, "--plot", tmp_path / "n.svg").split())
+    found = run_json("network", STUDY)
+    assert f"Found {found['n_rejected']} direct links among {found['n_related']} related" in text
+    assert "It shows no causes" in text and "Best-connected" in text and " (-)" in text
+    assert "hormone3" in (tmp_path / "n.svg").read_text()
+
+
+@pytest.mark.parametrize("analyse", [ri.network, lambda *a, **k: ri.test(*a, **QUICK, **k)])
+def test_graphml_has_the_pairs_and_keeps_names_as_text(analyse, tmp_path):
+    names = ['<a href="x">', "b & c", "=d\x07"]
+    result = analyse(pd.DataFrame(chain(200, 3), columns=names), out=tmp_path / "g.graphml")
+    graph = nx.read_graphml(tmp_path / "g.graphml")
+    assert set(graph) == {*names[:2], "=d\\x07"} and graph.size() == result.n_rejected
+    [pair] = [each for each in result.pairs.to_pylist() if [each["a"], each["b"]] == names[:2]]
+    assert (
+        graph.edges[names[:2]].items() >= {k: pair[k] for k in ("tau", "n", "p_is_bound")}.items()
+    )
+
+
+def test_signs_follow_a_long_chain(tmp_path):
+    flips = np.where(np.arange(12) % 3 == 1, -1, 1)
+    ri.test(
+        chain(300, 12, r=0.6) * flips, resolution=0.05, out_variables=tmp_path / "v.csv", **QUICK
+    )
+    found = pd.read_csv(tmp_path / "v.csv")
+    assert found["group"].nunique() == 1 and found["sign"].tolist() == flips.tolist()
+
+
+def test_scores_are_mean_signed_ranks_named_as_in_the_input(tmp_path):
+    frame, files = (
+        pd.read_csv(STUDY),
+        {k: tmp_path / f"{k}.csv" for k in ("out_variables", "out_scores")},
+    )
+    frame.loc[::7, "lipid2"] = np.nan
+    frame.loc[5, "status"] = None  # Sorting by group moves the rows, and this one is dropped.
+    ri.test(frame, within="status", **QUICK, **files)
+    variables, scores = (pd.read_csv(path) for path in files.values())
+    assert scores["person"].tolist() == frame["person"].tolist()
+    members = variables[variables["name"].str.startswith("lipid")].set_index("name")
+    assert members["sign"].tolist() == [1] * 6 + [-1] * 2
+    by_status = frame.groupby("status")[list(members.index)]
+    ranks = (by_status.rank() - 0.5) / by_status.transform("count") - 0.5
+    expected = 0.5 + (ranks * members["sign"]).mean(axis=1)
+    np.testing.assert_allclose(scores[f"group_{members['group'].iloc[0]}"], expected)
+
+
+@pytest.mark.parametrize("ids", ["names", "numbers", "none", "turned", "averaged"])
+def test_scores_go_into_screen_and_against_as_they_are(ids, tmp_path):
+    data, traits, options = pd.read_csv(STUDY).drop(columns="status"), pd.read_csv(TRAITS), {}
+    if ids == "numbers":
+        data["person"] = traits["person"] = np.arange(240) * 3 + 101
+    if ids == "averaged":
+        data, options = pd.concat([data, data[::-1]]), {"average": "person"}
+    if ids == "none":
+        data, traits = data.drop(columns="person"), traits.drop(columns="person")
+        data.iloc[3] = np.nan
+    else:
+        traits = traits[::-1]
+    if ids == "turned":
+        data, options = data.set_index("person").T.reset_index(), {"transpose": True}
+    paths = [tmp_path / name for name in ("data.csv", "traits.csv", "scores.csv")]
+    data.to_csv(paths[0], index=False, na_rep="NA")
+    traits.to_csv(paths[1], index=False)
+    groups = ri.network(paths[0], out_scores=paths[2], **options).groups
+    lipids = next(f"group_{k}" for k, group in enumerate(groups, 1) if "lipid1" in group.variables)
+    [pair] = ri.test(paths[2], against=paths[1], **QUICK).pairs.to_pylist()
+    assert (pair["a"], pair["b"]) == (lipids, "weight") and pair["tau"] > 0.45
+    found = ri.screen("weight", paths[2], samples=paths[1], method="rho")
+    assert found.variables["name"].to_pylist() == [lipids] and found.p == len(groups)
+
+
+def modules(n, p, count, seed, general):
+    factors = general * noise(n, 1, 50) + noise(n, count, 51)
+    return factors[:, np.arange(p) % count] + 1.5 * noise(n, p, seed)
+
+
+def test_resolution_sets_the_groups_size():
+    data = modules(300, 60, 6, 0, general=1)
+    counts = [len(ri.test(data, resolution=x, **QUICK).groups) for x in (0.3, 1, 8)]
+    assert counts[0] < counts[1] == 6 < counts[2]
+
+
+def test_between_two_tables_a_general_factor_does_not_make_one_group():
+    first, second = (modules(300, p, 6, p, general=2.5) for p in (60, 180))
+    sizes = [group.size for group in ri.test(first, against=second, **QUICK).groups]
+    assert sum(sizes) > 200 and max(sizes) <= sum(sizes) / 2
+
+
+def test_a_rise_that_levels_off_is_no_hump():
+    x = np.arange(240.0)
+    y = np.minimum(x, 210) - 7 * np.maximum(x - 224, 0)
+    pairs = ri.test(np.column_stack([x, y + noise(240, 1)[:, 0]]), **QUICK).pairs
+    assert pairs["shape"].to_pylist() == ["rising"]
+
+
+def test_long_names_keep_what_tells_them_apart():
+    lineage = "k__Bacteria; p__Firmicutes; c__Clostridia; f__Lachnospiraceae; g__{}; s__{}"
+    names = [lineage.format(*ranks) for ranks in (("Blautia", ""), ("Dorea", "longa"), ("", ""))]
+    assert shortened(names, 24) == ["…g__Blautia", "…g__Dorea s__longa", "…f__Lachnospiraceae"]
+    names = [f"Plasma concentration after fasting, {name} (mg)" for name in ("iron", "zinc")]
+    assert shortened([*names, "age"], 24) == ["…iron (mg)", "…zinc (mg)", "age"]
+
+
+def test_the_heat_map_keeps_a_reversed_item_with_its_scale():
+    from rankindep_cli._report.plots.correlation import _by_closeness
+
+    data = modules(500, 8, 2, 0, general=0) * [1, 1, -1, 1, 1, -1, -1, 1]
+    scales = _by_closeness(np.corrcoef(data.T)) % 2
+    assert np.count_nonzero(np.diff(scales)) == 1
+
+
+def test_an_order_by_evidence_is_explained(tmp_path):
+    data = noise(600, 4)
+    data[:, 1] += 0.7 * data[:, 0]
+    data[:, 3] += 2 * data[:, 2]
+    pd.DataFrame(data, columns=list("abcd")).to_csv(path := tmp_path / "data.csv", index=False)
+    assert "order is by evidence" not in " ".join(
+        output_of("test", path, "--null", "formula").split()
+    )
+    data[40:, 2] = np.nan
+    pd.DataFrame(data, columns=list("abcd")).to_csv(path, index=False)
+    assert "order is by evidence" in " ".join(output_of("test", path, "--null", "formula").split())

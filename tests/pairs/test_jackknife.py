@@ -1,0 +1,74 @@
+"""The jackknife kernel against leaving each row out of the definition."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from rankindep_cli._nulls.strength import Estimator
+from tests.support import noise
+
+
+def signs(x, y, groups):
+    """Yield both columns' signs in each group, over the rows that have both values."""
+    for group in np.unique(groups):
+        rows = (groups == group) & ~np.isnan(x + y)
+        yield np.sign(x[rows, None] - x[rows]), np.sign(y[rows, None] - y[rows])
+
+
+def naive(x, y, groups, is_rho):
+    sums = np.zeros(3)
+    for a, b in signs(x, y, groups):
+        if is_rho:
+            a, b = a.sum(axis=1) / (len(a) + 1), b.sum(axis=1) / (len(a) + 1)
+        sums += (a * b).sum(), (a * a).sum(), (b * b).sum()
+    return sums[0] / np.sqrt(sums[1] * sums[2]) if sums[1] * sums[2] else 0.0
+
+
+@pytest.mark.parametrize("is_rho", [False, True])
+@pytest.mark.parametrize(
+    ("bounds", "scale", "gaps"),
+    [
+        ([0, 9], 100, 0),
+        ([0, 40], 0.3, 0),
+        ([0, 60], 2, 0.15),
+        ([0, 270], 1e6, 0),  # More levels than two tiers hold.
+        ([0, 3, 5, 25, 50], 1.5, 0.1),
+    ],
+)
+def test_value_and_variance_are_the_definitions(bounds, scale, gaps, is_rho):
+    bounds, n = np.array(bounds), bounds[-1]
+    values = np.round(scale * (noise(2, n, n) + noise(1, n)))
+    values[np.random.default_rng(n).random(values.shape) < gaps] = np.nan
+    groups = np.repeat(bounds[:-1], np.diff(bounds))
+    is_used = ~np.isnan(values).any(axis=0)
+    is_used &= np.bincount(groups, is_used)[groups] > 1
+    left = [
+        naive(*np.delete(values, i, axis=1), np.delete(groups, i), is_rho)
+        for i in np.flatnonzero(is_used)
+    ]
+    found = Estimator(values, bounds)(np.array([0, 1]), np.array([1, 0]), is_rho).found
+    assert found[0] == pytest.approx(naive(*values, groups, is_rho))
+    assert found[1] == pytest.approx(np.var(left) * (len(left) - 1))
+    assert (found[3] == is_used.sum() - len(set(groups[is_used]))).all()
+
+
+@pytest.mark.parametrize("is_rho", [False, True])
+def test_the_variance_under_shuffles_is_that_of_every_order(is_rho):
+
+    x, y = np.array([[0, 0, 0, 1, 2, 2], [0, 0, 0, 0, 1, 5]], float)
+    every = [naive(x, np.array(order), np.zeros(6), is_rho) for order in permutations(y)]
+    found = Estimator(np.array([x, y]), np.array([0, 6]))(np.array([0]), np.array([1]), is_rho)
+    untied = np.abs(np.sign(y[:, None] - y)).sum(axis=1)
+    skews = stats.skew(stats.rankdata([x, y], axis=1), axis=1)
+    expected = [np.var(every), 5, untied @ untied / untied.sum() ** 2, 6 / 15, skews.prod() / 6]
+    assert found.found[2:, 0] == pytest.approx(expected)
+
+
+@pytest.mark.slow
+def test_counts_beyond_sixteen_bits():
+    values = noise(2, 70_000) + 2 * noise(1, 70_000, 1)
+    found = Estimator(values, np.array([0, 70_000]))(np.array([0]), np.array([1]))
+    assert found.value[0] == pytest.approx(stats.kendalltau(*values).statistic, abs=1e-12)
+    assert 0.5 < found.variance[0] / (4 / 9 / 70_000 * (1 - found.value[0] ** 2) ** 2) < 1.5
