@@ -49,12 +49,16 @@ def cut(*edges: float) -> Margin:
     return lambda u, rng: np.searchsorted(edges, u).astype(float)
 
 
+def ceiling(u: Floats, rng: Generator) -> Floats:
+    return np.minimum(u, 0.7)
+
+
 def gaps(u: Floats, rng: Generator) -> Floats:
     return np.where(rng.random(u.shape) < 0.15, np.nan, u)
 
 
 FIVE = cut(0.1, 0.3, 0.6, 0.85)
-# A copula and the two margins. The floors of the variance were chosen on the first eight.
+# A copula and the two margins. The floors of the variance were chosen without the last three.
 MODELS = {
     "normal": (normal, same, same),
     "t3": (t3, same, same),
@@ -68,6 +72,9 @@ MODELS = {
     "binary with continuous": (clayton, cut(0.4), same),
     "three levels, Clayton": (clayton, cut(0.6, 0.9), cut(0.5, 0.8)),
     "mixture": (mixture, same, same),
+    "half zeros with continuous, t3": (t3, zeros(0.5), same),
+    "seven levels with three": (normal, cut(0.05, 0.2, 0.4, 0.6, 0.8, 0.95), cut(0.3, 0.7)),
+    "a ceiling, Clayton": (clayton, ceiling, ceiling),
 }
 
 
@@ -80,14 +87,16 @@ def _draw(model: str, strength: float, rng: Generator, shape: Shape) -> Floats:
 @cache
 def _strength(model: str, tau: float) -> float:
     """The copula's strength that gives this tau-b, from a million rows."""
-    if tau == 0 or (MODELS[model][0] is not mixture and MODELS[model][1] in (same, gaps)):
+    copula, margin, _ = MODELS[model]
+    # A t3 pair's extremes go together at any strength, which shows once its values are cut.
+    if (tau == 0 and copula is not t3) or (copula is not mixture and margin in (same, gaps)):
         return tau
 
     def excess(strength: float) -> float:
         pair = _draw(model, strength, np.random.default_rng(0), (1_000_000,))
         return stats.kendalltau(*pair).statistic - tau
 
-    return brentq(excess, 1e-3, 0.9, xtol=2e-4)
+    return brentq(excess, -0.6 if copula is t3 else 1e-3, 0.9, xtol=5e-4)
 
 
 def exchangeable(model: str, rng: Generator, n: int, p: int) -> Floats:

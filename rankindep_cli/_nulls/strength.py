@@ -21,6 +21,7 @@ LEAST_ROWS = 8  # Fewer say next to nothing of a variance.
 # These were chosen by simulation, for the coverage and the tails in docs/validation.md.
 _EXCESS = 3  # The jackknife overstates a variance as if there were so many fewer rows.
 _LEAST_SHARE = 2 / 3  # Of the variance that a normal pair would have.
+_FREEDOM = 0.8  # Degrees of freedom to a row.
 _LEAST_FREEDOM = 20  # A strong pair's variance rests on few rows, but counts at least so many.
 _STEP = 4 / 3  # What one odd row does to a perfect tie-ridden pair, times the rows that carry it.
 _SKEW = 1 / 4  # The share of the variance's growth at tau = 0 that is allowed for.
@@ -31,20 +32,21 @@ class Estimates:
 
     The kernel gives each one's value, its jackknife variance, its variance under shuffles, and its
     rows less its groups. Then come, for its more tied column, one over the effective number of rows
-    and the share of couples that are tied, and last the product of both columns' skewnesses over n.
+    and the share of couples that are tied. Last are the product of both columns' skewnesses over n,
+    and the value's reach: the most that it can be when one column has more ties than the other.
     """
 
     def __init__(self, found: Floats) -> None:
-        value, variance, self.null, rows, rarity, tied, skew = self.found = found
+        value, variance, self.null, rows, rarity, tied, skew, reach = self.found = found
         self.value = value = np.clip(value, -1, 1)
-        self.variance = np.maximum(
-            variance * rows / (rows + _EXCESS), least_variance(value, self.null)
-        )
+        floor = least_variance(value / reach, self.null)
+        self.variance = np.maximum(variance * rows / (rows + _EXCESS), floor)
         rows = np.maximum(rows - 1, 1)
-        self.freedom = np.maximum(rows * (1 - value**2) ** 2, np.minimum(rows, _LEAST_FREEDOM))
+        freedom = np.maximum(rows * (1 - value**2) ** 2, np.minimum(rows, _LEAST_FREEDOM))
+        self.freedom = _FREEDOM * freedom
         self.bend = np.sqrt(1 - tied / 2)  # Fisher's scale, which is flatter where ties abound.
         inward = _STEP * rarity * np.minimum(2 * tied, 1) * np.abs(value)
-        inward = np.maximum(inward, self.null * (0.5 + 2 / rows)) * value
+        inward = np.maximum(inward, self.null * (0.5 + 1.5 * tied + 8 / rows) / reach) * value
         self._growth = inward, _SKEW * skew * (1 - np.maximum(value * np.sign(skew), 0)) ** 2
 
     def growth(self, way: Floats | float) -> Floats:
@@ -92,9 +94,9 @@ class Estimates:
         return 2 * normal_tail(np.nan_to_num(z))
 
 
-def least_variance(value: Floats, null: Floats) -> Floats:
-    """Return the floor of a pair's variance, which needs only that under shuffles."""
-    return _LEAST_SHARE * null * (1 - value**2) ** 2
+def least_variance(share: Floats, null: Floats) -> Floats:
+    """Return the floor of the variance of a value that is this share of its reach."""
+    return _LEAST_SHARE * null * (1 - share**2) ** 2
 
 
 def _cautious(t: Floats, freedom: Floats, gap: Floats, variance: Floats, growth: Floats) -> Floats:
@@ -119,19 +121,22 @@ class Estimator:
 
     def codes(self, variables: NDArray[np.integer]) -> NDArray[np.int32]:
         """Return the codes of all the variables, of which these are sure to be filled in."""
-        wanted, bounds = np.unique(variables[~self._is_made[variables]]), self.bounds
+        values, bounds = self._values, self.bounds
+        wanted = np.unique(variables[~self._is_made[variables]])
         for some in (wanted[part] for part in chunks(self._codes[: len(wanted)])):
-            codes = self._codes[some] = codes_of(self._values[some], bounds)
+            codes = self._codes[some] = codes_of(values[some], bounds)
             self._orders[some] = np.argsort(
                 codes + 2 * bounds[group_numbers(bounds)], kind="stable"
             )
             self._is_made[some] = True
+        if self._is_made.all():  # A cluster gets ranks, never values.
+            self._values = values[:0]
         return self._codes
 
     def __call__(
         self, a: NDArray[np.integer], b: NDArray[np.integer], is_rho: bool = False
     ) -> Estimates:
         if not len(a):  # Nothing need be compiled.
-            return Estimates(np.empty((7, 0)))
+            return Estimates(np.empty((8, 0)))
         codes = self.codes(np.append(a, b))
         return Estimates(jackknife((codes, self._orders, self.bounds), a, b, is_rho))

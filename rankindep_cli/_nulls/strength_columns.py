@@ -41,9 +41,9 @@ class StrengthColumns(OwnLawColumns):
             codes = each.codes(np.empty(0, int))[None]
             found = TiedColumns(codes, codes, each.bounds).numerators(tile, is_rho=False)
             values.append(found.coefficients())
-            variance = variance + least_variance(
-                values[-1], found.variances / (found.x_norms * found.y_norms + 1e-9)
-            )
+            shares = found.sums / (np.minimum(found.x_norms, found.y_norms) + 1e-9)
+            null = found.variances / (found.x_norms * found.y_norms + 1e-9)
+            variance = variance + least_variance(shares, null)
         value = np.nan_to_num(values[0] - sum(values[1:]))
         gate = -NormalDist().inv_cdf(min(self.level / len(values), 0.999))
         is_near = np.abs(value) - self.threshold >= gate * np.sqrt(variance)

@@ -1,5 +1,6 @@
 """Intervals, --stronger-than and compare."""
 
+import pickle
 import re
 
 import numpy as np
@@ -59,10 +60,31 @@ def test_a_handful_of_values_that_agree_are_weak_evidence():
     assert np.mean(found.p_differs(estimates(*rare_pairs(20_000, 100, 1))) <= 1e-3) <= 2e-3
 
 
+@pytest.mark.parametrize(("edges", "n", "tau"), [([-1.3, -0.5, 0.25, 1], 20, 0.3), ([0], 60, 0.4)])
+def test_coarse_pairs_have_no_heavy_tail(edges, n, tau):
+    """Five levels with five, and two levels with a continuous variable."""
+
+    def coarse(count, n):
+        x, y = normal_pairs(tau, count, n)
+        return np.searchsorted(edges, x) * 1.0, np.searchsorted(edges, y) * 1.0 if edges[1:] else y
+
+    true = stats.kendalltau(*coarse(1, 400_000)).statistic
+    assert np.mean(estimates(*coarse(40_000, n)).p_beyond(true) <= 1e-3) < 1.7e-3
+
+
 def test_a_perfect_relation_in_many_rows_has_a_narrow_interval():
     x = noise(1, 2000)
     low, high = estimates(x, x).interval(0.05)
     assert 0.995 < low[0] < high[0] == 1
+
+
+def test_what_goes_to_a_cluster_holds_ranks_but_no_values():
+    values = noise(3, 50)
+    estimator = Estimator(values, np.array([0, 50]))
+    before = estimator(np.array([0, 1]), np.array([1, 2])).found
+    sent = pickle.dumps(estimator)
+    assert values[0].tobytes() not in sent
+    assert np.array_equal(pickle.loads(sent)(np.array([0, 1]), np.array([1, 2])).found, before)
 
 
 def test_size_and_power_at_the_threshold():
@@ -105,13 +127,13 @@ def expected_pairs(p_values, control):
 @pytest.mark.parametrize("control", ["fwer", "fdr"])
 def test_the_lists_are_those_of_every_pairs_own_p_value(control):
     """The scan runs the jackknife only where it could matter."""
-    first, second = untidy(90, 20), untidy(70, 20, 5) * np.repeat([1, -1], 10)
+    first, second = untidy(120, 20), untidy(90, 20, 5) * np.repeat([1, -1], 10)
     a, b = np.triu_indices(20, 1)
     one, other = (estimates(data.T[a], data.T[b]) for data in (first, second))
     for result, p_values in (
         (ri.test(first, stronger_than=0.25, control=control), one.p_beyond(0.25)),
         (
-            ri.compare(np.vstack([first, second]), np.arange(160) >= 90, control=control),
+            ri.compare(np.vstack([first, second]), np.arange(210) >= 120, control=control),
             one.p_differs(other),
         ),
     ):

@@ -63,7 +63,9 @@ def test_the_variance_under_shuffles_is_that_of_every_order(is_rho):
     untied = np.abs(np.sign(y[:, None] - y)).sum(axis=1)
     skews = stats.skew(stats.rankdata([x, y], axis=1), axis=1)
     expected = [np.var(every), 5, untied @ untied / untied.sum() ** 2, 6 / 15, skews.prod() / 6]
-    assert found.found[2:, 0] == pytest.approx(expected)
+    assert found.found[2:7, 0] == pytest.approx(expected)
+    norms = [np.var(stats.rankdata(v)) if is_rho else np.sum(v[:, None] != v) for v in (x, y)]
+    assert found.found[7, 0] == pytest.approx(np.sqrt(min(norms) / max(norms)))
 
 
 @pytest.mark.slow

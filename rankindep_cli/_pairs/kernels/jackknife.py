@@ -31,7 +31,7 @@ def jackknife(
     kind = np.int16 if n < 2**15 else np.int32
     signs = np.sign(np.arange(-_LANES, _LANES)).astype(kind)
     work = np.empty((7, n + 1), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
-    ends, out = np.array([a, b], np.int32), np.empty((7, len(a)))
+    ends, out = np.array([a, b], np.int32), np.empty((8, len(a)))
     _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 1))), out)
     return out
 
@@ -160,3 +160,4 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
         out[4, pair] = x_squares / x_all**2 if x_all <= y_all else y_squares / y_all**2
         out[5, pair] = 1 - min(x_all, y_all) / couples
         out[6, pair] = x_cubes * y_cubes / (aa_all * bb_all * np.sqrt(aa_all * bb_all))
+        out[7, pair] = np.sqrt(min(x_norm, y_norm) / max(x_norm, y_norm))
