@@ -21,6 +21,7 @@ SECTIONS = {
     "two-tables": commands.two_tables,
     "halla": halla.run,
     "rows": commands.unlike_rows,
+    "links": commands.links,
     "cluster": cluster.run,
     "work": work.run,
     "plot": scaling.plot,

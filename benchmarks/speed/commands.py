@@ -97,6 +97,26 @@ def two_tables() -> None:
             bench.show(f"{p:,} against 500", "test", path, "--against", other, tries=tries)
 
 
+def links() -> None:
+    """Every variable follows one of 30 factors, so that a few pairs in a hundred are related."""
+    rng = np.random.default_rng(1)
+
+    def modules(n: int, p: int) -> np.ndarray:
+        return generate(n, p) + rng.normal(size=(n, 30))[:, np.arange(p) % 30]
+
+    with _table("Strengths and direct links") as bench:
+        data = modules(260, 3600)
+        data[:, 0] = np.arange(260) % 2
+        path, by_formula = bench.save(data), ("--method", "hcl-tau", "--null", "formula")
+        bench.show(
+            "`hcl-tau` by formula, 130 x 3,600", "test", path, "--where", "g0=1", *by_formula
+        )
+        bench.show("`--stronger-than 0.2`", "test", path, "--where", "g0=1", "--stronger-than", 0.2)
+        bench.show("`network`", "network", path, "--where", "g0=1")
+        bench.show("`compare`, with 130 more rows", "compare", path, "--by", "g0")
+        bench.show("`network`, 200 x 20,000", "network", bench.save(modules(200, 20_000)), tries=1)
+
+
 def unlike_rows() -> None:
     """The shipped tables serve none of these sizes, so every run makes its own draws."""
     options = {"Plain": (), "`--within`": ("--within", "g0"), "`--given`": ("--given", "g0")}

@@ -193,9 +193,10 @@ def test_resolution_sets_the_groups_size():
 
 
 def test_between_two_tables_a_general_factor_does_not_make_one_group():
-    first, second = (modules(300, p, 6, p, general=2.5) for p in (60, 180))
-    sizes = [group.size for group in ri.test(first, against=second, **QUICK).groups]
-    assert sum(sizes) > 200 and max(sizes) <= sum(sizes) / 2
+    factors = noise(200, 7, 3)
+    data = noise(200, 300) + factors[:, :1] + 0.5 * factors[:, 1 + np.arange(300) % 6]
+    sizes = [group.size for group in ri.test(data[:, :120], against=data[:, 120:], **QUICK).groups]
+    assert sum(sizes) == 300 and max(sizes) <= 150
 
 
 def test_a_rise_that_levels_off_is_no_hump():

@@ -59,3 +59,9 @@ def test_it_compiles_nothing():
         f"import sys, rankindep_cli as r; r.inspect({str(GENES)!r}); exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_long_names_of_variables_leave_room_for_those_of_the_rows(tmp_path):
+    rows, columns = [f"patient_{k}_B-cell" for k in "abcd"], [f"AFFX-BioB-{k}_at" for k in range(9)]
+    pd.DataFrame(np.eye(4, 9), rows, columns).to_csv(path := tmp_path / "data.csv")
+    assert "\npatient_a_B-cell " in output_of("inspect", path)

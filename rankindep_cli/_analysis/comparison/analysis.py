@@ -37,8 +37,10 @@ from rankindep_cli._runtime.wording import (
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> CompareResult:
-    if study.x is None or options.missing == "random":
-        raise RankindepError("compare needs --by, and takes no --missing random.")
+    if study.x is None:
+        raise RankindepError("compare needs --by, the name of what makes the two groups.")
+    if options.missing == "random":
+        raise RankindepError("Gaps filled at random would weaken each tau. Leave out --missing.")
     samples = _groups(study, options)
     first, second = samples.values()
     pairs = pair_set(first)

@@ -13,7 +13,7 @@ from rankindep_cli._runtime.files import reason
 Records = NDArray[Any]
 
 RECORDS_IN_MEMORY = 1 << 20
-_BATCH = 1 << 16
+_BATCH = 1 << 14  # Small enough that the threads share even a short list.
 
 
 class Sorter:

@@ -1,7 +1,7 @@
 """The report of `inspect`."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import accumulate, groupby
 from math import isnan
 from typing import Any
 
@@ -10,7 +10,6 @@ from rankindep_cli._report.text.page import Page
 from rankindep_cli._runtime.wording import counted, visible
 
 _IN_A_RUN, _MOST_COLUMNS = 12, 60
-_WIDTH_OF_A_VALUE = 12
 
 
 def render(result: InspectResult) -> str:
@@ -33,17 +32,13 @@ def render(result: InspectResult) -> str:
         ]
     )
     page.heading("The first observations, as they were understood")
-    shown = max(1, page.width // _WIDTH_OF_A_VALUE - 2)
-    page.table(
-        ["", *result.names[:shown]],
-        [
-            [
-                row["name"] or str(k),
-                *("gap" if isnan(v) else f"{v:.6g}" for v in row["values"][:shown]),
-            ]
-            for k, row in enumerate(result.first_rows, 1)
-        ],
-    )
+    rows = [["", *result.names]] + [
+        [row["name"] or str(k), *("gap" if isnan(v) else f"{v:.6g}" for v in row["values"])]
+        for k, row in enumerate(result.first_rows, 1)
+    ]
+    ends = accumulate(max(map(len, column)) + 2 for column in zip(*rows, strict=False))
+    shown = max(2, sum(end <= page.width for end in ends))
+    page.table(rows[0][:shown], [row[:shown] for row in rows[1:]])
     page.heading("The file's columns")
     page.table(["Column", "Role", "Why", "Values", "Gaps"], _columns(result), words=(0, 1, 2))
     page.notes(result.notes, result.cautions)
