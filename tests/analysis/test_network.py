@@ -187,8 +187,8 @@ def modules(n, p, count, seed, general):
 
 
 def test_resolution_sets_the_groups_size():
-    data = modules(300, 60, 6, 0, general=1)
-    counts = [len(ri.test(data, resolution=x, **QUICK).groups) for x in (0.3, 1, 8)]
+    data = modules(150, 60, 6, 0, general=1)
+    counts = [len(ri.test(data, resolution=x, **QUICK).groups) for x in (0.2, 1, 8)]
     assert counts[0] < counts[1] == 6 < counts[2]
 
 

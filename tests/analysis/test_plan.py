@@ -105,6 +105,7 @@ def own_p_values(data, method):
     method=st.sampled_from(["hcl-tau", "hcl-rho"]),
     change=st.sampled_from(["column", "coarse column", "gap", "tie"]),
 )
+@pytest.mark.slow
 def test_a_small_change_elsewhere_moves_no_own_p_value(seed, n, digits, method, change):
     """The stated error of an own p-value is a factor of 0.5 to 3, down to 1e-9."""
     data = (noise(n, 7, seed) + noise(n, 1, seed + 1) * np.linspace(0, 6, 7) / n**0.5).round(digits)

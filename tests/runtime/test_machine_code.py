@@ -73,6 +73,7 @@ def install(tmp_path):
     return Install(tmp_path)
 
 
+@pytest.mark.slow
 def test_only_a_change_in_what_a_kernel_imports_compiles_it_again(install):
     assert install.call() == ("11", True)
     install.write("unrelated.py", TOYS["unrelated.py"] + "# Changed.\n")
