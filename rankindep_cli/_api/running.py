@@ -23,10 +23,11 @@ def run(kind: str, options: Any, values: dict[str, Any]) -> Any:
     if targets or variables or scores:
         from rankindep_cli._report import writing
     with working(values) as resources, ExitStack() as stack:
-        study, opened = read(data, values), targets * streams
-        sinks = [stack.enter_context(writing.table_sink(target, notes)) for target in opened]
+        study = read(data, values)
+        streamed, written_after = (targets, []) if streams else ([], targets)
+        sinks = [stack.enter_context(writing.table_sink(target, notes)) for target in streamed]
         result = analyse(study, options, resources, *sinks)
-        for target in targets * (not streams):
+        for target in written_after:
             notes += writing.write_whole(result, target)
         if variables:
             notes += writing.write_table(writing.variables_table(result._structures), variables)

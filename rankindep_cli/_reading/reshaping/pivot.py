@@ -16,8 +16,8 @@ from rankindep_cli._runtime.wording import Caution, Note, counted, quote
 def pivot(table: Table, names: tuple[str, ...]) -> Table:
     """Other columns that have one value for each observation come along as annotations."""
     headers = unique_names(table.headers)
-    for name in (name for name in names if name not in headers):
-        raise no_match(name, "--pivot", "column", headers)
+    if unknown := [name for name in names if name not in headers]:
+        raise no_match(unknown[0], "--pivot", "column", headers)
     row, variable, value = map(headers.index, names)
     cells, notes = table.cells, list(table.notes)
     is_keyed = (cells.kinds[:, row] != EMPTY) & (cells.kinds[:, variable] != EMPTY)
