@@ -24,8 +24,9 @@ def run(kind: str, options: Any, values: dict[str, Any]) -> Any:
         from rankindep_cli._report import writing
     with working(values) as resources, ExitStack() as stack:
         study = read(data, values)
+        two = study.against is not None
         streamed, written_after = (targets, []) if streams else ([], targets)
-        sinks = [stack.enter_context(writing.table_sink(target, notes)) for target in streamed]
+        sinks = [stack.enter_context(writing.table_sink(t, notes, has_two=two)) for t in streamed]
         result = analyse(study, options, resources, *sinks)
         for target in written_after:
             notes += writing.write_whole(result, target)

@@ -14,7 +14,8 @@ _TYPES = {"double": "double", "int64": "long", "bool": "boolean", "string": "str
 class GraphML:
     """A variable is declared before the first table of links that has it, so none need be held."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_two: bool) -> None:
+        self._marks = ("1:", "2:") if has_two else ("", "")  # Two tables may share a name.
         self._seen: set[str] = set()
 
     def header(self, schema: pa.Schema) -> bytes:
@@ -35,10 +36,13 @@ class GraphML:
     def rows(self, table: pa.Table) -> bytes:
         nodes, edges = [], []
         for link in table.to_pylist():
-            a, b = (_text(link.pop(end)) for end in "ab")
-            for name in (name for name in dict.fromkeys([a, b]) if name not in self._seen):
-                self._seen.add(name)
-                nodes.append(f"<node id={quoteattr(name)}>{_data(label=name, name=name)}</node>\n")
+            names = [_text(link.pop(end)) for end in "ab"]
+            a, b = map(str.__add__, self._marks, names)
+            for node, name in zip((a, b), names, strict=True):
+                if node not in self._seen:
+                    self._seen.add(node)
+                    data = _data(label=name, name=name)
+                    nodes.append(f"<node id={quoteattr(node)}>{data}</node>\n")
             edges.append(
                 f"<edge source={quoteattr(a)} target={quoteattr(b)}>{_data(**link)}</edge>\n"
             )

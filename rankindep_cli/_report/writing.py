@@ -46,13 +46,13 @@ def opened(target: Any) -> Iterator[tuple[BinaryIO, str | None]]:
 
 @contextmanager
 def table_sink(
-    target: Any, notes: list[str], *, is_csv: bool = False
+    target: Any, notes: list[str], *, is_csv: bool = False, has_two: bool = False
 ) -> Iterator[Callable[[pa.Table], None]]:
     """Yield a function that appends a table. The first one given sets the columns."""
     with opened(target) as (stream, ending), ExitStack() as stack:
         separator = SEPARATORS.get(ending or "", "," if is_csv else "\t")
         text = Delimited(separator, for_spreadsheet=is_csv or ending is not None)
-        graph, parquet, is_first = GraphML() if ending == GRAPHML else None, None, True
+        graph, parquet, is_first = GraphML(has_two) if ending == GRAPHML else None, None, True
 
         def append(table: pa.Table) -> None:
             nonlocal parquet, is_first
@@ -73,10 +73,10 @@ def table_sink(
         notes += [note for note in text.notes() if note not in notes]
 
 
-def write_table(table: pa.Table, target: Any, *, is_csv: bool = False) -> list[str]:
+def write_table(table: pa.Table, target: Any, **form: bool) -> list[str]:
     """Write the table, and return any note on names that had to be escaped."""
     notes: list[str] = []
-    with table_sink(target, notes, is_csv=is_csv) as append:
+    with table_sink(target, notes, **form) as append:
         for first in range(0, max(len(table), 1), _ROWS_A_BATCH):
             append(table.slice(first, _ROWS_A_BATCH))
     return notes
@@ -112,7 +112,7 @@ def write_whole(result: Any, target: Any) -> list[str]:
         return write_table(result._details.every_variable, target)
     if result.pairs is None:
         return write_matrix(result, target)
-    return write_table(result.pairs, target, is_csv=True)
+    return write_table(result.pairs, target, is_csv=True, has_two=bool(result.p_against))
 
 
 def write_matrix(result: CorrResult, target: Any) -> list[str]:

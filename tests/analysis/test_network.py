@@ -129,6 +129,15 @@ def test_graphml_has_the_pairs_and_keeps_names_as_text(analyse, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("analyse", "options"), [(ri.test, QUICK), (ri.corr, {"pairs": True})])
+def test_graphml_keeps_apart_two_tables_variables_of_one_name(analyse, options, tmp_path):
+    first = noise(100, 2)
+    analyse(first, against=first + noise(100, 2, 1) / 2, out=tmp_path / "g.graphml", **options)
+    graph = nx.read_graphml(tmp_path / "g.graphml")
+    assert graph.has_edge("1:v1", "2:v1") and graph.nodes["2:v1"]["label"] == "v1"
+    assert len(graph) == 4 and not nx.number_of_selfloops(graph)
+
+
 def test_signs_follow_a_long_chain(tmp_path):
     flips = np.where(np.arange(12) % 3 == 1, -1, 1)
     ri.test(
