@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-slow coverage lint wheel-check lowest-check bench tables examples clean
+.PHONY: demo docs test test-slow coverage lint wheel-check lowest-check bench tables examples clean
 
 demo: .venv/.installed
 	$(BIN)/rankindep test examples/data.csv
@@ -37,6 +37,9 @@ lowest-check:
 	.venv-lowest/bin/pip install -q -c .venv-lowest/constraints.txt -e '.[dev]'
 	.venv-lowest/bin/pytest -q -n 2 -m 'not slow'
 
+docs: .venv/.installed-docs
+	$(BIN)/mkdocs build --strict --config-file .mkdocs.yml
+
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.speed
 
@@ -47,11 +50,15 @@ examples: .venv/.installed
 	$(BIN)/python examples/make_examples.py
 
 clean:
-	rm -rf .venv .venv-lowest .hypothesis .mypy_cache .pytest_cache .ruff_cache .coverage htmlcov dist
+	rm -rf .venv .venv-lowest .hypothesis .mypy_cache .pytest_cache .ruff_cache .coverage htmlcov dist site
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.installed-docs: .venv/.installed
+	$(BIN)/pip install -q -e '.[docs]'
 	touch $@
 
 .venv/.installed-dev: pyproject.toml

@@ -12,12 +12,7 @@ from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes, Ranks, compute, rho_hat
-from rankindep_cli._pairs.kernels.tied.margins import (
-    Margins,
-    margins,
-    over_shared_rows,
-    rho_scores,
-)
+from rankindep_cli._pairs.kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
