@@ -6,7 +6,7 @@ Every test uses the simulated null at level 0.05, on the same data sets.
 """
 
 import argparse
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -19,10 +19,6 @@ from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.tables import ONE_PASS
 
 OMNIBUS = METHODS["omnibus"]
-_FOUR = ("dhs-d", "max-xi", "mao-tau", "ld-z-tau-star")
-FOUR_EQUAL = replace(
-    OMNIBUS, parts=tuple(replace(part, weight=1.0) for part in OMNIBUS.parts if part.name in _FOUR)
-)
 # Every other method but the three slow unbiased sums, and the maximum of xi on its own.
 RIVALS = (
     *(m for m in METHODS.values() if m is not OMNIBUS and m.coefficients <= ONE_PASS),
@@ -48,14 +44,13 @@ PAPERS = {
     "Shi et al.": [row.setting for table in shi.POWERS for row in table.rows],
     "Han et al.": list(han.SPARSE),
 }
-_HEADER = ["`omnibus`", "Four equal parts", "Best single test", "Loss"]
+_HEADER = ["`omnibus`", "Best single test", "Loss"]
 
 
 @dataclass(frozen=True)
 class Powers:
     setting: Setting
     omnibus: float
-    four_equal: float
     rivals: dict[str, float]
 
     @property
@@ -66,19 +61,15 @@ class Powers:
     def loss(self) -> float:
         return self.rivals[self.best] - self.omnibus
 
-    @property
-    def four_equal_loss(self) -> float:
-        return self.rivals[self.best] - self.four_equal
-
     def cells(self) -> list[str]:
         best = f"{self.rivals[self.best]:.3f} `{self.best}`"
-        return [f"{self.omnibus:.3f}", f"{self.four_equal:.3f}", best, f"{self.loss:.3f}"]
+        return [f"{self.omnibus:.3f}", best, f"{self.loss:.3f}"]
 
 
 def measure(setting: Setting, runs: int, seed: int) -> Powers:
     trial = Trial(setting, [OMNIBUS, *RIVALS], runs, seed)
     rivals = {method.name: trial.simulated(method) for method in RIVALS}
-    return Powers(setting, trial.simulated(OMNIBUS), trial.simulated(FOUR_EQUAL), rivals)
+    return Powers(setting, trial.simulated(OMNIBUS), rivals)
 
 
 def kinds_table(runs: int, seed: int) -> str:
@@ -93,11 +84,8 @@ def papers_table(runs: int, seed: int) -> str:
         powers = [measure(setting, runs, seed) for setting in settings]
         worst = max(powers, key=lambda each: each.loss)
         where = f"{worst.setting.name}; {worst.setting.n}, {worst.setting.p}"
-        four_equal = f"{max(each.four_equal_loss for each in powers):.3f}"
-        omnibus, _, best, loss = worst.cells()
-        rows.append([paper, str(len(powers)), where, omnibus, best, loss, four_equal])
-    header = ["Paper", "Settings", "Worst model; n, p", _HEADER[0], *_HEADER[2:]]
-    return markdown.table([*header, "Worst loss of four equal parts"], rows)
+        rows.append([paper, str(len(powers)), where, *worst.cells()])
+    return markdown.table(["Paper", "Settings", "Worst model; n, p", *_HEADER], rows)
 
 
 def main() -> None:

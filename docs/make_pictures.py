@@ -1,4 +1,4 @@
-"""Redraw report.svg and test.png from the example data."""
+"""Redraw report.svg and guide/test.png from the example data."""
 
 import io
 import os
@@ -20,7 +20,7 @@ if __name__ == "__main__":
             "test",
             "data.csv",
             "--plot",
-            DOCS.resolve() / "test.png",
+            DOCS.resolve() / "guide" / "test.png",
         ],
         cwd=DOCS.resolve().parent / "examples",
         env=os.environ | {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "80"},

@@ -11,7 +11,7 @@ import pytest
 
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCKS = [
     pytest.param(language, code, id=f"{page.stem}-{k}")
     for page in PAGES
@@ -45,4 +45,7 @@ def test_links_and_make_targets_exist(page):
         assert (page.parent / target).exists(), target
     for target in re.findall(r"(?:^|`)make ([\w-]+)", text, re.MULTILINE):
         assert f"\n{target}:" in (ROOT / "Makefile").read_text()
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
+    assert (
+        page.name in ("README.md", "index.md", "api.md")
+        or str(page.relative_to(ROOT)) in PAGES[0].read_text()
+    )

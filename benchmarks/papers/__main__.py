@@ -1,4 +1,4 @@
-"""Rerun the papers' experiments on generated data, and rewrite the tables of docs/papers.md."""
+"""Rerun the papers' experiments on generated data, and rewrite docs/reference/papers.md."""
 
 import argparse
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ PAPERS = {
     "han": han.report,
     "olivares": olivares.report,
 }
-PAGE = Path(__file__).parents[2] / "docs" / "papers.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "papers.md"
 
 
 def main(argv: Sequence[str] | None = None) -> None:

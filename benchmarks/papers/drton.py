@@ -11,7 +11,7 @@ _SUMS = ("ld-s-tau", "ld-s-rho", "ld-s-tau-star")
 _METHODS = ("dhs-d", "dhs-r", "dhs-tau-star", *_SUMS, "hcl-tau", "hcl-rho")
 _VARIANTS = (Variant("two-sided", two_sided, _SUMS),)
 _RUNS = 5000
-_RUNS_OF_TABLE_6 = 2000  # The paper says 5,000. docs/papers.md has the evidence of its digits.
+_RUNS_OF_TABLE_6 = 2000  # The paper says 5,000. docs/reference/papers.md has the evidence.
 _DENSE_A, _DENSE_B, _DENSE_C = (partial(models.dense_per_row, strength=s) for s in (1, 1.5, 2))
 
 SIZES = Table(

@@ -22,7 +22,7 @@ from benchmarks.speed.timing import (
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 
-PICTURE = Path(__file__).parents[2] / "docs" / "speed.png"
+PICTURE = Path(__file__).parents[2] / "docs" / "reference" / "speed.png"
 _WORKS = {
     "omnibus": OMNIBUS,
     "tau*": TAU_STAR,
@@ -109,4 +109,4 @@ def plot() -> None:
         axes.grid(alpha=0.3)
     by_n.legend(frameon=False)
     figure.savefig(PICTURE, dpi=100)
-    print(f"\nDrew docs/{PICTURE.name}.")
+    print(f"\nDrew docs/reference/{PICTURE.name}.")

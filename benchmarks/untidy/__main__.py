@@ -1,4 +1,7 @@
-"""Print docs/validation.md's tables on untidy data: python -m benchmarks.untidy [SECTION ...]"""
+"""Print the tables on untidy data of docs/reference/validation.md.
+
+python -m benchmarks.untidy [SECTION ...]
+"""
 
 import argparse
 

@@ -1,0 +1,66 @@
+site_name: rankindep
+use_directory_urls: false
+exclude_docs: "*.py"
+
+# There is no repo_url and there are no web fonts, since each would make the pages use the network.
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+
+# With --strict, each of these warnings fails the build.
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_section_style: list
+            extensions: [docs/split_entries.py]
+            filters: ["!^_"]
+            heading_level: 2
+            inherited_members: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
+
+nav:
+  - index.md
+  - Guide:
+      - guide/first-analysis.md
+      - guide/recipes.md
+      - guide/two-tables.md
+      - guide/strength.md
+      - guide/network.md
+      - guide/choosing.md
+  - Reference:
+      - reference/input.md
+      - reference/output.md
+      - reference/screening.md
+      - reference/adjustments.md
+      - reference/ties-and-gaps.md
+      - reference/p-values.md
+      - reference/formulas.md
+      - reference/null-tables.md
+      - reference/library.md
+      - reference/api.md
+      - reference/cluster.md
+      - reference/performance.md
+      - reference/validation.md
+      - reference/papers.md
+      - reference/architecture.md
+  - contributing.md
