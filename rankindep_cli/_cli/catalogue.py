@@ -57,14 +57,14 @@ def show_table(
     cache_dir: Path | None = None,
 ) -> None:
     """Print a table's quantiles and critical values."""
-    from rankindep_cli._analysis.tables import summary
+    from rankindep_cli._analysis.tables.inventory import summary_of_file, summary_of_size
     from rankindep_cli._nulls.store import cache_folder
     from rankindep_cli._report.text.catalogue import render_summary
 
     if file is not None and n is None and p is None:
-        table = summary.of_file(file)
+        table = summary_of_file(file)
     elif file is None and n is not None and p is not None:
-        table = summary.of_size(n, p, seed, cache_folder(cache_dir))
+        table = summary_of_size(n, p, seed, cache_folder(cache_dir))
     else:
         raise RankindepError(
             "Name one table, by both --n and --p or by its file. `rankindep tables list` has all."

@@ -1,5 +1,6 @@
-"""The bytes of a file or of standard input, decompressed."""
+"""The bytes of a file or of standard input: decompressed, and if they are text, as UTF-8."""
 
+import codecs
 import io
 import os
 import re
@@ -12,12 +13,16 @@ from typing import IO, Any
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.libraries import damage_guard
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import quote_some
+from rankindep_cli._runtime.wording import Note, quote_some
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3
 _MODULES = {rb"\x1f\x8b": "gzip", rb"BZh.1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
 ZIP_MAGIC = b"PK\x03\x04"
+_NOT_A_TABLE = (
+    "The input is not a kind of table that can be read: it is neither text nor a known "
+    "binary format. Save it as CSV, or if it is text, name its encoding with --encoding."
+)
 
 
 def read_content(source: str | os.PathLike[str]) -> bytes:
@@ -42,6 +47,18 @@ def starts_with(path: Path, magic: bytes) -> bool:
             return file.read(len(magic)) == magic
     except (OSError, ValueError):
         return False
+
+
+def folder_entries(folder: Path) -> list[Path]:
+    """Without the markers and checksums that writers leave, such as _SUCCESS."""
+    paths = [p for p in folder.iterdir() if p.name[0] not in "._" or "=" in p.name]
+    return sorted(paths, key=_natural_order)
+
+
+def _natural_order(path: Path) -> list[Any]:
+    """A key that sorts part-2 before part-10."""
+    pieces = re.split(r"([0-9]+)", path.as_posix())
+    return [int(piece) if k % 2 else piece for k, piece in enumerate(pieces)]
 
 
 def _read_standard_input() -> bytes:
@@ -101,3 +118,75 @@ def _only_member(data: bytes) -> IO[bytes] | None:
             "you want, or if they make one table, name the unpacked folder."
         )
     return archive.open(names[0])
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: list[Note]) -> bytes:
+    """Text in any encoding and with any line ends, to UTF-8 with line feeds."""
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None:
+        _refuse_zero_bytes(data)
+    if encoding is not None or not data.isascii():
+        limits.check_bytes(len(data), copies=3)
+        data = _decode(data, encoding) if encoding else _guess(data, notes)
+        _refuse_zero_bytes(data)
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[len(codecs.BOM_UTF8) :]
+    if b"\r" in data:
+        limits.check_bytes(len(data), copies=2)
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+
+
+def _refuse_zero_bytes(data: bytes) -> None:
+    first = data.find(b"\0")
+    if first < 0:
+        return
+    if data[:4096].count(0) > 4 and first < 200:
+        raise RankindepError(_NOT_A_TABLE)
+    line = data.count(b"\n", 0, first) + 1
+    raise RankindepError(
+        f"Line {line} holds a zero byte, so the file is damaged or is not text. Copy or save it "
+        "again, or name its encoding with --encoding."
+    )
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding shown by a byte-order mark, or by the zero bytes of digits in UTF-16."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 100:
+            return encoding
+    return None
+
+
+def _decode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise RankindepError(
+            f"Line {line} is not valid {encoding} text. Name the file's encoding with --encoding."
+        ) from None
+
+
+def _guess(data: bytes, notes: list[Note]) -> bytes:
+    """Digits are the same in all the legacy code pages, so a wrong guess only garbles names."""
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        text = data.decode(errors="replace")
+    else:
+        return data
+    invalid = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
+    if valid > invalid or data.startswith(codecs.BOM_UTF8):
+        reading = "has bytes that are not UTF-8, which were replaced by a mark"
+    else:
+        reading = "is not UTF-8, so it was read as Western European text (cp1252)"
+        text = data.decode("cp1252", errors="replace")
+    notes.append(f"The file {reading}. If names look wrong, give --encoding.")
+    return text.encode()

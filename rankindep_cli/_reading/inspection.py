@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from rankindep_cli._data.matrix import Column, Source, Study
-from rankindep_cli._reading.content import read_content
+from rankindep_cli._reading.content import read_content, to_utf8
 from rankindep_cli._reading.limits import memory_guard
 from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.options import ReadOptions
@@ -16,7 +16,6 @@ from rankindep_cli._reading.study.sources import Sources
 from rankindep_cli._reading.study.sparse import SparseDataset
 from rankindep_cli._reading.table.cells import CODED, TEXT, Table
 from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
 
 _LINES, _CELLS, _CHARACTERS = 10, 20, 200

@@ -8,32 +8,36 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rankindep_cli._reading import folders
-from rankindep_cli._reading.content import expanded, read_content, starts_with
-from rankindep_cli._reading.formats.binary import read_arrow, read_npy
-from rankindep_cli._reading.formats.in_memory import from_object
+from rankindep_cli._reading.content import (
+    expanded,
+    folder_entries,
+    read_content,
+    starts_with,
+    to_utf8,
+)
+from rankindep_cli._reading.formats.in_memory import from_object, read_npy
 from rankindep_cli._reading.formats.libraries import damage_guard
-from rankindep_cli._reading.formats.parquet import read_parquet
+from rankindep_cli._reading.formats.stored import read_arrow, read_parquet, read_parquet_folder
 from rankindep_cli._reading.formats.survey import read_survey
 from rankindep_cli._reading.formats.workbook import read_workbook
 from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.reshaping.answers import code_answers
-from rankindep_cli._reading.reshaping.header_rows import join_header_rows
-from rankindep_cli._reading.reshaping.levels import code_levels
+from rankindep_cli._reading.reshaping.levels import code_answers, code_levels
 from rankindep_cli._reading.reshaping.pivot import pivot
-from rankindep_cli._reading.single_cell import hdf5, matrix_market
+from rankindep_cli._reading.single_cell import hdf5
 from rankindep_cli._reading.single_cell.counts import Counts
+from rankindep_cli._reading.single_cell.matrix_market import MATRIX_NAME, read_matrix_market
 from rankindep_cli._reading.single_cell.objects import as_counts, read_by_anndata
 from rankindep_cli._reading.table.cells import Origin, Table
 from rankindep_cli._reading.table.parsing import blank_missing_codes
-from rankindep_cli._reading.text import genomics
 from rankindep_cli._reading.text.classes import read_classes
 from rankindep_cli._reading.text.delimited import read_delimited
-from rankindep_cli._reading.text.encoding import to_utf8
+from rankindep_cli._reading.text.envelopes import FEATURE_COUNTS, with_genes_in_rows
+from rankindep_cli._reading.text.header import join_header_rows
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, quote_some
 
 _HDF5 = b"\x89HDF"
+_ZARR_FILES = (".zgroup", ".zarray", "zarr.json")
 _WAYS_OUT = {
     "workbook": "If it has a password, remove that. Save it again, or as CSV.",
     **dict.fromkeys(
@@ -89,8 +93,8 @@ def load(source: Any, options: ReadOptions) -> Table | Counts:
         table.origin = Origin.FILE
     if is_text and not options.transpose and not table.has_genes_in_rows:
         join_header_rows(table)
-    if table.headers[1:6] == genomics.FEATURE_COUNTS:  # In whatever format it was saved.
-        table = genomics.with_genes_in_rows(table, 5)
+    if table.headers[1:6] == FEATURE_COUNTS:  # In whatever format it was saved.
+        table = with_genes_in_rows(table, 5)
     blank_missing_codes(table.cells, options.na_codes)
     code_levels(table, options)
     code_answers(table, options)
@@ -108,11 +112,15 @@ def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Table | 
     path = None if source == "-" else expanded(source)
     if path and os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise)
         with damage_guard("folder"):
-            if folders.is_zarr(path):
+            if any(starts_with(path / name, b"{") for name in _ZARR_FILES):
                 return read_by_anndata(path, "read_zarr", "a Zarr store", options)
-            if not (matrix := folders.matrix_in(path)):
-                return folders.read_parquet_folder(path, options)
-        source = path = matrix
+            matrices = [p for p in folder_entries(path) if MATRIX_NAME.fullmatch(p.name)]
+            if not matrices:
+                return read_parquet_folder(path, options)
+        if len(matrices) > 1:
+            names = quote_some([matrix.name for matrix in matrices])
+            raise RankindepError(f"The folder holds several matrices ({names}). Name one of them.")
+        source = path = matrices[0]
     if path and starts_with(path, _HDF5):  # Only the layer that is wanted need be read.
         with damage_guard("HDF5 file"):
             return hdf5.read_hdf5(path, options)
@@ -120,7 +128,7 @@ def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Table | 
 
 
 def _from_content(data: bytes, path: Path | None, options: ReadOptions) -> Table | Counts:
-    with_lists: Any = partial(matrix_market.read_matrix_market, path)
+    with_lists: Any = partial(read_matrix_market, path)
     for magic, name, read in (*_FORMATS, (rb"%%MatrixMarket", "Matrix Market", with_lists)):
         if re.match(magic, data, re.DOTALL):
             with damage_guard(f"{name} file", _WAYS_OUT.get(name, "Copy or write it again.")):

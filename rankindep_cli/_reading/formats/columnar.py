@@ -1,8 +1,9 @@
 """Arrow columns to a table. Parquet, Feather and data frames all come through here."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,26 +11,26 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats import categories, pandas_metadata
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import (
     CATEGORY,
+    CODED,
     EMPTY,
     LARGEST_EXACT_INTEGER,
     LONG,
+    MISSING,
     NUMBER,
-    PERIOD,
     STRING,
     TEXT,
     CellWriter,
     Declared,
     Table,
 )
-from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
-from rankindep_cli._reading.table.parsing import parse_into
-from rankindep_cli._runtime.arrow import from_numpy, to_numpy
-from rankindep_cli._runtime.wording import Note, quote, quote_some
+from rankindep_cli._reading.table.parsing import Texts, detect_mark, parse_into
+from rankindep_cli._reading.table.spelling import rough_value
+from rankindep_cli._runtime.arrow import to_numpy
+from rankindep_cli._runtime.wording import Note, quote
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15
@@ -38,55 +39,6 @@ _TEXTS_A_PIECE = 200_000
 
 # Some strings of a column, and the position of each among the cells.
 _Strings = tuple[pa.Array, buffers.Indices]
-
-
-def from_arrow(table: pa.Table, options: ReadOptions) -> Table:
-    return from_stored(
-        table.column_names, table.itercolumns(), table.num_rows, table.schema.metadata, options
-    )
-
-
-def from_stored(
-    names: list[str],
-    columns: Iterable[Any],
-    rows: int,
-    metadata: dict[bytes, bytes] | None,
-    options: ReadOptions,
-) -> Table:
-    """Like `from_columns`, with the index that pandas may have described in `metadata`."""
-    index_columns, counter = [], []
-    described = (metadata or {}).get(b"pandas", b"")
-    for index in pandas_metadata.indexes(described):
-        if isinstance(index, str) and index in names:
-            index_columns.append(names.index(index))
-        elif isinstance(index, dict) and index.get("kind") == "range":
-            labels = np.arange(index["start"], index["stop"], index["step"])
-            is_default = not index["name"] and (index["start"], index["step"]) == (0, 1)
-            if len(labels) == rows and not is_default:
-                index_columns.append(len(names))
-                names = [*names, str(index["name"] or "")]
-                counter = [from_numpy(np.asarray(labels, np.int64))]
-    headers = [pandas_metadata.heading(name) for name in names]
-    table = from_columns(headers, chain(columns, counter), rows, options, is_typed=True)
-    table.name_columns = tuple(index_columns)
-    if headers != names:
-        table.aliases.append(names)
-    lost, position_of = [], {name: j for j, name in enumerate(names)}
-    for entry in pandas_metadata.special_columns(described):
-        j, is_ordered = (
-            position_of.get(entry["field_name"]),
-            (entry["metadata"] or {}).get("ordered"),
-        )
-        if j is not None and (is_ordered is False or entry["numpy_type"].startswith("period")):
-            table.declared[j] = Declared(CATEGORY if is_ordered is False else PERIOD)
-        elif j is not None and is_ordered and (table.cells.kinds[:, j] == NUMBER).any():
-            lost.append(names[j])
-    if lost:
-        table.notes.append(
-            f"The ordered categories of {quote_some(lost)} were ranked as numbers. Parquet keeps "
-            "no other order for numbers, so if they had one, save them as text or in Feather."
-        )
-    return table
 
 
 def from_columns(
@@ -119,7 +71,7 @@ def from_columns(
                 declared[j] = Declared(STRING)
         for chunk in chunks:
             if order:
-                categories.put_levels(writer, start, chunk, order, options)
+                _put_levels(writer, start, chunk, order, options)
             elif chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
                 writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
             else:
@@ -142,17 +94,56 @@ def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str
     """The levels of an ordered column, unless its values say the same."""
     if not all(getattr(chunk.type, "ordered", False) for chunk in chunks):
         return None
-    order = categories.common_order(chunks)
+    order = _common_order(chunks)
     if order is None:
         notes.append(
             f"The parts of {quote(name)} order its categories differently, so it has no order."
         )
-    elif not categories.are_rising_numbers(order):
+    elif not _are_rising_numbers(order):
         shown = " < ".join(map(quote, order[:4])) + " ..." * (len(order) > 4)
         if not any(str(note).startswith(_OWN_ORDER) for note in notes):
             notes.append(f"{_OWN_ORDER} such as {shown}.")
         return order
     return None
+
+
+def _common_order(chunks: Sequence[pa.Array]) -> list[str] | None:
+    """The one order that the chunks' lists of levels imply, or None."""
+    lists = {tuple(map(str, chunk.dictionary.to_pylist())) for chunk in chunks}
+    if len(lists) == 1:
+        return list(lists.pop())
+    steps = {step for levels in lists for step in pairwise(levels)}
+    sorter = TopologicalSorter({level: () for levels in lists for level in levels})
+    for lower, higher in steps:
+        sorter.add(higher, lower)
+    try:
+        order = list(sorter.static_order())
+    except CycleError:
+        return None
+    return order if steps.issuperset(pairwise(order)) else None
+
+
+def _are_rising_numbers(levels: list[str]) -> bool:
+    """Then the levels can stand for themselves."""
+    numbers = [number for number in map(rough_value, levels) if number is not None]
+    return len(numbers) == len(levels) and all(a < b for a, b in pairwise(numbers))
+
+
+def _put_levels(
+    writer: CellWriter, start: int, chunk: pa.Array, order: list[str], options: ReadOptions
+) -> None:
+    """Write each cell's level as its word, and its place from 1 as its number."""
+    place_of = {
+        level: np.nan if level in options.na or rough_value(level) in options.na_codes else k
+        for k, level in enumerate(order, 1)
+    }
+    levels = list(map(str, chunk.dictionary.to_pylist()))
+    where = start + np.flatnonzero(buffers.mask(chunk.indices.is_valid()))
+    indices = to_numpy(chunk.indices.drop_null().cast(pa.int64()), np.int64)
+    places = np.array([place_of[level] for level in levels], np.float64)[indices]
+    writer.numbers[where] = places
+    writer.put_words(where, buffers.take(buffers.strings(levels), indices), CODED)
+    writer.kinds[where[np.isnan(places)]] = MISSING
 
 
 def _put_chunk(

@@ -1,5 +1,7 @@
-"""Arrays, lists and data frames to a table. Frames are known by their methods, not imported."""
+"""Arrays, .npy files, lists and frames to a table. Frames are known by their methods alone."""
 
+import io
+import math
 import re
 from collections.abc import Iterable, Mapping
 from itertools import chain
@@ -9,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.columnar import from_arrow, from_columns
+from rankindep_cli._reading.formats.columnar import from_columns
+from rankindep_cli._reading.formats.stored import from_arrow
 from rankindep_cli._reading.options import ReadOptions, label_text
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import (
@@ -185,3 +188,17 @@ def _column(values: Any) -> pa.Array:
 
 def _as_text(values: Any) -> pa.Array:
     return buffers.strings(["" if value is None else str(value) for value in values])
+
+
+def read_npy(data: bytes, options: ReadOptions) -> Table:
+    stream, npy = io.BytesIO(data), np.lib.format
+    is_first_version = npy.read_magic(stream) == (1, 0)
+    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    shape, is_fortran, dtype = read_header(stream)
+    if dtype.hasobject:
+        raise RankindepError(
+            "The .npy file holds pickled Python objects, which are not safe to load. "
+            "Save it as an array of numbers."
+        )
+    array = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+    return from_array(array.reshape(shape, order="F" if is_fortran else "C"), options)

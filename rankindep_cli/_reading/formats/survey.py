@@ -13,7 +13,7 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_columns
 from rankindep_cli._reading.formats.libraries import import_extra
 from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.reshaping.answers import non_answer_cautions
+from rankindep_cli._reading.reshaping.levels import non_answer_cautions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import CATEGORY, LABELLED, Declared, Table
 from rankindep_cli._runtime.arrow import from_numpy

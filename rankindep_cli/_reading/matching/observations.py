@@ -1,5 +1,6 @@
-"""The observations of one source, and how they stand to another's by position."""
+"""The observations of one source, and their partners in a second table or among given values."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -7,10 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from rankindep_cli._reading.matching.ids import Kind, Naming, are_names
+from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key, is_enough
 from rankindep_cli._reading.table.buffers import Indices
 from rankindep_cli._reading.table.cells import Origin
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote_some
+
+_LENGTHS = " If both tables have a column of ids, name it with --id. Also check --transpose."
 
 
 @dataclass(eq=False)
@@ -76,3 +80,124 @@ def by_position(
         f"{counted(len(data) + len(data.empty), 'observation')}, so they cannot be matched by "
         f"position.{advice}"
     )
+
+
+def shared_observations(
+    first: Observations, second: Observations, is_in_order: bool, notes: list[Note]
+) -> tuple[Indices, Indices]:
+    """The positions in each of those that both have, in the first one's order. The others go."""
+    key = None if is_in_order else find_key(first.namings, second.namings)
+    if key and key.ours.kind is key.theirs.kind is Kind.POSITIONS:
+        key = None
+    if key and not key.only_confirms:
+        pairs = _by_key(key, notes)
+    else:
+        pairs = by_position(first, second, "The second table", "observation", _LENGTHS)
+        notes.append(_position_note(first, second, key, is_in_order))
+    for k, which in enumerate(("first", "second")):
+        if len(alone := np.setdiff1d(np.arange(len((first, second)[k])), pairs[k])):
+            shown = f": {quote_some([key.sides[k].texts[i] for i in alone], 3)}" if key else ""
+            notes.append(
+                f"Left out {counted(len(alone), 'observation')} that only the {which} table "
+                f"has{shown}. {len(pairs[k]):,} are in both."
+            )
+    return pairs
+
+
+def _by_key(key: Key, notes: list[Note]) -> tuple[Indices, Indices]:
+    some = (
+        f"The first table has {quote_some(key.ours.texts, 3)}, and the second has "
+        f"{quote_some(key.theirs.texts, 3)}."
+    )
+    if not is_enough(key):
+        raise RankindepError(
+            f"The two tables share {'only ' if key.shared else ''}"
+            f"{counted(key.shared, 'observation name')} in {key}. {some} Name the right columns "
+            f"with --id FIRST=SECOND, and check --transpose for the first. {BY_POSITION}"
+        )
+    for side, which in zip(key.sides, ("first", "second"), strict=True):
+        if repeated := [name for name, times in Counter(side.texts).items() if times > 1 and name]:
+            raise RankindepError(
+                f"The tables cannot be matched by {key}, since the {which} has some names more "
+                f"than once: {quote_some(repeated)}. Name the columns that tell its rows apart, "
+                f"as in --id subject,visit, or keep one of each with --where. {BY_POSITION}"
+            )
+    notes.append(f"The two tables were matched by {key}.{key.remark()}")
+    rows = [i for i, partners in enumerate(key.partners) if partners]
+    return np.array(rows), np.array([key.partners[i][0] for i in rows])
+
+
+def _position_note(
+    first: Observations, second: Observations, key: Key | None, is_in_order: bool
+) -> Note:
+    start = "The two tables were matched by position"
+    if is_in_order or key:
+        return f"{start}, {f'which {key} bears out' if key else 'as asked'}."
+    has_ids = [any(each.is_id for each in side.namings) for side in (first, second)]
+    if not any(has_ids):
+        return f"{start}, since neither names its observations."
+    note = (
+        f"{start}, since the {'second' if has_ids[0] else 'first'} does not name its observations."
+    )
+    if Origin.ARRAY in (first.origin, second.origin):
+        return note
+    return Caution(f"{note} If it does, name that column with --id. {BY_POSITION}", voids=False)
+
+
+def line_up_values(
+    data: Observations, values: Observations, subject: str, notes: list[Note], advice: str = ""
+) -> Indices:
+    """The value that each observation must have: by a pandas index if any, else by position."""
+    if values.origin is Origin.PANDAS and (rows := _by_index(data, values, subject)) is not None:
+        if (np.diff(rows) < 0).any():
+            notes.append(f"{subject} was matched to the observations by its index.")
+        return rows
+    rows = by_position(data, values, subject, "value", advice)[1]
+    if values.origin is Origin.PANDAS:
+        _note_unused_index(data, values, rows, subject, notes)
+    return rows
+
+
+def _by_index(data: Observations, values: Observations, subject: str) -> Indices | None:
+    index = values.index
+    is_own, is_frame = index.kind is not Kind.POSITIONS, data.origin is Origin.PANDAS
+    is_numbered_file = data.origin is Origin.FILE and is_own and not data.names
+    key = find_key([*data.namings, *[data.positions] * is_numbered_file], [index])
+    if (is_frame and data.index.texts == index.texts) or (key and key.ours.texts == index.texts):
+        return np.arange(len(values))
+    if key and all(len(rows) == 1 for rows in key.partners):
+        return np.array([rows[0] for rows in key.partners])
+    is_comparable = is_own and (is_frame or index.kind is not Kind.ROW_NUMBERS)
+    if not (key and key.shared and key.ours.is_id and is_comparable):
+        return None
+    known = key.ours.spelled()
+    if key.absent:
+        problem = f"lacks {quote_some(key.absent)}"
+        if others := [name for name in index.texts if name not in known]:
+            problem += f", and has {quote_some(others)}, which the data has not"
+    elif [name for name in index.texts if name in known] == key.ours.texts:
+        return None
+    else:
+        problem = "repeats some names, and is not in the order of the data's"
+    raise RankindepError(
+        f"The index of {subject} {problem}. Correct it, or to pair the values with the "
+        "observations by position, give them as an array (.to_numpy())."
+    )
+
+
+def _note_unused_index(
+    data: Observations, values: Observations, rows: Indices, subject: str, notes: list[Note]
+) -> None:
+    ours, index = data.index, values.index
+    names = data.names if ours.kind is Kind.POSITIONS else ours.texts
+    if (names or ours.texts) == [index.texts[row] for row in rows]:
+        return
+    is_own = index.kind is not Kind.POSITIONS
+    if is_own or ours.kind is not Kind.POSITIONS:
+        theirs = f"the observations' names ({quote_some(names, 3)})" if names else "any names"
+        note = (
+            f"{subject} was paired with the observations by position, since its index "
+            f"({quote_some(index.texts, 3)}) does not match {theirs}."
+        )
+        is_doubtful = is_own and (names or data.origin is Origin.PANDAS)
+        notes.append(Caution(note) if is_doubtful else note)

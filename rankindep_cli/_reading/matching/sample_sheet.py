@@ -10,8 +10,7 @@ from rankindep_cli._reading.annotations.annotation import Annotation, from_colum
 from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, line_naming
 from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key
-from rankindep_cli._reading.matching.observations import Observations, by_position
-from rankindep_cli._reading.matching.values import line_up_values
+from rankindep_cli._reading.matching.observations import Observations, by_position, line_up_values
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.cells import EMPTY, Origin

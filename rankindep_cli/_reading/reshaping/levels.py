@@ -1,6 +1,7 @@
-"""Words that --levels puts in order, to their places in it. And the advice to give that flag."""
+"""Words in an order to numbers: those that --levels lists, and answers such as '1 - Never'."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,16 @@ import pyarrow as pa
 
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import CODED, MISSING, TEXT, Cells, Table
-from rankindep_cli._runtime.wording import Caution, as_flag, as_list, counted, quote
+from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
+from rankindep_cli._runtime.wording import (
+    Caution,
+    as_flag,
+    as_list,
+    counted,
+    number_text,
+    quote,
+    quote_some,
+)
 
 _HEADER_ROWS = 2
 _MOST_LEVELS = 11
@@ -23,6 +32,21 @@ _USUAL_ORDER = (
     *("very low", "low", "mild", "medium", "moderate", "high", "severe", "very high"),
     *("very poor", "poor", "fair", "good", "very good", "excellent"),
 )
+_MARK = r"\s*[=)\]]\s*[-–—]?\s*|\s*[.:,](?!\d)\s*|\s+[-–—]\s*|[-–—]\s+|\s+(?=\()"
+_ANSWER = re.compile(
+    rf"[(\[]?(?P<number>[+-]?\d{{1,3}})(?:(?P<mark>{_MARK})|[-–—_\s]\s*(?=[^\W\d]))"
+    r"(?P<label>.*[^\W\d_].*)",
+    re.DOTALL,
+)
+_UNIT = re.compile(r"(sec|min|hour|day|week|month|year)[a-z]*\b|[a-zµ]{1,3}\b", re.IGNORECASE)
+_NO_ANSWER = re.compile(
+    r"(don.?t|do not) know|not (applicable|asked|answered|stated)|no (answer|response)|refus"
+    r"|prefer not|declined|\bmissing\b|\bunknown\b|\bn/a\b",
+    re.IGNORECASE,
+)
+_MOST_ANSWERS = 30
+_ROWS_ABOVE_ANSWERS = 3
+_CELLS_SEEN = 200
 
 
 def code_levels(table: Table, options: ReadOptions) -> None:
@@ -92,3 +116,89 @@ def levels_advice(cells: Cells, columns: Sequence[int]) -> str:
         f"{'check' if is_known else 'sort'} them from lowest to highest, and give "
         f"{as_flag('--levels', as_list(words[key] for key in order))}."
     )
+
+
+def code_answers(table: Table, options: ReadOptions) -> None:
+    lines = table.cells[:, 1:] if options.transpose else table.cells.transposed()
+    if not lines.kinds.size:
+        return
+    ends = lines[:, -_CELLS_SEEN:]
+    suspects = np.flatnonzero((ends.kinds == TEXT).any(axis=1))
+    words = buffers.take(lines.words, ends.word_at[suspects].ravel())
+    starts_so = buffers.matches(words, r"(?s)[(\[]?[+-]?\d{1,3}[^\d/].*\pL.*")
+    suspects = suspects[starts_so.reshape(len(suspects), ends.kinds.shape[1]).any(axis=1)]
+    is_header = lines.kinds[:, :_ROWS_ABOVE_ANSWERS].max(axis=0) < NUMBER
+    found: dict[str, float] = {}
+    odd: list[str] = []
+    coded = 0
+    for i in suspects:
+        if i not in table.name_columns or options.transpose:
+            numbers = _code(lines[i], is_header, options.na_codes, odd)
+            found |= numbers
+            coded += bool(numbers)
+    if odd:
+        table.notes.append(
+            f"Answers that begin with their number were not ranked, since {quote(odd[0])} among "
+            f"them has none. If it means a missing value, give {as_flag('--na', odd[0])}."
+        )
+    if found:
+        text, number = next(iter(found.items()))
+        table.notes.append(
+            f"The answers in {counted(coded, 'row' if options.transpose else 'column')} were read "
+            f"as the numbers they begin with, such as {quote(text)} as {number_text(number)}."
+        )
+        table.notes.extend(non_answer_cautions(found.items()))
+
+
+def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution]:
+    """Point out codes for answers such as "Don't know", which have no place in the order."""
+    if found := {text: number for text, number in labels if _NO_ANSWER.search(text)}:
+        codes = " ".join(f"--na {number_text(code)}" for code in sorted(set(found.values())))
+        yield Caution(
+            f"{quote_some(list(found), 3)} was ranked among the answers by its number. If it "
+            f"means a missing value, give {codes}."
+        )
+
+
+def _code(
+    line: Cells, may_be_header: buffers.Mask, codes: Sequence[float], odd: list[str]
+) -> dict[str, float]:
+    """Write the numbers into the line if all its texts are such answers, and return them.
+
+    A text that alone stands in the way is added to `odd`.
+    """
+    is_text = line.kinds == TEXT
+    for i in np.flatnonzero(may_be_header & is_text[: len(may_be_header)]):
+        is_text[i] = _ANSWER.fullmatch(line.text(int(i))) is not None
+    texts = line[is_text].strings().unique()
+    filled = int((is_text | (line.kinds >= NUMBER)).sum())
+    if len(texts) > _MOST_ANSWERS or not (numbers := _numbers(texts.to_pylist(), filled)):
+        return {}
+    if others := [text for text in texts.to_pylist() if text not in numbers]:
+        odd.extend(others if len(others) < len(numbers) else [])
+        return {}
+    where = np.flatnonzero(is_text)
+    line.numbers[where] = line[where].look_up(list(numbers), list(numbers.values()))
+    line.kinds[where] = CODED
+    absent = where[np.isin(line.numbers[where], codes)]
+    line.numbers[absent], line.kinds[absent] = np.nan, MISSING
+    return {text: number for text, number in numbers.items() if number not in codes}
+
+
+def _numbers(texts: list[str], cells: int) -> dict[str, float]:
+    """Each number must have a label of its own, which '5 mg' and '10 mg' have not."""
+    matches = [match for text in texts if (match := _ANSWER.fullmatch(text))]
+    numbers = {match[0]: float(match["number"]) for match in matches}
+    pairs = {
+        (float(match["number"]), " ".join(match["label"].lower().split())) for match in matches
+    }
+    steps = sorted(set(numbers.values()))
+    is_one_to_one = len(pairs) == len(steps) == len({label for _, label in pairs})
+    if not is_one_to_one or len(steps) > 0.8 * cells:
+        return {}
+    if all(match["mark"] for match in matches):
+        return numbers
+    # After a mere space or hyphen the number may be a house's, a dose or part of a chemical name.
+    scale = [step for step in steps if step < 9]
+    is_scale = len(scale) >= 3 and scale[-1] - scale[0] <= len(scale) and steps[0] <= 2
+    return numbers if is_scale and not all(_UNIT.match(label) for _, label in pairs) else {}

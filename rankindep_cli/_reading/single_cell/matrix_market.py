@@ -5,10 +5,9 @@ import re
 from pathlib import Path
 
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.content import read_content
+from rankindep_cli._reading.content import read_content, to_utf8
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.single_cell.counts import Counts, from_ten_x
-from rankindep_cli._reading.text.encoding import to_utf8
 from rankindep_cli._runtime.errors import RankindepError
 
 MATRIX_NAME = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.\w+)?")

@@ -12,17 +12,16 @@ from rankindep_cli._reading.annotations.annotation import Annotation, from_texts
 from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
 from rankindep_cli._reading.annotations.predictor import AVERAGE, BY, GIVEN, WITHIN, X, to_predictor
 from rankindep_cli._reading.annotations.spare import spare_labels
-from rankindep_cli._reading.doubts.long_form import LongForm
+from rankindep_cli._reading.doubts.hints import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.matching.ids import Kind
+from rankindep_cli._reading.matching.observations import shared_observations
 from rankindep_cli._reading.matching.sample_sheet import Sheet
-from rankindep_cli._reading.matching.tables import shared_observations
 from rankindep_cli._reading.options import NOTHING_LEFT
 from rankindep_cli._reading.study import second_table
-from rankindep_cli._reading.study.conditions import WHERE
 from rankindep_cli._reading.study.dense import Dataset, Part
 from rankindep_cli._reading.study.requests import from_values, one_request, requests
-from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, Sources
+from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, WHERE, Sources
 from rankindep_cli._reading.table.buffers import Indices, Mask
 from rankindep_cli._reading.table.dates import looks_like_date
 from rankindep_cli._reading.table.names import match_all

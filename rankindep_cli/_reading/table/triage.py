@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rankindep_cli._reading.doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
-from rankindep_cli._reading.doubts.orientation import looks_turned
-from rankindep_cli._reading.doubts.sample_columns import sample_columns_advice
+from rankindep_cli._reading.doubts.orientation import looks_turned, sample_columns_advice
 from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
 from rankindep_cli._reading.reshaping.levels import levels_advice
 from rankindep_cli._reading.table.buffers import Indices, Mask

@@ -2,26 +2,25 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import LONG, NUMBER, TEXT, CellWriter, Table
-from rankindep_cli._reading.table.decimal_mark import Texts, detect_mark
-from rankindep_cli._reading.table.parsing import parse_into
+from rankindep_cli._reading.table.parsing import Texts, detect_mark, parse_into
 from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.text import arff, eurostat, genomics, stacked
-from rankindep_cli._reading.text.body import Body, spread
+from rankindep_cli._reading.text import envelopes, stacked
 from rankindep_cli._reading.text.layout import Layout, find_layout
-from rankindep_cli._reading.text.records import SPACES, Block, Position
-from rankindep_cli._reading.text.separator import detect_separator
+from rankindep_cli._reading.text.records import SPACES, Block, Position, blocks
+from rankindep_cli._reading.text.sample import COMMENT_MARKS, detect_separator, is_word
 from rankindep_cli._runtime.errors import RankindepError, TooLargeError
-from rankindep_cli._runtime.wording import Caution, Note, counted
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120
@@ -34,8 +33,7 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: 
     if declared := _DECLARED_SEPARATOR.match(data, start.offset):
         start = Position(declared.end(), start.line + 1)
         options = replace(options, sep=options.sep or declared[1].decode())
-    envelope = arff.unwrap(data) or genomics.unwrap(data)
-    if envelope := envelope or (None if options.skip else eurostat.unwrap(data, notes)):
+    if envelope := envelopes.unwrap(data, options, notes):
         data, start = envelope.data, envelope.start
         options = replace(options, header=True, **envelope.settings)
     _check_first_line(data, start)
@@ -117,16 +115,16 @@ def _read_one(
         (len(data) - layout.body.offset + 1) // max(layout.least_width, 1),
     )
     limits.check_shape(most_rows, width)
-    pieces = (Texts(block.cells, partial(_place, block)) for block in Body(data, layout))
+    pieces = (Texts(block.cells, partial(_place, block)) for block in _Body(data, layout))
     mark = options.decimal or detect_mark(pieces, notes, points_may_group=sep != ",")
     writer = CellWriter(most_rows * width)
     lines = np.empty(most_rows, np.int64)
     rows = 0
     swallowed = None
-    body = Body(data, layout)
+    body = _Body(data, layout)
     for block in body:
         row_starts = (rows + np.arange(len(block.lines))) * width
-        parse_into(writer, spread(row_starts, block.widths), block.cells, mark, options.na)
+        parse_into(writer, _spread(row_starts, block.widths), block.cells, mark, options.na)
         _keep_first_texts(writer, block, row_starts, layout.margin)
         lines[rows : rows + len(block.lines)] = block.lines
         rows += len(block.lines)
@@ -176,3 +174,81 @@ def _place(block: Block, index: int) -> str:
     ends = np.cumsum(block.widths)
     row = int(np.searchsorted(ends, index, side="right"))
     return f"line {block.lines[row]}, column {index - ends[row] + block.widths[row] + 1}"
+
+
+@dataclass
+class _Body:
+    """Iterating yields blocks whose rows have at most the table's width.
+
+    Blank lines are passed over. So are comments, and lines of text after the last row, whose
+    numbers are gathered in `skipped_lines`.
+    """
+
+    data: bytes
+    layout: Layout
+    skipped_lines: list[int] = field(default_factory=list)
+    _footer: RankindepError | None = None
+
+    def __iter__(self) -> Iterator[Block]:
+        width = len(self.layout.headers)
+        for block in blocks(self.data, self.layout.body, self.layout.sep):
+            starts = np.cumsum(block.widths) - block.widths
+            is_row = self._find_rows(block, starts)
+            if is_row.all() and (block.widths <= width).all():
+                yield block
+            elif is_row.any():
+                widths = np.minimum(block.widths[is_row], width)
+                kept = _spread(starts[is_row], widths)
+                cells = buffers.take(block.cells, kept)
+                yield block._replace(cells=cells, widths=widths, lines=block.lines[is_row])
+
+    def _find_rows(self, block: Block, starts: NDArray[np.int64]) -> buffers.Mask:
+        width = len(self.layout.headers)
+        filled_before = np.concatenate([[0], np.cumsum(buffers.is_filled(block.cells))])
+        filled = filled_before[starts + block.widths] - filled_before[starts]
+        inside = filled_before[starts + np.minimum(block.widths, width)] - filled_before[starts]
+        is_row = (block.widths >= self.layout.least_width) & (filled == inside)
+        is_row &= (filled > 0) | (block.widths > 1)
+        has_mark = buffers.matches(buffers.take(block.cells, starts), r"#|# .*")
+        if has_mark.any() and not self._has_bare_mark:  # It was in quotes, so it may be a name.
+            has_mark = has_mark & (filled == 1)
+        is_row &= ~has_mark
+
+        footer_start = 0 if self._footer else len(starts)
+        for i in np.flatnonzero(~is_row & (filled > 0)):
+            cells = block.cells[starts[i] : starts[i] + block.widths[i]].to_pylist()
+            if not (cells[0].startswith(COMMENT_MARKS) and is_word(cells[0])):
+                error = self._ragged(cells, int(block.lines[i]))
+                if not self._is_prose(cells):
+                    raise self._footer or error
+                self._footer, footer_start = self._footer or error, min(footer_start, int(i))
+            self.skipped_lines.append(int(block.lines[i]))
+        if self._footer and (is_row & (filled > 0))[footer_start:].any():
+            raise self._footer
+        return is_row
+
+    @cached_property
+    def _has_bare_mark(self) -> bool:
+        return re.search(rb"\n[ \t]*#", self.data) is not None
+
+    def _is_prose(self, cells: list[str]) -> bool:
+        words = sum(map(is_word, cells))
+        return words == sum(map(bool, cells)) or (self.layout.sep == SPACES and words > 2)
+
+    def _ragged(self, cells: list[str], line: int) -> RankindepError:
+        width = len(self.layout.headers)
+        advice = (
+            "Put quotes around a cell that holds the separator"
+            if len(cells) > width
+            else "If the file is not cut short, write NA for each missing cell"
+        )
+        return RankindepError(
+            f"Line {line} (starting {quote(cells[0])}) has {counted(len(cells), 'cell')}, but the "
+            f"table has {counted(width, 'column')}. {advice}, or give the right --sep."
+        )
+
+
+def _spread(starts: NDArray[np.int64], lengths: NDArray[np.int64]) -> buffers.Indices:
+    """The runs `start, start + 1, ...` of the given lengths, end to end."""
+    ends = np.cumsum(lengths)
+    return np.repeat(starts - (ends - lengths), lengths) + np.arange(ends[-1])

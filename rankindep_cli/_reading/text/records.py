@@ -2,9 +2,9 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain, tee
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import Table
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.errors import RankindepError
 
@@ -26,16 +25,6 @@ class Position(NamedTuple):
 
     offset: int
     line: int
-
-
-class Envelope(NamedTuple):
-    """The delimited text within a format, the flags that it settles, and its own last step."""
-
-    format: str
-    data: bytes
-    start: Position
-    settings: dict[str, Any]
-    finish: Callable[[Table], Table] = lambda table: table
 
 
 class Record(NamedTuple):

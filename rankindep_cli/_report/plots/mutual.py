@@ -10,8 +10,16 @@ from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPictu
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._report.names import shortened
 from rankindep_cli._report.numbers import coefficient_text, p_claim, strength_name
-from rankindep_cli._report.plots.figure import ACROSS, GREY, RED, figure, grid, readable, scatter
-from rankindep_cli._report.plots.groups import draw_groups
+from rankindep_cli._report.plots.figure import (
+    ACROSS,
+    GREY,
+    RED,
+    draw_groups,
+    figure,
+    grid,
+    readable,
+    scatter,
+)
 from rankindep_cli._report.text.evidence import looks_at, value_text
 from rankindep_cli._report.text.findings import headline, is_by_tau
 from rankindep_cli._report.text.rows import is_adjusted

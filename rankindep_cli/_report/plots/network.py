@@ -8,8 +8,7 @@ from matplotlib.collections import LineCollection
 
 from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._report.names import shortened
-from rankindep_cli._report.plots.figure import BLUE, GREY, RED, figure
-from rankindep_cli._report.plots.groups import COLOURS
+from rankindep_cli._report.plots.figure import BLUE, COLOURS, GREY, RED, figure
 from rankindep_cli._report.text.network import headline
 
 _SIGNS = "rise together", "one falls as the other rises"

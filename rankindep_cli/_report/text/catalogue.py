@@ -11,8 +11,7 @@ from rankindep_cli._report.text.page import Page
 from rankindep_cli._runtime.wording import listed, size_text
 
 if TYPE_CHECKING:
-    from rankindep_cli._analysis.tables.inventory import Entry
-    from rankindep_cli._analysis.tables.summary import Summary
+    from rankindep_cli._analysis.tables.inventory import Entry, Summary
 
 _TROUBLES = {
     "damaged": "is damaged; `rankindep tables prune` removes it",

@@ -1,0 +1,168 @@
+"""Formats that wrap or annotate delimited text: GCT, GEO, featureCounts, ARFF and Eurostat's."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, STRING, Declared, Table
+from rankindep_cli._reading.table.names import unique_names
+from rankindep_cli._reading.text.records import Position, records
+from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import Note, counted, quote_some
+
+_GEO_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n', re.MULTILINE)
+_GEO_END = b"!series_matrix_table_end"
+_GCT = re.compile(rb'"?#1\.[23]"?[\t,; ]*\n((?:"?\d{1,12}"?[\t,; ]*){2,4})\n')
+FEATURE_COUNTS = ["Chr", "Start", "End", "Strand", "Length"]
+_ARFF_START = re.compile(rb"(?:[ \t]*(?:%.*)?\n)*[ \t]*@relation\s", re.IGNORECASE)
+_ARFF_DATA = re.compile(rb"^[ \t]*@data\b.*\n?", re.IGNORECASE | re.MULTILINE)
+_QUOTED = rb"'(?:[^'\\\n]|\\.)*'|\"(?:[^\"\\\n]|\\.)*\""
+_ATTRIBUTE = re.compile(
+    rb"^[ \t]*@attribute\s+(" + _QUOTED + rb"|[^\s{]+)\s*(\{|\w*)", re.IGNORECASE | re.MULTILINE
+)
+_GAP = rb"(?<=\S)[ \t]+(?:,[ \t]*|(?=[^\s%]))|,[ \t]+"
+_WEIGHT = re.compile(rb",\{([^{}\n]*)\}[ \t]*$", re.MULTILINE)
+_KINDS = {b"{": Declared(CATEGORY), b"string": Declared(STRING)}
+_EUROSTAT_HEADER = re.compile(rb"[^\t\n]*\\(?:time|geo)\w*\t", re.IGNORECASE)
+_FLAGGED = re.compile(rb"(\t *(?:[-\d.]+|:)) +([a-zA-Z@]{1,4}) *(?=[\t\n]|$)")
+
+
+class Envelope(NamedTuple):
+    """The delimited text within a format, the flags that it settles, and its own last step."""
+
+    format: str
+    data: bytes
+    start: Position
+    settings: dict[str, Any]
+    finish: Callable[[Table], Table] = lambda table: table
+
+
+def unwrap(data: bytes, options: ReadOptions, notes: list[Note]) -> Envelope | None:
+    """None if the text is of none of these formats."""
+    return _arff(data) or _genomics(data) or (None if options.skip else _eurostat(data, notes))
+
+
+def _genomics(data: bytes) -> Envelope | None:
+    gct = _GCT.match(data)
+    if gct and len(sizes := [int(size) for size in re.findall(rb"\d+", gct[1])]) in (2, 4):
+        return Envelope("GCT", data, Position(gct.end(), 3), {}, partial(_finish_gct, sizes))
+    if data[:100].lstrip(b'"\n').startswith(b"!") and (begin := _GEO_BEGIN.search(data)):
+        if (end := data.find(_GEO_END, begin.end())) < 0:
+            raise RankindepError(
+                f"This GEO series matrix is cut short: it lacks the line {_GEO_END.decode()!r}. "
+                "Download it again."
+            )
+        start = Position(begin.end(), data.count(b"\n", 0, begin.end()) + 1)
+        finish = partial(_finish_geo, _geo_samples(data[: begin.start()]))
+        return Envelope(
+            "GEO series matrix", data[: data.rfind(b"\n", 0, end) + 1], start, {}, finish
+        )
+    return None
+
+
+def _finish_gct(sizes: list[int], table: Table) -> Table:
+    rows, samples, beside, above = [*sizes, 1, 0][:4]  # Version 1.2 has a column of descriptions.
+    height = int((table.cells.kinds != EMPTY).any(axis=1).sum()) - above
+    width = sum(map(bool, table.headers[1:])) - beside
+    if (rows, samples) != (height, width):
+        raise RankindepError(
+            f"Line 2 of this GCT file declares {rows:,} rows and {samples:,} samples, but it holds "
+            f"{height:,} and {width:,}. If the file is not cut short, correct that line."
+        )
+    table.annotation_rows = tuple(range(above))
+    return with_genes_in_rows(table, beside)
+
+
+def _finish_geo(samples: dict[str, list[str]], table: Table) -> Table:
+    if (table.cells.kinds == EMPTY).all():
+        raise RankindepError(
+            "The table in this GEO series matrix has no rows: it only describes the samples. "
+            "For sequencing studies, GEO keeps the counts in the series' supplementary files."
+        )
+    table.column_annotations = {
+        name: ["", *texts, *[""] * (len(table.headers) - 1 - len(texts))]
+        for name, texts in samples.items()
+        if len(texts) == sum(map(bool, table.headers[1:]))
+    }
+    return with_genes_in_rows(table, 0)
+
+
+def _geo_samples(preamble: bytes) -> dict[str, list[str]]:
+    """The characteristics, such as 'tissue: liver', by their keys. Then what else varies."""
+    traits: dict[str, list[str]] = {}
+    others: dict[str, list[str]] = {}
+    for line in re.finditer(rb'^"?!Sample_(\w+)"?([\t,;])(.*)', preamble, re.MULTILINE):
+        name = line[1].decode()
+        texts = next(records(line[3] + b"\n", Position(0, 1), line[2].decode())).cells
+        texts = texts[: max((j + 1 for j, text in enumerate(texts) if text), default=0)]
+        texts += [""] * (len(others.get("geo_accession", ())) - len(texts))
+        pairs = [text.partition(":") for text in texts]
+        if name.startswith("characteristics") and all(colon or not key for key, colon, _ in pairs):
+            channel = "" if name.endswith("ch1") else name.removeprefix("characteristics")
+            for j, (key, _, value) in enumerate(pairs):  # A line may mix several keys.
+                if key:
+                    traits.setdefault(key.strip() + channel, [""] * len(texts))[j] = value.strip()
+        elif len(set(texts)) > 1:
+            others[name if name not in others else f"{name}_{len(others)}"] = texts
+    return traits | {name: texts for name, texts in others.items() if name not in traits}
+
+
+def with_genes_in_rows(table: Table, annotations: int) -> Table:
+    """The first column names them, and the next few describe them."""
+    columns = tuple(range(1, 1 + annotations))
+    return replace(table, has_genes_in_rows=True, name_columns=(0,), annotation_columns=columns)
+
+
+def _arff(data: bytes) -> Envelope | None:
+    """Weka's format as CSV, with its attributes as a header and its lines numbered as they were."""
+    if not _ARFF_START.match(data):
+        return None
+    begin = _ARFF_DATA.search(data)
+    attributes = _ATTRIBUTE.findall(data, 0, begin.start()) if begin else []
+    if not begin or not attributes:
+        raise RankindepError("This ARFF file lacks its @attribute or @data lines. Copy it again.")
+    kinds = [kind.lower() for _, kind in attributes]
+    if b"relational" in kinds:
+        raise RankindepError("This ARFF file has a relational attribute. Save it as a flat table.")
+    body = re.sub(_QUOTED + b"|%.*|" + _GAP, _as_csv, data[begin.end() :])
+    if re.search(rb"^[ \t]*\{", body, re.MULTILINE):
+        raise RankindepError("This ARFF file is of the sparse kind. Save it as dense ARFF or CSV.")
+    if weights := _WEIGHT.findall(body):
+        if len(set(weights)) > 1 or len(weights) < len(re.findall(rb"\S.*", body)):
+            raise RankindepError(
+                "The rows of this ARFF file have unequal weights, such as "
+                f"{{{weights[0].decode()}}}, and the tests count all rows alike. Remove them."
+            )
+        body = _WEIGHT.sub(b"", body)
+    header = b",".join(_requoted(name) for name, _ in attributes)
+    declared = {j: _KINDS[kind] for j, kind in enumerate(kinds) if kind in _KINDS}
+    start = Position(0, data.count(b"\n", 0, begin.start()) + 1)
+    finish = partial(replace, declared=declared, aliases=[unique_names([""] * len(kinds))])
+    return Envelope("ARFF", header + b"\n" + body, start, {"decimal": ".", "sep": ","}, finish)
+
+
+def _as_csv(match: re.Match[bytes]) -> bytes:
+    """A quoted value, a comment, or the gap between two values."""
+    first = match[0][:1]
+    return _requoted(match[0]) if first in b"'\"" else b"" if first == b"%" else b","
+
+
+def _requoted(token: bytes) -> bytes:
+    text = re.sub(rb"\\(.)", rb"\1", token[1:-1]) if token[:1] in b"'\"" else token
+    return b'"' + text.replace(b'"', b'""') + b'"'
+
+
+def _eurostat(data: bytes, notes: list[Note]) -> Envelope | None:
+    """Letters after a value flag it, and a colon is a missing one."""
+    if not _EUROSTAT_HEADER.match(data):
+        return None
+    if flags := [flag.decode() for _, flag in _FLAGGED.findall(data)]:
+        notes.append(
+            f"Dropped Eurostat's flags ({quote_some(sorted(set(flags)))}), such as p for "
+            f"provisional, from {counted(len(flags), 'cell')}. The values were kept."
+        )
+    plain = re.sub(rb"\t *: *(?=[\t\n]|$)", b"\tNA", _FLAGGED.sub(rb"\1", data))
+    return Envelope("Eurostat's TSV", plain, Position(0, 1), {"decimal": ".", "sep": "\t"})
