@@ -11,16 +11,12 @@ from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestR
 from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._analysis.tables.result import TableResult
-from rankindep_cli._api.comparison import compare
-from rankindep_cli._api.correlation import corr
+from rankindep_cli._api.analyses import compare, corr, linear_rank_test, network, screen, test
 from rankindep_cli._api.inspection import inspect
-from rankindep_cli._api.mutual import linear_rank_test, test
-from rankindep_cli._api.network import network
-from rankindep_cli._api.screening import screen
 from rankindep_cli._api.tables import build_table
 from rankindep_cli._runtime.errors import RankindepError
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "CompareResult",
     "Component",

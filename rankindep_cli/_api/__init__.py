@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 FilePath = str | PathLike[str]
 Names = str | Iterable[str]
+_ANNOTATIONS = ("x", "within", "given", "average", "by")
+_BESIDE_DATA = (*_ANNOTATIONS, "samples", "against", "against_columns", "out_scores")
 _CULPRITS = {"In the sample sheet": "samples", "In the second table": "against"}
 
 
@@ -32,19 +34,8 @@ def read_options(reading: Mapping[str, Any], *, keeps_empty: bool = False) -> Re
 def read(data: Any, values: Mapping[str, Any]) -> "Study":
     """Read the data, and whatever else a call's arguments name, with one row for a subject."""
     options = read_options(values["reading"], keeps_empty=values["missing"] == "lowest")
-    named = (
-        "x",
-        "within",
-        "given",
-        "average",
-        "by",
-        "samples",
-        "against",
-        "against_columns",
-        "out_scores",
-    )
     try:
-        study = read_study(data, options, **{k: values.get(k) for k in named})
+        study = read_study(data, options, **{k: values.get(k) for k in _BESIDE_DATA})
     except RankindepError as error:
         file = values.get(_CULPRITS.get(str(error).partition(":")[0], ""), data)
         if not isinstance(file, str | PathLike) or not path.exists(file):  # noqa: PTH110 (never raises)

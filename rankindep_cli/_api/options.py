@@ -14,7 +14,7 @@ from typing import Any
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import listed
 
-INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
+PANELS = INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
 
 
 @dataclass(frozen=True)

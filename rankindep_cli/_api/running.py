@@ -6,12 +6,14 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+from rankindep_cli._analysis.options import Options
 from rankindep_cli._api import read, working
 from rankindep_cli._report.destinations import check_outputs, check_plot
 
 
-def run(kind: str, options: Any, values: dict[str, Any]) -> Any:
+def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
     """`kind` names the analysis's folder and its plot. Those that list pairs stream them."""
+    options = takes.of(values)
     data, out, plot, notes = values["data"], values["out"], values["plot"], list[str]()
     # The command line passes a list, which may hold standard output.
     targets = out if isinstance(out, list) else [] if out is None else [out]

@@ -7,10 +7,12 @@ from typing import Annotated, Any
 
 import typer
 
-from rankindep_cli._api.options import Option, flag_of, option
+from rankindep_cli._api.options import OPTIONS, PANELS, Option, flag_of, option
 from rankindep_cli._reading.options import ReadOptions
 
 Command = Callable[..., None]
+_NEEDED = ("x", "ys", "by", "n", "p")
+_COMMON = (*_NEEDED, "transpose", "exclude", "samples", "method", "coef", "out", "html", "plot")
 _FILE = typer.Argument(
     metavar="FILE", help="A table with observations in rows, or - for standard input."
 )
@@ -32,7 +34,8 @@ def with_flags(function: Callable[..., Any] | None = None) -> Callable[[Command]
                 f.name: None if f.default == () else f.default for f in fields(ReadOptions)
             }
         parameters = []
-        for name, default in defaults.items():
+        for name in sorted(defaults, key=_place):
+            default = defaults[name]
             annotation: Any = own[name].annotation if name in own else None
             if name == "data":
                 annotation = Annotated[str, _FILE]
@@ -50,6 +53,13 @@ def with_flags(function: Callable[..., Any] | None = None) -> Callable[[Command]
     return decorate
 
 
+def _place(name: str) -> tuple[int, int]:
+    """The common flags come first in `--help`, and then each panel in turn."""
+    if name in _COMMON:
+        return 0, _COMMON.index(name)
+    return 1, PANELS.index(OPTIONS[name].panel) if name in OPTIONS else 0
+
+
 def _annotation(owner: str, name: str, entry: Option, *, is_optional: bool) -> Any:
     def complete(incomplete: str) -> list[str]:
         return [word for word in entry.choices or _methods(owner) if word.startswith(incomplete)]
@@ -62,7 +72,7 @@ def _annotation(owner: str, name: str, entry: Option, *, is_optional: bool) -> A
         f"{flag}/--no-{flag[2:]}" if entry.kind is bool and is_optional else flag,
         help=entry.help,
         metavar=entry.value,
-        rich_help_panel=entry.panel,
+        rich_help_panel=None if name in _COMMON else entry.panel,
         autocompletion=complete if entry.choices or name == "method" else None,
         callback=check if entry.kind in (str, int) else None,
     )

@@ -2,6 +2,7 @@ import dataclasses
 import doctest
 import inspect
 import pickle
+import re
 import sys
 from xml.etree import ElementTree
 
@@ -22,6 +23,13 @@ def test_docstring_examples(name):
     [example] = doctest.DocTestFinder().find(getattr(ri, name))
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("name", sorted({*FUNCTIONS} - {"build_table", "inspect"}))
+def test_a_docstring_ends_with_each_paper_that_it_cites(name):
+    text, _, papers = inspect.getdoc(getattr(ri, name)).partition("\nReferences:\n")
+    years = re.findall(r"\(\d{4}\)", text)
+    assert years and sorted(years) == sorted(re.findall(r"\(\d{4}\)", papers))
 
 
 @pytest.mark.parametrize("convert", [lambda frame: frame, pa.table, pl.from_pandas])

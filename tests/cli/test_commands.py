@@ -230,6 +230,12 @@ def test_help_ends_on_an_example(command):
     assert f"Example: rankindep {command}" in run(*command.split(), "--help").stdout
 
 
+def test_help_has_the_common_flags_first():
+    text = run("screen", "--help").stdout
+    places = [text.index(f" --{flag} ") for flag in ("x", "transpose", "out", "sep", "threads")]
+    assert places == sorted(places)
+
+
 def test_version_and_completion():
     assert run("--version").stdout == f"rankindep {ri.__version__}\n"
     words = {
