@@ -41,15 +41,24 @@ plugins:
 nav:
   - index.md
   - Guide:
-      - guide/first-analysis.md
-      - guide/recipes.md
-      - guide/two-tables.md
-      - guide/strength.md
-      - guide/network.md
-      - guide/choosing.md
+      - A first analysis: guide/first-analysis.md
+      - Checking a file: guide/files.md
+      - Time courses and traits: guide/screening.md
+      - Bulk counts: guide/bulk-counts.md
+      - Single cells and sparse counts: guide/single-cells.md
+      - Questionnaires and missing values: guide/surveys.md
+      - Batches, covariates and subjects: guide/study-design.md
+      - Time series: guide/time-series.md
+      - Two tables: guide/two-tables.md
+      - Strong links: guide/strength.md
+      - Links that differ: guide/compare.md
+      - Direct links: guide/network.md
+      - Modules: guide/modules.md
+      - Choosing a test: guide/choosing.md
   - Reference:
       - reference/input.md
       - reference/output.md
+      - reference/methods.md
       - reference/screening.md
       - reference/adjustments.md
       - reference/ties-and-gaps.md
@@ -63,4 +72,6 @@ nav:
       - reference/validation.md
       - reference/papers.md
       - reference/architecture.md
+  - glossary.md
+  - upgrading.md
   - contributing.md

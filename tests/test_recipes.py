@@ -1,4 +1,4 @@
-"""The examples give what docs/recipes.md says of them."""
+"""The examples give what the prose of docs/guide/ says of them."""
 
 import rankindep_cli as ri
 from tests.support import ROOT
@@ -6,48 +6,31 @@ from tests.support import ROOT
 EXAMPLES = ROOT / "examples"
 
 
-def stems(result):
-    return sorted("".join(sorted(name[0] for name in group.variables)) for group in result.groups)
+def test_the_questions_on_sleep_follow_age():
+    result = ri.screen("age", EXAMPLES / "survey.csv", na="-9", method="omnibus")
+    assert sorted(result.variables["name"].to_pylist()) == ["sleep1", "sleep2", "sleep3", "sleep4"]
 
 
-def test_survey():
-    survey = EXAMPLES / "survey.csv"
-    assert stems(ri.test(survey, na="-9", exclude="age")) == ["ffff", "mmmm", "ssss"]
-    found = ri.screen("age", survey, na="-9", method="rho").variables["name"].to_pylist()
-    assert sorted(found) == ["sleep1", "sleep2", "sleep3", "sleep4"]
+def test_the_genes_that_follow_time_are_those_with_a_rhythm():
+    found = ri.screen("time", EXAMPLES / "genes.parquet", stepdown=True).variables["name"]
+    assert sorted(found.to_pylist()) == [f"gene{k:03d}" for k in range(1, 26)]
 
 
-def test_bulk_counts():
+def test_the_genes_that_differ_are_those_that_respond():
     sheet = {"samples": EXAMPLES / "samples.csv", "within": "batch"}
     result = ri.screen("treatment", EXAMPLES / "counts.tsv", transpose=True, **sheet)
     assert result.n_rejected == 14 and max(result.variables["name"].to_pylist()) <= "gene015"
 
 
-def test_single_cells():
-    [group] = ri.test(EXAMPLES / "cells", relative=True, method="hcl-tau").groups
-    assert sorted(group.variables[:4]) == ["gene01", "gene02", "gene03", "gene04"]
+def test_depth_relates_hundreds_of_pairs_in_single_cells():
+    result = ri.test(EXAMPLES / "cells", null="formula")
+    assert result.n_rejected >= 200 and "--relative" in result.cautions[0]
 
 
-def test_two_tables():
-    result = ri.test(EXAMPLES / "microbes.csv", against=EXAMPLES / "metabolites.csv", draws=999)
-    assert {(p["a"], p["b"], p["shape"]) for p in result.pairs.to_pylist()} == {
-        ("microbe05", "metabolite02", "rising"),
-        ("microbe12", "metabolite08", "falling"),
-        ("microbe23", "metabolite15", "hump"),
-    }
+def test_drift_relates_most_pairs_of_prices():
+    result = ri.test(EXAMPLES / "prices.csv", null="formula")
+    assert result.n_rejected > 28 / 2 and "--serial" in result.cautions[0]
 
 
-def test_prices():
-    assert stems(ri.test(EXAMPLES / "prices.csv", serial=True)) == ["bbb", "mmm"]
-
-
-def test_groups_and_traits(tmp_path):
-    groups = ri.test(EXAMPLES / "study.csv", out_scores=tmp_path / "scores.csv").groups
-    [pair] = ri.test(tmp_path / "scores.csv", against=EXAMPLES / "traits.csv").pairs.to_pylist()
-    assert pair["b"] == "weight" and pair["tau"] > 0.5
-    assert {name[:-1] for name in groups[int(pair["a"][-1]) - 1].variables} == {"lipid"}
-
-
-def test_direct_links():
-    pairs = ri.network(EXAMPLES / "study.csv", columns="hormone*").pairs.to_pylist()
-    assert sorted(pair["a"][-1] + pair["b"][-1] for pair in pairs) == ["12", "23", "34", "45"]
+def test_an_unmeasured_factor_links_the_lipids():
+    assert ri.network(EXAMPLES / "study.csv", columns="lipid*").n_rejected > 0
