@@ -39,7 +39,7 @@ plugins:
             show_source: false
 
 nav:
-  - index.md
+  - Home: index.md
   - Guide:
       - A first analysis: guide/first-analysis.md
       - Checking a file: guide/files.md
