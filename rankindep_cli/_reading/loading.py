@@ -29,9 +29,8 @@ from rankindep_cli._reading.single_cell.matrix_market import MATRIX_NAME, read_m
 from rankindep_cli._reading.single_cell.objects import as_counts, read_by_anndata
 from rankindep_cli._reading.table.cells import Origin, Table
 from rankindep_cli._reading.table.parsing import blank_missing_codes
-from rankindep_cli._reading.text.classes import read_classes
 from rankindep_cli._reading.text.delimited import read_delimited
-from rankindep_cli._reading.text.envelopes import FEATURE_COUNTS, with_genes_in_rows
+from rankindep_cli._reading.text.envelopes import FEATURE_COUNTS, read_classes, with_genes_in_rows
 from rankindep_cli._reading.text.header import join_header_rows
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, quote_some

@@ -9,6 +9,7 @@ from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.errors import RankindepError, did_you_mean
 from rankindep_cli._runtime.wording import as_list, quote, quote_some
 
+X, WITHIN, GIVEN, AVERAGE, BY = "--x", "--within", "--given", "--average", "--by"
 NOTHING_LEFT = "--where leaves no observations. Give fewer conditions."
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

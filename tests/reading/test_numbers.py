@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from rankindep_cli._reading.annotations.annotation import from_texts
+from rankindep_cli._reading.annotations import from_texts
 from rankindep_cli._reading.table.spelling import MISSING_WORDS
 from tests.reading.checks import listed, notes, variables
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.annotations.annotation import Annotation, from_column
+from rankindep_cli._reading.annotations import Annotation, from_column
 from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, line_naming
 from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._reading.annotations.annotation import Annotation, from_column, from_texts
-from rankindep_cli._reading.annotations.spare import may_be_spare
+from rankindep_cli._reading.annotations import Annotation, from_column, from_texts, may_be_spare
 from rankindep_cli._reading.doubts.hints import hints, lineage_cautions
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.doubts.orientation import looks_turned

@@ -8,18 +8,16 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed
-from rankindep_cli._reading.annotations.annotation import Annotation, from_texts
-from rankindep_cli._reading.annotations.name_numbers import numbers_in_names
-from rankindep_cli._reading.annotations.predictor import AVERAGE, BY, GIVEN, WITHIN, X, to_predictor
-from rankindep_cli._reading.annotations.spare import spare_labels
+from rankindep_cli._reading.annotations import Annotation, from_texts, spare_labels, to_predictor
 from rankindep_cli._reading.doubts.hints import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
 from rankindep_cli._reading.matching.ids import Kind
 from rankindep_cli._reading.matching.observations import shared_observations
 from rankindep_cli._reading.matching.sample_sheet import Sheet
-from rankindep_cli._reading.options import NOTHING_LEFT
+from rankindep_cli._reading.options import AVERAGE, BY, GIVEN, NOTHING_LEFT, WITHIN, X
 from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.dense import Dataset, Part
+from rankindep_cli._reading.study.name_numbers import numbers_in_names
 from rankindep_cli._reading.study.requests import from_values, one_request, requests
 from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, WHERE, Sources
 from rankindep_cli._reading.table.buffers import Indices, Mask

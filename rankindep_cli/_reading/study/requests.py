@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.annotations.annotation import Annotation, from_column
-from rankindep_cli._reading.annotations.predictor import X
+from rankindep_cli._reading.annotations import Annotation, from_column
 from rankindep_cli._reading.loading import load_table
 from rankindep_cli._reading.matching.observations import Observations, line_up_values
-from rankindep_cli._reading.options import ReadOptions, label_text
+from rankindep_cli._reading.options import ReadOptions, X, label_text
 from rankindep_cli._reading.study.dense import Dataset
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankindep_cli._reading.annotations.annotation import Annotation
-from rankindep_cli._reading.annotations.predictor import AVERAGE, X
+from rankindep_cli._reading.annotations import Annotation
 from rankindep_cli._reading.loading import load
 from rankindep_cli._reading.matching.ids import as_meant
 from rankindep_cli._reading.matching.keys import best_key
 from rankindep_cli._reading.matching.sample_sheet import Sheet
-from rankindep_cli._reading.options import ReadOptions, as_texts, split_list
+from rankindep_cli._reading.options import AVERAGE, ReadOptions, X, as_texts, split_list
 from rankindep_cli._reading.study import second_table
 from rankindep_cli._reading.study.dense import Dataset
 from rankindep_cli._reading.table.buffers import Mask

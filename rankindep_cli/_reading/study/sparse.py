@@ -8,7 +8,7 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._reading import limits
-from rankindep_cli._reading.annotations.annotation import Annotation, from_column
+from rankindep_cli._reading.annotations import Annotation, from_column
 from rankindep_cli._reading.formats.in_memory import fits_float64, from_array
 from rankindep_cli._reading.matching.ids import Kind, Naming
 from rankindep_cli._reading.matching.observations import Observations

@@ -1,4 +1,4 @@
-"""Formats that wrap or annotate delimited text: GCT, GEO, featureCounts, ARFF and Eurostat's."""
+"""Text formats that wrap or annotate a table: GCT, .cls, GEO, featureCounts, ARFF, Eurostat's."""
 
 import re
 from collections.abc import Callable
@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from rankindep_cli._reading.formats.columnar import from_columns
 from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._reading.table.buffers import strings
 from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, STRING, Declared, Table
 from rankindep_cli._reading.table.names import unique_names
 from rankindep_cli._reading.text.records import Position, records
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, counted, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
 
 _GEO_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n', re.MULTILINE)
 _GEO_END = b"!series_matrix_table_end"
@@ -28,6 +30,7 @@ _WEIGHT = re.compile(rb",\{([^{}\n]*)\}[ \t]*$", re.MULTILINE)
 _KINDS = {b"{": Declared(CATEGORY), b"string": Declared(STRING)}
 _EUROSTAT_HEADER = re.compile(rb"[^\t\n]*\\(?:time|geo)\w*\t", re.IGNORECASE)
 _FLAGGED = re.compile(rb"(\t *(?:[-\d.]+|:)) +([a-zA-Z@]{1,4}) *(?=[\t\n]|$)")
+_CLS_CATEGORICAL = re.compile(rb"\s*(\d+)[ \t]+(\d+)[ \t]+1[ \t]*\n\s*#(.*)\n\s*(\S.*)\s*")
 
 
 class Envelope(NamedTuple):
@@ -166,3 +169,50 @@ def _eurostat(data: bytes, notes: list[Note]) -> Envelope | None:
         )
     plain = re.sub(rb"\t *: *(?=[\t\n]|$)", b"\tNA", _FLAGGED.sub(rb"\1", data))
     return Envelope("Eurostat's TSV", plain, Position(0, 1), {"decimal": ".", "sep": "\t"})
+
+
+def read_classes(data: bytes) -> Table | None:
+    """A .cls file as a sample sheet, in the order of the data's samples. None for other text."""
+    notes: list[Note] = []
+    if data[:8].lower() == b"#numeric":
+        columns = _cls_profiles(data.decode())
+    elif match := _CLS_CATEGORICAL.fullmatch(data):
+        names, labels = (match[k].decode().split() for k in (3, 4))
+        columns = {"class": _cls_labels(int(match[1]), names, labels, notes)}
+    else:
+        return None
+    if len(lengths := set(map(len, columns.values()))) != 1:
+        raise RankindepError("Each name in a numeric .cls file needs one number for each sample.")
+    texts = map(strings, columns.values())
+    table = from_columns(list(columns), texts, lengths.pop(), ReadOptions(decimal="."))
+    return replace(table, notes=notes, format="a .cls file", is_in_sample_order=True)
+
+
+def _cls_profiles(text: str) -> dict[str, list[str]]:
+    parts = (part.partition("\n") for part in re.split(r"\n\s*#", text)[1:])
+    return {name.strip(): numbers.split() for name, _, numbers in parts}
+
+
+def _cls_labels(samples: int, names: list[str], labels: list[str], notes: list[Note]) -> list[str]:
+    if len(labels) != samples:
+        raise RankindepError(
+            f"This .cls file declares {samples:,} samples, but has {len(labels):,} labels. "
+            "Correct its first or last line."
+        )
+    seen = list(dict.fromkeys(labels))
+    if set(names) >= set(seen) or not all(map(str.isdecimal, seen)):
+        return labels
+    name_of = {str(k): name for k, name in enumerate(names)}
+    if not name_of.keys() >= set(seen):
+        if len(seen) != len(names):
+            return labels
+        name_of = dict(zip(sorted(seen, key=int), names, strict=True))
+    if odd := [(k, name) for k, name in zip(seen, names, strict=False) if name_of[k] != name]:
+        label, other = odd[0]
+        text = (
+            f"The class {label} was read as {quote(name_of[label])}, by number, as in GenePattern. "
+            f"GSEA goes by first appearance, and would call it {quote(other)}. To be sure, "
+            "write the names on the last line."
+        )
+        notes.append(Caution(text, voids=False))
+    return [name_of[label] for label in labels]

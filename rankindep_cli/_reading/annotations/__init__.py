@@ -1,1 +1,0 @@
-"""What is known of each observation, from the table itself or from a sample sheet."""
