@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import zipfile
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
@@ -40,13 +41,11 @@ def expanded(path: str | os.PathLike[str]) -> Path:
 
 def starts_with(path: Path, magic: bytes) -> bool:
     """False for a pipe, which can be read only once, and for what cannot be read."""
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(len(magic)) == magic
-    except (OSError, ValueError):
-        return False
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(magic)) == magic
+    return False
 
 
 def folder_entries(folder: Path) -> list[Path]:
@@ -175,12 +174,10 @@ def _decode(data: bytes, encoding: str) -> bytes:
 
 def _guess(data: bytes, notes: list[Note]) -> bytes:
     """Digits are the same in all the legacy code pages, so a wrong guess only garbles names."""
-    try:
+    with suppress(UnicodeDecodeError):
         data.decode()
-    except UnicodeDecodeError:
-        text = data.decode(errors="replace")
-    else:
         return data
+    text = data.decode(errors="replace")
     invalid = text.count("\ufffd")
     valid = len(text) - len(text.encode("ascii", errors="ignore")) - invalid
     if valid > invalid or data.startswith(codecs.BOM_UTF8):

@@ -130,11 +130,8 @@ def write_matrix(result: CorrResult, target: Any) -> list[str]:
             label = "variable"
             while label in across:
                 label += "_"
-            by_column = (
-                values
-                if coefficient(result.coefficient).symmetric and not result.p_against
-                else values.T
-            )
+            is_symmetric = coefficient(result.coefficient).symmetric and not result.p_against
+            by_column = values if is_symmetric else values.T
             columns = [from_texts(names), *(from_numpy(c, ~np.isnan(c)) for c in by_column)]
             pq.write_table(pa.Table.from_arrays(columns, [label, *across]), stream)
             return []
@@ -221,17 +218,11 @@ class _GraphML:
     def header(self, schema: pa.Schema) -> bytes:
         keys = [("label", "node", "string"), ("name", "node", "string")]
         keys += [(each.name, "edge", _GRAPH_TYPES[str(each.type)]) for each in list(schema)[2:]]
-        return "".join(
-            [
-                '<?xml version="1.0" encoding="UTF-8"?>\n',
-                '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n',
-                *(
-                    f'<key id="{k}" for="{of}" attr.name="{k}" attr.type="{t}"/>\n'
-                    for k, of, t in keys
-                ),
-                '<graph edgedefault="undirected">\n',
-            ]
-        ).encode()
+        text = '<?xml version="1.0" encoding="UTF-8"?>\n'
+        text += '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        for name, owner, kind in keys:
+            text += f'<key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n'
+        return f'{text}<graph edgedefault="undirected">\n'.encode()
 
     def rows(self, table: pa.Table) -> bytes:
         nodes, edges = [], []

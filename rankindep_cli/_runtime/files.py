@@ -86,7 +86,10 @@ def locked(path: Path) -> Iterator[None]:
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()
     lock = path.with_name(f".{digest[:16]}{TEMPORARY_SUFFIX}")
     holder, since = None, time.monotonic()
-    while not _create(lock):
+    while True:
+        with suppress(FileExistsError):
+            lock.touch(exist_ok=False)
+            break
         with suppress(FileNotFoundError):
             if (made := lock.lstat().st_mtime_ns) != holder:
                 holder, since = made, time.monotonic()
@@ -100,14 +103,6 @@ def locked(path: Path) -> Iterator[None]:
     finally:
         with suppress(OSError):
             lock.unlink()
-
-
-def _create(path: Path) -> bool:
-    try:
-        path.touch(exist_ok=False)
-    except FileExistsError:
-        return False
-    return True
 
 
 def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:

@@ -12,8 +12,8 @@ import os
 import pickle
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,13 @@ _TOOLS = (
 )
 
 
+@contextmanager
+def _never_failing() -> Iterator[None]:
+    """As a decorator, it also covers a numba that calls with other arguments."""
+    with suppress(Exception):
+        yield
+
+
 class CodeCache(NullCache):
     """One function's code. A dispatcher calls `load_overload` before it compiles a signature."""
 
@@ -47,16 +54,8 @@ class CodeCache(NullCache):
         self._identity = _identity(function)
         self._beside_sources = beside_sources
 
-    def load_overload(self, *arguments: Any, **options: Any) -> Any:
-        with suppress(Exception):
-            return self._load(*arguments, **options)
-        return None
-
-    def save_overload(self, *arguments: Any, **options: Any) -> None:
-        with suppress(Exception):
-            self._save(*arguments, **options)
-
-    def _load(self, signature: Any, context: Any) -> Any:
+    @_never_failing()
+    def load_overload(self, signature: Any, context: Any) -> Any:
         name = self._file_name(signature, context)
         for folder in self._folders():
             if code := _read(folder / name):
@@ -66,7 +65,8 @@ class CodeCache(NullCache):
                 return CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
-    def _save(self, signature: Any, compiled: Any) -> None:
+    @_never_failing()
+    def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
         name, code = self._file_name(signature, compiled.target_context), dumps(compiled._reduce())

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rankindep_cli._analysis.methods import METHODS, Method
+from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.statistics import Shape
@@ -125,7 +125,7 @@ def summary_of_size(n: int, p: int, seed: int, cache: Path) -> Summary:
             + f" `rankindep tables list` shows those there are, and `rankindep build-table --n {n} "
             f"--p {p}` makes this one."
         )
-    return _summary(Shape(n, Triangle(p)), seed, table, notes)
+    return _summary(tables.identity(n, p, seed), table, notes)
 
 
 def summary_of_file(path: Path) -> Summary:
@@ -142,27 +142,19 @@ def summary_of_file(path: Path) -> Summary:
         identity = {}
     if identity.get("kind") != "table":
         raise RankindepError(f"{str(path)!r} is damaged, renamed or not a null table. {way_out}")
-    return _summary(
-        Shape(int(identity["n"]), Triangle(int(identity["p"]))), int(identity["seed"]), table, []
-    )
+    return _summary(identity, table, [])
 
 
-def _summary(shape: Shape, seed: int, table: store.Arrays, notes: list[Note]) -> Summary:
+def _summary(identity: store.Identity, table: store.Arrays, notes: list[Note]) -> Summary:
+    n, p, seed = (int(identity[key]) for key in ("n", "p", "seed"))
     quantiles = {
         column: dict(zip(QUANTILES, np.quantile(draws, QUANTILES).tolist(), strict=True))
         for column, draws in table.items()
     }
-    critical = {
-        method.name: _critical_values(method, shape, {c: v[:held] for c, v in table.items()})
-        for method in METHODS.values()
-        if shape.n >= method.least_n and (held := tables.draws_held(table, method.coefficients))
-    }
+    critical = {}
+    for method in METHODS.values():
+        if n >= method.least_n and (held := tables.draws_held(table, method.coefficients)):
+            law = Simulated(method, Shape(n, Triangle(p)), {c: v[:held] for c, v in table.items()})
+            critical[method.name] = {a: law.critical_value(method.parts[0], a) for a in LEVELS}
     draws = {column: len(values) for column, values in table.items()}
-    return Summary(shape.n, shape.p, seed, draws, quantiles, critical, tuple(map(str, notes)))
-
-
-def _critical_values(
-    method: Method, shape: Shape, table: store.Arrays
-) -> dict[float, float | None]:
-    law, part = Simulated(method, shape, table), method.parts[0]
-    return {level: law.critical_value(part, level) for level in LEVELS}
+    return Summary(n, p, seed, draws, quantiles, critical, tuple(map(str, notes)))

@@ -47,6 +47,8 @@ _SUMMARY_NAME = re.compile(
 # The others can be a gene, a state or a person.
 _PLAINLY_A_SUMMARY = re.compile(r"total|sum\b|mean|average|median|dev", re.IGNORECASE)
 _UNASSIGNED_READS = re.compile(r"__[a-z_A-Z]+|N_(unmapped|multimapping|noFeature|ambiguous)")
+# A year, a quarter, or a month or day written in digits alone, such as 199001.
+_PERIOD = re.compile(r"(1[89]|20)\d\d([-:]?Q[1-4]|M?[01]\d([0-3]\d)?)?")
 _EDGE = 8
 _COLUMNS_CHECKED = 200
 
@@ -84,9 +86,8 @@ def set_aside_odd_rows(
     if table.origin is Origin.FILE and in_rows[last] and _is_bare_total(table, rows, checked):
         leave_out(last, "which holds the totals of the other rows")
     unassigned = [i for i, name in names.items() if _UNASSIGNED_READS.fullmatch(name)]
-    if 0 < len(unassigned) < len(names) and all(
-        _is_in_run(i, rows, unassigned) for i in unassigned
-    ):
+    are_at_the_ends = all(_is_in_run(i, rows, unassigned) for i in unassigned)
+    if 0 < len(unassigned) < len(names) and are_at_the_ends:
         in_rows[unassigned] = False
         why = " of reads that were assigned to no gene"
         notes += left_out([names[i] for i in unassigned], "row", why)
@@ -148,8 +149,7 @@ def _summaries(
     for row, match in matches.items():
         k = next(k for k in range(len(_SUMMARIES)) if match[f"g{k}"])
         what, (_, summarise) = list(_SUMMARIES.items())[k]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # A column may be empty.
+        with warnings.catch_warnings(action="ignore"):  # A column may be empty.
             expected = summarise(data, axis=0)
             if _PLAINLY_A_SUMMARY.search(match[0]):
                 scale = np.abs(expected)
@@ -195,7 +195,7 @@ def _words_among_dates(table: Table, column: int, rows: Indices) -> list[int]:
     if len(rows) < 5 or not is_text.any():
         return []
     sample = cells[np.unique(np.linspace(0, len(rows) - 1, 25).astype(int))].texts()
-    dates = {text for text in sample if looks_like_date(text) or _is_period(text)}
+    dates = {text for text in sample if looks_like_date(text) or _PERIOD.fullmatch(text)}
     if len(dates) < max(4, 0.6 * len(sample)):
         return []
     texts = buffers.take(cells.words, cells.word_at[is_text])
@@ -206,11 +206,6 @@ def _words_among_dates(table: Table, column: int, rows: Indices) -> list[int]:
     ]
     found = np.union1d(words, np.array(undated, np.intp))
     return found.tolist() if len(found) <= min(_EDGE, len(rows) / 3) else []
-
-
-def _is_period(text: str) -> bool:
-    """A year, a quarter, or a month or day written in digits alone, such as 199001."""
-    return re.fullmatch(r"(1[89]|20)\d\d([-:]?Q[1-4]|M?[01]\d([0-3]\d)?)?", text) is not None
 
 
 def _doubt(table: Table, row: int, name: str, sign: str) -> Caution:

@@ -27,7 +27,7 @@ from rankindep_cli._reading.table.cells import (
     Declared,
     Table,
 )
-from rankindep_cli._reading.table.parsing import Texts, detect_mark, parse_into
+from rankindep_cli._reading.table.parsing import detect_mark, parse_into
 from rankindep_cli._reading.table.spelling import rough_value
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, quote
@@ -81,7 +81,7 @@ def from_columns(
 
     if strings:
         pieces = list(_join(strings))
-        texts = (Texts(t, partial(_place, headers, rows, where)) for t, where in pieces)
+        texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
         mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
         for piece, where in pieces:
             parse_into(writer, where, piece, mark, options.na)
@@ -91,7 +91,7 @@ def from_columns(
 
 
 def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str] | None:
-    """The levels of an ordered column, unless its values say the same."""
+    """The levels of an ordered column, unless they are rising numbers, which say the same."""
     if not all(getattr(chunk.type, "ordered", False) for chunk in chunks):
         return None
     order = _common_order(chunks)
@@ -99,12 +99,14 @@ def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str
         notes.append(
             f"The parts of {quote(name)} order its categories differently, so it has no order."
         )
-    elif not _are_rising_numbers(order):
+        return None
+    numbers = [number for number in map(rough_value, order) if number is not None]
+    if len(numbers) == len(order) and all(a < b for a, b in pairwise(numbers)):
+        return None
+    if not any(str(note).startswith(_OWN_ORDER) for note in notes):
         shown = " < ".join(map(quote, order[:4])) + " ..." * (len(order) > 4)
-        if not any(str(note).startswith(_OWN_ORDER) for note in notes):
-            notes.append(f"{_OWN_ORDER} such as {shown}.")
-        return order
-    return None
+        notes.append(f"{_OWN_ORDER} such as {shown}.")
+    return order
 
 
 def _common_order(chunks: Sequence[pa.Array]) -> list[str] | None:
@@ -121,12 +123,6 @@ def _common_order(chunks: Sequence[pa.Array]) -> list[str] | None:
     except CycleError:
         return None
     return order if steps.issuperset(pairwise(order)) else None
-
-
-def _are_rising_numbers(levels: list[str]) -> bool:
-    """Then the levels can stand for themselves."""
-    numbers = [number for number in map(rough_value, levels) if number is not None]
-    return len(numbers) == len(levels) and all(a < b for a, b in pairwise(numbers))
 
 
 def _put_levels(

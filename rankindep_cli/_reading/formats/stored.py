@@ -7,6 +7,7 @@ import ast
 import json
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -167,12 +168,12 @@ def _from_stored(
     table.name_columns = tuple(index_columns)
     if headers != names:
         table.aliases.append(names)
+    if b'"ordered"' not in described and b'"period[' not in described:
+        return table
     lost, position_of = [], {name: j for j, name in enumerate(names)}
-    for entry in _special_columns(described):
-        j, is_ordered = (
-            position_of.get(entry["field_name"]),
-            (entry["metadata"] or {}).get("ordered"),
-        )
+    for entry in json.loads(described)["columns"]:
+        j = position_of.get(entry["field_name"])
+        is_ordered = (entry["metadata"] or {}).get("ordered")
         if j is not None and (is_ordered is False or entry["numpy_type"].startswith("period")):
             table.declared[j] = Declared(CATEGORY if is_ordered is False else PERIOD)
         elif j is not None and is_ordered and (table.cells.kinds[:, j] == NUMBER).any():
@@ -186,18 +187,10 @@ def _from_stored(
 
 
 def _indexes(metadata: bytes) -> list[Any]:
-    entry = re.search(rb'"index_columns":\s*(.{0,100000})', metadata, re.S)
-    try:
-        text = entry[1].decode(errors="replace") if entry else "[]"
-        return list(json.JSONDecoder().raw_decode(text)[0])
-    except (ValueError, TypeError):
-        return []
-
-
-def _special_columns(metadata: bytes) -> list[dict[str, Any]]:
-    """The entries of categories and periods, among others."""
-    is_needed = b'"ordered"' in metadata or b'"period[' in metadata
-    return list(json.loads(metadata)["columns"]) if is_needed else []
+    if entry := re.search(rb'"index_columns":\s*(.{0,100000})', metadata, re.S):
+        with suppress(ValueError, TypeError):
+            return list(json.JSONDecoder().raw_decode(entry[1].decode(errors="replace"))[0])
+    return []
 
 
 def _heading(name: str) -> str:
@@ -205,8 +198,6 @@ def _heading(name: str) -> str:
     if name.startswith("__index_level_"):
         return ""
     if name.startswith(("('", '("')) and len(name) < 1000:
-        try:
+        with suppress(ValueError, SyntaxError):
             return label_text(ast.literal_eval(name))
-        except (ValueError, SyntaxError):
-            return name
     return name

@@ -79,8 +79,6 @@ def unique_names(labels: Sequence[str]) -> list[str]:
 
 
 def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
-    if tuple(written) == tuple(names):
-        return []
     renamed = {old: new for old, new in zip(written, names, strict=True) if old and old != new}
     return [
         f"Some names occur more than once ({quote_some(list(renamed))}), so the repeats were "

@@ -1,7 +1,6 @@
 """Texts to cells: which are numbers, and with what decimal mark, and which are missing or text."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +25,9 @@ from rankindep_cli._runtime.wording import Note, quote
 
 _WORTH_SORTING = 1000
 _COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
+
+# Some of a table's cells, and a function that says where the one at an index stands.
+_Piece = tuple[pa.Array, Callable[[int], str]]
 
 
 def parse_into(
@@ -102,14 +104,7 @@ def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: st
     writer.numbers[where[buffers.mask(pc.match_substring(texts, "%"))]] /= 100
 
 
-class Texts(NamedTuple):
-    """Some of a table's cells, and a function that says where the one at an index stands."""
-
-    cells: pa.Array
-    place: Callable[[int], str]
-
-
-def detect_mark(pieces: Iterable[Texts], notes: list[Note], *, points_may_group: bool) -> str:
+def detect_mark(pieces: Iterable[_Piece], notes: list[Note], *, points_may_group: bool) -> str:
     """Return the mark that the first piece with unmistakable numbers mostly uses.
 
     Without any, 1,234 is ambiguous. So is 1.234 beside whole numbers such as 987, if

@@ -21,13 +21,13 @@ CURRENCIES = "$€£¥₹"
 OTHER_MARK = {".": ",", ",": "."}
 
 
-def _unsigned(mark: str, exponents: str) -> str:
-    return rf"(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[{exponents}][+-]?[0-9]+)?"
+def _unsigned(mark: str) -> str:
+    return rf"(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 
 def plain_number(mark: str) -> str:
     """A number as a program writes it, with `mark` as the decimal mark."""
-    return rf"[+-]?(?:{_unsigned(mark, 'eE')}|(?i:inf|infinity))"
+    return rf"[+-]?(?:{_unsigned(mark)}|(?i:inf|infinity))"
 
 
 def formatted_number(mark: str) -> str:
@@ -37,7 +37,7 @@ def formatted_number(mark: str) -> str:
     lakhs = rf"[1-9][0-9]?(?:[{OTHER_MARK[mark]}][0-9]{{2}})+[{OTHER_MARK[mark]}][0-9]{{3}}"
     grouped = rf"(?:{thousands}|{lakhs})(?:[{mark}][0-9]*)?"
     fortran = rf"[0-9]*[{mark}][0-9]+[dD][+-][0-9]+"
-    digits = rf"(?:{grouped}|{_unsigned(mark, 'eE')}|{fortran}|∞)".replace("[+-]", "[+−-]")
+    digits = rf"(?:{grouped}|{_unsigned(mark)}|{fortran}|∞)".replace("[+-]", "[+−-]")
     before, after = f"[{CURRENCIES}][{SPACES}]*", f"(?:[{SPACES}]?[%{CURRENCIES}])?"
     signed = rf"(?:[+−–-]?(?:{before})?|{before}[+−–-])"
     in_accounts = rf"(?:{before})?(?:\((?:{before})?{digits}{after}\)|{digits}-)"

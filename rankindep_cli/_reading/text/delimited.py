@@ -13,7 +13,7 @@ from rankindep_cli._reading import limits
 from rankindep_cli._reading.options import ReadOptions
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import LONG, NUMBER, TEXT, CellWriter, Table
-from rankindep_cli._reading.table.parsing import Texts, detect_mark, parse_into
+from rankindep_cli._reading.table.parsing import detect_mark, parse_into
 from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._reading.text import envelopes, stacked
 from rankindep_cli._reading.text.layout import Layout, find_layout
@@ -45,9 +45,8 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: 
         table = _read_unless_stacked(data, start, sep, options, notes, sheet)
     if envelope:
         return replace(envelope.finish(table), format=envelope.format)
-    return replace(
-        table, format=f"delimited text, separated by {'spaces' if sep == SPACES else repr(sep)}"
-    )
+    table.format = f"delimited text, separated by {'spaces' if sep == SPACES else repr(sep)}"
+    return table
 
 
 def _after_skipping(data: bytes, lines: int) -> Position:
@@ -115,7 +114,7 @@ def _read_one(
         (len(data) - layout.body.offset + 1) // max(layout.least_width, 1),
     )
     limits.check_shape(most_rows, width)
-    pieces = (Texts(block.cells, partial(_place, block)) for block in _Body(data, layout))
+    pieces = ((block.cells, partial(_place, block)) for block in _Body(data, layout))
     mark = options.decimal or detect_mark(pieces, notes, points_may_group=sep != ",")
     writer = CellWriter(most_rows * width)
     lines = np.empty(most_rows, np.int64)

@@ -70,16 +70,12 @@ def _split_quoted(lines: Iterator[str], sep: str, line: int) -> tuple[list[str],
         if reader.line_num > 1 and any("\n" in cell[:-1] and sep in cell for cell in cells):
             next(csv.reader(again, delimiter=sep, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise _unclosed_quote(line) from None
+        raise RankindepError(
+            f'Line {line} opens a quote (") that is not closed in its row. Close or remove it.'
+        ) from None
     finally:
         csv.field_size_limit(usual_limit)
     return cells, reader.line_num
-
-
-def _unclosed_quote(line: int) -> RankindepError:
-    return RankindepError(
-        f'Line {line} opens a quote (") that is not closed in its row. Close or remove it.'
-    )
 
 
 def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:

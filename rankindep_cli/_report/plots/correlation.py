@@ -29,12 +29,12 @@ def plot(result: CorrResult, path: Any) -> list[str]:
     if max(result.values.shape) > _MOST_DRAWN:
         notes.append(f"The plot shows {_MOST_DRAWN:,} variables a side, evenly spaced in the file.")
     values = result.values[np.ix_(rows, columns)]
-    if result.p_against:
-        rows, columns = (
-            chosen[_by_profile(v)] for chosen, v in ((rows, values), (columns, values.T))
-        )
-    else:
-        rows = columns = rows[_by_closeness(values)]
+    if result.p_against:  # Those with like coefficients stand side by side.
+        rows = _clustered(rows, pdist(np.nan_to_num(values)))
+        columns = _clustered(columns, pdist(np.nan_to_num(values.T)))
+    else:  # A scale's reversed items stay with it.
+        closeness = np.abs(np.nan_to_num(np.fmax(values, values.T)))
+        rows = columns = _clustered(rows, squareform(1 - np.minimum(closeness, 1), checks=False))
     values = result.values[np.ix_(rows, columns)]
     if not result.p_against:  # The diagonal's 1 would wash out every weak coefficient.
         np.fill_diagonal(values, np.nan)
@@ -64,23 +64,12 @@ def plot(result: CorrResult, path: Any) -> list[str]:
     return notes
 
 
-def _by_closeness(values: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Order the variables by average linkage. A scale's reversed items stay with it."""
-    closeness = np.abs(np.nan_to_num(np.fmax(values, values.T)))
-    return _clustered(squareform(1 - np.minimum(closeness, 1), checks=False), len(values))
-
-
-def _by_profile(values: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Order the rows so that those with like coefficients stand side by side."""
-    return _clustered(pdist(np.nan_to_num(values)), len(values))
-
-
-def _clustered(distances: NDArray[np.float64], count: int) -> NDArray[np.intp]:
-    if count < 2:
-        return np.arange(count)
-    return hierarchy.leaves_list(
-        hierarchy.linkage(distances, "average", optimal_ordering=count <= 300)
-    )
+def _clustered(variables: NDArray[np.intp], distances: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Order the variables by average linkage."""
+    if len(variables) < 2:
+        return variables
+    tree = hierarchy.linkage(distances, "average", optimal_ordering=len(variables) <= 300)
+    return variables[hierarchy.leaves_list(tree)]
 
 
 def _label(axes: Any, rows: list[str], columns: list[str]) -> None:

@@ -56,16 +56,12 @@ def plot(result: TestResult, path: Any) -> None:
                 _draw_null(axes, picture)
                 axes.set_title(title)
             null = "if all were independent" if result.stronger_than is None else "at the threshold"
-            parts["nulls"].legend(
-                [
-                    Patch(color=GREY),
-                    Line2D([], [], color="black", ls="--"),
-                    Line2D([], [], color=RED),
-                ],
-                [null, f"cut-off at level {result.alpha:g}", "these data"],
-                loc="outside upper center",
-                ncols=3,
-            )
+            marks = [
+                Patch(color=GREY, label=null),
+                Line2D([], [], color="black", ls="--", label=f"cut-off at level {result.alpha:g}"),
+                Line2D([], [], color=RED, label="these data"),
+            ]
+            parts["nulls"].legend(handles=marks, loc="outside upper center", ncols=3)
 
 
 def _is_far(picture: NullPicture) -> bool:

@@ -9,7 +9,7 @@ from typing import Literal
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Span, Text
 
 from rankindep_cli._runtime.wording import visible
@@ -58,13 +58,8 @@ class Page:
         self.line(text, "bold")
 
     def facts(self, rows: Iterable[tuple[str, Cell]]) -> None:
-        grid = Table.grid(padding=(0, 2))
-        grid.add_column(style="bold", no_wrap=True)
-        grid.add_column(overflow="fold")
-        for label, value in rows:
-            grid.add_row(_text(label), _text(value))
         self.line()
-        self._console.print(grid)
+        self._labelled(rows, Column(style="bold", no_wrap=True), gap=2)
 
     def table(
         self,
@@ -125,20 +120,19 @@ class Page:
         """Add the notes that change what the verdict means."""
         if cautions:
             self.line()
-            self._marked(Text("!", "bold yellow"), cautions)
+            self._labelled([(Text("!", "bold yellow"), each) for each in cautions], Column())
 
     def notes(self, notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
         """Add the routine notes."""
         if routine := [note for note in notes if note not in cautions]:
             self.heading("Notes")
-            self._marked("•", routine)
+            self._labelled([("•", note) for note in routine], Column())
 
-    def _marked(self, mark: Cell, lines: Sequence[str]) -> None:
-        grid = Table.grid(padding=(0, 1))
-        grid.add_column()
-        grid.add_column(overflow="fold")
-        for line in lines:
-            grid.add_row(_text(mark), _text(line))
+    def _labelled(self, rows: Iterable[tuple[Cell, Cell]], labels: Column, gap: int = 1) -> None:
+        """Add texts that wrap beside their labels."""
+        grid = Table.grid(labels, Column(overflow="fold"), padding=(0, gap))
+        for label, text in rows:
+            grid.add_row(_text(label), _text(text))
         self._console.print(grid)
 
     def text(self) -> str:
