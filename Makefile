@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo docs test test-slow coverage lint wheel-check lowest-check bench tables examples clean
+.PHONY: demo docs test test-slow coverage lint page-check chromium wheel-check lowest-check bench tables examples clean
 
 demo: .venv/.installed
 	$(BIN)/rankindep test examples/data.csv
@@ -26,8 +27,16 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# Click through each kind of --html page in Debian's Chromium.
+page-check: .venv/.installed-dev chromium
+	$(BIN)/python .ci/check_page.py
+
+chromium:
+	command -v chromium && command -v chromedriver || { $(SUDO) apt-get update -qq && \
+		$(SUDO) apt-get install -y -qq --no-install-recommends chromium chromium-driver fonts-dejavu-core; }
+
 # Install a wheel and this git repository outside the checkout, and run each.
-wheel-check: .venv/.installed
+wheel-check: .venv/.installed-dev
 	$(BIN)/python .ci/check_install.py
 
 # Run the tests with the oldest release of each dependency that pyproject.toml allows.

@@ -1,4 +1,4 @@
-"""Install from a wheel and from a git URL, and check that each finds its shipped tables.
+"""Install from a wheel and from a git URL, and check that each finds its tables and templates.
 
 Each goes into an empty folder outside the checkout, and borrows this environment's dependencies.
 """
@@ -12,6 +12,12 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+CALLS = (
+    "test data.csv",
+    "screen --x status --ys study.csv",
+    "network study.csv",
+    "compare study.csv --by status",
+)
 
 
 def pip(*arguments: object) -> None:
@@ -39,7 +45,13 @@ def check(label: str, requirement: object, folder: Path) -> None:
     [result] = rankindep("test", "data.csv")["results"]
     assert (result["p_source"], result["n_rejected"]) == ("simulated", 3), result
     assert not cache.exists(), "it simulated a table that it ships"
-    print(f"{label}: installed, ran, and found {len(found)} shipped files")
+    shutil.copy(ROOT / "examples" / "study.csv", folder)
+    for call in CALLS:
+        page = folder / f"{call.split()[0]}.html"
+        rankindep(*call.split(), "--html", page.name)
+        text = page.read_text(encoding="utf-8")
+        assert all(part in text for part in ('"cells":', "function draw", ".caution", call)), call
+    print(f"{label}: installed, wrote each page, and found {len(found)} shipped files")
 
 
 with tempfile.TemporaryDirectory() as name:

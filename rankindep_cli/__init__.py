@@ -11,32 +11,23 @@ from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestR
 from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._analysis.tables.result import TableResult
-from rankindep_cli._api.analyses import compare, corr, linear_rank_test, network, screen, test
-from rankindep_cli._api.inspection import inspect
-from rankindep_cli._api.tables import build_table
+from rankindep_cli._api.functions import (
+    build_table,
+    compare,
+    corr,
+    inspect,
+    linear_rank_test,
+    network,
+    screen,
+    test,
+)
 from rankindep_cli._runtime.errors import RankindepError
 
 __version__ = "1.2.0"
-__all__ = [
-    "CompareResult",
-    "Component",
-    "CorrResult",
-    "InspectResult",
-    "MethodResult",
-    "NetworkResult",
-    "RankindepError",
-    "ScreenResult",
-    "TableResult",
-    "TestResult",
-    "build_table",
-    "compare",
-    "corr",
-    "inspect",
-    "linear_rank_test",
-    "network",
-    "screen",
-    "test",
-]
+__all__ = ["compare", "corr", "linear_rank_test", "network", "screen", "test"]
+__all__ += ["CompareResult", "CorrResult", "NetworkResult", "ScreenResult", "TestResult"]
+__all__ += ["Component", "MethodResult", "RankindepError"]
+__all__ += ["InspectResult", "TableResult", "build_table", "inspect"]
 
 
 def __dir__() -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+from rankindep_cli._analysis.description.details import PAIRS_ON_PAGE
 from rankindep_cli._runtime.errors import RankindepError
 
 
@@ -24,6 +25,12 @@ class Options:
     top: int = 0
     resolution: float = 1.0
     plot: Any = None
+    html: Any = None
+
+    @property
+    def kept(self) -> int:
+        """How many of the strongest pairs are needed, or 0 for all."""
+        return max(self.top, PAIRS_ON_PAGE) if self.top and self.html else self.top
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

@@ -5,17 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.notebook import Shown
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from rankindep_cli._analysis.description.details import Structure
+    from rankindep_cli._analysis.description.details import Findings, Structure
     from rankindep_cli._analysis.plan import Plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Shown):
     """The fields that `test`, `screen`, `network` and `compare` all return.
 
     Attributes:
@@ -52,6 +52,7 @@ class Result:
     cautions: tuple[str, ...]
     plan: Plan
     _is_in_doubt: bool
+    _findings: tuple[Findings, ...] = field(default=(), kw_only=True)  # Until all is drawn.
 
     def __init_subclass__(cls) -> None:
         """A public docstring ends with its own attributes, and gains these."""
@@ -68,7 +69,3 @@ class PairsResult(Result):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(n={self.n}, p={self.p}, n_rejected={self.n_rejected})"
-
-    def _repr_html_(self) -> str:
-        pairs = notebook.first_rows(repr(self), self.pairs, self.n_rejected)
-        return notebook.page(pairs or repr(self), notes=self.notes, cautions=self.cautions)

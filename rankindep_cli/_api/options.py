@@ -38,8 +38,8 @@ def option(function: str, name: str) -> Option | None:
 
 
 def checked(function: Callable[..., Any], arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a call's arguments, each checked on its own. None passes where it is the default."""
-    values, defaults = dict(arguments), function.__kwdefaults__ or {}
+    """Return the function and its arguments, each checked. None passes where it is the default."""
+    values, defaults = {**arguments, "function": function}, function.__kwdefaults__ or {}
     for name, value in arguments.items():
         is_unset = value is None and defaults.get(name, ...) is None
         if (entry := option(function.__name__, name)) and not is_unset:
@@ -75,15 +75,10 @@ def _between(help: str, value: str, low: float, high: float, example: float) -> 
     """`low` is allowed, and `high` is not."""
 
     def check(flag: str, number: Any) -> float:
-        if (
-            isinstance(number, bool)
-            or not isinstance(number, Real)
-            or not low <= float(number) < high
-        ):
-            bounds = f"{round(low, 9):g} and {high:g}"
-            raise RankindepError(
-                f"{flag} must lie between {bounds}, such as {example}, not {number!r}."
-            )
+        is_number = isinstance(number, Real) and not isinstance(number, bool)
+        if not (is_number and low <= float(number) < high):
+            bounds = f"{round(low, 9):g} and {high:g}, such as {example}"
+            raise RankindepError(f"{flag} must lie between {bounds}, not {number!r}.")
         return float(number)
 
     return Option(METHOD, value, help, float, check)
@@ -184,6 +179,7 @@ OPTIONS = {
     "corr.out": _out("the matrix or the pairs"),
     "build_table.out": Option(OUTPUT, "DIR", "Store it here, in place of the cache.", Path),
     "plot": Option(OUTPUT, "FILE", "Draw a .png, .svg or .pdf.", Path),
+    "html": Option(OUTPUT, "FILE", "Write one .html page to explore the result.", Path),
     "quiet": Option(OUTPUT, "", "No progress or notes on standard error.", bool),
     "all": Option(INPUT, "", "Remove every cached table and tail.", bool),
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._api import read, working
-from rankindep_cli._report.destinations import check_outputs, check_plot
+from rankindep_cli._api.calls import COMMAND, as_python
+from rankindep_cli._report.destinations import check_outputs
 
 
 def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
@@ -19,8 +20,8 @@ def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
     targets = out if isinstance(out, list) else [] if out is None else [out]
     variables, scores = values.get("out_variables"), values.get("out_scores")
     inputs, streams = [data, values.get("against"), values["samples"]], "out_variables" in values
-    check_outputs(targets, variables, scores, inputs, of_pairs=streams or bool(values.get("pairs")))
-    check_plot(plot, inputs, "networkx" if kind == "network" else "matplotlib")
+    of_pairs = streams or bool(values.get("pairs"))
+    check_outputs(targets, values, inputs, of_pairs=of_pairs, is_network=kind == "network")
     analyse: Callable[..., Any] = import_module(f"rankindep_cli._analysis.{kind}.analysis").analyse
     if targets or variables or scores:
         from rankindep_cli._report import writing
@@ -38,4 +39,10 @@ def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
             notes += writing.write_table(result._scores, scores)
         if plot is not None:
             notes += import_module(f"rankindep_cli._report.plots.{kind}").plot(result, plot) or []
-    return replace(result, notes=(*result.notes, *dict.fromkeys(notes)))
+        if options.html is not None:
+            from rankindep_cli import __version__
+            from rankindep_cli._report.html.page import write
+
+            write(kind, result, options.html, COMMAND.get() or as_python(values), __version__)
+    dropped = {"_findings": ()} if streams else {}  # They hold all the data.
+    return replace(result, notes=(*result.notes, *dict.fromkeys(notes)), **dropped)

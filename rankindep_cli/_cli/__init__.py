@@ -2,6 +2,7 @@
 
 import gc
 import os
+import shlex
 import signal
 import sys
 from contextlib import suppress
@@ -21,8 +22,10 @@ def main() -> None:
     gc.set_threshold(200_000)  # Imports make many objects and no garbage: this saves 0.1 s.
     try:
         fit_address_space()
+        from rankindep_cli._api.calls import COMMAND
         from rankindep_cli._cli.app import app
 
+        COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
         app(_arguments(), prog_name="rankindep")
     except RankindepError as error:
         _stop(2, f"Error: {error}")

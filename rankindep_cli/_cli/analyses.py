@@ -9,38 +9,32 @@ from rankindep_cli._cli.flags import with_flags
 from rankindep_cli._cli.streams import Output, show, tell_notes
 from rankindep_cli._report.json_text import as_json
 
-_ROWS_SHOWN = 20  # The library returns them all, and a terminal cannot.
+_LISTING = {"format": "text", "top": 20, "quiet": False}  # The library returns every row.
 
 
-@with_flags(rankindep_cli.test)
-def test(format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any) -> None:
+@with_flags(rankindep_cli.test, **_LISTING)
+def test(**options: Any) -> None:
     """Test whether the variables are independent, and name the pairs that are not.
 
     Without --method it runs omnibus, which looks for every kind of dependence.
     """
-    _list_pairs(rankindep_cli.test, "mutual", format, top, quiet, options)
+    _pairs(rankindep_cli.test, "mutual", **options)
 
 
-@with_flags(rankindep_cli.network)
-def network(
-    format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any
-) -> None:
+@with_flags(rankindep_cli.network, **_LISTING)
+def network(**options: Any) -> None:
     """Find the related pairs that other variables do not explain."""
-    _list_pairs(rankindep_cli.network, "network", format, top, quiet, options)
+    _pairs(rankindep_cli.network, "network", **options)
 
 
-@with_flags(rankindep_cli.compare)
-def compare(
-    format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any
-) -> None:
+@with_flags(rankindep_cli.compare, **_LISTING)
+def compare(**options: Any) -> None:
     """Find the pairs whose tau differs between two groups, such as patients and controls."""
-    _list_pairs(rankindep_cli.compare, "comparison", format, top, quiet, options)
+    _pairs(rankindep_cli.compare, "comparison", **options)
 
 
-@with_flags(rankindep_cli.screen)
-def screen(
-    format: str = "text", top: int = _ROWS_SHOWN, quiet: bool = False, **options: Any
-) -> None:
+@with_flags(rankindep_cli.screen, **_LISTING)
+def screen(format: str, top: int, quiet: bool, **options: Any) -> None:
     """Find which of many variables depend on one, such as genes on time."""
     result = rankindep_cli.screen(**options, top=0 if format == "tsv" else top, progress=not quiet)
     notes = list(result.notes)
@@ -71,9 +65,7 @@ def inspect(format: str = "text", **options: Any) -> None:
         raise rankindep_cli.RankindepError(result.error)
 
 
-def _list_pairs(
-    analyse: Any, report: str, format: str, top: int, quiet: bool, options: Any
-) -> None:
+def _pairs(analyse: Any, report: str, format: str, top: int, quiet: bool, **options: Any) -> None:
     is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
     options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
     result = analyse(**options, top=top or int(is_tsv), progress=not quiet)

@@ -7,14 +7,9 @@ import typer
 import rankindep_cli
 from rankindep_cli._cli import analyses, catalogue
 
-
-def _example(arguments: str) -> str:
-    return f"Example: rankindep {arguments}"
-
-
 app = typer.Typer(
     help="Tell whether the columns of a matrix are independent, and which ones are not.",
-    epilog=_example("test data.csv"),
+    epilog="Example: rankindep test data.csv",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode="rich",
@@ -22,12 +17,12 @@ app = typer.Typer(
 )
 tables = typer.Typer(
     help="List, show or prune the stored null tables.",
-    epilog=_example("tables list"),
+    epilog="Example: rankindep tables list",
     no_args_is_help=True,
 )
 
 for _group, _name, _command, _arguments in (
-    (app, "test", analyses.test, "test genes.tsv --transpose --out pairs.csv"),
+    (app, "test", analyses.test, "test genes.tsv --transpose --html result.html"),
     (app, "screen", analyses.screen, "screen --x time --ys genes.parquet --stepdown"),
     (app, "network", analyses.network, "network data.csv --plot network.png --out links.graphml"),
     (app, "compare", analyses.compare, "compare data.csv --by sex --plot changes.png"),
@@ -39,7 +34,7 @@ for _group, _name, _command, _arguments in (
     (tables, "show", catalogue.show_table, "tables show --n 100 --p 50"),
     (tables, "prune", catalogue.prune_tables, "tables prune --older-than 90"),
 ):
-    _group.command(_name, epilog=_example(_arguments))(_command)
+    _group.command(_name, epilog=f"Example: rankindep {_arguments}")(_command)
 app.add_typer(tables, name="tables")
 
 

@@ -13,13 +13,11 @@ from rankindep_cli._reading.options import ReadOptions
 Command = Callable[..., None]
 _NEEDED = ("x", "ys", "by", "n", "p")
 _COMMON = (*_NEEDED, "transpose", "exclude", "samples", "method", "coef", "out", "html", "plot")
-_FILE = typer.Argument(
-    metavar="FILE", help="A table with observations in rows, or - for standard input."
-)
+_FILE = "A table with observations in rows, or - for standard input."
 
 
-def with_flags(function: Callable[..., Any] | None = None) -> Callable[[Command], Command]:
-    """Give a command the options of the library's `function`, and then its own.
+def with_flags(function: Any = None, **more: Any) -> Callable[[Command], Command]:
+    """Give a command the options of the library's `function`, its own, and `more` with defaults.
 
     A parameter that is already `Annotated` for Typer stays as it is.
     """
@@ -28,17 +26,15 @@ def with_flags(function: Callable[..., Any] | None = None) -> Callable[[Command]
         owner = command.__name__
         own = {k: p for k, p in signature(command).parameters.items() if p.kind != p.VAR_KEYWORD}
         given = dict(signature(function).parameters) if function else {}
-        defaults = {name: parameter.default for name, parameter in (given | own).items()}
+        defaults = {name: parameter.default for name, parameter in (given | own).items()} | more
         if "reading" in given:
-            defaults |= {
-                f.name: None if f.default == () else f.default for f in fields(ReadOptions)
-            }
+            defaults |= {field.name: field.default for field in fields(ReadOptions)}
         parameters = []
         for name in sorted(defaults, key=_place):
-            default = defaults[name]
+            default = None if defaults[name] == () else defaults[name]
             annotation: Any = own[name].annotation if name in own else None
             if name == "data":
-                annotation = Annotated[str, _FILE]
+                annotation = Annotated[str, typer.Argument(metavar="FILE", help=_FILE)]
             elif not hasattr(annotation, "__metadata__"):
                 if not (entry := option(owner, name)):
                     continue

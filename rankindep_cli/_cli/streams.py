@@ -22,14 +22,9 @@ class Output:
         except OSError as error:
             # Whatever is still buffered, or comes later, must go nowhere.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if not _is_closed_pipe(error):
+            is_closed = sys.platform == "win32" and error.errno == errno.EINVAL
+            if not (is_closed or isinstance(error, BrokenPipeError)):
                 raise SystemExit(f"Error: Could not write the output ({reason(error)}).") from None
-
-
-def _is_closed_pipe(error: OSError) -> bool:
-    return isinstance(error, BrokenPipeError) or (
-        sys.platform == "win32" and error.errno == errno.EINVAL
-    )
 
 
 def show(text: str) -> None:

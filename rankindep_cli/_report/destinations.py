@@ -14,34 +14,31 @@ from rankindep_cli._runtime.wording import listed
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 PARQUET = (".parquet", ".pq")
 GRAPHML = ".graphml"
-PICTURES = (".png", ".svg", ".pdf")
+_EXTRAS = {"plot": ["matplotlib", "networkx"], "html": ["jinja2", "networkx"]}
 
 
 def check_outputs(
-    out: list[Any], variables: Any, scores: Any, inputs: Collection[Any], *, of_pairs: bool
+    out: list[Any], values: Any, inputs: Collection[Any], *, of_pairs: bool, is_network: bool
 ) -> None:
-    flags = [("--out", each) for each in out]
-    flags += [("--out-variables", variables), ("--out-scores", scores)]
-    flag_of: dict[str, str] = {}
-    for flag, target in flags:
-        if isinstance(target, str | os.PathLike):
-            graphs = [GRAPHML] * (of_pairs and flag == "--out")
-            _check(Path(target), flag, [*SEPARATORS, *PARQUET, *graphs], inputs)
+    """`values` are the call's arguments. Only a table may go to a stream."""
+    tables, flag_of = [*SEPARATORS, *PARQUET], dict[str, str]()
+    endings = {"out": tables + [GRAPHML] * of_pairs, "out-variables": tables, "out-scores": tables}
+    endings |= {"plot": [".png", ".svg", ".pdf"], "html": [".html", ".htm"]}
+    for name, allowed in endings.items():
+        flag, needs = f"--{name}", _EXTRAS.get(name, [])
+        for target in out if name == "out" else [values.get(name.replace("-", "_"))]:
+            if target is None or (hasattr(target, "write") and not needs):
+                continue
+            if not isinstance(target, str | os.PathLike):
+                raise RankindepError(f"{flag} must be a file's path, not {target!r}.")
+            if absent := [k for k in needs if (is_network or k != "networkx") and not find_spec(k)]:
+                raise RankindepError(
+                    f"{flag} needs {listed(absent)}. Install rankindep with its {name} extra, or "
+                    f"run: pip install {' '.join(absent)}"
+                )
+            _check(Path(target), flag, allowed, inputs)
             if (other := flag_of.setdefault(os.path.realpath(target), flag)) != flag:
                 raise RankindepError(f"{other} and {flag} name the same file. Give each its own.")
-        elif target is not None and not hasattr(target, "write"):
-            raise RankindepError(f"{flag} must be a file's path, not {target!r}.")
-
-
-def check_plot(plot: Any, inputs: Collection[Any], library: str = "matplotlib") -> None:
-    if plot is None:
-        return
-    if absent := [name for name in dict.fromkeys(["matplotlib", library]) if not find_spec(name)]:
-        raise RankindepError(
-            f"--plot needs {listed(absent)}. Install rankindep with its plot extra, or run: "
-            f"pip install {' '.join(absent)}"
-        )
-    _check(Path(plot), "--plot", list(PICTURES), inputs)
 
 
 def _check(path: Path, flag: str, endings: list[str], inputs: Collection[Any]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._analysis.comparison.result import CompareResult
-from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, Structure
+from rankindep_cli._analysis.description.details import Findings, Structure
 from rankindep_cli._analysis.mutual.listing import Sink, deliver, tau_listing
 from rankindep_cli._analysis.mutual.posing import STRENGTH, pair_set
 from rankindep_cli._analysis.mutual.sorting import Records
@@ -47,7 +47,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     plans = [set_up(each, pairs, [STRENGTH], options, resources)[1] for each in (first, second)]
     estimators = tuple(Estimator(each.values, each.bounds) for each in (first, second))
     problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs)
-    listing, law = tau_listing(problem, options, resources, 0 if sinks else options.top)
+    listing, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
 
     def table(records: Records) -> pa.Table:
         one, other = (each(records["a"], records["b"]).value for each in estimators)
@@ -57,8 +57,9 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     with closing(listing):
         scan = Scan(listing.columns, pairs, STRENGTH.coefficients, [listing.sieve])
         observed = scan.run(resources, [listing.add], "Comparing")
-        found = deliver(resources.map(table, listing.batches()), options.top, sinks)
-        plotted = next(listing.batches())[: PAIRS_TO_PLOT if options.plot else 0]
+        found = deliver(resources.map(table, listing.batches()), options.kept, sinks)
+        records = next(listing.batches())
+    ends, values = np.column_stack([records["a"], records["b"]]), [first.values, second.values]
     p_value, [part], partners = float(law.p_value(observed)[0]), law.method.parts, listing.partners
     structure = Structure(first.names, first.first, *partners[:2], (), partners.counts)
     ties, missing = min(plan.ties for plan in plans), max(plan.missing for plan in plans)
@@ -66,7 +67,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         n=first.n + second.n,
         p=first.first,
         n_rejected=listing.count,
-        pairs=found,
+        pairs=found[: options.top or None],
         plan=replace(plans[0], ties=ties, missing=missing),  # Either group's, rather than "none".
         by=study.x.name,
         levels=tuple(samples),
@@ -77,7 +78,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         reject=p_value <= options.alpha,
         _structures={"compare": structure},
         _pairs_tested=pairs.count,
-        _plotted=[[s.values[[each["a"], each["b"]]] for s in (first, second)] for each in plotted],
+        _findings=(Findings(found[: len(ends)], ends, values),),
         **published(list(_notes(samples))),
         **conditions(study, options),
     )

@@ -1,7 +1,6 @@
 """What `compare` returns."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from rankindep_cli._analysis.results import PairsResult
 
@@ -29,4 +28,3 @@ class CompareResult(PairsResult):
     p_is_bound: bool
     reject: bool
     _pairs_tested: int
-    _plotted: list[Any]  # For each of the first pairs and each group, the values of a and of b.

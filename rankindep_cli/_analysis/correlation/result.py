@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.notebook import ROWS, Shown, as_text
 
 if TYPE_CHECKING:
     import numpy as np
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CorrResult:
+class CorrResult(Shown):
     """One coefficient for every two variables.
 
     Attributes:
@@ -57,13 +57,9 @@ class CorrResult:
         values = np.array2string(self.values, precision=3, threshold=100, suppress_small=True)
         return f"CorrResult(coefficient={self.coefficient!r}, n={self.n}, p={self.p})\n{values}"
 
-    def _repr_html_(self) -> str:
-        title = f"{self.coefficient}: {notebook.size(self.n, self.p, self.p_against)}"
+    def _rows(self) -> list[list[str]]:
         if self.pairs is not None:
-            pairs = notebook.first_rows(title, self.pairs, len(self.pairs))
-            return notebook.page(pairs, notes=self.notes, cautions=self.cautions)
-        shown, across = slice(notebook.ROWS), self.names_against or self.names
-        title += f" (the first {notebook.ROWS} a side)" * (max(self.values.shape) > notebook.ROWS)
-        rows = zip(self.names[shown], self.values[shown, shown].tolist(), strict=True)
-        matrix = notebook.table(title, ["", *across[shown]], [[name, *row] for name, row in rows])
-        return notebook.page(matrix, notes=self.notes, cautions=self.cautions)
+            return super()._rows()
+        rows = zip(self.names, self.values[:ROWS, :ROWS].tolist(), strict=False)
+        headers = ["", *(self.names_against or self.names)[:ROWS]]
+        return [headers, *([name, *map(as_text, row)] for name, row in rows)]

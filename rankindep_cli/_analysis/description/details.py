@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import numpy as np
@@ -11,6 +11,15 @@ if TYPE_CHECKING:
 
 PAIRS_TO_SKETCH = 500
 PAIRS_TO_PLOT = 6
+PAIRS_ON_PAGE = 10_000
+
+
+class Findings(NamedTuple):
+    """What a page can show of one method, however few pairs the result holds."""
+
+    table: Any
+    ends: NDArray[np.integer]  # Each row's variables, to draw across and up. A screen's x is -1.
+    samples: list[Any]  # The values as analysed, for each group that is compared.
 
 
 @dataclass(frozen=True, eq=False)

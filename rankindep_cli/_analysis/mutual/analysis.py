@@ -42,7 +42,10 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     problem, plan, methods = pose(study, options, resources)
     sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
     bins, estimator = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
-    of_pairs, top = dict.fromkeys(each.of_pairs for each in nulls.laws), 0 if sinks else options.top
+    of_pairs, top = (
+        dict.fromkeys(each.of_pairs for each in nulls.laws),
+        0 if sinks else options.kept,
+    )
     listings = listings_for(of_pairs, nulls.tail, problem, options, resources, top)
     with ExitStack() as stack:
         for listing in listings.values():
@@ -55,14 +58,18 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
             k: Describer(v, problem, bins, estimator, options) for k, v in listings.items()
         }
         results, details = [], {law: each.details() for law, each in describers.items()}
+        findings = []
         for laws in nulls.laws:
             law, count = laws.of_pairs, listings[laws.of_pairs].count
             named = [partial(_with_method, sink, laws.method.name) for sink in sinks]
-            found = deliver(describers[law].tables(resources), options.top, named)
+            found = deliver(describers[law].tables(resources), options.kept, named)
+            findings += [describers[law].findings(found)] if options.html else []
             findable = None if count else _findable(law, nulls, problem, options, resources)
             pictures = _pictures(laws.deciding, observed, problem, options)
             own = replace(details[law], pictures=pictures, findable=findable)
-            results.append(verdict(laws, observed, options, count, found, own))
+            results.append(
+                verdict(laws, observed, options, count, found[: options.top or None], own)
+            )
     scores = score_table(results[0]._details.structure, sample)
     return TestResult(
         n=sample.n,
@@ -75,6 +82,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         p_against=sample.second,
         stronger_than=options.stronger_than,
         _scores=scores,
+        _findings=tuple(findings),
     )
 
 

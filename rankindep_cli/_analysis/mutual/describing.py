@@ -11,6 +11,7 @@ from rankindep_cli._analysis.description.details import (
     PAIRS_TO_PLOT,
     PAIRS_TO_SKETCH,
     Details,
+    Findings,
     Sketch,
 )
 from rankindep_cli._analysis.description.grouping import find_structure
@@ -50,6 +51,13 @@ class Describer:
         structure = find_structure(partners, self._bins, self._sample, options.resolution)
         proposed = self._threshold() if options.stronger_than is None else None
         return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
+
+    def findings(self, pairs: pa.Table) -> Findings:
+        """Of a curve's two variables, the one that follows the other is drawn up."""
+        records = next(self._listing.batches())[: len(pairs)]
+        a, b = records["a"], records["b"]
+        ends = np.where(self._shapes(records)[1], [b, a], [a, b]).T
+        return Findings(pairs[: len(ends)], ends, [self._sample.values])
 
     def _sketches(self) -> tuple[Sketch, ...]:
         """Sketch the strongest pairs, and keep the data of the first few."""

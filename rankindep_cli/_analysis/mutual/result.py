@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
-from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.notebook import Shown
 from rankindep_cli._analysis.results import Result
 from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import p_text
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -63,7 +61,7 @@ class Component:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MethodResult:
+class MethodResult(Shown):
     """One method's answer. A field that does not apply is None.
 
     Attributes:
@@ -116,26 +114,6 @@ class MethodResult:
             f"n_rejected={self.n_rejected})"
         )
 
-    def _repr_html_(self) -> str:
-        return notebook.page(_summary([self]), self._pairs_html())
-
-    def _pairs_html(self) -> str:
-        return notebook.first_rows(f"Dependent pairs by {self.method}", self.pairs, self.n_rejected)
-
-
-def _summary(results: Sequence[MethodResult], caption: str = "") -> str:
-    return notebook.table(
-        caption,
-        ("method", "p_value", "p_source", "reject", "n_rejected", "groups"),
-        [
-            (
-                *(each.method, p_text(each.p_value, each.p_is_bound), each.p_source),
-                *(each.reject, each.n_rejected, len(each.groups)),
-            )
-            for each in results
-        ],
-    )
-
 
 class _OfOnlyMethod(Generic[_Value]):
     """A field of a result's one method, read from the result itself."""
@@ -175,22 +153,15 @@ class TestResult(Result):
     _scores: pa.Table | None
 
     def __getitem__(self, method: str) -> MethodResult:
-        for result in self.results:
-            if result.method == method:
-                return result
-        raise KeyError(method)
+        return {result.method: result for result in self.results}[method]
 
     def __repr__(self) -> str:
         lines = [f"  {result!r}" for result in self.results]
         lines += [f"  note: {note}" for note in self.notes]
         return "\n".join([f"TestResult(n={self.n}, p={self.p}, alpha={self.alpha:g})", *lines])
 
-    def _repr_html_(self) -> str:
-        size = notebook.size(self.n, self.p, self.p_against)
-        summary = _summary(self.results, f"Test of independence: {size}")
-        return notebook.page(
-            summary, self.results[0]._pairs_html(), notes=self.notes, cautions=self.cautions
-        )
+    def _rows(self) -> list[list[str]]:
+        return self.results[0]._rows()
 
     @property
     def _structures(self) -> dict[str, Structure]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from rankindep_cli._analysis.corrections import false_discovery_p
 from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import Structure
+from rankindep_cli._analysis.description.details import Findings, Structure
 from rankindep_cli._analysis.description.grouping import find_structure
 from rankindep_cli._analysis.description.scores import score_table
 from rankindep_cli._analysis.mutual.listing import Listing, Sink, deliver, tau_listing
@@ -73,18 +73,19 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     columns |= {"p_adjusted": adjusted, "n": links["n"]}
     columns |= dict.fromkeys(("p_is_bound", "p_unadjusted_is_bound"), links["p"] <= DEPTH)
     structure = _structure(listing, links, sample, options.resolution)
+    table, ends = as_table(columns), np.column_stack([links["a"], links["b"]])
     sample.notes += _notes(sample, scores, tested["n"])
     return NetworkResult(
         n=sample.n,
         p=len(names),
         n_related=listing.count,
         n_rejected=len(links),
-        pairs=deliver([as_table(columns)], options.top, sinks),
+        pairs=deliver([table], options.top, sinks),
         groups=groups_of(structure),
         plan=plan,
         _structures={"network": structure},
         _scores=score_table(structure, sample),
-        _links=links,
+        _findings=(Findings(table, ends, [sample.values]),),
         **published(sample.notes),
         **conditions(study, options),
     )

@@ -22,4 +22,3 @@ class NetworkResult(PairsResult):
     n_related: int
     groups: tuple[Group, ...]
     _scores: Any
-    _links: Any  # Records of every link, clearest first, with its variables by number.

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis import notebook
+from rankindep_cli._analysis.notebook import ROWS, as_texts
 from rankindep_cli._analysis.results import Result
-from rankindep_cli._runtime.wording import p_text
 
 if TYPE_CHECKING:
     import numpy as np
@@ -98,12 +97,5 @@ class ScreenResult(Result):
             f"n_rejected={self.n_rejected})"
         )
 
-    def _repr_html_(self) -> str:
-        p_value = p_text(self.p_value, self.p_is_bound)
-        summary = notebook.table(
-            f"Screen: {notebook.size(self.n, self.p)}",
-            ("x", "method", "p_value", "p_source", "reject", "n_rejected"),
-            [(self.x, self.method, p_value, self.p_source, self.reject, self.n_rejected)],
-        )
-        found = notebook.first_rows("Dependent variables", self.variables, self.n_rejected)
-        return notebook.page(summary, found, notes=self.notes, cautions=self.cautions)
+    def _rows(self) -> list[list[str]]:
+        return as_texts(self.variables[:ROWS])

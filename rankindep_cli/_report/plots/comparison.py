@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from rankindep_cli._analysis.comparison.result import CompareResult
+from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT
 from rankindep_cli._report.names import shortened
 from rankindep_cli._report.plots.figure import ACROSS, BLUE, figure, grid, readable, scatter
 from rankindep_cli._report.text.comparison import headline
@@ -15,11 +16,10 @@ _COLOURS = (BLUE, "#dd8a00")
 
 
 def plot(result: CompareResult, path: Any) -> None:
-    pairs = result.pairs.slice(0, len(result._plotted)).to_pylist()
+    pairs, [found] = result.pairs[:PAIRS_TO_PLOT].to_pylist(), result._findings
     with figure(path, 10, 2.9 * -(-len(pairs) // ACROSS) + 1, headline(result)) as drawing:
-        for axes, pair, groups in zip(
-            grid(drawing, len(pairs)), pairs, result._plotted, strict=False
-        ):
+        for axes, pair, ends in zip(grid(drawing, len(pairs)), pairs, found.ends, strict=False):
+            groups = [values[ends.tolist()] for values in found.samples]
             names = shortened([pair["a"], pair["b"]], 30)
             (x, x_label), (y, y_label) = map(readable, np.hstack(groups).astype(float), names)
             for rows, colour in zip(

@@ -1,26 +1,24 @@
-"""The picture of a network: each connected part laid out on its own, and the parts side by side."""
+"""The picture of a network."""
 
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
 
 from rankindep_cli._analysis.network.result import NetworkResult
+from rankindep_cli._report.layout import FEW, graph_of, places_of
 from rankindep_cli._report.names import shortened
 from rankindep_cli._report.plots.figure import BLUE, COLOURS, GREY, RED, figure
 from rankindep_cli._report.text.network import headline
 
 _SIGNS = "rise together", "one falls as the other rises"
 _LINES: Any = {"color": BLUE}, {"color": RED, "ls": "--"}
-_MOST_LINKS = 2000
-_ALL_NAMED, _SOME_NAMED = 60, 15
-_SMALL_PART = 300  # Kamada and Kawai's layout is the clearer, but slow for more variables.
+_SOME_NAMED = 15
 
 
 def plot(result: NetworkResult, path: Any) -> None:
-    structure, graph = result._structures["network"], _graph(result)
-    places, nodes = _layout(graph), sorted(graph, key=lambda j: -graph.degree[j])
+    structure, graph = result._structures["network"], graph_of(result)
+    places, nodes = places_of(graph), sorted(graph, key=lambda j: -graph.degree[j])
     values = np.array([value for *_, value in graph.edges(data="value")])
     groups = np.full(result.p, len(COLOURS))
     for k, members in enumerate(structure.groups[: len(COLOURS)]):
@@ -47,39 +45,9 @@ def plot(result: NetworkResult, path: Any) -> None:
         _name(axes, {j: places[j] for j in nodes}, structure.names)
 
 
-def _graph(result: NetworkResult) -> Any:
-    """Of many variables, lone ones are left out, and lone pairs too if there is more to see."""
-    graph = nx.Graph()
-    graph.add_nodes_from(range(result.p) if result.p <= _ALL_NAMED else ())
-    for a, b, value in result._links[["a", "b", "value"]][:_MOST_LINKS].tolist():
-        graph.add_edge(a, b, value=value, length=1 / (0.1 + abs(value)))
-    larger = [j for part in nx.connected_components(graph) if len(part) > 2 for j in part]
-    return graph.subgraph(larger) if len(graph) > _ALL_NAMED and larger else graph
-
-
-def _layout(graph: Any) -> dict[int, Any]:
-    """Give each part room by its size, and fill rows with them from the largest."""
-    parts = sorted(nx.connected_components(graph), key=lambda part: (-len(part), min(part)))
-    sides = [np.sqrt(len(part)) for part in parts]
-    width, places = 1.05 * np.sqrt(sum(side**2 for side in sides)), dict[int, Any]()
-    x = y = height = 0.0
-    for part, side in zip(parts, sides, strict=True):
-        some = nx.Graph(graph.subgraph(sorted(part)))
-        if len(part) <= _SMALL_PART:
-            found = nx.kamada_kawai_layout(some, weight="length")
-        else:
-            found = nx.spring_layout(some, seed=0, iterations=150)
-        if x and x + side > width:
-            x, y, height = 0, y - height, 0
-        centre, reach = np.array([x + side / 2, y - side / 2]), max(side / 2 - 0.2, 0.1)
-        places |= {j: centre + reach * place for j, place in found.items()}
-        x, height = x + side, max(height, side)
-    return places
-
-
 def _name(axes: Any, places: dict[int, Any], names: tuple[str, ...]) -> None:
     """Name all of a few variables, or else the best connected whose names have room."""
-    is_small, taken = len(places) <= _ALL_NAMED, list[Any]()
+    is_small, taken = len(places) <= FEW, list[Any]()
     axes.figure.draw_without_rendering()
     for name, place in zip(shortened([names[j] for j in places], 24), places.values(), strict=True):
         text = axes.annotate(name, place, (0, 9 if is_small else 4), textcoords="offset points")

@@ -1,19 +1,24 @@
-"""The analyses, as the library offers them."""
+"""The public functions: their signatures and their documentation."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Unpack
 
 from rankindep_cli._analysis.comparison.result import CompareResult
 from rankindep_cli._analysis.correlation.result import CorrResult
+from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.mutual.result import TestResult
 from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._api import FilePath, Names
+from rankindep_cli._analysis.tables.result import TableResult
+from rankindep_cli._api import FilePath, Names, read_options, working
+from rankindep_cli._api.calls import as_arguments
 from rankindep_cli._api.options import checked
 from rankindep_cli._api.running import run
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.references import with_references
+from rankindep_cli._runtime.errors import RankindepError
 
 
 @with_references
@@ -45,6 +50,7 @@ def test(
     out_variables: FilePath | None = None,
     out_scores: FilePath | None = None,
     plot: FilePath | None = None,
+    html: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     cache_dir: FilePath | None = None,
@@ -90,6 +96,7 @@ def test(
         out_variables: A table of every variable, with its group, its sign and its partners.
         out_scores: A table of every observation, with its score for each group.
         plot: A PNG, SVG or PDF file for a picture of the result.
+        html: An HTML file for one page to explore the result. It holds data values.
         threads: The number of threads; by default one a core.
         scheduler: The address of a Dask scheduler to compute on.
         cache_dir: The folder of the null tables.
@@ -98,7 +105,7 @@ def test(
             id, skip, where and levels, as the flags of those names.
 
     Raises:
-        RankindepError: For a wrong option or unusable data.
+        RankindepError: For a wrong option or unusable data, as do all the analyses.
 
     Examples:
         >>> import numpy as np, rankindep_cli
@@ -186,6 +193,7 @@ def screen(
     top: int = 0,
     out: FilePath | None = None,
     plot: FilePath | None = None,
+    html: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     cache_dir: FilePath | None = None,
@@ -212,10 +220,7 @@ def screen(
         top: The most variables that the result holds; 0 for all that were rejected.
         out: A CSV, TSV or Parquet file for every variable, rejected or not.
         within, given, serial, season, relative, average, control, alpha, seed, ties, missing, plot,
-            threads, scheduler, cache_dir, progress, **reading: As for `test`.
-
-    Raises:
-        RankindepError: For a wrong option or unusable data.
+            html, threads, scheduler, cache_dir, progress, **reading: As for `test`.
 
     Examples:
         >>> import numpy as np, rankindep_cli
@@ -252,6 +257,7 @@ def network(
     out_variables: FilePath | None = None,
     out_scores: FilePath | None = None,
     plot: FilePath | None = None,
+    html: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     cache_dir: FilePath | None = None,
@@ -263,13 +269,7 @@ def network(
     A related pair is tested by the partial correlation of its normal scores, after Liu, Lafferty
     and Wasserman (2009), given the neighbours of both, after Liang, Song and Qiu (2015). That
     assumes links that rise or fall, and that what explains a link is in the table and well
-    measured. It shows no causes. The options are `test`'s.
-
-    Args:
-        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
-
-    Raises:
-        RankindepError: For a wrong option or unusable data.
+    measured. It shows no causes. The arguments are `test`'s.
 
     Examples:
         >>> import numpy as np, rankindep_cli
@@ -303,6 +303,7 @@ def compare(
     out: FilePath | None = None,
     out_variables: FilePath | None = None,
     plot: FilePath | None = None,
+    html: FilePath | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     cache_dir: FilePath | None = None,
@@ -317,9 +318,6 @@ def compare(
     Args:
         data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
         by: A name, or a value for each observation, with two levels. `where` picks two of more.
-
-    Raises:
-        RankindepError: For a wrong option or unusable data.
 
     Examples:
         >>> import numpy as np, rankindep_cli
@@ -376,9 +374,6 @@ def corr(
         against, against_columns, within, given, serial, season, relative, average, samples, seed,
             threads, progress, **reading: As for `test`.
 
-    Raises:
-        RankindepError: For a wrong option or unusable data.
-
     Examples:
         >>> import rankindep_cli
         >>> result = rankindep_cli.corr({"dose": [1, 2, 3, 4, 5], "effect": [1, 3, 2, 4, 5]})
@@ -389,3 +384,74 @@ def corr(
     from rankindep_cli._analysis.correlation.analysis import CorrOptions
 
     return run("correlation", CorrOptions, values)
+
+
+def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:
+    """Say how `data` is read, with no analysis.
+
+    If it cannot be read as a table, the result has the `error` beside the `first_lines`. The
+    arguments are `test`'s.
+
+    Raises:
+        RankindepError: For a wrong option, or if nothing of the data can be shown.
+
+    Examples:
+        >>> import rankindep_cli
+        >>> result = rankindep_cli.inspect({"mouse": ["a", "b", "c"], "weight": [21, 25, 21]})
+        >>> [(column["name"], column["role"]) for column in result.columns]
+        [('mouse', 'names'), ('weight', 'variable')]
+    """
+    options = read_options(reading)
+    from rankindep_cli._analysis.inspection.analysis import inspect_study
+    from rankindep_cli._reading.inspection import describe, first_lines
+
+    try:
+        study, source = describe(data, options)
+    except RankindepError as error:
+        if lines := first_lines(data, options):
+            return InspectResult(error=str(error), first_lines=tuple(lines))
+        raise
+    return inspect_study(study, source, as_arguments(data, options))
+
+
+def build_table(
+    n: int,
+    p: int,
+    *,
+    method: Names | None = None,
+    draws: int | None = None,
+    seed: int = 0,
+    out: FilePath | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    cache_dir: FilePath | None = None,
+    progress: bool = False,
+) -> TableResult:
+    """Simulate the null table for n observations of p variables, and store it for `test`.
+
+    Only what is missing is simulated, and it is saved as it goes, so an interrupted call resumes.
+
+    Args:
+        n: The number of observations.
+        p: The number of variables.
+        method: The methods it should serve. By default all but the three slow `ld-t-*` ones.
+        draws: The number of draws, 4,999 by default.
+        out: A folder for the table, in place of the cache. `test` finds it by `cache_dir`.
+        seed, threads, scheduler, cache_dir, progress: As for `test`.
+
+    Raises:
+        RankindepError: For a wrong option, or a table that cannot be stored.
+
+    Examples:
+        >>> import rankindep_cli
+        >>> table = rankindep_cli.build_table(20, 10, method="hcl-tau")
+        >>> table.path.name, table.draws
+        ('table-n20-p10-seed0.parquet', 4999)
+    """
+    values = checked(build_table, locals())
+    from rankindep_cli._analysis.tables.building import build
+
+    n, p, draws, seed = (values[name] for name in ("n", "p", "draws", "seed"))
+    with working(values) as resources:
+        folder = None if out is None else Path(out)
+        return build(n, p, values["method"] or (), draws, seed, folder, resources)

@@ -1,0 +1,1 @@
+"""The page that --html writes: one file, for any of the analyses."""
