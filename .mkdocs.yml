@@ -54,6 +54,7 @@ nav:
       - Links that differ: guide/compare.md
       - Direct links: guide/network.md
       - Modules: guide/modules.md
+      - Sharing a result: guide/sharing.md
       - Choosing a test: guide/choosing.md
   - Reference:
       - reference/input.md
