@@ -17,7 +17,7 @@ def as_python(values: dict[str, Any]) -> str:
     """Leave out the arguments that are at their defaults."""
     parameters = signature(values["function"]).parameters
     given = {k: v for k, v in values.items() if k in parameters and k != "reading"}
-    given = {k: v for k, v in given.items() if _text(v) != _text(parameters[k].default)}
+    given = {k: v for k, v in given.items() if _text(v) not in (_text(parameters[k].default), "()")}
     arguments = ", ".join(f"{k}={_text(v)}" for k, v in (given | values["reading"]).items())
     return f"rankindep_cli.{values['function'].__name__}({arguments})"
 

@@ -14,7 +14,7 @@ import rankindep_cli as ri
 from rankindep_cli._report.html import page as pages
 from rankindep_cli._report.json_text import as_json
 from rankindep_cli._report.text import mutual
-from tests.support import EXAMPLE, factor_data, noise, run
+from tests.support import EXAMPLE, GENES, factor_data, noise, run
 
 STUDY = EXAMPLE.with_name("study.csv")
 ODD = "</script><img src=x>\"'&\x1b{{ 7 * 7 }}"
@@ -130,6 +130,15 @@ def test_with_nothing_found_there_are_no_data(made):
     for analysis, options in (ri.test, QUICK), (ri.network, {}), (ri.compare, {"by": [0, 1] * 30}):
         _, page = made(analysis, data, **options)
         assert "does not prove" in page.text and "<script" not in page.source
+
+
+def test_the_methods_say_how_the_p_values_were_found(made):
+    _, page = made(ri.screen, "time", GENES, stepdown=True, draws=199)
+    assert re.search(r"from 199 bootstrap draws in blocks of \d+, with a stepdown\.", page.text)
+    assert "arXiv:2503.21715" in page.text and "Chatterjee (2021). J." in page.text
+    _, page = made(ri.test, EXAMPLE, control="fdr")
+    assert "from 4,999 simulated draws and from one pair's law." in page.text
+    assert "Hochberg (1995). J." in page.text and "method=" not in page.text
 
 
 def test_a_long_table_is_sampled_and_says_so(made):

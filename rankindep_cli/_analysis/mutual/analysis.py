@@ -41,7 +41,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     problem, plan, methods = pose(study, options, resources)
     sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
-    bins, estimator = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
+    bins, taus = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
     of_pairs, top = (
         dict.fromkeys(each.of_pairs for each in nulls.laws),
         0 if sinks else options.kept,
@@ -54,9 +54,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         sieves = [listing.sieve for listing in listings.values()]
         scan = Scan(next(iter(listings.values())).columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
-        describers = {
-            k: Describer(v, problem, bins, estimator, options) for k, v in listings.items()
-        }
+        describers = {k: Describer(v, problem, bins, taus, options) for k, v in listings.items()}
         results, details = [], {law: each.details() for law, each in describers.items()}
         findings = []
         for laws in nulls.laws:

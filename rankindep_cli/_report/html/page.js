@@ -23,14 +23,15 @@ function scale(j) {
   const unit = 10 ** Math.floor(Math.log10(range / 5));
   const step = unit * [1, 2, 5, 10].find((k) => range / (k * unit) < 6);
   const round = [0, 1, 2, 3, 4, 5].map((k) => (Math.ceil(low / step) + k) * step);
-  const ticks = data.ticks[j] ?? round.filter((t) => t <= high).map((t) => [t, +t.toPrecision(9)]);
+  const label = (t) => (t && (step > 1e4 || step < 1e-3) ? t.toExponential() : t);
+  const ticks = data.ticks[j] ?? round.map((t) => [t, label(+t.toPrecision(15))]);
   const gaps = sorted.map((value, k) => (value - sorted[k - 1]) / range).filter((gap) => gap > 0);
   const spread = 3 * gaps.length < sorted.length ? Math.min(25, 50 * gaps.sort()[0] || 0) : 0;
   const place = (value) => 4 + spread / 2 + (92 - spread) * ((value - low) / range);
   return {
     name: data.names[j] + (isRanked ? " (rank)" : ""),
     places: [...values].map((value) => place(value) + spread * (Math.random() - 0.5)),
-    ticks: ticks.map(([value, text]) => [place(value), text]),
+    ticks: ticks.filter(([value]) => value <= high).map(([value, text]) => [place(value), text]),
   };
 }
 
@@ -63,8 +64,8 @@ function list(count = STEP) {
     .filter(({ cells }) => cells.some((text) => text.toLowerCase().includes(query)))
     .filter(({ cells }) => menus.every((menu) => cells[menu.dataset.column] === menu.value))
     .filter(({ ends }) => !j || ends.includes(+j));
-  const row = ({ ends, cells }) =>
-    element("tr", { "data-ends": ends }, ...cells.map((t) => element("td", { title: t }, t)));
+  const cell = (t) => element("td", { title: t }, t.replace(/^(.{10}).{3,}(.{20})$/u, "$1…$2"));
+  const row = ({ ends, cells }) => element("tr", { "data-ends": ends }, ...cells.map(cell));
   $("rows").replaceChildren(...kept.slice(0, count).map(row));
   $("more").hidden = kept.length <= count;
   $("count").textContent = kept.length.toLocaleString("en");

@@ -17,7 +17,7 @@ def sentences(kind: str, result: Any) -> tuple[str, list[str], str, str]:
     """Return the headline, what each answer means, the table's legend, and what was tested."""
     if kind == "screening":
         meaning = screening._directions(result) if result.reject else NO_PROOF
-        test = f"{screening._test_name(result)}{_after(result.method)}"
+        test = screening._test_name(result) + _after(result.method, screening.value_name(result))
         asked = f"Each was tested for dependence on {screening.x_title(result.x)} by {test}."
         return screening.verdict_sentence(result), [meaning], asked, asked
     if kind == "network":
@@ -48,8 +48,11 @@ def sentences(kind: str, result: Any) -> tuple[str, list[str], str, str]:
 
 
 def _method(answer: Any) -> str:
-    parts = answer._details.pictures
-    uses = [f"the {_AGGREGATES[p.kind]} of {coefficient(p.coefficient).title}" for p in parts]
+    uses = []
+    for part in answer._details.pictures:
+        plain = coefficient(name := part.coefficient).on_fine
+        coarse = f" (a {name} score for coarse variables)" if plain else ""
+        uses.append(f"the {_AGGREGATES[part.kind]} of {coefficient(plain or name).title}{coarse}")
     papers = _after(answer.method, *(each.name.removeprefix("max-") for each in answer.components))
     return f"The {answer.method} test of independence took, over all pairs, {listed(uses)}{papers}."
 
