@@ -313,10 +313,9 @@ def compare(
     """Find the pairs of columns whose Kendall's tau differs between two groups of rows.
 
     The question is that of Zhou, Han, Zhang and Liu (2019). Each group is ranked and adjusted on
-    its own, so a difference in level or spread is none in tau. The other options are `test`'s.
+    its own, so a difference in level or spread is none in tau. The other arguments are `test`'s.
 
     Args:
-        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
         by: A name, or a value for each observation, with two levels. `where` picks two of more.
 
     Examples:
