@@ -68,6 +68,14 @@ def test_the_variance_under_shuffles_is_that_of_every_order(is_rho):
     assert found.found[7, 0] == pytest.approx(np.sqrt(min(norms) / max(norms)))
 
 
+@pytest.mark.parametrize("n", [3, 64, 65, 1100])
+def test_the_quick_way_without_ties_agrees_with_the_general_one(n):
+    values, ends = noise(2, n, n) + noise(1, n), (np.array([0, 1]), np.array([1, 0]))
+    with_gap = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan)
+    quick = Estimator(values, np.array([0, n]))(*ends).found
+    assert quick == pytest.approx(Estimator(with_gap, np.array([0, n + 1]))(*ends).found)
+
+
 @pytest.mark.slow
 def test_counts_beyond_sixteen_bits():
     values = noise(2, 70_000) + 2 * noise(1, 70_000, 1)

@@ -16,6 +16,12 @@ def counts_bits_by_word() -> bool:
 
 
 @intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    """Return the number of bits that are set in one 64-bit word."""
+    return types.int64(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
 def append_bit(_: Any, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
 

@@ -11,12 +11,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._pairs.kernels.bits import count_bits
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, load, padded, store
+from rankindep_cli._pairs.kernels.sums import add_lanes
+from rankindep_cli._pairs.kernels.vectors import (
+    aligned_zeros,
+    full,
+    greater,
+    lesser,
+    load,
+    padded,
+    store,
+    widen,
+)
 
 _LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
 # What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.
 _X, _Y, _AB, _A, _B, _X_UNTIED, _Y_UNTIED = range(7)
+_MOST_FOR_BITS = 32_000  # Rows up to which a pair without ties or gaps goes by `_untied`.
 _COUNT = _MOST_TIERS  # The table's last row counts the rows at each level.
 
 
@@ -30,9 +42,10 @@ def jackknife(
     n = columns[0].shape[1]
     kind = np.int16 if n < 2**15 else np.int32
     signs = np.sign(np.arange(-_LANES, _LANES)).astype(kind)
-    work = np.empty((7, n + 1), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
+    work = np.empty((7, n + 8), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
+    bits = np.empty(n // 64 + 1, np.uint64), np.arange(n // 64 + _LANES, dtype=kind)
     ends, out = np.array([a, b], np.int32), np.empty((8, len(a)))
-    _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 1))), out)
+    _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 8)), bits), out)
     return out
 
 
@@ -64,6 +77,8 @@ def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
         rows[_B, k] = every = _sum_at(table, rows[_Y, k], tiers)
         rows[_AB, k] -= every
         rows[_Y_UNTIED, k] = m - table[_COUNT, np.uint32(rows[_Y, k])]
+    for k in range(7):  # Rows of zeros fill the last vector, and add nothing.
+        store(rows, (k, m), full(8, 0, np.int32))
 
 
 @helper
@@ -91,6 +106,45 @@ def _add_in_tier(table: Any, tier: int, y: int, signs: Any) -> None:
 
 
 @helper
+def _moments(rows: Any, m: int, code: int, untied: int, lost: Any, at: Any) -> Any:
+    """Return the sums of a column's Σ |a|, its square, (Σ a)² and (Σ a)³. Copy Σ |a| to `lost`."""
+    sizes = squares = second = third = full(8, 0, np.float64)
+    for i in range(0, m, 8):
+        size = widen(load(rows, (untied, i), 8), np.float64)
+        below = widen(load(rows, (code, i), 8), np.float64)
+        store(lost, (at[0], at[1] + i), size)
+        sizes, squares = sizes + size, squares + size * size
+        second, third = second + below * below, third + below * below * below
+    return add_lanes(sizes), add_lanes(squares), add_lanes(second), add_lanes(third)
+
+
+@helper
+def _untied(rows: Any, n: int, table: Any, bits: Any, places: Any) -> tuple[float, float]:
+    """Return tau and its variance, several times sooner, for ranks s without ties in x's order.
+
+    The r-th row, with c rows below it in both, has Σ a b = 4 c + n - 1 - 2 r - 2 s. `bits` has the
+    ranks so far, and the table's first row counts those in the earlier words.
+    """
+    total = squares = 0
+    for k in range(len(bits)):
+        bits[k] = table[0, k] = 0
+    s, next_s = rows[_Y, 0], rows[_Y, 1]
+    for r in range(n):
+        later_s = rows[_Y, np.uint64(r + 2)]  # Read early, so that no store holds it up.
+        word, bit = np.uint32(s >> 6), np.uint64(1) << np.uint64(s & 63)
+        below = table[0, word] + count_bits(bits[word] & bit - np.uint64(1))
+        part = 4 * below + n - 1 - 2 * (r + s)
+        total, squares = total + part, squares + part * part
+        bits[word] |= bit
+        for first in range(0, len(bits), _LANES):
+            is_later = greater(lesser(load(places, first, _LANES) - word, 1), 0)
+            store(table, (0, first), load(table, (0, first), _LANES) + is_later)
+        s, next_s = next_s, later_s
+    spread = (squares - total / n * total) / ((n - 1) * (n - 2) / 2) ** 2
+    return total / (n * (n - 1)), spread * (n - 1) / n
+
+
+@helper
 def _add_moved(rows: Any, m: int, levels: int, code: int, other: int, lost: Any, at: int) -> None:
     """Add to each row i the Σ a[j, i] B[j] by which rho's numerator falls as the ranks close up."""
     for level in range(levels + 1):
@@ -106,9 +160,19 @@ def _add_moved(rows: Any, m: int, levels: int, code: int, other: int, lost: Any,
 @kernel
 def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> None:
     """`lost[:3, row]` is what the numerator and the two norms lose without that row."""
-    (codes, orders, bounds), (signs, rows, table, lost) = columns, work
+    (codes, orders, bounds), (signs, rows, table, lost, bits) = columns, work
+    n = codes.shape[1]
     for pair in range(ends.shape[1]):
         x, y, used, groups = np.uint64(ends[0, pair]), np.uint64(ends[1, pair]), 0, 0
+        is_untied = codes[x, orders[x, -1]] == codes[y, orders[y, -1]] == n - 1
+        if is_untied and not is_rho and 2 < n <= _MOST_FOR_BITS:
+            for k in range(np.uint64(n)):
+                rows[_Y, k] = codes[y, np.uint32(orders[x, k])]
+            value, variance = _untied(rows, n, table, bits[0], bits[1])
+            null = 2 * (2 * n + 5) / (9 * n * (n - 1))
+            for k, field in enumerate((value, variance, null, n - 1.0, 1 / n, 0.0, 0.0, 1.0)):
+                out[k, pair] = field
+            continue
         total = x_norm = y_norm = null = couples = x_all = y_all = x_squares = y_squares = 0.0
         aa_all = bb_all = x_cubes = y_cubes = 0.0
         for group in range(len(bounds) - 1):
@@ -121,19 +185,16 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
             if m < 2:
                 continue
             _sum_signs(rows, m, levels, signs, table)
-            s = u = w = aa = bb = ab = 0.0
-            for i in range(np.uint64(m)):
-                at = np.uint64(used) + i
-                lost[0, at], lost[1, at] = rows[_AB, i], rows[_X_UNTIED, i]
-                lost[2, at], below, under = rows[_Y_UNTIED, i], 1.0 * rows[_A, i], 1.0 * rows[_B, i]
-                s, u, w = s + lost[0, at], u + lost[1, at], w + lost[2, at]
-                aa, bb, ab = aa + below * below, bb + under * under, ab + below * under
-                x_squares, y_squares = x_squares + lost[1, at] ** 2, y_squares + lost[2, at] ** 2
-                x_cubes, y_cubes = x_cubes + below * below * below, y_cubes + under * under * under
+            u, x_square, aa, x_cube = _moments(rows, m, _A, _X_UNTIED, lost, (1, used))
+            w, y_square, bb, y_cube = _moments(rows, m, _B, _Y_UNTIED, lost, (2, used))
+            x_squares, y_squares = x_squares + x_square, y_squares + y_square
+            x_cubes, y_cubes = x_cubes + x_cube, y_cubes + y_cube
             aa_all, bb_all = aa_all + aa, bb_all + bb
             couples, x_all, y_all = couples + m * (m - 1.0), x_all + u, y_all + w
             if is_rho:  # A group of m rows has the weight 1 / (m + 1)².
+                ab = 0.0
                 for i in range(m):
+                    ab += 1.0 * rows[_A, i] * rows[_B, i]
                     lost[0, used + i] = 1.0 * rows[_A, i] * rows[_B, i] - rows[_AB, i]
                 _add_moved(rows, m, rows[_X, m - 1] + 1, _X, _B, lost, used)
                 _add_moved(rows, m, levels, _Y, _A, lost, used)
@@ -145,16 +206,24 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
                 null += u * w / (m - 1)
             else:  # Daniels's variance. A couple was counted from both its ends.
                 null += ((aa - u) * (bb - w) / max(m - 2, 1) + u * w / 2) / (m * (m - 1.0))
-                s, u, w = s / 2, u / 2, w / 2
+                twice = 0
+                for i in range(np.uint64(m)):
+                    lost[0, np.uint64(used) + i] = rows[_AB, i]
+                    twice += rows[_AB, i]
+                s, u, w = twice / 2, u / 2, w / 2
             total, x_norm, y_norm = total + s, x_norm + u, y_norm + w
             used, groups = used + m, groups + 1
-        value, mean, squares = total / np.sqrt(x_norm * y_norm), 0.0, 0.0
+        value = total / np.sqrt(x_norm * y_norm)
         for i in range(np.uint64(used)):
             x_left, y_left = x_norm - lost[1, i], y_norm - lost[2, i]
             left = (total - lost[0, i]) / np.sqrt(x_left * y_left)
             lost[3, i] = (left if min(x_left, y_left) > 1e-9 else 0.0) - value
-        for i in range(np.uint64(used)):
-            mean, squares = mean + lost[3, i], squares + lost[3, i] ** 2
+        sums = spread = full(8, 0, np.float64)
+        store(lost, (3, used), sums)
+        for i in range(0, used, 8):
+            change = load(lost, (3, i), 8)
+            sums, spread = sums + change, spread + change * change
+        mean, squares = add_lanes(sums), add_lanes(spread)
         out[0, pair], out[1, pair] = value, (squares - mean * mean / used) * (used - 1) / used
         out[2, pair], out[3, pair] = null / (x_norm * y_norm), used - groups
         out[4, pair] = x_squares / x_all**2 if x_all <= y_all else y_squares / y_all**2
