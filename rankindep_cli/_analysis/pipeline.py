@@ -20,6 +20,7 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns, ShuffledRows
 from rankindep_cli._nulls.statistics import Shape
@@ -34,6 +35,7 @@ from rankindep_cli._runtime.resources import Resources
 
 if TYPE_CHECKING:
     from rankindep_cli._nulls.ties.bends import BendColumns
+    from rankindep_cli._pairs.kernels.tied.sparse import Tally
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
@@ -46,6 +48,7 @@ class Problem:
     sample: Sample
     columns: Columns
     pairs: PairSet
+    tally: "Tally | None" = None  # If the variables are sparse.
 
     @property
     def shape(self) -> Shape:
@@ -86,13 +89,28 @@ def set_up(
     """`scores` are those of a user's linear rank statistic."""
     names = frozenset().union(*(question.coefficients for question in questions))
     bent = frozenset().union(*(question.with_bends for question in questions))
-    adjustment = None
+    is_plain = not (sample.covariates or options.serial or sample.split)
+    if is_plain and plans.needs_only_codes(questions, options):
+        sample.values = sparse_if_mostly_zero(sample.values)
+    else:
+        sample.values = dense(sample.values)
+    adjustment = tally = None
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
         from rankindep_cli._analysis.adjusting import adjust  # It needs SciPy.
 
         adjustment = adjust(sample, bent, options.seed, resources)
     to_rank = adjustment.for_ranks if adjustment else sample
-    ranked = _rank(to_rank, names, *plans.keepable(questions, options), options.seed)
+    ties, gaps = plans.keepable(questions, options)
+    x = _rank_x(to_rank, names, ties, gaps, options.seed)
+    if isinstance(sample.values, Sparse):
+        from rankindep_cli._pairs.sparse import rank_sparse
+
+        ranked, tally = rank_sparse(sample, x, resources)
+    else:
+        keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
+        ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)
+        if x:
+            ranked.append(x)
     if questions[0].kind == "matrix":  # It keeps constant variables, whose ties are no matter.
         flat = is_constant(sample.values)
         ranked.tied_cells[flat] = ranked.tie_shares[flat] = 0
@@ -104,11 +122,11 @@ def set_up(
             return Problem(sample, Columns(ranked.ranks[None]), pairs)
         if scores is not None:
             return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
-        columns = _columns(scoring, ranked, names, sample, pairs, resources)
+        columns = _columns(scoring, ranked, tally, names, sample, pairs, resources)
         if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
             columns = _with_bends(columns, is_coarse, bent, sample, resources)
             columns = adjustment.columns(columns) if adjustment else columns
-        return Problem(sample, columns, pairs)
+        return Problem(sample, columns, pairs, tally)
 
     @cache
     def table() -> tables.Aggregates:
@@ -132,7 +150,7 @@ def set_up(
     plan = plans.make_plan(facts, options, questions)
     chosen = problem(plan._scoring)
     sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
-    sample.notes += row_cautions(sample, ranked.ranks, serial=options.serial)
+    sample.notes += row_cautions(sample, None if tally else ranked.ranks, serial=options.serial)
     return chosen, plan
 
 
@@ -153,31 +171,26 @@ def _with_bends(
     )
 
 
-def _rank(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> Ranked:
-    """Rank the variables and then any x, with codes for the ties and gaps that may be kept."""
-    bounds, has_law = sample.bounds, plans.has_own_law(names)
-    ranked = rank(
-        sample.values, seed, keep_ties=ties, keep_gaps=gaps, keep_groups=has_law, bounds=bounds
+def _rank_x(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> Ranked | None:
+    """Rank any x, with codes for the ties and gaps that may be kept."""
+    if sample.x is None:
+        return None
+    has_law, is_label = plans.has_own_law(names), any(coefficient(k).compares_groups for k in names)
+    return rank(
+        sample.x.values[None],
+        seed,
+        keep_ties=is_label or (ties and has_law),
+        keep_gaps=gaps,
+        keep_groups=True,
+        bounds=sample.bounds if has_law and not is_label else None,
+        stream=_X_STREAM,
     )
-    if sample.x:
-        is_label = any(coefficient(name).compares_groups for name in names)
-        ranked.append(
-            rank(
-                sample.x.values[None],
-                seed,
-                keep_ties=is_label or (ties and has_law),
-                keep_gaps=gaps,
-                keep_groups=True,
-                bounds=bounds if has_law and not is_label else None,
-                stream=_X_STREAM,
-            )
-        )
-    return ranked
 
 
 def _columns(
     scoring: Scoring,
     ranked: Ranked,
+    tally: "Tally | None",
     names: Names,
     sample: Sample,
     pairs: PairSet,
@@ -198,7 +211,7 @@ def _columns(
     if scoring is Scoring.OWN_LAWS and any(coefficient(name).compares_groups for name in names):
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
-        return GroupedColumns.of(codes[0], sample.bounds, resources)
+        return GroupedColumns.of(codes, sample.bounds, tally, resources)
     from rankindep_cli._nulls.ties.columns import CorrelationColumns
 
     columns = TiedColumns(ranks, codes, sample.bounds)

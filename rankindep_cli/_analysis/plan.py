@@ -156,6 +156,17 @@ def may_fit_pasts(names: Names, options: Options) -> bool:
     return has_own_law(names) and not is_label and options.null != "asymptotic"
 
 
+def needs_only_codes(questions: Sequence[Question], options: Options) -> bool:
+    """Tell whether tied data would have nothing broken at random, so that it can stay sparse."""
+    kinds = [coefficient(name) for question in questions for name in question.coefficients]
+    return (
+        questions[0].kind in ("test", "screen")
+        and all(kind.own_law and not kind.on_fine for kind in kinds)
+        and options.ties != "random"
+        and options.null != "asymptotic"
+    )
+
+
 def keepable(questions: Sequence[Question], options: Options) -> tuple[bool, bool]:
     """Tell whether any data could have their ties kept, and their gaps."""
     if questions[0].kind == "matrix":

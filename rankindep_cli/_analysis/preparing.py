@@ -15,7 +15,10 @@ from rankindep_cli._data.ranking import refuse_ties
 from rankindep_cli._data.relative import make_relative
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.serial import drop_repeats, take_innovations
+from rankindep_cli._data.sparse import dense
 from rankindep_cli._runtime.wording import listed
+
+_BYTES_TO_ADJUST = 80  # For each cell.
 
 
 def groupings(study: Study) -> list[Predictor]:
@@ -61,6 +64,10 @@ def prepare(
     sample.adjustment = tuple(name for name, used in _adjustments(study, options).items() if used)
     missing, serial, seed = options.missing, options.serial, options.seed
     sample.covariates = [each for each in study.given if not each.levels]
+    if sample.covariates or options.relative:
+        sample.values = dense(sample.values, _BYTES_TO_ADJUST)
+    elif serial or keep_constant or options.ties == "error":
+        sample.values = dense(sample.values)
     needed = [("the group", each) for each in by]
     needed += [("the covariate", each) for each in sample.covariates]
     if sample.x and (missing != "random" or needs_x or by or serial):

@@ -39,18 +39,20 @@ def serial_dependence_note(
     is_dated = any(each.is_date and _is_in_order(each.values) for each in sample.labels)
     count = _count_drifting(ranks, is_dated=is_dated)
     if 2 <= count <= min(_FEW_IDS, len(ranks) / 3) and not is_dated:  # They may be running ids.
-        is_whole = np.array([not (row > np.floor(row)).any() for row in sample.values])
+        rows = sample.values[:: -(-len(sample.names) // len(ranks))][: len(ranks)]
+        is_whole = np.resize([not (row > np.floor(row)).any() for row in rows], len(ranks))
         count = max(_count_drifting(ranks[~is_whole]), _count_drifting(ranks, is_sorted=True))
     if count < 2 and not serial and _is_mildly_serial(sample, ranks, is_dated):
         count = len(ranks)
     if count < 2:
         return None
+    count, p = round(count * len(sample.names) / len(ranks)), len(sample.names)
     if serial:
         return Caution(
-            f"Even after --serial, in {count:,} of {len(ranks):,} variables each value is close to "
+            f"Even after --serial, in {count:,} of {p:,} variables each value is close to "
             "the one before, so the p-values overstate the evidence."
         )
-    return _warning(count, len(ranks), "If the rows are a time series, add --serial.")
+    return _warning(count, p, "If the rows are a time series, add --serial.")
 
 
 def is_explained_by(label: Predictor, sample: Sample) -> bool:
@@ -79,15 +81,21 @@ def _is_mildly_serial(sample: Sample, ranks: NDArray[np.int32], is_dated: bool) 
     return is_dated or not (_any_ascends(keys) or _any_ascends(n - 1 - keys))
 
 
+def some_ranks(sample: Sample) -> NDArray[np.int32]:
+    """Return the ranks of evenly spaced variables, which are enough to judge the rows by."""
+    some = sample.values[:: -(-sample.values.size // _MOST_CELLS)]
+    return rank(some, 0, bounds=sample.bounds).ranks
+
+
 def drift_note(sample: Sample, *, serial: bool) -> Caution | None:
     """Return the warning of a screen, which needs x to follow the order of the rows too."""
     assert sample.x is not None
     if serial or sample.n < 3:
         return None
-    some = sample.values[:: -(-sample.values.size // _MOST_CELLS)]
-    x, ys = (rank(v, 0, bounds=sample.bounds).ranks for v in (sample.x.values[None], some))
+    x = rank(sample.x.values[None], 0, bounds=sample.bounds).ranks
     if not _serial_correlation(x)[0] > max(_PLAIN, 3 / sqrt(sample.n)):
         return None
+    ys = some_ranks(sample)
     is_time = _any_ascends(x) or _any_ascends(sample.n - 1 - x)
     count = _count_drifting(np.vstack([ys, x]))
     if count < (max(2, len(ys) / 10) if is_time else 2):  # A few may be smooth functions of x.

@@ -5,14 +5,21 @@ import shlex
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.autocorrelation import drift_note, is_explained_by, serial_dependence_note
+from rankindep_cli._data.autocorrelation import (
+    drift_note,
+    is_explained_by,
+    serial_dependence_note,
+    some_ranks,
+)
 from rankindep_cli._data.confounding import label_note, size_note
 from rankindep_cli._data.relative import FEWEST
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.wording import Caution
 
 
-def row_cautions(sample: Sample, ranks: NDArray[np.int32], *, serial: bool) -> dict[Caution, str]:
+def row_cautions(
+    sample: Sample, ranks: NDArray[np.int32] | None, *, serial: bool
+) -> dict[Caution, str]:
     """Warn of rows that follow one another, or that a label or their totals set apart.
 
     Each caution comes with the flag that a `test` would take for it, or with ''.
@@ -21,7 +28,9 @@ def row_cautions(sample: Sample, ranks: NDArray[np.int32], *, serial: bool) -> d
     if sample.x:
         drift = drift_note(sample, serial=serial)
     else:
-        drift = serial_dependence_note(sample, ranks, serial=serial)
+        drift = serial_dependence_note(
+            sample, some_ranks(sample) if ranks is None else ranks, serial=serial
+        )
     if drift and not (by_label and is_explained_by(by_label.label, sample)):
         found[drift] = "--serial"
     if by_label and not serial:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.ranking import mid_ranks
-from rankindep_cli._data.relative import FEWEST, is_closed
+from rankindep_cli._data.relative import FEWEST, is_closed, row_totals
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.wording import Caution
 
@@ -63,7 +64,7 @@ def label_note(sample: Sample) -> LabelCaution | None:
     if not labels or len(sample.names) + bool(sample.x) < 2:
         return None
     rows = slice(None, None, -(-sample.n // _MOST_ROWS))
-    scores = unit_ranks(some_of(sample.values[: sample.first])[:, rows])
+    scores = unit_ranks(_cells(sample.values, np.arange(sample.first), rows))
     others = sample.opposite
     others = unit_ranks(some_of(others)[:, rows]) if len(others) else scores
     groups = sample.group_of_rows
@@ -107,10 +108,11 @@ def size_note(sample: Sample) -> Caution | None:
 
     In a screen x must go with the rows' sizes too, and with two tables a variable of the second.
     """
-    first = sample.values[: sample.first, :: -(-sample.n // _MOST_ROWS)]
-    if len(first) < 3 or not np.fmin.reduce(first, axis=None) >= 0:
+    first = sample.values if sample.split is None else sample.values[: sample.first]
+    if len(first) < 3 or not _extreme(np.fmin, first) >= 0:
         return None
-    totals = np.asarray(np.nansum(first, axis=0, dtype=np.float64))
+    rows = slice(None, None, -(-sample.n // _MOST_ROWS))
+    totals = row_totals(first)[rows]
     are_shares = is_closed(totals) or any(
         0.8 * whole
         < np.median(totals)
@@ -122,13 +124,14 @@ def size_note(sample: Sample) -> Caution | None:
     )
     if not (are_shares or (len(first) >= _LEAST_VARIABLES and _vary_as_depths(first, totals))):
         return None
-    seen = (first > 0).mean(axis=1)  # A rare variable shows little of the depth.
+    seen = first.non_zeros if isinstance(first, Sparse) else (first > 0).sum(axis=1)
+    seen = seen / sample.n  # A rare variable shows little of the depth.
     is_common = seen >= min(_OFTEN, np.sort(seen)[-_LEAST_VARIABLES:][0])
-    scores = unit_ranks(first[some_of(np.flatnonzero(is_common))])
+    scores = unit_ranks(_cells(first, np.flatnonzero(is_common), rows))
     sizes, n = scores.sum(axis=0), len(totals)
     others = sample.opposite
     if len(others):
-        others = unit_ranks(some_of(others)[:, :: -(-sample.n // _MOST_ROWS)])
+        others = unit_ranks(some_of(others)[:, rows])
         bar = NormalDist().inv_cdf(1 - 0.025 / len(others)) / sqrt(n)
         if np.abs(others @ _unit(sizes[None])[0]).max() <= bar:
             return None
@@ -165,10 +168,22 @@ def total_note(sample: Sample) -> Caution | None:
 def _vary_as_depths(values: Floats, totals: Floats) -> bool:
     if not (np.isfinite(totals).all() and totals.max() < 1e150):
         return False
-    are_scores = np.fmax.reduce(values, axis=None) <= _HIGHEST_SCORE
+    are_scores = _extreme(np.fmax, values) <= _HIGHEST_SCORE
     return bool(
         totals.std() >= (_SPREAD_OF_SCORES if are_scores else _LEAST_SPREAD) * totals.mean()
     )
+
+
+def _cells(values: Floats, variables: NDArray[np.intp], rows: slice) -> Floats:
+    """Return some of these variables in these rows. A sparse matrix makes no more dense."""
+    return values.take(some_of(variables), axis=0).take(np.arange(values.shape[1])[rows], axis=1)[:]
+
+
+def _extreme(which: np.ufunc, values: Floats) -> float:
+    """Of a sparse matrix, it takes in any rows and variables that were left out."""
+    if isinstance(values, Sparse):
+        return which.reduce([which.reduce(piece.data, initial=0) for piece in values.pieces])
+    return which.reduce(values, axis=None)
 
 
 def _unit(scores: Floats) -> Floats:

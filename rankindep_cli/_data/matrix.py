@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.wording import Note, number_text
 
 Floats = NDArray[np.float64]
+_MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,8 @@ class Matrix:
 
     `values[j]` holds variable j. NaN marks a missing cell, and infinities are ordinary extremes.
     Only the order within a variable matters, so a variable whose values float64 cannot tell
-    apart (very large integers) is held as numbers in the same order. Sparse input comes as
-    float32 where that is exact.
+    apart (very large integers) is held as numbers in the same order. Sparse input comes as a
+    `Sparse`, which gives variables in float32 where that is exact.
     """
 
     values: Floats
@@ -43,6 +44,12 @@ class Predictor:
     is_ordered: bool = False
     is_id: bool = False
     is_derived: bool = False
+
+    @property
+    def is_grouping(self) -> bool:
+        """Whether it is a label, or a number that nearly every row shares with another."""
+        counts = np.unique(self.values[~np.isnan(self.values)], return_counts=True)[1]
+        return bool(self.levels or (counts == 1).sum() <= _MOST_ALONE * counts.sum() > 0)
 
     def texts(self, values: Iterable[float]) -> list[str]:
         """Write some of its values as a person would."""

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, share_text
 
@@ -29,6 +30,9 @@ def require(sample: Sample, annotation: Predictor, role: str, missing: str) -> N
 
 def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool = False) -> None:
     """Leave out what cannot be used. Under "pairwise" and "random" the gaps stay."""
+    if isinstance(sample.values, Sparse):  # It has no gaps.
+        sample.leave_out(is_constant(sample.values), "with the same value throughout")
+        return
     if missing == "error" and np.isnan(sample.values).any():
         gaps = np.argwhere(np.isnan(sample.values))
         raise RankindepError(
@@ -52,7 +56,7 @@ def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool = Fa
 
 def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
     """Say what becomes of the gaps that stayed. `at_random` names coefficients that fill them."""
-    gaps = np.isnan(sample.values).sum(axis=1)
+    gaps = sample.gap_counts()
     if not (cells := int(gaps.sum())):
         return []
     extent = (
@@ -73,6 +77,10 @@ def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
 
 
 def is_constant(values: Floats) -> NDArray[np.bool_]:
+    if isinstance(values, Sparse):
+        is_flat, full = values.non_zeros == 0, np.flatnonzero(values.non_zeros == values.shape[1])
+        is_flat[full] = is_constant(values[full])
+        return is_flat
     return ~(np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1))
 
 

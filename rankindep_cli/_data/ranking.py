@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import fresh_ranks, rows_by_size
 from rankindep_cli._runtime.errors import RankindepError
 
@@ -182,7 +183,7 @@ def chunks(values: NDArray[Any]) -> Iterator[slice]:
     """Cut p variables of n observations into runs whose temporary arrays stay in the cache."""
     p, n = values.shape
     if n > 0:
-        size = max(1, _CHUNK_CELLS // n)
+        size = max(1, _CHUNK_CELLS * (64 if isinstance(values, Sparse) else 1) // n)
         yield from (slice(start, start + size) for start in range(0, p, size))
 
 

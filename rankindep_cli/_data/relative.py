@@ -11,6 +11,7 @@ from rankindep_cli._data.covariates import bears_another
 from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.ranking import chunks, mid_ranks
 from rankindep_cli._data.sample import Sample, Scaling
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, number_text, quote
 
@@ -27,6 +28,16 @@ def is_closed(totals: Floats) -> bool:
         return False
     is_round = abs(np.log10(totals.mean()) - np.round(np.log10(totals.mean()))) < 0.005
     return bool(totals.std() <= (0.01 if is_round else 1e-5) * totals.mean())
+
+
+def row_totals(values: Floats) -> Floats:
+    if isinstance(values, Sparse):
+        return np.sum([values.block(k).astype(float).sum(axis=0) for k in values.parts()], axis=0)
+    totals = np.zeros(values.shape[1])
+    with np.errstate(invalid="ignore", over="ignore"):
+        for part in chunks(values):
+            totals += np.nansum(values[part], axis=0, dtype=np.float64)
+    return totals
 
 
 def make_relative(sample: Sample, *, serial: bool) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats, Predictor, Study
+from rankindep_cli._data.sparse import Sparse, dense
 from rankindep_cli._runtime.wording import Note, counted, quote_some
 
 
@@ -30,7 +31,7 @@ class Sample:
     """It is narrowed in place, step by step, and each step adds its note.
 
     Attributes:
-        values: `[variable, row]`, NaN at a gap. A second table's variables follow the first's.
+        values: `[variable, row]`, NaN at a gap, or a `Sparse`. A second table follows the first.
         places: Each variable's position before any was left out.
         split: The position at which the second table began, or None without one.
         rows_read: The number of rows before any was dropped.
@@ -62,7 +63,7 @@ class Sample:
     @classmethod
     def of(cls, study: Study) -> "Sample":
         first, second = study.matrix, study.against
-        values = first.values if second is None else np.vstack([first.values, second.values])
+        values = np.vstack([dense(first.values), dense(second.values)]) if second else first.values
         return cls(
             values,
             first.names + (second.names if second else ()),
@@ -114,8 +115,15 @@ class Sample:
             counts[start : start + step] -= np.unpackbits(either, axis=1).sum(axis=1, dtype=int)
         return counts
 
+    def gap_counts(self) -> NDArray[np.int64]:
+        if isinstance(self.values, Sparse):
+            return np.zeros(len(self.names), np.int64)
+        return np.isnan(self.values).sum(axis=1)
+
     @cached_property
     def _gaps(self) -> NDArray[np.uint8]:
+        if isinstance(self.values, Sparse):
+            return np.zeros(0, np.uint8)
         return np.packbits(np.isnan(self.values), axis=1)
 
     def take_rows(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> None:
@@ -137,5 +145,6 @@ class Sample:
                 f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
             )
             self.names = tuple(self.names[j] for j in np.flatnonzero(~which))
-            self.values, self.places = self.values[~which], self.places[~which]
+            self.values = self.values.take(np.flatnonzero(~which), axis=0)
+            self.places = self.places[~which]
             self.pasts = None if self.pasts is None else self.pasts[~which]

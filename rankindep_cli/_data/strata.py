@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats, Predictor
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted
 
@@ -44,6 +45,10 @@ def keep_comparable(sample: Sample, title: str) -> None:
 
 
 def varies_within(values: NDArray, bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
+    if isinstance(values, Sparse):
+        step = 1 + (1 << 23) // values.shape[1]
+        runs = (values[first : first + step] for first in range(0, len(values), step))
+        return np.concatenate([varies_within(run, bounds) for run in runs])
     low, high = (f.reduceat(values, bounds[:-1], axis=1) for f in (np.fmin, np.fmax))
     return np.asarray((low < high).any(axis=1))
 

@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _LONGEST_TILE = 5e8  # Nanoseconds.
+# A pair that takes fewer nanoseconds a row costs less than preparing a column, so its tile is wide.
+_BY_VECTORS, _CELLS_A_SIDE = 3, 1 << 23
 
 
 class Tile(NamedTuple):
@@ -53,6 +55,8 @@ class PairSet(ABC):
     def tiles(self, n: int, cost: float) -> Iterator[Tile]:
         """Cover the pairs, each of which takes `cost` nanoseconds."""
         partners, width = self.partners(), tile_width(n)
+        if cost < _BY_VECTORS * n:
+            width = int(np.clip(_CELLS_A_SIDE // n // 16 * 16, width, 256))
         height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, _tallest(n)))
         height -= height % 16 if height > 16 else 0  # Kernels take whole blocks of xs.
         for y in range(0, partners[-1], width):

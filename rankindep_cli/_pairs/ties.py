@@ -56,7 +56,7 @@ class TiedColumns(Columns):
         )
 
     def blocks(self) -> NDArray[np.int32] | None:
-        is_gap = self.codes[0] < 0
+        is_gap = self.codes[0, :] < 0
         if len(self.bounds) == 2 and not is_gap.any():
             return None
         return (2 * group_numbers(self.bounds) + is_gap).astype(np.int32)
@@ -84,7 +84,7 @@ def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: b
         return Numerators(out[0], out[1], out[2], out[3], xs, ys)
 
     if is_rho:
-        out[0, :, :, :width] = left.prepared(_rho_scores) @ right.prepared(_rho_scores).swapaxes(
+        out[0, :, :, :width] = left.prepared(side_scores) @ right.prepared(side_scores).swapaxes(
             1, 2
         )
     f, g = (side.factors[:, :, :2].reshape(draws, -1, 2 * len(bounds) - 2) for side in (xs, ys))
@@ -99,7 +99,7 @@ def side_margins(side: TiedColumns, is_rho: bool) -> Margins:
     return margins(side.codes, side.bounds, is_rho)
 
 
-def _rho_scores(side: TiedColumns) -> Floats:
+def side_scores(side: TiedColumns) -> Floats:
     return rho_scores(side.prepared(side_margins, True), side.bounds)
 
 

@@ -4,12 +4,15 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
 
+import numpy as np
+
 from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.cautions import row_cautions
 from rankindep_cli._data.matrix import Source, Study
-from rankindep_cli._data.ranking import codes_of, rank
+from rankindep_cli._data.ranking import chunks, codes_of, rank
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.wording import Caution, Note
 
 _ROWS, _VARIABLES = 5, 8
@@ -20,14 +23,16 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
     """`file` is the file's name and the flags that it was read with, as a shell takes them."""
     matrix = study.matrix
     p, n = matrix.values.shape
-    codes = codes_of(matrix.values)
-    distinct, gaps = codes.max(axis=1) + 1, (codes < 0).sum(axis=1)
+    distinct, gaps = np.zeros((2, p), int)
+    for part in chunks(matrix.values):
+        codes = codes_of(matrix.values[part])
+        distinct[part], gaps[part] = codes.max(axis=1) + 1, (codes < 0).sum(axis=1)
     tallies = zip(matrix.names, distinct.tolist(), gaps.tolist(), strict=True)
     counts = {name: {"distinct": values, "gaps": absent} for name, values, absent in tallies}
     design = {} if source.looks_turned or n < _FEWEST_ROWS else _design(study)
     notes: list[Note] = [*design, *matrix.notes]
     flags = "".join(f" {flag}" for flag in design.values() if flag)
-    corner = matrix.values[:_VARIABLES, :_ROWS].T.tolist()
+    corner = matrix.values[:_VARIABLES][:, :_ROWS].T.tolist()
     return InspectResult(
         format=source.format,
         transposed=source.is_turned,
@@ -56,7 +61,8 @@ def _design(study: Study) -> dict[Caution, str]:
     sample = prepare(study, Options(seed=0, ties="auto", missing="pairwise", serial=False))
     if len(sample.names) < 2 or sample.n < _FEWEST_ROWS:
         return {}
-    return row_cautions(sample, rank(sample.values, 0).ranks, serial=False)
+    ranks = None if isinstance(sample.values, Sparse) else rank(sample.values, 0).ranks
+    return row_cautions(sample, ranks, serial=False)
 
 
 def _commands(study: Study, source: Source, file: str, flags: str) -> Iterator[str]:

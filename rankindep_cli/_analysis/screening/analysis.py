@@ -70,7 +70,7 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
     if is_default and method in BOOTSTRAP_METHODS:
         again = replace(problem, sample=unadjusted)
         sample.notes += _trend_caution(again, plan, rejected, options, resources)
-    table = with_descriptions(selection.table(sample.names), selection, problem)
+    table = with_descriptions(selection.table(sample.names), selection, problem, resources)
     return ScreenResult(
         n=sample.n,
         p=p,

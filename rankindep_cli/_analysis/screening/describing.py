@@ -5,28 +5,34 @@ import pyarrow as pa
 
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._analysis.screening.predictor import is_grouping
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
-from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
+from rankindep_cli._pairs.kernels.tied.sparse import Tally
+from rankindep_cli._pairs.sparse import tally_of
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.resources import Resources
 
 
-def with_descriptions(table: pa.Table, selection: Selection, problem: Problem) -> pa.Table:
-    """Add each variable's number of values if there are gaps, its highest group and its shape."""
+def with_descriptions(
+    table: pa.Table, selection: Selection, problem: Problem, resources: Resources
+) -> pa.Table:
+    """Add each variable's number of values if there are gaps, its shape, and its groups' AUCs."""
     sample, order = problem.sample, selection.order
     assert sample.x is not None
-    parts = list(chunks(sample.values))
-    counts = np.concatenate([(~np.isnan(sample.values[part])).sum(axis=1) for part in parts])
-    if (counts < sample.n).any():
-        table = table.append_column("n", from_numpy(counts[order]))
-    if is_grouping(sample.x) and coefficient(selection.coefficient).own_law:
+    if (gaps := sample.gap_counts()).any():
+        table = table.append_column("n", from_numpy(sample.n - gaps[order]))
+    aucs = {}
+    if sample.x.is_grouping and coefficient(selection.coefficient).own_law:
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
-        highest = np.concatenate([_highest(problem, part, groups) for part in parts])
-        names = from_texts(sample.x.texts(distinct))
-        table = table.append_column("highest_in", names.take(from_numpy(highest[order])))
+        tally = problem.tally or tally_of(sample.values, sample.bounds, groups, resources)
+        levels, highest = sample.x.texts(distinct), _highest(problem, tally, groups)
+        table = table.append_column(
+            "highest_in", from_texts(levels).take(from_numpy(highest[order]))
+        )
+        with np.errstate(invalid="ignore"):
+            areas = np.clip(0.5 + tally.sums / tally.bests / 2, 0, 1).round(12)[order].T
+        aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
     if (found_by := selection.found_by) is not None:
         kinds, values = list(SCREEN_SHARES), np.nan_to_num(selection.values)
         is_trend = np.array([coefficient(name).is_monotone for name in kinds])[found_by]
@@ -36,18 +42,15 @@ def with_descriptions(table: pa.Table, selection: Selection, problem: Problem) -
         shapes = bins.shapes(np.full(len(order), len(order)), order, signs, bends, sides=1)[0]
         table = table.append_column("coefficient", from_texts(kinds).take(from_numpy(found_by)))
         table = table.append_column("shape", from_texts(SHAPES).take(from_numpy(shapes)))
+    for name, area in aucs.items():
+        table = table.append_column(name, from_numpy(area, ~np.isnan(area)))
     return table
 
 
-def _highest(problem: Problem, part: slice, groups: np.ndarray) -> np.ndarray:
+def _highest(problem: Problem, tally: Tally, groups: np.ndarray) -> np.ndarray:
     """Return the group in which each variable's mean rank is highest, or its mean residual."""
-    values, bounds = problem.sample.values[part], problem.sample.bounds
+    sums, sizes = tally.sums, tally.sizes
     if problem.sample.covariates:
-        scores = problem.columns.fit.scores[0, part][: len(values)]  # type: ignore[attr-defined]
-    else:
-        scores = rho_scores(margins(codes_of(values, bounds)[None], bounds, True), bounds)[0]
-    order = np.argsort(groups, kind="stable")
-    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
-    sums = np.add.reduceat(scores[:, order], starts, axis=1)
-    sizes = np.add.reduceat(~np.isnan(values[:, order]), starts, axis=1, dtype=np.int64)
-    return np.where(sizes > 0, sums / np.maximum(sizes, 1), -np.inf).argmax(axis=1)
+        scores = problem.columns.fit.scores[0, : len(sums)]  # type: ignore[attr-defined]
+        sums = scores @ (groups[:, None] == np.arange(sums.shape[1])).astype(scores.dtype)
+    return np.where(sizes > 0, (sums / np.maximum(sizes, 1)).round(12), -np.inf).argmax(axis=1)

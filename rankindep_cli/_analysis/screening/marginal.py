@@ -67,7 +67,8 @@ def _with_x(columns: Columns, pairs: PairSet, name: str, resources: Resources) -
         return [plane[0, 0, : tile.widths[0]] for plane in (*found, parts)]
 
     cost = columns.pair_cost([name], pairs.p)
-    tiles = over_tiles(visit, pairs, columns.n, cost, resources, "Screening")
+    here = replace(resources, scheduler=None) if coefficient(name).compares_groups else resources
+    tiles = over_tiles(visit, pairs, columns.n, cost, here, "Screening")
     return np.hstack([found for _, found in tiles])
 
 

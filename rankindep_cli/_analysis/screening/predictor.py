@@ -9,14 +9,6 @@ from rankindep_cli._data.strata import varies_within
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted
 
-_MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if x is to make groups.
-
-
-def is_grouping(x: Predictor) -> bool:
-    """Whether x is a label, or a number that nearly every row shares with another."""
-    counts = np.unique(x.values[~np.isnan(x.values)], return_counts=True)[1]
-    return bool(x.levels or (counts == 1).sum() <= _MOST_ALONE * counts.sum() > 0)
-
 
 def choose_method(x: Predictor, options: ScreenOptions) -> tuple[str, list[str]]:
     """Return the method to run, and a note if that was chosen from x."""
@@ -28,7 +20,7 @@ def choose_method(x: Predictor, options: ScreenOptions) -> tuple[str, list[str]]
             f"{asked} needs x in order, and the {levels:,} labels of {x.name!r} have none. Leave "
             "it out to compare them as groups, or code the labels as numbers."
         )
-    if options.method == "kruskal" and not is_grouping(x):
+    if options.method == "kruskal" and not x.is_grouping:
         raise RankindepError(
             f"kruskal compares groups, and most rows have a value of x ({x.name!r}) to themselves. "
             "Leave out --method."
@@ -36,7 +28,7 @@ def choose_method(x: Predictor, options: ScreenOptions) -> tuple[str, list[str]]
     if options.method != "auto":
         return options.method, []
     wants_bootstrap = options.block_size or (options.ties == "random" and not is_unordered)
-    if wants_bootstrap or not is_grouping(x):
+    if wants_bootstrap or not x.is_grouping:
         return "bmb1", []
     if levels <= 2:
         return "rho", []
@@ -82,5 +74,5 @@ def broken_tie_notes(x: Predictor) -> list[str]:
         f"x ({x.name!r}) has {(distinct := len(np.unique(observed))):,} different values in "
         f"{len(observed):,} rows. Its ties were broken at random, so results vary with --seed."
     )
-    note += " The default method and ties compare them as groups." * is_grouping(x)
+    note += " The default method and ties compare them as groups." * x.is_grouping
     return [note] * (distinct < len(observed))

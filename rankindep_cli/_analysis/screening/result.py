@@ -35,6 +35,17 @@ class ScreenDetails:
     x: Predictor
     values: NDArray[np.float64]
 
+    def markers(self, count: int) -> dict[str, list[int]]:
+        """Return the rows of each group's best rejected variables, among those highest in it."""
+        found = self.every_variable[: sum(self.selection.steps)]
+        levels = [name[4:] for name in found.column_names if name.startswith("auc_")]
+        best = {}
+        for level in levels if len(levels) > 2 and len(found) else ():
+            rows = [k for k, top in enumerate(found["highest_in"].to_pylist()) if top == level]
+            areas = found[f"auc_{level}"].to_pylist()
+            best[level] = sorted(rows, key=lambda k: -(areas[k] or 0))[:count]
+        return best if self.selection.method == "kruskal" else {}
+
     def strongest_values(self, count: int) -> NDArray[np.float64]:
         """Return the ys of the first `count` rows of `every_variable`, one a row."""
         return self.values[self.selection.order[:count]]
@@ -69,7 +80,8 @@ class ScreenResult(Result):
         variables: An Arrow table of the `top` strongest rejected variables, strongest first:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
             (null under the bootstrap) and `p_is_bound` (about `p_adjusted`). With gaps, `n` counts
-            each one's values. If x makes groups, `highest_in` names the one where it ranks highest.
+            each one's values. If x makes groups, `highest_in` names the one where it ranks highest,
+            and `auc_LEVEL` is the chance that a value in that group exceeds one in the others.
             With omnibus, `coefficient` names what found each ("rho", "bend" or "xi"), and `shape`
             is its course along x, as in `MethodResult`.
     """

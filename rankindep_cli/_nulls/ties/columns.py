@@ -84,9 +84,10 @@ class CorrelationColumns(OwnLawColumns):
     @classmethod
     def of(cls, columns: TiedColumns, pairs: PairSet) -> Self:
         """Choose how finely to tell patterns apart, so that the laws needed stay affordable."""
-        codes, bounds, n = columns.codes[0], columns.bounds, columns.n
-        sides = np.split(codes, [pairs.first] if isinstance(pairs, Rectangle) else [])
-        samples = [side[:: max(1, side.size // _SAMPLED_CELLS)] for side in sides]
+        bounds, n = columns.bounds, columns.n
+        sides = np.split(np.arange(pairs.p), [pairs.first] if isinstance(pairs, Rectangle) else [])
+        chosen = (side[:: max(1, len(side) * n // _SAMPLED_CELLS)] for side in sides)
+        samples = [columns.codes[0, each] for each in chosen]
         tallied = [margins(sample[None], bounds, False) for sample in samples]
         gaps = max(float((sample < 0).sum(axis=1).mean()) for sample in samples)
         for step in _STEPS[1:] if gaps else _STEPS[:-1]:

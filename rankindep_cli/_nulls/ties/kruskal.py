@@ -5,24 +5,26 @@ lies between the groups. With `bounds`, ranks are taken within each block of row
 Friedman's test. Variables alike in their numbers of values and of common values share a law.
 """
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.ranking import chunks
 from rankindep_cli._nulls.ties.columns import OwnLawColumns
 from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
 from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.compute import Planes, Ranks
 from rankindep_cli._pairs.kernels.tied.kruskal import between_groups
-from rankindep_cli._pairs.kernels.tied.margins import COUNTS, margins, rho_scores
+from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
+from rankindep_cli._pairs.kernels.tied.sparse import COMMONEST, LEVELS, ROWS, SQUARES, Tally
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._pairs.sparse import tally_of
+from rankindep_cli._pairs.ties import side_scores
 from rankindep_cli._runtime.resources import Resources
 
 _STEP = 0.2
@@ -32,34 +34,55 @@ _STEP = 0.2
 class GroupedColumns(OwnLawColumns):
     """An x's `codes` are its labels.
 
-    `curve` has the shares and their scores for each of the `kinds` of y in turn. The k-th kind's
-    shares are raised by 2 k.
+    `places` has each column's number in every cell. By that number, `shares` has a y's coefficient,
+    `totals` its sum of squared scores, and `kinds` its kind. `curve` has the shares and their
+    scores for each kind in turn, with the k-th kind's shares raised by 2 k.
     """
 
-    kinds: NDArray[np.int64]
+    places: Ranks
+    shares: Floats
+    totals: Floats
+    kinds: NDArray[np.intp]
     curve: Floats
 
     @classmethod
-    def of(cls, codes: Ranks, bounds: NDArray[np.int64], resources: Resources) -> Self:
+    def of(
+        cls, codes: Ranks, bounds: NDArray[np.int64], tally: Tally | None, resources: Resources
+    ) -> Self:
         """Take the codes of the ys, and then of x."""
-        ys, sizes = codes[:-1], np.bincount(codes[-1])
-        kinds = np.concatenate([_described(ys[part], bounds)[2] for part in chunks(ys)])
-        kinds, examples = np.unique(kinds, return_index=True)
+        labels, (_, count, n) = codes[0, -1], codes.shape
+        if tally is None:
+            ys = np.where(codes[0, :-1] < 0, np.float32("nan"), codes[0, :-1].astype(np.float32))
+            tally = tally_of(ys, bounds, labels, resources)
+        m, levels, commonest = tally.totals[:, [ROWS, LEVELS, COMMONEST]].T.astype(int)
+        totals, grid = tally.totals[:, SQUARES] * (m - 1) / m, rounded_counts(n, _STEP)
+        shares = (tally.sums**2 / np.maximum(tally.sizes, 1)).sum(axis=1) / totals
+        keys = (grid[m] * 2 * n + grid[m - commonest]) * 5 + np.minimum(levels, 4)
+        _, examples, kinds = np.unique(keys, return_index=True, return_inverse=True)
 
         def curve(k: int) -> Floats:
-            y = ys[examples[k]]
-            shares, scores = kruskal_curve(sizes, _described(y[None], bounds)[0][0, y >= 0])
-            points = np.append(shares[shares < 1.5], 1.5)
-            return np.array([points + 2 * k, np.interp(points, shares, scores)])
+            y = codes[:, examples[k : k + 1]]
+            scores = rho_scores(margins(y, bounds, True), bounds)[y >= 0]
+            steps, found = kruskal_curve(np.bincount(labels), scores)
+            points = np.append(steps[steps < 1.5], 1.5)
+            return np.array([points + 2 * k, np.interp(points, steps, found)])
 
-        whole = np.hstack(list(resources.map(curve, range(len(kinds)))))
-        return cls(every := codes[None], every, bounds, 100 / len(ys), kinds, whole)
+        whole = np.hstack(list(resources.map(curve, range(len(examples)))))
+        places = np.broadcast_to(np.arange(count, dtype=np.int32)[:, None], codes.shape)
+        return cls(codes, codes, bounds, 100 / len(m), places, shares, totals, kinds, whole)
+
+    def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
+        return replace(super().moved(move), places=move(self.places))
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
-        xs, side = self.sides(tile)
-        ys, (scores, totals, kinds) = side.codes[0], side.prepared(_described_side)
-        shares = between_groups(xs.codes[0], scores, ys >= 0) / totals
-        shifts, (points, known) = 2 * np.searchsorted(self.kinds, kinds), self.curve
+        if self.fixed is None:  # The labels are those observed.
+            ys = self.places[0, tile.ys, 0]
+            shares = self.shares[None, ys]
+        else:
+            xs, side = self.sides(tile)
+            ys, scores = side.places[0, :, 0], side.prepared(side_scores)[0]
+            shares = between_groups(xs.codes[0], scores, side.codes[0] >= 0) / self.totals[ys]
+        shifts, (points, known) = 2 * self.kinds[ys], self.curve
         starts = np.flatnonzero(np.diff(points // 2, prepend=-1))
         gates = np.maximum.reduceat(np.where(known <= self.floor, points, 0), starts)[shifts // 2]
         values, strengths = np.zeros((2, 1, len(shares), padded(len(ys))))
@@ -76,19 +99,3 @@ class GroupedColumns(OwnLawColumns):
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         return 15 + 0.2 * self.n + 2 * float(self.codes[0, -1].max())
-
-
-def _described_side(side: GroupedColumns) -> tuple[Floats, Floats, NDArray[np.int64]]:
-    return _described(side.codes[0], side.bounds)
-
-
-def _described(codes: Ranks, bounds: NDArray[np.int64]) -> tuple[Floats, Floats, NDArray[np.int64]]:
-    """Return each variable's scores, their sum of squares, and a number for its kind."""
-    side, n = margins(codes[None], bounds, True), codes.shape[1]
-    sizes = np.add.reduceat(codes >= 0, bounds[:-1], axis=1, dtype=np.int64)
-    m = sizes.sum(axis=1)
-    totals = (side.factors[0, :, 2] * sizes / np.maximum(sizes - 1, 1)).sum(axis=1) * (m - 1) / m
-    counts, grid = side.tallies[0, :, COUNTS, :n], rounded_counts(n, _STEP)
-    rest = m - np.maximum.reduceat(counts, bounds[:-1], axis=1).sum(axis=1)
-    levels = np.minimum(np.count_nonzero(counts, axis=1), 4)
-    return rho_scores(side, bounds)[0], totals, (grid[m] * 2 * n + grid[rest]) * 5 + levels

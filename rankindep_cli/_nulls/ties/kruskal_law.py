@@ -1,6 +1,7 @@
 """The null law of the share of some scores' variance that lies between groups.
 
-It is found by multilevel splitting over the ways of dealing the scores out. A large problem is
+It is found by multilevel splitting over the ways of dealing the scores out. In many rows, two
+values with the scores' skewness stand for them, and their law is counted. A large problem is
 shrunk first, and what that shows beyond the beta law of normal scores is shrunk back by the root
 of the sizes' ratio.
 """
@@ -12,11 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.ties.counting import log_factorials
 from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 
 _PARTICLES = 1000
 _MOST_MOVING = 100  # Scores other than the commonest.
+_MANY_ROWS, _FEW_GROUPS = 2000, 50  # Where two values stand for the scores.
+_IN_THE_SMALLEST = 5  # The ones that the smallest group must expect, once a problem is shrunk.
+_POINTS = 500
 _HALVINGS = 44
 _SLACK = 0.99  # Variables that share a law have their steps at slightly different shares.
 
@@ -25,25 +30,76 @@ def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
     """Return `[2, :]`: rising shares from 0, and the normal scores of their p-values."""
     m, k, scores = len(scores), min(len(sizes), len(scores)), np.sort(scores)
     moving = m - np.unique(scores, return_counts=True)[1].max()
-    small = min(m, max(round(m * _MOST_MOVING / moving), 2 * k))
-    sample = scores[((np.arange(small) + 0.5) * m / small).astype(int)]
+    is_counted, most = m >= _MANY_ROWS and k <= _FEW_GROUPS, _MOST_MOVING
+    if is_counted:
+        most = np.clip(_IN_THE_SMALLEST * sizes.sum() // sizes.min(), 50, 500)
+        # Scores with two long tails go by their kurtosis, which is 1.8 for untied ranks.
+        z = (scores - scores.mean()) / scores.std()
+        skew = max(np.mean(z * z * z) ** 2, np.mean(z * z * z * z) - 1.8)
+        moving = max(round(m * (1 - np.sqrt(skew / (skew + 4))) / 2), 1)
+    small = min(m, max(round(m * most / moving), 2 * k))
     spare = np.rint(np.cumsum(sizes[:k] - 0.999) / (sizes[:k] - 0.999).sum() * (small - k))
     groups = 1 + np.diff(spare, prepend=0).astype(np.int64)
-    shares, chances = _split(tuple(groups), tuple(sample - sample.mean()))
+    if is_counted:
+        shares, chances = _counted(groups, round(moving * small / m))
+    else:
+        sample = scores[((np.arange(small) + 0.5) * m / small).astype(int)]
+        shares, chances = _split(tuple(groups), tuple(sample - sample.mean()))
     found = scores_of(chances)
     if small < m:
         from scipy.special import betainc, betaincinv
 
         by_beta = betainc((small - k) / 2, (k - 1) / 2, 1 - shares).clip(1e-250, 1)
         shares = 1 - betaincinv((m - k) / 2, (k - 1) / 2, by_beta)
-        found = np.maximum.accumulate(
-            found + (scores_of(by_beta) - found) * (1 - (small / m) ** 0.5)
-        )
+        normal = scores_of(by_beta)
+        found = np.minimum(found, normal) if is_counted else found  # Two values have short tails.
+        found = np.maximum.accumulate(found + (normal - found) * (1 - (small / m) ** 0.5))
     if 2 * moving < m:
         shares = shares / _SLACK
     if found[-1] > 6 or small < m:  # Past any p-value, variables still need an order.
         shares, found = np.append(shares, shares[-1] * 1e4), np.append(found, found[-1] * 1e2)
     return np.array([np.append(0, shares), np.append(0, found)])
+
+
+def _counted(sizes: NDArray[np.int64], count: int) -> tuple[Floats, Floats]:
+    """Return rising shares and their chances, for so many ones among zeros."""
+    m, dealt = sizes.sum(), np.arange(count + 1)
+    rate, logs = count / m, log_factorials(int(m))
+    shares = (
+        np.expm1(np.linspace(0, np.log1p(min(count / sizes.min(), 1) * m / 3), _POINTS)) * 4 / m
+    )
+    tails = np.zeros((_POINTS, count + 1))
+    tails[0, 0] = 1
+    for size in sizes:
+        k = dealt[: size + 1]
+        odds = (
+            logs[size] - logs[k] - logs[size - k] + k * np.log(rate) + (size - k) * np.log1p(-rate)
+        )
+        terms = (k - size * rate) ** 2 / (size * count * (1 - rate))
+        _add_group(shares, terms, np.exp(odds), tails, tails := np.zeros(tails.shape))
+    chances = tails[:, -1] / tails[0, -1]
+    # The law ends where every one is in the smallest groups. The grid blurs that last step.
+    least = max(
+        np.prod((np.maximum(sizes.min() - dealt[:-1], 1)) / (m - dealt[:-1])), 0.5**_HALVINGS
+    )
+    shown = slice(1, 1 + np.count_nonzero(chances >= least))
+    blur = 1 + (shares[-1] / shares[-2] - 1) * min(1, 8 / count) * 2
+    return shares[shown] * blur, np.maximum(chances[shown], least)
+
+
+@kernel
+def _add_group(shares: Any, terms: Any, chances: Any, before: Any, after: Any) -> None:
+    """`before[t, c]` is the chance that the groups so far hold c ones and reach the t-th share."""
+    for k in range(len(terms)):
+        low = 0
+        for t in range(len(shares) if chances[k] > 1e-20 else 0):
+            rest = max(shares[t] - terms[k], 0.0)
+            while low < len(shares) - 2 and shares[low + 1] <= rest:
+                low += 1
+            upper = chances[k] * (rest - shares[low]) / (shares[low + 1] - shares[low])
+            lower = chances[k] - upper
+            for c in range(np.uint64(before.shape[1] - k)):
+                after[t, c + np.uint64(k)] += lower * before[low, c] + upper * before[low + 1, c]
 
 
 @lru_cache(maxsize=256)

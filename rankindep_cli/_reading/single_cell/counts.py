@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._reading.formats.columnar import from_columns
+from rankindep_cli._reading.formats.in_memory import fits_float64
 from rankindep_cli._reading.options import ReadOptions, choose_table
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._reading.table.cells import Table
@@ -15,8 +17,9 @@ from rankindep_cli._runtime.wording import Note, as_flag, quote_some
 
 @dataclass(eq=False)
 class Counts:
-    """`values` is a SciPy sparse or NumPy array. A row or column without a name has ''.
+    """`values` may come as a SciPy or NumPy array `[row, column]`, and is kept `[column, row]`.
 
+    A row or column without a name has ''.
     `about_rows` holds the rows' names in its first column, and then their annotations.
     `is_fixed` says that the rows are the observations, with or without --transpose.
     """
@@ -29,15 +32,30 @@ class Counts:
     format: str = "a sparse matrix"
 
     def __post_init__(self) -> None:
-        if self.values.ndim != 2 or self.values.dtype.kind not in "biuf":
-            raise RankindepError("The matrix must have two dimensions, and hold real numbers.")
-        rows = self.values.shape[0] if self.about_rows is None else len(self.about_rows.cells.kinds)
-        if (rows, len(self.headers)) != self.values.shape:
+        if not isinstance(self.values, Sparse):
+            turned = real_numbers(self.values).T
+            if hasattr(turned, "tocsr"):
+                turned = Sparse.of([turned if turned.format == "csc" else turned.tocsr()])
+            self.values = turned
+        columns, rows = self.values.shape
+        named = rows if self.about_rows is None else len(self.about_rows.cells.kinds)
+        if (named, len(self.headers)) != (rows, columns):
             raise RankindepError(
-                f"The matrix has {self.values.shape[0]:,} observations of {self.values.shape[1]:,} "
-                f"variables, but there are names for {rows:,} and {len(self.headers):,}. Check "
-                "that they belong together."
+                f"The matrix has {rows:,} observations of {columns:,} variables, but there are "
+                f"names for {named:,} and {len(self.headers):,}. Check that they belong together."
             )
+
+
+def real_numbers(values: Any) -> Any:
+    if values.ndim != 2 or values.dtype.kind not in "biuf":
+        raise RankindepError("The matrix must have two dimensions, and hold real numbers.")
+    if (
+        values.dtype.kind in "iu"
+        and values.dtype.itemsize > 4
+        and not fits_float64(values.tocoo().data if hasattr(values, "tocoo") else values)
+    ):
+        raise RankindepError("The matrix holds integers beyond 2^53. Give it as a dense array.")
+    return values
 
 
 def table_of_names(heading: str, names: list[str]) -> Table:
@@ -46,11 +64,11 @@ def table_of_names(heading: str, names: list[str]) -> Table:
 
 
 def from_ten_x(
-    genes_by_cells: Any, genes: list[str], kinds: list[str], cells: list[str], options: ReadOptions
+    values: Any, genes: list[str], kinds: list[str], cells: list[str], options: ReadOptions
 ) -> Counts:
     """10x Genomics' layout. --table chooses among the `kinds` of feature, such as antibodies."""
     about = table_of_names("barcode", cells)
-    counts = Counts(genes_by_cells.T, genes, about, is_fixed=True, format="10x Genomics")
+    counts = Counts(values, genes, about, is_fixed=True, format="10x Genomics")
     counts.notes.append(
         "In this format the cells are the observations, and the genes the variables."
     )
@@ -59,7 +77,7 @@ def from_ten_x(
         kind = distinct[choose_table(options.table, distinct, "kind of feature")]
         if kinds:
             wanted = np.flatnonzero(np.array(kinds) == kind)
-            counts.values = counts.values.tocsc()[:, wanted]
+            counts.values = counts.values.take(wanted, axis=0)
             counts.headers = [genes[j] for j in wanted]
     elif len(distinct) > 1:
         counts.notes.append(

@@ -2,23 +2,26 @@
 
 import io
 from dataclasses import replace
+from itertools import pairwise, starmap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._reading import limits
 from rankindep_cli._reading.formats.columnar import from_columns
 from rankindep_cli._reading.formats.libraries import import_extra
 from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from_ten_x
+from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from_ten_x, real_numbers
 from rankindep_cli._reading.single_cell.objects import read_by_anndata
 from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, as_flag, quote_some
 
+_VALUES_A_PIECE = 1 << 22
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
 # An entry that marks another format, and what to say of it.
 _OTHER_FORMATS = {
@@ -54,7 +57,7 @@ def read_hdf5(source: Path | bytes, options: ReadOptions) -> Counts:
 
 
 def _read_ten_x(group: Any, options: ReadOptions) -> Counts:
-    values = _sparse(group, group["shape"][()], "csc_matrix")
+    values = _sparse(group, group["shape"][()][::-1], "csr_matrix")
     features = group.get("features")
     genes = _texts(group["gene_names"] if features is None else features["name"])
     kinds = [] if features is None else _texts(features["feature_type"])
@@ -89,6 +92,7 @@ def _read_layer(file: Any, options: ReadOptions) -> Counts:
     path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
     stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
     names = _attribute(obs, "_index") + _attribute(obs, "column-order")
+    values: Any
     if hasattr(stored, "keys"):
         values = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
     else:
@@ -103,22 +107,36 @@ def _read_layer(file: Any, options: ReadOptions) -> Counts:
     return Counts(values, genes, about, notes, format="AnnData")
 
 
-def _array(dataset: Any) -> np.ndarray:
-    limits.check_bytes(dataset.nbytes, copies=2)
-    values = dataset[()]
+def _array(dataset: Any, run: slice | None = None) -> np.ndarray:
+    count = dataset.size if run is None else int(run.stop - run.start)
+    limits.check_bytes(count * dataset.dtype.itemsize, copies=2)
+    values = dataset[() if run is None else run]
     return values.astype(values.dtype.newbyteorder("="), copy=False)
 
 
-def _sparse(group: Any, shape: Any, kind: str) -> Any:
+def _sparse(group: Any, shape: Any, kind: str) -> Sparse:
+    """Return the matrix `[cell, gene]` turned. One that is stored by cell is read in pieces."""
     from scipy import sparse
 
-    limits.check_sides(*map(int, shape))
-    parts = tuple(_array(group[name]) for name in ("data", "indices", "indptr"))
-    values = {"csr_matrix": sparse.csr_array, "csc_matrix": sparse.csc_array}[kind](
-        parts, tuple(shape)
-    )
-    values.check_format(full_check=True)  # SciPy's routines trust the indices.
-    return values
+    cells, genes = map(int, shape)
+    limits.check_sides(cells, genes)
+    starts, by_cell = _array(group["indptr"]), {"csr_matrix": True, "csc_matrix": False}[kind]
+    if len(starts) != 1 + (cells if by_cell else genes) or starts[0] or (np.diff(starts) < 0).any():
+        raise ValueError("its index does not fit its shape")
+
+    def piece(first: int, stop: int) -> Any:
+        run = slice(starts[first], starts[stop])
+        parts = (
+            *(_array(group[name], run) for name in ("data", "indices")),
+            starts[first : stop + 1],
+        )
+        size = stop - first, genes if by_cell else cells
+        values = sparse.csr_array((*parts[:2], parts[2] - run.start), size)
+        values.check_format(full_check=True)  # SciPy's routines trust the indices.
+        return real_numbers(values.T if by_cell else values)
+
+    cuts = np.flatnonzero(np.diff(starts[:-1] // _VALUES_A_PIECE)) + 1 if by_cell else ()
+    return Sparse.of(starmap(piece, pairwise([0, *cuts, len(starts) - 1])))
 
 
 def _texts(dataset: Any) -> list[str]:

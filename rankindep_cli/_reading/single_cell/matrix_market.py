@@ -32,7 +32,7 @@ def read_matrix_market(path: Path | None, data: bytes, options: ReadOptions) -> 
     if cells and genes:
         kinds = [row[2] for row in genes] if all(len(row) > 2 for row in genes) else []
         symbols = [row[:2][-1] for row in genes]
-        return from_ten_x(values, symbols, kinds, [row[0] for row in cells], options)
+        return from_ten_x(values.T, symbols, kinds, [row[0] for row in cells], options)
     if cells or genes:
         lacking = "features.tsv (or genes.tsv)" if cells else "barcodes.tsv"
         raise RankindepError(f"This 10x matrix has no {lacking} beside it. Put it in the folder.")

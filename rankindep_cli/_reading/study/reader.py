@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
-from rankindep_cli._data.relative import is_closed
+from rankindep_cli._data.relative import is_closed, row_totals
 from rankindep_cli._reading.annotations import Annotation, from_texts, spare_labels, to_predictor
 from rankindep_cli._reading.doubts.hints import LongForm
 from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
@@ -200,7 +200,10 @@ class StudyReader:
 
 
 def _variables(matrix: Matrix, which: Mask) -> Matrix:
-    return Matrix(matrix.values[which], tuple(matrix.names[j] for j in np.flatnonzero(which)))
+    return Matrix(
+        matrix.values.take(np.flatnonzero(which), axis=0),
+        tuple(matrix.names[j] for j in np.flatnonzero(which)),
+    )
 
 
 def _observations(matrix: Matrix, rows: Indices) -> Matrix:
@@ -210,9 +213,5 @@ def _observations(matrix: Matrix, rows: Indices) -> Matrix:
 
 
 def _totals(matrix: Matrix) -> np.ndarray:
-    totals = np.zeros(matrix.values.shape[1])
-    step = max(1, 2**22 // len(totals))
-    with np.errstate(invalid="ignore", over="ignore"):
-        for start in range(0, len(matrix.values), step):
-            totals += np.nansum(matrix.values[start : start + step], axis=0, dtype=np.float64)
+    totals = row_totals(matrix.values)
     return np.full(len(totals), totals.mean()) if is_closed(totals) else totals

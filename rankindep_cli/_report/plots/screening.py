@@ -20,6 +20,7 @@ from rankindep_cli._report.text.screening import (
 
 _STRONGEST = 6
 _MOST_TO_JOIN = 200
+_MOST_MARKERS = 40
 _MOST_LETTERS = 34  # Of all x's labels, side by side.
 
 
@@ -28,9 +29,14 @@ def plot(result: ScreenResult, path: Any) -> None:
     strongest = details.every_variable.slice(0, _STRONGEST).to_pylist()
     rows = -(-len(strongest) // ACROSS)
     drawing: Any
-    with figure(path, 10, 3.6 + 2.3 * rows, verdict_sentence(result)) as drawing:
-        top, bottom = drawing.subfigures(2, 1, height_ratios=[3, 2.3 * rows + 0.3])
-        _draw_every_variable(top.add_subplot(), result)
+    markers = details.markers(max(1, _MOST_MARKERS // max(len(details.x.levels), 10)))
+    height = 3 + 0.25 * min(len(markers), _MOST_MARKERS)
+    with figure(path, 10, height + 0.6 + 2.3 * rows, verdict_sentence(result)) as drawing:
+        top, bottom = drawing.subfigures(2, 1, height_ratios=[height, 2.3 * rows + 0.3])
+        if 0 < len(markers) <= _MOST_MARKERS:
+            _draw_markers(top.add_subplot(), result, markers)
+        else:
+            _draw_every_variable(top.add_subplot(), result)
         bottom.suptitle("The strongest variables", fontweight="bold")
         panels = strongest, grid(bottom, len(strongest)), details.strongest_values(len(strongest))
         for row, axes, values in zip(*panels, strict=True):
@@ -38,6 +44,29 @@ def plot(result: ScreenResult, path: Any) -> None:
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
             name = row.get("coefficient", value_name(result))
             axes.set_title(f"{name} = {coefficient_text(row['value'])}, {claim}")
+
+
+def _draw_markers(axes: Any, result: ScreenResult, markers: dict[str, list[int]]) -> None:
+    """A dot plot. Its colours are the AUCs, which no outlier moves."""
+    details, rows = result._details, [k for best in markers.values() for k in best]
+    table, values = details.every_variable.take(rows), details.values[details.selection.order[rows]]
+    is_present = values > np.nanmin(values, axis=1, keepdims=True)
+    shares = [
+        is_present[:, details.x.values == v].mean(axis=1) for v in np.unique(details.x.values)
+    ]
+    dots = axes.scatter(
+        *np.meshgrid(range(len(rows)), range(len(markers))),
+        s=130 * np.array(shares),
+        c=np.array([table[f"auc_{level}"].to_pylist() for level in markers], float),
+        cmap="RdBu_r",
+        clim=(0, 1),
+        edgecolors=GREY,
+    )
+    axes.figure.colorbar(dots, label="AUC against the other groups")
+    axes.set_xticks(range(len(rows)), shortened(table["name"].to_pylist(), 16), rotation=90)
+    axes.set_yticks(range(len(markers)), shortened(list(markers), 24))
+    axes.set_ylim(len(markers) - 0.5, -0.5)
+    axes.set_title("Each group's best markers. A dot's area: the share above the lowest value")
 
 
 def _draw_every_variable(axes: Any, result: ScreenResult) -> None:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.screening.predictor import is_grouping
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._report.names import shortened
 from rankindep_cli._report.numbers import (
     coefficient_text,
     guarantee,
@@ -27,6 +27,11 @@ _SPARK_WIDTH = 24
 _NEAR_MISSES = 5
 _MOST_MEDIANS = 5
 _MOST_STEPS = 5
+_MARKERS, _MOST_GROUPS = 4, 30
+_ON_MARKERS = (
+    "AUC: the chance that a value in the group is above one in the rest, so 1 is a perfect marker "
+    "and 0.5 none. The test shows that these variables differ, not in which group."
+)
 
 
 def render(result: ScreenResult) -> str:
@@ -35,6 +40,7 @@ def render(result: ScreenResult) -> str:
     if meaning := (_directions(result) if result.reject else NO_PROOF):
         page.line(meaning)
     page.cautions(result.cautions)
+    _markers(page, result)
     _variables(page, result)
     page.facts(_facts(result))
     page.notes(result.notes, result.cautions)
@@ -68,7 +74,7 @@ def verdict_sentence(result: ScreenResult) -> str:
 def _levels(x: Predictor) -> dict[float, str]:
     """Return the groups that x makes, if any, by value."""
     distinct = np.unique(x.values[~np.isnan(x.values)])
-    return dict(zip(distinct, x.texts(distinct), strict=True)) if is_grouping(x) else {}
+    return dict(zip(distinct, x.texts(distinct), strict=True)) if x.is_grouping else {}
 
 
 def _directions(result: ScreenResult) -> str:
@@ -136,6 +142,18 @@ def _statistic(result: ScreenResult) -> str:
     if result.block_size and (cutoff := result._details.selection.first_cutoff) is not None:
         text += f" (xi = {coefficient_text(cutoff)})"
     return f"{text} at level {result.alpha:g}"
+
+
+def _markers(page: Page, result: ScreenResult) -> None:
+    table, rows = result._details.every_variable, []
+    for level, best in result._details.markers(_MARKERS).items():
+        names = shortened([table["name"][k].as_py() for k in best], 20)
+        areas = [table[f"auc_{level}"][k].as_py() or 0.5 for k in best]
+        rows.append((level, ", ".join(map("{} {:.2f}".format, names, areas)) or "none"))
+    if rows:
+        page.heading("The best markers of each group")
+        page.table(("Group", "Variables, each with its AUC"), rows[:_MOST_GROUPS], words=(0, 1))
+        page.line(_ON_MARKERS + " --out FILE has every group." * (len(rows) > _MOST_GROUPS), "dim")
 
 
 def _variables(page: Page, result: ScreenResult) -> None:

@@ -1,0 +1,135 @@
+"""Variables that are mostly zero, held by their other values, and made dense a few at a time."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._runtime.memory import available_memory, require_memory
+from rankindep_cli._runtime.wording import counted
+
+_VALUES_A_BLOCK = 1 << 20
+_SPARE_MEMORY = 1 << 30  # With less left, further pieces go to a temporary file.
+
+
+@dataclass(frozen=True, eq=False)
+class Sparse:
+    """Some `variables` in some `rows` of a matrix without gaps. Indexing gives dense variables.
+
+    Each of the `pieces` is a SciPy CSR array `[variable, row]` of the next run of rows, so a file
+    that is stored cell by cell is turned a piece at a time. `rows` is None for all of them.
+    """
+
+    pieces: tuple[Any, ...]
+    variables: NDArray[np.intp]
+    rows: NDArray[np.intp] | None = None
+
+    @classmethod
+    def of(cls, pieces: Iterable[Any]) -> Self:
+        """Take SciPy arrays in any format. They are not changed."""
+        kept = tuple(map(_compact, pieces))
+        return cls(kept, np.arange(kept[0].shape[0]))
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        every = sum(piece.shape[1] for piece in self.pieces)
+        return len(self), every if self.rows is None else len(self.rows)
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def __len__(self) -> int:
+        return len(self.variables)
+
+    def __getitem__(self, which: Any) -> NDArray[Any]:
+        variables = np.arange(len(self))[which]
+        kind = np.result_type(np.float32, *(piece.dtype for piece in self.pieces))
+        dense = self.block(variables.ravel()).astype(kind).toarray()
+        return dense.reshape(*variables.shape, self.shape[1])
+
+    def take(self, indices: NDArray[np.intp], axis: int) -> Self:
+        """Choose variables or rows as NumPy does, with nothing copied."""
+        if axis == 0:
+            return replace(self, variables=self.variables[indices])
+        return replace(self, rows=indices if self.rows is None else self.rows[indices])
+
+    def block(self, which: slice | NDArray[np.intp]) -> Any:
+        """Return some variables as one CSR array."""
+        from scipy import sparse
+
+        block = sparse.hstack([piece[self.variables[which]] for piece in self.pieces], "csr")
+        return block if self.rows is None else block[:, self.rows]
+
+    def parts(self) -> Iterator[slice]:
+        """Cut the variables into runs whose blocks are small."""
+        ends = np.cumsum(self._stored + 1) // _VALUES_A_BLOCK
+        cuts = [0, *(np.flatnonzero(np.diff(ends)) + 1).tolist(), len(self)]
+        return map(slice, cuts[:-1], cuts[1:])
+
+    @cached_property
+    def non_zeros(self) -> NDArray[np.int64]:
+        if self.rows is None:
+            return self._stored
+        return np.concatenate([np.diff(self.block(part).indptr) for part in self.parts()])
+
+    @property
+    def _stored(self) -> NDArray[np.int64]:
+        return np.sum([np.diff(piece.indptr) for piece in self.pieces], axis=0)[self.variables]
+
+
+def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
+    """Return any values as an array, if there is room for it and for the work that follows."""
+    if not isinstance(values, Sparse):
+        return values
+    p, n = values.shape
+    require_memory(
+        bytes_a_cell * p * n,
+        f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
+        "Choose fewer with --columns or --where. A screen of groups, and the methods tau, rho, "
+        "hcl-tau and hcl-rho need far less, without --relative, --given or --serial.",
+    )
+    result, step = np.empty((p, n), values[:0].dtype), 1 + 16 * _VALUES_A_BLOCK // n
+    for first in range(0, p, step):
+        result[first : first + step] = values[first : first + step]
+    return result
+
+
+def sparse_if_mostly_zero(values: Any) -> Any:
+    """Return any values in the form that suits them, whichever they came in."""
+    if isinstance(values, Sparse):
+        return values if 2 * values.non_zeros.sum() < values.size else dense(values)
+    if 2 * np.count_nonzero(values) >= values.size or np.isnan(values).any():
+        return values
+    from scipy import sparse
+
+    return Sparse.of([sparse.csr_array(values)])
+
+
+def _compact(piece: Any) -> Any:
+    """Return it without stored zeros or repeats, in the narrowest type that is exact."""
+    from scipy import sparse
+
+    numbers = piece.data
+    with np.errstate(invalid="ignore", over="ignore"):
+        narrower = (numbers.astype(kind) for kind in (np.uint8, np.uint16, np.float32, np.float64))
+        exact = next((each for each in narrower if (each == numbers).all()), numbers.astype(float))
+    if not piece.has_canonical_format:  # Repeats are added up, and a sum may need the wider type.
+        (piece := piece.copy()).sum_duplicates()
+        return _compact(piece)
+    result = sparse.csr_array(type(piece)((exact, piece.indices, piece.indptr), piece.shape))
+    if not exact.all():
+        (result := result.copy()).eliminate_zeros()
+    if result.nnz > _VALUES_A_BLOCK and available_memory() < _SPARE_MEMORY:
+        result.data, result.indices = map(_on_disk, (result.data, result.indices))
+    return result
+
+
+def _on_disk(array: NDArray[Any]) -> NDArray[Any]:
+    with tempfile.TemporaryFile() as file:
+        array.tofile(file)
+        return np.memmap(file, array.dtype)

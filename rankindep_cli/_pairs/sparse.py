@@ -1,0 +1,102 @@
+"""Variables ranked from their non-zeros, a block at a time: their tallies, and their codes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._data.ranking import Ranked, chunks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
+from rankindep_cli._runtime.resources import Resources
+
+Block = tuple[NDArray[Any], ...]
+
+
+def tally_of(
+    values: Any, bounds: NDArray[np.int64], labels: NDArray[Any], resources: Resources
+) -> Tally:
+    """Rank sparse or dense variables within the `bounds`, and add up each label's scores."""
+    parts = list(values.parts() if isinstance(values, Sparse) else chunks(values))
+    rows, found = (group_numbers(bounds).astype(np.int32), labels.astype(np.int32)), []
+    with resources.progress.bar("Ranking", len(parts), 2 * values.size) as advance:
+        for tally in resources.spread(_tally, rows, (_block(values, part) for part in parts)):
+            found.append(tally)
+            advance(1)
+    return Tally(*map(np.vstack, zip(*found, strict=True)))
+
+
+def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple[Ranked, Tally]:
+    """Return what `rank` would with ties kept, but with codes for the ranks, and the tally by x."""
+    p, n = sample.values.shape
+    labels = np.zeros(n, np.intp)
+    if sample.x and sample.x.is_grouping:
+        labels = np.unique(sample.x.values, return_inverse=True)[1]
+    tally = tally_of(sample.values, sample.bounds, labels, resources)
+    more = x.codes_or_ranks if x else np.empty((0, n), np.int32)
+    codes: Any = SparseCodes(sample.values, sample.bounds, more)
+    found: list[Any] = [
+        n - tally.totals[:, SINGLES].astype(int),
+        tally.totals[:, TIES] / n,
+        np.zeros(p),
+    ]
+    if x:
+        found = list(map(np.append, found, (x.tied_cells, x.tie_shares, x.gap_shares)))
+    return Ranked(codes, codes, *found), tally
+
+
+def _tally(rows: Block, block: Block) -> Tally:
+    return rank_block(block, *rows)[0]
+
+
+def _block(values: Any, which: Any) -> Block:
+    if isinstance(values, Sparse):
+        block = values.block(which)
+        return block.indptr, block.indices, block.data
+    some = values[which]
+    return np.append(0, (some != 0).sum(axis=1).cumsum()), np.nonzero(some)[1], some[some != 0]
+
+
+@dataclass(frozen=True, eq=False)
+class SparseCodes:
+    """Stands for the codes `[draw, column, row]` of one draw, and makes only those asked for.
+
+    The columns are the variables, and then those with the codes `more`, such as a screen's x.
+    """
+
+    values: Any
+    bounds: NDArray[np.int64]
+    more: NDArray[np.int32]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return 1, len(self.values) + len(self.more), self.values.shape[1]
+
+    def __len__(self) -> int:
+        return 1
+
+    def __getitem__(self, index: Any) -> Any:
+        if index is None:  # It has the axis of the draws already.
+            return self
+        (draw, which), (p, n) = index, self.values.shape
+        columns = np.arange(self.shape[1])[which]
+        flat, strata = columns.ravel(), group_numbers(self.bounds).astype(np.int32)
+        codes, mine = np.empty((len(flat), n), np.int32), np.flatnonzero(flat < p)
+        codes[flat >= p] = self.more[flat[flat >= p] - p]
+        if len(mine):
+            starts, rows, _ = block = _block(self.values, flat[mine])
+            _, stored, zeros = rank_block(block, strata, 0 * strata)
+            codes[mine] = zeros if len(self.bounds) == 2 else zeros[:, strata]
+            codes[np.repeat(mine, np.diff(starts)), rows] = stored
+        return codes.reshape(1, *columns.shape, n)[draw]
+
+    def take(self, places: NDArray[np.intp]) -> NDArray[np.int32]:
+        return self._whole.take(places)
+
+    @cached_property
+    def _whole(self) -> NDArray[np.int32]:
+        return self[:, :]
