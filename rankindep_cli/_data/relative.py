@@ -32,7 +32,7 @@ def is_closed(totals: Floats) -> bool:
 
 def row_totals(values: Floats) -> Floats:
     if isinstance(values, Sparse):
-        return np.sum([values.block(k).astype(float).sum(axis=0) for k in values.parts()], axis=0)
+        return sum(values.block(part).sum(axis=0, dtype=float) for part in values.parts())
     totals = np.zeros(values.shape[1])
     with np.errstate(invalid="ignore", over="ignore"):
         for part in chunks(values):

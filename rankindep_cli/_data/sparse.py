@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.memory import available_memory, require_memory
 from rankindep_cli._runtime.wording import counted
 
-_VALUES_A_BLOCK = 1 << 20
+_VALUES_A_BLOCK = 1 << 19
 _SPARE_MEMORY = 1 << 30  # With less left, further pieces go to a temporary file.
 
 
@@ -49,8 +49,13 @@ class Sparse:
     def __getitem__(self, which: Any) -> NDArray[Any]:
         variables = np.arange(len(self))[which]
         kind = np.result_type(np.float32, *(piece.dtype for piece in self.pieces))
-        dense = self.block(variables.ravel()).astype(kind).toarray()
-        return dense.reshape(*variables.shape, self.shape[1])
+        some, result = (
+            self.take(variables.ravel(), 0),
+            np.empty((variables.size, self.shape[1]), kind),
+        )
+        for part in some.parts():
+            result[part] = some.block(part).toarray()
+        return result.reshape(*variables.shape, self.shape[1])
 
     def take(self, indices: NDArray[np.intp], axis: int) -> Self:
         """Choose variables or rows as NumPy does, with nothing copied."""
@@ -79,7 +84,10 @@ class Sparse:
 
     @property
     def _stored(self) -> NDArray[np.int64]:
-        return np.sum([np.diff(piece.indptr) for piece in self.pieces], axis=0)[self.variables]
+        counts = [
+            piece.indptr[self.variables + 1] - piece.indptr[self.variables] for piece in self.pieces
+        ]
+        return np.sum(counts, axis=0)
 
 
 def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
@@ -93,10 +101,7 @@ def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
         "Choose fewer with --columns or --where. A screen of groups, and the methods tau, rho, "
         "hcl-tau and hcl-rho need far less, without --relative, --given or --serial.",
     )
-    result, step = np.empty((p, n), values[:0].dtype), 1 + 16 * _VALUES_A_BLOCK // n
-    for first in range(0, p, step):
-        result[first : first + step] = values[first : first + step]
-    return result
+    return values[:]
 
 
 def sparse_if_mostly_zero(values: Any) -> Any:
@@ -114,16 +119,17 @@ def _compact(piece: Any) -> Any:
     """Return it without stored zeros or repeats, in the narrowest type that is exact."""
     from scipy import sparse
 
-    numbers = piece.data
+    if not piece.has_canonical_format:
+        piece = piece.copy()
+        piece.sum_duplicates()
     with np.errstate(invalid="ignore", over="ignore"):
-        narrower = (numbers.astype(kind) for kind in (np.uint8, np.uint16, np.float32, np.float64))
-        exact = next((each for each in narrower if (each == numbers).all()), numbers.astype(float))
-    if not piece.has_canonical_format:  # Repeats are added up, and a sum may need the wider type.
-        (piece := piece.copy()).sum_duplicates()
-        return _compact(piece)
+        narrower = (piece.data.astype(kind) for kind in (np.uint8, np.uint16, np.float32))
+        exact = next((each for each in narrower if (each == piece.data).all()), None)
+    exact = piece.data.astype(float) if exact is None else exact
     result = sparse.csr_array(type(piece)((exact, piece.indices, piece.indptr), piece.shape))
     if not exact.all():
-        (result := result.copy()).eliminate_zeros()
+        result = result.copy()
+        result.eliminate_zeros()
     if result.nnz > _VALUES_A_BLOCK and available_memory() < _SPARE_MEMORY:
         result.data, result.indices = map(_on_disk, (result.data, result.indices))
     return result

@@ -49,7 +49,10 @@ class Columns:
     def sides(self, tile: Tile) -> tuple[Self, Self]:
         """Return a tile's xs and its ys."""
         if self.fixed is None:
-            return self.some(tile.xs), self.some(tile.ys)
+            start, stop = tile.ys.start, tile.ys.stop  # Tiles come in runs with the same ys.
+            if (last := self._prepared.get("ys")) is None or last[0] != (start, stop):
+                last = self._prepared["ys"] = (start, stop), self.some(tile.ys)
+            return self.some(tile.xs), last[1]
         return self.some(tile._replace(x=tile.x - self.fixed.p).xs), self.fixed.some(tile.ys)
 
     def prepared(self, make: Callable[..., Any], *arguments: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,7 +72,10 @@ class TiedColumns(Columns):
         return numerators(*self.sides(tile), tile.widths, is_rho)
 
 
-def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool) -> Numerators:
+def numerators(
+    left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool, wanted: Any = True
+) -> Numerators:
+    """A pair that is not `wanted[draw, x, y]` may be left without a value."""
     xs, ys = (side.prepared(side_margins, is_rho) for side in (left, right))
     (draws, height, _), width, bounds = xs.codes.shape, ys.codes.shape[1], left.bounds
     has_gaps = xs.has_gaps or ys.has_gaps
@@ -80,7 +83,8 @@ def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: b
     if not is_rho:
         tied_kendall(xs.codes, ys.codes, bounds, widths, out[0])
     if has_gaps:
-        over_shared_rows(xs, ys, bounds, widths, is_rho, out)
+        wanted = np.ones(out.shape[1:], bool) & wanted & (np.arange(out.shape[3]) < widths[:, None])
+        over_shared_rows(xs, ys, bounds, wanted, is_rho, out)
         return Numerators(out[0], out[1], out[2], out[3], xs, ys)
 
     if is_rho:

@@ -110,7 +110,7 @@ class BendColumns(CorrelationColumns):
         products = []
         for kind in kinds:
             xs, ys = (s.prepared(_bent) if k else s for s, k in zip(sides, kind, strict=True))
-            found = numerators(xs, ys, tile.widths, is_rho=True)
+            found = numerators(xs, ys, tile.widths, is_rho=True, wanted=wanted)
             scores = self.own_scores(found, tile, is_rho=True, wanted=wanted)[1]
             products.append(Product(scores, found.coefficients))
         return products
@@ -133,11 +133,9 @@ class BendColumns(CorrelationColumns):
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
         """Return the normal scores of xi's or D's p-values. Past the tail they go on rising."""
-        tail = self.tails[name]
-        beyond = np.maximum(strengths / tail.strengths[-1], 1)
-        return scores_of(tail.p(strengths)) * beyond ** (
-            0.5 if coefficient(name).limit_scale else 1
-        )
+        tail, power = self.tails[name], 0.5 if coefficient(name).limit_scale else 1
+        scores = Tail(tail.strengths, self.prepared(_step_scores, name)).p(strengths)
+        return scores * np.maximum(strengths / tail.strengths[-1], 1) ** power
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         mine = [name for name in names if coefficient(name).on_fine]
@@ -195,6 +193,10 @@ def pair_mask(xs: Mask, ys: Mask) -> Mask:
     """Return `[draw, x, y]`, where either flag `[draw, column]` is set. The padding is filled."""
     places = np.minimum(np.arange(padded(ys.shape[1])), ys.shape[1] - 1)
     return xs[:, :, None] | ys[:, None, places]
+
+
+def _step_scores(columns: BendColumns, name: str) -> Floats:
+    return scores_of(columns.tails[name].chances)
 
 
 def _nothing(like: Mask) -> Product:

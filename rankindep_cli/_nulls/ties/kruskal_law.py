@@ -28,8 +28,7 @@ _SLACK = 0.99  # Variables that share a law have their steps at slightly differe
 
 def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
     """Return `[2, :]`: rising shares from 0, and the normal scores of their p-values."""
-    m, k, scores = len(scores), min(len(sizes), len(scores)), np.sort(scores)
-    moving = m - np.unique(scores, return_counts=True)[1].max()
+    m, k = len(scores), min(len(sizes), len(scores))
     is_counted, most = m >= _MANY_ROWS and k <= _FEW_GROUPS, _MOST_MOVING
     if is_counted:
         most = np.clip(_IN_THE_SMALLEST * sizes.sum() // sizes.min(), 50, 500)
@@ -37,13 +36,15 @@ def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
         z = (scores - scores.mean()) / scores.std()
         skew = max(np.mean(z * z * z) ** 2, np.mean(z * z * z * z) - 1.8)
         moving = max(round(m * (1 - np.sqrt(skew / (skew + 4))) / 2), 1)
+    else:
+        moving = m - np.unique(scores, return_counts=True)[1].max()
     small = min(m, max(round(m * most / moving), 2 * k))
     spare = np.rint(np.cumsum(sizes[:k] - 0.999) / (sizes[:k] - 0.999).sum() * (small - k))
     groups = 1 + np.diff(spare, prepend=0).astype(np.int64)
     if is_counted:
         shares, chances = _counted(groups, round(moving * small / m))
     else:
-        sample = scores[((np.arange(small) + 0.5) * m / small).astype(int)]
+        sample = np.sort(scores)[((np.arange(small) + 0.5) * m / small).astype(int)]
         shares, chances = _split(tuple(groups), tuple(sample - sample.mean()))
     found = scores_of(chances)
     if small < m:

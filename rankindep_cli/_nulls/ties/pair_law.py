@@ -67,7 +67,7 @@ class Table:
     def end(self) -> tuple[float, float]:
         """The largest numerator and the log of its chance: that of the one table that rises."""
         edges = [np.cumsum(side) for side in (self.rows, self.columns)]
-        stops = np.union1d(*edges)
+        stops = np.sort(np.concatenate(edges))  # A repeat makes an empty cell.
         cells, m = stops.copy(), int(stops[-1])
         cells[1:] -= stops[:-1]
         logs = log_factorials(m)

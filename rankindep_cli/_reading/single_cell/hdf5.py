@@ -21,7 +21,7 @@ from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, as_flag, quote_some
 
-_VALUES_A_PIECE = 1 << 22
+_VALUES_A_PIECE = 1 << 21
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
 # An entry that marks another format, and what to say of it.
 _OTHER_FORMATS = {

@@ -55,7 +55,7 @@ def grid(part: Any, count: int) -> list[Any]:
 def readable(values: NDArray[np.float64], name: str) -> tuple[NDArray[np.float64], str]:
     """Return the values and their label; or their ranks, if extremes would squash the rest."""
     seen = np.sort(values[~np.isnan(values)])
-    if np.abs(seen).max() < 1e150:
+    if float(np.abs(seen).max()) < 1e150:
         low, high = np.quantile(seen, [0.1, 0.9])
         if high - low >= 0.15 * (seen[-1] - seen[0]):
             return values, name

@@ -1,0 +1,168 @@
+"""Sparse input stays sparse, and gives what the same numbers give as a dense array."""
+
+import tracemalloc
+
+import anndata
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse, stats
+
+import rankindep_cli as ri
+from rankindep_cli._analysis import pipeline
+from rankindep_cli._data import sparse as storage
+from rankindep_cli._data.ranking import codes_of, rank
+from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
+from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
+from rankindep_cli._pairs.sparse import SparseCodes, tally_of
+from rankindep_cli._reading.single_cell import hdf5
+from rankindep_cli._runtime import memory
+from rankindep_cli._runtime.resources import Resources
+
+N, P = 90, 24
+KINDS = np.array(list("abc"))[np.arange(N) % 3]
+BATCHES = np.arange(N) // 7 % 2
+
+
+def counts(seed=0, n=N, p=P):
+    rng = np.random.default_rng(seed)
+    means = np.geomspace(0.05, 1, p) * np.ones((n, 1))
+    means[::3, 10:14] *= 12
+    values = rng.poisson(means).astype(float)
+    values[:, 3] *= rng.normal(size=n)
+    values[:, 5] = 0
+    return values
+
+
+def same(one, other):
+    assert one.column_names == other.column_names and len(one) == len(other) > 0
+    for name in one.column_names:
+        expected = other[name].to_pylist()
+        is_float = other[name].type == "double" and not other[name].null_count
+        assert one[name].to_pylist() == (pytest.approx(expected) if is_float else expected)
+
+
+def by_both_paths(monkeypatch, run):
+    values = counts()
+    found = run(sparse.csr_array(values)), run(values)
+    monkeypatch.setattr(pipeline, "sparse_if_mostly_zero", storage.dense)
+    return *found, run(values)
+
+
+@pytest.mark.parametrize("bounds", [[0, N], [0, 2, 40, N]])
+def test_codes_and_ties_are_those_of_dense_ranking(bounds):
+    values, bounds = counts().T, np.array(bounds)
+    held = storage.Sparse.of(sparse.csr_array(part) for part in np.split(values, [31], axis=1))
+    codes = SparseCodes(held, bounds, np.empty((0, N), np.int32))
+    assert np.array_equal(codes[0, :], codes_of(values, bounds))
+    totals = tally_of(held, bounds, np.zeros(N), Resources()).totals
+    ranked = rank(values, 0, bounds=bounds)
+    assert np.array_equal(N - totals[:, SINGLES], ranked.tied_cells)
+    assert totals[:, TIES] / N == pytest.approx(ranked.tie_shares)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.1])
+def test_each_groups_auc_is_mann_and_whitneys(gaps):
+    values = counts()
+    values[np.random.default_rng(1).random(values.shape) < gaps] = np.nan
+    rows = ri.screen(KINDS, values, draws=199)._details.every_variable.to_pylist()
+    assert len(rows) == P - 1
+    for row in rows:
+        y = values[:, int(row["name"][1:]) - 1]
+        for level in "abc":
+            mine, rest = (y[side & ~np.isnan(y)] for side in (level == KINDS, level != KINDS))
+            wins = stats.mannwhitneyu(mine, rest).statistic
+            assert row[f"auc_{level}"] == pytest.approx(wins / len(mine) / len(rest))
+
+
+def test_an_auc_within_batches_ignores_their_levels():
+    is_ill = np.array([1, 1, 1, 0, 1, 0, 0, 0] * 3)
+    batch = np.arange(24) // 4
+    y = 10.0 * (batch % 2) + is_ill
+    found = ri.screen(is_ill, y[:, None], within=batch)._details.every_variable
+    assert found["auc_1"].to_pylist() == [1] and found["auc_0"].to_pylist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("x", "options"),
+    [
+        (KINDS, {}),
+        (KINDS, {"control": "fdr", "within": BATCHES}),
+        (KINDS == "a", {"draws": 199, "stepdown": True}),
+        (KINDS == "a", {"method": "tau", "control": "fdr", "where": "v1=0"}),
+        (KINDS, {"control": "fdr", "average": np.arange(N) % 45}),
+        (KINDS, {"control": "fdr", "given": np.sin(np.arange(N))}),
+    ],
+)
+def test_a_screen_is_the_same_sparse_or_dense(monkeypatch, x, options):
+    first, *others = by_both_paths(monkeypatch, lambda ys: ri.screen(x, ys, **options))
+    for other in others:
+        same(first._details.every_variable, other._details.every_variable)
+        assert (first.plan, first.cautions) == (other.plan, other.cautions)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "hcl-rho", "draws": 99},
+        {"method": "hcl-tau", "null": "formula", "within": BATCHES},
+        {"method": "adaptive-tau", "null": "formula", "control": "fdr"},
+        {"null": "formula"},
+    ],
+)
+def test_a_test_is_the_same_sparse_or_dense(monkeypatch, options):
+    first, *others = by_both_paths(monkeypatch, lambda data: ri.test(data, **options))
+    for other in others:
+        same(first.pairs, other.pairs)
+        assert (first.p_value, first.groups) == (pytest.approx(other.p_value), other.groups)
+
+
+@pytest.mark.parametrize("layout", [sparse.csr_matrix, sparse.csc_matrix])
+def test_a_file_that_does_not_fit_goes_through_the_disk_in_blocks(monkeypatch, tmp_path, layout):
+    obs = pd.DataFrame({"kind": pd.Categorical(KINDS)}, index=[f"c{i}" for i in range(N)])
+    var = pd.DataFrame(index=[f"v{j + 1}" for j in range(P)])
+    anndata.AnnData(layout(counts()), obs, var).write_h5ad(path := tmp_path / "cells.h5ad")
+    expected = ri.screen(KINDS, counts(), control="fdr")._details.every_variable
+    monkeypatch.setattr(hdf5, "_VALUES_A_PIECE", 150)
+    monkeypatch.setattr(storage, "_VALUES_A_BLOCK", 40)
+    monkeypatch.setattr(storage, "available_memory", lambda: 0)
+    details = ri.screen("kind", path, control="fdr")._details
+    same(details.every_variable, expected)
+    assert isinstance(details.values.pieces[0].indices, np.memmap)
+    assert len(list(details.values.parts())) > 5
+
+
+def test_a_screen_of_groups_never_holds_the_dense_matrix():
+    n, p = 20_000, 4000
+    values = sparse.random_array((n, p), density=0.002, format="csr", random_state=0)
+    ri.screen(KINDS, counts(), control="fdr")
+    tracemalloc.start()
+    result = ri.screen(np.array(list("abcd"))[np.arange(n) % 4], values)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (result.p, result.reject) == (p, False)
+    assert peak < 2 * n * p
+
+
+def test_what_cannot_fit_is_refused_with_the_memory_that_it_needs(monkeypatch):
+    values = sparse.random_array((20_000, 2000), density=0.002, format="csr", random_state=0)
+    monkeypatch.setattr(memory, "available_memory", lambda: 500_000_000)
+    with pytest.raises(ri.RankindepError, match=r"needs at least 3\.2 GB.*hcl-rho"):
+        ri.test(values, relative=True)
+
+
+@pytest.mark.parametrize("ones", [3, 25, 150, 700])
+@pytest.mark.parametrize("sizes", [[1500, 900, 600], [2400, 500, 100]])
+def test_the_counted_law_of_groups_is_that_of_every_table(sizes, ones):
+    sizes, n = np.array(sizes), sum(sizes)
+    a, b = np.mgrid[: ones + 1, : min(ones, sizes[2]) + 1].reshape(2, -1)
+    tables = np.column_stack([ones - a - b, a, b])[a + b <= ones]
+    chances = stats.multivariate_hypergeom.pmf(tables, sizes, ones)
+    shares = ((tables - sizes * ones / n) ** 2 / sizes).sum(axis=1) / (ones * (1 - ones / n))
+    order = np.argsort(-shares)
+    exact = np.cumsum(chances[order])
+    curve = kruskal_curve(sizes, (np.arange(n) < ones) - ones / n)
+    found = 2 * stats.norm.sf(np.interp(shares[order], *curve))
+    is_shown = (exact > 1e-10) & (exact < 0.5)
+    ratios = found[is_shown] / exact[is_shown]
+    assert ratios.min() > 0.5 and 0.9 < np.median(ratios) < 1.6
