@@ -38,7 +38,7 @@ def test_scipy(make):
 @pytest.mark.parametrize(("value", "dtype"), [(0.5, np.float32), (0.1, float), (2**24 + 1, float)])
 def test_float32_only_where_it_is_exact(value, dtype):
     values = read_matrix(sparse.csr_array([[value], [0]]), ReadOptions()).values
-    assert (values[:].dtype, values.tolist()) == (dtype, [[value, 0]])
+    assert (values[:].dtype, values[:].tolist()) == (dtype, [[value, 0]])
 
 
 def test_what_is_constant_is_never_made_dense():
