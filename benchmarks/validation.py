@@ -14,12 +14,11 @@ from benchmarks.shipped.splitting import splitting_tail
 from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
-from rankindep_cli._nulls.simulation import join
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
-from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.lookup import enumerated_tail, kendall_tail, pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS

@@ -10,8 +10,8 @@ from benchmarks.papers.models import Model
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, Simulated
-from rankindep_cli._nulls.simulation import join
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._pairs.aggregates import Aggregates, add_up

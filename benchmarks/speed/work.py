@@ -6,8 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.speed.timing import best_cpu, cells, header
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._nulls.designs import Experiment, FreeRanks
 
 SIZES = [
     (20, 2000),

@@ -10,8 +10,8 @@ from benchmarks.untidy.models import PLANTED, Data, Rng
 from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
+from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Simulated
-from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rankindep_cli._data.covariates import basis_of
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Sample
 from rankindep_cli._data.ranking import rank
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
 from rankindep_cli._nulls.residuals.leaks import leaks_of
 from rankindep_cli._nulls.residuals.model import Residuals, Terms

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.plan import Plan, Question, Scoring
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.wording import counted, listed, share_text
 

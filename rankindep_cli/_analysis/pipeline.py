@@ -16,10 +16,9 @@ from rankindep_cli._analysis.notes import treatment_notes
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
 from rankindep_cli._data.cautions import row_cautions
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns, ShuffledRows

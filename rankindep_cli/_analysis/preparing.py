@@ -9,11 +9,10 @@ from rankindep_cli._analysis.options import Options
 from rankindep_cli._data import seasons, strata
 from rankindep_cli._data.confounding import total_note
 from rankindep_cli._data.covariates import allow_for_covariates, bears_another
-from rankindep_cli._data.matrix import Predictor, Study
+from rankindep_cli._data.matrix import Predictor, Sample, Study
 from rankindep_cli._data.missing import apply_missing_mode, require
 from rankindep_cli._data.ranking import refuse_ties
 from rankindep_cli._data.relative import make_relative
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.serial import drop_repeats, take_innovations
 from rankindep_cli._data.sparse import dense
 from rankindep_cli._runtime.wording import listed

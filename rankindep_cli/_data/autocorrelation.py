@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.confounding import CLEAR, is_harmful, overlap, some_of, unit_ranks
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Floats, Predictor, Sample
 from rankindep_cli._data.ranking import chunks, rank
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.wording import Caution
 

@@ -12,8 +12,8 @@ from rankindep_cli._data.autocorrelation import (
     some_ranks,
 )
 from rankindep_cli._data.confounding import label_note, size_note
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.relative import FEWEST
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.wording import Caution
 
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Floats, Predictor, Sample
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.relative import FEWEST, is_closed, row_totals
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.wording import Caution

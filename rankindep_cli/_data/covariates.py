@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data import strata
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Floats, Predictor, Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, counted, listed
 

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.matrix import Floats, Predictor, Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, share_text

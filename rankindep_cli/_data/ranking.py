@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.matrix import Floats, Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import fresh_ranks, rows_by_size
 from rankindep_cli._runtime.errors import RankindepError

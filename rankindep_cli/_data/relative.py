@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.covariates import bears_another
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Floats, Predictor, Sample, Scaling
 from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.sample import Sample, Scaling
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, number_text, quote

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.confounding import share_between, some_of, unit_ranks
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Sample
 from rankindep_cli._data.ranking import mid_ranks
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution

@@ -1,8 +1,8 @@
-"""Null designs: what a draw shuffles, and whether a stored table can stand in for the draws."""
+"""Null draws: what each design shuffles, and running the draws on threads or on a cluster."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Generator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.columns import Columns, FixedTable, no_columns
-from rankindep_cli._pairs.kernels.shuffles import null_ranks
-from rankindep_cli._pairs.kernels.tied.blocks import within_blocks
+from rankindep_cli._pairs.kernels.shuffles import null_ranks, within_blocks
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
+from rankindep_cli._runtime.resources import Resources
 
 _SHUFFLE_COST = 2.5  # Nanoseconds a cell.
 _BATCH_PAIRS = 1 << 16
@@ -116,3 +116,48 @@ class ShuffledRows(Design):
     @property
     def batch(self) -> int:
         return max(1, min(256, _BATCH_CELLS // self.columns.n) // self.pairs.second)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    names: frozenset[str]
+    design: Design
+    seed: int
+
+    @property
+    def cost(self) -> float:
+        """The nanoseconds that a draw takes on one core."""
+        return self.design.cost(self.names)
+
+    def summarise(self, draws: range) -> list[Aggregates]:
+        """Return what is kept of one batch of draws: their aggregates, for each of the sizes."""
+        return self.design.aggregates(self.names, self.seed, draws)
+
+    def draw(self, draws: range) -> list[Aggregates]:
+        """Return `summarise` of any number of draws. One thread."""
+        batches = map(self.summarise, _runs(draws, self.design.batch))
+        return [join(pieces) for pieces in zip(*batches, strict=True)]
+
+    def run(self, draws: range, resources: Resources) -> Generator[list[Aggregates], None, None]:
+        """Yield `draw` of successive runs of the draws, and show the progress."""
+        job = resources.job_size(len(draws), self.cost)
+        jobs = _runs(draws, max(job, min(self.design.batch, len(draws) // 8)))
+        doing = "Simulating" if self.design.source == "simulated" else "Shuffling"
+        size = f"{self.design.columns.n:,} x {self.design.pairs.p:,}"
+        description = f"{doing} {len(draws):,} draws of {size}"
+        with resources.progress.bar(description, len(draws), len(draws) * self.cost) as advance:
+            for k, result in enumerate(resources.spread(Experiment.draw, self, jobs)):
+                advance(len(jobs[k]))
+                yield result
+
+    def table(self, draws: int, resources: Resources) -> Aggregates:
+        """Return the first `draws` draws for the first size, without storing them."""
+        return join([run[0] for run in self.run(range(draws), resources)])
+
+
+def join(pieces: Sequence[Aggregates]) -> Aggregates:
+    return {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
+
+
+def _runs(draws: range, size: int) -> list[range]:
+    return [draws[first : first + size] for first in range(0, len(draws), size)]

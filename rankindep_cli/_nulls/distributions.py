@@ -1,8 +1,8 @@
-"""Upper tails of a few standard laws, on arrays. SciPy is imported only where it is needed."""
+"""Tails and normal scores of a few standard laws. SciPy is imported only where it is needed."""
 
 from dataclasses import dataclass
 from functools import cache
-from math import asin, erfc, pi, sqrt
+from math import asin, erfc, exp, log, pi, sqrt
 from statistics import NormalDist
 from typing import Any, Self
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail, rungs
-from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._pairs.kernels.jit import helper, kernel
 
 
 def normal_tail(z: Floats) -> Floats:
@@ -77,3 +77,27 @@ class NormalTail(Tail):
     def p(self, strength: ArrayLike) -> Floats:
         scores = np.atleast_1d(np.maximum(strength, 0)) / self.deviation
         return np.maximum(2 * normal_tail(scores), DEPTH)
+
+
+def scores_of(chances: Floats) -> Floats:
+    """Return the z that the size of a standard normal exceeds with each chance."""
+    out = np.empty(len(chances))
+    _scores_of(np.ascontiguousarray(chances), out)
+    return out
+
+
+@helper
+def score_of(chance: float) -> float:
+    """Newton's method on the log of the chance, to the last bits."""
+    target = log(min(max(chance, 1e-280), 1.0))
+    z = sqrt(-2 * target)
+    for _ in range(5):
+        tail = erfc(z / sqrt(2))
+        z += (log(tail) - target) * tail * sqrt(pi / 2) * exp(z * z / 2)
+    return max(z, 0.0)
+
+
+@kernel
+def _scores_of(chances: Any, out: Any) -> None:
+    for k in range(len(chances)):
+        out[k] = score_of(chances[k])

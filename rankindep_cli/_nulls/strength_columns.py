@@ -9,9 +9,9 @@ from typing import Self
 import numpy as np
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.distributions import scores_of
 from rankindep_cli._nulls.strength import Estimator, least_variance
 from rankindep_cli._nulls.ties.columns import OwnLawColumns
-from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.coefficients import null_variance
 from rankindep_cli._pairs.compute import Planes

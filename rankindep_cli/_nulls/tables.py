@@ -4,8 +4,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.simulation import Experiment, join
+from rankindep_cli._nulls.designs import Experiment, FreeRanks, join
 from rankindep_cli._nulls.store import Identity, Store, longest
 from rankindep_cli._pairs.aggregates import Aggregates, kinds_of
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name

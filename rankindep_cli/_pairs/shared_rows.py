@@ -10,7 +10,6 @@ from rankindep_cli._data.matrix import Floats
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Ranks, compute
-from rankindep_cli._pairs.kernels.restrict import restrict
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.ties import highest_ranks, tied_xi
 
@@ -64,11 +63,12 @@ class SharedRowColumns(Columns):
         for count in np.unique(shared[shared >= least]).tolist():
             alike = np.flatnonzero(shared == count)
             for some in np.array_split(
-                alike, min(len(alike), 1 + len(alike) * count // _CELLS_A_CALL)
+                alike, min(len(alike), 1 + len(alike) * self.n // _CELLS_A_CALL)
             ):
-                ends = (i[some], height + j[some]), (height + j[some], i[some])
-                yield (
-                    (i[some], j[some]),
-                    [restrict(ranks, present, *end, count) for end in ends],
-                    [restrict(codes, present, *end, count) for end in ends],
-                )
+                ends = np.array([i[some], height + j[some]])
+                both = present[ends].all(axis=0)
+                ranked = [
+                    [highest_ranks(cells[end][both].reshape(-1, 1, count), self.n) for end in ends]
+                    for cells in (ranks, codes)
+                ]
+                yield (i[some], j[some]), ranked[0], ranked[1]

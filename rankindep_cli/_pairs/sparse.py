@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import Ranked, chunks
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES, Tally, rank_block

@@ -114,9 +114,9 @@ class TiedResponses(Columns):
         return dict.fromkeys(names, tied_xi(*(side.ranks for side in self.sides(tile))))
 
 
-def highest_ranks(codes: Ranks) -> Ranks:
+def highest_ranks(codes: Ranks, levels: int = 0) -> Ranks:
     """Give each cell `[..., row]` the highest rank from 0 among the cells with its code."""
-    counts = _counts(codes)
+    counts = _counts(codes, levels or codes.shape[-1])
     return np.take_along_axis(counts.cumsum(axis=-1, dtype=np.int32) - 1, codes, axis=-1)
 
 
@@ -127,7 +127,7 @@ def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
     those at least y's.
     """
     _, width, n = highest.shape
-    below = highest + 1.0 - np.take_along_axis(_counts(highest), highest, axis=-1)
+    below = highest + 1.0 - np.take_along_axis(_counts(highest, n), highest, axis=-1)
     plane = compute(xs, highest, ["xi"])["xi"]
     jumps = np.rint((1 - plane[:, :, :width]) * (n * n - 1) / 3)
     with np.errstate(invalid="ignore"):
@@ -135,6 +135,7 @@ def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
     return plane
 
 
-def _counts(codes: Ranks) -> NDArray[np.intp]:
-    starts = np.arange(0, codes.size, codes.shape[-1]).reshape(*codes.shape[:-1], 1)
-    return np.bincount((starts + codes).ravel(), minlength=codes.size).reshape(codes.shape)
+def _counts(codes: Ranks, levels: int) -> NDArray[np.intp]:
+    columns = np.arange(codes.size // codes.shape[-1]).reshape(*codes.shape[:-1], 1)
+    counts = np.bincount((columns * levels + codes).ravel(), minlength=columns.size * levels)
+    return counts.reshape(*codes.shape[:-1], levels)

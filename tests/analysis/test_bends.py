@@ -8,8 +8,7 @@ import rankindep_cli as ri
 from benchmarks.untidy import bends, models
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._data.ranking import rank
-from rankindep_cli._pairs.kernels.tied.bends import bend_codes
-from rankindep_cli._pairs.kernels.tied.margins import margins
+from rankindep_cli._pairs.kernels.tied.margins import bend_codes, margins
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from tests import naive
 from tests.support import margin, noise, shuffled

@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import lfilter
 
 from rankindep_cli._data.autocorrelation import serial_dependence_note
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import random_ranks
-from rankindep_cli._data.sample import Sample
 
 
 def note_on(values, rng):

@@ -4,13 +4,11 @@ from scipy import stats
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import moments
-from rankindep_cli._nulls.designs import FreeRanks
+from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.distributions import overlap
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
-from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.tails.exact import all_permutations
-from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.lookup import all_permutations, pair_tail
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.resources import Resources
 from tests.support import against_one, shuffled

@@ -8,8 +8,7 @@ import pytest
 import rankindep_cli as ri
 from benchmarks import shipped
 from rankindep_cli._nulls import store, tables
-from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs import compute
 from rankindep_cli._runtime.resources import Resources

@@ -11,10 +11,13 @@ from benchmarks.shipped.splitting import shortened, splitting_tail
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.distributions import any_of
 from rankindep_cli._nulls.tails import lookup
-from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
-from rankindep_cli._nulls.tails.interpolation import interpolated_tail
 from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
-from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._nulls.tails.lookup import (
+    enumerated_tail,
+    interpolated_tail,
+    kendall_tail,
+    pair_tail,
+)
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
 from rankindep_cli._runtime.errors import RankindepError

@@ -13,7 +13,7 @@ import hashlib
 import numpy as np
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.simulation import Experiment
+from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
 omnibus = METHODS["omnibus"].coefficients

@@ -15,9 +15,8 @@ from rankindep_cli._analysis.mutual.sorting import Records
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.pipeline import Problem, set_up
 from rankindep_cli._analysis.preparing import conditions, prepare
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import require
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.strength_columns import StrengthColumns
 from rankindep_cli._pairs.scanning import Scan

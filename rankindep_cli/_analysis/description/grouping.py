@@ -1,19 +1,21 @@
-"""The groups that dependent variables form, from each one's few strongest partners."""
+"""The groups that dependent variables form, from their strongest partners, and their scores."""
 
 from functools import cache
 from math import pi
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.description.details import Structure
-from rankindep_cli._data.matrix import Floats
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._nulls.statistics import Maximum, Shape
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.communities import Nodes, communities
 from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._runtime.arrow import as_table, from_texts
 
 _COMPARED = 24  # The members that stand for a community.
 _MOST_STEPS = 200
@@ -113,3 +115,23 @@ def _likeness(links: list[list[int]], labels: Nodes, bins: Bins) -> Floats:
 
     between = np.array([np.mean((scores(i) @ scores(j).T) ** 2) - by_chance for i, j in links])
     return np.round(between / np.sqrt([within(i) * within(j) for i, j in links]), 9)
+
+
+def score_table(structure: Structure, sample: Sample) -> pa.Table | None:
+    """A score is the mean of a group's signed ranks. An observation without any has none."""
+    if sample.ids is None:
+        return None
+    if not structure.groups:
+        sample.notes.append(
+            "There are no groups, so --out-scores has only the observations' names."
+        )
+    columns = {}
+    for number, members in enumerate(structure.groups, 1):
+        ranks = mid_ranks_within(sample.values[members], sample.bounds) - 0.5
+        totals, counts = (
+            structure.signs[members] @ np.nan_to_num(ranks),
+            (~np.isnan(ranks)).sum(axis=0),
+        )
+        scores = columns[f"group_{number}"] = np.full(len(sample.ids.levels), np.nan)
+        scores[sample.ids.values.astype(int)] = 0.5 + totals / np.where(counts, counts, np.nan)
+    return as_table({sample.ids.name: from_texts(sample.ids.levels), **columns})

@@ -13,9 +13,8 @@ import pyarrow as pa
 
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.description.details import NullPicture
-from rankindep_cli._analysis.description.pictures import picture
-from rankindep_cli._analysis.description.power import findable_tau
-from rankindep_cli._analysis.description.scores import score_table
+from rankindep_cli._analysis.description.grouping import score_table
+from rankindep_cli._analysis.description.pictures import findable_tau, picture
 from rankindep_cli._analysis.mutual.describing import Describer
 from rankindep_cli._analysis.mutual.listing import Sink, deliver, listings_for
 from rankindep_cli._analysis.mutual.nulls import Laws, Nulls

@@ -9,9 +9,9 @@ from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.plan import DRAWS_BEYOND_ALPHA, Null, Plan, resolves
 from rankindep_cli._nulls import tables
+from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
-from rankindep_cli._nulls.simulation import Experiment
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns

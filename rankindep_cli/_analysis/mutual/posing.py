@@ -1,18 +1,18 @@
 """From a study and the options to the problem that a test solves, and the methods for it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
-from rankindep_cli._analysis.mutual.scores import unit_scores
 from rankindep_cli._analysis.pipeline import Problem, set_up
 from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._analysis.preparing import prepare
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Floats, Sample, Study
 from rankindep_cli._data.ranking import check_rows
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
@@ -104,3 +104,20 @@ def pair_set(sample: Sample, band: int | None = None) -> PairSet:
             f"{counted(int(places[-1] - places[0]), 'column')} apart. Use a smaller --band."
         )
     return Band(places, band)
+
+
+def unit_scores(function: Callable[[Any], Any], name: str, n: int) -> Floats:
+    """Standardise a user's scores, so that Han, Chen and Liu's statistic is their correlation."""
+    points = np.arange(1, n + 1) / (n + 1)
+    if not callable(function):
+        raise RankindepError(f"{name} must be a function on (0, 1), such as scipy.stats.norm.ppf.")
+    try:
+        scores = np.asarray(function(points.copy()), float)
+    except (TypeError, ValueError):  # A function of one number at a time.
+        scores = np.array([function(point) for point in points.tolist()], float)
+    if scores.shape != points.shape or not np.isfinite(scores).all() or np.ptp(scores) == 0:
+        raise RankindepError(
+            f"{name} must give one finite score for each rank / (n + 1), and not all the same."
+        )
+    scores = scores - scores.mean()
+    return scores / np.linalg.norm(scores)

@@ -15,8 +15,7 @@ import numpy as np
 from rankindep_cli._analysis.corrections import false_discovery_p
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.description.details import Findings, Structure
-from rankindep_cli._analysis.description.grouping import find_structure
-from rankindep_cli._analysis.description.scores import score_table
+from rankindep_cli._analysis.description.grouping import find_structure, score_table
 from rankindep_cli._analysis.mutual.listing import Listing, Sink, deliver, tau_listing
 from rankindep_cli._analysis.mutual.posing import pair_set
 from rankindep_cli._analysis.mutual.result import groups_of
@@ -26,9 +25,8 @@ from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.pipeline import set_up
 from rankindep_cli._analysis.plan import Question
 from rankindep_cli._analysis.preparing import conditions, prepare
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, rank
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.tails.steps import DEPTH
 from rankindep_cli._pairs.aggregates import ranking_plane

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtr
 
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._data.matrix import Floats, Sample
 from rankindep_cli._data.ranking import mid_ranks_within
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import group_numbers, less_group_means
 
 Variables = NDArray[np.intp]

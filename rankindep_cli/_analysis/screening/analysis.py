@@ -9,17 +9,17 @@ from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._analysis.screening import bootstrap
 from rankindep_cli._analysis.screening.describing import with_descriptions
 from rankindep_cli._analysis.screening.marginal import count_trends, select_marginally
-from rankindep_cli._analysis.screening.options import BOOTSTRAP_METHODS, ScreenOptions
-from rankindep_cli._analysis.screening.predictor import (
+from rankindep_cli._analysis.screening.options import (
+    BOOTSTRAP_METHODS,
+    ScreenOptions,
     broken_tie_notes,
     check_predictor,
     choose_method,
 )
 from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
 from rankindep_cli._analysis.screening.selection import Selection
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, chunks, rank
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.pair_sets import Rectangle
 from rankindep_cli._runtime.errors import RankindepError

@@ -1,4 +1,8 @@
-"""The marginal methods: each variable's own p-value, then an allowance for their number."""
+"""The marginal methods: each variable's own p-value, then an allowance for their number.
+
+That is by a formula, or by the strongest variable in each of many shuffles of x (Westfall and
+Young), which leave each y's ties, and the ys' dependence on each other, as they are.
+"""
 
 from dataclasses import replace
 from math import isfinite
@@ -8,17 +12,20 @@ import numpy as np
 from rankindep_cli._analysis import corrections
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.plan import Plan, Scoring
+from rankindep_cli._analysis.screening.maxima import TailMaxima, select_by_maxima
 from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.permutation import select_by_permutation
 from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.designs import Experiment, join
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.aggregates import ranking_plane
+from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
 from rankindep_cli._pairs.coefficients import FOUND_BY, coefficient, strength
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
 from rankindep_cli._pairs.scanning import over_tiles
 from rankindep_cli._runtime.resources import Resources
+
+_FEW_TESTS = 100  # A maximum of k variables is nearly never weaker than a p-value of this over k.
 
 
 def select_marginally(
@@ -108,3 +115,37 @@ def _select_by_tail(tail: Tail, observed: Observed, options: ScreenOptions) -> S
         p_source="pair-tail",
         notes=(),
     )
+
+
+class _Records(Experiment):
+    """Keeps the records of `TailMaxima`. The ys must run from the weakest to the strongest."""
+
+    def summarise(self, draws: range) -> list[Aggregates]:
+        [name], p = self.names, self.design.pairs.p - 1
+        columns, pairs = self.design.draw(self.seed, draws)
+        best, pieces = np.full(len(draws), -np.inf), []
+        for tile in pairs.tiles(columns.n, self.cost / p):
+            seen = columns.down_to(_FEW_TESTS / (tile.y + 1))
+            plane = ranking_plane(seen.planes(tile, self.names), name)[0, :, : tile.widths[-1]]
+            plane, rows = strength(name, plane), np.arange(len(plane)) + tile.x - p
+            rising = plane.max(axis=1) > best[rows]
+            rows = rows[rising]
+            running = np.maximum.accumulate(np.column_stack([best[rows], plane[rising]]), axis=1)
+            k, j = np.nonzero(running[:, 1:] > running[:, :-1])
+            keys = (draws.start + rows[k]) * p + p - 1 - tile.y - j
+            pieces.append({"keys": keys, "values": running[k, j + 1]})
+            best[rows] = running[:, -1]
+        return [join(pieces)]
+
+
+def select_by_permutation(
+    problem: Problem, observed: Observed, draws: int, options: ScreenOptions, resources: Resources
+) -> Selection:
+    order, p = observed.order, len(observed.order)
+    weakest_first = problem.columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
+    design = replace(problem, columns=weakest_first).design("permutation")
+    experiment = _Records(frozenset([options.coefficient]), design, options.seed)
+    records = experiment.table(draws, resources)
+    by_key = np.argsort(records["keys"])
+    maxima = TailMaxima(records["keys"][by_key].astype(int), records["values"][by_key], draws, p)
+    return select_by_maxima(observed, maxima, options)

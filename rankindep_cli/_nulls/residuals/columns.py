@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import chdtrc
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.distributions import scores_of
 from rankindep_cli._nulls.ties.bends import SHOWN, BendColumns, Kinds, Mask, Product, pair_mask
-from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes

@@ -2,12 +2,15 @@
 
 from bisect import bisect
 from functools import lru_cache
+from math import comb, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
 
 from rankindep_cli._nulls.store import Identity, Store, cache_folder
-from rankindep_cli._nulls.tails.exact import enumerated_tail, kendall_tail
-from rankindep_cli._nulls.tails.interpolation import interpolated_tail
-from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, rungs, sample_tail
+from rankindep_cli._pairs.coefficients import coefficient, null_variance, strength
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note
@@ -50,3 +53,53 @@ def identity(name: str, n: int) -> Identity:
 @lru_cache(maxsize=4)
 def _kendall(n: int) -> Tail:
     return kendall_tail(n).cut()
+
+
+def kendall_tail(n: int) -> Tail:
+    """Return the tail of |tau|, in O(n³): inversions are a sum of uniforms on 0..k, for k < n.
+
+    Only the lower half of their law is kept. There the running sums rise steeply, so their
+    differences keep the relative precision of the smallest chances.
+    """
+    couples = comb(n, 2)
+    chances = np.ones(1)
+    for k in range(2, n + 1):
+        size = comb(k, 2) + 1
+        lower = np.cumsum(np.append(chances, np.zeros(k))[: (size + 1) // 2])
+        lower[k:] -= lower[:-k].copy()
+        chances = np.concatenate([lower, lower[: size // 2][::-1]]) / k
+    inversions = np.arange(couples // 2, -1, -1)
+    both_sides = np.minimum(2 * np.cumsum(chances)[inversions], 1.0)
+    both_sides[0] = 1.0
+    held = both_sides > 0
+    return Tail((couples - 2 * inversions[held]) / couples, both_sides[held])
+
+
+def enumerated_tail(name: str, n: int) -> Tail:
+    """Return a coefficient's tail over all n! permutations."""
+    ys = all_permutations(n)
+    values = compute(ys[None, :1], ys[None], [name])[name][0, 0, : len(ys)]
+    return sample_tail(merge_equal(strength(name, values)))
+
+
+def all_permutations(n: int) -> NDArray[np.int32]:
+    rows = np.zeros((1, 0), np.int32)
+    for size in range(n):
+        rows = np.concatenate([np.insert(rows, place, size, axis=1) for place in range(size + 1)])
+    return rows
+
+
+def interpolated_tail(name: str, n: int, known: dict[int, Tail]) -> Tail:
+    """Return the tail at n from the two `known`, which reach `DEPTH`.
+
+    Each quantile, in standard deviations, is taken to be linear in 1/n (Cornish and Fisher).
+    """
+    chances = np.maximum(rungs(), DEPTH)
+    (low, below), (high, above) = (
+        (size, np.interp(-np.log(chances), -np.log(tail.chances), tail.strengths))
+        for size, tail in sorted(known.items())
+    )
+    share = (1 / n - 1 / high) / (1 / low - 1 / high)
+    scores = share * below / sqrt(null_variance(name, low))
+    scores += (1 - share) * above / sqrt(null_variance(name, high))
+    return Tail.of_quantiles(scores * sqrt(null_variance(name, n)), chances)

@@ -15,10 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.distributions import normal_tail
+from rankindep_cli._nulls.distributions import normal_tail, scores_of
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
-from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import (
     BENDS,
@@ -30,7 +29,7 @@ from rankindep_cli._pairs.coefficients import (
 )
 from rankindep_cli._pairs.columns import FORWARD_LEAD
 from rankindep_cli._pairs.compute import Planes, Ranks
-from rankindep_cli._pairs.kernels.tied.bends import bend_codes
+from rankindep_cli._pairs.kernels.tied.margins import bend_codes
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.distributions import scores_of
 from rankindep_cli._nulls.ties.counting import log_factorials
-from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 
 _PARTICLES = 1000

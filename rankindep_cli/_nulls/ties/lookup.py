@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Floats
+from rankindep_cli._nulls.distributions import score_of
 from rankindep_cli._nulls.ties import groups
 from rankindep_cli._nulls.ties.groups import chance_of_size
 from rankindep_cli._nulls.ties.pair_law import Table, pair_law, score_curve
@@ -19,7 +20,6 @@ from rankindep_cli._nulls.ties.patterns import (
     pattern_key,
     round_pattern,
 )
-from rankindep_cli._nulls.ties.scores import score_of
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
 from rankindep_cli._pairs.ties import Numerators

@@ -11,9 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from rankindep_cli._data.matrix import Floats
-from rankindep_cli._nulls.distributions import normal_tail
+from rankindep_cli._nulls.distributions import normal_tail, scores_of
 from rankindep_cli._nulls.ties.counting import Counts, exact_law, log_factorials
-from rankindep_cli._nulls.ties.scores import scores_of
 from rankindep_cli._nulls.ties.tilting import Path, upper_path
 
 _MOST_LEVELS = 16

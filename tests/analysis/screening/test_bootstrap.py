@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rankindep_cli._analysis.screening.blocks import optimal_block_size, xi_and_weights
+from rankindep_cli._analysis.screening.bootstrap import optimal_block_size, xi_and_weights
 from rankindep_cli._analysis.screening.maxima import draw_maxima, multipliers
 from rankindep_cli._pairs.kernels.bootstrap import DRAWS_PER_TILE
 from rankindep_cli._runtime.resources import Resources

@@ -10,10 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, add_two_bits, settle, tally
+from rankindep_cli._pairs.kernels.bits import (
+    ABOVE_ALL,
+    MOST_TALLIES,
+    add_two_bits,
+    pair_up,
+    rooms,
+    set_below,
+    settle,
+    tally,
+)
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sets import ABOVE_ALL, pair_up, rooms, set_below
 from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, store, widen
 
 MAX_N = ABOVE_ALL

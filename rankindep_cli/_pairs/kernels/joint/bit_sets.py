@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, settle, tally
+from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, pair_up, rooms, set_below, settle, tally
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sets import pair_up, rooms, set_below
 from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, padded, store, widen
 
 _CHUNK = 256  # Words a column: a block of xs and one of ys fit a 32 KB cache.
