@@ -7,7 +7,7 @@ from benchmarks.papers import models
 from benchmarks.papers.comparison import Row, Table, compare
 from benchmarks.papers.trials import Setting
 from benchmarks.papers.variants import Variant, limit_variance
-from rankindep_cli._nulls.statistics import Floats
+from rankindep_cli._runtime.arrays import Floats
 
 _T3 = partial(models.student, freedom=3, shift=2)
 

@@ -6,7 +6,7 @@ from math import comb, log, pi, sin, sqrt
 import numpy as np
 from numpy.random import Generator
 
-from rankindep_cli._nulls.statistics import Floats
+from rankindep_cli._runtime.arrays import Floats
 
 Size = tuple[int, int, int]
 Model = Callable[[Generator, Size], Floats]

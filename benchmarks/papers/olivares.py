@@ -11,7 +11,7 @@ from benchmarks.papers.comparison import cells, disagree, holds_level, statement
 from benchmarks.papers.trials import stream
 from benchmarks.screens import screen_in_memory
 from rankindep_cli._data.matrix import Matrix, Predictor
-from rankindep_cli._nulls.statistics import Floats
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 
 _METHODS = ("bmb0", "bmb1", "bmb2")

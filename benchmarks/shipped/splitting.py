@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from benchmarks.shipped.moves import accept, perturb
 from rankindep_cli._nulls.tails.steps import DEPTH, ROUNDING, Tail, merge_equal, sample_tail
 from rankindep_cli._pairs.coefficients import coefficient, strength
-from rankindep_cli._pairs.compute import Ranks, compute
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
+from rankindep_cli._runtime.arrays import Ranks
 from rankindep_cli._runtime.resources import Resources
 
 _GROUP = 1024  # Permutations that share a job and a random stream, whatever the thread count.

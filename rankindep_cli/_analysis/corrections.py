@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,20 +14,20 @@ class Corrected:
     The levels are what an unadjusted p-value had to reach, in the first step and the last tried.
     """
 
-    p_adjusted: NDArray[np.float64]
+    p_adjusted: Floats
     steps: tuple[int, ...]
     first_level: float
     last_level: float
 
 
-def bonferroni(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+def bonferroni(p_values: Floats, alpha: float) -> Corrected:
     m = len(p_values)
     adjusted = np.minimum(m * p_values, 1)
     rejected = int(np.count_nonzero(adjusted <= alpha))
     return Corrected(adjusted, (rejected,) if rejected else (), alpha / m, alpha / m)
 
 
-def holm(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+def holm(p_values: Floats, alpha: float) -> Corrected:
     """Apply Bonferroni's correction to the tests not yet rejected, until it rejects no more."""
     m = len(p_values)
     adjusted = np.minimum(np.maximum.accumulate(np.arange(m, 0, -1) * p_values), 1)
@@ -42,7 +43,7 @@ def holm(p_values: NDArray[np.float64], alpha: float) -> Corrected:
     return Corrected(adjusted, tuple(steps), alpha / m, level)
 
 
-def benjamini_hochberg(p_values: NDArray[np.float64], alpha: float) -> Corrected:
+def benjamini_hochberg(p_values: Floats, alpha: float) -> Corrected:
     """Reject the k smallest p-values, for the largest k whose k-th is at most alpha k / m."""
     m = len(p_values)
     adjusted = false_discovery_p(p_values, np.arange(1, m + 1), m)
@@ -51,9 +52,7 @@ def benjamini_hochberg(p_values: NDArray[np.float64], alpha: float) -> Corrected
     return Corrected(adjusted, (rejected,) if rejected else (), level, level)
 
 
-def false_discovery_p(
-    p_values: NDArray[np.float64], as_small: NDArray[np.int64], tests: int
-) -> NDArray[np.float64]:
+def false_discovery_p(p_values: Floats, as_small: Ints, tests: int) -> Floats:
     """Return Benjamini and Hochberg's adjusted p-values. `as_small[k]` tests reach the k-th."""
     ratios = np.where(as_small > 0, p_values * tests / np.maximum(as_small, 1), 1)
     return np.minimum(np.minimum.accumulate(ratios[::-1])[::-1], 1)

@@ -3,24 +3,20 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import counted, listed, share_text
 
 _HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance when broken.
 
 
 def treatment_notes(
-    sample: Sample,
-    ranked: Ranked,
-    questions: Sequence[Question],
-    plan: Plan,
-    is_coarse: NDArray[np.bool_],
+    sample: Sample, ranked: Ranked, questions: Sequence[Question], plan: Plan, is_coarse: Mask
 ) -> Iterator[str]:
     """Say what became of the gaps and the ties."""
     by_own_laws, has_bends = plan._scoring.has_own_laws, bool(is_coarse.any())

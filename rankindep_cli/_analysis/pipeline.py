@@ -9,14 +9,13 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis import plan as plans
 from rankindep_cli._analysis.notes import treatment_notes
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
 from rankindep_cli._data.cautions import row_cautions
-from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
@@ -30,6 +29,7 @@ from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.resources import Resources
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class Problem:
         return Shape(self.columns.n, self.pairs)
 
     @property
-    def is_coarse(self) -> NDArray[np.bool_]:
+    def is_coarse(self) -> Mask:
         """Which variables' pairs go by bends in omnibus."""
         coarse = getattr(self.columns, "coarse", None)
         return np.zeros(self.pairs.p, bool) if coarse is None else coarse[0, :, 0]
@@ -154,11 +154,7 @@ def set_up(
 
 
 def _with_bends(
-    columns: Columns,
-    is_coarse: NDArray[np.bool_],
-    names: Names,
-    sample: Sample,
-    resources: Resources,
+    columns: Columns, is_coarse: Mask, names: Names, sample: Sample, resources: Resources
 ) -> "BendColumns":
     from rankindep_cli._nulls.ties.bends import BendColumns
 

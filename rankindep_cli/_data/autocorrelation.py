@@ -8,12 +8,12 @@ from math import sqrt
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._data.confounding import CLEAR, is_harmful, overlap, some_of, unit_ranks
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.ranking import chunks, rank
 from rankindep_cli._data.strata import less_group_means
+from rankindep_cli._runtime.arrays import Floats, Ranks
 from rankindep_cli._runtime.wording import Caution
 
 # The chance that any variable of independent rows passes a check, by the union bound, which holds
@@ -31,9 +31,7 @@ _FEW_IDS = 4
 _MOST_CELLS = 1 << 20
 
 
-def serial_dependence_note(
-    sample: Sample, ranks: NDArray[np.int32], *, serial: bool
-) -> Caution | None:
+def serial_dependence_note(sample: Sample, ranks: Ranks, *, serial: bool) -> Caution | None:
     """Return a warning if two variables plainly resemble their own previous row, or most mildly."""
     is_dated = any(each.is_date and _is_in_order(each.values) for each in sample.labels)
     count = _count_drifting(ranks, is_dated=is_dated)
@@ -66,7 +64,7 @@ def _is_in_order(values: Floats) -> bool:
     return not ((np.diff(values) > 0).any() and (np.diff(values) < 0).any())
 
 
-def _is_mildly_serial(sample: Sample, ranks: NDArray[np.int32], is_dated: bool) -> bool:
+def _is_mildly_serial(sample: Sample, ranks: Ranks, is_dated: bool) -> bool:
     """Pool the variables. Two series with the serial correlation r have z² of (1 + r²)/(1 - r²)."""
     n, some = ranks.shape[1], ranks[:: 1 + max(ranks.size // _MOST_CELLS, len(ranks) // 200)]
     if len(some) < 2 or n < 10:
@@ -80,7 +78,7 @@ def _is_mildly_serial(sample: Sample, ranks: NDArray[np.int32], is_dated: bool) 
     return is_dated or not (_any_ascends(keys) or _any_ascends(n - 1 - keys))
 
 
-def some_ranks(sample: Sample) -> NDArray[np.int32]:
+def some_ranks(sample: Sample) -> Ranks:
     """Return the ranks of evenly spaced variables, which are enough to judge the rows by."""
     some = sample.values[:: -(-sample.values.size // _MOST_CELLS)]
     return rank(some, 0, bounds=sample.bounds).ranks
@@ -117,9 +115,7 @@ def _warning(count: int, p: int, advice: str) -> Caution:
     )
 
 
-def _count_drifting(
-    ranks: NDArray[np.int32], *, is_dated: bool = False, is_sorted: bool = False
-) -> int:
+def _count_drifting(ranks: Ranks, *, is_dated: bool = False, is_sorted: bool = False) -> int:
     p, n = ranks.shape
     if p < 2 or n < 3:
         return 0
@@ -147,17 +143,17 @@ def _count_drifting(
     return wandering if is_sorted else serial
 
 
-def _steps(ranks: NDArray[np.int32]) -> NDArray[np.float64]:
+def _steps(ranks: Ranks) -> Floats:
     return np.diff(ranks, axis=1).astype(np.float64)
 
 
-def _serial_correlation(ranks: NDArray[np.int32]) -> NDArray[np.float64]:
+def _serial_correlation(ranks: Ranks) -> Floats:
     """Return 1 - (mean squared step) / (its null mean), whose null variance is just under 1/n."""
     n = ranks.shape[1]
     return 1 - np.square(_steps(ranks)).mean(axis=1) / (n * (n + 1) / 6)
 
 
-def _any_ascends(ranks: NDArray[np.int32]) -> bool:
+def _any_ascends(ranks: Ranks) -> bool:
     """Tell whether some variable is in ascending order, apart from ties broken at random.
 
     Its rows then fall into blocks, each holding the next t ranks in random order, where a squared

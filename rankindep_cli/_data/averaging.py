@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Matrix, Predictor, Study
+from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.strata import crossed
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Note, counted, listed, quote
 
@@ -38,7 +38,7 @@ class _Subjects:
                 result[part] = np.clip(means, low, high)  # Rounding must not part equal values.
         return result
 
-    def varying(self, annotation: Predictor) -> NDArray[np.bool_]:
+    def varying(self, annotation: Predictor) -> Mask:
         values = annotation.values[self.rows]
         return np.fmin.reduceat(values, self.starts) < np.fmax.reduceat(values, self.starts)
 

@@ -2,9 +2,6 @@
 
 import shlex
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rankindep_cli._data.autocorrelation import (
     drift_note,
     is_explained_by,
@@ -14,12 +11,11 @@ from rankindep_cli._data.autocorrelation import (
 from rankindep_cli._data.confounding import label_note, size_note
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.relative import FEWEST
+from rankindep_cli._runtime.arrays import Ranks
 from rankindep_cli._runtime.wording import Caution
 
 
-def row_cautions(
-    sample: Sample, ranks: NDArray[np.int32] | None, *, serial: bool
-) -> dict[Caution, str]:
+def row_cautions(sample: Sample, ranks: Ranks | None, *, serial: bool) -> dict[Caution, str]:
     """Warn of rows that follow one another, or that a label or their totals set apart.
 
     Each caution comes with the flag that a `test` would take for it, or with ''.

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.relative import FEWEST, is_closed, row_totals
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import less_group_means
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import Caution
 
 _MOST_LOOKED_AT = 200
@@ -173,7 +174,7 @@ def _vary_as_depths(values: Floats, totals: Floats) -> bool:
     )
 
 
-def _cells(values: Floats, variables: NDArray[np.intp], rows: slice) -> Floats:
+def _cells(values: Floats, variables: Indices, rows: slice) -> Floats:
     """Return some of these variables in these rows. A sparse matrix makes no more dense."""
     return values.take(some_of(variables), axis=0).take(np.arange(values.shape[1])[rows], axis=1)[:]
 
@@ -189,14 +190,12 @@ def _unit(scores: Floats) -> Floats:
     return scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
 
 
-def _crossed(groups: NDArray[np.intp], label: Floats) -> NDArray[np.intp]:
+def _crossed(groups: Indices, label: Floats) -> Indices:
     codes = np.unique(label, return_inverse=True)[1]
     return np.unique(groups * len(codes) + codes, return_inverse=True)[1]
 
 
-def share_between(
-    scores: Floats, codes: NDArray[np.intp], base: NDArray[np.intp]
-) -> tuple[float, float]:
+def share_between(scores: Floats, codes: Indices, base: Indices) -> tuple[float, float]:
     """Return the mean share that lies between the codes beyond the base and chance, and its z."""
     scores, coarser = _unit(less_group_means(scores, base)), len(np.unique(base))
     free, between = len(codes) - coarser, len(np.unique(codes)) - coarser

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._data import strata
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, mid_ranks
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, counted, listed
 
@@ -123,7 +123,7 @@ def _most_terms(sample: Sample) -> int:
     return most
 
 
-def _is_explained(values: Floats, sample: Sample) -> NDArray[np.bool_]:
+def _is_explained(values: Floats, sample: Sample) -> Mask:
     """Tell which variables are a smooth function of one covariate, or a weighted sum of several."""
     groups, ranks = strata.group_numbers(sample.bounds), mid_ranks(values)
     is_explained = np.zeros(len(values), bool)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.sparse import Sparse, dense
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.wording import Note, counted, number_text, quote_some
 
-Floats = NDArray[np.float64]
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
 
 
@@ -116,7 +116,7 @@ class Scaling:
         error: The variance of the log sizes' error.
     """
 
-    is_free: NDArray[np.bool_]
+    is_free: Mask
     slopes: Floats
     error: float
 
@@ -142,16 +142,16 @@ class Sample:
     values: Floats
     names: tuple[str, ...]
     notes: list[Note]
-    places: NDArray[np.intp]
+    places: Indices
     split: int | None
     rows_read: int
     x: Predictor | None = None
-    groups: NDArray[np.intp] | None = None
+    groups: Indices | None = None
     covariates: list[Predictor] = field(default_factory=list)
     labels: list[Predictor] = field(default_factory=list)
     pasts: NDArray[np.float32] | None = None
     scaling: Scaling | None = None
-    phases: NDArray[np.intp] | None = None
+    phases: Indices | None = None
     adjustment: tuple[str, ...] = ()
     ids: Predictor | None = None
 
@@ -191,18 +191,18 @@ class Sample:
         return self.x.values[None] if self.x else self.values[self.first :]
 
     @property
-    def group_of_rows(self) -> NDArray[np.intp]:
+    def group_of_rows(self) -> Indices:
         """`groups`, where a sample without any is one."""
         return np.zeros(self.n, np.intp) if self.groups is None else self.groups
 
     @property
-    def bounds(self) -> NDArray[np.int64]:
+    def bounds(self) -> Ints:
         """Where each group starts and the last one ends, once the rows are sorted by group."""
         if self.groups is None:
             return np.array([0, self.n])
         return np.append(np.flatnonzero(np.diff(self.groups, prepend=-1)), self.n)
 
-    def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> NDArray[np.int64]:
+    def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> Ints:
         """Count the rows in which both of two variables have values. Narrow no more after this."""
         counts, step = np.full(len(a), self.n), max(1, (1 << 24) // self.n)
         for start in range(0, len(a) if self._gaps.any() else 0, step):
@@ -210,7 +210,7 @@ class Sample:
             counts[start : start + step] -= np.unpackbits(either, axis=1).sum(axis=1, dtype=int)
         return counts
 
-    def gap_counts(self) -> NDArray[np.int64]:
+    def gap_counts(self) -> Ints:
         if isinstance(self.values, Sparse):
             return np.zeros(len(self.names), np.int64)
         return np.isnan(self.values).sum(axis=1)
@@ -221,7 +221,7 @@ class Sample:
             return np.zeros(0, np.uint8)
         return np.packbits(np.isnan(self.values), axis=1)
 
-    def take_rows(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> None:
+    def take_rows(self, rows: Indices | Mask) -> None:
         def take(annotation: Predictor) -> Predictor:
             return replace(annotation, values=annotation.values[rows])
 
@@ -233,7 +233,7 @@ class Sample:
         self.covariates = list(map(take, self.covariates))
         self.labels = list(map(take, self.labels))
 
-    def leave_out(self, which: NDArray[np.bool_], reason: str) -> None:
+    def leave_out(self, which: Mask, reason: str) -> None:
         if which.any():
             gone = [self.names[j] for j in np.flatnonzero(which)]
             self.notes.append(

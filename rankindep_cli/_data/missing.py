@@ -1,17 +1,17 @@
 """Which rows and variables an analysis can use, under each `--missing` mode."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, share_text
 
 _MANY_GAPS = 0.1
 
 
-def require(sample: Sample, annotation: Predictor, role: str, missing: str) -> NDArray[np.bool_]:
+def require(sample: Sample, annotation: Predictor, role: str, missing: str) -> Mask:
     """Return the rows that have this annotation. The caller drops the others, as the note says."""
     present, what = ~np.isnan(annotation.values), f"{role} ({annotation.name!r})"
     if not present.any():
@@ -75,7 +75,7 @@ def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
     return [note]
 
 
-def is_constant(values: Floats) -> NDArray[np.bool_]:
+def is_constant(values: Floats) -> Mask:
     if isinstance(values, Sparse):
         is_flat, full = values.non_zeros == 0, np.flatnonzero(values.non_zeros == values.shape[1])
         is_flat[full] = is_constant(values[full])

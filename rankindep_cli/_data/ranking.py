@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import fresh_ranks, rows_by_size
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.errors import RankindepError
 
 # Keeps tie-breaking apart from every other use of the same seed.
@@ -40,9 +41,9 @@ class Ranked:
         gap_shares: The share of each one's cells that are missing.
     """
 
-    ranks: NDArray[np.int32]
-    codes: NDArray[np.int32] | None
-    tied_cells: NDArray[np.int64]
+    ranks: Ranks
+    codes: Ranks | None
+    tied_cells: Ints
     tie_shares: Floats
     gap_shares: Floats
 
@@ -52,12 +53,12 @@ class Ranked:
         return self.tie_shares + 2 * self.gap_shares
 
     @property
-    def is_coarse(self) -> NDArray[np.bool_]:
+    def is_coarse(self) -> Mask:
         """Which variables would make D and xi hang on the seed."""
         return (self.tie_shares >= _COARSE_TIES) | (self.gap_shares >= _COARSE_GAPS)
 
     @property
-    def codes_or_ranks(self) -> NDArray[np.int32]:
+    def codes_or_ranks(self) -> Ranks:
         return self.ranks if self.codes is None else self.codes
 
     def append(self, other: "Ranked") -> None:
@@ -78,7 +79,7 @@ def rank(
     keep_ties: bool = False,
     keep_gaps: bool = False,
     keep_groups: bool = False,
-    bounds: NDArray[np.int64] | None = None,
+    bounds: Ints | None = None,
     stream: int = _STREAM,
 ) -> Ranked:
     """Rank each variable. With several groups between `bounds`, rows count only within theirs."""
@@ -147,19 +148,19 @@ def check_rows(sample: Sample, least: int, who: str) -> None:
     raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
 
 
-def random_ranks(values: Floats, rng: np.random.Generator) -> NDArray[np.int32]:
+def random_ranks(values: Floats, rng: np.random.Generator) -> Ranks:
     """Rank each row from 0, with ties in random order and a uniform rank for each NaN."""
     return _rank(values, rng, keep_ties=False, keep_gaps=False).ranks
 
 
-def codes_of(values: Floats, bounds: NDArray[np.int64] | None = None) -> NDArray[np.int32]:
+def codes_of(values: Floats, bounds: Ints | None = None) -> Ranks:
     """Return codes that keep the ties, the gaps and any groups."""
     return rank(
         values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds
     ).codes_or_ranks
 
 
-def mid_ranks_within(values: Floats, bounds: NDArray[np.int64]) -> Floats:
+def mid_ranks_within(values: Floats, bounds: Ints) -> Floats:
     """Return `mid_ranks` of `[variable, row]`, among the rows of each group."""
     shares = np.empty(values.shape)
     for part, rows in product(chunks(values), rows_by_size(bounds)):
@@ -186,7 +187,7 @@ def chunks(values: NDArray[Any]) -> Iterator[slice]:
         yield from (slice(start, start + size) for start in range(0, p, size))
 
 
-def _sort(values: Floats) -> tuple[NDArray[np.intp], Floats]:
+def _sort(values: Floats) -> tuple[Indices, Floats]:
     """Return the order of each row, and its values in that order.
 
     Sorting is several times quicker than `argsort`, so each value carries its place in its last
@@ -211,13 +212,13 @@ class _Sorted:
     Missing cells come last until `randomise` places them.
     """
 
-    def __init__(self, values: NDArray[np.float64]) -> None:
+    def __init__(self, values: Floats) -> None:
         self.order, self.values = _sort(values)
         self.places = np.arange(values.shape[1])
         self.repeats = np.zeros(values.shape, bool)
         self.repeats[:, 1:] = self.values[:, 1:] == self.values[:, :-1]
 
-    def measure_ties(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    def measure_ties(self) -> tuple[Ints, Floats]:
         """Return each variable's tied cells, and Σ(t³ - t) / (n³ - n) over its groups of t."""
         p, n = self.order.shape
         cells, hidden = np.zeros(p, np.int64), np.zeros(p)
@@ -249,10 +250,10 @@ class _Sorted:
                 array[chosen], array[~chosen] = array[absent], array[~absent]
             self.order[gapped], self.values[gapped] = order, values
 
-    def ranks(self) -> NDArray[np.int32]:
+    def ranks(self) -> Ranks:
         return self._by_observation(self.places[None, :])
 
-    def codes(self, keep_gaps: bool) -> NDArray[np.int32]:
+    def codes(self, keep_gaps: bool) -> Ranks:
         """Number the groups of equal values. What a gap that is to be kept gets means nothing."""
         below = np.fmax.accumulate(self.values, axis=1)
         if keep_gaps:
@@ -264,14 +265,14 @@ class _Sorted:
             rises = below[:, :-1] != np.fmin.accumulate(self.values[:, ::-1], axis=1)[:, -2::-1]
         return self._by_observation(np.pad(rises.cumsum(axis=1), ((0, 0), (1, 0))))
 
-    def _by_observation(self, by_place: NDArray[np.int64]) -> NDArray[np.int32]:
+    def _by_observation(self, by_place: Ints) -> Ranks:
         result = np.empty(self.order.shape, np.int32)
         np.put_along_axis(result, self.order, by_place, axis=1)
         return result
 
-    def group_starts(self, repeats: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def group_starts(self, repeats: Mask) -> Ints:
         return np.maximum.accumulate(np.where(repeats, 0, self.places), axis=1)
 
-    def _permutations(self, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    def _permutations(self, count: int, rng: np.random.Generator) -> Ints:
         rows = np.tile(self.places, (count, 1))
         return rng.permuted(rows, axis=1, out=rows)

@@ -5,12 +5,12 @@ must be negatively related. The size here is the row's effect in a two-way fit o
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._data.covariates import bears_another
-from rankindep_cli._data.matrix import Floats, Predictor, Sample, Scaling
+from rankindep_cli._data.matrix import Predictor, Sample, Scaling
 from rankindep_cli._data.ranking import chunks, mid_ranks
 from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted, number_text, quote
 
@@ -96,7 +96,7 @@ def _check(sample: Sample) -> None:
         )
 
 
-def _is_large(values: Floats) -> NDArray[np.bool_]:
+def _is_large(values: Floats) -> Mask:
     """Tell which variables can move a fixed total, and have little noise from being counted."""
     means = np.nanmean(values, axis=1)
     is_large = means >= _LARGE_SHARE * means.sum()
@@ -104,7 +104,7 @@ def _is_large(values: Floats) -> NDArray[np.bool_]:
     return np.asarray(is_large & (means >= _LARGE_COUNT * are_counts))
 
 
-def _common(values: Floats) -> NDArray[np.intp]:
+def _common(values: Floats) -> Indices:
     """Return the variables that can tell the sizes, or none."""
     present = (values > 0).mean(axis=1)
     for least in _PRESENT:

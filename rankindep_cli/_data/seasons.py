@@ -1,12 +1,12 @@
 """Series that repeat every so many rows: each row's phase, and the caution that proposes one."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._data.confounding import share_between, some_of, unit_ranks
-from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.strata import less_group_means
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution
 
@@ -21,7 +21,7 @@ _WEEKEND = 2.5  # The z from which it does. A false one costs little power.
 _SLACK = 1.3  # What a longer memory than one row can add to a ratio of variances.
 
 
-def times(sample: Sample) -> NDArray[np.intp]:
+def times(sample: Sample) -> Indices:
     """Count each row's steps from the start of its series, with those that its dates skip."""
     groups = sample.group_of_rows
     order, steps = np.argsort(groups, kind="stable"), np.ones(sample.n)
@@ -37,7 +37,7 @@ def times(sample: Sample) -> NDArray[np.intp]:
     return result
 
 
-def phases(sample: Sample, season: int) -> NDArray[np.intp]:
+def phases(sample: Sample, season: int) -> Indices:
     """A season of hours, or of parts of hours, is a day, and then a weekend may have its own."""
     steps = times(sample)
     if steps.max(initial=0) + 1 < _LEAST_CYCLES * season:

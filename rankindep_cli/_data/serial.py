@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.covariates import terms_of
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import mid_ranks, random_ranks
 from rankindep_cli._data.strata import group_numbers, less_group_means
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import Caution, counted
 
@@ -117,7 +118,7 @@ def _disorder_note(label: Predictor, sample: Sample) -> Caution | None:
 
 
 def innovations(
-    values: Floats, bounds: NDArray[np.int64], phases: NDArray | None, rng: np.random.Generator
+    values: Floats, bounds: Ints, phases: NDArray | None, rng: np.random.Generator
 ) -> Floats:
     """Return `[series, row]`, NaN at a gap, just after one, and in each group's first row.
 
@@ -132,7 +133,7 @@ def innovations(
     return result
 
 
-def pasts(values: Floats, bounds: NDArray[np.int64]) -> NDArray[np.float32] | None:
+def pasts(values: Floats, bounds: Ints) -> NDArray[np.float32] | None:
     """Return `Sample.pasts`, with which a coarse series is adjusted for its past without noise."""
     coarse = [j for j, series in enumerate(values) if _is_coarse(series[~np.isnan(series)])]
     if not coarse:
@@ -167,7 +168,7 @@ def _rescaled(values: Floats, rng: np.random.Generator) -> Floats:
     return (np.clip(values / 2, low, high) - low) / np.where(high > low, high - low, 1)
 
 
-def _residuals(values: Floats, bounds: NDArray[np.int64]) -> Floats:
+def _residuals(values: Floats, bounds: Ints) -> Floats:
     (p, n), groups = values.shape, group_numbers(bounds)
     rows, starts = np.arange(n), bounds[groups]
     is_used = ~np.isnan(values) & ~np.isnan(np.roll(values, 1, axis=1)) & (rows > starts)
@@ -202,7 +203,7 @@ def _residuals(values: Floats, bounds: NDArray[np.int64]) -> Floats:
     return np.where(is_used, residuals, np.nan)
 
 
-def _nearby(sizes: Floats, present: NDArray[np.bool_], bounds: NDArray[np.int64]) -> Floats:
+def _nearby(sizes: Floats, present: Mask, bounds: Ints) -> Floats:
     """Return the mean of the sizes around each row of a series, kept well above 0."""
     rows, groups = np.arange(sizes.shape[1]), group_numbers(bounds)
     first = np.maximum(rows - _NEARBY, bounds[groups])

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Indices, Ints
 from rankindep_cli._runtime.memory import available_memory, require_memory
 from rankindep_cli._runtime.wording import counted
 
@@ -25,8 +26,8 @@ class Sparse:
     """
 
     pieces: tuple[Any, ...]
-    variables: NDArray[np.intp]
-    rows: NDArray[np.intp] | None = None
+    variables: Indices
+    rows: Indices | None = None
 
     @classmethod
     def of(cls, pieces: Iterable[Any]) -> Self:
@@ -57,13 +58,13 @@ class Sparse:
             result[part] = some.block(part).toarray()
         return result.reshape(*variables.shape, self.shape[1])
 
-    def take(self, indices: NDArray[np.intp], axis: int) -> Self:
+    def take(self, indices: Indices, axis: int) -> Self:
         """Choose variables or rows as NumPy does, with nothing copied."""
         if axis == 0:
             return replace(self, variables=self.variables[indices])
         return replace(self, rows=indices if self.rows is None else self.rows[indices])
 
-    def block(self, which: slice | NDArray[np.intp]) -> Any:
+    def block(self, which: slice | Indices) -> Any:
         """Return some variables as one CSR array."""
         from scipy import sparse
 
@@ -77,13 +78,13 @@ class Sparse:
         return map(slice, cuts[:-1], cuts[1:])
 
     @cached_property
-    def non_zeros(self) -> NDArray[np.int64]:
+    def non_zeros(self) -> Ints:
         if self.rows is None:
             return self._stored
         return np.concatenate([np.diff(self.block(part).indptr) for part in self.parts()])
 
     @property
-    def _stored(self) -> NDArray[np.int64]:
+    def _stored(self) -> Ints:
         counts = [
             piece.indptr[self.variables + 1] - piece.indptr[self.variables] for piece in self.pieces
         ]

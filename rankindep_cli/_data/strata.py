@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats, Predictor, Sample
+from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.wording import counted
 
 
-def crossed(annotations: Sequence[Predictor]) -> NDArray[np.intp]:
+def crossed(annotations: Sequence[Predictor]) -> Indices:
     """Number the combinations of these annotations' values."""
     values = np.array([annotation.values for annotation in annotations])
     return np.unique(values, axis=1, return_inverse=True)[1].ravel()
@@ -43,7 +44,7 @@ def keep_comparable(sample: Sample, title: str) -> None:
     sample.leave_out(flat, "with one value in each group")
 
 
-def varies_within(values: NDArray, bounds: NDArray[np.int64]) -> NDArray[np.bool_]:
+def varies_within(values: NDArray, bounds: Ints) -> Mask:
     if isinstance(values, Sparse):
         step = 1 + (1 << 23) // values.shape[1]
         runs = (values[first : first + step] for first in range(0, len(values), step))
@@ -52,7 +53,7 @@ def varies_within(values: NDArray, bounds: NDArray[np.int64]) -> NDArray[np.bool
     return np.asarray((low < high).any(axis=1))
 
 
-def less_group_means(values: Floats, groups: NDArray[np.intp]) -> Floats:
+def less_group_means(values: Floats, groups: Indices) -> Floats:
     """Take `[variable, row]`, with any gaps, and each row's group in any order."""
     order = np.argsort(groups, kind="stable")
     distinct, starts = np.unique(groups[order], return_index=True)
@@ -61,20 +62,18 @@ def less_group_means(values: Floats, groups: NDArray[np.intp]) -> Floats:
     return values - (totals / np.maximum(counts, 1))[:, np.searchsorted(distinct, groups)]
 
 
-def rows_by_size(bounds: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
+def rows_by_size(bounds: Ints) -> Iterator[Ints]:
     """Yield `[group, k]`, the k-th row of each group, for all the groups of one size at a time."""
     sizes = np.diff(bounds)
     for size in np.unique(sizes):
         yield bounds[:-1][sizes == size, None] + np.arange(size)
 
 
-def group_numbers(bounds: NDArray[np.int64]) -> NDArray[np.intp]:
+def group_numbers(bounds: Ints) -> Indices:
     return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
 
 
-def fresh_ranks(
-    within: NDArray[np.int32], bounds: NDArray[np.int64], rng: np.random.Generator
-) -> NDArray[np.int32]:
+def fresh_ranks(within: Ranks, bounds: Ints, rng: np.random.Generator) -> Ranks:
     """Turn ranks within groups into ranks of all n rows that are uniform under the null.
 
     Each column deals a new permutation of the n ranks out to the groups, and each group hands its

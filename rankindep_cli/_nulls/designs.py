@@ -5,7 +5,6 @@ from collections.abc import Collection, Generator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.aggregates import Aggregates, add_up
@@ -13,6 +12,7 @@ from rankindep_cli._pairs.columns import Columns, FixedTable, no_columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks, within_blocks
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
+from rankindep_cli._runtime.arrays import Ints
 from rankindep_cli._runtime.resources import Resources
 
 _SHUFFLE_COST = 2.5  # Nanoseconds a cell.
@@ -89,7 +89,7 @@ class ShuffledRows(Design):
 
     pairs: Rectangle
 
-    def __init__(self, columns: Columns, pairs: Rectangle, bounds: NDArray[np.int64]) -> None:
+    def __init__(self, columns: Columns, pairs: Rectangle, bounds: Ints) -> None:
         super().__init__(columns, pairs)
         self._groups = group_numbers(bounds)[None].astype(np.int32)
         self._fixed = FixedTable(columns, pairs.first)

@@ -10,9 +10,7 @@ from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
 from rankindep_cli._nulls.moments import Moments
 from rankindep_cli._nulls.statistics import (
@@ -26,6 +24,7 @@ from rankindep_cli._nulls.statistics import (
 )
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 
 
 class Law(ABC):
@@ -41,7 +40,7 @@ class Law(ABC):
         """Return the p-value of one statistic on its own."""
 
     @abstractmethod
-    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, statistic: Statistic, raw: Floats) -> Mask:
         """Tell where `raw` is beyond what the law resolves, so its p-value is an upper bound."""
 
     def score(self, part: Part, raw: Floats) -> Floats:
@@ -102,7 +101,7 @@ class Asymptotic(Law):
     def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
         return statistic.p_asymptotic(raw, self.shape)
 
-    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, statistic: Statistic, raw: Floats) -> Mask:
         return self.own_p(statistic, raw) <= SMALLEST_P
 
 
@@ -134,7 +133,7 @@ class FromOnePair(Law):
         z = self._moments.score(statistic.term, raw)
         return np.maximum(skewed_tail(z, self._moments.skewness(statistic.term)), DEPTH)
 
-    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, statistic: Statistic, raw: Floats) -> Mask:
         p = self.own_p(statistic, raw)
         if isinstance(statistic, Maximum):
             return self._tail(statistic.coefficient).is_bound(raw) & (p < 1)
@@ -172,7 +171,7 @@ class Simulated(Law):
     def own_p(self, statistic: Statistic, raw: Floats) -> Floats:
         return (1 + self._at_least(statistic, raw)) / (1 + self.draws)
 
-    def is_bound(self, statistic: Statistic, raw: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, statistic: Statistic, raw: Floats) -> Mask:
         if self.method.is_combined and not self._ranks_parts:
             part = next(part for part in self.method.parts if part.statistic == statistic)
             return self.adjusted_p(part, raw) <= 1 / (1 + self.draws)
@@ -189,7 +188,7 @@ class Simulated(Law):
         score = self.score(part, raw) * (1 + 1e-9)  # A draw with an equal score must count.
         return (1 + np.searchsorted(self._null_scores[part], score, "right")) / (1 + self.draws)
 
-    def _at_least(self, statistic: Statistic, raw: Floats) -> NDArray[np.intp]:
+    def _at_least(self, statistic: Statistic, raw: Floats) -> Indices:
         """Count the draws that reach `raw`. An equal one counts, however it was rounded."""
         draws = self._sorted[statistic.column]
         rounding = 1e-10 * max(abs(draws[0]), abs(draws[-1]))

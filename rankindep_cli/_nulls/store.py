@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
 from rankindep_cli._runtime.files import locked, reason, replacing
 from rankindep_cli._runtime.wording import Note
@@ -28,7 +28,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the tables inside the package. In a checkout they lie beside it.
 SHIPPED = _PACKAGE / "_tables" if (_PACKAGE / "_tables").is_dir() else _PACKAGE.parent / "tables"
 
-Arrays = dict[str, NDArray[np.float64]]
+Arrays = dict[str, Floats]
 Identity = Mapping[str, str | int]
 _FILE_NAMES = {"table": "table-n{n}-p{p}-seed{seed}", "tail": "tail-{coefficient}-n{n}"}
 _IDENTIFYING = {"table": ("kind", "n", "p", "seed"), "tail": ("kind", "coefficient", "n")}

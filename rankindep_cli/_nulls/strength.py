@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._nulls.distributions import normal_tail
 from rankindep_cli._pairs.kernels.jackknife import jackknife
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 LEAST_ROWS = 8  # Fewer say next to nothing of a variance.
 # These were chosen by simulation, for the coverage and the tails in docs/validation.md.
@@ -114,12 +114,12 @@ def _wallace(freedom: Floats) -> Floats:
 class Estimator:
     """Ranks each variable when it is first needed. Two threads would write the same numbers."""
 
-    def __init__(self, values: Floats, bounds: NDArray[np.int64]) -> None:
+    def __init__(self, values: Floats, bounds: Ints) -> None:
         self._values, self.bounds = values, bounds
         self._codes, self._orders = np.zeros((2, *values.shape), np.int32)
         self._is_made = np.zeros(len(values), bool)
 
-    def codes(self, variables: NDArray[np.integer]) -> NDArray[np.int32]:
+    def codes(self, variables: NDArray[np.integer]) -> Ranks:
         """Return the codes of all the variables, of which these are sure to be filled in."""
         values, bounds = self._values, self.bounds
         wanted = np.unique(variables[~self._is_made[variables]])

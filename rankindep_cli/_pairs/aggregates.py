@@ -8,13 +8,13 @@ columns come with those of any larger p.
 from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, aggregate_name, is_two_sided
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
+from rankindep_cli._runtime.arrays import Floats
 
 KINDS = ("max", "sum", "sumsq")  # In the order of `row_aggregates`.
 
@@ -25,14 +25,14 @@ STRENGTH = "{} strength"
 # of squares counts such a pair at its null mean.
 UNDEFINED = "{} undefined"
 
-Aggregates = dict[str, NDArray[np.float64]]
+Aggregates = dict[str, Floats]
 
 
 def kinds_of(name: str) -> tuple[str, ...]:
     return ("sum",) if name in CHEAP_SUMS else KINDS
 
 
-def ranking_plane(planes: Planes, name: str) -> NDArray[np.float64]:
+def ranking_plane(planes: Planes, name: str) -> Floats:
     return planes.get(STRENGTH.format(name), planes[name])
 
 

@@ -6,7 +6,8 @@ from functools import partial
 from math import perm
 
 import numpy as np
-from numpy.typing import NDArray
+
+from rankindep_cli._runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -180,7 +181,7 @@ def is_two_sided(name: str) -> bool:
     return _EVERY[name].two_sided
 
 
-def strength(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:
+def strength(name: str, values: Floats) -> Floats:
     """Return what a test maximises: the coefficient, or its size if it has a meaningful sign."""
     return np.abs(values) if is_two_sided(name) else values
 

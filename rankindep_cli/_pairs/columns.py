@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._pairs.compute import Planes, Ranks, compute, pair_cost
+from rankindep_cli._pairs.compute import Planes, compute, pair_cost
 from rankindep_cli._pairs.kernels.reduce import keep_larger
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile, tile_width
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 # Beside an asymmetric coefficient's plane, which has the larger of its two directions, this one
 # says by how much y as a function of x leads the other.
@@ -61,7 +61,7 @@ class Columns:
             self._prepared[make, arguments] = make(self, *arguments)
         return self._prepared[make, arguments]
 
-    def blocks(self) -> NDArray[np.int32] | None:
+    def blocks(self) -> Ranks | None:
         """Return `[column, row]`, a number that a shuffle leaves in place, or None if all move."""
         return None
 
@@ -78,11 +78,11 @@ class Columns:
         xs, ys = self.sides(tile)
         return rank_planes(xs.ranks, ys.ranks, tile, names)
 
-    def terms(self, tile: Tile, name: str) -> NDArray[np.float64]:
+    def terms(self, tile: Tile, name: str) -> Floats:
         """Return what a sum adds up, with NaN for a pair that has no value."""
         return self.planes(tile, [name])[name]
 
-    def values(self, tile: Tile, planes: Planes, name: str) -> NDArray[np.float64]:
+    def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         """Return the coefficient that a tile's pairs are to show, given any of its planes."""
         return (planes or self.planes(tile, [name]))[name]
 
@@ -121,7 +121,7 @@ class ScoredColumns(Columns):
     centred and of unit length.
     """
 
-    scores: NDArray[np.float64]
+    scores: Floats
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         earlier = self.scores[0][self.ranks[:, tile.ys]]

@@ -19,11 +19,11 @@ from rankindep_cli._pairs.kernels.reduce import gather_rows
 from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
-Ranks = NDArray[np.int32]
-Planes = dict[str, NDArray[np.float64]]
+Planes = dict[str, Floats]
 
-_JOINT_KERNELS: dict[str, Callable[..., NDArray[np.float64]]] = {
+_JOINT_KERNELS: dict[str, Callable[..., Floats]] = {
     "lanes": lanes.joint,
     "tree": tree.joint,
     **{name: partial(products.joint, counter.count_sums) for name, counter in COUNTERS.items()},
@@ -76,7 +76,7 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     return planes
 
 
-def rho_hat(plane: Callable[[str], NDArray[np.float64]], n: int) -> NDArray[np.float64]:
+def rho_hat(plane: Callable[[str], Floats], n: int) -> Floats:
     return ((n + 1) * plane("rho") - 3 * plane("tau")) / (n - 2)
 
 

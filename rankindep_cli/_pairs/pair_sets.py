@@ -10,7 +10,8 @@ from math import comb
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from rankindep_cli._runtime.arrays import Indices, Ints
 
 _LONGEST_TILE = 5e8  # Nanoseconds.
 # A pair that takes fewer nanoseconds a row costs less than preparing a column, so its tile is wide.
@@ -25,7 +26,7 @@ class Tile(NamedTuple):
 
     x: int
     y: int
-    widths: NDArray[np.int64]
+    widths: Ints
     one_way: bool = False
 
     @property
@@ -45,7 +46,7 @@ class PairSet(ABC):
     one_way = False
 
     @abstractmethod
-    def partners(self) -> NDArray[np.int64]:
+    def partners(self) -> Ints:
         """Return a count for each column. The counts never shrink."""
 
     @property
@@ -71,7 +72,7 @@ class Triangle(PairSet):
     p: int
     are_independent = True
 
-    def partners(self) -> NDArray[np.int64]:
+    def partners(self) -> Ints:
         return np.arange(self.p)
 
     @property
@@ -82,10 +83,10 @@ class Triangle(PairSet):
 class Band(PairSet):
     """The pairs whose places are more than `width` apart. Nearer ones may be dependent."""
 
-    def __init__(self, places: NDArray[np.intp], width: int) -> None:
+    def __init__(self, places: Indices, width: int) -> None:
         self.p, self._partners = len(places), np.searchsorted(places, places - width)
 
-    def partners(self) -> NDArray[np.int64]:
+    def partners(self) -> Ints:
         return self._partners
 
 
@@ -95,7 +96,7 @@ class Rectangle(PairSet):
     def __init__(self, first: int, second: int, *, one_way: bool = False) -> None:
         self.first, self.second, self.p, self.one_way = first, second, first + second, one_way
 
-    def partners(self) -> NDArray[np.int64]:
+    def partners(self) -> Ints:
         return np.repeat([0, self.first], [self.first, self.second])
 
     @property

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.aggregates import Aggregates, Totals, ranking_plane, reduce_tile
 from rankindep_cli._pairs.coefficients import is_two_sided, strength
@@ -13,6 +12,7 @@ from rankindep_cli._pairs.columns import FORWARD_LEAD, Columns
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners, weigh
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.resources import Resources
 
 # Takes a tile, its planes and their reduction, on a worker. Returns what is wanted, or None.
@@ -29,12 +29,12 @@ class Hits:
     """
 
     count: int
-    x: NDArray[np.int64]
-    y: NDArray[np.int64]
-    strengths: NDArray[np.float64]
-    values: NDArray[np.float64]
-    is_turned: NDArray[np.bool_]
-    partners: tuple[NDArray[np.int64], Partners] | None
+    x: Ints
+    y: Ints
+    strengths: Floats
+    values: Floats
+    is_turned: Mask
+    partners: tuple[Ints, Partners] | None
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Sieve:
     floors: dict[str, float]
     top: int = 0
     columns: Columns | None = None
-    scales: NDArray[np.float64] | None = None
+    scales: Floats | None = None
     bars: dict[str, float] = field(default_factory=dict)
 
     def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Hits | None:
@@ -83,7 +83,7 @@ class Sieve:
 
     def _weights(
         self, tile: Tile, ranking: Planes, maxima: Planes, floors: dict[str, float]
-    ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    ) -> tuple[Indices, Floats]:
         """Return the rows in which a pair reaches a floor, and their weights: 0 if it does not."""
         reaching = np.array([maxima[name] >= floor for name, floor in floors.items()])
         rows = np.flatnonzero(reaching.any(axis=0))

@@ -6,12 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Ranks, compute
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.ties import highest_ranks, tied_xi
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 _CELLS_A_CALL = 1 << 19
 _RESTRICTING_COST = 10  # Nanoseconds for a row of a pair.

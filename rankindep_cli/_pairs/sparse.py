@@ -12,14 +12,13 @@ from rankindep_cli._data.ranking import Ranked, chunks
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
+from rankindep_cli._runtime.arrays import Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
 
 Block = tuple[NDArray[Any], ...]
 
 
-def tally_of(
-    values: Any, bounds: NDArray[np.int64], labels: NDArray[Any], resources: Resources
-) -> Tally:
+def tally_of(values: Any, bounds: Ints, labels: NDArray[Any], resources: Resources) -> Tally:
     """Rank sparse or dense variables within the `bounds`, and add up each label's scores."""
     parts = list(values.parts() if isinstance(values, Sparse) else chunks(values))
     rows, found = (group_numbers(bounds).astype(np.int32), labels.astype(np.int32)), []
@@ -69,8 +68,8 @@ class SparseCodes:
     """
 
     values: Any
-    bounds: NDArray[np.int64]
-    more: NDArray[np.int32]
+    bounds: Ints
+    more: Ranks
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -94,9 +93,9 @@ class SparseCodes:
             codes[np.repeat(mine, np.diff(starts)), rows] = stored
         return codes.reshape(1, *columns.shape, n)[draw]
 
-    def take(self, places: NDArray[np.intp]) -> NDArray[np.int32]:
+    def take(self, places: Indices) -> Ranks:
         return self._whole.take(places)
 
     @cached_property
-    def _whole(self) -> NDArray[np.int32]:
+    def _whole(self) -> Ranks:
         return self[:, :]

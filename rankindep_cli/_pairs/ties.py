@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Planes, Ranks, compute, rho_hat
+from rankindep_cli._pairs.compute import Planes, compute, rho_hat
 from rankindep_cli._pairs.kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 
 
 class Numerators(NamedTuple):
@@ -47,7 +47,7 @@ class TiedColumns(Columns):
     """
 
     codes: Ranks
-    bounds: NDArray[np.int64]
+    bounds: Ints
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
         ranks = move(self.ranks)
@@ -55,7 +55,7 @@ class TiedColumns(Columns):
             self, ranks=ranks, codes=ranks if self.codes is self.ranks else move(self.codes)
         )
 
-    def blocks(self) -> NDArray[np.int32] | None:
+    def blocks(self) -> Ranks | None:
         is_gap = self.codes[0, :] < 0
         if len(self.bounds) == 2 and not is_gap.any():
             return None
@@ -135,7 +135,7 @@ def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
     return plane
 
 
-def _counts(codes: Ranks, levels: int) -> NDArray[np.intp]:
+def _counts(codes: Ranks, levels: int) -> Indices:
     columns = np.arange(codes.size // codes.shape[-1]).reshape(*codes.shape[:-1], 1)
     counts = np.bincount((columns * levels + codes).ravel(), minlength=columns.size * levels)
     return counts.reshape(*codes.shape[:-1], levels)

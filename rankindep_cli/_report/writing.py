@@ -16,12 +16,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._report.destinations import GRAPHML, PARQUET, SEPARATORS
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, to_numpy
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason, replacing
@@ -160,7 +160,7 @@ class _Delimited:
     def rows(self, table: pa.Table) -> memoryview:
         return self._lines([self._cells(column.combine_chunks()) for column in table.columns])
 
-    def matrix_rows(self, names: Sequence[str], values: NDArray[np.float64]) -> memoryview:
+    def matrix_rows(self, names: Sequence[str], values: Floats) -> memoryview:
         """Return a line for each name and its row of numbers. NaN is an empty field."""
         cells = self._cells(from_numpy(values.ravel(), ~np.isnan(values.ravel())))
         starts = from_numpy(np.arange(0, values.size + 1, values.shape[1], dtype=np.int32))

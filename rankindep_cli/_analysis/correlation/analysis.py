@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.corrections import benjamini_hochberg
 from rankindep_cli._analysis.correlation.result import CorrResult
@@ -13,7 +12,7 @@ from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.pipeline import Problem, set_up
 from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._analysis.preparing import prepare
-from rankindep_cli._data.matrix import Floats, Sample, Study
+from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import check_rows, chunks, codes_of
 from rankindep_cli._nulls.strength import Estimator
@@ -25,6 +24,7 @@ from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile
 from rankindep_cli._pairs.scanning import over_tiles
 from rankindep_cli._pairs.shared_rows import SharedRowColumns
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import require_memory
@@ -217,13 +217,13 @@ def pairs_table(
     return as_table(columns)
 
 
-def _named(variables: NDArray[np.intp], names: pa.Array) -> pa.ChunkedArray:
+def _named(variables: Indices, names: pa.Array) -> pa.ChunkedArray:
     runs = np.split(variables, range(_ROWS_A_CHUNK, len(variables), _ROWS_A_CHUNK))
     return pa.chunked_array([names.take(from_numpy(run)) for run in runs])
 
 
 def _at_own_rows(
-    name: str, values: Floats, rows: NDArray[np.int64], resources: Resources, notes: list[Note]
+    name: str, values: Floats, rows: Ints, resources: Resources, notes: list[Note]
 ) -> Floats:
     """Return the p-values of coefficients without ties, each at its own number of rows."""
     p_values, order = np.empty(len(values)), np.argsort(rows)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks, mid_ranks_within
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -14,14 +14,14 @@ _POINTS = 12
 class Bins:
     """Bins each variable when it is first needed. Two threads would write the same bytes."""
 
-    def __init__(self, values: Floats, bounds: NDArray[np.int64]) -> None:
+    def __init__(self, values: Floats, bounds: Ints) -> None:
         self._values, self._bounds, self.n = values, bounds, values.shape[1]
         self._bins = np.zeros(values.shape, np.int8)
         self._is_made = np.zeros(len(values), bool)
 
     def shapes(
         self, a: Variables, b: Variables, signs: Floats, bends: Floats, sides: int = 2
-    ) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+    ) -> tuple[NDArray[np.int8], Mask]:
         """Return each pair's place in `SHAPES`, and whether that is of a along b.
 
         `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.

@@ -5,16 +5,16 @@ from math import pi
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._analysis.description.details import Structure
-from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._nulls.statistics import Maximum, Shape
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
-from rankindep_cli._pairs.kernels.describing.communities import Nodes, communities
+from rankindep_cli._pairs.kernels.describing.communities import communities
 from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.arrow import as_table, from_texts
 
 _COMPARED = 24  # The members that stand for a community.
@@ -50,7 +50,7 @@ def find_structure(partners: Partners, bins: Bins, sample: Sample, resolution: f
     )
 
 
-def _signs(groups: list[NDArray[np.intp]], a: Nodes, b: Nodes, bins: Bins, p: int) -> Nodes:
+def _signs(groups: list[Indices], a: Indices, b: Indices, bins: Bins, p: int) -> Indices:
     """Spread a direction from each group's centre along its links. Most members then get 1."""
     pulls, leaning = bins.correlations(a, b), np.zeros(p)
     leaning[[members[0] for members in groups]] = 1
@@ -65,14 +65,16 @@ def _signs(groups: list[NDArray[np.intp]], a: Nodes, b: Nodes, bins: Bins, p: in
     return signs
 
 
-def _split(variables: NDArray[np.intp], labels: Nodes) -> list[NDArray[np.intp]]:
+def _split(variables: Indices, labels: Indices) -> list[Indices]:
     """Return the variables of each label, in the order given."""
     variables = variables[np.argsort(labels[variables], kind="stable")]
     cuts = np.flatnonzero(np.diff(labels[variables])) + 1
     return np.split(variables, cuts) if len(variables) else []
 
 
-def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, alike: float, most: int) -> Nodes:
+def _joined(
+    labels: Indices, a: Indices, b: Indices, bins: Bins, alike: float, most: int
+) -> Indices:
     """Join linked communities whose members are about as related between them as within.
 
     A graph of few partners falls into communities even where all variables are equally related.
@@ -97,7 +99,7 @@ def _joined(labels: Nodes, a: Nodes, b: Nodes, bins: Bins, alike: float, most: i
         labels = homes[labels]
 
 
-def _likeness(links: list[list[int]], labels: Nodes, bins: Bins) -> Floats:
+def _likeness(links: list[list[int]], labels: Indices, bins: Bins) -> Floats:
     """Return the mean squared correlation between two communities, over that within them."""
     linked = np.flatnonzero(np.isin(labels, links))
     members = {labels[each[0]]: each for each in _split(linked, labels)}

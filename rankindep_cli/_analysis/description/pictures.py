@@ -4,14 +4,13 @@ from math import isfinite, sqrt
 from statistics import NormalDist
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.description.details import NullPicture
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import Law, least_reaching
 from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _BARS = 30
 _SURE = NormalDist().inv_cdf(0.8)
@@ -51,7 +50,7 @@ def _edges(law: Law, part: Part) -> Floats:
     return np.linspace(low, high, _BARS + 1) if low < high < np.inf else np.empty(0)
 
 
-def findable_tau(name: str, level: float, kendall: Tail, bounds: NDArray[np.int64]) -> float | None:
+def findable_tau(name: str, level: float, kendall: Tail, bounds: Ints) -> float | None:
     """Return the tau of a normal pair whose own p-value reaches `level` four times in five.
 
     `kendall` is tau's null law in all the rows, and only rows between two `bounds` are compared.
@@ -67,7 +66,7 @@ def findable_tau(name: str, level: float, kendall: Tail, bounds: NDArray[np.int6
     return float(np.interp(needed, np.maximum.accumulate(taus - _SURE * deviations), taus))
 
 
-def _deviations(taus: Floats, sizes: NDArray[np.int64]) -> Floats:
+def _deviations(taus: Floats, sizes: Ints) -> Floats:
     """Return the standard deviation of tau within groups of normal pairs, by Esscher's formula."""
     pairs = sizes * (sizes - 1.0) / 2
     shared = 1 / 9 - (2 / np.pi * np.arcsin(np.sin(np.pi / 2 * taus) / 2)) ** 2

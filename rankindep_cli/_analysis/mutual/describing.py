@@ -22,6 +22,7 @@ from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 
@@ -87,7 +88,7 @@ class Describer:
         kept = np.sort(np.nan_to_num(np.maximum(low, -high)))[-min(_MANY_PAIRS // 2, count // 10) :]
         return min(int(20 * kept[0]), 19) / 20 if kept[0] >= 0.05 else None
 
-    def _shapes(self, records: Records) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+    def _shapes(self, records: Records) -> tuple[NDArray[np.int8], Mask]:
         if not len(records):  # Nothing need be compiled.
             return np.empty(0, np.int8), np.empty(0, bool)
         is_monotone = np.array([coefficient(name).is_monotone for name in self._parts])
@@ -99,7 +100,7 @@ class Describer:
         is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
         return np.where(is_trend, by_sign, shapes).astype(np.int8), is_turned & ~is_trend
 
-    def _shown(self, records: Records) -> NDArray[np.intp]:
+    def _shown(self, records: Records) -> Indices:
         """Return each pair's place in `_names`. A fine pair shows xi or D in place of a bend."""
         is_coarse = self._problem.is_coarse
         is_fine = ~(is_coarse[records["a"]] | is_coarse[records["b"]])

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.corrections import false_discovery_p
 from rankindep_cli._analysis.description.grouping import z_squared
@@ -15,7 +14,6 @@ from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.sorting import Records, Sorter
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tails.steps import Tail
@@ -24,6 +22,7 @@ from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 
@@ -46,7 +45,7 @@ class FamilyWise:
     def adjusted_p(self, name: str, strengths: Floats) -> Floats:
         return self._law.adjusted_p(self._parts[name], strengths)
 
-    def is_bound(self, name: str, strengths: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, name: str, strengths: Floats) -> Mask:
         return self._law.is_bound(self._parts[name].statistic, strengths)
 
 
@@ -91,7 +90,7 @@ class FalseDiscovery:
         self._levels = np.unique(np.concatenate([tail(k).chances * factors[k] for k in parts]))
         self._counts = np.zeros(len(self._levels), np.int64)
 
-    def count(self, found: tuple[Floats, NDArray[np.int64]]) -> None:
+    def count(self, found: tuple[Floats, Ints]) -> None:
         self._counts[np.searchsorted(self._levels, found[0])] += found[1]
 
     @property
@@ -101,7 +100,7 @@ class FalseDiscovery:
     def adjusted_p(self, name: str, strengths: Floats) -> Floats:
         return self._adjusted[np.searchsorted(self._levels, self.tally.p(name, strengths))]
 
-    def is_bound(self, name: str, strengths: Floats) -> NDArray[np.bool_]:
+    def is_bound(self, name: str, strengths: Floats) -> Mask:
         return self.tally.tails[name].is_bound(strengths)
 
     @cached_property

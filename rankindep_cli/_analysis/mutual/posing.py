@@ -11,11 +11,12 @@ from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
 from rankindep_cli._analysis.pipeline import Problem, set_up
 from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._analysis.preparing import prepare
-from rankindep_cli._data.matrix import Floats, Sample, Study
+from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, listed

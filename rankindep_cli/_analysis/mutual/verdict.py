@@ -8,10 +8,10 @@ from rankindep_cli._analysis.description.details import Details
 from rankindep_cli._analysis.mutual.nulls import Laws
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, groups_of
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._runtime.arrays import Floats
 
 
 def verdict(

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from math import log, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri, stdtr
 
-from rankindep_cli._data.matrix import Floats, Sample
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._data.strata import group_numbers, less_group_means
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 
-Variables = NDArray[np.intp]
+Variables = Indices
 _CANDIDATES = 100  # A variable's neighbours are among so many of its strongest partners.
 _ROWS_A_NEIGHBOUR = 10
 _EXPLAINED = 1e-6  # A variable with so small a share of its variance left has nothing to add.
@@ -22,7 +22,7 @@ class Scores:
     """Rows of unit length, with 0 at a gap. `originals` has the first exact copy of each."""
 
     units: Floats
-    present: NDArray[np.bool_]
+    present: Mask
     originals: Variables
     groups: int
 

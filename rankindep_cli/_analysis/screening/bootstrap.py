@@ -14,6 +14,7 @@ from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._runtime.arrays import Floats, Ranks
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
@@ -26,7 +27,7 @@ _FEW_BLOCKS = 10
 
 
 def select_by_bootstrap(
-    ranks: NDArray[np.int32], draws: int, options: ScreenOptions, resources: Resources
+    ranks: Ranks, draws: int, options: ScreenOptions, resources: Resources
 ) -> Selection:
     """Take the ranks of the ys, and then of x."""
     x, ys = ranks[-1], ranks[:-1]
@@ -103,8 +104,8 @@ def optimal_block_size(n: int) -> int:
 
 
 def xi_and_weights(
-    ranks: NDArray[np.int32], method: str, block_size: int
-) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
+    ranks: Ranks, method: str, block_size: int
+) -> tuple[Floats, NDArray[np.float32]]:
     """Return each row's xi, and weights w such that Σ e[k] w[k] is its bootstrap value.
 
     The columns of `ranks` are in the order of x.

@@ -14,6 +14,7 @@ from rankindep_cli._analysis.plan import resolves
 from rankindep_cli._analysis.screening.options import ScreenOptions
 from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._nulls.tails.steps import ROUNDING
+from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
 
@@ -26,16 +27,16 @@ _USUAL_RECORDS = 32
 class TailMaxima:
     """The records of every draw, sorted by the key d p + j. Each draw has one at j = p-1."""
 
-    keys: NDArray[np.int64]
-    values: NDArray[np.float64]
+    keys: Ints
+    values: Floats
     draws: int
     p: int
 
-    def over_tail(self, start: int) -> NDArray[np.float64]:
+    def over_tail(self, start: int) -> Floats:
         """Return M[d, start] for each draw d."""
         return self.values[np.searchsorted(self.keys, np.arange(self.draws) * self.p + start)]
 
-    def count_reaching(self, statistics: NDArray[np.float64]) -> NDArray[np.int64]:
+    def count_reaching(self, statistics: Floats) -> Ints:
         """Return, for each j, the number of draws with M[d, j] >= statistics[j], which descend."""
         # A record is M[d, j] from just after the record before it up to its own place, and it
         # reaches the statistics from some place onward. It counts where the two ranges overlap.
@@ -62,7 +63,7 @@ def draw_maxima(
 
     p, blocks = weights.shape
 
-    def run_tile(tile: int) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
+    def run_tile(tile: int) -> tuple[Ints, NDArray[np.float32]]:
         normals = aligned_zeros((blocks, DRAWS_PER_TILE), np.float32)
         normals[:] = multipliers(seed, tile, (blocks, DRAWS_PER_TILE))
         room, count = 0, DRAWS_PER_TILE * _USUAL_RECORDS
@@ -125,7 +126,7 @@ def select_by_maxima(
 
 
 def _step_down(
-    statistics: NDArray[np.float64], maxima: TailMaxima, options: ScreenOptions
+    statistics: Floats, maxima: TailMaxima, options: ScreenOptions
 ) -> tuple[tuple[int, ...], list[float]]:
     """Return the number rejected in each step, and the critical value of each step tried."""
     # The critical value is the draw that a statistic must beat for its p-value to reach alpha.

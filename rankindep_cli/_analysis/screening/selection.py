@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 
 
 class Observed(NamedTuple):
     """The ys' places from the strongest down, their measures, and the most a strength can be."""
 
-    order: NDArray[np.intp]
-    values: NDArray[np.float64]
-    strengths: NDArray[np.float64]
+    order: Indices
+    values: Floats
+    strengths: Floats
     largest: float
 
 
@@ -29,14 +29,14 @@ class Selection:
     to pass in the first step and the last, or None. The other fields are `ScreenResult`'s.
     """
 
-    order: NDArray[np.intp]
-    values: NDArray[np.float64]
-    strengths: NDArray[np.float64]
+    order: Indices
+    values: Floats
+    strengths: Floats
     method: str
     coefficient: str
-    p_adjusted: NDArray[np.float64]
-    p_unadjusted: NDArray[np.float64] | None
-    p_is_bound: NDArray[np.bool_]
+    p_adjusted: Floats
+    p_unadjusted: Floats | None
+    p_is_bound: Mask
     steps: tuple[int, ...]
     statistic: float
     critical_value: float | None
@@ -48,7 +48,7 @@ class Selection:
     block_size: int | None = None
     draws: int | None = None
     by_own_laws: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
-    found_by: NDArray[np.intp] | None = None  # With omnibus, the part that has each one's value.
+    found_by: Indices | None = None  # With omnibus, the part that has each one's value.
 
     def table(self, names: tuple[str, ...]) -> pa.Table:
         """Return one row for each variable, strongest first."""

@@ -9,7 +9,7 @@ Alm, 2012), or each would be spread over its variables' other pairs.
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
+from rankindep_cli._runtime.arrays import Floats
 
 _HEAVIEST = 2  # Times a typical slope.
 _PLAIN = 5.5  # The z of a pair that is left out. It is beyond any cut-off for so few variables.

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
 from rankindep_cli._pairs.kernels.probit.scores import Fit, score
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 
@@ -31,11 +31,11 @@ class Terms(NamedTuple):
     """What the variables are fitted to: a `Fit`'s `basis`, `bases` and least `terms`."""
 
     basis: Floats
-    bases: NDArray[np.int64]
-    counts: NDArray[np.int64]
+    bases: Ints
+    counts: Ints
     price: float
 
-    def some(self, variables: slice | NDArray[np.intp]) -> "Terms":
+    def some(self, variables: slice | Indices) -> "Terms":
         return self._replace(bases=self.bases[variables], counts=self.counts[variables])
 
 
@@ -50,14 +50,12 @@ class Residuals:
 
     values: Floats
     fit: Fit
-    is_tied: NDArray[np.bool_]
-    is_coarse: NDArray[np.bool_]
+    is_tied: Mask
+    is_coarse: Mask
     has_ties: bool
 
     @classmethod
-    def of(
-        cls, values: Floats, allowed: Terms, bounds: NDArray[np.int64], resources: Resources
-    ) -> "Residuals":
+    def of(cls, values: Floats, allowed: Terms, bounds: Ints, resources: Resources) -> "Residuals":
         p, n = values.shape
         require_memory(_BYTES_A_CELL * p * n, f"Adjusting {p:,} variables", "Use fewer variables.")
         most = int(np.clip(n // _ROWS_A_LEVEL, LEVELS, _MOST_LEVELS))
@@ -120,14 +118,14 @@ def _empty_fit(allowed: Terms, levels: int) -> Fit:
     )
 
 
-def _copy(some: Fit, whole: Fit, variables: slice | NDArray[np.intp]) -> None:
+def _copy(some: Fit, whole: Fit, variables: slice | Indices) -> None:
     for name in ("levels", "terms", "cuts", "means", "scales"):
         getattr(whole, name)[variables] = getattr(some, name)
     for name in ("scores", "variances", "is_normal"):
         getattr(whole, name)[:, variables] = getattr(some, name)
 
 
-def _fitted(codes: NDArray[np.int32], allowed: Terms, bounds: NDArray[np.int64], most: int) -> Fit:
+def _fitted(codes: Ranks, allowed: Terms, bounds: Ints, most: int) -> Fit:
     """Fit every variable, and again those that turn out to need more levels or more terms."""
     whole, todo = _empty_fit(allowed, most), np.arange(len(codes))
     counts, sizes = np.full(len(codes), LEVELS), allowed.counts.copy()
@@ -152,7 +150,7 @@ def _spreads(fit: Fit, part: slice = slice(None)) -> Floats:
     return np.sqrt(1 + fit.means[part].var(axis=1, dtype=float))
 
 
-def _terms_needed(fit: Fit, price: float) -> NDArray[np.int64]:
+def _terms_needed(fit: Fit, price: float) -> Ints:
     """Take further terms as far as they pay their price, for the mean and then for the spread."""
     scores, variances = fit.scores[0, :, None].astype(float), fit.variances[0, :, None]
     excess = scores**2 - variances
@@ -181,7 +179,7 @@ def _shares(codes: NDArray[np.integer], size: int) -> Floats:
     return counts.cumsum(axis=1) / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
-def _cut(codes: NDArray[np.int32], counts: NDArray, most: int) -> tuple[NDArray, Floats]:
+def _cut(codes: Ranks, counts: NDArray, most: int) -> tuple[NDArray, Floats]:
     """Return levels, evenly spaced in normal scores unless the values are few, and their cuts."""
     shares = _shares(codes, codes.shape[1])
     middles = np.take_along_axis(shares[:, 1:] + shares[:, :-1], codes, axis=1) / 2

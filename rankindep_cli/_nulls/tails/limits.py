@@ -4,11 +4,11 @@ from functools import cache
 from math import pi, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from rankindep_cli._nulls.tails.steps import Tail, rungs
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, null_variance
+from rankindep_cli._runtime.arrays import Floats
 
 
 def limit_tail(name: str, n: int) -> Tail:
@@ -32,14 +32,12 @@ def extrapolated_tail(name: str, n: int, known: Tail, known_n: int) -> Tail:
     return _from_scores(name, n, limit + skew / sqrt(n) + excess * known_n / n, chances)
 
 
-def _from_scores(
-    name: str, n: int, scores: NDArray[np.float64], chances: NDArray[np.float64]
-) -> Tail:
+def _from_scores(name: str, n: int, scores: Floats, chances: Floats) -> Tail:
     strengths = np.maximum.accumulate(scores) * sqrt(null_variance(name, n))
     return Tail.of_quantiles(strengths, chances)
 
 
-def _limit_scores(name: str, chances: NDArray[np.float64]) -> NDArray[np.float64]:
+def _limit_scores(name: str, chances: Floats) -> Floats:
     """Return the strengths, in standard deviations, that are reached with these chances."""
     if COEFFICIENTS[name].two_sided:
         return -ndtri(chances / 2)
@@ -52,7 +50,7 @@ def _limit_scores(name: str, chances: NDArray[np.float64]) -> NDArray[np.float64
 
 
 @cache
-def chi_square_sum_tail() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def chi_square_sum_tail() -> tuple[Floats, Floats]:
     """Return points q and the chances that Σ χ²_ij / (i j)² exceeds them: D, R and tau*'s limit.
 
     This inverts the moment generating function by the trapezoid rule, along a parabola that

@@ -5,12 +5,12 @@ from functools import lru_cache
 from math import comb, sqrt
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._nulls.store import Identity, Store, cache_folder
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, rungs, sample_tail
 from rankindep_cli._pairs.coefficients import coefficient, null_variance, strength
 from rankindep_cli._pairs.compute import compute
+from rankindep_cli._runtime.arrays import Ranks
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note
@@ -82,7 +82,7 @@ def enumerated_tail(name: str, n: int) -> Tail:
     return sample_tail(merge_equal(strength(name, values)))
 
 
-def all_permutations(n: int) -> NDArray[np.int32]:
+def all_permutations(n: int) -> Ranks:
     rows = np.zeros((1, 0), np.int32)
     for size in range(n):
         rows = np.concatenate([np.insert(rows, place, size, axis=1) for place in range(size + 1)])

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from rankindep_cli._runtime.arrays import Floats, Mask
 
 DEPTH = 1e-14  # A tail goes down to this chance, or to the end of its support.
 STEPS_PER_HALVING = 64  # So rounding a strength down to a step raises its p-value by about 1%.
@@ -14,20 +16,20 @@ ROUNDING = 1e-11  # Strengths this close are one value, reached by different ari
 class Tail:
     """`chances[k]` is the chance that one pair reaches `strengths[k]`. The first chance is 1."""
 
-    strengths: NDArray[np.float64]
-    chances: NDArray[np.float64]
+    strengths: Floats
+    chances: Floats
 
     @classmethod
-    def of_quantiles(cls, strengths: NDArray[np.float64], chances: NDArray[np.float64]) -> "Tail":
+    def of_quantiles(cls, strengths: Floats, chances: Floats) -> "Tail":
         """Return these steps, after one that every strength reaches."""
         return cls(np.append(min(-1.0, strengths[0]), strengths), np.append(1.0, chances))
 
-    def p(self, strength: ArrayLike) -> NDArray[np.float64]:
+    def p(self, strength: ArrayLike) -> Floats:
         """Return the chance of the last step that `strength` reaches."""
         step = np.searchsorted(self.strengths, np.add(strength, ROUNDING), side="right") - 1
         return self.chances[np.maximum(step, 0)]
 
-    def is_bound(self, strength: ArrayLike) -> NDArray[np.bool_]:
+    def is_bound(self, strength: ArrayLike) -> Mask:
         """Tell where `strength` is past the last step, so that `p` is only an upper bound."""
         return np.greater(strength, self.strengths[-1] + ROUNDING)
 
@@ -53,18 +55,18 @@ class Tail:
         return Tail(self.strengths[keep], self.chances[keep])
 
 
-def rungs() -> NDArray[np.float64]:
+def rungs() -> Floats:
     """Return `STEPS_PER_HALVING` chances for each halving, from below 1 to just below `DEPTH`."""
     steps = np.arange(1, int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
     return 2.0 ** (-steps / STEPS_PER_HALVING)
 
 
-def merge_equal(strengths: NDArray[np.float64]) -> NDArray[np.float64]:
+def merge_equal(strengths: Floats) -> Floats:
     """Round away the last bits, in which equal strengths can differ."""
     return np.round(strengths, 12)
 
 
-def sample_tail(strengths: NDArray[np.float64]) -> Tail:
+def sample_tail(strengths: Floats) -> Tail:
     """Return the tail of equally likely strengths."""
     distinct, counts = np.unique(strengths, return_counts=True)
     return Tail(distinct, np.cumsum(counts[::-1])[::-1] / strengths.size)

@@ -12,9 +12,7 @@ from statistics import NormalDist
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import normal_tail, scores_of
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
@@ -28,14 +26,14 @@ from rankindep_cli._pairs.coefficients import (
     without_bends,
 )
 from rankindep_cli._pairs.columns import FORWARD_LEAD
-from rankindep_cli._pairs.compute import Planes, Ranks
+from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
+from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 
-Mask = NDArray[np.bool_]
 Kinds = tuple[int, int]  # For x and for y: 0 for its trend, 1 for its bend.
 
 _MARGIN = 0.9

@@ -14,7 +14,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import NormalTail
 from rankindep_cli._nulls.ties.lookup import OwnLaws
 from rankindep_cli._nulls.ties.patterns import Rounding, column_keys
@@ -32,6 +31,7 @@ from rankindep_cli._pairs.kernels.tied.standardise import standardise
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
 from rankindep_cli._pairs.ties import Numerators, TiedColumns
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _STEPS = (0.0, 0.06, 0.15, 0.3, 0.5)  # Ever coarser roundings of the patterns.
 _MOST_LAWS = 1200
@@ -77,7 +77,7 @@ class CorrelationColumns(OwnLawColumns):
     """
 
     laws: dict[bool, OwnLaws]
-    levels: NDArray[np.int64]
+    levels: Ints
     common: float
     gaps: float
 
@@ -179,7 +179,7 @@ class CorrelationColumns(OwnLawColumns):
         return cost * (1 + side / p) + (Columns.pair_cost(self, others, p) if others else 0)
 
 
-def _kinds(sample: Margins, every: NDArray, bounds: NDArray[np.int64], rounding: Rounding) -> int:
+def _kinds(sample: Margins, every: NDArray, bounds: Ints, rounding: Rounding) -> int:
     """Estimate how many patterns there are. If most of the sample differ, so do the rest."""
     kinds, seen = len(np.unique(column_keys(sample, bounds, rounding))), sample.codes.shape[1]
     return kinds * len(every) // seen if 2 * kinds > seen else kinds

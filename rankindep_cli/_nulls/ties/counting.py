@@ -9,19 +9,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints
 
-Counts = NDArray[np.int64]
 _NEGLIGIBLE = 1e-24
 _USED, _SUM, _PLACED, _LOWER = range(4)  # The fields of a partial table.
 
 
-def exact_law(
-    rows: Counts, columns: Counts, is_rho: bool, effort: int
-) -> tuple[Floats, Floats] | None:
+def exact_law(rows: Ints, columns: Ints, is_rho: bool, effort: int) -> tuple[Floats, Floats] | None:
     """Return the numerators and their chances, or None if that takes over `effort` steps.
 
     Rho's numerator is Σ A B here, without its divisor.
@@ -46,7 +42,7 @@ def log_factorials(n: int) -> Floats:
     return np.log(np.maximum(np.arange(n + 1), 1)).cumsum()
 
 
-def _log_states(counts: Counts) -> float:
+def _log_states(counts: Ints) -> float:
     return float(np.log1p(counts).sum() - np.log1p(counts.max()))
 
 

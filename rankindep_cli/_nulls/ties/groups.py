@@ -9,18 +9,17 @@ from math import erfc, exp, log, sinh, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.ties.pair_law import Counted, Tilted
 from rankindep_cli._pairs.kernels.jit import helper
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 TILTS = 56
 _VARIANCE, _STEP, _ENDS, _CUMULANTS = 0, 1, 2, 4
 RECORD = _CUMULANTS + 2 * TILTS
 
 
-def tilt_range(bounds: NDArray[np.int64], is_rho: bool) -> tuple[float, float]:
+def tilt_range(bounds: Ints, is_rho: bool) -> tuple[float, float]:
     """Return a tilt too small to matter, and one that leaves only the largest numerator."""
     sizes = np.diff(bounds) * 1.0
     if is_rho:

@@ -10,14 +10,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.ties.columns import OwnLawColumns
 from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
 from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
-from rankindep_cli._pairs.compute import Planes, Ranks
+from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.tied.kruskal import between_groups
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
 from rankindep_cli._pairs.kernels.tied.sparse import COMMONEST, LEVELS, ROWS, SQUARES, Tally
@@ -25,6 +23,7 @@ from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.sparse import tally_of
 from rankindep_cli._pairs.ties import side_scores
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
 
 _STEP = 0.2
@@ -42,13 +41,11 @@ class GroupedColumns(OwnLawColumns):
     places: Ranks
     shares: Floats
     totals: Floats
-    kinds: NDArray[np.intp]
+    kinds: Indices
     curve: Floats
 
     @classmethod
-    def of(
-        cls, codes: Ranks, bounds: NDArray[np.int64], tally: Tally | None, resources: Resources
-    ) -> Self:
+    def of(cls, codes: Ranks, bounds: Ints, tally: Tally | None, resources: Resources) -> Self:
         """Take the codes of the ys, and then of x."""
         labels, (_, count, n) = codes[0, -1], codes.shape
         if tally is None:

@@ -10,12 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import scores_of
 from rankindep_cli._nulls.ties.counting import log_factorials
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _PARTICLES = 1000
 _MOST_MOVING = 100  # Scores other than the commonest.
@@ -26,7 +25,7 @@ _HALVINGS = 44
 _SLACK = 0.99  # Variables that share a law have their steps at slightly different shares.
 
 
-def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
+def kruskal_curve(sizes: Ints, scores: Floats) -> Floats:
     """Return `[2, :]`: rising shares from 0, and the normal scores of their p-values."""
     m, k = len(scores), min(len(sizes), len(scores))
     is_counted, most = m >= _MANY_ROWS and k <= _FEW_GROUPS, _MOST_MOVING
@@ -62,7 +61,7 @@ def kruskal_curve(sizes: NDArray[np.int64], scores: Floats) -> Floats:
     return np.array([np.append(0, shares), np.append(0, found)])
 
 
-def _counted(sizes: NDArray[np.int64], count: int) -> tuple[Floats, Floats]:
+def _counted(sizes: Ints, count: int) -> tuple[Floats, Floats]:
     """Return rising shares and their chances, for so many ones among zeros."""
     m, dealt = sizes.sum(), np.arange(count + 1)
     rate, logs = count / m, log_factorials(int(m))

@@ -5,9 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import score_of
 from rankindep_cli._nulls.ties import groups
 from rankindep_cli._nulls.ties.groups import chance_of_size
@@ -23,6 +21,7 @@ from rankindep_cli._nulls.ties.patterns import (
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
 from rankindep_cli._pairs.ties import Numerators
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 Runs = tuple[int, ...]
 _WANTED_AT_ONCE = 4096
@@ -31,15 +30,15 @@ _WANTED_AT_ONCE = 4096
 class _Shelf(NamedTuple):
     """Sorted keys, and where each one's numbers start and stop in `data`."""
 
-    keys: NDArray[np.int64]
-    spans: NDArray[np.int64]
+    keys: Ints
+    spans: Ints
     data: Floats
 
 
 class OwnLaws:
     """One coefficient's laws. A law depends on its key alone, so any thread may add it."""
 
-    def __init__(self, is_rho: bool, bounds: NDArray[np.int64], step: float, effort: int) -> None:
+    def __init__(self, is_rho: bool, bounds: Ints, step: float, effort: int) -> None:
         self._arguments = is_rho, bounds, step, effort
         self._rounding = Rounding.of(int(np.diff(bounds).max()), step)
         self._tilt_range = groups.tilt_range(bounds, is_rho) if len(bounds) > 2 else None
@@ -50,7 +49,7 @@ class OwnLaws:
     def __reduce__(self) -> Any:
         return OwnLaws, self._arguments
 
-    def rescore(self, found: Numerators, sizes: Floats, places: NDArray[np.int64]) -> None:
+    def rescore(self, found: Numerators, sizes: Floats, places: Ints) -> None:
         """Replace the size of z at each flat place by the normal score of its own p-value."""
         if not len(places):
             return

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._nulls.distributions import normal_tail, scores_of
-from rankindep_cli._nulls.ties.counting import Counts, exact_law, log_factorials
+from rankindep_cli._nulls.ties.counting import exact_law, log_factorials
 from rankindep_cli._nulls.ties.tilting import Path, upper_path
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _MOST_LEVELS = 16
 _MOST_CELLS = 360
@@ -28,8 +28,8 @@ _FAR = 1e4
 class Table:
     """The margins of a contingency table. Rho's numerator is Σ A B here, without its divisor."""
 
-    rows: Counts
-    columns: Counts
+    rows: Ints
+    columns: Ints
     is_rho: bool
 
     @cached_property
@@ -90,7 +90,7 @@ class Table:
         return Table(_merged(self.rows, most), _merged(self.columns, most), self.is_rho)
 
 
-def _merged(counts: Counts, most: int) -> Counts:
+def _merged(counts: Ints, most: int) -> Ints:
     """Merge neighbouring levels into at most so many, the narrowest at the two ends."""
     if len(counts) <= most:
         return counts

@@ -7,10 +7,10 @@ rows. A first entry of 1 says that rounding moved none of the borders between th
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import COUNTS, LEVELS, Margins
+from rankindep_cli._runtime.arrays import Ints
 
 _EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
 _MOST_ROW_STEP = 0.15
@@ -23,7 +23,7 @@ class Rounding(NamedTuple):
     A level that hides under `slight` of the variance of its column's ranks counts as untied.
     """
 
-    grid: NDArray[np.int64]
+    grid: Ints
     slight: float
 
     @classmethod
@@ -33,7 +33,7 @@ class Rounding(NamedTuple):
         return cls(grids, min(step * step / 2, _MOST_SLIGHT))
 
 
-def rounded_counts(n: int, step: float) -> NDArray[np.int64]:
+def rounded_counts(n: int, step: float) -> Ints:
     counts = np.arange(n + 1)
     if not step:
         return counts
@@ -42,7 +42,7 @@ def rounded_counts(n: int, step: float) -> NDArray[np.int64]:
     return np.where(counts <= exact, counts, np.rint(exact * (1 + step) ** rungs).astype(np.int64))
 
 
-def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) -> NDArray[np.int64]:
+def column_keys(side: Margins, bounds: Ints, rounding: Rounding) -> Ints:
     """Return a hash of the rounded pattern of each `[draw, column, group]`."""
     draws, p, n = side.codes.shape
     keys = np.empty((draws, p, len(bounds) - 1), np.int64)
@@ -50,7 +50,7 @@ def column_keys(side: Margins, bounds: NDArray[np.int64], rounding: Rounding) ->
     return keys
 
 
-def level_sizes(runs: tuple[int, ...]) -> NDArray[np.int64]:
+def level_sizes(runs: tuple[int, ...]) -> Ints:
     sizes = np.array(runs[1:], np.int64)
     return np.repeat(np.maximum(sizes, 1), np.maximum(-sizes, 1))
 

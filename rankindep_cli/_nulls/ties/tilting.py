@@ -8,10 +8,9 @@ concordance with μ itself, and is updated in the same loop. docs/formulas.md ha
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Floats
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _MOST_TILTS = 40
 _STEP = 0.7  # In the root of the deviance, which is about a normal score.
@@ -34,9 +33,7 @@ class Path(NamedTuple):
     log_volumes: Floats
 
 
-def upper_path(
-    rows: NDArray[np.int64], columns: NDArray[np.int64], is_rho: bool, last: float
-) -> Path:
+def upper_path(rows: Ints, columns: Ints, is_rho: bool, last: float) -> Path:
     """Follow the saddlepoints up to the numerator `last`, or to a negligible chance."""
     if len(rows) < len(columns):
         rows, columns = columns, rows

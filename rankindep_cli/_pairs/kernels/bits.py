@@ -6,7 +6,6 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper
 from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
@@ -21,6 +20,7 @@ from rankindep_cli._pairs.kernels.vectors import (
     store,
     view,
 )
+from rankindep_cli._runtime.arrays import Ranks
 
 MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
@@ -106,7 +106,7 @@ def settle(_: Any, total: Any) -> Any:
     return total(total), generate
 
 
-def rooms(xs: NDArray[np.int32], ys: NDArray[np.int32], chunk: int) -> tuple[Any, ...]:
+def rooms(xs: Ranks, ys: Ranks, chunk: int) -> tuple[Any, ...]:
     """Return the first x's place, all ranks in lanes, and room for `pair_up` and `chunk` words."""
     columns, first_x = side_by_side(xs, ys)
     length = padded(columns.shape[2], 32)

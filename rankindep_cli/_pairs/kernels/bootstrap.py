@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.vectors import full, load, store, where
+from rankindep_cli._runtime.arrays import Ints
 
 DRAWS_PER_TILE = 64
 _RUN = 32  # Variables computed between two looks for a new maximum.
@@ -14,7 +15,7 @@ _RUN = 32  # Variables computed between two looks for a new maximum.
 def find_records(
     weights: NDArray[np.float32],
     multipliers: NDArray[np.float32],
-    keys: NDArray[np.int64],
+    keys: Ints,
     values: NDArray[np.float32],
 ) -> int:
     """List every T[d, j] = Σ_k weights[j, k] multipliers[k, d] that exceeds all T[d, j+1:].

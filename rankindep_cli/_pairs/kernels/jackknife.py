@@ -24,6 +24,7 @@ from rankindep_cli._pairs.kernels.vectors import (
     store,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats
 
 _LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
 # What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.
@@ -34,7 +35,7 @@ _COUNT = _MOST_TIERS  # The table's last row counts the rows at each level.
 
 def jackknife(
     columns: tuple[NDArray[Any], ...], a: NDArray[np.integer], b: NDArray[np.integer], is_rho: bool
-) -> NDArray[np.float64]:
+) -> Floats:
     """Return `[field, pair]`. `columns` are codes, the orders that sort each group, and its bounds.
 
     `_nulls/strength.py` names the fields. A coefficient that a row's loss leaves undefined is 0.

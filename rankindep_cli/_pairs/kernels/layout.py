@@ -7,11 +7,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.vectors import aligned_empty, aligned_zeros, padded, turn_square
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 
-def in_lanes(
-    columns: NDArray[np.int32], lanes: int, dtype: DTypeLike, length: int = 0
-) -> NDArray[Any]:
+def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:
     """Return `columns[draw, block * lanes + lane, i]` as `[draw, block, i, lane]`.
 
     `lanes` is a multiple of 8, and values are cut to `dtype`. Zeros fill the last block, and the
@@ -23,7 +22,7 @@ def in_lanes(
     return rows
 
 
-def side_by_side(xs: NDArray[np.int32], ys: NDArray[np.int32]) -> tuple[NDArray[np.int32], int]:
+def side_by_side(xs: Ranks, ys: Ranks) -> tuple[Ranks, int]:
     """Return the ys and then the xs as one array, and the place of the first x in it.
 
     On the diagonal of a triangle each x is the next y, and those columns are held only once.
@@ -34,9 +33,7 @@ def side_by_side(xs: NDArray[np.int32], ys: NDArray[np.int32]) -> tuple[NDArray[
     return np.concatenate([ys, xs], axis=1), width
 
 
-def empty_planes(
-    count: int, draws: int, widths: NDArray[np.int64], width: int
-) -> NDArray[np.float64]:
+def empty_planes(count: int, draws: int, widths: Ints, width: int) -> Floats:
     """Return `[count, draw, x, y]` for a kernel to fill. It is 0 beyond the widths."""
     planes = aligned_empty((count, draws, len(widths), padded(width)), np.float64)
     planes[..., widths[0] :] = 0

@@ -3,18 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.sums import add_lanes
 from rankindep_cli._pairs.kernels.vectors import full, lane, load, turn_square, where
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _FIRST_EIGHT = np.arange(8.0)
 
 
-def row_aggregates(
-    values: NDArray[np.float64], widths: NDArray[np.int64], two_sided: bool
-) -> NDArray[np.float64]:
+def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
     """Return the maximum, sum and sum of squares of each `values[draw, x, :widths[x]]`.
 
     The result is `[3, draw, x]`. The maximum is of absolute values if `two_sided`, and -inf for
@@ -25,16 +23,14 @@ def row_aggregates(
     return out
 
 
-def keep_larger(plane: NDArray[np.float64], backward: NDArray[np.float64]) -> NDArray[np.float64]:
+def keep_larger(plane: Floats, backward: Floats) -> Floats:
     """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return by how much it led."""
     lead = np.empty((*plane.shape[:2], backward.shape[1]))
     _keep_larger(plane, backward, lead)
     return lead
 
 
-def gather_rows(
-    values: NDArray[np.float64], widths: NDArray[np.int64], more: NDArray[np.int64], divisor: int
-) -> None:
+def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: int) -> None:
     """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
 
     The sum over `divisor` takes the row's first place, and zeros the others.

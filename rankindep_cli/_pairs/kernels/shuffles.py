@@ -6,15 +6,15 @@ Stored tables depend on `null_ranks` to the last bit: changing it changes the ta
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Ranks
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
 
 
-def null_ranks(seed: int, n: int, p: int, draws: range) -> NDArray[np.int32]:
+def null_ranks(seed: int, n: int, p: int, draws: range) -> Ranks:
     """Return `[draw, column, :]`, each a uniform permutation fixed by (seed, n, draw, column)."""
     out = np.empty((len(draws), p, n), np.int32)
     _shuffle(np.uint64(seed), draws.start, out)
@@ -55,7 +55,7 @@ def _shuffle(seed: Any, first_draw: int, out: Any) -> None:
                 out[draw, column, j] = i
 
 
-def within_blocks(orders: NDArray[np.int32], blocks: NDArray[np.int32]) -> NDArray[np.int32]:
+def within_blocks(orders: Ranks, blocks: Ranks) -> Ranks:
     """Turn uniform `orders[draw, column, :]` into uniform shuffles of each `blocks[column, :]`.
 
     A block's rows, taken as they come in the order, fill that block's places from first to last.

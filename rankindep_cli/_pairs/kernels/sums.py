@@ -13,10 +13,10 @@ from math import comb, perm
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper
 from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, padded, store
+from rankindep_cli._runtime.arrays import Floats
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -41,9 +41,7 @@ JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau", STAR_NUMERATOR)
 
 
 @lru_cache(maxsize=64)
-def joint_weights(
-    names: tuple[str, ...], n: int, without_star: bool = False
-) -> NDArray[np.float64]:
+def joint_weights(names: tuple[str, ...], n: int, without_star: bool = False) -> Floats:
     """Return a row of weights for each of `names`, which are among `JOINT`.
 
     `without_star` leaves STAR out of `STAR_NUMERATOR`, for a caller that adds it later.

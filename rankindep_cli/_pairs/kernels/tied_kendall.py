@@ -9,8 +9,7 @@ from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, Slowness, this_p
 from rankindep_cli._pairs.kernels.tied import levels as by_levels
 from rankindep_cli._pairs.kernels.tied import signs, tree
 from rankindep_cli._pairs.kernels.vectors import LANES, padded
-
-Codes = NDArray[np.int32]
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 
 _FEW_LEVELS = 64  # Tables beat the tree up to here, even against an x without ties.
 _SMALL_GROUP = 64  # Sign bits are the cheapest way for any data up to here.
@@ -18,13 +17,7 @@ _CALL = 60_000  # Nanoseconds of Python for a group that is taken by itself.
 _SAMPLE = 128  # Rows from which the share of a column's commonest value is guessed.
 
 
-def tied_kendall(
-    xs: Codes,
-    ys: Codes,
-    bounds: NDArray[np.int64],
-    widths: NDArray[np.int64],
-    out: NDArray[np.float64],
-) -> None:
+def tied_kendall(xs: Ranks, ys: Ranks, bounds: Ints, widths: Ints, out: Floats) -> None:
     """Fill `out[draw, x, y]` with Σ sign(x[i] - x[j]) sign(y[i] - y[j]), exactly for any n.
 
     The sum is over the couples i < j between two neighbouring `bounds`. `xs[draw, x, :]` and
@@ -78,7 +71,7 @@ def tied_kendall_cost(
     return 1.5 + (groups * group + 0.5 * n * (height + width)) / size.pairs
 
 
-def _kept_share(columns: Codes) -> float:
+def _kept_share(columns: Ranks) -> float:
     sample = np.sort(columns[0, :, :: max(1, columns.shape[2] // _SAMPLE)], axis=1)
     return float(np.mean(sample != sample[:, sample.shape[1] // 2, None]))
 
@@ -99,7 +92,7 @@ def _cost_apart(
 
 
 def _add_apart(
-    xs: Codes, ys: Codes, x_levels: NDArray, y_levels: NDArray, widths: NDArray, out: NDArray
+    xs: Ranks, ys: Ranks, x_levels: NDArray, y_levels: NDArray, widths: NDArray, out: NDArray
 ) -> None:
     """Add one group: by tables for the ys with few levels, and by the tree for the others."""
     (draws, height, _), most = xs.shape, int(x_levels.max())
@@ -117,6 +110,6 @@ def _add_apart(
         out[:, :, many] += part
 
 
-def _chosen(columns: Codes, which: NDArray[np.intp]) -> Codes:
+def _chosen(columns: Ranks, which: Indices) -> Ranks:
     is_all = np.array_equal(which, np.arange(columns.shape[1]))
     return columns if is_all else columns.take(which, axis=1)

@@ -4,7 +4,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from numpy.typing import NDArray
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
@@ -12,6 +11,7 @@ from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._report.names import shortened
 from rankindep_cli._report.plots.figure import GREY, figure
+from rankindep_cli._runtime.arrays import Floats, Indices
 
 _MOST_DRAWN = 3000  # Already several to a pixel.
 _MOST_NAMED = 70
@@ -64,7 +64,7 @@ def plot(result: CorrResult, path: Any) -> list[str]:
     return notes
 
 
-def _clustered(variables: NDArray[np.intp], distances: NDArray[np.float64]) -> NDArray[np.intp]:
+def _clustered(variables: Indices, distances: Floats) -> Indices:
     """Order the variables by average linkage."""
     if len(variables) < 2:
         return variables

@@ -8,12 +8,12 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._report.names import shortened
 from rankindep_cli._report.text.findings import central, linked
 from rankindep_cli._report.writing import opened
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import visible
 
 GREY, BLUE, RED = "#a9b1ba", "#2b6cb0", "#c53030"
@@ -52,7 +52,7 @@ def grid(part: Any, count: int) -> list[Any]:
     return [part.add_subplot(-(-count // ACROSS), min(ACROSS, count), k + 1) for k in range(count)]
 
 
-def readable(values: NDArray[np.float64], name: str) -> tuple[NDArray[np.float64], str]:
+def readable(values: Floats, name: str) -> tuple[Floats, str]:
     """Return the values and their label; or their ranks, if extremes would squash the rest."""
     seen = np.sort(values[~np.isnan(values)])
     if float(np.abs(seen).max()) < 1e150:
@@ -63,7 +63,7 @@ def readable(values: NDArray[np.float64], name: str) -> tuple[NDArray[np.float64
     return np.where(np.isnan(values), np.nan, ranks), f"{name} (rank)"
 
 
-def scatter(axes: Any, x: NDArray[np.float64], y: NDArray[np.float64], colour: str = BLUE) -> None:
+def scatter(axes: Any, x: Floats, y: Floats, colour: str = BLUE) -> None:
     """Draw the points that have both values. A point's area grows with how often it occurs."""
     both = ~np.isnan(x) & ~np.isnan(y)
     points, counts = np.unique(x[both] + 1j * y[both], return_counts=True)

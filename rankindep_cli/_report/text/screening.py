@@ -5,7 +5,6 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
@@ -21,6 +20,7 @@ from rankindep_cli._report.numbers import (
 from rankindep_cli._report.text.findings import shapes_text
 from rankindep_cli._report.text.page import NO_PROOF, Page, bars, verdict_style
 from rankindep_cli._report.text.rows import conditions, is_adjusted
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import counted, p_text
 
 _SPARK_WIDTH = 24
@@ -218,7 +218,7 @@ def _looks(
     return columns, f"Along x: the variable's level as x goes from {course}."
 
 
-def _median(values: NDArray[np.float64]) -> float:
+def _median(values: Floats) -> float:
     """Return the median of those present. It cannot overflow, and is quicker than NumPy's."""
     present = np.sort(values[~np.isnan(values)])
     if not len(present):
@@ -233,7 +233,7 @@ def _median_text(median: float) -> str:
     return f"{median:.0f}" if 100 <= abs(median) < 1e6 else f"{median:.3g}"
 
 
-def sparkline(x: NDArray[np.float64], y: NDArray[np.float64], width: int = _SPARK_WIDTH) -> str:
+def sparkline(x: Floats, y: Floats, width: int = _SPARK_WIDTH) -> str:
     """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank."""
     y = y[~np.isnan(x)]
     _, group = np.unique(x[~np.isnan(x)], return_inverse=True)

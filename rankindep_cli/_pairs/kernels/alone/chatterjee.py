@@ -6,19 +6,19 @@ The sum is an exact integer for any n. The ys may be any integers from 0 to n - 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.sums import invert
 from rankindep_cli._pairs.kernels.vectors import full, greater, load, padded, store, widen
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 _LANES = 32
 _MAX_LANES_N = 65_536  # Ranks fit 16 bits, and the sum, at most n²/2, fits 32.
 
 
-def xi(xs: NDArray[np.int32], ys: NDArray[np.int32], out: NDArray[np.float64]) -> None:
+def xi(xs: Ranks, ys: Ranks, out: Floats) -> None:
     """Fill `out[draw, x, y]` for every x and y."""
     _, height, n = xs.shape
     if _in_lanes_cost(n, height, ys.shape[1]) < _one_by_one_cost(n, height, ys.shape[1]):

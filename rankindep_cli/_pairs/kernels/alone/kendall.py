@@ -8,7 +8,6 @@ cache-sized chunk at a time and shared by the whole tile, like the panels of a m
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.bits import (
     ABOVE_ALL,
@@ -23,18 +22,14 @@ from rankindep_cli._pairs.kernels.bits import (
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, store, widen
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 MAX_N = ABOVE_ALL
 _RUN = 2 * MOST_TALLIES
 _CHUNK = 4 * _RUN  # Words a column: a block of xs and one of ys fit a 32 KB cache.
 
 
-def kendall(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    out: NDArray[np.float64],
-) -> None:
+def kendall(xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:
     """Fill `out[draw, x, y]` with 1 - 2 discordant / C(n, 2), exactly for n ≤ 32,767."""
     out.view(np.uint8).fill(0)
     _kendall(xs.shape[2], *rooms(xs, ys, _CHUNK), widths, out)

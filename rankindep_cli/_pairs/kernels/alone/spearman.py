@@ -1,14 +1,14 @@
 """Spearman's rho alone, as one matrix product of centred ranks."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 _MAX_SINGLE_N = 360  # Every partial sum is a multiple of 1/4 below n³/12, which float32 holds.
 
 
-def spearman(xs: NDArray[np.int32], ys: NDArray[np.int32], out: NDArray[np.float64]) -> None:
+def spearman(xs: Ranks, ys: Ranks, out: Floats) -> None:
     """Fill `out[draw, x, y]` with 12 Σ(r - mean)(s - mean) / (n³ - n).
 
     The sum is exact, in whatever order BLAS adds, for n up to 300,000.

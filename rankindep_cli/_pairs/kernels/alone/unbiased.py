@@ -10,20 +10,14 @@ from math import comb
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.sums import invert
 from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, store, where
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 
-def unbiased_square(
-    k: int,
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    out: NDArray[np.float64],
-) -> None:
+def unbiased_square(k: int, xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:
     """Fill `out[draw, x, y]` with W for k = 3 (rho-hat, O(n²)), 4 (tau*) or 5 (D, O(n^k))."""
     n = xs.shape[2]
     order, s = np.empty(n, np.uint32), aligned_zeros((n, 8), np.float64)

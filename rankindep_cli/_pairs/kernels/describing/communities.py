@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._runtime.arrays import Indices
 
-Nodes = NDArray[np.int64]
 RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.
 _MOST_SWEEPS = 50
 
 
-def communities(count: int, a: Nodes, b: Nodes, resolution: float = 1.0) -> Nodes:
+def communities(count: int, a: Indices, b: Indices, resolution: float = 1.0) -> Indices:
     """Label the nodes from 0, given the two ends of each link. A link may come more than once.
 
     Each node in turn joins the neighbouring community that raises the modularity most, and none

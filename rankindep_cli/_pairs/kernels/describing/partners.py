@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 KEPT = 4
 
@@ -16,22 +16,22 @@ class Partners(NamedTuple):
     Of two with equal weight the earlier variable leads, so the order of arrival never matters.
     """
 
-    counts: NDArray[np.int64]
-    strongest: NDArray[np.int64]
-    weights: NDArray[np.float64]
+    counts: Ints
+    strongest: Ints
+    weights: Floats
 
     @classmethod
     def none(cls, p: int) -> Self:
         return cls(np.zeros(p, np.int64), np.full((p, KEPT), -1), np.full((p, KEPT), -np.inf))
 
     @classmethod
-    def of_tile(cls, weights: NDArray[np.float64], variables: NDArray[np.int64]) -> Self:
+    def of_tile(cls, weights: Floats, variables: Ints) -> Self:
         """Take `weights[x, y]`, which is 0 for no partners. `variables` has the xs, then the ys."""
         found = cls.none(len(variables))
         _of_tile(weights, variables, *found)
         return found
 
-    def add(self, variables: NDArray[np.int64], more: "Partners") -> None:
+    def add(self, variables: Ints, more: "Partners") -> None:
         _add(variables, tuple(more), *self)
 
 

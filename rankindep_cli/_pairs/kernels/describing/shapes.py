@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Mask
 
 BINS = 48
 SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
@@ -29,9 +30,9 @@ def classify(
     bins: NDArray[np.int8],
     a: NDArray[np.integer],
     b: NDArray[np.integer],
-    signs: NDArray[np.float64],
+    signs: Floats,
     sides: int = 2,
-) -> tuple[NDArray[np.int8], NDArray[np.bool_]]:
+) -> tuple[NDArray[np.int8], Mask]:
     """Return each pair's place in `SHAPES`, and whether that is of a along b, not b along a.
 
     With `sides` 1, it is always of b along a.

@@ -8,24 +8,19 @@ observations at a time and shared by the whole tile.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, pair_up, rooms, set_below, settle, tally
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, padded, store, widen
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 _CHUNK = 256  # Words a column: a block of xs and one of ys fit a 32 KB cache.
 _MOST_UNROLLED = 8
 _MAX_NARROW_N = 512  # A chunk's Σ c (r - 1)(s - 1) fits 32 bits.
 
 
-def count_sums(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    sums: NDArray[np.float64],
-) -> None:
+def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
     """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
     n = xs.shape[2]
     words = padded(n, 32) // 32

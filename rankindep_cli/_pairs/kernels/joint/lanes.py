@@ -7,7 +7,6 @@ across the rows and draws of a tile, so a triangular or narrow tile wastes none.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
@@ -24,17 +23,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 MAX_N = 256
 _RUN = 22  # Points compared before widening. Their running counts add up to 253, within a byte.
 
 
-def joint(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    weights: NDArray[np.float64],
-) -> NDArray[np.float64]:
+def joint(xs: Ranks, ys: Ranks, widths: Ints, weights: Floats) -> Floats:
     """Return `[coefficient, draw, x, y]` from the sums of `sums.py`, exactly for n ≤ 256."""
     n = xs.shape[2]
     out = empty_planes(len(weights), len(xs), widths, ys.shape[1])

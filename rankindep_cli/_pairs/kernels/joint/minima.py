@@ -9,7 +9,6 @@ the ys' parts: O(n²) a column, not a pair.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
@@ -25,14 +24,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     store,
     widen,
 )
+from rankindep_cli._runtime.arrays import Ints, Ranks
 
 MAX_N = 4096  # The numerator of tau* is exact in float64.
 MAX_WIDTH = 1024
 
 
-def star_rows(
-    xs: NDArray[np.int32], ys: NDArray[np.int32], widths: NDArray[np.int64]
-) -> NDArray[np.int64]:
+def star_rows(xs: Ranks, ys: Ranks, widths: Ints) -> Ints:
     """Return `[draw, x]`, STAR's share of the numerators of tau* with the ys below `widths[x]`.
 
     It is exact for n ≤ `MAX_N` and up to `MAX_WIDTH` ys.

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
@@ -16,20 +15,14 @@ from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._pairs.kernels.joint import strip_distances
 from rankindep_cli._pairs.kernels.layout import empty_planes
 from rankindep_cli._pairs.kernels.vectors import WORDS, load, store
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 MAX_N = 8192
 _MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is exact in float64. Beyond, it takes two parts.
 
-Ranks = NDArray[np.int32]
-Floats = NDArray[np.float64]
-
 
 def joint(
-    count_sums: Callable[..., None],
-    xs: Ranks,
-    ys: Ranks,
-    widths: NDArray[np.int64],
-    weights: Floats,
+    count_sums: Callable[..., None], xs: Ranks, ys: Ranks, widths: Ints, weights: Floats
 ) -> Floats:
     """Return `[coefficient, draw, x, y]`, for weights of C, FALLING, Q and STAR alone."""
     has_falling, has_star = (bool(weights[:, k].any()) for k in (S.FALLING, S.STAR))

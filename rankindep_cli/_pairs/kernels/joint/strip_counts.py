@@ -9,7 +9,6 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
@@ -27,17 +26,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 _SIDE = 16  # Wider squares are no quicker: their counts crowd the cache.
 _TOP = 0x7FFF
 
 
-def count_sums(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    sums: NDArray[np.float64],
-) -> None:
+def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
     """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
     n = xs.shape[2]
     _count(

@@ -9,7 +9,6 @@ a lane for each x. That is n²/16 comparisons, and no lane ever needs an address
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
@@ -27,17 +26,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 MAX_N = 1536  # Four points' terms within a strip, at most n³/2, fit 31 bits.
 _MAX_SHORT_N = 362  # w < n²/2 fits 16.
 
 
-def add_distances(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    sums: NDArray[np.float64],
-) -> None:
+def add_distances(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
     """Add 2 Σ s w to `sums[draw, x, y]`, exactly for n ≤ `MAX_N`."""
     _, height, n = xs.shape
     strip = padded(n, 32) // 8

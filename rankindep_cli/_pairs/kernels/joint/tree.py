@@ -9,7 +9,6 @@ from math import ceil, log2
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels import sums as S
 from rankindep_cli._pairs.kernels.costs import Size
@@ -25,17 +24,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     store,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 MAX_NARROW_N = 2048  # c < 2^11 and v < n²/2 ≤ 2^21, so a weight fits 32 bits.
 MAX_PACKED_N = 2_900_000  # c < 2^22 and v < n²/2 < 2^42. Beyond, each takes its own sweep.
 
 
-def joint(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    widths: NDArray[np.int64],
-    weights: NDArray[np.float64],
-) -> NDArray[np.float64]:
+def joint(xs: Ranks, ys: Ranks, widths: Ints, weights: Floats) -> Floats:
     """Return `[coefficient, draw, x, y]` from the sums of `sums.py`.
 
     c and v are exact for any n below 2^31. The sums grow as n⁵, past any machine integer, so
@@ -75,7 +70,7 @@ def joint(
     return out
 
 
-def cost(size: Size, weights: NDArray[np.float64]) -> float:
+def cost(size: Size, weights: Floats) -> float:
     n = size.n
     is_wide = n > MAX_NARROW_N and weights[:, S.STAR].any()
     point = 0.4 + (1.45 if is_wide else 0.9) * ceil(log2(max(n, 9)) / 3)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 
 MOST_ERROR = 3.0  # A trend score stops here, so that two outliers in one row prove little.
 BEND_SCALE = 3.6  # Gives an untied variable's bend score a variance of about 1.
@@ -35,15 +36,15 @@ class Fit(NamedTuple):
     """
 
     levels: NDArray[np.int8]
-    basis: NDArray[np.float64]
-    bases: NDArray[np.int64]
-    terms: NDArray[np.int64]
-    cuts: NDArray[np.float64]
+    basis: Floats
+    bases: Ints
+    terms: Ints
+    cuts: Floats
     means: NDArray[np.float32]
     scales: NDArray[np.float32]
     scores: NDArray[np.float32]
     variances: NDArray[np.float32]
-    is_normal: NDArray[np.bool_]
+    is_normal: Mask
 
 
 @helper

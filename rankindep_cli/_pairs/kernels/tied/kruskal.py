@@ -3,14 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 
 
-def between_groups(
-    labels: NDArray[np.int32], scores: NDArray[np.float64], present: NDArray[np.bool_]
-) -> NDArray[np.float64]:
+def between_groups(labels: Ranks, scores: Floats, present: Mask) -> Floats:
     """Return `[x, y]` for `labels[x, row]` and `scores[y, row]`, which are 0 where not present."""
     groups = int(labels.max()) + 1
     out = np.zeros((len(labels), len(scores)))

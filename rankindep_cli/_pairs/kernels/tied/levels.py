@@ -8,7 +8,6 @@ It is exact for any n and up to 252 levels: codes are bytes, taken four at a tim
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
 from rankindep_cli._pairs.kernels.jit import helper, kernel
@@ -24,18 +23,13 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 _COUNTS, _EARLIER, _WHOLE = range(3)
 _MAX_NARROW_N = 65_536  # The numerator fits 32 bits.
 
 
-def add_numerators(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    x_levels: int,
-    y_levels: NDArray[np.int32],
-    out: NDArray[np.float64],
-) -> None:
+def add_numerators(xs: Ranks, ys: Ranks, x_levels: int, y_levels: Ranks, out: Floats) -> None:
     """Add every pair's numerator. The codes of y are below `y_levels[y]`."""
     n = xs.shape[2]
     runs = runs_of(xs, x_levels)

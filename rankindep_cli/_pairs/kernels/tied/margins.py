@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 # The rows of `Margins.tallies[draw, column]`.
 COUNTS = 0  # At a group's first row plus a code: the cells that have it.
@@ -29,16 +30,16 @@ class Margins(NamedTuple):
     Those are what `_factors` gives, and then the sums Σ t, Σ t² and Σ t³ that they come from.
     """
 
-    codes: NDArray[np.int32]
-    tallies: NDArray[np.int32]
-    factors: NDArray[np.float64]
+    codes: Ranks
+    tallies: Ranks
+    factors: Floats
 
     @property
     def has_gaps(self) -> bool:
         return bool(self.tallies[:, :, GAPS_BEFORE, self.factors.shape[-1]].any())
 
 
-def margins(codes: NDArray[np.int32], bounds: NDArray[np.int64], is_rho: bool) -> Margins:
+def margins(codes: Ranks, bounds: Ints, is_rho: bool) -> Margins:
     draws, p, n = codes.shape
     found = Margins(
         np.ascontiguousarray(codes),
@@ -49,7 +50,7 @@ def margins(codes: NDArray[np.int32], bounds: NDArray[np.int64], is_rho: bool) -
     return found
 
 
-def rho_scores(side: Margins, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
+def rho_scores(side: Margins, bounds: Ints) -> Floats:
     """Return A / (m + 1) for each cell, among its own column's rows, and 0 for a gap."""
     out = np.empty(side.codes.shape)
     n = int(bounds[-1])
@@ -58,7 +59,7 @@ def rho_scores(side: Margins, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
 
 
 def over_shared_rows(
-    xs: Margins, ys: Margins, bounds: NDArray[np.int64], wanted: NDArray, is_rho: bool, out: NDArray
+    xs: Margins, ys: Margins, bounds: Ints, wanted: NDArray, is_rho: bool, out: NDArray
 ) -> None:
     """Add to `out[:, draw, x, y]` rho's numerator if `is_rho`, the variance, and both norms.
 
@@ -202,7 +203,7 @@ def _over_shared_rows(
                         out[0, draw, x, y] += total
 
 
-def bend_codes(side: Margins, bounds: NDArray[np.int64]) -> NDArray[np.int32]:
+def bend_codes(side: Margins, bounds: Ints) -> Ranks:
     """Return the codes of each column's bend. A group with two levels has none, and gets 0.
 
     A bend has the levels in the order of their quadratic score (Kallenberg and Ledwina). The

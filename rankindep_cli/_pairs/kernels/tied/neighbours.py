@@ -9,16 +9,14 @@ from math import exp, log, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 
 _BINS = 32  # For the p-value, neighbouring values that share so small a part of the rows are one.
 
 
-def neighbour_scores(
-    xs: NDArray[np.int32], ys: NDArray[np.int32], wanted: NDArray[np.bool_], gate: float
-) -> NDArray[np.float64]:
+def neighbour_scores(xs: Ranks, ys: Ranks, wanted: Mask, gate: float) -> Floats:
     """Return the scores and the values `[x, y]`, from x's ranks and y's codes. Gaps are skipped.
 
     `wanted` marks the ys. A score is exact if the plain z reaches `gate`.

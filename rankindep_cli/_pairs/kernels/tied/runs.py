@@ -13,11 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
+from rankindep_cli._runtime.arrays import Ranks
 
 START, STOP, SIDE, PLACE = range(4)
 
 
-def runs_of(codes: NDArray[np.int32], levels: int) -> NDArray[np.int32]:
+def runs_of(codes: Ranks, levels: int) -> Ranks:
     """Return `[draw, column, code + 1, field]`.
 
     A value's rows are those from `START` to `STOP` in the order of the circle, its u is `SIDE`,
@@ -28,7 +29,7 @@ def runs_of(codes: NDArray[np.int32], levels: int) -> NDArray[np.int32]:
     return runs
 
 
-def rows_in_order(codes: NDArray[np.int32], runs: NDArray[np.int32]) -> NDArray[np.uint32]:
+def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
     """Return `[draw, column, :]`, the rows in the order of the circle."""
     order = np.empty(codes.shape, np.uint32)
     _sort(codes, runs[..., START].astype(np.uint32), order)

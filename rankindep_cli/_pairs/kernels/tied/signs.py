@@ -8,7 +8,6 @@ is count(both) - 2 count(both AND the XOR of the second bits). It is exact for a
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, settle, tally
 from rankindep_cli._pairs.kernels.costs import Size, Slowness
@@ -23,18 +22,14 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 _CHUNK = 3 * MOST_TALLIES  # Words a column: a block of both kinds stays in a 32 KB cache.
 _DIFFERS, _RISES = 0, 1
 
 
 def add_numerators(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    groups: NDArray[np.int64],
-    levels: int,
-    widths: NDArray[np.int64],
-    out: NDArray[np.float64],
+    xs: Ranks, ys: Ranks, groups: Ints, levels: int, widths: Ints, out: Floats
 ) -> None:
     """Add the couples within each of `groups[k] = (start, stop)`. Codes are below `levels`."""
     dtype = np.int16 if levels < 2**15 else np.int32

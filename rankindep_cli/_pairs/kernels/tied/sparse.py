@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ranks
 
 # The sums over a variable's strata in `Tally.totals`, where a level has t of a stratum's m values.
 ROWS = 0  # Σ m
@@ -29,15 +30,15 @@ class Tally(NamedTuple):
     They are the sum of its rows' scores, their number, and the sum if they were the highest.
     """
 
-    totals: NDArray[np.float64]
-    sums: NDArray[np.float64]
-    sizes: NDArray[np.float64]
-    bests: NDArray[np.float64]
+    totals: Floats
+    sums: Floats
+    sizes: Floats
+    bests: Floats
 
 
 def rank_block(
-    block: tuple[NDArray[Any], ...], strata: NDArray[np.int32], labels: NDArray[np.int32]
-) -> tuple[Tally, NDArray[np.int32], NDArray[np.int32]]:
+    block: tuple[NDArray[Any], ...], strata: Ranks, labels: Ranks
+) -> tuple[Tally, Ranks, Ranks]:
     """Take a CSR array's starts, rows and numbers, and each row's stratum and label.
 
     Return the tally, each non-zero's code, and that of the zeros `[variable, stratum]`.

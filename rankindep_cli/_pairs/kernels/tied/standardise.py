@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import kernel
-
-Plane = NDArray[np.float64]
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 
 def standardise(
-    found: tuple[Plane, ...], widths: NDArray, gate: float, share: float
-) -> tuple[Plane, Plane, NDArray[np.int64], bool]:
+    found: tuple[Floats, ...], widths: NDArray, gate: float, share: float
+) -> tuple[Floats, Floats, Ints, bool]:
     """Return z, its size, the flat places that pass, and whether every pair has a variance.
 
     `found` has the numerators, their variances, and the norms of x and of y.

@@ -11,22 +11,17 @@ from math import ceil, log2
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.costs import Size
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.sums import tree_starts
 from rankindep_cli._pairs.kernels.tied.runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
 from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, store
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 
 def add_numerators(
-    xs: NDArray[np.int32],
-    ys: NDArray[np.int32],
-    x_levels: int,
-    y_levels: int,
-    widths: NDArray[np.int64],
-    out: NDArray[np.float64],
+    xs: Ranks, ys: Ranks, x_levels: int, y_levels: int, widths: Ints, out: Floats
 ) -> None:
     """Add the numerator of each pair with y below `widths[x]`."""
     _, height, n = xs.shape
