@@ -57,7 +57,7 @@ def with_a_table() -> None:
         slow = {16: ["w-tau-star", "w-d"], 32: ["w-tau-star"]}.get(shape.n, [])
         names = {*tables.ONE_PASS, *slow, *["w-rho-hat"] * (shape.n < 100)}
         store, wanted = Store(cache_folder(None), []), dict.fromkeys(names, tables.DEFAULT_DRAWS)
-        [table] = tables.complete(wanted, shape.n, [shape.p], 0, store, Resources())
+        table = tables.complete(wanted, shape.n, shape.p, 0, store, Resources())
         data = null_data(shape, 10_000, names)
         columns.append(
             [

@@ -68,7 +68,7 @@ class Trial:
         if not self._table:
             wanted = dict.fromkeys(self._coefficients, tables.DEFAULT_DRAWS)
             n, p, store = self.shape.n, self.shape.p, Store(cache_folder(None), [])
-            table = tables.complete(wanted, n, [p], 0, store, Resources())[0]
+            table = tables.complete(wanted, n, p, 0, store, Resources())
             self._table = {name: draws[: tables.DEFAULT_DRAWS] for name, draws in table.items()}
         law = Simulated(method, self.shape, self._table)
         return float(np.mean(law.p_value(self.aggregates) <= ALPHA))

@@ -23,6 +23,7 @@ for n in lookup.SHIPPED_NS:
         shipped.save(lookup.identity(name, n), {"strength": tail.strengths, "chance": tail.chances})
 for n in NS:
     wanted = dict.fromkeys(tables.ONE_PASS, tables.DEFAULT_DRAWS)
-    tables.complete(wanted, n, PS, 0, shipped, resources)
+    for p in PS:
+        tables.complete(wanted, n, p, 0, shipped, resources)
 if notes:
     raise SystemExit("\n".join(map(str, notes)))

@@ -23,7 +23,7 @@ SMALL_SIZES = {"ld-t-rho-hat": (100, 50), "ld-t-tau-star": (40, 20), "ld-t-d": (
 
 
 def _ratio(method: str, n: int, p: int) -> str:
-    experiment = Experiment(METHODS[method].coefficients, FreeRanks(n, [p]), 0)
+    experiment = Experiment(METHODS[method].coefficients, FreeRanks(n, p), 0)
     draws = max(1, int(5e7 / experiment.cost))
     with threadpool_limits(1):
         [elapsed] = best_cpu(partial(experiment.draw, range(draws)), budget=0.2)

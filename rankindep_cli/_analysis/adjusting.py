@@ -8,8 +8,7 @@ from rankindep_cli._data.covariates import basis_of
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
-from rankindep_cli._nulls.residuals.leaks import leaks_of
-from rankindep_cli._nulls.residuals.model import Residuals, Terms
+from rankindep_cli._nulls.residuals.model import Residuals, Terms, leaks_of
 from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.kernels.probit.scores import Fit

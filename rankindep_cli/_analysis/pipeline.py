@@ -14,7 +14,7 @@ from rankindep_cli._analysis import plan as plans
 from rankindep_cli._analysis.notes import treatment_notes
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
-from rankindep_cli._data.cautions import row_cautions
+from rankindep_cli._analysis.preparing import row_cautions
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
@@ -66,7 +66,7 @@ class Problem:
         if source == "permutation":
             return ShuffledColumns(self.columns, self.pairs)
         like = self.columns if isinstance(self.columns, ScoredColumns) else None
-        return FreeRanks(self.columns.n, [self.pairs.p], like)
+        return FreeRanks(self.columns.n, self.pairs.p, like)
 
     def tail(self, name: str, resources: Resources) -> Tail:
         """Return the null law of one pair's strength."""

@@ -1,5 +1,6 @@
-"""From a study as it was read to the sample that is ranked."""
+"""From a study as it was read to the sample that is ranked, and the cautions on its rows."""
 
+import shlex
 from dataclasses import replace
 from typing import Any
 
@@ -7,15 +8,22 @@ import numpy as np
 
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._data import seasons, strata
-from rankindep_cli._data.confounding import total_note
+from rankindep_cli._data.autocorrelation import (
+    drift_note,
+    is_explained_by,
+    serial_dependence_note,
+    some_ranks,
+)
+from rankindep_cli._data.confounding import label_note, size_note, total_note
 from rankindep_cli._data.covariates import allow_for_covariates, bears_another
 from rankindep_cli._data.matrix import Predictor, Sample, Study
 from rankindep_cli._data.missing import apply_missing_mode, require
 from rankindep_cli._data.ranking import refuse_ties
-from rankindep_cli._data.relative import make_relative
+from rankindep_cli._data.relative import FEWEST, make_relative
 from rankindep_cli._data.serial import drop_repeats, take_innovations
 from rankindep_cli._data.sparse import dense
-from rankindep_cli._runtime.wording import listed
+from rankindep_cli._runtime.arrays import Ranks
+from rankindep_cli._runtime.wording import Caution, listed
 
 _BYTES_TO_ADJUST = 80  # For each cell.
 
@@ -120,3 +128,25 @@ def _keep_rows_averaged(sample: Sample) -> None:
     if bears_another(sample):
         sample.covariates.append(rows)
         sample.notes.append("A mean of more rows varies less, and that was allowed for.")
+
+
+def row_cautions(sample: Sample, ranks: Ranks | None, *, serial: bool) -> dict[Caution, str]:
+    """Warn of rows that follow one another, or that a label or their totals set apart.
+
+    Each caution comes with the flag that a `test` would take for it, or with ''.
+    """
+    found, by_label = {}, label_note(sample)
+    if sample.x:
+        drift = drift_note(sample, serial=serial)
+    else:
+        drift = serial_dependence_note(
+            sample, some_ranks(sample) if ranks is None else ranks, serial=serial
+        )
+    if drift and not (by_label and is_explained_by(by_label.label, sample)):
+        found[drift] = "--serial"
+    if by_label and not serial:
+        found[by_label.caution] = f"--within {shlex.quote(by_label.label.name)}"
+    is_adjusted = serial or "relative" in sample.adjustment or "given" in sample.adjustment
+    if not is_adjusted and (by_size := size_note(sample)):
+        found[by_size] = "--relative" if sample.first >= FEWEST else ""
+    return found

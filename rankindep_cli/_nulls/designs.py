@@ -33,8 +33,8 @@ class Design(ABC):
     def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
         """Return these draws, each fixed by the seed and its number, and their pairs."""
 
-    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
-        return [add_up(*self.draw(seed, draws), names).over(slice(None))]
+    def aggregates(self, names: Collection[str], seed: int, draws: range) -> Aggregates:
+        return add_up(*self.draw(seed, draws), names).over(slice(None))
 
     def cost(self, names: Collection[str]) -> float:
         """Return the nanoseconds that a draw takes on one core."""
@@ -49,24 +49,17 @@ class Design(ABC):
 
 
 class FreeRanks(Design):
-    """Each column is any permutation, so the law depends on n and p alone.
-
-    One run yields the aggregates for each of `ps`. Columns of another type can stand `like`.
-    """
+    """Each column is any permutation. Columns of another type can stand `like` plain ranks."""
 
     source = "simulated"
 
-    def __init__(self, n: int, ps: Sequence[int], like: Columns | None = None) -> None:
-        super().__init__(like or no_columns(n), Triangle(max(ps)))
-        self.ps, self.is_stored = tuple(ps), like is None
+    def __init__(self, n: int, p: int, like: Columns | None = None) -> None:
+        super().__init__(like or no_columns(n), Triangle(p))
+        self.is_stored = like is None
 
     def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
         ranks = null_ranks(seed, self.columns.n, self.pairs.p, draws)
         return replace(self.columns, ranks=ranks), self.pairs
-
-    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
-        totals = add_up(*self.draw(seed, draws), names)
-        return [totals.over(slice(p)) for p in self.ps]
 
 
 class ShuffledColumns(Design):
@@ -104,9 +97,9 @@ class ShuffledRows(Design):
         pairs = Rectangle(first, self.pairs.second * len(draws), one_way=self.pairs.one_way)
         return replace(shuffled, fixed=self._fixed), pairs
 
-    def aggregates(self, names: Collection[str], seed: int, draws: range) -> list[Aggregates]:
+    def aggregates(self, names: Collection[str], seed: int, draws: range) -> Aggregates:
         totals = add_up(*self.draw(seed, draws), names)
-        return [totals.over(slice(self.pairs.first, None), runs=len(draws))]
+        return totals.over(slice(self.pairs.first, None), runs=len(draws))
 
     def cost(self, names: Collection[str]) -> float:
         shuffling = 3 * _SHUFFLE_COST * self.columns.n * self.pairs.second
@@ -129,16 +122,15 @@ class Experiment:
         """The nanoseconds that a draw takes on one core."""
         return self.design.cost(self.names)
 
-    def summarise(self, draws: range) -> list[Aggregates]:
-        """Return what is kept of one batch of draws: their aggregates, for each of the sizes."""
+    def summarise(self, draws: range) -> Aggregates:
+        """Return what is kept of one batch of draws: their aggregates."""
         return self.design.aggregates(self.names, self.seed, draws)
 
-    def draw(self, draws: range) -> list[Aggregates]:
+    def draw(self, draws: range) -> Aggregates:
         """Return `summarise` of any number of draws. One thread."""
-        batches = map(self.summarise, _runs(draws, self.design.batch))
-        return [join(pieces) for pieces in zip(*batches, strict=True)]
+        return join([self.summarise(batch) for batch in _runs(draws, self.design.batch)])
 
-    def run(self, draws: range, resources: Resources) -> Generator[list[Aggregates], None, None]:
+    def run(self, draws: range, resources: Resources) -> Generator[Aggregates, None, None]:
         """Yield `draw` of successive runs of the draws, and show the progress."""
         job = resources.job_size(len(draws), self.cost)
         jobs = _runs(draws, max(job, min(self.design.batch, len(draws) // 8)))
@@ -151,8 +143,8 @@ class Experiment:
                 yield result
 
     def table(self, draws: int, resources: Resources) -> Aggregates:
-        """Return the first `draws` draws for the first size, without storing them."""
-        return join([run[0] for run in self.run(range(draws), resources)])
+        """Return the first `draws` draws, without storing them."""
+        return join(list(self.run(range(draws), resources)))
 
 
 def join(pieces: Sequence[Aggregates]) -> Aggregates:

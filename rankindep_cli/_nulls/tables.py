@@ -1,7 +1,7 @@
 """Null tables: look one up, simulate what it lacks, and save as the draws come in."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from rankindep_cli._nulls.designs import Experiment, FreeRanks, join
@@ -32,46 +32,34 @@ def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:
 
 
 def complete(
-    wanted: Mapping[str, int],
-    n: int,
-    ps: Sequence[int],
-    seed: int,
-    store: Store,
-    resources: Resources,
-) -> list[Aggregates]:
-    """Return a table for each p, with at least `wanted[coefficient]` draws of each coefficient.
+    wanted: Mapping[str, int], n: int, p: int, seed: int, store: Store, resources: Resources
+) -> Aggregates:
+    """Return a table with at least `wanted[coefficient]` draws of each coefficient.
 
-    Only missing draws are simulated, in one run for all the p. What has been simulated is saved
-    every few seconds, and on an interruption, as a shorter table that is whole in itself.
+    Only missing draws are simulated. What has been simulated is saved every few seconds, and on an
+    interruption, as a shorter table that is whole in itself.
     """
-    identities = [identity(n, p, seed) for p in ps]
-    tables = list(map(store.load, identities))
-    held = {name: min(draws_held(table, [name]) for table in tables) for name in wanted}
+    table = store.load(identity(n, p, seed))
+    held = {name: draws_held(table, [name]) for name in wanted}
     for start, stop in pairwise(sorted({*held.values(), *wanted.values()})):
         names = frozenset(name for name in wanted if held[name] <= start < wanted[name])
         if names:
-            experiment = Experiment(names, FreeRanks(n, ps), seed)
-            _extend(tables, identities, experiment, range(start, stop), store, resources)
-    return tables
+            experiment = Experiment(names, FreeRanks(n, p), seed)
+            _extend(table, experiment, range(start, stop), store, resources)
+    return table
 
 
 def _extend(
-    tables: list[Aggregates],
-    identities: list[Identity],
-    experiment: Experiment,
-    draws: range,
-    store: Store,
-    resources: Resources,
+    table: Aggregates, experiment: Experiment, draws: range, store: Store, resources: Resources
 ) -> None:
     columns = [column for name in experiment.names for column in stored_columns(name)]
-    earlier = [{c: table[c][: draws.start] for c in columns if c in table} for table in tables]
-    runs = [earlier] if draws.start else []
+    runs = [{column: table[column][: draws.start] for column in columns}] if draws.start else []
+    which = identity(experiment.design.columns.n, experiment.design.pairs.p, experiment.seed)
 
     def save() -> None:
-        for k, which in enumerate(identities):
-            drawn = join([{column: run[k][column] for column in columns} for run in runs])
-            tables[k] = longest(tables[k], drawn)
-            store.save(which, tables[k])
+        drawn = join([{column: run[column] for column in columns} for run in runs])
+        table.update(longest(table, drawn))
+        store.save(which, table)
 
     saved, simulation = time.monotonic(), experiment.run(draws, resources)
     try:

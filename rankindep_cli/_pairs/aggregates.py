@@ -1,8 +1,7 @@
 """What the tests keep of the pairs: each coefficient's maximum, sum and sum of squares.
 
 Observed data and null draws take this same path. Sums are added up column by column in a fixed
-order. So no thread count or tile height changes a bit of them, and the aggregates of the first p
-columns come with those of any larger p.
+order. So no thread count or tile height changes a bit of them.
 """
 
 from collections.abc import Collection

@@ -73,7 +73,7 @@ def test_the_largest_sizes_that_once_got_draws_still_do(method):
     for n in (10, 20, 50, 128, 200, 256, 300, 1000, 2000, 10_000, 50_000):
         sizes = np.unique(np.geomspace(2, 20_000, 300).astype(int)).tolist()
         for p in [p for p in sizes if 999 * cost_in_release_1(names, n, p) <= 1.2e11][-1:]:
-            untied = FreeRanks(n, [p]).cost(names)
+            untied = FreeRanks(n, p).cost(names)
             for extra, cost in ({}, untied), (TIED, 100 * untied):
                 facts = replace(FACTS, n=n, pairs=Triangle(p), cost=lambda *_, c=cost: c, **extra)
                 assert make_plan(facts, OPTIONS, [asking(method)]).draws >= 19, (n, p, extra)

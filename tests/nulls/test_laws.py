@@ -15,8 +15,8 @@ from tests.support import against_one, shuffled
 
 
 def draws_and_data(method, n, p):
-    experiment = Experiment(method.coefficients, FreeRanks(n, (p,)), 0)
-    return experiment.draw(range(199))[0], experiment.draw(range(199, 500))[0]
+    experiment = Experiment(method.coefficients, FreeRanks(n, p), 0)
+    return experiment.draw(range(199)), experiment.draw(range(199, 500))
 
 
 def test_a_draw_equal_to_the_observed_value_counts_however_it_is_rounded():
@@ -78,7 +78,7 @@ def test_exact_moments_of_a_term(kind, name):
     ("sum", "tau", 20), ("sum", "tau", 150), ("sumsq", "tau", 12), ("sum", "tau-star", 100),
 ])  # fmt: skip
 def test_skewness_of_a_sum(kind, name, n):
-    [table] = Experiment(frozenset([name]), FreeRanks(n, (20,)), 1).draw(range(30_000))
+    table = Experiment(frozenset([name]), FreeRanks(n, 20), 1).draw(range(30_000))
     sample = table[f"{kind}_{name.replace('-', '_')}"]
     assert stats.skew(sample) == pytest.approx(
         moments.Moments(n, 20).skewness((kind, name)), abs=0.06
@@ -95,7 +95,7 @@ def test_the_overlap_of_two_normal_tails(correlation):
 
 def test_omnibus_without_a_table_allows_for_its_correlated_sums():
     method, shape = METHODS["omnibus"], Shape(50, Triangle(400))
-    [table] = Experiment(method.coefficients, FreeRanks(50, (10,)), 1).draw(range(20_000))
+    table = Experiment(method.coefficients, FreeRanks(50, 10), 1).draw(range(20_000))
     found = moments.Moments(50, 10).correlation(("sumsq", "tau"), ("sum", "tau-star"))
     assert found == pytest.approx(
         np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01

@@ -11,7 +11,6 @@ from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs import compute
-from rankindep_cli._runtime.resources import Resources
 from tests.support import REFERENCE, noise
 
 
@@ -68,14 +67,6 @@ def test_more_draws_and_more_methods_compute_only_what_is_new(tmp_path, drawn):
         == 250
     )
     assert not drawn
-
-
-def test_one_run_yields_each_smaller_p(tmp_path):
-    wanted = dict.fromkeys(tables.ONE_PASS, 40)
-    tables.complete(wanted, 20, [9, 270, 300], 0, store.Store(tmp_path, []), Resources())
-    for p in (9, 270):
-        alone = build(tmp_path / "alone", p=p, draws=40).path
-        assert_same(alone, tmp_path / alone.name)
 
 
 @pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
@@ -166,9 +157,9 @@ def test_files_stored_in_format_1_open_whole_and_extend(tmp_path, drawn):
 
 @pytest.mark.parametrize("n", shipped.NS)
 def test_the_shipped_tables_begin_as_they_would_be_rebuilt(n):
-    fresh = Experiment(tables.ONE_PASS, FreeRanks(n, shipped.PS), 0).draw(range(3))
     columns = {column for name in tables.ONE_PASS for column in tables.stored_columns(name)}
-    for p, expected in zip(shipped.PS, fresh, strict=True):
+    for p in shipped.PS:
+        expected = Experiment(tables.ONE_PASS, FreeRanks(n, p), 0).draw(range(3))
         table = store.read(store.SHIPPED / store.file_name(tables.identity(n, p, 0)))[1]
         assert {column: len(draws) for column, draws in table.items()} == dict.fromkeys(
             columns, 4999

@@ -59,7 +59,7 @@ def test_observed_data_null_draws_and_smaller_p_agree_to_the_bit():
 def test_a_second_tables_rows_move_together():
     ranks, n = shuffled(0, 7, 15), 15
     design = ShuffledRows(Columns(ranks[None]), Rectangle(4, 3), np.array([0, n]))
-    [found] = design.aggregates(["tau", "d"], 1, range(2, 5))
+    found = design.aggregates(["tau", "d"], 1, range(2, 5))
     for k, order in enumerate(null_ranks(1, n, 1, range(2, 5))[:, 0]):
         for name in ("tau", "d"):
             values = [naive.quadratic(name, x[order], y) for x in ranks[4:] for y in ranks[:4]]

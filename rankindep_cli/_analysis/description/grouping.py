@@ -12,8 +12,7 @@ from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._nulls.statistics import Maximum, Shape
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
-from rankindep_cli._pairs.kernels.describing.communities import communities
-from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.arrow import as_table, from_texts
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.preparing import prepare
-from rankindep_cli._data.cautions import row_cautions
+from rankindep_cli._analysis.preparing import prepare, row_cautions
 from rankindep_cli._data.matrix import Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse

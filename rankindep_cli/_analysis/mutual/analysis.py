@@ -17,11 +17,10 @@ from rankindep_cli._analysis.description.grouping import score_table
 from rankindep_cli._analysis.description.pictures import findable_tau, picture
 from rankindep_cli._analysis.mutual.describing import Describer
 from rankindep_cli._analysis.mutual.listing import Sink, deliver, listings_for
-from rankindep_cli._analysis.mutual.nulls import Laws, Nulls
+from rankindep_cli._analysis.mutual.nulls import Laws, Nulls, verdict
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from rankindep_cli._analysis.mutual.verdict import verdict
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.preparing import conditions
 from rankindep_cli._data.matrix import Study

@@ -1,22 +1,28 @@
-"""The null laws that the plan chose for a test's methods, and the draws behind them."""
+"""The null laws that the plan chose for a test's methods, and each method's verdict under them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
+import pyarrow as pa
+
+from rankindep_cli._analysis.description.details import Details
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._analysis.mutual.options import MutualOptions
+from rankindep_cli._analysis.mutual.result import Component, MethodResult, groups_of
 from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._analysis.plan import DRAWS_BEYOND_ALPHA, Null, Plan, resolves
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
+from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, duration, listed
@@ -86,7 +92,7 @@ class Nulls:
             experiment = Experiment(frozenset(wanted), design, seed)
             return experiment.table(max(wanted.values()), self._resources)
         store = Store(cache_folder(self._resources.cache_dir), self._notes)
-        [table] = tables.complete(wanted, columns.n, [self._shape.p], seed, store, self._resources)
+        table = tables.complete(wanted, columns.n, self._shape.p, seed, store, self._resources)
         if isinstance(columns, CorrelationColumns):
             return columns.in_place_of_untied(table)
         return table
@@ -186,3 +192,82 @@ class Nulls:
 def _drawn(method: Method, source: str) -> frozenset[str]:
     """A table of untied ranks has xi and D, where shuffles of the data have their bends."""
     return without_bends(method.coefficients) if source == "simulated" else method.coefficients
+
+
+def verdict(
+    laws: Laws,
+    observed: Aggregates,
+    options: MutualOptions,
+    n_rejected: int,
+    pairs: pa.Table,
+    details: Details,
+) -> MethodResult:
+    method, law, alpha = laws.method, laws.deciding, options.alpha
+    raws = {part: observed[part.statistic.column] for part in method.parts}
+    components = {part: _component(law, part, raw, alpha) for part, raw in raws.items()}
+    deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
+    best, source = components[deciding], law.source
+
+    sharper = _beyond_the_draws(laws.formula, components, raws, alpha) if best.p_is_bound else {}
+    sharpest = min(sharper.values(), key=lambda each: each.p_adjusted, default=None)
+    if sharpest and laws.formula and laws.formula_takes_over:
+        components |= sharper
+        best, source, sharpest = sharpest, laws.formula.source, None
+
+    return MethodResult(
+        method=method.name,
+        statistic=float(law.score(deciding, raws[deciding])[0]),
+        p_value=best.p_adjusted,
+        p_source=source,
+        p_is_bound=best.p_is_bound,
+        p_asymptotic=float(laws.limit.p_value(observed)[0]) if laws.limit else None,
+        p_simulated=float(laws.simulated.p_value(observed)[0]) if laws.simulated else None,
+        draws=laws.simulated.draws if laws.simulated else None,
+        critical_value=law.critical_value(deciding, alpha),
+        reject=best.reject,
+        n_rejected=n_rejected,
+        pairs_from=method.pairs_from.name,
+        components=tuple(components.values()) if method.is_combined else (),
+        pairs=pairs,
+        groups=groups_of(details.structure),
+        _by_formula=(sharpest.p_adjusted, sharpest.p_is_bound) if sharpest else None,
+        _details=details,
+    )
+
+
+def _beyond_the_draws(
+    formula: FromOnePair | None,
+    components: dict[Part, Component],
+    raws: dict[Part, Floats],
+    alpha: float,
+) -> dict[Part, Component]:
+    """Return the parts that lie beyond every draw and have a smaller p-value by the formula."""
+    if formula is None:
+        return {}
+    beyond = [part for part in formula.method.parts if components[part].p_is_bound]
+    maxima = [part for part in beyond if isinstance(part.statistic, Maximum)]
+    sharper = {}
+    for part in maxima or beyond:  # A sum's law takes longer to find.
+        p_adjusted = float(formula.bound(part, raws[part])[0])
+        if p_adjusted < components[part].p_adjusted:
+            sharper[part] = replace(
+                components[part],
+                p_value=float(formula.own_p(part.statistic, raws[part])[0]),
+                p_adjusted=p_adjusted,
+                p_is_bound=bool(formula.is_bound(part.statistic, raws[part])[0]),
+                reject=p_adjusted <= alpha,
+            )
+    return sharper
+
+
+def _component(law: Law, part: Part, raw: Floats, alpha: float) -> Component:
+    p_adjusted = float(law.adjusted_p(part, raw)[0])
+    return Component(
+        name=part.name,
+        finds=part.finds,
+        statistic=float(part.statistic.statistic(raw, law.shape)[0]),
+        p_value=float(law.own_p(part.statistic, raw)[0]),
+        p_adjusted=p_adjusted,
+        p_is_bound=bool(law.is_bound(part.statistic, raw)[0]) and p_adjusted < 1,
+        reject=p_adjusted <= alpha,
+    )

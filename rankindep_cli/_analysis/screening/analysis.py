@@ -7,7 +7,6 @@ from rankindep_cli._analysis.pipeline import Problem, set_up
 from rankindep_cli._analysis.plan import Plan
 from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._analysis.screening import bootstrap
-from rankindep_cli._analysis.screening.describing import with_descriptions
 from rankindep_cli._analysis.screening.marginal import count_trends, select_marginally
 from rankindep_cli._analysis.screening.options import (
     BOOTSTRAP_METHODS,
@@ -17,7 +16,7 @@ from rankindep_cli._analysis.screening.options import (
     choose_method,
 )
 from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
-from rankindep_cli._analysis.screening.selection import Selection
+from rankindep_cli._analysis.screening.selection import Selection, with_descriptions
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, chunks, rank
 from rankindep_cli._pairs.coefficients import coefficient, least_n

@@ -120,7 +120,7 @@ def _select_by_tail(tail: Tail, observed: Observed, options: ScreenOptions) -> S
 class _Records(Experiment):
     """Keeps the records of `TailMaxima`. The ys must run from the weakest to the strongest."""
 
-    def summarise(self, draws: range) -> list[Aggregates]:
+    def summarise(self, draws: range) -> Aggregates:
         [name], p = self.names, self.design.pairs.p - 1
         columns, pairs = self.design.draw(self.seed, draws)
         best, pieces = np.full(len(draws), -np.inf), []
@@ -135,7 +135,7 @@ class _Records(Experiment):
             keys = (draws.start + rows[k]) * p + p - 1 - tile.y - j
             pieces.append({"keys": keys, "values": running[k, j + 1]})
             best[rows] = running[:, -1]
-        return [join(pieces)]
+        return join(pieces)
 
 
 def select_by_permutation(

@@ -45,7 +45,7 @@ def build(
         check_writable(path, "--out" if out else "--cache-dir", make_folder=True)
         if not store.can_replace(identity):
             raise RankindepError(notes[-1])
-        table = tables.complete(dict.fromkeys(names, draws), n, [p], seed, store, resources)[0]
+        table = tables.complete(dict.fromkeys(names, draws), n, p, seed, store, resources)
         if not store.holds(identity, table) and not store.save(identity, table):
             raise RankindepError(notes[-1])
 

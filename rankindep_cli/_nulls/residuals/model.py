@@ -25,6 +25,10 @@ _MOST_LEVELS, _ROWS_A_LEVEL = 96, 4
 _NEAR_COPY = 3.0  # From this ratio of a variable's spread to its error's, those are too few.
 _BYTES_A_CELL = 60
 _STREAM = int.from_bytes(b"given")
+_HEAVIEST = 2  # Times a typical slope.
+_PLAIN = 5.5  # The z of a pair that is left out. It is beyond any cut-off for so few variables.
+_FEW = 500  # Among more variables, no pair is a noticeable part of a sum.
+_ROUNDS = 8
 
 
 class Terms(NamedTuple):
@@ -209,3 +213,36 @@ def _latent_ends(codes: NDArray, levels: NDArray, cuts: Floats, spreads: Floats)
     right = np.where(right < FAR, right, left + (high - low) * spreads[:, None])
     ends = np.array([np.take_along_axis(by_code, np.maximum(codes, 0) + k, 1) for k in (0, 1)])
     return left + (ends - low) / np.maximum(high - low, 1e-9) * (right - left)
+
+
+def leaks_of(slopes: Floats, scores: NDArray, variances: NDArray) -> Floats:
+    """Return u and h, where the sizes' error gives unrelated variables the correlation u h' + h u'.
+
+    That error reaches a variable by its slope u. Each h is set so that the products of its trend
+    scores with all the others', weighted by their slopes, add up to what that predicts. Plainly
+    related pairs are left out of the sums, as in SparCC (Friedman and Alm, 2012), or each would be
+    spread over its variables' other pairs.
+    """
+    weights = np.minimum(slopes, _HEAVIEST * np.median(slopes[slopes >= slopes.mean() / 2]))
+    own = variances.mean(axis=1) * weights
+    if not (whole := own @ slopes) > 0:
+        return np.zeros((2, len(slopes)))
+    scale = whole / (variances @ (weights * slopes @ variances) + 1e-9)
+    rest = np.maximum(whole - 2 * own * slopes, whole / 4)
+
+    def solve(sums: Floats) -> Floats:
+        shared = own @ (sums * scale / rest) / (1 + own @ (slopes / rest))
+        return np.asarray((sums * scale - slopes * shared) / rest)
+
+    sums = scores @ (weights @ scores) - weights * np.square(scores).sum(axis=1)
+    found = solve(sums)
+    if len(slopes) <= _FEW:
+        products, information = (each @ each.T.astype(float) for each in (scores, variances))
+        for step in range(1, _ROUNDS + 1):
+            excess = products - (np.outer(slopes, found) + np.outer(found, slopes)) * information
+            np.fill_diagonal(excess, 0)
+            z = np.abs(excess) / np.sqrt(information + 1e-9)
+            # The strongest go first: in many rows, what they spread makes other pairs look plain.
+            is_plain = z > max(_PLAIN, z.max() / 2**step)
+            found = solve(sums - np.where(is_plain, excess, 0) @ weights)
+    return np.array([slopes, found])

@@ -16,9 +16,15 @@ from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
 from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.compute import Planes
-from rankindep_cli._pairs.kernels.tied.kruskal import between_groups
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
-from rankindep_cli._pairs.kernels.tied.sparse import COMMONEST, LEVELS, ROWS, SQUARES, Tally
+from rankindep_cli._pairs.kernels.tied.sparse import (
+    COMMONEST,
+    LEVELS,
+    ROWS,
+    SQUARES,
+    Tally,
+    between_groups,
+)
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.sparse import tally_of

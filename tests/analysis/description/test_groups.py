@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._pairs.kernels.describing.communities import RESOLUTION, communities
+from rankindep_cli._pairs.kernels.describing.partners import RESOLUTION, communities
 from tests.support import factor_data, index, noise
 
 QUICK = {"method": "hcl-tau", "null": "asymptotic"}

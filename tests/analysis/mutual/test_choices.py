@@ -20,7 +20,7 @@ from tests.support import EXAMPLE, factor_data, noise
     ],
 )
 def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(20, [9]).cost(["tau"]))
+    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(20, 9).cost(["tau"]))
     [answer] = (result := ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)).results
     assert (answer.draws, answer.p_source) == (draws, source)
     assert answer.p_simulated == pytest.approx(answer.p_value, abs=2 / draws**0.5)
@@ -33,7 +33,7 @@ def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, t
 
 @pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999)])
 def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(30, [4]).cost(["tau"]))
+    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(30, 4).cost(["tau"]))
     [answer] = ri.test(
         factor_data(30, 4) + 3 * noise(30, 1, 1), method="hcl-tau", cache_dir=tmp_path
     ).results

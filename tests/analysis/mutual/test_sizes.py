@@ -34,7 +34,7 @@ def null_data(n, p, runs, names):
 @pytest.mark.slow
 def test_every_simulated_method_has_its_nominal_size_at_n_16():
     n, p, runs = 16, 8, 4000
-    [table] = Experiment(frozenset(STORABLE), FreeRanks(n, (p,)), 0).draw(range(4999))
+    table = Experiment(frozenset(STORABLE), FreeRanks(n, p), 0).draw(range(4999))
     data = null_data(n, p, runs, STORABLE)
     for method in METHODS.values():
         size = np.mean(Simulated(method, Shape(n, Triangle(p)), table).p_value(data) <= 0.05)

@@ -1,13 +1,16 @@
-"""Each variable's number of partners and its few strongest, in memory linear in the variables."""
+"""The graph of each variable's few strongest partners, in linear memory, and its communities."""
 
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._runtime.arrays import Floats, Ints
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 
 KEPT = 4
+RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.
+_MOST_SWEEPS = 50
 
 
 class Partners(NamedTuple):
@@ -91,3 +94,56 @@ def _add(variables: Any, more: Any, counts: Any, strongest: Any, weights: Any) -
             _offer(
                 strongest, weights, variables[k], more_strongest[k, place], more_weights[k, place]
             )
+
+
+def communities(count: int, a: Indices, b: Indices, resolution: float = 1.0) -> Indices:
+    """Label the nodes from 0, given the two ends of each link. A link may come more than once.
+
+    Each node in turn joins the neighbouring community that raises the modularity most, and none
+    with a link stays alone. When none moves, the communities become the nodes. Nothing is random.
+    This is the Louvain method (Blondel and others, 2008).
+    """
+    labels, is_first = np.arange(count), True
+    a, b = np.append(a, b), np.append(b, a)
+    weights: NDArray[Any] = np.ones(len(a))
+    while len(a):
+        links, which = np.unique(a * count + b, return_inverse=True)
+        (a, b), weights = np.divmod(links, count), np.bincount(which, weights)
+        degrees, homes = np.bincount(a, weights, count), np.arange(count)
+        starts = np.searchsorted(a, np.arange(count + 1))
+        whole = (degrees / (RESOLUTION * resolution)).cumsum()[-1]
+        _move((starts, b, weights, degrees), whole, is_first, homes, degrees.copy(), 0 * degrees)
+        distinct, homes = np.unique(homes, return_inverse=True)
+        if len(distinct) == count:
+            break
+        count, labels, a, b, is_first = len(distinct), homes[labels], homes[a], homes[b], False
+    return labels
+
+
+@kernel
+def _move(graph: Any, whole: float, must_join: bool, homes: Any, totals: Any, pulls: Any) -> None:
+    """A node gains its links to a community, less those that chance would give it."""
+    starts, ends, weights, degrees = graph
+    for _ in range(_MOST_SWEEPS):
+        has_moved = False
+        for node in range(len(homes)):
+            for link in range(starts[node], starts[node + 1]):
+                if ends[link] != node:
+                    pulls[homes[ends[link]]] += weights[link]
+            best = homes[node]
+            totals[best] -= degrees[node]
+            most = pulls[best] - degrees[node] * totals[best] / whole
+            if must_join and totals[best] == 0:
+                most = -np.inf
+            for link in range(starts[node], starts[node + 1]):
+                home = homes[ends[link]]
+                gain = pulls[home] - degrees[node] * totals[home] / whole
+                if gain > most + 1e-9:
+                    best, most = home, gain
+            for link in range(starts[node], starts[node + 1]):
+                pulls[homes[ends[link]]] = 0
+            has_moved |= best != homes[node]
+            homes[node] = best
+            totals[best] += degrees[node]
+        if not has_moved:
+            break
