@@ -21,7 +21,7 @@ from rankindep_cli._api.functions import (
     screen,
     test,
 )
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 
 __version__ = "1.2.0"
 __all__ = ["compare", "corr", "linear_rank_test", "network", "screen", "test"]

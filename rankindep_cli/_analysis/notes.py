@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rankindep_cli._analysis.plan import Plan, Question, Scoring
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import counted, listed, share_text
+from .plan import Plan, Question, Scoring
 
 _HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance when broken.
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from rankindep_cli._analysis.description.details import PAIRS_ON_PAGE
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from .description.details import PAIRS_ON_PAGE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rankindep_cli._analysis import plan as plans
-from rankindep_cli._analysis.notes import treatment_notes
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.plan import Facts, Names, Plan, Question, Scoring
-from rankindep_cli._analysis.preparing import row_cautions
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
@@ -31,6 +26,11 @@ from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.resources import Resources
+from . import plan as plans
+from .notes import treatment_notes
+from .options import Options
+from .plan import Facts, Names, Plan, Question, Scoring
+from .preparing import row_cautions
 
 if TYPE_CHECKING:
     from rankindep_cli._nulls.ties.bends import BendColumns
@@ -95,7 +95,7 @@ def set_up(
         sample.values = dense(sample.values)
     adjustment = tally = None
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
-        from rankindep_cli._analysis.adjusting import adjust  # It needs SciPy.
+        from .adjusting import adjust  # It needs SciPy.
 
         adjustment = adjust(sample, bent, options.seed, resources)
     to_rank = adjustment.for_ranks if adjustment else sample

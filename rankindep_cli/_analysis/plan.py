@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from rankindep_cli._analysis.options import Options
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.compute import pair_cost
 from rankindep_cli._pairs.pair_sets import Band, PairSet
+from .options import Options
 
 Names = frozenset[str]
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._analysis.options import Options
 from rankindep_cli._data import seasons, strata
 from rankindep_cli._data.autocorrelation import (
     drift_note,
@@ -24,6 +23,7 @@ from rankindep_cli._data.serial import drop_repeats, take_innovations
 from rankindep_cli._data.sparse import dense
 from rankindep_cli._runtime.arrays import Ranks
 from rankindep_cli._runtime.wording import Caution, listed
+from .options import Options
 
 _BYTES_TO_ADJUST = 80  # For each cell.
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis.notebook import Shown
+from .notebook import Shown
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from rankindep_cli._analysis.description.details import Findings, Structure
-    from rankindep_cli._analysis.plan import Plan
+    from .description.details import Findings, Structure
+    from .plan import Plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from rankindep_cli._reading import read_study
 from rankindep_cli._reading.options import Reading, ReadOptions
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.progress import Progress
 from rankindep_cli._runtime.resources import Resources, usable_cores
+from rankindep_cli._runtime.wording import RankindepError
 
 if TYPE_CHECKING:
     from rankindep_cli._data.matrix import Study

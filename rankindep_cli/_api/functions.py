@@ -12,13 +12,13 @@ from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._analysis.tables.result import TableResult
-from rankindep_cli._api import FilePath, Names, read_options, working
-from rankindep_cli._api.calls import as_arguments
-from rankindep_cli._api.options import checked
-from rankindep_cli._api.running import run
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.references import with_references
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from . import FilePath, Names, read_options, working
+from .calls import as_arguments
+from .options import checked
+from .running import run
 
 
 @with_references

@@ -11,8 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import listed
+from rankindep_cli._runtime.wording import RankindepError, did_you_mean, listed
 
 PANELS = INPUT, METHOD, OUTPUT, RESOURCES = "Input", "Method", "Output", "Resources"
 

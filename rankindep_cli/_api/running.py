@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from rankindep_cli._analysis.options import Options
-from rankindep_cli._api import read, working
-from rankindep_cli._api.calls import COMMAND, as_python
 from rankindep_cli._report.destinations import check_outputs
+from . import read, working
+from .calls import COMMAND, as_python
 
 
 def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:

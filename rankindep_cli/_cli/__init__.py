@@ -7,8 +7,8 @@ import signal
 import sys
 from contextlib import suppress
 
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import fit_address_space
+from rankindep_cli._runtime.wording import RankindepError
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
     try:
         fit_address_space()
         from rankindep_cli._api.calls import COMMAND
-        from rankindep_cli._cli.app import app
+        from .app import app
 
         COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
         app(_arguments(), prog_name="rankindep")
@@ -49,7 +49,7 @@ def _arguments() -> list[str]:
 
 def _stop(code: int, message: str) -> None:
     """End at once: a kernel may still be running on a thread, and Python would wait for it."""
-    from rankindep_cli._cli.streams import tell
+    from .streams import tell
 
     tell(message)
     with suppress(OSError, ValueError):

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import rankindep_cli
-from rankindep_cli._cli import analyses, catalogue
+from . import analyses, catalogue
 
 app = typer.Typer(
     help="Tell whether the columns of a matrix are independent, and which ones are not.",

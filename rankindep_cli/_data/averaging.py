@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Matrix, Predictor, Study
-from rankindep_cli._data.ranking import chunks
-from rankindep_cli._data.strata import crossed
 from rankindep_cli._runtime.arrays import Floats, Mask
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, counted, listed, quote
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, listed, quote
+from .matrix import Matrix, Predictor, Study
+from .ranking import chunks
+from .strata import crossed
 
 ROWS_AVERAGED = "the number of rows averaged"
 _UNEQUAL = 0.1  # The standard deviation of the log of those numbers, from which they matter.

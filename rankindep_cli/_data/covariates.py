@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._data import strata
-from rankindep_cli._data.matrix import Predictor, Sample
-from rankindep_cli._data.missing import is_constant
-from rankindep_cli._data.ranking import chunks, mid_ranks
 from rankindep_cli._runtime.arrays import Floats, Mask
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted, listed
+from rankindep_cli._runtime.wording import Caution, RankindepError, counted, listed
+from . import strata
+from .matrix import Predictor, Sample
+from .missing import is_constant
+from .ranking import chunks, mid_ranks
 
 _ROWS_A_TERM = 4
 _KNOTS = (0, -0.9, 0.9, -0.45, 0.45, -1.4, 1.4, -0.2, 0.2, -2, 2)  # In normal scores.

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.sparse import Sparse, dense
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.wording import Note, counted, number_text, quote_some
+from .sparse import Sparse, dense
 
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
 

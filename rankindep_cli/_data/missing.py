@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Predictor, Sample
-from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats, Mask
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, share_text
+from rankindep_cli._runtime.wording import RankindepError, counted, share_text
+from .matrix import Predictor, Sample
+from .sparse import Sparse
 
 _MANY_GAPS = 0.1
 

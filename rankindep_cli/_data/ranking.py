@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._data.strata import fresh_ranks, rows_by_size
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from .matrix import Sample
+from .sparse import Sparse
+from .strata import fresh_ranks, rows_by_size
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")

@@ -6,13 +6,12 @@ must be negatively related. The size here is the row's effect in a two-way fit o
 
 import numpy as np
 
-from rankindep_cli._data.covariates import bears_another
-from rankindep_cli._data.matrix import Predictor, Sample, Scaling
-from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, number_text, quote
+from rankindep_cli._runtime.wording import RankindepError, counted, number_text, quote
+from .covariates import bears_another
+from .matrix import Predictor, Sample, Scaling
+from .ranking import chunks, mid_ranks
+from .sparse import Sparse
 
 FEWEST, _ENOUGH, _MOST = 5, 10, 2000  # Variables behind the sizes.
 _PRESENT = (0.9, 0.5)  # The share of rows that they must be seen in: the first that leaves enough.

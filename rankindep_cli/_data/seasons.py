@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from rankindep_cli._data.confounding import share_between, some_of, unit_ranks
-from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.ranking import mid_ranks
-from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution
+from rankindep_cli._runtime.wording import Caution, RankindepError
+from .confounding import share_between, some_of, unit_ranks
+from .matrix import Sample
+from .ranking import mid_ranks
+from .strata import less_group_means
 
 _LEAST_CYCLES = 3
 _PERIODS = (4, 5, 7, 12, 24, 48, 52)  # Of quarters, working days, days, months, hours and weeks.

@@ -9,14 +9,13 @@ the residuals of equal values would otherwise follow their neighbours.
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.covariates import terms_of
-from rankindep_cli._data.matrix import Predictor, Sample
-from rankindep_cli._data.missing import is_constant
-from rankindep_cli._data.ranking import mid_ranks, random_ranks
-from rankindep_cli._data.strata import group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, counted
+from rankindep_cli._runtime.wording import Caution, RankindepError, counted
+from .covariates import terms_of
+from .matrix import Predictor, Sample
+from .missing import is_constant
+from .ranking import mid_ranks, random_ranks
+from .strata import group_numbers, less_group_means
 
 _STREAM = int.from_bytes(b"serial")
 _LEAST_SERIES = 10

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Predictor, Sample
-from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._runtime.wording import RankindepError, counted
+from .matrix import Predictor, Sample
+from .sparse import Sparse
 
 
 def crossed(annotations: Sequence[Predictor]) -> Indices:

@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail, rungs
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats
+from .tails.steps import DEPTH, Tail, rungs
 
 
 def normal_tail(z: Floats) -> Floats:

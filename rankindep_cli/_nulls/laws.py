@@ -11,20 +11,12 @@ from itertools import combinations
 
 import numpy as np
 
-from rankindep_cli._nulls.distributions import any_of, overlap, skewed_tail
-from rankindep_cli._nulls.moments import Moments
-from rankindep_cli._nulls.statistics import (
-    SMALLEST_P,
-    Combination,
-    Maximum,
-    Part,
-    Shape,
-    Statistic,
-    Sum,
-)
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from .distributions import any_of, overlap, skewed_tail
+from .moments import Moments
+from .statistics import SMALLEST_P, Combination, Maximum, Part, Shape, Statistic, Sum
+from .tails.steps import DEPTH, Tail
 
 
 class Law(ABC):

@@ -10,12 +10,12 @@ from math import comb, perm, sqrt
 
 import numpy as np
 
-from rankindep_cli._nulls.designs import ShuffledColumns
 from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, null_variance
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Tile, Triangle
 from rankindep_cli._runtime.arrays import Floats
+from .designs import ShuffledColumns
 
 
 def _polynomial(n: int, *coefficients: int) -> int:

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._nulls.distributions import normal_tail
 from rankindep_cli._pairs.kernels.jackknife import jackknife
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .distributions import normal_tail
 
 LEAST_ROWS = 8  # Fewer say next to nothing of a variance.
 # These were chosen by simulation, for the coverage and the tails in docs/validation.md.

@@ -8,12 +8,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import CHEAP_SUMS, aggregate_name, is_two_sided
-from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Planes
-from rankindep_cli._pairs.kernels.reduce import row_aggregates
-from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._runtime.arrays import Floats
+from .coefficients import CHEAP_SUMS, aggregate_name, is_two_sided
+from .columns import Columns
+from .compute import Planes
+from .kernels.reduce import row_aggregates
+from .pair_sets import PairSet, Tile
 
 KINDS = ("max", "sum", "sumsq")  # In the order of `row_aggregates`.
 

@@ -6,12 +6,12 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._pairs.compute import Planes, compute, pair_cost
-from rankindep_cli._pairs.kernels.reduce import keep_larger
-from rankindep_cli._pairs.kernels.vectors import padded
-from rankindep_cli._pairs.pair_sets import Tile, tile_width
 from rankindep_cli._runtime.arrays import Floats, Ranks
+from .coefficients import coefficient
+from .compute import Planes, compute, pair_cost
+from .kernels.reduce import keep_larger
+from .kernels.vectors import padded
+from .pair_sets import Tile, tile_width
 
 # Beside an asymmetric coefficient's plane, which has the larger of its two directions, this one
 # says by how much y as a function of x leads the other.

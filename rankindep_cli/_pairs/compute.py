@@ -7,19 +7,19 @@ from math import perm
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.coefficients import DEGREE
-from rankindep_cli._pairs.kernels.alone import kendall
-from rankindep_cli._pairs.kernels.alone.chatterjee import xi
-from rankindep_cli._pairs.kernels.alone.spearman import spearman
-from rankindep_cli._pairs.kernels.alone.unbiased import unbiased_square
-from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, this_processor
-from rankindep_cli._pairs.kernels.joint import lanes, minima, products, tree
-from rankindep_cli._pairs.kernels.layout import empty_planes
-from rankindep_cli._pairs.kernels.reduce import gather_rows
-from rankindep_cli._pairs.kernels.sums import STAR_NUMERATOR, joint_weights
-from rankindep_cli._pairs.kernels.vectors import padded
-from rankindep_cli._pairs.ways import COUNTERS, STAR_SUM, cheapest
 from rankindep_cli._runtime.arrays import Floats, Ranks
+from .coefficients import DEGREE
+from .kernels.alone import kendall
+from .kernels.alone.chatterjee import xi
+from .kernels.alone.spearman import spearman
+from .kernels.alone.unbiased import unbiased_square
+from .kernels.costs import REFERENCE, Size, this_processor
+from .kernels.joint import lanes, minima, products, tree
+from .kernels.layout import empty_planes
+from .kernels.reduce import gather_rows
+from .kernels.sums import STAR_NUMERATOR, joint_weights
+from .kernels.vectors import padded
+from .ways import COUNTERS, STAR_SUM, cheapest
 
 Planes = dict[str, Floats]
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.aggregates import Aggregates, Totals, ranking_plane, reduce_tile
-from rankindep_cli._pairs.coefficients import is_two_sided, strength
-from rankindep_cli._pairs.columns import FORWARD_LEAD, Columns
-from rankindep_cli._pairs.compute import Planes
-from rankindep_cli._pairs.kernels.describing.partners import Partners, weigh
-from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.resources import Resources
+from .aggregates import Aggregates, Totals, ranking_plane, reduce_tile
+from .coefficients import is_two_sided, strength
+from .columns import FORWARD_LEAD, Columns
+from .compute import Planes
+from .kernels.describing.partners import Partners, weigh
+from .pair_sets import PairSet, Tile
 
 # Takes a tile, its planes and their reduction, on a worker. Returns what is wanted, or None.
 Visitor = Callable[[Tile, Planes, Planes], Any]

@@ -1,17 +1,17 @@
 """Columns whose pairs are each ranked again in the rows that they share, as `corr` needs."""
 
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import coefficient, least_n
-from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import compute
-from rankindep_cli._pairs.pair_sets import Tile
-from rankindep_cli._pairs.ties import highest_ranks, tied_xi
 from rankindep_cli._runtime.arrays import Floats, Ranks
+from .coefficients import coefficient, least_n
+from .columns import Columns
+from .compute import compute
+from .pair_sets import Tile
+from .ties import highest_ranks, tied_xi
 
 _CELLS_A_CALL = 1 << 19
 _RESTRICTING_COST = 10  # Nanoseconds for a row of a pair.
@@ -22,9 +22,6 @@ class SharedRowColumns(Columns):
     """`codes` are equal for equal values, and -1 at a gap."""
 
     codes: Ranks
-
-    def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        return replace(self, ranks=move(self.ranks), codes=move(self.codes))
 
     def entries(self, tile: Tile, name: str, *, keeps_ties: bool) -> Floats:
         """Return `[2, x, y]`, of y on x and of x on y. NaN if either is constant in their rows."""

@@ -11,9 +11,9 @@ from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import Ranked, chunks
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
 from rankindep_cli._runtime.arrays import Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
+from .kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
 
 Block = tuple[NDArray[Any], ...]
 
@@ -74,9 +74,6 @@ class SparseCodes:
     @property
     def shape(self) -> tuple[int, int, int]:
         return 1, len(self.values) + len(self.more), self.values.shape[1]
-
-    def __len__(self) -> int:
-        return 1
 
     def __getitem__(self, index: Any) -> Any:
         if index is None:  # It has the axis of the draws already.

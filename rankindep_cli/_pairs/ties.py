@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.compute import Planes, compute, rho_hat
-from rankindep_cli._pairs.kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
-from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
-from rankindep_cli._pairs.kernels.vectors import padded
-from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
+from .coefficients import coefficient
+from .columns import Columns
+from .compute import Planes, compute, rho_hat
+from .kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
+from .kernels.tied_kendall import tied_kendall
+from .kernels.vectors import padded
+from .pair_sets import Tile
 
 
 class Numerators(NamedTuple):

@@ -4,19 +4,11 @@ from functools import lru_cache
 from math import comb
 from typing import NamedTuple
 
-from rankindep_cli._pairs.coefficients import DEGREE, sum_only
-from rankindep_cli._pairs.kernels.alone import chatterjee, kendall, spearman
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.joint import (
-    bit_sets,
-    lanes,
-    minima,
-    products,
-    strip_counts,
-    strip_distances,
-    tree,
-)
-from rankindep_cli._pairs.kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
+from .coefficients import DEGREE, sum_only
+from .kernels.alone import chatterjee, kendall, spearman
+from .kernels.costs import Size, Slowness
+from .kernels.joint import bit_sets, lanes, minima, products, strip_counts, strip_distances, tree
+from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
 STAR_SUM = sum_only("tau-star")
 COUNTERS = {"bit sets": bit_sets, "strips": strip_counts}  # The two bases of `products.joint`.

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from rankindep_cli._reading.limits import memory_guard
-from rankindep_cli._reading.options import ReadOptions
+from .limits import memory_guard
+from .options import ReadOptions
 
 if TYPE_CHECKING:
     from rankindep_cli._data.matrix import Study
@@ -26,7 +26,7 @@ def read_study(source: Any, options: ReadOptions, **named: Any) -> Study:
     observation. `within`, `given` and `average` are any number of those.
     """
     with memory_guard():
-        from rankindep_cli._reading.study.reader import StudyReader
-        from rankindep_cli._reading.study.sources import Sources
+        from .study.reader import StudyReader
+        from .study.sources import Sources
 
         return StudyReader(Sources(source, options, **named)).read(**named)

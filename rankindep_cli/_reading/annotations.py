@@ -8,31 +8,15 @@ from itertools import islice
 import numpy as np
 
 from rankindep_cli._data.matrix import Floats, Predictor
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.options import AVERAGE, BY, GIVEN, ReadOptions, X
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import (
-    CODED,
-    LABELLED,
-    MISSING,
-    NUMBER,
-    PERIOD,
-    TEXT,
-    Cells,
-    Declared,
-    Table,
-)
-from rankindep_cli._reading.table.dates import (
-    likely_seconds,
-    looks_like_date,
-    parse_clock_times,
-    parse_dates,
-)
-from rankindep_cli._reading.table.names import is_heading_of_subjects, twins
-from rankindep_cli._reading.table.parsing import blank_missing_codes
-from rankindep_cli._reading.table.spelling import MISSING_OR_LABEL
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, quote, quote_some
+from .formats.columnar import from_columns
+from .options import AVERAGE, BY, GIVEN, ReadOptions, X
+from .table import buffers
+from .table.cells import CODED, LABELLED, MISSING, NUMBER, PERIOD, TEXT, Cells, Declared, Table
+from .table.dates import likely_seconds, looks_like_date, parse_clock_times, parse_dates
+from .table.names import is_heading_of_subjects, twins
+from .table.parsing import blank_missing_codes
+from .table.spelling import MISSING_OR_LABEL
 
 _PLAIN = ReadOptions(decimal=".")
 _MOST_OWN_LABELS = 0.9

@@ -11,10 +11,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.libraries import damage_guard
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import Note, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, did_you_mean, quote_some
+from . import limits
+from .formats.libraries import damage_guard
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3

@@ -6,17 +6,17 @@ from contextlib import suppress
 from typing import Any
 
 from rankindep_cli._data.matrix import Column, Source, Study
-from rankindep_cli._reading.content import read_content, to_utf8
-from rankindep_cli._reading.limits import memory_guard
-from rankindep_cli._reading.loading import load_table
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.study.dense import Dataset, Part
-from rankindep_cli._reading.study.reader import StudyReader
-from rankindep_cli._reading.study.sources import Sources
-from rankindep_cli._reading.study.sparse import SparseDataset
-from rankindep_cli._reading.table.cells import CODED, TEXT, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from .content import read_content, to_utf8
+from .limits import memory_guard
+from .loading import load_table
+from .options import ReadOptions
+from .study.dense import Dataset, Part
+from .study.reader import StudyReader
+from .study.sources import Sources
+from .study.sparse import SparseDataset
+from .table.cells import CODED, TEXT, Table
+from .table.dates import looks_like_date
 
 _LINES, _CELLS, _CHARACTERS = 10, 20, 200
 

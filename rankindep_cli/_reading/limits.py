@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rankindep_cli._runtime.errors import RankindepError, TooLargeError
 from rankindep_cli._runtime.memory import require_memory
-from rankindep_cli._runtime.wording import counted, size_text
+from rankindep_cli._runtime.wording import RankindepError, TooLargeError, counted, size_text
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000_000

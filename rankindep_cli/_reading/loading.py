@@ -8,32 +8,25 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rankindep_cli._reading.content import (
-    expanded,
-    folder_entries,
-    read_content,
-    starts_with,
-    to_utf8,
-)
-from rankindep_cli._reading.formats.in_memory import from_object, read_npy
-from rankindep_cli._reading.formats.libraries import damage_guard
-from rankindep_cli._reading.formats.stored import read_arrow, read_parquet, read_parquet_folder
-from rankindep_cli._reading.formats.survey import read_survey
-from rankindep_cli._reading.formats.workbook import read_workbook
-from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.reshaping.levels import code_answers, code_levels
-from rankindep_cli._reading.reshaping.pivot import pivot
-from rankindep_cli._reading.single_cell import hdf5
-from rankindep_cli._reading.single_cell.counts import Counts
-from rankindep_cli._reading.single_cell.matrix_market import MATRIX_NAME, read_matrix_market
-from rankindep_cli._reading.single_cell.objects import as_counts, read_by_anndata
-from rankindep_cli._reading.table.cells import Origin, Table
-from rankindep_cli._reading.table.parsing import blank_missing_codes
-from rankindep_cli._reading.text.delimited import read_delimited
-from rankindep_cli._reading.text.envelopes import FEATURE_COUNTS, read_classes, with_genes_in_rows
-from rankindep_cli._reading.text.header import join_header_rows
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
+from .content import expanded, folder_entries, read_content, starts_with, to_utf8
+from .formats.in_memory import from_object, read_npy
+from .formats.libraries import damage_guard
+from .formats.stored import read_arrow, read_parquet, read_parquet_folder
+from .formats.survey import read_survey
+from .formats.workbook import read_workbook
+from .options import ReadOptions, choose_table
+from .reshaping.levels import code_answers, code_levels
+from .reshaping.pivot import pivot
+from .single_cell import hdf5
+from .single_cell.counts import Counts
+from .single_cell.matrix_market import MATRIX_NAME, read_matrix_market
+from .single_cell.objects import as_counts, read_by_anndata
+from .table.cells import Origin, Table
+from .table.parsing import blank_missing_codes
+from .text.delimited import read_delimited
+from .text.envelopes import FEATURE_COUNTS, read_classes, with_genes_in_rows
+from .text.header import join_header_rows
 
 _HDF5 = b"\x89HDF"
 _ZARR_FILES = (".zgroup", ".zarray", "zarr.json")

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from rankindep_cli._reading.table.spelling import rough_value
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import as_list, quote, quote_some
+from rankindep_cli._runtime.wording import RankindepError, as_list, did_you_mean, quote, quote_some
+from .table.spelling import rough_value
 
 X, WITHIN, GIVEN, AVERAGE, BY = "--x", "--within", "--given", "--average", "--by"
 NOTHING_LEFT = "--where leaves no observations. Give fewer conditions."

@@ -7,9 +7,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import check_writable
-from rankindep_cli._runtime.wording import listed
+from rankindep_cli._runtime.wording import RankindepError, listed
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 PARQUET = (".parquet", ".pq")

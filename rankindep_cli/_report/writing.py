@@ -20,12 +20,11 @@ import pyarrow.parquet as pq
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._report.destinations import GRAPHML, PARQUET, SEPARATORS
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, to_numpy
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason, replacing
-from rankindep_cli._runtime.wording import UNPRINTABLE, visible
+from rankindep_cli._runtime.wording import UNPRINTABLE, RankindepError, visible
+from .destinations import GRAPHML, PARQUET, SEPARATORS
 
 _CELLS_A_BATCH = 1 << 20
 _ROWS_A_BATCH = 1 << 18

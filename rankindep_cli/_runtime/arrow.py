@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import DTypeLike, NDArray
 
-from rankindep_cli._runtime.arrays import Mask
+from .arrays import Mask
 
 
 def from_numpy(values: NDArray[Any], valid: Mask | None = None) -> pa.Array:

@@ -19,8 +19,7 @@ from functools import lru_cache, partial, reduce
 from itertools import islice
 from typing import Any
 
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line
+from .wording import RankindepError, first_line
 
 SECONDS_TO_CONNECT = 3
 SECONDS_TO_ANSWER = 30

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from rankindep_cli._runtime.errors import RankindepError
+from .wording import RankindepError
 
 TEMPORARY_SUFFIX = ".rankindep-tmp"
 SECONDS_TO_HOLD_A_LOCK = 10

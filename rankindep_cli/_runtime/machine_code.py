@@ -26,8 +26,8 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
-from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, replacing
-from rankindep_cli._runtime.sources import source_digest
+from .files import TEMPORARY_SUFFIX, replacing
+from .sources import source_digest
 
 _SUFFIX = ".nbc"
 _CLEARED_OUT = (_SUFFIX, ".nbi", TEMPORARY_SUFFIX)  # Release 1.0 left numba's indexes.

@@ -3,9 +3,8 @@
 import os
 import sys
 
-from rankindep_cli._runtime import cgroups
-from rankindep_cli._runtime.errors import RankindepError, TooLargeError
-from rankindep_cli._runtime.wording import size_text
+from . import cgroups
+from .wording import RankindepError, TooLargeError, size_text
 
 _NOT_WORTH_ASKING = 4_000_000
 _LEAST_ADDRESS_SPACE = 650_000_000

@@ -11,9 +11,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rankindep_cli._runtime import cgroups
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.progress import Progress
+from . import cgroups
+from .progress import Progress
+from .wording import RankindepError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -71,7 +71,7 @@ class Resources:
         """Yield `function(shared, item)` as `map` does, but on the cluster if there is one."""
         if self.scheduler is None:
             return self.map(partial(function, shared), items)
-        from rankindep_cli._runtime.cluster import map_on_cluster
+        from .cluster import map_on_cluster
 
         return map_on_cluster(self.scheduler, function, shared, items)
 

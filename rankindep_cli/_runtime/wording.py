@@ -1,10 +1,11 @@
-"""Numbers, names and lists as they read in a note or a message."""
+"""Errors, notes and cautions, and how numbers, names and lists read in them."""
 
 import re
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
+from difflib import get_close_matches
 from typing import Any
 
 # Control characters, line separators, and the marks that reorder text on screen.
@@ -119,3 +120,18 @@ def published(notes: Sequence[Note]) -> dict[str, Any]:
         "cautions": tuple(map(str, cautions)),
         "_is_in_doubt": any(each.voids for each in cautions),
     }
+
+
+class RankindepError(Exception):
+    """A wrong call or unusable input. The message names the cause and the way out."""
+
+
+class TooLargeError(RankindepError):
+    """The work is past a limit, or would not fit in memory."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """Return a sentence, with a leading space, that suggests the nearest known word, or ''."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
+    return f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

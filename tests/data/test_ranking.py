@@ -11,7 +11,7 @@ from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 
 NAN = np.nan
 

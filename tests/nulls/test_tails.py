@@ -20,8 +20,8 @@ from rankindep_cli._nulls.tails.lookup import (
 )
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import RankindepError
 from tests.support import against_one, margin, shuffled
 
 

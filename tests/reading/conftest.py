@@ -1,7 +1,7 @@
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import read_matrix, read_screening
 
 

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import variables
 
 AB = {"a": [1, 3, 5], "b": [2, 4, 6]}

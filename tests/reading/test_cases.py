@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, listed, notes, variables
 
 CASES = Path(__file__).parent / "cases"

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, listed, notes, read_matrix, variables
 
 ROWS = [["Study 4"], ["Site", "North", "Operator", "JD"], ["Name", "Age", "Height", "Score"]]

@@ -16,7 +16,7 @@ import pytest
 from pyarrow import feather, parquet
 
 from rankindep_cli._reading import ReadOptions
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import notes, read_matrix, variables
 
 CSV = b"a,b\n1.5,2\n3,4\n"

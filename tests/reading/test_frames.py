@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import cautions, listed, notes, read_matrix, variables
 
 FRAME = pd.DataFrame({"t": [1.0, 2, 3, 4], "y": [10.0, 20, 30, 40]})

@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 from rankindep_cli._reading import ReadOptions
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import read_matrix, variables
 
 

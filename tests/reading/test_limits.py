@@ -35,7 +35,7 @@ def test_table_larger_than_memory(refusal, monkeypatch):
 def test_address_space_cap(write):
     script = """
 import resource, sys, psutil
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from rankindep_cli._reading import ReadOptions, read_study
 read_study(sys.argv[1], ReadOptions())
 cap = psutil.Process().memory_info().vms + 150_000_000

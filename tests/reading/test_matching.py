@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import cautions, listed, notes, variables
 
 N = 14

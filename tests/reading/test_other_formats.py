@@ -12,7 +12,7 @@ import pytest
 from pyarrow import parquet
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, listed, notes, read_matrix, variables
 from tests.reading.test_formats import AB, as_parquet, as_workbook, saved
 
@@ -99,7 +99,7 @@ def test_declared_missing_values(tmp_path):
 )
 def test_missing_extra(monkeypatch, refusal, module, start, extra):
     monkeypatch.setitem(sys.modules, module, None)
-    assert f"rankindep-cli[{extra}]" in refusal(start + bytes(100))
+    assert f"its {extra} extra" in refusal(start + bytes(100))
 
 
 def test_arff(study, refusal):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rankindep_cli._reading import ReadOptions
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import listed, notes, read_screening, variables
 
 YS = {"g1": [5.5, 3, 1], "g2": [2, 8, 4]}

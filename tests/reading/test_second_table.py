@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import notes, variables
 
 FIRST = "id,a,b\ns1,1,5\ns2,2,6\ns3,3,7\ns4,4,8\n"

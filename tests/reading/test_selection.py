@@ -1,7 +1,7 @@
 import pytest
 
 from rankindep_cli._reading import ReadOptions
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import notes, variables
 
 TEXT = 'a1,a2,"b, c",d[0],d0\n1,2,3,4,5\n'

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import listed, notes, read_matrix, variables
 
 COUNTS = np.array([[0, 0, 3], [2, 0, 0], [0, 0, 0], [1, 0, 5]])

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from rankindep_cli._reading import ReadOptions, limits, read_study
 from rankindep_cli._reading.single_cell import objects
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, notes, variables
 
 pytestmark = pytest.mark.filterwarnings("ignore:::anndata", "ignore:::zarr")
@@ -120,7 +120,7 @@ def test_arff_that_cannot_be_read_rightly(refusal):
     [("integer", ("1e+05", "2.5"), [1e5, 2.5]), ("real", ("1.0D+02", "2d-1"), [100, 0.2])],
 )
 def test_matrix_market_numbers(read, kind, texts, values):
-    assert read(MTX.format(kind, *texts)).values.diagonal().tolist() == values
+    assert read(MTX.format(kind, *texts)).values[:].diagonal().tolist() == values
 
 
 @pytest.mark.parametrize("text", ["1,5", "12abc", "0x10"])

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import listed, notes, variables
 
 TABLE = "id,batch,age,a,b\ns1,v,30,1,5\ns2,u,40,2,\ns3,w,50,3,7\ns4,u,60,4,8\n"

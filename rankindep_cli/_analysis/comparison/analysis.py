@@ -7,24 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.comparison.result import CompareResult
-from rankindep_cli._analysis.description.details import Findings, Structure
-from rankindep_cli._analysis.mutual.listing import Sink, deliver, tau_listing
-from rankindep_cli._analysis.mutual.posing import STRENGTH, pair_set
-from rankindep_cli._analysis.mutual.sorting import Records
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.pipeline import Problem, set_up
-from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import require
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.strength_columns import StrengthColumns
 from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.arrow import as_table
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import (
     Note,
+    RankindepError,
     as_flag,
     as_list,
     counted,
@@ -33,6 +25,14 @@ from rankindep_cli._runtime.wording import (
     quote_some,
     reworded,
 )
+from ..description.details import Findings, Structure
+from ..mutual.listing import Sink, deliver, tau_listing
+from ..mutual.posing import STRENGTH, pair_set
+from ..mutual.sorting import Records
+from ..options import Options
+from ..pipeline import Problem, set_up
+from ..preparing import conditions, prepare
+from .result import CompareResult
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> CompareResult:

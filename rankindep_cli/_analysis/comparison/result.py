@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rankindep_cli._analysis.results import PairsResult
+from ..results import PairsResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,12 +6,6 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.corrections import benjamini_hochberg
-from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.pipeline import Problem, set_up
-from rankindep_cli._analysis.plan import Plan, Question, Scoring
-from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import check_rows, chunks, codes_of
@@ -26,10 +20,15 @@ from rankindep_cli._pairs.scanning import over_tiles
 from rankindep_cli._pairs.shared_rows import SharedRowColumns
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note, counted, published, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
+from ..corrections import benjamini_hochberg
+from ..options import Options
+from ..pipeline import Problem, set_up
+from ..plan import Plan, Question, Scoring
+from ..preparing import prepare
+from .result import CorrResult
 
 _BYTES_WITH_PAIRS = 100  # For each entry.
 _PAIRS_A_JOB = 1 << 13
@@ -65,7 +64,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     sample.notes += _undefined_notes(values, sample, least)
     table = None
     if options.pairs:
-        from rankindep_cli._analysis.correlation.analysis import pairs_table
+        from .analysis import pairs_table
 
         table = pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
     return CorrResult(

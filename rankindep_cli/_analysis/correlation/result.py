@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis.notebook import ROWS, Shown, as_text
+from ..notebook import ROWS, Shown, as_text
 
 if TYPE_CHECKING:
     import numpy as np
     import pyarrow as pa
     from numpy.typing import NDArray
 
-    from rankindep_cli._analysis.plan import Plan
+    from ..plan import Plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)

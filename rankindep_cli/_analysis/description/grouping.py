@@ -6,8 +6,6 @@ from math import pi
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._nulls.statistics import Maximum, Shape
@@ -15,6 +13,8 @@ from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.arrow import as_table, from_texts
+from .bins import Bins
+from .details import Structure
 
 _COMPARED = 24  # The members that stand for a community.
 _MOST_STEPS = 200

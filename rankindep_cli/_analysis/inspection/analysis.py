@@ -6,13 +6,13 @@ from dataclasses import asdict
 
 import numpy as np
 
-from rankindep_cli._analysis.inspection.result import InspectResult
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.preparing import prepare, row_cautions
 from rankindep_cli._data.matrix import Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.wording import Caution, Note
+from ..options import Options
+from ..preparing import prepare, row_cautions
+from .result import InspectResult
 
 _ROWS, _VARIABLES = 5, 8
 _FEWEST_ROWS = 8  # Fewer show nothing of a study's design.

@@ -11,18 +11,6 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import NullPicture
-from rankindep_cli._analysis.description.grouping import score_table
-from rankindep_cli._analysis.description.pictures import findable_tau, picture
-from rankindep_cli._analysis.mutual.describing import Describer
-from rankindep_cli._analysis.mutual.listing import Sink, deliver, listings_for
-from rankindep_cli._analysis.mutual.nulls import Laws, Nulls, verdict
-from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.posing import pose
-from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._analysis.preparing import conditions
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.strength import Estimator
@@ -33,6 +21,18 @@ from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, listed, published
+from ..description.bins import Bins
+from ..description.details import NullPicture
+from ..description.grouping import score_table
+from ..description.pictures import findable_tau, picture
+from ..pipeline import Problem
+from ..preparing import conditions
+from .describing import Describer
+from .listing import Sink, deliver, listings_for
+from .nulls import Laws, Nulls, verdict
+from .options import MutualOptions
+from .posing import pose
+from .result import MethodResult, TestResult
 
 
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:

@@ -6,25 +6,19 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import (
-    PAIRS_TO_PLOT,
-    PAIRS_TO_SKETCH,
-    Details,
-    Findings,
-    Sketch,
-)
-from rankindep_cli._analysis.description.grouping import find_structure
-from rankindep_cli._analysis.mutual.listing import Listing
-from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.sorting import Records
-from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
+from ..description.bins import Bins
+from ..description.details import PAIRS_TO_PLOT, PAIRS_TO_SKETCH, Details, Findings, Sketch
+from ..description.grouping import find_structure
+from ..pipeline import Problem
+from .listing import Listing
+from .options import MutualOptions
+from .sorting import Records
 
 _MANY_PAIRS = 100  # More than a person can go through.
 

@@ -8,12 +8,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.corrections import false_discovery_p
-from rankindep_cli._analysis.description.grouping import z_squared
-from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.mutual.sorting import Records, Sorter
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum
 from rankindep_cli._nulls.tails.steps import Tail
@@ -25,6 +19,12 @@ from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
+from ..corrections import false_discovery_p
+from ..description.grouping import z_squared
+from ..methods import METHODS
+from ..options import Options
+from ..pipeline import Problem
+from .sorting import Records, Sorter
 
 Sink = Callable[[pa.Table], None]
 

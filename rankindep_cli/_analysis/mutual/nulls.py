@@ -6,12 +6,6 @@ from functools import cache
 
 import pyarrow as pa
 
-from rankindep_cli._analysis.description.details import Details
-from rankindep_cli._analysis.methods import Method
-from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.result import Component, MethodResult, groups_of
-from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._analysis.plan import DRAWS_BEYOND_ALPHA, Null, Plan, resolves
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
@@ -23,9 +17,14 @@ from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.arrays import Floats
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, duration, listed
+from rankindep_cli._runtime.wording import Caution, RankindepError, duration, listed
+from ..description.details import Details
+from ..methods import Method
+from ..pipeline import Problem
+from ..plan import DRAWS_BEYOND_ALPHA, Null, Plan, resolves
+from .options import MutualOptions
+from .result import Component, MethodResult, groups_of
 
 
 @dataclass(frozen=True)

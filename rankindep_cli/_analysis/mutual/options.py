@@ -5,15 +5,21 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from rankindep_cli._analysis.methods import LINEAR, METHODS, Method
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.plan import WORK_LIMIT
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import DEGREE
 from rankindep_cli._pairs.columns import no_columns
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import Caution, Note, duration, listed
+from rankindep_cli._runtime.wording import (
+    Caution,
+    Note,
+    RankindepError,
+    did_you_mean,
+    duration,
+    listed,
+)
+from ..methods import LINEAR, METHODS, Method
+from ..options import Options
+from ..plan import WORK_LIMIT
 
 _ENUMERATED = ("w-tau-star", "w-d")
 _MOST_SUBSETS = 4_000_000  # Each takes 64 bytes on every thread.

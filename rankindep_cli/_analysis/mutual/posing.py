@@ -6,20 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._analysis.methods import Method
-from rankindep_cli._analysis.mutual.options import MutualOptions, choose_methods
-from rankindep_cli._analysis.pipeline import Problem, set_up
-from rankindep_cli._analysis.plan import Plan, Question, Scoring
-from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
 from rankindep_cli._runtime.arrays import Floats
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, Note, counted, listed
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, listed
+from ..methods import Method
+from ..pipeline import Problem, set_up
+from ..plan import Plan, Question, Scoring
+from ..preparing import prepare
+from .options import MutualOptions, choose_methods
 
 STRENGTH = Question("strength", "hcl-tau", frozenset(["tau"]))
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
-from rankindep_cli._analysis.notebook import Shown
-from rankindep_cli._analysis.results import Result
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from ..notebook import Shown
+from ..results import Result
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from rankindep_cli._analysis.description.details import Details, Structure
+    from ..description.details import Details, Structure
 
 _Value = TypeVar("_Value")
 

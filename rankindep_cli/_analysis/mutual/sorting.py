@@ -7,8 +7,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import reason
+from rankindep_cli._runtime.wording import RankindepError
 
 Records = NDArray[Any]
 

@@ -12,19 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._analysis.corrections import false_discovery_p
-from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.description.details import Findings, Structure
-from rankindep_cli._analysis.description.grouping import find_structure, score_table
-from rankindep_cli._analysis.mutual.listing import Listing, Sink, deliver, tau_listing
-from rankindep_cli._analysis.mutual.posing import pair_set
-from rankindep_cli._analysis.mutual.result import groups_of
-from rankindep_cli._analysis.network.partials import Scores, Variables
-from rankindep_cli._analysis.network.result import NetworkResult
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.pipeline import set_up
-from rankindep_cli._analysis.plan import Question
-from rankindep_cli._analysis.preparing import conditions, prepare
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, rank
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
@@ -36,6 +23,19 @@ from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, published, quote, quote_some
+from ..corrections import false_discovery_p
+from ..description.bins import Bins
+from ..description.details import Findings, Structure
+from ..description.grouping import find_structure, score_table
+from ..mutual.listing import Listing, Sink, deliver, tau_listing
+from ..mutual.posing import pair_set
+from ..mutual.result import groups_of
+from ..options import Options
+from ..pipeline import set_up
+from ..plan import Question
+from ..preparing import conditions, prepare
+from .partials import Scores, Variables
+from .result import NetworkResult
 
 Neighbours = dict[int, set[int]]
 _QUESTION = Question("network", "hcl-tau", frozenset(["tau"]))

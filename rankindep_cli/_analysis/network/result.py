@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from rankindep_cli._analysis.mutual.result import Group
-from rankindep_cli._analysis.results import PairsResult
+from ..mutual.result import Group
+from ..results import PairsResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,27 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rankindep_cli._analysis.pipeline import Problem, set_up
-from rankindep_cli._analysis.plan import Plan
-from rankindep_cli._analysis.preparing import conditions, prepare
-from rankindep_cli._analysis.screening import bootstrap
-from rankindep_cli._analysis.screening.marginal import count_trends, select_marginally
-from rankindep_cli._analysis.screening.options import (
+from rankindep_cli._data.matrix import Sample, Study
+from rankindep_cli._data.ranking import check_rows, chunks, rank
+from rankindep_cli._pairs.coefficients import coefficient, least_n
+from rankindep_cli._pairs.pair_sets import Rectangle
+from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Caution, RankindepError, counted, published
+from ..pipeline import Problem, set_up
+from ..plan import Plan
+from ..preparing import conditions, prepare
+from . import bootstrap
+from .marginal import count_trends, select_marginally
+from .options import (
     BOOTSTRAP_METHODS,
     ScreenOptions,
     broken_tie_notes,
     check_predictor,
     choose_method,
 )
-from rankindep_cli._analysis.screening.result import ScreenDetails, ScreenResult
-from rankindep_cli._analysis.screening.selection import Selection, with_descriptions
-from rankindep_cli._data.matrix import Sample, Study
-from rankindep_cli._data.ranking import check_rows, chunks, rank
-from rankindep_cli._pairs.coefficients import coefficient, least_n
-from rankindep_cli._pairs.pair_sets import Rectangle
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, counted, published
+from .result import ScreenDetails, ScreenResult
+from .selection import Selection, with_descriptions
 
 _FEW_ROWS = 10
 _MORE_TRENDS, _FEW_TRENDS = 1.5, 3  # A trend test must find so many times as many, and so many.

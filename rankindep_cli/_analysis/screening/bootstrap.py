@@ -9,15 +9,14 @@ from math import sqrt
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.screening.maxima import draw_maxima, select_by_maxima
-from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._runtime.arrays import Floats, Ranks
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._runtime.wording import RankindepError, counted
+from .maxima import draw_maxima, select_by_maxima
+from .options import ScreenOptions
+from .selection import Observed, Selection
 
 # bmb2 divides by the spread of its blocks, so it needs two. A block of one term takes two rows.
 LEAST_N = {"bmb0": 3, "bmb1": 3, "bmb2": 5}

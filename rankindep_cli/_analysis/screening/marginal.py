@@ -9,12 +9,6 @@ from math import isfinite
 
 import numpy as np
 
-from rankindep_cli._analysis import corrections
-from rankindep_cli._analysis.pipeline import Problem
-from rankindep_cli._analysis.plan import Plan, Scoring
-from rankindep_cli._analysis.screening.maxima import TailMaxima, select_by_maxima
-from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._nulls.designs import Experiment, join
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
@@ -24,6 +18,12 @@ from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
 from rankindep_cli._pairs.scanning import over_tiles
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
+from .. import corrections
+from ..pipeline import Problem
+from ..plan import Plan, Scoring
+from .maxima import TailMaxima, select_by_maxima
+from .options import ScreenOptions
+from .selection import Observed, Selection
 
 _FEW_TESTS = 100  # A maximum of k variables is nearly never weaker than a p-value of this over k.
 

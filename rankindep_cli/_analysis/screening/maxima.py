@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._analysis.plan import resolves
-from rankindep_cli._analysis.screening.options import ScreenOptions
-from rankindep_cli._analysis.screening.selection import Observed, Selection
 from rankindep_cli._nulls.tails.steps import ROUNDING
 from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
+from ..plan import resolves
+from .options import ScreenOptions
+from .selection import Observed, Selection
 
 # Keeps the multipliers apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"boot")

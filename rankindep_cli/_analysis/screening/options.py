@@ -5,13 +5,12 @@ from math import ceil
 
 import numpy as np
 
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.plan import SCREEN_DRAWS, Question, keepable
 from rankindep_cli._data.matrix import Predictor, Sample
 from rankindep_cli._data.strata import varies_within
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import counted, listed
+from rankindep_cli._runtime.wording import RankindepError, counted, did_you_mean, listed
+from ..options import Options
+from ..plan import SCREEN_DRAWS, Question, keepable
 
 BOOTSTRAP_METHODS = ("bmb0", "bmb1", "bmb2")
 _OOW = "Olivares, Olma and Wilhelm (2026)"

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rankindep_cli._analysis.notebook import ROWS, as_texts
-from rankindep_cli._analysis.results import Result
+from ..notebook import ROWS, as_texts
+from ..results import Result
 
 if TYPE_CHECKING:
     import numpy as np
     import pyarrow as pa
     from numpy.typing import NDArray
 
-    from rankindep_cli._analysis.screening.selection import Selection
     from rankindep_cli._data.matrix import Predictor
+    from .selection import Selection
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._analysis.pipeline import Problem
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.sparse import Tally
@@ -15,6 +13,8 @@ from rankindep_cli._pairs.sparse import tally_of
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
+from ..description.bins import Bins
+from ..pipeline import Problem
 
 
 class Observed(NamedTuple):

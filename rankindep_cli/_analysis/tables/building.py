@@ -2,19 +2,18 @@
 
 from pathlib import Path
 
-from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.mutual.options import check_method_names, check_work
-from rankindep_cli._analysis.tables.result import TableResult
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import SHIPPED, Store, cache_folder, file_name
 from rankindep_cli._pairs.coefficients import least_n
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import check_writable
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, RankindepError
+from ..methods import METHODS
+from ..mutual.options import check_method_names, check_work
+from .result import TableResult
 
 
 def build(

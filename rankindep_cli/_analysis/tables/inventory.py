@@ -9,15 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, reason
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, RankindepError
+from ..methods import METHODS
 
 # Only files with these names are ever listed or removed, whatever else the folder holds.
 _OURS = re.compile(

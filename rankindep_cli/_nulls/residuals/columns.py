@@ -12,8 +12,6 @@ from typing import Self
 import numpy as np
 from scipy.special import chdtrc
 
-from rankindep_cli._nulls.distributions import scores_of
-from rankindep_cli._nulls.ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
@@ -23,6 +21,8 @@ from rankindep_cli._pairs.kernels.probit.scores import Fit
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
+from ..distributions import scores_of
+from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 
 _MARGIN = 0.8  # The share of the level's normal score from which a plain z is made exact.
 _MOST_PLAIN = 0.6  # Or from this correlation, since on few rows a plain z cannot grow large.

@@ -6,9 +6,9 @@ from math import pi, sqrt
 import numpy as np
 from scipy.special import ndtri
 
-from rankindep_cli._nulls.tails.steps import Tail, rungs
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, null_variance
 from rankindep_cli._runtime.arrays import Floats
+from .steps import Tail, rungs
 
 
 def limit_tail(name: str, n: int) -> Tail:

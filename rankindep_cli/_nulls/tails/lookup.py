@@ -6,14 +6,13 @@ from math import comb, sqrt
 
 import numpy as np
 
-from rankindep_cli._nulls.store import Identity, Store, cache_folder
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail, merge_equal, rungs, sample_tail
 from rankindep_cli._pairs.coefficients import coefficient, null_variance, strength
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._runtime.arrays import Ranks
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, RankindepError
+from ..store import Identity, Store, cache_folder
+from .steps import DEPTH, Tail, merge_equal, rungs, sample_tail
 
 MAX_ENUMERATED_N = 9
 
@@ -25,7 +24,7 @@ def pair_tail(name: str, n: int, resources: Resources, notes: list[Note]) -> Tai
     """Return the null tail of one pair. It has its own fixed seed, so `--seed` leaves it alone."""
     largest = coefficient(name).counted_to or SHIPPED_NS[-1]
     if n > largest:
-        from rankindep_cli._nulls.tails.limits import extrapolated_tail
+        from .limits import extrapolated_tail
 
         return extrapolated_tail(name, n, pair_tail(name, largest, resources, notes), largest)
     if coefficient(name).counted_to:

@@ -13,9 +13,6 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rankindep_cli._nulls.distributions import normal_tail, scores_of
-from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import (
     BENDS,
@@ -33,6 +30,9 @@ from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
+from ..distributions import normal_tail, scores_of
+from ..tails.steps import Tail
+from .columns import CorrelationColumns
 
 Kinds = tuple[int, int]  # For x and for y: 0 for its trend, 1 for its bend.
 

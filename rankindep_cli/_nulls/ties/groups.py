@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._nulls.ties.pair_law import Counted, Tilted
 from rankindep_cli._pairs.kernels.jit import helper
 from rankindep_cli._runtime.arrays import Floats, Ints
+from .pair_law import Counted, Tilted
 
 TILTS = 56
 _VARIANCE, _STEP, _ENDS, _CUMULANTS = 0, 1, 2, 4

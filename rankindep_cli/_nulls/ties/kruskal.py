@@ -11,9 +11,6 @@ from typing import Self
 
 import numpy as np
 
-from rankindep_cli._nulls.ties.columns import OwnLawColumns
-from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
-from rankindep_cli._nulls.ties.patterns import rounded_counts
 from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
@@ -31,6 +28,9 @@ from rankindep_cli._pairs.sparse import tally_of
 from rankindep_cli._pairs.ties import side_scores
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
+from .columns import OwnLawColumns
+from .kruskal_law import kruskal_curve
+from .patterns import rounded_counts
 
 _STEP = 0.2
 

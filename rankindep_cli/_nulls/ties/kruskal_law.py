@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._nulls.distributions import scores_of
-from rankindep_cli._nulls.ties.counting import log_factorials
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Ints
+from ..distributions import scores_of
+from .counting import log_factorials
 
 _PARTICLES = 1000
 _MOST_MOVING = 100  # Scores other than the commonest.

@@ -6,22 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankindep_cli._nulls.distributions import score_of
-from rankindep_cli._nulls.ties import groups
-from rankindep_cli._nulls.ties.groups import chance_of_size
-from rankindep_cli._nulls.ties.pair_law import Table, pair_law, score_curve
-from rankindep_cli._nulls.ties.patterns import (
-    Rounding,
-    column_keys,
-    level_sizes,
-    mixed,
-    pattern_key,
-    round_pattern,
-)
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
 from rankindep_cli._pairs.ties import Numerators
 from rankindep_cli._runtime.arrays import Floats, Ints
+from ..distributions import score_of
+from . import groups
+from .groups import chance_of_size
+from .pair_law import Table, pair_law, score_curve
+from .patterns import Rounding, column_keys, level_sizes, mixed, pattern_key, round_pattern
 
 Runs = tuple[int, ...]
 _WANTED_AT_ONCE = 4096

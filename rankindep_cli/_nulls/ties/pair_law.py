@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rankindep_cli._nulls.distributions import normal_tail, scores_of
-from rankindep_cli._nulls.ties.counting import exact_law, log_factorials
-from rankindep_cli._nulls.ties.tilting import Path, upper_path
 from rankindep_cli._runtime.arrays import Floats, Ints
+from ..distributions import normal_tail, scores_of
+from .counting import exact_law, log_factorials
+from .tilting import Path, upper_path
 
 _MOST_LEVELS = 16
 _MOST_CELLS = 360

@@ -7,20 +7,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
-from rankindep_cli._pairs.kernels.vectors import (
-    WORDS,
-    aligned_empty,
-    call_llvm,
-    full,
-    has_feature,
-    load,
-    padded,
-    store,
-    view,
-)
 from rankindep_cli._runtime.arrays import Ranks
+from .jit import helper
+from .layout import in_lanes, side_by_side
+from .vectors import WORDS, aligned_empty, call_llvm, full, has_feature, load, padded, store, view
 
 MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.

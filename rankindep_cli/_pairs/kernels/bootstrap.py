@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.vectors import full, load, store, where
 from rankindep_cli._runtime.arrays import Ints
+from .jit import kernel
+from .vectors import full, load, store, where
 
 DRAWS_PER_TILE = 64
 _RUN = 32  # Variables computed between two looks for a new maximum.

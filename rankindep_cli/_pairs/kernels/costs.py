@@ -7,8 +7,8 @@ kernel, the size of jobs and the limit of `--null auto`, and never touch a coeff
 from functools import cache
 from typing import NamedTuple
 
-from rankindep_cli._pairs.kernels.bits import counts_bits_by_word
-from rankindep_cli._pairs.kernels.vectors import has_feature, padded
+from .bits import counts_bits_by_word
+from .vectors import has_feature, padded
 
 
 class Size(NamedTuple):

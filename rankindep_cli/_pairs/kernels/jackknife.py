@@ -11,20 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.bits import count_bits
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import add_lanes
-from rankindep_cli._pairs.kernels.vectors import (
-    aligned_zeros,
-    full,
-    greater,
-    lesser,
-    load,
-    padded,
-    store,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats
+from .bits import count_bits
+from .jit import helper, kernel
+from .sums import add_lanes
+from .vectors import aligned_zeros, full, greater, lesser, load, padded, store, widen
 
 _LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
 # What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.

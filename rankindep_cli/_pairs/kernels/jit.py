@@ -12,9 +12,9 @@ from typing import Any, NoReturn
 import numba
 from numba.core import event
 
-from rankindep_cli._runtime.errors import RankindepError
 from rankindep_cli._runtime.progress import announce_compiling
 from rankindep_cli._runtime.sources import source_digest
+from rankindep_cli._runtime.wording import RankindepError
 
 
 class _Announcer(event.Listener):

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.vectors import aligned_empty, aligned_zeros, padded, turn_square
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .jit import kernel
+from .vectors import aligned_empty, aligned_zeros, padded, turn_square
 
 
 def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:

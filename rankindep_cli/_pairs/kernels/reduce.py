@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.sums import add_lanes
-from rankindep_cli._pairs.kernels.vectors import full, lane, load, turn_square, where
 from rankindep_cli._runtime.arrays import Floats, Ints
+from .jit import kernel
+from .sums import add_lanes
+from .vectors import full, lane, load, turn_square, where
 
 _FIRST_EIGHT = np.arange(8.0)
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Ranks
+from .jit import helper, kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._pairs.kernels.vectors import LANES, full, lane, load, padded, store
 from rankindep_cli._runtime.arrays import Floats
+from .jit import helper
+from .vectors import LANES, full, lane, load, padded, store
 
 C = 0  # Σ c
 RS = 1  # Σ r s

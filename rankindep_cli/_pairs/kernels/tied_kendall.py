@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, Slowness, this_processor
-from rankindep_cli._pairs.kernels.tied import levels as by_levels
-from rankindep_cli._pairs.kernels.tied import signs, tree
-from rankindep_cli._pairs.kernels.vectors import LANES, padded
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
+from .costs import REFERENCE, Size, Slowness, this_processor
+from .tied import levels as by_levels
+from .tied import signs, tree
+from .vectors import LANES, padded
 
 _FEW_LEVELS = 64  # Tables beat the tree up to here, even against an x without ties.
 _SMALL_GROUP = 64  # Sign bits are the cheapest way for any data up to here.

@@ -6,21 +6,17 @@ from itertools import combinations
 
 import numpy as np
 
-from rankindep_cli._reading.doubts.orientation import looks_turned, sample_columns_advice
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import FORMATTED, MISSING, TEXT, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.labels import Labels, is_counter_or_id
-from rankindep_cli._reading.table.names import (
-    is_heading_of_genes,
-    is_heading_of_ids,
-    is_heading_of_names,
-)
-from rankindep_cli._reading.table.spelling import USUAL_MISSING
-from rankindep_cli._reading.table.triage import Triage
 from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote, quote_some
+from ..options import ReadOptions
+from ..table import buffers
+from ..table.buffers import Indices
+from ..table.cells import FORMATTED, MISSING, TEXT, Table
+from ..table.dates import looks_like_date
+from ..table.labels import Labels, is_counter_or_id
+from ..table.names import is_heading_of_genes, is_heading_of_ids, is_heading_of_names
+from ..table.spelling import USUAL_MISSING
+from ..table.triage import Triage
+from .orientation import looks_turned, sample_columns_advice
 
 _FEWEST_NESTED = 3
 _VARIABLE = re.compile(

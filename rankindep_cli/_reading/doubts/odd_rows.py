@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import NUMBER, TEXT, Origin, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._reading.table.names import left_out
 from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote
+from ..table import buffers
+from ..table.buffers import Indices, Mask
+from ..table.cells import NUMBER, TEXT, Origin, Table
+from ..table.dates import looks_like_date
+from ..table.labels import Labels
+from ..table.names import left_out
 
 
 def _deviation(numbers: np.ndarray, axis: int) -> Any:

@@ -6,13 +6,13 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import TEXT, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.labels import Labels, has_label_row, is_counter_or_id
-from rankindep_cli._reading.table.names import is_heading_of_genes, is_heading_of_ids
-from rankindep_cli._reading.table.spelling import looks_numeric
 from rankindep_cli._runtime.wording import as_flag, counted, quote_some
+from ..table.buffers import Indices
+from ..table.cells import TEXT, Table
+from ..table.dates import looks_like_date
+from ..table.labels import Labels, has_label_row, is_counter_or_id
+from ..table.names import is_heading_of_genes, is_heading_of_ids
+from ..table.spelling import looks_numeric
 
 _GENE_NAME = re.compile(r"ENS[A-Z]*[GT]\d+.*|.*_at|Y[A-P][LR]\d{3}[WC].*|ILMN_\d+|AT\dG\d+|cg\d{8}")
 _SAMPLE_NAME = re.compile(r"(GSM|[SED]RR|[ZC]T)\d+.*")

@@ -10,10 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import (
+from rankindep_cli._runtime.arrow import to_numpy
+from rankindep_cli._runtime.wording import Note, quote
+from .. import limits
+from ..options import ReadOptions
+from ..table import buffers
+from ..table.cells import (
     CATEGORY,
     CODED,
     EMPTY,
@@ -27,10 +29,8 @@ from rankindep_cli._reading.table.cells import (
     Declared,
     Table,
 )
-from rankindep_cli._reading.table.parsing import detect_mark, parse_into
-from rankindep_cli._reading.table.spelling import rough_value
-from rankindep_cli._runtime.arrow import to_numpy
-from rankindep_cli._runtime.wording import Note, quote
+from ..table.parsing import detect_mark, parse_into
+from ..table.spelling import rough_value
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15

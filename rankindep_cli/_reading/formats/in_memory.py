@@ -10,23 +10,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.formats.stored import from_arrow
-from rankindep_cli._reading.options import ReadOptions, label_text
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import (
-    LARGEST_EXACT_INTEGER,
-    PERIOD,
-    STRING,
-    CellWriter,
-    Declared,
-    Origin,
-    Table,
-)
 from rankindep_cli._runtime.arrow import from_numpy
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote
+from rankindep_cli._runtime.wording import RankindepError, quote
+from .. import limits
+from ..options import ReadOptions, label_text
+from ..table import buffers
+from ..table.cells import LARGEST_EXACT_INTEGER, PERIOD, STRING, CellWriter, Declared, Origin, Table
+from .columnar import from_columns
+from .stored import from_arrow
 
 
 def from_object(source: Any, options: ReadOptions) -> Table:

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import first_line
+from rankindep_cli._runtime.wording import RankindepError, first_line
 
 
 def import_extra(module: str, extra: str, what: str) -> Any:
@@ -15,8 +14,8 @@ def import_extra(module: str, extra: str, what: str) -> Any:
         return import_module(module)
     except ImportError:
         raise RankindepError(
-            f"Reading {what} needs the {extra} extra: pip install 'rankindep-cli[{extra}]'. "
-            "Or save the table as CSV."
+            f"Reading {what} needs {module}. Install rankindep with its {extra} extra, or run: "
+            f"pip install {module}. Or save the table as CSV."
         ) from None
 
 

@@ -16,15 +16,14 @@ from urllib.parse import unquote
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.content import folder_entries, read_content, starts_with
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.options import ReadOptions, label_text
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import CATEGORY, NUMBER, PERIOD, Declared, Table
 from rankindep_cli._runtime.arrow import from_numpy
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote, quote_some
+from rankindep_cli._runtime.wording import RankindepError, quote, quote_some
+from .. import limits
+from ..content import folder_entries, read_content, starts_with
+from ..options import ReadOptions, label_text
+from ..table import buffers
+from ..table.cells import CATEGORY, NUMBER, PERIOD, Declared, Table
+from .columnar import from_columns
 
 _MAGIC = b"PAR1"
 _LOGS_OF_VERSIONS = ("_delta_log", ".hoodie")

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.formats.libraries import import_extra
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.reshaping.levels import non_answer_cautions
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import CATEGORY, LABELLED, Declared, Table
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.wording import quote_some
+from .. import limits
+from ..options import ReadOptions
+from ..reshaping.levels import non_answer_cautions
+from ..table import buffers
+from ..table.cells import CATEGORY, LABELLED, Declared, Table
+from .columnar import from_columns
+from .libraries import import_extra
 
 _BYTES_A_PYTHON_CELL = 60
 _DAY = 86_400

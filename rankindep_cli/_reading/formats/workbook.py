@@ -8,14 +8,13 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.content import ZIP_MAGIC
-from rankindep_cli._reading.formats.libraries import import_extra
-from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.table.cells import Table
-from rankindep_cli._reading.text.delimited import read_delimited
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, number_text, quote, quote_some
+from .. import limits
+from ..content import ZIP_MAGIC
+from ..options import ReadOptions, choose_table
+from ..table.cells import Table
+from ..text.delimited import read_delimited
+from .libraries import import_extra
 
 _BYTES_A_CELL = 150  # In the library that reads it, as a Python object, and as text.
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[ />])([^>]*)")

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rankindep_cli._reading.table.cells import NUMBER, TEXT, Cells
-from rankindep_cli._reading.table.labels import is_counter_or_id
-from rankindep_cli._reading.table.names import is_heading_of_subjects, letters
 from rankindep_cli._runtime.wording import quote
+from ..table.cells import NUMBER, TEXT, Cells
+from ..table.labels import is_counter_or_id
+from ..table.names import is_heading_of_subjects, letters
 
 Spelling = Callable[[str], str]
 _NUMBER = re.compile(r"[+-]?\d+(\.\d*)?([eE]\+\d\d?)?")

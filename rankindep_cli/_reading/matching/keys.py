@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from rankindep_cli._reading.matching.ids import SPELLINGS, Kind, Naming, Spelling
-from rankindep_cli._reading.table.names import is_heading_of_subjects, letters
-from rankindep_cli._reading.table.spelling import rough_value
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import as_flag, quote
+from rankindep_cli._runtime.wording import RankindepError, as_flag, quote
+from ..table.names import is_heading_of_subjects, letters
+from ..table.spelling import rough_value
+from .ids import SPELLINGS, Kind, Naming, Spelling
 
 BY_POSITION = "If the rows are in the same order, give --id @order."
 _FEWEST_NUMBERS = 12  # Fewer could be the same by chance.

@@ -7,12 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from rankindep_cli._reading.matching.ids import Kind, Naming, are_names
-from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key, is_enough
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import Origin
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote_some
+from ..table.buffers import Indices
+from ..table.cells import Origin
+from .ids import Kind, Naming, are_names
+from .keys import BY_POSITION, Key, find_key, is_enough
 
 _LENGTHS = " If both tables have a column of ids, name it with --id. Also check --transpose."
 

@@ -6,17 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.annotations import Annotation, from_column
-from rankindep_cli._reading.loading import load_table
-from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, line_naming
-from rankindep_cli._reading.matching.keys import BY_POSITION, Key, find_key
-from rankindep_cli._reading.matching.observations import Observations, by_position, line_up_values
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import EMPTY, Origin
-from rankindep_cli._reading.table.names import find_headings, is_heading_of_subjects
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, as_flag, counted, quote, quote_some, reworded
+from rankindep_cli._runtime.wording import (
+    Note,
+    RankindepError,
+    as_flag,
+    counted,
+    quote,
+    quote_some,
+    reworded,
+)
+from ..annotations import Annotation, from_column
+from ..loading import load_table
+from ..options import ReadOptions
+from ..table.buffers import Indices, Mask
+from ..table.cells import EMPTY, Origin
+from ..table.names import find_headings, is_heading_of_subjects
+from .ids import Kind, Naming, are_names, line_naming
+from .keys import BY_POSITION, Key, find_key
+from .observations import Observations, by_position, line_up_values
 
 _TURN = "If the samples are in columns, give --transpose."
 

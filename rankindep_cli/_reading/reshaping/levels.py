@@ -7,9 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
 from rankindep_cli._runtime.wording import (
     Caution,
     as_flag,
@@ -19,6 +16,9 @@ from rankindep_cli._runtime.wording import (
     quote,
     quote_some,
 )
+from ..options import ReadOptions
+from ..table import buffers
+from ..table.cells import CODED, MISSING, NUMBER, TEXT, Cells, Table
 
 _HEADER_ROWS = 2
 _MOST_LEVELS = 11

@@ -4,13 +4,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Cells, Table
-from rankindep_cli._reading.table.dates import parse_dates
-from rankindep_cli._reading.table.names import no_match, twins, unique_names
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote
+from .. import limits
+from ..table.buffers import Indices
+from ..table.cells import EMPTY, NUMBER, TEXT, Cells, Table
+from ..table.dates import parse_dates
+from ..table.names import no_match, twins, unique_names
 
 
 def pivot(table: Table, names: tuple[str, ...]) -> Table:

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.formats.in_memory import fits_float64
-from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import Table
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, as_flag, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, quote_some
+from ..formats.columnar import from_columns
+from ..formats.in_memory import fits_float64
+from ..options import ReadOptions, choose_table
+from ..table import buffers
+from ..table.cells import Table
 
 
 @dataclass(eq=False)

@@ -10,16 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.formats.libraries import import_extra
-from rankindep_cli._reading.options import ReadOptions, choose_table
-from rankindep_cli._reading.single_cell.counts import Counts, choose_layer, from_ten_x, real_numbers
-from rankindep_cli._reading.single_cell.objects import read_by_anndata
-from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import from_numpy
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, as_flag, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, quote_some
+from .. import limits
+from ..formats.columnar import from_columns
+from ..formats.libraries import import_extra
+from ..options import ReadOptions, choose_table
+from ..table import buffers
+from .counts import Counts, choose_layer, from_ten_x, real_numbers
+from .objects import read_by_anndata
 
 _VALUES_A_PIECE = 1 << 21
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"

@@ -4,11 +4,11 @@ import io
 import re
 from pathlib import Path
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.content import read_content, to_utf8
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.single_cell.counts import Counts, from_ten_x
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from .. import limits
+from ..content import read_content, to_utf8
+from ..options import ReadOptions
+from .counts import Counts, from_ten_x
 
 MATRIX_NAME = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.\w+)?")
 _BYTES_AN_ENTRY = 40

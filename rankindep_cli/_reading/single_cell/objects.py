@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.formats.in_memory import from_object
-from rankindep_cli._reading.formats.libraries import damage_guard
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.single_cell.counts import Counts, choose_layer
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, RankindepError
+from .. import limits
+from ..formats.in_memory import from_object
+from ..formats.libraries import damage_guard
+from ..options import ReadOptions
+from .counts import Counts, choose_layer
 
 
 def as_counts(source: Any, options: ReadOptions) -> Counts | None:

@@ -8,17 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._reading.annotations import Annotation, from_column, from_texts, may_be_spare
-from rankindep_cli._reading.doubts.hints import hints, lineage_cautions
-from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
-from rankindep_cli._reading.doubts.orientation import looks_turned
-from rankindep_cli._reading.matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
-from rankindep_cli._reading.matching.observations import Observations
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.buffers import Mask
-from rankindep_cli._reading.table.cells import LONG, NUMBER, STRING, TEXT, Origin, Table
-from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._reading.table.names import (
+from rankindep_cli._runtime.wording import RankindepError, quote
+from ..annotations import Annotation, from_column, from_texts, may_be_spare
+from ..doubts.hints import hints, lineage_cautions
+from ..doubts.missing_codes import missing_code_cautions
+from ..doubts.orientation import looks_turned
+from ..matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
+from ..matching.observations import Observations
+from ..options import ReadOptions
+from ..table.buffers import Mask
+from ..table.cells import LONG, NUMBER, STRING, TEXT, Origin, Table
+from ..table.labels import Labels
+from ..table.names import (
     find_headings,
     is_heading_of_ids,
     is_heading_of_subjects,
@@ -26,10 +27,8 @@ from rankindep_cli._reading.table.names import (
     renaming_notes,
     unique_names,
 )
-from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.table.triage import Triage, triage
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import quote
+from ..table.spelling import looks_numeric
+from ..table.triage import Triage, triage
 
 _TURN_BACK = " A column has that name: try without --transpose."
 _MOST_NAMINGS = 12

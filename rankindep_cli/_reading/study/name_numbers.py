@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, number_text, quote, quote_some
 
 # The letters before a number, a gap, its digits, and the letters that end a word after it.
 _NUMBER = re.compile(

@@ -8,24 +8,30 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed, row_totals
-from rankindep_cli._reading.annotations import Annotation, from_texts, spare_labels, to_predictor
-from rankindep_cli._reading.doubts.hints import LongForm
-from rankindep_cli._reading.doubts.missing_codes import missing_code_cautions
-from rankindep_cli._reading.matching.ids import Kind
-from rankindep_cli._reading.matching.observations import shared_observations
-from rankindep_cli._reading.matching.sample_sheet import Sheet
-from rankindep_cli._reading.options import AVERAGE, BY, GIVEN, NOTHING_LEFT, WITHIN, X
-from rankindep_cli._reading.study import second_table
-from rankindep_cli._reading.study.dense import Dataset, Part
-from rankindep_cli._reading.study.name_numbers import numbers_in_names
-from rankindep_cli._reading.study.requests import from_values, one_request, requests
-from rankindep_cli._reading.study.sources import DERIVED, NAMES, ORDER, TOTAL, WHERE, Sources
-from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.names import match_all
-from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, counted, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import (
+    Note,
+    RankindepError,
+    counted,
+    number_text,
+    quote,
+    quote_some,
+)
+from ..annotations import Annotation, from_texts, spare_labels, to_predictor
+from ..doubts.hints import LongForm
+from ..doubts.missing_codes import missing_code_cautions
+from ..matching.ids import Kind
+from ..matching.observations import shared_observations
+from ..matching.sample_sheet import Sheet
+from ..options import AVERAGE, BY, GIVEN, NOTHING_LEFT, WITHIN, X
+from ..table.buffers import Indices, Mask
+from ..table.dates import looks_like_date
+from ..table.names import match_all
+from ..table.spelling import looks_numeric
+from . import second_table
+from .dense import Dataset, Part
+from .name_numbers import numbers_in_names
+from .requests import from_values, one_request, requests
+from .sources import DERIVED, NAMES, ORDER, TOTAL, WHERE, Sources
 
 
 class StudyReader:

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._reading.annotations import Annotation, from_column
-from rankindep_cli._reading.loading import load_table
-from rankindep_cli._reading.matching.observations import Observations, line_up_values
-from rankindep_cli._reading.options import ReadOptions, X, label_text
-from rankindep_cli._reading.study.dense import Dataset
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note
+from rankindep_cli._runtime.wording import Note, RankindepError
+from ..annotations import Annotation, from_column
+from ..loading import load_table
+from ..matching.observations import Observations, line_up_values
+from ..options import ReadOptions, X, label_text
+from .dense import Dataset
 
 _MOST_NUMBERED_NAMES = 3
 

@@ -9,18 +9,17 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
-from rankindep_cli._reading.loading import load
-from rankindep_cli._reading.matching.keys import best_key
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.reshaping.pivot import pivot
-from rankindep_cli._reading.single_cell.counts import Counts
-from rankindep_cli._reading.study.dense import Dataset
-from rankindep_cli._reading.study.sparse import SparseDataset
-from rankindep_cli._reading.table.cells import Table
-from rankindep_cli._reading.table.labels import is_counter_or_id
-from rankindep_cli._reading.table.names import letters
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, reworded
+from rankindep_cli._runtime.wording import Note, RankindepError, reworded
+from ..loading import load
+from ..matching.keys import best_key
+from ..options import ReadOptions
+from ..reshaping.pivot import pivot
+from ..single_cell.counts import Counts
+from ..table.cells import Table
+from ..table.labels import is_counter_or_id
+from ..table.names import letters
+from .dense import Dataset
+from .sparse import SparseDataset
 
 _PREFIX = "In the second table: "
 

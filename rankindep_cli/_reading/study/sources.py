@@ -5,26 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankindep_cli._reading.annotations import Annotation
-from rankindep_cli._reading.loading import load
-from rankindep_cli._reading.matching.ids import as_meant
-from rankindep_cli._reading.matching.keys import best_key
-from rankindep_cli._reading.matching.sample_sheet import Sheet
-from rankindep_cli._reading.options import AVERAGE, ReadOptions, X, as_texts, split_list
-from rankindep_cli._reading.study import second_table
-from rankindep_cli._reading.study.dense import Dataset
-from rankindep_cli._reading.table.buffers import Mask
-from rankindep_cli._reading.table.cells import TEXT
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.names import letters, suggest
-from rankindep_cli._reading.table.spelling import (
-    FALSE_WORDS,
-    TRUE_WORDS,
-    USUAL_MISSING,
-    looks_numeric,
-)
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import number_text, quote, quote_some
+from rankindep_cli._runtime.wording import RankindepError, number_text, quote, quote_some
+from ..annotations import Annotation
+from ..loading import load
+from ..matching.ids import as_meant
+from ..matching.keys import best_key
+from ..matching.sample_sheet import Sheet
+from ..options import AVERAGE, ReadOptions, X, as_texts, split_list
+from ..table.buffers import Mask
+from ..table.cells import TEXT
+from ..table.dates import looks_like_date
+from ..table.names import letters, suggest
+from ..table.spelling import FALSE_WORDS, TRUE_WORDS, USUAL_MISSING, looks_numeric
+from . import second_table
+from .dense import Dataset
 
 ORDER, NAMES, TOTAL = DERIVED = ("@order", "@names", "@total")
 _HEADINGS_SEEN = 1000

@@ -8,17 +8,17 @@ import numpy as np
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sparse import Sparse, dense
-from rankindep_cli._reading.annotations import Annotation, from_column
-from rankindep_cli._reading.formats.in_memory import from_array
-from rankindep_cli._reading.matching.ids import Kind, Naming
-from rankindep_cli._reading.matching.observations import Observations
-from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
-from rankindep_cli._reading.single_cell.counts import Counts, table_of_names
-from rankindep_cli._reading.study.dense import Dataset, Part
-from rankindep_cli._reading.table.buffers import Mask
-from rankindep_cli._reading.table.cells import Origin
-from rankindep_cli._reading.table.names import left_out, match_all, renaming_notes, unique_names
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from ..annotations import Annotation, from_column
+from ..formats.in_memory import from_array
+from ..matching.ids import Kind, Naming
+from ..matching.observations import Observations
+from ..options import NOTHING_LEFT, ReadOptions
+from ..single_cell.counts import Counts, table_of_names
+from ..table.buffers import Mask
+from ..table.cells import Origin
+from ..table.names import left_out, match_all, renaming_notes, unique_names
+from .dense import Dataset, Part
 
 
 class SparseDataset(Dataset):

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, number_text
+from . import buffers
 
 # The kinds of cell. Those from NUMBER up hold a number.
 EMPTY = 0

@@ -8,8 +8,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, quote
+from rankindep_cli._runtime.wording import Note, RankindepError, quote
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(

@@ -5,16 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.cells import CODED, EMPTY, NUMBER, TEXT, Table
-from rankindep_cli._reading.table.names import (
-    is_heading_of_ids,
-    match_all,
-    match_names,
-    no_match,
-    unique_names,
-)
-from rankindep_cli._reading.table.spelling import looks_numeric
+from ..options import ReadOptions
+from .cells import CODED, EMPTY, NUMBER, TEXT, Table
+from .names import is_heading_of_ids, match_all, match_names, no_match, unique_names
+from .spelling import looks_numeric
 
 _MOST_LABEL_ROWS = 10
 _LABEL = re.compile(r"(label|class|group|condition)s?", re.IGNORECASE)

@@ -10,9 +10,8 @@ from operator import eq
 
 import numpy as np
 
-from rankindep_cli._reading.table.buffers import Mask
-from rankindep_cli._runtime.errors import RankindepError, did_you_mean
-from rankindep_cli._runtime.wording import counted, quote, quote_some
+from rankindep_cli._runtime.wording import RankindepError, counted, did_you_mean, quote, quote_some
+from .buffers import Mask
 
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"

@@ -6,9 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rankindep_cli._reading.table import buffers, spelling
-from rankindep_cli._reading.table.buffers import Indices
-from rankindep_cli._reading.table.cells import (
+from rankindep_cli._runtime.arrow import to_numpy
+from rankindep_cli._runtime.wording import Note, RankindepError, quote
+from . import buffers, spelling
+from .buffers import Indices
+from .cells import (
     CODED,
     FORMATTED,
     LARGEST_EXACT_INTEGER,
@@ -19,9 +21,6 @@ from rankindep_cli._reading.table.cells import (
     Cells,
     CellWriter,
 )
-from rankindep_cli._runtime.arrow import to_numpy
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, quote
 
 _WORTH_SORTING = 1000
 _COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankindep_cli._reading.doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
-from rankindep_cli._reading.doubts.orientation import looks_turned, sample_columns_advice
-from rankindep_cli._reading.options import NOTHING_LEFT, ReadOptions
-from rankindep_cli._reading.reshaping.levels import levels_advice
-from rankindep_cli._reading.table.buffers import Indices, Mask
-from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, NUMBER, PERIOD, STRING, TEXT, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.labels import Labels
-from rankindep_cli._reading.table.names import left_out
-from rankindep_cli._reading.table.spelling import USUAL_MISSING, looks_numeric
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, as_flag, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, counted, quote, quote_some
+from ..doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
+from ..doubts.orientation import looks_turned, sample_columns_advice
+from ..options import NOTHING_LEFT, ReadOptions
+from ..reshaping.levels import levels_advice
+from .buffers import Indices, Mask
+from .cells import CATEGORY, EMPTY, NUMBER, PERIOD, STRING, TEXT, Table
+from .dates import looks_like_date
+from .labels import Labels
+from .names import left_out
+from .spelling import USUAL_MISSING, looks_numeric
 
 _AS_NUMBERS = " To analyse such a column as numbers, name it in --columns, or give --columns '*'."
 _WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")

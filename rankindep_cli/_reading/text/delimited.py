@@ -9,18 +9,24 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._reading import limits
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table import buffers
-from rankindep_cli._reading.table.cells import LONG, NUMBER, TEXT, CellWriter, Table
-from rankindep_cli._reading.table.parsing import detect_mark, parse_into
-from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.text import envelopes, stacked
-from rankindep_cli._reading.text.layout import Layout, find_layout
-from rankindep_cli._reading.text.records import SPACES, Block, Position, blocks
-from rankindep_cli._reading.text.sample import COMMENT_MARKS, detect_separator, is_word
-from rankindep_cli._runtime.errors import RankindepError, TooLargeError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote
+from rankindep_cli._runtime.wording import (
+    Caution,
+    Note,
+    RankindepError,
+    TooLargeError,
+    counted,
+    quote,
+)
+from .. import limits
+from ..options import ReadOptions
+from ..table import buffers
+from ..table.cells import LONG, NUMBER, TEXT, CellWriter, Table
+from ..table.parsing import detect_mark, parse_into
+from ..table.spelling import looks_numeric
+from . import envelopes, stacked
+from .layout import Layout, find_layout
+from .records import SPACES, Block, Position, blocks
+from .sample import COMMENT_MARKS, detect_separator, is_word
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120

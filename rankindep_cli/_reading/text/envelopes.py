@@ -6,14 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from rankindep_cli._reading.formats.columnar import from_columns
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.buffers import strings
-from rankindep_cli._reading.table.cells import CATEGORY, EMPTY, STRING, Declared, Table
-from rankindep_cli._reading.table.names import unique_names
-from rankindep_cli._reading.text.records import Position, records
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Caution, Note, counted, quote, quote_some
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote, quote_some
+from ..formats.columnar import from_columns
+from ..options import ReadOptions
+from ..table.buffers import strings
+from ..table.cells import CATEGORY, EMPTY, STRING, Declared, Table
+from ..table.names import unique_names
+from .records import Position, records
 
 _GEO_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n', re.MULTILINE)
 _GEO_END = b"!series_matrix_table_end"

@@ -5,13 +5,12 @@ from collections import Counter
 from itertools import pairwise
 from math import isclose
 
-from rankindep_cli._reading.table.cells import EMPTY, NUMBER, TEXT, Table
-from rankindep_cli._reading.table.dates import looks_like_date
-from rankindep_cli._reading.table.names import is_heading_of_names, unique_names
-from rankindep_cli._reading.table.spelling import looks_numeric, rough_value
-from rankindep_cli._reading.text.sample import Row, is_word
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import counted, quote, quote_some
+from rankindep_cli._runtime.wording import RankindepError, counted, quote, quote_some
+from ..table.cells import EMPTY, NUMBER, TEXT, Table
+from ..table.dates import looks_like_date
+from ..table.names import is_heading_of_names, unique_names
+from ..table.spelling import looks_numeric, rough_value
+from .sample import Row, is_word
 
 _MOST_HEADER_ROWS = 4
 

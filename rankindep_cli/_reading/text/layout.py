@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rankindep_cli._reading.options import ReadOptions
-from rankindep_cli._reading.table.names import is_heading_of_names
-from rankindep_cli._reading.text.header import is_header
-from rankindep_cli._reading.text.records import SPACES, Position, records
-from rankindep_cli._reading.text.sample import Row, is_word, sample_rows, table_rows
-from rankindep_cli._runtime.errors import RankindepError
-from rankindep_cli._runtime.wording import Note, counted, quote
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote
+from ..options import ReadOptions
+from ..table.names import is_heading_of_names
+from .header import is_header
+from .records import SPACES, Position, records
+from .sample import Row, is_word, sample_rows, table_rows
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from rankindep_cli._reading.table import buffers
 from rankindep_cli._runtime.arrow import to_numpy
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from ..table import buffers
 
 SPACES = " "  # As a separator, any run of spaces and tabs.
 BLOCK_BYTES = 1 << 20

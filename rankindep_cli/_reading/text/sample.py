@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from rankindep_cli._reading.table import spelling
-from rankindep_cli._reading.table.spelling import looks_numeric
-from rankindep_cli._reading.text.records import SPACES, Position, Record, records
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
+from ..table import spelling
+from ..table.spelling import looks_numeric
+from .records import SPACES, Position, Record, records
 
 COMMENT_MARKS = ("#", "!", "//", "%")
 CELLS_SEEN = 60

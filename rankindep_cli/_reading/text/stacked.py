@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._reading.options import choose_table
-from rankindep_cli._reading.table import buffers, spelling
-from rankindep_cli._reading.text.records import SPACES, Position, blocks
 from rankindep_cli._runtime.wording import Note, quote
+from ..options import choose_table
+from ..table import buffers, spelling
+from .records import SPACES, Position, blocks
 
 _NUMBER = "|".join(spelling.formatted_number(mark) for mark in ".,")
 _MOST_LISTED = 10

@@ -8,8 +8,8 @@ import numpy as np
 
 from rankindep_cli._analysis.description.details import PAIRS_ON_PAGE, Findings
 from rankindep_cli._analysis.notebook import as_texts
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.text.screening import value_name, x_title
+from ..names import shortened
+from ..text.screening import value_name, x_title
 
 _MOST_VALUES, _MOST_CELLS = 650_000, 150_000  # Of the data, and of the table.
 _OBSERVATIONS = 500, 3000  # How many are drawn for many variables, and for few.

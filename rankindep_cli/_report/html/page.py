@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader
 
-from rankindep_cli._report.html.contents import contents
-from rankindep_cli._report.html.words import sentences
-from rankindep_cli._report.numbers import guarantee
-from rankindep_cli._report.references import cited_in
-from rankindep_cli._report.text import findings, pairs, rows
-from rankindep_cli._report.writing import opened
 from rankindep_cli._runtime.wording import visible
+from ..numbers import guarantee
+from ..references import cited_in
+from ..text import findings, pairs, rows
+from ..writing import opened
+from .contents import contents
+from .words import sentences
 
 MOST_BYTES = 9_900_000
 _FOLDER = re.compile(r"(?<=')(/|[A-Z]:\\)[^']*[/\\]")  # A note on the cache may name its place.
@@ -31,7 +31,7 @@ def write(kind: str, result: Any, path: Any, call: str, version: str) -> None:
     given |= {"linked": findings.linked, "central": findings.central, "cited_in": cited_in}
     given |= {"on_groups": pairs._ON_GROUPS.partition(".")[0], "version": version}
     if kind == "network" and result.n_rejected:
-        from rankindep_cli._report.layout import graph_of, places_of
+        from ..layout import graph_of, places_of
 
         places = places_of(graph := graph_of(result))
         spots = np.array(list(places.values())) * (1, -1)

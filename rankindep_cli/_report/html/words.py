@@ -5,9 +5,9 @@ from typing import Any
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.screening.options import DESCRIPTIONS
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._report.text import comparison, findings, mutual, network, screening
-from rankindep_cli._report.text.page import NO_PROOF
 from rankindep_cli._runtime.wording import listed
+from ..text import comparison, findings, mutual, network, screening
+from ..text.page import NO_PROOF
 
 _AGGREGATES = {"max": "maximum", "sum": "sum", "sumsq": "sum of squares"}
 _SOURCES = {k: v[1] for k, v in DESCRIPTIONS.items()} | {k: v.source for k, v in METHODS.items()}

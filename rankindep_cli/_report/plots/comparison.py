@@ -7,10 +7,10 @@ from matplotlib.lines import Line2D
 
 from rankindep_cli._analysis.comparison.result import CompareResult
 from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.plots.figure import ACROSS, BLUE, figure, grid, readable, scatter
-from rankindep_cli._report.text.comparison import headline
-from rankindep_cli._report.text.rows import is_adjusted
+from ..names import shortened
+from ..text.comparison import headline
+from ..text.rows import is_adjusted
+from .figure import ACROSS, BLUE, figure, grid, readable, scatter
 
 _COLOURS = (BLUE, "#dd8a00")
 

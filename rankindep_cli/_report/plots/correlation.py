@@ -9,9 +9,9 @@ from scipy.spatial.distance import pdist, squareform
 
 from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.plots.figure import GREY, figure
 from rankindep_cli._runtime.arrays import Floats, Indices
+from ..names import shortened
+from .figure import GREY, figure
 
 _MOST_DRAWN = 3000  # Already several to a pixel.
 _MOST_NAMED = 70
@@ -32,9 +32,8 @@ def plot(result: CorrResult, path: Any) -> list[str]:
     if result.p_against:  # Those with like coefficients stand side by side.
         rows = _clustered(rows, pdist(np.nan_to_num(values)))
         columns = _clustered(columns, pdist(np.nan_to_num(values.T)))
-    else:  # A scale's reversed items stay with it.
-        closeness = np.abs(np.nan_to_num(np.fmax(values, values.T)))
-        rows = columns = _clustered(rows, squareform(1 - np.minimum(closeness, 1), checks=False))
+    else:
+        rows = columns = rows[_by_closeness(values)]
     values = result.values[np.ix_(rows, columns)]
     if not result.p_against:  # The diagonal's 1 would wash out every weak coefficient.
         np.fill_diagonal(values, np.nan)
@@ -62,6 +61,12 @@ def plot(result: CorrResult, path: Any) -> list[str]:
             colour = "white" if abs(values[i, j]) > 0.6 * top else "black"
             axes.text(j, i, f"{values[i, j]:z.2f}", ha="center", va="center", color=colour)
     return notes
+
+
+def _by_closeness(values: Floats) -> Indices:
+    """A scale's reversed items stay with it."""
+    closeness = np.minimum(np.abs(np.nan_to_num(np.fmax(values, values.T))), 1)
+    return _clustered(np.arange(len(values)), squareform(1 - closeness, checks=False))
 
 
 def _clustered(variables: Indices, distances: Floats) -> Indices:

@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rankindep_cli._analysis.description.details import Structure
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.text.findings import central, linked
-from rankindep_cli._report.writing import opened
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import visible
+from ..names import shortened
+from ..text.findings import central, linked
+from ..writing import opened
 
 GREY, BLUE, RED = "#a9b1ba", "#2b6cb0", "#c53030"
 _STYLE: dict[Any, Any] = {

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from rankindep_cli._analysis.network.result import NetworkResult
-from rankindep_cli._report.layout import FEW, graph_of, places_of
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.plots.figure import BLUE, COLOURS, GREY, RED, figure
-from rankindep_cli._report.text.network import headline
+from ..layout import FEW, graph_of, places_of
+from ..names import shortened
+from ..text.network import headline
+from .figure import BLUE, COLOURS, GREY, RED, figure
 
 _SIGNS = "rise together", "one falls as the other rises"
 _LINES: Any = {"color": BLUE}, {"color": RED, "ls": "--"}

@@ -8,15 +8,10 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.numbers import coefficient_text, p_claim
-from rankindep_cli._report.plots.figure import ACROSS, BLUE, GREY, figure, grid, readable, scatter
-from rankindep_cli._report.text.screening import (
-    strength_scale,
-    value_name,
-    verdict_sentence,
-    x_title,
-)
+from ..names import shortened
+from ..numbers import coefficient_text, p_claim
+from ..text.screening import strength_scale, value_name, verdict_sentence, x_title
+from .figure import ACROSS, BLUE, GREY, figure, grid, readable, scatter
 
 _STRONGEST = 6
 _MOST_TO_JOIN = 200

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._report.numbers import statistic_text
-from rankindep_cli._report.text.page import Page
 from rankindep_cli._runtime.wording import listed, size_text
+from ..numbers import statistic_text
+from .page import Page
 
 if TYPE_CHECKING:
     from rankindep_cli._analysis.tables.inventory import Entry, Summary

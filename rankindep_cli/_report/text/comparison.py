@@ -1,11 +1,11 @@
 """The report of `rankindep compare`."""
 
 from rankindep_cli._analysis.comparison.result import CompareResult
-from rankindep_cli._report.numbers import p_claim
-from rankindep_cli._report.text.page import Page, verdict_style
-from rankindep_cli._report.text.pairs import list_hubs, list_pairs, number
-from rankindep_cli._report.text.rows import conditions
 from rankindep_cli._runtime.wording import counted, quote
+from ..numbers import p_claim
+from .page import Page, verdict_style
+from .pairs import list_hubs, list_pairs, number
+from .rows import conditions
 
 _NO_PROOF = "That does not prove them alike: a difference takes more rows to show than a link."
 _BIAS = "The largest differences tend to look larger than they are."

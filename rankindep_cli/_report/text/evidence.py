@@ -5,9 +5,9 @@ from rich.text import Text
 from rankindep_cli._analysis.description.details import NullPicture
 from rankindep_cli._analysis.mutual.result import MethodResult
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._report.numbers import coefficient_text, statistic_text, strength_name
-from rankindep_cli._report.text.page import Cell, Page, verdict_style
 from rankindep_cli._runtime.wording import p_text
+from ..numbers import coefficient_text, statistic_text, strength_name
+from .page import Cell, Page, verdict_style
 
 _SCORE = "With ties kept, a pair's z is the normal score of its own p-value."
 

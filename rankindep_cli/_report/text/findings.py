@@ -8,11 +8,11 @@ import numpy as np
 
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.numbers import p_claim
-from rankindep_cli._report.text.page import NO_PROOF
-from rankindep_cli._report.text.rows import conditions
 from rankindep_cli._runtime.wording import counted, listed, share_text
+from ..names import shortened
+from ..numbers import p_claim
+from .page import NO_PROOF
+from .rows import conditions
 
 OPPOSED = " (-)"
 _MOST_NAMED = 40

@@ -6,8 +6,8 @@ from math import isnan
 from typing import Any
 
 from rankindep_cli._analysis.inspection.result import InspectResult
-from rankindep_cli._report.text.page import Page
 from rankindep_cli._runtime.wording import counted, visible
+from .page import Page
 
 _IN_A_RUN, _MOST_COLUMNS = 12, 60
 

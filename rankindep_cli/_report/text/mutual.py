@@ -7,12 +7,12 @@ import numpy as np
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._report.numbers import statistic_text
-from rankindep_cli._report.text import evidence, findings
-from rankindep_cli._report.text.findings import is_by_tau
-from rankindep_cli._report.text.page import Cell, Page, bars, verdict_style
-from rankindep_cli._report.text.pairs import list_groups, list_pairs, number
 from rankindep_cli._runtime.wording import counted, listed, p_text
+from ..numbers import statistic_text
+from . import evidence, findings
+from .findings import is_by_tau
+from .page import Cell, Page, bars, verdict_style
+from .pairs import list_groups, list_pairs, number
 
 _MOST_IN_FULL = 3  # Methods that each get a section. More get one comparison table.
 _TURNED = "*"

@@ -1,10 +1,10 @@
 """The report of `rankindep network`."""
 
 from rankindep_cli._analysis.network.result import NetworkResult
-from rankindep_cli._report.text.page import NO_PROOF, Page, verdict_style
-from rankindep_cli._report.text.pairs import list_groups, list_hubs, list_pairs, number
-from rankindep_cli._report.text.rows import conditions
 from rankindep_cli._runtime.wording import counted
+from .page import NO_PROOF, Page, verdict_style
+from .pairs import list_groups, list_hubs, list_pairs, number
+from .rows import conditions
 
 _MEANING = (
     "A direct link is one that the other variables do not explain. That assumes that links rise or "

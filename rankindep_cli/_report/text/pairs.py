@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._analysis.description.details import Structure
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.numbers import coefficient_text, guarantee
-from rankindep_cli._report.text.findings import OPPOSED, central, linked
-from rankindep_cli._report.text.page import Page
 from rankindep_cli._runtime.wording import p_text
+from ..names import shortened
+from ..numbers import coefficient_text, guarantee
+from .findings import OPPOSED, central, linked
+from .page import Page
 
 Measure = Callable[[dict[str, Any]], str]
 _MOST_GROUPS = _MOST_HUBS = 8

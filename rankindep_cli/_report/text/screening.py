@@ -9,19 +9,13 @@ import numpy as np
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
-from rankindep_cli._report.names import shortened
-from rankindep_cli._report.numbers import (
-    coefficient_text,
-    guarantee,
-    p_claim,
-    statistic_text,
-    strength_name,
-)
-from rankindep_cli._report.text.findings import shapes_text
-from rankindep_cli._report.text.page import NO_PROOF, Page, bars, verdict_style
-from rankindep_cli._report.text.rows import conditions, is_adjusted
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import counted, p_text
+from ..names import shortened
+from ..numbers import coefficient_text, guarantee, p_claim, statistic_text, strength_name
+from .findings import shapes_text
+from .page import NO_PROOF, Page, bars, verdict_style
+from .rows import conditions, is_adjusted
 
 _SPARK_WIDTH = 24
 _NEAR_MISSES = 5

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.analysis.screening.support import rhythms, rows, screen
 
 COLUMNS = ["name", "value", "p_adjusted", "step", "p_unadjusted", "p_is_bound"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rankindep_cli._runtime.errors import RankindepError
+from rankindep_cli._runtime.wording import RankindepError
 from tests.analysis.screening import naive, support
 from tests.analysis.screening.support import rejected, rhythms, rows
 

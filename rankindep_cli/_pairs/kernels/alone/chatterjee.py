@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size
-from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
-from rankindep_cli._pairs.kernels.sums import invert
-from rankindep_cli._pairs.kernels.vectors import full, greater, load, padded, store, widen
 from rankindep_cli._runtime.arrays import Floats, Ranks
+from ..costs import Size
+from ..jit import kernel
+from ..layout import in_lanes
+from ..sums import invert
+from ..vectors import full, greater, load, padded, store, widen
 
 _LANES = 32
 _MAX_LANES_N = 65_536  # Ranks fit 16 bits, and the sum, at most n²/2, fits 32.

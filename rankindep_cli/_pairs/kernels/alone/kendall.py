@@ -9,20 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.bits import (
-    ABOVE_ALL,
-    MOST_TALLIES,
-    add_two_bits,
-    pair_up,
-    rooms,
-    set_below,
-    settle,
-    tally,
-)
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, store, widen
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..bits import ABOVE_ALL, MOST_TALLIES, add_two_bits, pair_up, rooms, set_below, settle, tally
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..vectors import WORDS, full, load, store, widen
 
 MAX_N = ABOVE_ALL
 _RUN = 2 * MOST_TALLIES

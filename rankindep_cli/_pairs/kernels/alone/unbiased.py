@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import invert
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, store, where
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..jit import helper, kernel
+from ..sums import invert
+from ..vectors import aligned_zeros, full, load, store, where
 
 
 def unbiased_square(k: int, xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:

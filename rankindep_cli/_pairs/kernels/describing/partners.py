@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+from ..jit import helper, kernel
 
 KEPT = 4
 RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Mask
+from ..jit import helper, kernel
 
 BINS = 48
 SHAPES = ("rising", "falling", "u", "hump", "wave", "other")

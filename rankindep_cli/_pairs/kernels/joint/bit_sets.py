@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, pair_up, rooms, set_below, settle, tally
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.vectors import WORDS, full, load, padded, store, widen
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..bits import MOST_TALLIES, pair_up, rooms, set_below, settle, tally
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..vectors import WORDS, full, load, padded, store, widen
 
 _CHUNK = 256  # Words a column: a block of xs and one of ys fit a 32 KB cache.
 _MOST_UNROLLED = 8

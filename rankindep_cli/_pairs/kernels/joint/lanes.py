@@ -8,22 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels import sums as S
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import empty_planes, in_lanes
-from rankindep_cli._pairs.kernels.sums import apply_weights, invert
-from rankindep_cli._pairs.kernels.vectors import (
-    LANES,
-    aligned_zeros,
-    full,
-    load,
-    padded,
-    store,
-    where,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .. import sums as S
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..layout import empty_planes, in_lanes
+from ..sums import apply_weights, invert
+from ..vectors import LANES, aligned_zeros, full, load, padded, store, where, widen
 
 MAX_N = 256
 _RUN = 22  # Points compared before widening. Their running counts add up to 253, within a byte.

@@ -10,21 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import STAR_WEIGHT
-from rankindep_cli._pairs.kernels.vectors import (
-    WORDS,
-    add_product,
-    aligned_zeros,
-    full,
-    lesser,
-    load,
-    padded,
-    store,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Ints, Ranks
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..sums import STAR_WEIGHT
+from ..vectors import WORDS, add_product, aligned_zeros, full, lesser, load, padded, store, widen
 
 MAX_N = 4096  # The numerator of tau* is exact in float64.
 MAX_WIDTH = 1024

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels import sums as S
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import kernel
-from rankindep_cli._pairs.kernels.joint import strip_distances
-from rankindep_cli._pairs.kernels.layout import empty_planes
-from rankindep_cli._pairs.kernels.vectors import WORDS, load, store
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .. import sums as S
+from ..costs import Size, Slowness
+from ..jit import kernel
+from ..layout import empty_planes
+from ..vectors import WORDS, load, store
+from . import strip_distances
 
 MAX_N = 8192
 _MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is exact in float64. Beyond, it takes two parts.

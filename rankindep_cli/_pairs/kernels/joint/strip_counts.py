@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
-from rankindep_cli._pairs.kernels.sums import invert
-from rankindep_cli._pairs.kernels.vectors import (
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..layout import in_lanes
+from ..sums import invert
+from ..vectors import (
     WORDS,
     aligned_empty,
     aligned_zeros,
@@ -26,7 +27,6 @@ from rankindep_cli._pairs.kernels.vectors import (
     where,
     widen,
 )
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 
 _SIDE = 16  # Wider squares are no quicker: their counts crowd the cache.
 _TOP = 0x7FFF

@@ -10,23 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
-from rankindep_cli._pairs.kernels.sums import invert
-from rankindep_cli._pairs.kernels.vectors import (
-    SHORTS,
-    aligned_zeros,
-    excess,
-    full,
-    load,
-    padded,
-    store,
-    view,
-    where,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..layout import in_lanes
+from ..sums import invert
+from ..vectors import SHORTS, aligned_zeros, excess, full, load, padded, store, view, where, widen
 
 MAX_N = 1536  # Four points' terms within a strip, at most n³/2, fit 31 bits.
 _MAX_SHORT_N = 362  # w < n²/2 fits 16.

@@ -10,21 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels import sums as S
-from rankindep_cli._pairs.kernels.costs import Size
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import empty_planes
-from rankindep_cli._pairs.kernels.sums import add_lanes, apply_weights, invert, tree_starts
-from rankindep_cli._pairs.kernels.vectors import (
-    LANES,
-    aligned_zeros,
-    full,
-    load,
-    padded,
-    store,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .. import sums as S
+from ..costs import Size
+from ..jit import helper, kernel
+from ..layout import empty_planes
+from ..sums import add_lanes, apply_weights, invert, tree_starts
+from ..vectors import LANES, aligned_zeros, full, load, padded, store, widen
 
 MAX_NARROW_N = 2048  # c < 2^11 and v < n²/2 ≤ 2^21, so a weight fits 32 bits.
 MAX_PACKED_N = 2_900_000  # c < 2^22 and v < n²/2 < 2^42. Beyond, each takes its own sweep.

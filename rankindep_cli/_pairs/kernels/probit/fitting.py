@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
+from ..jit import helper, kernel
 
 FAR = 1e6  # The outermost cuts.
 # Each in rows of information. They keep a rare level from being fitted perfectly.

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.probit.scores import make_axes, project, row_law
+from ..jit import helper, kernel
+from .scores import make_axes, project, row_law
 
 LOST_ROWS = 2.5  # Beside the basis's terms. With it, a normal correlation's z is nearly Student's.
 _MOST_STEPS = 30

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.probit.fitting import FAR
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from ..jit import helper, kernel
+from .fitting import FAR
 
 MOST_ERROR = 3.0  # A trend score stops here, so that two outliers in one row prove little.
 BEND_SCALE = 3.6  # Gives an untied variable's bend score a variance of about 1.

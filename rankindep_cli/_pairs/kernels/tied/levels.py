@@ -9,21 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes
-from rankindep_cli._pairs.kernels.tied.runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
-from rankindep_cli._pairs.kernels.vectors import (
-    LANES,
-    aligned_zeros,
-    full,
-    load,
-    padded,
-    store,
-    where,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats, Ranks
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..layout import in_lanes
+from ..vectors import LANES, aligned_zeros, full, load, padded, store, where, widen
+from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
 
 _COUNTS, _EARLIER, _WHOLE = range(3)
 _MAX_NARROW_N = 65_536  # The numerator fits 32 bits.

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..jit import helper, kernel
 
 # The rows of `Margins.tallies[draw, column]`.
 COUNTS = 0  # At a group's first row plus a code: the cells that have it.

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
+from ..jit import helper, kernel
 
 _BINS = 32  # For the p-value, neighbouring values that share so small a part of the rows are one.
 

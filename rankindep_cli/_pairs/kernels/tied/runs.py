@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._runtime.arrays import Ranks
+from ..jit import kernel
 
 START, STOP, SIDE, PLACE = range(4)
 

@@ -9,20 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.bits import MOST_TALLIES, settle, tally
-from rankindep_cli._pairs.kernels.costs import Size, Slowness
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.layout import in_lanes, side_by_side
-from rankindep_cli._pairs.kernels.vectors import (
-    SHORTS,
-    aligned_zeros,
-    full,
-    load,
-    store,
-    where,
-    widen,
-)
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..bits import MOST_TALLIES, settle, tally
+from ..costs import Size, Slowness
+from ..jit import helper, kernel
+from ..layout import in_lanes, side_by_side
+from ..vectors import SHORTS, aligned_zeros, full, load, store, where, widen
 
 _CHUNK = 3 * MOST_TALLIES  # Words a column: a block of both kinds stays in a 32 KB cache.
 _DIFFERS, _RISES = 0, 1

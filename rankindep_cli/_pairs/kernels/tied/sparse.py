@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
+from ..jit import helper, kernel
 
 # The sums over a variable's strata in `Tally.totals`, where a level has t of a stratum's m values.
 ROWS = 0  # Σ m

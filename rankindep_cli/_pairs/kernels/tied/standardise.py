@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.kernels.jit import kernel
 from rankindep_cli._runtime.arrays import Floats, Ints
+from ..jit import kernel
 
 
 def standardise(

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._pairs.kernels.costs import Size
-from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.sums import tree_starts
-from rankindep_cli._pairs.kernels.tied.runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
-from rankindep_cli._pairs.kernels.vectors import aligned_zeros, full, load, store
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from ..costs import Size
+from ..jit import helper, kernel
+from ..sums import tree_starts
+from ..vectors import aligned_zeros, full, load, store
+from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
 
 
 def add_numerators(
