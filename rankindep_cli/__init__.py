@@ -4,13 +4,15 @@ The names in `__all__` are the whole public interface. Everything under a name t
 an underscore may change in any release. Importing these loads neither NumPy nor numba.
 """
 
-from rankindep_cli._analysis.comparison.result import CompareResult
-from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestResult
-from rankindep_cli._analysis.network.result import NetworkResult
+from rankindep_cli._analysis.results import (
+    CompareResult,
+    CorrResult,
+    InspectResult,
+    NetworkResult,
+    TableResult,
+)
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._analysis.tables.result import TableResult
 from rankindep_cli._api.functions import (
     build_table,
     compare,

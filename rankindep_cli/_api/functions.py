@@ -4,14 +4,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Unpack
 
-from rankindep_cli._analysis.comparison.result import CompareResult
-from rankindep_cli._analysis.correlation.result import CorrResult
-from rankindep_cli._analysis.inspection.result import InspectResult
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._analysis.network.result import NetworkResult
 from rankindep_cli._analysis.options import Options
+from rankindep_cli._analysis.results import (
+    CompareResult,
+    CorrResult,
+    InspectResult,
+    NetworkResult,
+    TableResult,
+)
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._analysis.tables.result import TableResult
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.references import with_references
 from rankindep_cli._runtime.wording import RankindepError
@@ -380,7 +382,7 @@ def corr(
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
     values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation.analysis import CorrOptions
+    from rankindep_cli._analysis.correlation import CorrOptions
 
     return run("correlation", CorrOptions, values)
 
@@ -401,7 +403,7 @@ def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:
         [('mouse', 'names'), ('weight', 'variable')]
     """
     options = read_options(reading)
-    from rankindep_cli._analysis.inspection.analysis import inspect_study
+    from rankindep_cli._analysis.inspection import inspect_study
     from rankindep_cli._reading.inspection import describe, first_lines
 
     try:

@@ -13,7 +13,7 @@ from .calls import COMMAND, as_python
 
 
 def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
-    """`kind` names the analysis's folder and its plot. Those that list pairs stream them."""
+    """`kind` names the analysis and its plot. Those that list pairs stream them."""
     options = takes.of(values)
     data, out, plot, notes = values["data"], values["out"], values["plot"], list[str]()
     # The command line passes a list, which may hold standard output.
@@ -22,7 +22,8 @@ def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
     inputs, streams = [data, values.get("against"), values["samples"]], "out_variables" in values
     of_pairs = streams or bool(values.get("pairs"))
     check_outputs(targets, values, inputs, of_pairs=of_pairs, is_network=kind == "network")
-    analyse: Callable[..., Any] = import_module(f"rankindep_cli._analysis.{kind}.analysis").analyse
+    module = kind if kind in ("comparison", "correlation") else f"{kind}.analysis"
+    analyse: Callable[..., Any] = import_module(f"rankindep_cli._analysis.{module}").analyse
     if targets or variables or scores:
         from rankindep_cli._report import writing
     with working(values) as resources, ExitStack() as stack:

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from rankindep_cli._runtime.wording import Note, RankindepError, did_you_mean, quote_some
 from . import limits
-from .formats.libraries import damage_guard
+from .limits import damage_guard
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3

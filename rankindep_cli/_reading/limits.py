@@ -1,10 +1,19 @@
-"""How large an input may be, and whether it fits in the memory that is left."""
+"""What stops a reading: an input too large for a limit or for memory, damage, or a missing extra."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 from rankindep_cli._runtime.memory import require_memory
-from rankindep_cli._runtime.wording import RankindepError, TooLargeError, counted, size_text
+from rankindep_cli._runtime.wording import (
+    RankindepError,
+    TooLargeError,
+    counted,
+    first_line,
+    size_text,
+)
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000_000
@@ -62,3 +71,26 @@ def check_bytes(size: int, *, copies: float = 1) -> None:
 
 def check_memory(needed: int, what: str) -> None:
     require_memory(needed, f"Reading {what}", _WAY_OUT)
+
+
+def import_extra(module: str, extra: str, what: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise RankindepError(
+            f"Reading {what} needs {module}. Install rankindep with its {extra} extra, or run: "
+            f"pip install {module}. Or save the table as CSV."
+        ) from None
+
+
+@contextmanager
+def damage_guard(what: str, advice: str = "Copy or write it again.") -> Iterator[None]:
+    """Turn whatever a library raises into one error, and silence its remarks on styles and ages."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (RankindepError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A Rust panic is not even an Exception.
+        problem = f"is damaged, cut short or of an unsupported kind ({first_line(error)})"
+        raise RankindepError(f"The {what} {problem}. {advice}") from None

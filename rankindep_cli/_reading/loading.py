@@ -11,17 +11,16 @@ from typing import Any
 from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
 from .content import expanded, folder_entries, read_content, starts_with, to_utf8
 from .formats.in_memory import from_object, read_npy
-from .formats.libraries import damage_guard
 from .formats.stored import read_arrow, read_parquet, read_parquet_folder
 from .formats.survey import read_survey
 from .formats.workbook import read_workbook
+from .limits import damage_guard
 from .options import ReadOptions, choose_table
 from .reshaping.levels import code_answers, code_levels
 from .reshaping.pivot import pivot
 from .single_cell import hdf5
-from .single_cell.counts import Counts
+from .single_cell.counts import Counts, as_counts, read_by_anndata
 from .single_cell.matrix_market import MATRIX_NAME, read_matrix_market
-from .single_cell.objects import as_counts, read_by_anndata
 from .table.cells import Origin, Table
 from .table.parsing import blank_missing_codes
 from .text.delimited import read_delimited

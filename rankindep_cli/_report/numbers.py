@@ -1,7 +1,16 @@
-"""Numbers as a report shows them."""
+"""Numbers and long names, as a report shows them."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
 
 from rankindep_cli._pairs.coefficients import is_two_sided
-from rankindep_cli._runtime.wording import p_text
+from rankindep_cli._runtime.wording import p_text, visible
+
+_RANK = re.compile(r"\s*[;|]\s*|\.(?=[a-z]__)")
+_UNNAMED = re.compile(
+    r"([a-zA-Z]\w?\d*__|__)?(unclassified|uncultured.*|unknown|NA)?", re.IGNORECASE
+)
 
 
 def p_claim(p: float, is_bound: bool = False) -> str:
@@ -37,3 +46,24 @@ def strength_name(name: str, *, is_score: bool) -> str:
     if is_score:
         return "z (the normal score of its own p-value)"
     return f"|{name}|" if is_two_sided(name) else name
+
+
+def shortened(names: Sequence[str], longest: int) -> list[str]:
+    """A lineage keeps its last named rank, and other names lose the start that they share."""
+    names = list(map(visible, names))
+    long = {name for name in names if len(name) > longest}
+    start = commonprefix(list(long))  # noqa: RUF071 (they are no paths)
+    shared = len(re.sub(r"[^\W_]*$", "", start)) * (len(long) > 1)
+
+    def short(name: str) -> str:
+        ranks = [rank for rank in _RANK.split(name) if not _UNNAMED.fullmatch(rank)]
+        if len(ranks) > 1:
+            is_species = re.match("s__[a-z]", ranks[-1])  # It needs its genus.
+            name = "…" + " ".join(ranks[-2 if is_species else -1 :])
+        elif shared > 1:
+            name = "…" + name[shared:]
+        return (
+            name if len(name) <= longest else f"{name[: longest // 2]}…{name[1 - longest // 2 :]}"
+        )
+
+    return [short(name) if name in long else name for name in names]

@@ -17,8 +17,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from rankindep_cli._analysis.correlation.result import CorrResult
 from rankindep_cli._analysis.description.details import Structure
+from rankindep_cli._analysis.results import CorrResult
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, to_numpy

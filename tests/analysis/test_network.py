@@ -9,7 +9,7 @@ from scipy import stats
 import rankindep_cli as ri
 from rankindep_cli._analysis.network.partials import Scores
 from rankindep_cli._data.matrix import Matrix, Sample, Study
-from rankindep_cli._report.names import shortened
+from rankindep_cli._report.numbers import shortened
 from tests.support import EXAMPLE, index, noise, output_of, run_json
 
 STUDY, TRAITS = EXAMPLE.with_name("study.csv"), EXAMPLE.with_name("traits.csv")

@@ -34,8 +34,8 @@ from ..options import Options
 from ..pipeline import set_up
 from ..plan import Question
 from ..preparing import conditions, prepare
+from ..results import NetworkResult
 from .partials import Scores, Variables
-from .result import NetworkResult
 
 Neighbours = dict[int, set[int]]
 _QUESTION = Question("network", "hcl-tau", frozenset(["tau"]))

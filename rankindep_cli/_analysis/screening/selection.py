@@ -83,8 +83,8 @@ def with_descriptions(
     assert sample.x is not None
     if (gaps := sample.gap_counts()).any():
         table = table.append_column("n", from_numpy(sample.n - gaps[order]))
-    aucs = {}
-    if sample.x.is_grouping and coefficient(selection.coefficient).own_law:
+    aucs, kind = {}, coefficient(selection.coefficient)
+    if sample.x.is_grouping and kind.own_law:
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
         tally = problem.tally or tally_of(sample.values, sample.bounds, groups, resources)
         levels, highest = sample.x.texts(distinct), _highest(problem, tally, groups)
@@ -93,7 +93,8 @@ def with_descriptions(
         )
         with np.errstate(invalid="ignore"):
             areas = np.clip(0.5 + tally.sums / tally.bests / 2, 0, 1).round(12)[order].T
-        aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
+        if sample.x.levels or len(levels) == 2 or kind.compares_groups:  # Else x is a quantity.
+            aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
     if (found_by := selection.found_by) is not None:
         kinds, values = list(SCREEN_SHARES), np.nan_to_num(selection.values)
         is_trend = np.array([coefficient(name).is_monotone for name in kinds])[found_by]

@@ -13,7 +13,7 @@ from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError
 from ..methods import METHODS
 from ..mutual.options import check_method_names, check_work
-from .result import TableResult
+from ..results import TableResult
 
 
 def build(

@@ -42,11 +42,22 @@ def rounded_counts(n: int, step: float) -> Ints:
     return np.where(counts <= exact, counts, np.rint(exact * (1 + step) ** rungs).astype(np.int64))
 
 
+@kernel
 def column_keys(side: Margins, bounds: Ints, rounding: Rounding) -> Ints:
     """Return a hash of the rounded pattern of each `[draw, column, group]`."""
-    draws, p, n = side.codes.shape
+    (draws, p, n), tallies, (grid, slight) = side.codes.shape, side.tallies, rounding
     keys = np.empty((draws, p, len(bounds) - 1), np.int64)
-    _column_keys(side.tallies, bounds, *rounding, np.empty(n, np.int32), np.empty(n + 2, int), keys)
+    counts, runs = np.empty(n, np.int32), np.empty(n + 2, np.int64)
+    for draw in range(keys.shape[0]):
+        for column in range(keys.shape[1]):
+            for group in range(keys.shape[2]):
+                start, levels = bounds[group], tallies[draw, column, LEVELS, group]
+                for level in range(levels):
+                    counts[level] = tallies[draw, column, COUNTS, start + level]
+                length = round_pattern(
+                    counts, levels, bounds[group + 1] - start, grid, slight, runs
+                )
+                keys[draw, column, group] = pattern_key(runs, length)
     return keys
 
 
@@ -96,19 +107,3 @@ def pattern_key(runs: Any, length: int) -> int:
     for k in range(length):
         key = mixed(key + runs[k])
     return key
-
-
-@kernel
-def _column_keys(
-    tallies: Any, bounds: Any, grid: Any, slight: float, counts: Any, runs: Any, keys: Any
-) -> None:
-    for draw in range(keys.shape[0]):
-        for column in range(keys.shape[1]):
-            for group in range(keys.shape[2]):
-                start, levels = bounds[group], tallies[draw, column, LEVELS, group]
-                for level in range(levels):
-                    counts[level] = tallies[draw, column, COUNTS, start + level]
-                length = round_pattern(
-                    counts, levels, bounds[group + 1] - start, grid, slight, runs
-                )
-                keys[draw, column, group] = pattern_key(runs, length)

@@ -1,7 +1,5 @@
 """From a tile of coefficients to what the tests keep of it."""
 
-from typing import Any
-
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints
@@ -12,62 +10,15 @@ from .vectors import full, lane, load, turn_square, where
 _FIRST_EIGHT = np.arange(8.0)
 
 
+@kernel
 def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
     """Return the maximum, sum and sum of squares of each `values[draw, x, :widths[x]]`.
 
     The result is `[3, draw, x]`. The maximum is of absolute values if `two_sided`, and -inf for
     an empty row. A row's sums depend on that row alone, to the last bit.
     """
-    out = np.empty((3, *values.shape[:2]))
-    _row_aggregates(values, widths, -1.0 if two_sided else 1.0, _FIRST_EIGHT, out)
-    return out
-
-
-def keep_larger(plane: Floats, backward: Floats) -> Floats:
-    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return by how much it led."""
-    lead = np.empty((*plane.shape[:2], backward.shape[1]))
-    _keep_larger(plane, backward, lead)
-    return lead
-
-
-def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: int) -> None:
-    """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
-
-    The sum over `divisor` takes the row's first place, and zeros the others.
-    """
-    _gather_rows(values, widths, more, float(divisor))
-
-
-@kernel
-def _keep_larger(plane: Any, backward: Any, lead: Any) -> None:
-    draws, height, width = lead.shape
-    for draw in range(draws):
-        for top in range(0, height, 8):
-            turned = width - width % 8 if top + 8 <= height else 0
-            for y in range(0, turned, 8):
-                turn_square(backward, (draw, y, top), backward.shape[2], lead, (draw, top, y))
-            for x in range(top, min(top + 8, height)):
-                for y in range(turned, width):
-                    lead[draw, x, y] = backward[draw, y, x]
-                for y in range(width):
-                    ahead, back = plane[draw, x, y], lead[draw, x, y]
-                    plane[draw, x, y], lead[draw, x, y] = max(ahead, back), ahead - back
-
-
-@kernel
-def _gather_rows(values: Any, widths: Any, more: Any, divisor: float) -> None:
-    for draw in range(len(values)):
-        for x in range(len(widths)):
-            total = more[draw, x]
-            for y in range(widths[x]):
-                total += int(values[draw, x, y])
-                values[draw, x, y] = 0
-            values[draw, x, 0] = total / divisor
-
-
-@kernel
-def _row_aggregates(values: Any, widths: Any, flip: float, first_eight: Any, out: Any) -> None:
-    lanes = load(first_eight, 0, 8)
+    out, flip = np.empty((3, len(values), values.shape[1])), -1.0 if two_sided else 1.0
+    lanes = load(_FIRST_EIGHT, 0, 8)
     for draw in range(values.shape[0]):
         for x in range(values.shape[1]):
             top = full(8, -np.inf, np.float64)
@@ -85,3 +36,38 @@ def _row_aggregates(values: Any, widths: Any, flip: float, first_eight: Any, out
             out[0, draw, x] = largest
             out[1, draw, x] = add_lanes(total)
             out[2, draw, x] = add_lanes(squares)
+    return out
+
+
+@kernel
+def keep_larger(plane: Floats, backward: Floats) -> Floats:
+    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return by how much it led."""
+    lead = np.empty((len(plane), plane.shape[1], backward.shape[1]))
+    draws, height, width = lead.shape
+    for draw in range(draws):
+        for top in range(0, height, 8):
+            turned = width - width % 8 if top + 8 <= height else 0
+            for y in range(0, turned, 8):
+                turn_square(backward, (draw, y, top), backward.shape[2], lead, (draw, top, y))
+            for x in range(top, min(top + 8, height)):
+                for y in range(turned, width):
+                    lead[draw, x, y] = backward[draw, y, x]
+                for y in range(width):
+                    ahead, back = plane[draw, x, y], lead[draw, x, y]
+                    plane[draw, x, y], lead[draw, x, y] = max(ahead, back), ahead - back
+    return lead
+
+
+@kernel
+def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: int) -> None:
+    """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
+
+    The sum over `divisor` takes the row's first place, and zeros the others.
+    """
+    for draw in range(len(values)):
+        for x in range(len(widths)):
+            total = more[draw, x]
+            for y in range(widths[x]):
+                total += int(values[draw, x, y])
+                values[draw, x, y] = 0
+            values[draw, x, 0] = total / divisor

@@ -12,12 +12,12 @@ import pyarrow as pa
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.wording import quote_some
 from .. import limits
+from ..limits import import_extra
 from ..options import ReadOptions
 from ..reshaping.levels import non_answer_cautions
 from ..table import buffers
 from ..table.cells import CATEGORY, LABELLED, Declared, Table
 from .columnar import from_columns
-from .libraries import import_extra
 
 _BYTES_A_PYTHON_CELL = 60
 _DAY = 86_400

@@ -11,10 +11,10 @@ from typing import Any
 from rankindep_cli._runtime.wording import Note, RankindepError, number_text, quote, quote_some
 from .. import limits
 from ..content import ZIP_MAGIC
+from ..limits import import_extra
 from ..options import ReadOptions, choose_table
 from ..table.cells import Table
 from ..text.delimited import read_delimited
-from .libraries import import_extra
 
 _BYTES_A_CELL = 150  # In the library that reads it, as a Python object, and as text.
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[ />])([^>]*)")

@@ -14,11 +14,10 @@ from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, quote_some
 from .. import limits
 from ..formats.columnar import from_columns
-from ..formats.libraries import import_extra
+from ..limits import import_extra
 from ..options import ReadOptions, choose_table
 from ..table import buffers
-from .counts import Counts, choose_layer, from_ten_x, real_numbers
-from .objects import read_by_anndata
+from .counts import Counts, choose_layer, from_ten_x, read_by_anndata, real_numbers
 
 _VALUES_A_PIECE = 1 << 21
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"

@@ -8,7 +8,7 @@ import numpy as np
 
 from rankindep_cli._analysis.description.details import PAIRS_ON_PAGE, Findings
 from rankindep_cli._analysis.notebook import as_texts
-from ..names import shortened
+from ..numbers import shortened
 from ..text.screening import value_name, x_title
 
 _MOST_VALUES, _MOST_CELLS = 650_000, 150_000  # Of the data, and of the table.

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader
 from rankindep_cli._runtime.wording import visible
 from ..numbers import guarantee
 from ..references import cited_in
-from ..text import findings, pairs, rows
+from ..text import findings, pairs
 from ..writing import opened
 from .contents import contents
 from .words import sentences
@@ -27,9 +27,12 @@ def write(kind: str, result: Any, path: Any, call: str, version: str) -> None:
     notes = [_FOLDER.sub("", note) for note in result.notes if note not in result.cautions]
     given = {"result": result, "headline": headline, "meanings": meanings, "legend": legend}
     given |= {"question": question, "thing": thing, "notes": notes, "call": call}
-    given |= {"conditions": rows.conditions(result), "is_adjusted": rows.is_adjusted(result)}
+    given |= {
+        "conditions": findings.conditions(result),
+        "is_adjusted": findings.is_adjusted(result),
+    }
     given |= {"linked": findings.linked, "central": findings.central, "cited_in": cited_in}
-    given |= {"on_groups": pairs._ON_GROUPS.partition(".")[0], "version": version}
+    given |= {"on_groups": pairs.ON_GROUPS.partition(".")[0], "version": version}
     if kind == "network" and result.n_rejected:
         from ..layout import graph_of, places_of
 

@@ -16,21 +16,21 @@ _SOURCES = {k: v[1] for k, v in DESCRIPTIONS.items()} | {k: v.source for k, v in
 def sentences(kind: str, result: Any) -> tuple[str, list[str], str, str]:
     """Return the headline, what each answer means, the table's legend, and what was tested."""
     if kind == "screening":
-        meaning = screening._directions(result) if result.reject else NO_PROOF
-        test = screening._test_name(result) + _after(result.method, screening.value_name(result))
+        meaning = screening.directions(result) if result.reject else NO_PROOF
+        test = screening.name_of_test(result) + _after(result.method, screening.value_name(result))
         asked = f"Each was tested for dependence on {screening.x_title(result.x)} by {test}."
         return screening.verdict_sentence(result), [meaning], asked, asked
     if kind == "network":
-        meaning = network._MEANING if result.n_related else NO_PROOF
+        meaning = network.MEANING if result.n_related else NO_PROOF
         asked = (
             f"Related pairs were found by Kendall's tau{_after('hcl-tau')}. Direct links were "
             "tested by partial correlations of normal scores, after Liu, Lafferty and Wasserman "
             "(2009), given both variables' neighbours, after Liang, Song and Qiu (2015)."
         )
-        return network.headline(result), [meaning], network._LEGEND, asked
+        return network.headline(result), [meaning], network.LEGEND, asked
     if kind == "comparison":
         found = f"Pairs found: {result.n_rejected:,} of {result._pairs_tested:,}."
-        meaning = f"{found} {comparison._BIAS if result.n_rejected else comparison._NO_PROOF}"
+        meaning = f"{found} {comparison.BIAS if result.n_rejected else comparison.NOT_ALIKE}"
         groups = listed(list(map("{!r} (n = {:,})".format, result.levels, result.sizes)))
         asked = f"Kendall's tau was compared by {result.by} between {groups}, after Zhou, Han, "
         asked += f"Zhang and Liu (2019). {result.plan.reasons[0]}"
@@ -42,7 +42,7 @@ def sentences(kind: str, result: Any) -> tuple[str, list[str], str, str]:
     verdicts = [f"{a.method}: {findings.verdict(result, a)} " * (len(answers) > 1) for a in answers]
     meanings = [v + findings.meaning(result, a) for v, a in zip(verdicts, answers, strict=True)]
     pairs = [pair for each in result._findings for pair in each.table.to_pylist()]
-    legend = mutual._legend(answers[0], pairs).partition(" Shape:")[0]
+    legend = mutual.pairs_legend(answers[0], pairs).partition(" Shape:")[0]
     legend += f" Low and high are the ends of tau's {100 - 100 * result.alpha:g}% interval."
     return findings.headline(result), meanings, legend, asked
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
-from rankindep_cli._analysis.comparison.result import CompareResult
 from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT
-from ..names import shortened
+from rankindep_cli._analysis.results import CompareResult
+from ..numbers import shortened
 from ..text.comparison import headline
-from ..text.rows import is_adjusted
+from ..text.findings import is_adjusted
 from .figure import ACROSS, BLUE, figure, grid, readable, scatter
 
 _COLOURS = (BLUE, "#dd8a00")

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist, squareform
 
-from rankindep_cli._analysis.correlation.result import CorrResult
+from rankindep_cli._analysis.results import CorrResult
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._runtime.arrays import Floats, Indices
-from ..names import shortened
+from ..numbers import shortened
 from .figure import GREY, figure
 
 _MOST_DRAWN = 3000  # Already several to a pixel.

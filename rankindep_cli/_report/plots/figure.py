@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import visible
-from ..names import shortened
+from ..numbers import shortened
 from ..text.findings import central, linked
 from ..writing import opened
 

@@ -8,11 +8,9 @@ from matplotlib.patches import Patch
 
 from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPicture, Sketch
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from ..names import shortened
-from ..numbers import coefficient_text, p_claim, strength_name
+from ..numbers import coefficient_text, p_claim, shortened, strength_name
 from ..text.evidence import looks_at, value_text
-from ..text.findings import headline, is_by_tau
-from ..text.rows import is_adjusted
+from ..text.findings import headline, is_adjusted, is_by_tau
 from .figure import ACROSS, GREY, RED, draw_groups, figure, grid, readable, scatter
 
 _FARTHEST = 3  # Widths of the null law. An observed value beyond is shown by an arrow.

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from rankindep_cli._analysis.network.result import NetworkResult
+from rankindep_cli._analysis.results import NetworkResult
 from ..layout import FEW, graph_of, places_of
-from ..names import shortened
+from ..numbers import shortened
 from ..text.network import headline
 from .figure import BLUE, COLOURS, GREY, RED, figure
 

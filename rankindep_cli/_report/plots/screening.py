@@ -8,8 +8,7 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from ..names import shortened
-from ..numbers import coefficient_text, p_claim
+from ..numbers import coefficient_text, p_claim, shortened
 from ..text.screening import strength_scale, value_name, verdict_sentence, x_title
 from .figure import ACROSS, BLUE, GREY, figure, grid, readable, scatter
 

@@ -9,10 +9,8 @@ import numpy as np
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._runtime.wording import counted, listed, share_text
-from ..names import shortened
-from ..numbers import p_claim
+from ..numbers import p_claim, shortened
 from .page import NO_PROOF
-from .rows import conditions
 
 OPPOSED = " (-)"
 _MOST_NAMED = 40
@@ -152,3 +150,20 @@ def central(structure: Structure, group: int, room: int) -> str:
         more = len(side) - len(names)
         texts.append(", ".join(names) + f" (+{more:,})" * bool(more))
     return " with ".join(texts)
+
+
+def conditions(result: Any) -> str:
+    """Return what qualifies a verdict, with a leading space, or nothing."""
+    phrases = [
+        " in relative amounts" * result.relative,
+        f" in the means by {listed(result.average)}" if result.average else "",
+        " in their innovations" * result.serial,
+        f" within {listed(result.within)}" if result.within else "",
+        f", given {listed(result.given)}" if result.given else "",
+    ]
+    return "".join(phrases)
+
+
+def is_adjusted(result: Any) -> bool:
+    """Tell whether the values that were tested are residuals, not the file's own."""
+    return bool({"given", "serial", "relative", "average"} & {*result.plan.adjustment})

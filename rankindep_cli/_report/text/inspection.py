@@ -5,7 +5,7 @@ from itertools import accumulate, groupby
 from math import isnan
 from typing import Any
 
-from rankindep_cli._analysis.inspection.result import InspectResult
+from rankindep_cli._analysis.results import InspectResult
 from rankindep_cli._runtime.wording import counted, visible
 from .page import Page
 

@@ -106,7 +106,7 @@ def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -
         "Shape": shape,
     }
     title = ("Dependent pairs" if result.stronger_than is None else "Strong pairs") + by_whom
-    list_pairs(page, result, answer, title, measures, _legend(answer, shown))
+    list_pairs(page, result, answer, title, measures, pairs_legend(answer, shown))
     if tau := answer._details.proposed:
         page.line()
         page.line(
@@ -119,7 +119,7 @@ def _range(pair: dict[str, Any]) -> str:
     return "" if pair["tau"] is None else f"{pair['tau_low']:z.2f} to {pair['tau_high']:z.2f}"
 
 
-def _legend(answer: MethodResult, pairs: list[dict[str, Any]]) -> str:
+def pairs_legend(answer: MethodResult, pairs: list[dict[str, Any]]) -> str:
     names = ["tau", *(pair["coefficient"] for pair in pairs if not is_by_tau(pair))]
     kinds = list(map(coefficient, dict.fromkeys(names)))
     titles = [k.title + " (the larger of its two directions)" * (not k.symmetric) for k in kinds]

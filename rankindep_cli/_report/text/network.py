@@ -1,17 +1,17 @@
 """The report of `rankindep network`."""
 
-from rankindep_cli._analysis.network.result import NetworkResult
+from rankindep_cli._analysis.results import NetworkResult
 from rankindep_cli._runtime.wording import counted
+from .findings import conditions
 from .page import NO_PROOF, Page, verdict_style
 from .pairs import list_groups, list_hubs, list_pairs, number
-from .rows import conditions
 
-_MEANING = (
+MEANING = (
     "A direct link is one that the other variables do not explain. That assumes that links rise or "
     "fall, and that whatever explains one is in the table and well measured. It shows no causes, "
     "and a related pair that is not listed may still have a weak direct link."
 )
-_LEGEND = "Partial: the correlation left once both variables' neighbours are allowed for."
+LEGEND = "Partial: the correlation left once both variables' neighbours are allowed for."
 
 
 def headline(result: NetworkResult) -> str:
@@ -24,12 +24,12 @@ def headline(result: NetworkResult) -> str:
 def render(result: NetworkResult) -> str:
     page, structure = Page(), result._structures["network"]
     page.line(headline(result), verdict_style(result.n_rejected > 0))
-    page.line(_MEANING if result.n_related else NO_PROOF)
+    page.line(MEANING if result.n_related else NO_PROOF)
     page.cautions(result.cautions)
     list_hubs(page, "Best-connected variables, and their direct links", structure)
     list_groups(page, structure)
     measures = {"Partial": number("value"), "tau": number("tau")}
-    list_pairs(page, result, result, "Direct links", measures, _LEGEND)
+    list_pairs(page, result, result, "Direct links", measures, LEGEND)
     page.facts([("Data", f"n = {result.n:,} observations of p = {result.p:,} variables")])
     page.notes(result.notes, result.cautions)
     return page.text()

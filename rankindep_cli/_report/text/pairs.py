@@ -8,14 +8,13 @@ import numpy as np
 
 from rankindep_cli._analysis.description.details import Structure
 from rankindep_cli._runtime.wording import p_text
-from ..names import shortened
-from ..numbers import coefficient_text, guarantee
+from ..numbers import coefficient_text, guarantee, shortened
 from .findings import OPPOSED, central, linked
 from .page import Page
 
 Measure = Callable[[dict[str, Any]], str]
 _MOST_GROUPS = _MOST_HUBS = 8
-_ON_GROUPS = (
+ON_GROUPS = (
     "Groups describe the related pairs, and carry no guarantee on errors. --out-variables FILE "
     "writes each variable's group, and --out-scores FILE each observation's scores."
 )
@@ -36,7 +35,7 @@ def list_groups(page: Page, structure: Structure) -> None:
         rows.append(("", f"{sum(others):,}", f"in {len(others):,} more groups of {extent}"))
     page.table(("Group", "Size", "Members, most central first"), rows, words=(2,))
     mark = f"{OPPOSED.strip()} falls as its group rises. " * (OPPOSED in "".join(members))
-    page.line(mark + _ON_GROUPS, "dim")
+    page.line(mark + ON_GROUPS, "dim")
 
 
 def list_pairs(

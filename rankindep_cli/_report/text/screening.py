@@ -11,11 +11,9 @@ from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import counted, p_text
-from ..names import shortened
-from ..numbers import coefficient_text, guarantee, p_claim, statistic_text, strength_name
-from .findings import shapes_text
+from ..numbers import coefficient_text, guarantee, p_claim, shortened, statistic_text, strength_name
+from .findings import conditions, is_adjusted, shapes_text
 from .page import NO_PROOF, Page, bars, verdict_style
-from .rows import conditions, is_adjusted
 
 _SPARK_WIDTH = 24
 _NEAR_MISSES = 5
@@ -31,7 +29,7 @@ _ON_MARKERS = (
 def render(result: ScreenResult) -> str:
     page = Page()
     page.line(verdict_sentence(result), verdict_style(result.reject))
-    if meaning := (_directions(result) if result.reject else NO_PROOF):
+    if meaning := (directions(result) if result.reject else NO_PROOF):
         page.line(meaning)
     page.cautions(result.cautions)
     _markers(page, result)
@@ -71,7 +69,7 @@ def _levels(x: Predictor) -> dict[float, str]:
     return dict(zip(distinct, x.texts(distinct), strict=True)) if x.is_grouping else {}
 
 
-def _directions(result: ScreenResult) -> str:
+def directions(result: ScreenResult) -> str:
     """Say which way all the rejected variables go, listed or not."""
     details, levels = result._details, _levels(result._details.x)
     is_signed = coefficient(details.selection.coefficient).two_sided
@@ -91,7 +89,7 @@ def _directions(result: ScreenResult) -> str:
     return f"Rising with it: {rising:,}. Falling: {result.n_rejected - rising:,}."
 
 
-def _test_name(result: ScreenResult) -> str:
+def name_of_test(result: ScreenResult) -> str:
     name, levels = result._details.selection.coefficient, len(_levels(result._details.x))
     if coefficient(name).compares_groups:
         return f"the Kruskal-Wallis test of {levels:,} groups"
@@ -113,7 +111,7 @@ def _facts(result: ScreenResult) -> list[tuple[str, str]]:
         rule = "Holm" if result.stepdown else "Bonferroni"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),
-        ("Method", f"{result.method}: {_test_name(result)}"),
+        ("Method", f"{result.method}: {name_of_test(result)}"),
         ("Statistic", _statistic(result)),
         ("p-values", f"from {source}; {'Benjamini-Hochberg' if result.control == 'fdr' else rule}"),
     ]
@@ -193,7 +191,7 @@ def _looks(
     """Return the columns that show how each variable goes with x, and their legend."""
     x, values = result._details.x, result._details.strongest_values(len(rows))
     levels, columns = _levels(x), []
-    is_trend = coefficient(result._details.selection.coefficient).two_sided
+    is_trend = not coefficient(result._details.selection.coefficient).compares_groups
     if "highest_in" in rows[0] and not (is_trend and len(levels) > _MOST_MEDIANS):
         columns.append(("Highest in", [row["highest_in"] for row in rows]))
     if 0 < len(levels) <= _MOST_MEDIANS and not is_adjusted(result):

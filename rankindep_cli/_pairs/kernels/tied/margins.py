@@ -50,11 +50,20 @@ def margins(codes: Ranks, bounds: Ints, is_rho: bool) -> Margins:
     return found
 
 
+@kernel
 def rho_scores(side: Margins, bounds: Ints) -> Floats:
     """Return A / (m + 1) for each cell, among its own column's rows, and 0 for a gap."""
-    out = np.empty(side.codes.shape)
-    n = int(bounds[-1])
-    _rho_scores(side.codes, side.tallies, bounds, np.empty(n, np.int32), np.empty(n + 1), out)
+    codes, tallies, n = side.codes, side.tallies, bounds[-1]
+    out, counts, scores = np.empty(codes.shape), np.empty(n, np.int32), np.empty(n + 1)
+    for draw in range(codes.shape[0]):
+        for column in range(codes.shape[1]):
+            for group in range(len(bounds) - 1):
+                levels = tallies[draw, column, LEVELS, group]
+                for level in range(levels):
+                    counts[level] = tallies[draw, column, COUNTS, bounds[group] + level]
+                _level_scores(counts, levels, scores)
+                for row in range(bounds[group], bounds[group + 1]):
+                    out[draw, column, row] = scores[codes[draw, column, row] + 1]
     return out
 
 
@@ -163,19 +172,6 @@ def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool) ->
 
 
 @kernel
-def _rho_scores(codes: Any, tallies: Any, bounds: Any, counts: Any, scores: Any, out: Any) -> None:
-    for draw in range(codes.shape[0]):
-        for column in range(codes.shape[1]):
-            for group in range(len(bounds) - 1):
-                levels = tallies[draw, column, LEVELS, group]
-                for level in range(levels):
-                    counts[level] = tallies[draw, column, COUNTS, bounds[group] + level]
-                _level_scores(counts, levels, scores)
-                for row in range(bounds[group], bounds[group + 1]):
-                    out[draw, column, row] = scores[codes[draw, column, row] + 1]
-
-
-@kernel
 def _over_shared_rows(
     xs: Any, ys: Any, bounds: Any, wanted: Any, is_rho: bool, scratch: Any, out: Any
 ) -> None:
@@ -203,6 +199,7 @@ def _over_shared_rows(
                         out[0, draw, x, y] += total
 
 
+@kernel
 def bend_codes(side: Margins, bounds: Ints) -> Ranks:
     """Return the codes of each column's bend. A group with two levels has none, and gets 0.
 
@@ -210,13 +207,8 @@ def bend_codes(side: Margins, bounds: Ints) -> Ranks:
     quadratic that is orthogonal to 1 and A is least at A = Σ A³ / (2 Σ A²), so the levels are
     ranked by their distance from there.
     """
-    out, n = np.empty_like(side.codes), side.codes.shape[2]
-    _bend_codes(side.codes, side.tallies, bounds, np.empty(n), np.empty(n, np.int32), out)
-    return out
-
-
-@kernel
-def _bend_codes(codes: Any, tallies: Any, bounds: Any, ranks: Any, turns: Any, out: Any) -> None:
+    codes, tallies, n = side.codes, side.tallies, bounds[-1]
+    out, ranks, turns = np.empty(codes.shape, np.int32), np.empty(n), np.empty(n, np.int32)
     for draw in range(codes.shape[0]):
         for column in range(codes.shape[1]):
             for group in range(len(bounds) - 1):
@@ -244,3 +236,4 @@ def _bend_codes(codes: Any, tallies: Any, bounds: Any, ranks: Any, turns: Any, o
                     code = codes[draw, column, row]
                     bent = turn - 1 - turns[code] if levels > 2 else 0
                     out[draw, column, row] = bent if code >= 0 else -1
+    return out

@@ -7,8 +7,6 @@ rows that are kept, and adds terms that are linear in u. If no value is common, 
 and u is 0.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,26 +16,14 @@ from ..jit import kernel
 START, STOP, SIDE, PLACE = range(4)
 
 
+@kernel
 def runs_of(codes: Ranks, levels: int) -> Ranks:
     """Return `[draw, column, code + 1, field]`.
 
     A value's rows are those from `START` to `STOP` in the order of the circle, its u is `SIDE`,
     and `PLACE` is its own place in that order. The commonest has the last place, `levels`.
     """
-    runs = np.zeros((*codes.shape[:2], levels + 1, 4), np.int32)
-    _find_runs(codes, runs)
-    return runs
-
-
-def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
-    """Return `[draw, column, :]`, the rows in the order of the circle."""
-    order = np.empty(codes.shape, np.uint32)
-    _sort(codes, runs[..., START].astype(np.uint32), order)
-    return order
-
-
-@kernel
-def _find_runs(codes: Any, runs: Any) -> None:
+    runs = np.zeros((len(codes), codes.shape[1], levels + 1, 4), np.int32)
     draws, count, n = codes.shape
     values = runs.shape[2]
     for draw in range(draws):
@@ -59,10 +45,13 @@ def _find_runs(codes: Any, runs: Any) -> None:
                 runs[draw, column, value, PLACE] = place
                 if value and commonest and value != commonest:
                     runs[draw, column, value, SIDE] = 1 if value > commonest else -1
+    return runs
 
 
 @kernel
-def _sort(codes: Any, ends: Any, order: Any) -> None:
+def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
+    """Return `[draw, column, :]`, the rows in the order of the circle."""
+    order, ends = np.empty(codes.shape, np.uint32), runs[:, :, :, START].astype(np.uint32)
     draws, count, n = codes.shape
     for draw in range(draws):
         for column in range(count):
@@ -71,3 +60,4 @@ def _sort(codes: Any, ends: Any, order: Any) -> None:
                 place = ends[draw, column, value]
                 order[draw, column, place] = i
                 ends[draw, column, value] = place + 1
+    return order

@@ -1,7 +1,5 @@
 """From a tile's numerators to z-scores, and the places of those that pass their gates."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +7,7 @@ from rankindep_cli._runtime.arrays import Floats, Ints
 from ..jit import kernel
 
 
+@kernel
 def standardise(
     found: tuple[Floats, ...], widths: NDArray, gate: float, share: float
 ) -> tuple[Floats, Floats, Ints, bool]:
@@ -18,15 +17,8 @@ def standardise(
     A pair passes if -R log(1 - z²/R) reaches `gate` squared, where R is `share` times the smaller
     norm. Without a variance its z is 0. The norms may be broadcast to `[draw, x, y]`.
     """
-    (z, sizes), places = np.zeros((2, *found[0].shape)), np.empty(found[0].size, np.int64)
-    count, undefined = _standardise(found, widths, gate**2, share, z, sizes, places)
-    return z, sizes, places[:count], not undefined
-
-
-@kernel
-def _standardise(
-    found: Any, widths: Any, gate: float, share: float, z: Any, sizes: Any, places: Any
-) -> tuple[int, int]:
+    z, sizes = np.zeros(found[0].shape), np.zeros(found[0].shape)
+    places, gate = np.empty(z.size, np.int64), gate * gate
     sums, variances, x_norms, y_norms = found
     draws, height, width = sums.shape
     count = undefined = 0
@@ -47,4 +39,4 @@ def _standardise(
                 ) and square >= -reach * np.expm1(-gate / reach):
                     places[count] = (draw * height + x) * width + y
                     count += 1
-    return count, undefined
+    return z, sizes, places[:count], undefined == 0

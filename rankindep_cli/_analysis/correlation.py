@@ -23,12 +23,12 @@ from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
-from ..corrections import benjamini_hochberg
-from ..options import Options
-from ..pipeline import Problem, set_up
-from ..plan import Plan, Question, Scoring
-from ..preparing import prepare
-from .result import CorrResult
+from .corrections import benjamini_hochberg
+from .options import Options
+from .pipeline import Problem, set_up
+from .plan import Plan, Question, Scoring
+from .preparing import prepare
+from .results import CorrResult
 
 _BYTES_WITH_PAIRS = 100  # For each entry.
 _PAIRS_A_JOB = 1 << 13
@@ -64,7 +64,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     sample.notes += _undefined_notes(values, sample, least)
     table = None
     if options.pairs:
-        from .analysis import pairs_table
+        from .correlation import pairs_table
 
         table = pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
     return CorrResult(

@@ -25,14 +25,14 @@ from rankindep_cli._runtime.wording import (
     quote_some,
     reworded,
 )
-from ..description.details import Findings, Structure
-from ..mutual.listing import Sink, deliver, tau_listing
-from ..mutual.posing import STRENGTH, pair_set
-from ..mutual.sorting import Records
-from ..options import Options
-from ..pipeline import Problem, set_up
-from ..preparing import conditions, prepare
-from .result import CompareResult
+from .description.details import Findings, Structure
+from .mutual.listing import Sink, deliver, tau_listing
+from .mutual.posing import STRENGTH, pair_set
+from .mutual.sorting import Records
+from .options import Options
+from .pipeline import Problem, set_up
+from .preparing import conditions, prepare
+from .results import CompareResult
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> CompareResult:

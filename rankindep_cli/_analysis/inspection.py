@@ -1,4 +1,4 @@
-"""From a study as it was read to the result of `inspect`."""
+"""`inspect`: what a table holds, and what to run on it. Nothing here may load a kernel."""
 
 import shlex
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ from rankindep_cli._data.matrix import Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.wording import Caution, Note
-from ..options import Options
-from ..preparing import prepare, row_cautions
-from .result import InspectResult
+from .options import Options
+from .preparing import prepare, row_cautions
+from .results import InspectResult
 
 _ROWS, _VARIABLES = 5, 8
 _FEWEST_ROWS = 8  # Fewer show nothing of a study's design.

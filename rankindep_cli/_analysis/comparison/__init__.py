@@ -1,1 +1,0 @@
-"""Which pairs' taus differ between two groups of rows."""

@@ -1,1 +1,0 @@
-"""The whole matrix of one coefficient."""
