@@ -20,10 +20,10 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.lookup import enumerated_tail, kendall_tail, pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
+from rankindep_cli._pairs.scanning import Aggregates, add_up
 from rankindep_cli._runtime.resources import Resources
 
 DEPTHS = (1e-3, 1e-9, 1e-12, 1e-14)

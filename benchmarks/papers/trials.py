@@ -14,9 +14,9 @@ from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, Simulated
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
+from rankindep_cli._pairs.scanning import Aggregates, add_up
 from rankindep_cli._runtime.resources import Resources
 
 ALPHA = 0.05

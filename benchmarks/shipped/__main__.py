@@ -5,8 +5,7 @@ from benchmarks.shipped.splitting import shortened, splitting_tail
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._runtime.progress import Progress
-from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.resources import Progress, Resources
 from rankindep_cli._runtime.wording import Note
 
 UNROUNDED_NS = (50, 100, 200, 256)  # Released results rest on these tails' last bits.

@@ -12,11 +12,10 @@ from rankindep_cli._data.ranking import check_rows, chunks, codes_of
 from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import DEPTH
-from rankindep_cli._pairs.aggregates import ranking_plane
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile
-from rankindep_cli._pairs.scanning import over_tiles
+from rankindep_cli._pairs.scanning import over_tiles, ranking_plane
 from rankindep_cli._pairs.shared_rows import SharedRowColumns
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts

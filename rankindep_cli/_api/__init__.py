@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from rankindep_cli._reading import read_study
 from rankindep_cli._reading.options import Reading, ReadOptions
-from rankindep_cli._runtime.progress import Progress
-from rankindep_cli._runtime.resources import Resources, usable_cores
+from rankindep_cli._runtime.resources import Progress, Resources, usable_cores
 from rankindep_cli._runtime.wording import RankindepError
 
 if TYPE_CHECKING:

@@ -5,9 +5,8 @@ from importlib import import_module
 from typing import Any
 
 import rankindep_cli
-from rankindep_cli._report.json_text import as_json
 from .flags import with_flags
-from .streams import Output, show, tell_notes
+from .streams import Output, as_json, show, tell_notes
 
 _LISTING = {"format": "text", "top": 20, "quiet": False}  # The library returns every row.
 

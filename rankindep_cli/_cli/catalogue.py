@@ -6,10 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import rankindep_cli
-from rankindep_cli._report.json_text import as_json
 from rankindep_cli._runtime.wording import RankindepError, counted, size_text, visible
 from .flags import with_flags
-from .streams import show, tell_notes
+from .streams import as_json, show, tell_notes
 
 _Table = Annotated[
     Path | None, typer.Argument(metavar="[FILE]", help="A table's file; or give --n and --p.")

@@ -7,7 +7,7 @@ cell. Beside those ranks, codes keep the ties and gaps for the coefficients that
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, takewhile
 from typing import Any
 
 import numpy as np
@@ -185,6 +185,14 @@ def chunks(values: NDArray[Any]) -> Iterator[slice]:
     if n > 0:
         size = max(1, _CHUNK_CELLS * (64 if isinstance(values, Sparse) else 1) // n)
         yield from (slice(start, start + size) for start in range(0, p, size))
+
+
+def unmade(variables: NDArray[np.integer], is_made: Mask, values: Floats) -> Iterator[Indices]:
+    """Yield the variables not yet made, a few at a time, and mark each run once it is done."""
+    wanted = np.unique(variables[~is_made[variables]])
+    for part in takewhile(lambda part: part.start < len(wanted), chunks(values)):
+        yield wanted[part]
+        is_made[wanted[part]] = True
 
 
 def _sort(values: Floats) -> tuple[Indices, Floats]:

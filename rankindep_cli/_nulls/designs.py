@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._pairs.aggregates import Aggregates, add_up
 from rankindep_cli._pairs.columns import Columns, FixedTable, no_columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks, within_blocks
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
+from rankindep_cli._pairs.scanning import Aggregates, add_up
 from rankindep_cli._runtime.arrays import Ints
 from rankindep_cli._runtime.resources import Resources
 

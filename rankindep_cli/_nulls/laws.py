@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from rankindep_cli._pairs.aggregates import Aggregates
+from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from .distributions import any_of, overlap, skewed_tail
 from .moments import Moments

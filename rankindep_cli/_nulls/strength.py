@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks, codes_of
+from rankindep_cli._data.ranking import codes_of, unmade
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.jackknife import jackknife
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
@@ -122,13 +122,11 @@ class Estimator:
     def codes(self, variables: NDArray[np.integer]) -> Ranks:
         """Return the codes of all the variables, of which these are sure to be filled in."""
         values, bounds = self._values, self.bounds
-        wanted = np.unique(variables[~self._is_made[variables]])
-        for some in (wanted[part] for part in chunks(self._codes[: len(wanted)])):
+        for some in unmade(variables, self._is_made, values):
             codes = self._codes[some] = codes_of(values[some], bounds)
             self._orders[some] = np.argsort(
                 codes + 2 * bounds[group_numbers(bounds)], kind="stable"
             )
-            self._is_made[some] = True
         if self._is_made.all():  # A cluster gets ranks, never values.
             self._values = values[:0]
         return self._codes

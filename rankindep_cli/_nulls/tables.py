@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
-from rankindep_cli._pairs.aggregates import Aggregates, kinds_of
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name
+from rankindep_cli._pairs.scanning import Aggregates, kinds_of
 from rankindep_cli._runtime.resources import Resources
 from .designs import Experiment, FreeRanks, join
 from .store import Identity, Store, longest

@@ -13,9 +13,8 @@ from .kernels.alone import kendall
 from .kernels.alone.chatterjee import xi
 from .kernels.alone.spearman import spearman
 from .kernels.alone.unbiased import unbiased_square
-from .kernels.costs import REFERENCE, Size, this_processor
 from .kernels.joint import lanes, minima, products, tree
-from .kernels.layout import empty_planes
+from .kernels.layout import REFERENCE, Size, empty_planes, this_processor
 from .kernels.reduce import gather_rows
 from .kernels.sums import STAR_NUMERATOR, joint_weights
 from .kernels.vectors import padded

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from .coefficients import DEGREE, sum_only
 from .kernels.alone import chatterjee, kendall, spearman
-from .kernels.costs import Size, Slowness
 from .kernels.joint import bit_sets, lanes, minima, products, strip_counts, strip_distances, tree
+from .kernels.layout import Size, Slowness
 from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
 STAR_SUM = sum_only("tau-star")

@@ -1,4 +1,4 @@
-"""What stops a reading: an input too large for a limit or for memory, damage, or a missing extra."""
+"""What stops a reading: an input that is too large or damaged, or a missing extra."""
 
 import warnings
 from collections.abc import Iterator

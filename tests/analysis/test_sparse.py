@@ -12,7 +12,7 @@ import rankindep_cli as ri
 from rankindep_cli._analysis import pipeline
 from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
-from rankindep_cli._nulls.ties.kruskal_law import kruskal_curve
+from rankindep_cli._nulls.ties.kruskal import kruskal_curve
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
 from rankindep_cli._pairs.sparse import SparseCodes, tally_of
 from rankindep_cli._reading.single_cell import hdf5

@@ -5,12 +5,11 @@ from hypothesis import strategies as st
 
 from rankindep_cli._nulls.designs import ShuffledRows
 from rankindep_cli._pairs import pair_sets
-from rankindep_cli._pairs.aggregates import add_up
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided, sum_only
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
-from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._pairs.scanning import Scan, add_up
 from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import shuffled

@@ -11,8 +11,8 @@ from scipy import stats
 
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
+from rankindep_cli._pairs.kernels.reduce import standardise
 from rankindep_cli._pairs.kernels.tied.sparse import between_groups
-from rankindep_cli._pairs.kernels.tied.standardise import standardise
 from rankindep_cli._pairs.pair_sets import Rectangle, Tile, Triangle
 from rankindep_cli._pairs.ties import TiedColumns
 from tests.naive import grouped_numerator

@@ -6,8 +6,8 @@ import pytest
 from rankindep_cli._pairs import compute as computing
 from rankindep_cli._pairs import ways
 from rankindep_cli._pairs.compute import STAR_SUM, compute, pair_cost
-from rankindep_cli._pairs.kernels.costs import REFERENCE, Size, Slowness
 from rankindep_cli._pairs.kernels.joint import tree
+from rankindep_cli._pairs.kernels.layout import REFERENCE, Size, Slowness
 from tests import naive
 from tests.support import shuffled
 

@@ -12,7 +12,7 @@ import pytest
 from scipy import sparse
 
 from rankindep_cli._reading import ReadOptions, limits, read_study
-from rankindep_cli._reading.single_cell import objects
+from rankindep_cli._reading.single_cell import counts
 from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, notes, variables
 
@@ -53,7 +53,7 @@ def test_an_old_h5ad_goes_to_anndata(tmp_path, monkeypatch):
         file["var"] = np.array([(name,) for name in EXPECTED], [("index", "S2")])
         file["uns/kind_categories"] = np.array(["u", "v"], "S1")
     check(path)
-    monkeypatch.setattr(objects, "find_spec", lambda name: None)
+    monkeypatch.setattr(counts, "find_spec", lambda name: None)
     with pytest.raises(RankindepError, match=r"old or rare layout.*pip install anndata"):
         check(path)
 

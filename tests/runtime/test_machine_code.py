@@ -48,7 +48,7 @@ class Install:
         script = f"""
 {before}
 from rankindep_cli._pairs.kernels.toys import toy, unrelated
-from rankindep_cli._runtime.progress import Progress
+from rankindep_cli._runtime.resources import Progress
 {after_import}
 with Progress(visible=True).announcing_compilation():
     print({expression})

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._data.ranking import chunks, mid_ranks_within, unmade
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 
@@ -57,10 +57,7 @@ class Bins:
         return np.concatenate([[], *found])
 
     def _with(self, variables: Variables) -> NDArray[np.int8]:
-        wanted = np.unique(variables[~self._is_made[variables]])
-        for part in chunks(self._bins[: len(wanted)]):
-            some = wanted[part]
+        for some in unmade(variables, self._is_made, self._values):
             shares = mid_ranks_within(self._values[some], self._bounds) + 1e-12  # Off any edge.
             self._bins[some] = np.nan_to_num(shares * BINS, nan=-1)
-            self._is_made[some] = True
         return self._bins

@@ -15,9 +15,8 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._pairs.scanning import Aggregates, Scan
 from rankindep_cli._runtime.arrow import from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, listed, published

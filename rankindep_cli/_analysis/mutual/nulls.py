@@ -14,8 +14,8 @@ from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
-from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
+from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, RankindepError, duration, listed

@@ -16,10 +16,9 @@ from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, rank
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.tails.steps import DEPTH
-from rankindep_cli._pairs.aggregates import ranking_plane
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
-from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._pairs.scanning import Scan, ranking_plane
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, published, quote, quote_some

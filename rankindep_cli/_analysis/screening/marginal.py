@@ -11,11 +11,10 @@ import numpy as np
 
 from rankindep_cli._nulls.designs import Experiment, join
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.aggregates import Aggregates, ranking_plane
 from rankindep_cli._pairs.coefficients import FOUND_BY, coefficient, strength
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
-from rankindep_cli._pairs.scanning import over_tiles
+from rankindep_cli._pairs.scanning import Aggregates, over_tiles, ranking_plane
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from .. import corrections

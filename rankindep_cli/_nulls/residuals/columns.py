@@ -12,7 +12,6 @@ from typing import Self
 import numpy as np
 from scipy.special import chdtrc
 
-from rankindep_cli._pairs.aggregates import STRENGTH
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
 from rankindep_cli._pairs.compute import Planes
@@ -20,6 +19,7 @@ from rankindep_cli._pairs.kernels.probit.saddlepoint import own_scores
 from rankindep_cli._pairs.kernels.probit.scores import Fit
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._pairs.scanning import STRENGTH
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 from ..distributions import scores_of
 from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask

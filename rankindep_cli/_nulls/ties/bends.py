@@ -13,7 +13,6 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rankindep_cli._pairs.aggregates import Aggregates
 from rankindep_cli._pairs.coefficients import (
     BENDS,
     FOUND_BY,
@@ -28,6 +27,7 @@ from rankindep_cli._pairs.kernels.tied.margins import bend_codes
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
+from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 from ..distributions import normal_tail, scores_of

@@ -14,7 +14,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.aggregates import STRENGTH, UNDEFINED, Aggregates
 from rankindep_cli._pairs.coefficients import (
     COEFFICIENTS,
     aggregate_name,
@@ -23,10 +22,11 @@ from rankindep_cli._pairs.coefficients import (
 )
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes, pair_cost
+from rankindep_cli._pairs.kernels.reduce import standardise
 from rankindep_cli._pairs.kernels.tied.margins import Margins, margins
-from rankindep_cli._pairs.kernels.tied.standardise import standardise
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall_cost
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
+from rankindep_cli._pairs.scanning import STRENGTH, UNDEFINED, Aggregates
 from rankindep_cli._pairs.ties import Numerators, TiedColumns
 from rankindep_cli._runtime.arrays import Floats, Ints
 from ..distributions import NormalTail

@@ -27,14 +27,10 @@ def exact_law(rows: Ints, columns: Ints, is_rho: bool, effort: int) -> tuple[Flo
     shifts = np.cumsum([0, *(int(count).bit_length() for count in columns[:64])])
     if shifts[-1] > 62 or room < len(rows) or rows.sum() > 1_000_000:
         return None
-    tables, chances = np.empty((2, room, 4), np.int64), np.empty((2, room))
     slots = np.empty(1 << (2 * room).bit_length(), np.int32)
     logs = log_factorials(int(rows.sum()))
-    count = _fill(rows, columns, shifts, is_rho, effort, logs, tables, chances, slots)
-    side = len(rows) * len(columns) % 2
-    return (
-        (tables[side, :count, _SUM].astype(float), chances[side, :count].copy()) if count else None
-    )
+    sums, chances = _fill(rows, columns, shifts, is_rho, effort, logs, room, slots)
+    return (sums.astype(float), chances.copy()) if len(sums) else None
 
 
 @lru_cache(maxsize=16)
@@ -59,15 +55,15 @@ def _fill(
     is_rho: bool,
     effort: int,
     logs: Any,
-    tables: Any,
-    chances: Any,
+    room: int,
     slots: Any,
-) -> int:
-    """Return how many numerators there are, or 0 on running out of room or effort.
+) -> Any:
+    """Return the numerators and their chances, or none on running out of room or effort.
 
     `_USED` packs each column's cells so far. `_PLACED` counts those of the present row, and
     `_LOWER` those of all rows so far in the earlier columns.
     """
+    tables, chances = np.empty((2, room, 4), np.int64), np.empty((2, room))
     m, count, old, before = len(logs) - 1, 1, 0, 0
     for field in range(4):
         tables[0, 0, field] = 0
@@ -113,8 +109,8 @@ def _fill(
                     if slots[slot] >= 0:
                         chances[new, slots[slot]] += chance
                         continue
-                    if found == tables.shape[1] or effort < 0:
-                        return 0
+                    if found == room or effort < 0:
+                        return tables[old, :0, _SUM], chances[old, :0]
                     slots[slot], chances[new, found] = found, chance
                     tables[new, found, _USED], tables[new, found, _SUM] = key, total
                     tables[new, found, _PLACED] = placed + taken
@@ -122,4 +118,4 @@ def _fill(
                     found += 1
             old, count, left = new, found, left + height
         before += size
-    return count
+    return tables[old, :count, _SUM], chances[old, :count]

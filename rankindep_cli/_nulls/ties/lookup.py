@@ -2,6 +2,7 @@
 
 import threading
 from functools import lru_cache
+from math import erfc, exp, log, sinh, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,13 +12,14 @@ from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
 from rankindep_cli._pairs.ties import Numerators
 from rankindep_cli._runtime.arrays import Floats, Ints
 from ..distributions import score_of
-from . import groups
-from .groups import chance_of_size
-from .pair_law import Table, pair_law, score_curve
+from .pair_law import Counted, Table, Tilted, pair_law, score_curve
 from .patterns import Rounding, column_keys, level_sizes, mixed, pattern_key, round_pattern
 
 Runs = tuple[int, ...]
 _WANTED_AT_ONCE = 4096
+TILTS = 56
+_VARIANCE, _STEP, _ENDS, _CUMULANTS = 0, 1, 2, 4
+RECORD = _CUMULANTS + 2 * TILTS
 
 
 class _Shelf(NamedTuple):
@@ -34,8 +36,8 @@ class OwnLaws:
     def __init__(self, is_rho: bool, bounds: Ints, step: float, effort: int) -> None:
         self._arguments = is_rho, bounds, step, effort
         self._rounding = Rounding.of(int(np.diff(bounds).max()), step)
-        self._tilt_range = groups.tilt_range(bounds, is_rho) if len(bounds) > 2 else None
-        self._tilts = groups.tilt_grid(*self._tilt_range or (1, 2))
+        self._tilt_range = tilt_range(bounds, is_rho) if len(bounds) > 2 else None
+        self._tilts = tilt_grid(*self._tilt_range or (1, 2))
         self._shelf = _Shelf(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty(1 << 16))
         self._lock = threading.Lock()
 
@@ -48,7 +50,7 @@ class OwnLaws:
             return
         bounds, n = self._arguments[1], found.xs.codes.shape[2]
         sides = tuple((*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:])
-        scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(groups.RECORD)
+        scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(RECORD)
         while len(places):
             wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
             known = *self._shelf, self._tilts
@@ -102,12 +104,12 @@ def _numbers(
     """Return a curve's sizes and then its scores, or with `tilts` a group's record."""
     table = Table(level_sizes(a), level_sizes(b), is_rho)
     if min(len(table.rows), len(table.columns)) < 2:
-        return np.zeros(groups.RECORD if tilts else 2)
+        return np.zeros(RECORD if tilts else 2)
     law = pair_law(table, effort if a[0] and b[0] else 0)  # Moved borders would misplace its steps.
     if tilts is None:
         return score_curve(law).ravel()
     divisor = (table.rows.sum() + 1.0) ** 2 if is_rho else 1.0
-    return groups.group_record(law, divisor, groups.tilt_grid(*tilts))
+    return group_record(law, divisor, tilt_grid(*tilts))
 
 
 @helper
@@ -189,3 +191,66 @@ def _look_up(
                 score += (data[k + 1 + points] - score) * (z - data[k]) / (data[k + 1] - data[k])
             out[draw, x, y] = score
     return left, end
+
+
+def tilt_range(bounds: Ints, is_rho: bool) -> tuple[float, float]:
+    """Return a tilt too small to matter, and one that leaves only the largest numerator."""
+    sizes = np.diff(bounds) * 1.0
+    if is_rho:
+        return 0.5 / sqrt(sizes.sum()), min(2 * (sizes.max() + 1) ** 2, 3000)
+    return 0.5 / sqrt((sizes**3).sum()), 8.0
+
+
+def tilt_grid(least: float, most: float) -> Floats:
+    return np.geomspace(least, most, TILTS)
+
+
+def group_record(law: Counted | Tilted, divisor: float, tilts: Floats) -> Floats:
+    """Return what adds up over independent groups, for a saddlepoint of their sum's tail.
+
+    That is the variance, that times the step, the log chances of the largest and least numerators,
+    and then the cumulant function at each of the tilts, upward and then downward.
+    """
+    table = law.table
+    scale = table.deviation / divisor
+    cumulants = law.cumulants(np.concatenate([tilts, -tilts]) * scale)
+    step = max(table.steps[0], table.steps[1] / 6)  # Other groups blur its clusters.
+    ends = table.end[1], table.turned().end[1]
+    return np.concatenate([[scale**2, scale**2 * step / divisor, *ends], cumulants])
+
+
+@helper
+def chance_of_size(total: Any, tilts: Any, z: float) -> float:
+    """Return the chance that the sum is at least z of its standard deviations from 0."""
+    step, chance = total[_STEP] / total[_VARIANCE], 0.0
+    target = z * sqrt(total[_VARIANCE]) - step / 2
+    if not target > 0:
+        return 1.0
+    for side in range(2):
+        first = _CUMULANTS + side * TILTS
+        below = score_below = slope = 0.0
+        score = -1.0
+        for k in range(1, TILTS - 1):
+            before, after = tilts[k] - tilts[k - 1], tilts[k + 1] - tilts[k]
+            low = (total[first + k] - total[first + k - 1]) / before
+            slope = (total[first + k + 1] - total[first + k]) / after
+            here = (low * after + slope * before) / (before + after)
+            if 2 * slope - low < target and 1.5 * here < target and k < TILTS - 2:
+                continue  # Too far below to be a neighbour of the target.
+            curvature = 2 * (slope - low) / (before + after)
+            deviance = 2 * (tilts[k] * here - total[first + k])
+            if not (curvature > 1e-7 * total[_VARIANCE] and deviance > 0 and here > below):
+                break
+            root, half = sqrt(deviance), min(tilts[k] * step / 2, 300)
+            score_here = root + log(tilts[k] * sinh(half) / half * sqrt(curvature) / root) / root
+            if here >= target:
+                score = score_below + (score_here - score_below) * (target - below) / (here - below)
+                break
+            below, score_below = here, max(score_here, score_below)
+        if score >= 0:
+            chance += max(erfc(score / sqrt(2)) / 2, exp(total[_ENDS + side]))
+        elif target < slope + step / 2:  # Between the last sound tilt and the end.
+            chance += max(erfc(score_below / sqrt(2)) / 2, exp(total[_ENDS + side]))
+        elif side == 1 and chance == 0:  # Past both ends, which rounded patterns allow.
+            chance = exp(max(total[_ENDS], total[_ENDS + 1]))
+    return chance

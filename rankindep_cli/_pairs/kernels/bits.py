@@ -10,14 +10,21 @@ from numba.extending import intrinsic
 from rankindep_cli._runtime.arrays import Ranks
 from .jit import helper
 from .layout import in_lanes, side_by_side
-from .vectors import WORDS, aligned_empty, call_llvm, full, has_feature, load, padded, store, view
+from .vectors import (
+    WORDS,
+    aligned_empty,
+    call_llvm,
+    counts_bits_by_word,
+    full,
+    has_feature,
+    load,
+    padded,
+    store,
+    view,
+)
 
 MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
-
-
-def counts_bits_by_word() -> bool:
-    return has_feature("avx512vpopcntdq")
 
 
 @intrinsic

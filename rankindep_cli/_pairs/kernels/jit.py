@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numba
 from numba.core import event
 
-from rankindep_cli._runtime.progress import announce_compiling
+from rankindep_cli._runtime.resources import announce_compiling
 from rankindep_cli._runtime.sources import source_digest
 from rankindep_cli._runtime.wording import RankindepError
 

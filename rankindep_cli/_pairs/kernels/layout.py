@@ -1,13 +1,25 @@
-"""Columns laid side by side, so that one load gives a lane to each of many."""
+"""A tile as the kernels see it: its columns side by side in lanes, its size, and what it costs.
 
-from typing import Any
+Costs are nanoseconds on one core, fitted with `benchmarks/speed/work.py`. They steer the choice of
+kernel, the size of jobs and the limit of `--null auto`, and never touch a coefficient.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .jit import kernel
-from .vectors import aligned_empty, aligned_zeros, padded, turn_square
+from .vectors import (
+    aligned_empty,
+    aligned_zeros,
+    counts_bits_by_word,
+    has_feature,
+    padded,
+    turn_square,
+)
 
 
 def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:
@@ -59,3 +71,41 @@ def _turn(columns: Any, rows: Any) -> None:
                     for start in range(top, min(top + 256, n), 8):
                         i = min(start, n - 8)
                         turn_square(columns, (draw, first + k, i), n, rows, (draw, block, i, k))
+
+
+class Size(NamedTuple):
+    """One draw of a tile: `pairs` of its `height` by `width` are wanted."""
+
+    n: int
+    height: int
+    width: int
+    pairs: int
+
+    def covered(self, down: int, across: int) -> float:
+        """Return the pairs that are computed when they are taken in blocks of this shape."""
+        row = min(padded(self.width, across), self.pairs / self.height + (down + across) / 2)
+        return padded(self.height, down) * row
+
+    def columns(self, lanes: int) -> int:
+        """Return the columns that are prepared. A triangle's xs and ys are nearly the same."""
+        is_triangle = self.height >= self.width and self.pairs < self.height * self.width
+        return padded(self.height + (1 if is_triangle else self.width), lanes)
+
+
+class Slowness(NamedTuple):
+    """A processor's time to count bits, and for other work on vectors, against scalar work."""
+
+    counting: float
+    vectors: float
+
+
+REFERENCE = Slowness(1, 1)  # AVX-512 with its own count of bits.
+
+
+@cache
+def this_processor() -> Slowness:
+    if counts_bits_by_word():
+        return REFERENCE
+    if has_feature("avx512bw"):
+        return Slowness(2.5, 1)
+    return Slowness(2.7, 1.5) if has_feature("avx2") else Slowness(4, 2.5)

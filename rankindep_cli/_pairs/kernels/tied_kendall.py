@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
-from .costs import REFERENCE, Size, Slowness, this_processor
+from .layout import REFERENCE, Size, Slowness, this_processor
 from .tied import levels as by_levels
 from .tied import signs, tree
 from .vectors import LANES, padded

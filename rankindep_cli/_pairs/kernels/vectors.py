@@ -30,6 +30,10 @@ def has_feature(name: str) -> bool:
     return f"+{name}" in (get_host_cpu_features() if features is None else features).split(",")
 
 
+def counts_bits_by_word() -> bool:
+    return has_feature("avx512vpopcntdq")
+
+
 # The lanes of 32 and of 16 bits in a register, for kernels that keep many vectors in registers.
 WORDS = 16 if has_feature("avx512bw") else 8
 SHORTS = 2 * WORDS

@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote, quote_some
 from ..options import ReadOptions
 from ..table import buffers
-from ..table.buffers import Indices
 from ..table.cells import FORMATTED, MISSING, TEXT, Table
 from ..table.dates import looks_like_date
 from ..table.labels import Labels, is_counter_or_id

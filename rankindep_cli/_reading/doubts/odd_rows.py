@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote
 from ..table import buffers
-from ..table.buffers import Indices, Mask
 from ..table.cells import NUMBER, TEXT, Origin, Table
 from ..table.dates import looks_like_date
 from ..table.labels import Labels

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import as_flag, counted, quote_some
-from ..table.buffers import Indices
 from ..table.cells import TEXT, Table
 from ..table.dates import looks_like_date
 from ..table.labels import Labels, has_label_row, is_counter_or_id

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote_some
-from ..table.buffers import Indices
 from ..table.cells import Origin
 from .ids import Kind, Naming, are_names
 from .keys import BY_POSITION, Key, find_key, is_enough

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import (
     Note,
     RankindepError,
@@ -18,7 +19,6 @@ from rankindep_cli._runtime.wording import (
 from ..annotations import Annotation, from_column
 from ..loading import load_table
 from ..options import ReadOptions
-from ..table.buffers import Indices, Mask
 from ..table.cells import EMPTY, Origin
 from ..table.names import find_headings, is_heading_of_subjects
 from .ids import Kind, Naming, are_names, line_naming

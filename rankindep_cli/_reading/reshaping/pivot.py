@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote
 from .. import limits
-from ..table.buffers import Indices
 from ..table.cells import EMPTY, NUMBER, TEXT, Cells, Table
 from ..table.dates import parse_dates
 from ..table.names import no_match, twins, unique_names

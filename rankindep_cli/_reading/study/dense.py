@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import RankindepError, quote
 from ..annotations import Annotation, from_column, from_texts, may_be_spare
 from ..doubts.hints import hints, lineage_cautions
@@ -16,7 +17,6 @@ from ..doubts.orientation import looks_turned
 from ..matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
 from ..matching.observations import Observations
 from ..options import ReadOptions
-from ..table.buffers import Mask
 from ..table.cells import LONG, NUMBER, STRING, TEXT, Origin, Table
 from ..table.labels import Labels
 from ..table.names import (

@@ -8,6 +8,7 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed, row_totals
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import (
     Note,
     RankindepError,
@@ -23,7 +24,6 @@ from ..matching.ids import Kind
 from ..matching.observations import shared_observations
 from ..matching.sample_sheet import Sheet
 from ..options import AVERAGE, BY, GIVEN, NOTHING_LEFT, WITHIN, X
-from ..table.buffers import Indices, Mask
 from ..table.dates import looks_like_date
 from ..table.names import match_all
 from ..table.spelling import looks_numeric

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import RankindepError, number_text, quote, quote_some
 from ..annotations import Annotation
 from ..loading import load
@@ -12,7 +13,6 @@ from ..matching.ids import as_meant
 from ..matching.keys import best_key
 from ..matching.sample_sheet import Sheet
 from ..options import AVERAGE, ReadOptions, X, as_texts, split_list
-from ..table.buffers import Mask
 from ..table.cells import TEXT
 from ..table.dates import looks_like_date
 from ..table.names import letters, suggest

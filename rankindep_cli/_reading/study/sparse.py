@@ -8,6 +8,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sparse import Sparse, dense
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import RankindepError
 from ..annotations import Annotation, from_column
 from ..formats.in_memory import from_array
@@ -15,7 +16,6 @@ from ..matching.ids import Kind, Naming
 from ..matching.observations import Observations
 from ..options import NOTHING_LEFT, ReadOptions
 from ..single_cell.counts import Counts, table_of_names
-from ..table.buffers import Mask
 from ..table.cells import Origin
 from ..table.names import left_out, match_all, renaming_notes, unique_names
 from .dense import Dataset, Part

@@ -8,10 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
-
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 
 def strings(texts: Sequence[str]) -> pa.Array:

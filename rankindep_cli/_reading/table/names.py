@@ -10,8 +10,8 @@ from operator import eq
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import RankindepError, counted, did_you_mean, quote, quote_some
-from .buffers import Mask
 
 _GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
 _THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, RankindepError, quote
 from . import buffers, spelling
-from .buffers import Indices
 from .cells import (
     CODED,
     FORMATTED,

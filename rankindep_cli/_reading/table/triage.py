@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, counted, quote, quote_some
 from ..doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
 from ..doubts.orientation import looks_turned, sample_columns_advice
 from ..options import NOTHING_LEFT, ReadOptions
 from ..reshaping.levels import levels_advice
-from .buffers import Indices, Mask
 from .cells import CATEGORY, EMPTY, NUMBER, PERIOD, STRING, TEXT, Table
 from .dates import looks_like_date
 from .labels import Labels

@@ -13,10 +13,10 @@ from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape, Sum
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._pairs.aggregates import add_up
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Triangle
+from rankindep_cli._pairs.scanning import add_up
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.mutual.test_pairs import moving_average
 from tests.support import index, margin, noise, shuffled

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ranks
-from ..costs import Size
 from ..jit import kernel
-from ..layout import in_lanes
+from ..layout import Size, in_lanes
 from ..sums import invert
 from ..vectors import full, greater, load, padded, store, widen
 

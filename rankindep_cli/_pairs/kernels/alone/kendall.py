@@ -11,8 +11,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from ..bits import ABOVE_ALL, MOST_TALLIES, add_two_bits, pair_up, rooms, set_below, settle, tally
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
+from ..layout import Size, Slowness
 from ..vectors import WORDS, full, load, store, widen
 
 MAX_N = ABOVE_ALL

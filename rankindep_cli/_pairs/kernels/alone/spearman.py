@@ -3,7 +3,7 @@
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ranks
-from ..costs import Size
+from ..layout import Size
 
 _MAX_SINGLE_N = 360  # Every partial sum is a multiple of 1/4 below n³/12, which float32 holds.
 

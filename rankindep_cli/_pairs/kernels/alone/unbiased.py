@@ -20,16 +20,14 @@ from ..vectors import aligned_zeros, full, load, store, where
 def unbiased_square(k: int, xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:
     """Fill `out[draw, x, y]` with W for k = 3 (rho-hat, O(n²)), 4 (tau*) or 5 (D, O(n^k))."""
     n = xs.shape[2]
-    order, s = np.empty(n, np.uint32), aligned_zeros((n, 8), np.float64)
+    s = aligned_zeros((n, 8), np.float64)
     if k == 3:
-        _rho_hat(xs, ys, widths, out, order, s, aligned_zeros((n, 8), np.float64))
+        _rho_hat(xs, ys, widths, out, s, aligned_zeros((n, 8), np.float64))
     else:
         choose = np.array([[comb(i, j) for j in range(k + 1)] for i in range(n + 1)])
         starts = np.cumsum([0, *choose[n, :k]])
         totals = aligned_zeros((starts[-1], 8), np.float64)
-        _by_subsets(
-            xs, ys, widths, out, order, s, choose, starts, totals, np.zeros((2, k + 1), int)
-        )
+        _by_subsets(xs, ys, widths, out, s, choose, starts, totals)
     out /= float(comb(n, k) * comb(n - k, k))
 
 
@@ -81,7 +79,8 @@ def _rho_hat_disjoint(s: Any, across: Any) -> Any:
 
 
 @kernel
-def _rho_hat(xs: Any, ys: Any, widths: Any, out: Any, order: Any, s: Any, across: Any) -> None:
+def _rho_hat(xs: Any, ys: Any, widths: Any, out: Any, s: Any, across: Any) -> None:
+    order = np.empty(len(s), np.uint32)
     for draw in range(xs.shape[0]):
         for x in range(xs.shape[1]):
             invert(xs, draw, x, order)
@@ -155,18 +154,10 @@ def _spread(size: int, s: Any, choose: Any, starts: Any, totals: Any, scratch: A
 
 @kernel
 def _by_subsets(
-    xs: Any,
-    ys: Any,
-    widths: Any,
-    out: Any,
-    order: Any,
-    s: Any,
-    choose: Any,
-    starts: Any,
-    totals: Any,
-    scratch: Any,
+    xs: Any, ys: Any, widths: Any, out: Any, s: Any, choose: Any, starts: Any, totals: Any
 ) -> None:
     k = choose.shape[1] - 1
+    order, scratch = np.empty(len(s), np.uint32), np.zeros((2, k + 1), np.int64)
     for draw in range(xs.shape[0]):
         for x in range(xs.shape[1]):
             invert(xs, draw, x, order)

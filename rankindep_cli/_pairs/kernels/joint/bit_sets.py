@@ -11,8 +11,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from ..bits import MOST_TALLIES, pair_up, rooms, set_below, settle, tally
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
+from ..layout import Size, Slowness
 from ..vectors import WORDS, full, load, padded, store, widen
 
 _CHUNK = 256  # Words a column: a block of xs and one of ys fit a 32 KB cache.

@@ -10,9 +10,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
-from ..layout import empty_planes, in_lanes
+from ..layout import Size, Slowness, empty_planes, in_lanes
 from ..sums import apply_weights, invert
 from ..vectors import LANES, aligned_zeros, full, load, padded, store, where, widen
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Ints, Ranks
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
+from ..layout import Size, Slowness
 from ..sums import STAR_WEIGHT
 from ..vectors import WORDS, add_product, aligned_zeros, full, lesser, load, padded, store, widen
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
-from ..costs import Size, Slowness
 from ..jit import kernel
-from ..layout import empty_planes
+from ..layout import Size, Slowness, empty_planes
 from ..vectors import WORDS, load, store
 from . import strip_distances
 

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
-from ..layout import in_lanes
+from ..layout import Size, Slowness, in_lanes
 from ..sums import invert
 from ..vectors import (
     WORDS,

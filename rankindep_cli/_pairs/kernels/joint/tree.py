@@ -12,9 +12,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
-from ..costs import Size
 from ..jit import helper, kernel
-from ..layout import empty_planes
+from ..layout import Size, empty_planes
 from ..sums import add_lanes, apply_weights, invert, tree_starts
 from ..vectors import LANES, aligned_zeros, full, load, padded, store, widen
 
@@ -41,24 +40,10 @@ def joint(xs: Ranks, ys: Ranks, widths: Ints, weights: Floats) -> Floats:
     later[np.triu_indices(8, 1)] = np.iinfo(dtype).max
     r = np.arange(padded(n, 8))
     low = r * (r - 1) % S.FALLING_SPLIT
-    _joint(
-        xs,
-        ys,
-        widths,
-        weights,
-        out,
-        np.empty(n, np.uint32),
-        np.zeros(len(r), np.int32),
-        aligned_zeros((int(starts[-1]) + 8,), dtype),
-        starts,
-        later.ravel(),
-        aligned_zeros((len(ramps), len(r)), dtype),
-        np.array(ramps, dtype),
-        count_bits,
-        np.array([r, r * (r - 1) - low, low], np.float64),
-        np.zeros((S.CONSTANT, LANES)),
-        np.zeros((len(weights), LANES)),
-    )
+    tree = aligned_zeros((int(starts[-1]) + 8,), dtype), starts, later.ravel()
+    found, of_r = aligned_zeros((len(ramps), len(r)), dtype), np.array([r, r * (r - 1) - low, low])
+    sweeps = np.array(ramps, dtype), found, count_bits
+    _joint(xs, ys, widths, weights, out, tree, sweeps, of_r.astype(np.float64))
     return out
 
 
@@ -129,24 +114,12 @@ def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, k: in
 
 @kernel
 def _joint(
-    xs: Any,
-    ys: Any,
-    widths: Any,
-    weights: Any,
-    out: Any,
-    order: Any,
-    ranks: Any,
-    tree: Any,
-    starts: Any,
-    later: Any,
-    found: Any,
-    ramps: Any,
-    count_bits: int,
-    of_r: Any,
-    sums: Any,
-    values: Any,
+    xs: Any, ys: Any, widths: Any, weights: Any, out: Any, parts: Any, sweeps: Any, of_r: Any
 ) -> None:
+    (tree, starts, later), (ramps, found, count_bits) = parts, sweeps
     draws, height, n = xs.shape
+    order, ranks = np.empty(n, np.uint32), np.zeros(of_r.shape[1], np.int32)
+    sums, values = np.zeros((S.CONSTANT, LANES)), np.zeros((len(weights), LANES))
     for draw in range(draws):
         for x in range(height):
             invert(xs, draw, x, order)

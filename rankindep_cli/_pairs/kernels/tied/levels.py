@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ranks
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
-from ..layout import in_lanes
+from ..layout import Size, Slowness, in_lanes
 from ..vectors import LANES, aligned_zeros, full, load, padded, store, where, widen
 from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from ..bits import MOST_TALLIES, settle, tally
-from ..costs import Size, Slowness
 from ..jit import helper, kernel
-from ..layout import in_lanes, side_by_side
+from ..layout import Size, Slowness, in_lanes, side_by_side
 from ..vectors import SHORTS, aligned_zeros, full, load, store, where, widen
 
 _CHUNK = 3 * MOST_TALLIES  # Words a column: a block of both kinds stays in a 32 KB cache.

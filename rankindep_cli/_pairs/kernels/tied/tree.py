@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
-from ..costs import Size
 from ..jit import helper, kernel
+from ..layout import Size
 from ..sums import tree_starts
 from ..vectors import aligned_zeros, full, load, store
 from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
@@ -24,25 +24,12 @@ def add_numerators(
     xs: Ranks, ys: Ranks, x_levels: int, y_levels: int, widths: Ints, out: Floats
 ) -> None:
     """Add the numerator of each pair with y below `widths[x]`."""
-    _, height, n = xs.shape
     x_runs, starts = runs_of(xs, x_levels), tree_starts(y_levels)
     signs = aligned_zeros((8, 8), np.int32)
     signs[:] = np.sign(np.arange(8) - np.arange(8)[:, None])
-    _add(
-        xs,
-        ys,
-        x_runs,
-        runs_of(ys, y_levels),
-        rows_in_order(xs, x_runs),
-        widths,
-        out,
-        np.empty((height, 2, n), np.int32),
-        np.empty((3, n), np.int32),
-        np.empty((2, n + 1), np.int32),
-        aligned_zeros((int(starts[-1]) + 8,), np.int32),
-        starts,
-        signs.ravel(),
-    )
+    tree = aligned_zeros((int(starts[-1]) + 8,), np.int32)
+    x_side, y_side = (xs, x_runs, rows_in_order(xs, x_runs)), (ys, runs_of(ys, y_levels))
+    _add(x_side, y_side, widths, out, tree, starts, signs.ravel())
 
 
 def cost(size: Size, kept: float, levels: int) -> float:
@@ -92,21 +79,13 @@ def _survey(runs: Any, draw: int, column: int) -> tuple[int, int]:
 
 @kernel
 def _add(
-    xs: Any,
-    ys: Any,
-    x_runs: Any,
-    y_runs: Any,
-    order: Any,
-    widths: Any,
-    out: Any,
-    of_x: Any,  # A' and u of each x's kept rows, in its order.
-    of_y: Any,  # The place, B' and w of one y's rows. A row that is cut out has place -1.
-    points: Any,
-    tree: Any,
-    starts: Any,
-    signs: Any,
+    x_side: Any, y_side: Any, widths: Any, out: Any, tree: Any, starts: Any, signs: Any
 ) -> None:
+    (xs, x_runs, order), (ys, y_runs) = x_side, y_side
     draws, height, n = xs.shape
+    of_x = np.empty((height, 2, n), np.int32)  # A' and u of each x's kept rows, in its order.
+    of_y = np.empty((3, n), np.int32)  # The place, B' and w of a y's rows; place -1 if cut out.
+    points = np.empty((2, n + 1), np.int32)
     for draw in range(draws):
         for x in range(height):
             x_kept, _ = _survey(x_runs, draw, x)
