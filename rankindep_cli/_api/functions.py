@@ -450,7 +450,7 @@ def build_table(
         ('table-n20-p10-seed0.parquet', 4999)
     """
     values = checked(build_table, locals())
-    from rankindep_cli._analysis.tables.building import build
+    from rankindep_cli._analysis.tables import build
 
     n, p, draws, seed = (values[name] for name in ("n", "p", "draws", "seed"))
     with working(values) as resources:

@@ -36,7 +36,7 @@ def build_table(format: str = "text", quiet: bool = False, **options: Any) -> No
 @with_flags()
 def list_tables(format: str = "text", cache_dir: Path | None = None) -> None:
     """List the shipped and the cached tables."""
-    from rankindep_cli._analysis.tables.inventory import entries
+    from rankindep_cli._analysis.tables import entries
     from rankindep_cli._nulls.store import cache_folder
     from rankindep_cli._report.text.catalogue import render_entries
 
@@ -55,7 +55,7 @@ def show_table(
     cache_dir: Path | None = None,
 ) -> None:
     """Print a table's quantiles and critical values."""
-    from rankindep_cli._analysis.tables.inventory import summary_of_file, summary_of_size
+    from rankindep_cli._analysis.tables import summary_of_file, summary_of_size
     from rankindep_cli._nulls.store import cache_folder
     from rankindep_cli._report.text.catalogue import render_summary
 
@@ -75,7 +75,7 @@ def prune_tables(
     all: bool = False, older_than: _Days = None, cache_dir: Path | None = None
 ) -> None:
     """Remove damaged and left-over files from the cache, and sound ones if asked."""
-    from rankindep_cli._analysis.tables.inventory import prune
+    from rankindep_cli._analysis.tables import prune
     from rankindep_cli._nulls.store import cache_folder
 
     removed = prune(cache_folder(cache_dir), everything=all, older_than_days=older_than)

@@ -7,7 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Floats, Predictor
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import Caution, Note, RankindepError, quote, quote_some
 from .formats.columnar import from_columns
 from .options import AVERAGE, BY, GIVEN, ReadOptions, X
@@ -39,7 +40,7 @@ class Annotation:
     advice: str = ""
     declared: Declared | None = None
 
-    def at(self, indices: buffers.Indices) -> "Annotation":
+    def at(self, indices: Indices) -> "Annotation":
         return replace(self, cells=self.cells[indices], place=lambda k: self.place(indices[k]))
 
 

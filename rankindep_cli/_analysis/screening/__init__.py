@@ -1,5 +1,1 @@
-"""Screening: which of many variables depend on one.
-
-`analysis` plans, and hands the columns to `bootstrap`, `marginal` or `permutation`. Each returns a
-`Selection`, which becomes the public `ScreenResult`.
-"""
+"""Screening: `analysis` plans, and `bootstrap` or `marginal` selects."""

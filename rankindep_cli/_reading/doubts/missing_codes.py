@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.wording import Caution, counted, listed, number_text, quote_some
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(4)]
@@ -63,7 +64,7 @@ def missing_code_cautions(values: NDArray[Any], names: Sequence[str]) -> Iterato
         )
 
 
-def _is_usual(values: NDArray[Any], code: float, is_extreme: NDArray[np.bool_]) -> bool:
+def _is_usual(values: NDArray[Any], code: float, is_extreme: Mask) -> bool:
     """Whether it stands apart in a fair share of the variables that it ends, not in one of many."""
     sign = -1 if code < 0 else 1
     examined = np.flatnonzero(is_extreme)[:_MOST_EXAMINED]
@@ -71,7 +72,7 @@ def _is_usual(values: NDArray[Any], code: float, is_extreme: NDArray[np.bool_]) 
     return apart >= len(examined) / 4
 
 
-def _apart(signed: NDArray[np.float64], sign: int) -> list[float]:
+def _apart(signed: Floats, sign: int) -> list[float]:
     """The codes at the top of `signed`, a variable times `sign`, that stand apart.
 
     A wide gap cuts them off, or they are a heap at a value such as -99.99.
@@ -91,7 +92,7 @@ def _apart(signed: NDArray[np.float64], sign: int) -> list[float]:
     return []
 
 
-def _is_wide_gap(top: float, rest: NDArray[np.float64], sign: int) -> bool:
+def _is_wide_gap(top: float, rest: Floats, sign: int) -> bool:
     nearest = float(rest.max())
     sample = rest[:: len(rest) // _MOST_VALUES + 1]
     if sign * top in _TELLING_ALONE and nearest <= top / 2:

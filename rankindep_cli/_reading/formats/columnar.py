@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, quote
 from .. import limits
@@ -38,7 +39,7 @@ _OWN_ORDER = "Ordered categories were ranked in their own order,"
 _TEXTS_A_PIECE = 200_000
 
 # Some strings of a column, and the position of each among the cells.
-_Strings = tuple[pa.Array, buffers.Indices]
+_Strings = tuple[pa.Array, Indices]
 
 
 def from_columns(
@@ -212,6 +213,6 @@ def _join(strings: list[_Strings]) -> Iterator[_Strings]:
             first, size = last, 0
 
 
-def _place(headers: list[str], rows: int, where: buffers.Indices, index: int) -> str:
+def _place(headers: list[str], rows: int, where: Indices, index: int) -> str:
     column, row = divmod(int(where[index]), rows)
     return f"row {row + 1}, column {quote(headers[column])}"

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import (
     Caution,
     as_flag,
@@ -83,7 +84,7 @@ def code_levels(table: Table, options: ReadOptions) -> None:
             table.notes.append(f"Ranked {noun} in the order {' < '.join(map(quote, scale))}.")
 
 
-def _places(line: Cells, scale: Sequence[str], na: Sequence[str]) -> buffers.Indices:
+def _places(line: Cells, scale: Sequence[str], na: Sequence[str]) -> Indices:
     """Each cell's place from 1, or 0. A level such as 'None' is no missing value."""
     place_of = {word.lower(): k for k, word in enumerate(scale, 1)}
     texts = [text for text in line.distinct_texts() if text.lower() in place_of and text not in na]
@@ -161,7 +162,7 @@ def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution
 
 
 def _code(
-    line: Cells, may_be_header: buffers.Mask, codes: Sequence[float], odd: list[str]
+    line: Cells, may_be_header: Mask, codes: Sequence[float], odd: list[str]
 ) -> dict[str, float]:
     """Write the numbers into the line if all its texts are such answers, and return them.
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, number_text
 from . import buffers
@@ -35,7 +36,7 @@ class Cells:
     `words[word_at[cell]]`. Word 0 is empty, and stands for no text.
     """
 
-    numbers: NDArray[np.float64]
+    numbers: Floats
     kinds: NDArray[np.uint8]
     word_at: NDArray[np.uint32]
     words: pa.Array
@@ -73,14 +74,14 @@ class Cells:
             return buffers.strings(self.texts())
         return buffers.take(self.words, self.word_at)
 
-    def codes(self) -> buffers.Indices:
+    def codes(self) -> Indices:
         """Number the different texts of a row or column from 0, as they first occur."""
         if (self.word_at == 0).all():
             _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
             return np.argsort(np.argsort(firsts))[codes]
         return to_numpy(self.strings().dictionary_encode().indices, np.int32).astype(np.intp)
 
-    def look_up(self, texts: Sequence[str], values: Any) -> NDArray[np.float64]:
+    def look_up(self, texts: Sequence[str], values: Any) -> Floats:
         """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
         places = pc.index_in(self.strings(), value_set=buffers.strings(texts))
         is_known = buffers.mask(places.is_valid())
@@ -88,7 +89,7 @@ class Cells:
         found[is_known] = np.asarray(values)[to_numpy(places, np.int32)[is_known]]
         return found
 
-    def ordered_numbers(self) -> NDArray[np.float64]:
+    def ordered_numbers(self) -> Floats:
         """The numbers of a row or column, or their ranks if float64 ties some that differ."""
         present = np.flatnonzero(self.kinds >= NUMBER)
         distinct = len(np.unique(self.numbers[present]))

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import (
     Caution,
     Note,
@@ -165,9 +166,7 @@ def _swallowed_rows(block: Block, layout: Layout) -> Iterator[Caution]:
             )
 
 
-def _keep_first_texts(
-    writer: CellWriter, block: Block, row_starts: buffers.Indices, column: int
-) -> None:
+def _keep_first_texts(writer: CellWriter, block: Block, row_starts: Indices, column: int) -> None:
     """The first column may name the rows, and then '007' must not become '7'."""
     where = row_starts + column
     wanted = writer.kinds[where] != LONG
@@ -207,7 +206,7 @@ class _Body:
                 cells = buffers.take(block.cells, kept)
                 yield block._replace(cells=cells, widths=widths, lines=block.lines[is_row])
 
-    def _find_rows(self, block: Block, starts: NDArray[np.int64]) -> buffers.Mask:
+    def _find_rows(self, block: Block, starts: NDArray[np.int64]) -> Mask:
         width = len(self.layout.headers)
         filled_before = np.concatenate([[0], np.cumsum(buffers.is_filled(block.cells))])
         filled = filled_before[starts + block.widths] - filled_before[starts]
@@ -253,7 +252,7 @@ class _Body:
         )
 
 
-def _spread(starts: NDArray[np.int64], lengths: NDArray[np.int64]) -> buffers.Indices:
+def _spread(starts: NDArray[np.int64], lengths: NDArray[np.int64]) -> Indices:
     """The runs `start, start + 1, ...` of the given lengths, end to end."""
     ends = np.cumsum(lengths)
     return np.repeat(starts - (ends - lengths), lengths) + np.arange(ends[-1])

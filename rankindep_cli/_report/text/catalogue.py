@@ -11,7 +11,7 @@ from ..numbers import statistic_text
 from .page import Page
 
 if TYPE_CHECKING:
-    from rankindep_cli._analysis.tables.inventory import Entry, Summary
+    from rankindep_cli._analysis.tables import Entry, Summary
 
 _TROUBLES = {
     "damaged": "is damaged; `rankindep tables prune` removes it",

@@ -1,1 +1,0 @@
-"""Stored null tables as users meet them: building, listing, summarising and pruning."""
