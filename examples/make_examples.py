@@ -67,11 +67,13 @@ def write_counts(folder: Path) -> None:
 def write_cells(folder: Path) -> None:
     """300 cells by 40 genes, as 10x writes them. Cells differ in depth, which lifts every gene.
 
-    The first 4 genes are switched on together, in a third of the cells.
+    The first 4 genes are switched on together in type A. Gene 5 marks type B, and gene 6 type C.
     """
     rng = np.random.default_rng(5)
     means = rng.lognormal(-0.5, 0.5, (40, 1)) * rng.lognormal(0, 0.7, 300)
-    means[:4] *= np.where(rng.random(300) < 1 / 3, 3, 0.1)
+    types = np.array(list("ABC"))[(3 * rng.random(300)).astype(int)]
+    means[:6] *= np.where(np.array(list("AAAABC"))[:, None] == types, 3, 0.1)
+    _write(folder / "cell_types.csv", ["barcode", "type"], _names("cell", 300), types[:, None])
     counts, folder = rng.poisson(means), folder / "cells"
     lines = ["%%MatrixMarket matrix coordinate integer general", f"40 300 {(counts > 0).sum()}"]
     lines += [f"{g + 1} {c + 1} {counts[g, c]}" for c, g in np.argwhere(counts.T)]

@@ -41,7 +41,7 @@ def test_printed_values_are_reproduced(table, model, names):
         assert not disagree(ours, RUNS, printed[name], table.printed_runs), (name, ours)
 
 
-# docs/choosing.md's losses, from 10,000 runs.
+# docs/reference/methods.md's losses, from 10,000 runs.
 LOSSES = (0.079, 0.0, 0.092, 0.044, 0.002, 0.101, 0.145, 0.146)
 
 

@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from llvmlite import binding
 
-from benchmarks.speed import cluster, commands, halla, peers, scaling, ties, work
+from benchmarks.speed import cluster, commands, halla, peers, scaling, sparse, ties, work
 
 SECTIONS = {
     "peers": peers.run,
@@ -19,6 +19,7 @@ SECTIONS = {
     "first-runs": commands.first_runs,
     "growth": commands.growth,
     "two-tables": commands.two_tables,
+    "sparse": sparse.run,
     "halla": halla.run,
     "rows": commands.unlike_rows,
     "links": commands.links,

@@ -66,8 +66,11 @@ def one_pass(data: NDArray[np.float64], names: Collection[str], threads: int = 1
 
 def command(*arguments: object, environment: Mapping[str, str] = {}) -> tuple[float, float]:
     """Run rankindep, and return its seconds and peak megabytes."""
-    words = [sys.executable, "-m", "rankindep_cli", *map(str, arguments)]
-    measure = [sys.executable, "-S", "-c", _MEASURE, *words]
+    return measured(sys.executable, "-m", "rankindep_cli", *arguments, environment=environment)
+
+
+def measured(*words: object, environment: Mapping[str, str] = {}) -> tuple[float, float]:
+    measure = [sys.executable, "-S", "-c", _MEASURE, *map(str, words)]
     elapsed, peak = subprocess.check_output(measure, env=os.environ | dict(environment)).split()
     return float(elapsed), int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
 

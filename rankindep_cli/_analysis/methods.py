@@ -1,4 +1,4 @@
-"""Every test of mutual independence, as one entry each. docs/formulas.md has the formulas."""
+"""Every test of mutual independence, as one entry each. The manual has the formulas."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -106,7 +106,7 @@ _MANY_RISING = "many weak pairs that all rise together"
 _FEW_ANY = "a few strong pairs, straight or curved"
 _MANY_ANY = "many weak pairs, straight or curved"
 
-# The weights keep the worst loss against the best single test low: see docs/choosing.md.
+# The weights keep the worst loss against the best single test low: see docs/reference/methods.md.
 _OMNIBUS = (
     Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE, weight=1.0),
     Part(Maximum("d"), "dhs-d", _FEW_ANY, weight=1 / 3),

@@ -1,4 +1,4 @@
-"""Every choice between the data and their p-values. docs/p-values.md has the rules as a table.
+"""Every choice between the data and their p-values. docs/reference/p-values.md has the rules.
 
 `make_plan` is a pure function of the facts and the options. It never asks the clock or the
 machine, and one question's answer does not depend on which others are asked beside it.

@@ -124,9 +124,8 @@ def _compact(piece: Any) -> Any:
         piece = piece.copy()
         piece.sum_duplicates()
     with np.errstate(invalid="ignore", over="ignore"):
-        narrower = (piece.data.astype(kind) for kind in (np.uint8, np.uint16, np.float32))
-        exact = next((each for each in narrower if (each == piece.data).all()), None)
-    exact = piece.data.astype(float) if exact is None else exact
+        narrower = (piece.data.astype(kind) for kind in ("u1", "u2", "f4", "f8"))
+        exact = next(each for each in narrower if each.itemsize == 8 or (each == piece.data).all())
     result = sparse.csr_array(type(piece)((exact, piece.indices, piece.indptr), piece.shape))
     if not exact.all():
         result = result.copy()

@@ -1,7 +1,7 @@
 """The folders that keep tables and tails, and the Parquet format they share.
 
 A file holds float64 columns, of which some may end early in nulls. Its metadata says what it is
-and carries a checksum, so a damaged, renamed or foreign file is never trusted. docs/null-tables.md
+and carries a checksum, so a damaged, renamed or foreign file is never trusted. The manual
 describes the format; a change to it needs a new `FORMAT_VERSION` and a reader for the old one.
 """
 

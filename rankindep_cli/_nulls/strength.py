@@ -2,7 +2,7 @@
 
 Each takes the more cautious of two answers. One is Student's, on Fisher's scale, with the jackknife
 variance. The other lets that variance grow on the way to the value in question, as a count's does,
-since a sample may lack the few rows that would have shown it. docs/formulas.md has the formulas.
+since a sample may lack the few rows that would have shown it. The manual has the formulas.
 """
 
 from statistics import NormalDist
@@ -18,7 +18,7 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .distributions import normal_tail
 
 LEAST_ROWS = 8  # Fewer say next to nothing of a variance.
-# These were chosen by simulation, for the coverage and the tails in docs/validation.md.
+# These were chosen by simulation, for the coverage and the tails in the manual.
 _EXCESS = 3  # The jackknife overstates a variance as if there were so many fewer rows.
 _LEAST_SHARE = 2 / 3  # Of the variance that a normal pair would have.
 _FREEDOM = 0.8  # Degrees of freedom to a row.

@@ -67,7 +67,7 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
         lacking = np.zeros((draws, height), np.int64)
         if way.by_minima:
             lacking = minima.star_rows(xs, ys, widths)
-        gather_rows(planes[STAR_SUM], widths, lacking, perm(n, 4))
+        gather_rows(planes[STAR_SUM], widths, lacking, float(perm(n, 4)))
     elif STAR_SUM in names:
         planes[STAR_SUM] = planes["tau-star"]
     if "rho-hat" in names:

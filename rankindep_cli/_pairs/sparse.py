@@ -1,7 +1,6 @@
 """Variables ranked from their non-zeros, a block at a time: their tallies, and their codes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from rankindep_cli._runtime.resources import Resources
 from .kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
 
 Block = tuple[NDArray[Any], ...]
+_CELLS_FOR_SHUFFLES = 1 << 24  # Up to here the codes are made once, since draws use them often.
 
 
 def tally_of(values: Any, bounds: Ints, labels: NDArray[Any], resources: Resources) -> Tally:
@@ -38,6 +38,7 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     tally = tally_of(sample.values, sample.bounds, labels, resources)
     more = x.codes_or_ranks if x else np.empty((0, n), np.int32)
     codes: Any = SparseCodes(sample.values, sample.bounds, more)
+    codes = codes[0, :] if p * n <= _CELLS_FOR_SHUFFLES else codes
     found: list[Any] = [
         n - tally.totals[:, SINGLES].astype(int),
         tally.totals[:, TIES] / n,
@@ -91,8 +92,4 @@ class SparseCodes:
         return codes.reshape(1, *columns.shape, n)[draw]
 
     def take(self, places: Indices) -> Ranks:
-        return self._whole.take(places)
-
-    @cached_property
-    def _whole(self) -> Ranks:
-        return self[:, :]
+        return self[:, :].take(places)

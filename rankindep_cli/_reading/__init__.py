@@ -15,8 +15,6 @@ from .options import ReadOptions
 if TYPE_CHECKING:
     from rankindep_cli._data.matrix import Study
 
-__all__ = ["ReadOptions", "read_study"]
-
 
 def read_study(source: Any, options: ReadOptions, **named: Any) -> Study:
     """Read the variables of a table, and whatever else is asked for about its observations.

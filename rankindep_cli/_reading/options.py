@@ -14,7 +14,7 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 
 
 class Reading(TypedDict, total=False):
-    """The options that say how to read the data, which every analysis takes. See docs/input.md."""
+    """The options that say how to read the data, which every analysis takes."""
 
     transpose: bool
     columns: str | Iterable[str]

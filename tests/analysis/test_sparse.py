@@ -1,5 +1,6 @@
 """Sparse input stays sparse, and gives what the same numbers give as a dense array."""
 
+import re
 import tracemalloc
 
 import anndata
@@ -18,6 +19,7 @@ from rankindep_cli._pairs.sparse import SparseCodes, tally_of
 from rankindep_cli._reading.single_cell import hdf5
 from rankindep_cli._runtime import memory
 from rankindep_cli._runtime.resources import Resources
+from tests.support import EXAMPLES, output_of
 
 N, P = 90, 24
 KINDS = np.array(list("abc"))[np.arange(N) % 3]
@@ -44,7 +46,9 @@ def same(one, other):
 
 def by_both_paths(monkeypatch, run):
     values = counts()
-    found = run(sparse.csr_array(values)), run(values)
+    found = [run(values)]
+    monkeypatch.setattr("rankindep_cli._pairs.sparse._CELLS_FOR_SHUFFLES", 0)
+    found.append(run(sparse.csr_array(values)))
     monkeypatch.setattr(pipeline, "sparse_if_mostly_zero", storage.dense)
     return *found, run(values)
 
@@ -130,6 +134,20 @@ def test_a_file_that_does_not_fit_goes_through_the_disk_in_blocks(monkeypatch, t
     same(details.every_variable, expected)
     assert isinstance(details.values.pieces[0].indices, np.memmap)
     assert len(list(details.values.parts())) > 5
+
+
+def test_stored_zeros_and_repeated_entries_mean_what_scipy_means():
+    values = sparse.csr_array(([200, 100, 0, 3], [0, 0, 1, 2], [0, 3, 4]), (2, 3))
+    held = storage.Sparse.of([values])
+    assert held[:].tolist() == [[300, 0, 0], [0, 0, 3]] and held.non_zeros.tolist() == [1, 1]
+    assert values.nnz == 4
+
+
+def test_the_report_names_each_groups_markers_and_the_plot_draws_them(tmp_path):
+    arguments = "--x", "type", "--ys", EXAMPLES / "cells", "--samples", EXAMPLES / "cell_types.csv"
+    report = output_of("screen", *arguments, "--plot", tmp_path / "dots.svg")
+    assert re.search(r"A +gene04 0\.88, gene03 0\.87.*\nB +gene05 0\.94\nC +gene06", report)
+    assert "AUC against the other groups" in (tmp_path / "dots.svg").read_text()
 
 
 def test_a_screen_of_groups_never_holds_the_dense_matrix():

@@ -2,7 +2,7 @@
 
 At a tilt θ, the likeliest table with those margins is μ = α[k] β[l] exp(θ g[k, l]), found by
 alternate scaling. For rho, g is the product of the levels' scores. For tau it is each cell's
-concordance with μ itself, and is updated in the same loop. docs/formulas.md has the tail formula.
+concordance with μ itself, and is updated in the same loop. The manual has the tail formula.
 """
 
 from typing import Any, NamedTuple

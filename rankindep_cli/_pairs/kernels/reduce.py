@@ -60,7 +60,7 @@ def keep_larger(plane: Floats, backward: Floats) -> Floats:
 
 
 @kernel
-def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: int) -> None:
+def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: float) -> None:
     """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
 
     The sum over `divisor` takes the row's first place, and zeros the others.

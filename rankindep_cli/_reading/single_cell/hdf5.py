@@ -19,7 +19,7 @@ from ..options import ReadOptions, choose_table
 from ..table import buffers
 from .counts import Counts, choose_layer, from_ten_x, read_by_anndata, real_numbers
 
-_VALUES_A_PIECE = 1 << 21
+_VALUES_A_PIECE = 1 << 20
 BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
 # An entry that marks another format, and what to say of it.
 _OTHER_FORMATS = {
@@ -90,9 +90,8 @@ def _read_layer(file: Any, options: ReadOptions) -> Counts:
     path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
     stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
     names = _attribute(obs, "_index") + _attribute(obs, "column-order")
-    values: Any
     if hasattr(stored, "keys"):
-        values = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
+        values: Any = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
     else:
         values = _array(stored)
     columns = [_column(file, obs[name]) for name in names]
@@ -133,7 +132,8 @@ def _sparse(group: Any, shape: Any, kind: str) -> Sparse:
         values.check_format(full_check=True)  # SciPy's routines trust the indices.
         return real_numbers(values.T if by_cell else values)
 
-    cuts = np.flatnonzero(np.diff(starts[:-1] // _VALUES_A_PIECE)) + 1 if by_cell else ()
+    most = np.clip(starts[-1] // 16, _VALUES_A_PIECE, 16 * _VALUES_A_PIECE)
+    cuts = np.flatnonzero(np.diff(starts[:-1] // most)) + 1 if by_cell else ()
     return Sparse.of(starmap(piece, pairwise([0, *cuts, len(starts) - 1])))
 
 

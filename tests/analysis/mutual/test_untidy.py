@@ -1,4 +1,4 @@
-"""Tests on tied and gapped data. The figures are quick, seeded versions of docs/validation.md's."""
+"""Tests on tied and gapped data. The figures are quick, seeded versions of the manual's."""
 
 from pathlib import Path
 

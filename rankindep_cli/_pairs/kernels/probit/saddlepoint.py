@@ -1,7 +1,7 @@
 """The normal score of Σ a s, where one variable's scores a are fixed and the other's s are random.
 
 Each s is an independent draw from its own row's fitted law, so the sum has an exact cumulant
-function (Niu, Ray Choudhury and Katsevich). docs/formulas.md has the steps.
+function (Niu, Ray Choudhury and Katsevich). docs/reference/formulas.md has the steps.
 """
 
 from math import exp, log, sqrt
