@@ -19,8 +19,9 @@ from rankindep_cli._pairs.sparse import SparseCodes, tally_of
 from rankindep_cli._reading.single_cell import hdf5
 from rankindep_cli._runtime import memory
 from rankindep_cli._runtime.resources import Resources
-from tests.support import EXAMPLES, output_of
+from tests.support import ROOT, output_of
 
+EXAMPLES = ROOT / "examples"
 N, P = 90, 24
 KINDS = np.array(list("abc"))[np.arange(N) % 3]
 BATCHES = np.arange(N) // 7 % 2

@@ -103,6 +103,16 @@ def test_networks_changes_and_strong_pairs_are_the_local_ones(cluster, analyse):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("options", [{"draws": 199}, {"control": "fdr"}])
+def test_a_screen_of_sparse_counts_is_the_local_one(cluster, options):
+    counts, groups = np.maximum(np.round(factor_data(90, 300)) - 1, 0), np.arange(90) % 3
+    counts[groups == 0, :5] += 1
+    local = ri.screen(groups, counts, **options)
+    spread = ri.screen(groups, counts, **options, scheduler=cluster.scheduler_address)
+    assert spread.variables.equals(local.variables) and local.n_rejected >= 5
+
+
+@pytest.mark.slow
 def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
     options = {"n": 60, "p": 200, "draws": 3000, "method": "dhs-d"}
     local = ri.build_table(**options, out=tmp_path / "here")
