@@ -34,7 +34,7 @@ from .preparing import row_cautions
 
 if TYPE_CHECKING:
     from rankindep_cli._nulls.ties.bends import BendColumns
-    from rankindep_cli._pairs.kernels.tied.sparse import Tally
+    from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
@@ -47,7 +47,7 @@ class Problem:
     sample: Sample
     columns: Columns
     pairs: PairSet
-    tally: "Tally | None" = None  # If the variables are sparse.
+    summed: "RankSums | None" = None  # If the variables are sparse.
 
     @property
     def shape(self) -> Shape:
@@ -93,7 +93,7 @@ def set_up(
         sample.values = sparse_if_mostly_zero(sample.values)
     else:
         sample.values = dense(sample.values)
-    adjustment = tally = None
+    adjustment = summed = None
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
         from .adjusting import adjust  # It needs SciPy.
 
@@ -104,7 +104,7 @@ def set_up(
     if isinstance(sample.values, Sparse):
         from rankindep_cli._pairs.sparse import rank_sparse
 
-        ranked, tally = rank_sparse(sample, x, resources)
+        ranked, summed = rank_sparse(sample, x, resources)
     else:
         keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
         ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)
@@ -121,11 +121,11 @@ def set_up(
             return Problem(sample, Columns(ranked.ranks[None]), pairs)
         if scores is not None:
             return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
-        columns = _columns(scoring, ranked, tally, names, sample, pairs, resources)
+        columns = _columns(scoring, ranked, summed, names, sample, pairs, resources)
         if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
             columns = _with_bends(columns, is_coarse, bent, sample, resources)
             columns = adjustment.columns(columns) if adjustment else columns
-        return Problem(sample, columns, pairs, tally)
+        return Problem(sample, columns, pairs, summed)
 
     @cache
     def table() -> tables.Aggregates:
@@ -149,7 +149,7 @@ def set_up(
     plan = plans.make_plan(facts, options, questions)
     chosen = problem(plan._scoring)
     sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
-    sample.notes += row_cautions(sample, None if tally else ranked.ranks, serial=options.serial)
+    sample.notes += row_cautions(sample, None if summed else ranked.ranks, serial=options.serial)
     return chosen, plan
 
 
@@ -185,7 +185,7 @@ def _rank_x(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> 
 def _columns(
     scoring: Scoring,
     ranked: Ranked,
-    tally: "Tally | None",
+    summed: "RankSums | None",
     names: Names,
     sample: Sample,
     pairs: PairSet,
@@ -206,7 +206,7 @@ def _columns(
     if scoring is Scoring.OWN_LAWS and any(coefficient(name).compares_groups for name in names):
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
-        return GroupedColumns.of(codes, sample.bounds, tally, resources)
+        return GroupedColumns.of(codes, sample.bounds, summed, resources)
     from rankindep_cli._nulls.ties.columns import CorrelationColumns
 
     columns = TiedColumns(ranks, codes, sample.bounds)

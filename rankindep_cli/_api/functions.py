@@ -67,8 +67,8 @@ def test(
     and Miao (2024). "omnibus" combines several, and the xi of Chatterjee (2021).
 
     Args:
-        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame. Rows are
-            observations.
+        data: A path, a NumPy or SciPy array, a dict of columns, an Arrow table, a pandas or Polars
+            frame, or an AnnData. Rows are observations.
         method: A method's name, several, or "all". The default is "omnibus".
         against: A second table of the same observations. Only the pairs between the two count.
         against_columns: The second table's variables. Alone, it splits `data` in two.
@@ -211,7 +211,7 @@ def screen(
     Args:
         x: One value for each observation; the name of a variable of `ys`, or of a column of
             `samples`; "@order"; or "@names".
-        ys: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
+        ys: Any kind of data that `test` takes.
         method: "auto"; "omnibus" for a trend, a bend or any shape; "bmb0", "bmb1" or "bmb2" for
             the bootstrap; or "kruskal", "tau", "rho", "d", "r", "tau-star" or "xi" for each
             variable's own p-value, allowing for their number.
@@ -359,7 +359,7 @@ def corr(
     """Compute one rank coefficient for every two columns of `data`.
 
     Args:
-        data: A path, a NumPy array, an Arrow table, or a pandas or Polars frame.
+        data: Any kind of data that `test` takes.
         coef: "tau" of Kendall (1938), "rho" of Spearman (1904), "d" of Hoeffding (1948), "r" of
             Blum, Kiefer and Rosenblatt (1961), "tau-star" of Bergsma and Dassios (2014), or "xi" of
             Chatterjee (2021). Xi is not symmetric: the row is x and the column y.

@@ -31,7 +31,7 @@ class Sparse:
 
     @classmethod
     def of(cls, pieces: Iterable[Any]) -> Self:
-        """Take SciPy arrays in any format. They are not changed."""
+        """Take CSR or CSC arrays. They are not changed."""
         kept = tuple(map(_compact, pieces))
         return cls(kept, np.arange(kept[0].shape[0]))
 
@@ -50,10 +50,8 @@ class Sparse:
     def __getitem__(self, which: Any) -> NDArray[Any]:
         variables = np.arange(len(self))[which]
         kind = np.result_type(np.float32, *(piece.dtype for piece in self.pieces))
-        some, result = (
-            self.take(variables.ravel(), 0),
-            np.empty((variables.size, self.shape[1]), kind),
-        )
+        some = self.take(variables.ravel(), 0)
+        result = np.empty(some.shape, kind)
         for part in some.parts():
             result[part] = some.block(part).toarray()
         return result.reshape(*variables.shape, self.shape[1])
@@ -85,10 +83,7 @@ class Sparse:
 
     @property
     def _stored(self) -> Ints:
-        counts = [
-            piece.indptr[self.variables + 1] - piece.indptr[self.variables] for piece in self.pieces
-        ]
-        return np.sum(counts, axis=0)
+        return np.sum([np.diff(piece.indptr)[self.variables] for piece in self.pieces], axis=0)
 
 
 def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""Variables ranked from their non-zeros, a block at a time: their tallies, and their codes."""
+"""Variables ranked from their non-zeros, a block at a time: their rank sums, and their codes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,44 +12,44 @@ from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
-from .kernels.tied.sparse import SINGLES, TIES, Tally, rank_block
+from .kernels.tied.sparse import SINGLES, TIES, RankSums, rank_block
 
 Block = tuple[NDArray[Any], ...]
 _CELLS_FOR_SHUFFLES = 1 << 24  # Up to here the codes are made once, since draws use them often.
 
 
-def tally_of(values: Any, bounds: Ints, labels: NDArray[Any], resources: Resources) -> Tally:
+def rank_sums(values: Any, bounds: Ints, labels: NDArray[Any], resources: Resources) -> RankSums:
     """Rank sparse or dense variables within the `bounds`, and add up each label's scores."""
     parts = list(values.parts() if isinstance(values, Sparse) else chunks(values))
     rows, found = (group_numbers(bounds).astype(np.int32), labels.astype(np.int32)), []
     with resources.progress.bar("Ranking", len(parts), 2 * values.size) as advance:
-        for tally in resources.spread(_tally, rows, (_block(values, part) for part in parts)):
-            found.append(tally)
+        for summed in resources.spread(_sum_block, rows, (_block(values, part) for part in parts)):
+            found.append(summed)
             advance(1)
-    return Tally(*map(np.vstack, zip(*found, strict=True)))
+    return RankSums(*map(np.vstack, zip(*found, strict=True)))
 
 
-def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple[Ranked, Tally]:
-    """Return what `rank` would with ties kept, but with codes for the ranks, and the tally by x."""
+def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple[Ranked, RankSums]:
+    """Return what `rank` would with ties kept, but with codes for the ranks, and the sums by x."""
     p, n = sample.values.shape
     labels = np.zeros(n, np.intp)
     if sample.x and sample.x.is_grouping:
         labels = np.unique(sample.x.values, return_inverse=True)[1]
-    tally = tally_of(sample.values, sample.bounds, labels, resources)
+    summed = rank_sums(sample.values, sample.bounds, labels, resources)
     more = x.codes_or_ranks if x else np.empty((0, n), np.int32)
     codes: Any = SparseCodes(sample.values, sample.bounds, more)
     codes = codes[0, :] if p * n <= _CELLS_FOR_SHUFFLES else codes
     found: list[Any] = [
-        n - tally.totals[:, SINGLES].astype(int),
-        tally.totals[:, TIES] / n,
+        n - summed.totals[:, SINGLES].astype(int),
+        summed.totals[:, TIES] / n,
         np.zeros(p),
     ]
     if x:
         found = list(map(np.append, found, (x.tied_cells, x.tie_shares, x.gap_shares)))
-    return Ranked(codes, codes, *found), tally
+    return Ranked(codes, codes, *found), summed
 
 
-def _tally(rows: Block, block: Block) -> Tally:
+def _sum_block(rows: Block, block: Block) -> RankSums:
     return rank_block(block, *rows)[0]
 
 

@@ -15,7 +15,7 @@ from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._nulls.ties.kruskal import kruskal_curve
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
-from rankindep_cli._pairs.sparse import SparseCodes, tally_of
+from rankindep_cli._pairs.sparse import SparseCodes, rank_sums
 from rankindep_cli._reading.single_cell import hdf5
 from rankindep_cli._runtime import memory
 from rankindep_cli._runtime.resources import Resources
@@ -60,7 +60,7 @@ def test_codes_and_ties_are_those_of_dense_ranking(bounds):
     held = storage.Sparse.of(sparse.csr_array(part) for part in np.split(values, [31], axis=1))
     codes = SparseCodes(held, bounds, np.empty((0, N), np.int32))
     assert np.array_equal(codes[0, :], codes_of(values, bounds))
-    totals = tally_of(held, bounds, np.zeros(N), Resources()).totals
+    totals = rank_sums(held, bounds, np.zeros(N), Resources()).totals
     ranked = rank(values, 0, bounds=bounds)
     assert np.array_equal(N - totals[:, SINGLES], ranked.tied_cells)
     assert totals[:, TIES] / N == pytest.approx(ranked.tie_shares)

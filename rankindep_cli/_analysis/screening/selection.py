@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
-from rankindep_cli._pairs.kernels.tied.sparse import Tally
-from rankindep_cli._pairs.sparse import tally_of
+from rankindep_cli._pairs.kernels.tied.sparse import RankSums
+from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
@@ -86,13 +86,13 @@ def with_descriptions(
     aucs, kind = {}, coefficient(selection.coefficient)
     if sample.x.is_grouping and kind.own_law:
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
-        tally = problem.tally or tally_of(sample.values, sample.bounds, groups, resources)
-        levels, highest = sample.x.texts(distinct), _highest(problem, tally, groups)
+        summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
+        levels, highest = sample.x.texts(distinct), _highest(problem, summed, groups)
         table = table.append_column(
             "highest_in", from_texts(levels).take(from_numpy(highest[order]))
         )
         with np.errstate(invalid="ignore"):
-            areas = np.clip(0.5 + tally.sums / tally.bests / 2, 0, 1).round(12)[order].T
+            areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)[order].T
         if sample.x.levels or len(levels) == 2 or kind.compares_groups:  # Else x is a quantity.
             aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
     if (found_by := selection.found_by) is not None:
@@ -109,9 +109,9 @@ def with_descriptions(
     return table
 
 
-def _highest(problem: Problem, tally: Tally, groups: np.ndarray) -> np.ndarray:
+def _highest(problem: Problem, summed: RankSums, groups: np.ndarray) -> np.ndarray:
     """Return the group in which each variable's mean rank is highest, or its mean residual."""
-    sums, sizes = tally.sums, tally.sizes
+    sums, sizes = summed.sums, summed.sizes
     if problem.sample.covariates:
         scores = problem.columns.fit.scores[0, : len(sums)]  # type: ignore[attr-defined]
         sums = scores @ (groups[:, None] == np.arange(sums.shape[1])).astype(scores.dtype)

@@ -20,13 +20,13 @@ from rankindep_cli._pairs.kernels.tied.sparse import (
     LEVELS,
     ROWS,
     SQUARES,
-    Tally,
+    RankSums,
     between_groups,
 )
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import STRENGTH
-from rankindep_cli._pairs.sparse import tally_of
+from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._pairs.ties import side_scores
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
@@ -61,15 +61,15 @@ class GroupedColumns(OwnLawColumns):
     curve: Floats
 
     @classmethod
-    def of(cls, codes: Ranks, bounds: Ints, tally: Tally | None, resources: Resources) -> Self:
+    def of(cls, codes: Ranks, bounds: Ints, summed: RankSums | None, resources: Resources) -> Self:
         """Take the codes of the ys, and then of x."""
         labels, (_, count, n) = codes[0, -1], codes.shape
-        if tally is None:
+        if summed is None:
             ys = np.where(codes[0, :-1] < 0, np.float32("nan"), codes[0, :-1].astype(np.float32))
-            tally = tally_of(ys, bounds, labels, resources)
-        m, levels, commonest = tally.totals[:, [ROWS, LEVELS, COMMONEST]].T.astype(int)
-        totals, grid = tally.totals[:, SQUARES] * (m - 1) / m, rounded_counts(n, _STEP)
-        shares = (tally.sums**2 / np.maximum(tally.sizes, 1)).sum(axis=1) / totals
+            summed = rank_sums(ys, bounds, labels, resources)
+        m, levels, commonest = summed.totals[:, [ROWS, LEVELS, COMMONEST]].T.astype(int)
+        totals, grid = summed.totals[:, SQUARES] * (m - 1) / m, rounded_counts(n, _STEP)
+        shares = (summed.sums**2 / np.maximum(summed.sizes, 1)).sum(axis=1) / totals
         keys = (grid[m] * 2 * n + grid[m - commonest]) * 5 + np.minimum(levels, 4)
         _, examples, kinds = np.unique(keys, return_index=True, return_inverse=True)
 

@@ -43,8 +43,8 @@ def from_object(source: Any, options: ReadOptions) -> Table:
     if isinstance(source, list | tuple | range) or hasattr(source, "__array__"):
         return from_array(_as_array(source), options)
     raise RankindepError(
-        f"Cannot read data of type {type(source).__name__}. Give a path, a NumPy array, a list "
-        "of rows, an Arrow table, or a pandas or Polars DataFrame."
+        f"Cannot read data of type {type(source).__name__}. Give a path, a NumPy or SciPy array, a "
+        "dict of columns, a list of rows, an Arrow table, a pandas or Polars frame, or an AnnData."
     )
 
 

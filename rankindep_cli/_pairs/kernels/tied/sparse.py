@@ -1,4 +1,4 @@
-"""Ranks from the non-zeros alone: a variable's zeros are one tied level, and are only counted.
+"""Rank sums by label, from the non-zeros alone: the zeros are one tied level, and only counted.
 
 Within a stratum of m values, a value's score is A / (m + 1), as in `margins.py`. Counts are exact
 at any n, and a NaN is a gap.
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 from ..jit import helper, kernel
 
-# The sums over a variable's strata in `Tally.totals`, where a level has t of a stratum's m values.
+# The columns of `RankSums.totals`: sums over the strata, in which a level has t of m values.
 ROWS = 0  # Σ m
 LEVELS = 1  # The number of levels.
 SINGLES = 2  # The number of levels with one value.
@@ -24,7 +24,7 @@ SQUARES = 5  # Σ m / (m - 1) times the sum of the squared scores.
 _ROWS, _ZEROS, _RUN, _BELOW, _LEVEL, _CUBES, _LARGEST, _ZERO_SCORE = range(8)
 
 
-class Tally(NamedTuple):
+class RankSums(NamedTuple):
     """`sums`, `sizes` and `bests` are `[variable, label]`.
 
     They are the sum of its rows' scores, their number, and the sum if they were the highest.
@@ -38,10 +38,10 @@ class Tally(NamedTuple):
 
 def rank_block(
     block: tuple[NDArray[Any], ...], strata: Ranks, labels: Ranks
-) -> tuple[Tally, Ranks, Ranks]:
+) -> tuple[RankSums, Ranks, Ranks]:
     """Take a CSR array's starts, rows and numbers, and each row's stratum and label.
 
-    Return the tally, each non-zero's code, and that of the zeros `[variable, stratum]`.
+    Return the sums, each non-zero's code, and that of the zeros `[variable, stratum]`.
     """
     starts, rows, numbers = block
     p = len(starts) - 1
@@ -49,11 +49,11 @@ def rank_block(
     order = np.concatenate([numbers[a:b].argsort(kind=kind) for a, b in pairwise(starts.tolist())])
     shape = int(strata[-1]) + 1, int(labels.max()) + 1
     table = np.bincount(strata * shape[1] + labels, minlength=shape[0] * shape[1]).reshape(shape)
-    tally = Tally(np.zeros((p, 6)), *np.zeros((3, p, shape[1])))
+    summed = RankSums(np.zeros((p, 6)), *np.zeros((3, p, shape[1])))
     codes = np.empty(len(rows), np.int32), np.zeros((p, shape[0]), np.int32)
     block = starts.astype(np.int64), rows.astype(np.int32, copy=False), numbers.astype(float), order
-    _rank(block, strata, labels, table, tuple(tally), *codes)
-    return tally, *codes
+    _rank(block, strata, labels, table, tuple(summed), *codes)
+    return summed, *codes
 
 
 @helper
@@ -75,9 +75,9 @@ def _close_level(work: Any, stratum: int, totals: Any, j: int) -> None:
 
 @kernel
 def _rank(
-    block: Any, strata: Any, labels: Any, table: Any, tally: Any, codes: Any, zero_codes: Any
+    block: Any, strata: Any, labels: Any, table: Any, summed: Any, codes: Any, zero_codes: Any
 ) -> None:
-    (starts, rows, numbers, order), (totals, sums, sizes, bests) = block, tally
+    (starts, rows, numbers, order), (totals, sums, sizes, bests) = block, summed
     work, present, zeros = np.empty((8, len(table))), table.copy(), table.copy()
     for j in range(len(starts) - 1):
         first, stop = starts[j], starts[j + 1]
