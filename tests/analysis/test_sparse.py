@@ -151,6 +151,7 @@ def test_the_report_names_each_groups_markers_and_the_plot_draws_them(tmp_path):
     assert "AUC against the other groups" in (tmp_path / "dots.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_screen_of_groups_never_holds_the_dense_matrix():
     n, p = 20_000, 4000
     values = sparse.random_array((n, p), density=0.002, format="csr", random_state=0)

@@ -94,6 +94,7 @@ PLOTS = {
 
 
 @pytest.mark.parametrize("plot", PLOTS)
+@pytest.mark.slow
 def test_plots_show_something(plot, tmp_path):
     PLOTS[plot](plot=tmp_path / "picture.png")
     pixels = image.imread(tmp_path / "picture.png")[:, :, :3]

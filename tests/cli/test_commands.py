@@ -45,6 +45,7 @@ def test_the_report_names_the_planted_pairs_and_marks_the_deciding_p_value():
         ("tables", "show", "--n", 100, "--p", 50),
     ],
 )
+@pytest.mark.slow
 def test_reports_fit_80_columns_whole_without_colour(arguments):
     done = run(*arguments, "--quiet" if arguments[0] in ("test", "screen") else "--format=text")
     assert (done.returncode, done.stderr) == (0, "")
@@ -128,6 +129,7 @@ def test_corr_prints_its_pairs_as_csv():
         ("a,b\n1,2\n", ("--plot", "picture.bmp"), ".png, .svg or .pdf"),
     ],
 )
+@pytest.mark.slow
 def test_a_mistake_gets_exit_2_and_one_message(content, arguments, message, tmp_path):
     if content is not None:
         (tmp_path / "data.csv").write_text(content)
@@ -149,6 +151,7 @@ def test_out_refuses_the_input_by_any_name(tmp_path):
     assert data.read_text() == EXAMPLE.read_text()
 
 
+@pytest.mark.slow
 def test_hostile_names_stay_text_in_every_output(tmp_path):
     names = ["[red]a[/x]", "\x1b[2Jb", "c\td\ne", '=HYPERLINK("x")', "$\\frac{$ :smile:", "-5"]
     values = np.random.default_rng(0).normal(size=(50, 1)) + np.zeros(6)

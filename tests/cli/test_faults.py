@@ -57,6 +57,7 @@ def test_a_stopped_build_resumes_to_the_same_table(stop, code, tmp_path):
 @pytest.mark.parametrize(
     "moment", ["pyarrow.parquet.write_table", "os.fsync", "pathlib.Path.replace"]
 )
+@pytest.mark.slow
 def test_a_kill_while_saving_leaves_the_earlier_table_whole(moment, tmp_path):
     ri.build_table(60, 150, method="dhs-d", draws=20, out=tmp_path)
     script = f"""
@@ -101,6 +102,7 @@ def test_ctrl_c_ends_a_long_kernel_and_leaves_no_output(tmp_path):
 
 
 @pytest.mark.parametrize("format", ["text", "json", "tsv"])
+@pytest.mark.slow
 def test_a_closed_pipe_is_silent_and_out_is_still_written(format, tmp_path):
     np.save(tmp_path / "data.npy", factor_data(50, 200))
     arguments = ("--method", "hcl-tau", "--top", 0, "--quiet", "--out", tmp_path / "pairs.csv")

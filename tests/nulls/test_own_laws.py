@@ -87,6 +87,7 @@ def test_the_saddlepoint_ends_on_the_exact_chance(is_rho):
 @pytest.mark.parametrize("name", ["tau", "rho"])
 @pytest.mark.parametrize("sizes", [[2] * 30, [5] * 8, [3, 7, 30]])
 @pytest.mark.parametrize("levels", [3, 1000])
+@pytest.mark.slow
 def test_the_law_within_groups_against_simulation(name, sizes, levels):
     bounds, runs = np.cumsum([0, *sizes]), 100_000
     values = np.random.default_rng(1).integers(levels, size=(2, bounds[-1])) * 1.0

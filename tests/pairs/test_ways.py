@@ -56,6 +56,7 @@ def test_every_way_equals_the_definition(n, names):
 
 @pytest.mark.parametrize("names", NAMES)
 @pytest.mark.parametrize("n", [362, 363, 512, 513, 720, 993, 1536, 2048, 2049, 4096, 8192])
+@pytest.mark.slow
 def test_the_ways_agree_where_their_lanes_are_fullest(n, names):
     xs, ys = extreme_columns(n)
     assert_ways_agree(xs[None], ys[None], names, np.full(2, len(ys)))

@@ -59,6 +59,7 @@ def two_spellings(draw):
 @pytest.mark.parametrize("role", ["against", "samples"])
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(sides=two_spellings(), order=st.permutations(range(N)), as_frames=st.booleans())
+@pytest.mark.slow
 def test_the_order_of_the_second_never_matters(tmp_path_factory, role, sides, order, as_frames):
     folder = tmp_path_factory.getbasetemp()
 
