@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+import rankindep_cli as ri
 from rankindep_cli._reading import ReadOptions, limits, read_study
 from rankindep_cli._reading.single_cell import counts
 from rankindep_cli._runtime.wording import RankindepError
@@ -52,7 +53,9 @@ def test_an_old_h5ad_goes_to_anndata(tmp_path, monkeypatch):
         file["obs"] = np.array([("c1", 0), ("c2", 1), ("c3", 0)], [("index", "S2"), ("kind", "i1")])
         file["var"] = np.array([(name,) for name in EXPECTED], [("index", "S2")])
         file["uns/kind_categories"] = np.array(["u", "v"], "S1")
+        file["raw.X"], file["raw.var"] = COUNTS, file["var"][()]
     check(path)
+    assert ri.inspect(path, table="raw").p == ri.inspect(path).p > 0
     monkeypatch.setattr(counts, "find_spec", lambda name: None)
     with pytest.raises(RankindepError, match=r"old or rare layout.*pip install anndata"):
         check(path)

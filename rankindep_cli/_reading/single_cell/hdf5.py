@@ -84,12 +84,13 @@ def _attribute(node: Any, name: str) -> Any:
 
 
 def _read_layer(file: Any, options: ReadOptions) -> Counts:
+    obs = file["obs"]  # An old layout fails here, before its other layers are thought absent.
+    names = _attribute(obs, "_index") + _attribute(obs, "column-order")
     paths = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
     paths.setdefault("raw", "raw/X")
     notes: list[Note] = []
     path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
-    stored, obs, var = file[path], file["obs"], file["raw/var" if path == "raw/X" else "var"]
-    names = _attribute(obs, "_index") + _attribute(obs, "column-order")
+    stored, var = file[path], file["raw/var" if path == "raw/X" else "var"]
     if hasattr(stored, "keys"):
         values: Any = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
     else:
