@@ -36,6 +36,10 @@ def main() -> None:
     except SystemExit as ending:
         if ending.code in (130, 128 + signal.SIGTERM):
             _stop(int(ending.code), "Interrupted.")
+        try:
+            sys.stderr.flush()
+        except OSError:  # Nobody reads it, and Python's own last try would set the exit code.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
         gc.freeze()  # Spares the interpreter a last walk through numba's objects.
         raise
 

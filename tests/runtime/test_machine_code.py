@@ -151,7 +151,7 @@ def test_a_disabled_compiler_is_named():
 
 @pytest.mark.slow
 def test_the_notice_of_compiling_needs_no_reader(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONUNBUFFERED": ""}
     with start("test", EXAMPLE, "--method", "hcl-rho", env=environment) as process:
         process.stderr.close()
         assert "hcl-rho" in process.stdout.read() and process.wait() == 0
