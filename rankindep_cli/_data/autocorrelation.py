@@ -36,8 +36,8 @@ def serial_dependence_note(sample: Sample, ranks: Ranks, *, serial: bool) -> Cau
     is_dated = any(each.is_date and _is_in_order(each.values) for each in sample.labels)
     count = _count_drifting(ranks, is_dated=is_dated)
     if 2 <= count <= min(_FEW_IDS, len(ranks) / 3) and not is_dated:  # They may be running ids.
-        rows = sample.values[:: -(-len(sample.names) // len(ranks))][: len(ranks)]
-        is_whole = np.resize([not (row > np.floor(row)).any() for row in rows], len(ranks))
+        rows = sample.values if len(ranks) == len(sample.names) else _some_values(sample)
+        is_whole = np.array([not (row > np.floor(row)).any() for row in rows])
         count = max(_count_drifting(ranks[~is_whole]), _count_drifting(ranks, is_sorted=True))
     if count < 2 and not serial and _is_mildly_serial(sample, ranks, is_dated):
         count = len(ranks)
@@ -79,9 +79,12 @@ def _is_mildly_serial(sample: Sample, ranks: Ranks, is_dated: bool) -> bool:
 
 
 def some_ranks(sample: Sample) -> Ranks:
-    """Return the ranks of evenly spaced variables, which are enough to judge the rows by."""
-    some = sample.values[:: -(-sample.values.size // _MOST_CELLS)]
-    return rank(some, 0, bounds=sample.bounds).ranks
+    return rank(_some_values(sample), 0, bounds=sample.bounds).ranks
+
+
+def _some_values(sample: Sample) -> Floats:
+    """Return evenly spaced variables, by which the rows of a large sample are judged."""
+    return sample.values[:: -(-sample.values.size // _MOST_CELLS)]
 
 
 def drift_note(sample: Sample, *, serial: bool) -> Caution | None:

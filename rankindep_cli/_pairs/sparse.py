@@ -39,11 +39,8 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     more = x.codes_or_ranks if x else np.empty((0, n), np.int32)
     codes: Any = SparseCodes(sample.values, sample.bounds, more)
     codes = codes[0, :] if p * n <= _CELLS_FOR_SHUFFLES else codes
-    found: list[Any] = [
-        n - summed.totals[:, SINGLES].astype(int),
-        summed.totals[:, TIES] / n,
-        np.zeros(p),
-    ]
+    tied_cells = n - summed.totals[:, SINGLES].astype(int)
+    found: list[Any] = [tied_cells, summed.totals[:, TIES] / n, np.zeros(p)]
     if x:
         found = list(map(np.append, found, (x.tied_cells, x.tie_shares, x.gap_shares)))
     return Ranked(codes, codes, *found), summed

@@ -88,12 +88,11 @@ def with_descriptions(
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
         summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
         levels, highest = sample.x.texts(distinct), _highest(problem, summed, groups)
-        table = table.append_column(
-            "highest_in", from_texts(levels).take(from_numpy(highest[order]))
-        )
-        with np.errstate(invalid="ignore"):
-            areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)[order].T
+        names = from_texts(levels).take(from_numpy(highest[order]))
+        table = table.append_column("highest_in", names)
         if sample.x.levels or len(levels) == 2 or kind.compares_groups:  # Else x is a quantity.
+            with np.errstate(invalid="ignore"):
+                areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)[order].T
             aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
     if (found_by := selection.found_by) is not None:
         kinds, values = list(SCREEN_SHARES), np.nan_to_num(selection.values)
