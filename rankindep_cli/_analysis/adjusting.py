@@ -1,20 +1,25 @@
 """A sample's fit to its covariates, or of coarse series to their past, and the residuals."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from rankindep_cli._data.covariates import basis_of
 from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.ranking import rank
+from rankindep_cli._data.ranking import codes_of, mid_ranks, rank
+from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
-from rankindep_cli._nulls.residuals.model import Residuals, Terms, leaks_of
+from rankindep_cli._nulls.residuals.leaks import leaks_of
+from rankindep_cli._nulls.residuals.model import Residuals, Terms, mean_of
 from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.kernels.probit.scores import Fit
-from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._pairs.sparse import lazy_codes
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, listed
+from .plan import SIZES
 
 _SLIGHT = 0.15  # The shift of a z that D and xi can bear.
 
@@ -31,19 +36,22 @@ class Adjustment:
 
     def columns(self, base: BendColumns) -> ResidualColumns:
         """Return the same columns, measured by the fit."""
-        sample, fit, (_, p, n) = self.sample, self.model.fit, base.ranks.shape
-        cells = np.arange(p * n, dtype=np.int32).reshape(1, p, n)
-        cells[0, fit.levels[:p] < 0] = -1
+        sample, model, (_, p, n) = self.sample, self.model, base.ranks.shape
+        fit, is_pooled = model.fit, model.classes is not None
+        cells: Any = Lazy(model.cells, (1, p, n)) if is_pooled else model.cells(np.arange(p))[None]
         is_fitted, errors = np.ones(len(fit.levels), bool), None
         if sample.covariates:
-            is_coarse = self.model.is_coarse[:p].copy()
+            is_coarse, errors = model.is_coarse[:p].copy(), np.empty((0, n), np.int32)
             if self.leaks is not None:  # D and xi cannot allow for a leak.
                 is_coarse |= _shares(self.leaks, fit)[:p] > _SLIGHT / n**0.5
-            both = np.vstack([sample.values, sample.x.values]) if sample.x else sample.values
-            errors = rank(both, 0).ranks
+            if not is_coarse.all():
+                both = np.vstack([sample.values, sample.x.values]) if sample.x else sample.values
+                errors = rank(both, 0).ranks
         else:
             is_fitted = np.asarray(fit.basis.any(axis=(1, 2)))
             is_coarse = base.coarse[0, :, 0] | is_fitted
+        if is_pooled and not self.compares_groups:  # Nothing reads the codes, so none are made.
+            base = replace(base, ranks=cells, codes=cells)
         columns = base.extended(
             ResidualColumns,
             coarse=np.broadcast_to(is_coarse[:, None], cells.shape),
@@ -52,11 +60,11 @@ class Adjustment:
             is_fitted=is_fitted,
             errors=errors,
             leaks=self.leaks,
+            is_pooled=is_pooled,
         )
         if self.compares_groups:
-            return columns.extended(
-                ResidualGroups, contrasts=group_contrasts(fit.scores[0, p - 1 :].astype(float))
-            )
+            scores = model.by_row(fit.scores[0], len(is_fitted))[p - 1 :].astype(float)
+            return columns.extended(ResidualGroups, contrasts=group_contrasts(scores))
         return columns
 
 
@@ -67,15 +75,21 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     if sample.pasts is not None:
         is_coarse = np.asarray(sample.pasts[:, 1:].any(axis=(1, 2)))
         values = np.where(is_coarse[:, None], sample.pasts[:, 0], values)
+    codes, classes = lazy_codes(values, np.array([0, sample.n])), None
+    if isinstance(values, Sparse):
+        classes = _pool(sample)
     if x:
-        more = x.values == np.unique(x.values)[:, None] if compares_groups else x.values
-        values = np.vstack([values, more])
-    model = Residuals.of(values, _terms(sample, len(values)), sample.bounds, resources)
+        more = x.values == np.unique(x.values)[:, None] if compares_groups else x.values[None]
+        codes = stacked(codes, codes_of(more * 1.0))
+    codes = codes[:] if classes is None else codes
+    model = Residuals.of(codes, _terms(sample, len(codes)), sample.bounds, resources, classes)
     if not sample.covariates:
         return Adjustment(sample, model, sample, compares_groups)
 
-    sample.values = model.errors(0)[:p]  # For shapes and plots, and a fine variable's xi and D.
-    for_ranks = sample
+    for_ranks = sample if classes is None else replace(sample)
+    # For shapes and plots, and a fine variable's xi and D.
+    lazily: Any = Lazy(model.some_errors, values.shape)
+    sample.values = model.errors(0)[:p] if classes is None else lazily
     if plain := sorted(name for name in names if not coefficient(name).own_law):
         # Xi is of y along x as it stands: reordering x would mix up the times of a rhythm.
         is_symmetric = any(coefficient(name).symmetric for name in plain)
@@ -90,7 +104,7 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
                 f"For {listed([name.split()[-1] for name in plain])}, the adjustment adds random "
                 "noise, so results vary with --seed. Omnibus, tau and rho need none."
             )
-    leaks = _leaks(sample, model.fit)
+    leaks = _leaks(sample, model)
     has_bends = any(coefficient(name).on_fine for name in names)
     if has_bends and leaks is not None and _would_bend(leaks, model):
         model.fit.scores[1], model.fit.variances[1], model.is_coarse[:] = 0, 0, True
@@ -103,15 +117,27 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     return Adjustment(sample, model, for_ranks, compares_groups, leaks)
 
 
+def _pool(sample: Sample) -> Indices:
+    """Round the rows' sizes, by far less than their error, and number the classes of equal rows."""
+    from scipy.special import ndtri
+
+    [sizes], groups = sample.covariates, sample.group_of_rows
+    scores = ndtri(mid_ranks(sizes.values))
+    steps = ((scores - scores.min()) / np.ptp(scores) * (SIZES - 1)).round().astype(int)
+    means = np.bincount(steps, sizes.values) / np.maximum(np.bincount(steps), 1)
+    sample.covariates = [replace(sizes, values=means[steps])]
+    return np.unique(groups * SIZES + steps, return_inverse=True)[1]
+
+
 def _shares(leaks: Floats, fit: Fit) -> Floats:
     """Return each variable's share of all that is known of the sizes."""
-    information = leaks[0] ** 2 * fit.variances[0].mean(axis=1)
+    information = leaks[0] ** 2 * mean_of(fit.variances[0], fit.counts)
     return np.asarray(information / (information.sum() or 1))
 
 
 def _would_bend(leaks: Floats, model: Residuals) -> bool:
     """A bend's z is shifted by √n times a typical share, or its square if the sizes are linear."""
-    shares, n = _shares(leaks, model.fit), model.values.shape[1]
+    shares, n = _shares(leaks, model.fit), model.codes.shape[1]
     typical, tied = shares @ shares, shares @ model.is_tied
     return bool(typical * max(typical, tied * _SLIGHT) * n**0.5 > _SLIGHT)
 
@@ -137,14 +163,15 @@ def _terms(sample: Sample, count: int) -> Terms:
     return Terms(terms, bases, counts, whole.price)
 
 
-def _leaks(sample: Sample, fit: Fit) -> Floats | None:
+def _leaks(sample: Sample, model: Residuals) -> Floats | None:
     if not (scaling := sample.scaling):
         return None
-    places, leaks = sample.places[: sample.first], np.zeros((2, len(fit.levels)))
-    sizes = sample.covariates[-1].values - sample.covariates[-1].values.mean()
-    by_fit = (fit.means[: len(places)] @ sizes / (sizes @ sizes)).clip(0, 4 / sizes.std())
+    fit, first, sizes = model.fit, sample.first, sample.covariates[-1].values
+    places, leaks, deviation = sample.places[:first], np.zeros((2, len(fit.levels))), sizes.std()
+    centred = (sizes - sizes.mean())[model.examples]
+    by_fit = (mean_of(fit.means * centred, fit.counts) / deviation**2).clip(0, 4 / deviation)
     is_known = scaling.is_free[0, places] & (scaling.slopes[places] > 0)
-    slopes = np.where(is_known, scaling.slopes[places], by_fit)
-    first = slice(len(places))
-    leaks[:, first] = leaks_of(slopes, fit.scores[0, first], fit.variances[0, first])
+    slopes = np.where(is_known, scaling.slopes[places], by_fit[:first])
+    scores, variances = (model.by_row(each[0], first) for each in (fit.scores, fit.variances))
+    leaks[:, :first] = leaks_of(slopes, scores, variances)
     return leaks

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
+_BYTES_TO_ADJUST = 80  # For each cell.
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +89,10 @@ def set_up(
     """`scores` are those of a user's linear rank statistic."""
     names = frozenset().union(*(question.coefficients for question in questions))
     bent = frozenset().union(*(question.with_bends for question in questions))
-    is_plain = not (sample.covariates or options.serial or sample.split)
-    if is_plain and plans.needs_only_codes(questions, options):
+    if plans.stays_sparse(sample, questions, options):
         sample.values = sparse_if_mostly_zero(sample.values)
     else:
-        sample.values = dense(sample.values)
+        sample.values = dense(sample.values, _BYTES_TO_ADJUST if sample.covariates else 16)
     adjustment = summed = None
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
         from .adjusting import adjust  # It needs SciPy.
@@ -101,10 +101,10 @@ def set_up(
     to_rank = adjustment.for_ranks if adjustment else sample
     ties, gaps = plans.keepable(questions, options)
     x = _rank_x(to_rank, names, ties, gaps, options.seed)
-    if isinstance(sample.values, Sparse):
+    if isinstance(to_rank.values, Sparse):
         from rankindep_cli._pairs.sparse import rank_sparse
 
-        ranked, summed = rank_sparse(sample, x, resources)
+        ranked, summed = rank_sparse(to_rank, x, resources)
     else:
         keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
         ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)
@@ -125,7 +125,7 @@ def set_up(
         if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
             columns = _with_bends(columns, is_coarse, bent, sample, resources)
             columns = adjustment.columns(columns) if adjustment else columns
-        return Problem(sample, columns, pairs, summed)
+        return Problem(sample, columns, pairs, None if adjustment else summed)
 
     @cache
     def table() -> tables.Aggregates:
@@ -135,7 +135,8 @@ def set_up(
     facts = Facts(
         n=sample.n,
         pairs=pairs,
-        has_ties=bool(ranked.tied_cells.any()) or bool(adjustment and adjustment.model.has_ties),
+        has_ties=bool(ranked.tied_cells.any())
+        or bool(adjustment and adjustment.model.has_ties.any()),
         has_gaps=bool(ranked.gap_shares.any()),
         has_groups=len(sample.bounds) > 2,
         has_coarse=bool(is_coarse.any()),

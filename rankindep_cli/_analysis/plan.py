@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from rankindep_cli._data.matrix import Sample
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.compute import pair_cost
@@ -21,6 +22,9 @@ Names = frozenset[str]
 # ties broken and its gaps filled.
 SLIGHT_NOISE = 0.001  # Up to here in every variable, no pair's p-value would notice.
 TABLE_NOISE = 0.005  # Up to here on average, the law over all pairs is that of untied data.
+
+# The sizes of sparse counts are rounded to so many values, if that leaves so many rows to each.
+SIZES, _ROWS_A_SIZE = 100, 30
 
 # Costs are nanoseconds on one core, by a fixed formula.
 BUDGET = 1e10  # About five seconds on two cores.
@@ -156,15 +160,17 @@ def may_fit_pasts(names: Names, options: Options) -> bool:
     return has_own_law(names) and not is_label and options.null != "asymptotic"
 
 
-def needs_only_codes(questions: Sequence[Question], options: Options) -> bool:
-    """Tell whether tied data would have nothing broken at random, so that it can stay sparse."""
+def stays_sparse(sample: Sample, questions: Sequence[Question], options: Options) -> bool:
+    """Tell whether data that are mostly zeros could do without any dense array."""
+    if questions[0].kind not in ("test", "screen") or options.serial or sample.split:
+        return False
+    if sample.covariates:
+        are_many = sample.n >= SIZES * _ROWS_A_SIZE * (len(sample.bounds) - 1)
+        are_own = all(coefficient(name).own_law for q in questions for name in q.with_bends)
+        return bool(sample.scaling) and len(sample.covariates) == 1 and are_many and are_own
     kinds = [coefficient(name) for question in questions for name in question.coefficients]
-    return (
-        questions[0].kind in ("test", "screen")
-        and all(kind.own_law and not kind.on_fine for kind in kinds)
-        and options.ties != "random"
-        and options.null != "asymptotic"
-    )
+    are_own = all(kind.own_law and not kind.on_fine for kind in kinds)
+    return are_own and options.ties != "random" and options.null != "asymptotic"
 
 
 def keepable(questions: Sequence[Question], options: Options) -> tuple[bool, bool]:

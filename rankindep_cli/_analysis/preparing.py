@@ -25,8 +25,6 @@ from rankindep_cli._runtime.arrays import Ranks
 from rankindep_cli._runtime.wording import Caution, listed
 from .options import Options
 
-_BYTES_TO_ADJUST = 80  # For each cell.
-
 
 def groupings(study: Study) -> list[Predictor]:
     """Return the annotations that make groups: a label among the covariates is one."""
@@ -71,9 +69,7 @@ def prepare(
     sample.adjustment = tuple(name for name, used in _adjustments(study, options).items() if used)
     missing, serial, seed = options.missing, options.serial, options.seed
     sample.covariates = [each for each in study.given if not each.levels]
-    if sample.covariates or options.relative:
-        sample.values = dense(sample.values, _BYTES_TO_ADJUST)
-    elif serial or keep_constant or options.ties == "error":
+    if sample.covariates or serial or keep_constant or options.ties == "error":
         sample.values = dense(sample.values)
     needed = [("the group", each) for each in by]
     needed += [("the covariate", each) for each in sample.covariates]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import Caution
 from .matrix import Predictor, Sample
-from .ranking import mid_ranks
+from .ranking import chunks, mid_ranks
 from .relative import FEWEST, is_closed, row_totals
 from .sparse import Sparse
 from .strata import less_group_means
@@ -175,8 +175,9 @@ def _vary_as_depths(values: Floats, totals: Floats) -> bool:
 
 
 def _cells(values: Floats, variables: Indices, rows: slice) -> Floats:
-    """Return some of these variables in these rows. A sparse matrix makes no more dense."""
-    return values.take(some_of(variables), axis=0).take(np.arange(values.shape[1])[rows], axis=1)[:]
+    """Return some of these variables in these rows."""
+    some = some_of(variables)
+    return np.vstack([values[some[k]][:, rows] for k in chunks(values, len(some))])
 
 
 def _extreme(which: np.ufunc, values: Floats) -> float:

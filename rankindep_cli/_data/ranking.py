@@ -7,7 +7,6 @@ cell. Beside those ranks, codes keep the ties and gaps for the coefficients that
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product, takewhile
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.wording import RankindepError
 from .matrix import Sample
-from .sparse import Sparse
-from .strata import fresh_ranks, rows_by_size
+from .strata import fresh_ranks, group_numbers, rows_by_size
 
 # Keeps tie-breaking apart from every other use of the same seed.
 _STREAM = int.from_bytes(b"ties")
@@ -46,6 +44,13 @@ class Ranked:
     tied_cells: Ints
     tie_shares: Floats
     gap_shares: Floats
+
+    @classmethod
+    def of_counts(cls, codes: Ranks, counts: Ints) -> "Ranked":
+        """Take the codes of one group, and their `counts_of`. The codes stand for the ranks too."""
+        n = codes.shape[1]
+        ties = (counts**3.0 - counts).sum(axis=1) / max(n**3 - n, 1)
+        return cls(codes, codes, (counts * (counts > 1)).sum(axis=1), ties, 1 - counts.sum(1) / n)
 
     @property
     def noise(self) -> Floats:
@@ -155,16 +160,48 @@ def random_ranks(values: Floats, rng: np.random.Generator) -> Ranks:
 
 def codes_of(values: Floats, bounds: Ints | None = None) -> Ranks:
     """Return codes that keep the ties, the gaps and any groups."""
-    return rank(
-        values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds
-    ).codes_or_ranks
+    codes = np.empty(values.shape, np.int32)
+    for part in chunks(values):
+        some = values[part]
+        for rows in [slice(None)] if bounds is None or len(bounds) == 2 else rows_by_size(bounds):
+            group = some[:, rows]
+            found = _Sorted(group.reshape(-1, group.shape[-1])).codes(keep_gaps=True)
+            codes[part, rows] = np.where(np.isnan(group), -1, found.reshape(group.shape))
+    return codes
+
+
+def counts_of(codes: NDArray[np.integer], size: int) -> Ints:
+    """Return `[..., k]`, how many cells along the last axis have each code k below `size`."""
+    starts = np.arange(codes.size // codes.shape[-1]).reshape(*codes.shape[:-1], 1) * (size + 1)
+    counts = np.bincount((codes + (starts + 1)).ravel(), minlength=starts.size * (size + 1))
+    return counts.reshape(*codes.shape[:-1], size + 1)[..., 1:]
+
+
+def looked_up(table: NDArray[Any], codes: NDArray[np.integer]) -> NDArray[Any]:
+    """Return `table[j, codes[j, row]]`. What a gap gets means nothing."""
+    return table.take(codes + np.arange(0, table.size, table.shape[1])[:, None])
 
 
 def mid_ranks_within(values: Floats, bounds: Ints) -> Floats:
     """Return `mid_ranks` of `[variable, row]`, among the rows of each group."""
     shares = np.empty(values.shape)
-    for part, rows in product(chunks(values), rows_by_size(bounds)):
-        shares[part, rows] = mid_ranks(values[part][:, rows])
+    for part in chunks(values):
+        shares[part] = mid_ranks_of_codes(codes_of(values[part], bounds), bounds)
+    return shares
+
+
+def mid_ranks_of_codes(codes: Ranks, bounds: Ints) -> Floats:
+    """Count each group's codes in a stretch of one table, which for a single group can be short."""
+    is_gap, starts = codes < 0, np.array([0, codes.max(initial=0) + 1])
+    if len(bounds) > 2:
+        codes, starts = np.where(is_gap, -1, codes + bounds[group_numbers(bounds)]), bounds
+    counts = counts_of(codes, starts[-1])
+    sizes = np.add.reduceat(counts, starts[:-1], axis=1)
+    before, sizes = (
+        np.repeat(v, np.diff(starts), axis=1) for v in (sizes.cumsum(1) - sizes, sizes)
+    )
+    shares = looked_up((counts.cumsum(axis=1) - counts / 2 - before) / np.maximum(sizes, 1), codes)
+    shares[is_gap] = np.nan
     return shares
 
 
@@ -179,18 +216,18 @@ def mid_ranks(values: Floats) -> Floats:
     return np.where(np.isnan(values), np.nan, result.reshape(values.shape))
 
 
-def chunks(values: NDArray[Any]) -> Iterator[slice]:
-    """Cut p variables of n observations into runs whose temporary arrays stay in the cache."""
-    p, n = values.shape
+def chunks(values: NDArray[Any], count: int | None = None) -> Iterator[slice]:
+    """Cut the variables, or so many like them, into runs whose temporary arrays stay small."""
+    p, n = len(values) if count is None else count, values.shape[1]
     if n > 0:
-        size = max(1, _CHUNK_CELLS * (64 if isinstance(values, Sparse) else 1) // n)
+        size = max(1, _CHUNK_CELLS * (1 if isinstance(values, np.ndarray) else 16) // n)
         yield from (slice(start, start + size) for start in range(0, p, size))
 
 
 def unmade(variables: NDArray[np.integer], is_made: Mask, values: Floats) -> Iterator[Indices]:
     """Yield the variables not yet made, a few at a time, and mark each run once it is done."""
     wanted = np.unique(variables[~is_made[variables]])
-    for part in takewhile(lambda part: part.start < len(wanted), chunks(values)):
+    for part in chunks(values, len(wanted)):
         yield wanted[part]
         is_made[wanted[part]] = True
 

@@ -4,16 +4,21 @@ A row's sum is a poor measure of its size, since a few large variables move it, 
 must be negatively related. The size here is the row's effect in a two-way fit of the logs.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import RankindepError, counted, number_text, quote
 from .covariates import bears_another
 from .matrix import Predictor, Sample, Scaling
-from .ranking import chunks, mid_ranks
-from .sparse import Sparse
+from .ranking import chunks
+from .sparse import Sparse, as_sparse
 
 FEWEST, _ENOUGH, _MOST = 5, 10, 2000  # Variables behind the sizes.
+_MOST_CELLS = 1 << 23
 _PRESENT = (0.9, 0.5)  # The share of rows that they must be seen in: the first that leaves enough.
 _HEAVIEST = 4  # Times the median weight, so that no one variable becomes the size.
 _ROUNDS = 12
@@ -46,31 +51,38 @@ def make_relative(sample: Sample, *, serial: bool) -> None:
     Dividing would put a sparse variable's equal counts in the order of the sizes. Adjusting a
     large variable for a size that it has moved itself would relate it to the other large ones.
     """
-    first = sample.first
-    _check(sample)
-    if (is_empty := ~(sample.values[:first] > 0).any(axis=0)).any():
+    first, is_sparse = sample.first, isinstance(sample.values, Sparse)
+    values: Any = sample.values if is_sparse else as_sparse(sample.values[:first])
+    least = _least_in_rows(values, sample.names)
+    if (is_empty := np.isinf(least)).any():
         sample.notes.append(f"Dropped {counted(int(is_empty.sum()), 'row')} with nothing counted.")
-        sample.take_rows(np.flatnonzero(~is_empty))
-    sample.values = sample.values.astype(np.float64)
-    values = np.maximum(sample.values[:first], 0, out=sample.values[:first])
-    zeros = (values == 0).mean(axis=1)
-    if zeros.any() and (values != np.round(values))[values > 0].any():
+        sample.take_rows(rows := np.flatnonzero(~is_empty))
+        values, least = values.take(rows, axis=1), least[rows]
+    zeros, present, fractions, means = _tallies(values)
+    if zeros.any() and fractions.any():
         # A share says less than its count. The least one in a row stands for one read.
-        values /= np.fmin.reduce(np.where(values > 0, values, np.inf), axis=0)
-        np.round(values, 3, out=values)
+        values = _changed(values, lambda data, _, rows: np.round(data / least[rows], 3))
+        zeros, present, fractions, means = _tallies(values)
 
-    common, slopes = _common(values), np.zeros(sample.places.max() + 1)
-    is_free, is_large = np.zeros((2, len(slopes)), bool), _is_large(values)
+    common, slopes = _common(values, present), np.zeros(sample.places.max() + 1)
+    is_free, is_large = np.zeros((2, len(slopes)), bool), means >= _LARGE_SHARE * means.sum()
+    if zeros.any() or not fractions[is_large].any():  # Small counts are noisy.
+        is_large &= means >= _LARGE_COUNT
     is_free[0] = True  # As a second table's levels are.
     if len(common):
-        log_sizes, slopes[sample.places[common]], error = _two_way_fit(values[common])
-        divided = zeros <= (0.1 if serial else 0 if bears_another(sample) else 1)
-        values[divided] /= np.exp(log_sizes)
+        log_sizes, slopes[sample.places[common]], error = _two_way_fit(values[common] * np.ones(1))
+        divided, sizes = (
+            zeros <= (0.1 if serial else 0 if bears_another(sample) else 1),
+            np.exp(log_sizes),
+        )
         how = f"the typical level of {counted(len(common), 'common variable')}"
     else:
-        totals = sum(np.nan_to_num(mid_ranks(values[k]), nan=0.5).sum(0) for k in chunks(values))
-        log_sizes, divided, error = np.asarray(totals), np.zeros(first, bool), 0.0
-        how = "its mean rank, since few variables are seen in most rows"
+        log_sizes, divided, error = _rank_totals(values), np.zeros(first, bool), 0.0
+        sizes, how = np.ones(sample.n), "its mean rank, since few variables are seen in most rows"
+    values = _changed(values, lambda data, j, rows: np.where(divided[j], data / sizes[rows], data))
+    sample.values = (
+        values if is_sparse else np.vstack([values[:], sample.values[first:]], dtype=float)
+    )
     is_free[:, sample.places[:first]] = divided, divided & is_large
     if (not len(common) or bears_another(sample)) and np.ptp(log_sizes) > 0:
         sample.covariates.append(Predictor(log_sizes, "each row's size", is_derived=True))
@@ -81,37 +93,73 @@ def make_relative(sample: Sample, *, serial: bool) -> None:
     )
 
 
-def _check(sample: Sample) -> None:
-    values = sample.values[: sample.first]
+def _least_in_rows(values: Sparse, names: tuple[str, ...]) -> Floats:
+    """Return each row's least positive value, or inf. Refuse what cannot be counts or shares."""
     if len(values) < FEWEST:
         raise RankindepError(
             f"--relative needs at least {FEWEST} variables to tell a row's size, and has "
             f"{len(values)}. Give it the whole table, or name a measured size in --given."
         )
-    if (is_odd := ((values < 0) & (values > -np.inf)) | (values == np.inf)).any():
-        j, row = np.unravel_index(is_odd.argmax(), values.shape)
-        raise RankindepError(
-            f"--relative is for counts and shares, and {quote(sample.names[j])} has the value "
-            f"{number_text(float(values[j, row]))}. Give the data before any logarithm or "
-            "scaling, or leave out --relative."
-        )
+    least = np.full(values.shape[1], np.inf)
+    for data, variables, rows in values.entries():
+        for k in np.flatnonzero(((data < 0) & (data > -np.inf)) | (data == np.inf))[:1]:
+            raise RankindepError(
+                f"--relative is for counts and shares, and {quote(names[variables[k]])} has the "
+                f"value {number_text(float(data[k]))}. Give the data before any logarithm or "
+                "scaling, or leave out --relative."
+            )
+        np.minimum.at(least, rows, np.where(data > 0, data, np.inf))
+    return least
 
 
-def _is_large(values: Floats) -> Mask:
-    """Tell which variables can move a fixed total, and have little noise from being counted."""
-    means = np.nanmean(values, axis=1)
-    is_large = means >= _LARGE_SHARE * means.sum()
-    are_counts = not (values[is_large] % 1 > 0).any() or (values == 0).any()
-    return np.asarray(is_large & (means >= _LARGE_COUNT * are_counts))
+def _tallies(values: Sparse) -> Floats:
+    """Return each variable's shares of zeros, of positive values and of fractions, and its mean."""
+    (p, n), found = values.shape, np.zeros((4, len(values)))
+    for data, variables, _ in values.entries():
+        amounts = np.fmax(data, 0)
+        sums = np.isnan(data), amounts > 0, amounts != np.floor(amounts), amounts
+        found += [np.bincount(variables, each, p) for each in sums]
+    gaps, present, fractions, totals = found
+    return (
+        np.array([n - gaps - present, present, fractions, totals * n / np.maximum(n - gaps, 1)]) / n
+    )
 
 
-def _common(values: Floats) -> Indices:
+def _changed(values: Sparse, change: Callable[..., Floats]) -> Any:
+    """Return the values after `change(numbers, their variables, their rows)`, with -inf as 0."""
+    from scipy import sparse
+
+    blocks: list[Any] = []
+    for block, (data, variables, rows) in zip(values.blocks(), values.entries(), strict=True):
+        block.data = change(np.maximum(data, 0), variables, rows)
+        blocks += Sparse.of([block]).pieces
+    return Sparse.of([sparse.vstack(blocks, "csr")])
+
+
+def _rank_totals(values: Sparse) -> Floats:
+    """Add up each row's mid-ranks, where a gap has a half. The zeros of a variable share one."""
+    totals, n = np.zeros(values.shape[1]), values.shape[1]
+    for block in values.blocks():
+        for start, stop in pairwise(block.indptr):
+            data = np.append(np.maximum(block.data[start:stop], 0.0), 0)
+            levels, which, counts = np.unique(data, return_inverse=True, return_counts=True)
+            counts[0] += n - len(data)
+            counts[np.isnan(levels)] = 0
+            shares = (counts.cumsum() - counts / 2) / max(counts.sum(), 1)
+            shares[np.isnan(levels)] = 0.5
+            totals[block.indices[start:stop]] += shares[which[:-1]] - shares[0]
+    return totals
+
+
+def _common(values: Sparse, present: Floats) -> Indices:
     """Return the variables that can tell the sizes, or none."""
-    present = (values > 0).mean(axis=1)
+    most = int(np.clip(_MOST_CELLS // values.shape[1], _ENOUGH, _MOST))
     for least in _PRESENT:
         common = np.flatnonzero(present >= least)
         if len(common) >= max(FEWEST, min(_ENOUGH, len(values) / 2)):
-            return common[np.argsort(-np.nanmedian(values[common], axis=1), kind="stable")[:_MOST]]
+            some: Any = values.take(common, axis=0)
+            medians = [np.nanmedian(np.maximum(some[part], 0), axis=1) for part in chunks(some)]
+            return common[np.argsort(-np.concatenate(medians), kind="stable")[:most]]
     return common[:0]
 
 

@@ -1,9 +1,10 @@
-"""Variables that are mostly zero, held by their other values, and made dense a few at a time."""
+"""Variables that are made dense a few at a time: mostly zeros, or derived from such."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from math import prod
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +16,46 @@ from rankindep_cli._runtime.wording import counted
 
 _VALUES_A_BLOCK = 1 << 19
 _SPARE_MEMORY = 1 << 30  # With less left, further pieces go to a temporary file.
+
+
+class Lazy:
+    """Stands for an array `[variable, row]` without gaps, and makes only the variables asked for.
+
+    Indexing with None puts the axis of the draws in front, as it does for an array.
+    """
+
+    def __init__(self, make: Callable[[Indices], NDArray[Any]], shape: tuple[int, ...]) -> None:
+        self.make, self.shape, self.size = make, shape, prod(shape)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, index: Any) -> Any:
+        if index is None:
+            return Lazy(self.make, (1, *self.shape))
+        *draw, which = index if len(self.shape) == 3 else [index]
+        *draws, p, n = self.shape
+        variables = np.arange(p)[which]
+        made = self.make(variables.ravel()) if variables.size else np.empty((0, n), np.float32)
+        return made.reshape(*draws, *variables.shape, n)[tuple(draw)]
+
+    def take(self, places: Indices) -> NDArray[Any]:
+        return self.make(np.arange(self.shape[-2])).take(places)
+
+
+def stacked(first: Any, second: NDArray[Any]) -> Any:
+    """Return the variables of both, as `np.vstack` does. Lazy ones stay so."""
+    if isinstance(first, np.ndarray):
+        return np.vstack([first, second])
+    return Lazy(partial(_of_either, first, second), (len(first) + len(second), first.shape[1]))
+
+
+def _of_either(first: Any, second: NDArray[Any], variables: Indices) -> NDArray[Any]:
+    if (is_first := variables < len(first)).all():
+        return first[variables]
+    result = second.take(variables - len(first), axis=0, mode="clip")
+    result[is_first] = first[variables[is_first]]
+    return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +107,8 @@ class Sparse:
         """Return some variables as one CSR array."""
         from scipy import sparse
 
-        block = sparse.hstack([piece[self.variables[which]] for piece in self.pieces], "csr")
+        blocks = [piece[self.variables[which]] for piece in self.pieces]
+        block = sparse.hstack(blocks, "csr") if len(blocks) > 1 else blocks[0]
         return block if self.rows is None else block[:, self.rows]
 
     def parts(self) -> Iterator[slice]:
@@ -75,11 +117,20 @@ class Sparse:
         cuts = [0, *(np.flatnonzero(np.diff(ends)) + 1).tolist(), len(self)]
         return map(slice, cuts[:-1], cuts[1:])
 
+    def blocks(self) -> Iterator[Any]:
+        return map(self.block, self.parts())
+
+    def entries(self) -> Iterator[tuple[NDArray[Any], ...]]:
+        """Yield each block's numbers, their variables and their rows."""
+        for part, block in zip(self.parts(), self.blocks(), strict=True):
+            variables = np.repeat(np.arange(part.start, part.stop), np.diff(block.indptr))
+            yield block.data.astype(float), variables, block.indices
+
     @cached_property
     def non_zeros(self) -> Ints:
         if self.rows is None:
             return self._stored
-        return np.concatenate([np.diff(self.block(part).indptr) for part in self.parts()])
+        return np.concatenate([np.diff(block.indptr) for block in self.blocks()])
 
     @property
     def _stored(self) -> Ints:
@@ -94,8 +145,8 @@ def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
     require_memory(
         bytes_a_cell * p * n,
         f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
-        "Choose fewer with --columns or --where. A screen of groups, and the methods tau, rho, "
-        "hcl-tau and hcl-rho need far less, without --relative, --given or --serial.",
+        "Choose fewer with --columns or --where. The default test, a screen of groups, and the "
+        "methods tau, rho, hcl-tau and hcl-rho need far less, without --given or --serial.",
     )
     return values[:]
 
@@ -106,6 +157,10 @@ def sparse_if_mostly_zero(values: Any) -> Any:
         return values if 2 * values.non_zeros.sum() < values.size else dense(values)
     if 2 * np.count_nonzero(values) >= values.size or np.isnan(values).any():
         return values
+    return as_sparse(values)
+
+
+def as_sparse(values: NDArray[Any]) -> Sparse:
     from scipy import sparse
 
     return Sparse.of([sparse.csr_array(values)])

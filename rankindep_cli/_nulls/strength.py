@@ -11,9 +11,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import codes_of, unmade
+from rankindep_cli._data.ranking import unmade
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.jackknife import jackknife
+from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .distributions import normal_tail
 
@@ -121,14 +122,13 @@ class Estimator:
 
     def codes(self, variables: NDArray[np.integer]) -> Ranks:
         """Return the codes of all the variables, of which these are sure to be filled in."""
-        values, bounds = self._values, self.bounds
-        for some in unmade(variables, self._is_made, values):
-            codes = self._codes[some] = codes_of(values[some], bounds)
-            self._orders[some] = np.argsort(
-                codes + 2 * bounds[group_numbers(bounds)], kind="stable"
-            )
+        n, starts = self.bounds[-1], 2 * self.bounds[group_numbers(self.bounds)] + 1
+        for some in unmade(variables, self._is_made, self._values):
+            codes = self._codes[some] = lazy_codes(self._values, self.bounds)[some]
+            keys = (codes + starts << int(n).bit_length()) + np.arange(n)
+            self._orders[some] = np.sort(keys) & (1 << int(n).bit_length()) - 1
         if self._is_made.all():  # A cluster gets ranks, never values.
-            self._values = values[:0]
+            self._values = self._codes
         return self._codes
 
     def __call__(

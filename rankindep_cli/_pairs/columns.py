@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ranks
+from rankindep_cli._runtime.arrays import Floats, Indices, Ranks
 from .coefficients import coefficient
-from .compute import Planes, compute, pair_cost
+from .compute import Planes, compute, pair_cost, products
 from .kernels.reduce import keep_larger
-from .kernels.vectors import padded
 from .pair_sets import Tile, tile_width
 
-# Beside an asymmetric coefficient's plane, which has the larger of its two directions, this one
-# says by how much y as a function of x leads the other.
+# Beside an asymmetric coefficient's plane, which has the larger of its two directions, a function
+# under this name says by how much y as a function of x leads the other.
 FORWARD_LEAD = "{} lead"
 _MOST_KEPT = 1 << 24  # Cells of a fixed table. Prepared, each takes up to 24 bytes.
 _Kind = TypeVar("_Kind")
@@ -30,20 +29,23 @@ class Columns:
     ranks: Ranks
     fixed: "FixedTable | None" = field(default=None, kw_only=True)
     _prepared: dict[Any, Any] = field(default_factory=dict, init=False)
+    _MOVING: ClassVar[tuple[str, ...]] = ("ranks",)  # The arrays `[draw, column, row]`.
 
     @property
     def n(self) -> int:
         return self.ranks.shape[2]
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        """Choose or shuffle columns, by applying `move` to each array `[draw, column, row]`."""
-        return replace(self, ranks=move(self.ranks))
+        """Choose or shuffle columns, by applying `move` to each of their arrays."""
+        arrays = {name: getattr(self, name) for name in self._MOVING}
+        moved: Any = {key: move(each) for key, each in {id(a): a for a in arrays.values()}.items()}
+        return replace(self, **{name: moved[id(each)] for name, each in arrays.items()})
 
     def extended(self, kind: Callable[..., _Kind], **more: Any) -> _Kind:
         """Return these columns as a subclass, which has these fields too."""
         return kind(**{f.name: getattr(self, f.name) for f in fields(self) if f.init} | more)
 
-    def some(self, columns: slice) -> Self:
+    def some(self, columns: slice | Indices) -> Self:
         return self.moved(lambda cells: cells[:, columns])
 
     def sides(self, tile: Tile) -> tuple[Self, Self]:
@@ -126,9 +128,7 @@ class ScoredColumns(Columns):
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         earlier = self.scores[0][self.ranks[:, tile.ys]]
         later = self.scores[1][self.ranks[:, tile.xs]]
-        plane = np.zeros((*later.shape[:2], padded(earlier.shape[1])))
-        plane[:, :, : earlier.shape[1]] = later @ earlier.transpose(0, 2, 1)
-        return {"linear": plane}
+        return {"linear": products(later, earlier)}
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         return 4 * super().pair_cost(["rho"], p)
@@ -138,7 +138,7 @@ def rank_planes(xs: Ranks, ys: Ranks, tile: Tile, names: Collection[str]) -> Pla
     planes = compute(xs, ys, names, tile.widths)
     for name in () if tile.one_way else _asymmetric(names):
         backward = compute(ys, xs, [name])[name]
-        planes[FORWARD_LEAD.format(name)] = keep_larger(planes[name], backward)
+        planes[FORWARD_LEAD.format(name)] = keep_larger(planes[name], backward).copy
     return planes
 
 

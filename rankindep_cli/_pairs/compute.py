@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from functools import partial
 from math import perm
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +14,21 @@ from .kernels.alone import kendall
 from .kernels.alone.chatterjee import xi
 from .kernels.alone.spearman import spearman
 from .kernels.alone.unbiased import unbiased_square
-from .kernels.joint import lanes, minima, products, tree
+from .kernels.joint import lanes, minima, tree
+from .kernels.joint.products import joint
 from .kernels.layout import REFERENCE, Size, empty_planes, this_processor
 from .kernels.reduce import gather_rows
 from .kernels.sums import STAR_NUMERATOR, joint_weights
 from .kernels.vectors import padded
 from .ways import COUNTERS, STAR_SUM, cheapest
 
-Planes = dict[str, Floats]
+# Under some names there is no plane, but a function that makes it, since few tiles need it.
+Planes = dict[str, Any]
 
 _JOINT_KERNELS: dict[str, Callable[..., Floats]] = {
     "lanes": lanes.joint,
     "tree": tree.joint,
-    **{name: partial(products.joint, counter.count_sums) for name, counter in COUNTERS.items()},
+    **{name: partial(joint, counter.count_sums) for name, counter in COUNTERS.items()},
 }
 
 # glibc hands freed memory back to the system until it has seen one large block freed. Before
@@ -73,6 +76,14 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     if "rho-hat" in names:
         planes["rho-hat"] = rho_hat(planes.__getitem__, n)
     return planes
+
+
+def products(xs: Floats, ys: Floats) -> Floats:
+    """Return the plane of the sums of products of `xs[draw, x, :]` and `ys[draw, y, :]`."""
+    plane = np.empty((*xs.shape[:2], padded(width := ys.shape[1])))
+    plane[:, :, width:] = 0
+    np.matmul(xs, ys.swapaxes(1, 2), out=plane[:, :, :width])
+    return plane
 
 
 def rho_hat(plane: Callable[[str], Floats], n: int) -> Floats:

@@ -38,7 +38,7 @@ def kinds_of(name: str) -> tuple[str, ...]:
 
 
 def ranking_plane(planes: Planes, name: str) -> Floats:
-    return planes.get(STRENGTH.format(name), planes[name])
+    return planes[STRENGTH.format(name) if STRENGTH.format(name) in planes else name]
 
 
 def reduce_tile(tile: Tile, planes: Planes, names: Collection[str]) -> Planes:
@@ -140,8 +140,8 @@ class Sieve:
         i = rows[i]
         is_turned = np.zeros((len(ranking), len(i)), bool)
         for k, name in enumerate(ranking):
-            if FORWARD_LEAD.format(name) in planes:
-                is_turned[k] = planes[FORWARD_LEAD.format(name)][0, i, j] >= 0
+            if len(i) and (lead := planes.get(FORWARD_LEAD.format(name))):
+                is_turned[k] = lead()[0, i, j] >= 0
         found = np.array([strength(name, plane[i, j]) for name, plane in ranking.items()])
         shown = found
         if self.columns and len(i):

@@ -1,14 +1,14 @@
 """Variables ranked from their non-zeros, a block at a time: their rank sums, and their codes."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.ranking import Ranked, chunks
-from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._data.ranking import Ranked, chunks, codes_of
+from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Indices, Ints, Ranks
 from rankindep_cli._runtime.resources import Resources
@@ -36,9 +36,9 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     if sample.x and sample.x.is_grouping:
         labels = np.unique(sample.x.values, return_inverse=True)[1]
     summed = rank_sums(sample.values, sample.bounds, labels, resources)
-    more = x.codes_or_ranks if x else np.empty((0, n), np.int32)
-    codes: Any = SparseCodes(sample.values, sample.bounds, more)
-    codes = codes[0, :] if p * n <= _CELLS_FOR_SHUFFLES else codes
+    codes = lazy_codes(sample.values, sample.bounds)
+    codes = stacked(codes, x.codes_or_ranks) if x else codes
+    codes = codes[:] if p * n <= _CELLS_FOR_SHUFFLES else codes
     tied_cells = n - summed.totals[:, SINGLES].astype(int)
     found: list[Any] = [tied_cells, summed.totals[:, TIES] / n, np.zeros(p)]
     if x:
@@ -58,35 +58,16 @@ def _block(values: Any, which: Any) -> Block:
     return np.append(0, (some != 0).sum(axis=1).cumsum()), np.nonzero(some)[1], some[some != 0]
 
 
-@dataclass(frozen=True, eq=False)
-class SparseCodes:
-    """Stands for the codes `[draw, column, row]` of one draw, and makes only those asked for.
+def lazy_codes(values: Any, bounds: Ints) -> Any:
+    """Stand for `codes_of` any values."""
+    return Lazy(partial(_codes, values, bounds), values.shape)
 
-    The columns are the variables, and then those with the codes `more`, such as a screen's x.
-    """
 
-    values: Any
-    bounds: Ints
-    more: Ranks
-
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        return 1, len(self.values) + len(self.more), self.values.shape[1]
-
-    def __getitem__(self, index: Any) -> Any:
-        if index is None:  # It has the axis of the draws already.
-            return self
-        (draw, which), (p, n) = index, self.values.shape
-        columns = np.arange(self.shape[1])[which]
-        flat, strata = columns.ravel(), group_numbers(self.bounds).astype(np.int32)
-        codes, mine = np.empty((len(flat), n), np.int32), np.flatnonzero(flat < p)
-        codes[flat >= p] = self.more[flat[flat >= p] - p]
-        if len(mine):
-            starts, rows, _ = block = _block(self.values, flat[mine])
-            _, stored, zeros = rank_block(block, strata, 0 * strata)
-            codes[mine] = zeros if len(self.bounds) == 2 else zeros[:, strata]
-            codes[np.repeat(mine, np.diff(starts)), rows] = stored
-        return codes.reshape(1, *columns.shape, n)[draw]
-
-    def take(self, places: Indices) -> Ranks:
-        return self[:, :].take(places)
+def _codes(values: Any, bounds: Ints, variables: Indices) -> Ranks:
+    if not isinstance(values, Sparse):
+        return codes_of(values[variables], bounds)
+    (starts, rows, _), strata = (block := _block(values, variables)), group_numbers(bounds)
+    _, stored, zeros = rank_block(block, strata.astype(np.int32), np.zeros(len(strata), np.int32))
+    codes = np.repeat(zeros, np.diff(bounds), axis=1)
+    codes.put(np.repeat(np.arange(0, codes.size, len(strata)), np.diff(starts)) + rows, stored)
+    return codes

@@ -1,17 +1,18 @@
 """Columns that keep their ties, gaps and groups, and the coefficients that can use them."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.ranking import counts_of
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .coefficients import coefficient
 from .columns import Columns
-from .compute import Planes, compute, rho_hat
+from .compute import Planes, compute, products, rho_hat
 from .kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
 from .kernels.tied_kendall import tied_kendall
 from .kernels.vectors import padded
@@ -48,12 +49,7 @@ class TiedColumns(Columns):
 
     codes: Ranks
     bounds: Ints
-
-    def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        ranks = move(self.ranks)
-        return replace(
-            self, ranks=ranks, codes=ranks if self.codes is self.ranks else move(self.codes)
-        )
+    _MOVING: ClassVar[tuple[str, ...]] = ("ranks", "codes")
 
     def blocks(self) -> Ranks | None:
         is_gap = self.codes[0, :] < 0
@@ -72,31 +68,26 @@ class TiedColumns(Columns):
         return numerators(*self.sides(tile), tile.widths, is_rho)
 
 
-def numerators(
-    left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool, wanted: Any = True
-) -> Numerators:
-    """A pair that is not `wanted[draw, x, y]` may be left without a value."""
+def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool) -> Numerators:
     xs, ys = (side.prepared(side_margins, is_rho) for side in (left, right))
     (draws, height, _), width, bounds = xs.codes.shape, ys.codes.shape[1], left.bounds
     has_gaps = xs.has_gaps or ys.has_gaps
-    out = np.zeros((4 if has_gaps else 2, draws, height, padded(width)))
+    out = np.zeros((4, draws, height, padded(width))) if has_gaps else None
+    if out is None and is_rho:
+        sums = products(left.prepared(side_scores), right.prepared(side_scores))
+    else:
+        sums = np.empty((draws, height, padded(width))) if out is None else out[0]
     if not is_rho:
-        tied_kendall(xs.codes, ys.codes, bounds, widths, out[0])
-    if has_gaps:
-        wanted = np.ones(out.shape[1:], bool) & wanted & (np.arange(out.shape[3]) < widths[:, None])
-        over_shared_rows(xs, ys, bounds, wanted, is_rho, out)
-        return Numerators(out[0], out[1], out[2], out[3], xs, ys)
+        tied_kendall(xs.codes, ys.codes, bounds, widths, sums)
+    if out is not None:
+        over_shared_rows(xs, ys, bounds, widths, is_rho, out)
+        return Numerators(sums, out[1], out[2], out[3], xs, ys)
 
-    if is_rho:
-        out[0, :, :, :width] = left.prepared(side_scores) @ right.prepared(side_scores).swapaxes(
-            1, 2
-        )
     f, g = (side.factors[:, :, :2].reshape(draws, -1, 2 * len(bounds) - 2) for side in (xs, ys))
-    out[1, :, :, :width] = f @ g.swapaxes(1, 2)
     y_norms = np.zeros((draws, 1, padded(width)))
     y_norms[:, 0, :width] = ys.factors[:, :, 2].sum(axis=2)
     x_norms = xs.factors[:, :, 2].sum(axis=2, keepdims=True)
-    return Numerators(out[0], out[1], x_norms, y_norms, xs, ys)
+    return Numerators(sums, products(f, g), x_norms, y_norms, xs, ys)
 
 
 def side_margins(side: TiedColumns, is_rho: bool) -> Margins:
@@ -116,7 +107,7 @@ class TiedResponses(Columns):
 
 def highest_ranks(codes: Ranks, levels: int = 0) -> Ranks:
     """Give each cell `[..., row]` the highest rank from 0 among the cells with its code."""
-    counts = _counts(codes, levels or codes.shape[-1])
+    counts = counts_of(codes, levels or codes.shape[-1])
     return np.take_along_axis(counts.cumsum(axis=-1, dtype=np.int32) - 1, codes, axis=-1)
 
 
@@ -127,15 +118,9 @@ def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
     those at least y's.
     """
     _, width, n = highest.shape
-    below = highest + 1.0 - np.take_along_axis(_counts(highest, n), highest, axis=-1)
+    below = highest + 1.0 - np.take_along_axis(counts_of(highest, n), highest, axis=-1)
     plane = compute(xs, highest, ["xi"])["xi"]
     jumps = np.rint((1 - plane[:, :, :width]) * (n * n - 1) / 3)
     with np.errstate(invalid="ignore"):
         plane[:, :, :width] = 1 - n * jumps / (2 * (below * (n - below)).sum(axis=2)[:, None, :])
     return plane
-
-
-def _counts(codes: Ranks, levels: int) -> Indices:
-    columns = np.arange(codes.size // codes.shape[-1]).reshape(*codes.shape[:-1], 1)
-    counts = np.bincount((columns * levels + codes).ravel(), minlength=columns.size * levels)
-    return counts.reshape(*codes.shape[:-1], levels)

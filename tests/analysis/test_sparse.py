@@ -15,7 +15,7 @@ from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._nulls.ties.kruskal import kruskal_curve
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
-from rankindep_cli._pairs.sparse import SparseCodes, rank_sums
+from rankindep_cli._pairs.sparse import lazy_codes, rank_sums
 from rankindep_cli._reading.single_cell import hdf5
 from rankindep_cli._runtime import memory
 from rankindep_cli._runtime.resources import Resources
@@ -58,8 +58,7 @@ def by_both_paths(monkeypatch, run):
 def test_codes_and_ties_are_those_of_dense_ranking(bounds):
     values, bounds = counts().T, np.array(bounds)
     held = storage.Sparse.of(sparse.csr_array(part) for part in np.split(values, [31], axis=1))
-    codes = SparseCodes(held, bounds, np.empty((0, N), np.int32))
-    assert np.array_equal(codes[0, :], codes_of(values, bounds))
+    assert np.array_equal(lazy_codes(held, bounds)[:], codes_of(values, bounds))
     totals = rank_sums(held, bounds, np.zeros(N), Resources()).totals
     ranked = rank(values, 0, bounds=bounds)
     assert np.array_equal(N - totals[:, SINGLES], ranked.tied_cells)
@@ -168,7 +167,7 @@ def test_what_cannot_fit_is_refused_with_the_memory_that_it_needs(monkeypatch):
     values = sparse.random_array((20_000, 2000), density=0.002, format="csr", random_state=0)
     monkeypatch.setattr(memory, "available_memory", lambda: 500_000_000)
     with pytest.raises(ri.RankindepError, match=r"needs at least 3\.2 GB.*hcl-rho"):
-        ri.test(values, relative=True)
+        ri.test(values, method="dhs-d", relative=True)
 
 
 @pytest.mark.parametrize("ones", [3, 25, 150, 700])

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from rankindep_cli._data.ranking import codes_of
 from rankindep_cli._nulls.residuals.model import Residuals, Terms
 from rankindep_cli._pairs.kernels.probit import fitting, scores
 from rankindep_cli._pairs.kernels.probit.saddlepoint import LOST_ROWS, own_scores
 from rankindep_cli._runtime.resources import Resources
 from tests.support import noise
+
+FIRST = np.zeros(1, np.intp)
 
 
 def fitted(edges, n=60, groups=1, gaps=0.0, link=0.0, seed=0):
@@ -21,7 +24,7 @@ def fitted(edges, n=60, groups=1, gaps=0.0, link=0.0, seed=0):
     values[np.random.default_rng(seed).random(values.shape) < gaps] = np.nan
     basis = Terms(np.array([[z, z**2 - 1]]), np.zeros((2, 2), int), np.array([[2, 1]] * 2), np.inf)
     bounds = np.arange(groups + 1) * (n // groups)
-    return Residuals.of(values, basis, bounds, Resources(1)).fit, bounds
+    return Residuals.of(codes_of(values), basis, bounds, Resources(1)).fit, bounds
 
 
 def naive_law(fit, j, row):
@@ -95,7 +98,7 @@ def test_the_saddlepoint_gives_the_tail_of_draws_from_the_fitted_laws(edges, kin
     fit, bounds = fitted(edges, n, link=0.9, seed=seed)
     assert not fit.is_normal[kind, 0]
     cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.zeros(1)
-    own_scores(fit, bounds, cells, cells, np.array([[0, kind, 1, 0]]), found)
+    own_scores(fit, bounds, (cells, kind, FIRST), (cells, 0, FIRST + 1), 0.0, False, found)
 
     variances, seen = fit.variances[kind, 0], fit.scores[kind, 0]
     factors = less_its_fit(fit.scores[0, 1], variances, fit, bounds)
@@ -115,9 +118,9 @@ def test_untied_variables_get_students_test_of_the_partial_correlation():
     e = noise(2, n) + 0.7 * noise(1, n, 1)
     bounds = np.array([0, n])
     basis = Terms(z[None, None].copy(), np.zeros((2, 2), int), np.array([[1, 0]] * 2), np.inf)
-    fit = Residuals.of(np.exp(z + e), basis, bounds, Resources(1)).fit
+    fit = Residuals.of(codes_of(np.exp(z + e)), basis, bounds, Resources(1)).fit
     cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.zeros(1)
-    own_scores(fit, bounds, cells, cells, np.array([[0, 0, 1, 0]]), found)
+    own_scores(fit, bounds, (cells, 0, FIRST), (cells, 0, FIRST + 1), 0.0, False, found)
     r = np.corrcoef(fit.scores[0])[0, 1]
     t = r * np.sqrt((n - 3) / (1 - r * r))
     assert found[0] == pytest.approx(stats.norm.isf(stats.t.sf(t, n - 3)), abs=0.03)

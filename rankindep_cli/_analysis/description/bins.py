@@ -1,11 +1,24 @@
 """The variables as bins of their mid-ranks: all that shapes and groups need of the data."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks, mid_ranks_within, unmade
-from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
+from rankindep_cli._data.ranking import chunks, mid_ranks_of_codes, unmade
+from rankindep_cli._pairs.kernels.describing.shapes import (
+    BINS,
+    HUMP,
+    OTHER,
+    PICTURED,
+    U,
+    classify,
+    correlations,
+)
+from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from rankindep_cli._runtime.resources import Resources
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -15,9 +28,14 @@ class Bins:
     """Bins each variable when it is first needed. Two threads would write the same bytes."""
 
     def __init__(self, values: Floats, bounds: Ints) -> None:
-        self._values, self._bounds, self.n = values, bounds, values.shape[1]
-        self._bins = np.zeros(values.shape, np.int8)
-        self._is_made = np.zeros(len(values), bool)
+        self._codes, self._bounds, (p, self.n) = lazy_codes(values, bounds), bounds, values.shape
+        self._bins = np.zeros((p, padded(self.n)), np.int8)  # Filled up with gaps.
+        self._is_made = np.zeros(p, bool)
+
+    def make(self, variables: Variables, resources: Resources) -> None:
+        """Bin these variables now, on threads."""
+        runs = (variables[part] for part in chunks(self._codes, len(variables)))
+        deque(resources.map(self._with, runs), 0)
 
     def shapes(
         self, a: Variables, b: Variables, signs: Floats, bends: Floats, sides: int = 2
@@ -26,7 +44,7 @@ class Bins:
 
         `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.
         """
-        shapes, is_turned = classify(self._with(np.append(a, b)), a, b, signs, sides)
+        shapes, is_turned = classify(self._with(np.append(a, b)), self.n, a, b, signs, sides)
         by_bend = np.where(bends > 0, U, HUMP).astype(np.int8)
         return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
 
@@ -42,22 +60,13 @@ class Bins:
         along, means = (np.bincount(run, v)[counts > 0] / counts[counts > 0] for v in (xs, ys))
         return np.interp(np.linspace(along[0], along[-1], _POINTS), along, means)
 
-    def scores(self, variables: Variables) -> Floats:
-        """Return rows whose products are rank correlations. A gap counts as the mean."""
-        bins = self._with(variables)[variables]
-        present = bins >= 0
-        means = (bins * present).sum(axis=1, keepdims=True) / present.sum(axis=1, keepdims=True)
-        centred = (bins - means) * present
-        return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
-
     def correlations(self, a: Variables, b: Variables) -> Floats:
-        self._with(np.append(a, b))
-        parts = chunks(np.broadcast_to(0, (len(a), self.n)))
-        found = [(self.scores(a[part]) * self.scores(b[part])).sum(axis=1) for part in parts]
-        return np.concatenate([[], *found])
+        """Return each pair's rank correlation. A gap counts as the mean."""
+        return correlations(self._with(np.append(a, b)), a, b) if len(a) else np.empty(0)
 
     def _with(self, variables: Variables) -> NDArray[np.int8]:
-        for some in unmade(variables, self._is_made, self._values):
-            shares = mid_ranks_within(self._values[some], self._bounds) + 1e-12  # Off any edge.
-            self._bins[some] = np.nan_to_num(shares * BINS, nan=-1)
+        for some in unmade(variables, self._is_made, self._codes):
+            shares = mid_ranks_of_codes(self._codes[some], self._bounds)
+            self._bins[some, : self.n] = np.fmax(shares * BINS + 1e-10, -1)  # Off any edge.
+            self._bins[some, self.n :] = -1
         return self._bins

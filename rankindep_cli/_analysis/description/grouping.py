@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.ranking import mid_ranks_within
+from rankindep_cli._data.ranking import chunks, mid_ranks_within
 from rankindep_cli._nulls.statistics import Maximum, Shape
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
@@ -100,22 +100,18 @@ def _joined(
 
 def _likeness(links: list[list[int]], labels: Indices, bins: Bins) -> Floats:
     """Return the mean squared correlation between two communities, over that within them."""
-    linked = np.flatnonzero(np.isin(labels, links))
-    members = {labels[each[0]]: each for each in _split(linked, labels)}
-    by_chance = 1 / (bins.n - 1)
+    linked, by_chance = np.flatnonzero(np.isin(labels, links)), 1 / (bins.n - 1)
+    members = {labels[m[0]]: m[:: -(-len(m) // _COMPARED)] for m in _split(linked, labels)}
 
     @cache
-    def scores(label: int) -> Floats:
-        return bins.scores(members[label][:: -(-len(members[label]) // _COMPARED)])
+    def excess(one: int, other: int) -> float:
+        a, b = np.meshgrid(members[one], members[other])
+        squares = bins.correlations(a[a != b], b[a != b]) ** 2
+        if one != other:
+            return float(squares.mean() - by_chance)
+        return max(squares.mean() - by_chance, by_chance) if len(squares) else 1
 
-    @cache
-    def within(label: int) -> float:
-        squares = (scores(label) @ scores(label).T) ** 2
-        others = squares[~np.eye(len(squares), dtype=bool)]
-        return max(others.mean() - by_chance, by_chance) if len(others) else 1
-
-    between = np.array([np.mean((scores(i) @ scores(j).T) ** 2) - by_chance for i, j in links])
-    return np.round(between / np.sqrt([within(i) * within(j) for i, j in links]), 9)
+    return np.round([excess(i, j) / np.sqrt(excess(i, i) * excess(j, j)) for i, j in links], 9)
 
 
 def score_table(structure: Structure, sample: Sample) -> pa.Table | None:
@@ -128,11 +124,11 @@ def score_table(structure: Structure, sample: Sample) -> pa.Table | None:
         )
     columns = {}
     for number, members in enumerate(structure.groups, 1):
-        ranks = mid_ranks_within(sample.values[members], sample.bounds) - 0.5
-        totals, counts = (
-            structure.signs[members] @ np.nan_to_num(ranks),
-            (~np.isnan(ranks)).sum(axis=0),
-        )
+        totals, counts = np.zeros((2, sample.n))
+        for some in (members[part] for part in chunks(sample.values, len(members))):
+            ranks = mid_ranks_within(sample.values[some], sample.bounds) - 0.5
+            totals += structure.signs[some] @ np.nan_to_num(ranks)
+            counts += (~np.isnan(ranks)).sum(axis=0)
         scores = columns[f"group_{number}"] = np.full(len(sample.ids.levels), np.nan)
         scores[sample.ids.values.astype(int)] = 0.5 + totals / np.where(counts, counts, np.nan)
     return as_table({sample.ids.name: from_texts(sample.ids.levels), **columns})

@@ -52,7 +52,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         scan = Scan(next(iter(listings.values())).columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
         describers = {k: Describer(v, problem, bins, taus, options) for k, v in listings.items()}
-        results, details = [], {law: each.details() for law, each in describers.items()}
+        results, details = [], {law: each.details(resources) for law, each in describers.items()}
         findings = []
         for laws in nulls.laws:
             law, count = laws.of_pairs, listings[laws.of_pairs].count

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from rankindep_cli._data.ranking import chunks
 from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
@@ -41,10 +42,11 @@ class Describer:
         """Yield the pairs, in at least one table."""
         return resources.map(self._table, self._listing.batches())
 
-    def details(self) -> Details:
+    def details(self, resources: Resources) -> Details:
         options, partners = self._options, self._listing.partners
+        self._bins.make(np.flatnonzero(partners.counts), resources)
         structure = find_structure(partners, self._bins, self._sample, options.resolution)
-        proposed = self._threshold() if options.stronger_than is None else None
+        proposed = self._threshold(resources) if options.stronger_than is None else None
         return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
 
     def findings(self, pairs: pa.Table) -> Findings:
@@ -66,7 +68,7 @@ class Describer:
             sketches.append(Sketch(bool(is_turned), course, data))
         return tuple(sketches)
 
-    def _threshold(self) -> float | None:
+    def _threshold(self, resources: Resources) -> float | None:
         """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
         partners, count = self._listing.partners, self._listing.count
         if count <= _MANY_PAIRS:
@@ -76,9 +78,11 @@ class Describer:
             [places // partners.weights.shape[1], partners.strongest.ravel()[places]], axis=0
         )
         a, b = np.unique(ends[:, ends[0] >= 0], axis=1)
-        low, high = self._estimator(a, b).interval(
-            2 * self._options.alpha / self._problem.pairs.count
+        level = 2 * self._options.alpha / self._problem.pairs.count
+        runs = resources.map(
+            lambda k: self._estimator(a[k], b[k]), chunks(self._sample.values, len(a))
         )
+        low, high = np.hstack([taus.interval(level) for taus in runs])
         kept = np.sort(np.nan_to_num(np.maximum(low, -high)))[-min(_MANY_PAIRS // 2, count // 10) :]
         return min(int(20 * kept[0]), 19) / 20 if kept[0] >= 0.05 else None
 

@@ -1,11 +1,13 @@
 """What either kind of method decides, and the table that lists and describes each variable."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._data.ranking import chunks
+from rankindep_cli._data.sparse import stacked
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
@@ -99,7 +101,7 @@ def with_descriptions(
         is_trend = np.array([coefficient(name).is_monotone for name in kinds])[found_by]
         values[sum(selection.steps) :] = 0  # A chance trend must not name a shape.
         signs, bends = values * is_trend, values * (found_by == kinds.index(BENDS["xi"]))
-        bins = Bins(np.vstack([sample.values, sample.x.values]), sample.bounds)
+        bins = Bins(stacked(sample.values, sample.x.values[None]), sample.bounds)
         shapes = bins.shapes(np.full(len(order), len(order)), order, signs, bends, sides=1)[0]
         table = table.append_column("coefficient", from_texts(kinds).take(from_numpy(found_by)))
         table = table.append_column("shape", from_texts(SHAPES).take(from_numpy(shapes)))
@@ -112,6 +114,9 @@ def _highest(problem: Problem, summed: RankSums, groups: np.ndarray) -> np.ndarr
     """Return the group in which each variable's mean rank is highest, or its mean residual."""
     sums, sizes = summed.sums, summed.sizes
     if problem.sample.covariates:
-        scores = problem.columns.fit.scores[0, : len(sums)]  # type: ignore[attr-defined]
-        sums = scores @ (groups[:, None] == np.arange(sums.shape[1])).astype(scores.dtype)
+        columns: Any = problem.columns
+        is_in = (groups[:, None] == np.arange(sums.shape[1])).astype(np.float32)
+        runs = (columns.cells[0, part] for part in chunks(problem.sample.values))
+        sums = np.vstack([columns.fit.scores[0].take(run) * (run >= 0) @ is_in for run in runs])
+        sums = sums[: len(sizes)]
     return np.where(sizes > 0, (sums / np.maximum(sizes, 1)).round(12), -np.inf).argmax(axis=1)

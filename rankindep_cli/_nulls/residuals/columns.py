@@ -6,26 +6,30 @@ two normal scores counts. A shuffle moves each cell together with its fitted law
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial, reduce
 from math import pi, sqrt
-from typing import Self
+from operator import iadd
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
-from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.compute import Planes, products
 from rankindep_cli._pairs.kernels.probit.saddlepoint import own_scores
 from rankindep_cli._pairs.kernels.probit.scores import Fit
-from rankindep_cli._pairs.kernels.vectors import padded
+from rankindep_cli._pairs.kernels.reduce import standardise
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import STRENGTH
-from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
 from ..distributions import scores_of
 from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 
 _MARGIN = 0.8  # The share of the level's normal score from which a plain z is made exact.
 _MOST_PLAIN = 0.6  # Or from this correlation, since on few rows a plain z cannot grow large.
+_ROWS_AT_ONCE = 1024
 _EXACT_COST = 40  # Nanoseconds a row, for the few pairs that reach the level.
 
 
@@ -43,12 +47,14 @@ class ResidualColumns(BendColumns):
     is_fitted: Mask
     errors: Ranks | None
     leaks: Floats | None
+    is_pooled: bool  # Whether the fit's rows stand for classes of the data's.
     is_shuffled: bool = field(default=False, kw_only=True)
+    _MOVING = (*BendColumns._MOVING, "cells")
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        return replace(super().moved(move), cells=move(self.cells), is_shuffled=True)
+        return replace(super().moved(move), is_shuffled=True)
 
-    def some(self, columns: slice) -> Self:
+    def some(self, columns: slice | Indices) -> Self:
         return replace(super().some(columns), is_shuffled=self.is_shuffled)
 
     @property
@@ -61,27 +67,33 @@ class ResidualColumns(BendColumns):
         trends = [name for name in names if coefficient(name).own_law]
         if self.errors is None:
             planes, fine = super().plain_planes(tile, sides, names, on_fine)
+            is_mine = pair_mask(*(self.is_fitted[side.prepared(_variables)] for side in sides))
         else:
-            others = names.difference(trends)
+            others, is_mine = names.difference(trends), None
             planes = Columns.planes(self, tile, others) if others else {}
-            xs, ys = (side.prepared(_error_ranks) for side in sides) if on_fine else ((), ())
-            fine = rank_planes(xs, ys, tile, on_fine) if on_fine else {}  # type: ignore[arg-type]
-        is_mine = pair_mask(*(self.is_fitted[s.cells.max(axis=2) // self.n] for s in sides))
-        if trends and is_mine.any():
-            plain = self._plain(sides, (0, 0))
-            [found] = self._exact(tile, sides, {(0, 0): plain}, is_mine)
-            for name in trends:
-                self._put(name, planes, tile, plain, found, is_mine)
+            fine = self.fine_planes(tile, sides, on_fine) if on_fine else {}
+        for name in trends if is_mine is None or is_mine.any() else ():
+            deviation = sqrt(null_variance(name, self.n))
+            z, scores, correlations = self._measure(tile, sides, (0, 0), deviation, is_mine)
+            is_rho = coefficient(name).own_law != "tau"
+            mine = Product(scores, partial(_as_rank_correlation, correlations, is_rho))
+            if is_mine is None:
+                planes[name] = np.multiply(z, self._kept_share, out=z)
+            else:  # The sums stay those of the innovations.
+                theirs = partial(self.values, tile, dict(planes), name)
+                mine = mine.where(is_mine, Product(planes[STRENGTH.format(name)], theirs))
+            planes[STRENGTH.format(name)], planes[SHOWN.format(name)] = mine[:2]
         return planes, fine
 
-    def products(
-        self, tile: Tile, sides: Sequence[Self], kinds: Sequence[Kinds], wanted: Mask
-    ) -> list[Product]:
-        found = self._exact(tile, sides, {k: self._plain(sides, k) for k in kinds}, wanted)
-        return [
-            Product(each.scores, lambda each=each: _as_rank_correlation(each.values(), True))  # type: ignore[misc]
-            for each in found
-        ]
+    def fine_planes(self, tile: Tile, sides: Sequence[Self], names: frozenset[str]) -> Planes:
+        if self.errors is None:
+            return super().fine_planes(tile, sides, names)
+        xs, ys = (side.prepared(_error_ranks) for side in sides)
+        return rank_planes(xs, ys, tile, names)
+
+    def product(self, tile: Tile, sides: Sequence[Self], kinds: Kinds, scale: float) -> Product:
+        _, scores, correlations = self._measure(tile, sides, kinds, scale)
+        return Product(scores, partial(_as_rank_correlation, correlations, True))
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
         """Ranks of residuals are as alike as if there were fewer rows."""
@@ -91,91 +103,97 @@ class ResidualColumns(BendColumns):
     def terms(self, tile: Tile, name: str) -> Floats:
         if self.errors is None or not coefficient(name).own_law:
             return super().terms(tile, name)
-        return self._plain(self.sides(tile), (0, 0)) * self._deviation(name)
+        sums, variances, _ = self._sums(self.sides(tile), (0, 0))
+        return sums * np.sqrt(null_variance(name, self.n) / (variances + 1e-12)) * self._kept_share
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         return super().values(tile, planes or self.down_to(0).planes(tile, [name]), name)
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
+        if self.is_pooled:  # A matrix product for a trend, and three more for the bends.
+            return len(names) * self.n * (0.04 + 10 / min(p, 1024))
         return super().pair_cost(names, p) + self.product_cost(p)
 
     def product_cost(self, p: int) -> float:
         exact = _EXACT_COST * self.n * min(30 * self.level, 1)
         return 20 + self.n * (0.1 + 30 / min(p, 256)) + exact
 
-    def _deviation(self, name: str) -> float:
-        """Return what puts a plain z on the coefficient's scale, for a sum."""
-        lost = self.fit.terms[:, 0].mean() + len(self.bounds) - 1
-        return sqrt(null_variance(name, self.n) * (1 - lost / self.n))
+    @cached_property
+    def _kept_share(self) -> float:
+        """What a plain z is multiplied by in a sum, for the rows that fitting took."""
+        return sqrt(1 - (self.fit.terms[:, 0].mean() + len(self.bounds) - 1) / self.n)
 
-    def _put(
-        self, name: str, planes: Planes, tile: Tile, plain: Floats, found: Product, is_mine: Mask
-    ) -> None:
-        mine = Product(
-            found.scores * sqrt(null_variance(name, self.n)),
-            lambda: _as_rank_correlation(found.values(), coefficient(name).own_law != "tau"),
+    def _sums(self, sides: Sequence[Self], kinds: Kinds) -> tuple[Floats, Floats, Floats | None]:
+        """Return the sums of products less their null means, their variances, and any such means.
+
+        A mean is the correlation that leaks in, times the variance.
+        """
+        xs, ys = (
+            partial(side.prepared, _gathered, k) for side, k in zip(sides, kinds, strict=True)
         )
-        if self.errors is None:  # The sums stay those of the innovations.
-            before = dict(planes)
-            theirs = before[STRENGTH.format(name)], lambda: self.values(tile, before, name)
-            mine = mine.where(is_mine, Product(*theirs))
+        sums, variables = (
+            _products(xs("scores"), ys("scores")),
+            [s.prepared(_variables) for s in sides],
+        )
+        if _by_classes(sides):
+            v, w = (self.fit.variances[k][j] for k, j in zip(kinds, variables, strict=True))
+            variances = _products(v * self.fit.counts[variables[0]], w)
         else:
-            planes[name] = plain * self._deviation(name)
-        planes[STRENGTH.format(name)], planes[SHOWN.format(name)] = mine  # type: ignore[assignment]
-
-    def _plain(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
-        """Return each pair's sum of products, over its standard deviation."""
-        (a, v), (b, w) = (s.prepared(_scores, k) for s, k in zip(sides, kinds, strict=True))
-        return (_products(a, b) - self._means(sides, kinds)) / np.sqrt(_products(v, w) + 1e-6)
-
-    def _means(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
-        """Return the sums' null means: the correlation that leaks in, times the information."""
+            variances = _products(xs("variances"), ys("variances"))
+        variances += 1e-6
         if self.leaks is None or any(kinds) or any(side.is_shuffled for side in sides):
-            return np.zeros((1, 1, 1))
-        xs, ys = (self.leaks.T[side.cells.max(axis=2) // self.n] for side in sides)
-        return _products(xs, ys[:, :, ::-1]) * _products(
-            *(s.prepared(_scores, 0)[1] for s in sides)
-        )
+            return sums, variances, None
+        means = products(self.leaks.T[variables[0]], self.leaks[::-1].T[variables[1]]) * variances
+        return sums - means, variances, means
 
-    def _correlations(self, sides: Sequence[Self], kinds: Kinds) -> Floats:
-        """Return the scores' correlations over the shared rows, and NaN where one does not vary."""
-        a, b = (side.prepared(_scores, kind)[0] for side, kind in zip(sides, kinds, strict=True))
-        has_a, has_b = ((side.cells >= 0).astype(np.float64) for side in sides)
-        norms = np.sqrt(_products(a * a, has_b) * _products(has_a, b * b))
-        sums = _products(a, b) - self._means(sides, kinds)
-        return np.clip(sums / np.where(norms > 1e-9, norms, np.nan), -1, 1)
+    def _measure(
+        self, tile: Tile, sides: Sequence[Self], kinds: Kinds, scale: float, wanted: Any = None
+    ) -> tuple[Floats, Floats, Callable[[], Floats]]:
+        """Return `scale` times each plain z and normal score, and how to get the correlations."""
+        sums, variances, means = self._sums(sides, kinds)
+        gate = min(_MARGIN * self.floor, _MOST_PLAIN * sqrt(self.n - len(self.bounds) + 2))
+        z, scores = np.empty((2, *sums.shape))
+        norms = np.full((*sums.shape[:2], 1), 1e12), np.full_like(sums[:, :1], 1e12)  # No end.
+        places, _ = standardise(
+            (sums, variances, *norms), tile.widths, (gate, 1.0, scale), z, scores
+        )
+        places = places if wanted is None else places[wanted.take(places)]
+        if len(places):
+            added = np.zeros(len(places)) if means is None else -means.take(places)
+            added = sums.take(places) if _by_classes(sides) else added
+            ends = np.unravel_index(places, sums.shape)
+            scores.put(places, scale * self._exact(sides, kinds, ends, added))
+        return z, scores, partial(_correlations, sums, sides, kinds)
 
     def _exact(
-        self, tile: Tile, sides: Sequence[Self], plain: dict[Kinds, Floats], wanted: Mask
-    ) -> list[Product]:
-        gate = min(_MARGIN * self.floor, _MOST_PLAIN * sqrt(self.n - len(self.bounds) + 2))
-        scores = np.abs(np.array([*plain.values()]))
-        wanted = wanted & (np.arange(wanted.shape[2]) < tile.widths[:, None])
-        which, draw, x, y = np.nonzero((scores > gate) & wanted)
-        if len(which):
-            kinds, (xs, ys) = np.array([*plain])[which], (s.cells for s in sides)
-            ends = [draw * xs.shape[1] + x, kinds[:, 0]], [draw * ys.shape[1] + y, kinds[:, 1]]
-            means = np.broadcast_to(self._means(sides, (0, 0)), wanted.shape)[draw, x, y]
-            means = means * ~kinds.any(axis=1)
-            one = self._one_way(xs, ys, np.column_stack([*ends[1], *ends[0]]), means)
-            other = self._one_way(ys, xs, np.column_stack([*ends[0], *ends[1]]), means)
-            found = np.minimum(abs(one), abs(other))
-            if any(side.is_shuffled for side in sides):
-                # In the data the two ways agree for normal scores. A shuffle parts them by chance.
-                i, j = xs.max(axis=2)[draw, x] // self.n, ys.max(axis=2)[draw, y] // self.n
-                are_normal = self.fit.is_normal[kinds[:, 0], i] & self.fit.is_normal[kinds[:, 1], j]
-                found = np.where(are_normal, abs(one + other) / 2, found)
-            scores[which, draw, x, y] = found * (one * other > 0)
-        return [
-            Product(each, lambda kinds=kinds: self._correlations(sides, kinds))  # type: ignore[misc]
-            for each, kinds in zip(scores, plain, strict=True)
-        ]
-
-    def _one_way(self, fixed: Ranks, random: Ranks, wanted: np.ndarray, means: Floats) -> Floats:
-        order, found = np.argsort(2 * wanted[:, 0] + wanted[:, 1]), np.empty(len(wanted))
-        cells = (np.ascontiguousarray(each).reshape(-1, self.n) for each in (fixed, random))
-        own_scores(self.fit, self.bounds, *cells, wanted[order], in_order := means[order])
-        found[order] = in_order
+        self, sides: Sequence[Self], kinds: Kinds, ends: tuple[Indices, ...], added: Floats
+    ) -> Floats:
+        """Return the scores of the pairs `[draw, x, y]`. Those far below the level are rough."""
+        is_pooled, stride = _by_classes(sides), self.fit.levels.shape[1]
+        bounds, ways = self.fit.bounds if is_pooled else self.bounds, []
+        for side, kind, end in zip(sides, kinds, ends[1:], strict=True):
+            cells = (
+                side.prepared(_variables)[:, :, None] * stride + np.arange(stride, dtype=np.int32)
+                if is_pooled
+                else side.cells
+            )
+            flat = np.ascontiguousarray(cells).reshape(-1, cells.shape[2])
+            ways.append((flat, kind, ends[0] * cells.shape[1] + end))
+        own_scores(self.fit, bounds, *ways, self.floor, is_pooled, one := added.copy())
+        found, near = abs(one), np.flatnonzero(abs(one) >= _MARGIN * self.floor)
+        near = near[np.argsort(ways[1][2][near], kind="stable")]
+        fixed, random = ((*way[:2], way[2][near]) for way in ways)
+        own_scores(self.fit, bounds, random, fixed, self.floor, is_pooled, other := added[near])
+        one, least = one[near], np.minimum(found[near], abs(other))
+        if any(side.is_shuffled for side in sides):
+            # In the data the two ways agree for normal scores. A shuffle parts them by chance.
+            i, j = (
+                s.prepared(_variables).take(w[2])
+                for s, w in zip(sides, (fixed, random), strict=True)
+            )
+            are_normal = self.fit.is_normal[kinds[0], i] & self.fit.is_normal[kinds[1], j]
+            least = np.where(are_normal, abs(one + other) / 2, least)
+        found[near] = least * (one * other > 0)
         return found
 
 
@@ -190,10 +208,11 @@ class ResidualGroups(ResidualColumns):
         (xs, ys), [name] = self.sides(tile), names
         strict, scores = replace(self, level=min(self.level, 0.1)), []
         for k in range(self.contrasts.shape[1]):
-            sides = replace(xs, cells=xs.cells + k * self.n), ys
-            plain = self._plain(sides, (0, 0))
-            [found] = strict._exact(tile, sides, {(0, 0): plain}, np.ones(plain.shape, bool))
-            scores.append(np.sign(plain) * found.scores)
+            cells = xs.cells + k * self.fit.levels.shape[1]
+            if self.is_pooled:  # A cell's level is part of its place.
+                cells = cells + (xs.codes == k) - (xs.codes == 0)
+            z, found, _ = strict._measure(tile, (replace(xs, cells=cells), ys), (0, 0), 1.0)
+            scores.append(np.sign(z) * found)
         squares = np.square(np.tensordot(self.contrasts, scores, 1)).sum(axis=0)
         chances = chdtrc(max(len(self.contrasts), 1), squares)
         strengths = scores_of(chances.ravel()).reshape(squares.shape) / sqrt(self.n - 1)
@@ -203,7 +222,8 @@ class ResidualGroups(ResidualColumns):
         return planes[name]
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
-        return 300 + self.contrasts.shape[1] * self.product_cost(p)
+        each = self.n if self.is_pooled else self.product_cost(p)
+        return 300 + self.contrasts.shape[1] * each
 
 
 def group_contrasts(scores: Floats) -> Floats:
@@ -213,10 +233,19 @@ def group_contrasts(scores: Floats) -> Floats:
     return (axes / np.sqrt(np.maximum(sizes, 1))).T[1:][sizes[1:] > 0.05]
 
 
-def _scores(side: ResidualColumns, kind: int) -> list[Floats]:
-    """Return a side's scores and their variances."""
-    arrays = side.fit.scores[kind], side.fit.variances[kind]
-    return [each.take(side.cells) * (side.cells >= 0).astype(float) for each in arrays]
+def _by_classes(sides: Sequence[ResidualColumns]) -> bool:
+    """Tell whether a pair's two cells always lie in the same class of rows."""
+    return sides[0].is_pooled and not any(side.is_shuffled for side in sides)
+
+
+def _variables(side: ResidualColumns) -> Ranks:
+    return side.cells.max(axis=2) // side.fit.levels.shape[1]
+
+
+def _gathered(side: ResidualColumns, kind: int, name: str) -> NDArray[np.float32]:
+    """Return a side's "scores" or "variances"."""
+    found = getattr(side.fit, name)[kind].take(side.cells)
+    return found if side.is_pooled else found * (side.cells >= 0)
 
 
 def _error_ranks(side: ResidualColumns) -> Ranks:
@@ -225,12 +254,23 @@ def _error_ranks(side: ResidualColumns) -> Ranks:
     return np.where(side.coarse, np.arange(side.n, dtype=np.int32), side.errors.take(side.cells))
 
 
-def _products(xs: Floats, ys: Floats) -> Floats:
-    plane = np.zeros((*xs.shape[:2], padded(ys.shape[1])))
-    plane[:, :, : ys.shape[1]] = xs @ ys.swapaxes(1, 2)
-    return plane
+def _products(xs: NDArray[Any], ys: NDArray[Any]) -> Floats:
+    """Multiply in double precision, with no copy of long columns."""
+    runs = [np.s_[:, :, k : k + _ROWS_AT_ONCE] for k in range(0, xs.shape[2], _ROWS_AT_ONCE)]
+    return reduce(iadd, (products(xs[run].astype(float), ys[run].astype(float)) for run in runs))
 
 
-def _as_rank_correlation(correlations: Floats, is_rho: bool) -> Floats:
-    """Return the rho or the tau of a normal pair with this correlation."""
-    return 6 / pi * np.arcsin(correlations / 2) if is_rho else 2 / pi * np.arcsin(correlations)
+def _correlations(sums: Floats, sides: Sequence[ResidualColumns], kinds: Kinds) -> Floats:
+    """Return the scores' correlations over the shared rows, and NaN where one does not vary."""
+    a, b = (s.prepared(_gathered, k, "scores") for s, k in zip(sides, kinds, strict=True))
+    has_a, has_b = (side.cells >= 0 for side in sides)
+    if has_a.all() and has_b.all():
+        norms = products(*(np.einsum("dpn,dpn->dp", s, s, dtype=float)[:, :, None] for s in (a, b)))
+    else:
+        norms = _products(a * a, has_b) * _products(has_a, b * b)
+    return np.clip(sums / np.sqrt(np.where(norms > 1e-18, norms, np.nan)), -1, 1)
+
+
+def _as_rank_correlation(correlations: Callable[[], Floats], is_rho: bool) -> Floats:
+    """Return the rho or the tau of normal pairs with these correlations."""
+    return 6 / pi * np.arcsin(correlations() / 2) if is_rho else 2 / pi * np.arcsin(correlations())

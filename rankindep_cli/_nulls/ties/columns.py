@@ -125,27 +125,29 @@ class CorrelationColumns(OwnLawColumns):
         planes = Columns.planes(self, tile, others) if others else {}
         for base in sorted({base for base in bases.values() if base}):
             is_rho = coefficient(base).is_linear
-            found = self.numerators(tile, is_rho)
-            z, scores, is_whole = self.own_scores(found, tile, is_rho=is_rho)
-            planes[_NUMERATORS.format(base)] = found  # type: ignore[assignment]
+            found = planes[_NUMERATORS.format(base)] = self.numerators(tile, is_rho)
             for name in (name for name in names if bases[name] == base):
                 deviation = sqrt(null_variance(name, self.n))
-                planes[name], planes[STRENGTH.format(name)] = z * deviation, scores * deviation
+                z = planes[name] = np.empty(found.sums.shape)
+                scores, is_whole = self.own_scores(found, tile, is_rho, deviation, z)
+                planes[STRENGTH.format(name)] = scores
                 if not is_whole:
                     planes[UNDEFINED.format(name)] = np.where(found.variances > 0, 0, deviation)
         return planes
 
     def own_scores(
-        self, found: Numerators, tile: Tile, *, is_rho: bool, wanted: NDArray | None = None
-    ) -> tuple[Floats, Floats, bool]:
-        """Return z, the normal scores, and whether every pair has them."""
+        self, found: Numerators, tile: Tile, is_rho: bool, scale: float, z: Floats | None = None
+    ) -> tuple[Floats, bool]:
+        """Return `scale` times the normal scores, and whether every pair has one. Fill in any z."""
         # A law is lighter than the normal one as z nears the end of its support, whose square
         # is at least this share of either column's norm.
-        share, gate = 3 if is_rho else 2 / np.diff(self.bounds).max(), _MARGIN * self.floor
-        z, scores, places, is_whole = standardise(found[:4], tile.widths, gate, share)
-        places = places if wanted is None else places[wanted.ravel()[places]]
-        self.laws[is_rho].rescore(found, scores, places)
-        return z, scores, is_whole
+        share = 3.0 if is_rho else 2 / int(np.diff(self.bounds).max())
+        scores, rule = np.empty(found.sums.shape), (_MARGIN * self.floor, share, scale)
+        places, is_whole = standardise(
+            found[:4], tile.widths, rule, scores if z is None else z, scores
+        )
+        self.laws[is_rho].rescore(found, scores, places, scale)
+        return scores, is_whole
 
     def terms(self, tile: Tile, name: str) -> Floats:
         if not (base := coefficient(name).own_law):
@@ -156,7 +158,7 @@ class CorrelationColumns(OwnLawColumns):
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         if found := planes.get(_NUMERATORS.format(name)):
-            return found.coefficients()  # type: ignore[attr-defined]
+            return found.coefficients()
         return super().values(tile, planes, name)
 
     def pair_cost(self, names: Collection[str], p: int) -> float:

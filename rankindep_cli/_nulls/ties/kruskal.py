@@ -5,8 +5,8 @@ lies between the groups. With `bounds`, ranks are taken within each block of row
 Friedman's test. Variables alike in their numbers of values and of common values share a law.
 """
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Self
 
@@ -59,6 +59,7 @@ class GroupedColumns(OwnLawColumns):
     totals: Floats
     kinds: Indices
     curve: Floats
+    _MOVING = (*OwnLawColumns._MOVING, "places")
 
     @classmethod
     def of(cls, codes: Ranks, bounds: Ints, summed: RankSums | None, resources: Resources) -> Self:
@@ -83,9 +84,6 @@ class GroupedColumns(OwnLawColumns):
         whole = np.hstack(list(resources.map(curve, range(len(examples)))))
         places = np.broadcast_to(np.arange(count, dtype=np.int32)[:, None], codes.shape)
         return cls(codes, codes, bounds, 100 / len(m), places, shares, totals, kinds, whole)
-
-    def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
-        return replace(super().moved(move), places=move(self.places))
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         if self.fixed is None:  # The labels are those observed.

@@ -44,8 +44,8 @@ class OwnLaws:
     def __reduce__(self) -> Any:
         return OwnLaws, self._arguments
 
-    def rescore(self, found: Numerators, sizes: Floats, places: Ints) -> None:
-        """Replace the size of z at each flat place by the normal score of its own p-value."""
+    def rescore(self, found: Numerators, sizes: Floats, places: Ints, scale: float) -> None:
+        """Replace `scale` times z's size, at each flat place, by that times its normal score."""
         if not len(places):
             return
         bounds, n = self._arguments[1], found.xs.codes.shape[2]
@@ -53,7 +53,7 @@ class OwnLaws:
         scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(RECORD)
         while len(places):
             wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
-            known = *self._shelf, self._tilts
+            known = *self._shelf, self._tilts, scale
             left, end = _look_up(
                 sides, (bounds, *self._rounding), known, scratch, places, wanted, sizes
             )
@@ -139,7 +139,7 @@ def _look_up(
     Move the other places to the front, and list their patterns in `wanted` until that is full.
     Return how many places are left, and the end of that list.
     """
-    (xs, ys), (keys, spans, data, tilts), (counts, runs, total) = sides, known, scratch
+    (xs, ys), (keys, spans, data, tilts, scale), (counts, runs, total) = sides, known, scratch
     bounds, left, end = rounding[0], 0, 0
     (_, x_tallies, x_keys), (_, y_tallies, y_keys) = xs, ys
     asked = np.zeros(1024, np.int64)
@@ -177,19 +177,19 @@ def _look_up(
                     for k in range(wanted[end]):
                         wanted[end + 1 + k] = runs[k]
                     end += 1 + wanted[end]
-        z = out[draw, x, y]
+        z = out[draw, x, y] / scale
         if not is_known:
             places[left] = place
             left += 1
         elif len(bounds) > 2:
-            out[draw, x, y] = max(score_of(chance_of_size(total, tilts, z)), 0)
+            out[draw, x, y] = scale * score_of(chance_of_size(total, tilts, z))
         else:
             first, points = spans[slot, 0], (spans[slot, 1] - spans[slot, 0]) // 2
             k = _last_at_most(data, first, first + points, z)
             score = data[k + points]
             if k + 1 < first + points:
                 score += (data[k + 1 + points] - score) * (z - data[k]) / (data[k + 1] - data[k])
-            out[draw, x, y] = score
+            out[draw, x, y] = scale * score
     return left, end
 
 

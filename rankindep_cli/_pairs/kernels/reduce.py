@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .jit import kernel
 from .sums import add_lanes
-from .vectors import full, lane, load, turn_square, where
+from .vectors import as_bits, full, greater, lane, lesser, load, root, store, turn_square, where
 
 _FIRST_EIGHT = np.arange(8.0)
 
@@ -76,34 +76,37 @@ def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: float) -> Non
 
 @kernel
 def standardise(
-    found: tuple[Floats, ...], widths: NDArray, gate: float, share: float
-) -> tuple[Floats, Floats, Ints, bool]:
-    """Return z, its size, the flat places that pass, and whether every pair has a variance.
+    found: tuple[Floats, ...], widths: NDArray, rule: tuple[float, ...], z: Floats, sizes: Floats
+) -> tuple[Ints, bool]:
+    """Fill in z and then its size. Return the flat places that pass, and whether all have a z.
 
-    `found` has the numerators, their variances, and the norms of x and of y.
-    A pair passes if -R log(1 - z²/R) reaches `gate` squared, where R is `share` times the smaller
-    norm. Without a variance its z is 0. The norms may be broadcast to `[draw, x, y]`.
+    `found` has the numerators, their variances, and the norms of x and of y, which may be broadcast
+    to `[draw, x, y]`. `rule` has a gate, a share, and a scale by which z is multiplied. A pair
+    passes if -R log(1 - z²/R) reaches the gate squared, where R is that share of the smaller norm.
+    Without a variance its z is 0.
     """
-    z, sizes = np.zeros(found[0].shape), np.zeros(found[0].shape)
-    places, gate = np.empty(z.size, np.int64), gate * gate
-    sums, variances, x_norms, y_norms = found
-    draws, height, width = sums.shape
-    count = undefined = 0
+    (sums, variances, x_norms, y_norms), (gate, share, scale) = found, rule
+    places, gate, count, undefined = np.empty(z.size, np.int64), gate * gate, 0, 0
+    (draws, height, width), lanes = sums.shape, load(_FIRST_EIGHT, 0, 8)
+    zero = full(8, 0, np.float64)
     for draw in range(draws):
         for x in range(height):
-            for y in range(widths[x]):
-                variance = variances[draw, x, y]
-                score = sums[draw, x, y] / np.sqrt(variance) if variance > 0 else 0.0
-                z[draw, x, y], sizes[draw, x, y] = score, abs(score)
-                undefined += variance <= 0
-            row, is_shared = x % y_norms.shape[1], x_norms.shape[2] > 1
-            for y in range(widths[x]):
-                reach = share * min(x_norms[draw, x, y * is_shared], y_norms[draw, row, y])
-                square = z[draw, x, y] ** 2
-                # The first test is the weaker, and spares most pairs the exponential.
-                if square * (gate + reach) > max(
-                    gate * reach, 1e-18
-                ) and square >= -reach * np.expm1(-gate / reach):
-                    places[count] = (draw * height + x) * width + y
-                    count += 1
-    return z, sizes, places[:count], undefined == 0
+            x_norm, row = full(8, x_norms[draw, x, 0], np.float64), x % y_norms.shape[1]
+            for y in range(0, width, 8):
+                at, inside = (draw, x, y), lanes < widths[x] - y
+                variance = where(inside, load(variances, at, 8), 0)
+                undefined |= as_bits(inside) ^ as_bits(zero < variance)
+                score = where(zero < variance, load(sums, at, 8) / root(variance), 0)
+                store(z, at, score * scale)
+                store(sizes, at, greater(score, zero - score) * scale)
+                if x_norms.shape[2] > 1:
+                    x_norm = load(x_norms, at, 8)
+                reach = lesser(x_norm, load(y_norms, (draw, row, y), 8)) * share
+                # This test is the weaker, and spares most pairs the exponential.
+                near = as_bits(greater(reach * gate, 1e-18) < score * score * (reach + gate))
+                for k in range(8 if near else 0):
+                    most = lane(reach, k)
+                    if near >> k & 1 and lane(score, k) ** 2 >= -most * np.expm1(-gate / most):
+                        places[count] = (draw * height + x) * width + y + k
+                        count += 1
+    return places[:count], undefined == 0

@@ -173,6 +173,38 @@ def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
+def root(_: Any, vector: Any) -> Any:
+    """Return the square root of each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return call_llvm(builder, f"llvm.sqrt.v{vector.lanes}f{vector.dtype.bitwidth}", args[0])
+
+    return vector(vector), generate
+
+
+@intrinsic
+def sum_lanes(_: Any, vector: Any) -> Any:
+    """Add up lanes of integers, in their own type."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        name = f"llvm.vector.reduce.add.v{vector.lanes}i{vector.dtype.bitwidth}"
+        kind = ir.FunctionType(args[0].type.element, [args[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector.dtype(vector), generate
+
+
+@intrinsic
+def as_bits(_: Any, mask: Any) -> Any:
+    """Return a comparison as an integer, with bit k set where it held in lane k."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(mask.lanes)), ir.IntType(64))
+
+    return types.int64(mask), generate
+
+
+@intrinsic
 def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """Take `chosen` in the lanes where the comparison `mask` held, and `other` elsewhere."""
 

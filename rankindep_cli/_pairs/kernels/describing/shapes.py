@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Mask
 from ..jit import helper, kernel
+from ..vectors import full, load, sum_lanes, where, widen
 
 BINS = 48
 SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
@@ -28,6 +29,7 @@ _ONE = 1 << _SHIFT
 
 def classify(
     bins: NDArray[np.int8],
+    n: int,
     a: NDArray[np.integer],
     b: NDArray[np.integer],
     signs: Floats,
@@ -43,8 +45,42 @@ def classify(
     """
     shapes, is_turned = np.empty(len(a), np.int8), np.empty(len(a), np.bool_)
     a, b = np.ascontiguousarray(a, np.int32), np.ascontiguousarray(b, np.int32)
-    _classify(bins, a, b, signs, sides, np.empty((2, BINS + 1), np.int64), shapes, is_turned)
+    _classify(bins, n, a, b, signs, sides, shapes, is_turned)
     return shapes, is_turned
+
+
+def correlations(bins: NDArray[np.int8], a: NDArray[np.integer], b: NDArray[np.integer]) -> Floats:
+    """Return each pair's correlation, with gaps at the mean. Rows must fill whole vectors."""
+    variables, ends = np.unique([a, b], return_inverse=True)
+    a, b = ends.reshape(2, -1)
+    each = np.arange(len(variables))
+    counts, totals, _, squares = _sums(bins, variables, each, each)
+    means = totals / np.maximum(counts, 1)
+    norms = np.sqrt(np.maximum(squares - totals * means, 1e-9))
+    rows, of_a, of_b, products = _sums(bins, variables, a, b)
+    return (products - means[b] * of_a - means[a] * (of_b - rows * means[b])) / (
+        norms[a] * norms[b]
+    )
+
+
+@kernel
+def _sums(bins: Any, variables: Any, a: Any, b: Any) -> Floats:
+    """Return `[:, pair]`: the rows that both have, and there the sums of x, of y and of x y."""
+    out, one = np.zeros((4, len(a))), full(32, 1, np.int16)
+    for pair in range(len(a)):
+        for start in range(0, bins.shape[1], 1 << 13):  # So that only the products need 32 bits.
+            rows = xs = ys = full(32, 0, np.int16)
+            products = full(32, 0, np.int32)
+            for row in range(start, min(start + (1 << 13), bins.shape[1]), 32):
+                x = widen(load(bins, (variables[a[pair]], row), 32), np.int16)
+                y = widen(load(bins, (variables[b[pair]], row), 32), np.int16)
+                has = where(x | y < 0, one - one, one)
+                rows, xs, ys = rows + has, xs + x * has, ys + y * has
+                products += widen(x * has * y, np.int32)
+            for field, total in enumerate((rows, xs, ys)):
+                out[field, pair] += sum_lanes(widen(total, np.int32))
+            out[3, pair] += sum_lanes(products)
+    return out
 
 
 @helper
@@ -82,13 +118,14 @@ def _legs(totals: Any, side: int, width: int, variance: float, errors: float) ->
 
 @kernel
 def _classify(
-    bins: Any, a: Any, b: Any, signs: Any, sides: int, totals: Any, shapes: Any, is_turned: Any
+    bins: Any, n: int, a: Any, b: Any, signs: Any, sides: int, shapes: Any, is_turned: Any
 ) -> None:
+    totals = np.empty((2, BINS + 1), np.int64)
     for pair in range(len(a)):
         for k in range(BINS + 1):
             totals[0, k] = totals[1, k] = 0
         first, second = np.uint64(a[pair]), np.uint64(b[pair])
-        for row in range(bins.shape[1]):
+        for row in range(np.uint64(n)):
             x, y = bins[first, row], bins[second, row]
             if x | y >= 0:
                 totals[0, np.uint64(x + 1)] += _ONE + y

@@ -41,9 +41,8 @@ def fit(found: Any, groups: Any) -> None:
                 cuts[j, k + 1] = trial[k]
             bases = found.basis[found.bases[j, 0]], found.basis[found.bases[j, 1]]
             model = bases, terms[j, 0], terms[j, 1], inner
-            loss = _derive(
-                levels[j], model, groups, trial, cuts[j], means[j], scales[j], slope, curve
-            )
+            seen = levels[j], found.counts[j]
+            loss = _derive(seen, model, groups, trial, cuts[j], means[j], scales[j], slope, curve)
             if not loss + (ridges * trial * trial).sum() / 2 <= best + 1e-9:
                 step *= 0.5
                 continue
@@ -64,7 +63,7 @@ def fit(found: Any, groups: Any) -> None:
 
 @helper
 def _derive(
-    levels: Any,
+    seen: Any,
     model: Any,
     groups: Any,
     values: Any,
@@ -78,7 +77,7 @@ def _derive(
 
     The offsets do not touch each other, so their own curvature shares the last column.
     """
-    (basis, other), for_mean, for_spread, inner = model
+    (levels, counts), ((basis, other), for_mean, for_spread, inner) = seen, model
     size, loss = inner + for_mean + for_spread, 0.0
     used = 2 + for_mean + for_spread + (len(values) > size)
     places, by_a, by_b = np.empty(used, np.int64), np.zeros(used), np.zeros(used)
@@ -94,14 +93,14 @@ def _derive(
             spread += values[inner + for_mean + k] * other[k, row]
         scale, level = exp(spread), levels[row]
         means[row], scales[row] = mean, scale
-        if level < 0 or inner == 0:
+        if level < 0 or inner == 0 or counts[row] == 0:
             continue
         a, b = (cuts[level] - mean) / scale, (cuts[level + 1] - mean) / scale
         if not a < b:
             return np.inf
         low, high = (a, b) if a + b > 0 else (-b, -a)  # The upper tail keeps its precision.
         chance = max((erfc(low / sqrt(2)) - erfc(high / sqrt(2))) / 2, 1e-290)
-        loss -= log(chance)
+        loss -= counts[row] * log(chance)
         at_a = exp(-a * a / 2) / (chance * sqrt(2 * pi))
         at_b = exp(-b * b / 2) / (chance * sqrt(2 * pi))
 
@@ -116,8 +115,9 @@ def _derive(
             by_a[-1] = by_b[-1] = -1 / scale
         for k in range(used):
             change = at_a * by_a[k] - at_b * by_b[k]
-            slope[places[k]] += change
-            with_a, with_b = at_a * (change - a * by_a[k]), at_b * (b * by_b[k] - change)
+            slope[places[k]] += counts[row] * change
+            with_a = counts[row] * at_a * (change - a * by_a[k])
+            with_b = counts[row] * at_b * (b * by_b[k] - change)
             for i in range(k + 1):
                 curve[places[k], min(places[i], size)] += with_a * by_a[i] + with_b * by_b[i]
     return loss

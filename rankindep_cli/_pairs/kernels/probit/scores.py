@@ -2,7 +2,7 @@
 
 The trend score is the mean of the normal error e, given the cell's level. The bend score is that of
 -exp(-e²/2), less its regression on the trend score, so a variable with two levels has none. Both
-have mean 0 in every row. A cell is named by its flat place, variable times n plus row.
+have mean 0 in every row. A cell is named by its flat place in the fit.
 """
 
 from math import erfc, exp, pi, sqrt
@@ -25,8 +25,12 @@ _NEARLY_NORMAL = (0.25, 0.4)
 class Fit(NamedTuple):
     """Each variable's ordinal probit, from `fitting.fit`, and what `score` adds.
 
+    A row here may stand for many rows of the data that have the same terms, group and level.
+
     Attributes:
+        bounds: Where each group starts, and the last one ends.
         levels: `[variable, row]`, from 0, with -1 at a gap.
+        counts: How many of the data's cells each stands for.
         basis: `[which, term, row]`.
         bases: For each variable, which basis serves its mean, and which its spread.
         terms: How many of the first terms of each it takes.
@@ -35,7 +39,9 @@ class Fit(NamedTuple):
         is_normal: `[trend or bend, variable]`, whether sums of the scores are nearly normal.
     """
 
+    bounds: Ints
     levels: NDArray[np.int8]
+    counts: NDArray[np.float32]
     basis: Floats
     bases: Ints
     terms: Ints
@@ -117,34 +123,41 @@ def make_axes(fit: Any, j: int, kind: int, rows: Any, weights: Any, bounds: Any,
 
 
 @kernel
-def score(fit: Any, bounds: Any) -> None:
+def score(fit: Any) -> None:
     """Fill in the `scores`, `variances` and `is_normal`."""
     p, n = fit.levels.shape
     law, axes = np.empty((3, fit.cuts.shape[1])), np.empty(fit.basis.shape[1:])
-    ratios, weights, moments = np.empty((2, n)), np.empty((2, n)), np.empty((2, 3))
+    ratios, variances, weights = np.empty((2, n)), np.empty((2, n)), np.empty(n)
+    moments, count = np.empty((2, 3)), 0
     for j in range(p):
-        moments[:] = 0
+        moments[:], rows, last = 0, 0.0, (np.float32(0), np.float32(0))
         for row in range(n):
-            level = fit.levels[j, row]
-            count = row_law(fit.cuts[j], fit.means[j, row], fit.scales[j, row], law)
+            level, times = fit.levels[j, row], fit.counts[j, row]
+            if last != (fit.means[j, row], fit.scales[j, row]):
+                last = fit.means[j, row], fit.scales[j, row]
+                count = row_law(fit.cuts[j], last[0], last[1], law)
+            rows += times
             for kind in range(2):
                 second = third = fourth = 0.0
                 for k in range(count if level >= 0 else 0):
                     square = law[2, k] * law[kind, k] ** 2
                     second, third = second + square, third + square * law[kind, k]
                     fourth += square * law[kind, k] ** 2
-                weights[kind, row] = second + 1e-12 * (level >= 0)
+                variances[kind, row] = second + 1e-12 * (level >= 0)
                 ratios[kind, row] = law[kind, level] / (second + 1e-12) if level >= 0 else 0.0
-                moments[kind, 0] += second / n
-                moments[kind, 1] += abs(third) / n
-                moments[kind, 2] += (fourth - 3 * second**2) / n
+                moments[kind, 0] += times * second
+                moments[kind, 1] += times * abs(third)
+                moments[kind, 2] += times * (fourth - 3 * second**2)
         for kind in range(2):
-            used = make_axes(fit, j, kind, np.arange(n), weights[kind], bounds, axes)
-            project(ratios[kind], weights[kind], bounds, axes, used)
             for row in range(n):
-                fit.scores[kind, j, row] = ratios[kind, row] * weights[kind, row]
-                fit.variances[kind, j, row] = weights[kind, row]
+                weights[row] = variances[kind, row] * fit.counts[j, row]
+            used = make_axes(fit, j, kind, np.arange(n), weights, fit.bounds, axes)
+            project(ratios[kind], weights, fit.bounds, axes, used)
+            for row in range(n):
+                fit.scores[kind, j, row] = ratios[kind, row] * variances[kind, row]
+                fit.variances[kind, j, row] = variances[kind, row]
+            second = moments[kind, 0] / rows
             fit.is_normal[kind, j] = (
-                moments[kind, 1] <= _NEARLY_NORMAL[0] * moments[kind, 0] ** 1.5
-                and moments[kind, 2] <= _NEARLY_NORMAL[1] * moments[kind, 0] ** 2
+                moments[kind, 1] / rows <= _NEARLY_NORMAL[0] * second**1.5
+                and moments[kind, 2] / rows <= _NEARLY_NORMAL[1] * second**2
             )
