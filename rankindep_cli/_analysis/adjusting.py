@@ -37,8 +37,13 @@ class Adjustment:
     def columns(self, base: BendColumns) -> ResidualColumns:
         """Return the same columns, measured by the fit."""
         sample, model, (_, p, n) = self.sample, self.model, base.ranks.shape
-        fit, is_pooled = model.fit, model.classes is not None
-        cells: Any = Lazy(model.cells, (1, p, n)) if is_pooled else model.cells(np.arange(p))[None]
+        fit, pool = model.fit, model.pool
+        if pool:  # Nothing reads the codes, so none are made.
+            starts = np.arange(p, dtype=np.int32) * fit.levels.shape[1]
+            cells = np.broadcast_to(starts[:, None], base.ranks.shape)
+            base = replace(base, ranks=cells, codes=cells)
+        else:
+            cells = model.cells(np.arange(p))[None]
         is_fitted, errors = np.ones(len(fit.levels), bool), None
         if sample.covariates:
             is_coarse, errors = model.is_coarse[:p].copy(), np.empty((0, n), np.int32)
@@ -50,8 +55,6 @@ class Adjustment:
         else:
             is_fitted = np.asarray(fit.basis.any(axis=(1, 2)))
             is_coarse = base.coarse[0, :, 0] | is_fitted
-        if is_pooled and not self.compares_groups:  # Nothing reads the codes, so none are made.
-            base = replace(base, ranks=cells, codes=cells)
         columns = base.extended(
             ResidualColumns,
             coarse=np.broadcast_to(is_coarse[:, None], cells.shape),
@@ -60,7 +63,7 @@ class Adjustment:
             is_fitted=is_fitted,
             errors=errors,
             leaks=self.leaks,
-            is_pooled=is_pooled,
+            pool=pool,
         )
         if self.compares_groups:
             scores = model.by_row(fit.scores[0], len(is_fitted))[p - 1 :].astype(float)

@@ -49,6 +49,7 @@ class Problem:
     columns: Columns
     pairs: PairSet
     summed: "RankSums | None" = None  # If the variables are sparse.
+    scores: Floats | None = None  # With covariates, each cell's trend score.
 
     @property
     def shape(self) -> Shape:
@@ -113,6 +114,8 @@ def set_up(
     if questions[0].kind == "matrix":  # It keeps constant variables, whose ties are no matter.
         flat = is_constant(sample.values)
         ranked.tied_cells[flat] = ranked.tie_shares[flat] = 0
+    if adjustment and summed:  # The notes are of the residuals, which have no ties.
+        ranked.tied_cells[:] = 0
     is_coarse = ranked.is_coarse & (options.ties != "random")
 
     @cache
@@ -125,7 +128,10 @@ def set_up(
         if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
             columns = _with_bends(columns, is_coarse, bent, sample, resources)
             columns = adjustment.columns(columns) if adjustment else columns
-        return Problem(sample, columns, pairs, None if adjustment else summed)
+        if adjustment and sample.covariates:
+            trends = adjustment.model.by_row(adjustment.model.fit.scores[0], len(sample.names))
+            return Problem(sample, columns, pairs, scores=trends)
+        return Problem(sample, columns, pairs, summed)
 
     @cache
     def table() -> tables.Aggregates:
@@ -141,6 +147,7 @@ def set_up(
         has_groups=len(sample.bounds) > 2,
         has_coarse=bool(is_coarse.any()),
         has_fit=adjustment is not None,
+        is_pooled=bool(adjustment and summed),
         noise=(float(ranked.noise.max()), float(ranked.noise.mean())),
         has_covariates=bool(sample.covariates),
         adjustment=sample.adjustment,

@@ -60,6 +60,7 @@ class Facts:
 
     Attributes:
         has_fit: Whether the variables were fitted to covariates, or coarse series to their pasts.
+        is_pooled: Whether that fit is of classes of rows, which cannot be shuffled.
         noise: The greatest and the mean of the variables' noise.
         cost: That of a draw of some coefficients, "simulated" or by "permutation".
         stored: How many draws of some coefficients a table of this size holds.
@@ -72,6 +73,7 @@ class Facts:
     has_groups: bool
     has_coarse: bool
     has_fit: bool
+    is_pooled: bool
     has_covariates: bool
     noise: tuple[float, float]
     adjustment: tuple[str, ...]
@@ -167,7 +169,10 @@ def stays_sparse(sample: Sample, questions: Sequence[Question], options: Options
     if sample.covariates:
         are_many = sample.n >= SIZES * _ROWS_A_SIZE * (len(sample.bounds) - 1)
         are_own = all(coefficient(name).own_law for q in questions for name in q.with_bends)
-        return bool(sample.scaling) and len(sample.covariates) == 1 and are_many and are_own
+        is_sized = bool(sample.scaling) and len(sample.covariates) == 1
+        return (
+            is_sized and are_many and are_own and not (options.draws or options.null == "simulated")
+        )
     kinds = [coefficient(name) for question in questions for name in question.coefficients]
     are_own = all(kind.own_law and not kind.on_fine for kind in kinds)
     return are_own and options.ties != "random" and options.null != "asymptotic"
@@ -251,7 +256,9 @@ def _null(facts: Facts, options: Options, question: Question, scoring: Scoring) 
     held = facts.stored(names) if design == "simulated" else 0
     is_bent = design == "permutation" and scoring in (Scoring.BENDS, Scoring.RESIDUALS)
     cost = facts.cost(scoring, design, question.with_bends if is_bent else names)
-    beside = 0 if asked or kind != "test" else _draws_beside(facts, names, held, cost)
+    beside = (
+        0 if asked or kind != "test" or facts.is_pooled else _draws_beside(facts, names, held, cost)
+    )
     if by_own_laws and facts.has_covariates and question.has_formula and not asked:
         return Null(formula, "With covariates, nothing is left to the seed.", design, beside)
     limit = BUDGET if question.has_formula and not asked else WORK_LIMIT

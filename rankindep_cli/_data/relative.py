@@ -15,9 +15,10 @@ from rankindep_cli._runtime.wording import RankindepError, counted, number_text,
 from .covariates import bears_another
 from .matrix import Predictor, Sample, Scaling
 from .ranking import chunks
-from .sparse import Sparse, as_sparse
+from .sparse import Sparse, as_sparse, joined
 
 FEWEST, _ENOUGH, _MOST = 5, 10, 2000  # Variables behind the sizes.
+_MANY_ROWS = 3000
 _MOST_CELLS = 1 << 23
 _PRESENT = (0.9, 0.5)  # The share of rows that they must be seen in: the first that leaves enough.
 _HEAVIEST = 4  # Times the median weight, so that no one variable becomes the size.
@@ -64,7 +65,9 @@ def make_relative(sample: Sample, *, serial: bool) -> None:
         values = _changed(values, lambda data, _, rows: np.round(data / least[rows], 3))
         zeros, present, fractions, means = _tallies(values)
 
-    common, slopes = _common(values, present), np.zeros(sample.places.max() + 1)
+    # In many rows, the error of sizes from a few small counts would show. Ranks use every count.
+    is_rare = sample.n >= _MANY_ROWS and zeros.mean() > 0.5 and (zeros == 0).sum() < _ENOUGH
+    common, slopes = _common(values, present * (not is_rare)), np.zeros(sample.places.max() + 1)
     is_free, is_large = np.zeros((2, len(slopes)), bool), means >= _LARGE_SHARE * means.sum()
     if zeros.any() or not fractions[is_large].any():  # Small counts are noisy.
         is_large &= means >= _LARGE_COUNT
@@ -127,13 +130,11 @@ def _tallies(values: Sparse) -> Floats:
 
 def _changed(values: Sparse, change: Callable[..., Floats]) -> Any:
     """Return the values after `change(numbers, their variables, their rows)`, with -inf as 0."""
-    from scipy import sparse
-
     blocks: list[Any] = []
     for block, (data, variables, rows) in zip(values.blocks(), values.entries(), strict=True):
         block.data = change(np.maximum(data, 0), variables, rows)
         blocks += Sparse.of([block]).pieces
-    return Sparse.of([sparse.vstack(blocks, "csr")])
+    return joined(blocks)
 
 
 def _rank_totals(values: Sparse) -> Floats:

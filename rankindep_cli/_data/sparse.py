@@ -166,6 +166,13 @@ def as_sparse(values: NDArray[Any]) -> Sparse:
     return Sparse.of([sparse.csr_array(values)])
 
 
+def joined(blocks: list[Any]) -> Sparse:
+    """Return the variables of these CSR arrays, one after another."""
+    from scipy import sparse
+
+    return Sparse.of([sparse.vstack(blocks, "csr")])
+
+
 def _compact(piece: Any) -> Any:
     """Return it without stored zeros or repeats, in the narrowest type that is exact."""
     from scipy import sparse

@@ -35,6 +35,11 @@ class Columns:
     def n(self) -> int:
         return self.ranks.shape[2]
 
+    @property
+    def length(self) -> int:
+        """How many numbers a tile holds for each of its columns."""
+        return self.n
+
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
         """Choose or shuffle columns, by applying `move` to each of their arrays."""
         arrays = {name: getattr(self, name) for name in self._MOVING}

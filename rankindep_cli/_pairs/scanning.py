@@ -173,7 +173,7 @@ class Scan:
 
     def run(self, resources: Resources, receivers: Sequence[Any], doing: str) -> Aggregates:
         """Return the aggregates. What each visitor finds goes to its receiver, in tile order."""
-        n, cost = self.columns.n, self.columns.pair_cost(self.names, self.pairs.p)
+        n, cost = self.columns.length, self.columns.pair_cost(self.names, self.pairs.p)
         totals = Totals(self.names, 1, self.pairs.p)
         for tile, (reduced, findings) in over_tiles(
             self._visit, self.pairs, n, cost, resources, doing

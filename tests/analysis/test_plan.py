@@ -17,7 +17,7 @@ from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
 from tests.support import EXAMPLE, GENES, factor_data, noise, run_json
 
 OPTIONS = Options(seed=0, ties="auto", missing="pairwise", serial=False)
-FACTS = Facts(100, Triangle(50), *[False] * 6, (0, 0), (), lambda *_: 1e6, lambda names: 0)
+FACTS = Facts(100, Triangle(50), *[False] * 7, (0, 0), (), lambda *_: 1e6, lambda names: 0)
 TIED = {"has_ties": True, "noise": (0.1, 0.1)}
 GIVEN = {"has_fit": True, "has_covariates": True}
 SLOW = {"cost": lambda *_: 1e9}

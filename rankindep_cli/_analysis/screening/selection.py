@@ -1,7 +1,7 @@
 """What either kind of method decides, and the table that lists and describes each variable."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -113,10 +113,7 @@ def with_descriptions(
 def _highest(problem: Problem, summed: RankSums, groups: np.ndarray) -> np.ndarray:
     """Return the group in which each variable's mean rank is highest, or its mean residual."""
     sums, sizes = summed.sums, summed.sizes
-    if problem.sample.covariates:
-        columns: Any = problem.columns
+    if (scores := problem.scores) is not None:
         is_in = (groups[:, None] == np.arange(sums.shape[1])).astype(np.float32)
-        runs = (columns.cells[0, part] for part in chunks(problem.sample.values))
-        sums = np.vstack([columns.fit.scores[0].take(run) * (run >= 0) @ is_in for run in runs])
-        sums = sums[: len(sizes)]
+        sums = np.vstack([scores[part] @ is_in for part in chunks(scores)])
     return np.where(sizes > 0, (sums / np.maximum(sizes, 1)).round(12), -np.inf).argmax(axis=1)

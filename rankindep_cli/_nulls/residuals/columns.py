@@ -6,18 +6,17 @@ two normal scores counts. A shuffle moves each cell together with its fitted law
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial, reduce
+from functools import cached_property, partial
 from math import pi, sqrt
-from operator import iadd
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
 from rankindep_cli._pairs.compute import Planes, products
+from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
 from rankindep_cli._pairs.kernels.probit.saddlepoint import own_scores
 from rankindep_cli._pairs.kernels.probit.scores import Fit
 from rankindep_cli._pairs.kernels.reduce import standardise
@@ -29,7 +28,6 @@ from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 
 _MARGIN = 0.8  # The share of the level's normal score from which a plain z is made exact.
 _MOST_PLAIN = 0.6  # Or from this correlation, since on few rows a plain z cannot grow large.
-_ROWS_AT_ONCE = 1024
 _EXACT_COST = 40  # Nanoseconds a row, for the few pairs that reach the level.
 
 
@@ -40,6 +38,7 @@ class ResidualColumns(BendColumns):
     `errors[variable, row]` has the ranks of the residuals, for xi and D in omnibus. It is None for
     series, among which a trend goes by the fit only if either one `is_fitted` to its own past.
     With `leaks[:, variable]` = u, h, two unrelated variables have the correlation u h' + h u'.
+    With a `pool`, each cell holds only its variable's first place, so nothing can be shuffled.
     """
 
     cells: Ranks
@@ -47,7 +46,7 @@ class ResidualColumns(BendColumns):
     is_fitted: Mask
     errors: Ranks | None
     leaks: Floats | None
-    is_pooled: bool  # Whether the fit's rows stand for classes of the data's.
+    pool: Pool | None
     is_shuffled: bool = field(default=False, kw_only=True)
     _MOVING = (*BendColumns._MOVING, "cells")
 
@@ -56,6 +55,10 @@ class ResidualColumns(BendColumns):
 
     def some(self, columns: slice | Indices) -> Self:
         return replace(super().some(columns), is_shuffled=self.is_shuffled)
+
+    @property
+    def length(self) -> int:
+        return min(self.fit.levels.shape[1], self.n)
 
     @property
     def keeps_ties_of_xi(self) -> bool:
@@ -110,8 +113,8 @@ class ResidualColumns(BendColumns):
         return super().values(tile, planes or self.down_to(0).planes(tile, [name]), name)
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
-        if self.is_pooled:  # A matrix product for a trend, and three more for the bends.
-            return len(names) * self.n * (0.04 + 10 / min(p, 1024))
+        if self.pool:  # A product for a trend, and three more for the bends.
+            return len(names) * len(self.pool.rows) / len(self.is_fitted) * (0.2 + 3 / min(p, 256))
         return super().pair_cost(names, p) + self.product_cost(p)
 
     def product_cost(self, p: int) -> float:
@@ -128,18 +131,19 @@ class ResidualColumns(BendColumns):
 
         A mean is the correlation that leaks in, times the variance.
         """
-        xs, ys = (
-            partial(side.prepared, _gathered, k) for side, k in zip(sides, kinds, strict=True)
-        )
-        sums, variables = (
-            _products(xs("scores"), ys("scores")),
-            [s.prepared(_variables) for s in sides],
-        )
-        if _by_classes(sides):
-            v, w = (self.fit.variances[k][j] for k, j in zip(kinds, variables, strict=True))
-            variances = _products(v * self.fit.counts[variables[0]], w)
+        fit, variables = self.fit, [side.prepared(_variables) for side in sides]
+        if self.pool:
+            (xs,), (ys,) = variables
+            (a, b), (v, w) = (
+                [each[kind] for kind in kinds] for each in (fit.scores, fit.variances)
+            )
+            at_zero = a[xs, :: self.pool.width].repeat(self.pool.width, axis=1)
+            sums = products(at_zero[None], (b[ys] * fit.counts[ys].astype(float))[None])
+            sums += corrections(self.pool, xs, ys, a, b)
+            variances = products(v[xs][None], (w[ys] * fit.counts[ys].astype(float))[None])
         else:
-            variances = _products(xs("variances"), ys("variances"))
+            (a, v), (b, w) = (s.prepared(_scores, k) for s, k in zip(sides, kinds, strict=True))
+            sums, variances = products(a, b), products(v, w)
         variances += 1e-6
         if self.leaks is None or any(kinds) or any(side.is_shuffled for side in sides):
             return sums, variances, None
@@ -160,7 +164,7 @@ class ResidualColumns(BendColumns):
         places = places if wanted is None else places[wanted.take(places)]
         if len(places):
             added = np.zeros(len(places)) if means is None else -means.take(places)
-            added = sums.take(places) if _by_classes(sides) else added
+            added = sums.take(places) if self.pool else added
             ends = np.unravel_index(places, sums.shape)
             scores.put(places, scale * self._exact(sides, kinds, ends, added))
         return z, scores, partial(_correlations, sums, sides, kinds)
@@ -169,11 +173,11 @@ class ResidualColumns(BendColumns):
         self, sides: Sequence[Self], kinds: Kinds, ends: tuple[Indices, ...], added: Floats
     ) -> Floats:
         """Return the scores of the pairs `[draw, x, y]`. Those far below the level are rough."""
-        is_pooled, stride = _by_classes(sides), self.fit.levels.shape[1]
+        is_pooled, stride = self.pool is not None, self.fit.levels.shape[1]
         bounds, ways = self.fit.bounds if is_pooled else self.bounds, []
         for side, kind, end in zip(sides, kinds, ends[1:], strict=True):
             cells = (
-                side.prepared(_variables)[:, :, None] * stride + np.arange(stride, dtype=np.int32)
+                side.cells[:, :, :1] + np.arange(stride, dtype=np.int32)
                 if is_pooled
                 else side.cells
             )
@@ -209,8 +213,6 @@ class ResidualGroups(ResidualColumns):
         strict, scores = replace(self, level=min(self.level, 0.1)), []
         for k in range(self.contrasts.shape[1]):
             cells = xs.cells + k * self.fit.levels.shape[1]
-            if self.is_pooled:  # A cell's level is part of its place.
-                cells = cells + (xs.codes == k) - (xs.codes == 0)
             z, found, _ = strict._measure(tile, (replace(xs, cells=cells), ys), (0, 0), 1.0)
             scores.append(np.sign(z) * found)
         squares = np.square(np.tensordot(self.contrasts, scores, 1)).sum(axis=0)
@@ -222,7 +224,7 @@ class ResidualGroups(ResidualColumns):
         return planes[name]
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
-        each = self.n if self.is_pooled else self.product_cost(p)
+        each = super().pair_cost(names, 1) if self.pool else self.product_cost(p)
         return 300 + self.contrasts.shape[1] * each
 
 
@@ -233,19 +235,14 @@ def group_contrasts(scores: Floats) -> Floats:
     return (axes / np.sqrt(np.maximum(sizes, 1))).T[1:][sizes[1:] > 0.05]
 
 
-def _by_classes(sides: Sequence[ResidualColumns]) -> bool:
-    """Tell whether a pair's two cells always lie in the same class of rows."""
-    return sides[0].is_pooled and not any(side.is_shuffled for side in sides)
-
-
 def _variables(side: ResidualColumns) -> Ranks:
-    return side.cells.max(axis=2) // side.fit.levels.shape[1]
+    return side.cells[:, :, : 1 if side.pool else None].max(axis=2) // side.fit.levels.shape[1]
 
 
-def _gathered(side: ResidualColumns, kind: int, name: str) -> NDArray[np.float32]:
-    """Return a side's "scores" or "variances"."""
-    found = getattr(side.fit, name)[kind].take(side.cells)
-    return found if side.is_pooled else found * (side.cells >= 0)
+def _scores(side: ResidualColumns, kind: int) -> list[Floats]:
+    """Return a side's scores and their variances."""
+    arrays = side.fit.scores[kind], side.fit.variances[kind]
+    return [each.take(side.cells) * (side.cells >= 0).astype(float) for each in arrays]
 
 
 def _error_ranks(side: ResidualColumns) -> Ranks:
@@ -254,20 +251,19 @@ def _error_ranks(side: ResidualColumns) -> Ranks:
     return np.where(side.coarse, np.arange(side.n, dtype=np.int32), side.errors.take(side.cells))
 
 
-def _products(xs: NDArray[Any], ys: NDArray[Any]) -> Floats:
-    """Multiply in double precision, with no copy of long columns."""
-    runs = [np.s_[:, :, k : k + _ROWS_AT_ONCE] for k in range(0, xs.shape[2], _ROWS_AT_ONCE)]
-    return reduce(iadd, (products(xs[run].astype(float), ys[run].astype(float)) for run in runs))
-
-
 def _correlations(sums: Floats, sides: Sequence[ResidualColumns], kinds: Kinds) -> Floats:
     """Return the scores' correlations over the shared rows, and NaN where one does not vary."""
-    a, b = (s.prepared(_gathered, k, "scores") for s, k in zip(sides, kinds, strict=True))
-    has_a, has_b = (side.cells >= 0 for side in sides)
-    if has_a.all() and has_b.all():
-        norms = products(*(np.einsum("dpn,dpn->dp", s, s, dtype=float)[:, :, None] for s in (a, b)))
+    fit = sides[0].fit
+    if sides[0].pool or all(side.cells.min() >= 0 for side in sides):
+        variables = [side.prepared(_variables) for side in sides]
+        squares = (
+            fit.scores[k][j] ** 2 * fit.counts[j] for k, j in zip(kinds, variables, strict=True)
+        )
+        norms = products(*(each.sum(axis=2, keepdims=True, dtype=float) for each in squares))
     else:
-        norms = _products(a * a, has_b) * _products(has_a, b * b)
+        a, b = (side.prepared(_scores, kind)[0] for side, kind in zip(sides, kinds, strict=True))
+        has_a, has_b = ((side.cells >= 0).astype(float) for side in sides)
+        norms = products(a * a, has_b) * products(has_a, b * b)
     return np.clip(sums / np.sqrt(np.where(norms > 1e-18, norms, np.nan)), -1, 1)
 
 

@@ -4,7 +4,7 @@ A variable is cut into levels, and taken as the levels of a normal variable whos
 follow a basis. Each is fitted on its own, so no other column can change its residuals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from rankindep_cli._data.ranking import Ranked, chunks, counts_of, looked_up
-from rankindep_cli._data.sparse import Lazy
+from rankindep_cli._data.sparse import Lazy, as_sparse, joined
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
+from rankindep_cli._pairs.kernels.probit.pooled import Pool
 from rankindep_cli._pairs.kernels.probit.scores import Fit, score
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.memory import require_memory
@@ -45,6 +46,7 @@ class Residuals:
     Attributes:
         classes: For each row a number that it shares with those of the same group and terms. The
             fit then has a row for each class and level. With None it has the data's own rows.
+        levels: With classes, the level of each of the data's cells, as a SciPy CSR array.
         examples: For each of the fit's rows, one of the data's that has its terms.
         resolutions: The number of levels that each variable was allowed.
         is_tied: Which variables have so many ties that their residuals need noise to be ranked.
@@ -53,6 +55,7 @@ class Residuals:
 
     codes: Ranks
     classes: Indices | None
+    levels: Any
     examples: Indices
     fit: Fit
     resolutions: Ints
@@ -79,28 +82,37 @@ class Residuals:
         needed = _BYTES_A_CELL * p * int(bounds[-1])
         require_memory(needed, f"Adjusting {p:,} variables", "Use fewer variables.")
         fit = _empty_fit(allowed, bounds, most)
-        model = cls(codes, classes, examples, fit, np.full(p, LEVELS), *np.zeros((3, p), bool))
-        parts = list(chunks(codes))
+        model = cls(
+            codes, classes, None, examples, fit, np.full(p, LEVELS), *np.zeros((3, p), bool)
+        )
+        parts, blocks = list(chunks(codes)), []
         with resources.progress.bar("Adjusting", len(parts), 2000 * fit.levels.size) as advance:
-            for _ in resources.map(partial(model._fit_some, price=allowed.price), parts):
+            for block in resources.map(partial(model._fit_some, price=allowed.price), parts):
+                blocks.append(block)
                 advance(1)
-        return model
+        return model if classes is None else replace(model, levels=joined(blocks).pieces[0])
 
-    def _fit_some(self, part: slice, price: float) -> None:
-        """Fit these variables, and again those that turn out to need more levels or more terms."""
+    def _fit_some(self, part: slice, price: float) -> Any:
+        """Fit these variables, and again those that turn out to need more levels or more terms.
+
+        With classes, return their `levels`.
+        """
         whole, codes, todo = self.fit, self.codes[part], np.arange(len(self.codes))[part]
         counts, most = counts_of(codes, codes.max(initial=0) + 1), whole.cuts.shape[1] - 1
         self.is_tied[part] = Ranked.of_counts(codes, counts).is_coarse
         self.has_ties[part] = (counts > 1).any(axis=1)
         self.is_coarse[part] = self.is_tied[part] | (codes < 0).any(axis=1)
+        block = None
         while len(todo):
             allowed = Terms(whole.basis, whole.bases[todo], whole.terms[todo], price)
             fit, resolutions = _empty_fit(allowed, whole.bounds, most), self.resolutions[todo]
             table, fit.cuts[:] = _cut(counts, resolutions, most)
+            levels = looked_up(table.astype(np.int8), codes)
             if self.classes is None:
-                fit.levels[:] = np.where(codes < 0, -1, looked_up(table, codes))
+                fit.levels[:] = np.where(codes < 0, -1, levels)
             else:
-                fit.counts[:] = counts_of(self._places(table, codes), fit.counts.shape[1])
+                block = as_sparse(levels).pieces[0] if block is None else block
+                fit.counts[:] = counts_of(LEVELS * self.classes + levels, fit.counts.shape[1])
                 fit.levels[:] = np.arange(fit.counts.shape[1]) % LEVELS * (fit.counts > 0)
             fitting.fit(fit, group_numbers(fit.bounds))
             score(fit)
@@ -118,27 +130,34 @@ class Residuals:
             todo, codes, counts = todo[again], codes[again], counts[again]
         is_pooled = self.classes is not None or len(whole.bounds) > 2
         self.is_coarse[part] |= is_pooled | (_spreads(whole, part) > _NEAR_COPY)
+        return block
 
-    def _places(self, table: Ints, codes: Ranks) -> Ranks:
-        """Return each cell's row in a fit of classes, given the level of each code."""
-        assert self.classes is not None
-        return looked_up(table.astype(np.int32), codes) + LEVELS * self.classes.astype(np.int32)
+    @property
+    def pool(self) -> Pool | None:
+        if self.classes is None:
+            return None
+        starts, rows = (
+            self.levels.indptr.astype(np.int64),
+            np.asarray(self.levels.indices, np.int32),
+        )
+        return Pool(
+            starts, rows, np.asarray(self.levels.data), self.classes.astype(np.int32), LEVELS
+        )
 
-    def cells(self, variables: Indices, codes: Ranks | None = None) -> Ranks:
+    def cells(self, variables: Indices) -> Ranks:
         """Return the flat place in the fit of each of these variables' cells, and -1 at a gap."""
         starts = (variables * self.fit.levels.shape[1]).astype(np.int32)[:, None]
         if self.classes is None:
             rows = np.arange(self.codes.shape[1], dtype=np.int32)
             return np.where(self.fit.levels[variables] < 0, -1, starts + rows)
-        codes = self.codes[variables] if codes is None else codes
-        counts = counts_of(codes, codes.max() + 1)
-        return self._places(starts + _cut(counts, self.resolutions[variables], LEVELS)[0], codes)
+        cells = self.levels[variables].toarray() + LEVELS * self.classes.astype(np.int32)
+        return np.add(cells, starts, out=cells)
 
     def by_row(self, fitted: NDArray[np.float32], p: int) -> Any:
         """Return one of the fit's arrays for the first p variables, with the data's own rows."""
         if self.classes is None:
             return fitted[:p]
-        return Lazy(lambda variables: fitted.take(self.cells(variables)), (p, len(self.classes)))
+        return Lazy(lambda some: fitted.take(self.cells(some)), (p, len(self.classes)))
 
     def errors(self, seed: int, *, are_free: bool = False) -> Floats:
         """Return each cell's normal error: the middle of those that its value allows.
@@ -168,7 +187,7 @@ class Residuals:
         counts, most = counts_of(codes, codes.max(initial=0) + 1), fit.cuts.shape[1] - 1
         table, unfitted = _cut(counts, self.resolutions[part], most)
         ends = _latent_ends(counts, table, unfitted, fit.cuts[part], _spreads(fit, part))
-        cells = self.cells(np.arange(len(self.codes))[part], codes)
+        cells = self.cells(np.arange(len(self.codes))[part])
         means, scales = fit.means.take(cells), fit.scales.take(cells)
         a, b = ((looked_up(end, codes) - means) / scales for end in ends)
         places = np.where(self.is_tied[part, None], rng.random(a.shape), 0.5)

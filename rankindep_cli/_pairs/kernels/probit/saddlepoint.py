@@ -33,7 +33,8 @@ def own_scores(
     laws, axes = np.empty((n, 3, fit.cuts.shape[1])), np.empty((fit.basis.shape[1], n))
     variances, seen, places = np.empty(n), np.empty(n), np.empty(n, np.int64)
     factors, times, weights = np.empty(n), np.empty(n), np.empty(n)
-    count = used = j = 0
+    law, law_of = (np.float32(0), np.float32(0)), np.empty(n, np.int64)  # Like rows share a law.
+    count = used = j = last = 0
     for turn in range(len(columns)):
         column, other = columns[turn], others[turn]
         if turn == 0 or column != columns[turn - 1]:
@@ -66,9 +67,11 @@ def own_scores(
             z, shrink = abs(total) / sqrt(variance), sqrt(variance / max(variance, observed))
             if z > 0.5 and _in_few_rows(_LIGHTEST * z * shrink, free, left, limit) >= least:
                 for row in range(0 if count else n):
-                    mean, scale = fit.means[j, places[row]], fit.scales[j, places[row]]
-                    count = row_law(fit.cuts[j], mean, scale, laws[row])
-                z = _saddlepoint(factors, times, laws, kind, count, total, variance)
+                    if count == 0 or law != (fit.means[j, places[row]], fit.scales[j, places[row]]):
+                        law, last = (fit.means[j, places[row]], fit.scales[j, places[row]]), row
+                        count = row_law(fit.cuts[j], law[0], law[1], laws[row])
+                    law_of[row] = last
+                z = _saddlepoint(factors, times, (laws, law_of, kind, count), total, variance)
             z *= shrink
         out[turn] = np.sign(total) * _in_few_rows(z, free, left, limit)
 
@@ -107,10 +110,9 @@ def _sums(factors: Any, seen: Any, weights: Any, times: Any, bounds: Any) -> tup
 
 
 @helper
-def _saddlepoint(
-    factors: Any, times: Any, laws: Any, kind: int, count: int, total: float, variance: float
-) -> float:
+def _saddlepoint(factors: Any, times: Any, random: Any, total: float, variance: float) -> float:
     """Return Barndorff-Nielsen's z for reaching the total, and never less than Chernoff's."""
+    laws, law_of, kind, count = random
     sign, target, largest = np.sign(total), abs(total), 0.0
     for row in range(len(factors)):
         largest = max(largest, abs(factors[row]) * (times[row] > 0))
@@ -119,11 +121,11 @@ def _saddlepoint(
         cumulant = first = second = 0.0
         for row in range(len(factors)):
             if times[row] > 0:
-                mass = mean = square = 0.0
+                mass, mean, square, law = 0.0, 0.0, 0.0, law_of[row]
                 for level in range(count):
-                    if laws[row, 2, level] > 0:
-                        term = sign * factors[row] * laws[row, kind, level]
-                        chance = laws[row, 2, level] * exp(min(tilt * term, 600.0))
+                    if laws[law, 2, level] > 0:
+                        term = sign * factors[row] * laws[law, kind, level]
+                        chance = laws[law, 2, level] * exp(min(tilt * term, 600.0))
                         mass, mean = mass + chance, mean + chance * term
                         square += chance * term * term
                 cumulant += times[row] * log(mass)
