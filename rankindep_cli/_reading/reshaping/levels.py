@@ -34,16 +34,14 @@ _USUAL_ORDER = (
     *("very poor", "poor", "fair", "good", "very good", "excellent"),
 )
 _MARK = r"\s*[=)\]]\s*[-–—]?\s*|\s*[.:,](?!\d)\s*|\s+[-–—]\s*|[-–—]\s+|\s+(?=\()"
-_ANSWER = re.compile(
-    rf"[(\[]?(?P<number>[+-]?\d{{1,3}})(?:(?P<mark>{_MARK})|[-–—_\s]\s*(?=[^\W\d]))"
-    r"(?P<label>.*[^\W\d_].*)",
-    re.DOTALL,
+_ANSWER = (
+    rf"(?s)[(\[]?(?P<number>[+-]?\d{{1,3}})(?:(?P<mark>{_MARK})|[-–—_\s]\s*(?=[^\W\d]))"
+    r"(?P<label>.*[^\W\d_].*)"
 )
-_UNIT = re.compile(r"(sec|min|hour|day|week|month|year)[a-z]*\b|[a-zµ]{1,3}\b", re.IGNORECASE)
-_NO_ANSWER = re.compile(
-    r"(don.?t|do not) know|not (applicable|asked|answered|stated)|no (answer|response)|refus"
-    r"|prefer not|declined|\bmissing\b|\bunknown\b|\bn/a\b",
-    re.IGNORECASE,
+_UNIT = r"(?i)(sec|min|hour|day|week|month|year)[a-z]*\b|[a-zµ]{1,3}\b"
+_NO_ANSWER = (
+    r"(?i)(don.?t|do not) know|not (applicable|asked|answered|stated)|no (answer|response)|refus"
+    r"|prefer not|declined|\bmissing\b|\bunknown\b|\bn/a\b"
 )
 _MOST_ANSWERS = 30
 _ROWS_ABOVE_ANSWERS = 3
@@ -121,10 +119,10 @@ def levels_advice(cells: Cells, columns: Sequence[int]) -> str:
 
 def code_answers(table: Table, options: ReadOptions) -> None:
     lines = table.cells[:, 1:] if options.transpose else table.cells.transposed()
-    if not lines.kinds.size:
-        return
     ends = lines[:, -_CELLS_SEEN:]
     suspects = np.flatnonzero((ends.kinds == TEXT).any(axis=1))
+    if not len(suspects):
+        return
     words = buffers.take(lines.words, ends.word_at[suspects].ravel())
     starts_so = buffers.matches(words, r"(?s)[(\[]?[+-]?\d{1,3}[^\d/].*\pL.*")
     suspects = suspects[starts_so.reshape(len(suspects), ends.kinds.shape[1]).any(axis=1)]
@@ -153,7 +151,7 @@ def code_answers(table: Table, options: ReadOptions) -> None:
 
 def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution]:
     """Point out codes for answers such as "Don't know", which have no place in the order."""
-    if found := {text: number for text, number in labels if _NO_ANSWER.search(text)}:
+    if found := {text: number for text, number in labels if re.search(_NO_ANSWER, text)}:
         codes = " ".join(f"--na {number_text(code)}" for code in sorted(set(found.values())))
         yield Caution(
             f"{quote_some(list(found), 3)} was ranked among the answers by its number. If it "
@@ -170,7 +168,7 @@ def _code(
     """
     is_text = line.kinds == TEXT
     for i in np.flatnonzero(may_be_header & is_text[: len(may_be_header)]):
-        is_text[i] = _ANSWER.fullmatch(line.text(int(i))) is not None
+        is_text[i] = re.fullmatch(_ANSWER, line.text(int(i))) is not None
     texts = line[is_text].strings().unique()
     filled = int((is_text | (line.kinds >= NUMBER)).sum())
     if len(texts) > _MOST_ANSWERS or not (numbers := _numbers(texts.to_pylist(), filled)):
@@ -188,7 +186,7 @@ def _code(
 
 def _numbers(texts: list[str], cells: int) -> dict[str, float]:
     """Each number must have a label of its own, which '5 mg' and '10 mg' have not."""
-    matches = [match for text in texts if (match := _ANSWER.fullmatch(text))]
+    matches = [match for text in texts if (match := re.fullmatch(_ANSWER, text))]
     numbers = {match[0]: float(match["number"]) for match in matches}
     pairs = {
         (float(match["number"]), " ".join(match["label"].lower().split())) for match in matches
@@ -202,4 +200,4 @@ def _numbers(texts: list[str], cells: int) -> dict[str, float]:
     # After a mere space or hyphen the number may be a house's, a dose or part of a chemical name.
     scale = [step for step in steps if step < 9]
     is_scale = len(scale) >= 3 and scale[-1] - scale[0] <= len(scale) and steps[0] <= 2
-    return numbers if is_scale and not all(_UNIT.match(label) for _, label in pairs) else {}
+    return numbers if is_scale and not all(re.match(_UNIT, label) for _, label in pairs) else {}

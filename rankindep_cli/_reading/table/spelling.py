@@ -44,18 +44,19 @@ def formatted_number(mark: str) -> str:
     return f"{signed}{digits}{after}|{in_accounts}"
 
 
-_ANY_NUMBER = re.compile(
-    "|".join(
-        [form(mark) for form in (plain_number, formatted_number) for mark in ".,"]
-        + [*TRUE_WORDS, *FALSE_WORDS]
-    )
-)
+_USUAL_NUMBER = re.compile("|".join([plain_number("."), *TRUE_WORDS, *FALSE_WORDS]))
+# Slow to compile, and most files never need it.
+_RARE_NUMBER = "|".join([plain_number(","), formatted_number("."), formatted_number(",")])
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 14)  # The first rows of a file are judged several times.
 def looks_numeric(text: str) -> bool:
     """Whether the text is a number under either decimal mark."""
-    return len(text) < 400 and _ANY_NUMBER.fullmatch(text) is not None
+    if not 0 < len(text) < 400:
+        return False
+    if _USUAL_NUMBER.fullmatch(text):
+        return True
+    return not text[0].isalpha() and re.fullmatch(_RARE_NUMBER, text) is not None
 
 
 def rough_value(text: str) -> float | None:

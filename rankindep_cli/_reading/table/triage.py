@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ _AS_NUMBERS = " To analyse such a column as numbers, name it in --columns, or gi
 _WITH_UNIT = re.compile(r"[+-]?\d[\d.,]* ?(°|[^\W\d])\D{0,7}")
 
 
-@dataclass(frozen=True, eq=False)
-class Triage:
+class Triage(NamedTuple):
     """The rows and columns that hold data, and the observations that are `empty` or not wanted."""
 
     rows: Indices

@@ -14,21 +14,19 @@ from ..table.cells import CATEGORY, EMPTY, STRING, Declared, Table
 from ..table.names import unique_names
 from .records import Position, records
 
-_GEO_BEGIN = re.compile(rb'^"?!series_matrix_table_begin.*\n', re.MULTILINE)
+_GEO_BEGIN = rb'(?m)^"?!series_matrix_table_begin.*\n'
 _GEO_END = b"!series_matrix_table_end"
 _GCT = re.compile(rb'"?#1\.[23]"?[\t,; ]*\n((?:"?\d{1,12}"?[\t,; ]*){2,4})\n')
 FEATURE_COUNTS = ["Chr", "Start", "End", "Strand", "Length"]
 _ARFF_START = re.compile(rb"(?:[ \t]*(?:%.*)?\n)*[ \t]*@relation\s", re.IGNORECASE)
-_ARFF_DATA = re.compile(rb"^[ \t]*@data\b.*\n?", re.IGNORECASE | re.MULTILINE)
+_ARFF_DATA = rb"(?im)^[ \t]*@data\b.*\n?"
 _QUOTED = rb"'(?:[^'\\\n]|\\.)*'|\"(?:[^\"\\\n]|\\.)*\""
-_ATTRIBUTE = re.compile(
-    rb"^[ \t]*@attribute\s+(" + _QUOTED + rb"|[^\s{]+)\s*(\{|\w*)", re.IGNORECASE | re.MULTILINE
-)
+_ATTRIBUTE = rb"(?im)^[ \t]*@attribute\s+(" + _QUOTED + rb"|[^\s{]+)\s*(\{|\w*)"
 _GAP = rb"(?<=\S)[ \t]+(?:,[ \t]*|(?=[^\s%]))|,[ \t]+"
-_WEIGHT = re.compile(rb",\{([^{}\n]*)\}[ \t]*$", re.MULTILINE)
+_WEIGHT = rb"(?m),\{([^{}\n]*)\}[ \t]*$"
 _KINDS = {b"{": Declared(CATEGORY), b"string": Declared(STRING)}
 _EUROSTAT_HEADER = re.compile(rb"[^\t\n]*\\(?:time|geo)\w*\t", re.IGNORECASE)
-_FLAGGED = re.compile(rb"(\t *(?:[-\d.]+|:)) +([a-zA-Z@]{1,4}) *(?=[\t\n]|$)")
+_FLAGGED = rb"(\t *(?:[-\d.]+|:)) +([a-zA-Z@]{1,4}) *(?=[\t\n]|$)"
 _CLS_CATEGORICAL = re.compile(rb"\s*(\d+)[ \t]+(\d+)[ \t]+1[ \t]*\n\s*#(.*)\n\s*(\S.*)\s*")
 
 
@@ -51,7 +49,7 @@ def _genomics(data: bytes) -> Envelope | None:
     gct = _GCT.match(data)
     if gct and len(sizes := [int(size) for size in re.findall(rb"\d+", gct[1])]) in (2, 4):
         return Envelope("GCT", data, Position(gct.end(), 3), {}, partial(_finish_gct, sizes))
-    if data[:100].lstrip(b'"\n').startswith(b"!") and (begin := _GEO_BEGIN.search(data)):
+    if data[:100].lstrip(b'"\n').startswith(b"!") and (begin := re.search(_GEO_BEGIN, data)):
         if (end := data.find(_GEO_END, begin.end())) < 0:
             raise RankindepError(
                 f"This GEO series matrix is cut short: it lacks the line {_GEO_END.decode()!r}. "
@@ -122,8 +120,8 @@ def _arff(data: bytes) -> Envelope | None:
     """Weka's format as CSV, with its attributes as a header and its lines numbered as they were."""
     if not _ARFF_START.match(data):
         return None
-    begin = _ARFF_DATA.search(data)
-    attributes = _ATTRIBUTE.findall(data, 0, begin.start()) if begin else []
+    begin = re.search(_ARFF_DATA, data)
+    attributes = re.findall(_ATTRIBUTE, data[: begin.start()]) if begin else []
     if not begin or not attributes:
         raise RankindepError("This ARFF file lacks its @attribute or @data lines. Copy it again.")
     kinds = [kind.lower() for _, kind in attributes]
@@ -132,13 +130,13 @@ def _arff(data: bytes) -> Envelope | None:
     body = re.sub(_QUOTED + b"|%.*|" + _GAP, _as_csv, data[begin.end() :])
     if re.search(rb"^[ \t]*\{", body, re.MULTILINE):
         raise RankindepError("This ARFF file is of the sparse kind. Save it as dense ARFF or CSV.")
-    if weights := _WEIGHT.findall(body):
+    if weights := re.findall(_WEIGHT, body):
         if len(set(weights)) > 1 or len(weights) < len(re.findall(rb"\S.*", body)):
             raise RankindepError(
                 "The rows of this ARFF file have unequal weights, such as "
                 f"{{{weights[0].decode()}}}, and the tests count all rows alike. Remove them."
             )
-        body = _WEIGHT.sub(b"", body)
+        body = re.sub(_WEIGHT, b"", body)
     header = b",".join(_requoted(name) for name, _ in attributes)
     declared = {j: _KINDS[kind] for j, kind in enumerate(kinds) if kind in _KINDS}
     start = Position(0, data.count(b"\n", 0, begin.start()) + 1)
@@ -161,12 +159,12 @@ def _eurostat(data: bytes, notes: list[Note]) -> Envelope | None:
     """Letters after a value flag it, and a colon is a missing one."""
     if not _EUROSTAT_HEADER.match(data):
         return None
-    if flags := [flag.decode() for _, flag in _FLAGGED.findall(data)]:
+    if flags := [flag.decode() for _, flag in re.findall(_FLAGGED, data)]:
         notes.append(
             f"Dropped Eurostat's flags ({quote_some(sorted(set(flags)))}), such as p for "
             f"provisional, from {counted(len(flags), 'cell')}. The values were kept."
         )
-    plain = re.sub(rb"\t *: *(?=[\t\n]|$)", b"\tNA", _FLAGGED.sub(rb"\1", data))
+    plain = re.sub(rb"\t *: *(?=[\t\n]|$)", b"\tNA", re.sub(_FLAGGED, rb"\1", data))
     return Envelope("Eurostat's TSV", plain, Position(0, 1), {"decimal": ".", "sep": "\t"})
 
 

@@ -1,7 +1,7 @@
 """Where a table starts in a text file, how wide it is, and what its columns are called."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote
 from ..options import ReadOptions
@@ -11,8 +11,7 @@ from .records import SPACES, Position, records
 from .sample import Row, is_word, sample_rows, table_rows
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """`body` is where the rows of data start, and `headers` has an entry for every column.
 
     A row must have `least_width` cells; the columns after those may be left off. `margin` counts

@@ -5,8 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from rankindep_cli._runtime.wording import RankindepError
-from ..table import spelling
-from ..table.spelling import looks_numeric
+from ..table.spelling import MISSING_WORDS, looks_numeric
 from .records import SPACES, Position, Record, records
 
 COMMENT_MARKS = ("#", "!", "//", "%")
@@ -35,13 +34,13 @@ class Row:
         cells = [cell.strip() for cell in record.cells[:CELLS_SEEN]]
         self.cells = ["NA" if cell and cell in na else cell for cell in cells]
         self.filled, self.words = sum(map(bool, cells)), sum(map(is_word, self.cells))
-        self.numbers = sum(map(spelling.looks_numeric, self.cells))
+        self.numbers = sum(map(looks_numeric, self.cells))
         self.is_comment = self.cells[0].startswith(COMMENT_MARKS) and is_word(self.cells[0])
 
 
 def is_word(cell: str) -> bool:
     """Whether a cell is text: not empty, not missing, and not a number."""
-    return bool(cell) and cell not in spelling.MISSING_WORDS and not spelling.looks_numeric(cell)
+    return bool(cell) and not looks_numeric(cell) and cell not in MISSING_WORDS
 
 
 def sample_rows(data: bytes, start: Position, sep: str, na: tuple[str, ...] = ()) -> list[Row]:
