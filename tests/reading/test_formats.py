@@ -177,3 +177,13 @@ def test_reading_files_does_not_import_pandas(write):
         "print('pandas' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script, *paths]).strip() == b"False"
+
+
+def test_reading_text_does_not_import_the_wrappers_of_arrow(write):
+    paths = [write(CSV, "plain"), write('id;x;y\n"é";1.234,5;2\nb;-;3\n', "untidy")]
+    script = (
+        "import sys; from rankindep_cli._reading import *\n"
+        "for path in sys.argv[1:]: read_study(path, ReadOptions())\n"
+        "print('pyarrow.compute' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, *paths]).strip() == b"False"

@@ -9,7 +9,6 @@ import numpy as np
 from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote, quote_some
 from ..options import ReadOptions
-from ..table import buffers
 from ..table.cells import FORMATTED, MISSING, TEXT, Table
 from ..table.dates import looks_like_date
 from ..table.labels import Labels, is_counter_or_id
@@ -56,9 +55,9 @@ def _spellings(table: Table, data: Triage, options: ReadOptions) -> Iterator[str
     cells = table.cells
     inside = np.zeros(cells.kinds.shape[1], bool)
     inside[data.columns] = True
-    missing = buffers.take(cells.words, cells.word_at[(cells.kinds == MISSING) & inside])
+    missing = cells[(cells.kinds == MISSING) & inside].distinct_texts()
     known = {"", *USUAL_MISSING, *options.na}
-    if words := [word for word in missing.unique().to_pylist() if word not in known]:
+    if words := [word for word in missing if word not in known]:
         yield f"Cells that hold {quote_some(words)} were read as missing."
     is_formatted = (cells.kinds == FORMATTED) & inside
     if is_formatted.any():

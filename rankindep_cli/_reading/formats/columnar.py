@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.arrow import to_numpy
@@ -195,7 +194,7 @@ def _dates_as_text(chunk: pa.Array) -> pa.Array:
     """ISO text, in UTC if there is a time zone, and without a fraction or time that is zero."""
     if pa.types.is_timestamp(chunk.type):
         chunk = chunk.view(pa.timestamp(chunk.type.unit))
-    return pc.replace_substring_regex(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
+    return buffers.substitute(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
 
 
 def _is_string(kind: pa.DataType) -> bool:
@@ -209,7 +208,7 @@ def _join(strings: list[_Strings]) -> Iterator[_Strings]:
         size += len(where)
         if size >= _TEXTS_A_PIECE or last == len(strings):
             arrays, positions = zip(*strings[first:last], strict=True)
-            yield pc.utf8_trim_whitespace(pa.concat_arrays(arrays)), np.concatenate(positions)
+            yield buffers.trimmed(pa.concat_arrays(arrays)), np.concatenate(positions)
             first, size = last, 0
 
 

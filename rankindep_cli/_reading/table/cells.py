@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices
@@ -66,7 +65,7 @@ class Cells:
 
     def distinct_texts(self) -> list[str]:
         """The different texts of a row or column, in the order in which they first occur."""
-        return list(self.strings().unique().to_pylist())
+        return list(buffers.call("unique", self.strings()).to_pylist())
 
     def strings(self) -> pa.Array:
         """`texts`, as an Arrow array."""
@@ -79,15 +78,15 @@ class Cells:
         if (self.word_at == 0).all():
             _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
             return np.argsort(np.argsort(firsts))[codes]
-        return to_numpy(self.strings().dictionary_encode().indices, np.int32).astype(np.intp)
+        encoded = buffers.call("dictionary_encode", self.strings())
+        return to_numpy(encoded.indices, np.int32).astype(np.intp)
 
     def look_up(self, texts: Sequence[str], values: Any) -> Floats:
         """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
-        places = pc.index_in(self.strings(), value_set=buffers.strings(texts))
-        is_known = buffers.mask(places.is_valid())
-        found = np.full(len(places), np.nan)
-        found[is_known] = np.asarray(values)[to_numpy(places, np.int32)[is_known]]
-        return found
+        encoded = buffers.call("dictionary_encode", self.strings())
+        value_of = dict(zip(texts, values, strict=True))
+        found = [value_of.get(text, np.nan) for text in encoded.dictionary.to_pylist()]
+        return np.array(found, np.float64)[to_numpy(encoded.indices, np.int32)]
 
     def ordered_numbers(self) -> Floats:
         """The numbers of a row or column, or their ranks if float64 ties some that differ."""

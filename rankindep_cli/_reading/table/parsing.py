@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rankindep_cli._runtime.arrays import Indices
-from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, RankindepError, quote
 from . import buffers, spelling
 from .cells import (
@@ -38,10 +36,12 @@ def parse_into(
     is_plain = buffers.matches(texts, spelling.plain_number(mark))
     plain = buffers.take(texts, np.flatnonzero(is_plain))
     if mark != ".":
-        plain = pc.replace_substring(plain, mark, ".")
+        plain = buffers.replace(plain, mark, ".")
     _put_numbers(writer, where[is_plain], plain, NUMBER)
 
     others = np.flatnonzero(~is_plain & buffers.is_filled(texts))
+    if not len(others):
+        return
     where, texts = where[others], buffers.take(texts, others)
     writer.put_words(where, texts, TEXT)
     is_missing = buffers.is_among(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)])
@@ -86,7 +86,7 @@ def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[In
 
 
 def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:
-    numbers = to_numpy(digits.cast(pa.float64()), np.float64)
+    numbers = buffers.floats(digits)
     writer.numbers[where] = numbers
     writer.kinds[where] = kind
     long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
@@ -96,11 +96,11 @@ def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int
 
 def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
     decoration = f"[{spelling.OTHER_MARK[mark]}{spelling.SPACES}{spelling.CURRENCIES}'’%)]"
-    digits = pc.replace_substring_regex(texts, "^(.*)-$", r"-\1")
+    digits = buffers.substitute(texts, "^(.*)-$", r"-\1")
     for old, new in ((decoration, ""), ("[−–(]", "-"), (",", "."), ("[dD]", "e"), ("∞", "inf")):
-        digits = pc.replace_substring_regex(digits, old, new)
+        digits = buffers.substitute(digits, old, new)
     _put_numbers(writer, where, digits, FORMATTED)
-    writer.numbers[where[buffers.mask(pc.match_substring(texts, "%"))]] /= 100
+    writer.numbers[where[buffers.contains(texts, "%")]] /= 100
 
 
 def detect_mark(pieces: Iterable[_Piece], notes: list[Note], *, points_may_group: bool) -> str:
@@ -112,7 +112,7 @@ def detect_mark(pieces: Iterable[_Piece], notes: list[Note], *, points_may_group
     doubts: dict[str, tuple[str, str]] = {}
     has_hundreds = False
     for cells, place in pieces:
-        marked = np.flatnonzero(buffers.mask(pc.match_substring_regex(cells, "[.,][0-9]")))
+        marked = np.flatnonzero(buffers.contains(cells, "[.,][0-9]"))
         texts = buffers.take(cells, marked)
         as_point, as_comma = (buffers.matches(texts, spelling.formatted_number(m)) for m in ".,")
         points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
@@ -120,7 +120,7 @@ def detect_mark(pieces: Iterable[_Piece], notes: list[Note], *, points_may_group
             notes += [_COMMA_NOTE] * bool(commas > points)
             return "." if points >= commas else ","
         for mark in ".,":
-            doubtful = marked[as_point & buffers.mask(pc.match_substring(texts, mark))]
+            doubtful = marked[as_point & buffers.contains(texts, f"[{mark}]")]
             if len(doubtful) and mark not in doubts:
                 doubts[mark] = (cells[doubtful[0]].as_py(), place(int(doubtful[0])))
         if points_may_group and not has_hundreds:

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Indices, Mask
@@ -155,7 +154,7 @@ def _read_one(
 def _swallowed_rows(block: Block, layout: Layout) -> Iterator[Caution]:
     """Two stray quotes, such as ditto marks, make one valid cell of the rows between them."""
     may_span = np.repeat(np.diff(block.lines, append=block.lines[-1] + 2) > 1, block.widths)
-    has_sep = buffers.mask(pc.match_substring(block.cells, layout.sep))
+    has_sep = buffers.contains(block.cells, re.escape(layout.sep))
     for i in np.flatnonzero(may_span & has_sep)[:1000]:
         pieces = re.split(f"[\n{re.escape(layout.sep)}]", block.cells[i].as_py())
         numbers = sum(looks_numeric(piece.strip()) for piece in pieces)
@@ -180,7 +179,6 @@ def _place(block: Block, index: int) -> str:
     return f"line {block.lines[row]}, column {index - ends[row] + block.widths[row] + 1}"
 
 
-@dataclass
 class _Body:
     """Iterating yields blocks whose rows have at most the table's width.
 
@@ -188,10 +186,10 @@ class _Body:
     numbers are gathered in `skipped_lines`.
     """
 
-    data: bytes
-    layout: Layout
-    skipped_lines: list[int] = field(default_factory=list)
-    _footer: RankindepError | None = None
+    def __init__(self, data: bytes, layout: Layout) -> None:
+        self.data, self.layout = data, layout
+        self.skipped_lines: list[int] = []
+        self._footer: RankindepError | None = None
 
     def __iter__(self) -> Iterator[Block]:
         width = len(self.layout.headers)

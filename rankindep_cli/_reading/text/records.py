@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrow import to_numpy
@@ -91,9 +90,9 @@ def blocks(data: bytes, start: Position, sep: str) -> Iterator[Block]:
             rows, lines, start = _quoted_rows(data, start, stop, sep)
         else:
             rows, lines, start = _bare_rows(text, start, stop, sep)
-        widths = to_numpy(pc.list_value_length(rows).cast(pa.int64()), np.int64)
+        widths = np.diff(to_numpy(rows.offsets, np.int32)).astype(np.int64)
         has_line_breaks = bool(start.line - lines[0] > len(lines))
-        yield Block(pc.utf8_trim_whitespace(rows.flatten()), widths, lines, has_line_breaks)
+        yield Block(buffers.trimmed(rows.values), widths, lines, has_line_breaks)
 
 
 _Rows = tuple[pa.Array, NDArray[np.int64], Position]
@@ -112,11 +111,11 @@ def _without_idle_quotes(text: bytes, sep: str) -> bytes | None:
 
 
 def _bare_rows(text: bytes, start: Position, stop: int, sep: str) -> _Rows:
-    lines = pc.split_pattern(buffers.one_string(text.removesuffix(b"\n")), "\n").flatten()
+    lines = buffers.split(buffers.one_string(text.removesuffix(b"\n")), "\n").values
     if sep == SPACES:
-        rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+        rows = buffers.call("ascii_split_whitespace", buffers.call("ascii_trim_whitespace", lines))
     else:
-        rows = pc.split_pattern(lines, sep)
+        rows = buffers.split(lines, sep)
     end = Position(stop, start.line + len(lines))
     return rows, np.arange(start.line, end.line), end
 
@@ -128,4 +127,4 @@ def _quoted_rows(data: bytes, start: Position, stop: int, sep: str) -> _Rows:
         lines.append(record.start.line)
         if record.end.offset >= stop:
             break
-    return pc.split_pattern(buffers.strings(joined), "\0"), np.array(lines), record.end
+    return buffers.split(buffers.strings(joined), "\0"), np.array(lines), record.end
