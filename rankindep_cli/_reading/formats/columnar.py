@@ -18,7 +18,6 @@ from ..table import buffers
 from ..table.cells import (
     CATEGORY,
     CODED,
-    EMPTY,
     LARGEST_EXACT_INTEGER,
     LONG,
     MISSING,
@@ -77,16 +76,14 @@ def from_columns(
             else:
                 _put_chunk(writer, start, chunk, strings, options)
             start += len(chunk)
-    writer.kinds[(writer.kinds == EMPTY) & ~np.isnan(writer.numbers)] = NUMBER
 
-    if strings:
-        pieces = list(_join(strings))
-        texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
-        mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
-        for piece, where in pieces:
-            parse_into(writer, where, piece, mark, options.na)
-            spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
-            writer.put_words(where[spelled], buffers.take(piece, spelled))
+    pieces = list(_join(strings))
+    texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
+    mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
+    for piece, where in pieces:
+        parse_into(writer, where, piece, mark, options.na)
+        spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
+        writer.put_words(where[spelled], buffers.take(piece, spelled))
     return Table(writer.finish(len(headers), rows).transposed(), headers, notes, declared=declared)
 
 
@@ -150,9 +147,8 @@ def _put_chunk(
         chunk = chunk.storage
     if pa.types.is_dictionary(chunk.type):
         values = chunk.dictionary
-        chunk = (values.cast(pa.large_string()) if _is_string(values.type) else values).take(
-            chunk.indices
-        )
+        values = values.cast(pa.large_string()) if _is_string(values.type) else values
+        chunk = values.take(chunk.indices)
     if chunk.null_count == len(chunk):
         return
     if _is_string(chunk.type):
@@ -178,7 +174,7 @@ def _put_chunk(
         writer.numbers[where] = buffers.mask(chunk)
     elif pa.types.is_decimal(kind):
         digits = chunk.cast(pa.large_string())
-        writer.numbers[where] = to_numpy(digits.cast(_FLOAT64), np.float64)
+        writer.numbers[where] = buffers.floats(digits)
         if kind.precision > _FLOAT64_DIGITS:
             writer.put_words(where, digits, LONG)
     elif _is_string(kind):

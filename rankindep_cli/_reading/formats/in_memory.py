@@ -79,7 +79,7 @@ def from_array(array: np.ndarray, options: ReadOptions) -> Table:
     if not fits_float64(array):
         return from_columns([""] * width, map(_column, array.T), rows, options)
     writer = CellWriter(array.size)
-    writer.put_numbers(slice(None), np.ma.filled(array.astype(np.float64), np.nan).ravel())
+    writer.numbers[:] = np.ma.filled(array.astype(np.float64), np.nan).ravel()
     return Table(writer.finish(rows, width), [""] * width)
 
 

@@ -169,11 +169,11 @@ def _code(
     is_text = line.kinds == TEXT
     for i in np.flatnonzero(may_be_header & is_text[: len(may_be_header)]):
         is_text[i] = re.fullmatch(_ANSWER, line.text(int(i))) is not None
-    texts = line[is_text].strings().unique()
+    texts = line[is_text].distinct_texts()
     filled = int((is_text | (line.kinds >= NUMBER)).sum())
-    if len(texts) > _MOST_ANSWERS or not (numbers := _numbers(texts.to_pylist(), filled)):
+    if len(texts) > _MOST_ANSWERS or not (numbers := _numbers(texts, filled)):
         return {}
-    if others := [text for text in texts.to_pylist() if text not in numbers]:
+    if others := [text for text in texts if text not in numbers]:
         odd.extend(others if len(others) < len(numbers) else [])
         return {}
     where = np.flatnonzero(is_text)

@@ -65,28 +65,25 @@ class Cells:
 
     def distinct_texts(self) -> list[str]:
         """The different texts of a row or column, in the order in which they first occur."""
-        return list(buffers.call("unique", self.strings()).to_pylist())
-
-    def strings(self) -> pa.Array:
-        """`texts`, as an Arrow array."""
-        if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
-            return buffers.strings(self.texts())
-        return buffers.take(self.words, self.word_at)
+        return list(self._encoded().dictionary.to_pylist())
 
     def codes(self) -> Indices:
         """Number the different texts of a row or column from 0, as they first occur."""
         if (self.word_at == 0).all():
             _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
             return np.argsort(np.argsort(firsts))[codes]
-        encoded = buffers.call("dictionary_encode", self.strings())
-        return to_numpy(encoded.indices, np.int32).astype(np.intp)
+        return to_numpy(self._encoded().indices, np.int32).astype(np.intp)
 
     def look_up(self, texts: Sequence[str], values: Any) -> Floats:
         """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
-        encoded = buffers.call("dictionary_encode", self.strings())
-        value_of = dict(zip(texts, values, strict=True))
+        encoded, value_of = self._encoded(), dict(zip(texts, values, strict=True))
         found = [value_of.get(text, np.nan) for text in encoded.dictionary.to_pylist()]
         return np.array(found, np.float64)[to_numpy(encoded.indices, np.int32)]
+
+    def _encoded(self) -> pa.DictionaryArray:
+        if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
+            return buffers.call("dictionary_encode", buffers.strings(self.texts()))
+        return buffers.call("dictionary_encode", buffers.take(self.words, self.word_at))
 
     def ordered_numbers(self) -> Floats:
         """The numbers of a row or column, or their ranks if float64 ties some that differ."""
@@ -108,7 +105,10 @@ class Cells:
 
 
 class CellWriter:
-    """Fills a flat run of cells piece by piece. Cells that are never written are empty."""
+    """Fills a flat run of cells piece by piece. Cells that are never written are empty.
+
+    One that is given a number and no kind becomes a NUMBER.
+    """
 
     def __init__(self, size: int) -> None:
         self.numbers = np.full(size, np.nan)
@@ -116,10 +116,6 @@ class CellWriter:
         self._word_at = np.zeros(size, np.uint32)
         self._words = [buffers.strings([""])]
         self._word_count = 1
-
-    def put_numbers(self, where: Any, numbers: NDArray[Any], kind: int = NUMBER) -> None:
-        self.numbers[where] = numbers
-        self.kinds[where] = np.where(np.isnan(numbers), np.uint8(EMPTY), np.uint8(kind))
 
     def put_words(self, where: Any, words: pa.Array, kind: int | None = None) -> None:
         self._word_at[where] = np.arange(self._word_count, self._word_count + len(words))
@@ -130,6 +126,7 @@ class CellWriter:
 
     def finish(self, rows: int, columns: int) -> Cells:
         """The first `rows * columns` cells, row after row."""
+        self.kinds[(self.kinds == EMPTY) & ~np.isnan(self.numbers)] = NUMBER
         flat: list[Any] = [self.numbers, self.kinds, self._word_at]
         numbers, kinds, word_at = (each[: rows * columns].reshape(rows, columns) for each in flat)
         return Cells(numbers, kinds, word_at, pa.concat_arrays(self._words))

@@ -20,7 +20,6 @@ from .cells import (
     CellWriter,
 )
 
-_WORTH_SORTING = 1000
 _COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
 
 # Some of a table's cells, and a function that says where the one at an index stands.
@@ -48,7 +47,7 @@ def parse_into(
     writer.kinds[where[is_missing]] = MISSING
     for value, words in enumerate((spelling.FALSE_WORDS, spelling.TRUE_WORDS)):
         found = where[buffers.is_among(texts, words) & ~is_missing]
-        writer.put_numbers(found, np.full(len(found), value), FORMATTED)
+        writer.numbers[found], writer.kinds[found] = value, FORMATTED
     formatted = np.flatnonzero(
         buffers.matches(texts, spelling.formatted_number(mark)) & ~is_missing
     )
@@ -64,8 +63,6 @@ def blank_missing_codes(cells: Cells, codes: Sequence[float]) -> None:
 
 def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[Indices, pa.Array]:
     """Write numbers such as -12.5, which need no regular expression, and return the other cells."""
-    if len(texts) < _WORTH_SORTING:
-        return where, texts
     _, offset_buffer, byte_buffer = texts.buffers()
     offsets = np.frombuffer(offset_buffer, np.int64, len(texts) + 1, 8 * texts.offset)
     is_simple = offsets[1:] > offsets[:-1]
@@ -90,8 +87,7 @@ def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int
     writer.numbers[where] = numbers
     writer.kinds[where] = kind
     long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
-    if len(long):
-        writer.put_words(where[long], buffers.take(digits, long), LONG)
+    writer.put_words(where[long], buffers.take(digits, long), LONG)
 
 
 def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
