@@ -23,8 +23,7 @@ from .single_cell.counts import Counts, as_counts, read_by_anndata
 from .single_cell.matrix_market import MATRIX_NAME, read_matrix_market
 from .table.cells import Origin, Table
 from .table.parsing import blank_missing_codes
-from .text.delimited import read_delimited
-from .text.envelopes import FEATURE_COUNTS, read_classes, with_genes_in_rows
+from .text.envelopes import FEATURE_COUNTS, read_classes, read_text, with_genes_in_rows
 from .text.header import join_header_rows
 
 _HDF5 = b"\x89HDF"
@@ -133,4 +132,4 @@ def _from_content(data: bytes, path: Path | None, options: ReadOptions) -> Table
             raise RankindepError(f"The input is {name}. Give the table as CSV, Parquet or .xlsx.")
     notes: list[Note] = []
     data = to_utf8(data, options.encoding, notes)
-    return (None if options.skip else read_classes(data)) or read_delimited(data, options, notes)
+    return (None if options.skip else read_classes(data)) or read_text(data, options, notes)

@@ -14,7 +14,7 @@ from ..content import ZIP_MAGIC
 from ..limits import import_extra
 from ..options import ReadOptions, choose_table
 from ..table.cells import Table
-from ..text.delimited import read_delimited
+from ..text.envelopes import read_text
 
 _BYTES_A_CELL = 150  # In the library that reads it, as a Python object, and as text.
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[ />])([^>]*)")
@@ -42,7 +42,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
     writer.writerows(row + [""] * (width - len(row)) if row else [] for row in rows)
     prefix = f"{title}:" if visible != [title] else ""
     as_text = replace(options, sep=",", table=within)
-    table = read_delimited(text.getvalue().encode(), as_text, notes, prefix)
+    table = read_text(text.getvalue().encode(), as_text, notes, prefix)
     table.line_word, table.format = "row", f"a workbook, sheet {quote(title)}"
     table.faults = {j: fault for j, fault in book.faults.items() if j < len(table.headers)}
     return table

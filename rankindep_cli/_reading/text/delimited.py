@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
@@ -23,25 +23,18 @@ from ..table import buffers
 from ..table.cells import LONG, NUMBER, TEXT, CellWriter, Table
 from ..table.parsing import detect_mark, parse_into
 from ..table.spelling import looks_numeric
-from . import envelopes, stacked
+from . import stacked
 from .layout import Layout, find_layout
 from .records import SPACES, Block, Position, blocks
 from .sample import COMMENT_MARKS, detect_separator, is_word
 
-_DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _BYTES_A_SPLIT_CELL = 120
 _MOST_BREAKS = 1000
 
 
-def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
-    """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
-    start = _after_skipping(data, int(options.skip or 0))
-    if declared := _DECLARED_SEPARATOR.match(data, start.offset):
-        start = Position(declared.end(), start.line + 1)
-        options = replace(options, sep=options.sep or declared[1].decode())
-    if envelope := envelopes.unwrap(data, options, notes):
-        data, start = envelope.data, envelope.start
-        options = replace(options, header=True, **envelope.settings)
+def read_delimited(
+    data: bytes, start: Position, options: ReadOptions, notes: list[Note], sheet: str
+) -> Table:
     _check_first_line(data, start)
     sep = options.sep or detect_separator(data, start, options.na)
     if options.table is not None and (tables := stacked.find_tables(data, start, sep)):
@@ -49,18 +42,8 @@ def read_delimited(data: bytes, options: ReadOptions, notes: list[Note], sheet: 
         table = _read_one(data[: chosen.stop], chosen.start, sep, options, notes)
     else:
         table = _read_unless_stacked(data, start, sep, options, notes, sheet)
-    if envelope:
-        return replace(envelope.finish(table), format=envelope.format)
     table.format = f"delimited text, separated by {'spaces' if sep == SPACES else repr(sep)}"
     return table
-
-
-def _after_skipping(data: bytes, lines: int) -> Position:
-    offset = 0
-    for _ in range(lines):
-        if not 0 < (offset := data.find(b"\n", offset) + 1) < len(data):
-            raise RankindepError(f"--skip {lines} leaves nothing of the input. Skip fewer lines.")
-    return Position(offset, lines + 1)
 
 
 def _read_unless_stacked(
@@ -71,11 +54,10 @@ def _read_unless_stacked(
         table = _read_one(data, start, sep, options, notes)
     except TooLargeError:
         raise
-    except RankindepError as error:
-        try:
+    except RankindepError:
+        tables = []
+        with suppress(RankindepError):
             tables = stacked.find_tables(data, start, sep)
-        except RankindepError:
-            raise error from None
         if len(tables) > 1:
             raise RankindepError(stacked.describe(tables, sheet)) from None
         raise

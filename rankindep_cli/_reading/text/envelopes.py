@@ -1,10 +1,9 @@
-"""Text formats that wrap or annotate a table: GCT, .cls, GEO, featureCounts, ARFF, Eurostat's."""
+"""Text, and the formats that wrap or annotate a table in it: GCT, .cls, GEO, ARFF, Eurostat's."""
 
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote, quote_some
 from ..formats.columnar import from_columns
@@ -12,8 +11,10 @@ from ..options import ReadOptions
 from ..table.buffers import strings
 from ..table.cells import CATEGORY, EMPTY, STRING, Declared, Table
 from ..table.names import unique_names
+from .delimited import read_delimited
 from .records import Position, records
 
+_DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
 _GEO_BEGIN = rb'(?m)^"?!series_matrix_table_begin.*\n'
 _GEO_END = b"!series_matrix_table_end"
 _GCT = re.compile(rb'"?#1\.[23]"?[\t,; ]*\n((?:"?\d{1,12}"?[\t,; ]*){2,4})\n')
@@ -29,41 +30,41 @@ _EUROSTAT_HEADER = re.compile(rb"[^\t\n]*\\(?:time|geo)\w*\t", re.IGNORECASE)
 _FLAGGED = rb"(\t *(?:[-\d.]+|:)) +([a-zA-Z@]{1,4}) *(?=[\t\n]|$)"
 _CLS_CATEGORICAL = re.compile(rb"\s*(\d+)[ \t]+(\d+)[ \t]+1[ \t]*\n\s*#(.*)\n\s*(\S.*)\s*")
 
-
-class Envelope(NamedTuple):
-    """The delimited text within a format, the flags that it settles, and its own last step."""
-
-    format: str
-    data: bytes
-    start: Position
-    settings: dict[str, Any]
-    finish: Callable[[Table], Table] = lambda table: table
+# Reads the table within a format, given its text, its start, and the flags that the format settles.
+_Read = Callable[..., Table]
 
 
-def unwrap(data: bytes, options: ReadOptions, notes: list[Note]) -> Envelope | None:
-    """None if the text is of none of these formats."""
-    return _arff(data) or _genomics(data) or (None if options.skip else _eurostat(data, notes))
+def read_text(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
+    """Read UTF-8 text with line feeds. `sheet` is how --table names its place in a workbook."""
+    start = _after_skipping(data, int(options.skip or 0))
+    if declared := _DECLARED_SEPARATOR.match(data, start.offset):
+        start = Position(declared.end(), start.line + 1)
+        options = replace(options, sep=options.sep or declared[1].decode())
 
+    def read(text: bytes, top: Position, **settled: Any) -> Table:
+        return read_delimited(text, top, replace(options, header=True, **settled), notes, sheet)
 
-def _genomics(data: bytes) -> Envelope | None:
+    if _ARFF_START.match(data):
+        return _read_arff(data, read)
     gct = _GCT.match(data)
     if gct and len(sizes := [int(size) for size in re.findall(rb"\d+", gct[1])]) in (2, 4):
-        return Envelope("GCT", data, Position(gct.end(), 3), {}, partial(_finish_gct, sizes))
+        return _as_gct(read(data, Position(gct.end(), 3)), sizes)
     if data[:100].lstrip(b'"\n').startswith(b"!") and (begin := re.search(_GEO_BEGIN, data)):
-        if (end := data.find(_GEO_END, begin.end())) < 0:
-            raise RankindepError(
-                f"This GEO series matrix is cut short: it lacks the line {_GEO_END.decode()!r}. "
-                "Download it again."
-            )
-        start = Position(begin.end(), data.count(b"\n", 0, begin.end()) + 1)
-        finish = partial(_finish_geo, _geo_samples(data[: begin.start()]))
-        return Envelope(
-            "GEO series matrix", data[: data.rfind(b"\n", 0, end) + 1], start, {}, finish
-        )
-    return None
+        return _read_geo(data, begin, read)
+    if _EUROSTAT_HEADER.match(data) and not options.skip:
+        return _read_eurostat(data, notes, read)
+    return read_delimited(data, start, options, notes, sheet)
 
 
-def _finish_gct(sizes: list[int], table: Table) -> Table:
+def _after_skipping(data: bytes, lines: int) -> Position:
+    offset = 0
+    for _ in range(lines):
+        if not 0 < (offset := data.find(b"\n", offset) + 1) < len(data):
+            raise RankindepError(f"--skip {lines} leaves nothing of the input. Skip fewer lines.")
+    return Position(offset, lines + 1)
+
+
+def _as_gct(table: Table, sizes: list[int]) -> Table:
     rows, samples, beside, above = [*sizes, 1, 0][:4]  # Version 1.2 has a column of descriptions.
     height = int((table.cells.kinds != EMPTY).any(axis=1).sum()) - above
     width = sum(map(bool, table.headers[1:])) - beside
@@ -72,11 +73,19 @@ def _finish_gct(sizes: list[int], table: Table) -> Table:
             f"Line 2 of this GCT file declares {rows:,} rows and {samples:,} samples, but it holds "
             f"{height:,} and {width:,}. If the file is not cut short, correct that line."
         )
-    table.annotation_rows = tuple(range(above))
+    table.annotation_rows, table.format = tuple(range(above)), "GCT"
     return with_genes_in_rows(table, beside)
 
 
-def _finish_geo(samples: dict[str, list[str]], table: Table) -> Table:
+def _read_geo(data: bytes, begin: re.Match[bytes], read: _Read) -> Table:
+    if (end := data.find(_GEO_END, begin.end())) < 0:
+        raise RankindepError(
+            f"This GEO series matrix is cut short: it lacks the line {_GEO_END.decode()!r}. "
+            "Download it again."
+        )
+    samples = _geo_samples(data[: begin.start()])
+    start = Position(begin.end(), data.count(b"\n", 0, begin.end()) + 1)
+    table = replace(read(data[: data.rfind(b"\n", 0, end) + 1], start), format="GEO series matrix")
     if (table.cells.kinds == EMPTY).all():
         raise RankindepError(
             "The table in this GEO series matrix has no rows: it only describes the samples. "
@@ -116,10 +125,8 @@ def with_genes_in_rows(table: Table, annotations: int) -> Table:
     return replace(table, has_genes_in_rows=True, name_columns=(0,), annotation_columns=columns)
 
 
-def _arff(data: bytes) -> Envelope | None:
+def _read_arff(data: bytes, read: _Read) -> Table:
     """Weka's format as CSV, with its attributes as a header and its lines numbered as they were."""
-    if not _ARFF_START.match(data):
-        return None
     begin = re.search(_ARFF_DATA, data)
     attributes = re.findall(_ATTRIBUTE, data[: begin.start()]) if begin else []
     if not begin or not attributes:
@@ -140,8 +147,8 @@ def _arff(data: bytes) -> Envelope | None:
     header = b",".join(_requoted(name) for name, _ in attributes)
     declared = {j: _KINDS[kind] for j, kind in enumerate(kinds) if kind in _KINDS}
     start = Position(0, data.count(b"\n", 0, begin.start()) + 1)
-    finish = partial(replace, declared=declared, aliases=[unique_names([""] * len(kinds))])
-    return Envelope("ARFF", header + b"\n" + body, start, {"decimal": ".", "sep": ","}, finish)
+    table = replace(read(header + b"\n" + body, start, decimal=".", sep=","), format="ARFF")
+    return replace(table, declared=declared, aliases=[unique_names([""] * len(kinds))])
 
 
 def _as_csv(match: re.Match[bytes]) -> bytes:
@@ -155,17 +162,15 @@ def _requoted(token: bytes) -> bytes:
     return b'"' + text.replace(b'"', b'""') + b'"'
 
 
-def _eurostat(data: bytes, notes: list[Note]) -> Envelope | None:
+def _read_eurostat(data: bytes, notes: list[Note], read: _Read) -> Table:
     """Letters after a value flag it, and a colon is a missing one."""
-    if not _EUROSTAT_HEADER.match(data):
-        return None
     if flags := [flag.decode() for _, flag in re.findall(_FLAGGED, data)]:
         notes.append(
             f"Dropped Eurostat's flags ({quote_some(sorted(set(flags)))}), such as p for "
             f"provisional, from {counted(len(flags), 'cell')}. The values were kept."
         )
     plain = re.sub(rb"\t *: *(?=[\t\n]|$)", b"\tNA", re.sub(_FLAGGED, rb"\1", data))
-    return Envelope("Eurostat's TSV", plain, Position(0, 1), {"decimal": ".", "sep": "\t"})
+    return replace(read(plain, Position(0, 1), decimal=".", sep="\t"), format="Eurostat's TSV")
 
 
 def read_classes(data: bytes) -> Table | None:
