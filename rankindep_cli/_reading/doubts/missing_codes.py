@@ -30,8 +30,6 @@ _MOST_VALUES = 20_000
 
 def missing_code_cautions(values: NDArray[Any], names: Sequence[str]) -> Iterator[Caution]:
     """`values` has a row for each variable."""
-    if not values.size:
-        return
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     suspects: dict[float, int] = {}
     for sign, extremes in ((-1, lowest), (1, highest)):

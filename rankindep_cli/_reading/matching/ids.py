@@ -130,6 +130,3 @@ def as_meant(name: str) -> str:
         with suppress(ValueError):
             name = datetime.fromisoformat(name).isoformat()
     return re.sub(r"(?<!\d)0+(?=\d)", "", loosely(_MIDNIGHT.sub("", name)))
-
-
-SPELLINGS: tuple[Spelling, ...] = (str, loosely, as_meant)

@@ -8,7 +8,7 @@ from itertools import chain
 from rankindep_cli._runtime.wording import RankindepError, as_flag, quote
 from ..table.names import is_heading_of_subjects, letters
 from ..table.spelling import rough_value
-from .ids import SPELLINGS, Kind, Naming, Spelling
+from .ids import Kind, Naming, Spelling, as_meant, loosely
 
 BY_POSITION = "If the rows are in the same order, give --id @order."
 _FEWEST_NUMBERS = 12  # Fewer could be the same by chance.
@@ -143,7 +143,7 @@ def _are_like_ids(naming: Naming) -> bool:
 
 def _ranked(ours: Sequence[Naming], theirs: Sequence[Naming]) -> list[Key]:
     keys = [key for a in ours for b in theirs if _is_comparable(key := Key(a, b))]
-    for spell in SPELLINGS[1:]:
+    for spell in (loosely, as_meant):
         if any(_is_perfect(key) for key in keys):
             break
         keys = [_respelled(key, spell) for key in keys]

@@ -72,9 +72,8 @@ class Dataset:
         return [name for name in self._names if name not in annotations]
 
     def annotation_names(self) -> list[str]:
-        names = self._names
         header = [name for name in self._corner() if not is_heading_of_ids(name)]
-        return [*header, *self._around, *(names[i] for i in self._annotation_lines)]
+        return [*header, *self._around, *(self._names[i] for i in self._annotation_lines)]
 
     def annotation(self, name: str) -> Annotation:
         """A variable or an annotation, at all positions."""

@@ -146,10 +146,8 @@ class StudyReader:
         return is_wanted[in_sheet]
 
     def _find(self, name: str) -> Annotation | None:
-        """The sheet's goes first, and the second table's last."""
-        order = (self.sources.sheet, self.sources.first, self.sources.second)
-        holders = [source for source in order if source in self.at and source and source.has(name)]
-        if holders[1:] and holders[0] is order[0]:
+        holders = [source for source in self.sources.all if source.has(name)]
+        if holders[1:] and holders[0] is self.sources.sheet:
             self.notes.append(f"The data's own {quote(name)} was left out: the sheet's is used.")
         elif holders[1:]:
             self.notes.append(f"The second table's own {quote(name)} was left out.")

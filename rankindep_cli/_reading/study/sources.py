@@ -62,7 +62,10 @@ class Condition(NamedTuple):
 
 
 class Sources:
-    """`named` may have the samples, against, and against_columns, which become `chosen`."""
+    """`named` may have the samples, against, and against_columns, which become `chosen`.
+
+    `all` has the sources in the order in which a name is looked for.
+    """
 
     def __init__(self, source: Any, options: ReadOptions, **named: Any) -> None:
         samples, against = named.get("samples"), named.get("against")
@@ -78,16 +81,12 @@ class Sources:
         if against is not None:
             with second_table.in_second_table():
                 self.second = second_table.open_second(against, self.first, options, self.chosen)
+        self.all = [each for each in (self.sheet, self.first, self.second) if each]
         self.conditions = list(map(Condition.of, options.where))
         self._check_id()
 
     def is_known(self, name: str) -> bool:
-        return (
-            name in DERIVED
-            or (self.sheet is not None and self.sheet.has(name))
-            or self.first.has(name)
-            or (self.second is not None and self.second.has(name))
-        )
+        return name in DERIVED or any(source.has(name) for source in self.all)
 
     def look_up(self, wanted: dict[str, list[Any]]) -> list[str]:
         """Check and return the names that each flag asks for, and get ready to be matched."""

@@ -22,7 +22,7 @@ class Layout(NamedTuple):
     body: Position
     headers: list[str]
     least_width: int
-    margin: int = 0
+    margin: int
     has_row_names: bool = False
 
 
@@ -33,11 +33,11 @@ def find_layout(
     if not rows:
         raise RankindepError("The input is empty.")
     table = table_rows(rows)
-    width, extent = table[0].width, max(row.extent for row in table)
+    width = table[0].width
     top = _top_of_table(rows, table, options.header)
     titles, first = rows[:top], rows[top]
     body = [row for row in table if row.start > first.start]
-    extent = max((row.extent for row in body), default=extent)
+    extent = max(row.extent for row in body or table)
 
     is_short = options.header is not False and _is_one_short(first, body, extent)
     if is_short:

@@ -38,7 +38,7 @@ class Block(NamedTuple):
     cells: pa.Array
     widths: NDArray[np.int64]
     lines: NDArray[np.int64]
-    has_line_breaks: bool = False
+    has_line_breaks: bool
 
 
 def records(data: bytes, start: Position, sep: str) -> Iterator[Record]:
