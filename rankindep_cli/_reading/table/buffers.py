@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import _compute as pc
 
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
 
 
@@ -72,6 +72,12 @@ def contains(texts: pa.Array, pattern: str) -> Mask:
 def matches(texts: pa.Array, pattern: str) -> Mask:
     """Which texts match the whole of a regular expression."""
     return contains(texts, f"^(?:{pattern})$")
+
+
+def places(texts: pa.Array, known: Sequence[str]) -> Indices:
+    """Where each text is among the known ones, or -1."""
+    found = call("index_in", texts, pc.SetLookupOptions(strings(known)))
+    return np.where(mask(call("is_valid", found)), to_numpy(found, np.int32), -1)
 
 
 def is_among(texts: pa.Array, known: Sequence[str]) -> Mask:

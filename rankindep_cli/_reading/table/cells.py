@@ -65,25 +65,25 @@ class Cells:
 
     def distinct_texts(self) -> list[str]:
         """The different texts of a row or column, in the order in which they first occur."""
-        return list(self._encoded().dictionary.to_pylist())
+        return list(buffers.call("unique", self._strings()).to_pylist())
 
     def codes(self) -> Indices:
         """Number the different texts of a row or column from 0, as they first occur."""
         if (self.word_at == 0).all():
             _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
             return np.argsort(np.argsort(firsts))[codes]
-        return to_numpy(self._encoded().indices, np.int32).astype(np.intp)
+        encoded = buffers.call("dictionary_encode", self._strings())
+        return to_numpy(encoded.indices, np.int32).astype(np.intp)
 
     def look_up(self, texts: Sequence[str], values: Any) -> Floats:
         """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
-        encoded, value_of = self._encoded(), dict(zip(texts, values, strict=True))
-        found = [value_of.get(text, np.nan) for text in encoded.dictionary.to_pylist()]
-        return np.array(found, np.float64)[to_numpy(encoded.indices, np.int32)]
+        return np.append(values, np.nan)[buffers.places(self._strings(), texts)]
 
-    def _encoded(self) -> pa.DictionaryArray:
+    def _strings(self) -> pa.Array:
+        """`texts`, as an Arrow array."""
         if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
-            return buffers.call("dictionary_encode", buffers.strings(self.texts()))
-        return buffers.call("dictionary_encode", buffers.take(self.words, self.word_at))
+            return buffers.strings(self.texts())
+        return buffers.take(self.words, self.word_at)
 
     def ordered_numbers(self) -> Floats:
         """The numbers of a row or column, or their ranks if float64 ties some that differ."""
