@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.arrow import to_numpy
@@ -19,7 +18,6 @@ from ..table import buffers
 from ..table.cells import (
     CATEGORY,
     CODED,
-    EMPTY,
     LARGEST_EXACT_INTEGER,
     LONG,
     MISSING,
@@ -78,16 +76,14 @@ def from_columns(
             else:
                 _put_chunk(writer, start, chunk, strings, options)
             start += len(chunk)
-    writer.kinds[(writer.kinds == EMPTY) & ~np.isnan(writer.numbers)] = NUMBER
 
-    if strings:
-        pieces = list(_join(strings))
-        texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
-        mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
-        for piece, where in pieces:
-            parse_into(writer, where, piece, mark, options.na)
-            spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
-            writer.put_words(where[spelled], buffers.take(piece, spelled))
+    pieces = list(_join(strings))
+    texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
+    mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
+    for piece, where in pieces:
+        parse_into(writer, where, piece, mark, options.na)
+        spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
+        writer.put_words(where[spelled], buffers.take(piece, spelled))
     return Table(writer.finish(len(headers), rows).transposed(), headers, notes, declared=declared)
 
 
@@ -151,9 +147,8 @@ def _put_chunk(
         chunk = chunk.storage
     if pa.types.is_dictionary(chunk.type):
         values = chunk.dictionary
-        chunk = (values.cast(pa.large_string()) if _is_string(values.type) else values).take(
-            chunk.indices
-        )
+        values = values.cast(pa.large_string()) if _is_string(values.type) else values
+        chunk = values.take(chunk.indices)
     if chunk.null_count == len(chunk):
         return
     if _is_string(chunk.type):
@@ -179,7 +174,7 @@ def _put_chunk(
         writer.numbers[where] = buffers.mask(chunk)
     elif pa.types.is_decimal(kind):
         digits = chunk.cast(pa.large_string())
-        writer.numbers[where] = to_numpy(digits.cast(_FLOAT64), np.float64)
+        writer.numbers[where] = buffers.floats(digits)
         if kind.precision > _FLOAT64_DIGITS:
             writer.put_words(where, digits, LONG)
     elif _is_string(kind):
@@ -195,7 +190,7 @@ def _dates_as_text(chunk: pa.Array) -> pa.Array:
     """ISO text, in UTC if there is a time zone, and without a fraction or time that is zero."""
     if pa.types.is_timestamp(chunk.type):
         chunk = chunk.view(pa.timestamp(chunk.type.unit))
-    return pc.replace_substring_regex(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
+    return buffers.substitute(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
 
 
 def _is_string(kind: pa.DataType) -> bool:
@@ -209,7 +204,7 @@ def _join(strings: list[_Strings]) -> Iterator[_Strings]:
         size += len(where)
         if size >= _TEXTS_A_PIECE or last == len(strings):
             arrays, positions = zip(*strings[first:last], strict=True)
-            yield pc.utf8_trim_whitespace(pa.concat_arrays(arrays)), np.concatenate(positions)
+            yield buffers.trimmed(pa.concat_arrays(arrays)), np.concatenate(positions)
             first, size = last, 0
 
 

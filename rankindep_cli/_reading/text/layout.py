@@ -1,7 +1,7 @@
 """Where a table starts in a text file, how wide it is, and what its columns are called."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote
 from ..options import ReadOptions
@@ -11,8 +11,7 @@ from .records import SPACES, Position, records
 from .sample import Row, is_word, sample_rows, table_rows
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """`body` is where the rows of data start, and `headers` has an entry for every column.
 
     A row must have `least_width` cells; the columns after those may be left off. `margin` counts
@@ -23,7 +22,7 @@ class Layout:
     body: Position
     headers: list[str]
     least_width: int
-    margin: int = 0
+    margin: int
     has_row_names: bool = False
 
 
@@ -34,11 +33,11 @@ def find_layout(
     if not rows:
         raise RankindepError("The input is empty.")
     table = table_rows(rows)
-    width, extent = table[0].width, max(row.extent for row in table)
+    width = table[0].width
     top = _top_of_table(rows, table, options.header)
     titles, first = rows[:top], rows[top]
     body = [row for row in table if row.start > first.start]
-    extent = max((row.extent for row in body), default=extent)
+    extent = max(row.extent for row in body or table)
 
     is_short = options.header is not False and _is_one_short(first, body, extent)
     if is_short:
