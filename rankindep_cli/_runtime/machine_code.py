@@ -20,10 +20,11 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-import platformdirs
+from llvmlite.binding import add_symbol, address_of_symbol
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.environment import _rebuild_env
+from numba.core.runtime import _nrt_python
 from numba.core.serialize import dumps
 
 from .files import TEMPORARY_SUFFIX, replacing
@@ -59,17 +60,14 @@ class CodeCache(NullCache):
         name = self._file_name(signature, context)
         for folder in self._folders():
             if code := _read(folder / name):
-                # numba's own cache would first import all that it can compile, SciPy's BLAS
-                # included. Code that is compiled already needs only the runtime.
-                rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(code))
+                return _unpickled(code, context)
         return None
 
     @_never_failing()
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
-        name, code = self._file_name(signature, compiled.target_context), dumps(compiled._reduce())
+        name, code = self._file_name(signature, compiled.target_context), _pickled(compiled)
         for folder in self._folders():
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -83,11 +81,40 @@ class CodeCache(NullCache):
         key = repr((self._identity, str(signature), processor, _TOOLS))
         return f"{self._function_name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}{_SUFFIX}"
 
-    def _folders(self) -> list[Path]:
-        """Return where to look. The first folder that can be written gets new code."""
+    def _folders(self) -> Iterator[Path]:
+        """Yield where to look. The first folder that can be written gets new code."""
         if numba.config.CACHE_DIR:
-            return [Path(numba.config.CACHE_DIR, "rankindep")]
-        return [self._beside_sources, platformdirs.user_cache_path("numba", False) / "rankindep"]
+            yield Path(numba.config.CACHE_DIR, "rankindep")
+            return
+        yield self._beside_sources
+        import platformdirs
+
+        yield platformdirs.user_cache_path("numba", False) / "rankindep"
+
+
+def _pickled(compiled: Any) -> bytes:
+    """Pickle the code, with the names of the symbols that it uses and does not hold."""
+    module = compiled.library._final_module
+    declared = [s.name for s in (*module.functions, *module.global_variables) if s.is_declaration]
+    *parts, environments = compiled._reduce()
+    externals = [name for name in declared if not name.startswith("llvm.")]
+    return dumps((parts, externals, [(each.consts, each.env_name) for each in environments]))
+
+
+def _unpickled(code: bytes, context: Any) -> Any:
+    """Load code without what only a compiler needs, which is most of the time of numba's own cache.
+
+    That would import all that it can compile, and then compile its runtime, of which the code has a
+    copy. It would also give each environment its module's globals, which only object mode reads.
+    """
+    parts, externals, environments = pickle.loads(code)
+    for name in externals:
+        if address := _nrt_python.c_helpers.get(name.removeprefix("NRT_")):
+            add_symbol(name, address)
+        elif not address_of_symbol(name):  # LLVM would abort, so do as numba does.
+            context.refresh()
+    environments = [_rebuild_env(__name__, *each) for each in environments]
+    return CompileResult._rebuild(context, *parts, environments)
 
 
 def _identity(value: Any) -> Any:

@@ -1,15 +1,15 @@
 """A digest of a module's source, together with all that it imports from its own package."""
 
-import ast
 import hashlib
 import re
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib.util import resolve_name
 from typing import Any
 
-_FUNCTION = re.compile(r"^(?:@.*\n)*def .*\n(?:[ )].*\n|\n)*", re.MULTILINE)
+# Parsing the modules would take a twentieth of a short run. No import in a function gives a global.
+_DEFINITION_OR_COMMENT = re.compile(r"\n(?:def|class) .*(?:\n[ )].*|\n(?=\n))*|#.*")
+_IMPORT = re.compile(r"\n *(?:from (\S+) )?import (\([^)]*|.*)")
 
 
 @cache
@@ -29,36 +29,14 @@ def source_digest(module: str) -> str:
 
 
 @cache
-def _read(name: str) -> tuple[str, list[str]]:
+def _read(name: str) -> tuple[str, set[str]]:
     """Return the digest of one module alone, and the modules of its package that it imports."""
     spec: Any = sys.modules[name].__spec__
-    source = spec.loader.get_source(spec.name)
-    package = name.partition(".")[0]
-    imported = [
-        module
-        for module in _imports(_outline(source), spec.parent)
-        if module.partition(".")[0] == package and module in sys.modules
-    ]
-    return hashlib.sha256(source.encode()).hexdigest(), imported
-
-
-def _outline(source: str) -> ast.AST:
-    """Parse a module without its functions, which would take a twentieth of a short run."""
-    try:
-        return ast.parse(_FUNCTION.sub("", source))
-    except SyntaxError:
-        return ast.parse(source)
-
-
-def _imports(node: ast.AST, parent: str) -> Iterator[str]:
-    """Yield the modules that are imported outside functions: only they can supply globals."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        origin = resolve_name("." * node.level + (node.module or ""), parent)
-        for alias in node.names:
-            submodule = f"{origin}.{alias.name}"
-            yield submodule if submodule in sys.modules else origin
-    elif not isinstance(node, ast.FunctionDef):
-        for child in ast.iter_child_nodes(node):
-            yield from _imports(child, parent)
+    source, imported = spec.loader.get_source(spec.name), set()
+    for origin, names in _IMPORT.findall(_DEFINITION_OR_COMMENT.sub("", f"\n{source}")):
+        origin = resolve_name(origin, spec.parent)
+        for word in re.findall(r"[\w.*]+", names):
+            submodule = f"{origin}.{word}".lstrip(".")
+            imported.add(submodule if submodule in sys.modules else origin)
+    ours = {each for each in imported if each.partition(".")[0] == name.partition(".")[0]}
+    return hashlib.sha256(source.encode()).hexdigest(), ours & sys.modules.keys()

@@ -107,6 +107,45 @@ def test_code_for_another_processor_is_not_run_even_under_this_ones_name(install
     assert install.call() == ("11", True)
 
 
+def test_cached_code_makes_arrays_and_serves_code_that_is_compiled_later(install):
+    source = f"""{JIT}import numpy as np
+@kernel
+def ramp(n): return np.cumsum(np.ones(n))
+
+@kernel
+def total(n): return ramp(n).sum()
+"""
+    install.write("toy.py", source)
+    assert install.call("toy.ramp(3)") == ("[1. 2. 3.]", True)
+    assert install.call("toy.ramp(3)") == ("[1. 2. 3.]", False)
+    assert install.call("toy.ramp(3), toy.total(3)") == ("[1. 2. 3.] 6.0", True)
+    assert install.call("toy.total(3), toy.ramp(3)") == ("6.0 [1. 2. 3.]", False)
+
+
+def test_cached_code_gets_the_symbols_that_only_numbas_compiler_provides(install):
+    install.write("toy.py", f"{JIT}@kernel\ndef hashed(n): return hash('a' * n)\n")
+    calls = [install.call("toy.hashed(2) == hash('aa')") for _ in range(2)]
+    assert calls == [("True", True), ("True", False)]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import rankindep_cli._pairs.kernels.toys.constants as c",
+        "from . import (\n    unrelated,  # (Unused.)\n    constants as c,\n)",
+        "from ..toys.constants import STEP",
+        "def first():\n\n    pass\n\nif first:\n    from .constants import STEP",
+    ],
+)
+def test_each_way_of_importing_counts_in_the_digest(install, statement):
+    install.write("toy.py", statement + "\n")
+    digest = {"expression": "source_digest(toy.__name__)"}
+    digest["before"] = "from rankindep_cli._runtime.sources import source_digest"
+    first = install.call(**digest)
+    install.write("constants.py", "STEP = 2\n")
+    assert install.call(**digest) != first
+
+
 def test_each_signature_and_each_closure_has_its_own_code(install):
     calls = "toy.answer(1), toy.answer(0.5), toy.times(2)(5), toy.times(3)(5)"
     assert install.call(calls) == ("2 1.5 10 15", True)
