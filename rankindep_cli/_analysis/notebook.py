@@ -1,7 +1,6 @@
 """Results as HTML tables, for a notebook. All text goes in as text, never as markup."""
 
 from collections.abc import Iterable
-from html import escape
 from typing import Any
 
 from rankindep_cli._runtime.wording import p_text, visible
@@ -49,4 +48,6 @@ def as_text(cell: Any) -> str:
 
 
 def _each(tag: str, texts: Iterable[str]) -> str:
+    from html import escape
+
     return "".join(f"<{tag}>{escape(visible(text))}</{tag}>" for text in texts)

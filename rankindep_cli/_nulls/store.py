@@ -14,12 +14,16 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.arrow import from_numpy, to_numpy
 from rankindep_cli._runtime.files import locked, reason, replacing
 from rankindep_cli._runtime.wording import Note
+
+try:  # The public module also loads every file system that Arrow has, and TLS.
+    from pyarrow._parquet import ParquetReader
+except ImportError:
+    from pyarrow.parquet import ParquetReader
 
 FORMAT_VERSION = 1
 SET_ASIDE_SUFFIX = ".damaged"
@@ -59,12 +63,13 @@ def read(path: Path) -> tuple[dict[str, str], Arrays]:
     """Return a file's identity and columns. An OSError means that it could not be opened."""
     content = path.read_bytes()
     try:
-        file = pq.ParquetFile(pa.BufferReader(content))
+        file = ParquetReader()
+        file.open(pa.BufferReader(content))
         metadata = {key.decode(): value.decode() for key, value in file.metadata.metadata.items()}
         if int(metadata["format_version"]) > FORMAT_VERSION:
             raise NewerFormatError(metadata["format_version"])
         identity = {key: metadata[key] for key in _IDENTIFYING[metadata["kind"]]}
-        table = file.read(use_threads=False)
+        table = file.read_all(use_threads=False)
         columns = {
             name: to_numpy(column, np.float64)[: len(column) - column.null_count]
             for name, column in zip(table.column_names, table.columns, strict=True)
@@ -78,6 +83,8 @@ def read(path: Path) -> tuple[dict[str, str], Arrays]:
 
 
 def write(path: Path, identity: Identity, columns: Arrays) -> None:
+    import pyarrow.parquet as pq
+
     rows = max(map(len, columns.values()))
     arrays = {
         name: from_numpy(np.resize(values, rows), np.arange(rows) < len(values))

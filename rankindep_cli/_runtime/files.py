@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import secrets
 import stat
 import sys
 import time
@@ -48,7 +47,7 @@ def replacing(path: Path, *, shared: bool = False) -> Iterator[BinaryIO]:
 
 
 def _temporary(folder: Path) -> Path:
-    return folder / f".{secrets.token_hex(8)}{TEMPORARY_SUFFIX}"
+    return folder / f".{os.urandom(8).hex()}{TEMPORARY_SUFFIX}"
 
 
 def _copy_permissions(path: Path, earlier: os.stat_result, file: int) -> None:
