@@ -97,6 +97,7 @@ _TIES = ("random", "keep", "error")
 _MOST_DRAWS = 10_000_000
 # fmt: off
 OPTIONS = {
+    "data": Option(INPUT, "FILE", "A table with observations in rows, or - for standard input."),
     "x": Option(INPUT, "NAME", "A variable of --ys or --samples; @order for the observations' "
                 "order; @names for the number in their names."),
     "ys": Option(INPUT, "FILE", "The variables, or - for standard input."),

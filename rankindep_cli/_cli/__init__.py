@@ -1,5 +1,6 @@
 """The `rankindep` command: parse, call the library, render. `app.py` lists the commands."""
 
+import atexit
 import gc
 import os
 import shlex
@@ -19,13 +20,14 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     # Our own threads share out the work. Idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)  # Imports make many objects and no garbage: this saves 0.1 s.
+    gc.set_threshold(1_000_000)  # Imports make many objects and no garbage: this saves 0.1 s.
     try:
         fit_address_space()
         from rankindep_cli._api.calls import COMMAND
-        from .app import app
+        from .app import app, keep_only
 
         COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
+        keep_only("".join(sys.argv[1:2]))
         app(_arguments(), prog_name="rankindep")
     except RankindepError as error:
         _stop(2, f"Error: {error}")
@@ -40,7 +42,8 @@ def main() -> None:
             sys.stderr.flush()
         except OSError:  # Nobody reads it, and Python's own last try would set the exit code.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-        gc.freeze()  # Spares the interpreter a last walk through numba's objects.
+        if not ending.code:
+            _finish()
         raise
 
 
@@ -49,6 +52,15 @@ def _arguments() -> list[str]:
     if sys.platform == "win32":  # Its shells leave a ~ to the program.
         return [os.path.expanduser(argument) for argument in sys.argv[1:]]  # noqa: PTH111
     return sys.argv[1:]
+
+
+def _finish() -> None:
+    """Do what Python does at its exit, but for freeing numba's objects and LLVM's one by one."""
+    atexit._run_exitfuncs()
+    with suppress(OSError):  # Python's own exit then reports it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
 
 
 def _stop(code: int, message: str) -> None:

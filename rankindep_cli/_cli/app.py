@@ -6,8 +6,10 @@ import typer
 
 import rankindep_cli
 from . import analyses, catalogue
+from .values import Command, Group
 
 app = typer.Typer(
+    cls=Group,
     help="Tell whether the columns of a matrix are independent, and which ones are not.",
     epilog="Example: rankindep test data.csv",
     no_args_is_help=True,
@@ -34,8 +36,14 @@ for _group, _name, _command, _arguments in (
     (tables, "show", catalogue.show_table, "tables show --n 100 --p 50"),
     (tables, "prune", catalogue.prune_tables, "tables prune --older-than 90"),
 ):
-    _group.command(_name, epilog=f"Example: rankindep {_arguments}")(_command)
+    _group.command(_name, cls=Command, epilog=f"Example: rankindep {_arguments}")(_command)
 app.add_typer(tables, name="tables")
+
+
+def keep_only(name: str) -> None:
+    """Drop the other commands, if this is one: Typer would build the flags of them all."""
+    if named := [command for command in app.registered_commands if command.name == name]:
+        app.registered_commands, app.registered_groups = named, []
 
 
 def _print(asked: bool) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields
+from functools import cache
 from inspect import Parameter, signature
 from typing import Annotated, Any
 
@@ -13,7 +14,6 @@ from rankindep_cli._reading.options import ReadOptions
 Command = Callable[..., None]
 _NEEDED = ("x", "ys", "by", "n", "p")
 _COMMON = (*_NEEDED, "transpose", "exclude", "samples", "method", "coef", "out", "html", "plot")
-_FILE = "A table with observations in rows, or - for standard input."
 
 
 def with_flags(function: Any = None, **more: Any) -> Callable[[Command], Command]:
@@ -33,12 +33,10 @@ def with_flags(function: Any = None, **more: Any) -> Callable[[Command], Command
         for name in sorted(defaults, key=_place):
             default = None if defaults[name] == () else defaults[name]
             annotation: Any = own[name].annotation if name in own else None
-            if name == "data":
-                annotation = Annotated[str, typer.Argument(metavar="FILE", help=_FILE)]
-            elif not hasattr(annotation, "__metadata__"):
+            if not hasattr(annotation, "__metadata__"):
                 if not (entry := option(owner, name)):
                     continue
-                annotation = _annotation(owner, name, entry, is_optional=default is None)
+                annotation = _annotation(name, entry, is_optional=default is None)
             parameters.append(
                 Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
             )
@@ -56,9 +54,13 @@ def _place(name: str) -> tuple[int, int]:
     return 1, PANELS.index(OPTIONS[name].panel) if name in OPTIONS else 0
 
 
-def _annotation(owner: str, name: str, entry: Option, *, is_optional: bool) -> Any:
+@cache  # The commands share most of their flags.
+def _annotation(name: str, entry: Option, *, is_optional: bool) -> Any:
+    if name == "data":
+        return Annotated[str, typer.Argument(metavar=entry.value, help=entry.help)]
+
     def complete(incomplete: str) -> list[str]:
-        return [word for word in entry.choices or _methods(owner) if word.startswith(incomplete)]
+        return [word for word in entry.choices or _methods(entry) if word.startswith(incomplete)]
 
     def check(value: Any) -> Any:
         return value if value is None else entry.check(flag, value)
@@ -75,9 +77,9 @@ def _annotation(owner: str, name: str, entry: Option, *, is_optional: bool) -> A
     return Annotated[entry.kind | None if is_optional else entry.kind, declared]
 
 
-def _methods(owner: str) -> Iterable[str]:
+def _methods(entry: Option) -> Iterable[str]:
     from rankindep_cli._report.text.catalogue import method_rows
 
-    command = "screen" if owner == "screen" else "test"
+    command = "screen" if entry is OPTIONS["screen.method"] else "test"
     names = [row["name"] for row in method_rows() if row["command"] == command]
     return names + ["all"] * (command == "test")

@@ -239,6 +239,15 @@ def test_help_has_the_common_flags_first():
     assert places == sorted(places)
 
 
+@pytest.mark.parametrize(
+    ("flag", "value"), [("--seed", "1.5"), ("--seed", ""), ("--alpha", "small"), ("--p", None)]
+)
+def test_typer_refuses_a_value_that_is_missing_or_of_the_wrong_kind(flag, value):
+    done = run("build-table", "--n", 9) if value is None else run("test", EXAMPLE, flag, value)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("Usage: rankindep") and flag in done.stderr
+
+
 def test_version_and_completion():
     assert run("--version").stdout == f"rankindep {ri.__version__}\n"
     words = {
@@ -252,7 +261,11 @@ def test_version_and_completion():
     ("arguments", "unwanted"),
     [
         (["--help"], {"numpy", "numba", "pyarrow"}),
-        (["test", str(EXAMPLE), "--format=tsv"], {"scipy.stats"}),
+        (["test", str(EXAMPLE), "--format=tsv"], {"scipy.stats", "pydantic"}),
+        (
+            ["test", str(EXAMPLE), "--seed=0", "--alpha=.1", "--na=x", "--cache-dir=nowhere"],
+            {"pydantic", "pyarrow.fs", "numba.np.arrayobj"},
+        ),
     ],
 )
 def test_a_run_imports_only_what_it_needs(arguments, unwanted):
@@ -260,6 +273,7 @@ def test_a_run_imports_only_what_it_needs(arguments, unwanted):
         "import atexit, json, sys; from rankindep_cli._cli import main;"
         "atexit.register(lambda: print(json.dumps(list(sys.modules)))); main()"
     )
+    run(*arguments)  # Compiling would import more.
     output = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True)
     loaded = set(json.loads(output.splitlines()[-1]))
     assert not loaded & (unwanted | {"pandas", "polars", "dask", "distributed", "matplotlib"})
