@@ -24,11 +24,10 @@ def main() -> None:
     try:
         fit_address_space()
         from rankindep_cli._api.calls import COMMAND
-        from .app import app, keep_only
+        from .app import run
 
         COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
-        keep_only("".join(sys.argv[1:2]))
-        app(_arguments(), prog_name="rankindep")
+        run(_arguments())
     except RankindepError as error:
         _stop(2, f"Error: {error}")
     except MemoryError:

@@ -6,10 +6,9 @@ import typer
 
 import rankindep_cli
 from . import analyses, catalogue
-from .values import Command, Group
+from .values import convert_plain_values
 
 app = typer.Typer(
-    cls=Group,
     help="Tell whether the columns of a matrix are independent, and which ones are not.",
     epilog="Example: rankindep test data.csv",
     no_args_is_help=True,
@@ -36,14 +35,8 @@ for _group, _name, _command, _arguments in (
     (tables, "show", catalogue.show_table, "tables show --n 100 --p 50"),
     (tables, "prune", catalogue.prune_tables, "tables prune --older-than 90"),
 ):
-    _group.command(_name, cls=Command, epilog=f"Example: rankindep {_arguments}")(_command)
+    _group.command(_name, epilog=f"Example: rankindep {_arguments}")(_command)
 app.add_typer(tables, name="tables")
-
-
-def keep_only(name: str) -> None:
-    """Drop the other commands, if this is one: Typer would build the flags of them all."""
-    if named := [command for command in app.registered_commands if command.name == name]:
-        app.registered_commands, app.registered_groups = named, []
 
 
 def _print(asked: bool) -> None:
@@ -58,3 +51,12 @@ _VERSION = typer.Option("--version", help="Print the version.", callback=_print,
 @app.callback()
 def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Hold the options that come before a command."""
+
+
+def run(arguments: list[str]) -> None:
+    """Run the process's one command. Typer would build the flags of all that `app` has."""
+    if named := [each for each in app.registered_commands if [each.name] == arguments[:1]]:
+        app.registered_commands, app.registered_groups = named, []
+    command = typer.main.get_command(app)
+    convert_plain_values(command)
+    command(arguments, prog_name="rankindep")

@@ -9,38 +9,31 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from typer.core import TyperCommand, TyperGroup
-
 from rankindep_cli._api.options import option
 
 
-class _Converting:
-    def parse_args(self: Any, context: Any, arguments: list[str]) -> Any:
-        for parameter in self.get_params(context):
-            parameter.process_value = partial(_process, parameter)
-        return super().parse_args(context, arguments)  # type: ignore[misc]
-
-
-class Command(_Converting, TyperCommand):
-    pass
-
-
-class Group(_Converting, TyperGroup):
-    pass
+def convert_plain_values(command: Any, parent: Any = None) -> None:
+    context = command.context_class(command, parent, **command.context_settings)
+    for parameter in command.get_params(context):  # These include --help.
+        parameter.process_value = partial(_process, parameter)
+    for subcommand in getattr(command, "commands", {}).values():
+        convert_plain_values(subcommand, context)
 
 
 def _process(parameter: Any, context: Any, given: Any) -> Any:
-    entry = option(context.command.callback.__name__, parameter.name)
+    entry = option(getattr(context.command.callback, "__name__", ""), parameter.name)
     try:
-        value = _converted(given, entry and entry.kind, is_required=parameter.required)
+        value = _converted(given, entry and entry.kind, parameter)
     except ValueError:
         return type(parameter).process_value(parameter, context, given)
     return parameter.callback(context, parameter, value) if parameter.callback else value
 
 
-def _converted(given: Any, kind: Any, *, is_required: bool) -> Any:
-    if isinstance(given, int | float | list) or (given is None and not is_required):
-        return given  # A default, a switch, or a list of texts.
+def _converted(given: Any, kind: Any, parameter: Any) -> Any:
+    if given is None and not parameter.required:
+        return () if parameter.multiple else None
+    if isinstance(given, int | float | list):  # A default, a switch, or a list of texts.
+        return given
     if not isinstance(given, str):
         raise ValueError
     if kind is str or (kind in (int, float) and given.isascii()):
