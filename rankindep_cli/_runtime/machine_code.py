@@ -20,6 +20,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
+import platformdirs
 from llvmlite.binding import add_symbol, address_of_symbol
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -81,15 +82,11 @@ class CodeCache(NullCache):
         key = repr((self._identity, str(signature), processor, _TOOLS))
         return f"{self._function_name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}{_SUFFIX}"
 
-    def _folders(self) -> Iterator[Path]:
-        """Yield where to look. The first folder that can be written gets new code."""
+    def _folders(self) -> list[Path]:
+        """Return where to look. The first folder that can be written gets new code."""
         if numba.config.CACHE_DIR:
-            yield Path(numba.config.CACHE_DIR, "rankindep")
-            return
-        yield self._beside_sources
-        import platformdirs
-
-        yield platformdirs.user_cache_path("numba", False) / "rankindep"
+            return [Path(numba.config.CACHE_DIR, "rankindep")]
+        return [self._beside_sources, platformdirs.user_cache_path("numba", False) / "rankindep"]
 
 
 def _pickled(compiled: Any) -> bytes:
