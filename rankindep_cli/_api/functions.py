@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._analysis.options import Options
 from rankindep_cli._analysis.results import (
     CompareResult,
     CorrResult,
@@ -117,7 +116,8 @@ def test(
         >>> result.p_value, result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()
         (0.0002, ['v1'], ['v2'])
     """
-    return _run(checked(test, locals()) | {"scores": ()})
+    values = checked(test, locals())
+    return run("mutual.analysis", values | {"scores": (), "method": values["method"] or ()})
 
 
 test.__test__ = False  # type: ignore[attr-defined]  # Imported into a test file, it is no test.
@@ -162,13 +162,7 @@ def linear_rank_test(
         (True, 1)
     """
     values = checked(linear_rank_test, locals()) | {"scores": (f, f if g is None else g)}
-    return _run((test.__kwdefaults__ or {}) | values)
-
-
-def _run(values: dict[str, Any]) -> TestResult:
-    from rankindep_cli._analysis.mutual.options import MutualOptions
-
-    return run("mutual", MutualOptions, values | {"method": values["method"] or ()})
+    return run("mutual.analysis", (test.__kwdefaults__ or {}) | values | {"method": ()})
 
 
 @with_references
@@ -233,9 +227,7 @@ def screen(
         ['v7']
     """
     values = checked(screen, locals()) | {"data": ys, "x": [None] if x is None else x}
-    from rankindep_cli._analysis.screening.options import ScreenOptions
-
-    return run("screening", ScreenOptions, values)
+    return run("screening.analysis", values)
 
 
 @with_references
@@ -280,7 +272,7 @@ def network(
         >>> result.n_related, result.n_rejected
         (6, 3)
     """
-    return run("network", Options, checked(network, locals()))
+    return run("network.analysis", checked(network, locals()))
 
 
 @with_references
@@ -328,7 +320,7 @@ def compare(
         >>> result.levels, result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()
         (('ill', 'well'), ['v1'], ['v2'])
     """
-    return run("comparison", Options, checked(compare, locals()))
+    return run("comparison", checked(compare, locals()))
 
 
 @with_references
@@ -381,10 +373,7 @@ def corr(
         >>> result.names, result.values.tolist()
         (('dose', 'effect'), [[1.0, 0.8], [0.8, 1.0]])
     """
-    values = checked(corr, locals())
-    from rankindep_cli._analysis.correlation import CorrOptions
-
-    return run("correlation", CorrOptions, values)
+    return run("correlation", checked(corr, locals()))
 
 
 def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:

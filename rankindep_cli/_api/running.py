@@ -1,29 +1,26 @@
 """Running an analysis, with every file that it was asked to write."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import Any, get_type_hints
 
-from rankindep_cli._analysis.options import Options
 from rankindep_cli._report.destinations import check_outputs
 from . import read, working
 from .calls import COMMAND, as_python
 
 
-def run(kind: str, takes: type[Options], values: dict[str, Any]) -> Any:
-    """`kind` names the analysis and its plot. Those that list pairs stream them."""
-    options = takes.of(values)
+def run(module: str, values: dict[str, Any]) -> Any:
+    """Run the `analyse` of this module of `_analysis`. Those that list pairs stream them."""
+    analyse = import_module(f"rankindep_cli._analysis.{module}").analyse
+    options = get_type_hints(analyse)["options"].of(values)
+    kind = module.partition(".")[0]  # It names the plot too.
     data, out, plot, notes = values["data"], values["out"], values["plot"], list[str]()
     # The command line passes a list, which may hold standard output.
     targets = out if isinstance(out, list) else [] if out is None else [out]
     variables, scores = values.get("out_variables"), values.get("out_scores")
-    inputs, streams = [data, values.get("against"), values["samples"]], "out_variables" in values
-    of_pairs = streams or bool(values.get("pairs"))
-    check_outputs(targets, values, inputs, of_pairs=of_pairs, is_network=kind == "network")
-    module = kind if kind in ("comparison", "correlation") else f"{kind}.analysis"
-    analyse: Callable[..., Any] = import_module(f"rankindep_cli._analysis.{module}").analyse
+    streams = "out_variables" in values
+    check_outputs(targets, values, of_pairs=streams or bool(values.get("pairs")))
     if targets or variables or scores:
         from rankindep_cli._report import writing
     with working(values) as resources, ExitStack() as stack:

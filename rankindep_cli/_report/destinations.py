@@ -13,24 +13,25 @@ from rankindep_cli._runtime.wording import RankindepError, listed
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 PARQUET = (".parquet", ".pq")
 GRAPHML = ".graphml"
-_EXTRAS = {"plot": ["matplotlib", "networkx"], "html": ["jinja2", "networkx"]}
+_INPUTS = ("data", "against", "samples")
+_NEEDS = {"plot": ["matplotlib"], "html": ["jinja2"]}
+_NEEDS |= {f"network.{name}": [*needs, "networkx"] for name, needs in _NEEDS.items()}
 
 
-def check_outputs(
-    out: list[Any], values: Any, inputs: Collection[Any], *, of_pairs: bool, is_network: bool
-) -> None:
+def check_outputs(out: list[Any], values: Any, *, of_pairs: bool) -> None:
     """`values` are the call's arguments. Only a table may go to a stream."""
+    function, inputs = values["function"].__name__, [values.get(name) for name in _INPUTS]
     tables, flag_of = [*SEPARATORS, *PARQUET], dict[str, str]()
     endings = {"out": tables + [GRAPHML] * of_pairs, "out-variables": tables, "out-scores": tables}
     endings |= {"plot": [".png", ".svg", ".pdf"], "html": [".html", ".htm"]}
     for name, allowed in endings.items():
-        flag, needs = f"--{name}", _EXTRAS.get(name, [])
+        flag, needs = f"--{name}", _NEEDS.get(f"{function}.{name}") or _NEEDS.get(name, [])
         for target in out if name == "out" else [values.get(name.replace("-", "_"))]:
             if target is None or (hasattr(target, "write") and not needs):
                 continue
             if not isinstance(target, str | os.PathLike):
                 raise RankindepError(f"{flag} must be a file's path, not {target!r}.")
-            if absent := [k for k in needs if (is_network or k != "networkx") and not find_spec(k)]:
+            if absent := [k for k in needs if not find_spec(k)]:
                 raise RankindepError(
                     f"{flag} needs {listed(absent)}. Install rankindep with its {name} extra, or "
                     f"run: pip install {' '.join(absent)}"
