@@ -1,13 +1,11 @@
 """A test's statistics and p-values, in a form that a reader can judge."""
 
-from rich.text import Text
-
 from rankindep_cli._analysis.description.details import NullPicture
 from rankindep_cli._analysis.mutual.result import MethodResult
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.wording import p_text
 from ..numbers import coefficient_text, statistic_text, strength_name
-from .page import Cell, Page, verdict_style
+from .page import Cell, Page, styled, verdict_style
 
 _SCORE = "With ties kept, a pair's z is the normal score of its own p-value."
 
@@ -31,7 +29,7 @@ def statistic(answer: MethodResult, alpha: float) -> list[Cell]:
     if picture.kind == "max" and picture.cutoff is not None:
         cutoff = value_text(picture, picture.cutoff)
         lines.append(f"the best pair has {_observed(picture)}, and needs {cutoff}")
-        lines += [Text(_SCORE, "dim")] * picture.is_score
+        lines += [styled(_SCORE, "dim")] * picture.is_score
     return lines
 
 
@@ -67,8 +65,8 @@ def p_values(answer: MethodResult) -> list[Cell]:
         shown.append((p_text(answer.p_asymptotic), sources["asymptotic"]))
     width = max(len(p) for p, _ in shown)
     first, *others = (f"{p:<{width}}  {source}" for p, source in shown)
-    mark = ("  ← decides" * bool(others), "bold")
-    return [Text.assemble(first, mark), *(Text(line, "dim") for line in others)]
+    mark = styled("  ← decides" * bool(others), "bold")
+    return [styled(first) + mark, *(styled(line, "dim") for line in others)]
 
 
 def looks_at(picture: NullPicture) -> str:
@@ -101,5 +99,5 @@ def parts(page: Page, answer: MethodResult) -> None:
         page.line(_SCORE, "dim")
 
 
-def yes_or_no(reject: bool) -> Text:
-    return Text("yes", verdict_style(True)) if reject else Text("no")
+def yes_or_no(reject: bool) -> Cell:
+    return styled("yes", verdict_style(True)) if reject else "no"

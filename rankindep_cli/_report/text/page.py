@@ -10,7 +10,7 @@ from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Column, Table
-from rich.text import Span, Text
+from rich.text import Text
 
 from rankindep_cli._runtime.wording import visible
 
@@ -51,7 +51,7 @@ class Page:
         )
 
     def line(self, text: str = "", style: str = "") -> None:
-        self._console.print(_text(Text(visible(text), style)))
+        self._console.print(styled(text, style))
 
     def heading(self, text: str) -> None:
         self.line()
@@ -90,7 +90,7 @@ class Page:
         words: Collection[int] = (),
     ) -> None:
         """Add a table whose first columns hold `names`. Too long for that, each gets a line."""
-        cells = [[_text(cell).plain for cell in row] for row in (headers, *rows)]
+        cells = [[styled(cell).plain for cell in row] for row in (headers, *rows)]
         widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 
         gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self.width else 1
@@ -120,7 +120,7 @@ class Page:
         """Add the notes that change what the verdict means."""
         if cautions:
             self.line()
-            self._labelled([(Text("!", "bold yellow"), each) for each in cautions], Column())
+            self._labelled([(styled("!", "bold yellow"), each) for each in cautions], Column())
 
     def notes(self, notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
         """Add the routine notes."""
@@ -144,18 +144,13 @@ def _is_unicode() -> bool:
     return (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
 
 
+def styled(text: str, style: str = "") -> Text:
+    """Return text as it will be shown. A sign in ASCII is wider, which the layout must know."""
+    return Text(visible(text if _is_unicode() else text.translate(_PLAIN)), style)
+
+
 def _text(cell: Cell) -> Text:
-    """Return a cell as it will be shown. A sign in ASCII is wider, which the layout must know."""
-    text = cell if isinstance(cell, Text) else Text(visible(cell))
-    if _is_unicode():
-        return text
-
-    def moved(offset: int) -> int:
-        return len(text.plain[:offset].translate(_PLAIN))
-
-    plain = text.blank_copy(text.plain.translate(_PLAIN))
-    plain.spans = [Span(moved(span.start), moved(span.end), span.style) for span in text.spans]
-    return plain
+    return cell if isinstance(cell, Text) else styled(cell)
 
 
 def bars(levels: Sequence[float], repeat: int = 1) -> str:
