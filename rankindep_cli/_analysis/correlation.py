@@ -63,9 +63,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     sample.notes += _undefined_notes(values, sample, least)
     table = None
     if options.pairs:
-        from .correlation import pairs_table
-
-        table = pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
+        table = _pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
     return CorrResult(
         coefficient=name,
         n=sample.n,
@@ -173,7 +171,7 @@ def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str
     return notes
 
 
-def pairs_table(
+def _pairs_table(
     values: Floats,
     strengths: Floats,
     problem: Problem,

@@ -53,10 +53,10 @@ def entries(cache: Path) -> list[Entry]:
     return sorted(found, key=lambda e: (e.kind, e.n or 0, e.p or 0, e.seed or 0, e.path.name))
 
 
-def prune(cache: Path, *, everything: bool, older_than_days: float | None) -> list[Entry]:
+def prune(cache: Path | None, *, everything: bool, older_than_days: float | None) -> list[Entry]:
     """Remove what is damaged or left over, and the sound files asked for. Return what went."""
     removed = []
-    for entry in _entries(cache):
+    for entry in _entries(cache_folder(cache)):
         if entry.shipped:
             continue
         try:
@@ -120,9 +120,9 @@ class Summary:
     notes: tuple[str, ...]
 
 
-def summary_of_size(n: int, p: int, seed: int, cache: Path) -> Summary:
+def summary_of_size(n: int, p: int, seed: int, cache: Path | None) -> Summary:
     notes: list[Note] = []
-    table = store.Store(cache, notes).load(tables.identity(n, p, seed))
+    table = Store(cache_folder(cache), notes).load(tables.identity(n, p, seed))
     if not table:
         raise RankindepError(
             " ".join([*map(str, notes), f"There is no table for n = {n}, p = {p} and seed {seed}."])

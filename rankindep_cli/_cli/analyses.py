@@ -1,12 +1,13 @@
 """The commands that read data: the analyses, and inspect."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 import rankindep_cli
+from rankindep_cli._report.strict_json import as_json
 from .flags import with_flags
-from .streams import Output, as_json, show, tell_notes
+from .streams import Output, show, tell_notes
 
 _LISTING = {"format": "text", "top": 20, "quiet": False}  # The library returns every row.
 
@@ -36,12 +37,12 @@ def compare(**options: Any) -> None:
 def screen(format: str, top: int, quiet: bool, **options: Any) -> None:
     """Find which of many variables depend on one, such as genes on time."""
     result = rankindep_cli.screen(**options, top=0 if format == "tsv" else top, progress=not quiet)
-    notes = list(result.notes)
     if format == "tsv":
         from rankindep_cli._report.writing import write_table
 
-        notes += [note for note in write_table(result.variables, Output()) if note not in notes]
-    _present(result, notes, "screening", format, quiet)
+        notes = [n for n in write_table(result.variables, Output()) if n not in result.notes]
+        result = replace(result, notes=(*result.notes, *notes))
+    _present(result, "screening", format, quiet)
 
 
 @with_flags(rankindep_cli.corr)
@@ -59,7 +60,7 @@ def corr(quiet: bool = False, **options: Any) -> None:
 def inspect(format: str = "text", **options: Any) -> None:
     """Show how a file is read, and which commands suit it. Nothing is analysed."""
     result = rankindep_cli.inspect(**options)
-    _present(result, (), "inspection", format, quiet=True)
+    _present(result, "inspection", format, quiet=True)
     if result.error:
         raise rankindep_cli.RankindepError(result.error)
 
@@ -68,11 +69,11 @@ def _pairs(analyse: Any, report: str, format: str, top: int, quiet: bool, **opti
     is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
     options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
     result = analyse(**options, top=top or int(is_tsv), progress=not quiet)
-    _present(result, result.notes, report, format, quiet)
+    _present(result, report, format, quiet)
 
 
-def _present(result: Any, notes: Sequence[str], report: str, format: str, quiet: bool) -> None:
-    tell_notes(notes, result.cautions, quiet=quiet, in_report=format == "text")
+def _present(result: Any, report: str, format: str, quiet: bool) -> None:
+    tell_notes(result.notes, result.cautions, quiet=quiet, in_report=format == "text")
     if format == "json":
         show(as_json(result))
     elif format == "text":

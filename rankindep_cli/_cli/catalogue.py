@@ -6,9 +6,10 @@ from typing import Annotated, Any
 import typer
 
 import rankindep_cli
+from rankindep_cli._report.strict_json import as_json
 from rankindep_cli._runtime.wording import RankindepError, counted, size_text, visible
 from .flags import with_flags
-from .streams import as_json, show, tell_notes
+from .streams import show, tell_notes
 
 _Table = Annotated[
     Path | None, typer.Argument(metavar="[FILE]", help="A table's file; or give --n and --p.")
@@ -56,13 +57,12 @@ def show_table(
 ) -> None:
     """Print a table's quantiles and critical values."""
     from rankindep_cli._analysis.tables import summary_of_file, summary_of_size
-    from rankindep_cli._nulls.store import cache_folder
     from rankindep_cli._report.text.catalogue import render_summary
 
     if file is not None and n is None and p is None:
         table = summary_of_file(file)
     elif file is None and n is not None and p is not None:
-        table = summary_of_size(n, p, seed, cache_folder(cache_dir))
+        table = summary_of_size(n, p, seed, cache_dir)
     else:
         raise RankindepError(
             "Name one table, by both --n and --p or by its file. `rankindep tables list` has all."
@@ -76,9 +76,8 @@ def prune_tables(
 ) -> None:
     """Remove damaged and left-over files from the cache, and sound ones if asked."""
     from rankindep_cli._analysis.tables import prune
-    from rankindep_cli._nulls.store import cache_folder
 
-    removed = prune(cache_folder(cache_dir), everything=all, older_than_days=older_than)
+    removed = prune(cache_dir, everything=all, older_than_days=older_than)
     text = f"Removed {counted(len(removed), 'file')} ({size_text(sum(e.bytes for e in removed))})."
     if not all and older_than is None:
         text += " Sound tables stay; --all or --older-than removes them."

@@ -1,15 +1,10 @@
-"""Standard output for results, as text or strict JSON, and standard error for everything else."""
+"""Standard output for results, and standard error for everything else."""
 
 import errno
-import json
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
-from math import isfinite
-from pathlib import Path
-from typing import Any
 
 from rankindep_cli._runtime.files import reason
 from rankindep_cli._runtime.wording import visible
@@ -51,22 +46,3 @@ def tell_notes(
         )
     for note in () if quiet else sorted(notes, key=lambda note: note not in cautions):
         tell(f"{'Caution' if note in cautions else 'Note'}: {note}")
-
-
-def as_json(result: Any) -> str:
-    return json.dumps(_plain(result), indent=2, allow_nan=False) + "\n"
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        public = (field.name for field in fields(value) if not field.name.startswith("_"))
-        return {name: _plain(getattr(value, name)) for name in public}
-    if hasattr(value, "to_pylist"):
-        return value.to_pylist()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
-    if isinstance(value, float) and not isfinite(value):
-        return None
-    return str(value) if isinstance(value, Path) else value

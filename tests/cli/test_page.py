@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._cli.streams import as_json
 from rankindep_cli._report.html import page as pages
+from rankindep_cli._report.strict_json import as_json
 from rankindep_cli._report.text import mutual
 from tests.support import EXAMPLE, GENES, factor_data, noise, run
 

@@ -1,17 +1,13 @@
 """The reports of `rankindep methods` and `rankindep tables`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._analysis.screening.options import DESCRIPTIONS
+from rankindep_cli._analysis.tables import Entry, Summary
 from rankindep_cli._runtime.wording import listed, size_text
 from ..numbers import statistic_text
 from .page import Page
-
-if TYPE_CHECKING:
-    from rankindep_cli._analysis.tables import Entry, Summary
 
 _TROUBLES = {
     "damaged": "is damaged; `rankindep tables prune` removes it",
@@ -22,8 +18,6 @@ _TROUBLES = {
 
 
 def method_rows() -> list[dict[str, str]]:
-    from rankindep_cli._analysis.screening.options import DESCRIPTIONS
-
     rows = [("test", method.name, method.good_at, method.source) for method in METHODS.values()]
     rows += [("screen", name, *about) for name, about in DESCRIPTIONS.items()]
     return [dict(zip(("command", "name", "good_at", "source"), row, strict=True)) for row in rows]
