@@ -14,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from llvmlite.binding import add_symbol, address_of_symbol
+from llvmlite.binding import add_symbol, address_of_symbol, parse_assembly, parse_bitcode
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.environment import _rebuild_env
@@ -90,28 +91,35 @@ class CodeCache(NullCache):
 
 
 def _pickled(compiled: Any) -> bytes:
-    """Pickle the code, with the names of the symbols that it uses and does not hold."""
-    module = compiled.library._final_module
-    declared = [s.name for s in (*module.functions, *module.global_variables) if s.is_declaration]
-    *parts, environments = compiled._reduce()
-    externals = [name for name in declared if not name.startswith("llvm.")]
-    return dumps((parts, externals, [(each.consts, each.env_name) for each in environments]))
+    """Pickle the code, with a stand-in for its bitcode that has only the names of its symbols."""
+    module = compiled.library._get_module_for_linking()
+    symbols = [*module.functions, *module.global_variables]
+    externals = [s.name for s in symbols if s.is_declaration and not s.name.startswith("llvm.")]
+    own = [s.name for s in symbols if s.name.startswith("_Z") and not s.is_declaration]
+    names = "".join(f'@"{name}" = global i8 0\n' for name in own)
+    (name, kind, (code, bitcode)), *parts, environments = compiled._reduce()
+    library = name, kind, (code, parse_assembly(names).as_bitcode())
+    constants = [(each.consts, each.env_name) for each in environments]
+    return dumps(([library, *parts], bitcode, externals, constants))
 
 
 def _unpickled(code: bytes, context: Any) -> Any:
     """Load code without what only a compiler needs, which is most of the time of numba's own cache.
 
     That would import all that it can compile, and then compile its runtime, of which the code has a
-    copy. It would also give each environment its module's globals, which only object mode reads.
+    copy. It would also give each environment its module's globals, which only object mode reads,
+    and parse the bitcode, which is for a kernel that calls this one and has yet to be compiled.
     """
-    parts, externals, environments = pickle.loads(code)
+    parts, bitcode, externals, constants = pickle.loads(code)
     for name in externals:
         if address := _nrt_python.c_helpers.get(name.removeprefix("NRT_")):
             add_symbol(name, address)
         elif not address_of_symbol(name):  # LLVM would abort, so do as numba does.
             context.refresh()
-    environments = [_rebuild_env(__name__, *each) for each in environments]
-    return CompileResult._rebuild(context, *parts, environments)
+    environments = [_rebuild_env(__name__, *each) for each in constants]
+    compiled = CompileResult._rebuild(context, *parts, environments)
+    compiled.library._get_module_for_linking = partial(parse_bitcode, bitcode)
+    return compiled
 
 
 def _identity(value: Any) -> Any:

@@ -122,6 +122,14 @@ def total(n): return ramp(n).sum()
     assert install.call("toy.total(3), toy.ramp(3)") == ("6.0 [1. 2. 3.]", False)
 
 
+def test_cached_code_raises_its_own_error(install):
+    body = """if n < 0: raise ValueError('not "so" \\\\ low', n)"""
+    install.write("toy.py", f"{JIT}@kernel\ndef check(n):\n    {body}\n")
+    caught = "try: toy.check(-1)\nexcept ValueError as error: print(error.args[1])"
+    script = f"exec({caught!r}) or ''"
+    assert [install.call(script), install.call(script)] == [("-1", True), ("-1", False)]
+
+
 def test_cached_code_gets_the_symbols_that_only_numbas_compiler_provides(install):
     install.write("toy.py", f"{JIT}@kernel\ndef hashed(n): return hash('a' * n)\n")
     calls = [install.call("toy.hashed(2) == hash('aa')") for _ in range(2)]

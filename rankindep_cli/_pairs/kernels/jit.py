@@ -38,6 +38,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     if numba.config.DISABLE_JIT:
         return _refuse
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled._compilation_chain_init_hook = lambda: None  # It searches every package for plugins.
     with suppress(Exception):  # With no sources, or a numba too new, compile in every process.
         from rankindep_cli._runtime.machine_code import CodeCache
 
