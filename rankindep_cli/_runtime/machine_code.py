@@ -14,6 +14,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +22,11 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
+from llvmlite.binding import add_symbol, address_of_symbol, parse_assembly, parse_bitcode
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.environment import _rebuild_env
+from numba.core.runtime import _nrt_python
 from numba.core.serialize import dumps
 
 from .files import TEMPORARY_SUFFIX, replacing
@@ -59,17 +62,14 @@ class CodeCache(NullCache):
         name = self._file_name(signature, context)
         for folder in self._folders():
             if code := _read(folder / name):
-                # numba's own cache would first import all that it can compile, SciPy's BLAS
-                # included. Code that is compiled already needs only the runtime.
-                rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(code))
+                return _unpickled(code, context)
         return None
 
     @_never_failing()
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses in this process.
             return
-        name, code = self._file_name(signature, compiled.target_context), dumps(compiled._reduce())
+        name, code = self._file_name(signature, compiled.target_context), _pickled(compiled)
         for folder in self._folders():
             with suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -88,6 +88,38 @@ class CodeCache(NullCache):
         if numba.config.CACHE_DIR:
             return [Path(numba.config.CACHE_DIR, "rankindep")]
         return [self._beside_sources, platformdirs.user_cache_path("numba", False) / "rankindep"]
+
+
+def _pickled(compiled: Any) -> bytes:
+    """Pickle the code, with a stand-in for its bitcode that has only the names of its symbols."""
+    module = compiled.library._get_module_for_linking()
+    symbols = [*module.functions, *module.global_variables]
+    externals = [s.name for s in symbols if s.is_declaration and not s.name.startswith("llvm.")]
+    own = [s.name for s in symbols if s.name.startswith("_Z") and not s.is_declaration]
+    names = "".join(f'@"{name}" = global i8 0\n' for name in own)
+    (name, kind, (code, bitcode)), *parts, environments = compiled._reduce()
+    library = name, kind, (code, parse_assembly(names).as_bitcode())
+    constants = [(each.consts, each.env_name) for each in environments]
+    return dumps(([library, *parts], bitcode, externals, constants))
+
+
+def _unpickled(code: bytes, context: Any) -> Any:
+    """Load code without what only a compiler needs, which is most of the time of numba's own cache.
+
+    That would import all that it can compile, and then compile its runtime, of which the code has a
+    copy. It would also give each environment its module's globals, which only object mode reads,
+    and parse the bitcode, which is for a kernel that calls this one and has yet to be compiled.
+    """
+    parts, bitcode, externals, constants = pickle.loads(code)
+    for name in externals:
+        if address := _nrt_python.c_helpers.get(name.removeprefix("NRT_")):
+            add_symbol(name, address)
+        elif not address_of_symbol(name):  # LLVM would abort, so do as numba does.
+            context.refresh()
+    environments = [_rebuild_env(__name__, *each) for each in constants]
+    compiled = CompileResult._rebuild(context, *parts, environments)
+    compiled.library._get_module_for_linking = partial(parse_bitcode, bitcode)
+    return compiled
 
 
 def _identity(value: Any) -> Any:
