@@ -22,9 +22,9 @@ from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
-from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
+from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.resources import Resources
 from . import plan as plans
 from .notes import treatment_notes
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
+_FEW = 256  # Variables that fill one tile.
 _BYTES_TO_ADJUST = 80  # For each cell.
 
 
@@ -60,6 +61,15 @@ class Problem:
         """Which variables' pairs go by bends in omnibus."""
         coarse = getattr(self.columns, "coarse", None)
         return np.zeros(self.pairs.p, bool) if coarse is None else coarse[0, :, 0]
+
+    def by_kind(self) -> tuple[Columns, Indices]:
+        """Return the columns, coarse ones last so that few tiles are mixed, and their order."""
+        order = np.argsort(self.is_coarse, kind="stable")
+        if not (
+            isinstance(self.pairs, Triangle) and len(order) > _FEW and np.ptp(self.is_coarse * 1)
+        ):
+            return self.columns, np.arange(len(order))
+        return self.columns.some(order), order
 
     def design(self, source: str) -> Design:
         """Return how "simulated" draws are made, or those by "permutation"."""

@@ -51,7 +51,8 @@ class Columns:
         return kind(**{f.name: getattr(self, f.name) for f in fields(self) if f.init} | more)
 
     def some(self, columns: slice | Indices) -> Self:
-        return self.moved(lambda cells: cells[:, columns])
+        layout: Any = None if isinstance(columns, slice) else "C"
+        return self.moved(lambda cells: np.asarray(cells[:, columns], order=layout))
 
     def sides(self, tile: Tile) -> tuple[Self, Self]:
         """Return a tile's xs and its ys."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.resources import Resources
-from .coefficients import CHEAP_SUMS, aggregate_name, is_two_sided, strength
+from .coefficients import CHEAP_SUMS, aggregate_name, coefficient, is_two_sided, strength
 from .columns import FORWARD_LEAD, Columns
 from .compute import Planes
 from .kernels.describing.partners import Partners, weigh
@@ -111,13 +111,15 @@ class Sieve:
     With `top`, it returns no more than is needed to know each coefficient's `top` strongest. A
     receiver that has that many can put their least strength in `bars`, to be spared weaker ones.
     With `columns`, it also returns the values that they show. With `scales`, a quadratic for each
-    coefficient that turns its strength into a weight, it also returns each column's partners.
+    coefficient that turns its strength into a weight, it also returns each column's partners. Hits are
+    numbered by `order`, which has each column's variable.
     """
 
     floors: dict[str, float]
     top: int = 0
     columns: Columns | None = None
     scales: Floats | None = None
+    order: Any = None
     bars: dict[str, float] = field(default_factory=dict)
 
     def __call__(self, tile: Tile, planes: Planes, reduced: Planes) -> Hits | None:
@@ -127,8 +129,9 @@ class Sieve:
         ranking = {name: ranking_plane(planes, name)[0] for name in self.floors}
         rows, weights = self._weights(tile, ranking, maxima, self.floors)
         count, partners = int(np.count_nonzero(weights > 0)), None
+        order = np.arange(max(tile.xs.stop, tile.ys.stop)) if self.order is None else self.order
         if self.scales is not None:
-            variables = np.append(tile.x + rows, tile.y + np.arange(weights.shape[1]))
+            variables = np.append(order[tile.x + rows], order[tile.ys])
             partners = variables, Partners.of_tile(weights, variables)
         if self.top:
             raised = {k: max(v, self.bars.get(k, v)) for k, v in self.floors.items()}
@@ -146,7 +149,9 @@ class Sieve:
         shown = found
         if self.columns and len(i):
             shown = np.array([self.columns.values(tile, planes, k)[0, i, j] for k in ranking])
-        return Hits(count, tile.x + i, tile.y + j, found, shown, is_turned, partners)
+        x, y = order[tile.x + i], order[tile.y + j]
+        is_turned[[not coefficient(name).symmetric for name in ranking]] ^= x < y
+        return Hits(count, np.maximum(x, y), np.minimum(x, y), found, shown, is_turned, partners)
 
     def _weights(
         self, tile: Tile, ranking: Planes, maxima: Planes, floors: dict[str, float]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import counts_of
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
 from .coefficients import coefficient
 from .columns import Columns
 from .compute import Planes, compute, products, rho_hat
@@ -68,21 +68,25 @@ class TiedColumns(Columns):
         return numerators(*self.sides(tile), tile.widths, is_rho)
 
 
-def numerators(left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool) -> Numerators:
+def numerators(
+    left: TiedColumns, right: TiedColumns, widths: NDArray, is_rho: bool, wanted: Mask | None = None
+) -> Numerators:
+    """A pair that is not `wanted[draw, x, y]` may be left without a value."""
     xs, ys = (side.prepared(side_margins, is_rho) for side in (left, right))
     (draws, height, _), width, bounds = xs.codes.shape, ys.codes.shape[1], left.bounds
-    has_gaps = xs.has_gaps or ys.has_gaps
-    out = np.zeros((4, draws, height, padded(width))) if has_gaps else None
-    if out is None and is_rho:
+    if xs.has_gaps or ys.has_gaps:
+        out = np.zeros((4, draws, height, padded(width)))
+        if not is_rho:
+            tied_kendall(xs.codes, ys.codes, bounds, widths, out[0])
+        is_inside = np.broadcast_to(np.arange(out.shape[3]) < widths[:, None], out.shape[1:])
+        over_shared_rows(xs, ys, bounds, is_inside & (wanted is None or wanted), is_rho, out)
+        return Numerators(out[0], out[1], out[2], out[3], xs, ys)
+
+    if is_rho:
         sums = products(left.prepared(side_scores), right.prepared(side_scores))
     else:
-        sums = np.empty((draws, height, padded(width))) if out is None else out[0]
-    if not is_rho:
+        sums = np.empty((draws, height, padded(width)))
         tied_kendall(xs.codes, ys.codes, bounds, widths, sums)
-    if out is not None:
-        over_shared_rows(xs, ys, bounds, widths, is_rho, out)
-        return Numerators(sums, out[1], out[2], out[3], xs, ys)
-
     f, g = (side.factors[:, :, :2].reshape(draws, -1, 2 * len(bounds) - 2) for side in (xs, ys))
     y_norms = np.zeros((draws, 1, padded(width)))
     y_norms[:, 0, :width] = ys.factors[:, :, 2].sum(axis=2)

@@ -16,7 +16,7 @@ from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
-from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.arrow import from_numpy, from_texts
 from rankindep_cli._runtime.resources import Resources
 from ..corrections import false_discovery_p
@@ -117,19 +117,16 @@ class Listing:
         control: FamilyWise | FalseDiscovery,
         problem: Problem,
         columns: Columns,
+        order: Indices,
         tail: Callable[[str], Tail],
         top: int,
     ) -> None:
-        self._control, self._sample, self._tail, self.columns = (
-            control,
-            problem.sample,
-            tail,
-            columns,
-        )
+        self._control, self._sample, self._tail = control, problem.sample, tail
+        self.columns = columns
         self._sorter, self._variables = Sorter(_RECORD, top), from_texts(problem.sample.names)
         self.batches, self.close = self._sorter.batches, self._sorter.close
         self._scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
-        self.sieve = Sieve(control.floors, top, columns, self._scales)
+        self.sieve = Sieve(control.floors, top, columns, self._scales, order)
         self._strongest: list[Floats] = []
         self.count = 0
         self.partners = Partners.none(len(problem.sample.names))
@@ -198,18 +195,17 @@ def listings_for(
     top: int,
 ) -> dict[Law, Listing]:
     """Return an empty listing for each law. The false discovery rate takes a pass first."""
+    (columns, order), rules = problem.by_kind(), dict[Law, Any]()
     if options.control == "fwer":
-        return {
-            law: Listing(FamilyWise(law, options.alpha), problem, problem.columns, tail, top)
-            for law in laws
-        }
-    columns = problem.columns.down_to(options.alpha)
-    rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
-    tallies = [rule.tally for rule in rules.values()]
-    names = frozenset(name for tally in tallies for name in tally.tails)
-    counters = [rule.count for rule in rules.values()]
-    Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
-    return {law: Listing(rule, problem, columns, tail, top) for law, rule in rules.items()}
+        rules = {law: FamilyWise(law, options.alpha) for law in laws}
+    else:
+        columns = columns.down_to(options.alpha)
+        rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
+        tallies = [rule.tally for rule in rules.values()]
+        names = frozenset(name for tally in tallies for name in tally.tails)
+        counters = [rule.count for rule in rules.values()]
+        Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
+    return {law: Listing(rule, problem, columns, order, tail, top) for law, rule in rules.items()}
 
 
 def tau_listing(

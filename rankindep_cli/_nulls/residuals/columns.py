@@ -74,7 +74,8 @@ class ResidualColumns(BendColumns):
         else:
             others, is_mine = names.difference(trends), None
             planes = Columns.planes(self, tile, others) if others else {}
-            fine = self.fine_planes(tile, sides, on_fine) if on_fine else {}
+            xs, ys = (side.prepared(_error_ranks) if on_fine else side.ranks for side in sides)
+            fine = rank_planes(xs, ys, tile, on_fine) if on_fine else {}
         for name in trends if is_mine is None or is_mine.any() else ():
             deviation = sqrt(null_variance(name, self.n))
             z, scores, correlations = self._measure(tile, sides, (0, 0), deviation, is_mine)
@@ -88,14 +89,10 @@ class ResidualColumns(BendColumns):
             planes[STRENGTH.format(name)], planes[SHOWN.format(name)] = mine[:2]
         return planes, fine
 
-    def fine_planes(self, tile: Tile, sides: Sequence[Self], names: frozenset[str]) -> Planes:
-        if self.errors is None:
-            return super().fine_planes(tile, sides, names)
-        xs, ys = (side.prepared(_error_ranks) for side in sides)
-        return rank_planes(xs, ys, tile, names)
-
-    def product(self, tile: Tile, sides: Sequence[Self], kinds: Kinds, scale: float) -> Product:
-        _, scores, correlations = self._measure(tile, sides, kinds, scale)
+    def product(
+        self, tile: Tile, sides: Sequence[Self], kinds: Kinds, wanted: Mask | None = None
+    ) -> Product:
+        _, scores, correlations = self._measure(tile, sides, kinds, self.unit, wanted)
         return Product(scores, partial(_as_rank_correlation, correlations, True))
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
@@ -217,7 +214,7 @@ class ResidualGroups(ResidualColumns):
             scores.append(np.sign(z) * found)
         squares = np.square(np.tensordot(self.contrasts, scores, 1)).sum(axis=0)
         chances = chdtrc(max(len(self.contrasts), 1), squares)
-        strengths = scores_of(chances.ravel()).reshape(squares.shape) / sqrt(self.n - 1)
+        strengths = scores_of(chances.ravel()).reshape(squares.shape) * self.unit
         return {name: -np.expm1(-squares / self.n), STRENGTH.format(name): strengths}
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:

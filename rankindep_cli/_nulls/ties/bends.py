@@ -22,7 +22,7 @@ from rankindep_cli._pairs.coefficients import (
     coefficient,
     without_bends,
 )
-from rankindep_cli._pairs.columns import FORWARD_LEAD, rank_planes
+from rankindep_cli._pairs.columns import FORWARD_LEAD
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
@@ -30,7 +30,7 @@ from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.arrays import Floats, Mask
 from ..distributions import normal_tail, scores_of
 from ..tails.steps import Tail
 from .columns import CorrelationColumns
@@ -49,20 +49,12 @@ class Product(NamedTuple):
     lead: Callable[[], Floats] | None = None
 
     def where(self, mask: Mask, other: "Product") -> "Product":
-        def values() -> Floats:
-            return np.where(mask, self.values(), other.values())
+        def either(mine: Any, theirs: Any) -> Floats:
+            return np.where(mask, mine(), theirs())
 
-        return Product(np.where(mask, self.scores, other.scores), values)
-
-
-class _Block(NamedTuple):
-    """Some of a tile's xs and ys, as a tile of their own, whose pairs are taken as fine or not."""
-
-    xs: Indices
-    ys: Indices
-    tile: Tile
-    sides: Sequence[Any]
-    is_fine: bool
+        lead = self.lead and partial(either, self.lead, other.lead)
+        scores = np.where(mask, self.scores, other.scores)
+        return Product(scores, partial(either, self.values, other.values), lead)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,34 +66,30 @@ class BendColumns(CorrelationColumns):
     _MOVING: ClassVar[tuple[str, ...]] = (*TiedColumns._MOVING, "coarse")
 
     @property
+    def unit(self) -> float:
+        """The strength of a normal score of 1."""
+        return 1 / sqrt(self.n - 1)
+
+    @property
     def keeps_ties_of_xi(self) -> bool:
         """Whether a screen has xi for a coarse variable too, if x is fine."""
         return len(self.bounds) == 2
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         mine, sides = [name for name in names if coefficient(name).on_fine], self.sides(tile)
-        blocks, on_fine = _blocks(tile, sides) if mine else [], without_bends(mine)
-        with_others = on_fine if blocks and blocks[0].is_fine else frozenset()
-        planes, fine = self.plain_planes(tile, sides, frozenset(names) - {*mine}, with_others)
-        if len(blocks) == 2 and blocks[1].is_fine:
-            fine = self.fine_planes(blocks[1].tile, blocks[1].sides, on_fine)
+        x, y = (side.coarse[:, :, 0] for side in sides)
+        on_fine = frozenset() if x.all() or y.all() else without_bends(mine)
+        is_coarse = pair_mask(x, y) if on_fine and (x.any() or y.any()) else None  # If mixed.
+        planes, fine = self.plain_planes(tile, sides, frozenset(names) - {*mine}, on_fine)
         for name in mine:
-            plain, scale = coefficient(name).on_fine or "", 1 / sqrt(self.n - 1)
-            if name in BENDS.values():
-                found = [
-                    self._scored(plain, fine, scale) if each.is_fine else self._bends(name, each)
-                    for each in blocks
-                ]
-                best = _overlaid(blocks, found)
-            else:
-                scored = [
-                    self._scored(plain, fine, 1) if b.is_fine else _nothing(b) for b in blocks
-                ]
-                best, planes[FOUND_BY.format(name)] = self._best(
-                    tile, sides, _overlaid(blocks, scored)
-                )
-            planes[name], planes[SHOWN.format(name)], lead = best
-            planes[FORWARD_LEAD.format(name)] = lead
+            plain = coefficient(name).on_fine or ""
+            found: Any = self._scored(plain, fine) if on_fine else None
+            if name not in BENDS.values():
+                found, planes[FOUND_BY.format(name)] = self._best(tile, sides, found)
+            elif not on_fine or is_coarse is not None:
+                bent = self._bends(name, tile, sides, is_coarse)
+                found = bent if is_coarse is None else bent.where(is_coarse, found)
+            planes[name], planes[SHOWN.format(name)], planes[FORWARD_LEAD.format(name)] = found
         return planes
 
     def plain_planes(
@@ -111,14 +99,13 @@ class BendColumns(CorrelationColumns):
         planes = super().planes(tile, names | on_fine)
         return planes, planes
 
-    def fine_planes(self, tile: Tile, sides: Sequence[Self], names: frozenset[str]) -> Planes:
-        return rank_planes(sides[0].ranks, sides[1].ranks, tile, names)
-
-    def product(self, tile: Tile, sides: Sequence[Self], kinds: Kinds, scale: float) -> Product:
-        """Return rho between trends or bends, with `scale` times its scores."""
+    def product(
+        self, tile: Tile, sides: Sequence[Self], kinds: Kinds, wanted: Mask | None = None
+    ) -> Product:
+        """Return rho between trends or bends. If only some pairs are `wanted`, those count."""
         xs, ys = (side.prepared(_bent) if k else side for side, k in zip(sides, kinds, strict=True))
-        found = numerators(xs, ys, tile.widths, is_rho=True)
-        return Product(self.own_scores(found, tile, True, scale)[0], found.coefficients)
+        found = numerators(xs, ys, tile.widths, True, wanted)
+        return Product(self.own_scores(found, tile, True, self.unit)[0], found.coefficients)
 
     def values(self, tile: Tile, planes: Planes, name: str) -> Floats:
         if shown := planes.get(SHOWN.format(name)):
@@ -133,7 +120,7 @@ class BendColumns(CorrelationColumns):
                 and (draws := table.get(aggregate_name("max", plain))) is not None
             ):
                 scores = self.fine_scores(plain, draws)
-                table[aggregate_name("max", name)] = scores / sqrt(self.n - 1)
+                table[aggregate_name("max", name)] = scores * self.unit
         return table
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
@@ -153,48 +140,49 @@ class BendColumns(CorrelationColumns):
     def product_cost(self, p: int) -> float:
         return super().pair_cost(["rho"], p)
 
-    def _bends(self, name: str, block: _Block) -> Product:
-        product = partial(self.product, block.tile, block.sides, scale=1 / sqrt(self.n - 1))
+    def _bends(self, name: str, tile: Tile, sides: Sequence[Self], wanted: Mask | None) -> Product:
         if coefficient(name).symmetric:
-            return product((1, 1))
-        ahead, back = product((1, 0)), product((0, 1))
+            return self.product(tile, sides, (1, 1), wanted)
+        ahead, back = (self.product(tile, sides, kinds, wanted) for kinds in ((1, 0), (0, 1)))
         return Product(
             np.maximum(ahead.scores, back.scores),
             lambda: np.where(ahead.scores >= back.scores, ahead.values(), back.values()),
             lambda: ahead.scores - back.scores,
         )
 
-    def _scored(self, name: str, planes: Planes, scale: float) -> Product:
+    def _scored(self, name: str, planes: Planes) -> Product:
         """A pair too weak to reach the level is not looked up, and gets 0."""
         tail, plane, scores = self.tails[name], planes[name], np.zeros(planes[name].shape)
         places = np.flatnonzero(plane >= min(tail.floor(self.level, 1), tail.strengths[-1]))
-        scores.put(places, self.fine_scores(name, plane.take(places)) * scale)
-        return Product(scores, plane.copy, planes.get(FORWARD_LEAD.format(name)))
+        scores.put(places, self.fine_scores(name, plane.take(places)) * self.unit)
+        return Product(scores, lambda: plane, planes.get(FORWARD_LEAD.format(name)))
 
-    def _best(self, tile: Tile, sides: Sequence[Self], xi: Product) -> tuple[Product, Floats]:
+    def _best(self, tile: Tile, sides: Sequence[Self], xi: Any) -> tuple[Product, Floats]:
         """Join a screen's three p-values by Bonferroni's rule, and say which is the least."""
-        parts = [self.product(tile, sides, kinds, 1) for kinds in ((0, 0), (1, 0))]
+        parts = [self.product(tile, sides, kinds) for kinds in ((0, 0), (1, 0))]
         is_coarse = pair_mask(*(side.coarse[:, :, 0] for side in sides))
+        scores, found_by, nothing = np.zeros((3, *is_coarse.shape))
+        xi = xi or Product(nothing, nothing.copy)
         if self.keeps_ties_of_xi and is_coarse.any() and not sides[0].coarse[0, 0, 0]:
             xs, ys = sides[0].ranks[0], sides[1].codes[0]
             gate = -NormalDist().inv_cdf(min(self.level, 0.5))
             z, tied = neighbour_scores(xs, ys, is_coarse[0, 0], _MARGIN * gate)[:, None]
             passes = z > _MARGIN * gate
             z[passes], z[~passes] = scores_of(normal_tail(z[passes])), 0
-            xi = Product(z, lambda: tied).where(is_coarse, xi)
+            xi = Product(z * self.unit, lambda: tied).where(is_coarse, xi)
             is_coarse = np.zeros_like(is_coarse)
         parts.append(xi)
-        scores, found_by = np.zeros((2, *is_coarse.shape))
-        passes = np.maximum.reduce([part.scores for part in parts]) >= self.floor
+        each = np.array([part.scores for part in parts]) / self.unit
+        passes = each.max(axis=0) >= self.floor
         shares = np.array([*SCREEN_SHARES.values()])[:, is_coarse[passes].astype(int)]
-        tails = np.array([2 * normal_tail(part.scores[passes]) for part in parts])
+        tails = 2 * normal_tail(each[:, passes].ravel()).reshape(shares.shape)
         chances = np.divide(tails, shares, np.full(tails.shape, np.inf), where=shares > 0)
         scores[passes], found_by[passes] = scores_of(chances.min(axis=0)), chances.argmin(axis=0)
 
         def values() -> Floats:
             return np.choose(found_by.astype(int), [part.values() for part in parts])
 
-        return Product(scores / sqrt(self.n - 1), values), found_by
+        return Product(scores * self.unit, values), found_by
 
 
 def pair_mask(xs: Mask, ys: Mask) -> Mask:
@@ -205,39 +193,6 @@ def pair_mask(xs: Mask, ys: Mask) -> Mask:
 
 def _step_scores(columns: BendColumns, name: str) -> Floats:
     return scores_of(columns.tails[name].chances)
-
-
-def _blocks(tile: Tile, sides: Sequence[Any]) -> list[_Block]:
-    """Return the whole tile as the commoner kind of pair, and then the blocks of the other kind."""
-    x, y = (side.coarse[0, :, 0] for side in sides)
-    is_fine = bool((1 - x.mean()) * (1 - y.mean()) > 0.5)
-    blocks = [_Block(np.arange(len(x)), np.arange(len(y)), tile, sides, is_fine)]
-    for of_x, of_y in [(x, y | True), (~x, y)] if is_fine else [(~x, ~y)]:
-        ys = np.flatnonzero(of_y)
-        widths = np.searchsorted(ys, tile.widths) * of_x
-        if len(xs := np.flatnonzero(widths)):
-            ys, part = ys[: widths.max()], tile._replace(widths=widths[xs])
-            right = sides[1] if len(ys) == len(y) else sides[1].some(ys)
-            blocks.append(_Block(xs, ys, part, (sides[0].some(xs), right), not is_fine))
-    return blocks
-
-
-def _overlaid(blocks: list[_Block], found: list[Product]) -> Product:
-    """Lay the later blocks' products over the first one's."""
-
-    def laid(plane_of: Callable[[Any], Floats]) -> Floats:
-        plane, *others = map(plane_of, found)
-        for block, other in zip(blocks[1:], others, strict=True):
-            plane[:, block.xs[:, None], block.ys] = other[:, :, : len(block.ys)]
-        return plane
-
-    lead = partial(laid, lambda each: each.lead()) if all(each.lead for each in found) else None
-    return Product(laid(lambda each: each.scores), partial(laid, lambda each: each.values()), lead)
-
-
-def _nothing(block: _Block) -> Product:
-    zeros = np.zeros((len(block.sides[0].ranks), len(block.xs), padded(len(block.ys))))
-    return Product(zeros, zeros.copy)
 
 
 def _bent(side: TiedColumns) -> TiedColumns:

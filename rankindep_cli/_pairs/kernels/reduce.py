@@ -42,9 +42,8 @@ def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
 
 @kernel
 def keep_larger(plane: Floats, backward: Floats) -> Floats:
-    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return by how much it led."""
-    lead = np.empty((len(plane), plane.shape[1], backward.shape[1]))
-    draws, height, width = lead.shape
+    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return its lead, with any padding."""
+    lead, (draws, height, _), width = np.empty(plane.shape), plane.shape, backward.shape[1]
     for draw in range(draws):
         for top in range(0, height, 8):
             turned = width - width % 8 if top + 8 <= height else 0

@@ -69,12 +69,15 @@ def rho_scores(side: Margins, bounds: Ints) -> Floats:
 
 
 def over_shared_rows(
-    xs: Margins, ys: Margins, bounds: Ints, widths: NDArray, is_rho: bool, out: NDArray
+    xs: Margins, ys: Margins, bounds: Ints, wanted: NDArray, is_rho: bool, out: NDArray
 ) -> None:
-    """Add to `out[:, draw, x, y]` rho's numerator if `is_rho`, the variance, and both norms."""
+    """Add to `out[:, draw, x, y]` rho's numerator if `is_rho`, the variance, and both norms.
+
+    Only the pairs that are `wanted[draw, x, y]` are visited.
+    """
     n = xs.codes.shape[2]
     counts, scores = np.zeros((2, n + 1), np.int32), np.empty((2, n + 1))
-    _over_shared_rows(tuple(xs), tuple(ys), bounds, widths, is_rho, (*counts, *scores), out)
+    _over_shared_rows(tuple(xs), tuple(ys), bounds, wanted, is_rho, (*counts, *scores), out)
 
 
 @helper
@@ -171,14 +174,14 @@ def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool) ->
 
 @kernel
 def _over_shared_rows(
-    xs: Any, ys: Any, bounds: Any, widths: Any, is_rho: bool, scratch: Any, out: Any
+    xs: Any, ys: Any, bounds: Any, wanted: Any, is_rho: bool, scratch: Any, out: Any
 ) -> None:
     (x_codes, x_tallies, _), (y_codes, y_tallies, _) = xs, ys
     gone, counts, x_scores, y_scores = scratch
     for draw in range(x_codes.shape[0]):
         for x in range(x_codes.shape[1]):
-            for y in range(widths[x]):
-                for group in range(len(bounds) - 1):
+            for y in range(y_codes.shape[1]):
+                for group in range(len(bounds) - 1 if wanted[draw, x, y] else 0):
                     start, of_x, of_y = bounds[group], (draw, x, y), (draw, y, x)
                     a = _shared_factors(xs, y_tallies, of_x, group, start, gone, is_rho)
                     b = _shared_factors(ys, x_tallies, of_y, group, start, gone, is_rho)
