@@ -181,9 +181,8 @@ def _cells(values: Floats, variables: Indices, rows: slice) -> Floats:
 
 
 def _extreme(which: np.ufunc, values: Floats) -> float:
-    """Of a sparse matrix, it takes in any rows and variables that were left out."""
     if isinstance(values, Sparse):
-        return which.reduce([which.reduce(piece.data, initial=0) for piece in values.pieces])
+        return which.reduce([which.reduce(block.data, initial=0) for block in values.blocks()])
     return which.reduce(values, axis=None)
 
 

@@ -207,13 +207,8 @@ def mid_ranks_of_codes(codes: Ranks, bounds: Ints) -> Floats:
 
 def mid_ranks(values: Floats) -> Floats:
     """Return the share of the values below each along the last axis, with equal ones as half."""
-    flat = _Sorted(values.reshape(-1, values.shape[-1]))
-    first, present = flat.group_starts(flat.repeats), ~np.isnan(flat.values)
-    ends = np.where(np.roll(flat.repeats, -1, axis=1), len(flat.places), flat.places)
-    last = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]
-    shares = (first + last + 1) / np.maximum(2 * present.sum(axis=1, keepdims=True), 1)
-    np.put_along_axis(result := np.empty(shares.shape), flat.order, shares, axis=1)
-    return np.where(np.isnan(values), np.nan, result.reshape(values.shape))
+    flat = values.reshape(-1, values.shape[-1])
+    return mid_ranks_within(flat, np.array([0, flat.shape[1]])).reshape(values.shape)
 
 
 def chunks(values: NDArray[Any], count: int | None = None) -> Iterator[slice]:

@@ -36,9 +36,7 @@ def is_closed(totals: Floats) -> bool:
 
 def row_totals(values: Floats) -> Floats:
     if isinstance(values, Sparse):
-        is_used = np.isin(np.arange(values.pieces[0].shape[0]), values.variables)
-        totals = np.concatenate([is_used * 1.0 @ piece for piece in values.pieces])
-        return totals if values.rows is None else totals[values.rows]
+        return sum(block.sum(axis=0, dtype=float) for block in values.blocks())
     totals = np.zeros(values.shape[1])
     with np.errstate(invalid="ignore", over="ignore"):
         for part in chunks(values):

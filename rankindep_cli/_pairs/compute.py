@@ -14,8 +14,8 @@ from .kernels.alone import kendall
 from .kernels.alone.chatterjee import xi
 from .kernels.alone.spearman import spearman
 from .kernels.alone.unbiased import unbiased_square
-from .kernels.joint import lanes, minima, tree
-from .kernels.joint.products import joint
+from .kernels.joint import minima, tree
+from .kernels.joint.products import joint, unbiased_tau
 from .kernels.layout import REFERENCE, Size, empty_planes, this_processor
 from .kernels.reduce import gather_rows
 from .kernels.sums import STAR_NUMERATOR, joint_weights
@@ -26,7 +26,6 @@ from .ways import COUNTERS, STAR_SUM, cheapest
 Planes = dict[str, Any]
 
 _JOINT_KERNELS: dict[str, Callable[..., Floats]] = {
-    "lanes": lanes.joint,
     "tree": tree.joint,
     **{name: partial(joint, counter.count_sums) for name, counter in COUNTERS.items()},
 }
@@ -63,6 +62,8 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
             spearman(xs, ys, out)
         elif name == "xi":
             xi(xs, ys, out)
+        elif name == "w-tau":
+            unbiased_tau(xs, ys, widths, out)
         else:
             unbiased_square(DEGREE[name.removeprefix("w-")], xs, ys, widths, out)
     if STAR_NUMERATOR in planes:

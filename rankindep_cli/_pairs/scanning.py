@@ -111,8 +111,7 @@ class Sieve:
     With `top`, it returns no more than is needed to know each coefficient's `top` strongest. A
     receiver that has that many can put their least strength in `bars`, to be spared weaker ones.
     With `columns`, it also returns the values that they show. With `scales`, a quadratic for each
-    coefficient that turns its strength into a weight, it also returns each column's partners. Hits are
-    numbered by `order`, which has each column's variable.
+    strength's weight, it also returns each variable's partners. `order` has each column's variable.
     """
 
     floors: dict[str, float]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .coefficients import DEGREE, sum_only
 from .kernels.alone import chatterjee, kendall, spearman
-from .kernels.joint import bit_sets, lanes, minima, products, strip_counts, strip_distances, tree
+from .kernels.joint import bit_sets, minima, products, strip_counts, strip_distances, tree
 from .kernels.layout import Size, Slowness
 from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
@@ -43,17 +43,17 @@ def possible(names: frozenset[str], size: Size) -> list[Way]:
         joint = tuple(name for name in JOINT if name in needed and name not in apart)
         return Way(kernel, joint, tuple(sorted(needed.difference(joint))), by_minima)
 
-    joint = needed.intersection(JOINT) - {"rho"}
-    if not joint:
-        return [way("", "rho")]
-    ways = [way("tree"), *[way("lanes")] * (size.n <= lanes.MAX_N)]
+    ways = [way("tree")] if needed.intersection(JOINT) - {"rho"} else []
+    apart = ["rho", "w-tau"][: 1 + (size.n <= products.MAX_N)]
+    if not (joint := needed.intersection(JOINT).difference(apart)):
+        return [*ways, way("", *apart)]
     if joint == {"tau"} and size.n <= kendall.MAX_N:
-        ways.append(way("", "tau", "rho"))
-    for kernel in COUNTERS if "w-tau" not in joint and size.n <= products.MAX_N else ():
+        ways.append(way("", "tau", *apart))
+    for kernel in COUNTERS if size.n <= products.MAX_N else ():
         if size.n <= strip_distances.MAX_N or joint <= {"tau", "d"}:
-            ways.append(way(kernel, "rho"))
+            ways.append(way(kernel, *apart))
         if STAR_NUMERATOR in joint and "r" not in joint:
-            ways.append(way(kernel, "rho", by_minima=True))
+            ways.append(way(kernel, *apart, by_minima=True))
     return ways
 
 
@@ -64,8 +64,6 @@ def _cost(way: Way, size: Size, slowness: Slowness) -> float:
     weights = joint_weights(way.joint, size.n, way.by_minima)
     if way.kernel == "tree":
         return cost + tree.cost(size, weights)
-    if way.kernel == "lanes":
-        return cost + lanes.cost(size, slowness)
     if way.by_minima:
         cost += minima.cost(size, slowness)
     return cost + COUNTERS[way.kernel].cost(size, slowness) + products.cost(size, slowness, weights)
@@ -79,6 +77,8 @@ def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:
         return spearman.cost(size)
     if name == "xi":
         return chatterjee.cost(size)
+    if name == "w-tau":
+        return 2 * bit_sets.cost(size, slowness) + 2 * spearman.cost(size) + 8 * size.pairs
     if name == "w-rho-hat":
         return size.pairs * 0.5 * n**2
     return size.pairs * comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import pairwise, permutations, product
+from math import factorial
 
 import numpy as np
 import pytest
@@ -11,8 +12,8 @@ from scipy import stats
 
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
+from rankindep_cli._nulls.ties.kruskal import between_groups
 from rankindep_cli._pairs.kernels.reduce import standardise
-from rankindep_cli._pairs.kernels.tied.sparse import between_groups
 from rankindep_cli._pairs.pair_sets import Rectangle, Tile, Triangle
 from rankindep_cli._pairs.ties import TiedColumns
 from tests.naive import grouped_numerator
@@ -105,6 +106,7 @@ def test_standardising_and_its_gates(norms):
     expected = inside * sums / np.sqrt(np.maximum(variances, 1))
     np.testing.assert_allclose([z, sizes], [expected, abs(expected)])
     reach = 1.5 * np.minimum(x, y)
-    stretched = -reach * np.log(np.maximum(1 - z**2 / reach, 1e-300))
-    assert places.tolist() == np.flatnonzero(stretched >= 0.64).tolist()
+    series = sum((0.64 / reach) ** k / factorial(k) for k in range(5))
+    assert places.tolist() == np.flatnonzero(z**2 > reach * (1 - 1 / series)).tolist()
+    assert set(places) >= set(np.flatnonzero(z**2 > -reach * np.expm1(-0.64 / reach)))
     assert not is_whole

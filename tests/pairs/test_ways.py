@@ -11,7 +11,7 @@ from rankindep_cli._pairs.kernels.layout import REFERENCE, Size, Slowness
 from tests import naive
 from tests.support import shuffled
 
-NAMES = [["tau"], ["tau", "d"], ["r", "tau-star", "rho-hat"], ["tau", "d", STAR_SUM]]
+NAMES = [["tau"], ["tau", "d", "w-tau"], ["r", "tau-star", "rho-hat"], ["tau", "d", STAR_SUM]]
 OMNIBUS = frozenset(["tau", "d", "xi", STAR_SUM])
 
 

@@ -154,7 +154,7 @@ class ResidualColumns(BendColumns):
         sums, variances, means = self._sums(sides, kinds)
         gate = min(_MARGIN * self.floor, _MOST_PLAIN * sqrt(self.n - len(self.bounds) + 2))
         z, scores = np.empty((2, *sums.shape))
-        norms = np.full((*sums.shape[:2], 1), 1e12), np.full_like(sums[:, :1], 1e12)  # No end.
+        norms = np.full((*sums.shape[:2], 1), 1e6), np.full_like(sums[:, :1], 1e6)  # No end.
         places, _ = standardise(
             (sums, variances, *norms), tile.widths, (gate, 1.0, scale), z, scores
         )

@@ -11,24 +11,18 @@ from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._pairs.kernels.tied.margins import margins, rho_scores
-from rankindep_cli._pairs.kernels.tied.sparse import (
-    COMMONEST,
-    LEVELS,
-    ROWS,
-    SQUARES,
-    RankSums,
-    between_groups,
-)
+from rankindep_cli._pairs.kernels.tied.sparse import COMMONEST, LEVELS, ROWS, SQUARES, RankSums
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import STRENGTH
 from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._pairs.ties import side_scores
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.resources import Resources
 from ..distributions import scores_of
 from .columns import OwnLawColumns
@@ -110,6 +104,17 @@ class GroupedColumns(OwnLawColumns):
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         return 15 + 0.2 * self.n + 2 * float(self.codes[0, -1].max())
+
+
+def between_groups(labels: Ranks, scores: Floats, present: Mask) -> Floats:
+    """Return `[x, y]` for `labels[x, row]` and `scores[y, row]`, which are 0 where not present."""
+    (count, n), groups = labels.shape, int(labels.max()) + 1
+    places = (labels + groups * np.arange(count)[:, None]).T.ravel()
+    members = csc_array(
+        (np.ones(labels.size), places, count * np.arange(n + 1)), (count * groups, n)
+    )
+    sums, sizes = members @ scores.T, members @ (present[:1] if present.all() else present).T
+    return (sums**2 / np.maximum(sizes, 1)).reshape(count, groups, -1).sum(axis=1)
 
 
 def kruskal_curve(sizes: Ints, scores: Floats) -> Floats:

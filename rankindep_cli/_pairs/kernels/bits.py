@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from rankindep_cli._runtime.arrays import Ranks
 from .jit import helper
 from .layout import in_lanes, side_by_side
 from .vectors import (
     WORDS,
+    Call,
     aligned_empty,
-    call_llvm,
     counts_bits_by_word,
     full,
     has_feature,
+    instruction,
     load,
     padded,
     store,
@@ -27,80 +27,62 @@ MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
 
 
-@intrinsic
-def count_bits(_: Any, word: Any) -> Any:
+@instruction(lambda word: types.int64)
+def count_bits(call: Call, word: Any) -> Any:
     """Return the number of bits that are set in one 64-bit word."""
-    return types.int64(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+    return call.builder.ctpop(word)
 
 
-@intrinsic
-def append_bit(_: Any, bits: Any, left: Any, right: Any) -> Any:
+@instruction(lambda bits, left, right: bits)
+def append_bit(call: Call, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = args[0].type
-        if has_feature("avx512vbmi2"):  # It shifts the difference's sign in with one instruction.
-            name = f"llvm.fshl.v{bits.lanes}i{bits.dtype.bitwidth}"
-            return call_llvm(builder, name, args[0], builder.sub(*args[1:]), kind([1] * bits.lanes))
-        is_below = builder.sext(builder.icmp_signed("<", *args[1:]), kind)
-        return builder.sub(builder.add(args[0], args[0]), is_below)
-
-    return bits(bits, bits, bits), generate
+    builder, kind = call.builder, bits.type
+    if has_feature("avx512vbmi2"):  # It shifts the difference's sign in with one instruction.
+        name = f"llvm.fshl.v{kind.count}{kind.element}"
+        return call.llvm(name, bits, builder.sub(left, right), kind([1] * kind.count))
+    is_below = builder.sext(builder.icmp_signed("<", left, right), kind)
+    return builder.sub(builder.add(bits, bits), is_below)
 
 
-@intrinsic
-def add_two_bits(_: Any, ones: Any, first: Any, left: Any, right: Any) -> Any:
+@instruction(lambda ones, first, left, right: types.UniTuple(ones, 2))
+def add_two_bits(call: Call, ones: Any, first: Any, left: Any, right: Any) -> Any:
     """Add two bits to each bit of `ones`, and return the sums and the carries.
 
     The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        before, one = args[:2]
-        if ones.lanes == 16 and has_feature("avx512bw"):  # Left to itself, LLVM takes three steps.
-            name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
-            after = call_llvm(builder, name, before, *args[2:], table(0x96))
-            carries = call_llvm(builder, name, before, after, one, table(0xB2))
-        else:
-            differ = builder.xor(*args[2:])
-            after = builder.xor(before, differ)
-            carries = builder.xor(one, builder.and_(differ, builder.xor(one, before)))
-        return context.make_tuple(builder, signature.return_type, [after, carries])
-
-    return types.UniTuple(ones, 2)(ones, ones, ones, ones), generate
+    builder = call.builder
+    if ones.type.count == 16 and has_feature("avx512bw"):  # Left to itself, LLVM takes three steps.
+        name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
+        after = call.llvm(name, ones, left, right, table(0x96))
+        carries = call.llvm(name, ones, after, first, table(0xB2))
+    else:
+        differ = builder.xor(left, right)
+        after = builder.xor(ones, differ)
+        carries = builder.xor(first, builder.and_(differ, builder.xor(first, ones)))
+    return call.context.make_tuple(builder, call.signature.return_type, [after, carries])
 
 
-@intrinsic
-def tally(_: Any, total: Any, words: Any) -> Any:
+@instruction(lambda total, words: total)
+def tally(call: Call, total: Any, words: Any) -> Any:
     """Add the count of each 32-bit lane's set bits to `total`, in a form that `settle` reads.
 
     A total starts at zero and takes at most `MOST_TALLIES`. Most processors count bits only by
     the byte, so there each byte keeps its own count until the end.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = 32 if counts_bits_by_word() else 8
-        kind = ir.VectorType(ir.IntType(bits), words.lanes * 32 // bits)
-        before, counted = (builder.bitcast(value, kind) for value in args)
-        counts = call_llvm(builder, f"llvm.ctpop.v{kind.count}i{bits}", counted)
-        return builder.bitcast(builder.add(before, counts), args[0].type)
-
-    return total(total, words), generate
+    builder, bits = call.builder, 32 if counts_bits_by_word() else 8
+    kind = ir.VectorType(ir.IntType(bits), words.type.count * 32 // bits)
+    counts = call.llvm(f"llvm.ctpop.v{kind.count}i{bits}", builder.bitcast(words, kind))
+    return builder.bitcast(builder.add(builder.bitcast(total, kind), counts), total.type)
 
 
-@intrinsic
-def settle(_: Any, total: Any) -> Any:
+@instruction(lambda total: total)
+def settle(call: Call, total: Any) -> Any:
     """Return the number of bits that `tally` has counted in each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value = args[0]
-        for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
-            shift, low = (value.type([number] * total.lanes) for number in (bits, mask))
-            high = builder.and_(builder.lshr(value, shift), low)
-            value = builder.add(builder.and_(value, low), high)
-        return value
-
-    return total(total), generate
+    for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
+        shift, low = (total.type([number] * total.type.count) for number in (bits, mask))
+        high = call.builder.and_(call.builder.lshr(total, shift), low)
+        total = call.builder.add(call.builder.and_(total, low), high)
+    return total
 
 
 def rooms(xs: Ranks, ys: Ranks, chunk: int) -> tuple[Any, ...]:

@@ -80,12 +80,12 @@ def standardise(
     """Fill in z and then its size. Return the flat places that pass, and whether all have a z.
 
     `found` has the numerators, their variances, and the norms of x and of y, which may be broadcast
-    to `[draw, x, y]`. `rule` has a gate, a share, and a scale by which z is multiplied. A pair
-    passes if -R log(1 - z²/R) reaches the gate squared, where R is that share of the smaller norm.
-    Without a variance its z is 0.
+    to `[draw, x, y]`. `rule` has a gate, a share, and a scale by which z is multiplied. Without a
+    variance z is 0. A pair passes if z² > R (1 - e^-u), where R is that share of the smaller norm
+    and u the gate squared over R. Five terms of its series stand for e^u, so a few more pass.
     """
     (sums, variances, x_norms, y_norms), (gate, share, scale) = found, rule
-    places, gate, count, undefined = np.empty(z.size, np.int64), gate * gate, 0, 0
+    places, gate, count, undefined = np.empty(z.size + 1, np.int64), gate * gate, 0, 0
     (draws, height, width), lanes = sums.shape, load(_FIRST_EIGHT, 0, 8)
     zero = full(8, 0, np.float64)
     for draw in range(draws):
@@ -101,11 +101,12 @@ def standardise(
                 if x_norms.shape[2] > 1:
                     x_norm = load(x_norms, at, 8)
                 reach = lesser(x_norm, load(y_norms, (draw, row, y), 8)) * share
-                # This test is the weaker, and spares most pairs the exponential.
-                near = as_bits(greater(reach * gate, 1e-18) < score * score * (reach + gate))
-                for k in range(8 if near else 0):
-                    most = lane(reach, k)
-                    if near >> k & 1 and lane(score, k) ** 2 >= -most * np.expm1(-gate / most):
-                        places[count] = (draw * height + x) * width + y + k
-                        count += 1
+                if not as_bits(greater(reach * gate, 1e-18) < score * score * (reach + gate)):
+                    continue  # That test is the weaker, and spares most pairs the next.
+                u = (zero + gate) / reach
+                rest = reach / ((((u * (1 / 24) + 1 / 6) * u + 0.5) * u + 1) * u + 1)
+                near = as_bits(greater(reach - rest, 1e-18) < score * score)
+                for k in range(8):
+                    places[count] = (draw * height + x) * width + y + k
+                    count += near >> k & 1
     return places[:count], undefined == 0

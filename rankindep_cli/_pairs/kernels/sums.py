@@ -16,20 +16,18 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats
 from .jit import helper
-from .vectors import LANES, full, lane, load, padded, store
+from .vectors import lane, padded
 
 C = 0  # Σ c
 RS = 1  # Σ r s
 CC = 2  # Σ c²
 C_R_PLUS_S = 3  # Σ c (r + s)
-CRS = 4  # Σ c r s
-FALLING = 5  # Σ r (r - 1) s (s - 1)
-MIXED = 6  # Σ s (r s + 2 v)
-C_SQUARED = 7  # (Σ c)²
-Q = 8  # Σ c ((n - 3)(c - 1) - 2 (r - 1)(s - 1)), which is all that D and tau* need of c itself.
-STAR = 9  # 2 CRS - RS - MIXED, which is all that tau* needs beside Q.
-CONSTANT = 10  # In a row of weights, the constant term and then the divisor follow the sums'.
-DIVISOR = 11
+FALLING = 4  # Σ r (r - 1) s (s - 1)
+C_SQUARED = 5  # (Σ c)²
+Q = 6  # Σ c ((n - 3)(c - 1) - 2 (r - 1)(s - 1)), which is all that D and tau* need of c itself.
+STAR = 7  # Σ s (2 c r - r - r s - 2 v), which is all that tau* needs beside Q.
+CONSTANT = 8  # In a row of weights, the constant term and then the divisor follow the sums'.
+DIVISOR = 9
 
 # With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
 FALLING_SPLIT = 8192
@@ -83,24 +81,6 @@ def tree_starts(leaves: int) -> tuple[np.uint64, ...]:
         starts.append(starts[-1] + padded(nodes, 8))
         nodes = padded(nodes, 8) // 8
     return tuple(map(np.uint64, starts))
-
-
-@helper
-def apply_weights(n: int, sums: Any, weights: Any, values: Any) -> None:
-    """Turn `sums[sum, lane]` into `values[coefficient, lane]`, a row of weights for each."""
-    for first in range(0, LANES, 8):
-        c = load(sums, (C, first), 8)
-        store(sums, (C_SQUARED, first), c * c)
-        crs = load(sums, (CRS, first), 8)
-        inner = crs - load(sums, (C_R_PLUS_S, first), 8) + c
-        store(sums, (Q, first), (load(sums, (CC, first), 8) - c) * (n - 3) - inner * 2)
-        mixed = load(sums, (RS, first), 8) + load(sums, (MIXED, first), 8)
-        store(sums, (STAR, first), crs * 2 - mixed)
-        for k in range(len(weights)):
-            total = full(8, weights[k, CONSTANT], np.float64)
-            for term in range(CONSTANT):
-                total += load(sums, (term, first), 8) * weights[k, term]
-            store(values, (k, first), total / weights[k, DIVISOR])
 
 
 @helper

@@ -8,19 +8,20 @@ counts must be constants. Nothing checks bounds: callers pad their arrays to who
 import operator
 from collections.abc import Callable
 from ctypes import addressof, c_char
-from functools import cache
+from functools import cache, partial
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 LANES = 64  # Bytes in the widest register, and so the number of pairs that share an instruction.
+_INT = ir.IntType(32)
 
 
 @cache
@@ -69,264 +70,228 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(lane, vector.lanes))
 
 
-def vector_address(context: Any, builder: Any, kinds: Any, args: Any, vector: Vector) -> Any:
-    """Return the address of `array[index]`, the first two arguments, as a vector's address."""
-    array_type, index_type = kinds[:2]
-    array = context.make_array(array_type)(context, builder, args[0])
-    if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True)
-    else:
-        parts = zip([args[1]], [index_type], strict=True)
-    index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
-    address = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    return builder.bitcast(address, context.get_value_type(vector).as_pointer())
+class Call(NamedTuple):
+    """A call that is being compiled: numba's context, LLVM's builder, and the call's types."""
+
+    context: Any
+    builder: Any
+    signature: Any
+
+    @property
+    def result(self) -> Any:
+        return self.context.get_value_type(self.signature.return_type)
+
+    def llvm(self, name: str, *values: Any) -> Any:
+        """Call one of LLVM's own functions, whose result has the type of its first argument."""
+        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+        function = cgutils.get_or_insert_function(self.builder.module, kind, name)
+        return self.builder.call(function, values)
+
+    def address(self, array: Any, index: Any, vector: Vector, place: int = 0) -> Any:
+        """Return `array[index]` as a vector's address. They are the arguments from this place."""
+        (context, builder, _), (array_type, index_type) = self, self.signature.args[place:][:2]
+        parts: Any = [(index, index_type)]
+        if isinstance(index_type, types.BaseTuple):
+            parts = zip(cgutils.unpack_tuple(builder, index), index_type, strict=True)
+        index = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
+        array = context.make_array(array_type)(context, builder, array)
+        address = cgutils.get_item_pointer(context, builder, array_type, array, index)
+        return builder.bitcast(address, context.get_value_type(vector).as_pointer())
+
+    def spread(self, value: Any, place: int, vector: Vector) -> Any:
+        """Return the argument at this place as a vector. A scalar is copied to every lane."""
+        if isinstance(kind := self.signature.args[place], Vector):
+            return value
+        empty = self.context.get_value_type(vector)(ir.Undefined)
+        lane = self.context.cast(self.builder, value, kind, vector.dtype)
+        first = self.builder.insert_element(empty, lane, _INT(0))
+        return self.builder.shuffle_vector(first, empty, ir.VectorType(_INT, vector.lanes)(None))
 
 
-def _broadcast(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -> Any:
-    if isinstance(kind, Vector):
-        return value
-    empty = context.get_value_type(vector)(ir.Undefined)
-    lane = context.cast(builder, value, kind, vector.dtype)
-    first = builder.insert_element(empty, lane, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), vector.lanes)(None))
+def instruction(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Make a function that writes LLVM into one that kernels call, without its first argument.
+
+    `result` gives its type from the types of the others, or None if they do not fit.
+    """
+
+    def decorate(write: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return write(Call(context, builder, signature), *values)
+
+        type_callable(write)(lambda _: result)
+        lower_builtin(write, types.VarArg(types.Any))(generate)
+        return write
+
+    return decorate
 
 
-def call_llvm(builder: Any, name: str, *args: Any) -> Any:
-    """Call one of LLVM's own functions, whose result has the type of its first argument."""
-    kind = ir.FunctionType(args[0].type, [value.type for value in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+def _lanes_of(dtype: Any, lanes: Any) -> Vector | None:
+    return Vector(dtype, lanes.literal_value) if isinstance(lanes, types.Literal) else None
 
 
-@intrinsic(prefer_literal=True)
-def load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+@instruction(lambda array, index, lanes: _lanes_of(array.dtype, lanes))
+def load(call: Call, array: Any, index: Any, lanes: Any) -> Any:
     """Read `lanes` neighbouring items, starting at `array[index]`."""
-    vector = Vector(array.dtype, lanes.literal_value)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(vector_address(context, builder, signature.args, args, vector), align=1)
-
-    return vector(array, index, lanes), generate
+    return call.builder.load(call.address(array, index, call.signature.return_type), align=1)
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+@instruction(lambda array, index, vector: types.none if vector.dtype == array.dtype else None)
+def store(call: Call, array: Any, index: Any, vector: Any) -> None:
     """Write a vector of the array's own type, starting at `array[index]`."""
-    if vector.dtype != array.dtype:
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(
-            args[2], vector_address(context, builder, signature.args, args, vector), align=1
-        )
-
-    return types.none(array, index, vector), generate
+    call.builder.store(vector, call.address(array, index, call.signature.args[2]), align=1)
 
 
-@intrinsic(prefer_literal=True)
-def full(_: Any, lanes: Any, value: Any, dtype: Any) -> Any:
+@instruction(lambda lanes, value, dtype: _lanes_of(dtype.dtype, lanes))
+def full(call: Call, lanes: Any, value: Any, dtype: Any) -> Any:
     """Return a vector with `value` in every lane, as `np.full` does."""
-    vector = Vector(dtype.dtype, lanes.literal_value)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _broadcast(context, builder, args[1], signature.args[1], vector)
-
-    return vector(lanes, value, dtype), generate
+    return call.spread(value, 1, call.signature.return_type)
 
 
-@intrinsic
-def widen(_: Any, vector: Any, dtype: Any) -> Any:
+@instruction(lambda vector, dtype: Vector(dtype.dtype, vector.lanes))
+def widen(call: Call, vector: Any, dtype: Any) -> Any:
     """Convert lanes of integers to an integer type at least as wide, or to floats."""
-    result = Vector(dtype.dtype, vector.lanes)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if result == vector:
-            return args[0]
-        if isinstance(result.dtype, types.Float):
-            convert = builder.sitofp if vector.dtype.signed else builder.uitofp
-        else:
-            convert = builder.sext if vector.dtype.signed else builder.zext
-        return convert(args[0], context.get_value_type(result))
-
-    return result(vector, dtype), generate
+    builder, kind, result = call.builder, call.signature.args[0], call.signature.return_type
+    if result == kind:
+        return vector
+    if isinstance(result.dtype, types.Float):
+        return (builder.sitofp if kind.dtype.signed else builder.uitofp)(vector, call.result)
+    return (builder.sext if kind.dtype.signed else builder.zext)(vector, call.result)
 
 
-@intrinsic
-def view(_: Any, vector: Any, dtype: Any) -> Any:
+@instruction(lambda v, to: Vector(to.dtype, v.lanes * v.dtype.bitwidth // to.dtype.bitwidth))
+def view(call: Call, vector: Any, dtype: Any) -> Any:
     """Read the same bits as lanes of another integer type."""
-    result = Vector(dtype.dtype, vector.lanes * vector.dtype.bitwidth // dtype.dtype.bitwidth)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(args[0], context.get_value_type(result))
-
-    return result(vector, dtype), generate
+    return call.builder.bitcast(vector, call.result)
 
 
-@intrinsic
-def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
-    """Return `total + left * right` for floats. It must be exact, as some processors fuse it."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        name = f"llvm.fmuladd.v{total.lanes}f{total.dtype.bitwidth}"
-        return call_llvm(builder, name, args[1], args[2], args[0])
-
-    return total(total, total, total), generate
+@instruction(lambda total, left, right: total)
+def add_product(call: Call, total: Any, left: Any, right: Any) -> Any:
+    """Return `total + left * right` in float64. It must be exact, as some processors fuse it."""
+    return call.llvm(f"llvm.fmuladd.v{total.type.count}f64", left, right, total)
 
 
-@intrinsic
-def root(_: Any, vector: Any) -> Any:
-    """Return the square root of each lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return call_llvm(builder, f"llvm.sqrt.v{vector.lanes}f{vector.dtype.bitwidth}", args[0])
-
-    return vector(vector), generate
+@instruction(lambda vector: vector)
+def root(call: Call, vector: Any) -> Any:
+    """Return the square root of each lane of float64."""
+    return call.llvm(f"llvm.sqrt.v{vector.type.count}f64", vector)
 
 
-@intrinsic
-def sum_lanes(_: Any, vector: Any) -> Any:
+@instruction(lambda vector: vector.dtype)
+def sum_lanes(call: Call, vector: Any) -> Any:
     """Add up lanes of integers, in their own type."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.add.v{vector.lanes}i{vector.dtype.bitwidth}"
-        kind = ir.FunctionType(args[0].type.element, [args[0].type])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
-
-    return vector.dtype(vector), generate
+    name = f"llvm.vector.reduce.add.v{vector.type.count}{call.result}"
+    kind = ir.FunctionType(call.result, [vector.type])
+    return call.builder.call(
+        cgutils.get_or_insert_function(call.builder.module, kind, name), [vector]
+    )
 
 
-@intrinsic
-def as_bits(_: Any, mask: Any) -> Any:
+@instruction(lambda mask: types.int64)
+def as_bits(call: Call, mask: Any) -> Any:
     """Return a comparison as an integer, with bit k set where it held in lane k."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.zext(builder.bitcast(args[0], ir.IntType(mask.lanes)), ir.IntType(64))
-
-    return types.int64(mask), generate
+    return call.builder.zext(call.builder.bitcast(mask, ir.IntType(mask.type.count)), call.result)
 
 
-@intrinsic
-def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+@instruction(lambda mask, chosen, other: chosen)
+def where(call: Call, mask: Any, chosen: Any, other: Any) -> Any:
     """Take `chosen` in the lanes where the comparison `mask` held, and `other` elsewhere."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        otherwise = _broadcast(context, builder, args[2], signature.args[2], chosen)
-        return builder.select(args[0], args[1], otherwise)
-
-    return chosen(mask, chosen, other), generate
+    return call.builder.select(mask, chosen, call.spread(other, 2, call.signature.return_type))
 
 
-@intrinsic
-def turn_square(_: Any, source: Any, start: Any, step: Any, target: Any, index: Any) -> Any:
+@instruction(lambda source, start, step, target, index: types.none)
+def turn_square(call: Call, source: Any, start: Any, step: Any, target: Any, index: Any) -> None:
     """Copy 8 x 8 items, transposed, and cut to the target's type if it is narrower.
 
     The rows read begin at `source[start]`, `step` items apart. The rows written are consecutive,
     and begin at `target[index]`.
     """
-    read, written = Vector(source.dtype, 8), Vector(target.dtype, 8)
+    (context, builder, _), kinds = call, call.signature.args
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        def places(first: int, vector: Vector, stride: Any) -> list[Any]:
-            pair = slice(first, first + 2)
-            address = vector_address(context, builder, signature.args[pair], args[pair], vector)
-            item = builder.bitcast(address, context.get_value_type(vector.dtype).as_pointer())
-            offsets = (builder.mul(stride, stride.type(k)) for k in range(8))
-            return [builder.bitcast(builder.gep(item, [k]), address.type) for k in offsets]
+    def rows_from(array: Any, first: Any, place: int, stride: Any) -> list[Any]:
+        address = call.address(array, first, Vector(kinds[place].dtype, 8), place)
+        item = builder.bitcast(address, context.get_value_type(kinds[place].dtype).as_pointer())
+        offsets = (builder.mul(stride, stride.type(k)) for k in range(8))
+        return [builder.bitcast(builder.gep(item, [k]), address.type) for k in offsets]
 
-        kind = context.get_value_type(written)
-        rows = [builder.trunc(builder.load(at, align=1), kind) for at in places(0, read, args[2])]
-        picks = ir.VectorType(ir.IntType(32), 8)
-        halves = [picks([half + k // 2 + 8 * (k % 2) for k in range(8)]) for half in (0, 4)]
-        for _ in range(3):
-            rows = [
-                builder.shuffle_vector(rows[k], rows[k + 4], h) for k in range(4) for h in halves
-            ]
-        shape = context.make_array(target)(context, builder, args[3]).shape
-        length = builder.extract_value(shape, target.ndim - 1)
-        for row, at in zip(rows, places(3, written, length), strict=True):
-            builder.store(row, at, align=1)
-
-    return types.none(source, start, types.intp, target, index), generate
+    kind = context.get_value_type(Vector(kinds[3].dtype, 8))
+    rows = [
+        builder.trunc(builder.load(at, align=1), kind) for at in rows_from(source, start, 0, step)
+    ]
+    picks = ir.VectorType(_INT, 8)
+    halves = [picks([half + k // 2 + 8 * (k % 2) for k in range(8)]) for half in (0, 4)]
+    for _ in range(3):
+        rows = [builder.shuffle_vector(rows[k], rows[k + 4], h) for k in range(4) for h in halves]
+    shape = context.make_array(kinds[3])(context, builder, target).shape
+    length = builder.extract_value(shape, kinds[3].ndim - 1)
+    for row, at in zip(rows, rows_from(target, index, 3, length), strict=True):
+        builder.store(row, at, align=1)
 
 
-@intrinsic
-def lane(_: Any, vector: Any, index: Any) -> Any:
+@instruction(lambda vector, index: vector.dtype)
+def lane(call: Call, vector: Any, index: Any) -> Any:
     """Return one lane as a scalar."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.extract_element(args[0], args[1])
-
-    return vector.dtype(vector, index), generate
+    return call.builder.extract_element(vector, index)
 
 
-def _define(symbols: tuple[Any, ...], emit: Callable[..., Any], *, compares: bool = False) -> None:
-    """Teach numba an operator. `emit(builder, dtype, left, right)` writes its instruction."""
+def _define(symbols: tuple[Any, ...], write: Callable[..., Any], *, compares: bool = False) -> None:
+    """Teach numba an operator. `write(call, left, right)` takes two vectors."""
 
-    def infer(_: Any) -> Any:
-        def result(left: Any, right: Any) -> Any:
-            if isinstance(left, Vector) and (right == left or isinstance(right, types.Number)):
-                return Vector(types.boolean, left.lanes) if compares else left
-            return None
+    def result(left: Any, right: Any) -> Any:
+        if isinstance(left, Vector) and (right == left or isinstance(right, types.Number)):
+            return Vector(types.boolean, left.lanes) if compares else left
+        return None
 
-        return result
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, kind = signature.args
-        right = _broadcast(context, builder, args[1], kind, vector)
-        return emit(builder, vector.dtype, args[0], right)
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        call = Call(context, builder, signature)
+        return write(call, values[0], call.spread(values[1], 1, signature.args[0]))
 
     for symbol in symbols:
-        type_callable(symbol)(infer)
+        type_callable(symbol)(lambda _: result)
         lower_builtin(symbol, Vector, Vector)(generate)
         lower_builtin(symbol, Vector, types.Number)(generate)
 
 
-def lesser(left: Any, right: Any) -> Any:
-    """Return the lesser value in each lane."""
-    return np.minimum(left, right)
+def _operator(write: Callable[..., Any]) -> Any:
+    _define((write,), write)
+    return write
 
 
-def greater(left: Any, right: Any) -> Any:
-    """Return the greater value in each lane."""
-    return np.maximum(left, right)
+@_operator
+def lesser(call: Call, left: Any, right: Any) -> Any:
+    return call.builder.select(_compare("<", call, left, right), left, right)
 
 
-def excess(left: Any, right: Any) -> Any:
+@_operator
+def greater(call: Call, left: Any, right: Any) -> Any:
+    return call.builder.select(_compare(">", call, left, right), left, right)
+
+
+@_operator
+def excess(call: Call, left: Any, right: Any) -> Any:
     """Return `left - right` in the unsigned lanes where that is positive, and 0 elsewhere."""
-    return np.maximum(left, right) - right
+    return call.llvm(f"llvm.usub.sat.v{left.type.count}{left.type.element}", left, right)
 
 
-def _saturating(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-    return call_llvm(builder, f"llvm.usub.sat.v{left.type.count}i{dtype.bitwidth}", left, right)
+def _compute(for_integers: str, for_floats: str, call: Call, left: Any, right: Any) -> Any:
+    is_float = isinstance(call.signature.args[0].dtype, types.Float)
+    return getattr(call.builder, for_floats if is_float else for_integers)(left, right)
 
 
-def _instruction(for_integers: str, for_floats: str = "") -> Callable[..., Any]:
-    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-        name = for_floats if isinstance(dtype, types.Float) else for_integers
-        return getattr(builder, name)(left, right)
-
-    return emit
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    def emit(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
-        if isinstance(dtype, types.Float):
-            return builder.fcmp_ordered(symbol, left, right)
-        return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, left, right)
-
-    return emit
+def _compare(symbol: str, call: Call, left: Any, right: Any) -> Any:
+    builder, dtype = call.builder, call.signature.args[0].dtype
+    if isinstance(dtype, types.Float):
+        return builder.fcmp_ordered(symbol, left, right)
+    return (builder.icmp_signed if dtype.signed else builder.icmp_unsigned)(symbol, left, right)
 
 
-_define((operator.add, operator.iadd), _instruction("add", "fadd"))
-_define((operator.sub, operator.isub), _instruction("sub", "fsub"))
-_define((operator.mul,), _instruction("mul", "fmul"))
-_define((operator.truediv,), _instruction("", "fdiv"))
-_define((operator.and_,), _instruction("and_"))
-_define((operator.or_,), _instruction("or_"))
-_define((operator.xor,), _instruction("xor"))
-_define((operator.lshift,), _instruction("shl"))
-_define((operator.rshift,), _instruction("lshr"))
-_define((lesser,), lambda b, dtype, x, y: b.select(_comparison("<")(b, dtype, x, y), x, y))
-_define((greater,), lambda b, dtype, x, y: b.select(_comparison(">")(b, dtype, x, y), x, y))
-_define((excess,), _saturating)
-_define((operator.lt,), _comparison("<"), compares=True)
-_define((operator.eq,), _comparison("=="), compares=True)
+_define((operator.add, operator.iadd), partial(_compute, "add", "fadd"))
+_define((operator.sub, operator.isub), partial(_compute, "sub", "fsub"))
+_define((operator.mul,), partial(_compute, "mul", "fmul"))
+_define((operator.truediv,), partial(_compute, "", "fdiv"))
+_define((operator.and_,), partial(_compute, "and_", ""))
+_define((operator.or_,), partial(_compute, "or_", ""))
+_define((operator.xor,), partial(_compute, "xor", ""))
+_define((operator.lshift,), partial(_compute, "shl", ""))
+_define((operator.rshift,), partial(_compute, "lshr", ""))
+_define((operator.lt,), partial(_compare, "<"), compares=True)
+_define((operator.eq,), partial(_compare, "=="), compares=True)

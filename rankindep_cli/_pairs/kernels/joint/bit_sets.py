@@ -20,14 +20,17 @@ _MOST_UNROLLED = 8
 _MAX_NARROW_N = 512  # A chunk's Σ c (r - 1)(s - 1) fits 32 bits.
 
 
-def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
-    """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
+def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats, k: int = 0) -> None:
+    """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192.
+
+    With `k` = 1, Q has 2 Σ c (c - r - s) added, since its ranks are higher by 1 and its n by 2.
+    """
     n = xs.shape[2]
     words = padded(n, 32) // 32
     points = min(n, max(8, _CHUNK // words))
     like = np.empty(0, np.int32 if n <= _MAX_NARROW_N else np.float64)
     unrolled = (0,) * words if words <= _MOST_UNROLLED else ()
-    _count(n, points, *rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
+    _count((n, k), points, *rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -37,9 +40,9 @@ def cost(size: Size, slowness: Slowness) -> float:
 
 
 @helper
-def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: Any) -> None:
-    """Write, for each of `count` observations from `start`, its set and then its rank less 1."""
-    words = pairs.shape[1]
+def _make_sets(rows: Any, draw: int, pairs: Any, run: Any, less: int, sets: Any) -> None:
+    """Write, for each observation of a run, its set and then its rank `less` a number."""
+    words, (start, count) = pairs.shape[1], run
     for block in range(len(sets)):
         for word in range(words):
             for i in range(count):
@@ -48,7 +51,7 @@ def _make_sets(rows: Any, draw: int, pairs: Any, start: int, count: int, sets: A
                 store(sets, (block, i * (words + 1) + word, 0), below)
         for i in range(count):
             ranks = load(rows, (draw, block, start + i, 0), WORDS)
-            store(sets, (block, i * (words + 1) + words, 0), ranks - 1)
+            store(sets, (block, i * (words + 1) + words, 0), ranks - less)
 
 
 @helper
@@ -111,7 +114,7 @@ def _keep(totals: Any, n: int, is_first: bool, sums: Any, draw: int, x: int, y: 
 
 @kernel
 def _count(
-    n: int,
+    form: Any,
     points: int,
     first_x: int,
     rows: Any,
@@ -122,12 +125,12 @@ def _count(
     like: Any,  # Its type is that of the sum of c (r - 1)(s - 1).
     unrolled: Any,  # If it is not empty, its length is the words in a set, known when compiling.
 ) -> None:
-    height, words = len(widths), pairs.shape[1]
+    (n, k), height, words = form, len(widths), pairs.shape[1]
     for draw in range(len(rows)):
         pair_up(rows, draw, n, pairs)
         for start in range(0, n, points):
             count = min(points, n - start)
-            _make_sets(rows, draw, pairs, start, count, sets)
+            _make_sets(rows, draw, pairs, (start, count), 1 - k, sets)
             for y in range(0, widths[-1], WORDS):
                 for x in range(-(first_x % 4), height, 4):
                     if widths[min(x + 3, height - 1)] <= y:
@@ -136,5 +139,5 @@ def _count(
                     a, b, c, d = _add_chunk(sets, column, block, count, words, like, unrolled)
                     for row in range(x, min(x + 4, height)):
                         if row >= 0:
-                            _keep(a, n, start == 0, sums, draw, row, y)
+                            _keep(a, n + 2 * k, start == 0, sums, draw, row, y)
                         a, b, c = b, c, d

@@ -14,7 +14,7 @@ from .. import sums as S
 from ..jit import kernel
 from ..layout import Size, Slowness, empty_planes
 from ..vectors import WORDS, load, store
-from . import strip_distances
+from . import bit_sets, strip_distances
 
 MAX_N = 8192
 _MAX_WHOLE_N = 2048  # Σ r (r - 1) s (s - 1) is exact in float64. Beyond, it takes two parts.
@@ -36,6 +36,17 @@ def joint(
         strip_distances.add_distances(xs, ys, widths, planes[star])
     _weigh(planes, falling, star, widths, weights)
     return planes[: len(weights)]
+
+
+def unbiased_tau(xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:
+    """Fill `out[draw, x, y]` with W for tau, whose sums are those of two passes of the bit sets."""
+    [w], planes = S.joint_weights(("w-tau",), xs.shape[2]), np.zeros((2, 2, *out.shape))
+    for k, sums in enumerate(planes):
+        bit_sets.count_sums(xs, ys, widths, sums, k)
+    (c, q), (_, raised) = planes
+    total = (c * w[S.C_SQUARED] + w[S.C]) * c + w[S.CONSTANT] + (raised - q) * (w[S.CC] / 2)
+    _product(xs, ys, out)
+    out[:] = (total + out * w[S.RS]) / w[S.DIVISOR]
 
 
 def cost(size: Size, slowness: Slowness, weights: Floats) -> float:
@@ -68,7 +79,7 @@ def _product(left: Ranks, right: Ranks, out: Floats) -> None:
 
 @kernel
 def _weigh(planes: Any, falling: int, star: int, widths: Any, weights: Any) -> None:
-    """Replace the sums by the coefficients, adding the terms in the order of `apply_weights`."""
+    """Replace the sums by the coefficients, adding the terms in the order that the tree does."""
     for draw in range(planes.shape[1]):
         for x in range(len(widths)):
             for y in range(0, widths[x], WORDS):

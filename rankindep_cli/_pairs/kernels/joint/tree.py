@@ -14,8 +14,8 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
 from ..jit import helper, kernel
 from ..layout import Size, empty_planes
-from ..sums import add_lanes, apply_weights, invert, tree_starts
-from ..vectors import LANES, aligned_zeros, full, load, padded, store, widen
+from ..sums import add_lanes, invert, tree_starts
+from ..vectors import aligned_zeros, full, load, padded, store, widen
 
 MAX_NARROW_N = 2048  # c < 2^11 and v < n²/2 ≤ 2^21, so a weight fits 32 bits.
 MAX_PACKED_N = 2_900_000  # c < 2^22 and v < n²/2 < 2^42. Beyond, each takes its own sweep.
@@ -82,8 +82,8 @@ def _sweep(
 
 
 @helper
-def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, k: int) -> None:
-    """Add up the points into `sums[:, k]`. The padding has s = c = v = 0 and adds nothing."""
+def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, n: int) -> None:
+    """Add up the points into `sums`. The padding has s = c = v = 0 and adds nothing."""
     c1 = rs1 = cc = c_r_plus_s = crs = high = low = mixed = full(8, 0, np.float64)
     for first in range(0, len(ranks), 8):
         r, s = load(of_r, (0, first), 8), widen(load(ranks, first, 8), np.float64)
@@ -103,13 +103,13 @@ def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, k: in
         high += falling * load(of_r, (1, first), 8)
         low += falling * load(of_r, (2, first), 8)
         mixed += s * (rs + v + v)
-    sums[S.C, k] = add_lanes(c1)
-    sums[S.RS, k] = add_lanes(rs1)
-    sums[S.CC, k] = add_lanes(cc)
-    sums[S.C_R_PLUS_S, k] = add_lanes(c_r_plus_s)
-    sums[S.CRS, k] = add_lanes(crs)
-    sums[S.FALLING, k] = add_lanes(high) + add_lanes(low)
-    sums[S.MIXED, k] = add_lanes(mixed)
+    sums[S.C], sums[S.RS], sums[S.CC] = add_lanes(c1), add_lanes(rs1), add_lanes(cc)
+    sums[S.C_R_PLUS_S] = add_lanes(c_r_plus_s)
+    sums[S.FALLING] = add_lanes(high) + add_lanes(low)
+    sums[S.C_SQUARED] = sums[S.C] * sums[S.C]
+    inner = add_lanes(crs) - sums[S.C_R_PLUS_S] + sums[S.C]
+    sums[S.Q] = (sums[S.CC] - sums[S.C]) * (n - 3) - inner * 2
+    sums[S.STAR] = add_lanes(crs) * 2 - (sums[S.RS] + add_lanes(mixed))
 
 
 @kernel
@@ -119,19 +119,18 @@ def _joint(
     (tree, starts, later), (ramps, found, count_bits) = parts, sweeps
     draws, height, n = xs.shape
     order, ranks = np.empty(n, np.uint32), np.zeros(of_r.shape[1], np.int32)
-    sums, values = np.zeros((S.CONSTANT, LANES)), np.zeros((len(weights), LANES))
+    sums = np.empty(S.CONSTANT)
     for draw in range(draws):
         for x in range(height):
             invert(xs, draw, x, order)
-            for first in range(0, widths[x], LANES):
-                taken = min(LANES, widths[x] - first)
-                for k in range(taken):
-                    for r in range(n):
-                        ranks[r] = ys[draw, np.uintp(first + k), order[r]]
-                    for row in range(len(ramps)):
-                        _sweep(n, ranks, tree, starts, later, ramps, found, row)
-                    _add_up(ranks, found, count_bits, of_r, sums, k)
-                apply_weights(n, sums, weights, values)
-                for coefficient in range(len(weights)):
-                    for k in range(taken):
-                        out[coefficient, draw, x, first + k] = values[coefficient, k]
+            for y in range(widths[x]):
+                for r in range(n):
+                    ranks[r] = ys[draw, np.uintp(y), order[r]]
+                for row in range(len(ramps)):
+                    _sweep(n, ranks, tree, starts, later, ramps, found, row)
+                _add_up(ranks, found, count_bits, of_r, sums, n)
+                for k in range(len(weights)):
+                    total = weights[k, S.CONSTANT]
+                    for term in range(S.CONSTANT):
+                        total += sums[term] * weights[k, term]
+                    out[k, draw, x, y] = total / weights[k, S.DIVISOR]

@@ -71,7 +71,7 @@ def own_scores(
                         law, last = (fit.means[j, places[row]], fit.scales[j, places[row]]), row
                         count = row_law(fit.cuts[j], law[0], law[1], laws[row])
                     law_of[row] = last
-                z = _saddlepoint(factors, times, (laws, law_of, kind, count), total, variance)
+                z = saddlepoint(factors, times, (laws, law_of, kind, count), total, variance)
             z *= shrink
         out[turn] = np.sign(total) * _in_few_rows(z, free, left, limit)
 
@@ -110,8 +110,12 @@ def _sums(factors: Any, seen: Any, weights: Any, times: Any, bounds: Any) -> tup
 
 
 @helper
-def _saddlepoint(factors: Any, times: Any, random: Any, total: float, variance: float) -> float:
-    """Return Barndorff-Nielsen's z for reaching the total, and never less than Chernoff's."""
+def saddlepoint(factors: Any, times: Any, random: Any, total: float, variance: float) -> float:
+    """Return Barndorff-Nielsen's z for reaching the total, and never less than Chernoff's.
+
+    The sum has each row's factor times a draw from its law, so many `times`. `random` has the laws
+    as `row_law` writes them, each row's law, the kind of score, and the number of levels.
+    """
     laws, law_of, kind, count = random
     sign, target, largest = np.sign(total), abs(total), 0.0
     for row in range(len(factors)):

@@ -5,13 +5,14 @@ uncorrelated terms, whose first three cumulants are those of independent ones. A
 term's law gives the tail. It errs on the safe side for rare values, which cannot meet themselves.
 """
 
-from math import exp, log, sqrt
+from math import sqrt
 from typing import Any
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 from ..jit import helper, kernel
+from ..probit.saddlepoint import saddlepoint
 
 _BINS = 32  # For the p-value, neighbouring values that share so small a part of the rows are one.
 
@@ -30,7 +31,8 @@ def neighbour_scores(xs: Ranks, ys: Ranks, wanted: Mask, gate: float) -> Floats:
 def _neighbour_scores(orders: Any, ys: Any, wanted: Any, gate: float, out: Any) -> None:
     n = ys.shape[1]
     ranks, bins = np.empty(n), np.empty(n, np.int64)
-    shares, levels, terms = np.empty(_BINS), np.empty(_BINS), np.empty((_BINS, _BINS))
+    shares, levels, table = np.empty(_BINS), np.empty(_BINS), np.empty((3, _BINS, _BINS))
+    terms, law = table[0], (table.reshape(1, 3, _BINS**2), np.zeros(1, np.int64), 0, _BINS**2)
     for y in range(len(ys)):
         if not wanted[y]:
             continue
@@ -46,7 +48,7 @@ def _neighbour_scores(orders: Any, ys: Any, wanted: Any, gate: float, out: Any) 
             ranks[code] = below = below + count
             shares[bins[code]] += count / rows
             levels[bins[code]] += count / rows * (below - count / 2) / rows
-        variance, itself = _centred_terms(shares, levels, terms)
+        variance, itself = _centred_terms(shares, levels, terms, table[2])
         for x in range(len(orders) if variance > 1e-14 else 0):
             total, jumps, last = itself, 0.0, -1
             for row in orders[x]:
@@ -57,13 +59,13 @@ def _neighbour_scores(orders: Any, ys: Any, wanted: Any, gate: float, out: Any) 
                     last = ys[y, row]
             z = total / sqrt((rows - 1) * variance)
             if z > max(gate, 0.5):
-                z = _saddlepoint(shares, terms, total, rows - 1, variance)
+                z = saddlepoint(np.ones(1), np.full(1, rows - 1), law, total, (rows - 1) * variance)
             out[0, x, y], out[1, x, y] = z, 1 - rows * jumps / spread
 
 
 @helper
-def _centred_terms(shares: Any, levels: Any, terms: Any) -> tuple[float, float]:
-    """Fill in the terms. Return their variance, and their mean for a row beside itself."""
+def _centred_terms(shares: Any, levels: Any, terms: Any, chances: Any) -> tuple[float, float]:
+    """Fill in the terms' law. Return its variance, and their mean for a row beside itself."""
     means, overall, variance, itself = np.zeros(_BINS), 0.0, 0.0, 0.0
     for k in range(_BINS):
         levels[k] /= max(shares[k], 1e-300)
@@ -74,28 +76,7 @@ def _centred_terms(shares: Any, levels: Any, terms: Any) -> tuple[float, float]:
     for k in range(_BINS):
         for j in range(_BINS):
             terms[k, j] = means[k] + means[j] - overall - abs(levels[k] - levels[j])
-            variance += shares[k] * shares[j] * terms[k, j] ** 2
+            chances[k, j] = shares[k] * shares[j]
+            variance += chances[k, j] * terms[k, j] ** 2
         itself += shares[k] * terms[k, k]
     return variance, itself
-
-
-@helper
-def _saddlepoint(shares: Any, terms: Any, total: float, count: float, variance: float) -> float:
-    """Return Barndorff-Nielsen's z for a sum of so many independent terms."""
-    target, tilt, mass, second = total / count, 0.0, 1.0, variance
-    step = target / variance
-    for _ in range(40):
-        tilt += min(step, 2.0 + tilt / 2)
-        mass = first = second = 0.0
-        for k in range(_BINS):
-            for j in range(_BINS if shares[k] else 0):
-                if shares[j]:
-                    chance = shares[k] * shares[j] * exp(tilt * terms[k, j])
-                    mass, first = mass + chance, first + chance * terms[k, j]
-                    second += chance * terms[k, j] ** 2
-        second = max(second / mass - (first / mass) ** 2, 1e-14)
-        step = (target - first / mass) / second
-        if step * step * second * count < 1e-4 or tilt > 200:
-            break
-    root = sqrt(max(2 * count * (tilt * target - log(mass)), 1e-4))
-    return root + log(max(tilt * sqrt(count * second), 0.4) / root) / root
