@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from llvmlite import binding
 
-from benchmarks.speed import cluster, commands, halla, peers, scaling, sparse, ties, work
+from benchmarks.speed import cluster, commands, halla, intervals, peers, scaling, sparse, ties, work
 
 SECTIONS = {
     "peers": peers.run,
@@ -23,6 +23,7 @@ SECTIONS = {
     "halla": halla.run,
     "rows": commands.unlike_rows,
     "links": commands.links,
+    "intervals": intervals.run,
     "cluster": cluster.run,
     "work": work.run,
     "plot": scaling.plot,

@@ -45,9 +45,9 @@ class Law(ABC):
         """Return the method's p-value as it would be if this part decided it."""
         if not self.method.is_combined:
             return self.own_p(part.statistic, raw)
-        score = self.score(part, raw)
+        score, which = np.unique(self.score(part, raw), return_inverse=True)
         levels = {other: np.minimum(score * other.weight, 1 - 1e-16) for other in self.method.parts}
-        return -np.expm1(self._log_chance_of_none(levels))
+        return -np.expm1(self._log_chance_of_none(levels))[which]
 
     def _log_chance_of_none(self, levels: dict[Part, Floats]) -> Floats:
         """Return the log of the chance that no part's p-value reaches its level (Šidák's bound)."""

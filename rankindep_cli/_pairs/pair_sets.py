@@ -110,4 +110,6 @@ def tile_width(n: int) -> int:
 
 def _tallest(n: int) -> int:
     """Tall tiles prepare the ys less often, but crowd the cache at small n and memory at large."""
-    return 512 if n < 128 else 1024 if n <= 4096 else 256
+    if n > 4096:  # From 32 MB on, the system would page each array in afresh.
+        return int(np.clip(3_900_000 // n, 64, 256))
+    return 512 if n < 128 else 1024

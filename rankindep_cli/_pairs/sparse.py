@@ -16,6 +16,7 @@ from .kernels.tied.sparse import SINGLES, TIES, RankSums, rank_block
 
 Block = tuple[NDArray[Any], ...]
 _CELLS_FOR_SHUFFLES = 1 << 24  # Up to here the codes are made once, since draws use them often.
+_TILES_A_COLUMN = 4  # So many times as far, where each variable meets many others.
 
 
 def rank_sums(values: Any, bounds: Ints, labels: NDArray[Any], resources: Resources) -> RankSums:
@@ -38,7 +39,8 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     summed = rank_sums(sample.values, sample.bounds, labels, resources)
     codes = lazy_codes(sample.values, sample.bounds)
     codes = stacked(codes, x.codes_or_ranks) if x else codes
-    codes = codes[:] if p * n <= _CELLS_FOR_SHUFFLES else codes
+    if p * n <= _CELLS_FOR_SHUFFLES * (1 if x else _TILES_A_COLUMN):
+        codes = np.vstack(list(resources.map(codes.__getitem__, chunks(codes))))
     tied_cells = n - summed.totals[:, SINGLES].astype(int)
     found: list[Any] = [tied_cells, summed.totals[:, TIES] / n, np.zeros(p)]
     if x:

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats
 from .bits import count_bits
 from .jit import helper, kernel
-from .sums import add_lanes
-from .vectors import aligned_zeros, full, greater, lesser, load, padded, store, widen
+from .sums import FIRST_EIGHT, add_lanes
+from .vectors import aligned_zeros, full, greater, lesser, load, padded, root, store, where, widen
 
 _LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
 # What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.
@@ -153,7 +153,7 @@ def _add_moved(rows: Any, m: int, levels: int, code: int, other: int, lost: Any,
 def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> None:
     """`lost[:3, row]` is what the numerator and the two norms lose without that row."""
     (codes, orders, bounds), (signs, rows, table, lost, bits) = columns, work
-    n = codes.shape[1]
+    n, zero = codes.shape[1], full(8, 0, np.float64)
     for pair in range(ends.shape[1]):
         x, y, used, groups = np.uint64(ends[0, pair]), np.uint64(ends[1, pair]), 0, 0
         is_untied = codes[x, orders[x, -1]] == codes[y, orders[y, -1]] == n - 1
@@ -198,22 +198,24 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
                 null += u * w / (m - 1)
             else:  # Daniels's variance. A couple was counted from both its ends.
                 null += ((aa - u) * (bb - w) / max(m - 2, 1) + u * w / 2) / (m * (m - 1.0))
-                twice = 0
-                for i in range(np.uint64(m)):
-                    lost[0, np.uint64(used) + i] = rows[_AB, i]
-                    twice += rows[_AB, i]
-                s, u, w = twice / 2, u / 2, w / 2
+                twice = zero
+                for i in range(0, m, 8):
+                    part = widen(load(rows, (_AB, i), 8), np.float64)
+                    store(lost, (0, used + i), part)
+                    twice += part
+                s, u, w = add_lanes(twice) / 2, u / 2, w / 2
             total, x_norm, y_norm = total + s, x_norm + u, y_norm + w
             used, groups = used + m, groups + 1
         value = total / np.sqrt(x_norm * y_norm)
-        for i in range(np.uint64(used)):
-            x_left, y_left = x_norm - lost[1, i], y_norm - lost[2, i]
-            left = (total - lost[0, i]) / np.sqrt(x_left * y_left)
-            lost[3, i] = (left if min(x_left, y_left) > 1e-9 else 0.0) - value
-        sums = spread = full(8, 0, np.float64)
-        store(lost, (3, used), sums)
+        sums = spread = zero
         for i in range(0, used, 8):
-            change = load(lost, (3, i), 8)
+            x_left, y_left = (
+                zero + x_norm - load(lost, (1, i), 8),
+                zero + y_norm - load(lost, (2, i), 8),
+            )
+            left = (zero + total - load(lost, (0, i), 8)) / root(x_left * y_left)
+            change = where(zero + 1e-9 < lesser(x_left, y_left), left, 0) - value
+            change = where(load(FIRST_EIGHT, 0, 8) < used - i, change, 0)
             sums, spread = sums + change, spread + change * change
         mean, squares = add_lanes(sums), add_lanes(spread)
         out[0, pair], out[1, pair] = value, (squares - mean * mean / used) * (used - 1) / used

@@ -5,10 +5,8 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .jit import kernel
-from .sums import add_lanes
+from .sums import FIRST_EIGHT, add_lanes
 from .vectors import as_bits, full, greater, lane, lesser, load, root, store, turn_square, where
-
-_FIRST_EIGHT = np.arange(8.0)
 
 
 @kernel
@@ -19,7 +17,7 @@ def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
     an empty row. A row's sums depend on that row alone, to the last bit.
     """
     out, flip = np.empty((3, len(values), values.shape[1])), -1.0 if two_sided else 1.0
-    lanes = load(_FIRST_EIGHT, 0, 8)
+    lanes = load(FIRST_EIGHT, 0, 8)
     for draw in range(values.shape[0]):
         for x in range(values.shape[1]):
             top = full(8, -np.inf, np.float64)
@@ -86,7 +84,7 @@ def standardise(
     """
     (sums, variances, x_norms, y_norms), (gate, share, scale) = found, rule
     places, gate, count, undefined = np.empty(z.size + 1, np.int64), gate * gate, 0, 0
-    (draws, height, width), lanes = sums.shape, load(_FIRST_EIGHT, 0, 8)
+    (draws, height, width), lanes = sums.shape, load(FIRST_EIGHT, 0, 8)
     zero = full(8, 0, np.float64)
     for draw in range(draws):
         for x in range(height):

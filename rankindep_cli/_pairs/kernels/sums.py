@@ -31,8 +31,7 @@ DIVISOR = 9
 
 # With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
 FALLING_SPLIT = 8192
-
-
+FIRST_EIGHT = np.arange(8.0)
 STAR_WEIGHT = 36
 STAR_NUMERATOR = "numerator of tau-star"  # A whole number, so its sums can be exact.
 JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau", STAR_NUMERATOR)

@@ -45,8 +45,10 @@ def rank_block(
     """
     starts, rows, numbers = block
     p = len(starts) - 1
-    kind: Any = "stable" if numbers.itemsize <= 2 else None  # That is a radix sort.
-    order = np.concatenate([numbers[a:b].argsort(kind=kind) for a, b in pairwise(starts.tolist())])
+    if numbers.itemsize <= 2:  # That is a radix sort.
+        order = np.lexsort((numbers, np.arange(p, dtype=np.min_scalar_type(p)).repeat(np.diff(starts))))
+    else:
+        order = np.concatenate([a + numbers[a:b].argsort() for a, b in pairwise(starts.tolist())])
     shape = int(strata[-1]) + 1, int(labels.max()) + 1
     table = np.bincount(strata * shape[1] + labels, minlength=shape[0] * shape[1]).reshape(shape)
     summed = RankSums(np.zeros((p, 6)), *np.zeros((3, p, shape[1])))
@@ -98,7 +100,7 @@ def _rank(
                 work[_ZEROS, stratum] += zeros[stratum, label]
         start, has_zeros = first, True
         while start < end or has_zeros:
-            if has_zeros and (start == end or numbers[first + order[start]] > 0):
+            if has_zeros and (start == end or numbers[order[start]] > 0):
                 for stratum in range(len(table)):
                     work[_RUN, stratum] = work[_ZEROS, stratum]
                     zero_codes[j, stratum] = work[_LEVEL, stratum]
@@ -106,16 +108,16 @@ def _rank(
                     _close_level(work, stratum, totals, j)
                 has_zeros = False
                 continue
-            after, value = start, numbers[first + order[start]]
-            while after < end and numbers[first + order[after]] == value:
-                work[_RUN, strata[rows[first + order[after]]]] += 1
+            after, value = start, numbers[order[start]]
+            while after < end and numbers[order[after]] == value:
+                work[_RUN, strata[rows[order[after]]]] += 1
                 after += 1
             for k in range(start, after):
-                row = rows[first + order[k]]
-                codes[first + order[k]] = work[_LEVEL, strata[row]]
+                row = rows[order[k]]
+                codes[order[k]] = work[_LEVEL, strata[row]]
                 sums[j, labels[row]] += _score(work, strata[row])
             for k in range(start, after if len(table) > 1 else start + 1):
-                _close_level(work, strata[rows[first + order[k]]], totals, j)
+                _close_level(work, strata[rows[order[k]]], totals, j)
             start = after
         for stratum in range(len(table)):
             m, cubes = work[_ROWS, stratum], work[_CUBES, stratum]
