@@ -146,6 +146,14 @@ def tau_star_by_counting(x, y):
     return 1.5 * concordant / comb(n, 4) - 0.5
 
 
+def w_tau_by_rows(x, y):
+    """W for tau, in O(n²): all products of two couples' signs, less those that share a row."""
+    signs = np.sign(np.subtract.outer(x, x)) * np.sign(np.subtract.outer(y, y))
+    n, of_rows = len(x), signs.sum(axis=1)
+    disjoint = (of_rows.sum() / 2) ** 2 - (of_rows**2).sum() + comb(n, 2)
+    return disjoint / (comb(n, 2) * comb(n - 2, 2))
+
+
 def by_definition(name, x, y):
     if name.startswith("w-"):
         return unbiased_square(name.removeprefix("w-"), x, y)
@@ -156,6 +164,7 @@ def by_definition(name, x, y):
 def quadratic(name, x, y):
     """The same values as `by_definition`, for permutations too long to enumerate subsets."""
     counting = {"d": d_by_quadrants, "r": r_by_quadrants, "tau-star": tau_star_by_counting}
+    counting["w-tau"] = w_tau_by_rows
     return counting[name](x, y) if name in counting else by_definition(name, x, y)
 
 

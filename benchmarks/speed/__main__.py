@@ -17,6 +17,7 @@ SECTIONS = {
     "tables": scaling.tables,
     "commands": commands.run,
     "first-runs": commands.first_runs,
+    "overheads": commands.overheads,
     "growth": commands.growth,
     "two-tables": commands.two_tables,
     "sparse": sparse.run,

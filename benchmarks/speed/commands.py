@@ -1,14 +1,15 @@
 """Whole commands, as a user waits for them."""
 
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import comb
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.speed.timing import cells, command, generate, header
+from benchmarks.speed.timing import cells, command, generate, header, measured
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "data.csv"
 
@@ -76,6 +77,28 @@ def first_runs() -> None:
             path = bench.save(data)
             bench.show(label, "test", path)
         bench.show("The same counts, `hcl-tau`", "test", path, "--method", "hcl-tau")
+
+
+def overheads() -> None:
+    """Each command takes turns with the floor that it is held against."""
+
+    def compare(
+        label: str, ours: Callable[[], float], floor: Callable[[], float], turns: int
+    ) -> None:
+        mine, least = np.median([[ours(), floor()] for _ in range(turns)], axis=0)
+        cells(label, f"{mine:.2f}", f"{least:.2f}", f"{mine / least:.2f}")
+
+    header("Overheads", "Command", "Seconds", "Floor", "Ratio")
+    imports = sys.executable, "-c", "import numba, pyarrow"
+    label = "A warm `test` of the example, over `import numba, pyarrow`"
+    compare(label, lambda: command("test", EXAMPLE)[0], lambda: measured(*imports)[0], 21)
+    rng = np.random.default_rng(1)
+    data = (generate(258, 3600) + rng.normal(size=(258, 6))[:, np.arange(3600) % 6]).round(3)
+    with tempfile.TemporaryDirectory() as folder:
+        bench, broken = _Bench(Path(folder)), ("--ties", "random", "--missing", "random")
+        path = bench.save(np.where(rng.random(data.shape) < 0.01, np.nan, data))
+        runs = (lambda: command("test", path)[0], lambda: command("test", path, *broken)[0])
+        compare("258 x 3,600 with 1% gaps and some ties, over both broken", *runs, 3)
 
 
 def growth() -> None:

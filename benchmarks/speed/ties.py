@@ -32,5 +32,5 @@ def run() -> None:
         work = partial(tied_kendall, *codes, bounds, np.full(side, side), out)
         pair = best_cpu(work, budget=0.3)[0] / (draws * side**2)
         kept = 1 - max(zeros, gaps, 1 / levels)
-        formula = tied_kendall_cost(n, levels, side, side, kept=kept, groups=groups)
+        formula = tied_kendall_cost(n, levels, side, kept, groups)
         cells(label, f"{n:,}", f"{side} x {side}", time_text(pair), f"{pair * 1e9 / formula:.2f}")

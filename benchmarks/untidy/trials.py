@@ -40,7 +40,7 @@ def _posed(data: Data, methods: list[str], null: str, **rows: object) -> tuple[A
 def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
     """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
     problem, plan, chosen, options = _posed(data, methods, "formula")
-    nulls = Nulls(chosen, problem, plan, options, Resources())
+    nulls = Nulls((problem, plan, chosen), options, Resources())
     names = frozenset().union(*(method.coefficients for method in chosen))
     draws = Experiment(names, problem.design("permutation"), 7).table(shuffles, Resources())
     return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in nulls.laws]

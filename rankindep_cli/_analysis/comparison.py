@@ -12,19 +12,10 @@ from rankindep_cli._data.missing import require
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.strength_columns import StrengthColumns
 from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.arrow import as_table
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import (
-    Note,
-    RankindepError,
-    as_flag,
-    as_list,
-    counted,
-    published,
-    quote,
-    quote_some,
-    reworded,
-)
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
 from .description.details import Findings, Structure
 from .mutual.listing import Sink, deliver, tau_listing
 from .mutual.posing import STRENGTH, pair_set
@@ -45,7 +36,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     pairs = pair_set(first)
     plans = [set_up(each, pairs, [STRENGTH], options, resources)[1] for each in (first, second)]
     estimators = tuple(Estimator(each.values, each.bounds) for each in (first, second))
-    problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs)
+    problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs, np.zeros(pairs.p, bool))
     listing, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
 
     def table(records: Records) -> pa.Table:
@@ -78,7 +69,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         _structures={"compare": structure},
         _pairs_tested=pairs.count,
         _findings=(Findings(found[: len(ends)], ends, values),),
-        **published(list(_notes(samples))),
+        **wording.published(list(_notes(samples))),
         **conditions(study, options),
     )
 
@@ -92,7 +83,7 @@ def _groups(study: Study, options: Options) -> dict[str, Sample]:
     values = np.unique(by.values[require(whole, by, "the group", options.missing)])
     levels = by.texts(values)
     if len(levels) != 2:
-        example = as_flag("--where", f"{by.name}={as_list(levels[:2])}")
+        example = wording.as_flag("--where", f"{by.name}={wording.as_list(levels[:2])}")
         raise RankindepError(
             f"compare needs two groups, and {quote(by.name)} has {counted(len(levels), 'level')} "
             f"({quote_some(levels, 8)}). "
@@ -116,4 +107,4 @@ def _notes(samples: dict[str, Sample]) -> Iterator[Note]:
     yield from (note for note in first.notes if note in second.notes)
     for level, sample in samples.items():
         own = (note for note in sample.notes if note not in first.notes or note not in second.notes)
-        yield from (reworded(note, f"In {quote(level)}: {note}") for note in own)
+        yield from (wording.reworded(note, f"In {quote(level)}: {note}") for note in own)

@@ -15,10 +15,10 @@ from rankindep_cli._nulls.tails.steps import DEPTH
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile
-from rankindep_cli._pairs.scanning import over_tiles, ranking_plane
+from rankindep_cli._pairs.scanning import Scan, over_tiles, ranking_plane
 from rankindep_cli._pairs.shared_rows import SharedRowColumns
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_texts, take
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
@@ -56,14 +56,12 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     question = Question("matrix", name, frozenset([name]))
     problem, plan = set_up(sample, pairs, [question], options, resources)
 
-    values, *strengths = _matrices(problem, options, plan.ties == "kept", resources)
+    values = (planes := _matrices(problem, options, plan.ties == "kept", resources))[0]
     is_needed = bool(options.min_rows) or plan.ties == "random"  # Else the kernels see to it.
     _empty_undefined(values, sample, least * (plan.missing == "pairwise" and is_needed))
     values.flags.writeable = False
     sample.notes += _undefined_notes(values, sample, least)
-    table = None
-    if options.pairs:
-        table = _pairs_table(values, strengths[0], problem, name, plan, options.alpha, resources)
+    table = _pairs_table(planes, problem, plan, options, resources) if options.pairs else None
     return CorrResult(
         coefficient=name,
         n=sample.n,
@@ -108,9 +106,9 @@ def _matrices(
     first, p, columns = problem.sample.first, problem.pairs.p, problem.columns.down_to(1)
     offset = first if first < p else 0
     out = np.full((1 + options.pairs, first, p - offset), np.nan)
-    cost = columns.pair_cost([options.coef], p)
+    scan = Scan(columns, problem.pairs, frozenset([options.coef]))
     visit = partial(_entries, columns, options.coef, keeps_ties, options.pairs)
-    for tile, found in over_tiles(visit, problem.pairs, columns.n, cost, resources, "Correlating"):
+    for tile, found in over_tiles(visit, scan, resources, "Correlating"):
         is_inside = np.arange(tile.widths[-1]) < tile.widths[:, None]
         xs = slice(tile.x - offset, tile.xs.stop - offset)
         for matrix, (forward, backward) in zip(out, found, strict=True):
@@ -172,15 +170,10 @@ def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str
 
 
 def _pairs_table(
-    values: Floats,
-    strengths: Floats,
-    problem: Problem,
-    name: str,
-    plan: Plan,
-    alpha: float,
-    resources: Resources,
+    planes: Floats, problem: Problem, plan: Plan, options: CorrOptions, resources: Resources
 ) -> pa.Table:
     """An empty entry has no p-value, and does not count among the tests."""
+    (values, strengths), name, alpha = planes, options.coef, options.alpha
     sample, is_listed = problem.sample, np.ones(values.shape, bool)
     if sample.split is None:
         is_listed = np.triu(is_listed, 1)
@@ -215,7 +208,7 @@ def _pairs_table(
 
 def _named(variables: Indices, names: pa.Array) -> pa.ChunkedArray:
     runs = np.split(variables, range(_ROWS_A_CHUNK, len(variables), _ROWS_A_CHUNK))
-    return pa.chunked_array([names.take(from_numpy(run)) for run in runs])
+    return pa.chunked_array([take(names, run) for run in runs])
 
 
 def _at_own_rows(

@@ -5,14 +5,8 @@ from dataclasses import dataclass, replace
 from math import comb, sqrt
 
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
-from rankindep_cli._pairs.coefficients import (
-    BENDS,
-    CHEAP_SUMS,
-    DEGREE,
-    coefficient,
-    least_n,
-    sum_only,
-)
+from rankindep_cli._pairs import coefficients as kinds
+from rankindep_cli._pairs.coefficients import DEGREE, coefficient, least_n, sum_only
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +26,7 @@ class Method(Combination):
     def with_bends(self, names: Collection[str]) -> "Method":
         """Return the method with each of these bends in place of the maximum it stands in for."""
         swaps: dict[Statistic, Statistic]
-        swaps = {Maximum(k): Maximum(bend) for k, bend in BENDS.items() if bend in names}
+        swaps = {Maximum(k): Maximum(bend) for k, bend in kinds.BENDS.items() if bend in names}
         parts = (replace(p, statistic=swaps.get(p.statistic, p.statistic)) for p in self.parts)
         return replace(self, parts=tuple(parts))
 
@@ -51,7 +45,7 @@ class Method(Combination):
         whole = {s.coefficient for s in statistics if s.kind != "sum"}
         summed = {s.coefficient for s in statistics} - whole
         return frozenset(
-            [*whole, *(sum_only(k) if sum_only(k) in CHEAP_SUMS else k for k in summed)]
+            [*whole, *(sum_only(k) if sum_only(k) in kinds.CHEAP_SUMS else k for k in summed)]
         )
 
     @property

@@ -3,7 +3,6 @@
 The laws for ties are imported only where there are ties, which keeps the start quick.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
@@ -49,6 +48,8 @@ class Problem:
     sample: Sample
     columns: Columns
     pairs: PairSet
+    is_coarse: Mask  # Which variables' pairs go by bends in omnibus.
+    order: Indices | None = None  # Each column's variable, if they are not in the sample's order.
     summed: "RankSums | None" = None  # If the variables are sparse.
     scores: Floats | None = None  # With covariates, each cell's trend score.
 
@@ -56,20 +57,14 @@ class Problem:
     def shape(self) -> Shape:
         return Shape(self.columns.n, self.pairs)
 
-    @property
-    def is_coarse(self) -> Mask:
-        """Which variables' pairs go by bends in omnibus."""
-        coarse = getattr(self.columns, "coarse", None)
-        return np.zeros(self.pairs.p, bool) if coarse is None else coarse[0, :, 0]
-
-    def by_kind(self) -> tuple[Columns, Indices]:
-        """Return the columns, coarse ones last so that few tiles are mixed, and their order."""
+    def with_coarse_last(self) -> "Problem":
+        """Reorder many columns, so that few tiles have both fine and coarse pairs."""
         order = np.argsort(self.is_coarse, kind="stable")
         if not (
-            isinstance(self.pairs, Triangle) and len(order) > _FEW and np.ptp(self.is_coarse * 1)
+            isinstance(self.pairs, Triangle) and len(order) > _FEW and (np.diff(order) < 0).any()
         ):
-            return self.columns, np.arange(len(order))
-        return self.columns.some(order), order
+            return self
+        return replace(self, columns=self.columns.some(order), order=order)
 
     def design(self, source: str) -> Design:
         """Return how "simulated" draws are made, or those by "permutation"."""
@@ -90,14 +85,9 @@ class Problem:
 
 
 def set_up(
-    sample: Sample,
-    pairs: PairSet,
-    questions: Sequence[Question],
-    options: Options,
-    resources: Resources,
-    scores: Floats | None = None,
+    sample: Sample, pairs: PairSet, questions: list[Question], options: Options, work: Resources
 ) -> tuple[Problem, Plan]:
-    """`scores` are those of a user's linear rank statistic."""
+    scores = questions[0].scores
     names = frozenset().union(*(question.coefficients for question in questions))
     bent = frozenset().union(*(question.with_bends for question in questions))
     if plans.stays_sparse(sample, questions, options):
@@ -108,14 +98,14 @@ def set_up(
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
         from .adjusting import adjust  # It needs SciPy.
 
-        adjustment = adjust(sample, bent, options.seed, resources)
+        adjustment = adjust(sample, bent, options.seed, work)
     to_rank = adjustment.for_ranks if adjustment else sample
     ties, gaps = plans.keepable(questions, options)
     x = _rank_x(to_rank, names, ties, gaps, options.seed)
     if isinstance(to_rank.values, Sparse):
         from rankindep_cli._pairs.sparse import rank_sparse
 
-        ranked, summed = rank_sparse(to_rank, x, resources)
+        ranked, summed = rank_sparse(to_rank, x, work)
     else:
         keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
         ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)
@@ -130,22 +120,25 @@ def set_up(
 
     @cache
     def problem(scoring: Scoring) -> Problem:
+        plain = Problem(sample, Columns(ranked.ranks[None]), pairs, np.zeros(pairs.p, bool))
         if scoring is Scoring.JACKKNIFE:  # The caller knows what the taus are held against.
-            return Problem(sample, Columns(ranked.ranks[None]), pairs)
+            return plain
         if scores is not None:
-            return Problem(sample, ScoredColumns(ranked.ranks[None], scores), pairs)
-        columns = _columns(scoring, ranked, summed, names, sample, pairs, resources)
-        if scoring in (Scoring.BENDS, Scoring.RESIDUALS):
-            columns = _with_bends(columns, is_coarse, bent, sample, resources)
-            columns = adjustment.columns(columns) if adjustment else columns
+            return replace(plain, columns=ScoredColumns(ranked.ranks[None], np.array(scores)))
+        plain = replace(plain, summed=summed)
+        columns = _columns(scoring, ranked, names, plain, work)
+        if scoring not in (Scoring.BENDS, Scoring.RESIDUALS):
+            return replace(plain, columns=columns)
+        columns = _with_bends(columns, is_coarse, bent, sample, work)
+        columns = adjustment.columns(columns) if adjustment else columns
         if adjustment and sample.covariates:
             trends = adjustment.model.by_row(adjustment.model.fit.scores[0], len(sample.names))
-            return Problem(sample, columns, pairs, scores=trends)
-        return Problem(sample, columns, pairs, summed)
+            plain = replace(plain, summed=None, scores=trends)
+        return replace(plain, columns=columns, is_coarse=columns.coarse[0, :, 0])
 
     @cache
     def table() -> tables.Aggregates:
-        store = Store(cache_folder(resources.cache_dir), sample.notes)
+        store = Store(cache_folder(work.cache_dir), sample.notes)
         return store.load(tables.identity(sample.n, pairs.p, options.seed))
 
     facts = Facts(
@@ -201,15 +194,9 @@ def _rank_x(sample: Sample, names: Names, ties: bool, gaps: bool, seed: int) -> 
 
 
 def _columns(
-    scoring: Scoring,
-    ranked: Ranked,
-    summed: "RankSums | None",
-    names: Names,
-    sample: Sample,
-    pairs: PairSet,
-    resources: Resources,
+    scoring: Scoring, ranked: Ranked, names: Names, plain: Problem, resources: Resources
 ) -> Columns:
-    ranks, codes = ranked.ranks[None], ranked.codes_or_ranks[None]
+    sample, ranks, codes = plain.sample, ranked.ranks[None], ranked.codes_or_ranks[None]
     if scoring is Scoring.SHARED_ROWS:
         from rankindep_cli._pairs.shared_rows import SharedRowColumns
 
@@ -224,10 +211,10 @@ def _columns(
     if scoring is Scoring.OWN_LAWS and any(coefficient(name).compares_groups for name in names):
         from rankindep_cli._nulls.ties.kruskal import GroupedColumns
 
-        return GroupedColumns.of(codes, sample.bounds, summed, resources)
+        return GroupedColumns.of(codes, sample.bounds, plain.summed, resources)
     from rankindep_cli._nulls.ties.columns import CorrelationColumns
 
     columns = TiedColumns(ranks, codes, sample.bounds)
     if all(coefficient(name).own_law and not coefficient(name).on_fine for name in names):
         columns = replace(columns, ranks=codes)  # The broken ranks need not be kept, or shuffled.
-    return CorrelationColumns.of(columns, pairs)
+    return CorrelationColumns.of(columns, plain.pairs)

@@ -7,7 +7,7 @@ machine, and one question's answer does not depend on which others are asked bes
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
@@ -89,6 +89,7 @@ class Question:
     name: str
     coefficients: Names
     has_formula: bool = True
+    scores: Any = None  # Those of a user's linear rank statistic.
 
     @property
     def with_bends(self) -> Names:

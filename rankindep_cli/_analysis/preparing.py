@@ -6,13 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data import seasons, strata
-from rankindep_cli._data.autocorrelation import (
-    drift_note,
-    is_explained_by,
-    serial_dependence_note,
-    some_ranks,
-)
+from rankindep_cli._data import autocorrelation, seasons, strata
 from rankindep_cli._data.confounding import label_note, size_note, total_note
 from rankindep_cli._data.covariates import allow_for_covariates, bears_another
 from rankindep_cli._data.matrix import Predictor, Sample, Study
@@ -133,12 +127,12 @@ def row_cautions(sample: Sample, ranks: Ranks | None, *, serial: bool) -> dict[C
     """
     found, by_label = {}, label_note(sample)
     if sample.x:
-        drift = drift_note(sample, serial=serial)
+        drift = autocorrelation.drift_note(sample, serial=serial)
     else:
-        drift = serial_dependence_note(
-            sample, some_ranks(sample) if ranks is None else ranks, serial=serial
+        drift = autocorrelation.serial_dependence_note(
+            sample, autocorrelation.some_ranks(sample) if ranks is None else ranks, serial=serial
         )
-    if drift and not (by_label and is_explained_by(by_label.label, sample)):
+    if drift and not (by_label and autocorrelation.is_explained_by(by_label.label, sample)):
         found[drift] = "--serial"
     if by_label and not serial:
         found[by_label.caution] = f"--within {shlex.quote(by_label.label.name)}"

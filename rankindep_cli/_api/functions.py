@@ -4,14 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Unpack
 
+from rankindep_cli._analysis import results
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._analysis.results import (
-    CompareResult,
-    CorrResult,
-    InspectResult,
-    NetworkResult,
-    TableResult,
-)
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._reading.options import Reading
 from rankindep_cli._report.references import with_references
@@ -257,7 +251,7 @@ def network(
     cache_dir: FilePath | None = None,
     progress: bool = False,
     **reading: Unpack[Reading],
-) -> NetworkResult:
+) -> results.NetworkResult:
     """Find the related pairs of columns that the other columns do not explain.
 
     A related pair is tested by the partial correlation of its normal scores, after Liu, Lafferty
@@ -303,7 +297,7 @@ def compare(
     cache_dir: FilePath | None = None,
     progress: bool = False,
     **reading: Unpack[Reading],
-) -> CompareResult:
+) -> results.CompareResult:
     """Find the pairs of columns whose Kendall's tau differs between two groups of rows.
 
     The question is that of Zhou, Han, Zhang and Liu (2019). Each group is ranked and adjusted on
@@ -347,7 +341,7 @@ def corr(
     threads: int | None = None,
     progress: bool = False,
     **reading: Unpack[Reading],
-) -> CorrResult:
+) -> results.CorrResult:
     """Compute one rank coefficient for every two columns of `data`.
 
     Args:
@@ -376,7 +370,7 @@ def corr(
     return run("correlation", checked(corr, locals()))
 
 
-def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:
+def inspect(data: Any, **reading: Unpack[Reading]) -> results.InspectResult:
     """Say how `data` is read, with no analysis.
 
     If it cannot be read as a table, the result has the `error` beside the `first_lines`. The
@@ -399,7 +393,7 @@ def inspect(data: Any, **reading: Unpack[Reading]) -> InspectResult:
         study, source = describe(data, options)
     except RankindepError as error:
         if lines := first_lines(data, options):
-            return InspectResult(error=str(error), first_lines=tuple(lines))
+            return results.InspectResult(error=str(error), first_lines=tuple(lines))
         raise
     return inspect_study(study, source, as_arguments(data, options))
 
@@ -416,7 +410,7 @@ def build_table(
     scheduler: str | None = None,
     cache_dir: FilePath | None = None,
     progress: bool = False,
-) -> TableResult:
+) -> results.TableResult:
     """Simulate the null table for n observations of p variables, and store it for `test`.
 
     Only what is missing is simulated, and it is saved as it goes, so an interrupted call resumes.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.wording import Note, counted, number_text, quote_some
-from .sparse import dense
+from .sparse import Lazy, dense
 
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
 
@@ -126,7 +126,7 @@ class Sample:
     """It is narrowed in place, step by step, and each step adds its note.
 
     Attributes:
-        values: `[variable, row]`, NaN at a gap; or `Sparse` or `Lazy`. A second table follows.
+        values: `[variable, row]`, NaN at a gap, or a `Lazy`. A second table follows the first.
         places: Each variable's position before any was left out.
         split: The position at which the second table began, or None without one.
         rows_read: The number of rows before any was dropped.
@@ -211,13 +211,13 @@ class Sample:
         return counts
 
     def gap_counts(self) -> Ints:
-        if not isinstance(self.values, np.ndarray):
+        if isinstance(self.values, Lazy):
             return np.zeros(len(self.names), np.int64)
         return np.isnan(self.values).sum(axis=1)
 
     @cached_property
     def _gaps(self) -> NDArray[np.uint8]:
-        if not isinstance(self.values, np.ndarray):
+        if isinstance(self.values, Lazy):
             return np.zeros(0, np.uint8)
         return np.packbits(np.isnan(self.values), axis=1)
 

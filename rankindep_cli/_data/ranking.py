@@ -22,7 +22,6 @@ _STREAM = int.from_bytes(b"ties")
 _COARSE_TIES = 0.009  # Ten equally common values, or a fifth of the rows at one.
 _COARSE_GAPS = 0.2
 _CHUNK_CELLS = 1 << 16
-_MAX_PACKED_N = 1 << 14  # Beyond, a place takes so many bits that values often collide.
 
 
 @dataclass(eq=False)
@@ -49,8 +48,8 @@ class Ranked:
     def of_counts(cls, codes: Ranks, counts: Ints) -> "Ranked":
         """Take the codes of one group, and their `counts_of`. The codes stand for the ranks too."""
         n = codes.shape[1]
-        ties = (counts**3.0 - counts).sum(axis=1) / max(n**3 - n, 1)
-        return cls(codes, codes, (counts * (counts > 1)).sum(axis=1), ties, 1 - counts.sum(1) / n)
+        ties = (counts * (counts * 1.0 * counts - 1)).sum(axis=1) / max(n**3 - n, 1)
+        return cls(codes, codes, (counts * (counts > 1)).sum(axis=1), ties, (codes < 0).mean(1))
 
     @property
     def noise(self) -> Floats:
@@ -112,8 +111,11 @@ def _rank(values: Floats, rng: np.random.Generator, keep_ties: bool, keep_gaps: 
     tied_cells, ties, gaps = (np.zeros(len(values), kind) for kind in (int, float, float))
     for part in chunks(values):
         chunk, absent = _Sorted(values[part]), np.isnan(values[part])
-        tied_cells[part], ties[part] = chunk.measure_ties()
-        gaps[part] = absent.mean(axis=1)
+        if chunk.repeats.any() or absent.any():
+            levels = np.where(np.isnan(chunk.values), -1, (~chunk.repeats).cumsum(axis=1) - 1)
+            found = Ranked.of_counts(levels, counts_of(levels, levels.max() + 1))
+            tied_cells[part], ties[part] = found.tied_cells, found.tie_shares
+            gaps[part] = found.gap_shares
         chunk.randomise(rng)
         ranks[part] = chunk.ranks()
         if codes is None and (
@@ -227,24 +229,6 @@ def unmade(variables: NDArray[np.integer], is_made: Mask, values: Floats) -> Ite
         is_made[wanted[part]] = True
 
 
-def _sort(values: Floats) -> tuple[Indices, Floats]:
-    """Return the order of each row, and its values in that order.
-
-    Sorting is several times quicker than `argsort`, so each value carries its place in its last
-    bits. That can misplace values that are nearly equal, and then `argsort` has to do.
-    """
-    p, n = values.shape
-    if n <= _MAX_PACKED_N and not np.isnan(values).any():
-        bits, last_bits = np.asarray(values, np.float64).view(np.int64), (1 << n.bit_length()) - 1
-        rising = bits ^ (bits >> 63) & (2**63 - 1)  # A negative float's bits run backward.
-        order = np.sort(rising & ~last_bits | np.arange(n), axis=1) & last_bits
-        ordered = values.take(order + n * np.arange(p)[:, None])
-        if (ordered[:, 1:] >= ordered[:, :-1]).all():
-            return order, ordered
-    order = np.argsort(values, axis=1)
-    return order, np.take_along_axis(values, order, axis=1)
-
-
 class _Sorted:
     """A few variables in sorted order.
 
@@ -253,21 +237,11 @@ class _Sorted:
     """
 
     def __init__(self, values: Floats) -> None:
-        self.order, self.values = _sort(values)
+        self.order = np.argsort(values, axis=1)
+        self.values = looked_up(values, self.order)
         self.places = np.arange(values.shape[1])
         self.repeats = np.zeros(values.shape, bool)
         self.repeats[:, 1:] = self.values[:, 1:] == self.values[:, :-1]
-
-    def measure_ties(self) -> tuple[Ints, Floats]:
-        """Return each variable's tied cells, and Σ(t³ - t) / (n³ - n) over its groups of t."""
-        p, n = self.order.shape
-        cells, hidden = np.zeros(p, np.int64), np.zeros(p)
-        tied = self.repeats.any(axis=1)
-        if tied.any():
-            earlier = (self.places - self.group_starts(self.repeats[tied])).astype(np.float64)
-            cells[tied] = (earlier > 0).sum(axis=1) + (earlier == 1).sum(axis=1)
-            hidden[tied] = 3 * (earlier * (earlier + 1)).sum(axis=1) / max(n**3 - n, 1)
-        return cells, hidden
 
     def randomise(self, rng: np.random.Generator) -> None:
         """Shuffle each group of ties, then move each missing cell to a uniform place."""
@@ -276,7 +250,7 @@ class _Sorted:
         tied = gapped | self.repeats.any(axis=1)
         if tied.any():
             order = self.order[tied]
-            groups = self.group_starts(self.repeats[tied])
+            groups = (~self.repeats[tied]).cumsum(axis=1) - 1
             groups[np.isnan(self.values[tied])] = n
             # Lots belong to observations, not places: the sort leaves equal values in an order
             # that differs between processors.
@@ -309,9 +283,6 @@ class _Sorted:
         result = np.empty(self.order.shape, np.int32)
         np.put_along_axis(result, self.order, by_place, axis=1)
         return result
-
-    def group_starts(self, repeats: Mask) -> Ints:
-        return np.maximum.accumulate(np.where(repeats, 0, self.places), axis=1)
 
     def _permutations(self, count: int, rng: np.random.Generator) -> Ints:
         rows = np.tile(self.places, (count, 1))

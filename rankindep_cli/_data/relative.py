@@ -15,7 +15,7 @@ from rankindep_cli._runtime.wording import RankindepError, counted, number_text,
 from .covariates import bears_another
 from .matrix import Predictor, Sample, Scaling
 from .ranking import chunks
-from .sparse import Sparse, as_sparse, joined
+from .sparse import Sparse, as_sparse
 
 FEWEST, _ENOUGH, _MOST = 5, 10, 2000  # Variables behind the sizes.
 _MANY_ROWS = 3000
@@ -36,7 +36,7 @@ def is_closed(totals: Floats) -> bool:
 
 def row_totals(values: Floats) -> Floats:
     if isinstance(values, Sparse):
-        return sum(block.sum(axis=0, dtype=float) for block in values.blocks())
+        return np.asarray(sum(block.sum(axis=0, dtype=float) for block in values.blocks()))
     totals = np.zeros(values.shape[1])
     with np.errstate(invalid="ignore", over="ignore"):
         for part in chunks(values):
@@ -132,7 +132,7 @@ def _changed(values: Sparse, change: Callable[..., Floats]) -> Any:
     for block, (data, variables, rows) in zip(values.blocks(), values.entries(), strict=True):
         block.data = change(np.maximum(data, 0), variables, rows)
         blocks += Sparse.of([block]).pieces
-    return joined(blocks)
+    return as_sparse(*blocks)
 
 
 def _rank_totals(values: Sparse) -> Floats:

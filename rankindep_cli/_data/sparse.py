@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import prod
 from typing import Any, Self
@@ -25,7 +24,11 @@ class Lazy:
     """
 
     def __init__(self, make: Callable[[Indices], NDArray[Any]], shape: tuple[int, ...]) -> None:
-        self.make, self.shape, self.size = make, shape, prod(shape)
+        self.make, self.shape = make, shape
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -38,9 +41,6 @@ class Lazy:
         variables = np.arange(p)[which]
         made = self.make(variables.ravel()) if variables.size else np.empty((0, n), np.float32)
         return made.reshape(*draws, *variables.shape, n)[tuple(draw)]
-
-    def take(self, places: Indices) -> NDArray[Any]:
-        return self.make(np.arange(self.shape[-2])).take(places)
 
 
 def stacked(first: Any, second: NDArray[Any]) -> Any:
@@ -58,17 +58,16 @@ def _of_either(first: Any, second: NDArray[Any], variables: Indices) -> NDArray[
     return result
 
 
-@dataclass(frozen=True, eq=False)
-class Sparse:
-    """Some `variables` in some `rows` of a matrix without gaps. Indexing gives dense variables.
+class Sparse(Lazy):
+    """Some `variables` in some `rows` of a matrix that is mostly zeros, held by its other values.
 
     Each of the `pieces` is a SciPy CSR array `[variable, row]` of the next run of rows, so a file
     that is stored cell by cell is turned a piece at a time. `rows` is None for all of them.
     """
 
-    pieces: tuple[Any, ...]
-    variables: Indices
-    rows: Indices | None = None
+    def __init__(self, pieces: tuple[Any, ...], variables: Indices, rows: Any = None) -> None:
+        self.pieces, self.variables, self.rows = pieces, variables, rows
+        self.shape = len(variables), sum(p.shape[1] for p in pieces) if rows is None else len(rows)
 
     @classmethod
     def of(cls, pieces: Iterable[Any]) -> Self:
@@ -76,32 +75,20 @@ class Sparse:
         kept = tuple(map(_compact, pieces))
         return cls(kept, np.arange(kept[0].shape[0]))
 
-    @cached_property
-    def shape(self) -> tuple[int, int]:
-        every = sum(piece.shape[1] for piece in self.pieces)
-        return len(self), every if self.rows is None else len(self.rows)
-
-    @property
-    def size(self) -> int:
-        return self.shape[0] * self.shape[1]
-
-    def __len__(self) -> int:
-        return len(self.variables)
-
-    def __getitem__(self, which: Any) -> NDArray[Any]:
-        variables = np.arange(len(self))[which]
-        kind = np.result_type(np.float32, *(piece.dtype for piece in self.pieces))
-        some = self.take(variables.ravel(), 0)
-        result = np.empty(some.shape, kind)
+    def make(self, variables: Indices) -> NDArray[Any]:  # type: ignore[override]
+        some = self.take(variables, 0)
+        result = np.empty(some.shape, np.result_type(np.float32, *(p.dtype for p in self.pieces)))
         for part in some.parts():
             result[part] = some.block(part).toarray()
-        return result.reshape(*variables.shape, self.shape[1])
+        return result
 
-    def take(self, indices: Indices, axis: int) -> Self:
+    def take(self, indices: Indices, axis: int = 0) -> Any:
         """Choose variables or rows as NumPy does, with nothing copied."""
         if axis == 0:
-            return replace(self, variables=self.variables[indices])
-        return replace(self, rows=indices if self.rows is None else self.rows[indices])
+            return Sparse(self.pieces, self.variables[indices], self.rows)
+        return Sparse(
+            self.pieces, self.variables, indices if self.rows is None else self.rows[indices]
+        )
 
     def block(self, which: slice | Indices) -> Any:
         """Return some variables as one CSR array."""
@@ -145,8 +132,8 @@ def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
     require_memory(
         bytes_a_cell * p * n,
         f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
-        "Choose fewer with --columns or --where. The default test, a screen of groups, and the "
-        "methods tau, rho, hcl-tau and hcl-rho need far less, without --given or --serial.",
+        "Choose fewer with --columns or --where. A screen of groups, the methods tau, rho, hcl-tau "
+        "and hcl-rho, and the default test with --relative need far less, without --given.",
     )
     return values[:]
 
@@ -160,17 +147,11 @@ def sparse_if_mostly_zero(values: Any) -> Any:
     return as_sparse(values)
 
 
-def as_sparse(values: NDArray[Any]) -> Sparse:
+def as_sparse(*blocks: Any) -> Sparse:
+    """Return the variables of these dense or CSR arrays, one after another."""
     from scipy import sparse
 
-    return Sparse.of([sparse.csr_array(values)])
-
-
-def joined(blocks: list[Any]) -> Sparse:
-    """Return the variables of these CSR arrays, one after another."""
-    from scipy import sparse
-
-    return Sparse.of([sparse.vstack(blocks, "csr")])
+    return Sparse.of([sparse.vstack([sparse.csr_array(block) for block in blocks], "csr")])
 
 
 def _compact(piece: Any) -> Any:

@@ -71,7 +71,7 @@ class ShuffledColumns(Design):
         if (blocks := self.columns.blocks()) is not None:
             orders = within_blocks(orders, blocks)
         places = orders + np.arange(0, p * n, n)[:, None]
-        return self.columns.moved(lambda cells: cells.take(places)), self.pairs
+        return self.columns.moved(lambda cells: cells[:, :].take(places)), self.pairs
 
 
 class ShuffledRows(Design):

@@ -16,7 +16,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from .distributions import any_of, overlap, skewed_tail
 from .moments import Moments
 from .statistics import SMALLEST_P, Combination, Maximum, Part, Shape, Statistic, Sum
-from .tails.steps import DEPTH, Tail
+from .tails.steps import DEPTH, Tails
 
 
 class Law(ABC):
@@ -106,11 +106,7 @@ class FromOnePair(Law):
     source = "pair-tail"
 
     def __init__(
-        self,
-        method: Combination,
-        shape: Shape,
-        tail: Callable[[str], Tail],
-        moments: Moments | None = None,
+        self, method: Combination, shape: Shape, tail: Tails, moments: Moments | None = None
     ) -> None:
         super().__init__(method, shape)
         self._tail, self._moments = tail, moments or Moments(shape.n, shape.p)

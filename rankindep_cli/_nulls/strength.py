@@ -122,11 +122,11 @@ class Estimator:
 
     def codes(self, variables: NDArray[np.integer]) -> Ranks:
         """Return the codes of all the variables, of which these are sure to be filled in."""
-        n, starts = self.bounds[-1], 2 * self.bounds[group_numbers(self.bounds)] + 1
+        starts = 2 * self.bounds[group_numbers(self.bounds)] + 1
         for some in unmade(variables, self._is_made, self._values):
             codes = self._codes[some] = lazy_codes(self._values, self.bounds)[some]
-            keys = (codes + starts << int(n).bit_length()) + np.arange(n)
-            self._orders[some] = np.sort(keys) & (1 << int(n).bit_length()) - 1
+            keys = (codes + starts).astype(np.min_scalar_type(codes.max() + starts[-1]))
+            self._orders[some] = keys.argsort(kind="stable")  # For small keys, a radix sort.
         if self._is_made.all():  # A cluster gets ranks, never values.
             self._values = self._codes
         return self._codes

@@ -77,6 +77,10 @@ class Columns:
         """Tell whether any of these strengths is the normal score of each pair's own p-value."""
         return False
 
+    def in_place_of_untied(self, table: dict[str, Floats]) -> dict[str, Floats]:
+        """Return draws of untied ranks, with their maxima on the scale of these strengths."""
+        return table
+
     def down_to(self, level: float) -> Self:
         """Return the columns, with every p-value up to this level exact in their planes."""
         return self

@@ -177,11 +177,8 @@ class Scan:
 
     def run(self, resources: Resources, receivers: Sequence[Any], doing: str) -> Aggregates:
         """Return the aggregates. What each visitor finds goes to its receiver, in tile order."""
-        n, cost = self.columns.length, self.columns.pair_cost(self.names, self.pairs.p)
         totals = Totals(self.names, 1, self.pairs.p)
-        for tile, (reduced, findings) in over_tiles(
-            self._visit, self.pairs, n, cost, resources, doing
-        ):
+        for tile, (reduced, findings) in over_tiles(self._visit, self, resources, doing):
             totals.add(tile.x, reduced)
             for receive, found in zip(receivers, findings, strict=True):
                 if found is not None:
@@ -195,16 +192,11 @@ class Scan:
 
 
 def over_tiles(
-    visit: Callable[[Tile], Any],
-    pairs: PairSet,
-    n: int,
-    cost: float,
-    resources: Resources,
-    doing: str,
+    visit: Callable[[Tile], Any], scan: Scan, resources: Resources, doing: str
 ) -> Iterator[tuple[Tile, Any]]:
     """Yield each tile and what `visit` makes of it, in order, from threads or the cluster."""
-    count = pairs.count
-    jobs = _jobs(pairs.tiles(n, cost), resources.job_size(count, cost))
+    count, cost = scan.pairs.count, scan.columns.pair_cost(scan.names, scan.pairs.p)
+    jobs = _jobs(scan.pairs.tiles(scan.columns.length, cost), resources.job_size(count, cost))
     with resources.progress.bar(f"{doing} {count:,} pairs", count, count * cost) as advance:
         for results in resources.spread(_visit_each, visit, jobs):
             for tile, found in results:

@@ -6,14 +6,9 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
+from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.memory import require_memory
-from rankindep_cli._runtime.wording import (
-    RankindepError,
-    TooLargeError,
-    counted,
-    first_line,
-    size_text,
-)
+from rankindep_cli._runtime.wording import RankindepError, TooLargeError, size_text
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000_000
@@ -54,7 +49,9 @@ def check_sides(rows: int, columns: int, cells: int = 0) -> None:
                 f"The input has {size:,} {unit}, and the limit is {limit:,}. {_CUT}."
             )
     needed = cells * _BYTES_A_CELL + rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
-    check_memory(needed, f"a table of {counted(rows, 'row')} by {counted(columns, 'column')}")
+    check_memory(
+        needed, f"a table of {wording.counted(rows, 'row')} by {wording.counted(columns, 'column')}"
+    )
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -92,5 +89,5 @@ def damage_guard(what: str, advice: str = "Copy or write it again.") -> Iterator
     except (RankindepError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A Rust panic is not even an Exception.
-        problem = f"is damaged, cut short or of an unsupported kind ({first_line(error)})"
+        problem = f"is damaged, cut short or of an unsupported kind ({wording.first_line(error)})"
         raise RankindepError(f"The {what} {problem}. {advice}") from None

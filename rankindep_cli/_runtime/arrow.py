@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from numpy.typing import DTypeLike, NDArray
+from pyarrow._compute import call_function
 
 from .arrays import Mask
 
@@ -27,6 +28,11 @@ def from_texts(texts: Sequence[str], *, large: bool = False) -> pa.Array:
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64 if large else np.int32)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.large_string() if large else pa.string(), len(texts), buffers)
+
+
+def take(array: pa.Array, indices: NDArray[Any]) -> pa.Array:
+    """`Array.take` would import `pyarrow.compute`, which wraps every function that there is."""
+    return call_function("take", [array, from_numpy(indices.astype(np.int64, copy=False))])
 
 
 def as_table(columns: Mapping[str, Any]) -> pa.Table:

@@ -11,6 +11,7 @@ from rankindep_cli._data.ranking import rank
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes, margins
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from tests import naive
+from tests.analysis.test_sparse import same
 from tests.support import margin, noise, shuffled
 
 FORMULA = {"null": "formula"}
@@ -165,3 +166,18 @@ def test_the_size_of_a_screens_omnibus(tied):
         return ri.screen(x, ys, method="omnibus", control="fdr", alpha=0.3, threads=1).reject
 
     assert 0.18 < mean_of(200, rejects) <= 0.3 + margin(0.3, 200, errors=2)
+
+
+@pytest.mark.parametrize("control", ["fwer", "fdr"])
+def test_scanning_the_coarse_variables_last_changes_no_finding(monkeypatch, control):
+    data = noise(150, 24) + noise(150, 1, 1)
+    data[:, 1:4] += 2 * data[:, 4:7] ** 2
+    data[:, 8] += 2 * data[:, 0] ** 2
+    data[:, ::3] = data[:, ::3].round()
+    as_given = ri.test(data, null="formula", control=control)
+    monkeypatch.setattr("rankindep_cli._analysis.pipeline._FEW", 0)
+    reordered = ri.test(data, null="formula", control=control)
+    assert {"xi", "bend"} <= set(as_given.pairs["coefficient"].to_pylist())
+    by_names = [("a", "ascending"), ("b", "ascending")]
+    same(reordered.pairs.sort_by(by_names), as_given.pairs.sort_by(by_names))
+    assert (reordered.p_value, reordered.groups) == (as_given.p_value, as_given.groups)

@@ -166,7 +166,7 @@ def test_a_screen_of_groups_never_holds_the_dense_matrix():
 def test_what_cannot_fit_is_refused_with_the_memory_that_it_needs(monkeypatch):
     values = sparse.random_array((20_000, 2000), density=0.002, format="csr", random_state=0)
     monkeypatch.setattr(memory, "available_memory", lambda: 500_000_000)
-    with pytest.raises(ri.RankindepError, match=r"needs at least 3\.2 GB.*hcl-rho"):
+    with pytest.raises(ri.RankindepError, match=r"needs at least 3\.1 GB.*hcl-rho"):
         ri.test(values, method="dhs-d", relative=True)
 
 
@@ -185,3 +185,11 @@ def test_the_counted_law_of_groups_is_that_of_every_table(sizes, ones):
     is_shown = (exact > 1e-10) & (exact < 0.5)
     ratios = found[is_shown] / exact[is_shown]
     assert ratios.min() > 0.5 and 0.9 < np.median(ratios) < 1.6
+
+
+def test_a_variable_that_was_left_out_does_not_silence_the_caution_on_depth():
+    rng = np.random.default_rng(0)
+    values = rng.poisson(0.4 * rng.lognormal(0, 0.7, (400, 1)) * np.ones(30)).astype(float)
+    values[0, 0] = -1
+    result = ri.test(sparse.csr_array(values), exclude="v1", method="hcl-rho", null="formula")
+    assert "add --relative" in result.cautions[0]

@@ -38,7 +38,7 @@ def test_null_mean_and_variance_are_exact(name):
         assert values.var() == pytest.approx(COEFFICIENTS[name].variance(n), rel=1e-12)
 
 
-@pytest.mark.parametrize("name", ["d", "r", "tau-star"])
+@pytest.mark.parametrize("name", ["d", "r", "tau-star", "w-tau"])
 def test_the_quadratic_references_equal_the_definitions(name):
     xs, ys = shuffled(1, 2, 11), shuffled(2, 3, 11)
     np.testing.assert_allclose(

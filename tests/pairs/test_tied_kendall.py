@@ -102,10 +102,10 @@ def test_numerators_beyond_thirty_two_bits(levels):
 
 
 def test_few_levels_common_values_and_groups_lower_the_cost():
-    plain = tied_kendall_cost(3000, 3000)
-    assert tied_kendall_cost(3000, [5, 8, 12]) < plain / 5
-    assert tied_kendall_cost(3000, 600, kept=0.2) < plain / 3
-    assert tied_kendall_cost(3000, 3000, groups=100) < plain / 5
+    plain = tied_kendall_cost(3000, 3000, 256, 1, 1)
+    assert tied_kendall_cost(3000, [5, 8, 12], 256, 1, 1) < plain / 5
+    assert tied_kendall_cost(3000, 600, 256, 0.2, 1) < plain / 3
+    assert tied_kendall_cost(3000, 3000, 256, 1, 100) < plain / 5
 
 
 def test_a_triangle_whose_xs_are_its_ys(way):

@@ -6,15 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks, mid_ranks_of_codes, unmade
-from rankindep_cli._pairs.kernels.describing.shapes import (
-    BINS,
-    HUMP,
-    OTHER,
-    PICTURED,
-    U,
-    classify,
-    correlations,
-)
+from rankindep_cli._pairs.kernels.describing.partners import correlations
+from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
@@ -44,11 +37,12 @@ class Bins:
 
         `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.
         """
-        shapes, is_turned = classify(self._with(np.append(a, b)), self.n, a, b, signs, sides)
+        ends = np.array([a, b], np.int32)
+        shapes, is_turned = classify(self._with(ends.ravel()), self.n, ends, signs, sides)
         by_bend = np.where(bends > 0, U, HUMP).astype(np.int8)
         return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
 
-    def course(self, x: int, y: int, *, is_fine: bool) -> Floats:
+    def course(self, x: int, y: int, is_fine: bool) -> Floats:
         """Return y's mean rank at evenly spaced ranks of x."""
         xs, ys = self._with(np.array([x, y]))[[x, y]]
         both = (xs >= 0) & (ys >= 0)

@@ -43,19 +43,11 @@ class NullPicture:
     shares: NDArray[np.float64]
 
 
-@dataclass(frozen=True, eq=False)
-class Sketch:
-    """How one listed pair looks.
-
-    Attributes:
-        is_turned: Whether its shape and course are those of a along b.
-        course: The mean rank of b along a.
-        data: The values of a and of b, if the pair is to be plotted.
-    """
+class Sketch(NamedTuple):
+    """The mean rank of a listed pair's b along its a, or if it `is_turned`, of a along b."""
 
     is_turned: bool
     course: NDArray[np.float64]
-    data: NDArray[np.float64] | None
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,13 +36,11 @@ from .result import MethodResult, TestResult
 
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
-    problem, plan, methods = pose(study, options, resources)
-    sample, nulls = problem.sample, Nulls(methods, problem, plan, options, resources)
+    problem, plan, _ = posed = pose(study, options, resources)
+    sample, nulls = problem.sample, Nulls(posed, options, resources)
     bins, taus = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
-    of_pairs, top = (
-        dict.fromkeys(each.of_pairs for each in nulls.laws),
-        0 if sinks else options.kept,
-    )
+    of_pairs = dict.fromkeys(each.of_pairs for each in nulls.laws)
+    top = 0 if sinks else options.kept
     listings = listings_for(of_pairs, nulls.tail, problem, options, resources, top)
     with ExitStack() as stack:
         for listing in listings.values():
@@ -51,19 +49,19 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         sieves = [listing.sieve for listing in listings.values()]
         scan = Scan(next(iter(listings.values())).columns, problem.pairs, names, sieves)
         observed = scan.run(resources, [listing.add for listing in listings.values()], "Testing")
-        describers = {k: Describer(v, problem, bins, taus, options) for k, v in listings.items()}
+        describers = {k: Describer(v, bins, taus, options) for k, v in listings.items()}
         results, details = [], {law: each.details(resources) for law, each in describers.items()}
         findings = []
         for laws in nulls.laws:
             law, count = laws.of_pairs, listings[laws.of_pairs].count
             named = [partial(_with_method, sink, laws.method.name) for sink in sinks]
             found = deliver(describers[law].tables(resources), options.kept, named)
-            findings += [describers[law].findings(found)] if options.html else []
+            findings += [describers[law].findings(found)] if options.html or options.plot else []
             findable = None if count else _findable(law, nulls, problem, options, resources)
             pictures = _pictures(laws.deciding, observed, problem, options)
             own = replace(details[law], pictures=pictures, findable=findable)
             results.append(
-                verdict(laws, observed, options, count, found[: options.top or None], own)
+                verdict(laws, observed, options.alpha, count, found[: options.top or None], own)
             )
     scores = score_table(results[0]._details.structure, sample)
     return TestResult(

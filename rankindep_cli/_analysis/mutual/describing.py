@@ -11,12 +11,11 @@ from rankindep_cli._nulls.strength import Estimator
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, take
 from rankindep_cli._runtime.resources import Resources
 from ..description.bins import Bins
-from ..description.details import PAIRS_TO_PLOT, PAIRS_TO_SKETCH, Details, Findings, Sketch
+from ..description.details import PAIRS_TO_SKETCH, Details, Findings, Sketch
 from ..description.grouping import find_structure
-from ..pipeline import Problem
 from .listing import Listing
 from .options import MutualOptions
 from .sorting import Records
@@ -26,15 +25,14 @@ _MANY_PAIRS = 100  # More than a person can go through.
 
 class Describer:
     def __init__(
-        self,
-        listing: Listing,
-        problem: Problem,
-        bins: Bins,
-        estimator: Estimator,
-        options: MutualOptions,
+        self, listing: Listing, bins: Bins, taus: Estimator, options: MutualOptions
     ) -> None:
-        self._listing, self._problem, self._sample = listing, problem, problem.sample
-        self._bins, self._estimator, self._options = bins, estimator, options
+        self._listing, self._problem, self._sample = (
+            listing,
+            listing.problem,
+            listing.problem.sample,
+        )
+        self._bins, self._estimator, self._options = bins, taus, options
         self._parts = list(listing.sieve.floors)
         self._names = [*self._parts, *(coefficient(k).on_fine or k for k in self._parts)]
 
@@ -57,16 +55,11 @@ class Describer:
         return Findings(pairs[: len(ends)], ends, [self._sample.values])
 
     def _sketches(self) -> tuple[Sketch, ...]:
-        """Sketch the strongest pairs, and keep the data of the first few."""
-        sketches, top, plotted = [], self._options.top, PAIRS_TO_PLOT * bool(self._options.plot)
-        records = next(self._listing.batches())[: min(top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)]
-        ends = np.column_stack([records["a"], records["b"]])
-        for k, (shape, is_turned) in enumerate(zip(*self._shapes(records), strict=True)):
-            x, y = ends[k, ::-1] if is_turned else ends[k]
-            course = self._bins.course(x, y, is_fine=shape == WAVE)
-            data = self._sample.values[ends[k]].astype(float) if k < plotted else None
-            sketches.append(Sketch(bool(is_turned), course, data))
-        return tuple(sketches)
+        count = min(self._options.top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)
+        records = next(self._listing.batches())[:count]
+        (shapes, are_turned), a, b = self._shapes(records), records["a"], records["b"]
+        courses = map(self._bins.course, *np.where(are_turned, [b, a], [a, b]), shapes == WAVE)
+        return tuple(map(Sketch, are_turned.tolist(), courses))
 
     def _threshold(self, resources: Resources) -> float | None:
         """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
@@ -111,11 +104,11 @@ class Describer:
         return as_table(
             {
                 **self._listing.names(records),
-                "coefficient": from_texts(self._names).take(from_numpy(self._shown(records))),
+                "coefficient": take(from_texts(self._names), self._shown(records)),
                 "value": from_numpy(records["value"]),
                 **self._listing.p_values(records),
                 "n": self._sample.shared_rows(a, b),
-                "shape": from_texts(SHAPES).take(from_numpy(self._shapes(records)[0])),
+                "shape": take(from_texts(SHAPES), self._shapes(records)[0]),
                 "tau": taus.value,
                 "tau_low": low,
                 "tau_high": high,

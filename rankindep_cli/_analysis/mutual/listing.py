@@ -1,7 +1,7 @@
 """The rejected pairs of one max test: the two rules that admit them, their p-values and order."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -10,14 +10,13 @@ import pyarrow as pa
 
 from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum
-from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._nulls.tails.steps import Tail, Tails
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Hits, Scan, Sieve
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
-from rankindep_cli._runtime.arrow import from_numpy, from_texts
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from rankindep_cli._runtime.arrow import from_texts, take
 from rankindep_cli._runtime.resources import Resources
 from ..corrections import false_discovery_p
 from ..description.grouping import z_squared
@@ -81,7 +80,7 @@ class FalseDiscovery:
     asymmetric one's two directions, by the method's weights.
     """
 
-    def __init__(self, law: Law, alpha: float, tail: Callable[[str], Tail]) -> None:
+    def __init__(self, law: Law, alpha: float, tail: Tails) -> None:
         parts = law.method.maxima
         weight = sum(part.weight for part in parts.values())
         factors = {k: Maximum(k).directions * weight / part.weight for k, part in parts.items()}
@@ -113,20 +112,14 @@ class Listing:
     """Receives what its `sieve` finds, and gives the pairs back, strongest first."""
 
     def __init__(
-        self,
-        control: FamilyWise | FalseDiscovery,
-        problem: Problem,
-        columns: Columns,
-        order: Indices,
-        tail: Callable[[str], Tail],
-        top: int,
+        self, control: FamilyWise | FalseDiscovery, problem: Problem, tail: Tails, top: int
     ) -> None:
         self._control, self._sample, self._tail = control, problem.sample, tail
-        self.columns = columns
+        self.problem, self.columns = problem, problem.columns
         self._sorter, self._variables = Sorter(_RECORD, top), from_texts(problem.sample.names)
         self.batches, self.close = self._sorter.batches, self._sorter.close
         self._scales = np.array([z_squared(name, problem.shape) for name in control.floors], float)
-        self.sieve = Sieve(control.floors, top, columns, self._scales, order)
+        self.sieve = Sieve(control.floors, top, self.columns, self._scales, problem.order)
         self._strongest: list[Floats] = []
         self.count = 0
         self.partners = Partners.none(len(problem.sample.names))
@@ -158,7 +151,7 @@ class Listing:
         self._sorter.add(records)
 
     def names(self, records: Records) -> dict[str, pa.Array]:
-        return {end: self._variables.take(from_numpy(records[end])) for end in "ab"}
+        return {end: take(self._variables, records[end]) for end in "ab"}
 
     def p_values(self, records: Records) -> dict[str, Any]:
         p_unadjusted = np.empty(len(records))
@@ -187,25 +180,19 @@ class Listing:
 
 
 def listings_for(
-    laws: Iterable[Law],
-    tail: Callable[[str], Tail],
-    problem: Problem,
-    options: Options,
-    resources: Resources,
-    top: int,
+    laws: Iterable[Law], tail: Tails, problem: Problem, options: Options, work: Resources, top: int
 ) -> dict[Law, Listing]:
     """Return an empty listing for each law. The false discovery rate takes a pass first."""
-    (columns, order), rules = problem.by_kind(), dict[Law, Any]()
+    problem = problem.with_coarse_last()
     if options.control == "fwer":
-        rules = {law: FamilyWise(law, options.alpha) for law in laws}
-    else:
-        columns = columns.down_to(options.alpha)
-        rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
-        tallies = [rule.tally for rule in rules.values()]
-        names = frozenset(name for tally in tallies for name in tally.tails)
-        counters = [rule.count for rule in rules.values()]
-        Scan(columns, problem.pairs, names, tallies).run(resources, counters, "Ranking")
-    return {law: Listing(rule, problem, columns, order, tail, top) for law, rule in rules.items()}
+        return {law: Listing(FamilyWise(law, options.alpha), problem, tail, top) for law in laws}
+    problem = replace(problem, columns=problem.columns.down_to(options.alpha))
+    rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
+    tallies = [rule.tally for rule in rules.values()]
+    names = frozenset(name for tally in tallies for name in tally.tails)
+    counters = [rule.count for rule in rules.values()]
+    Scan(problem.columns, problem.pairs, names, tallies).run(work, counters, "Ranking")
+    return {law: Listing(rule, problem, tail, top) for law, rule in rules.items()}
 
 
 def tau_listing(

@@ -1,6 +1,5 @@
 """The null laws that the plan chose for a test's methods, and each method's verdict under them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -13,7 +12,6 @@ from rankindep_cli._nulls.moments import ShuffledMoments
 from rankindep_cli._nulls.statistics import Maximum, Part
 from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._nulls.tails.steps import Tail
-from rankindep_cli._nulls.ties.columns import CorrelationColumns
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._runtime.arrays import Floats
@@ -21,9 +19,9 @@ from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, RankindepError, duration, listed
 from ..description.details import Details
 from ..methods import Method
-from ..pipeline import Problem
-from ..plan import DRAWS_BEYOND_ALPHA, Null, Plan, resolves
+from ..plan import DRAWS_BEYOND_ALPHA, Null, resolves
 from .options import MutualOptions
+from .posing import Posed
 from .result import Component, MethodResult, groups_of
 
 
@@ -52,14 +50,8 @@ class Laws:
 class Nulls:
     """Makes the draws that the plan asks for, and then holds each method's `laws`."""
 
-    def __init__(
-        self,
-        methods: Sequence[Method],
-        problem: Problem,
-        plan: Plan,
-        options: MutualOptions,
-        resources: Resources,
-    ) -> None:
+    def __init__(self, posed: Posed, options: MutualOptions, resources: Resources) -> None:
+        problem, plan, methods = posed
         self._problem, self._options, self._resources = problem, options, resources
         self._notes, self._shape = problem.sample.notes, problem.shape
         self._nulls = dict(zip(methods, plan._nulls, strict=True))
@@ -92,9 +84,7 @@ class Nulls:
             return experiment.table(max(wanted.values()), self._resources)
         store = Store(cache_folder(self._resources.cache_dir), self._notes)
         table = tables.complete(wanted, columns.n, self._shape.p, seed, store, self._resources)
-        if isinstance(columns, CorrelationColumns):
-            return columns.in_place_of_untied(table)
-        return table
+        return columns.in_place_of_untied(table)
 
     def _laws(self, asked: Method, null: Null) -> Laws:
         options, are_independent = self._options, self._problem.pairs.are_independent
@@ -194,14 +184,9 @@ def _drawn(method: Method, source: str) -> frozenset[str]:
 
 
 def verdict(
-    laws: Laws,
-    observed: Aggregates,
-    options: MutualOptions,
-    n_rejected: int,
-    pairs: pa.Table,
-    details: Details,
+    laws: Laws, observed: Aggregates, alpha: float, count: int, pairs: pa.Table, details: Details
 ) -> MethodResult:
-    method, law, alpha = laws.method, laws.deciding, options.alpha
+    method, law = laws.method, laws.deciding
     raws = {part: observed[part.statistic.column] for part in method.parts}
     components = {part: _component(law, part, raw, alpha) for part, raw in raws.items()}
     deciding = min(raws, key=lambda p: (components[p].p_adjusted, law.score(p, raws[p])[0]))
@@ -224,7 +209,7 @@ def verdict(
         draws=laws.simulated.draws if laws.simulated else None,
         critical_value=law.critical_value(deciding, alpha),
         reject=best.reject,
-        n_rejected=n_rejected,
+        n_rejected=count,
         pairs_from=method.pairs_from.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,

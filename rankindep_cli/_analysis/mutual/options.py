@@ -9,14 +9,8 @@ from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import DEGREE
 from rankindep_cli._pairs.columns import no_columns
-from rankindep_cli._runtime.wording import (
-    Caution,
-    Note,
-    RankindepError,
-    did_you_mean,
-    duration,
-    listed,
-)
+from rankindep_cli._runtime import wording
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, listed
 from ..methods import LINEAR, METHODS, Method
 from ..options import Options
 from ..plan import WORK_LIMIT
@@ -94,7 +88,7 @@ def check_method_names(names: Iterable[str]) -> None:
     for name in names:
         if name != "all" and name not in METHODS:
             raise RankindepError(
-                f"There is no method {name!r}.{did_you_mean(name, [*METHODS, 'all'])} "
+                f"There is no method {name!r}.{wording.did_you_mean(name, [*METHODS, 'all'])} "
                 "`rankindep methods` lists them."
             )
 
@@ -132,7 +126,9 @@ def check_work(method: Method, shape: Shape) -> None:
         coefficient = name.removeprefix("w-")
         work = shape.pairs * no_columns(shape.n).pair_cost([name], shape.p)
         if work > WORK_LIMIT or _is_too_large(name, shape.n):
-            need = "too much memory" if work <= WORK_LIMIT else f"about {duration(work / 2)}"
+            need = (
+                "too much memory" if work <= WORK_LIMIT else f"about {wording.duration(work / 2)}"
+            )
             raise RankindepError(
                 f"{method.name} visits every {DEGREE[coefficient]} of the {shape.n:,} rows for "
                 f"each pair, which would take {need}, past its work limit. Use "

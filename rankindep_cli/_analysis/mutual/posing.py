@@ -20,12 +20,11 @@ from ..plan import Plan, Question, Scoring
 from ..preparing import prepare
 from .options import MutualOptions, choose_methods
 
+Posed = tuple[Problem, Plan, list[Method]]
 STRENGTH = Question("strength", "hcl-tau", frozenset(["tau"]))
 
 
-def pose(
-    study: Study, options: MutualOptions, resources: Resources
-) -> tuple[Problem, Plan, list[Method]]:
+def pose(study: Study, options: MutualOptions, resources: Resources) -> Posed:
     sample = prepare(study, options)
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
@@ -44,14 +43,15 @@ def pose(
         columns = StrengthColumns.of(estimators, pairs, options.stronger_than)
         return replace(problem, columns=columns), plan, methods
 
-    def question(method: Method) -> Question:
-        is_known = pairs.are_independent or bool(method.maxima)  # A sum's law needs independence.
-        return Question("test", method.name, method.coefficients, method.has_formula and is_known)
-
     scores = [unit_scores(f, name, sample.n) for f, name in zip(options.scores, "fg", strict=False)]
-    own = np.array(scores) if scores else None
+
+    def question(method: Method) -> Question:
+        # A sum's law needs independence.
+        has_formula = method.has_formula and (pairs.are_independent or bool(method.maxima))
+        return Question("test", method.name, method.coefficients, has_formula, scores or None)
+
     questions = list(map(question, methods))
-    problem, plan = set_up(sample, pairs, questions, options, resources, own)
+    problem, plan = set_up(sample, pairs, questions, options, resources)
     if plan._scoring in (Scoring.BENDS, Scoring.RESIDUALS):
         methods = [m.with_bends(q.with_bends) for m, q in zip(methods, questions, strict=True)]
     return problem, plan, methods

@@ -19,7 +19,7 @@ from rankindep_cli._nulls.tails.steps import DEPTH
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._pairs.scanning import Scan, ranking_plane
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_texts, take
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, counted, published, quote, quote_some
 from ..corrections import false_discovery_p
@@ -65,7 +65,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     adjusted = np.maximum(false_discovery_p(weighted[order], as_small, pairs), own[order])
     order, adjusted = order[adjusted <= options.alpha], adjusted[adjusted <= options.alpha]
     links, names = tested[order], from_texts(sample.names)
-    columns = {end: names.take(from_numpy(links[end])) for end in "ab"}
+    columns = {end: take(names, links[end]) for end in "ab"}
     columns |= {"value": links["value"], "tau": taus[order], "p_unadjusted": own[order]}
     columns |= {"p_adjusted": adjusted, "n": links["n"]}
     columns |= dict.fromkeys(("p_is_bound", "p_unadjusted_is_bound"), links["p"] <= DEPTH)

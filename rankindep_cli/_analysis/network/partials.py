@@ -65,11 +65,8 @@ class Scores:
                 break
             root = np.sqrt(norms[best])
             row = factor[step] = (xs @ xs[best] - factor[:step, best] @ factor[:step]) / root
-            products, norms, left = (
-                products - row * products[best] / root,
-                norms - row**2,
-                left - gains[best],
-            )
+            products = products - row * products[best] / root
+            norms, left = norms - row**2, left - gains[best]
             chosen.append(best)
         return set(others[chosen].tolist())
 

@@ -13,14 +13,9 @@ from ..pipeline import Problem, set_up
 from ..plan import Plan
 from ..preparing import conditions, prepare
 from . import bootstrap
+from . import options as choosing
 from .marginal import count_trends, select_marginally
-from .options import (
-    BOOTSTRAP_METHODS,
-    ScreenOptions,
-    broken_tie_notes,
-    check_predictor,
-    choose_method,
-)
+from .options import BOOTSTRAP_METHODS, ScreenOptions
 from .result import ScreenDetails, ScreenResult
 from .selection import Selection, with_descriptions
 
@@ -32,7 +27,7 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
     """Find which variables depend on the study's x."""
     assert study.x is not None
     is_default = options.method == "auto" and not options.block_size
-    method, notes = choose_method(study.x, options)
+    method, notes = choosing.choose_method(study.x, options)
     options = replace(options, method=method)
     options.check()
     sample = prepare(study, options, needs_x=coefficient(options.coefficient).compares_groups)
@@ -48,7 +43,7 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
             "values, not be wholly explained by --given, and have no gap under --missing "
             "drop-columns. Check the file and --columns."
         )
-    x = check_predictor(sample, options)
+    x = choosing.check_predictor(sample, options)
     sample.notes += notes
     p = len(sample.names)
     pairs = Rectangle(p, 1, one_way=True)
@@ -56,7 +51,7 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
     problem, plan = set_up(sample, pairs, [options.question], options, resources)
     uses_xi = kind.on_fine and not (problem.is_coarse[-1] or sample.covariates)
     if uses_xi or (not kind.compares_groups and (plan.ties == "random" or not kind.own_law)):
-        sample.notes += broken_tie_notes(x)
+        sample.notes += choosing.broken_tie_notes(x)
     if options.uses_bootstrap:
         ranks = problem.columns.ranks[0]
         selection = bootstrap.select_by_bootstrap(ranks, plan.draws, options, resources)

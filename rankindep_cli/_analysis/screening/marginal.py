@@ -14,7 +14,7 @@ from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import FOUND_BY, coefficient, strength
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile
-from rankindep_cli._pairs.scanning import Aggregates, over_tiles, ranking_plane
+from rankindep_cli._pairs.scanning import Aggregates, Scan, over_tiles, ranking_plane
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from .. import corrections
@@ -72,9 +72,8 @@ def _with_x(columns: Columns, pairs: PairSet, name: str, resources: Resources) -
         parts = planes.get(FOUND_BY.format(name), found[0])
         return [plane[0, 0, : tile.widths[0]] for plane in (*found, parts)]
 
-    cost = columns.pair_cost([name], pairs.p)
     here = replace(resources, scheduler=None) if coefficient(name).compares_groups else resources
-    tiles = over_tiles(visit, pairs, columns.n, cost, here, "Screening")
+    tiles = over_tiles(visit, Scan(columns, pairs, frozenset([name])), here, "Screening")
     return np.hstack([found for _, found in tiles])
 
 

@@ -13,7 +13,7 @@ from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts
+from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, take
 from rankindep_cli._runtime.resources import Resources
 from ..description.bins import Bins
 from ..pipeline import Problem
@@ -90,7 +90,7 @@ def with_descriptions(
         distinct, groups = np.unique(sample.x.values, return_inverse=True)
         summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
         levels, highest = sample.x.texts(distinct), _highest(problem, summed, groups)
-        names = from_texts(levels).take(from_numpy(highest[order]))
+        names = take(from_texts(levels), highest[order])
         table = table.append_column("highest_in", names)
         if sample.x.levels or len(levels) == 2 or kind.compares_groups:  # Else x is a quantity.
             with np.errstate(invalid="ignore"):
@@ -103,8 +103,8 @@ def with_descriptions(
         signs, bends = values * is_trend, values * (found_by == kinds.index(BENDS["xi"]))
         bins = Bins(stacked(sample.values, sample.x.values[None]), sample.bounds)
         shapes = bins.shapes(np.full(len(order), len(order)), order, signs, bends, sides=1)[0]
-        table = table.append_column("coefficient", from_texts(kinds).take(from_numpy(found_by)))
-        table = table.append_column("shape", from_texts(SHAPES).take(from_numpy(shapes)))
+        table = table.append_column("coefficient", take(from_texts(kinds), found_by))
+        table = table.append_column("shape", take(from_texts(SHAPES), shapes))
     for name, area in aucs.items():
         table = table.append_column(name, from_numpy(area, ~np.isnan(area)))
     return table

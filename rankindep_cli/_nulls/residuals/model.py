@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from rankindep_cli._data.ranking import Ranked, chunks, counts_of, looked_up
-from rankindep_cli._data.sparse import Lazy, as_sparse, joined
+from rankindep_cli._data.sparse import Lazy, as_sparse
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
@@ -65,12 +65,7 @@ class Residuals:
 
     @classmethod
     def of(
-        cls,
-        codes: Ranks,
-        allowed: Terms,
-        bounds: Ints,
-        resources: Resources,
-        classes: Indices | None = None,
+        cls, codes: Ranks, allowed: Terms, bounds: Ints, resources: Resources, classes: Any = None
     ) -> "Residuals":
         (p, n), most, examples = codes.shape, LEVELS, np.arange(codes.shape[1])
         if classes is None:
@@ -90,7 +85,7 @@ class Residuals:
             for block in resources.map(partial(model._fit_some, price=allowed.price), parts):
                 blocks.append(block)
                 advance(1)
-        return model if classes is None else replace(model, levels=joined(blocks).pieces[0])
+        return model if classes is None else replace(model, levels=as_sparse(*blocks).pieces[0])
 
     def _fit_some(self, part: slice, price: float) -> Any:
         """Fit these variables, and again those that turn out to need more levels or more terms.

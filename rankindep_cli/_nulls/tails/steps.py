@@ -1,5 +1,6 @@
 """The upper tail of one pair's strength under independence, as a table of steps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,9 @@ class Tail:
         keep = np.diff(heights, prepend=-np.inf) > 0
         keep[-1] = True
         return Tail(self.strengths[keep], self.chances[keep])
+
+
+Tails = Callable[[str], Tail]  # By the name of a coefficient.
 
 
 def rungs() -> Floats:

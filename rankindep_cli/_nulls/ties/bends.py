@@ -14,14 +14,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import (
-    BENDS,
-    FOUND_BY,
-    SCREEN_SHARES,
-    aggregate_name,
-    coefficient,
-    without_bends,
-)
+from rankindep_cli._pairs import coefficients
+from rankindep_cli._pairs.coefficients import BENDS, coefficient, without_bends
 from rankindep_cli._pairs.columns import FORWARD_LEAD
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes
@@ -85,7 +79,7 @@ class BendColumns(CorrelationColumns):
             plain = coefficient(name).on_fine or ""
             found: Any = self._scored(plain, fine) if on_fine else None
             if name not in BENDS.values():
-                found, planes[FOUND_BY.format(name)] = self._best(tile, sides, found)
+                found, planes[coefficients.FOUND_BY.format(name)] = self._best(tile, sides, found)
             elif not on_fine or is_coarse is not None:
                 bent = self._bends(name, tile, sides, is_coarse)
                 found = bent if is_coarse is None else bent.where(is_coarse, found)
@@ -117,10 +111,10 @@ class BendColumns(CorrelationColumns):
         for plain, name in BENDS.items():
             if (
                 plain in self.tails
-                and (draws := table.get(aggregate_name("max", plain))) is not None
+                and (draws := table.get(coefficients.aggregate_name("max", plain))) is not None
             ):
                 scores = self.fine_scores(plain, draws)
-                table[aggregate_name("max", name)] = scores * self.unit
+                table[coefficients.aggregate_name("max", name)] = scores * self.unit
         return table
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
@@ -174,7 +168,7 @@ class BendColumns(CorrelationColumns):
         parts.append(xi)
         each = np.array([part.scores for part in parts]) / self.unit
         passes = each.max(axis=0) >= self.floor
-        shares = np.array([*SCREEN_SHARES.values()])[:, is_coarse[passes].astype(int)]
+        shares = np.array([*coefficients.SCREEN_SHARES.values()])[:, is_coarse[passes].astype(int)]
         tails = 2 * normal_tail(each[:, passes].ravel()).reshape(shares.shape)
         chances = np.divide(tails, shares, np.full(tails.shape, np.inf), where=shares > 0)
         scores[passes], found_by[passes] = scores_of(chances.min(axis=0)), chances.argmin(axis=0)

@@ -14,12 +14,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._pairs.coefficients import (
-    COEFFICIENTS,
-    aggregate_name,
-    coefficient,
-    null_variance,
-)
+from rankindep_cli._pairs import coefficients
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import Planes, pair_cost
 from rankindep_cli._pairs.kernels.reduce import standardise
@@ -111,10 +107,12 @@ class CorrelationColumns(OwnLawColumns):
         )
 
     def in_place_of_untied(self, table: Aggregates) -> Aggregates:
-        """Return draws of untied ranks, with their maxima on the scale of these strengths."""
         table = dict(table)
-        for name, kind in COEFFICIENTS.items():
-            if kind.own_law == name and (column := aggregate_name("max", name)) in table:
+        for name, kind in coefficients.COEFFICIENTS.items():
+            if (
+                kind.own_law == name
+                and (column := coefficients.aggregate_name("max", name)) in table
+            ):
                 deviation, laws = sqrt(null_variance(name, self.n)), self.laws[kind.is_linear]
                 table[column] = laws.untied_scores(table[column] / deviation) * deviation
         return table
@@ -173,9 +171,7 @@ class CorrelationColumns(OwnLawColumns):
             each += 25 * groups + 1.5 * float(self.levels.mean()) + 3 * self.gaps
         cost = len(kinds) * each
         if False in kinds:
-            cost += tied_kendall_cost(
-                n, self.levels, side, side, kept=1 - self.common, groups=groups
-            )
+            cost += tied_kendall_cost(n, self.levels, side, 1 - self.common, groups)
         if True in kinds:
             cost += n if self.gaps else 2 * pair_cost(["rho"], n, side, side)
         return cost * (1 + side / p) + (Columns.pair_cost(self, others, p) if others else 0)

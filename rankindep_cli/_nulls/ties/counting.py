@@ -27,9 +27,8 @@ def exact_law(rows: Ints, columns: Ints, is_rho: bool, effort: int) -> tuple[Flo
     shifts = np.cumsum([0, *(int(count).bit_length() for count in columns[:64])])
     if shifts[-1] > 62 or room < len(rows) or rows.sum() > 1_000_000:
         return None
-    slots = np.empty(1 << (2 * room).bit_length(), np.int32)
     logs = log_factorials(int(rows.sum()))
-    sums, chances = _fill(rows, columns, shifts, is_rho, effort, logs, room, slots)
+    sums, chances = _fill(rows, columns, shifts, is_rho, effort, logs, room)
     return (sums.astype(float), chances.copy()) if len(sums) else None
 
 
@@ -49,14 +48,7 @@ def _log_choose(logs: Any, n: int, k: int) -> float:
 
 @kernel
 def _fill(
-    rows: Any,
-    columns: Any,
-    shifts: Any,
-    is_rho: bool,
-    effort: int,
-    logs: Any,
-    room: int,
-    slots: Any,
+    rows: Any, columns: Any, shifts: Any, is_rho: bool, effort: int, logs: Any, room: int
 ) -> Any:
     """Return the numerators and their chances, or none on running out of room or effort.
 
@@ -64,10 +56,9 @@ def _fill(
     `_LOWER` those of all rows so far in the earlier columns.
     """
     tables, chances = np.empty((2, room, 4), np.int64), np.empty((2, room))
+    slots = np.empty(2 << int(np.log2(2 * room)), np.int32)
     m, count, old, before = len(logs) - 1, 1, 0, 0
-    for field in range(4):
-        tables[0, 0, field] = 0
-    chances[0, 0] = 1
+    tables[0, 0], chances[0, 0] = 0, 1
     for size in rows:
         left = 0
         for column in range(len(columns)):

@@ -7,21 +7,10 @@ from llvmlite import ir
 from numba import types
 
 from rankindep_cli._runtime.arrays import Ranks
+from . import vectors
 from .jit import helper
 from .layout import in_lanes, side_by_side
-from .vectors import (
-    WORDS,
-    Call,
-    aligned_empty,
-    counts_bits_by_word,
-    full,
-    has_feature,
-    instruction,
-    load,
-    padded,
-    store,
-    view,
-)
+from .vectors import WORDS, Call, full, instruction, load, padded, store, view
 
 MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
@@ -37,7 +26,9 @@ def count_bits(call: Call, word: Any) -> Any:
 def append_bit(call: Call, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
     builder, kind = call.builder, bits.type
-    if has_feature("avx512vbmi2"):  # It shifts the difference's sign in with one instruction.
+    if vectors.has_feature(
+        "avx512vbmi2"
+    ):  # It shifts the difference's sign in with one instruction.
         name = f"llvm.fshl.v{kind.count}{kind.element}"
         return call.llvm(name, bits, builder.sub(left, right), kind([1] * kind.count))
     is_below = builder.sext(builder.icmp_signed("<", left, right), kind)
@@ -51,7 +42,9 @@ def add_two_bits(call: Call, ones: Any, first: Any, left: Any, right: Any) -> An
     The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
     """
     builder = call.builder
-    if ones.type.count == 16 and has_feature("avx512bw"):  # Left to itself, LLVM takes three steps.
+    if ones.type.count == 16 and vectors.has_feature(
+        "avx512bw"
+    ):  # Left to itself, LLVM takes three steps.
         name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
         after = call.llvm(name, ones, left, right, table(0x96))
         carries = call.llvm(name, ones, after, first, table(0xB2))
@@ -69,7 +62,7 @@ def tally(call: Call, total: Any, words: Any) -> Any:
     A total starts at zero and takes at most `MOST_TALLIES`. Most processors count bits only by
     the byte, so there each byte keeps its own count until the end.
     """
-    builder, bits = call.builder, 32 if counts_bits_by_word() else 8
+    builder, bits = call.builder, 32 if vectors.counts_bits_by_word() else 8
     kind = ir.VectorType(ir.IntType(bits), words.type.count * 32 // bits)
     counts = call.llvm(f"llvm.ctpop.v{kind.count}i{bits}", builder.bitcast(words, kind))
     return builder.bitcast(builder.add(builder.bitcast(total, kind), counts), total.type)
@@ -78,7 +71,7 @@ def tally(call: Call, total: Any, words: Any) -> Any:
 @instruction(lambda total: total)
 def settle(call: Call, total: Any) -> Any:
     """Return the number of bits that `tally` has counted in each lane."""
-    for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
+    for bits, mask in () if vectors.counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
         shift, low = (total.type([number] * total.type.count) for number in (bits, mask))
         high = call.builder.and_(call.builder.lshr(total, shift), low)
         total = call.builder.add(call.builder.and_(total, low), high)
@@ -90,8 +83,8 @@ def rooms(xs: Ranks, ys: Ranks, chunk: int) -> tuple[Any, ...]:
     columns, first_x = side_by_side(xs, ys)
     length = padded(columns.shape[2], 32)
     rows = in_lanes(columns, WORDS, np.int32, length)
-    pairs = aligned_empty((rows.shape[1], length // 32, 16 * WORDS), np.int32)
-    return first_x, rows, pairs, aligned_empty((rows.shape[1], chunk, WORDS), np.int32)
+    pairs = vectors.aligned_empty((rows.shape[1], length // 32, 16 * WORDS), np.int32)
+    return first_x, rows, pairs, vectors.aligned_empty((rows.shape[1], chunk, WORDS), np.int32)
 
 
 @helper

@@ -11,15 +11,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from . import vectors
 from .jit import kernel
-from .vectors import (
-    aligned_empty,
-    aligned_zeros,
-    counts_bits_by_word,
-    has_feature,
-    padded,
-    turn_square,
-)
+from .vectors import counts_bits_by_word, has_feature, padded, turn_square
 
 
 def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:
@@ -29,7 +23,9 @@ def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> N
     observations up to `length`.
     """
     draws, count, n = columns.shape
-    rows = aligned_zeros((draws, padded(count, lanes) // lanes, max(n, length), lanes), dtype)
+    rows = vectors.aligned_zeros(
+        (draws, padded(count, lanes) // lanes, max(n, length), lanes), dtype
+    )
     _turn(np.ascontiguousarray(columns), rows)
     return rows
 
@@ -47,7 +43,7 @@ def side_by_side(xs: Ranks, ys: Ranks) -> tuple[Ranks, int]:
 
 def empty_planes(count: int, draws: int, widths: Ints, width: int) -> Floats:
     """Return `[count, draw, x, y]` for a kernel to fill. It is 0 beyond the widths."""
-    planes = aligned_empty((count, draws, len(widths), padded(width)), np.float64)
+    planes = vectors.aligned_empty((count, draws, len(widths), padded(width)), np.float64)
     planes[..., widths[0] :] = 0
     return planes
 

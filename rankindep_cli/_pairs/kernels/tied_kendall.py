@@ -1,6 +1,6 @@
 """Kendall's numerator with ties, gaps and groups, by whichever of three ways costs least."""
 
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,29 +46,18 @@ def tied_kendall(xs: Ranks, ys: Ranks, bounds: Ints, widths: Ints, out: Floats) 
         _add_apart(left, right, x_levels, y_levels, widths, out)
 
 
-def tied_kendall_cost(
-    n: int,
-    levels: int | Sequence[int] | NDArray[np.integer],
-    height: int = 256,
-    width: int = 256,
-    *,
-    kept: float = 1.0,
-    groups: int = 1,
-) -> float:
-    """Return the nanoseconds for each of the `height * width` pairs of a tile, on any processor.
+def tied_kendall_cost(n: int, levels: Any, side: int, kept: float, groups: int) -> float:
+    """Return the nanoseconds for each pair of a square tile with this side, on any processor.
 
     `levels` is the number of distinct values, of a typical column or of each. `kept` is the mean
     share of a column's rows that do not hold its commonest value, where a gap counts as a value.
     """
-    size = Size(max(2, round(n / groups)), height, width, height * width)
-    x_levels, y_levels = (
-        np.quantile(np.maximum(levels, 1), (np.arange(count) + 0.5) / count, method="nearest")
-        for count in (height, width)
-    )
+    size = Size(max(2, round(n / groups)), side, side, side * side)
+    typical = np.quantile(np.maximum(levels, 1), (np.arange(side) + 0.5) / side, method="nearest")
     group = signs.cost(size, REFERENCE)
     if size.n > _SMALL_GROUP:
-        group = min(group, _cost_apart(size, REFERENCE, kept, x_levels, y_levels))
-    return 1.5 + (groups * group + 0.5 * n * (height + width)) / size.pairs
+        group = min(group, _cost_apart(size, REFERENCE, kept, typical, typical))
+    return 1.5 + (groups * group + n * side) / size.pairs
 
 
 def _kept_share(columns: Ranks) -> float:

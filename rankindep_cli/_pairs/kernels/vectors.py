@@ -8,7 +8,7 @@ counts must be constants. Nothing checks bounds: callers pad their arrays to who
 import operator
 from collections.abc import Callable
 from ctypes import addressof, c_char
-from functools import cache, partial
+from functools import cache, partial, wraps
 from math import prod
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 LANES = 64  # Bytes in the widest register, and so the number of pairs that share an instruction.
@@ -118,18 +118,15 @@ def instruction(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], An
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return write(Call(context, builder, signature), *values)
 
-        type_callable(write)(lambda _: result)
-        lower_builtin(write, types.VarArg(types.Any))(generate)
-        return write
+        def infer(_: Any, *kinds: Any) -> Any:
+            return (kind := result(*kinds)) and (kind(*kinds), generate)
+
+        return intrinsic(prefer_literal=True)(wraps(write)(infer))
 
     return decorate
 
 
-def _lanes_of(dtype: Any, lanes: Any) -> Vector | None:
-    return Vector(dtype, lanes.literal_value) if isinstance(lanes, types.Literal) else None
-
-
-@instruction(lambda array, index, lanes: _lanes_of(array.dtype, lanes))
+@instruction(lambda array, index, lanes: Vector(array.dtype, lanes.literal_value))
 def load(call: Call, array: Any, index: Any, lanes: Any) -> Any:
     """Read `lanes` neighbouring items, starting at `array[index]`."""
     return call.builder.load(call.address(array, index, call.signature.return_type), align=1)
@@ -141,7 +138,7 @@ def store(call: Call, array: Any, index: Any, vector: Any) -> None:
     call.builder.store(vector, call.address(array, index, call.signature.args[2]), align=1)
 
 
-@instruction(lambda lanes, value, dtype: _lanes_of(dtype.dtype, lanes))
+@instruction(lambda lanes, value, dtype: Vector(dtype.dtype, lanes.literal_value))
 def full(call: Call, lanes: Any, value: Any, dtype: Any) -> Any:
     """Return a vector with `value` in every lane, as `np.full` does."""
     return call.spread(value, 1, call.signature.return_type)
@@ -251,22 +248,19 @@ def _define(symbols: tuple[Any, ...], write: Callable[..., Any], *, compares: bo
         lower_builtin(symbol, Vector, types.Number)(generate)
 
 
-def _operator(write: Callable[..., Any]) -> Any:
-    _define((write,), write)
-    return write
-
-
-@_operator
+@instruction(lambda left, right: left)
 def lesser(call: Call, left: Any, right: Any) -> Any:
+    right = call.spread(right, 1, call.signature.return_type)
     return call.builder.select(_compare("<", call, left, right), left, right)
 
 
-@_operator
+@instruction(lambda left, right: left)
 def greater(call: Call, left: Any, right: Any) -> Any:
+    right = call.spread(right, 1, call.signature.return_type)
     return call.builder.select(_compare(">", call, left, right), left, right)
 
 
-@_operator
+@instruction(lambda left, right: left)
 def excess(call: Call, left: Any, right: Any) -> Any:
     """Return `left - right` in the unsigned lanes where that is positive, and 0 elsewhere."""
     return call.llvm(f"llvm.usub.sat.v{left.type.count}{left.type.element}", left, right)

@@ -15,19 +15,8 @@ from rankindep_cli._runtime.wording import Note, quote
 from .. import limits
 from ..options import ReadOptions
 from ..table import buffers
-from ..table.cells import (
-    CATEGORY,
-    CODED,
-    LARGEST_EXACT_INTEGER,
-    LONG,
-    MISSING,
-    NUMBER,
-    STRING,
-    TEXT,
-    CellWriter,
-    Declared,
-    Table,
-)
+from ..table import cells as cell
+from ..table.cells import LARGEST_EXACT_INTEGER, CellWriter, Declared, Table
 from ..table.parsing import detect_mark, parse_into
 from ..table.spelling import rough_value
 
@@ -65,9 +54,9 @@ def from_columns(
             order = _own_order(chunks, headers[j], notes)
             kind = chunks[0].type
             if pa.types.is_dictionary(kind) and not kind.ordered:
-                declared[j] = Declared(CATEGORY)
+                declared[j] = Declared(cell.CATEGORY)
             elif is_typed and _is_string(kind):
-                declared[j] = Declared(STRING)
+                declared[j] = Declared(cell.STRING)
         for chunk in chunks:
             if order:
                 _put_levels(writer, start, chunk, order, options)
@@ -82,7 +71,7 @@ def from_columns(
     mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
     for piece, where in pieces:
         parse_into(writer, where, piece, mark, options.na)
-        spelled = np.flatnonzero(writer.kinds[where] == NUMBER)
+        spelled = np.flatnonzero(writer.kinds[where] == cell.NUMBER)
         writer.put_words(where[spelled], buffers.take(piece, spelled))
     return Table(writer.finish(len(headers), rows).transposed(), headers, notes, declared=declared)
 
@@ -135,8 +124,8 @@ def _put_levels(
     indices = to_numpy(chunk.indices.drop_null().cast(pa.int64()), np.int64)
     places = np.array([place_of[level] for level in levels], np.float64)[indices]
     writer.numbers[where] = places
-    writer.put_words(where, buffers.take(buffers.strings(levels), indices), CODED)
-    writer.kinds[where[np.isnan(places)]] = MISSING
+    writer.put_words(where, buffers.take(buffers.strings(levels), indices), cell.CODED)
+    writer.kinds[where[np.isnan(places)]] = cell.MISSING
 
 
 def _put_chunk(
@@ -163,7 +152,7 @@ def _put_chunk(
         sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
         writer.numbers[where] = to_numpy(chunk, f"{sign}{kind.bit_width // 8}")
         if np.abs(writer.numbers[where]).max() >= LARGEST_EXACT_INTEGER:
-            writer.put_words(where, chunk.cast(pa.large_string()), LONG)
+            writer.put_words(where, chunk.cast(pa.large_string()), cell.LONG)
     elif pa.types.is_floating(kind):
         numbers = to_numpy(chunk, f"f{kind.bit_width // 8}")
         writer.numbers[where] = numbers
@@ -176,14 +165,14 @@ def _put_chunk(
         digits = chunk.cast(pa.large_string())
         writer.numbers[where] = buffers.floats(digits)
         if kind.precision > _FLOAT64_DIGITS:
-            writer.put_words(where, digits, LONG)
+            writer.put_words(where, digits, cell.LONG)
     elif _is_string(kind):
         strings.append((chunk, where))
     elif pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
-        writer.put_words(where, _dates_as_text(chunk), TEXT)
+        writer.put_words(where, _dates_as_text(chunk), cell.TEXT)
     else:
         label = buffers.strings([f"<{kind}>"])
-        writer.put_words(where, buffers.take(label, np.zeros(len(where))), TEXT)
+        writer.put_words(where, buffers.take(label, np.zeros(len(where))), cell.TEXT)
 
 
 def _dates_as_text(chunk: pa.Array) -> pa.Array:

@@ -17,16 +17,10 @@ from ..doubts.orientation import looks_turned
 from ..matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
 from ..matching.observations import Observations
 from ..options import ReadOptions
+from ..table import names as name_rules
 from ..table.cells import LONG, NUMBER, STRING, TEXT, Origin, Table
 from ..table.labels import Labels
-from ..table.names import (
-    find_headings,
-    is_heading_of_ids,
-    is_heading_of_subjects,
-    letters,
-    renaming_notes,
-    unique_names,
-)
+from ..table.names import find_headings, letters, renaming_notes, unique_names
 from ..table.spelling import looks_numeric
 from ..table.triage import Triage, triage
 
@@ -72,7 +66,7 @@ class Dataset:
         return [name for name in self._names if name not in annotations]
 
     def annotation_names(self) -> list[str]:
-        header = [name for name in self._corner() if not is_heading_of_ids(name)]
+        header = [name for name in self._corner() if not name_rules.is_heading_of_ids(name)]
         return [*header, *self._around, *(self._names[i] for i in self._annotation_lines)]
 
     def annotation(self, name: str) -> Annotation:
@@ -111,7 +105,9 @@ class Dataset:
         table, own = self.table, self.labels.name_columns
         found = [Naming(t, name, kind_of_names(t, name)) for name, t in self._around.items()]
         headings = self._written[:_LINES_SEEN]
-        by_heading = [i for i, heading in enumerate(headings) if is_heading_of_subjects(heading)]
+        by_heading = [
+            i for i, heading in enumerate(headings) if name_rules.is_heading_of_subjects(heading)
+        ]
         others = [] if self.is_turned else [*table.declared, *range(len(headings))[:_FIRST_LINES]]
         shared = [
             i for i, heading in enumerate(headings) if letters(heading) in self.their_headings
@@ -129,7 +125,9 @@ class Dataset:
         """Let a first column of numbers name the rows, if it is of ids or has such a heading."""
         first = self.labels.first_column
         heading = self.table.headers[first]
-        is_id = is_heading_of_ids(heading) or letters(heading) in {*map(letters, headings)} - {""}
+        is_id = name_rules.is_heading_of_ids(heading) or letters(heading) in {
+            *map(letters, headings)
+        } - {""}
         if is_id and not (self.is_turned or self.table.name_columns or self._id):
             self.labels.name_rows_by(first)
 

@@ -8,15 +8,9 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed, row_totals
+from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.wording import (
-    Note,
-    RankindepError,
-    counted,
-    number_text,
-    quote,
-    quote_some,
-)
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
 from ..annotations import Annotation, from_texts, spare_labels, to_predictor
 from ..doubts.hints import LongForm
 from ..doubts.missing_codes import missing_code_cautions
@@ -63,7 +57,9 @@ class StudyReader:
         is_kept = self._read_sheet(rows)
         for each in (each for each in self.sources.conditions if each.name in DERIVED):
             [found] = self._predictors([each.name], WHERE, matrix, rows)
-            is_kept &= each.holds(from_texts(list(map(number_text, found.values)), each.name))
+            is_kept &= each.holds(
+                from_texts(list(map(wording.number_text, found.values)), each.name)
+            )
         if not is_kept.any():
             raise RankindepError(NOTHING_LEFT)
         kept = np.flatnonzero(is_kept)

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 from pyarrow import _compute as pc
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from rankindep_cli._runtime.arrow import from_numpy, from_texts, to_numpy
+from rankindep_cli._runtime.arrow import from_texts, to_numpy
+from rankindep_cli._runtime.arrow import take as take
 
 
 def strings(texts: Sequence[str]) -> pa.Array:
@@ -39,10 +39,6 @@ def mask(booleans: pa.Array) -> Mask:
 def floats(array: pa.Array) -> Floats:
     """Numbers of any type, or their digits."""
     return to_numpy(call("cast", array, pc.CastOptions.unsafe(pa.float64())), np.float64)
-
-
-def take(array: pa.Array, indices: NDArray[Any]) -> pa.Array:
-    return pc.call_function("take", [array, from_numpy(indices.astype(np.int64, copy=False))])
 
 
 def trimmed(texts: pa.Array) -> pa.Array:

@@ -8,17 +8,8 @@ import pyarrow as pa
 from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.wording import Note, RankindepError, quote
 from . import buffers, spelling
-from .cells import (
-    CODED,
-    FORMATTED,
-    LARGEST_EXACT_INTEGER,
-    LONG,
-    MISSING,
-    NUMBER,
-    TEXT,
-    Cells,
-    CellWriter,
-)
+from . import cells as cell
+from .cells import LARGEST_EXACT_INTEGER, Cells, CellWriter
 
 _COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
 
@@ -36,18 +27,18 @@ def parse_into(
     plain = buffers.take(texts, np.flatnonzero(is_plain))
     if mark != ".":
         plain = buffers.replace(plain, mark, ".")
-    _put_numbers(writer, where[is_plain], plain, NUMBER)
+    _put_numbers(writer, where[is_plain], plain, cell.NUMBER)
 
     others = np.flatnonzero(~is_plain & buffers.is_filled(texts))
     if not len(others):
         return
     where, texts = where[others], buffers.take(texts, others)
-    writer.put_words(where, texts, TEXT)
+    writer.put_words(where, texts, cell.TEXT)
     is_missing = buffers.is_among(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)])
-    writer.kinds[where[is_missing]] = MISSING
+    writer.kinds[where[is_missing]] = cell.MISSING
     for value, words in enumerate((spelling.FALSE_WORDS, spelling.TRUE_WORDS)):
         found = where[buffers.is_among(texts, words) & ~is_missing]
-        writer.numbers[found], writer.kinds[found] = value, FORMATTED
+        writer.numbers[found], writer.kinds[found] = value, cell.FORMATTED
     formatted = np.flatnonzero(
         buffers.matches(texts, spelling.formatted_number(mark)) & ~is_missing
     )
@@ -57,8 +48,8 @@ def parse_into(
 
 def blank_missing_codes(cells: Cells, codes: Sequence[float]) -> None:
     for code in codes:
-        found = (cells.numbers == code) & (cells.kinds != CODED)
-        cells.numbers[found], cells.kinds[found], cells.word_at[found] = np.nan, MISSING, 0
+        found = (cells.numbers == code) & (cells.kinds != cell.CODED)
+        cells.numbers[found], cells.kinds[found], cells.word_at[found] = np.nan, cell.MISSING, 0
 
 
 def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[Indices, pa.Array]:
@@ -76,7 +67,7 @@ def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[In
     is_simple[lone[codes[offsets[lone]] < ord("0")]] = False
     simple, others = np.flatnonzero(is_simple), np.flatnonzero(~is_simple)
     try:
-        _put_numbers(writer, where[simple], buffers.take(texts, simple), NUMBER)
+        _put_numbers(writer, where[simple], buffers.take(texts, simple), cell.NUMBER)
     except pa.ArrowInvalid:  # Such as 1.2.2024.
         return where, texts
     return where[others], buffers.take(texts, others)
@@ -87,7 +78,7 @@ def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int
     writer.numbers[where] = numbers
     writer.kinds[where] = kind
     long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
-    writer.put_words(where[long], buffers.take(digits, long), LONG)
+    writer.put_words(where[long], buffers.take(digits, long), cell.LONG)
 
 
 def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
@@ -95,7 +86,7 @@ def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: st
     digits = buffers.substitute(texts, "^(.*)-$", r"-\1")
     for old, new in ((decoration, ""), ("[−–(]", "-"), (",", "."), ("[dD]", "e"), ("∞", "inf")):
         digits = buffers.substitute(digits, old, new)
-    _put_numbers(writer, where, digits, FORMATTED)
+    _put_numbers(writer, where, digits, cell.FORMATTED)
     writer.numbers[where[buffers.contains(texts, "%")]] /= 100
 
 

@@ -8,15 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.wording import (
-    Caution,
-    Note,
-    RankindepError,
-    TooLargeError,
-    counted,
-    quote,
-)
+from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote
 from .. import limits
 from ..options import ReadOptions
 from ..table import buffers
@@ -52,7 +46,7 @@ def _read_unless_stacked(
     """Look for several tables only if the text fails as one, or has a break among its rows."""
     try:
         table = _read_one(data, start, sep, options, notes)
-    except TooLargeError:
+    except wording.TooLargeError:
         raise
     except RankindepError:
         tables = []

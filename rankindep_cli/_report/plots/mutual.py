@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPicture, Sketch
+from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT, NullPicture
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from ..numbers import coefficient_text, p_claim, shortened, strength_name
 from ..text.evidence import looks_at, value_text
@@ -19,6 +19,7 @@ _FARTHEST = 3  # Widths of the null law. An observed value beyond is shown by an
 def plot(result: TestResult, path: Any) -> None:
     listing = next((answer for answer in result.results if answer.n_rejected), result.results[0])
     pairs = listing.pairs.slice(0, PAIRS_TO_PLOT).to_pylist()
+    found = result._findings[result.results.index(listing)]
     # Beside findings, a null law that the data lie far beyond has nothing to add.
     panels = [each for each in _null_panels(result) if not (pairs and _is_far(each[1]))]
     heights = {
@@ -37,7 +38,8 @@ def plot(result: TestResult, path: Any) -> None:
             title += ", as adjusted for the test" * is_adjusted(result)
             parts["pairs"].suptitle(title, fontweight="bold")
             for k, axes in enumerate(grid(parts["pairs"], len(pairs))):
-                _draw_pair(axes, pairs[k], listing._details.sketches[k])
+                data = found.samples[0][found.ends[k]].astype(float)
+                _draw_pair(axes, pairs[k], data, listing._details.sketches[k].is_turned)
         if panels:
             for axes, (title, picture) in zip(
                 grid(parts["nulls"], len(panels)), panels, strict=True
@@ -102,10 +104,9 @@ def _draw_null(axes: Any, picture: NullPicture) -> None:
         axes.axvline(picture.observed, color=RED, lw=2)
 
 
-def _draw_pair(axes: Any, pair: dict[str, Any], sketch: Sketch) -> None:
-    assert sketch.data is not None
-    ends = list(map(readable, sketch.data, shortened([pair["a"], pair["b"]], 30)))
-    (x, x_label), (y, y_label) = ends[::-1] if sketch.is_turned else ends
+def _draw_pair(axes: Any, pair: dict[str, Any], data: Any, is_turned: bool) -> None:
+    names = shortened([pair["a"], pair["b"]], 30)[:: -1 if is_turned else 1]
+    (x, x_label), (y, y_label) = map(readable, data, names)
     scatter(axes, x, y)
     claim = p_claim(pair["p_adjusted"], pair["p_is_bound"])
     name, value = ("tau", pair["tau"]) if is_by_tau(pair) else (pair["coefficient"], pair["value"])

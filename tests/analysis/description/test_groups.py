@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import rankindep_cli as ri
+from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._pairs.kernels.describing.partners import RESOLUTION, communities
+from rankindep_cli._pairs.kernels.describing.shapes import BINS
 from tests.support import factor_data, index, noise
 
 QUICK = {"method": "hcl-tau", "null": "asymptotic"}
@@ -115,3 +118,17 @@ def test_out_variables_has_each_methods_rows(tmp_path):
     ri.test({"x": x, "square": x**2}, method="hcl-tau,dhs-d", alpha=0.001, **options)
     written = pd.read_parquet(tmp_path / "v.parquet")
     assert written.groupby("method")["partners"].sum().to_dict() == {"hcl-tau": 0, "dhs-d": 2}
+
+
+@pytest.mark.parametrize(("n", "bounds"), [(30, [0, 30]), (70, [0, 9, 70]), (9000, [0, 9000])])
+def test_a_links_correlation_is_that_of_binned_mid_ranks_with_gaps_at_the_mean(n, bounds):
+    values = (3 * (noise(4, n) + noise(1, n, 1))).round()
+    values[np.random.default_rng(0).random(values.shape) < 0.1] = np.nan
+    bins = []
+    for group in np.split(values, bounds[1:-1], axis=1):
+        ranks = stats.rankdata(group, axis=1, nan_policy="omit") - 0.5
+        bins.append(np.floor(BINS * ranks / (~np.isnan(group)).sum(axis=1, keepdims=True) + 1e-10))
+    bins = np.hstack(bins)
+    expected = np.corrcoef(np.where(np.isnan(bins), np.nanmean(bins, axis=1, keepdims=True), bins))
+    a, b = np.triu_indices(4, 1)
+    assert Bins(values, np.array(bounds)).correlations(a, b) == pytest.approx(expected[a, b])

@@ -1,4 +1,4 @@
-"""The graph of each variable's few strongest partners, in linear memory, and its communities."""
+"""The graph of each variable's few strongest partners: its links' signs, and its communities."""
 
 from typing import Any, NamedTuple, Self
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from ..jit import helper, kernel
+from ..vectors import full, load, sum_lanes, where, widen
 
 KEPT = 4
 RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.
@@ -94,6 +95,40 @@ def _add(variables: Any, more: Any, counts: Any, strongest: Any, weights: Any) -
             _offer(
                 strongest, weights, variables[k], more_strongest[k, place], more_weights[k, place]
             )
+
+
+def correlations(bins: NDArray[np.int8], a: NDArray[np.integer], b: NDArray[np.integer]) -> Floats:
+    """Return each pair's correlation, with gaps at the mean. Rows must fill whole vectors."""
+    variables, ends = np.unique([a, b], return_inverse=True)
+    a, b = ends.reshape(2, -1)
+    each = np.arange(len(variables))
+    counts, totals, _, squares = _sums(bins, variables, each, each)
+    means = totals / np.maximum(counts, 1)
+    norms = np.sqrt(np.maximum(squares - totals * means, 1e-9))
+    rows, of_a, of_b, products = _sums(bins, variables, a, b)
+    return (products - means[b] * of_a - means[a] * (of_b - rows * means[b])) / (
+        norms[a] * norms[b]
+    )
+
+
+@kernel
+def _sums(bins: Any, variables: Any, a: Any, b: Any) -> Floats:
+    """Return `[:, pair]`: the rows that both have, and there the sums of x, of y and of x y."""
+    out, one = np.zeros((4, len(a))), full(32, 1, np.int16)
+    for pair in range(len(a)):
+        for start in range(0, bins.shape[1], 1 << 13):  # So that only the products need 32 bits.
+            rows = xs = ys = full(32, 0, np.int16)
+            products = full(32, 0, np.int32)
+            for row in range(start, min(start + (1 << 13), bins.shape[1]), 32):
+                x = widen(load(bins, (variables[a[pair]], row), 32), np.int16)
+                y = widen(load(bins, (variables[b[pair]], row), 32), np.int16)
+                has = where(x | y < 0, one - one, one)
+                rows, xs, ys = rows + has, xs + x * has, ys + y * has
+                products += widen(x * has * y, np.int32)
+            for field, total in enumerate((rows, xs, ys)):
+                out[field, pair] += sum_lanes(widen(total, np.int32))
+            out[3, pair] += sum_lanes(products)
+    return out
 
 
 def communities(count: int, a: Indices, b: Indices, resolution: float = 1.0) -> Indices:

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
 from ..jit import helper, kernel
-from ..vectors import full, load, sum_lanes, where, widen
 
 BINS = 48
 SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
@@ -25,62 +24,6 @@ SLIGHT = 0.1  # The least margin around a mean, as a share of the profile's rang
 
 _SHIFT = 34  # A bin's count stands above its sum, in one integer.
 _ONE = 1 << _SHIFT
-
-
-def classify(
-    bins: NDArray[np.int8],
-    n: int,
-    a: NDArray[np.integer],
-    b: NDArray[np.integer],
-    signs: Floats,
-    sides: int = 2,
-) -> tuple[NDArray[np.int8], Mask]:
-    """Return each pair's place in `SHAPES`, and whether that is of a along b, not b along a.
-
-    With `sides` 1, it is always of b along a.
-    `bins[variable, row]` is below `BINS`, and -1 at a gap. A sign that is not 0 is the pair's
-    direction, should it turn out to have no bend. Of both directions and every coarseness, the
-    profile with the least generalised cross-validation error is taken. A leg of it counts once it
-    clears the margins of the means at both its ends. The sums are exact up to 360 million rows.
-    """
-    shapes, is_turned = np.empty(len(a), np.int8), np.empty(len(a), np.bool_)
-    a, b = np.ascontiguousarray(a, np.int32), np.ascontiguousarray(b, np.int32)
-    _classify(bins, n, a, b, signs, sides, shapes, is_turned)
-    return shapes, is_turned
-
-
-def correlations(bins: NDArray[np.int8], a: NDArray[np.integer], b: NDArray[np.integer]) -> Floats:
-    """Return each pair's correlation, with gaps at the mean. Rows must fill whole vectors."""
-    variables, ends = np.unique([a, b], return_inverse=True)
-    a, b = ends.reshape(2, -1)
-    each = np.arange(len(variables))
-    counts, totals, _, squares = _sums(bins, variables, each, each)
-    means = totals / np.maximum(counts, 1)
-    norms = np.sqrt(np.maximum(squares - totals * means, 1e-9))
-    rows, of_a, of_b, products = _sums(bins, variables, a, b)
-    return (products - means[b] * of_a - means[a] * (of_b - rows * means[b])) / (
-        norms[a] * norms[b]
-    )
-
-
-@kernel
-def _sums(bins: Any, variables: Any, a: Any, b: Any) -> Floats:
-    """Return `[:, pair]`: the rows that both have, and there the sums of x, of y and of x y."""
-    out, one = np.zeros((4, len(a))), full(32, 1, np.int16)
-    for pair in range(len(a)):
-        for start in range(0, bins.shape[1], 1 << 13):  # So that only the products need 32 bits.
-            rows = xs = ys = full(32, 0, np.int16)
-            products = full(32, 0, np.int32)
-            for row in range(start, min(start + (1 << 13), bins.shape[1]), 32):
-                x = widen(load(bins, (variables[a[pair]], row), 32), np.int16)
-                y = widen(load(bins, (variables[b[pair]], row), 32), np.int16)
-                has = where(x | y < 0, one - one, one)
-                rows, xs, ys = rows + has, xs + x * has, ys + y * has
-                products += widen(x * has * y, np.int32)
-            for field, total in enumerate((rows, xs, ys)):
-                out[field, pair] += sum_lanes(widen(total, np.int32))
-            out[3, pair] += sum_lanes(products)
-    return out
 
 
 @helper
@@ -117,9 +60,18 @@ def _legs(totals: Any, side: int, width: int, variance: float, errors: float) ->
 
 
 @kernel
-def _classify(
-    bins: Any, n: int, a: Any, b: Any, signs: Any, sides: int, shapes: Any, is_turned: Any
-) -> None:
+def classify(
+    bins: NDArray[np.int8], n: int, ends: Ranks, signs: Floats, sides: int
+) -> tuple[NDArray[np.int8], Mask]:
+    """Return each pair's place in `SHAPES`, and whether that is of a along b, not b along a.
+
+    `ends` has each pair's a and b. With `sides` 1, a shape is always of b along a.
+    `bins[variable, row]` is below `BINS`, and -1 at a gap. A sign that is not 0 is the pair's
+    direction, should it turn out to have no bend. Of both directions and every coarseness, the
+    profile with the least generalised cross-validation error is taken. A leg of it counts once it
+    clears the margins of the means at both its ends. The sums are exact up to 360 million rows.
+    """
+    (a, b), shapes, is_turned = ends, np.empty(len(signs), np.int8), np.empty(len(signs), np.bool_)
     totals = np.empty((2, BINS + 1), np.int64)
     for pair in range(len(a)):
         for k in range(BINS + 1):
@@ -177,3 +129,4 @@ def _classify(
             shapes[pair] = RISING if (signs[pair] or trend) > 0 else FALLING
         else:
             shapes[pair] = OTHER
+    return shapes, is_turned

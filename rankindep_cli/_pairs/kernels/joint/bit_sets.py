@@ -30,7 +30,7 @@ def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats, k: int = 0) -> 
     points = min(n, max(8, _CHUNK // words))
     like = np.empty(0, np.int32 if n <= _MAX_NARROW_N else np.float64)
     unrolled = (0,) * words if words <= _MOST_UNROLLED else ()
-    _count((n, k), points, *rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
+    _count((n, k, points), rooms(xs, ys, points * (words + 1)), widths, sums, like, unrolled)
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -113,19 +113,10 @@ def _keep(totals: Any, n: int, is_first: bool, sums: Any, draw: int, x: int, y: 
 
 
 @kernel
-def _count(
-    form: Any,
-    points: int,
-    first_x: int,
-    rows: Any,
-    pairs: Any,
-    sets: Any,
-    widths: Any,
-    sums: Any,
-    like: Any,  # Its type is that of the sum of c (r - 1)(s - 1).
-    unrolled: Any,  # If it is not empty, its length is the words in a set, known when compiling.
-) -> None:
-    (n, k), height, words = form, len(widths), pairs.shape[1]
+def _count(form: Any, room: Any, widths: Any, sums: Any, like: Any, unrolled: Any) -> None:
+    """`like` has the type of Σ c (r - 1)(s - 1). Any items of `unrolled` count a set's words."""
+    (n, k, points), (first_x, rows, pairs, sets) = form, room
+    height, words = len(widths), pairs.shape[1]
     for draw in range(len(rows)):
         pair_up(rows, draw, n, pairs)
         for start in range(0, n, points):

@@ -11,21 +11,11 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .. import vectors
 from ..jit import helper, kernel
 from ..layout import Size, Slowness, in_lanes
 from ..sums import invert
-from ..vectors import (
-    WORDS,
-    aligned_empty,
-    aligned_zeros,
-    full,
-    load,
-    padded,
-    store,
-    turn_square,
-    where,
-    widen,
-)
+from ..vectors import WORDS, full, load, padded, store, turn_square, where, widen
 
 _SIDE = 16  # Wider squares are no quicker: their counts crowd the cache.
 _TOP = 0x7FFF
@@ -34,20 +24,15 @@ _TOP = 0x7FFF
 def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
     """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
     n = xs.shape[2]
-    _count(
-        xs,
-        ys,
-        in_lanes(xs, _SIDE, np.int16),
-        in_lanes(ys, _SIDE, np.int16),
-        widths,
-        sums,
-        _strip(n),
-        int(sqrt(2**32 / n**2 + 1)) - 1,  # The points whose sums fit 31 bits.
-        np.empty((xs.shape[1] + ys.shape[1], n), np.uint16),
-        aligned_zeros((8, n, _SIDE), np.int16),
-        aligned_empty((n, _SIDE, _SIDE), np.uint8),
-        aligned_zeros((padded(n, 4), 2, _SIDE), np.int16),
-    )
+    orders = np.empty((xs.shape[1] + ys.shape[1], n), np.uint16)
+    by_y = vectors.aligned_zeros(
+        (8, n, _SIDE), np.int16
+    )  # `[y, observation, x]`: counts in strips.
+    by_x = vectors.aligned_empty((n, _SIDE, _SIDE), np.uint8)  # The same, for a whole square.
+    # `[place, 0 or 1, lane]`: the ranks and the counts, in one column's order.
+    points = vectors.aligned_zeros((padded(n, 4), 2, _SIDE), np.int16)
+    sides = [(side, in_lanes(side, _SIDE, np.int16)) for side in (xs, ys)]
+    _count(*sides, widths, sums, _strip(n), (orders, by_y, by_x, points))
 
 
 def cost(size: Size, slowness: Slowness) -> float:
@@ -135,21 +120,10 @@ def _add_up(points: Any, n: int, run: int, lane: int) -> Any:
 
 
 @kernel
-def _count(
-    xs: Any,
-    ys: Any,
-    x_rows: Any,
-    y_rows: Any,
-    widths: Any,
-    sums: Any,
-    strip: int,
-    run: int,
-    orders: Any,
-    by_y: Any,  # `[y, observation, x]`: the counts within strips, for eight ys.
-    by_x: Any,  # `[observation, x, y]`: the same for the whole square.
-    points: Any,  # `[place, 0 or 1, lane]`: the ranks and the counts, in one column's order.
-) -> None:
+def _count(x_side: Any, y_side: Any, widths: Any, sums: Any, strip: int, scratch: Any) -> None:
+    (xs, x_rows), (ys, y_rows), (orders, by_y, by_x, points) = x_side, y_side, scratch
     draws, height, n = xs.shape
+    run = int(sqrt(2**32 / n**2 + 1)) - 1  # The points whose sums fit 31 bits.
     for draw in range(draws):
         for x in range(height):
             invert(xs, draw, x, orders[x])
@@ -165,9 +139,8 @@ def _count(
                         store(points, (s, 0, 0), ranks)
                     _count_within(points, n, strip)
                     for s in range(np.uintp(n)):
-                        store(
-                            by_y, (y % 8, orders[height + y, s], 0), load(points, (s, 1, 0), _SIDE)
-                        )
+                        counts = load(points, (s, 1, 0), _SIDE)
+                        store(by_y, (y % 8, orders[height + y, s], 0), counts)
                     if y % 8 == 7 or y == width - 1:
                         step, first = n * _SIDE, y - y % 8 - left
                         for i in range(n):

@@ -22,7 +22,6 @@ _CONVERGED = 1e-5  # The gain in log likelihood that the next step promises.
 def fit(found: Any, groups: Any) -> None:
     """Move a `Fit`'s cuts from a first guess to the best, and fill in each row's μ and σ."""
     levels, cuts, terms = found.levels, found.cuts, found.terms
-    means, scales = found.means, found.scales
     offsets = groups[-1] + 1 if groups[-1] else 0
     for j in range(len(levels)):
         inner = 0
@@ -39,10 +38,7 @@ def fit(found: Any, groups: Any) -> None:
             trial = now + step * (turn < _MOST_STEPS)
             for k in range(inner):
                 cuts[j, k + 1] = trial[k]
-            bases = found.basis[found.bases[j, 0]], found.basis[found.bases[j, 1]]
-            model = bases, terms[j, 0], terms[j, 1], inner
-            seen = levels[j], found.counts[j]
-            loss = _derive(seen, model, groups, trial, cuts[j], means[j], scales[j], slope, curve)
+            loss = _derive(found, j, inner, groups, trial, slope, curve)
             if not loss + (ridges * trial * trial).sum() / 2 <= best + 1e-9:
                 step *= 0.5
                 continue
@@ -63,21 +59,19 @@ def fit(found: Any, groups: Any) -> None:
 
 @helper
 def _derive(
-    seen: Any,
-    model: Any,
-    groups: Any,
-    values: Any,
-    cuts: Any,
-    means: Any,
-    scales: Any,
-    slope: Any,
-    curve: Any,
+    fit: Any, j: int, inner: int, groups: Any, values: Any, slope: Any, curve: Any
 ) -> float:
     """Return minus the log likelihood, with its slope and the lower half of its curvature.
 
     The offsets do not touch each other, so their own curvature shares the last column.
     """
-    (levels, counts), ((basis, other), for_mean, for_spread, inner) = seen, model
+    levels, counts, cuts, (for_mean, for_spread) = (
+        fit.levels[j],
+        fit.counts[j],
+        fit.cuts[j],
+        fit.terms[j],
+    )
+    basis, other = fit.basis[fit.bases[j, 0]], fit.basis[fit.bases[j, 1]]
     size, loss = inner + for_mean + for_spread, 0.0
     used = 2 + for_mean + for_spread + (len(values) > size)
     places, by_a, by_b = np.empty(used, np.int64), np.zeros(used), np.zeros(used)
@@ -92,7 +86,7 @@ def _derive(
         for k in range(for_spread):
             spread += values[inner + for_mean + k] * other[k, row]
         scale, level = exp(spread), levels[row]
-        means[row], scales[row] = mean, scale
+        fit.means[j, row], fit.scales[j, row] = mean, scale
         if level < 0 or inner == 0 or counts[row] == 0:
             continue
         a, b = (cuts[level] - mean) / scale, (cuts[level + 1] - mean) / scale

@@ -58,8 +58,8 @@ def _add(pool: Any, x_side: Any, y_side: Any, panel: Any, out: Any) -> None:
         for x in range(len(xs)):
             first = k = x_next[x]
             while k < starts[xs[x] + 1] and rows[k] < stop:
-                place = classes[rows[k]] * width
-                changes[k - first] = float(of_x[xs[x], place + levels[k]]) - of_x[xs[x], place]
+                at = classes[rows[k]] * width
+                changes[k - first] = np.float64(of_x[xs[x], at + levels[k]]) - of_x[xs[x], at]
                 k += 1
             x_next[x] = k
             for y in range(0, len(ys) if k > first else 0, _LANES):

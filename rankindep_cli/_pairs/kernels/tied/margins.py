@@ -68,6 +68,7 @@ def rho_scores(side: Margins, bounds: Ints) -> Floats:
     return out
 
 
+@kernel
 def over_shared_rows(
     xs: Margins, ys: Margins, bounds: Ints, wanted: NDArray, is_rho: bool, out: NDArray
 ) -> None:
@@ -75,9 +76,29 @@ def over_shared_rows(
 
     Only the pairs that are `wanted[draw, x, y]` are visited.
     """
-    n = xs.codes.shape[2]
-    counts, scores = np.zeros((2, n + 1), np.int32), np.empty((2, n + 1))
-    _over_shared_rows(tuple(xs), tuple(ys), bounds, wanted, is_rho, (*counts, *scores), out)
+    (x_codes, x_tallies, _), (y_codes, y_tallies, _) = xs, ys
+    gone, counts = np.zeros(bounds[-1] + 1, np.int32), np.empty(bounds[-1] + 1, np.int32)
+    x_scores, y_scores = np.empty(len(gone)), np.empty(len(gone))
+    for draw in range(x_codes.shape[0]):
+        for x in range(x_codes.shape[1]):
+            for y in range(y_codes.shape[1]):
+                for group in range(len(bounds) - 1 if wanted[draw, x, y] else 0):
+                    start, of_x, of_y = bounds[group], (draw, x, y), (draw, y, x)
+                    a = _shared_factors(xs, y_tallies, of_x, group, start, gone, is_rho)
+                    b = _shared_factors(ys, x_tallies, of_y, group, start, gone, is_rho)
+                    out[1, draw, x, y] += a[0] * b[0] + a[1] * b[1]
+                    out[2, draw, x, y] += a[2]
+                    out[3, draw, x, y] += b[2]
+                    if is_rho:
+                        k = shared_counts(x_codes, x_tallies, y_tallies, of_x, group, start, counts)
+                        _level_scores(counts, k, x_scores)
+                        k = shared_counts(y_codes, y_tallies, x_tallies, of_y, group, start, counts)
+                        _level_scores(counts, k, y_scores)
+                        total = 0.0
+                        for row in range(start, bounds[group + 1]):
+                            left = x_scores[np.uint32(x_codes[draw, x, row] + 1)]
+                            total += left * y_scores[np.uint32(y_codes[draw, y, row] + 1)]
+                        out[0, draw, x, y] += total
 
 
 @helper
@@ -170,34 +191,6 @@ def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool) ->
                 found = (*_factors(m, squares, cubes, is_rho), m, squares, cubes)
                 for k in range(len(found)):
                     factors[draw, column, k, group] = found[k]
-
-
-@kernel
-def _over_shared_rows(
-    xs: Any, ys: Any, bounds: Any, wanted: Any, is_rho: bool, scratch: Any, out: Any
-) -> None:
-    (x_codes, x_tallies, _), (y_codes, y_tallies, _) = xs, ys
-    gone, counts, x_scores, y_scores = scratch
-    for draw in range(x_codes.shape[0]):
-        for x in range(x_codes.shape[1]):
-            for y in range(y_codes.shape[1]):
-                for group in range(len(bounds) - 1 if wanted[draw, x, y] else 0):
-                    start, of_x, of_y = bounds[group], (draw, x, y), (draw, y, x)
-                    a = _shared_factors(xs, y_tallies, of_x, group, start, gone, is_rho)
-                    b = _shared_factors(ys, x_tallies, of_y, group, start, gone, is_rho)
-                    out[1, draw, x, y] += a[0] * b[0] + a[1] * b[1]
-                    out[2, draw, x, y] += a[2]
-                    out[3, draw, x, y] += b[2]
-                    if is_rho:
-                        k = shared_counts(x_codes, x_tallies, y_tallies, of_x, group, start, counts)
-                        _level_scores(counts, k, x_scores)
-                        k = shared_counts(y_codes, y_tallies, x_tallies, of_y, group, start, counts)
-                        _level_scores(counts, k, y_scores)
-                        total = 0.0
-                        for row in range(start, bounds[group + 1]):
-                            left = x_scores[np.uint32(x_codes[draw, x, row] + 1)]
-                            total += left * y_scores[np.uint32(y_codes[draw, y, row] + 1)]
-                        out[0, draw, x, y] += total
 
 
 @kernel

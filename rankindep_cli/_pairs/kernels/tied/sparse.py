@@ -46,7 +46,9 @@ def rank_block(
     starts, rows, numbers = block
     p = len(starts) - 1
     if numbers.itemsize <= 2:  # That is a radix sort.
-        order = np.lexsort((numbers, np.arange(p, dtype=np.min_scalar_type(p)).repeat(np.diff(starts))))
+        order = np.lexsort(
+            (numbers, np.arange(p, dtype=np.min_scalar_type(p)).repeat(np.diff(starts)))
+        )
     else:
         order = np.concatenate([a + numbers[a:b].argsort() for a, b in pairwise(starts.tolist())])
     shape = int(strata[-1]) + 1, int(labels.max()) + 1
