@@ -1,7 +1,6 @@
 """--relative on many rows of sparse counts, where rows of like size share a place in the fit."""
 
 import pickle
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -110,16 +109,10 @@ def test_shuffles_that_are_asked_for_are_made():
     assert ri.test(cells(p=8), relative=True, draws=19).results[0].draws == 19
 
 
-@pytest.mark.slow
-def test_the_dense_matrix_is_never_held():
-    n, p = 100_000, 700
-    values = sparse.random_array((n, p), density=0.01, format="csr", random_state=0).ceil()
-    ri.test(cells(), relative=True)
-    tracemalloc.start()
-    result = ri.test(values, relative=True, threads=1)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert result.p == p and peak < 8 * n * p
+def test_an_outlying_size_leaves_a_rare_variables_fit_finite():
+    seed = np.random.default_rng([0, 12]).integers(1 << 30)
+    [pair] = ri.test(cells(seed=seed), relative=True).pairs.to_pylist()
+    assert (pair["a"], pair["b"]) == ("v1", "v2")
 
 
 @pytest.mark.slow

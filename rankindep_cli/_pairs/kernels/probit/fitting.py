@@ -14,6 +14,7 @@ from ..jit import helper, kernel
 FAR = 1e6  # The outermost cuts.
 # Each in rows of information. They keep a rare level from being fitted perfectly.
 MEAN_RIDGE, SPREAD_RIDGE, OFFSET_RIDGE = 1.0, 6.0, 0.25
+_WIDEST = 5.0  # Of log σ. One outlying row could drive it on until the arithmetic fails.
 _MOST_STEPS = 80
 _CONVERGED = 1e-5  # The gain in log likelihood that the next step promises.
 
@@ -35,7 +36,7 @@ def fit(found: Any, groups: Any) -> None:
             now[k] = cuts[j, k + 1]
         best = np.inf
         for turn in range(_MOST_STEPS + 1):
-            trial = now + step * (turn < _MOST_STEPS)
+            trial = now + step if turn < _MOST_STEPS else now
             for k in range(inner):
                 cuts[j, k + 1] = trial[k]
             loss = _derive(found, j, inner, groups, trial, slope, curve)
@@ -85,7 +86,7 @@ def _derive(
             mean += values[inner + k] * basis[k, row]
         for k in range(for_spread):
             spread += values[inner + for_mean + k] * other[k, row]
-        scale, level = exp(spread), levels[row]
+        scale, level = exp(min(max(spread, -_WIDEST), _WIDEST)), levels[row]
         fit.means[j, row], fit.scales[j, row] = mean, scale
         if level < 0 or inner == 0 or counts[row] == 0:
             continue
@@ -103,7 +104,8 @@ def _derive(
         for k in range(for_mean):
             by_a[2 + k] = by_b[2 + k] = -basis[k, row] / scale
         for k in range(for_spread):
-            by_a[2 + for_mean + k], by_b[2 + for_mean + k] = -a * other[k, row], -b * other[k, row]
+            term = other[k, row] * (abs(spread) < _WIDEST)
+            by_a[2 + for_mean + k], by_b[2 + for_mean + k] = -a * term, -b * term
         if len(values) > size:
             places[-1] = size + groups[row]
             by_a[-1] = by_b[-1] = -1 / scale
