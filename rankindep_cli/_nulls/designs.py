@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._pairs.columns import Columns, FixedTable, no_columns
+from rankindep_cli._pairs.columns import Columns, no_columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks, within_blocks
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
@@ -85,7 +85,6 @@ class ShuffledRows(Design):
     def __init__(self, columns: Columns, pairs: Rectangle, bounds: Ints) -> None:
         super().__init__(columns, pairs)
         self._groups = group_numbers(bounds)[None].astype(np.int32)
-        self._fixed = FixedTable(columns, pairs.first)
 
     def draw(self, seed: int, draws: range) -> tuple[Columns, PairSet]:
         first, n = self.pairs.first, self.columns.n
@@ -95,7 +94,7 @@ class ShuffledRows(Design):
             lambda cells: cells[0, first:][:, orders].swapaxes(0, 1).reshape(1, -1, n)
         )
         pairs = Rectangle(first, self.pairs.second * len(draws), one_way=self.pairs.one_way)
-        return replace(shuffled, fixed=self._fixed), pairs
+        return replace(shuffled, fixed=(self.columns, first)), pairs
 
     def aggregates(self, names: Collection[str], seed: int, draws: range) -> Aggregates:
         totals = add_up(*self.draw(seed, draws), names)

@@ -15,7 +15,9 @@ from .pair_sets import Tile, tile_width
 # Beside an asymmetric coefficient's plane, which has the larger of its two directions, a function
 # under this name says by how much y as a function of x leads the other.
 FORWARD_LEAD = "{} lead"
-_MOST_KEPT = 1 << 24  # Cells of a fixed table. Prepared, each takes up to 24 bytes.
+# The cells that stay prepared, in a fixed table and in any other. Each takes 24 to 150 bytes.
+_MOST_FIXED, _MOST_KEPT = 1 << 24, 1 << 20
+_SHORT = 64  # Rows up to which preparing a column is a large part of its work in a tile.
 _Kind = TypeVar("_Kind")
 
 
@@ -23,11 +25,11 @@ _Kind = TypeVar("_Kind")
 class Columns:
     """`ranks[draw, column, :]`, a permutation each.
 
-    A `fixed` table stands before these columns in a tile's numbering, and is every tile's ys.
+    `fixed` has other columns, of which so many stand before these and are every tile's ys.
     """
 
     ranks: Ranks
-    fixed: "FixedTable | None" = field(default=None, kw_only=True)
+    fixed: "tuple[Any, int] | None" = field(default=None, kw_only=True)
     _prepared: dict[Any, Any] = field(default_factory=dict, init=False)
     _MOVING: ClassVar[tuple[str, ...]] = ("ranks",)  # The arrays `[draw, column, row]`.
 
@@ -56,12 +58,18 @@ class Columns:
 
     def sides(self, tile: Tile) -> tuple[Self, Self]:
         """Return a tile's xs and its ys."""
-        if self.fixed is None:
-            start, stop = tile.ys.start, tile.ys.stop  # Tiles come in runs with the same ys.
-            if (last := self._prepared.get("ys")) is None or last[0] != (start, stop):
-                last = self._prepared["ys"] = (start, stop), self.some(tile.ys)
-            return self.some(tile.xs), last[1]
-        return self.some(tile._replace(x=tile.x - self.fixed.p).xs), self.fixed.some(tile.ys)
+        table, first = self.fixed or (self, 0)
+        is_kept = self.n <= _SHORT and self.ranks.shape[1] * self.n <= _MOST_KEPT
+        start, are_ys_kept = tile.x - first, 0 < first * self.n <= _MOST_FIXED
+        xs = self._part(start, start + len(tile.widths), is_kept or "xs")
+        return xs, table._part(tile.y, tile.ys.stop, is_kept or are_ys_kept or "ys")
+
+    def _part(self, start: int, stop: int, shelf: bool | str) -> Self:
+        """Return these columns. They stay on a shelf of their own, or until the next of a name."""
+        key = (start, stop) if shelf is True else shelf
+        if (last := self._prepared.get(key)) is None or last[0] != (start, stop):
+            last = self._prepared[key] = (start, stop), self.some(slice(start, stop))
+        return last[1]
 
     def prepared(self, make: Callable[..., Any], *arguments: Any) -> Any:
         """Return `make(self, *arguments)`, which is kept for as long as these columns are."""
@@ -110,19 +118,6 @@ class Columns:
             cost += diagonal * pair_cost(some, self.n, side, side, triangle=True)
             cost += (1 - diagonal) * pair_cost(some, self.n, side, side)
         return cost
-
-
-class FixedTable:
-    """The first `p` of some columns, which no draw moves, so that each is prepared only once."""
-
-    def __init__(self, columns: Columns, p: int) -> None:
-        self._columns, self.p = columns, p
-        self._parts: dict[tuple[int, int], Columns] = {}
-
-    def some(self, ys: slice) -> Any:
-        part = self._columns.some(ys)
-        is_kept = self.p * part.n <= _MOST_KEPT
-        return self._parts.setdefault((ys.start, ys.stop), part) if is_kept else part
 
 
 @dataclass(frozen=True, eq=False)

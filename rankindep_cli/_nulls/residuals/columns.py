@@ -7,7 +7,7 @@ two normal scores counts. A shuffle moves each cell together with its fitted law
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from math import pi, sqrt
+from math import expm1, pi, sqrt
 from typing import Any, Self
 
 import numpy as np
@@ -26,8 +26,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
 from ..distributions import scores_of
 from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 
-_MARGIN = 0.8  # The share of the level's normal score from which a plain z is made exact.
-_MOST_PLAIN = 0.6  # Or from this correlation, since on few rows a plain z cannot grow large.
+_MARGIN = 0.8  # The share of the level's z from which a pair's score is made exact.
 _EXACT_COST = 40  # Nanoseconds a row, for the few pairs that reach the level.
 
 
@@ -97,7 +96,7 @@ class ResidualColumns(BendColumns):
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
         """Ranks of residuals are as alike as if there were fewer rows."""
-        lost = 0 if self.errors is None else int(self.fit.terms.sum(axis=1).min())
+        lost = 0 if self.errors is None else self.prepared(_fewest_terms)
         return super().fine_scores(name, strengths) * sqrt(1 - lost / self.n)
 
     def terms(self, tile: Tile, name: str) -> Floats:
@@ -152,7 +151,8 @@ class ResidualColumns(BendColumns):
     ) -> tuple[Floats, Floats, Callable[[], Floats]]:
         """Return `scale` times each plain z and normal score, and how to get the correlations."""
         sums, variances, means = self._sums(sides, kinds)
-        gate = min(_MARGIN * self.floor, _MOST_PLAIN * sqrt(self.n - len(self.bounds) + 2))
+        rows = self.n - len(self.bounds) + 2  # On few, a plain z is far below its normal score.
+        gate = _MARGIN * sqrt(-rows * expm1(-(self.floor**2) / rows))
         z, scores = np.empty((2, *sums.shape))
         norms = np.full((*sums.shape[:2], 1), 1e6), np.full_like(sums[:, :1], 1e6)  # No end.
         places, _ = standardise(
@@ -230,6 +230,10 @@ def group_contrasts(scores: Floats) -> Floats:
     scores = scores / (np.linalg.norm(scores, axis=1, keepdims=True) + 1e-9)
     sizes, axes = np.linalg.eigh(scores @ scores.T)
     return (axes / np.sqrt(np.maximum(sizes, 1))).T[1:][sizes[1:] > 0.05]
+
+
+def _fewest_terms(columns: ResidualColumns) -> int:
+    return int(columns.fit.terms.sum(axis=1).min())
 
 
 def _variables(side: ResidualColumns) -> Ranks:

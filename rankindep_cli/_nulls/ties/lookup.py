@@ -13,7 +13,7 @@ from rankindep_cli._pairs.ties import Numerators
 from rankindep_cli._runtime.arrays import Floats, Ints
 from ..distributions import score_of
 from .pair_law import Counted, Table, Tilted, pair_law, score_curve
-from .patterns import Rounding, column_keys, level_sizes, mixed, pattern_key, round_pattern
+from .patterns import Rounding, level_sizes, mixed, pattern_key, round_pattern
 
 Runs = tuple[int, ...]
 _WANTED_AT_ONCE = 4096
@@ -49,7 +49,7 @@ class OwnLaws:
         if not len(places):
             return
         bounds, n = self._arguments[1], found.xs.codes.shape[2]
-        sides = tuple((*side[:2], column_keys(side, bounds, self._rounding)) for side in found[4:])
+        sides = tuple((*side[:2], np.zeros_like(side.factors[:, :, 0], int)) for side in found[4:])
         scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(RECORD)
         while len(places):
             wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
@@ -122,6 +122,22 @@ def _runs(
 
 
 @helper
+def _key(
+    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
+) -> int:
+    """Return a hash of a column's pattern, which is kept if the other's gaps leave it whole."""
+    draw, column, partner = place
+    first = other[1][draw, partner, GAPS_BEFORE, group]
+    last = other[1][draw, partner, GAPS_BEFORE, group + 1]
+    key = side[2][draw, column, group] * (first == last)
+    if key == 0:
+        key = mixed(pattern_key(runs, _runs(side, other, place, group, rounding, counts, runs)))
+        if first == last:
+            side[2][draw, column, group] = key
+    return key
+
+
+@helper
 def _last_at_most(values: Any, low: int, high: int, target: Any) -> int:
     """Search `values[low:high]`, which rise. Return `low` if all are greater."""
     while high - low > 1:
@@ -141,7 +157,6 @@ def _look_up(
     """
     (xs, ys), (keys, spans, data, tilts, scale), (counts, runs, total) = sides, known, scratch
     bounds, left, end = rounding[0], 0, 0
-    (_, x_tallies, x_keys), (_, y_tallies, y_keys) = xs, ys
     asked = np.zeros(1024, np.int64)
     for turn in range(len(places)):
         place = places[turn]
@@ -152,16 +167,8 @@ def _look_up(
         for k in range(len(total) if len(bounds) > 2 else 0):
             total[k] = 0
         for group in range(len(bounds) - 1 if is_known else 0):
-            x_key, y_key = x_keys[draw, x, group], y_keys[draw, y, group]
-            if y_tallies[draw, y, GAPS_BEFORE, group] < y_tallies[draw, y, GAPS_BEFORE, group + 1]:
-                x_key = pattern_key(
-                    runs, _runs(xs, ys, (draw, x, y), group, rounding, counts, runs)
-                )
-            if x_tallies[draw, x, GAPS_BEFORE, group] < x_tallies[draw, x, GAPS_BEFORE, group + 1]:
-                y_key = pattern_key(
-                    runs, _runs(ys, xs, (draw, y, x), group, rounding, counts, runs)
-                )
-            key = mixed(x_key) + mixed(y_key)
+            key = _key(xs, ys, (draw, x, y), group, rounding, counts, runs)
+            key += _key(ys, xs, (draw, y, x), group, rounding, counts, runs)
             slot = _last_at_most(keys, 0, len(keys), key)
             if len(keys) and keys[slot] == key:
                 start = np.uintp(spans[slot, 0])

@@ -70,11 +70,14 @@ def level_sizes(runs: tuple[int, ...]) -> Ints:
 def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float, runs: Any) -> int:
     """Write the runs of these levels, in a group of `size` rows, and return the entries used."""
     m = largest = 0
-    cubes = 0.0
+    for level in range(np.uint64(levels)):
+        m, largest = m + counts[level], max(largest, counts[level])
+    whole, cubes, square = m if m == size else grid[1, m], 0.0, float(largest) * largest
+    if square * largest < slight * m * (float(m) * m - square) and 8 * largest < 3 * m:
+        runs[0], runs[1] = whole == m, -whole  # Even the largest level counts as untied.
+        return 2
     for level in range(levels):
-        t: Any = np.int64(counts[level])
-        m, largest, cubes = m + t, max(largest, t), cubes + float(t * t) * t
-    whole = m if m == size else grid[1, m]
+        cubes += float(counts[level]) * counts[level] * counts[level]
     least_cube = slight * (float(m) ** 3 - cubes)
     runs[0], length, passed, written, is_open = whole == m, 1, 0, 0, False
     for level in range(levels + 1):

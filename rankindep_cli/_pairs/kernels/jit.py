@@ -47,12 +47,14 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile `function` into the kernels that call it. Python cannot call it."""
+    """Compile `function` into the kernels that call it. Python cannot call it.
+
+    It counts no references, which can triple a loop's time. So it must make or return no array.
+    """
     with suppress(Exception):  # Those kernels may be imported later, after an upgrade.
         source_digest(function.__module__)
-    return numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True
-    )(function)
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", forceinline=True, _nrt=False, **wrappers)(function)
 
 
 def _refuse(*arguments: Any, **options: Any) -> NoReturn:

@@ -58,7 +58,7 @@ def fit(found: Any, groups: Any) -> None:
                 break
 
 
-@helper
+@kernel
 def _derive(
     fit: Any, j: int, inner: int, groups: Any, values: Any, slope: Any, curve: Any
 ) -> float:

@@ -111,8 +111,8 @@ def shared_counts(
     """
     draw, column, other = place
     levels = tallies[draw, column, LEVELS, group]
-    for level in range(levels):
-        counts[level] = tallies[draw, column, COUNTS, start + level]
+    for level in range(np.uint64(levels)):
+        counts[level] = tallies[draw, column, COUNTS, np.uint64(start) + level]
     for k in range(
         others[draw, other, GAPS_BEFORE, group], others[draw, other, GAPS_BEFORE, group + 1]
     ):

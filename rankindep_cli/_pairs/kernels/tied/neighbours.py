@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
-from ..jit import helper, kernel
+from ..jit import kernel
 from ..probit.saddlepoint import saddlepoint
 
 _BINS = 32  # For the p-value, neighbouring values that share so small a part of the rows are one.
@@ -63,7 +63,7 @@ def _neighbour_scores(orders: Any, ys: Any, wanted: Any, gate: float, out: Any) 
             out[0, x, y], out[1, x, y] = z, 1 - rows * jumps / spread
 
 
-@helper
+@kernel
 def _centred_terms(shares: Any, levels: Any, terms: Any, chances: Any) -> tuple[float, float]:
     """Fill in the terms' law. Return its variance, and their mean for a row beside itself."""
     means, overall, variance, itself = np.zeros(_BINS), 0.0, 0.0, 0.0
