@@ -5,7 +5,7 @@ The laws for ties are imported only where there are ties, which keeps the start 
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -57,14 +57,18 @@ class Problem:
     def shape(self) -> Shape:
         return Shape(self.columns.n, self.pairs)
 
-    def with_coarse_last(self) -> "Problem":
-        """Reorder many columns, so that few tiles have both fine and coarse pairs."""
-        order = np.argsort(self.is_coarse, kind="stable")
-        if not (
-            isinstance(self.pairs, Triangle) and len(order) > _FEW and (np.diff(order) < 0).any()
-        ):
+    def with_coarse_last(self, *, by_formula: bool) -> "Problem":
+        """Reorder many columns, so that few tiles have both fine and coarse pairs.
+
+        Last come those that a formula could never list, whose pairs then serve only the sums.
+        """
+        columns: Any = self.columns
+        if not (isinstance(self.pairs, Triangle) and self.pairs.p > _FEW and self.is_coarse.any()):
             return self
-        return replace(self, columns=self.columns.some(order), order=order)
+        is_idle = columns.untestable() & by_formula
+        order = np.lexsort([self.is_coarse, is_idle])
+        columns = replace(columns.some(order), testable=(~is_idle).sum())
+        return replace(self, columns=columns, order=order)
 
     def design(self, source: str) -> Design:
         """Return how "simulated" draws are made, or those by "permutation"."""

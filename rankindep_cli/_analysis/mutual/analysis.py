@@ -39,7 +39,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     problem, plan, _ = posed = pose(study, options, resources)
     sample, nulls = problem.sample, Nulls(posed, options, resources)
     bins, taus = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
-    of_pairs = dict.fromkeys(each.of_pairs for each in nulls.laws)
+    of_pairs = list(dict.fromkeys(each.of_pairs for each in nulls.laws))
     top = 0 if sinks else options.kept
     listings = listings_for(of_pairs, nulls.tail, problem, options, resources, top)
     with ExitStack() as stack:

@@ -180,13 +180,19 @@ class Listing:
 
 
 def listings_for(
-    laws: Iterable[Law], tail: Tails, problem: Problem, options: Options, work: Resources, top: int
+    laws: Collection[Law],
+    tail: Tails,
+    problem: Problem,
+    options: Options,
+    work: Resources,
+    top: int,
 ) -> dict[Law, Listing]:
     """Return an empty listing for each law. The false discovery rate takes a pass first."""
-    problem = problem.with_coarse_last()
     if options.control == "fwer":
+        problem = problem.with_coarse_last(by_formula=all(type(law) is FromOnePair for law in laws))
         return {law: Listing(FamilyWise(law, options.alpha), problem, tail, top) for law in laws}
     problem = replace(problem, columns=problem.columns.down_to(options.alpha))
+    problem = problem.with_coarse_last(by_formula=True)
     rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
     tallies = [rule.tally for rule in rules.values()]
     names = frozenset(name for tally in tallies for name in tally.tails)

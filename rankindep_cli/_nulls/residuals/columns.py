@@ -63,6 +63,9 @@ class ResidualColumns(BendColumns):
     def keeps_ties_of_xi(self) -> bool:
         return False
 
+    def untestable(self) -> Mask:
+        return np.zeros(self.cells.shape[1], bool)
+
     def plain_planes(
         self, tile: Tile, sides: Sequence[Self], names: frozenset[str], on_fine: frozenset[str]
     ) -> tuple[Planes, Planes]:

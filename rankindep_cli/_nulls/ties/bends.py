@@ -14,6 +14,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from rankindep_cli._data.ranking import chunks, counts_of
 from rankindep_cli._pairs import coefficients
 from rankindep_cli._pairs.coefficients import BENDS, coefficient, without_bends
 from rankindep_cli._pairs.columns import FORWARD_LEAD
@@ -28,6 +29,7 @@ from rankindep_cli._runtime.arrays import Floats, Mask
 from ..distributions import normal_tail, scores_of
 from ..tails.steps import Tail
 from .columns import CorrelationColumns
+from .counting import log_factorials
 
 Kinds = tuple[int, int]  # For x and for y: 0 for its trend, 1 for its bend.
 
@@ -69,8 +71,18 @@ class BendColumns(CorrelationColumns):
         """Whether a screen has xi for a coarse variable too, if x is fine."""
         return len(self.bounds) == 2
 
+    def untestable(self) -> Mask:
+        """Tell whose values have too few orders for any p-value to reach the level (Tarone)."""
+        codes, logs = self.codes[0], log_factorials(self.n)
+        counts = (counts_of(codes[part], self.n) for part in chunks(codes))
+        orders = [logs[each.sum(axis=1)] - logs[each].sum(axis=1) for each in counts]
+        return np.concatenate(orders) < -np.log(self.level)
+
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         mine, sides = [name for name in names if coefficient(name).on_fine], self.sides(tile)
+        if tile.x >= self.testable:
+            nothing = np.zeros((1, len(tile.widths), padded(tile.widths[-1])))
+            return super().planes(tile, {*names} - {*mine}) | dict.fromkeys(mine, nothing)
         x, y = (side.coarse[:, :, 0] for side in sides)
         on_fine = frozenset() if x.all() or y.all() else without_bends(mine)
         is_coarse = pair_mask(x, y) if on_fine and (x.any() or y.any()) else None  # If mixed.

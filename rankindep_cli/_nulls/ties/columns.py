@@ -5,7 +5,7 @@ are put on the scale of the coefficient without ties, by its standard deviation 
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from math import comb, exp, lgamma, sqrt
 from statistics import NormalDist
@@ -69,13 +69,14 @@ class CorrelationColumns(OwnLawColumns):
 
     `levels`, `common` and `gaps` describe typical columns, for the cost of a pair: their numbers
     of levels, the share of rows at their commonest value, and their number of gaps. `laws`
-    has rho's under True, and tau's under False.
+    has rho's under True, and tau's under False. Only the first `testable` can reach the level.
     """
 
     laws: dict[bool, OwnLaws]
     levels: Ints
     common: float
     gaps: float
+    testable: float = field(default=np.inf, kw_only=True)
 
     @classmethod
     def of(cls, columns: TiedColumns, pairs: PairSet) -> Self:
@@ -140,6 +141,7 @@ class CorrelationColumns(OwnLawColumns):
         # A law is lighter than the normal one as z nears the end of its support, whose square
         # is at least this share of either column's norm.
         share = 3.0 if is_rho else 2 / int(np.diff(self.bounds).max())
+        share = share if tile.x < self.testable else 1e6  # Only a z that would mislead is replaced.
         scores, rule = np.empty(found.sums.shape), (_MARGIN * self.floor, share, scale)
         places, is_whole = standardise(
             found[:4], tile.widths, rule, scores if z is None else z, scores
