@@ -18,8 +18,9 @@ from .kernels.joint import minima, tree
 from .kernels.joint.products import joint, unbiased_tau
 from .kernels.layout import REFERENCE, Size, empty_planes, this_processor
 from .kernels.reduce import gather_rows
+from .kernels.short_products import MOST_TERMS, short_products
 from .kernels.sums import STAR_NUMERATOR, joint_weights
-from .kernels.vectors import padded
+from .kernels.vectors import aligned_empty, aligned_zeros, padded
 from .ways import COUNTERS, STAR_SUM, cheapest
 
 # Under some names there is no plane, but a function that makes it, since few tiles need it.
@@ -81,7 +82,12 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
 
 def products(xs: Floats, ys: Floats) -> Floats:
     """Return the plane of the sums of products of `xs[draw, x, :]` and `ys[draw, y, :]`."""
-    plane = np.empty((*xs.shape[:2], padded(width := ys.shape[1])))
+    plane = aligned_empty((*xs.shape[:2], padded(width := ys.shape[1])), np.float64)
+    if xs.shape[2] <= MOST_TERMS:
+        turned = aligned_zeros((len(ys), ys.shape[2], plane.shape[2]), np.float64)
+        turned[:, :, :width] = ys.swapaxes(1, 2)
+        short_products(np.ascontiguousarray(xs, float), turned, plane)
+        return plane
     plane[:, :, width:] = 0
     np.matmul(xs, ys.swapaxes(1, 2), out=plane[:, :, :width])
     return plane

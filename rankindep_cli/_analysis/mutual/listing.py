@@ -180,12 +180,7 @@ class Listing:
 
 
 def listings_for(
-    laws: Collection[Law],
-    tail: Tails,
-    problem: Problem,
-    options: Options,
-    work: Resources,
-    top: int,
+    laws: list[Law], tail: Tails, problem: Problem, options: Options, work: Resources, top: int
 ) -> dict[Law, Listing]:
     """Return an empty listing for each law. The false discovery rate takes a pass first."""
     if options.control == "fwer":
