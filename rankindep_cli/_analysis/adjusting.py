@@ -170,11 +170,11 @@ def _leaks(sample: Sample, model: Residuals) -> Floats | None:
     if not (scaling := sample.scaling):
         return None
     fit, first, sizes = model.fit, sample.first, sample.covariates[-1].values
-    places, leaks, deviation = sample.places[:first], np.zeros((2, len(fit.levels))), sizes.std()
+    places, leaks, deviation = sample.places[:first], np.zeros((3, len(fit.levels))), sizes.std()
     centred = (sizes - sizes.mean())[model.examples]
     by_fit = (mean_of(fit.means * centred, fit.counts) / deviation**2).clip(0, 4 / deviation)
     is_known = scaling.is_free[0, places] & (scaling.slopes[places] > 0)
     slopes = np.where(is_known, scaling.slopes[places], by_fit[:first])
     scores, variances = (model.by_row(each[0], first) for each in (fit.scores, fit.variances))
-    leaks[:, :first] = leaks_of(slopes, scores, variances)
+    leaks[2], leaks[:, :first] = 1, leaks_of(slopes, scores, variances, scaling.error)
     return leaks

@@ -1,5 +1,7 @@
 """Coarse variables in omnibus, and the omnibus of a screen."""
 
+from functools import partial, partialmethod
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,6 +10,8 @@ import rankindep_cli as ri
 from benchmarks.untidy import bends, models
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._data.ranking import rank
+from rankindep_cli._nulls.residuals.columns import ResidualColumns
+from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes, margins
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from tests import naive
@@ -181,3 +185,25 @@ def test_scanning_the_coarse_variables_last_changes_no_finding(monkeypatch, cont
     by_names = [("a", "ascending"), ("b", "ascending")]
     same(reordered.pairs.sort_by(by_names), as_given.pairs.sort_by(by_names))
     assert (reordered.p_value, reordered.groups) == (as_given.p_value, as_given.groups)
+
+
+@pytest.mark.parametrize("options", [{}, {"given": np.arange(24.0) % 5}])
+def test_skipping_the_variables_that_cannot_be_listed_changes_no_finding(monkeypatch, options):
+    rng = np.random.default_rng(0)
+    values = rng.poisson(np.geomspace(0.03, 50, 900), (24, 900)).astype(float)
+    values[:, -1] = values[:, -2] + values[:, -3] // 30
+    run = partial(ri.test, values, null="formula", **options)
+    skipping, idle = run().results[0], []
+
+    def none(columns, untestable):
+        idle.append(untestable(columns).sum())
+        return np.zeros(columns.ranks.shape[1], bool)
+
+    for kind in (BendColumns, ResidualColumns):
+        monkeypatch.setattr(kind, "untestable", partialmethod(none, kind.untestable))
+    whole = run().results[0]
+    assert idle[0] > 100 and skipping.n_rejected
+    assert skipping.pairs.equals(whole.pairs)
+    assert [part.p_value for part in skipping.components] == pytest.approx(
+        [part.p_value for part in whole.components], rel=1e-6, abs=0.02
+    )

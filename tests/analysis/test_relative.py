@@ -121,11 +121,20 @@ def test_leaks_predict_the_correlations_of_centred_rows_and_ignore_a_true_pair()
     e[1] = 0.8 * e[0] + 0.6 * e[1]
     scores = e - e.mean(axis=0)
     scores /= scores.std(axis=1, keepdims=True)
-    u, h = leaks_of(np.ones(12), scores, np.ones_like(scores))
+    u, h, _ = leaks_of(np.ones(12), scores, np.ones_like(scores), 1 / 12)
     left = np.corrcoef(scores) - np.outer(u, h) - np.outer(h, u)
     pairs = np.triu_indices(12, 1)
     assert np.corrcoef(scores)[pairs][1:].max() < -0.05
     assert np.abs(left[pairs][1:]).max() < 0.03 and left[0, 1] > 0.7
+
+
+def test_rare_variables_that_rise_together_do_not_relate_the_others():
+    rng = np.random.default_rng(3)
+    sizes, factor = rng.lognormal(0, 0.3, (2, 40, 1))
+    unrelated = np.tile(np.repeat([0.5, 2000], [500, 40]), (40, 1))
+    values = rng.poisson(sizes * np.hstack([unrelated, factor**3 * np.full(460, 0.7)]))
+    found = listed(ri.test(values, relative=True, top=0, **QUICK))
+    assert found and min(int(name[1:]) for pair in found for name in pair) > 540
 
 
 @pytest.mark.slow

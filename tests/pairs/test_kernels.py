@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._pairs.compute import compute
+from rankindep_cli._pairs.compute import compute, products
 from rankindep_cli._pairs.kernels.alone import chatterjee
 from rankindep_cli._pairs.kernels.layout import in_lanes
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
@@ -174,6 +174,15 @@ def test_row_aggregates(two_sided):
         row = values[draw, x, : widths[x]]
         top = max(np.abs(row) if two_sided else row, default=-np.inf)
         assert found[:, draw, x] == pytest.approx([top, row.sum(), (row**2).sum()])
+
+
+@pytest.mark.parametrize("terms", [1, 21, 32, 33])
+@pytest.mark.parametrize(("height", "width"), [(1, 1), (7, 65), (64, 64)])
+def test_products_short_and_long(terms, height, width):
+    xs, ys = np.split(np.random.default_rng(0).normal(size=(2, height + width, terms)), [height], 1)
+    plane = products(xs, ys)
+    np.testing.assert_allclose(plane[:, :, :width], np.einsum("dxk,dyk->dxy", xs, ys), atol=1e-12)
+    assert not plane[:, :, width:].any()
 
 
 def test_null_ranks_are_uniform_and_independent():

@@ -183,11 +183,11 @@ def listings_for(
     laws: list[Law], tail: Tails, problem: Problem, options: Options, work: Resources, top: int
 ) -> dict[Law, Listing]:
     """Return an empty listing for each law. The false discovery rate takes a pass first."""
+    by_formula = options.control == "fwer" and all(isinstance(law, FromOnePair) for law in laws)
+    problem = problem.with_coarse_last(by_formula=by_formula)
     if options.control == "fwer":
-        problem = problem.with_coarse_last(by_formula=all(type(law) is FromOnePair for law in laws))
         return {law: Listing(FamilyWise(law, options.alpha), problem, tail, top) for law in laws}
     problem = replace(problem, columns=problem.columns.down_to(options.alpha))
-    problem = problem.with_coarse_last(by_formula=True)
     rules = {law: FalseDiscovery(law, options.alpha, tail) for law in laws}
     tallies = [rule.tally for rule in rules.values()]
     names = frozenset(name for tally in tallies for name in tally.tails)

@@ -36,7 +36,7 @@ class ResidualColumns(BendColumns):
 
     `errors[variable, row]` has the ranks of the residuals, for xi and D in omnibus. It is None for
     series, among which a trend goes by the fit only if either one `is_fitted` to its own past.
-    With `leaks[:, variable]` = u, h, two unrelated variables have the correlation u h' + h u'.
+    With `leaks[:, variable]` = u, h, k, a correlation r counts as (r - u h' - h u') k k'.
     With a `pool`, each cell holds only its variable's first place, so nothing can be shuffled.
     """
 
@@ -64,7 +64,10 @@ class ResidualColumns(BendColumns):
         return False
 
     def untestable(self) -> Mask:
-        return np.zeros(self.cells.shape[1], bool)
+        """No p-value is below the chance of all of a variable's levels, given its fit."""
+        if self.errors is None:
+            return np.zeros(self.cells.shape[1], bool)
+        return self.fit.log_chances > np.log(self.level)
 
     def plain_planes(
         self, tile: Tile, sides: Sequence[Self], names: frozenset[str], on_fine: frozenset[str]
@@ -125,11 +128,8 @@ class ResidualColumns(BendColumns):
         """What a plain z is multiplied by in a sum, for the rows that fitting took."""
         return sqrt(1 - (self.fit.terms[:, 0].mean() + len(self.bounds) - 1) / self.n)
 
-    def _sums(self, sides: Sequence[Self], kinds: Kinds) -> tuple[Floats, Floats, Floats | None]:
-        """Return the sums of products less their null means, their variances, and any such means.
-
-        A mean is the correlation that leaks in, times the variance.
-        """
+    def _sums(self, sides: Sequence[Self], kinds: Kinds) -> tuple[Floats, Floats, Floats]:
+        """Return the sums of products without any leak, their variances, and the plain sums."""
         fit, variables = self.fit, [side.prepared(_variables) for side in sides]
         if self.pool:
             (xs,), (ys,) = variables
@@ -145,15 +145,17 @@ class ResidualColumns(BendColumns):
             sums, variances = products(a, b), products(v, w)
         variances += 1e-6
         if self.leaks is None or any(kinds) or any(side.is_shuffled for side in sides):
-            return sums, variances, None
-        means = products(self.leaks.T[variables[0]], self.leaks[::-1].T[variables[1]]) * variances
-        return sums - means, variances, means
+            return sums, variances, sums
+        (u, h, k), (v, g, m) = (self.leaks[:, each] for each in variables)
+        rest = products(np.stack([u, h], -1), np.stack([g, v], -1))
+        np.subtract(sums, np.multiply(rest, variances, out=rest), out=rest)
+        return np.multiply(rest, products(k[..., None], m[..., None]), out=rest), variances, sums
 
     def _measure(
         self, tile: Tile, sides: Sequence[Self], kinds: Kinds, scale: float, wanted: Any = None
     ) -> tuple[Floats, Floats, Callable[[], Floats]]:
         """Return `scale` times each plain z and normal score, and how to get the correlations."""
-        sums, variances, means = self._sums(sides, kinds)
+        sums, variances, plain = self._sums(sides, kinds)
         rows = self.n - len(self.bounds) + 2  # On few, a plain z is far below its normal score.
         gate = _MARGIN * sqrt(-rows * expm1(-(self.floor**2) / rows))
         z, scores = np.empty((2, *sums.shape))
@@ -161,10 +163,11 @@ class ResidualColumns(BendColumns):
         places, _ = standardise(
             (sums, variances, *norms), tile.widths, (gate, 1.0, scale), z, scores
         )
+        if tile.x >= self.testable:
+            scores[:], places = 0, places[:0]
         places = places if wanted is None else places[wanted.take(places)]
         if len(places):
-            added = np.zeros(len(places)) if means is None else -means.take(places)
-            added = sums.take(places) if self.pool else added
+            added = sums.take(places) - (0 if self.pool else plain.take(places))
             ends = np.unravel_index(places, sums.shape)
             scores.put(places, scale * self._exact(sides, kinds, ends, added))
         return z, scores, partial(_correlations, sums, sides, kinds)

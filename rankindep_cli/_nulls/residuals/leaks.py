@@ -11,21 +11,26 @@ _HEAVIEST = 2  # Times a typical slope.
 _PLAIN = 5.5  # The z of a pair that is left out. It is beyond any cut-off for so few variables.
 _FEW = 500  # Among more variables, no pair is a noticeable part of a sum.
 _ROUNDS = 8
+_DOUBT = 4  # Times its estimate, the most that the variance of the sizes' error is taken to be.
 
 
-def leaks_of(slopes: Floats, scores: Any, variances: Any) -> Floats:
+def leaks_of(slopes: Floats, scores: Any, variances: Any, error: float) -> Floats:
     """Return u and h, where the sizes' error gives unrelated variables the correlation u h' + h u'.
 
     That error reaches a variable by its slope u. Each h is set so that the products of its trend
     scores with all the others', weighted by their slopes, add up to what that predicts. Plainly
     related pairs are left out of the sums, as in SparCC (Friedman and Alm, 2012), or each would be
     spread over its variables' other pairs.
+
+    That is like measuring each variable against the weighted mean of all, which real relations can
+    move too. So the mean counts only as far as the sizes' `error` explains it, and the third row
+    scales back a variable whose spread it would raise.
     """
     weights = np.minimum(slopes, _HEAVIEST * np.median(slopes[slopes >= slopes.mean() / 2]))
     with_all, means, _ = _moments(variances, weights * slopes)
     own = means * weights
     if not (whole := own @ slopes) > 0:
-        return np.zeros((2, len(slopes)))
+        return np.outer([0, 0, 1], np.ones(len(slopes)))
     scale = whole / (with_all + 1e-9)
     rest = np.maximum(whole - 2 * own * slopes, whole / 4)
 
@@ -34,7 +39,9 @@ def leaks_of(slopes: Floats, scores: Any, variances: Any) -> Floats:
         return np.asarray((sums * scale - slopes * shared) / rest)
 
     with_all, _, squares = _moments(scores, weights)
-    found = solve(sums := with_all - weights * squares)
+    spread, expected = weights @ with_all, scores.shape[1] * error * whole**2 + weights**2 @ squares
+    trust = (_DOUBT * expected / spread) ** 2 if spread > _DOUBT * expected else 1.0
+    found = solve(sums := trust * with_all - weights * squares)
     if len(slopes) <= _FEW:
         products, information = map(_products, (scores, variances))
         for step in range(1, _ROUNDS + 1):
@@ -43,8 +50,10 @@ def leaks_of(slopes: Floats, scores: Any, variances: Any) -> Floats:
             z = np.abs(excess) / np.sqrt(information + 1e-9)
             # The strongest go first: in many rows, what they spread makes other pairs look plain.
             is_plain = z > max(_PLAIN, z.max() / 2**step)
-            found = solve(sums - np.where(is_plain, excess, 0) @ weights)
-    return np.array([slopes, found])
+            found = solve(sums - trust * np.where(is_plain, excess, 0) @ weights)
+    pulls = trust * slopes * means / whole
+    growth = pulls * (pulls * spread - 2 * with_all) / (squares + 1e-9)
+    return np.array([slopes, found, (1 + np.maximum(growth, 0)) ** -0.5])
 
 
 def _moments(values: Any, weights: Floats) -> Floats:

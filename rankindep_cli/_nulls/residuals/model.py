@@ -111,7 +111,7 @@ class Residuals:
                 fit.levels[:] = np.arange(fit.counts.shape[1]) % LEVELS * (fit.counts > 0)
             fitting.fit(fit, group_numbers(fit.bounds))
             score(fit)
-            for name in ("levels", "counts", "cuts", "means", "scales"):
+            for name in ("levels", "counts", "cuts", "means", "scales", "log_chances"):
                 getattr(whole, name)[todo] = getattr(fit, name)
             for name in ("scores", "variances", "is_normal"):
                 getattr(whole, name)[:, todo] = getattr(fit, name)
@@ -207,6 +207,7 @@ def _empty_fit(allowed: Terms, bounds: Ints, levels: int) -> Fit:
         scores=np.empty((2, p, n), np.float32),
         variances=np.empty((2, p, n), np.float32),
         is_normal=np.empty((2, p), bool),
+        log_chances=np.zeros(p),
     )
 
 

@@ -80,13 +80,14 @@ class BendColumns(CorrelationColumns):
 
     def planes(self, tile: Tile, names: Collection[str]) -> Planes:
         mine, sides = [name for name in names if coefficient(name).on_fine], self.sides(tile)
+        rest = frozenset(names) - {*mine}
         if tile.x >= self.testable:
-            nothing = np.zeros((1, len(tile.widths), padded(tile.widths[-1])))
-            return super().planes(tile, {*names} - {*mine}) | dict.fromkeys(mine, nothing)
+            zeros = np.zeros((1, len(tile.widths), padded(tile.widths[-1])))
+            return self.plain_planes(tile, sides, rest, frozenset())[0] | dict.fromkeys(mine, zeros)
         x, y = (side.coarse[:, :, 0] for side in sides)
         on_fine = frozenset() if x.all() or y.all() else without_bends(mine)
         is_coarse = pair_mask(x, y) if on_fine and (x.any() or y.any()) else None  # If mixed.
-        planes, fine = self.plain_planes(tile, sides, frozenset(names) - {*mine}, on_fine)
+        planes, fine = self.plain_planes(tile, sides, rest, on_fine)
         for name in mine:
             plain = coefficient(name).on_fine or ""
             found: Any = self._scored(plain, fine) if on_fine else None

@@ -81,7 +81,7 @@ def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float,
     least_cube = slight * (float(m) ** 3 - cubes)
     runs[0], length, passed, written, is_open = whole == m, 1, 0, 0, False
     for level in range(levels + 1):
-        t = np.int64(counts[level]) if level < levels else 0
+        t: Any = np.int64(counts[level]) if level < levels else 0
         is_tied = t > 1 and (float(t * t) * t >= least_cube or 5 * t >= 3 * (m - largest))
         for stop in (passed, passed + t):
             if is_tied or level == levels:

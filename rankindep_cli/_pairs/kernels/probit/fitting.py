@@ -43,7 +43,7 @@ def fit(found: Any, groups: Any) -> None:
             if not loss + (ridges * trial * trial).sum() / 2 <= best + 1e-9:
                 step *= 0.5
                 continue
-            now = trial
+            now, found.log_chances[j] = trial, -loss
             # The ridge is on the scale of the whole variable, or it would hold a near copy back.
             give = 1 + min((cuts[j, inner] - cuts[j, 1]) ** 2 / 16, 1e5) * (inner > 2)
             for k in range(inner, len(now)):

@@ -37,6 +37,7 @@ class Fit(NamedTuple):
         scores: `[trend or bend, variable, row]`, less their regression on the basis and groups.
         variances: Those of the scores, under the fit. Both are 0 at a gap.
         is_normal: `[trend or bend, variable]`, whether sums of the scores are nearly normal.
+        log_chances: For each variable, that of all its levels together.
     """
 
     bounds: Ints
@@ -51,6 +52,7 @@ class Fit(NamedTuple):
     scores: NDArray[np.float32]
     variances: NDArray[np.float32]
     is_normal: Mask
+    log_chances: Floats
 
 
 @helper
