@@ -27,6 +27,9 @@ def main() -> None:
         from .app import run
 
         COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
+        # Python maps memory anew for each call that crosses the end of a block of frames, which
+        # can add a third to the start. A huge frame gets a block with room for all that follow.
+        run.__code__ = run.__code__.replace(co_stacksize=1 << 15)
         run(_arguments())
     except RankindepError as error:
         _stop(2, f"Error: {error}")
