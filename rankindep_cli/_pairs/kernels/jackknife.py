@@ -36,9 +36,25 @@ def jackknife(
     signs = np.sign(np.arange(-_LANES, _LANES)).astype(kind)
     work = np.empty((7, n + 8), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
     bits = np.empty(n // 64 + 1, np.uint64), np.arange(n // 64 + _LANES, dtype=kind)
-    ends, out = np.array([a, b], np.int32), np.empty((8, len(a)))
+    ends, out = np.array([a, b, np.argsort(a)], np.int32), np.empty((8, len(a)))
     _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 8)), bits), out)
     return out
+
+
+@helper
+def _gather(columns: Any, x: int, y: int, group: int, rows: Any) -> tuple[int, int]:
+    """Copy a group's shared rows in order of x. Count them, and y's levels."""
+    (codes, orders, bounds), m, levels = columns, np.uint64(0), np.int32(0)
+    start, stop, least = np.uint64(bounds[group]), np.uint64(bounds[group + 1]), np.int32(0)
+    for k in range(start, stop):  # In this order, the cache fetches ahead.
+        levels, least = max(levels, codes[y, k]), min(least, codes[y, k], codes[x, k])
+    for k in range(stop - start):
+        row = np.uint32(orders[x, start + k])
+        rows[_X, k], rows[_Y, k] = codes[x, row], codes[y, row]
+    for k in range(stop - start if least < 0 else m):
+        if rows[_X, k] | rows[_Y, k] >= 0:
+            rows[_X, m], rows[_Y, m], m = rows[_X, k], rows[_Y, k], m + np.uint64(1)
+    return np.int64(m if least < 0 else stop - start), levels + 1
 
 
 @helper
@@ -49,26 +65,27 @@ def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
         for level in range(np.uint64((levels - 1 >> 4 * tiers | 15) + 1)):
             table[tiers, level] = table[_COUNT, level] = 0
         tiers += 1
-    start = stop = 0
-    for i in range(m):
-        at, y = np.uint64(i), rows[_Y, np.uint64(i)]
-        rows[_AB, at] = before = _sum_at(table, y, tiers)
-        if i + 1 < m and rows[_X, at + np.uint64(1)] == rows[_X, at]:
-            continue
-        start, stop = stop, i + 1
-        if start == i:  # The usual case, kept quick: a row adds nothing at its own level.
-            _add(table, y, tiers, signs)
-            rows[_AB, at], rows[_A, at], rows[_X_UNTIED, at] = 2 * before, 2 * i + 1 - m, m - 1
-            continue
-        for k in range(np.uint64(start), np.uint64(stop)):
-            _add(table, rows[_Y, k], tiers, signs)
-        for k in range(np.uint64(start), np.uint64(stop)):
-            rows[_AB, k] += _sum_at(table, rows[_Y, k], tiers)
-            rows[_A, k], rows[_X_UNTIED, k] = start + stop - m, m - stop + start
+    xs, ys, sums, i, one = rows[_X], rows[_Y], rows[_AB], np.uint64(0), np.uint64(1)
     for k in range(np.uint64(m)):
-        rows[_B, k] = every = _sum_at(table, rows[_Y, k], tiers)
-        rows[_AB, k] -= every
-        rows[_Y_UNTIED, k] = m - table[_COUNT, np.uint32(rows[_Y, k])]
+        rows[_A, k], rows[_X_UNTIED, k] = 2 * np.int64(k) + 1 - m, m - 1
+    xs[m] = xs[m + 1] = -1
+    while xs[i] >= 0:
+        while xs[i] != xs[i + one]:  # A row adds nothing at its own level.
+            sums[i] = 2 * _sum_at(table, ys[i], tiers)
+            _add(table, ys[i], tiers, signs)
+            i += one
+        start = i
+        while xs[i] == xs[start] >= 0:
+            sums[i] = _sum_at(table, ys[i], tiers)
+            i += one
+        for k in range(start, i):
+            _add(table, ys[k], tiers, signs)
+        for k in range(start, i):
+            sums[k] += _sum_at(table, ys[k], tiers)
+            rows[_A, k], rows[_X_UNTIED, k] = np.int64(start + i) - m, m - np.int64(i - start)
+    for k in range(np.uint64(m)):
+        rows[_B, k] = every = _sum_at(table, ys[k], tiers)
+        sums[k], rows[_Y_UNTIED, k] = sums[k] - every, m - table[_COUNT, np.uint32(ys[k])]
     for k in range(7):  # Rows of zeros fill the last vector, and add nothing.
         store(rows, (k, m), full(8, 0, np.int32))
 
@@ -154,7 +171,7 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
     """`lost[:3, row]` is what the numerator and the two norms lose without that row."""
     (codes, orders, bounds), (signs, rows, table, lost, bits) = columns, work
     n, zero = codes.shape[1], full(8, 0, np.float64)
-    for pair in range(ends.shape[1]):
+    for pair in ends[2]:  # In this order, x is often still in the cache.
         x, y, used, groups = np.uint64(ends[0, pair]), np.uint64(ends[1, pair]), 0, 0
         is_untied = codes[x, orders[x, -1]] == codes[y, orders[y, -1]] == n - 1
         if is_untied and not is_rho and 2 < n <= _MOST_FOR_BITS:
@@ -168,12 +185,7 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
         total = x_norm = y_norm = null = couples = x_all = y_all = x_squares = y_squares = 0.0
         aa_all = bb_all = x_cubes = y_cubes = 0.0
         for group in range(len(bounds) - 1):
-            m = levels = 0
-            for k in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
-                row, at = np.uint64(orders[x, k]), np.uint64(m)
-                rows[_X, at], rows[_Y, at] = codes[x, row], codes[y, row]
-                m += codes[x, row] | codes[y, row] >= 0
-                levels = max(levels, codes[y, row] + 1)
+            m, levels = _gather(columns, x, y, group, rows)
             if m < 2:
                 continue
             _sum_signs(rows, m, levels, signs, table)

@@ -63,8 +63,8 @@ def rho_scores(side: Margins, bounds: Ints) -> Floats:
                 for level in range(levels):
                     counts[level] = tallies[draw, column, COUNTS, bounds[group] + level]
                 _level_scores(counts, levels, scores)
-                for row in range(bounds[group], bounds[group + 1]):
-                    out[draw, column, row] = scores[codes[draw, column, row] + 1]
+                for row in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
+                    out[draw, column, row] = scores[np.uint32(codes[draw, column, row] + 1)]
     return out
 
 
