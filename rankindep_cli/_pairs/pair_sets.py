@@ -57,7 +57,7 @@ class PairSet(ABC):
         """Cover the pairs, each of which takes `cost` nanoseconds."""
         partners, width = self.partners(), tile_width(n)
         if cost < _BY_VECTORS * n:
-            width = int(np.clip(_CELLS_A_SIDE // n // 16 * 16, width, 512))
+            width = int(np.clip(_CELLS_A_SIDE // n // 16 * 16, width, 256))
         height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, _tallest(n)))
         height -= height % 16 if height > 16 else 0  # Kernels take whole blocks of xs.
         for y in range(0, partners[-1], width):

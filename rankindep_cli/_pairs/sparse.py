@@ -40,7 +40,8 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     codes = lazy_codes(sample.values, sample.bounds)
     codes = stacked(codes, x.codes_or_ranks) if x else codes
     if p * n <= _CELLS_FOR_SHUFFLES * (1 if x else _TILES_A_COLUMN):
-        codes = np.vstack(list(resources.map(codes.__getitem__, chunks(codes))))
+        lazy, codes = codes, np.empty(codes.shape, np.int32)
+        list(resources.map(lambda part: np.copyto(codes[part], lazy[part]), chunks(lazy)))
     tied_cells = n - summed.totals[:, SINGLES].astype(int)
     found: list[Any] = [tied_cells, summed.totals[:, TIES] / n, np.zeros(p)]
     if x:

@@ -1,17 +1,14 @@
 """The variables as bins of their mid-ranks: all that shapes and groups need of the data."""
 
-from collections import deque
-
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks, mid_ranks_of_codes, unmade
+from rankindep_cli._data.ranking import mid_ranks_of_codes, unmade
 from rankindep_cli._pairs.kernels.describing.partners import correlations
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
-from rankindep_cli._runtime.resources import Resources
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -25,11 +22,6 @@ class Bins:
         self._bins = np.zeros((p, padded(self.n)), np.int8)  # Filled up with gaps.
         self._is_made = np.zeros(p, bool)
 
-    def make(self, variables: Variables, resources: Resources) -> None:
-        """Bin these variables now, on threads."""
-        runs = (variables[part] for part in chunks(self._codes, len(variables)))
-        deque(resources.map(self._with, runs), 0)
-
     def shapes(
         self, a: Variables, b: Variables, signs: Floats, bends: Floats, sides: int = 2
     ) -> tuple[NDArray[np.int8], Mask]:
@@ -38,13 +30,13 @@ class Bins:
         `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.
         """
         ends = np.array([a, b], np.int32)
-        shapes, is_turned = classify(self._with(ends.ravel()), self.n, ends, signs, sides)
+        shapes, is_turned = classify(self.make(ends.ravel()), self.n, ends, signs, sides)
         by_bend = np.where(bends > 0, U, HUMP).astype(np.int8)
         return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
 
     def course(self, x: int, y: int, is_fine: bool) -> Floats:
         """Return y's mean rank at evenly spaced ranks of x."""
-        xs, ys = self._with(np.array([x, y]))[[x, y]]
+        xs, ys = self.make(np.array([x, y]))[[x, y]]
         both = (xs >= 0) & (ys >= 0)
         if not both.any():
             return np.full(_POINTS, np.nan)
@@ -56,9 +48,10 @@ class Bins:
 
     def correlations(self, a: Variables, b: Variables) -> Floats:
         """Return each pair's rank correlation. A gap counts as the mean."""
-        return correlations(self._with(np.append(a, b)), a, b) if len(a) else np.empty(0)
+        return correlations(self.make(np.append(a, b)), a, b) if len(a) else np.empty(0)
 
-    def _with(self, variables: Variables) -> NDArray[np.int8]:
+    def make(self, variables: Variables) -> NDArray[np.int8]:
+        """Return the bins of all the variables, of which these are sure to be filled in."""
         for some in unmade(variables, self._is_made, self._codes):
             shares = mid_ranks_of_codes(self._codes[some], self._bounds)
             self._bins[some, : self.n] = np.fmax(shares * BINS + 1e-10, -1)  # Off any edge.

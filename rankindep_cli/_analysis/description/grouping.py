@@ -1,7 +1,8 @@
 """The groups that dependent variables form, from their strongest partners, and their scores."""
 
-from functools import cache
+from functools import cache, partial
 from math import pi
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,11 +14,13 @@ from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.arrow import as_table, from_texts
+from rankindep_cli._runtime.resources import Resources
 from .bins import Bins
 from .details import Structure
 
 _COMPARED = 24  # The members that stand for a community.
 _MOST_STEPS = 200
+_LONG = 4000  # Rows from which comparing two communities is worth a thread.
 _ALIKE = 0.75  # The correlation between two communities, over that within them, that joins them.
 
 
@@ -32,12 +35,17 @@ def z_squared(name: str, shape: Shape) -> tuple[float, float, float]:
     return 0, float(slope), pi**4 / 36
 
 
-def find_structure(partners: Partners, bins: Bins, sample: Sample, resolution: float) -> Structure:
+def find_structure(
+    partners: Partners, bins: Bins, sample: Sample, resolution: float, work: Resources
+) -> Structure:
     p, (a, place) = len(sample.names), np.nonzero(partners.strongest >= 0)
     b, weights = partners.strongest[a, place], partners.weights[a, place]
     linked = np.flatnonzero(partners.counts)
     most = p if sample.split is None else max(len(linked) // 2, _COMPARED)
-    labels = _joined(communities(p, a, b, resolution), a, b, bins, _ALIKE * resolution**0.5, most)
+    list(work.map(bins.make, (linked[part] for part in chunks(sample.values, len(linked)))))
+    labels, excess = communities(p, a, b, resolution), cache(partial(_excess, bins))
+    measure = partial(_likeness, excess, work.map if sample.n > _LONG else map)
+    labels = _joined(labels, a, b, measure, _ALIKE * resolution**0.5, most)
 
     inside = weights * (labels[a] == labels[b])
     centrality = np.bincount(a, inside, p) + np.bincount(b, inside, p)
@@ -72,7 +80,7 @@ def _split(variables: Indices, labels: Indices) -> list[Indices]:
 
 
 def _joined(
-    labels: Indices, a: Indices, b: Indices, bins: Bins, alike: float, most: int
+    labels: Indices, a: Indices, b: Indices, measure: Any, alike: float, most: int
 ) -> Indices:
     """Join linked communities whose members are about as related between them as within.
 
@@ -82,7 +90,7 @@ def _joined(
     while True:
         links = np.sort([labels[a], labels[b]], axis=0)
         links = np.unique(links[:, links[0] != links[1]], axis=1).T.tolist()
-        likeness = _likeness(links, labels, bins)
+        likeness = measure(links, labels)
         homes, sizes = np.arange(len(labels)), np.bincount(labels)
         taken: set[int] = set()
         for k in np.argsort(-likeness, kind="stable"):
@@ -98,20 +106,24 @@ def _joined(
         labels = homes[labels]
 
 
-def _likeness(links: list[list[int]], labels: Indices, bins: Bins) -> Floats:
+def _likeness(excess: Any, over: Any, links: list[list[int]], labels: Indices) -> Floats:
     """Return the mean squared correlation between two communities, over that within them."""
-    linked, by_chance = np.flatnonzero(np.isin(labels, links)), 1 / (bins.n - 1)
-    members = {labels[m[0]]: m[:: -(-len(m) // _COMPARED)] for m in _split(linked, labels)}
+    linked = _split(np.flatnonzero(np.isin(labels, links)), labels)
+    members = {labels[m[0]]: tuple(m[:: -(-len(m) // _COMPARED)].tolist()) for m in linked}
 
-    @cache
-    def excess(one: int, other: int) -> float:
-        a, b = np.meshgrid(members[one], members[other])
-        squares = bins.correlations(a[a != b], b[a != b]) ** 2
-        if one != other:
-            return float(squares.mean() - by_chance)
-        return max(squares.mean() - by_chance, by_chance) if len(squares) else 1
+    def ratio(link: list[int]) -> float:
+        a, b = members[link[0]], members[link[1]]
+        return float(excess(a, b) / np.sqrt(excess(a, a) * excess(b, b)))
 
-    return np.round([excess(i, j) / np.sqrt(excess(i, i) * excess(j, j)) for i, j in links], 9)
+    return np.round(list(over(ratio, links)), 9)
+
+
+def _excess(bins: Bins, one: tuple[int, ...], other: tuple[int, ...]) -> float:
+    (a, b), by_chance = np.meshgrid(one, other), 1 / (bins.n - 1)
+    if one != other:
+        return float(np.mean(bins.correlations(a.ravel(), b.ravel()) ** 2) - by_chance)
+    squares = bins.correlations(a[a < b], b[a < b]) ** 2
+    return max(squares.mean() - by_chance, by_chance) if len(squares) else 1
 
 
 def score_table(structure: Structure, sample: Sample) -> pa.Table | None:

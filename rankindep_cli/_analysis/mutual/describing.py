@@ -42,8 +42,9 @@ class Describer:
 
     def details(self, resources: Resources) -> Details:
         options, partners = self._options, self._listing.partners
-        self._bins.make(np.flatnonzero(partners.counts), resources)
-        structure = find_structure(partners, self._bins, self._sample, options.resolution)
+        structure = find_structure(
+            partners, self._bins, self._sample, options.resolution, resources
+        )
         proposed = self._threshold(resources) if options.stronger_than is None else None
         return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
 
@@ -66,7 +67,7 @@ class Describer:
         partners, count = self._listing.partners, self._listing.count
         if count <= _MANY_PAIRS:
             return None
-        places = np.argsort(-partners.weights, axis=None, kind="stable")[: 8 * _MANY_PAIRS]
+        places = np.argsort(-partners.weights, axis=None, kind="stable")[: 4 * _MANY_PAIRS]
         ends = np.sort(
             [places // partners.weights.shape[1], partners.strongest.ravel()[places]], axis=0
         )

@@ -69,7 +69,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     columns |= {"value": links["value"], "tau": taus[order], "p_unadjusted": own[order]}
     columns |= {"p_adjusted": adjusted, "n": links["n"]}
     columns |= dict.fromkeys(("p_is_bound", "p_unadjusted_is_bound"), links["p"] <= DEPTH)
-    structure = _structure(listing, links, sample, options.resolution)
+    structure = _structure(listing, links, options.resolution, resources)
     table, ends = as_table(columns), np.column_stack([links["a"], links["b"]])
     sample.notes += _notes(sample, scores, tested["n"])
     return NetworkResult(
@@ -136,13 +136,14 @@ def _partials(ends: Variables, neighbours: Neighbours, scores: Scores) -> Iterat
             yield min(j, k), max(j, k), value * signs[j] * signs[k], *rest
 
 
-def _structure(listing: Listing, links: Any, sample: Sample, resolution: float) -> Structure:
+def _structure(listing: Listing, links: Any, resolution: float, work: Resources) -> Structure:
     """The groups are those of the related pairs, and the partners those of the direct links."""
+    sample = listing.problem.sample
     bins, strongest = Bins(sample.values, sample.bounds), np.full((len(sample.names), 1), -1)
     for a, b in links[["a", "b"]][::-1]:
         strongest[a], strongest[b] = b, a
     degrees = np.bincount(np.append(links["a"], links["b"]), minlength=len(strongest))
-    structure = find_structure(listing.partners, bins, sample, resolution)
+    structure = find_structure(listing.partners, bins, sample, resolution, work)
     return replace(structure, partners=degrees, strongest=strongest)
 
 

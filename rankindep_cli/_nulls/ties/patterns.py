@@ -4,6 +4,7 @@ A pattern is written as runs, in order of value: t for one level of t rows, and 
 rows. A first entry of 1 says that rounding moved none of the borders between the runs.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from rankindep_cli._runtime.arrays import Ints
 _EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
 _MOST_ROW_STEP = 0.15
 _MOST_SLIGHT = 0.045
+_LEVELS_A_RUN = 512
 
 
 class Rounding(NamedTuple):
@@ -61,9 +63,12 @@ def column_keys(side: Margins, bounds: Ints, rounding: Rounding) -> Ints:
     return keys
 
 
+@lru_cache(maxsize=256)
 def level_sizes(runs: tuple[int, ...]) -> Ints:
-    sizes = np.array(runs[1:], np.int64)
-    return np.repeat(np.maximum(sizes, 1), np.maximum(-sizes, 1))
+    """Where borders were moved anyway, so many even levels stand for a long run of untied rows."""
+    counts = [1 if t > 0 else -t if runs[0] else min(-t, _LEVELS_A_RUN) for t in runs[1:]]
+    edges = (np.arange(k + 1) * abs(t) // k for t, k in zip(runs[1:], counts, strict=True))
+    return np.concatenate([np.empty(0, np.int64), *map(np.diff, edges)])
 
 
 @helper

@@ -174,13 +174,13 @@ def _tally(codes: Any, tallies: Any, factors: Any, bounds: Any, is_rho: bool) ->
             gaps = 0
             for group in range(len(bounds) - 1):
                 start, levels = bounds[group], 0
-                for row in range(start, bounds[group + 1]):
+                for row in range(np.uint64(start), np.uint64(bounds[group + 1])):
                     code = codes[draw, column, row]
                     if code < 0:
                         tallies[draw, column, GAPS, gaps] = row
                         gaps += 1
                     else:
-                        tallies[draw, column, COUNTS, start + code] += 1
+                        tallies[draw, column, COUNTS, np.uint64(start + code)] += 1
                         levels = max(levels, code + 1)
                 tallies[draw, column, LEVELS, group] = levels
                 tallies[draw, column, GAPS_BEFORE, group + 1] = gaps
