@@ -42,6 +42,10 @@ class Lazy:
         made = self.make(variables.ravel()) if variables.size else np.empty((0, n), np.float32)
         return made.reshape(*draws, *variables.shape, n)[tuple(draw)]
 
+    def take(self, indices: Indices, axis: int) -> "Lazy":
+        """Choose variables, along axis 0."""
+        return Lazy(lambda some: self.make(indices[some]), (len(indices), self.shape[1]))
+
 
 def stacked(first: Any, second: NDArray[Any]) -> Any:
     """Return the variables of both, as `np.vstack` does. Lazy ones stay so."""

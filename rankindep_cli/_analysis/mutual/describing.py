@@ -41,10 +41,8 @@ class Describer:
         return resources.map(self._table, self._listing.batches())
 
     def details(self, resources: Resources) -> Details:
-        options, partners = self._options, self._listing.partners
-        structure = find_structure(
-            partners, self._bins, self._sample, options.resolution, resources
-        )
+        options, partners, sample = self._options, self._listing.partners, self._sample
+        structure = find_structure(partners, self._bins, sample, options.resolution, resources)
         proposed = self._threshold(resources) if options.stronger_than is None else None
         return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
 
@@ -71,11 +69,11 @@ class Describer:
         ends = np.sort(
             [places // partners.weights.shape[1], partners.strongest.ravel()[places]], axis=0
         )
-        a, b = np.unique(ends[:, ends[0] >= 0], axis=1)
+        variables, ends = np.unique(np.unique(ends[:, ends[0] >= 0], axis=1), return_inverse=True)
+        (a, b), values = ends.reshape(2, -1), self._sample.values.take(variables, axis=0)
         level = 2 * self._options.alpha / self._problem.pairs.count
-        runs = resources.map(
-            lambda k: self._estimator(a[k], b[k]), chunks(self._sample.values, len(a))
-        )
+        estimator = Estimator(values, self._sample.bounds)  # Of these alone, to spare memory.
+        runs = resources.map(lambda k: estimator(a[k], b[k]), chunks(values, len(a)))
         low, high = np.hstack([taus.interval(level) for taus in runs])
         kept = np.sort(np.nan_to_num(np.maximum(low, -high)))[-min(_MANY_PAIRS // 2, count // 10) :]
         return min(int(20 * kept[0]), 19) / 20 if kept[0] >= 0.05 else None

@@ -42,7 +42,7 @@ def jackknife(
 
 
 @helper
-def _gather(columns: Any, x: int, y: int, group: int, rows: Any) -> tuple[int, int]:
+def _gather(columns: Any, x: int, y: int, group: int, rows: Any) -> Any:
     """Copy a group's shared rows in order of x. Count them, and y's levels."""
     (codes, orders, bounds), m, levels = columns, np.uint64(0), np.int32(0)
     start, stop, least = np.uint64(bounds[group]), np.uint64(bounds[group + 1]), np.int32(0)
