@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from benchmarks.shipped.enumeration import enumerated_tail
 from benchmarks.shipped.splitting import splitting_tail
 from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
@@ -18,7 +19,7 @@ from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.lookup import enumerated_tail, kendall_tail, pair_tail
+from rankindep_cli._nulls.tails.lookup import kendall_tail, pair_tail
 from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._pairs.columns import Columns
@@ -78,7 +79,7 @@ def without_a_table() -> None:
 
 def _without_a_table(shape: Shape, runs: int) -> None:
     data = null_data(shape, runs, tables.ONE_PASS)
-    tail = cache(lambda name: pair_tail(name, shape.n, Resources(), []))
+    tail = cache(lambda name: pair_tail(name, shape.n))
     header(
         f"Size at {shape.n:,} x {shape.p:,}, {runs:,} runs",
         "Method",
@@ -115,7 +116,7 @@ def tails() -> None:
         compare(f"{name}, n = 9", name, 9, "enumeration", enumerated_tail(name, 9))
     for n, how in ((38, "interpolation"), (120, "interpolation"), (600, "extrapolation")):
         for name in [name for name in COEFFICIENTS if name != "tau"]:
-            compare(f"{name}, n = {n}", name, n, how, pair_tail(name, n, Resources(), []))
+            compare(f"{name}, n = {n}", name, n, how, pair_tail(name, n))
 
 
 SECTIONS = {"table": with_a_table, "no-table": without_a_table, "tails": tails}

@@ -1,6 +1,7 @@
 """Rebuild every shipped tail and table."""
 
 from benchmarks.shipped import NS, PS
+from benchmarks.shipped.enumeration import MAX_ENUMERATED_N, enumerated_tail
 from benchmarks.shipped.splitting import shortened, splitting_tail
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.tails import lookup
@@ -16,9 +17,14 @@ resources = Resources(progress=Progress(visible=True))
 notes: list[Note] = []
 shipped = store.Store(store.SHIPPED, notes)
 for n in lookup.SHIPPED_NS:
-    for name in (name for name, kind in COEFFICIENTS.items() if not kind.counted_to):
-        tail = splitting_tail(name, n, resources)
-        tail = tail if n in UNROUNDED_NS else shortened(tail)
+    for name, kind in COEFFICIENTS.items():
+        if kind.counted_to or n < kind.least_n:
+            continue
+        if n <= MAX_ENUMERATED_N:
+            tail = enumerated_tail(name, n)
+        else:
+            tail = splitting_tail(name, n, resources)
+            tail = tail if n in UNROUNDED_NS else shortened(tail)
         shipped.save(lookup.identity(name, n), {"strength": tail.strengths, "chance": tail.chances})
 for n in NS:
     wanted = dict.fromkeys(tables.ONE_PASS, tables.DEFAULT_DRAWS)

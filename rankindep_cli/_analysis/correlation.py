@@ -21,7 +21,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.arrow import as_table, from_texts, take
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
+from rankindep_cli._runtime.wording import RankindepError, counted, published, quote_some
 from .corrections import benjamini_hochberg
 from .options import Options
 from .pipeline import Problem, set_up
@@ -184,9 +184,9 @@ def _pairs_table(
 
     strengths = strengths[is_listed][is_defined]
     if plan._scoring is Scoring.SHARED_ROWS and plan.missing == "pairwise":
-        found = _at_own_rows(name, strengths, rows[is_defined], resources, sample.notes)
+        found = _at_own_rows(name, strengths, rows[is_defined])
     else:
-        found = problem.tail(name, resources).p(strengths)
+        found = problem.tail(name).p(strengths)
     if tiny := int((found <= DEPTH).sum()):
         sample.notes.append(f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')}).")
 
@@ -211,12 +211,10 @@ def _named(variables: Indices, names: pa.Array) -> pa.ChunkedArray:
     return pa.chunked_array([take(names, run) for run in runs])
 
 
-def _at_own_rows(
-    name: str, values: Floats, rows: Ints, resources: Resources, notes: list[Note]
-) -> Floats:
+def _at_own_rows(name: str, values: Floats, rows: Ints) -> Floats:
     """Return the p-values of coefficients without ties, each at its own number of rows."""
     p_values, order = np.empty(len(values)), np.argsort(rows)
     counts, starts = np.unique(rows[order], return_index=True)
     for n, pairs in zip(counts.tolist(), np.split(order, starts[1:]), strict=False):
-        p_values[pairs] = pair_tail(name, n, resources, notes).p(values[pairs])
+        p_values[pairs] = pair_tail(name, n).p(values[pairs])
     return p_values

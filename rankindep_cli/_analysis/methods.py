@@ -19,10 +19,6 @@ class Method(Combination):
     def is_maximum(self) -> bool:
         return len(self.maxima) == len(self.parts)
 
-    @property
-    def without_sums(self) -> "Method":
-        return replace(self, parts=tuple(self.maxima.values()))
-
     def with_bends(self, names: Collection[str]) -> "Method":
         """Return the method with each of these bends in place of the maximum it stands in for."""
         swaps: dict[Statistic, Statistic]

@@ -60,14 +60,15 @@ class Problem:
     def with_coarse_last(self, *, by_formula: bool) -> "Problem":
         """Reorder many columns, so that few tiles have both fine and coarse pairs.
 
-        Last come those that a formula could never list, whose pairs then serve only the sums.
+        Last come those that a formula could never list, whose pairs then serve only the sums. One
+        tile is measured in any case, so that each maximum has a value to show.
         """
         columns: Any = self.columns
         if not (isinstance(self.pairs, Triangle) and self.pairs.p > _FEW and self.is_coarse.any()):
             return self
         is_idle = columns.untestable() & by_formula
         order = np.lexsort([self.is_coarse, is_idle])
-        columns = replace(columns.some(order), testable=(~is_idle).sum())
+        columns = replace(columns.some(order), testable=max((~is_idle).sum(), _FEW))
         return replace(self, columns=columns, order=order)
 
     def design(self, source: str) -> Design:
@@ -79,13 +80,13 @@ class Problem:
         like = self.columns if isinstance(self.columns, ScoredColumns) else None
         return FreeRanks(self.columns.n, self.pairs.p, like)
 
-    def tail(self, name: str, resources: Resources) -> Tail:
+    def tail(self, name: str) -> Tail:
         """Return the null law of one pair's strength."""
         if self.columns.has_own_laws([name]) or not coefficient(name).has_tail:
             from rankindep_cli._nulls.ties.columns import score_tail
 
             return score_tail(name, self.columns.n)
-        return pair_tail(name, self.columns.n, resources, self.sample.notes)
+        return pair_tail(name, self.columns.n)
 
 
 def set_up(
@@ -133,7 +134,7 @@ def set_up(
         columns = _columns(scoring, ranked, names, plain, work)
         if scoring not in (Scoring.BENDS, Scoring.RESIDUALS):
             return replace(plain, columns=columns)
-        columns = _with_bends(columns, is_coarse, bent, sample, work)
+        columns = _with_bends(columns, is_coarse, bent)
         columns = adjustment.columns(columns) if adjustment else columns
         if adjustment and sample.covariates:
             trends = adjustment.model.by_row(adjustment.model.fit.scores[0], len(sample.names))
@@ -168,16 +169,14 @@ def set_up(
     return chosen, plan
 
 
-def _with_bends(
-    columns: Columns, is_coarse: Mask, names: Names, sample: Sample, resources: Resources
-) -> "BendColumns":
+def _with_bends(columns: Columns, is_coarse: Mask, names: Names) -> "BendColumns":
     from rankindep_cli._nulls.ties.bends import BendColumns
 
     plain = {coefficient(name).on_fine for name in names}
     return columns.extended(
         BendColumns,
         coarse=np.broadcast_to(is_coarse[:, None], columns.ranks.shape),
-        tails={k: pair_tail(k, columns.n, resources, sample.notes) for k in BENDS if k in plain},
+        tails={k: pair_tail(k, columns.n) for k in BENDS if k in plain},
     )
 
 

@@ -205,7 +205,8 @@ class Sample:
     def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> Ints:
         """Count the rows in which both of two variables have values. Narrow no more after this."""
         counts, step = np.full(len(a), self.n), max(1, (1 << 24) // self.n)
-        for start in range(0, len(a) if self._gaps.any() else 0, step):
+        has_gaps = not isinstance(self.values, Lazy) and self._gaps.any()
+        for start in range(0, len(a) if has_gaps else 0, step):
             either = self._gaps[a[start : start + step]] | self._gaps[b[start : start + step]]
             counts[start : start + step] -= np.unpackbits(either, axis=1).sum(axis=1, dtype=int)
         return counts
@@ -217,8 +218,6 @@ class Sample:
 
     @cached_property
     def _gaps(self) -> NDArray[np.uint8]:
-        if isinstance(self.values, Lazy):
-            return np.zeros(0, np.uint8)
         return np.packbits(np.isnan(self.values), axis=1)
 
     def take_rows(self, rows: Indices | Mask) -> None:

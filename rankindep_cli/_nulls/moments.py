@@ -10,7 +10,7 @@ from math import comb, perm, sqrt
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import coefficient, is_two_sided, null_variance
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Tile, Triangle
@@ -91,7 +91,7 @@ class Moments:
         single, triangle = _free_pilot(pilot_n).third_moments(term)
         # A triangle's moment is one over the root of the number of directions that the terms span:
         # n for a signed correlation, and n² for anything that behaves like its square.
-        is_signed = term[0] == "sum" and is_two_sided(term[1])
+        is_signed = term[0] == "sum" and coefficient(term[1]).two_sided
         return single, triangle * ((pilot_n - 1) / (self.n - 1)) ** (0.5 if is_signed else 1)
 
 

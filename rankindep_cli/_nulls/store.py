@@ -129,10 +129,8 @@ class Store:
 
     def load(self, identity: Identity) -> Arrays:
         """Return every column that is stored for this identity; none if nothing is."""
-        return longest(self.load_shipped(identity), self._load(self.path(identity)) or {})
-
-    def load_shipped(self, identity: Identity) -> Arrays:
-        return self._load(SHIPPED / file_name(identity)) or {}
+        paths = SHIPPED / file_name(identity), self.path(identity)
+        return longest(*(self._load(path) or {} for path in paths))
 
     def holds(self, identity: Identity, columns: Arrays) -> bool:
         """Tell whether the writable folder has all of these columns, at their full length."""

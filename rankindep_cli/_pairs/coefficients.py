@@ -177,17 +177,13 @@ def least_n(name: str) -> int:
     return _EVERY[name].least_n
 
 
-def is_two_sided(name: str) -> bool:
-    return _EVERY[name].two_sided
-
-
 def strength(name: str, values: Floats) -> Floats:
     """Return what a test maximises: the coefficient, or its size if it has a meaningful sign."""
-    return np.abs(values) if is_two_sided(name) else values
+    return np.abs(values) if coefficient(name).two_sided else values
 
 
 def aggregate_name(kind: str, name: str) -> str:
     """Return the name of an aggregate, which is also its column in a stored table."""
     name = CHEAP_SUMS.get(name, name)
-    kind = "max_abs" if kind == "max" and is_two_sided(name) else kind
+    kind = "max_abs" if kind == "max" and coefficient(name).two_sided else kind
     return f"{kind}_{name.replace('-', '_')}"

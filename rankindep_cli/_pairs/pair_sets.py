@@ -6,6 +6,7 @@ In every set, column x is paired with the first `partners[x]` columns, all of wh
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import comb
 from typing import NamedTuple
 
@@ -49,7 +50,7 @@ class PairSet(ABC):
     def partners(self) -> Ints:
         """Return a count for each column. The counts never shrink."""
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(self.partners().sum())
 
@@ -98,10 +99,6 @@ class Rectangle(PairSet):
 
     def partners(self) -> Ints:
         return np.repeat([0, self.first], [self.first, self.second])
-
-    @property
-    def count(self) -> int:
-        return self.first * self.second
 
 
 def tile_width(n: int) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.resources import Resources
-from .coefficients import CHEAP_SUMS, aggregate_name, coefficient, is_two_sided, strength
+from .coefficients import CHEAP_SUMS, aggregate_name, coefficient, strength
 from .columns import FORWARD_LEAD, Columns
 from .compute import Planes
 from .kernels.describing.partners import Partners, weigh
@@ -43,10 +43,12 @@ def ranking_plane(planes: Planes, name: str) -> Floats:
 
 def reduce_tile(tile: Tile, planes: Planes, names: Collection[str]) -> Planes:
     """Return `[kind, draw, i]` for each coefficient."""
-    reduced = {k: row_aggregates(planes[k], tile.widths, is_two_sided(k)) for k in names}
+    reduced = {}
     for name in names:
+        two_sided = coefficient(name).two_sided
+        reduced[name] = row_aggregates(planes[name], tile.widths, two_sided)
         if (plane := ranking_plane(planes, name)) is not planes[name]:
-            reduced[name][0] = row_aggregates(plane, tile.widths, is_two_sided(name))[0]
+            reduced[name][0] = row_aggregates(plane, tile.widths, two_sided)[0]
         if (undefined := planes.get(UNDEFINED.format(name))) is not None:
             reduced[name][2] += row_aggregates(undefined, tile.widths, False)[2]
     return reduced
@@ -160,9 +162,9 @@ class Sieve:
         rows = np.flatnonzero(reaching.any(axis=0))
         weights = np.zeros((len(rows), tile.widths[-1]))
         for k, (name, floor) in enumerate(floors.items() if len(rows) else ()):
-            mine, flip = np.where(reaching[k, rows], rows, -1), -1.0 if is_two_sided(name) else 1.0
+            mine, two_sided = np.where(reaching[k, rows], rows, -1), coefficient(name).two_sided
             scale = np.zeros(3) if self.scales is None else self.scales[k]
-            weigh(ranking[name], mine, tile.widths, flip, float(floor), scale, weights)
+            weigh(ranking[name], mine, tile.widths, two_sided, float(floor), scale, weights)
         return rows, weights
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from os.path import commonprefix
 
-from rankindep_cli._pairs.coefficients import is_two_sided
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.wording import p_text, visible
 
 _RANK = re.compile(r"\s*[;|]\s*|\.(?=[a-z]__)")
@@ -45,7 +45,7 @@ def strength_name(name: str, *, is_score: bool) -> str:
     """Name what a max test ranks by. With ties kept, that is the normal score of a p-value."""
     if is_score:
         return "z (the normal score of its own p-value)"
-    return f"|{name}|" if is_two_sided(name) else name
+    return f"|{name}|" if coefficient(name).two_sided else name
 
 
 def shortened(names: Sequence[str], longest: int) -> list[str]:

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.shipped.enumeration import all_permutations
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._nulls import moments
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.distributions import overlap
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.tails.lookup import all_permutations, pair_tail
+from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._runtime.resources import Resources
 from tests.support import against_one, shuffled
 
 
@@ -101,7 +101,7 @@ def test_omnibus_without_a_table_allows_for_its_correlated_sums():
         np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01
     )
 
-    law = FromOnePair(method, shape, lambda name: pair_tail(name, 50, Resources(), []))
+    law = FromOnePair(method, shape, lambda name: pair_tail(name, 50))
     part, raw = method.parts[-1], np.linspace(-80, 120, 2000)
     p, own = law.adjusted_p(part, raw), law.own_p(part.statistic, raw)
     sidak = 1 - np.prod([1 - own * other.weight for other in method.parts], axis=0)

@@ -11,6 +11,7 @@ from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs import compute
+from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from tests.support import REFERENCE, noise
 
 
@@ -171,7 +172,9 @@ def test_the_shipped_tables_begin_as_they_would_be_rebuilt(n):
 def test_the_shipped_files_are_sound_and_fit_in_twelve_megabytes():
     paths = list(store.SHIPPED.glob("*.parquet"))
     kinds = [store.read(path)[0]["kind"] for path in paths]
-    assert (kinds.count("table"), kinds.count("tail")) == (15, 6 * len(lookup.SHIPPED_NS))
+    least = [kind.least_n for kind in COEFFICIENTS.values() if not kind.counted_to]
+    tails = sum(n >= each for each in least for n in lookup.SHIPPED_NS)
+    assert (kinds.count("table"), kinds.count("tail")) == (15, tails)
     assert sum(path.stat().st_size for path in paths) < 12_000_000
 
 

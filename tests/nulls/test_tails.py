@@ -1,4 +1,3 @@
-from itertools import product
 from math import factorial, pi
 
 import numpy as np
@@ -7,17 +6,13 @@ from scipy import integrate
 
 from benchmarks import shipped
 from benchmarks.shipped import splitting
+from benchmarks.shipped.enumeration import enumerated_tail
 from benchmarks.shipped.splitting import shortened, splitting_tail
 from rankindep_cli._nulls import store, tables
 from rankindep_cli._nulls.distributions import any_of
 from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
-from rankindep_cli._nulls.tails.lookup import (
-    enumerated_tail,
-    interpolated_tail,
-    kendall_tail,
-    pair_tail,
-)
+from rankindep_cli._nulls.tails.lookup import interpolated_tail, kendall_tail, pair_tail
 from rankindep_cli._nulls.tails.steps import DEPTH, Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
 from rankindep_cli._runtime.resources import Resources
@@ -68,7 +63,7 @@ def test_a_tail_is_the_same_on_any_number_of_threads(monkeypatch):
 @pytest.mark.parametrize("n", shipped.NS)
 @pytest.mark.parametrize("name", COEFFICIENTS)
 def test_tails_give_the_shipped_tables_upper_points(name, n):
-    tail = pair_tail(name, n, Resources(), [])
+    tail = pair_tail(name, n)
     for p in shipped.PS:
         table = store.read(store.SHIPPED / store.file_name(tables.identity(n, p, 0)))[1]
         maxima = table[aggregate_name("max", name)]
@@ -90,7 +85,7 @@ def test_extrapolation_in_n_finds_kendalls_exact_tail():
 def test_extrapolation_in_n_agrees_with_plain_simulation(name):
     ys = shuffled(3, 60_000, 400)
     sample = strength(name, against_one(ys[0], ys[1:], name))
-    tail = pair_tail(name, 400, Resources(), [])
+    tail = pair_tail(name, 400)
     for level in (0.3, 0.05, 0.003):
         assert (
             abs(np.mean(sample >= tail.critical(level)) - level)
@@ -112,23 +107,18 @@ def test_interpolation_in_n_finds_kendalls_exact_tail(n):
 @pytest.mark.slow
 def test_interpolation_in_n_agrees_with_splitting(name, n):
     direct = splitting_tail(name, n, Resources())
-    assert worst_error(direct, pair_tail(name, n, Resources(), []), 1e-12) < 0.12
+    assert worst_error(direct, pair_tail(name, n), 1e-12) < 0.12
 
 
-def test_no_tail_is_simulated_and_none_in_the_cache_changes_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(lookup, "enumerated_tail", None)
-    resources, notes = Resources(cache_dir=tmp_path), []
-    for name, n in product(COEFFICIENTS, (10, 31, 33, 48, 255, 257)):
-        tail = pair_tail(name, n, resources, notes)
-        steps = np.linspace(1, 0.5, 4000)
-        other = {"strength": 1 - steps, "chance": steps}
-        store.Store(tmp_path, notes).save(lookup.identity(name, n), other)
-        np.testing.assert_array_equal(pair_tail(name, n, resources, notes).chances, tail.chances)
-    assert not notes
+@pytest.mark.parametrize("name", COEFFICIENTS)
+def test_the_tails_of_the_fewest_rows_are_those_of_every_permutation(name):
+    for n in range(COEFFICIENTS[name].least_n, 10):
+        exact = enumerated_tail(name, n)
+        np.testing.assert_allclose(pair_tail(name, n).p(exact.strengths), exact.chances, rtol=1e-12)
 
 
 def test_a_shipped_tail_is_as_it_would_be_rebuilt_and_its_rounding_is_safe():
-    direct, found = splitting_tail("r", 12, Resources()), pair_tail("r", 12, Resources(), [])
+    direct, found = splitting_tail("r", 12, Resources()), pair_tail("r", 12)
     np.testing.assert_array_equal(found.strengths, shortened(direct).strengths)
     ratios = found.p(direct.strengths) / direct.chances
     assert ratios.min() >= 1 and ratios.max() < 1.001
@@ -153,18 +143,7 @@ def test_steps_round_down_and_the_end_is_a_bound():
     assert (tail.critical(0.1), tail.critical(0.001)) == (0.3, np.inf)
 
 
-def test_a_tail_is_cached_and_a_damaged_one_rebuilt(tmp_path, monkeypatch):
-    resources, notes = Resources(cache_dir=tmp_path), []
-    first = pair_tail("d", 7, resources, notes)
-    path = tmp_path / "tail-d-n7.parquet"
-    path.write_bytes(path.read_bytes()[:-9])
-    np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
-    assert "damaged" in notes[0]
-    monkeypatch.setattr(lookup, "enumerated_tail", None)
-    np.testing.assert_array_equal(pair_tail("d", 7, resources, notes).chances, first.chances)
-
-
 def test_a_lost_shipped_tail_asks_for_a_reinstall(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "SHIPPED", tmp_path)
     with pytest.raises(RankindepError, match="Reinstall"):
-        pair_tail("d", 12, Resources(), [])
+        pair_tail.__wrapped__("d", 12)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from rankindep_cli._nulls.designs import ShuffledRows
 from rankindep_cli._pairs import pair_sets
-from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, is_two_sided, sum_only
+from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, coefficient, sum_only
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
@@ -16,7 +16,7 @@ from tests.support import shuffled
 
 
 def assert_aggregates(found, name, values):
-    top = np.abs(values).max() if is_two_sided(name) else values.max()
+    top = np.abs(values).max() if coefficient(name).two_sided else values.max()
     for kind, value in (("max", top), ("sum", values.sum()), ("sumsq", (values**2).sum())):
         assert found[aggregate_name(kind, name)] == pytest.approx([value], abs=1e-10), (kind, name)
 

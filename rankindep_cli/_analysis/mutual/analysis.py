@@ -57,7 +57,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
             named = [partial(_with_method, sink, laws.method.name) for sink in sinks]
             found = deliver(describers[law].tables(resources), options.kept, named)
             findings += [describers[law].findings(found)] if options.html or options.plot else []
-            findable = None if count else _findable(law, nulls, problem, options, resources)
+            findable = None if count else _findable(law, nulls, problem, options)
             pictures = _pictures(laws.deciding, observed, problem, options)
             own = replace(details[law], pictures=pictures, findable=findable)
             results.append(
@@ -100,17 +100,14 @@ def _pictures(
     )
 
 
-def _findable(
-    law: Law, nulls: Nulls, problem: Problem, options: MutualOptions, resources: Resources
-) -> float | None:
+def _findable(law: Law, nulls: Nulls, problem: Problem, options: MutualOptions) -> float | None:
     """Go by the method's first maximum, which is tau's if it has several."""
     name, part = next(iter(law.method.maxima.items()))
     threshold = law.threshold(part, options.alpha) if options.stronger_than is None else np.inf
     if not threshold < problem.columns.largest(name) + 1e-12 or not coefficient(name).has_tail:
         return None
-    kendall = pair_tail("tau", problem.sample.n, resources, [])
     level = float(nulls.tail(name).p([threshold])[0])
-    return findable_tau(name, level, kendall, problem.sample.bounds)
+    return findable_tau(name, level, pair_tail("tau", problem.sample.n), problem.sample.bounds)
 
 
 def _closing_notes(

@@ -27,11 +27,8 @@ class Describer:
     def __init__(
         self, listing: Listing, bins: Bins, taus: Estimator, options: MutualOptions
     ) -> None:
-        self._listing, self._problem, self._sample = (
-            listing,
-            listing.problem,
-            listing.problem.sample,
-        )
+        self._listing, self._problem = listing, listing.problem
+        self._sample = listing.problem.sample
         self._bins, self._estimator, self._options = bins, taus, options
         self._parts = list(listing.sieve.floors)
         self._names = [*self._parts, *(coefficient(k).on_fine or k for k in self._parts)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -200,9 +200,8 @@ def tau_listing(
     problem: Problem, options: Options, resources: Resources, top: int
 ) -> tuple[Listing, Law]:
     """Return an empty listing for hcl-tau by the formula, and that law."""
-    tail = cache(partial(problem.tail, resources=resources))
-    law = FromOnePair(METHODS["hcl-tau"], problem.shape, tail)
-    return listings_for([law], tail, problem, options, resources, top)[law], law
+    law = FromOnePair(METHODS["hcl-tau"], problem.shape, problem.tail)
+    return listings_for([law], problem.tail, problem, options, resources, top)[law], law
 
 
 def deliver(tables: Iterable[pa.Table], top: int, sinks: Sequence[Sink]) -> pa.Table:

@@ -88,7 +88,8 @@ class Nulls:
 
     def _laws(self, asked: Method, null: Null) -> Laws:
         options, are_independent = self._options, self._problem.pairs.are_independent
-        by_formula = asked if are_independent or not asked.maxima else asked.without_sums
+        maxima = tuple(asked.maxima.values())
+        by_formula = asked if are_independent or not maxima else replace(asked, parts=maxima)
         simulated = self._by_draws(asked, null.draws, null.design) if null.draws else None
         if simulated is None or null.source != null.design:
             deciding, of_pairs = self._formula(by_formula), self._formula(by_formula.pairs_from)
@@ -127,7 +128,7 @@ class Nulls:
             from rankindep_cli._nulls.tails.limits import limit_tail
 
             return limit_tail(name, self._shape.n)
-        return self._problem.tail(name, self._resources)
+        return self._problem.tail(name)
 
     def _explain(self) -> None:
         """Note draws too few for the level, and the methods that a formula decides."""

@@ -44,10 +44,9 @@ def select_marginally(
     if plan.draws:
         selection = select_by_permutation(problem, observed, plan.draws, options, resources)
         if plan._scoring is not Scoring.TIED_RESPONSES:
-            own = problem.tail(name, resources).p(strengths[order])
-            selection = replace(selection, p_unadjusted=own)
+            selection = replace(selection, p_unadjusted=problem.tail(name).p(strengths[order]))
     else:
-        selection = _select_by_tail(problem.tail(name, resources), observed, options)
+        selection = _select_by_tail(problem.tail(name), observed, options)
     if name != options.method:
         cause = "--control fdr" if options.control == "fdr" else "--ties keep"
         note = f"{options.method} cannot serve {cause}, so this ran as with --method {name}."
@@ -60,7 +59,7 @@ def count_trends(problem: Problem, options: ScreenOptions, resources: Resources)
     """Return how many variables rho would select by the formula."""
     columns = problem.columns.down_to(options.alpha)
     strengths = np.sort(_with_x(columns, problem.pairs, "rho", resources)[0])[::-1]
-    return sum(_corrected(problem.tail("rho", resources).p(strengths), options).steps)
+    return sum(_corrected(problem.tail("rho").p(strengths), options).steps)
 
 
 def _with_x(columns: Columns, pairs: PairSet, name: str, resources: Resources) -> Floats:

@@ -47,7 +47,7 @@ class ResidualColumns(BendColumns):
     leaks: Floats | None
     pool: Pool | None
     is_shuffled: bool = field(default=False, kw_only=True)
-    _MOVING = (*BendColumns._MOVING, "cells")
+    _MOVING, _HAS_TIED_XI = (*BendColumns._MOVING, "cells"), False
 
     def moved(self, move: Callable[[Ranks], Ranks]) -> Self:
         return replace(super().moved(move), is_shuffled=True)
@@ -58,10 +58,6 @@ class ResidualColumns(BendColumns):
     @property
     def length(self) -> int:
         return min(self.fit.levels.shape[1], self.n)
-
-    @property
-    def keeps_ties_of_xi(self) -> bool:
-        return False
 
     def untestable(self) -> Mask:
         """No p-value is below the chance of all of a variable's levels, given its fit."""
@@ -102,7 +98,7 @@ class ResidualColumns(BendColumns):
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
         """Ranks of residuals are as alike as if there were fewer rows."""
-        lost = 0 if self.errors is None else self.prepared(_fewest_terms)
+        lost = 0 if self.errors is None else int(np.add(*self.fit.terms.T).min())
         return super().fine_scores(name, strengths) * sqrt(1 - lost / self.n)
 
     def terms(self, tile: Tile, name: str) -> Floats:
@@ -176,14 +172,13 @@ class ResidualColumns(BendColumns):
         self, sides: Sequence[Self], kinds: Kinds, ends: tuple[Indices, ...], added: Floats
     ) -> Floats:
         """Return the scores of the pairs `[draw, x, y]`. Those far below the level are rough."""
-        is_pooled, stride = self.pool is not None, self.fit.levels.shape[1]
+        is_pooled, places = (
+            self.pool is not None,
+            np.arange(self.fit.levels.shape[1], dtype=np.int32),
+        )
         bounds, ways = self.fit.bounds if is_pooled else self.bounds, []
         for side, kind, end in zip(sides, kinds, ends[1:], strict=True):
-            cells = (
-                side.cells[:, :, :1] + np.arange(stride, dtype=np.int32)
-                if is_pooled
-                else side.cells
-            )
+            cells = side.cells[:, :, :1] + places if is_pooled else side.cells
             flat = np.ascontiguousarray(cells).reshape(-1, cells.shape[2])
             ways.append((flat, kind, ends[0] * cells.shape[1] + end))
         own_scores(self.fit, bounds, *ways, self.floor, is_pooled, one := added.copy())
@@ -236,10 +231,6 @@ def group_contrasts(scores: Floats) -> Floats:
     scores = scores / (np.linalg.norm(scores, axis=1, keepdims=True) + 1e-9)
     sizes, axes = np.linalg.eigh(scores @ scores.T)
     return (axes / np.sqrt(np.maximum(sizes, 1))).T[1:][sizes[1:] > 0.05]
-
-
-def _fewest_terms(columns: ResidualColumns) -> int:
-    return int(columns.fit.terms.sum(axis=1).min())
 
 
 def _variables(side: ResidualColumns) -> Ranks:

@@ -1,4 +1,4 @@
-"""The best pair tail for each coefficient and n. None has to be simulated while a user waits."""
+"""The best pair tail for each coefficient and n. None is simulated while a user waits."""
 
 from bisect import bisect
 from functools import lru_cache
@@ -6,52 +6,38 @@ from math import comb, sqrt
 
 import numpy as np
 
-from rankindep_cli._pairs.coefficients import coefficient, null_variance, strength
-from rankindep_cli._pairs.compute import compute
-from rankindep_cli._runtime.arrays import Ranks
-from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note, RankindepError
-from ..store import Identity, Store, cache_folder
-from .steps import DEPTH, Tail, merge_equal, rungs, sample_tail
-
-MAX_ENUMERATED_N = 9
+from rankindep_cli._pairs.coefficients import coefficient, null_variance
+from rankindep_cli._runtime.wording import RankindepError
+from .. import store
+from .steps import DEPTH, Tail, rungs
 
 # Below 32 a tail nears the end of its support before it is deep enough, and is not smooth in n.
-SHIPPED_NS = (*range(MAX_ENUMERATED_N + 1, 33), 36, 40, 44, 50, 60, 75, 100, 140, 200, 256)
+SHIPPED_NS = (*range(2, 33), 36, 40, 44, 50, 60, 75, 100, 140, 200, 256)
 
 
-def pair_tail(name: str, n: int, resources: Resources, notes: list[Note]) -> Tail:
+@lru_cache(maxsize=32)
+def pair_tail(name: str, n: int) -> Tail:
     """Return the null tail of one pair. It has its own fixed seed, so `--seed` leaves it alone."""
     largest = coefficient(name).counted_to or SHIPPED_NS[-1]
     if n > largest:
         from .limits import extrapolated_tail
 
-        return extrapolated_tail(name, n, pair_tail(name, largest, resources, notes), largest)
+        return extrapolated_tail(name, n, pair_tail(name, largest), largest)
     if coefficient(name).counted_to:
-        return _kendall(n)
-    if n > MAX_ENUMERATED_N and n not in SHIPPED_NS:
+        return kendall_tail(n).cut()
+    if n not in SHIPPED_NS:
         above = bisect(SHIPPED_NS, n)
-        known = {k: pair_tail(name, k, resources, notes) for k in SHIPPED_NS[above - 1 : above + 1]}
+        known = {k: pair_tail(name, k) for k in SHIPPED_NS[above - 1 : above + 1]}
         return interpolated_tail(name, n, known)
-
-    store = Store(cache_folder(resources.cache_dir), notes)
-    stored = store.load_shipped(identity(name, n)) or store.load(identity(name, n))
-    if stored:
-        return Tail(stored["strength"], stored["chance"])
-    if n > MAX_ENUMERATED_N:
-        raise RankindepError(f"The shipped law of {name} at n = {n} is lost. Reinstall rankindep.")
-    tail = enumerated_tail(name, n)
-    store.save(identity(name, n), {"strength": tail.strengths, "chance": tail.chances})
-    return tail
+    try:
+        stored = store.read(store.SHIPPED / store.file_name(identity(name, n)))[1]
+    except (OSError, store.DamagedError) as error:
+        raise RankindepError(f"{name}'s law at n = {n} is lost. Reinstall rankindep.") from error
+    return Tail(stored["strength"], stored["chance"])
 
 
-def identity(name: str, n: int) -> Identity:
+def identity(name: str, n: int) -> store.Identity:
     return {"kind": "tail", "coefficient": name, "n": n}
-
-
-@lru_cache(maxsize=4)
-def _kendall(n: int) -> Tail:
-    return kendall_tail(n).cut()
 
 
 def kendall_tail(n: int) -> Tail:
@@ -72,20 +58,6 @@ def kendall_tail(n: int) -> Tail:
     both_sides[0] = 1.0
     held = both_sides > 0
     return Tail((couples - 2 * inversions[held]) / couples, both_sides[held])
-
-
-def enumerated_tail(name: str, n: int) -> Tail:
-    """Return a coefficient's tail over all n! permutations."""
-    ys = all_permutations(n)
-    values = compute(ys[None, :1], ys[None], [name])[name][0, 0, : len(ys)]
-    return sample_tail(merge_equal(strength(name, values)))
-
-
-def all_permutations(n: int) -> Ranks:
-    rows = np.zeros((1, 0), np.int32)
-    for size in range(n):
-        rows = np.concatenate([np.insert(rows, place, size, axis=1) for place in range(size + 1)])
-    return rows
 
 
 def interpolated_tail(name: str, n: int, known: dict[int, Tail]) -> Tail:

@@ -63,14 +63,3 @@ def rungs() -> Floats:
     """Return `STEPS_PER_HALVING` chances for each halving, from below 1 to just below `DEPTH`."""
     steps = np.arange(1, int(-np.log2(DEPTH) * STEPS_PER_HALVING) + 2)
     return 2.0 ** (-steps / STEPS_PER_HALVING)
-
-
-def merge_equal(strengths: Floats) -> Floats:
-    """Round away the last bits, in which equal strengths can differ."""
-    return np.round(strengths, 12)
-
-
-def sample_tail(strengths: Floats) -> Tail:
-    """Return the tail of equally likely strengths."""
-    distinct, counts = np.unique(strengths, return_counts=True)
-    return Tail(distinct, np.cumsum(counts[::-1])[::-1] / strengths.size)

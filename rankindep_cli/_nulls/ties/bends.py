@@ -60,16 +60,12 @@ class BendColumns(CorrelationColumns):
     coarse: Any
     tails: dict[str, Tail]
     _MOVING: ClassVar[tuple[str, ...]] = (*TiedColumns._MOVING, "coarse")
+    _HAS_TIED_XI: ClassVar[bool] = True  # In a screen, for a coarse variable too, if x is fine.
 
     @property
     def unit(self) -> float:
         """The strength of a normal score of 1."""
         return 1 / sqrt(self.n - 1)
-
-    @property
-    def keeps_ties_of_xi(self) -> bool:
-        """Whether a screen has xi for a coarse variable too, if x is fine."""
-        return len(self.bounds) == 2
 
     def untestable(self) -> Mask:
         """Tell whose values have too few orders for any p-value to reach the level (Tarone)."""
@@ -122,12 +118,9 @@ class BendColumns(CorrelationColumns):
     def in_place_of_untied(self, table: Aggregates) -> Aggregates:
         table = super().in_place_of_untied(table)
         for plain, name in BENDS.items():
-            if (
-                plain in self.tails
-                and (draws := table.get(coefficients.aggregate_name("max", plain))) is not None
-            ):
-                scores = self.fine_scores(plain, draws)
-                table[coefficients.aggregate_name("max", name)] = scores * self.unit
+            before, after = (coefficients.aggregate_name("max", each) for each in (plain, name))
+            if plain in self.tails and before in table:
+                table[after] = self.fine_scores(plain, table[before]) * self.unit
         return table
 
     def fine_scores(self, name: str, strengths: Floats) -> Floats:
@@ -170,7 +163,8 @@ class BendColumns(CorrelationColumns):
         is_coarse = pair_mask(*(side.coarse[:, :, 0] for side in sides))
         scores, found_by, nothing = np.zeros((3, *is_coarse.shape))
         xi = xi or Product(nothing, nothing.copy)
-        if self.keeps_ties_of_xi and is_coarse.any() and not sides[0].coarse[0, 0, 0]:
+        keeps_ties = self._HAS_TIED_XI and len(self.bounds) == 2
+        if keeps_ties and is_coarse.any() and not sides[0].coarse[0, 0, 0]:
             xs, ys = sides[0].ranks[0], sides[1].codes[0]
             gate = -NormalDist().inv_cdf(min(self.level, 0.5))
             z, tied = neighbour_scores(xs, ys, is_coarse[0, 0], _MARGIN * gate)[:, None]

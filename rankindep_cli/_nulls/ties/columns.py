@@ -110,10 +110,8 @@ class CorrelationColumns(OwnLawColumns):
     def in_place_of_untied(self, table: Aggregates) -> Aggregates:
         table = dict(table)
         for name, kind in coefficients.COEFFICIENTS.items():
-            if (
-                kind.own_law == name
-                and (column := coefficients.aggregate_name("max", name)) in table
-            ):
+            column = coefficients.aggregate_name("max", name)
+            if kind.own_law == name and column in table:
                 deviation, laws = sqrt(null_variance(name, self.n)), self.laws[kind.is_linear]
                 table[column] = laws.untied_scores(table[column] / deviation) * deviation
         return table

@@ -22,7 +22,7 @@ def exact_law(rows: Ints, columns: Ints, is_rho: bool, effort: int) -> tuple[Flo
 
     Rho's numerator is Σ A B here, without its divisor.
     """
-    rows, columns = sorted((rows, columns), key=_log_states, reverse=True)
+    rows, columns = sorted((rows, columns), key=lambda t: np.log1p(t.max()) - np.log1p(t).sum())
     room = 4 * effort // max(16, len(rows) * len(columns))
     shifts = np.cumsum([0, *(int(count).bit_length() for count in columns[:64])])
     if shifts[-1] > 62 or room < len(rows) or rows.sum() > 1_000_000:
@@ -35,10 +35,6 @@ def exact_law(rows: Ints, columns: Ints, is_rho: bool, effort: int) -> tuple[Flo
 @lru_cache(maxsize=16)
 def log_factorials(n: int) -> Floats:
     return np.log(np.maximum(np.arange(n + 1), 1)).cumsum()
-
-
-def _log_states(counts: Ints) -> float:
-    return float(np.log1p(counts).sum() - np.log1p(counts.max()))
 
 
 @helper

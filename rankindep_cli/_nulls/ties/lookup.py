@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE, shared_counts
+from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE
 from rankindep_cli._pairs.ties import Numerators
 from rankindep_cli._runtime.arrays import Floats, Ints
 from ..distributions import score_of
 from .pair_law import Counted, Table, Tilted, pair_law, score_curve
-from .patterns import Rounding, level_sizes, mixed, pattern_key, round_pattern
+from .patterns import Rounding, level_sizes, mixed, pattern_key, shared_runs
 
 Runs = tuple[int, ...]
 _WANTED_AT_ONCE = 4096
@@ -113,15 +113,6 @@ def _numbers(
 
 
 @helper
-def _runs(
-    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
-) -> int:
-    bounds, grid, slight = rounding
-    levels = shared_counts(side[0], side[1], other[1], place, group, bounds[group], counts)
-    return round_pattern(counts, levels, bounds[group + 1] - bounds[group], grid, slight, runs)
-
-
-@helper
 def _key(
     side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
 ) -> int:
@@ -131,7 +122,8 @@ def _key(
     last = other[1][draw, partner, GAPS_BEFORE, group + 1]
     key = side[2][draw, column, group] * (first == last)
     if key == 0:
-        key = mixed(pattern_key(runs, _runs(side, other, place, group, rounding, counts, runs)))
+        length = shared_runs(side, other, place, group, rounding, counts, runs)
+        key = mixed(pattern_key(runs, length))
         if first == last:
             side[2][draw, column, group] = key
     return key
@@ -180,7 +172,7 @@ def _look_up(
                 asked[key >> 20 & 1023] = wanted[end] = key
                 end += 1
                 for side, other, where in ((xs, ys, (draw, x, y)), (ys, xs, (draw, y, x))):
-                    wanted[end] = _runs(side, other, where, group, rounding, counts, runs)
+                    wanted[end] = shared_runs(side, other, where, group, rounding, counts, runs)
                     for k in range(wanted[end]):
                         wanted[end + 1 + k] = runs[k]
                     end += 1 + wanted[end]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.tied.margins import COUNTS, LEVELS, Margins
+from rankindep_cli._pairs.kernels.tied.margins import Margins, shared_counts
 from rankindep_cli._runtime.arrays import Ints
 
 _EXACT_COUNTS = 1.5  # Counts stay as they are until a step of the grid passes this.
@@ -46,34 +46,24 @@ def rounded_counts(n: int, step: float) -> Ints:
 
 @kernel
 def column_keys(side: Margins, bounds: Ints, rounding: Rounding) -> Ints:
-    """Return a hash of the rounded pattern of each `[draw, column, group]`."""
-    (draws, p, n), tallies, (grid, slight) = side.codes.shape, side.tallies, rounding
-    keys = np.empty((draws, p, len(bounds) - 1), np.int64)
+    """Return a hash of the rounded pattern of each `[column, group]` in the first draw."""
+    (_, p, n), rule = side.codes.shape, (bounds, rounding.grid, rounding.slight)
     counts, runs = np.empty(n, np.int32), np.empty(n + 2, np.int64)
-    for draw in range(keys.shape[0]):
-        for column in range(keys.shape[1]):
-            for group in range(keys.shape[2]):
-                start, levels = bounds[group], tallies[draw, column, LEVELS, group]
-                for level in range(levels):
-                    counts[level] = tallies[draw, column, COUNTS, start + level]
-                length = round_pattern(
-                    counts, levels, bounds[group + 1] - start, grid, slight, runs
-                )
-                keys[draw, column, group] = pattern_key(runs, length)
+    keys = np.empty((p, len(bounds) - 1), np.int64)
+    for column, group in np.ndindex(keys.shape):
+        length = shared_runs(side, side, (0, column, column), group, rule, counts, runs)
+        keys[column, group] = pattern_key(runs, length)
     return keys
 
 
-@lru_cache(maxsize=256)
-def level_sizes(runs: tuple[int, ...]) -> Ints:
-    """Where borders were moved anyway, so many even levels stand for a long run of untied rows."""
-    counts = [1 if t > 0 else -t if runs[0] else min(-t, _LEVELS_A_RUN) for t in runs[1:]]
-    edges = (np.arange(k + 1) * abs(t) // k for t, k in zip(runs[1:], counts, strict=True))
-    return np.concatenate([np.empty(0, np.int64), *map(np.diff, edges)])
-
-
 @helper
-def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float, runs: Any) -> int:
-    """Write the runs of these levels, in a group of `size` rows, and return the entries used."""
+def shared_runs(
+    side: Any, other: Any, place: Any, group: int, rule: Any, counts: Any, runs: Any
+) -> int:
+    """Write a column's rounded pattern where the other has values. Return the entries used."""
+    bounds, grid, slight = rule
+    levels = shared_counts(side[0], side[1], other[1], place, group, bounds[group], counts)
+    size = bounds[group + 1] - bounds[group]
     m = largest = 0
     for level in range(np.uint64(levels)):
         m, largest = m + counts[level], max(largest, counts[level])
@@ -101,6 +91,14 @@ def round_pattern(counts: Any, levels: int, size: int, grid: Any, slight: float,
         is_open = (is_open or t > 0) and not is_tied
         passed += t
     return length
+
+
+@lru_cache(maxsize=256)
+def level_sizes(runs: tuple[int, ...]) -> Ints:
+    """Where borders were moved anyway, so many even levels stand for a long run of untied rows."""
+    counts = [1 if t > 0 else -t if runs[0] else min(-t, _LEVELS_A_RUN) for t in runs[1:]]
+    edges = (np.arange(k + 1) * abs(t) // k for t, k in zip(runs[1:], counts, strict=True))
+    return np.concatenate([np.empty(0, np.int64), *map(np.diff, edges)])
 
 
 @helper

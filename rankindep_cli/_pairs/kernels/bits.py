@@ -26,9 +26,7 @@ def count_bits(call: Call, word: Any) -> Any:
 def append_bit(call: Call, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
     builder, kind = call.builder, bits.type
-    if vectors.has_feature(
-        "avx512vbmi2"
-    ):  # It shifts the difference's sign in with one instruction.
+    if vectors.has_feature("avx512vbmi2"):  # One instruction shifts the difference's sign in.
         name = f"llvm.fshl.v{kind.count}{kind.element}"
         return call.llvm(name, bits, builder.sub(left, right), kind([1] * kind.count))
     is_below = builder.sext(builder.icmp_signed("<", left, right), kind)
@@ -42,9 +40,7 @@ def add_two_bits(call: Call, ones: Any, first: Any, left: Any, right: Any) -> An
     The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
     """
     builder = call.builder
-    if ones.type.count == 16 and vectors.has_feature(
-        "avx512bw"
-    ):  # Left to itself, LLVM takes three steps.
+    if ones.type.count == 16 and vectors.has_feature("avx512bw"):  # LLVM would take three steps.
         name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
         after = call.llvm(name, ones, left, right, table(0x96))
         carries = call.llvm(name, ones, after, first, table(0xB2))

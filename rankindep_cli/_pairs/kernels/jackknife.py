@@ -45,16 +45,14 @@ def jackknife(
 def _gather(columns: Any, x: int, y: int, group: int, rows: Any) -> Any:
     """Copy a group's shared rows in order of x. Count them, and y's levels."""
     (codes, orders, bounds), m, levels = columns, np.uint64(0), np.int32(0)
-    start, stop, least = np.uint64(bounds[group]), np.uint64(bounds[group + 1]), np.int32(0)
+    start, stop = np.uint64(bounds[group]), np.uint64(bounds[group + 1])
     for k in range(start, stop):  # In this order, the cache fetches ahead.
-        levels, least = max(levels, codes[y, k]), min(least, codes[y, k], codes[x, k])
-    for k in range(stop - start):
-        row = np.uint32(orders[x, start + k])
-        rows[_X, k], rows[_Y, k] = codes[x, row], codes[y, row]
-    for k in range(stop - start if least < 0 else m):
-        if rows[_X, k] | rows[_Y, k] >= 0:
-            rows[_X, m], rows[_Y, m], m = rows[_X, k], rows[_Y, k], m + np.uint64(1)
-    return np.int64(m if least < 0 else stop - start), levels + 1
+        levels = max(levels, codes[y, k])
+    for k in range(start, stop):
+        row = np.uint32(orders[x, k])
+        if codes[x, row] | codes[y, row] >= 0:
+            rows[_X, m], rows[_Y, m], m = codes[x, row], codes[y, row], m + np.uint64(1)
+    return np.int64(m), levels + 1
 
 
 @helper

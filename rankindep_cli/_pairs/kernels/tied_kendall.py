@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .layout import REFERENCE, Size, Slowness, this_processor
 from .tied import levels as by_levels
 from .tied import signs, tree
@@ -90,15 +90,10 @@ def _add_apart(
     many = np.flatnonzero(y_levels > _FEW_LEVELS)
     if len(few):
         part = np.zeros((draws, height, padded(len(few))))
-        by_levels.add_numerators(xs, _chosen(ys, few), most, y_levels[few], part)
+        by_levels.add_numerators(xs, ys.take(few, axis=1), most, y_levels[few], part)
         out[:, :, few] += part[:, :, : len(few)]
     if len(many):
         part = np.zeros((draws, height, len(many)))
-        before = np.searchsorted(many, widths)
-        tree.add_numerators(xs, _chosen(ys, many), most, int(y_levels.max()), before, part)
+        before, some = np.searchsorted(many, widths), ys.take(many, axis=1)
+        tree.add_numerators(xs, some, most, int(y_levels.max()), before, part)
         out[:, :, many] += part
-
-
-def _chosen(columns: Ranks, which: Indices) -> Ranks:
-    is_all = np.array_equal(which, np.arange(columns.shape[1]))
-    return columns if is_all else columns.take(which, axis=1)

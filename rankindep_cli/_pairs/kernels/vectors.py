@@ -81,9 +81,9 @@ class Call(NamedTuple):
     def result(self) -> Any:
         return self.context.get_value_type(self.signature.return_type)
 
-    def llvm(self, name: str, *values: Any) -> Any:
-        """Call one of LLVM's own functions, whose result has the type of its first argument."""
-        kind = ir.FunctionType(values[0].type, [value.type for value in values])
+    def llvm(self, name: str, *values: Any, result: Any = None) -> Any:
+        """Call one of LLVM's own functions. By default its result is like its first argument."""
+        kind = ir.FunctionType(result or values[0].type, [value.type for value in values])
         function = cgutils.get_or_insert_function(self.builder.module, kind, name)
         return self.builder.call(function, values)
 
@@ -177,10 +177,7 @@ def root(call: Call, vector: Any) -> Any:
 def sum_lanes(call: Call, vector: Any) -> Any:
     """Add up lanes of integers, in their own type."""
     name = f"llvm.vector.reduce.add.v{vector.type.count}{call.result}"
-    kind = ir.FunctionType(call.result, [vector.type])
-    return call.builder.call(
-        cgutils.get_or_insert_function(call.builder.module, kind, name), [vector]
-    )
+    return call.llvm(name, vector, result=call.result)
 
 
 @instruction(lambda mask: types.int64)

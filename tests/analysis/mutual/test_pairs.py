@@ -8,13 +8,12 @@ from scipy import stats
 import rankindep_cli as ri
 from rankindep_cli._analysis.mutual import sorting
 from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import factor_data, index, noise
 
 
 def tail_p(name, n, strengths):
-    return pair_tail(name, n, Resources(), []).p(strengths)
+    return pair_tail(name, n).p(strengths)
 
 
 def listed(result):

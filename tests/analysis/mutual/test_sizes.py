@@ -17,7 +17,6 @@ from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._pairs.scanning import add_up
-from rankindep_cli._runtime.resources import Resources
 from tests.analysis.mutual.test_pairs import moving_average
 from tests.support import index, margin, noise, shuffled
 
@@ -46,7 +45,7 @@ def test_every_simulated_method_has_its_nominal_size_at_n_16():
 def test_every_method_has_its_nominal_size_without_a_table():
     n, p, runs = 50, 100, 6000
     data = null_data(n, p, runs, ONE_PASS)
-    tail = cache(lambda name: pair_tail(name, n, Resources(), []))
+    tail = cache(lambda name: pair_tail(name, n))
     for method in METHODS.values():
         if method.coefficients <= ONE_PASS:
             assert method.has_formula
@@ -78,7 +77,7 @@ def test_size_with_ties_broken_on_untidy_data_sorted_by_its_first_column(kind):
         np.vstack([np.take_along_axis(side, order, 1) for side in (first, second)]), 0
     ).ranks
     taus = compute(*ranks.reshape(2, -1, 1, 50), ["tau"])["tau"][:, 0, 0]
-    tail = pair_tail("tau", 50, Resources(), [])
+    tail = pair_tail("tau", 50)
     for level in (0.05, 0.5):
         attained = tail.chances[tail.chances <= level][0]
         assert np.mean(tail.p(abs(taus)) <= level) == pytest.approx(

@@ -41,18 +41,18 @@ class Partners(NamedTuple):
 
 @kernel
 def weigh(
-    plane: Any, rows: Any, widths: Any, flip: float, floor: float, scale: Any, out: Any
+    plane: Any, rows: Any, widths: Any, two_sided: bool, floor: float, scale: Any, out: Any
 ) -> None:
     """Raise `out[k, y]` to the weight of `plane[rows[k], y]`, where its strength reaches `floor`.
 
-    A strength is the larger of a value and `flip` times it. Its weight is the quadratic `scale` in
+    A strength is the value, or its size if it is `two_sided`. Its weight is the quadratic `scale` in
     it, and always positive. A row of -1 is skipped.
     """
     for k in range(len(rows)):
         for y in range(widths[rows[k]] if rows[k] >= 0 else 0):
             value = plane[np.uint64(rows[k]), np.uint64(y)]
-            if value >= floor or flip * value >= floor:
-                s = max(value, flip * value, 0.0)
+            if (strength := abs(value) if two_sided else value) >= floor:
+                s = max(strength, 0.0)
                 out[k, y] = max(out[k, y], (scale[0] * s + scale[1]) * s + scale[2], 1e-300)
 
 

@@ -66,12 +66,8 @@ def _derive(
 
     The offsets do not touch each other, so their own curvature shares the last column.
     """
-    levels, counts, cuts, (for_mean, for_spread) = (
-        fit.levels[j],
-        fit.counts[j],
-        fit.cuts[j],
-        fit.terms[j],
-    )
+    levels, counts, cuts = fit.levels[j], fit.counts[j], fit.cuts[j]
+    for_mean, for_spread = fit.terms[j]
     basis, other = fit.basis[fit.bases[j, 0]], fit.basis[fit.bases[j, 1]]
     size, loss = inner + for_mean + for_spread, 0.0
     used = 2 + for_mean + for_spread + (len(values) > size)

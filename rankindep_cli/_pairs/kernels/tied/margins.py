@@ -59,9 +59,8 @@ def rho_scores(side: Margins, bounds: Ints) -> Floats:
     for draw in range(codes.shape[0]):
         for column in range(codes.shape[1]):
             for group in range(len(bounds) - 1):
-                levels = tallies[draw, column, LEVELS, group]
-                for level in range(levels):
-                    counts[level] = tallies[draw, column, COUNTS, bounds[group] + level]
+                place = draw, column, column
+                levels = shared_counts(codes, tallies, tallies, place, group, bounds[group], counts)
                 _level_scores(counts, levels, scores)
                 for row in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
                     out[draw, column, row] = scores[np.uint32(codes[draw, column, row] + 1)]
