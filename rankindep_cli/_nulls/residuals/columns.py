@@ -172,10 +172,7 @@ class ResidualColumns(BendColumns):
         self, sides: Sequence[Self], kinds: Kinds, ends: tuple[Indices, ...], added: Floats
     ) -> Floats:
         """Return the scores of the pairs `[draw, x, y]`. Those far below the level are rough."""
-        is_pooled, places = (
-            self.pool is not None,
-            np.arange(self.fit.levels.shape[1], dtype=np.int32),
-        )
+        is_pooled, places = self.pool is not None, np.arange(self.fit.levels.shape[1], dtype="i4")
         bounds, ways = self.fit.bounds if is_pooled else self.bounds, []
         for side, kind, end in zip(sides, kinds, ends[1:], strict=True):
             cells = side.cells[:, :, :1] + places if is_pooled else side.cells

@@ -45,8 +45,8 @@ def weigh(
 ) -> None:
     """Raise `out[k, y]` to the weight of `plane[rows[k], y]`, where its strength reaches `floor`.
 
-    A strength is the value, or its size if it is `two_sided`. Its weight is the quadratic `scale` in
-    it, and always positive. A row of -1 is skipped.
+    A strength is the value, or its size if that is `two_sided`. Its weight is the quadratic
+    `scale` in it, and always positive. A row of -1 is skipped.
     """
     for k in range(len(rows)):
         for y in range(widths[rows[k]] if rows[k] >= 0 else 0):
