@@ -6,7 +6,7 @@ are put on the scale of the coefficient without ties, by its standard deviation 
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from math import comb, exp, lgamma, sqrt
 from statistics import NormalDist
 from typing import Self
@@ -45,7 +45,7 @@ class OwnLawColumns(TiedColumns):
 
     level: float
 
-    @property
+    @cached_property
     def floor(self) -> float:
         """The normal score of the level."""
         return -NormalDist().inv_cdf(min(self.level, 1) / 2)
