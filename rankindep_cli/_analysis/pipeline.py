@@ -68,7 +68,8 @@ class Problem:
             return self
         is_idle = columns.untestable() & by_formula
         order = np.lexsort([self.is_coarse, is_idle])
-        columns = replace(columns.some(order), testable=max((~is_idle).sum(), _FEW))
+        columns = columns.some(order) if (np.diff(order) < 0).any() else columns  # That copies.
+        columns = replace(columns, testable=max((~is_idle).sum(), _FEW))
         return replace(self, columns=columns, order=order)
 
     def design(self, source: str) -> Design:

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
+from rankindep_cli._analysis import pipeline
 from rankindep_cli._analysis.network.partials import Scores
 from rankindep_cli._data.matrix import Matrix, Sample, Study
 from rankindep_cli._report.numbers import shortened
@@ -241,3 +242,12 @@ def test_an_order_by_evidence_is_explained(tmp_path):
     data[40:, 2] = np.nan
     pd.DataFrame(data, columns=list("abcd")).to_csv(path, index=False)
     assert "order is by evidence" in " ".join(output_of("test", path, "--null", "formula").split())
+
+
+def test_the_links_do_not_depend_on_the_order_in_which_variables_are_scanned(monkeypatch):
+    data, given = chain(150, 300), noise(150, 1, 9)[:, 0]
+    data[:, ::3] = data[:, ::3].round()
+    reordered = ri.network(data, given=given, top=0)
+    monkeypatch.setattr(pipeline, "_FEW", 1000)
+    assert reordered.n_rejected > 200
+    assert reordered.pairs.equals(ri.network(data, given=given, top=0).pairs)

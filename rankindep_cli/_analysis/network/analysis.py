@@ -107,10 +107,13 @@ def _related(
     linked = [(j, k) for j, chosen in neighbours.items() for k in chosen]
     ends = np.unique(np.sort([*linked, *enumerate(scores.originals.tolist())]), axis=0)
     ends, related = ends[ends[:, 0] < ends[:, 1]], list[int]()
-    look_up = partial(_reaching, ends.T.copy(), listing.sieve.floors["tau"])
+    order = listing.problem.order
+    places = ends if order is None else np.sort(np.argsort(order)[ends])
+    by_y = np.argsort(places[:, 0], kind="stable")
+    look_up = partial(_reaching, places[by_y].T.copy(), listing.sieve.floors["tau"])
     scan = Scan(listing.columns, pairs, _QUESTION.coefficients, [listing.sieve, look_up])
     scan.run(resources, [listing.add, related.extend], "Testing")
-    return ends[sorted(related)]
+    return ends[np.sort(by_y[related])]
 
 
 def _reaching(ends: Variables, floor: float, tile: Tile, planes: Planes, _: Planes) -> Any:
