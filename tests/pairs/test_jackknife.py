@@ -33,7 +33,7 @@ def naive(x, y, groups, is_rho):
         ([0, 9], 100, 0),
         ([0, 40], 0.3, 0),
         ([0, 60], 2, 0.15),
-        ([0, 270], 1e6, 0),  # More levels than two tiers hold.
+        ([0, 270], 1e6, 0),
         ([0, 3, 5, 25, 50], 1.5, 0.1),
     ],
 )
@@ -82,3 +82,16 @@ def test_counts_beyond_sixteen_bits():
     found = Estimator(values, np.array([0, 70_000]))(np.array([0]), np.array([1]))
     assert found.value[0] == pytest.approx(stats.kendalltau(*values).statistic, abs=1e-12)
     assert 0.5 < found.variance[0] / (4 / 9 / 70_000 * (1 - found.value[0] ** 2) ** 2) < 1.5
+
+
+@pytest.mark.parametrize("levels", [512, 513, 2100])
+@pytest.mark.parametrize("tied", [0, 30])
+def test_many_levels_at_the_ends_of_the_tiers(levels, tied):
+    n = levels + tied
+    values = np.argsort(noise(2, n, n) + noise(1, n)).argsort() % levels * 1.0
+    a, b = next(signs(*values, np.zeros(n)))
+    lost = np.array([(a * b).sum(axis=1), abs(a).sum(axis=1), abs(b).sum(axis=1)])
+    left = lost.sum(axis=1, keepdims=True) / 2 - lost
+    found = Estimator(values, np.array([0, n]))(np.array([0]), np.array([1])).found
+    assert found[0] == pytest.approx(stats.kendalltau(*values).statistic)
+    assert found[1] == pytest.approx(np.var(left[0] / np.sqrt(left[1] * left[2])) * (n - 1))

@@ -17,11 +17,11 @@ from .jit import helper, kernel
 from .sums import FIRST_EIGHT, add_lanes
 from .vectors import aligned_zeros, full, greater, lesser, load, padded, root, store, where, widen
 
-_LANES, _MOST_TIERS = 16, 8  # A tier of the table has one hexadecimal digit of the level.
+_LANES, _TOP_LANES = 16, 32  # A tier of the table has one hexadecimal digit of the level.
 # What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a| and Σ |b|.
 _X, _Y, _AB, _A, _B, _X_UNTIED, _Y_UNTIED = range(7)
 _MOST_FOR_BITS = 32_000  # Rows up to which a pair without ties or gaps goes by `_untied`.
-_COUNT = _MOST_TIERS  # The table's last row counts the rows at each level.
+_TOP, _COUNT = 7, 8  # The table's last rows have the highest digit, and the rows at each level.
 
 
 def jackknife(
@@ -31,38 +31,37 @@ def jackknife(
 
     `_nulls/strength.py` names the fields. A coefficient that a row's loss leaves undefined is 0.
     """
-    n = columns[0].shape[1]
+    (codes, orders, bounds), n, ys = columns, columns[0].shape[1], np.unique(b)[:, None]
+    highest = int(codes[ys, orders[ys, bounds[1:] - 1]].max())
+    tiers = (0,) * max((highest.bit_length() - 2) // 4, 1)  # As a tuple, they are unrolled.
     kind = np.int16 if n < 2**15 else np.int32
-    signs = np.sign(np.arange(-_LANES, _LANES)).astype(kind)
-    work = np.empty((7, n + 8), np.int32), aligned_zeros((_MOST_TIERS + 1, padded(n + 1)), kind)
-    bits = np.empty(n // 64 + 1, np.uint64), np.arange(n // 64 + _LANES, dtype=kind)
+    signs = np.sign(np.arange(-_TOP_LANES, _TOP_LANES)).astype(kind)
+    work = np.empty((7, n + 8), np.int32), aligned_zeros((_COUNT + 1, padded(n + 1)), kind)
+    bits = np.empty(n // 64 + 1, np.uint64), np.arange(n // 64 + _TOP_LANES, dtype=kind)
     ends, out = np.array([a, b, np.argsort(a)], np.int32), np.empty((8, len(a)))
-    _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 8)), bits), out)
+    _jackknife(columns, ends, is_rho, (signs, *work, np.empty((4, n + 8)), bits, tiers), out)
     return out
 
 
 @helper
 def _gather(columns: Any, x: int, y: int, group: int, rows: Any) -> Any:
     """Copy a group's shared rows in order of x. Count them, and y's levels."""
-    (codes, orders, bounds), m, levels = columns, np.uint64(0), np.int32(0)
-    start, stop = np.uint64(bounds[group]), np.uint64(bounds[group + 1])
-    for k in range(start, stop):  # In this order, the cache fetches ahead.
-        levels = max(levels, codes[y, k])
-    for k in range(start, stop):
+    (codes, orders, bounds), m = columns, np.uint64(0)
+    for k in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
         row = np.uint32(orders[x, k])
         if codes[x, row] | codes[y, row] >= 0:
             rows[_X, m], rows[_Y, m], m = codes[x, row], codes[y, row], m + np.uint64(1)
-    return np.int64(m), levels + 1
+    return np.int64(m), codes[y, orders[y, bounds[group + 1] - 1]] + 1
 
 
 @helper
-def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
+def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any, tiers: int) -> None:
     """Fill in the sums of m rows, which are in order of x."""
-    tiers = 0
-    while tiers < 2 or levels - 1 >> 4 * tiers:
-        for level in range(np.uint64((levels - 1 >> 4 * tiers | 15) + 1)):
-            table[tiers, level] = table[_COUNT, level] = 0
-        tiers += 1
+    for tier in range(tiers):
+        for level in range(np.uint64((levels - 1 >> 4 * tier | 15) + 1)):
+            table[tier, level] = table[_COUNT, level] = 0
+    top = full(_TOP_LANES, 0, table.dtype)
+    store(table, (_TOP, 0), top)
     xs, ys, sums, i, one = rows[_X], rows[_Y], rows[_AB], np.uint64(0), np.uint64(1)
     for k in range(np.uint64(m)):
         rows[_A, k], rows[_X_UNTIED, k] = 2 * np.int64(k) + 1 - m, m - 1
@@ -70,14 +69,14 @@ def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
     while xs[i] >= 0:
         while xs[i] != xs[i + one]:  # A row adds nothing at its own level.
             sums[i] = 2 * _sum_at(table, ys[i], tiers)
-            _add(table, ys[i], tiers, signs)
+            top = _add(table, top, ys[i], tiers, signs)
             i += one
         start = i
         while xs[i] == xs[start] >= 0:
             sums[i] = _sum_at(table, ys[i], tiers)
             i += one
         for k in range(start, i):
-            _add(table, ys[k], tiers, signs)
+            top = _add(table, top, ys[k], tiers, signs)
         for k in range(start, i):
             sums[k] += _sum_at(table, ys[k], tiers)
             rows[_A, k], rows[_X_UNTIED, k] = np.int64(start + i) - m, m - np.int64(i - start)
@@ -90,26 +89,26 @@ def _sum_signs(rows: Any, m: int, levels: int, signs: Any, table: Any) -> None:
 
 @helper
 def _sum_at(table: Any, y: int, tiers: int) -> int:
-    total = int(table[0, np.uint32(y)]) + table[1, np.uint32(y >> 4)]
-    for tier in range(np.uint64(2), np.uint64(tiers)):
-        total += table[tier, np.uint32(y >> 4 * np.int64(tier))]
-    return total
+    total, digits = 0, np.uint64(np.uint32(y))
+    for tier in range(np.uint64(tiers)):
+        total, digits = total + table[tier, digits], digits >> np.uint64(4)
+    return total + table[_TOP, digits]
 
 
 @helper
-def _add(table: Any, y: int, tiers: int, signs: Any) -> None:
-    """Add the sign of each level less y, in the one tier where their digits first differ."""
+def _add(table: Any, top: Any, y: int, tiers: int, signs: Any) -> Any:
+    """Add the sign of each level less y, in the one tier where their digits first differ.
+
+    Every row changes the `top` tier, so that is also kept in a register, and returned.
+    """
     table[_COUNT, np.uint32(y)] += 1
-    _add_in_tier(table, 0, y, signs)
-    _add_in_tier(table, 1, y >> 4, signs)
-    for tier in range(2, tiers):
-        _add_in_tier(table, tier, y >> 4 * tier, signs)
-
-
-@helper
-def _add_in_tier(table: Any, tier: int, y: int, signs: Any) -> None:
-    place = tier, y & -_LANES
-    store(table, place, load(table, place, _LANES) + load(signs, _LANES - (y & 15), _LANES))
+    for tier in range(tiers):
+        place, more = (tier, y & -_LANES), load(signs, _TOP_LANES - (y & 15), _LANES)
+        store(table, place, load(table, place, _LANES) + more)
+        y >>= 4
+    top += load(signs, _TOP_LANES - y, _TOP_LANES)
+    store(table, (_TOP, 0), top)
+    return top
 
 
 @helper
@@ -135,7 +134,7 @@ def _untied(rows: Any, n: int, table: Any, bits: Any, places: Any) -> tuple[floa
     total = squares = 0
     for k in range(len(bits)):
         bits[k] = table[0, k] = 0
-    s, next_s = rows[_Y, 0], rows[_Y, 1]
+    s, next_s, top = rows[_Y, 0], rows[_Y, 1], full(_TOP_LANES, 0, table.dtype)
     for r in range(n):
         later_s = rows[_Y, np.uint64(r + 2)]  # Read early, so that no store holds it up.
         word, bit = np.uint32(s >> 6), np.uint64(1) << np.uint64(s & 63)
@@ -143,9 +142,11 @@ def _untied(rows: Any, n: int, table: Any, bits: Any, places: Any) -> tuple[floa
         part = 4 * below + n - 1 - 2 * (r + s)
         total, squares = total + part, squares + part * part
         bits[word] |= bit
-        for first in range(0, len(bits), _LANES):
-            is_later = greater(lesser(load(places, first, _LANES) - word, 1), 0)
-            store(table, (0, first), load(table, (0, first), _LANES) + is_later)
+        top += greater(lesser(load(places, 0, _TOP_LANES) - word, 1), 0)
+        store(table, (0, 0), top)
+        for first in range(_TOP_LANES, len(bits), _TOP_LANES):
+            is_later = greater(lesser(load(places, first, _TOP_LANES) - word, 1), 0)
+            store(table, (0, first), load(table, (0, first), _TOP_LANES) + is_later)
         s, next_s = next_s, later_s
     spread = (squares - total / n * total) / ((n - 1) * (n - 2) / 2) ** 2
     return total / (n * (n - 1)), spread * (n - 1) / n
@@ -167,7 +168,7 @@ def _add_moved(rows: Any, m: int, levels: int, code: int, other: int, lost: Any,
 @kernel
 def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> None:
     """`lost[:3, row]` is what the numerator and the two norms lose without that row."""
-    (codes, orders, bounds), (signs, rows, table, lost, bits) = columns, work
+    (codes, orders, bounds), (signs, rows, table, lost, bits, tiers) = columns, work
     n, zero = codes.shape[1], full(8, 0, np.float64)
     for pair in ends[2]:  # In this order, x is often still in the cache.
         x, y, used, groups = np.uint64(ends[0, pair]), np.uint64(ends[1, pair]), 0, 0
@@ -186,7 +187,7 @@ def _jackknife(columns: Any, ends: Any, is_rho: bool, work: Any, out: Any) -> No
             m, levels = _gather(columns, x, y, group, rows)
             if m < 2:
                 continue
-            _sum_signs(rows, m, levels, signs, table)
+            _sum_signs(rows, m, levels, signs, table, len(tiers))
             u, x_square, aa, x_cube = _moments(rows, m, _A, _X_UNTIED, lost, (1, used))
             w, y_square, bb, y_cube = _moments(rows, m, _B, _Y_UNTIED, lost, (2, used))
             x_squares, y_squares = x_squares + x_square, y_squares + y_square
