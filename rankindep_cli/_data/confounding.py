@@ -177,7 +177,7 @@ def _vary_as_depths(values: Floats, totals: Floats) -> bool:
 def _cells(values: Floats, variables: Indices, rows: slice) -> Floats:
     """Return some of these variables in these rows."""
     some = some_of(variables)
-    return np.vstack([values[some[k]][:, rows] for k in chunks(values, len(some))])
+    return np.vstack([values[some[k]][:, rows].copy() for k in chunks(values, len(some))])
 
 
 def _extreme(which: np.ufunc, values: Floats) -> float:
