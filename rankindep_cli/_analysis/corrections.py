@@ -20,23 +20,13 @@ class Corrected:
     last_level: float
 
 
-def bonferroni(p_values: Floats, alpha: float) -> Corrected:
-    m = len(p_values)
-    adjusted = np.minimum(m * p_values, 1)
-    rejected = int(np.count_nonzero(adjusted <= alpha))
-    return Corrected(adjusted, (rejected,) if rejected else (), alpha / m, alpha / m)
-
-
-def holm(p_values: Floats, alpha: float) -> Corrected:
-    """Apply Bonferroni's correction to the tests not yet rejected, until it rejects no more."""
-    m = len(p_values)
-    adjusted = np.minimum(np.maximum.accumulate(np.arange(m, 0, -1) * p_values), 1)
-    steps: list[int] = []
-    active = p_values
-    while len(active):
+def bonferroni(p_values: Floats, alpha: float, *, stepdown: bool) -> Corrected:
+    """With `stepdown`, correct the tests not yet rejected again, until no more are (Holm)."""
+    m, steps, active = len(p_values), list[int](), p_values
+    adjusted = np.minimum(np.maximum.accumulate((m - np.arange(m) * stepdown) * p_values), 1)
+    while len(active) and (stepdown or not steps):
         level = alpha / len(active)
-        rejected = int(np.count_nonzero(len(active) * active <= alpha))
-        if not rejected:
+        if not (rejected := int(np.count_nonzero(len(active) * active <= alpha))):
             break
         steps.append(rejected)
         active = active[rejected:]

@@ -109,9 +109,11 @@ def set_up(
     ties, gaps = plans.keepable(questions, options)
     x = _rank_x(to_rank, names, ties, gaps, options.seed)
     if isinstance(to_rank.values, Sparse):
-        from rankindep_cli._pairs.sparse import rank_sparse
+        from rankindep_cli._pairs.sparse import fine_ranks, rank_sparse
 
         ranked, summed = rank_sparse(to_rank, x, work)
+        if not adjustment and any(coefficient(name).on_fine for name in bent):
+            ranked.ranks = fine_ranks(sample, x, ranked.is_coarse, options.seed)
     else:
         keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
         ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)

@@ -167,16 +167,16 @@ def stays_sparse(sample: Sample, questions: Sequence[Question], options: Options
     """Tell whether data that are mostly zeros could do without any dense array."""
     if questions[0].kind not in ("test", "screen") or options.serial or sample.split:
         return False
-    if sample.covariates:
-        are_many = sample.n >= SIZES * _ROWS_A_SIZE * (len(sample.bounds) - 1)
-        are_own = all(coefficient(name).own_law for q in questions for name in q.with_bends)
-        is_sized = bool(sample.scaling) and len(sample.covariates) == 1
-        return (
-            is_sized and are_many and are_own and not (options.draws or options.null == "simulated")
-        )
-    kinds = [coefficient(name) for question in questions for name in question.coefficients]
-    are_own = all(kind.own_law and not kind.on_fine for kind in kinds)
-    return are_own and options.ties != "random" and options.null != "asymptotic"
+    are_own = all(coefficient(name).own_law for q in questions for name in q.with_bends)
+    if not sample.covariates:
+        return are_own and allows_own_laws(options)
+    are_many = sample.n >= SIZES * _ROWS_A_SIZE * (len(sample.bounds) - 1)
+    is_sized = bool(sample.scaling) and len(sample.covariates) == 1
+    return is_sized and are_many and are_own and not (options.draws or options.null == "simulated")
+
+
+def allows_own_laws(options: Options) -> bool:
+    return options.ties != "random" and options.null != "asymptotic"
 
 
 def keepable(questions: Sequence[Question], options: Options) -> tuple[bool, bool]:

@@ -127,7 +127,7 @@ def _count_drifting(ranks: Ranks, *, is_dated: bool = False, is_sorted: bool = F
     for part in chunks(ranks):
         suspects = ranks[part][_serial_correlation(ranks[part]) > max(_PLAIN, z / sqrt(n))]
         serial += len(suspects)
-        steps = _steps(suspects)
+        steps = np.diff(suspects).astype(float)
         turned = (steps[:, 1:] * steps[:, :-1] < 0).sum(axis=1)
         is_rough = np.abs(steps).mean(axis=1) > _SMALL_STEP
         # Independent values turn at 2/3 of the inner rows, with variance (16n - 29)/90.
@@ -146,14 +146,10 @@ def _count_drifting(ranks: Ranks, *, is_dated: bool = False, is_sorted: bool = F
     return wandering if is_sorted else serial
 
 
-def _steps(ranks: Ranks) -> Floats:
-    return np.diff(ranks, axis=1).astype(np.float64)
-
-
 def _serial_correlation(ranks: Ranks) -> Floats:
     """Return 1 - (mean squared step) / (its null mean), whose null variance is just under 1/n."""
     n = ranks.shape[1]
-    return 1 - np.square(_steps(ranks)).mean(axis=1) / (n * (n + 1) / 6)
+    return 1 - np.square(np.diff(ranks), dtype=float).mean(axis=1) / (n * (n + 1) / 6)
 
 
 def _any_ascends(ranks: Ranks) -> bool:

@@ -72,10 +72,8 @@ def make_relative(sample: Sample, *, serial: bool) -> None:
     is_free[0] = True  # As a second table's levels are.
     if len(common):
         log_sizes, slopes[sample.places[common]], error = _two_way_fit(values[common] * np.ones(1))
-        divided, sizes = (
-            zeros <= (0.1 if serial else 0 if bears_another(sample) else 1),
-            np.exp(log_sizes),
-        )
+        divided = zeros <= (0.1 if serial else 0 if bears_another(sample) else 1)
+        sizes = np.exp(log_sizes)
         how = f"the typical level of {counted(len(common), 'common variable')}"
     else:
         log_sizes, divided, error = _rank_totals(values), np.zeros(first, bool), 0.0
@@ -121,9 +119,8 @@ def _tallies(values: Sparse) -> Floats:
         sums = np.isnan(data), amounts > 0, amounts != np.floor(amounts), amounts
         found += [np.bincount(variables, each, p) for each in sums]
     gaps, present, fractions, totals = found
-    return (
-        np.array([n - gaps - present, present, fractions, totals * n / np.maximum(n - gaps, 1)]) / n
-    )
+    zeros, means = n - gaps - present, totals * n / np.maximum(n - gaps, 1)
+    return np.array([zeros, present, fractions, means]) / n
 
 
 def _changed(values: Sparse, change: Callable[..., Floats]) -> Any:

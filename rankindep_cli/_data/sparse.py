@@ -20,7 +20,7 @@ _SPARE_MEMORY = 1 << 30  # With less left, further pieces go to a temporary file
 class Lazy:
     """Stands for an array `[variable, row]` without gaps, and makes only the variables asked for.
 
-    Indexing with None puts the axis of the draws in front, as it does for an array.
+    Indexing with None puts the axis of the draws in front, and 0 takes it away again.
     """
 
     def __init__(self, make: Callable[[Indices], NDArray[Any]], shape: tuple[int, ...]) -> None:
@@ -36,6 +36,8 @@ class Lazy:
     def __getitem__(self, index: Any) -> Any:
         if index is None:
             return Lazy(self.make, (1, *self.shape))
+        if len(self.shape) == 3 and index == 0:
+            return Lazy(self.make, self.shape[1:])
         *draw, which = index if len(self.shape) == 3 else [index]
         *draws, p, n = self.shape
         variables = np.arange(p)[which]
@@ -47,10 +49,20 @@ class Lazy:
         return Lazy(lambda some: self.make(indices[some]), (len(indices), self.shape[1]))
 
 
-def stacked(first: Any, second: NDArray[Any]) -> Any:
-    """Return the variables of both, as `np.vstack` does. Lazy ones stay so."""
-    if isinstance(first, np.ndarray):
-        return np.vstack([first, second])
+def chosen(cells: Any, columns: slice | Indices) -> Any:
+    """Return `cells[:, columns]`. If they are lazy or broadcast, only a slice is filled in."""
+    if isinstance(columns, slice):
+        return cells[:, columns]
+    shape = len(cells), len(columns), cells.shape[2]
+    if isinstance(cells, Lazy):
+        return Lazy(lambda some: cells.make(columns[some]), shape)
+    if cells.strides[2] == 0:
+        return np.broadcast_to(cells[:, columns, :1], shape)
+    return cells.take(columns, axis=1)
+
+
+def stacked(first: Lazy, second: NDArray[Any]) -> Any:
+    """Stand for the variables of both, as `np.vstack` would give them."""
     return Lazy(partial(_of_either, first, second), (len(first) + len(second), first.shape[1]))
 
 
@@ -136,19 +148,23 @@ def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
     require_memory(
         bytes_a_cell * p * n,
         f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
-        "Choose fewer with --columns or --where. A screen of groups, the methods tau, rho, hcl-tau "
-        "and hcl-rho, and the default test with --relative need far less, without --given.",
+        "Choose fewer with --columns or --where. Without --given, these need far less: the default "
+        "test, hcl-tau, hcl-rho, and a screen of groups or by omnibus, tau or rho.",
     )
     return values[:]
 
 
+def is_mostly_zero(values: Any) -> bool:
+    if isinstance(values, Sparse):
+        return bool(2 * values.non_zeros.sum() < values.size)
+    return 2 * np.count_nonzero(values) < values.size and not np.isnan(values).any()
+
+
 def sparse_if_mostly_zero(values: Any) -> Any:
     """Return any values in the form that suits them, whichever they came in."""
-    if isinstance(values, Sparse):
-        return values if 2 * values.non_zeros.sum() < values.size else dense(values)
-    if 2 * np.count_nonzero(values) >= values.size or np.isnan(values).any():
-        return values
-    return as_sparse(values)
+    if not is_mostly_zero(values):
+        return dense(values)
+    return values if isinstance(values, Sparse) else as_sparse(values)
 
 
 def as_sparse(*blocks: Any) -> Sparse:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from math import asin, erfc, exp, log, pi, sqrt
 from statistics import NormalDist
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,16 +14,9 @@ from rankindep_cli._runtime.arrays import Floats
 from .tails.steps import DEPTH, Tail, rungs
 
 
-def normal_tail(z: Floats) -> Floats:
-    out = np.empty(len(z))
-    _normal_tail(np.ascontiguousarray(z, float), out)
-    return out
-
-
 @kernel
-def _normal_tail(z: Any, out: Any) -> None:
-    for k in range(len(z)):
-        out[k] = erfc(z[k] / sqrt(2)) / 2
+def normal_tail(z: Floats) -> Floats:
+    return np.array([erfc(each / sqrt(2)) / 2 for each in z])
 
 
 def skewed_tail(z: Floats, skewness: float) -> Floats:
@@ -79,11 +72,10 @@ class NormalTail(Tail):
         return np.maximum(2 * normal_tail(scores), DEPTH)
 
 
+@kernel
 def scores_of(chances: Floats) -> Floats:
     """Return the z that the size of a standard normal exceeds with each chance."""
-    out = np.empty(len(chances))
-    _scores_of(np.ascontiguousarray(chances), out)
-    return out
+    return np.array([score_of(chance) for chance in chances])
 
 
 @helper
@@ -95,9 +87,3 @@ def score_of(chance: float) -> float:
         tail = erfc(z / sqrt(2))
         z += (log(tail) - target) * tail * sqrt(pi / 2) * exp(z * z / 2)
     return max(z, 0.0)
-
-
-@kernel
-def _scores_of(chances: Any, out: Any) -> None:
-    for k in range(len(chances)):
-        out[k] = score_of(chances[k])

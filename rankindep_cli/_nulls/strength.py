@@ -69,7 +69,8 @@ class Estimates:
             bent = np.tanh(self.bend * (centre + way * np.fmin(t, 1e100) * np.sqrt(variance)))
             half = z * z * self.growth(way) / 2
             grown = way * self.value + half + np.sqrt(half**2 + z * z * self.variance)
-            ends.append(way * np.minimum(np.maximum(way * bent / self.bend, grown), 1))
+            end = np.minimum(np.maximum(way * bent / self.bend, grown), 1)
+            ends.append(way * np.ceil(1e6 * end) / 1e6)  # More digits only take time to write.
         return ends[0], ends[1]
 
     def p_beyond(self, threshold: float) -> Floats:

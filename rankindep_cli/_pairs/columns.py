@@ -6,9 +6,11 @@ from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
+from rankindep_cli._data.sparse import chosen
 from rankindep_cli._runtime.arrays import Floats, Indices, Ranks
 from .coefficients import coefficient
-from .compute import Planes, compute, pair_cost, products
+from .compute import Planes, compute, pair_cost
+from .kernels.matmul import products
 from .kernels.reduce import keep_larger
 from .pair_sets import Tile, tile_width
 
@@ -53,8 +55,7 @@ class Columns:
         return kind(**{f.name: getattr(self, f.name) for f in fields(self) if f.init} | more)
 
     def some(self, columns: slice | Indices) -> Self:
-        layout: Any = None if isinstance(columns, slice) else "C"
-        return self.moved(lambda cells: np.asarray(cells[:, columns], order=layout))
+        return self.moved(lambda cells: chosen(cells, columns))
 
     def sides(self, tile: Tile) -> tuple[Self, Self]:
         """Return a tile's xs and its ys."""

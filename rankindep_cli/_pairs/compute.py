@@ -12,16 +12,15 @@ from rankindep_cli._runtime.arrays import Floats, Ranks
 from .coefficients import DEGREE
 from .kernels.alone import kendall
 from .kernels.alone.chatterjee import xi
-from .kernels.alone.spearman import spearman
 from .kernels.alone.unbiased import unbiased_square
 from .kernels.joint import minima, tree
 from .kernels.joint.products import joint, unbiased_tau
 from .kernels.layout import REFERENCE, Size, empty_planes, this_processor
+from .kernels.matmul import products
 from .kernels.reduce import gather_rows
-from .kernels.short_products import MOST_TERMS, short_products
 from .kernels.sums import STAR_NUMERATOR, joint_weights
-from .kernels.vectors import aligned_empty, aligned_zeros, padded
-from .ways import COUNTERS, STAR_SUM, cheapest
+from .kernels.vectors import padded
+from .ways import COUNTERS, MAX_SINGLE_N, STAR_SUM, cheapest
 
 # Under some names there is no plane, but a function that makes it, since few tiles need it.
 Planes = dict[str, Any]
@@ -59,8 +58,10 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
         out = planes[name] = empty_planes(1, draws, widths, ys.shape[1])[0]
         if name == "tau":
             kendall.kendall(xs, ys, widths, out)
-        elif name == "rho":
-            spearman(xs, ys, out)
+        elif name == "rho":  # Exact, in whatever order BLAS adds, for n up to 300,000.
+            dtype = np.float32 if n <= MAX_SINGLE_N else np.float64
+            left, right = (np.subtract(side, (n - 1) / 2, dtype=dtype) for side in (xs, ys))
+            np.divide(products(left, right, out), (n**3 - n) / 12, out=out)
         elif name == "xi":
             xi(xs, ys, out)
         elif name == "w-tau":
@@ -78,19 +79,6 @@ def compute(xs: Ranks, ys: Ranks, names: Collection[str], widths: NDArray | None
     if "rho-hat" in names:
         planes["rho-hat"] = rho_hat(planes.__getitem__, n)
     return planes
-
-
-def products(xs: Floats, ys: Floats) -> Floats:
-    """Return the plane of the sums of products of `xs[draw, x, :]` and `ys[draw, y, :]`."""
-    plane = aligned_empty((*xs.shape[:2], padded(width := ys.shape[1])), np.float64)
-    if xs.shape[2] <= MOST_TERMS:
-        turned = aligned_zeros((len(ys), ys.shape[2], plane.shape[2]), np.float64)
-        turned[:, :, :width] = ys.swapaxes(1, 2)
-        short_products(np.ascontiguousarray(xs, float), turned, plane)
-        return plane
-    plane[:, :, width:] = 0
-    np.matmul(xs, ys.swapaxes(1, 2), out=plane[:, :, :width])
-    return plane
 
 
 def rho_hat(plane: Callable[[str], Floats], n: int) -> Floats:

@@ -56,9 +56,7 @@ class PairSet(ABC):
 
     def tiles(self, n: int, cost: float) -> Iterator[Tile]:
         """Cover the pairs, each of which takes `cost` nanoseconds."""
-        partners, width = self.partners(), tile_width(n)
-        if cost < _BY_VECTORS * n:
-            width = int(np.clip(_CELLS_A_SIDE // n // 16 * 16, width, 256))
+        partners, width = self.partners(), tile_width(n, cost < _BY_VECTORS * n)
         height = int(np.clip(_LONGEST_TILE / (min(width, self.p) * cost), 1, _tallest(n)))
         height -= height % 16 if height > 16 else 0  # Kernels take whole blocks of xs.
         for y in range(0, partners[-1], width):
@@ -101,8 +99,8 @@ class Rectangle(PairSet):
         return np.repeat([0, self.first], [self.first, self.second])
 
 
-def tile_width(n: int) -> int:
-    return 256 if n <= 16_384 else 16
+def tile_width(n: int, by_vectors: bool = False) -> int:
+    return 256 if n <= 16_384 else min(max(by_vectors * _CELLS_A_SIDE // n // 16, 1) * 16, 256)
 
 
 def _tallest(n: int) -> int:

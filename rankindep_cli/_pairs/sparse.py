@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.matrix import Sample
-from rankindep_cli._data.ranking import Ranked, chunks, codes_of
+from rankindep_cli._data.ranking import Ranked, chunks, codes_of, rank
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._runtime.arrays import Indices, Ints, Ranks
+from rankindep_cli._runtime.arrays import Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.resources import Resources
 from .kernels.tied.sparse import SINGLES, TIES, RankSums, rank_block
 
@@ -47,6 +47,19 @@ def rank_sparse(sample: Sample, x: Ranked | None, resources: Resources) -> tuple
     if x:
         found = list(map(np.append, found, (x.tied_cells, x.tie_shares, x.gap_shares)))
     return Ranked(codes, codes, *found), summed
+
+
+def fine_ranks(sample: Sample, x: Ranked | None, is_coarse: Mask, seed: int) -> Any:
+    """Return ranks for xi and D. Only the fine variables have their own, and those have few zeros.
+
+    A coarse one's are never used, but a kernel needs a permutation.
+    """
+    is_fine = ~is_coarse[: len(sample.names)]
+    fine = rank(sample.values[np.flatnonzero(is_fine)], seed, bounds=sample.bounds).ranks
+    table = np.vstack([np.arange(sample.n, dtype=np.int32), fine])
+    places = is_fine.cumsum() * is_fine
+    ranks = Lazy(lambda some: table[places[some]], sample.values.shape)
+    return stacked(ranks, x.ranks) if x else ranks
 
 
 def _sum_block(rows: Block, block: Block) -> RankSums:

@@ -12,7 +12,8 @@ from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
 from .coefficients import coefficient
 from .columns import Columns
-from .compute import Planes, compute, products, rho_hat
+from .compute import Planes, compute, rho_hat
+from .kernels.matmul import products
 from .kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
 from .kernels.tied_kendall import tied_kendall
 from .kernels.vectors import padded

@@ -5,12 +5,13 @@ from math import comb
 from typing import NamedTuple
 
 from .coefficients import DEGREE, sum_only
-from .kernels.alone import chatterjee, kendall, spearman
+from .kernels.alone import chatterjee, kendall
 from .kernels.joint import bit_sets, minima, products, strip_counts, strip_distances, tree
 from .kernels.layout import Size, Slowness
 from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
 STAR_SUM = sum_only("tau-star")
+MAX_SINGLE_N = 360  # Rho's partial sums are multiples of 1/4 below n³/12, which float32 holds.
 COUNTERS = {"bit sets": bit_sets, "strips": strip_counts}  # The two bases of `products.joint`.
 
 
@@ -71,14 +72,16 @@ def _cost(way: Way, size: Size, slowness: Slowness) -> float:
 
 def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:
     n = size.n
+    each = 0.02 * size.height * size.width + 0.7 * (size.height + size.width)
+    rho = n * each * (1 if n <= MAX_SINGLE_N else 1.8)
     if name == "tau":
         return kendall.cost(size, slowness)
     if name == "rho":
-        return spearman.cost(size)
+        return rho
     if name == "xi":
         return chatterjee.cost(size)
     if name == "w-tau":
-        return 2 * bit_sets.cost(size, slowness) + 2 * spearman.cost(size) + 8 * size.pairs
+        return 2 * bit_sets.cost(size, slowness) + 2 * rho + 8 * size.pairs
     if name == "w-rho-hat":
         return size.pairs * 0.5 * n**2
     return size.pairs * comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)

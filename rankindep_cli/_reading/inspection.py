@@ -51,10 +51,8 @@ def _columns(source: Dataset, part: Part) -> Iterator[Column]:
         else:
             yield Column(name, "left out", "by --columns or --exclude")
     for name in source.variable_names() if is_sparse else ():
-        fate = (
-            ("variable", "numbers") if name in variables else ("left out", "constant or not chosen")
-        )
-        yield Column(name, *fate)
+        why = "numbers" if name in variables else "constant or not chosen"
+        yield Column(name, "variable" if name in variables else "left out", why)
 
 
 def _content(table: Table, j: int, if_numbers: str) -> str:

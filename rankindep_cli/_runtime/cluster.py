@@ -153,9 +153,8 @@ def _not_connected(address: str, error: Exception) -> str:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Keep Dask from logging the tracebacks of failures that get a message of ours."""
-    levels = {
-        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
-    }
+    logs = map(logging.getLogger, ("distributed", "distributed.client"))
+    levels = {log: log.level for log in logs}
     try:
         for log in levels:
             log.setLevel(logging.CRITICAL)

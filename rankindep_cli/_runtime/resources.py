@@ -21,6 +21,7 @@ Shared = TypeVar("Shared")
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
 _WORTH_A_LINE = 4e9
+_NO_THREAD = "The system would not start another thread. Use fewer --threads, or raise its limits."
 _awaiting_compiler: list["Progress"] = []
 
 
@@ -115,7 +116,10 @@ class Resources:
         try:
             with _blas().limit(limits=1):  # Else each of our threads would start its own.
                 for item in items:
-                    pending.append(_start(pool, partial(function, item)))
+                    try:
+                        pending.append(pool.submit(function, item))
+                    except RuntimeError as error:
+                        raise RankindepError(_NO_THREAD) from error
                     if len(pending) > 2 * self.threads:
                         yield pending.popleft().result()
                 while pending:
@@ -141,15 +145,6 @@ class Resources:
         else:
             nanoseconds, least_jobs = 5e7, 8 * self.threads
         return max(1, min(int(nanoseconds / cost), max(count // least_jobs, int(2e6 / cost))))
-
-
-def _start(pool: ThreadPoolExecutor, job: Callable[[], Result]) -> Future[Result]:
-    try:
-        return pool.submit(job)
-    except RuntimeError as error:
-        raise RankindepError(
-            "The system would not start another thread. Use fewer --threads, or raise its limits."
-        ) from error
 
 
 @cache

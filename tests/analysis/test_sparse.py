@@ -11,6 +11,7 @@ from scipy import sparse, stats
 
 import rankindep_cli as ri
 from rankindep_cli._analysis import pipeline
+from rankindep_cli._analysis.mutual import posing
 from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._nulls.ties.kruskal import kruskal_curve
@@ -25,6 +26,7 @@ EXAMPLES = ROOT / "examples"
 N, P = 90, 24
 KINDS = np.array(list("abc"))[np.arange(N) % 3]
 BATCHES = np.arange(N) // 7 % 2
+TIMES = np.random.default_rng(5).random(N)
 
 
 def counts(seed=0, n=N, p=P):
@@ -45,8 +47,16 @@ def same(one, other):
         assert one[name].to_pylist() == (pytest.approx(expected) if is_float else expected)
 
 
-def by_both_paths(monkeypatch, run):
+def with_curves():
+    """Counts with a U in them, and two variables without zeros, one a wave of the other."""
     values = counts()
+    values[:, 0], values[:, 1] = TIMES, np.sin(25 * TIMES)
+    values[:, 20] = np.floor(6 * abs(TIMES - 0.5))
+    return values
+
+
+def by_both_paths(monkeypatch, run, values=None):
+    values = counts() if values is None else values
     found = [run(values)]
     monkeypatch.setattr("rankindep_cli._pairs.sparse._CELLS_FOR_SHUFFLES", 0)
     found.append(run(sparse.csr_array(values)))
@@ -121,6 +131,52 @@ def test_a_test_is_the_same_sparse_or_dense(monkeypatch, options):
         assert (first.p_value, first.groups) == (pytest.approx(other.p_value), other.groups)
 
 
+@pytest.mark.parametrize(
+    "options", [{"null": "formula"}, {"draws": 199}, {"null": "formula", "control": "fdr"}]
+)
+def test_the_bends_and_waves_of_a_test_are_the_same_sparse_or_dense(monkeypatch, options):
+    monkeypatch.setattr(posing, "_MANY", 0)
+    monkeypatch.setattr(pipeline, "_FEW", 4)
+    first, *others = by_both_paths(monkeypatch, lambda v: ri.test(v, **options), with_curves())
+    found = {(*sorted([row["a"], row["b"]]), row["coefficient"]) for row in first.pairs.to_pylist()}
+    assert {("v1", "v2", "xi"), ("v1", "v21", "bend")} <= found
+    assert "ld-z-tau-star" not in [part.name for part in first.results[0].components]
+    assert any("left out ld-z-tau-star" in note for note in first.notes)
+    for other in others:
+        same(first.pairs, other.pairs)
+        assert [c.p_value for c in first.results[0].components] == pytest.approx(
+            [c.p_value for c in other.results[0].components]
+        )
+
+
+@pytest.mark.parametrize(
+    ("shift", "options"), [(1, {}), (0, {"ties": "random"}), (0, {"method": "ld-z-tau-star"})]
+)
+def test_the_sum_of_tau_star_stays_without_zeros_or_if_asked_for(monkeypatch, shift, options):
+    monkeypatch.setattr(posing, "_MANY", 0)
+    [result] = ri.test(counts() + shift, null="formula", **options).results
+    assert "ld-z-tau-star" in [result.method, *(part.name for part in result.components)]
+
+
+@pytest.mark.parametrize("options", [{"control": "fdr"}, {"draws": 199, "stepdown": True}])
+def test_a_screen_by_omnibus_is_the_same_sparse_or_dense(monkeypatch, options):
+    def screen(ys):
+        return ri.screen(TIMES, ys, method="omnibus", **options)._details.every_variable
+
+    first, *others = by_both_paths(monkeypatch, screen, with_curves())
+    shapes = {row["name"]: row["shape"] for row in first.to_pylist() if row["rejected"]}
+    assert shapes == {"v1": "rising", "v2": "wave", "v21": "u"}
+    for other in others:
+        same(first, other)
+
+
+def test_a_wave_is_found_among_sparse_counts_within_groups(monkeypatch):
+    monkeypatch.setattr(posing, "_MANY", 0)
+    values = sparse.csr_array(with_curves())
+    pairs = ri.test(values, within=BATCHES, null="formula").pairs.to_pylist()
+    assert {"v1", "v2"} in [{row["a"], row["b"]} for row in pairs]
+
+
 @pytest.mark.parametrize("layout", [sparse.csr_matrix, sparse.csc_matrix])
 def test_a_file_that_does_not_fit_goes_through_the_disk_in_blocks(monkeypatch, tmp_path, layout):
     obs = pd.DataFrame({"kind": pd.Categorical(KINDS)}, index=[f"c{i}" for i in range(N)])
@@ -161,6 +217,36 @@ def test_a_screen_of_groups_never_holds_the_dense_matrix():
     tracemalloc.stop()
     assert (result.p, result.reject) == (p, False)
     assert peak < 2 * n * p
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("analysis", ["test", "screen"])
+def test_omnibus_needs_no_room_for_the_dense_matrix(monkeypatch, analysis):
+    n, p = 8000, 600
+    values = sparse.random_array((n, p), density=0.01, format="csr", random_state=0).ceil()
+    monkeypatch.setattr("rankindep_cli._pairs.sparse._CELLS_FOR_SHUFFLES", 0)
+    monkeypatch.setattr(storage.Lazy, "__getitem__", _at_most(520, storage.Lazy.__getitem__))
+    x = [np.arange(n) * 1.0] * (analysis == "screen")
+    result = getattr(ri, analysis)(*x, values, method="omnibus")
+    assert (result.p, result.reject) == (p, False)
+
+
+def _at_most(variables, get):
+    def checked(self, index):
+        found = get(self, index)
+        assert not isinstance(found, np.ndarray) or found.size <= variables * self.shape[-1]
+        return found
+
+    return checked
+
+
+def test_choosing_columns_fills_in_nothing():
+    flags, order = np.broadcast_to(np.arange(5)[:, None], (1, 5, 9)), np.array([4, 0, 2])
+    cells = np.arange(45).reshape(1, 5, 9)
+    lazy = storage.chosen(storage.Lazy(cells[0].__getitem__, (5, 9))[None], order)
+    assert isinstance(lazy, storage.Lazy) and np.array_equal(lazy[:, :], cells[:, order])
+    assert storage.chosen(flags, order).strides[2] == 0
+    assert np.array_equal(storage.chosen(flags, order), flags[:, order])
 
 
 def test_what_cannot_fit_is_refused_with_the_memory_that_it_needs(monkeypatch):

@@ -72,7 +72,7 @@ def test_more_draws_and_more_methods_compute_only_what_is_new(tmp_path, drawn):
 
 @pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
 def test_kendall_or_spearman_alone_pays_for_no_other_kernel(method, tmp_path, monkeypatch):
-    for other in ("_JOINT_KERNELS", "xi", "spearman" if method == "hcl-tau" else "kendall.kendall"):
+    for other in ("_JOINT_KERNELS", "xi", "products" if method == "hcl-tau" else "kendall.kendall"):
         monkeypatch.setattr(f"{compute.__name__}.{other}", None)
     assert build(tmp_path, n=200, p=60, draws=20, method=method).new_draws == 20
 

@@ -26,7 +26,7 @@ def assert_aggregates(found, name, values):
 def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
     ranks = shuffled(seed, p, n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pair_sets, "tile_width", lambda n: tile_width)
+        patch.setattr(pair_sets, "tile_width", lambda *_: tile_width)
         found = add_up(Columns(ranks[None]), Triangle(p), COEFFICIENTS).over(slice(p))
     pairs = [(ranks[a], ranks[b]) for b in range(p) for a in range(b)]
     for name in COEFFICIENTS:

@@ -35,6 +35,8 @@ def naive(x, y, groups, is_rho):
         ([0, 60], 2, 0.15),
         ([0, 270], 1e6, 0),
         ([0, 3, 5, 25, 50], 1.5, 0.1),
+        ([0, 45, 50, 123], 0.4, 0.1),  # So few levels are counted in cells.
+        ([0, 150], 0.9, 0.3),
     ],
 )
 def test_value_and_variance_are_the_definitions(bounds, scale, gaps, is_rho):
@@ -66,6 +68,16 @@ def test_the_variance_under_shuffles_is_that_of_every_order(is_rho):
     assert found.found[2:7, 0] == pytest.approx(expected)
     norms = [np.var(stats.rankdata(v)) if is_rho else np.sum(v[:, None] != v) for v in (x, y)]
     assert found.found[7, 0] == pytest.approx(np.sqrt(min(norms) / max(norms)))
+
+
+def test_counting_cells_agrees_with_going_row_by_row():
+    values, ends = np.round(noise(6, 300) + noise(1, 300, 1)), np.triu_indices(6, 1)
+    values[0], values[1, :200] = values[0] > 3, np.nan
+    by_cells = Estimator(values, np.array([0, 300]))(*ends).found
+    for pair, (a, b) in enumerate(zip(*ends, strict=True)):
+        wider = np.hstack([values[[a, b]], [np.arange(10, 310), np.full(300, np.nan)]])
+        by_rows = Estimator(wider, np.array([0, 600]))(np.array([0]), np.array([1])).found
+        assert by_cells[:, pair] == pytest.approx(by_rows[:, 0], nan_ok=True)
 
 
 @pytest.mark.parametrize("n", [3, 64, 65, 1100])

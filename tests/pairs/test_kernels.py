@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._pairs.compute import compute, products
+from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.alone import chatterjee
 from rankindep_cli._pairs.kernels.layout import in_lanes
+from rankindep_cli._pairs.kernels.matmul import products
 from rankindep_cli._pairs.kernels.reduce import row_aggregates
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.kernels.sums import JOINT

@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import mid_ranks_of_codes, unmade
+from rankindep_cli._data.sparse import stacked
 from rankindep_cli._pairs.kernels.describing.partners import correlations
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.sparse import lazy_codes
-from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
 
 Variables = NDArray[np.integer]
 _POINTS = 12
@@ -17,8 +18,11 @@ _POINTS = 12
 class Bins:
     """Bins each variable when it is first needed. Two threads would write the same bytes."""
 
-    def __init__(self, values: Floats, bounds: Ints) -> None:
-        self._codes, self._bounds, (p, self.n) = lazy_codes(values, bounds), bounds, values.shape
+    def __init__(self, values: Floats, bounds: Ints, last: Ranks | None = None) -> None:
+        """`last` has the codes of any variables that follow these."""
+        codes, self._bounds = lazy_codes(values, bounds), bounds
+        self._codes = codes if last is None else stacked(codes, last)
+        p, self.n = self._codes.shape
         self._bins = np.zeros((p, padded(self.n)), np.int8)  # Filled up with gaps.
         self._is_made = np.zeros(p, bool)
 

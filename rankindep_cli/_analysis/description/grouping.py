@@ -94,11 +94,8 @@ def _joined(
         homes, sizes = np.arange(len(labels)), np.bincount(labels)
         taken: set[int] = set()
         for k in np.argsort(-likeness, kind="stable"):
-            if (
-                likeness[k] >= alike**2
-                and sizes[links[k]].sum() <= most
-                and taken.isdisjoint(links[k])
-            ):
+            is_free = sizes[links[k]].sum() <= most and taken.isdisjoint(links[k])
+            if is_free and likeness[k] >= alike**2:
                 homes[links[k][1]] = links[k][0]
                 taken.update(links[k])
         if not taken:

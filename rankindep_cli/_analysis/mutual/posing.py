@@ -8,20 +8,23 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows
+from rankindep_cli._data.sparse import is_mostly_zero
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, listed
 from ..methods import Method
 from ..pipeline import Problem, set_up
-from ..plan import Plan, Question, Scoring
+from ..plan import Plan, Question, Scoring, allows_own_laws
 from ..preparing import prepare
 from .options import MutualOptions, choose_methods
 
 Posed = tuple[Problem, Plan, list[Method]]
 STRENGTH = Question("strength", "hcl-tau", frozenset(["tau"]))
+_MANY = 1 << 22  # Cells up to which zeros are cheap to put in a random order.
 
 
 def pose(study: Study, options: MutualOptions, resources: Resources) -> Posed:
@@ -33,6 +36,8 @@ def pose(study: Study, options: MutualOptions, resources: Resources) -> Posed:
         check_rows(sample, method.least_n, method.name)
     if sample.covariates:
         methods = _resting_on_maxima(methods, sample.notes)
+    elif allows_own_laws(options) and sample.values.size > _MANY and is_mostly_zero(sample.values):
+        methods = [_without_noisy_sums(method, sample.notes) for method in methods]
 
     if options.stronger_than is not None:
         from rankindep_cli._nulls.strength_columns import StrengthColumns
@@ -77,6 +82,16 @@ def _sums_to_trend(method: Method) -> Method:
     first, *others = method.maxima.values()
     weight = sum(part.weight for part in method.parts if part not in others)
     return replace(method, parts=(replace(first, weight=weight), *others))
+
+
+def _without_noisy_sums(method: Method, notes: list[Note]) -> Method:
+    """Beside maxima, leave out any sum that would put all the zeros in a random order."""
+    sums = [part for part in method.parts if part not in method.maxima.values()]
+    noisy = [part for part in sums if not coefficient(part.statistic.coefficient).own_law]
+    if not (noisy and method.maxima):
+        return method
+    notes.append(f"{method.name} left out {noisy[0].name}, which so many zeros make slow and weak.")
+    return replace(method, parts=tuple(part for part in method.parts if part not in noisy))
 
 
 def pair_set(sample: Sample, band: int | None = None) -> PairSet:

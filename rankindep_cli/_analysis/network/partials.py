@@ -78,10 +78,8 @@ class Scores:
         if (freedom := rows - self.groups - len(variables) + 1) < 1:
             return 0.0, 1.0, rows
         products = scores @ scores.T - sums[:, None] * sums / rows + 1e-13 * np.eye(len(sums))
-        left = products[:2, :2] - products[:2, 2:] @ np.linalg.solve(
-            products[2:, 2:], products[2:, :2]
-        )
-        (xx, xy), (_, yy) = left.tolist()
+        explained = products[:2, 2:] @ np.linalg.solve(products[2:, 2:], products[2:, :2])
+        (xx, xy), (_, yy) = (products[:2, :2] - explained).tolist()
         if min(xx, yy) < _EXPLAINED:
             return 0.0, 1.0, rows
         r = max(-1, min(xy / sqrt(xx * yy), 1))

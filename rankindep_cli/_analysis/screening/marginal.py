@@ -79,9 +79,7 @@ def _with_x(columns: Columns, pairs: PairSet, name: str, resources: Resources) -
 def _corrected(p_values: Floats, options: ScreenOptions) -> corrections.Corrected:
     if options.control == "fdr":
         return corrections.benjamini_hochberg(p_values, options.alpha)
-    return (corrections.holm if options.stepdown else corrections.bonferroni)(
-        p_values, options.alpha
-    )
+    return corrections.bonferroni(p_values, options.alpha, stepdown=options.stepdown)
 
 
 def _select_by_tail(tail: Tail, observed: Observed, options: ScreenOptions) -> Selection:
@@ -139,7 +137,7 @@ def select_by_permutation(
     problem: Problem, observed: Observed, draws: int, options: ScreenOptions, resources: Resources
 ) -> Selection:
     order, p = observed.order, len(observed.order)
-    weakest_first = problem.columns.moved(lambda cells: cells[:, np.append(order[::-1], p)])
+    weakest_first = problem.columns.some(np.append(order[::-1], p))
     design = replace(problem, columns=weakest_first).design("permutation")
     experiment = _Records(frozenset([options.coefficient]), design, options.seed)
     records = experiment.table(draws, resources)

@@ -46,10 +46,6 @@ class ScreenDetails:
             best[level] = sorted(rows, key=lambda k: -(areas[k] or 0))[:count]
         return best if self.selection.method == "kruskal" else {}
 
-    def strongest_values(self, count: int) -> NDArray[np.float64]:
-        """Return the ys of the first `count` rows of `every_variable`, one a row."""
-        return self.values[self.selection.order[:count]]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScreenResult(Result):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import chunks
-from rankindep_cli._data.sparse import stacked
+from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
@@ -101,8 +101,14 @@ def with_descriptions(
         is_trend = np.array([coefficient(name).is_monotone for name in kinds])[found_by]
         values[sum(selection.steps) :] = 0  # A chance trend must not name a shape.
         signs, bends = values * is_trend, values * (found_by == kinds.index(BENDS["xi"]))
-        bins = Bins(stacked(sample.values, sample.x.values[None]), sample.bounds)
-        shapes = bins.shapes(np.full(len(order), len(order)), order, signs, bends, sides=1)[0]
+        x = codes_of(sample.x.values[None], sample.bounds)
+
+        def shapes_of(part: slice) -> NDArray[np.int8]:
+            bins = Bins(sample.values.take(ys := order[part], axis=0), sample.bounds, x)
+            ends = np.full(len(ys), len(ys)), np.arange(len(ys))
+            return bins.shapes(*ends, signs[part], bends[part], sides=1)[0]
+
+        shapes = np.concatenate(list(resources.map(shapes_of, chunks(sample.values))))
         table = table.append_column("coefficient", take(from_texts(kinds), found_by))
         table = table.append_column("shape", take(from_texts(SHAPES), shapes))
     for name, area in aucs.items():

@@ -15,7 +15,8 @@ from scipy.special import chdtrc
 
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
-from rankindep_cli._pairs.compute import Planes, products
+from rankindep_cli._pairs.compute import Planes
+from rankindep_cli._pairs.kernels.matmul import products
 from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
 from rankindep_cli._pairs.kernels.probit.saddlepoint import own_scores
 from rankindep_cli._pairs.kernels.probit.scores import Fit

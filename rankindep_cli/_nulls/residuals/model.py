@@ -131,13 +131,9 @@ class Residuals:
     def pool(self) -> Pool | None:
         if self.classes is None:
             return None
-        starts, rows = (
-            self.levels.indptr.astype(np.int64),
-            np.asarray(self.levels.indices, np.int32),
-        )
-        return Pool(
-            starts, rows, np.asarray(self.levels.data), self.classes.astype(np.int32), LEVELS
-        )
+        levels, classes = self.levels, self.classes.astype(np.int32)
+        starts, rows = levels.indptr.astype(np.int64), np.asarray(levels.indices, np.int32)
+        return Pool(starts, rows, np.asarray(levels.data), classes, LEVELS)
 
     def cells(self, variables: Indices) -> Ranks:
         """Return the flat place in the fit of each of these variables' cells, and -1 at a gap."""

@@ -70,7 +70,7 @@ class BendColumns(CorrelationColumns):
     def untestable(self) -> Mask:
         """Tell whose values have too few orders for any p-value to reach the level (Tarone)."""
         codes, logs = self.codes[0], log_factorials(self.n)
-        counts = (counts_of(codes[part], self.n) for part in chunks(codes))
+        counts = (counts_of(some := codes[part], some.max() + 1) for part in chunks(codes))
         orders = [logs[each.sum(axis=1)] - logs[each].sum(axis=1) for each in counts]
         return np.concatenate(orders) < -np.log(self.level)
 
@@ -131,11 +131,12 @@ class BendColumns(CorrelationColumns):
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         mine = [name for name in names if coefficient(name).on_fine]
-        plain = (
-            without_bends(names) if not self.coarse[0, :, 0].all() else {*names}.difference(mine)
-        )
+        fine = 1 - self.coarse[0, :, 0].mean()  # In any order, they would be in every tile.
+        share = fine**2 if self.testable < np.inf else fine > 0
+        both = without_bends(names), {*names}.difference(mine)
+        whole, bare = (super(BendColumns, self).pair_cost(each, p) for each in both)
         products = sum(1 if name == BENDS["d"] else 2 for name in mine)
-        return super().pair_cost(plain, p) + products * self.product_cost(p)
+        return share * whole + (1 - share) * bare + products * self.product_cost(p)
 
     def product_cost(self, p: int) -> float:
         return super().pair_cost(["rho"], p)

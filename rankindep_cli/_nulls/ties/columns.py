@@ -164,7 +164,7 @@ class CorrelationColumns(OwnLawColumns):
             coefficient(base).is_linear for name in names if (base := coefficient(name).own_law)
         }
         others = [name for name in names if not coefficient(name).own_law]
-        n, side, groups = self.n, min(p - 1, tile_width(self.n)), len(self.bounds) - 1
+        n, side, groups = self.n, min(p - 1, tile_width(self.n, True)), len(self.bounds) - 1
         # The constant is mostly Python's work, which a second thread does not halve.
         each = 30 + 0.1 * groups + (6 * n + 40 * groups) / side
         if self.gaps:

@@ -79,9 +79,8 @@ def _fill(
                 for taken in range(least, most + 1):
                     chance = chances[old, k]
                     if least < most:
-                        ways = _log_choose(logs, here, taken) + _log_choose(
-                            logs, later, needed - taken
-                        )
+                        ways = _log_choose(logs, here, taken)
+                        ways += _log_choose(logs, later, needed - taken)
                         chance *= np.exp(ways - _log_choose(logs, here + later, needed))
                     if chance < _NEGLIGIBLE:
                         continue

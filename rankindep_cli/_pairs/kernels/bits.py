@@ -16,12 +16,6 @@ MOST_TALLIES = 31  # Each adds up to 8 to a byte.
 ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
 
 
-@instruction(lambda word: types.int64)
-def count_bits(call: Call, word: Any) -> Any:
-    """Return the number of bits that are set in one 64-bit word."""
-    return call.builder.ctpop(word)
-
-
 @instruction(lambda bits, left, right: bits)
 def append_bit(call: Call, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""

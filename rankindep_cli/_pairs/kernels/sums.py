@@ -16,7 +16,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats
 from .jit import helper
-from .vectors import lane, padded
+from .vectors import lane
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -68,18 +68,6 @@ def joint_weights(names: tuple[str, ...], n: int, without_star: bool = False) ->
         },
     }
     return np.array([[float(rows[name].get(k, 0)) for k in range(DIVISOR + 1)] for name in names])
-
-
-def tree_starts(leaves: int) -> tuple[np.uint64, ...]:
-    """Return where each level of a tree with eight branches begins. The last is its root.
-
-    As a tuple's length is known when compiling, a loop over the levels is unrolled.
-    """
-    starts, nodes = [0], max(leaves, 9)
-    while nodes > 8:
-        starts.append(starts[-1] + padded(nodes, 8))
-        nodes = padded(nodes, 8) // 8
-    return tuple(map(np.uint64, starts))
 
 
 @helper

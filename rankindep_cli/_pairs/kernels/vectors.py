@@ -138,6 +138,13 @@ def store(call: Call, array: Any, index: Any, vector: Any) -> None:
     call.builder.store(vector, call.address(array, index, call.signature.args[2]), align=1)
 
 
+@instruction(lambda array, index: types.none)
+def prefetch(call: Call, array: Any, index: Any) -> None:
+    """Start to bring `array[index]` into the cache."""
+    address = call.address(array, index, Vector(types.int8, 1))
+    call.llvm("llvm.prefetch.p0", address, _INT(0), _INT(3), _INT(1), result=ir.VoidType())
+
+
 @instruction(lambda lanes, value, dtype: Vector(dtype.dtype, lanes.literal_value))
 def full(call: Call, lanes: Any, value: Any, dtype: Any) -> Any:
     """Return a vector with `value` in every lane, as `np.full` does."""

@@ -54,11 +54,8 @@ class Counts:
 def real_numbers(values: Any) -> Any:
     if values.ndim != 2 or values.dtype.kind not in "biuf":
         raise RankindepError("The matrix must have two dimensions, and hold real numbers.")
-    if (
-        values.dtype.kind in "iu"
-        and values.dtype.itemsize > 4
-        and not fits_float64(values.tocoo().data if hasattr(values, "tocoo") else values)
-    ):
+    is_wide = values.dtype.kind in "iu" and values.dtype.itemsize > 4
+    if is_wide and not fits_float64(values.tocoo().data if hasattr(values, "tocoo") else values):
         raise RankindepError("The matrix holds integers beyond 2^53. Give it as a dense array.")
     return values
 

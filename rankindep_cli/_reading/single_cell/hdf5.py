@@ -124,12 +124,9 @@ def _sparse(group: Any, shape: Any, kind: str) -> Sparse:
 
     def piece(first: int, stop: int) -> Any:
         run = slice(starts[first], starts[stop])
-        parts = (
-            *(_array(group[name], run) for name in ("data", "indices")),
-            starts[first : stop + 1],
-        )
+        data, indices = (_array(group[name], run) for name in ("data", "indices"))
         size = stop - first, genes if by_cell else cells
-        values = sparse.csr_array((*parts[:2], parts[2] - run.start), size)
+        values = sparse.csr_array((data, indices, starts[first : stop + 1] - run.start), size)
         values.check_format(full_check=True)  # SciPy's routines trust the indices.
         return real_numbers(values.T if by_cell else values)
 

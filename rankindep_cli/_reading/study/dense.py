@@ -125,9 +125,8 @@ class Dataset:
         """Let a first column of numbers name the rows, if it is of ids or has such a heading."""
         first = self.labels.first_column
         heading = self.table.headers[first]
-        is_id = name_rules.is_heading_of_ids(heading) or letters(heading) in {
-            *map(letters, headings)
-        } - {""}
+        is_shared = letters(heading) in set(map(letters, headings)) - {""}
+        is_id = is_shared or name_rules.is_heading_of_ids(heading)
         if is_id and not (self.is_turned or self.table.name_columns or self._id):
             self.labels.name_rows_by(first)
 

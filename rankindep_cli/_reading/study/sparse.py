@@ -36,11 +36,8 @@ class SparseDataset(Dataset):
         self._notes, rows = list(counts.notes), np.arange(values.shape[1])
         if is_turned := options.transpose and not counts.is_fixed:
             self._genes = about.cells[:, 0].texts() if about else [""] * len(rows)
-            self._variables, self._kept, self._values = (
-                rows,
-                np.flatnonzero(wanted),
-                _turned(values),
-            )
+            self._variables, self._kept = rows, np.flatnonzero(wanted)
+            self._values = _turned(values)
             if about:
                 self._notes.append(
                     "--transpose made the cells the variables, and the genes the rows."

@@ -76,9 +76,5 @@ def places(texts: pa.Array, known: Sequence[str]) -> Indices:
     return np.where(mask(call("is_valid", found)), to_numpy(found, np.int32), -1)
 
 
-def is_among(texts: pa.Array, known: Sequence[str]) -> Mask:
-    return mask(call("is_in", texts, pc.SetLookupOptions(strings(known))))
-
-
 def is_filled(texts: pa.Array) -> Mask:
     return to_numpy(call("binary_length", texts), np.int64) > 0

@@ -34,10 +34,10 @@ def parse_into(
         return
     where, texts = where[others], buffers.take(texts, others)
     writer.put_words(where, texts, cell.TEXT)
-    is_missing = buffers.is_among(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)])
+    is_missing = buffers.places(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)]) >= 0
     writer.kinds[where[is_missing]] = cell.MISSING
     for value, words in enumerate((spelling.FALSE_WORDS, spelling.TRUE_WORDS)):
-        found = where[buffers.is_among(texts, words) & ~is_missing]
+        found = where[(buffers.places(texts, words) >= 0) & ~is_missing]
         writer.numbers[found], writer.kinds[found] = value, cell.FORMATTED
     formatted = np.flatnonzero(
         buffers.matches(texts, spelling.formatted_number(mark)) & ~is_missing

@@ -62,7 +62,7 @@ def _count_cells(data: bytes, start: Position, sep: str) -> list[np.ndarray]:
     parts = [[np.empty(0, np.int64)] * 4]
     for block in blocks(data, start, sep):
         is_filled, is_number = buffers.is_filled(block.cells), buffers.matches(block.cells, _NUMBER)
-        is_word = is_filled & ~is_number & ~buffers.is_among(block.cells, spelling.MISSING_WORDS)
+        is_word = is_filled & ~is_number & (buffers.places(block.cells, spelling.MISSING_WORDS) < 0)
         row_of = np.repeat(np.arange(len(block.lines)), block.widths)
         masks = (is_filled, is_number, is_word)
         counts = [np.bincount(row_of[mask], minlength=len(block.lines)) for mask in masks]

@@ -22,14 +22,12 @@ def plot(result: CompareResult, path: Any) -> None:
             groups = [values[ends.tolist()] for values in found.samples]
             names = shortened([pair["a"], pair["b"]], 30)
             (x, x_label), (y, y_label) = map(readable, np.hstack(groups).astype(float), names)
-            for rows, colour in zip(
-                np.split(np.arange(len(x)), result.sizes[:1]), _COLOURS, strict=True
-            ):
+            sides = np.split(np.arange(len(x)), result.sizes[:1])
+            for rows, colour in zip(sides, _COLOURS, strict=True):
                 scatter(axes, x[rows], y[rows], colour)
             title = f"tau {pair['tau_1']:z.2f} against {pair['tau_2']:z.2f}"
-            axes.set(
-                xlabel=x_label, ylabel=y_label, title=title + ", adjusted" * is_adjusted(result)
-            )
+            title += ", adjusted" * is_adjusted(result)
+            axes.set(xlabel=x_label, ylabel=y_label, title=title)
         marks = [Line2D([], [], color=colour, marker="o", ls="") for colour in _COLOURS]
         if pairs:
             drawing.legend(marks, shortened(result.levels, 40), loc="outside lower center", ncols=2)

@@ -32,8 +32,8 @@ def plot(result: ScreenResult, path: Any) -> None:
         else:
             _draw_every_variable(top.add_subplot(), result)
         bottom.suptitle("The strongest variables", fontweight="bold")
-        panels = strongest, grid(bottom, len(strongest)), details.strongest_values(len(strongest))
-        for row, axes, values in zip(*panels, strict=True):
+        ys = details.values[details.selection.order[:_STRONGEST]]
+        for row, axes, values in zip(strongest, grid(bottom, len(ys)), ys, strict=True):
             _draw_against_x(axes, details.x, values, row["name"])
             claim = p_claim(row["p_adjusted"], row["p_is_bound"])
             name = row.get("coefficient", value_name(result))

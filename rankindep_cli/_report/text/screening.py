@@ -77,10 +77,9 @@ def directions(result: ScreenResult) -> str:
         shapes = Counter(details.every_variable["shape"][: result.n_rejected].to_pylist())
         return f"Of these, {shapes_text(shapes)}."
     if "highest_in" in details.every_variable.column_names and (len(levels) == 2 or not is_signed):
-        highest = details.every_variable["highest_in"][: result.n_rejected]
-        counts = highest.value_counts().to_pylist()
-        counts.sort(key=lambda each: -each["counts"])
-        shown = [f"{each['values']} ({each['counts']:,})" for each in counts[:_MOST_MEDIANS]]
+        highest = details.every_variable["highest_in"][: result.n_rejected].to_pylist()
+        counts = Counter(highest).most_common()
+        shown = [f"{level} ({count:,})" for level, count in counts[:_MOST_MEDIANS]]
         more = f", and {len(counts) - len(shown):,} more" * (len(counts) > len(shown))
         return f"{'Higher' if len(levels) == 2 else 'Highest'} in: {', '.join(shown)}{more}."
     if not is_signed:
@@ -189,7 +188,8 @@ def _looks(
     result: ScreenResult, rows: list[dict[str, Any]]
 ) -> tuple[list[tuple[str, list[str]]], str]:
     """Return the columns that show how each variable goes with x, and their legend."""
-    x, values = result._details.x, result._details.strongest_values(len(rows))
+    details = result._details
+    x, values = details.x, details.values[details.selection.order[: len(rows)]]
     levels, columns = _levels(x), []
     is_trend = not coefficient(result._details.selection.coefficient).compares_groups
     if "highest_in" in rows[0] and not (is_trend and len(levels) > _MOST_MEDIANS):

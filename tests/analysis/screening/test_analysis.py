@@ -36,7 +36,9 @@ def test_the_result_is_plain_and_lists_the_strongest():
     assert values == sorted(values, reverse=True) and len(values) == 80
     assert all((row["step"] is None) != row["rejected"] for row in rows(result))
     strongest = [int(row["name"]) for row in rows(result)[:4]]
-    assert np.array_equal(result._details.strongest_values(4), ys[strongest])
+    assert np.array_equal(
+        result._details.values[result._details.selection.order[:4]], ys[strongest]
+    )
 
 
 def test_nothing_found_gives_an_empty_table():
@@ -56,7 +58,8 @@ def test_missing_modes_keep_x_and_the_ys_aligned(missing, lost, p):
     result = screen(x, ys, missing=missing)
     assert (result.n, result.p) == (40 - len(lost), p)
     assert np.array_equal(result._details.x.values, np.delete(x, lost), equal_nan=True)
-    assert np.array_equal(result._details.strongest_values(1)[0], np.delete(ys[0], lost))
+    details = result._details
+    assert np.array_equal(details.values[details.selection.order[0]], np.delete(ys[0], lost))
     assert noted(result, "Left out 1 variable with the same value")
     assert noted(result, "is missing" if lost else "1 missing value of x")
 

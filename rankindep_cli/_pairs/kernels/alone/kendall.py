@@ -47,9 +47,8 @@ def _make_words(n: int, rows: Any, draw: int, pairs: Any, word: int, i: int, wor
             bits = set_below(pairs, block, next_word, ranks)
             if next_i < 32 * next_word + 32:
                 ranks, k = load(rows, (draw, block, next_i - 16, 0), WORDS), next_i % 16
-                bits = set_below(pairs, block, next_word, ranks) & 0x1FFFE << k | bits & ~(
-                    0x1FFFF << k
-                )
+                other = set_below(pairs, block, next_word, ranks)
+                bits = other & 0x1FFFE << k | bits & ~(0x1FFFF << k)
             if count % 2:
                 bits = bits ^ load(words, (block, count - 1, 0), WORDS)
             else:

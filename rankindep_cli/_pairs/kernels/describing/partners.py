@@ -106,9 +106,8 @@ def correlations(bins: NDArray[np.int8], a: NDArray[np.integer], b: NDArray[np.i
     means = totals / np.maximum(counts, 1)
     norms = np.sqrt(np.maximum(squares - totals * means, 1e-9))
     rows, of_a, of_b, products = _sums(bins, variables, a, b)
-    return (products - means[b] * of_a - means[a] * (of_b - rows * means[b])) / (
-        norms[a] * norms[b]
-    )
+    centred = products - means[b] * of_a - means[a] * (of_b - rows * means[b])
+    return centred / (norms[a] * norms[b])
 
 
 @kernel

@@ -13,6 +13,7 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
 from ..jit import kernel
 from ..layout import Size, Slowness, empty_planes
+from ..matmul import products
 from ..vectors import WORDS, load, store
 from . import bit_sets, strip_distances
 
@@ -32,7 +33,7 @@ def joint(
     if has_falling:
         _falling(xs, ys, planes[falling])
     if has_star:
-        _product(xs, -ys * (ys + 1), planes[star])
+        products(xs * 1.0, -ys * (ys + 1.0), planes[star])
         strip_distances.add_distances(xs, ys, widths, planes[star])
     _weigh(planes, falling, star, widths, weights)
     return planes[: len(weights)]
@@ -45,7 +46,7 @@ def unbiased_tau(xs: Ranks, ys: Ranks, widths: Ints, out: Floats) -> None:
         bit_sets.count_sums(xs, ys, widths, sums, k)
     (c, q), (_, raised) = planes
     total = (c * w[S.C_SQUARED] + w[S.C]) * c + w[S.CONSTANT] + (raised - q) * (w[S.CC] / 2)
-    _product(xs, ys, out)
+    products(xs * 1.0, ys * 1.0, out)
     out[:] = (total + out * w[S.RS]) / w[S.DIVISOR]
 
 
@@ -62,19 +63,12 @@ def cost(size: Size, slowness: Slowness, weights: Floats) -> float:
 
 def _falling(xs: Ranks, ys: Ranks, out: Floats) -> None:
     """Fill in Σ r (r - 1) s (s - 1), rounded at most once, and so the same from any BLAS."""
-    left, right = xs * (xs - 1), ys * (ys - 1)
+    left, right = xs * (xs - 1.0), ys * (ys - 1.0)
     if xs.shape[2] <= _MAX_WHOLE_N:
-        _product(left, right, out)
-        return
-    low, rest = left % S.FALLING_SPLIT, np.zeros_like(out)
-    _product(left - low, right, out)
-    _product(low, right, rest)
-    out += rest
-
-
-def _product(left: Ranks, right: Ranks, out: Floats) -> None:
-    turned = right.astype(np.float64).transpose(0, 2, 1)
-    np.matmul(left.astype(np.float64), turned, out=out[:, :, : right.shape[1]])
+        products(left, right, out)
+    else:
+        low = xs * (xs - 1) % S.FALLING_SPLIT * 1.0
+        np.add(products(left - low, right), products(low, right), out=out)
 
 
 @kernel

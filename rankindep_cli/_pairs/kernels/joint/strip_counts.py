@@ -25,9 +25,8 @@ def count_sums(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
     """Fill `sums[0, draw, x, y]` with Σ c and `sums[1]` with Q, exactly for n ≤ 8,192."""
     n = xs.shape[2]
     orders = np.empty((xs.shape[1] + ys.shape[1], n), np.uint16)
-    by_y = vectors.aligned_zeros(
-        (8, n, _SIDE), np.int16
-    )  # `[y, observation, x]`: counts in strips.
+    # `[y, observation, x]`: counts in strips.
+    by_y = vectors.aligned_zeros((8, n, _SIDE), np.int16)
     by_x = vectors.aligned_empty((n, _SIDE, _SIDE), np.uint8)  # The same, for a whole square.
     # `[place, 0 or 1, lane]`: the ranks and the counts, in one column's order.
     points = vectors.aligned_zeros((padded(n, 4), 2, _SIDE), np.int16)
@@ -152,9 +151,8 @@ def _count(x_side: Any, y_side: Any, widths: Any, sums: Any, strip: int, scratch
                     for r in range(np.uintp(n)):
                         i = orders[x, r]
                         store(points, (r, 0, 0), load(y_rows, (draw, left // _SIDE, i, 0), _SIDE))
-                        store(
-                            points, (r, 1, 0), widen(load(by_x, (i, x - top, 0), _SIDE), np.int16)
-                        )
+                        counts = widen(load(by_x, (i, x - top, 0), _SIDE), np.int16)
+                        store(points, (r, 1, 0), counts)
                     _add_across(points, n, strip)
                     for lane in range(0, _SIDE, WORDS):
                         total, q = _add_up(points, n, run, lane)

@@ -14,7 +14,7 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .. import sums as S
 from ..jit import helper, kernel
 from ..layout import Size, empty_planes
-from ..sums import add_lanes, invert, tree_starts
+from ..sums import add_lanes, invert
 from ..vectors import aligned_zeros, full, load, padded, store, widen
 
 MAX_NARROW_N = 2048  # c < 2^11 and v < n²/2 ≤ 2^21, so a weight fits 32 bits.
@@ -29,22 +29,31 @@ def joint(xs: Ranks, ys: Ranks, widths: Ints, weights: Floats) -> Floats:
     """
     n = xs.shape[2]
     out = empty_planes(len(weights), len(xs), widths, ys.shape[1])
-    starts = tree_starts(n)
     dtype, count_bits = "uint64", 22
     ramps = [[1, 1 << count_bits]] if n <= MAX_PACKED_N else [[1, 0], [0, 1]]
     if not weights[:, S.STAR].any():  # Nothing else needs v.
         dtype, count_bits, ramps = "uint32", 31, [[1, 0]]
     elif n <= MAX_NARROW_N:
         dtype, count_bits, ramps = "uint32", 11, [[1, 1 << 11]]
-    later = aligned_zeros((8, 8), dtype)
-    later[np.triu_indices(8, 1)] = np.iinfo(dtype).max
     r = np.arange(padded(n, 8))
     low = r * (r - 1) % S.FALLING_SPLIT
-    tree = aligned_zeros((int(starts[-1]) + 8,), dtype), starts, later.ravel()
     found, of_r = aligned_zeros((len(ramps), len(r)), dtype), np.array([r, r * (r - 1) - low, low])
     sweeps = np.array(ramps, dtype), found, count_bits
-    _joint(xs, ys, widths, weights, out, tree, sweeps, of_r.astype(np.float64))
+    _joint(xs, ys, widths, weights, out, empty_tree(n, dtype), sweeps, of_r.astype(np.float64))
     return out
+
+
+def empty_tree(n: int, dtype: str) -> tuple[Any, ...]:
+    """Return the nodes, where each level starts, and a mask of the slots after each of eight.
+
+    The last level is the root. As a tuple's length is known when compiling, they are unrolled.
+    """
+    starts, nodes, later = [0], max(n, 9), aligned_zeros((8, 8), dtype)
+    while nodes > 8:
+        starts.append(starts[-1] + padded(nodes, 8))
+        nodes = padded(nodes, 8) // 8
+    later[np.triu_indices(8, 1)] = np.iinfo(dtype).max
+    return aligned_zeros((starts[-1] + 8,), dtype), tuple(map(np.uint64, starts)), later.ravel()
 
 
 def cost(size: Size, weights: Floats) -> float:
@@ -56,16 +65,15 @@ def cost(size: Size, weights: Floats) -> float:
 
 
 @helper
-def _sweep(
-    n: int, ranks: Any, tree: Any, starts: Any, later: Any, ramps: Any, found: Any, row: int
-) -> None:
-    """Set `found[row, r]` to the weight below and left of point r. Weights rise along a ramp."""
+def sweep(n: int, ranks: Any, parts: Any, ramp: Any, found: Any) -> None:
+    """Set `found[r]` to the weight below and left of point r. Weights rise along a ramp."""
+    tree, starts, later = parts
     root = full(8, 0, tree.dtype)  # Every point changes it, so it must not wait on memory.
     for k in range(0, len(tree), 8):
         store(tree, k, root)
     top = starts[-1]
-    weight = full(8, ramps[row, 0], tree.dtype)
-    step = full(8, ramps[row, 1], tree.dtype)
+    weight = full(8, ramp[0], tree.dtype)
+    step = full(8, ramp[1], tree.dtype)
     for r in range(n):
         block = np.uint64(np.uint32(ranks[r]))
         below = np.uint64(0)
@@ -75,7 +83,7 @@ def _sweep(
             node = starts[level] + (block - slot)
             store(tree, node, load(tree, node, 8) + (weight & load(later, slot * np.uint64(8), 8)))
             block >>= np.uint64(3)
-        found[row, r] = below + tree[top + block]
+        found[r] = below + tree[top + block]
         root += weight & load(later, block * np.uint64(8), 8)
         store(tree, top, root)
         weight += step
@@ -114,9 +122,9 @@ def _add_up(ranks: Any, found: Any, count_bits: int, of_r: Any, sums: Any, n: in
 
 @kernel
 def _joint(
-    xs: Any, ys: Any, widths: Any, weights: Any, out: Any, parts: Any, sweeps: Any, of_r: Any
+    xs: Any, ys: Any, widths: Any, weights: Any, out: Any, tree: Any, sweeps: Any, of_r: Any
 ) -> None:
-    (tree, starts, later), (ramps, found, count_bits) = parts, sweeps
+    ramps, found, count_bits = sweeps
     draws, height, n = xs.shape
     order, ranks = np.empty(n, np.uint32), np.zeros(of_r.shape[1], np.int32)
     sums = np.empty(S.CONSTANT)
@@ -127,7 +135,7 @@ def _joint(
                 for r in range(n):
                     ranks[r] = ys[draw, np.uintp(y), order[r]]
                 for row in range(len(ramps)):
-                    _sweep(n, ranks, tree, starts, later, ramps, found, row)
+                    sweep(n, ranks, tree, ramps[row], found[row])
                 _add_up(ranks, found, count_bits, of_r, sums, n)
                 for k in range(len(weights)):
                     total = weights[k, S.CONSTANT]

@@ -1,10 +1,9 @@
 """Kendall's numerator in O(n log n), for long columns with many levels.
 
-The rows that both columns keep (see `runs.py`) are taken in x's order, a run at a time. A tree with
-eight branches holds, for each y, the earlier rows below it less those above it: a query reads one
-number a level, and an insertion adds one vector a level. With A' and B' the row sums of the signs
-a' and b', and u and w the sides, the numerator is that of the kept rows plus
-Σ (u B' + w A' + n u w) - Σu Σw. It is exact while it fits a float64, to n = 130 million.
+The rows that both columns keep (see `runs.py`) are taken in x's order, a run at a time, through the
+table of signs in `row_sums.py`. With A' and B' the row sums of the signs a' and b', and u and w the
+sides, the numerator is that of the kept rows plus Σ (u B' + w A' + n u w) - Σu Σw. It is exact
+while it fits a float64, to n = 130 million.
 """
 
 from math import ceil, log2
@@ -15,8 +14,7 @@ import numpy as np
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from ..jit import helper, kernel
 from ..layout import Size
-from ..sums import tree_starts
-from ..vectors import aligned_zeros, full, load, store
+from ..row_sums import add_row, cleared, sign_table, sum_at
 from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
 
 
@@ -24,12 +22,9 @@ def add_numerators(
     xs: Ranks, ys: Ranks, x_levels: int, y_levels: int, widths: Ints, out: Floats
 ) -> None:
     """Add the numerator of each pair with y below `widths[x]`."""
-    x_runs, starts = runs_of(xs, x_levels), tree_starts(y_levels)
-    signs = aligned_zeros((8, 8), np.int32)
-    signs[:] = np.sign(np.arange(8) - np.arange(8)[:, None])
-    tree = aligned_zeros((int(starts[-1]) + 8,), np.int32)
+    x_runs, table = runs_of(xs, x_levels), sign_table(y_levels + 1, xs.shape[2])
     x_side, y_side = (xs, x_runs, rows_in_order(xs, x_runs)), (ys, runs_of(ys, y_levels))
-    _add(x_side, y_side, widths, out, tree, starts, signs.ravel())
+    _add(x_side, y_side, widths, out, table)
 
 
 def cost(size: Size, kept: float, levels: int) -> float:
@@ -41,28 +36,14 @@ def cost(size: Size, kept: float, levels: int) -> float:
 
 
 @helper
-def _sweep(points: Any, count: int, tree: Any, starts: Any, signs: Any) -> int:
+def _sweep(points: Any, count: int, table: Any, levels: int) -> int:
     """Return the numerator of points whose runs of x, in order, and ys are the two rows."""
-    root, top, eight = full(8, 0, np.int32), starts[-1], np.uint64(8)
-    for k in range(0, len(tree), 8):
-        store(tree, k, root)
-    numerator = 0
-    inserted = np.uint64(0)
+    top, numerator, inserted = cleared(table, levels), 0, np.uint64(0)
     for k in range(np.uint64(count)):
         while points[0, inserted] != points[0, k]:
-            branch = np.uint64(points[1, inserted])
-            for level in range(len(starts) - 1):
-                slot = branch % eight
-                node = starts[level] + branch - slot
-                store(tree, node, load(tree, node, 8) + load(signs, slot * eight, 8))
-                branch //= eight
-            root += load(signs, branch * eight, 8)
-            store(tree, top, root)
+            top = add_row(table, top, points[1, inserted])
             inserted += np.uint64(1)
-        branch = np.uint64(points[1, k])
-        for level in range(len(starts)):
-            numerator += tree[starts[level] + branch]
-            branch //= eight
+        numerator += sum_at(table, points[1, k])
     return numerator
 
 
@@ -78,9 +59,7 @@ def _survey(runs: Any, draw: int, column: int) -> tuple[int, int]:
 
 
 @kernel
-def _add(
-    x_side: Any, y_side: Any, widths: Any, out: Any, tree: Any, starts: Any, signs: Any
-) -> None:
+def _add(x_side: Any, y_side: Any, widths: Any, out: Any, table: Any) -> None:
     (xs, x_runs, order), (ys, y_runs) = x_side, y_side
     draws, height, n = xs.shape
     of_x = np.empty((height, 2, n), np.int32)  # A' and u of each x's kept rows, in its order.
@@ -115,4 +94,4 @@ def _add(
                     for k in range(x_kept):
                         row, side = order[draw, x, k], of_x[x, 1, k]
                         linear += side * of_y[1, row] + of_y[2, row] * (of_x[x, 0, k] + n * side)
-                out[draw, x, y] += linear + _sweep(points, count, tree, starts, signs)
+                out[draw, x, y] += linear + _sweep(points, count, table, y_runs.shape[2])
