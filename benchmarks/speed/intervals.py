@@ -38,10 +38,16 @@ def compared(*arguments: object) -> tuple[float, float]:
 
 def run() -> None:
     header("`test --out`, nearly every pair related", "Data", "Seconds", "Without", "Ratio")
-    for n, p, decimals in ((134, 1500, 9), (500, 1000, 9), (2000, 400, 9), (500, 1000, 1)):
+    for n, p, decimals, kind in (
+        (134, 1500, 9, ""),
+        (500, 1000, 9, ""),
+        (2000, 400, 9, ""),
+        (260, 2000, 3, ", a few ties"),
+        (2000, 600, 0, ", ten levels"),
+        (500, 1000, 1, ", 75 levels"),
+    ):
         data = generate(n, p) + np.random.default_rng(1).normal(size=(n, 1))
         with tempfile.TemporaryDirectory() as folder:
             np.savetxt(path := Path(folder, "data.csv"), data, f"%.{decimals}f", ",")
             whole, bare = compared(path, "--out", Path(folder, "pairs.tsv"))
-        label = f"{n:,} x {p:,}" + ", tied" * (decimals == 1)
-        cells(label, f"{whole:.2f}", f"{bare:.2f}", f"{whole / bare:.2f}")
+        cells(f"{n:,} x {p:,}{kind}", f"{whole:.2f}", f"{bare:.2f}", f"{whole / bare:.2f}")

@@ -81,12 +81,12 @@ def run() -> None:
         mine = f"{in_memory:.1f} s", f"{elapsed:.1f} s", f"{megabytes:,.0f} MB"
         cells(f"{n:,} x {p:,}", *mine, *theirs)
 
-    header("The default `test --relative`, 100,000 x 2,000", "Non-zero", "Command", "Peak memory")
-    for density in (0.06, 0.2):
+    header("The default `test`, 100,000 x 2,000", "Non-zero", "Flag", "Command", "Peak memory")
+    for density, *flags in ((0.06,), (0.06, "--relative"), (0.2, "--relative")):
         with tempfile.TemporaryDirectory() as folder:
             counts(100_000, 2000, density).write_h5ad(path := Path(folder, "c.h5ad"))
-            elapsed, megabytes = command("test", path, "--relative")
-        cells(f"{density:.0%}", f"{elapsed:.0f} s", f"{megabytes:,.0f} MB")
+            elapsed, megabytes = command("test", path, *flags)
+        cells(f"{density:.0%}", "".join(flags), f"{elapsed:.0f} s", f"{megabytes:,.0f} MB")
 
     header("20,000 x 2,000, 20% non-zero", "Method", "Seconds", "Over a float32 product")
     values = counts(20_000, 2000, 0.2).X
