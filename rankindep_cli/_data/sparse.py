@@ -148,8 +148,9 @@ def dense(values: Any, bytes_a_cell: int = 16) -> NDArray[Any]:
     require_memory(
         bytes_a_cell * p * n,
         f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
-        "Choose fewer with --columns or --where. Without --given, these need far less: the default "
-        "test, hcl-tau, hcl-rho, and a screen of groups or by omnibus, tau or rho.",
+        "Choose fewer with --columns or --where. The default test, hcl-tau, hcl-rho, and a screen "
+        "of groups or by omnibus, tau or rho need far less, but not with --given, or with "
+        "--relative and under 3,000 rows a group.",
     )
     return values[:]
 

@@ -170,6 +170,11 @@ def test_a_screen_by_omnibus_is_the_same_sparse_or_dense(monkeypatch, options):
         same(first, other)
 
 
+def test_counts_in_the_order_of_x_are_not_taken_for_a_wave():
+    values = sparse.csr_array(counts()[:, 14:])
+    assert not ri.screen(np.arange(N), values, method="omnibus", within=BATCHES).reject
+
+
 def test_a_wave_is_found_among_sparse_counts_within_groups(monkeypatch):
     monkeypatch.setattr(posing, "_MANY", 0)
     values = sparse.csr_array(with_curves())

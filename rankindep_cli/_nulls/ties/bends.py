@@ -131,7 +131,7 @@ class BendColumns(CorrelationColumns):
 
     def pair_cost(self, names: Collection[str], p: int) -> float:
         mine = [name for name in names if coefficient(name).on_fine]
-        fine = 1 - self.coarse[0, :, 0].mean()  # In any order, they would be in every tile.
+        fine = 1 - self.coarse[0, :, 0].mean()  # Until they are put first, they are in every tile.
         share = fine**2 if self.testable < np.inf else fine > 0
         both = without_bends(names), {*names}.difference(mine)
         whole, bare = (super(BendColumns, self).pair_cost(each, p) for each in both)
