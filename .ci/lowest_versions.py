@@ -5,7 +5,7 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 optional = project["optional-dependencies"]
-extras = [needs for name, needs in optional.items() if name not in ("all", "dev")]
+extras = [needs for name, needs in optional.items() if name not in ("all", "dev", "docs")]
 for requirements in (project["dependencies"], *extras):
     for requirement in requirements:
         name, lowest = requirement.split(">=")
