@@ -9,6 +9,7 @@ from rankindep_cli._data.covariates import basis_of
 from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import codes_of, mid_ranks, rank
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
+from rankindep_cli._data.strata import crossed
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
 from rankindep_cli._nulls.residuals.leaks import leaks_of
 from rankindep_cli._nulls.residuals.model import Residuals, Terms, mean_of
@@ -129,7 +130,7 @@ def _pool(sample: Sample) -> Indices:
     steps = ((scores - scores.min()) / np.ptp(scores) * (SIZES - 1)).round().astype(int)
     means = np.bincount(steps, sizes.values) / np.maximum(np.bincount(steps), 1)
     sample.covariates = [replace(sizes, values=means[steps])]
-    return np.unique(groups * SIZES + steps, return_inverse=True)[1]
+    return crossed(groups, steps)
 
 
 def _shares(leaks: Floats, fit: Fit) -> Floats:

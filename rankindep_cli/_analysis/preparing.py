@@ -1,7 +1,6 @@
 """From a study as it was read to the sample that is ranked, and the cautions on its rows."""
 
 import shlex
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -73,9 +72,7 @@ def prepare(
     for role, annotation in needed:
         present &= require(sample, annotation, role, missing)
     if by:
-        sample.groups = strata.crossed(
-            [replace(each, values=np.nan_to_num(each.values)) for each in by]
-        )
+        sample.groups = strata.crossed(*(np.nan_to_num(each.values) for each in by))
     if options.season:  # Before any row is dropped.
         sample.phases = seasons.phases(sample, options.season)
     if not present.all():

@@ -19,7 +19,7 @@ class _Subjects:
 
     def __init__(self, by: tuple[Predictor, ...]) -> None:
         known = np.flatnonzero(~np.isnan([each.values for each in by]).any(axis=0))
-        codes = crossed([replace(each, values=each.values[known]) for each in by])
+        codes = crossed(*(each.values[known] for each in by))
         firsts = np.unique(codes, return_index=True)[1][codes]
         self.rows = known[np.argsort(firsts, kind="stable")]
         self.starts = np.flatnonzero(np.diff(np.sort(firsts), prepend=-1))

@@ -13,7 +13,7 @@ from .matrix import Predictor, Sample
 from .ranking import chunks, mid_ranks
 from .relative import FEWEST, is_closed, row_totals
 from .sparse import Sparse
-from .strata import less_group_means
+from .strata import crossed, less_group_means
 
 _MOST_LOOKED_AT = 200
 _MOST_ROWS = 4000
@@ -70,11 +70,11 @@ def label_note(sample: Sample) -> LabelCaution | None:
     groups = sample.group_of_rows
     found = []
     for label in labels:
-        base, codes = groups[rows], _crossed(groups, label.values)[rows]
+        base, codes = groups[rows], crossed(groups, label.values)[rows]
         theirs, left = share_between(others, codes, base)[0], scores
         is_nested = bool(sample.x) and theirs > (1 - 1e-9 if sample.x and sample.x.levels else 0.9)
         if sample.x and is_nested:  # What x explains is the finding, and no sign of trouble.
-            if (by_x := _crossed(groups, sample.x.values)[rows]).max() < codes.max():
+            if (by_x := crossed(groups, sample.x.values)[rows]).max() < codes.max():
                 base = by_x
             elif label.is_id:
                 left = scores - scores @ others.T * others
@@ -188,11 +188,6 @@ def _extreme(which: np.ufunc, values: Floats) -> float:
 
 def _unit(scores: Floats) -> Floats:
     return scores / np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
-
-
-def _crossed(groups: Indices, label: Floats) -> Indices:
-    codes = np.unique(label, return_inverse=True)[1]
-    return np.unique(groups * len(codes) + codes, return_inverse=True)[1]
 
 
 def share_between(scores: Floats, codes: Indices, base: Indices) -> tuple[float, float]:

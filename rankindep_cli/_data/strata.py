@@ -1,20 +1,23 @@
 """Groups of rows, such as batches, within which alone rows are compared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.wording import RankindepError, counted
-from .matrix import Predictor, Sample
+from .matrix import Sample
 from .sparse import Sparse
 
 
-def crossed(annotations: Sequence[Predictor]) -> Indices:
-    """Number the combinations of these annotations' values."""
-    values = np.array([annotation.values for annotation in annotations])
-    return np.unique(values, axis=1, return_inverse=True)[1].ravel()
+def crossed(*labels: NDArray) -> Indices:
+    """Number the combinations of these labels' values, in order. A gap is a value of its own."""
+    numbers = np.zeros(len(labels[0]), np.intp)
+    for label in labels:
+        codes = np.unique(label, return_inverse=True)[1]
+        numbers = np.unique(numbers * len(codes) + codes, return_inverse=True)[1]
+    return numbers
 
 
 def keep_comparable(sample: Sample, title: str) -> None:

@@ -39,12 +39,14 @@ class ScreenDetails:
         """Return the rows of each group's best rejected variables, among those highest in it."""
         found = self.every_variable[: sum(self.selection.steps)]
         levels = [name[4:] for name in found.column_names if name.startswith("auc_")]
-        best = {}
-        for level in levels if len(levels) > 2 and len(found) else ():
-            rows = [k for k, top in enumerate(found["highest_in"].to_pylist()) if top == level]
+        if self.selection.method != "kruskal" or len(levels) <= 2 or not len(found):
+            return {}
+        best, highest = {}, found["highest_in"].to_pylist()
+        for level in levels:
+            rows = [k for k, top in enumerate(highest) if top == level]
             areas = found[f"auc_{level}"].to_pylist()
             best[level] = sorted(rows, key=lambda k: -(areas[k] or 0))[:count]
-        return best if self.selection.method == "kruskal" else {}
+        return best
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -56,7 +56,8 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
         )
     table = _read_parts([(p.relative_to(folder), read_content(p)) for p in parts], options)
     table.format = "Parquet parts"
-    if others := [path.name for path in files if path not in set(parts)]:
+    were_read = set(parts)
+    if others := [path.name for path in files if path not in were_read]:
         table.notes.append(f"Passed over the folder's other files: {quote_some(others)}.")
     return table
 
