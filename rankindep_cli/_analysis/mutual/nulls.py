@@ -90,7 +90,8 @@ class Nulls:
         options, are_independent = self._options, self._problem.pairs.are_independent
         maxima = tuple(asked.maxima.values())
         by_formula = asked if are_independent or not maxima else replace(asked, parts=maxima)
-        simulated = self._by_draws(asked, null.draws, null.design) if null.draws else None
+        run = asked if null.source == null.design else by_formula
+        simulated = self._by_draws(run, null.draws, null.design) if null.draws else None
         if simulated is None or null.source != null.design:
             deciding, of_pairs = self._formula(by_formula), self._formula(by_formula.pairs_from)
             limit = self._limit(by_formula)

@@ -61,6 +61,16 @@ def test_without_shuffles_the_sums_are_left_out():
     assert ri.test(first, against=second, method="mao-tau", null="simulated", draws=999).reject
 
 
+def test_draws_beside_the_formula_leave_out_the_sums_too():
+    counts = np.random.default_rng(0).poisson(1, (240, 22))
+    counts[:, 0] += 3 * counts[:, -1]
+    result = ri.test(counts[:, :11], against=counts[:, 11:], serial=True)
+    [answer] = result.results
+    assert [part.name for part in answer.components] == ["hcl-tau", "dhs-d", "max-xi"]
+    assert (result.plan.null, answer.draws, answer.n_rejected) == ("formula", 19, 1)
+    assert answer.p_simulated == 1 / 20
+
+
 @pytest.mark.parametrize("digits", [0, 9])
 def test_one_variable_against_a_table_is_a_screen(digits):
     first, second = (table.round(digits) for table in linked())
