@@ -13,6 +13,7 @@ import pytest
 
 from rankindep_cli._cli.app import app
 from rankindep_cli._pairs.compute import compute
+from rankindep_cli._runtime.option_names import on_command_line
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
@@ -65,7 +66,7 @@ def start(*arguments, **options):
 def output_of(*arguments):
     """Run the command line in this process, which is quicker, and return its standard output."""
     stream = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
-    with redirect_stdout(stream), pytest.raises(SystemExit) as ending:
+    with on_command_line(), redirect_stdout(stream), pytest.raises(SystemExit) as ending:
         app(list(map(str, arguments)), prog_name="rankindep")
     assert not ending.value.code
     stream.flush()

@@ -9,6 +9,7 @@ import sys
 from contextlib import suppress
 
 from rankindep_cli._runtime.memory import fit_address_space
+from rankindep_cli._runtime.option_names import on_command_line
 from rankindep_cli._runtime.wording import RankindepError
 
 
@@ -30,7 +31,8 @@ def main() -> None:
         # Python maps memory anew for each call that crosses the end of a block of frames, which
         # can add a third to the start. A huge frame gets a block with room for all that follow.
         run.__code__ = run.__code__.replace(co_stacksize=1 << 15)
-        run(_arguments())
+        with on_command_line():
+            run(_arguments())
     except RankindepError as error:
         _stop(2, f"Error: {error}")
     except MemoryError:
