@@ -14,13 +14,13 @@ from benchmarks.shipped.enumeration import enumerated_tail
 from benchmarks.shipped.splitting import splitting_tail
 from benchmarks.speed.timing import cells, header
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._laws.tails.lookup import kendall_tail, pair_tail
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.lookup import kendall_tail, pair_tail
-from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle

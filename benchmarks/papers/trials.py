@@ -9,11 +9,11 @@ import numpy as np
 from benchmarks.papers.models import Model
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._data.ranking import random_ranks
+from rankindep_cli._laws.store import Store, cache_folder
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import join
 from rankindep_cli._nulls.laws import Asymptotic, Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.store import Store, cache_folder
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._pairs.scanning import Aggregates, add_up

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.papers.trials import ALPHA, Trial
 from rankindep_cli._analysis.methods import Method
-from rankindep_cli._nulls.distributions import normal_tail
+from rankindep_cli._laws.distributions import normal_tail
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 
 

@@ -3,8 +3,9 @@
 from benchmarks.shipped import NS, PS
 from benchmarks.shipped.enumeration import MAX_ENUMERATED_N, enumerated_tail
 from benchmarks.shipped.splitting import shortened, splitting_tail
-from rankindep_cli._nulls import store, tables
-from rankindep_cli._nulls.tails import lookup
+from rankindep_cli._laws import store
+from rankindep_cli._laws.tails import lookup
+from rankindep_cli._nulls import tables
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._runtime.resources import Progress, Resources
 from rankindep_cli._runtime.wording import Note

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rankindep_cli._nulls.tails.steps import Tail
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import strength
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._runtime.arrays import Floats, Ranks

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from benchmarks.shipped.enumeration import merge_equal, sample_tail
 from benchmarks.shipped.moves import accept, perturb
-from rankindep_cli._nulls.tails.steps import DEPTH, ROUNDING, Tail
+from rankindep_cli._laws.tails.steps import DEPTH, ROUNDING, Tail
 from rankindep_cli._pairs.coefficients import coefficient, strength
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.kernels.shuffles import null_ranks

@@ -10,7 +10,7 @@ from benchmarks.untidy import copulas
 from benchmarks.untidy.copulas import MODELS
 from benchmarks.untidy.models import Rng
 from benchmarks.untidy.trials import mean_of
-from rankindep_cli._nulls.strength import Estimates, Estimator
+from rankindep_cli._laws.strength import Estimates, Estimator
 
 SIZES, TAUS = (20, 50, 200, 2000), (0, 0.2, 0.4, 0.6)
 _CELLS = 1 << 20

@@ -11,8 +11,8 @@ import rankindep_cli as ri
 from benchmarks.speed.timing import cells, header
 from benchmarks.untidy import models
 from benchmarks.untidy.trials import formula_size, found_and_false, mean_of
-from rankindep_cli._nulls.ties.counting import exact_law
-from rankindep_cli._nulls.ties.pair_law import Counted, Table, pair_law, score_curve
+from rankindep_cli._laws.ties.counting import exact_law
+from rankindep_cli._laws.ties.pair_law import Counted, Table, pair_law, score_curve
 
 Rng = models.Rng
 METHODS = ["hcl-tau", "hcl-rho", "mao-tau"]

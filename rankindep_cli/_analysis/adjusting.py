@@ -10,9 +10,9 @@ from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import codes_of, mid_ranks, rank
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import crossed
+from rankindep_cli._laws.probit.leaks import leaks_of
+from rankindep_cli._laws.probit.model import Residuals, Terms, mean_of
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
-from rankindep_cli._nulls.residuals.leaks import leaks_of
-from rankindep_cli._nulls.residuals.model import Residuals, Terms, mean_of
 from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.kernels.probit.scores import Fit

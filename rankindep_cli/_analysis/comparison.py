@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import require
-from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
+from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.strength_columns import StrengthColumns
 from rankindep_cli._pairs.scanning import Scan
 from rankindep_cli._runtime import wording

@@ -9,9 +9,9 @@ import pyarrow as pa
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import check_rows, chunks, codes_of
-from rankindep_cli._nulls.strength import Estimator
-from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._nulls.tails.steps import DEPTH
+from rankindep_cli._laws.strength import Estimator
+from rankindep_cli._laws.tails.lookup import pair_tail
+from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile

@@ -13,12 +13,12 @@ from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
+from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._laws.tails.lookup import pair_tail
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns, ShuffledRows
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.lookup import pair_tail
-from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from rankindep_cli._nulls import store, tables
+from rankindep_cli._laws import store
+from rankindep_cli._laws.store import SHIPPED, Store, cache_folder, file_name
+from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.store import SHIPPED, Store, cache_folder, file_name
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, least_n
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.files import TEMPORARY_SUFFIX, check_writable, reason

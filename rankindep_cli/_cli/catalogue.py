@@ -38,7 +38,7 @@ def build_table(format: str = "text", quiet: bool = False, **options: Any) -> No
 def list_tables(format: str = "text", cache_dir: Path | None = None) -> None:
     """List the shipped and the cached tables."""
     from rankindep_cli._analysis.tables import entries
-    from rankindep_cli._nulls.store import cache_folder
+    from rankindep_cli._laws.store import cache_folder
     from rankindep_cli._report.text.catalogue import render_entries
 
     cache = cache_folder(cache_dir)

@@ -11,12 +11,12 @@ from itertools import combinations
 
 import numpy as np
 
+from rankindep_cli._laws.distributions import any_of, overlap, skewed_tail
+from rankindep_cli._laws.tails.steps import DEPTH, Tails
 from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from .distributions import any_of, overlap, skewed_tail
 from .moments import Moments
 from .statistics import SMALLEST_P, Combination, Maximum, Part, Shape, Statistic, Sum
-from .tails.steps import DEPTH, Tails
 
 
 class Law(ABC):

@@ -10,11 +10,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from rankindep_cli._laws.distributions import any_of, normal_tail
 from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_variance
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.arrays import Floats
 from . import moments
-from .distributions import any_of, normal_tail
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.

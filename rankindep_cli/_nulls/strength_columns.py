@@ -8,14 +8,14 @@ from typing import Self
 
 import numpy as np
 
+from rankindep_cli._laws.distributions import scores_of
+from rankindep_cli._laws.strength import Estimator, least_variance
 from rankindep_cli._pairs.coefficients import null_variance
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._pairs.scanning import STRENGTH
 from rankindep_cli._pairs.ties import TiedColumns
 from rankindep_cli._runtime.arrays import Floats
-from .distributions import scores_of
-from .strength import Estimator, least_variance
 from .ties.columns import OwnLawColumns
 
 

@@ -4,11 +4,11 @@ import time
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
+from rankindep_cli._laws.store import Identity, Store, longest
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name
 from rankindep_cli._pairs.scanning import Aggregates, kinds_of
 from rankindep_cli._runtime.resources import Resources
 from .designs import Experiment, FreeRanks, join
-from .store import Identity, Store, longest
 
 DEFAULT_DRAWS = 4999
 ONE_PASS = frozenset([*COEFFICIENTS, *CHEAP_SUMS, "w-tau"])  # All but the slow unbiased squares.

@@ -6,7 +6,7 @@ import pytest
 import rankindep_cli as ri
 from benchmarks.untidy import models, rows
 from rankindep_cli._data import covariates
-from rankindep_cli._nulls.residuals import model
+from rankindep_cli._laws.probit import model
 from tests.support import margin, noise
 
 Z = noise(120, 1, 9)

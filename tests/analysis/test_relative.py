@@ -8,7 +8,7 @@ from benchmarks.untidy import designs
 from benchmarks.untidy.studies import sequenced
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._data.relative import _two_way_fit
-from rankindep_cli._nulls.residuals.leaks import leaks_of
+from rankindep_cli._laws.probit.leaks import leaks_of
 from tests.support import margin, noise, output_of
 
 QUICK = {"null": "formula", "threads": 1}

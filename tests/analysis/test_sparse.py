@@ -14,7 +14,7 @@ from rankindep_cli._analysis import pipeline
 from rankindep_cli._analysis.mutual import posing
 from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
-from rankindep_cli._nulls.ties.kruskal import kruskal_curve
+from rankindep_cli._laws.kruskal import kruskal_curve
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
 from rankindep_cli._pairs.sparse import lazy_codes, rank_sums
 from rankindep_cli._reading.single_cell import hdf5

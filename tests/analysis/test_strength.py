@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._nulls.strength import Estimator
+from rankindep_cli._laws.strength import Estimator
 from tests.support import EXAMPLE, factor_data, index, margin, noise, output_of
 
 STUDY = EXAMPLE.with_name("study.csv")

@@ -4,12 +4,12 @@ from scipy import stats
 
 from benchmarks.shipped.enumeration import all_permutations
 from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._laws.distributions import overlap
+from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._nulls import moments
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
-from rankindep_cli._nulls.distributions import overlap
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.pair_sets import Triangle
 from tests.support import against_one, shuffled
 

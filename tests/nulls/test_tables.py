@@ -7,9 +7,10 @@ import pytest
 
 import rankindep_cli as ri
 from benchmarks import shipped
-from rankindep_cli._nulls import store, tables
+from rankindep_cli._laws import store
+from rankindep_cli._laws.tails import lookup
+from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
-from rankindep_cli._nulls.tails import lookup
 from rankindep_cli._pairs import compute
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from tests.support import REFERENCE, noise

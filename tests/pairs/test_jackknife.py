@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rankindep_cli._nulls.strength import Estimator
+from rankindep_cli._laws.strength import Estimator
 from tests.support import noise
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._nulls import store
+from rankindep_cli._laws import store
 from rankindep_cli._runtime import files
 from tests.support import noise
 

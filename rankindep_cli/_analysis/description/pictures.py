@@ -5,9 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.laws import Law, least_reaching
 from rankindep_cli._nulls.statistics import Maximum, Part
-from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .details import NullPicture

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.matrix import Study
+from rankindep_cli._laws.strength import Estimator
+from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._nulls.laws import Law
-from rankindep_cli._nulls.strength import Estimator
-from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.scanning import Aggregates, Scan
 from rankindep_cli._runtime.arrow import from_texts

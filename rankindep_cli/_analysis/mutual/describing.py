@@ -7,7 +7,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks
-from rankindep_cli._nulls.strength import Estimator
+from rankindep_cli._laws.strength import Estimator
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask

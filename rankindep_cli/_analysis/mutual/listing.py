@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._laws.tails.steps import Tail, Tails
 from rankindep_cli._nulls.laws import FromOnePair, Law
 from rankindep_cli._nulls.statistics import Maximum
-from rankindep_cli._nulls.tails.steps import Tail, Tails
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.kernels.describing.partners import Partners
 from rankindep_cli._pairs.pair_sets import Tile

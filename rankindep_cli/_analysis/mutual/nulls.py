@@ -5,13 +5,13 @@ from functools import cache
 
 import pyarrow as pa
 
+from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
 from rankindep_cli._nulls.statistics import Maximum, Part
-from rankindep_cli._nulls.store import Store, cache_folder
-from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._runtime.arrays import Floats
@@ -126,7 +126,7 @@ class Nulls:
     def _find_tail(self, name: str) -> Tail:
         is_plain = coefficient(name).has_tail and not self._problem.columns.has_own_laws([name])
         if self._options.null == "asymptotic" and is_plain:
-            from rankindep_cli._nulls.tails.limits import limit_tail
+            from rankindep_cli._laws.tails.limits import limit_tail
 
             return limit_tail(name, self._shape.n)
         return self._problem.tail(name)

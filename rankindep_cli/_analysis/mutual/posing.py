@@ -9,8 +9,8 @@ import numpy as np
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows
 from rankindep_cli._data.sparse import is_mostly_zero
+from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Triangle
 from rankindep_cli._runtime.arrays import Floats

@@ -14,8 +14,8 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Sample, Study
 from rankindep_cli._data.ranking import check_rows, rank
-from rankindep_cli._nulls.strength import LEAST_ROWS, Estimator
-from rankindep_cli._nulls.tails.steps import DEPTH
+from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
+from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._pairs.compute import Planes
 from rankindep_cli._pairs.pair_sets import PairSet, Tile
 from rankindep_cli._pairs.scanning import Scan, ranking_plane

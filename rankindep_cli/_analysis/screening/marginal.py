@@ -9,8 +9,8 @@ from math import isfinite
 
 import numpy as np
 
+from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.designs import Experiment, join
-from rankindep_cli._nulls.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import FOUND_BY, coefficient, strength
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._nulls.tails.steps import ROUNDING
+from rankindep_cli._laws.tails.steps import ROUNDING
 from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted

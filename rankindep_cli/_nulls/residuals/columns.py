@@ -13,6 +13,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import chdtrc
 
+from rankindep_cli._laws.distributions import scores_of
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns, rank_planes
 from rankindep_cli._pairs.compute import Planes
@@ -24,7 +25,6 @@ from rankindep_cli._pairs.kernels.reduce import standardise
 from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import STRENGTH
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
-from ..distributions import scores_of
 from ..ties.bends import SHOWN, BendColumns, Kinds, Product, pair_mask
 
 _MARGIN = 0.8  # The share of the level's z from which a pair's score is made exact.

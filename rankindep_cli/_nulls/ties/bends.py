@@ -15,6 +15,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from rankindep_cli._data.ranking import chunks, counts_of
+from rankindep_cli._laws.distributions import normal_tail, scores_of
+from rankindep_cli._laws.tails.steps import Tail
+from rankindep_cli._laws.ties.counting import log_factorials
 from rankindep_cli._pairs import coefficients
 from rankindep_cli._pairs.coefficients import BENDS, coefficient, without_bends
 from rankindep_cli._pairs.columns import FORWARD_LEAD
@@ -26,10 +29,7 @@ from rankindep_cli._pairs.pair_sets import Tile
 from rankindep_cli._pairs.scanning import Aggregates
 from rankindep_cli._pairs.ties import TiedColumns, numerators, side_margins
 from rankindep_cli._runtime.arrays import Floats, Mask
-from ..distributions import normal_tail, scores_of
-from ..tails.steps import Tail
 from .columns import CorrelationColumns
-from .counting import log_factorials
 
 Kinds = tuple[int, int]  # For x and for y: 0 for its trend, 1 for its bend.
 

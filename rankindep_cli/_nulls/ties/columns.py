@@ -14,6 +14,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._laws.distributions import NormalTail
+from rankindep_cli._laws.ties.lookup import OwnLaws
+from rankindep_cli._laws.ties.patterns import Rounding, column_keys
 from rankindep_cli._pairs import coefficients
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Columns
@@ -25,9 +28,6 @@ from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Tile, tile_width
 from rankindep_cli._pairs.scanning import STRENGTH, UNDEFINED, Aggregates
 from rankindep_cli._pairs.ties import Numerators, TiedColumns
 from rankindep_cli._runtime.arrays import Floats, Ints
-from ..distributions import NormalTail
-from .lookup import OwnLaws
-from .patterns import Rounding, column_keys
 
 _STEPS = (0.0, 0.06, 0.15, 0.3, 0.5)  # Ever coarser roundings of the patterns.
 _MOST_LAWS = 1200

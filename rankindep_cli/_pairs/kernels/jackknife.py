@@ -24,7 +24,7 @@ def jackknife(
 ) -> Floats:
     """Return `[field, pair]`. `columns` are codes, the orders that sort each group, and its bounds.
 
-    `_nulls/strength.py` names the fields. A coefficient that a row's loss leaves undefined is 0.
+    `_laws/strength.py` names the fields. A coefficient that a row's loss leaves undefined is 0.
     """
     (codes, orders, bounds), n, ys = columns, columns[0].shape[1], np.unique(b)[:, None]
     highest = int(codes[ys, orders[ys, bounds[1:] - 1]].max())

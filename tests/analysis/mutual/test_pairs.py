@@ -7,7 +7,7 @@ from scipy import stats
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.mutual import sorting
-from rankindep_cli._nulls.tails.lookup import pair_tail
+from rankindep_cli._laws.tails.lookup import pair_tail
 from tests import naive
 from tests.support import factor_data, index, noise
 

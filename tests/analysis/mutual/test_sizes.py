@@ -8,11 +8,11 @@ import pytest
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._data.ranking import rank
+from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._nulls.designs import Experiment, FreeRanks
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape, Sum
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
-from rankindep_cli._nulls.tails.lookup import pair_tail
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Triangle

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from rankindep_cli._data.ranking import codes_of
-from rankindep_cli._nulls.residuals.model import Residuals, Terms
+from rankindep_cli._laws.probit.model import Residuals, Terms
 from rankindep_cli._pairs.kernels.probit import fitting, scores
 from rankindep_cli._pairs.kernels.probit.saddlepoint import LOST_ROWS, own_scores
 from rankindep_cli._runtime.resources import Resources

@@ -8,12 +8,13 @@ from benchmarks import shipped
 from benchmarks.shipped import splitting
 from benchmarks.shipped.enumeration import enumerated_tail
 from benchmarks.shipped.splitting import shortened, splitting_tail
-from rankindep_cli._nulls import store, tables
-from rankindep_cli._nulls.distributions import any_of
-from rankindep_cli._nulls.tails import lookup
-from rankindep_cli._nulls.tails.limits import chi_square_sum_tail, extrapolated_tail
-from rankindep_cli._nulls.tails.lookup import interpolated_tail, kendall_tail, pair_tail
-from rankindep_cli._nulls.tails.steps import DEPTH, Tail
+from rankindep_cli._laws import store
+from rankindep_cli._laws.distributions import any_of
+from rankindep_cli._laws.tails import lookup
+from rankindep_cli._laws.tails.limits import chi_square_sum_tail, extrapolated_tail
+from rankindep_cli._laws.tails.lookup import interpolated_tail, kendall_tail, pair_tail
+from rankindep_cli._laws.tails.steps import DEPTH, Tail
+from rankindep_cli._nulls import tables
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, strength
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import RankindepError

@@ -9,12 +9,12 @@ from scipy import stats
 
 import rankindep_cli as ri
 from benchmarks.untidy.ties import own_p_ratios
-from rankindep_cli._nulls.distributions import scores_of
+from rankindep_cli._laws.distributions import scores_of
+from rankindep_cli._laws.kruskal import kruskal_curve
+from rankindep_cli._laws.ties.counting import exact_law
+from rankindep_cli._laws.ties.pair_law import Table, Tilted, score_curve
+from rankindep_cli._laws.ties.patterns import Rounding, column_keys
 from rankindep_cli._nulls.ties.columns import CorrelationColumns
-from rankindep_cli._nulls.ties.counting import exact_law
-from rankindep_cli._nulls.ties.kruskal import kruskal_curve
-from rankindep_cli._nulls.ties.pair_law import Table, Tilted, score_curve
-from rankindep_cli._nulls.ties.patterns import Rounding, column_keys
 from rankindep_cli._pairs.kernels.tied.margins import margins
 from rankindep_cli._pairs.pair_sets import Tile, Triangle
 from rankindep_cli._pairs.scanning import ranking_plane

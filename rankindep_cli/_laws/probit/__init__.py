@@ -1,0 +1,1 @@
+"""Each variable's fit to the covariates."""

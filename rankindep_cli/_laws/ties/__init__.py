@@ -1,0 +1,1 @@
+"""The null law of one pair, given both its columns' ties. `columns.py` applies it."""
