@@ -9,11 +9,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .errors import SourceError
 from .limits import memory_guard
-from .options import ReadOptions
+from .options import Reading, ReadOptions
+from .paths import files_read
 
 if TYPE_CHECKING:
     from rankindep_cli._data.matrix import Study
+
+__all__ = ["ReadOptions", "Reading", "SourceError", "files_read", "read_study"]
 
 
 def read_study(source: Any, options: ReadOptions, **named: Any) -> Study:

@@ -14,6 +14,7 @@ from typing import IO, Any
 from rankindep_cli._runtime.wording import Note, RankindepError, did_you_mean, quote_some
 from . import limits
 from .limits import damage_guard
+from .paths import path_of
 
 _PIECE = 16 << 20
 _DEEPEST_NESTING = 3
@@ -26,37 +27,13 @@ _NOT_A_TABLE = (
 
 
 def read_content(source: str | os.PathLike[str]) -> bytes:
-    data = _read_standard_input() if source == "-" else _read_file(expanded(source))
+    path = path_of(source)
+    data = _read_standard_input() if path is None else _read_file(path)
     with damage_guard("compressed input"):
         for _ in range(_DEEPEST_NESTING):
             if stream := _decompressor(data):
                 data = _drain(stream)
     return data
-
-
-def expanded(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on '~$a.xlsx')
-
-
-def starts_with(path: Path, magic: bytes) -> bool:
-    """False for a pipe, which can be read only once, and for what cannot be read."""
-    with suppress(OSError, ValueError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(len(magic)) == magic
-    return False
-
-
-def folder_entries(folder: Path) -> list[Path]:
-    """Without the markers and checksums that writers leave, such as _SUCCESS."""
-    paths = [p for p in folder.iterdir() if p.name[0] not in "._" or "=" in p.name]
-    return sorted(paths, key=_natural_order)
-
-
-def _natural_order(path: Path) -> list[Any]:
-    """A key that sorts part-2 before part-10."""
-    pieces = re.split(r"([0-9]+)", path.as_posix())
-    return [int(piece) if k % 2 else piece for k, piece in enumerate(pieces)]
 
 
 def _read_standard_input() -> bytes:

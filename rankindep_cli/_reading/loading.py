@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
-from .content import expanded, folder_entries, read_content, starts_with, to_utf8
+from . import paths
+from .content import read_content, to_utf8
 from .formats.in_memory import from_object, read_npy
 from .formats.stored import read_arrow, read_parquet, read_parquet_folder
 from .formats.survey import read_survey
@@ -20,14 +21,13 @@ from .reshaping.levels import code_answers, code_levels
 from .reshaping.pivot import pivot
 from .single_cell import hdf5
 from .single_cell.counts import Counts, as_counts, read_by_anndata
-from .single_cell.matrix_market import MATRIX_NAME, read_matrix_market
+from .single_cell.matrix_market import read_matrix_market
 from .table.cells import Origin, Table
 from .table.parsing import blank_missing_codes
 from .text.envelopes import FEATURE_COUNTS, read_classes, read_text, with_genes_in_rows
 from .text.header import join_header_rows
 
 _HDF5 = b"\x89HDF"
-_ZARR_FILES = (".zgroup", ".zarray", "zarr.json")
 _WAYS_OUT = {
     "workbook": "If it has a password, remove that. Save it again, or as CSV.",
     **dict.fromkeys(
@@ -99,19 +99,19 @@ def load_table(source: Any, options: ReadOptions) -> Table:
 
 
 def _from_path(source: str | os.PathLike[str], options: ReadOptions) -> Table | Counts:
-    path = None if source == "-" else expanded(source)
-    if path and os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise)
+    path = paths.path_of(source)
+    if path and paths.is_folder(path):
         with damage_guard("folder"):
-            if any(starts_with(path / name, b"{") for name in _ZARR_FILES):
+            if paths.is_zarr_store(path):
                 return read_by_anndata(path, "read_zarr", "a Zarr store", options)
-            matrices = [p for p in folder_entries(path) if MATRIX_NAME.fullmatch(p.name)]
+            matrices = paths.matrix_files(path)
             if not matrices:
                 return read_parquet_folder(path, options)
         if len(matrices) > 1:
             names = quote_some([matrix.name for matrix in matrices])
             raise RankindepError(f"The folder holds several matrices ({names}). Name one of them.")
         source = path = matrices[0]
-    if path and starts_with(path, _HDF5):  # Only the layer that is wanted need be read.
+    if path and paths.starts_with(path, _HDF5):  # Only the layer that is wanted need be read.
         with damage_guard("HDF5 file"):
             return hdf5.read_hdf5(path, options)
     return _from_content(read_content(source), path, options)

@@ -19,13 +19,13 @@ import pyarrow as pa
 from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.wording import RankindepError, quote, quote_some
 from .. import limits
-from ..content import folder_entries, read_content, starts_with
+from ..content import read_content
 from ..options import ReadOptions, label_text
+from ..paths import PARQUET_MAGIC, folder_entries, parquet_parts, partitioned_files
 from ..table import buffers
 from ..table.cells import CATEGORY, NUMBER, PERIOD, Declared, Table
 from .columnar import from_columns
 
-_MAGIC = b"PAR1"
 _LOGS_OF_VERSIONS = ("_delta_log", ".hoodie")
 _FOOTER_GROWTH = 16  # A Parquet footer takes this many times its size once decoded.
 _NO_THRIFT_LIMIT = 2**31 - 1
@@ -46,8 +46,8 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
             "The folder is a table with a log of versions, and may hold parts that were deleted. "
             "Export its current version as Parquet."
         )
-    files = _files(folder)
-    parts = [path for path in files if path.suffix == ".parquet" or starts_with(path, _MAGIC)]
+    files = partitioned_files(folder)
+    parts = parquet_parts(folder)
     if not parts or len(parts) < len(files) / 2:
         held = quote_some([path.name for path in folder_entries(folder)]) or "nothing"
         raise RankindepError(
@@ -60,15 +60,6 @@ def read_parquet_folder(folder: Path, options: ReadOptions) -> Table:
     if others := [path.name for path in files if path not in were_read]:
         table.notes.append(f"Passed over the folder's other files: {quote_some(others)}.")
     return table
-
-
-def _files(folder: Path) -> list[Path]:
-    """Its files, and those of its partitions. Any other subfolder counts as one file."""
-    return [
-        file
-        for path in folder_entries(folder)
-        for file in (_files(path) if "=" in path.name and path.is_dir() else [path])
-    ]
 
 
 def _read_parts(parts: Sequence[tuple[Path, bytes]], options: ReadOptions) -> Table:
@@ -103,7 +94,7 @@ def _read_parts(parts: Sequence[tuple[Path, bytes]], options: ReadOptions) -> Ta
 def _open(data: bytes) -> Any:
     from pyarrow import parquet
 
-    if data.endswith(_MAGIC):
+    if data.endswith(PARQUET_MAGIC):
         footer = min(int.from_bytes(data[-8:-4], "little"), len(data))
         limits.check_memory(footer * _FOOTER_GROWTH, "the Parquet file's list of columns")
     # ParquetFile would also index every column's path in Python, which is slow for a wide file.

@@ -17,6 +17,7 @@ from rankindep_cli._runtime.wording import (
     reworded,
 )
 from ..annotations import Annotation, from_column
+from ..errors import SourceError
 from ..loading import load_table
 from ..options import ReadOptions
 from ..table.cells import EMPTY, Origin
@@ -46,7 +47,7 @@ class Sheet:
                 message += (
                     " Those flags apply to the data alone, so save the sheet as a UTF-8 CSV file."
                 )
-            raise RankindepError(message) from None
+            raise SourceError(message, source) from None
         self.headers, self.is_in_order = self.table.headers, options.is_in_order
         self._id_lines = find_headings(options.ids[1], self.headers)
         self._id = ",".join(self.headers[j] for j in self._id_lines)

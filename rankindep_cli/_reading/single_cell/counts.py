@@ -16,6 +16,7 @@ from ..formats.columnar import from_columns
 from ..formats.in_memory import fits_float64, from_object
 from ..limits import damage_guard
 from ..options import ReadOptions, choose_table
+from ..paths import zarr_files
 from ..table import buffers
 from ..table.cells import Table
 
@@ -117,7 +118,7 @@ def read_by_anndata(source: Path | bytes, function: str, what: str, options: Rea
     if not find_spec("anndata"):
         raise RankindepError(f"The input is {what}. Reading it needs: pip install anndata.")
     if isinstance(source, Path):
-        files = source.rglob("*") if source.is_dir() else [source]
+        files = zarr_files(source) if source.is_dir() else [source]
         limits.check_bytes(sum(file.stat().st_size for file in files), copies=2)
     with damage_guard("input", "Write it again with anndata, or give it as CSV or Parquet."):
         read = getattr(import_module("anndata"), function)

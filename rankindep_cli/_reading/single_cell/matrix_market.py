@@ -8,9 +8,9 @@ from rankindep_cli._runtime.wording import RankindepError
 from .. import limits
 from ..content import read_content, to_utf8
 from ..options import ReadOptions
+from ..paths import TenXLists, ten_x_lists
 from .counts import Counts, from_ten_x
 
-MATRIX_NAME = re.compile(r"(.*?)(?:matrix)?\.mtx(?:\.\w+)?")
 _BYTES_AN_ENTRY = 40
 _ODD_NUMBER = rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf|infinity)\s)\S+"
 
@@ -24,11 +24,9 @@ def read_matrix_market(path: Path | None, data: bytes, options: ReadOptions) -> 
     if entries > len(data) * 2:
         raise ValueError(f"it declares {entries:,} entries")
     values = mmread(io.BytesIO(_plain(data if data.endswith(b"\n") else data + b"\n")))
-    name = MATRIX_NAME.fullmatch(path.name) if path else None
-    cells = genes = None
-    if path and name:
-        cells = _beside(path, name[1], "barcodes")
-        genes = _beside(path, name[1], "features") or _beside(path, name[1], "genes")
+    lists = ten_x_lists(path) if path else TenXLists()
+    cells = _read_list(lists.cells)
+    genes = _read_list(lists.genes)
     if cells and genes:
         kinds = [row[2] for row in genes] if all(len(row) > 2 for row in genes) else []
         symbols = [row[:2][-1] for row in genes]
@@ -55,10 +53,8 @@ def _plain(data: bytes) -> bytes:
     return banner + body.translate(bytes.maketrans(b"dD", b"ee"))
 
 
-def _beside(path: Path, prefix: str, word: str) -> list[list[str]] | None:
-    pattern = re.compile(re.escape(prefix + word) + r"\.(tsv|txt)(\.\w+)?")
-    for other in sorted(path.parent.iterdir()):
-        if pattern.fullmatch(other.name):
-            text = to_utf8(read_content(other), None, []).decode()
-            return [line.split("\t") for line in text.split("\n") if line]
-    return None
+def _read_list(path: Path | None) -> list[list[str]]:
+    if path is None:
+        return []
+    text = to_utf8(read_content(path), None, []).decode()
+    return [line.split("\t") for line in text.split("\n") if line]

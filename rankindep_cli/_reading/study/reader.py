@@ -113,7 +113,7 @@ class StudyReader:
                 )
             return _variables(matrix, ~is_second), _variables(matrix, is_second), rows
 
-        with second_table.in_second_table():
+        with second_table.in_second_table(self.sources.against):
             other = second.read(list(filter(second.has, names)), self.sources.wanted(second))
             against = replace(other.matrix, notes=())
             if self.sources.chosen and second.options.transpose:

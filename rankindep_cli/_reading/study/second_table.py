@@ -10,6 +10,7 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Matrix
 from rankindep_cli._runtime.wording import Note, RankindepError, reworded
+from ..errors import SourceError
 from ..loading import load
 from ..matching.keys import best_key
 from ..options import ReadOptions
@@ -25,11 +26,11 @@ _PREFIX = "In the second table: "
 
 
 @contextmanager
-def in_second_table() -> Iterator[None]:
+def in_second_table(source: object) -> Iterator[None]:
     try:
         yield
     except RankindepError as error:
-        raise RankindepError(_of_the_second(str(error))) from None
+        raise SourceError(_of_the_second(str(error)), source) from None
 
 
 def second_notes(matrix: Matrix) -> list[Note]:

@@ -75,11 +75,12 @@ class Sources:
         if self.chosen and against is None and options.columns and not options.transpose:
             options = replace(options, columns=options.columns + self.chosen)
         self.options = options
+        self.against = against
         self.sheet = None if samples is None else Sheet(samples, options)
         self.first = second_table.as_dataset(load(source, options), options)
         self.second: Dataset | None = None
         if against is not None:
-            with second_table.in_second_table():
+            with second_table.in_second_table(against):
                 self.second = second_table.open_second(against, self.first, options, self.chosen)
         self.all = [each for each in (self.sheet, self.first, self.second) if each]
         self.conditions = list(map(Condition.of, options.where))
