@@ -1,24 +1,26 @@
-"""What many test files need: generated data, the command as a process, and error bars."""
+"""What many test files need: generated data, ways to run the command, and error bars."""
 
+import contextvars
 import io
 import json
+import signal
 import subprocess
 import sys
 import time
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rankindep_cli._cli.app import app
+from rankindep_cli._cli import main
 from rankindep_cli._pairs.compute import compute
-from rankindep_cli._runtime.option_names import on_command_line
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
 EXPECTED = json.loads((REFERENCE / "expected.json").read_text())
-EXAMPLE, GENES = ROOT / "examples" / "data.csv", ROOT / "examples" / "genes.parquet"
+EXAMPLE = ROOT / "examples" / "data.csv"
+GENES = ROOT / "examples" / "genes.parquet"
 COMMAND = [sys.executable, "-m", "rankindep_cli"]
 
 
@@ -54,27 +56,46 @@ def margin(rate, *sample_sizes, errors=3.5):
 
 
 def run(*arguments, **options):
+    """Run the command in a process of its own. The options are those of `subprocess.run`."""
     options = {"capture_output": True, "text": True, "timeout": 300} | options
     return subprocess.run([*COMMAND, *map(str, arguments)], **options)
 
 
 def start(*arguments, **options):
+    """Start the command in a process of its own. The options are those of `subprocess.Popen`."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
     return subprocess.Popen([*COMMAND, *map(str, arguments)], **options)
 
 
+def run_here(*arguments):
+    """Run the command's entry point in this process, which is quicker, and answer as `run` does."""
+    words = ["rankindep", *map(str, arguments)]
+    output = io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True)
+    errors = io.StringIO()
+    on_termination = signal.getsignal(signal.SIGTERM)
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(output), redirect_stderr(errors):
+        patch.setattr(sys, "argv", words)
+        patch.setattr(sys, "excepthook", sys.excepthook)  # Typer puts in its own.
+        try:
+            with pytest.raises(SystemExit) as ending:
+                contextvars.copy_context().run(main)
+        finally:
+            signal.signal(signal.SIGTERM, on_termination)
+    printed = output.buffer.getvalue().decode()
+    return subprocess.CompletedProcess(words, ending.value.code, printed, errors.getvalue())
+
+
 def output_of(*arguments):
-    """Run the command line in this process, which is quicker, and return its standard output."""
-    stream = io.TextIOWrapper(io.BytesIO(), encoding="utf-8")
-    with on_command_line(), redirect_stdout(stream), pytest.raises(SystemExit) as ending:
-        app(list(map(str, arguments)), prog_name="rankindep")
-    assert not ending.value.code
-    stream.flush()
-    return stream.buffer.getvalue().decode()
+    """Return the standard output of a command that must succeed."""
+    done = run_here(*arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
 def run_json(*arguments):
-    return json.loads(output_of(*arguments, "--format", "json"), parse_constant=lambda word: 1 / 0)
+    """Return what a command prints as JSON, which must be strict."""
+    text = output_of(*arguments, "--format", "json")
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
 
 
 def wait_until(condition, seconds=120):

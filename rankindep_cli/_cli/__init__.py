@@ -1,77 +1,73 @@
 """The `rankindep` command: parse, call the library, render. `app.py` lists the commands."""
 
-import atexit
-import gc
 import os
 import shlex
 import signal
 import sys
-from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
 
 from rankindep_cli._runtime.memory import fit_address_space
 from rankindep_cli._runtime.option_names import on_command_line
 from rankindep_cli._runtime.wording import RankindepError
+from .streams import flush_standard_error, replace_closed_streams, tell
+
+# The exit codes. A shell reports death by a signal as 128 plus the signal's number.
+_REFUSED = 2
+_INTERRUPTED = 128 + signal.SIGINT
+_TERMINATED = 128 + signal.SIGTERM
 
 
 def main() -> None:
     """Run the command line, and turn every expected ending into a message and an exit code."""
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:  # The caller closed it.
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: PTH123, SIM115
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    replace_closed_streams()
+    signal.signal(signal.SIGTERM, _terminate)
     # Our own threads share out the work. Idle BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(1_000_000)  # Imports make many objects and no garbage: this saves 0.1 s.
     try:
-        fit_address_space()
+        _run()
+    except RankindepError as error:
+        tell(f"Error: {error}")
+        sys.exit(_REFUSED)
+    except MemoryError:
+        tell("Error: There is not enough memory. Use less data, or run with more memory.")
+        sys.exit(_REFUSED)
+    except KeyboardInterrupt:
+        _stop_at_once(_INTERRUPTED)
+    except SystemExit as ending:
+        if ending.code in (_INTERRUPTED, _TERMINATED):  # Typer turns Ctrl-C into an exit.
+            _stop_at_once(int(ending.code))
+        raise
+    finally:
+        flush_standard_error()
+
+
+def _run() -> None:
+    with on_command_line():
+        fit_address_space()  # Before the imports, which fail obscurely under a tight limit.
         from rankindep_cli._api.calls import COMMAND
-        from .app import run
+        from .app import app
 
         COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
-        # Python maps memory anew for each call that crosses the end of a block of frames, which
-        # can add a third to the start. A huge frame gets a block with room for all that follow.
-        run.__code__ = run.__code__.replace(co_stacksize=1 << 15)
-        with on_command_line():
-            run(_arguments())
-    except RankindepError as error:
-        _stop(2, f"Error: {error}")
-    except MemoryError:
-        _stop(2, "Error: There is not enough memory. Use less data, or run with more memory.")
-    except KeyboardInterrupt:
-        _stop(130, "Interrupted.")
-    except SystemExit as ending:
-        if ending.code in (130, 128 + signal.SIGTERM):
-            _stop(int(ending.code), "Interrupted.")
-        try:
-            sys.stderr.flush()
-        except OSError:  # Nobody reads it, and Python's own last try would set the exit code.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
-        if not ending.code:
-            _finish()
-        raise
+        app(_arguments(), prog_name="rankindep")
 
 
 def _arguments() -> list[str]:
-    """Left to find them itself on Windows, Typer would match `--columns gene*` against files."""
+    """Return the words of the command.
+
+    Left to find them itself on Windows, Typer would match `--columns gene*` against files.
+    """
     if sys.platform == "win32":  # Its shells leave a ~ to the program.
         return [os.path.expanduser(argument) for argument in sys.argv[1:]]  # noqa: PTH111
     return sys.argv[1:]
 
 
-def _finish() -> None:
-    """Do what Python does at its exit, but for freeing numba's objects and LLVM's one by one."""
-    atexit._run_exitfuncs()
-    with suppress(OSError):  # Python's own exit then reports it.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(0)
+def _terminate(number: int, frame: FrameType | None) -> NoReturn:
+    """Unwind on SIGTERM as on Ctrl-C, so that unfinished files are removed."""
+    sys.exit(_TERMINATED)
 
 
-def _stop(code: int, message: str) -> None:
-    """End at once: a kernel may still be running on a thread, and Python would wait for it."""
-    from .streams import tell
-
-    tell(message)
-    with suppress(OSError, ValueError):
-        sys.stdout.flush()
+def _stop_at_once(code: int) -> NoReturn:
+    """End after an interruption. `sys.exit` would wait for the kernels that run on threads."""
+    tell("Interrupted.")
     os._exit(code)

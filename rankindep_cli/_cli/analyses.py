@@ -7,7 +7,7 @@ from typing import Any
 import rankindep_cli
 from rankindep_cli._report.strict_json import as_json
 from .flags import with_flags
-from .streams import Output, show, tell_notes
+from .streams import Output, show, streams_are_joined, tell_notes
 
 _LISTING = {"format": "text", "top": 20, "quiet": False}  # The library returns every row.
 
@@ -53,7 +53,8 @@ def corr(quiet: bool = False, **options: Any) -> None:
     """
     options["out"] = options["out"] or Output()
     result = rankindep_cli.corr(**options, progress=not quiet)
-    tell_notes(result.notes, result.cautions, quiet=quiet)
+    if not quiet:
+        tell_notes(result.notes, result.cautions)
 
 
 @with_flags(rankindep_cli.inspect)
@@ -73,7 +74,8 @@ def _pairs(analyse: Any, report: str, format: str, top: int, quiet: bool, **opti
 
 
 def _present(result: Any, report: str, format: str, quiet: bool) -> None:
-    tell_notes(result.notes, result.cautions, quiet=quiet, in_report=format == "text")
+    if not quiet and not (format == "text" and streams_are_joined()):
+        tell_notes(result.notes, result.cautions)
     if format == "json":
         show(as_json(result))
     elif format == "text":

@@ -6,7 +6,6 @@ import typer
 
 import rankindep_cli
 from . import analyses, catalogue
-from .values import convert_plain_values
 
 app = typer.Typer(
     help="Tell whether the columns of a matrix are independent, and which ones are not.",
@@ -51,12 +50,3 @@ _VERSION = typer.Option("--version", help="Print the version.", callback=_print,
 @app.callback()
 def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """Hold the options that come before a command."""
-
-
-def run(arguments: list[str]) -> None:
-    """Run the process's one command. Typer would build the flags of all that `app` has."""
-    if named := [each for each in app.registered_commands if [each.name] == arguments[:1]]:
-        app.registered_commands, app.registered_groups = named, []
-    command = typer.main.get_command(app)
-    convert_plain_values(command)
-    command(arguments, prog_name="rankindep")

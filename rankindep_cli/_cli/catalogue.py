@@ -28,7 +28,8 @@ def build_table(format: str = "text", quiet: bool = False, **options: Any) -> No
     """
     table = rankindep_cli.build_table(**options, progress=not quiet)
     n, p = table.n, table.p
-    tell_notes(table.notes, quiet=quiet)
+    if not quiet:
+        tell_notes(table.notes)
     work = f"{table.new_draws:,} new" if table.new_draws else "all there already"
     text = f"The table for n = {n:,}, p = {p:,} has {counted(table.draws, 'draw')} ({work}):"
     show(as_json(table) if format == "json" else f"{text}\n{visible(str(table.path))}\n")

@@ -5,6 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
+from typing import TextIO
 
 from rankindep_cli._runtime.files import reason
 from rankindep_cli._runtime.wording import visible
@@ -16,33 +18,76 @@ class Output:
     def write(self, data: bytes | memoryview) -> None:
         try:
             unwritten = memoryview(data)
-            while unwritten:
-                unwritten = unwritten[sys.stdout.buffer.write(unwritten) :]
+            while unwritten:  # Under `python -u` a write may take only a part.
+                written = sys.stdout.buffer.write(unwritten)
+                unwritten = unwritten[written:]
             sys.stdout.buffer.flush()
         except OSError as error:
-            # Whatever is still buffered, or comes later, must go nowhere.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            is_closed = sys.platform == "win32" and error.errno == errno.EINVAL
-            if not (is_closed or isinstance(error, BrokenPipeError)):
-                raise SystemExit(f"Error: Could not write the output ({reason(error)}).") from None
+            _silence(sys.stdout)
+            if not _is_closed_pipe(error):
+                sys.exit(f"Error: Could not write the output ({reason(error)}).")
 
 
 def show(text: str) -> None:
-    Output().write(text.encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+    """Write a result to standard output."""
+    encoding = sys.stdout.encoding or "utf-8"
+    Output().write(text.encode(encoding, "backslashreplace"))
 
 
 def tell(message: str) -> None:
+    """Write a line to standard error, if anybody reads it."""
     with suppress(OSError):
         print(visible(message), file=sys.stderr, flush=True)
 
 
-def tell_notes(
-    notes: Sequence[str], cautions: Sequence[str] = (), *, quiet: bool, in_report: bool = False
-) -> None:
-    """Send notes to standard error, unless they would land beside a report that has them."""
-    with suppress(OSError, ValueError):
-        quiet = quiet or (
-            in_report and os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
-        )
-    for note in () if quiet else sorted(notes, key=lambda note: note not in cautions):
-        tell(f"{'Caution' if note in cautions else 'Note'}: {note}")
+def tell_notes(notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
+    """Write the notes to standard error, starting with those that are cautions."""
+    for note in notes:
+        if note in cautions:
+            tell(f"Caution: {note}")
+    for note in notes:
+        if note not in cautions:
+            tell(f"Note: {note}")
+
+
+def streams_are_joined() -> bool:
+    """Tell whether standard output and standard error go to one place, such as a terminal."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
+
+
+def is_standard_output(path: Path) -> bool:
+    """Tell whether the path names what standard output goes to, as /dev/stdout does."""
+    try:
+        return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+    except (OSError, ValueError):
+        return False
+
+
+def replace_closed_streams() -> None:
+    """Python has None for a stream that the caller closed. Let what is written to it vanish."""
+    if sys.stdout is None:
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
+    if sys.stderr is None:
+        sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
+
+
+def flush_standard_error() -> None:
+    """Flush it before Python does at its exit, where a failure would change the exit code."""
+    try:
+        sys.stderr.flush()
+    except OSError:
+        _silence(sys.stderr)
+
+
+def _silence(stream: TextIO) -> None:
+    """Send whatever is still buffered, or comes later, nowhere."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return True
+    return isinstance(error, BrokenPipeError)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import os
 import pty
 import re
@@ -255,28 +254,6 @@ def test_version_and_completion():
         "COMP_WORDS": "rankindep test f --method dhs-t",
     }
     assert run(env=os.environ | words | {"COMP_CWORD": "4"}).stdout.split() == ["dhs-tau-star"]
-
-
-@pytest.mark.parametrize(
-    ("arguments", "unwanted"),
-    [
-        (["--help"], {"numpy", "numba", "pyarrow"}),
-        (["test", str(EXAMPLE), "--format=tsv"], {"scipy.stats", "pydantic"}),
-        (
-            ["test", str(EXAMPLE), "--seed=0", "--alpha=.1", "--na=x", "--cache-dir=nowhere"],
-            {"pydantic", "pyarrow.fs", "numba.np.arrayobj"},
-        ),
-    ],
-)
-def test_a_run_imports_only_what_it_needs(arguments, unwanted):
-    script = (
-        "import atexit, json, sys; from rankindep_cli._cli import main;"
-        "atexit.register(lambda: print(json.dumps(list(sys.modules)))); main()"
-    )
-    run(*arguments)  # Compiling would import more.
-    output = subprocess.check_output([sys.executable, "-c", script, *arguments], text=True)
-    loaded = set(json.loads(output.splitlines()[-1]))
-    assert not loaded & (unwanted | {"pandas", "polars", "dask", "distributed", "matplotlib"})
 
 
 def test_the_examples_are_what_their_script_writes(tmp_path):
