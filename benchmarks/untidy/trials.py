@@ -10,6 +10,7 @@ from benchmarks.untidy.models import PLANTED, Data, Rng
 from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import pose
+from rankindep_cli._analysis.preparing import design_of
 from rankindep_cli._nulls.designs import Experiment
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._reading import ReadOptions, read_study
@@ -34,7 +35,8 @@ def found_and_false(
 def _posed(data: Data, methods: list[str], null: str, **rows: object) -> tuple[Any, ...]:
     values = {"method": tuple(methods), "scores": (), "null": null}
     options = MutualOptions.of(rankindep_cli.test.__kwdefaults__ | values)
-    return *pose(read_study(data, ReadOptions(), **rows), options, Resources()), options
+    study = read_study(data, ReadOptions(), **rows)
+    return *pose(design_of(study, options), study, options, Resources()), options
 
 
 def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:

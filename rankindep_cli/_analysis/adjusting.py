@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data.covariates import basis_of
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import codes_of, mid_ranks, rank
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import crossed
+from rankindep_cli._design.basis import basis_of
 from rankindep_cli._laws.probit.leaks import leaks_of
 from rankindep_cli._laws.probit.model import Residuals, Terms, mean_of
 from rankindep_cli._nulls.residuals.columns import ResidualColumns, ResidualGroups, group_contrasts
@@ -73,7 +73,7 @@ class Adjustment:
 
 
 def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resources) -> Adjustment:
-    """Fit the variables and then any x. With covariates, the sample gets the residuals."""
+    """Fit the variables and then any x. With covariates, the new sample has the residuals."""
     p, x, values = len(sample.names), sample.x, sample.values
     compares_groups = any(coefficient(name).compares_groups for name in names)
     if sample.pasts is not None:
@@ -81,7 +81,7 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
         values = np.where(is_coarse[:, None], sample.pasts[:, 0], values)
     codes, classes = lazy_codes(values, np.array([0, sample.n])), None
     if isinstance(values, Sparse):
-        classes = _pool(sample)
+        sample, classes = _pool(sample)
     if x:
         more = x.values == np.unique(x.values)[:, None] if compares_groups else x.values[None]
         codes = stacked(codes, codes_of(more * 1.0))
@@ -90,10 +90,11 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     if not sample.covariates:
         return Adjustment(sample, model, sample, compares_groups)
 
-    for_ranks = sample if classes is None else replace(sample)
+    unadjusted = sample
     # For shapes and plots, and a fine variable's xi and D.
     lazily: Any = Lazy(model.some_errors, values.shape)
-    sample.values = model.errors(0)[:p] if classes is None else lazily
+    sample = replace(sample, values=model.errors(0)[:p] if classes is None else lazily)
+    for_ranks = sample if classes is None else unadjusted
     if plain := sorted(name for name in names if not coefficient(name).own_law):
         # Xi is of y along x as it stands: reordering x would mix up the times of a rhythm.
         is_symmetric = any(coefficient(name).symmetric for name in plain)
@@ -104,7 +105,7 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
         x = replace(x, values=errors[p]) if x and is_symmetric else x
         for_ranks = replace(sample, values=errors[:p], x=x)
         if is_symmetric or model.is_tied[:p].any():
-            sample.notes.append(
+            sample = sample.with_notes(
                 f"For {listed([name.split()[-1] for name in plain])}, the adjustment adds random "
                 "noise, so results vary with --seed. Omnibus, tau and rho need none."
             )
@@ -112,7 +113,7 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     has_bends = any(coefficient(name).on_fine for name in names)
     if has_bends and leaks is not None and _would_bend(leaks, model):
         model.fit.scores[1], model.fit.variances[1], model.is_coarse[:] = 0, 0, True
-        sample.notes.append(
+        sample = sample.with_notes(
             Caution(
                 "For so many rows, the sizes rest on few variables. Only rising and falling "
                 "relations were looked for, and a weak one between large variables can be false."
@@ -121,7 +122,7 @@ def adjust(sample: Sample, names: frozenset[str], seed: int, resources: Resource
     return Adjustment(sample, model, for_ranks, compares_groups, leaks)
 
 
-def _pool(sample: Sample) -> Indices:
+def _pool(sample: Sample) -> tuple[Sample, Indices]:
     """Round the rows' sizes, by far less than their error, and number the classes of equal rows."""
     from scipy.special import ndtri
 
@@ -129,8 +130,8 @@ def _pool(sample: Sample) -> Indices:
     scores = ndtri(mid_ranks(sizes.values))
     steps = ((scores - scores.min()) / np.ptp(scores) * (SIZES - 1)).round().astype(int)
     means = np.bincount(steps, sizes.values) / np.maximum(np.bincount(steps), 1)
-    sample.covariates = [replace(sizes, values=means[steps])]
-    return crossed(groups, steps)
+    rounded = replace(sizes, values=means[steps])
+    return replace(sample, covariates=(rounded,)), crossed(groups, steps)
 
 
 def _shares(leaks: Floats, fit: Fit) -> Floats:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._data.matrix import Sample, Study
-from rankindep_cli._data.missing import require
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._design import Design, x_of
 from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.strength_columns import StrengthColumns
 from rankindep_cli._pairs.scanning import Scan
@@ -22,7 +23,7 @@ from .mutual.posing import STRENGTH, pair_set
 from .mutual.sorting import Records
 from .options import Options
 from .pipeline import Problem, set_up
-from .preparing import conditions, prepare
+from .preparing import conditions, design_of, prepare
 from .results import CompareResult
 
 
@@ -31,10 +32,15 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         raise RankindepError("compare needs --by, the name of what makes the two groups.")
     if options.missing == "random":
         raise RankindepError("Gaps filled at random would weaken each tau. Leave out --missing.")
-    samples = _groups(study, options)
+    design = design_of(study, options)
+    samples = _groups(design, study, options)
+    pairs = pair_set(next(iter(samples.values())))
+    plans = []
+    for level, sample in samples.items():
+        problem, plan = set_up(design, sample, pairs, [STRENGTH], options, resources)
+        samples[level] = problem.sample
+        plans.append(plan)
     first, second = samples.values()
-    pairs = pair_set(first)
-    plans = [set_up(each, pairs, [STRENGTH], options, resources)[1] for each in (first, second)]
     estimators = tuple(Estimator(each.values, each.bounds) for each in (first, second))
     problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs, np.zeros(pairs.p, bool))
     listing, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
@@ -70,17 +76,18 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         _pairs_tested=pairs.count,
         _findings=(Findings(found[: len(ends)], ends, values),),
         **wording.published(list(_notes(samples))),
-        **conditions(study, options),
+        **conditions(design, options),
     )
 
 
-def _groups(study: Study, options: Options) -> dict[str, Sample]:
+def _groups(design: Design, study: Study, options: Options) -> dict[str, Sample]:
     """Return each level's sample, with only the variables that both can use."""
-    by, whole = study.x, Sample.of(study)
-    assert by is not None
+    by = x_of(design, study)
     if by.name in [each.name for each in (*study.within, *study.given)]:
         raise RankindepError(f"Leave {quote(by.name)} out of --within and --given: it is --by.")
-    values = np.unique(by.values[require(whole, by, "the group", options.missing)])
+    values = np.unique(by.values[~np.isnan(by.values)])
+    if not len(values):
+        raise RankindepError(f"the group ({by.name!r}) has no values. Choose another.")
     levels = by.texts(values)
     if len(levels) != 2:
         example = wording.as_flag("--where", f"{by.name}={wording.as_list(levels[:2])}")
@@ -89,8 +96,7 @@ def _groups(study: Study, options: Options) -> dict[str, Sample]:
             f"({quote_some(levels, 8)}). "
             + (f"Pick two, as in {example}." if levels[1:] else "Choose another --by.")
         )
-    study = replace(study, x=None, matrix=replace(study.matrix, notes=tuple(whole.notes)))
-    samples = {by.texts([v])[0]: prepare(study, options, rows=by.values == v) for v in values}
+    samples = {by.texts([v])[0]: prepare(design, study, options, level=v) for v in values}
     shared = np.intersect1d(samples[levels[0]].places, samples[levels[1]].places)
     for level, sample in samples.items():
         if sample.n < LEAST_ROWS:
@@ -98,7 +104,8 @@ def _groups(study: Study, options: Options) -> dict[str, Sample]:
                 f"compare needs at least {LEAST_ROWS} observations in each group, and "
                 f"{quote(level)} has {sample.n} that can be used. Choose larger groups."
             )
-        sample.leave_out(~np.isin(sample.places, shared), "that the other group cannot use")
+        is_own = ~np.isin(sample.places, shared)
+        samples[level] = sample.leave_out(is_own, "that the other group cannot use")
     return samples
 
 

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._data.matrix import Sample, Study
+from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.missing import is_constant
-from rankindep_cli._data.ranking import check_rows, chunks, codes_of
+from rankindep_cli._data.ranking import chunks, codes_of
+from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._laws.strength import Estimator
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.tails.steps import DEPTH
@@ -21,12 +22,12 @@ from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.arrow import as_table, from_texts, take
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import RankindepError, counted, published, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
 from .corrections import benjamini_hochberg
 from .options import Options
 from .pipeline import Problem, set_up
 from .plan import Plan, Question, Scoring
-from .preparing import prepare
+from .preparing import design_of, prepare
 from .results import CorrResult
 
 _BYTES_WITH_PAIRS = 100  # For each entry.
@@ -49,19 +50,23 @@ class CorrOptions(Options):
 
 
 def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
-    sample, name = prepare(study, options, keep_constant=True), options.coef
+    design = design_of(study, options)
+    sample, name = prepare(design, study, options, keep_constant=True), options.coef
     first, second = sample.first, sample.second
     least = _check_size(sample, first, second, options)
     pairs = Rectangle(first, second) if second else Band(np.arange(first), -1)  # With the diagonal.
     question = Question("matrix", name, frozenset([name]))
-    problem, plan = set_up(sample, pairs, [question], options, resources)
+    problem, plan = set_up(design, sample, pairs, [question], options, resources)
+    sample = problem.sample
 
     values = (planes := _matrices(problem, options, plan.ties == "kept", resources))[0]
     is_needed = bool(options.min_rows) or plan.ties == "random"  # Else the kernels see to it.
     _empty_undefined(values, sample, least * (plan.missing == "pairwise" and is_needed))
     values.flags.writeable = False
-    sample.notes += _undefined_notes(values, sample, least)
-    table = _pairs_table(planes, problem, plan, options, resources) if options.pairs else None
+    notes = [*sample.notes, *_undefined_notes(values, sample, least)]
+    table = None
+    if options.pairs:
+        table = _pairs_table(planes, problem, plan, options, resources, notes)
     return CorrResult(
         coefficient=name,
         n=sample.n,
@@ -73,7 +78,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
         names_against=sample.names[first:] or None,
         pairs=table,
         plan=plan,
-        **published(sample.notes),
+        **published(notes),
     )
 
 
@@ -170,7 +175,12 @@ def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str
 
 
 def _pairs_table(
-    planes: Floats, problem: Problem, plan: Plan, options: CorrOptions, resources: Resources
+    planes: Floats,
+    problem: Problem,
+    plan: Plan,
+    options: CorrOptions,
+    resources: Resources,
+    notes: list[Note],
 ) -> pa.Table:
     """An empty entry has no p-value, and does not count among the tests."""
     (values, strengths), name, alpha = planes, options.coef, options.alpha
@@ -188,7 +198,7 @@ def _pairs_table(
     else:
         found = problem.tail(name).p(strengths)
     if tiny := int((found <= DEPTH).sum()):
-        sample.notes.append(f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')}).")
+        notes.append(f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')}).")
 
     own, adjusted = np.full((2, len(listed)), np.nan)
     order = np.flatnonzero(is_defined)[np.argsort(found)]

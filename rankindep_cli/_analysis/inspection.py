@@ -9,9 +9,9 @@ import numpy as np
 from rankindep_cli._data.matrix import Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._design import Asked, Doubt, apply, detect, doubts
+from rankindep_cli._runtime.option_names import as_flag
 from rankindep_cli._runtime.wording import Caution, Note
-from .options import Options
-from .preparing import prepare, row_cautions
 from .results import InspectResult
 
 _ROWS, _VARIABLES = 5, 8
@@ -28,9 +28,9 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
         distinct[part], gaps[part] = codes.max(axis=1) + 1, (codes < 0).sum(axis=1)
     tallies = zip(matrix.names, distinct.tolist(), gaps.tolist(), strict=True)
     counts = {name: {"distinct": values, "gaps": absent} for name, values, absent in tallies}
-    design = {} if source.looks_turned or n < _FEWEST_ROWS else _design(study)
-    notes: list[Note] = [*design, *matrix.notes]
-    flags = "".join(f" {flag}" for flag in design.values() if flag)
+    design = () if source.looks_turned or n < _FEWEST_ROWS else _design(study)
+    notes: list[Note] = [*(doubt.caution for doubt in design), *matrix.notes]
+    flags = "".join(f" {as_flag(each.option, each.value)}" for each in design if each.option)
     corner = matrix.values[:_VARIABLES][:, :_ROWS].T.tolist()
     return InspectResult(
         format=source.format,
@@ -55,13 +55,14 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
     )
 
 
-def _design(study: Study) -> dict[Caution, str]:
+def _design(study: Study) -> tuple[Doubt, ...]:
     """Return the cautions that `test` would give on the rows, each with its flag."""
-    sample = prepare(study, Options(seed=0, ties="auto", missing="pairwise", serial=False))
+    design = detect(study, Asked())
+    sample = apply(design, study, missing="pairwise", ties="auto", seed=0)
     if len(sample.names) < 2 or sample.n < _FEWEST_ROWS:
-        return {}
+        return ()
     ranks = None if isinstance(sample.values, Sparse) else rank(sample.values, 0).ranks
-    return row_cautions(sample, ranks, serial=False)
+    return doubts(design, sample, ranks)
 
 
 def _commands(study: Study, source: Source, file: str, flags: str) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """What every analysis says of its ties and its gaps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import Ranked
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.wording import counted, listed, share_text
@@ -56,3 +56,9 @@ def treatment_notes(
             )
         else:
             yield f"{note}broken at random, which keeps the p-values valid."
+
+
+def score_notes(sample: Sample, groups: Sized) -> Iterator[str]:
+    """Say so if the groups' scores were asked for, and there are no groups."""
+    if sample.ids is not None and not len(groups):
+        yield "There are no groups, so --out-scores has only the observations' names."

@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import Ranked, rank
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
+from rankindep_cli._design import Design, doubts
 from rankindep_cli._laws.store import Store, cache_folder
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.designs import Design, FreeRanks, ShuffledColumns, ShuffledRows
+from rankindep_cli._nulls.designs import Design as NullDesign
+from rankindep_cli._nulls.designs import FreeRanks, ShuffledColumns, ShuffledRows
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.columns import Columns, ScoredColumns
@@ -25,11 +27,11 @@ from rankindep_cli._pairs.pair_sets import PairSet, Rectangle, Triangle
 from rankindep_cli._pairs.ties import TiedColumns, TiedResponses, highest_ranks
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Note
 from . import plan as plans
 from .notes import treatment_notes
 from .options import Options
 from .plan import Facts, Names, Plan, Question, Scoring
-from .preparing import row_cautions
 
 if TYPE_CHECKING:
     from rankindep_cli._nulls.ties.bends import BendColumns
@@ -72,7 +74,7 @@ class Problem:
         columns = replace(columns, testable=max((~is_idle).sum(), _FEW))
         return replace(self, columns=columns, order=order)
 
-    def design(self, source: str) -> Design:
+    def design(self, source: str) -> NullDesign:
         """Return how "simulated" draws are made, or those by "permutation"."""
         if isinstance(self.pairs, Rectangle):
             return ShuffledRows(self.columns, self.pairs, self.sample.bounds)
@@ -91,20 +93,28 @@ class Problem:
 
 
 def set_up(
-    sample: Sample, pairs: PairSet, questions: list[Question], options: Options, work: Resources
+    design: Design,
+    sample: Sample,
+    pairs: PairSet,
+    questions: list[Question],
+    options: Options,
+    work: Resources,
 ) -> tuple[Problem, Plan]:
+    """The problem has a new sample, with any residuals and with the notes of these steps."""
     scores = questions[0].scores
     names = frozenset().union(*(question.coefficients for question in questions))
     bent = frozenset().union(*(question.with_bends for question in questions))
     if plans.stays_sparse(sample, questions, options):
-        sample.values = sparse_if_mostly_zero(sample.values)
+        sample = replace(sample, values=sparse_if_mostly_zero(sample.values))
     else:
-        sample.values = dense(sample.values, _BYTES_TO_ADJUST if sample.covariates else 16)
+        bytes_a_cell = _BYTES_TO_ADJUST if sample.covariates else 16
+        sample = replace(sample, values=dense(sample.values, bytes_a_cell))
     adjustment = summed = None
     if sample.covariates or (sample.pasts is not None and plans.may_fit_pasts(names, options)):
         from .adjusting import adjust  # It needs SciPy.
 
         adjustment = adjust(sample, bent, options.seed, work)
+        sample = adjustment.sample
     to_rank = adjustment.for_ranks if adjustment else sample
     ties, gaps = plans.keepable(questions, options)
     x = _rank_x(to_rank, names, ties, gaps, options.seed)
@@ -113,17 +123,19 @@ def set_up(
 
         ranked, summed = rank_sparse(to_rank, x, work)
         if not adjustment and any(coefficient(name).on_fine for name in bent):
-            ranked.ranks = fine_ranks(sample, x, ranked.is_coarse, options.seed)
+            ranked = replace(ranked, ranks=fine_ranks(sample, x, ranked.is_coarse, options.seed))
     else:
         keep = {"keep_ties": ties, "keep_gaps": gaps, "keep_groups": plans.has_own_law(names)}
-        ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, **keep)
-        if x:
-            ranked.append(x)
+        ranked = rank(to_rank.values, options.seed, bounds=sample.bounds, followed_by=x, **keep)
     if questions[0].kind == "matrix":  # It keeps constant variables, whose ties are no matter.
         flat = is_constant(sample.values)
-        ranked.tied_cells[flat] = ranked.tie_shares[flat] = 0
+        ranked = replace(
+            ranked,
+            tied_cells=np.where(flat, 0, ranked.tied_cells),
+            tie_shares=np.where(flat, 0, ranked.tie_shares),
+        )
     if adjustment and summed:  # The notes are of the residuals, which have no ties.
-        ranked.tied_cells[:] = 0
+        ranked = replace(ranked, tied_cells=np.zeros_like(ranked.tied_cells))
     is_coarse = ranked.is_coarse & (options.ties != "random")
 
     @cache
@@ -144,9 +156,11 @@ def set_up(
             plain = replace(plain, summed=None, scores=trends)
         return replace(plain, columns=columns, is_coarse=columns.coarse[0, :, 0])
 
+    notes: list[Note] = []
+
     @cache
     def table() -> tables.Aggregates:
-        store = Store(cache_folder(work.cache_dir), sample.notes)
+        store = Store(cache_folder(work.cache_dir), notes)
         return store.load(tables.identity(sample.n, pairs.p, options.seed))
 
     facts = Facts(
@@ -161,15 +175,15 @@ def set_up(
         is_pooled=bool(adjustment and summed),
         noise=(float(ranked.noise.max()), float(ranked.noise.mean())),
         has_covariates=bool(sample.covariates),
-        adjustment=sample.adjustment,
+        adjustment=design.adjustment,
         cost=lambda scoring, source, names: problem(scoring).design(source).cost(names),
         stored=lambda names: 0 if scores is not None else tables.draws_held(table(), names),
     )
     plan = plans.make_plan(facts, options, questions)
     chosen = problem(plan._scoring)
-    sample.notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
-    sample.notes += row_cautions(sample, None if summed else ranked.ranks, serial=options.serial)
-    return chosen, plan
+    notes += treatment_notes(sample, ranked, questions, plan, chosen.is_coarse)
+    notes += [doubt.caution for doubt in doubts(design, sample, None if summed else ranked.ranks)]
+    return replace(chosen, sample=sample.with_notes(*notes)), plan
 
 
 def _with_bends(columns: Columns, is_coarse: Mask, names: Names) -> "BendColumns":

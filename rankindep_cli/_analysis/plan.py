@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from rankindep_cli._data.matrix import Sample
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.compute import pair_cost

@@ -31,7 +31,7 @@ def read_options(reading: Mapping[str, Any], *, keeps_empty: bool = False) -> Re
 
 
 def read(data: Any, values: Mapping[str, Any]) -> "Study":
-    """Read the data, and whatever else a call's arguments name, with one row for a subject."""
+    """Read the data, and whatever else a call's arguments name."""
     options = read_options(values["reading"], keeps_empty=values["missing"] == "lowest")
     try:
         study = read_study(data, options, **{k: values.get(k) for k in _BESIDE_DATA})
@@ -41,10 +41,6 @@ def read(data: Any, values: Mapping[str, Any]) -> "Study":
             raise
         pointer = f"To see how the file is read, run: rankindep inspect {shlex.quote(fspath(file))}"
         raise RankindepError(f"{error} {pointer}") from None
-    if study.average:
-        from rankindep_cli._data.averaging import averaged
-
-        study = averaged(study, values["missing"])
     return study
 
 

@@ -1,15 +1,12 @@
-"""The named numeric data: a `Study` as it was read, and the `Sample` of it that is analysed."""
+"""The named numeric data: a `Study` as it was read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
-from rankindep_cli._runtime.wording import Note, counted, number_text, quote_some
-from .sparse import Lazy, dense
+from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.wording import Note, number_text
 
 _MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
 
@@ -91,7 +88,7 @@ class Study:
     """A matrix and what else is known of the same observations. `matrix` carries all the notes.
 
     `labels` are label columns and dates that nothing asked for, from which hints can be made.
-    `average` names the subjects, until their rows have been `averaged_by` them.
+    `average` names the subjects.
     `ids`, if they were asked for, is a label with a level for each observation.
     """
 
@@ -102,143 +99,4 @@ class Study:
     against: Matrix | None = None
     labels: tuple[Predictor, ...] = ()
     average: tuple[Predictor, ...] = ()
-    averaged_by: tuple[str, ...] = ()
     ids: Predictor | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Scaling:
-    """What `--relative` knows of each variable, by its place. The sizes are the last covariate.
-
-    Attributes:
-        is_free: `[level or spread, place]`, whether that needs no fit to the sizes.
-        slopes: For those that the sizes were taken from, one over their standard deviation in logs.
-        error: The variance of the log sizes' error.
-    """
-
-    is_free: Mask
-    slopes: Floats
-    error: float
-
-
-@dataclass(eq=False)
-class Sample:
-    """It is narrowed in place, step by step, and each step adds its note.
-
-    Attributes:
-        values: `[variable, row]`, NaN at a gap, or a `Lazy`. A second table follows the first.
-        places: Each variable's position before any was left out.
-        split: The position at which the second table began, or None without one.
-        rows_read: The number of rows before any was dropped.
-        groups: Each row's group, from 0. Only rows of one group are compared.
-        covariates: What the variables are to be adjusted for.
-        labels: Annotations that nothing asked for.
-        pasts: If any series is coarse, `[variable, :, row]`: its own value, and then the terms of
-            its past. A fine series has zeros.
-        phases: Each row's place in the season.
-        adjustment: The options that say how the rows are not alike.
-    """
-
-    values: Floats
-    names: tuple[str, ...]
-    notes: list[Note]
-    places: Indices
-    split: int | None
-    rows_read: int
-    x: Predictor | None = None
-    groups: Indices | None = None
-    covariates: list[Predictor] = field(default_factory=list)
-    labels: list[Predictor] = field(default_factory=list)
-    pasts: NDArray[np.float32] | None = None
-    scaling: Scaling | None = None
-    phases: Indices | None = None
-    adjustment: tuple[str, ...] = ()
-    ids: Predictor | None = None
-
-    @classmethod
-    def of(cls, study: Study) -> "Sample":
-        first, second = study.matrix, study.against
-        values = np.vstack([dense(first.values), dense(second.values)]) if second else first.values
-        return cls(
-            values,
-            first.names + (second.names if second else ()),
-            list(first.notes),
-            np.arange(len(values)),
-            None if second is None else len(first.names),
-            values.shape[1],
-            study.x,
-            labels=list(study.labels),
-            ids=study.ids,
-        )
-
-    @property
-    def n(self) -> int:
-        return self.values.shape[1]
-
-    @property
-    def first(self) -> int:
-        """How many of the variables are the first table's."""
-        return len(self.names) if self.split is None else int((self.places < self.split).sum())
-
-    @property
-    def second(self) -> int | None:
-        """How many are a second table's, or None without one."""
-        return None if self.split is None else len(self.names) - self.first
-
-    @property
-    def opposite(self) -> Floats:
-        """What the first table is tested against: x, a second table, or no variable."""
-        return self.x.values[None] if self.x else self.values[self.first :]
-
-    @property
-    def group_of_rows(self) -> Indices:
-        """`groups`, where a sample without any is one."""
-        return np.zeros(self.n, np.intp) if self.groups is None else self.groups
-
-    @property
-    def bounds(self) -> Ints:
-        """Where each group starts and the last one ends, once the rows are sorted by group."""
-        if self.groups is None:
-            return np.array([0, self.n])
-        return np.append(np.flatnonzero(np.diff(self.groups, prepend=-1)), self.n)
-
-    def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> Ints:
-        """Count the rows in which both of two variables have values. Narrow no more after this."""
-        counts, step = np.full(len(a), self.n), max(1, (1 << 24) // self.n)
-        has_gaps = not isinstance(self.values, Lazy) and self._gaps.any()
-        for start in range(0, len(a) if has_gaps else 0, step):
-            either = self._gaps[a[start : start + step]] | self._gaps[b[start : start + step]]
-            counts[start : start + step] -= np.unpackbits(either, axis=1).sum(axis=1, dtype=int)
-        return counts
-
-    def gap_counts(self) -> Ints:
-        if isinstance(self.values, Lazy):
-            return np.zeros(len(self.names), np.int64)
-        return np.isnan(self.values).sum(axis=1)
-
-    @cached_property
-    def _gaps(self) -> NDArray[np.uint8]:
-        return np.packbits(np.isnan(self.values), axis=1)
-
-    def take_rows(self, rows: Indices | Mask) -> None:
-        def take(annotation: Predictor) -> Predictor:
-            return replace(annotation, values=annotation.values[rows])
-
-        self.values = self.values.take(np.arange(self.n)[rows], axis=1)
-        self.x, self.ids = self.x and take(self.x), self.ids and take(self.ids)
-        self.groups = None if self.groups is None else self.groups[rows]
-        self.pasts = None if self.pasts is None else self.pasts[:, :, rows]
-        self.phases = None if self.phases is None else self.phases[rows]
-        self.covariates = list(map(take, self.covariates))
-        self.labels = list(map(take, self.labels))
-
-    def leave_out(self, which: Mask, reason: str) -> None:
-        if which.any():
-            gone = [self.names[j] for j in np.flatnonzero(which)]
-            self.notes.append(
-                f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
-            )
-            self.names = tuple(self.names[j] for j in np.flatnonzero(~which))
-            self.values = self.values.take(np.flatnonzero(~which), axis=0)
-            self.places = self.places[~which]
-            self.pasts = None if self.pasts is None else self.pasts[~which]

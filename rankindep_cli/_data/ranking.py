@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.wording import RankindepError
-from .matrix import Sample
+from .sample import Sample
 from .strata import fresh_ranks, group_numbers, rows_by_size
 
 # Keeps tie-breaking apart from every other use of the same seed.
@@ -24,7 +24,7 @@ _COARSE_GAPS = 0.2
 _CHUNK_CELLS = 1 << 16
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Ranked:
     """p variables in n rows.
 
@@ -65,16 +65,6 @@ class Ranked:
     def codes_or_ranks(self) -> Ranks:
         return self.ranks if self.codes is None else self.codes
 
-    def append(self, other: "Ranked") -> None:
-        """Add the other's variables. The arrays grow in place, since a copy might not fit."""
-        if self.codes is None and other.codes is not None:
-            self.codes = self.ranks.copy()
-        for name, mine in vars(self).items():
-            if mine is not None:
-                more = other.codes_or_ranks if name == "codes" else getattr(other, name)
-                mine.resize((len(mine) + len(more), *mine.shape[1:]), refcheck=False)
-                mine[-len(more) :] = more
-
 
 def rank(
     values: Floats,
@@ -85,9 +75,24 @@ def rank(
     keep_groups: bool = False,
     bounds: Ints | None = None,
     stream: int = _STREAM,
+    followed_by: Ranked | None = None,
 ) -> Ranked:
     """Rank each variable. With several groups between `bounds`, rows count only within theirs."""
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    if followed_by is not None:
+        keep = {"keep_ties": keep_ties, "keep_gaps": keep_gaps, "keep_groups": keep_groups}
+        a, b = (
+            rank(values, seed, bounds=bounds, stream=stream, followed_by=None, **keep),
+            followed_by,
+        )
+        has_codes = a.codes is not None or b.codes is not None
+        return Ranked(
+            np.vstack([a.ranks, b.ranks]),
+            np.vstack([a.codes_or_ranks, b.codes_or_ranks]) if has_codes else None,
+            np.append(a.tied_cells, b.tied_cells),
+            np.append(a.tie_shares, b.tie_shares),
+            np.append(a.gap_shares, b.gap_shares),
+        )
     if bounds is None or len(bounds) == 2:
         return _rank(values, rng, keep_ties, keep_gaps)
     within, codes = (np.empty(values.shape, np.int32) for _ in range(2))
@@ -140,19 +145,6 @@ def refuse_ties(sample: Sample) -> None:
                 f"Variable {sample.names[part][variable]!r} has ties: the value {value:.15g} "
                 f"occurs {(chunk.values[variable] == value).sum():,} times. Leave out --ties error."
             )
-
-
-def check_rows(sample: Sample, least: int, who: str) -> None:
-    if sample.n >= least:
-        return
-    problem = f"{who} needs at least {least} observations, but there "
-    problem += "is 1" if sample.n == 1 else f"are {sample.n}"
-    if sample.n < sample.rows_read:
-        raise RankindepError(
-            f"{problem} once rows with missing values are dropped. "
-            "--missing pairwise keeps the rows in which a variable has a gap."
-        )
-    raise RankindepError(f"{problem}. If the variables are in rows, use --transpose.")
 
 
 def random_ranks(values: Floats, rng: np.random.Generator) -> Ranks:

@@ -6,8 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
-from rankindep_cli._runtime.wording import RankindepError, counted
-from .matrix import Sample
 from .sparse import Sparse
 
 
@@ -18,32 +16,6 @@ def crossed(*labels: NDArray) -> Indices:
         codes = np.unique(label, return_inverse=True)[1]
         numbers = np.unique(numbers * len(codes) + codes, return_inverse=True)[1]
     return numbers
-
-
-def keep_comparable(sample: Sample, title: str) -> None:
-    """Drop the groups of one row, and the variables that vary in no group."""
-    assert sample.groups is not None
-    alone = np.bincount(sample.groups)[sample.groups] == 1
-    if alone.all():
-        raise RankindepError(
-            f"Every row is alone in its group by {title}, so no two can be compared. Use fewer or "
-            "coarser groups, or --given for a number such as age."
-        )
-    if alone.any():
-        sample.take_rows(~alone)
-    sizes = np.diff(sample.bounds)
-    extent = f"{sizes.min():,}" + f" to {sizes.max():,}" * bool(np.ptp(sizes))
-    note = f"Compared rows only within {counted(len(sizes), 'group')} by {title} ({extent} rows)."
-    if alone.any():
-        note += f" Left out {counted(int(alone.sum()), 'group')} of one row."
-    sample.notes.append(note)
-    flat = ~varies_within(sample.values, sample.bounds)
-    if len(flat) and flat.all():
-        raise RankindepError(
-            f"No variable varies within a group by {title}, so there is nothing to compare. "
-            "Use coarser groups, or leave out --within."
-        )
-    sample.leave_out(flat, "with one value in each group")
 
 
 def varies_within(values: NDArray, bounds: Ints) -> Mask:

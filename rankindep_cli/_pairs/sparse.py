@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import Ranked, chunks, codes_of, rank
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Indices, Ints, Mask, Ranks

@@ -73,7 +73,7 @@ def test_what_varies_within_a_subject_is_averaged_or_refused():
     notes = ri.test(frame, average="subject", given="age", **QUICK).notes
     assert any("'age' varies within 40" in note and "averaged too" in note for note in notes)
     for options in {"x": "visit"}, {"x": "age", "within": "visit"}:
-        with pytest.raises(ri.RankindepError, match="--average subject,visit"):
+        with pytest.raises(ri.RankindepError, match=r"average=\['subject', 'visit'\]"):
             ri.screen(ys=frame, average="subject", **options)
     assert ri.screen("visit", frame, average="subject,visit", within="subject").n == 80
 

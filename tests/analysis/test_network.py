@@ -9,7 +9,8 @@ from scipy import stats
 import rankindep_cli as ri
 from rankindep_cli._analysis import pipeline
 from rankindep_cli._analysis.network.partials import Scores
-from rankindep_cli._data.matrix import Matrix, Sample, Study
+from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._report.numbers import shortened
 from tests.support import EXAMPLE, index, noise, output_of, run_json
 

@@ -9,8 +9,8 @@ from scipy import sparse, stats
 import rankindep_cli as ri
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._analysis import adjusting, pipeline
-from rankindep_cli._data.relative import _rank_totals
 from rankindep_cli._data.sparse import as_sparse, dense
+from rankindep_cli._design.sizes import rank_totals
 from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.test_sparse import same
@@ -34,8 +34,7 @@ def row_by_row(monkeypatch):
     adjust = adjusting.adjust
 
     def unpooled(sample, *arguments):
-        adjusting._pool(sample)
-        return adjust(sample, *arguments)
+        return adjust(adjusting._pool(sample)[0], *arguments)
 
     monkeypatch.setattr(pipeline, "sparse_if_mostly_zero", dense)
     monkeypatch.setattr(adjusting, "adjust", unpooled)
@@ -63,7 +62,7 @@ def test_a_rows_size_is_the_sum_of_its_mid_ranks():
     values[0] += 1
     ranks = stats.rankdata(values, axis=1, nan_policy="omit") - 0.5
     expected = np.nan_to_num(ranks / (~np.isnan(values)).sum(axis=1, keepdims=True), nan=0.5).sum(0)
-    assert np.ptp(_rank_totals(as_sparse(values)) - expected) < 1e-9
+    assert np.ptp(rank_totals(as_sparse(values)) - expected) < 1e-9
 
 
 @pytest.mark.parametrize("design", [{}, {"within": BATCHES}])

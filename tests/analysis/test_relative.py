@@ -7,7 +7,7 @@ import rankindep_cli as ri
 from benchmarks.untidy import designs
 from benchmarks.untidy.studies import sequenced
 from benchmarks.untidy.trials import mean_of
-from rankindep_cli._data.relative import _two_way_fit
+from rankindep_cli._design.sizes import two_way_fit
 from rankindep_cli._laws.probit.leaks import leaks_of
 from tests.support import margin, noise, output_of
 
@@ -110,7 +110,7 @@ def test_a_rows_size_is_not_moved_by_one_wild_variable():
     truth, logs = noise(1, 200, 1)[0], noise(30, 200) / 2
     logs[0] = 6 + 4 * logs[0]
     values = np.exp(logs + truth)
-    sizes, _, error = _two_way_fit(values)
+    sizes, _, error = two_way_fit(values)
     assert np.var(sizes - truth) == pytest.approx(0.25 / 29, rel=0.3)
     assert error == pytest.approx(0.25 / 29, rel=0.3)
     assert np.var(np.log(values.sum(axis=0)) - truth) > 1

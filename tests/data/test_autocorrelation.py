@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rankindep_cli._data.autocorrelation import serial_dependence_note
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import random_ranks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._design.doubting.drift import serial_dependence_note
 
 
 def note_on(values, rng):

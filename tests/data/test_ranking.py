@@ -11,6 +11,7 @@ from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
+from rankindep_cli._design import Design
 from rankindep_cli._runtime.wording import RankindepError
 
 NAN = np.nan
@@ -20,7 +21,7 @@ def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
     options = Options(ties=ties, missing=missing, serial=False, seed=0)
-    return prepare(Study(matrix), options)
+    return prepare(Design(), Study(matrix), options)
 
 
 def signs(row):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._nulls.statistics import Maximum, Shape
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
@@ -127,10 +127,6 @@ def score_table(structure: Structure, sample: Sample) -> pa.Table | None:
     """A score is the mean of a group's signed ranks. An observation without any has none."""
     if sample.ids is None:
         return None
-    if not structure.groups:
-        sample.notes.append(
-            "There are no groups, so --out-scores has only the observations' names."
-        )
     columns = {}
     for number, members in enumerate(structure.groups, 1):
         totals, counts = np.zeros((2, sample.n))

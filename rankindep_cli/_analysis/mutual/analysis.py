@@ -24,8 +24,9 @@ from ..description.bins import Bins
 from ..description.details import NullPicture
 from ..description.grouping import score_table
 from ..description.pictures import findable_tau, picture
+from ..notes import score_notes
 from ..pipeline import Problem
-from ..preparing import conditions
+from ..preparing import conditions, design_of
 from .describing import Describer
 from .listing import Sink, deliver, listings_for
 from .nulls import Laws, Nulls, verdict
@@ -36,7 +37,8 @@ from .result import MethodResult, TestResult
 
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
-    problem, plan, _ = posed = pose(study, options, resources)
+    design = design_of(study, options)
+    problem, plan, _ = posed = pose(design, study, options, resources)
     sample, nulls = problem.sample, Nulls(posed, options, resources)
     bins, taus = Bins(sample.values, sample.bounds), Estimator(sample.values, sample.bounds)
     of_pairs = list(dict.fromkeys(each.of_pairs for each in nulls.laws))
@@ -64,14 +66,15 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
                 verdict(laws, observed, options.alpha, count, found[: options.top or None], own)
             )
     scores = score_table(results[0]._details.structure, sample)
+    notes = [*nulls.notes, *score_notes(sample, results[0]._details.structure.groups)]
     return TestResult(
         n=sample.n,
         p=sample.first,
         band=options.band,
         results=tuple(results),
         plan=plan,
-        **published([*sample.notes, *_closing_notes(results, nulls.laws, problem, options)]),
-        **conditions(study, options),
+        **published([*notes, *_closing_notes(results, nulls.laws, problem, options)]),
+        **conditions(design, options),
         p_against=sample.second,
         stronger_than=options.stronger_than,
         _scores=scores,

@@ -48,12 +48,12 @@ class Laws:
 
 
 class Nulls:
-    """Makes the draws that the plan asks for, and then holds each method's `laws`."""
+    """Makes the draws that the plan asks for, and holds the `laws` and all `notes` so far."""
 
     def __init__(self, posed: Posed, options: MutualOptions, resources: Resources) -> None:
         problem, plan, methods = posed
         self._problem, self._options, self._resources = problem, options, resources
-        self._notes, self._shape = problem.sample.notes, problem.shape
+        self.notes, self._shape = list(problem.sample.notes), problem.shape
         self._nulls = dict(zip(methods, plan._nulls, strict=True))
         self._moments = ShuffledMoments(problem.columns)
         self.tail, self._table = cache(self._find_tail), cache(self._draw)
@@ -82,7 +82,7 @@ class Nulls:
         if not design.is_stored:
             experiment = Experiment(frozenset(wanted), design, seed)
             return experiment.table(max(wanted.values()), self._resources)
-        store = Store(cache_folder(self._resources.cache_dir), self._notes)
+        store = Store(cache_folder(self._resources.cache_dir), self.notes)
         table = tables.complete(wanted, columns.n, self._shape.p, seed, store, self._resources)
         return columns.in_place_of_untied(table)
 
@@ -139,23 +139,23 @@ class Nulls:
             effect = "can never reject" if (fewest + 1) * alpha < 1 else "are rough"
             advice = f"Use --draws {round(DRAWS_BEYOND_ALPHA / alpha) - 1} or more."
             text = f"{fewest:,} draws {effect} at level {alpha:g}. {advice}"
-            self._notes.append(Caution(text, voids=False))
+            self.notes.append(Caution(text, voids=False))
         if cut := [m.name for m, laws in zip(nulls, self.laws, strict=True) if laws.method != m]:
-            self._notes.append(
+            self.notes.append(
                 f"{listed(cut)} left out the sums over all pairs, which only shuffles can judge "
                 "between two tables. --null simulated has them."
             )
         without = [m for m, null in nulls.items() if null.design not in (None, null.source)]
         if options.null == "asymptotic":
             if any(null.source != "asymptotic" for null in nulls.values()):
-                self._notes.append("No limit law holds here, so each pair's own law decides.")
+                self.notes.append("No limit law holds here, so each pair's own law decides.")
             return
         is_chosen = self._problem.sample.covariates and not options.draws
         if without and options.null == "auto" and not is_chosen:
-            self._notes.append(self._formula_note(without))
+            self.notes.append(self._formula_note(without))
         if rough := [method.name for method in without if not method.has_formula]:
             text = f"The p-value of {listed(rough)} is a limit law's, and can be far off."
-            self._notes.append(Caution(text, voids=False))
+            self.notes.append(Caution(text, voids=False))
 
     def _wait(self, methods: list[Method], draws: int) -> str:
         source = self._nulls[methods[0]].design or ""

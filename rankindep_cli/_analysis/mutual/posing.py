@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Sample, Study
-from rankindep_cli._data.ranking import check_rows
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._data.sparse import is_mostly_zero
+from rankindep_cli._design import Design
 from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.coefficients import coefficient
@@ -27,24 +28,26 @@ STRENGTH = Question("strength", "hcl-tau", frozenset(["tau"]))
 _MANY = 1 << 22  # Cells up to which zeros are cheap to put in a random order.
 
 
-def pose(study: Study, options: MutualOptions, resources: Resources) -> Posed:
-    sample = prepare(study, options)
+def pose(design: Design, study: Study, options: MutualOptions, resources: Resources) -> Posed:
+    sample = prepare(design, study, options)
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
-    methods = choose_methods(options, Shape(sample.n, pairs), sample.notes)
+    notes: list[Note] = []
+    methods = choose_methods(options, Shape(sample.n, pairs), notes)
     for method in methods:
         check_rows(sample, method.least_n, method.name)
     if sample.covariates:
-        methods = _resting_on_maxima(methods, sample.notes)
+        methods = _resting_on_maxima(methods, notes)
     elif allows_own_laws(options) and sample.values.size > _MANY and is_mostly_zero(sample.values):
-        methods = [_without_noisy_sums(method, sample.notes) for method in methods]
+        methods = [_without_noisy_sums(method, notes) for method in methods]
+    sample = sample.with_notes(*notes)
 
     if options.stronger_than is not None:
         from rankindep_cli._nulls.strength_columns import StrengthColumns
 
         check_rows(sample, LEAST_ROWS, "--stronger-than")
-        problem, plan = set_up(sample, pairs, [STRENGTH], options, resources)
-        estimators = (Estimator(sample.values, sample.bounds),)
+        problem, plan = set_up(design, sample, pairs, [STRENGTH], options, resources)
+        estimators = (Estimator(problem.sample.values, sample.bounds),)
         columns = StrengthColumns.of(estimators, pairs, options.stronger_than)
         return replace(problem, columns=columns), plan, methods
 
@@ -56,7 +59,7 @@ def pose(study: Study, options: MutualOptions, resources: Resources) -> Posed:
         return Question("test", method.name, method.coefficients, has_formula, scores or None)
 
     questions = list(map(question, methods))
-    problem, plan = set_up(sample, pairs, questions, options, resources)
+    problem, plan = set_up(design, sample, pairs, questions, options, resources)
     if plan._scoring in (Scoring.BENDS, Scoring.RESIDUALS):
         methods = [m.with_bends(q.with_bends) for m, q in zip(methods, questions, strict=True)]
     return problem, plan, methods

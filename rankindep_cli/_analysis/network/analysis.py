@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Sample, Study
-from rankindep_cli._data.ranking import check_rows, rank
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.ranking import rank
+from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._pairs.compute import Planes
@@ -29,10 +30,11 @@ from ..description.grouping import find_structure, score_table
 from ..mutual.listing import Listing, Sink, deliver, tau_listing
 from ..mutual.posing import pair_set
 from ..mutual.result import groups_of
+from ..notes import score_notes
 from ..options import Options
 from ..pipeline import set_up
 from ..plan import Question
-from ..preparing import conditions, prepare
+from ..preparing import conditions, design_of, prepare
 from ..results import NetworkResult
 from .partials import Scores, Variables
 
@@ -48,9 +50,11 @@ _LINK = np.dtype([("a", "i8"), ("b", "i8"), ("value", "f8"), ("p", "f8"), ("n", 
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> NetworkResult:
-    sample = prepare(study, options)
+    design = design_of(study, options)
+    sample = prepare(design, study, options)
     check_rows(sample, LEAST_ROWS, "network")
-    problem, plan = set_up(sample, pair_set(sample), [_QUESTION], options, resources)
+    problem, plan = set_up(design, sample, pair_set(sample), [_QUESTION], options, resources)
+    sample = problem.sample
     scores = Scores.of(sample)
     neighbours = _neighbours(scores, resources)
     listing = tau_listing(problem, options, resources, 1)[0]
@@ -71,7 +75,8 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     columns |= dict.fromkeys(("p_is_bound", "p_unadjusted_is_bound"), links["p"] <= DEPTH)
     structure = _structure(listing, links, options.resolution, resources)
     table, ends = as_table(columns), np.column_stack([links["a"], links["b"]])
-    sample.notes += _notes(sample, scores, tested["n"])
+    sample = sample.with_notes(*_notes(sample, scores, tested["n"]))
+    sample = sample.with_notes(*score_notes(sample, structure.groups))
     return NetworkResult(
         n=sample.n,
         p=len(names),
@@ -84,7 +89,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         _scores=score_table(structure, sample),
         _findings=(Findings(table, ends, [sample.values]),),
         **published(sample.notes),
-        **conditions(study, options),
+        **conditions(design, options),
     )
 
 

@@ -6,8 +6,8 @@ from math import log, sqrt
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from rankindep_cli._data.matrix import Sample
 from rankindep_cli._data.ranking import mid_ranks_within
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 

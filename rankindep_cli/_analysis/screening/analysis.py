@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rankindep_cli._data.matrix import Sample, Study
-from rankindep_cli._data.ranking import check_rows, chunks, rank
+from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.sample import Sample, check_rows
+from rankindep_cli._design import Design, x_of
 from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.pair_sets import Rectangle
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution, RankindepError, counted, published
 from ..pipeline import Problem, set_up
 from ..plan import Plan
-from ..preparing import conditions, prepare
+from ..preparing import conditions, design_of, prepare
 from . import bootstrap
 from . import options as choosing
 from .marginal import count_trends, select_marginally
@@ -25,12 +27,13 @@ _MORE_TRENDS, _FEW_TRENDS = 1.5, 3  # A trend test must find so many times as ma
 
 def analyse(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
-    assert study.x is not None
+    design = design_of(study, options)
     is_default = options.method == "auto" and not options.block_size
-    method, notes = choosing.choose_method(study.x, options)
+    method, notes = choosing.choose_method(x_of(design, study), options)
     options = replace(options, method=method)
     options.check()
-    sample = prepare(study, options, needs_x=coefficient(options.coefficient).compares_groups)
+    needs_x = coefficient(options.coefficient).compares_groups
+    sample = prepare(design, study, options, needs_x=needs_x)
     if is_default and method in BOOTSTRAP_METHODS and _needs_noise(sample):
         options = replace(options, method=(method := "omnibus"))
         notes.append("With ties or gaps to adjust, the default is omnibus, which adds no noise.")
@@ -44,14 +47,15 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
             "drop-columns. Check the file and --columns."
         )
     x = choosing.check_predictor(sample, options)
-    sample.notes += notes
+    sample = sample.with_notes(*choosing.gap_notes(x), *notes)
     p = len(sample.names)
     pairs = Rectangle(p, 1, one_way=True)
-    unadjusted = replace(sample, notes=[])
-    problem, plan = set_up(sample, pairs, [options.question], options, resources)
+    unadjusted = sample
+    problem, plan = set_up(design, sample, pairs, [options.question], options, resources)
+    sample = problem.sample
     uses_xi = kind.on_fine and not (problem.is_coarse[-1] or sample.covariates)
     if uses_xi or (not kind.compares_groups and (plan.ties == "random" or not kind.own_law)):
-        sample.notes += choosing.broken_tie_notes(x)
+        sample = sample.with_notes(*choosing.broken_tie_notes(x))
     if options.uses_bootstrap:
         ranks = problem.columns.ranks[0]
         selection = bootstrap.select_by_bootstrap(ranks, plan.draws, options, resources)
@@ -59,10 +63,14 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
         selection = select_marginally(problem, plan, options, resources)
 
     rejected = sum(selection.steps)
-    sample.notes += [*selection.notes, *_power_notes(sample.n, p, selection, options.alpha)]
+    sample = sample.with_notes(
+        *selection.notes, *_power_notes(sample.n, p, selection, options.alpha)
+    )
     if is_default and method in BOOTSTRAP_METHODS:
         again = replace(problem, sample=unadjusted)
-        sample.notes += _trend_caution(again, plan, rejected, options, resources)
+        sample = sample.with_notes(
+            *_trend_caution(design, again, plan, rejected, options, resources)
+        )
     table = with_descriptions(selection.table(sample.names), selection, problem, resources)
     return ScreenResult(
         n=sample.n,
@@ -84,7 +92,7 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
         plan=plan,
         _details=ScreenDetails(table, selection, x, sample.values),
         **published(sample.notes),
-        **conditions(study, options),
+        **conditions(design, options),
     )
 
 
@@ -97,11 +105,18 @@ def _needs_noise(sample: Sample) -> bool:
 
 
 def _trend_caution(
-    problem: Problem, plan: Plan, found: int, options: ScreenOptions, resources: Resources
+    design: Design,
+    problem: Problem,
+    plan: Plan,
+    found: int,
+    options: ScreenOptions,
+    resources: Resources,
 ) -> Iterator[Caution]:
     options = replace(options, method="rho", null="formula", draws=None)
     if plan.adjustment or plan.ties != "none" or plan.missing != "none":  # Rho keeps them.
-        problem = set_up(problem.sample, problem.pairs, [options.question], options, resources)[0]
+        problem = set_up(
+            design, problem.sample, problem.pairs, [options.question], options, resources
+        )[0]
     trends = count_trends(problem, options, resources)
     if trends >= max(_MORE_TRENDS * found, _FEW_TRENDS):
         yield Caution(

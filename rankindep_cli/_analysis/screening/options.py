@@ -5,7 +5,8 @@ from math import ceil
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Predictor, Sample
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import varies_within
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.wording import RankindepError, counted, did_you_mean, listed
@@ -145,12 +146,17 @@ def check_predictor(sample: Sample, options: ScreenOptions) -> Predictor:
             f"x ({x.name!r}) has ties: {shown} occurs {counts[first]:,} times. "
             "Leave out --ties error."
         )
-    if gaps := sample.n - int(counts.sum()):
-        sample.notes.append(
-            f"Gave a random rank to {counted(gaps, 'missing value')} of x, which weakens every "
-            "coefficient."
-        )
     return x
+
+
+def gap_notes(x: Predictor) -> list[str]:
+    gaps = int(np.isnan(x.values).sum())
+    if not gaps:
+        return []
+    return [
+        f"Gave a random rank to {counted(gaps, 'missing value')} of x, which weakens every "
+        "coefficient."
+    ]
 
 
 def broken_tie_notes(x: Predictor) -> list[str]:

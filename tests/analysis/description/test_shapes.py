@@ -6,7 +6,7 @@ from scipy.stats import rankdata
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.description.bins import Bins
-from rankindep_cli._data.matrix import Sample
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.kernels.describing import shapes as kernel
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, SHAPES
 from tests.support import noise

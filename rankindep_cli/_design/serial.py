@@ -6,16 +6,19 @@ with one very common value is first turned into normal scores with its ties brok
 the residuals of equal values would otherwise follow their neighbours.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.missing import is_constant
+from rankindep_cli._data.ranking import mid_ranks, random_ranks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from rankindep_cli._runtime.wording import Caution, RankindepError, counted
-from .covariates import terms_of
-from .matrix import Predictor, Sample
-from .missing import is_constant
-from .ranking import mid_ranks, random_ranks
-from .strata import group_numbers, less_group_means
+from .basis import terms_of
 
 _STREAM = int.from_bytes(b"serial")
 _LEAST_SERIES = 10
@@ -28,7 +31,7 @@ _NEARBY = 30  # Rows on either side.
 _CHUNK_CELLS = 1 << 14
 
 
-def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
+def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
     bounds = sample.bounds
     if sample.n < _LEAST_SERIES or np.diff(bounds).max() < 4:
@@ -36,7 +39,7 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
             f"--serial needs at least {_LEAST_SERIES} rows, and 4 in a series, to learn how a "
             "value follows the one before. Leave out --serial, or use coarser groups."
         )
-    sample.notes += filter(None, (_disorder_note(each, sample) for each in sample.labels))
+    sample = sample.with_notes(*filter(None, (_disorder_note(v, sample) for v in sample.labels)))
 
     def of(annotation: Predictor) -> Predictor:
         if annotation.levels or 2 * len(np.unique(annotation.values)) <= sample.n / len(bounds[1:]):
@@ -51,16 +54,22 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
             f"x ({sample.x.name!r}) is the time itself, and --serial takes out of every variable "
             "what follows from its past, trends and rhythms included. Leave out --serial."
         )
-    sample.pasts = pasts(sample.values, bounds) if keep_ties else None
-    sample.values = innovations(sample.values, bounds, sample.phases, rng)
-    sample.x, sample.covariates = sample.x and of(sample.x), list(map(of, sample.covariates))
+    sample = replace(
+        sample,
+        pasts=pasts(sample.values, bounds) if keep_ties else None,
+        values=innovations(sample.values, bounds, sample.phases, rng),
+        x=sample.x and of(sample.x),
+        covariates=tuple(map(of, sample.covariates)),
+    )
     keep = np.ones(sample.n, bool)
     keep[bounds[:-1]] = False
     for each in filter(None, [sample.x, *sample.covariates]):
         keep &= ~np.isnan(each.values)
-    sample.take_rows(keep)
-    sample.leave_out(is_constant(sample.values), "with no changes from row to row to compare")
-    sample.notes.append(
+    sample = sample.take_rows(keep)
+    sample = sample.leave_out(
+        is_constant(sample.values), "with no changes from row to row to compare"
+    )
+    return sample.with_notes(
         Caution(
             "--serial asks whether the series move together at the same time: it tests each one's "
             "innovations, the part of a value that its own past does not predict. A lead or lag "
@@ -69,7 +78,7 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> None:
     )
 
 
-def drop_repeats(sample: Sample) -> None:
+def drop_repeats(sample: Sample) -> Sample:
     """A closed day repeats the one before in every series, and that they would have in common."""
     is_inside = np.ones(sample.n, bool)
     is_inside[sample.bounds[:-1]] = False
@@ -78,23 +87,24 @@ def drop_repeats(sample: Sample) -> None:
     is_still = stays.all(axis=0) & has.any(axis=0) & is_inside
     by_chance = stays[:, ~is_still].mean(axis=1).prod()  # Low counts often stay as they are.
     if is_still.any() and by_chance < _STILL_BY_CHANCE * is_still.mean():
-        sample.notes.append(
+        sample = sample.with_notes(
             f"Dropped {counted(int(is_still.sum()), 'row')} that only repeated the one before in "
             "every series, as on days when a market is closed."
         )
-        sample.take_rows(~is_still)
+        sample = sample.take_rows(~is_still)
     for dates in [each.values for each in sample.labels if each.is_date]:
         is_replaced = np.append(np.diff(dates) == 0, False)
         is_replaced[sample.bounds[1:] - 1] = False
         if is_replaced.mean() >= _FEW_REPEATS:
-            sample.notes.append(
+            sample = sample.with_notes(
                 "Many rows share a date, and were taken as a series as they stand. If they are "
                 "several series, give --within; if they are replicates, give --average the date."
             )
         elif is_replaced.any():
             count = counted(int(is_replaced.sum()), "row")
-            sample.notes.append(f"Dropped {count} whose date is repeated in the next row.")
-            sample.take_rows(~is_replaced)
+            sample = sample.with_notes(f"Dropped {count} whose date is repeated in the next row.")
+            sample = sample.take_rows(~is_replaced)
+    return sample
 
 
 def _is_time(annotation: Predictor, sample: Sample) -> bool:

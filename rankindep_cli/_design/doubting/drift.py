@@ -9,12 +9,13 @@ from statistics import NormalDist
 
 import numpy as np
 
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Ranks
 from rankindep_cli._runtime.wording import Caution
 from .confounding import CLEAR, is_harmful, overlap, some_of, unit_ranks
-from .matrix import Predictor, Sample
-from .ranking import chunks, rank
-from .strata import less_group_means
 
 # The chance that any variable of independent rows passes a check, by the union bound, which holds
 # however the variables depend on each other.

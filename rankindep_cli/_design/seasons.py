@@ -1,13 +1,16 @@
 """Series that repeat every so many rows: each row's phase, and the caution that proposes one."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from rankindep_cli._data.ranking import mid_ranks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import Caution, RankindepError
-from .confounding import share_between, some_of, unit_ranks
-from .matrix import Sample
-from .ranking import mid_ranks
-from .strata import less_group_means
+from .doubting.confounding import share_between, some_of, unit_ranks
+from .strata import sort_by_group
 
 _LEAST_CYCLES = 3
 _PERIODS = (4, 5, 7, 12, 24, 48, 52)  # Of quarters, working days, days, months, hours and weeks.
@@ -36,7 +39,13 @@ def times(sample: Sample) -> Indices:
     return result
 
 
-def phases(sample: Sample, season: int) -> Indices:
+def group_by_phase(sample: Sample) -> Sample:
+    assert sample.phases is not None
+    groups = sample.group_of_rows * (sample.phases.max() + 1) + sample.phases
+    return sort_by_group(replace(sample, groups=groups))
+
+
+def with_phases(sample: Sample, season: int) -> Sample:
     """A season of hours, or of parts of hours, is a day, and then a weekend may have its own."""
     steps = times(sample)
     if steps.max(initial=0) + 1 < _LEAST_CYCLES * season:
@@ -45,18 +54,17 @@ def phases(sample: Sample, season: int) -> Indices:
             f"the longest has {steps.max(initial=0) + 1:,}. Check the number, or leave it out."
         )
     if season % 24 or steps.max() + 1 < 13 * season:
-        return steps % season
+        return replace(sample, phases=steps % season)
     scores = np.nan_to_num(_steps(some_of(sample.values), sample))
     starts = range(0, 7 * season, season // 4)
     splits = [steps % season + season * ((steps - k) % (7 * season) < 2 * season) for k in starts]
     evidence = [share_between(scores, split, steps % season) for split in splits]
     best = int(np.argmax([share for share, _ in evidence]))
     if evidence[best][1] < _WEEKEND:
-        return steps % season
-    sample.notes.append(
+        return replace(sample, phases=steps % season)
+    return replace(sample, phases=splits[best]).with_notes(
         "Two days in seven differ from the others, as weekends do, and got a season of their own."
     )
-    return splits[best]
 
 
 def _steps(values: Floats, sample: Sample) -> Floats:

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.ranking import chunks, mid_ranks
+from rankindep_cli._data.relative import is_closed, row_totals
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse
+from rankindep_cli._data.strata import crossed, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.wording import Caution
-from .matrix import Predictor, Sample
-from .ranking import chunks, mid_ranks
-from .relative import FEWEST, is_closed, row_totals
-from .sparse import Sparse
-from .strata import crossed, less_group_means
+from ..relative import FEWEST
 
 _MOST_LOOKED_AT = 200
 _MOST_ROWS = 4000

@@ -1,0 +1,232 @@
+"""The `Sample`: the rows and variables of a study that are analysed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote_some
+from .matrix import Predictor, Study
+from .sparse import Lazy, dense
+
+_CELLS_AT_ONCE = 1 << 24  # Bounds the memory that counting shared rows takes.
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """How the variables of counts or shares stand to the rows' sizes, which are the last covariate.
+
+    Its arrays go by `Sample.places`, so they stay right when variables are left out.
+
+    Attributes:
+        is_free: `[level or spread, place]`, whether that needs no fit to the sizes.
+        slopes: For the variables that the sizes were taken from, one over their standard deviation
+            in logs. The others have 0.
+        error: The variance of the log sizes' error.
+    """
+
+    is_free: Mask
+    slopes: Floats
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The variables, with all that is known of their rows.
+
+    A sample never changes. Each step returns a new one, which shares the arrays that the step
+    left alone, so no array of a sample may be written to.
+
+    Attributes:
+        values: `[variable, row]`, NaN at a gap, or a `Lazy`. A second table follows the first.
+        names: The variables' names.
+        notes: What was done to the data so far, for the reader of the result.
+        places: Each variable's position before any was left out.
+        split: The position at which the second table began, or None without one.
+        rows_read: The number of rows before any was dropped.
+        x: What a screen tests the variables against.
+        strata: The annotations whose combinations make the `groups`.
+        groups: Each row's group, as a number. Only rows of one group are compared.
+        covariates: What the variables are to be adjusted for.
+        labels: Annotations that nothing asked for.
+        pasts: If any series is coarse, `[variable, :, row]`: its own value, and then the terms of
+            its past. A fine series has zeros.
+        scaling: How the variables stand to the rows' sizes, if those are a covariate.
+        phases: Each row's place in the season.
+        ids: The rows' names, if they were asked for.
+    """
+
+    values: Floats
+    names: tuple[str, ...]
+    notes: tuple[Note, ...]
+    places: Indices
+    split: int | None
+    rows_read: int
+    x: Predictor | None = None
+    strata: tuple[Predictor, ...] = ()
+    groups: Indices | None = None
+    covariates: tuple[Predictor, ...] = ()
+    labels: tuple[Predictor, ...] = ()
+    pasts: NDArray[np.float32] | None = None
+    scaling: Scaling | None = None
+    phases: Indices | None = None
+    ids: Predictor | None = None
+
+    @classmethod
+    def of(cls, study: Study) -> Self:
+        """Return all the rows and variables of a study, with no design applied."""
+        values = study.matrix.values
+        names = study.matrix.names
+        split = None
+        if study.against is not None:
+            split = len(names)
+            values = np.vstack([dense(values), dense(study.against.values)])
+            names += study.against.names
+        return cls(
+            values=values,
+            names=names,
+            notes=tuple(study.matrix.notes),
+            places=np.arange(len(values)),
+            split=split,
+            rows_read=values.shape[1],
+            x=study.x,
+            labels=tuple(study.labels),
+            ids=study.ids,
+        )
+
+    @property
+    def n(self) -> int:
+        """The number of rows."""
+        return self.values.shape[1]
+
+    @property
+    def first(self) -> int:
+        """How many of the variables are the first table's."""
+        if self.split is None:
+            return len(self.names)
+        return int((self.places < self.split).sum())
+
+    @property
+    def second(self) -> int | None:
+        """How many are a second table's, or None without one."""
+        if self.split is None:
+            return None
+        return len(self.names) - self.first
+
+    @property
+    def opposite(self) -> Floats:
+        """What the first table is tested against: x, a second table, or no variable."""
+        if self.x is not None:
+            return self.x.values[None]
+        return self.values[self.first :]
+
+    @property
+    def dates(self) -> tuple[Predictor, ...]:
+        """The labels that are dates."""
+        return tuple(label for label in self.labels if label.is_date)
+
+    @property
+    def group_of_rows(self) -> Indices:
+        """`groups`, where a sample without any is one group."""
+        if self.groups is None:
+            return np.zeros(self.n, np.intp)
+        return self.groups
+
+    @property
+    def bounds(self) -> Ints:
+        """Where each group starts and the last one ends, once the rows are sorted by group."""
+        if self.groups is None:
+            return np.array([0, self.n])
+        starts = np.flatnonzero(np.diff(self.groups, prepend=-1))
+        return np.append(starts, self.n)
+
+    def gap_counts(self) -> Ints:
+        """Count each variable's missing cells."""
+        if isinstance(self.values, Lazy):
+            return np.zeros(len(self.names), np.int64)
+        return np.isnan(self.values).sum(axis=1)
+
+    def shared_rows(self, a: NDArray[np.integer], b: NDArray[np.integer]) -> Ints:
+        """Count, for each k, the rows in which the variables `a[k]` and `b[k]` both have values."""
+        counts = np.full(len(a), self.n)
+        if isinstance(self.values, Lazy) or not self._gap_bits.any():
+            return counts
+        step = max(1, _CELLS_AT_ONCE // self.n)
+        for start in range(0, len(a), step):
+            part = slice(start, start + step)
+            in_either = self._gap_bits[a[part]] | self._gap_bits[b[part]]
+            counts[part] -= np.unpackbits(in_either, axis=1).sum(axis=1, dtype=int)
+        return counts
+
+    @cached_property
+    def _gap_bits(self) -> NDArray[np.uint8]:
+        return np.packbits(np.isnan(self.values), axis=1)
+
+    def with_notes(self, *notes: Note) -> Self:
+        """Return the sample with these notes after its own."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def take_rows(self, rows: Indices | Mask) -> Self:
+        """Return the sample of these rows, given as a mask or as positions in their new order."""
+        everyone = np.arange(self.n)
+        chosen = everyone[rows]
+        if np.array_equal(chosen, everyone):
+            return self
+
+        def take(annotation: Predictor) -> Predictor:
+            return replace(annotation, values=annotation.values[chosen])
+
+        return replace(
+            self,
+            values=self.values.take(chosen, axis=1),
+            x=None if self.x is None else take(self.x),
+            strata=tuple(map(take, self.strata)),
+            groups=None if self.groups is None else self.groups[chosen],
+            covariates=tuple(map(take, self.covariates)),
+            labels=tuple(map(take, self.labels)),
+            pasts=None if self.pasts is None else self.pasts[:, :, chosen],
+            phases=None if self.phases is None else self.phases[chosen],
+            ids=None if self.ids is None else take(self.ids),
+        )
+
+    def leave_out(self, which: Mask, reason: str) -> Self:
+        """Return the sample without some variables, and with a note that names them.
+
+        Args:
+            which: For each variable, whether it goes.
+            reason: The end of the sentence "Left out 2 variables ...".
+        """
+        if not which.any():
+            return self
+        gone = [self.names[j] for j in np.flatnonzero(which)]
+        kept = np.flatnonzero(~which)
+        narrowed = replace(
+            self,
+            values=self.values.take(kept, axis=0),
+            names=tuple(self.names[j] for j in kept),
+            places=self.places[kept],
+            pasts=None if self.pasts is None else self.pasts[kept],
+        )
+        return narrowed.with_notes(
+            f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
+        )
+
+
+def check_rows(sample: Sample, least: int, who: str) -> None:
+    """Refuse a sample with fewer than `least` rows, in the name of the method `who`."""
+    if sample.n >= least:
+        return
+    found = "there is 1" if sample.n == 1 else f"there are {sample.n}"
+    problem = f"{who} needs at least {least} observations, but {found}"
+    if sample.n < sample.rows_read:
+        raise RankindepError(
+            f"{problem} once rows with missing values are dropped. "
+            f"{option('missing', 'pairwise')} keeps the rows in which a variable has a gap."
+        )
+    raise RankindepError(
+        f"{problem}. If the variables are in rows, use {option('transpose', True)}."
+    )

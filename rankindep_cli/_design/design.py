@@ -1,0 +1,99 @@
+"""The `Design` of a study, and `detect`, which finds it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypedDict
+
+from rankindep_cli._data.matrix import Predictor, Study
+
+
+class DesignOption(StrEnum):
+    """The options by which a user states a design. Each value is the library's keyword."""
+
+    WITHIN = "within"
+    GIVEN = "given"
+    SERIAL = "serial"
+    RELATIVE = "relative"
+    AVERAGE = "average"
+    SEASON = "season"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asked:
+    """What the user said of the rows. The options that name columns are in the `Study`."""
+
+    serial: bool = False
+    season: int | None = None
+    relative: bool = False
+
+
+class Reported(TypedDict):
+    """A design as the fields of a result give it."""
+
+    within: tuple[str, ...]
+    given: tuple[str, ...]
+    serial: bool
+    relative: bool
+    average: tuple[str, ...]
+    season: int | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Design:
+    """How the rows of a study are not alike. `Design()` says that they are independent.
+
+    Its annotations have one value for each row of the study as it was read.
+
+    Attributes:
+        strata: Rows are compared only with those that agree in all of these.
+        covariates: Numbers whose smooth effect is taken out of every variable.
+        subjects: Rows that agree in all of these are one subject's, and are averaged.
+        serial: Whether the rows follow one another in time, within each stratum.
+        season: The number of rows after which such series repeat, if they do.
+        relative: Whether the rows' totals are only depth or size, so that just ratios count.
+    """
+
+    strata: tuple[Predictor, ...] = ()
+    covariates: tuple[Predictor, ...] = ()
+    subjects: tuple[Predictor, ...] = ()
+    serial: bool = False
+    season: int | None = None
+    relative: bool = False
+
+    @property
+    def reported(self) -> Reported:
+        """The fields of a result that say how its rows were treated."""
+        return Reported(
+            within=_names(self.strata),
+            given=_names(self.covariates),
+            serial=self.serial,
+            relative=self.relative,
+            average=_names(self.subjects),
+            season=self.season,
+        )
+
+    @property
+    def adjustment(self) -> tuple[str, ...]:
+        """The names of the options that apply, as `Plan.adjustment` lists them."""
+        return tuple(name for name, value in self.reported.items() if value)
+
+
+def detect(study: Study, asked: Asked) -> Design:
+    """Return the design that the user stated.
+
+    A label has no smooth effect, so one that was given as a covariate makes strata.
+    """
+    labels = tuple(each for each in study.given if each.levels)
+    numbers = tuple(each for each in study.given if not each.levels)
+    return Design(
+        strata=(*study.within, *labels),
+        covariates=numbers,
+        subjects=tuple(study.average),
+        serial=asked.serial,
+        season=asked.season,
+        relative=asked.relative,
+    )
+
+
+def _names(annotations: tuple[Predictor, ...]) -> tuple[str, ...]:
+    return tuple(each.name for each in annotations)
