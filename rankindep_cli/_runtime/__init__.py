@@ -1,1 +1,1 @@
-"""Threads, the cluster, memory, progress, files, cached machine code, errors and wording."""
+"""Threads, the cluster, memory, progress, files, errors and wording."""

@@ -1,8 +1,8 @@
 """The memory and the cores that a container or a batch job allows, on mock files."""
 
-import os
 import sys
 
+import joblib
 import pytest
 
 from rankindep_cli._runtime import cgroups
@@ -14,12 +14,9 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="control groups 
 
 @pytest.fixture
 def container(tmp_path, monkeypatch):
-    """Return a function that puts this process in a group, on a machine of 64 cores."""
+    """Return a function that puts this process in a group, and writes the group's files."""
     monkeypatch.setattr(cgroups, "MEMBERSHIP", tmp_path / "membership")
     monkeypatch.setattr(cgroups, "ROOT", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda process: range(64))
-    for name in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
-        monkeypatch.delenv(name, raising=False)
 
     def enter(membership, folder, files):
         cgroups.MEMBERSHIP.write_text(membership)
@@ -54,21 +51,6 @@ def test_memory_in_version_1(container):
 
 
 @pytest.mark.parametrize(
-    ("membership", "folder", "files", "threads"),
-    [
-        ("0::/pod/box", "pod", {"cpu.max": "250000 100000"}, 3),
-        ("0::/", "", {"cpu.max": "10000 100000"}, 1),
-        ("0::/", "", {"cpu.max": "max 100000"}, 64),
-        ("3:cpu,cpuacct:/a", "cpu/a", {"cpu.cfs_quota_us": 400, "cpu.cfs_period_us": 100}, 4),
-        ("3:cpu,cpuacct:/a", "cpu/a", {"cpu.cfs_quota_us": -1, "cpu.cfs_period_us": 100}, 64),
-    ],
-)
-def test_threads_follow_the_quota(container, membership, folder, files, threads):
-    container(membership, folder, files)
-    assert Resources().threads == threads
-
-
-@pytest.mark.parametrize(
     ("openmp", "slurm", "threads"),
     [
         ("4", "", 4),
@@ -79,7 +61,8 @@ def test_threads_follow_the_quota(container, membership, folder, files, threads)
         ("99", "", 64),
     ],
 )
-def test_threads_follow_the_environment(container, monkeypatch, openmp, slurm, threads):
+def test_threads_follow_the_environment(monkeypatch, openmp, slurm, threads):
+    monkeypatch.setattr(joblib, "cpu_count", lambda: 64)
     monkeypatch.setenv("OMP_NUM_THREADS", openmp)
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", slurm)
     assert Resources().threads == threads

@@ -98,14 +98,16 @@ def test_networks_changes_and_strong_pairs_are_the_local_ones(cluster, analyse):
     data = np.round(factor_data(120, 300), 1)
     data[:50, 1::10] += 3 * data[:50, ::10]
     data[:, 2::10] += 2 * data[:, 3::10]
-    local, spread = analyse(data), analyse(data, scheduler=cluster.scheduler_address)
+    local = analyse(data)
+    spread = analyse(data, scheduler=cluster.scheduler_address)
     assert spread.pairs.equals(local.pairs) and local.n_rejected > 0
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{"draws": 199}, {"control": "fdr"}])
 def test_a_screen_of_sparse_counts_is_the_local_one(cluster, options):
-    counts, groups = np.maximum(np.round(factor_data(90, 300)) - 1, 0), np.arange(90) % 3
+    counts = np.maximum(np.round(factor_data(90, 300)) - 1, 0)
+    groups = np.arange(90) % 3
     counts[groups == 0, :5] += 1
     local = ri.screen(groups, counts, **options)
     spread = ri.screen(groups, counts, **options, scheduler=cluster.scheduler_address)
@@ -116,7 +118,8 @@ def test_a_screen_of_sparse_counts_is_the_local_one(cluster, options):
 def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
     options = {"n": 60, "p": 200, "draws": 3000, "method": "dhs-d"}
     local = ri.build_table(**options, out=tmp_path / "here")
-    arrived, run_draws = [], Experiment.run
+    arrived = []
+    run_draws = Experiment.run
 
     def watched(self, draws, resources):
         for result in run_draws(self, draws, resources):
@@ -183,17 +186,16 @@ def test_a_worker_without_rankindep_is_named_and_lives_on(tmp_path):
 @pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate with openssl")
 @pytest.mark.slow
 def test_tls_works_with_the_variables_that_its_error_names(tmp_path):
-    key, certificate = str(tmp_path / "key.pem"), str(tmp_path / "certificate.pem")
+    key = str(tmp_path / "key.pem")
+    certificate = str(tmp_path / "certificate.pem")
     making = "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=rankindep"
     subprocess.run([*making.split(), "-keyout", key, "-out", certificate], capture_output=True)
     files = {"tls_ca_file": certificate}
     for role in ("scheduler", "worker", "client"):
         files |= {f"tls_{role}_cert": certificate, f"tls_{role}_key": key}
 
-    with hosted_cluster(1, f"security=Security(require_encryption=True, **{files})") as (
-        _,
-        address,
-    ):
+    security = f"security=Security(require_encryption=True, **{files})"
+    with hosted_cluster(1, security) as (_, address):
         build = ("build-table", "--n", 9, "--p", 3, "--method", "hcl-rho", "--out", tmp_path)
         refused = run(*build, "--scheduler", address, "--quiet")
         [line] = refused.stderr.splitlines()
@@ -222,3 +224,14 @@ def test_without_the_extra(cluster, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ri.RankindepError, match="dask extra"):
         ri.build_table(9, 3, scheduler=address, out=tmp_path)
+
+
+def test_only_importable_functions_are_sent(cluster):
+    def local(shared, item):
+        return item
+
+    resources = Resources(scheduler=cluster.scheduler_address)
+    assert list(resources.spread(max, 2, [1, 3])) == [2, 3]
+    for function, shared, item in [(local, 0, 0), (max, [local], 0), (max, 0, lambda: 0)]:
+        with pytest.raises(TypeError, match="Only importable functions"):
+            list(resources.spread(function, shared, [item]))

@@ -10,6 +10,7 @@ from rankindep_cli._runtime.arrays import Ranks
 from . import vectors
 from .jit import helper
 from .layout import in_lanes, side_by_side
+from .processor import counts_bits_by_word, has_feature
 from .vectors import WORDS, Call, full, instruction, load, padded, store, view
 
 MOST_TALLIES = 31  # Each adds up to 8 to a byte.
@@ -20,7 +21,7 @@ ABOVE_ALL = 0x7FFF  # Ranks are compared in 16 bits.
 def append_bit(call: Call, bits: Any, left: Any, right: Any) -> Any:
     """Return `2 * bits + (left < right)`, for signed lanes whose difference does not overflow."""
     builder, kind = call.builder, bits.type
-    if vectors.has_feature("avx512vbmi2"):  # One instruction shifts the difference's sign in.
+    if has_feature("avx512vbmi2"):  # One instruction shifts the difference's sign in.
         name = f"llvm.fshl.v{kind.count}{kind.element}"
         return call.llvm(name, bits, builder.sub(left, right), kind([1] * kind.count))
     is_below = builder.sext(builder.icmp_signed("<", left, right), kind)
@@ -34,7 +35,7 @@ def add_two_bits(call: Call, ones: Any, first: Any, left: Any, right: Any) -> An
     The two are given as the `first`, and `left ^ right` for their XOR. Lanes have 32 bits.
     """
     builder = call.builder
-    if ones.type.count == 16 and vectors.has_feature("avx512bw"):  # LLVM would take three steps.
+    if ones.type.count == 16 and has_feature("avx512bw"):  # LLVM would take three steps.
         name, table = "llvm.x86.avx512.pternlog.d.512", ir.IntType(32)
         after = call.llvm(name, ones, left, right, table(0x96))
         carries = call.llvm(name, ones, after, first, table(0xB2))
@@ -52,7 +53,7 @@ def tally(call: Call, total: Any, words: Any) -> Any:
     A total starts at zero and takes at most `MOST_TALLIES`. Most processors count bits only by
     the byte, so there each byte keeps its own count until the end.
     """
-    builder, bits = call.builder, 32 if vectors.counts_bits_by_word() else 8
+    builder, bits = call.builder, 32 if counts_bits_by_word() else 8
     kind = ir.VectorType(ir.IntType(bits), words.type.count * 32 // bits)
     counts = call.llvm(f"llvm.ctpop.v{kind.count}i{bits}", builder.bitcast(words, kind))
     return builder.bitcast(builder.add(builder.bitcast(total, kind), counts), total.type)
@@ -61,7 +62,7 @@ def tally(call: Call, total: Any, words: Any) -> Any:
 @instruction(lambda total: total)
 def settle(call: Call, total: Any) -> Any:
     """Return the number of bits that `tally` has counted in each lane."""
-    for bits, mask in () if vectors.counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
+    for bits, mask in () if counts_bits_by_word() else ((8, 0x00FF00FF), (16, 0xFFFF)):
         shift, low = (total.type([number] * total.type.count) for number in (bits, mask))
         high = call.builder.and_(call.builder.lshr(total, shift), low)
         total = call.builder.add(call.builder.and_(total, low), high)

@@ -13,7 +13,8 @@ from numpy.typing import DTypeLike, NDArray
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from . import vectors
 from .jit import kernel
-from .vectors import counts_bits_by_word, has_feature, padded, turn_square
+from .processor import counts_bits_by_word, has_feature
+from .vectors import padded, turn_square
 
 
 def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:

@@ -8,31 +8,21 @@ counts must be constants. Nothing checks bounds: callers pad their arrays to who
 import operator
 from collections.abc import Callable
 from ctypes import addressof, c_char
-from functools import cache, partial, wraps
+from functools import partial, wraps
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, config
-from numba.core.codegen import get_host_cpu_features
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
+from .processor import has_feature
+
 LANES = 64  # Bytes in the widest register, and so the number of pairs that share an instruction.
 _INT = ir.IntType(32)
-
-
-@cache
-def has_feature(name: str) -> bool:
-    """Say whether the processor that numba compiles for has this feature, as LLVM names it."""
-    features = config.CPU_FEATURES
-    return f"+{name}" in (get_host_cpu_features() if features is None else features).split(",")
-
-
-def counts_bits_by_word() -> bool:
-    return has_feature("avx512vpopcntdq")
 
 
 # The lanes of 32 and of 16 bits in a register, for kernels that keep many vectors in registers.
