@@ -44,9 +44,8 @@ def map_on_cluster(
     address: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
 ) -> Iterator[Result]:
     """Yield `function(shared, item)` for each item, in order, with few jobs under way at once."""
-    work = _pickled(partial(function, shared))
     with _client(address) as client:
-        held = _hold(client, work)
+        held = _hold(client, _pickled(partial(function, shared)))
         waiting = iter(items)
         pending: deque[Future] = deque()
         threads = _count_threads(client, address)
@@ -64,8 +63,10 @@ def map_on_cluster(
 
 
 def _pickled(value: object) -> bytes:
+    from distributed.protocol.pickle import dumps  # To refuse local functions, take pickle's.
+
     try:
-        return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        return dumps(value)
     except (pickle.PicklingError, AttributeError) as error:
         raise TypeError(f"Only importable functions may be sent to a cluster. {error}") from error
 
