@@ -1,53 +1,105 @@
 """Results as HTML tables, for a notebook. All text goes in as text, never as markup."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Iterable
-from typing import Any
+from html import escape
+from math import isnan
+from typing import TYPE_CHECKING, Protocol, cast, runtime_checkable
 
 from rankindep_cli._runtime.wording import p_text, visible
 
-ROWS = 10
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+ROWS = 10  # A notebook shows so many of a result's rows.
+
+# Each column of p-values, and the column that says which of them are bounds.
 _BOUNDS = {"p_adjusted": "p_is_bound", "p_unadjusted": "p_unadjusted_is_bound"}
+# A line of a result's `repr` that sums it up, such as "TestResult(n=100, p=50, alpha=0.05)".
+_SUMMARY = re.compile(r"^ *\w+Result\(.*", re.MULTILINE)
+
+
+class _HasPairs(Protocol):
+    @property
+    def pairs(self) -> pa.Table: ...
+
+
+@runtime_checkable
+class _HasNotes(Protocol):
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
 
 
 class Shown:
     """A result that shows as its cautions, its summary, its first rows and its other notes."""
 
-    def _rows(self: Any) -> list[list[str]]:
-        """Return the headers, and then the rows."""
-        return as_texts(self.pairs[:ROWS])
+    def _rows(self) -> list[list[str]]:
+        """Return the headers, and then the first rows. A result without `pairs` overrides this."""
+        return as_texts(cast(_HasPairs, self).pairs[:ROWS])
 
     def _repr_html_(self) -> str:
-        cautions, (headers, *rows) = getattr(self, "cautions", ()), self._rows()
-        notes = (note for note in getattr(self, "notes", ()) if note not in cautions)
-        summary = [line for line in repr(self).splitlines() if "Result(" in line]
-        summary += [f"No more than the first {ROWS} are shown."] * (len(rows) == ROWS)
-        body = "".join(f"<tr>{_each('td', row)}</tr>" for row in rows)
-        # The classes keep a name with dollar signs from being typeset as a formula.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{_each("h4", cautions)}'
-            f"{_each('p', summary)}<table><tr>{_each('th', headers)}</tr>{body}</table>"
-            f"<ul>{_each('li', notes)}</ul></div>"
-        )
+        """Return the HTML that Jupyter shows."""
+        cautions: tuple[str, ...] = ()
+        routine_notes = []
+        if isinstance(self, _HasNotes):  # One method's answer has none of its own.
+            cautions = self.cautions
+            routine_notes = [note for note in self.notes if note not in cautions]
+
+        headers, *rows = self._rows()
+        summary = _SUMMARY.findall(repr(self))
+        if len(rows) == ROWS:
+            summary.append(f"No more than the first {ROWS} are shown.")
+
+        parts = [
+            # These classes keep a name with dollar signs from being typeset as a formula.
+            '<div class="tex2jax_ignore mathjax_ignore">',
+            _elements("h4", cautions),
+            _elements("p", summary),
+            "<table>",
+            f"<tr>{_elements('th', headers)}</tr>",
+            *(f"<tr>{_elements('td', row)}</tr>" for row in rows),
+            "</table>",
+            f"<ul>{_elements('li', routine_notes)}</ul>",
+            "</div>",
+        ]
+        return "".join(parts)
 
 
-def as_texts(table: Any) -> list[list[str]]:
-    """Return an Arrow table's headers and rows, with each p-value marked if it is a bound."""
-    columns = table.to_pydict()
-    for name in _BOUNDS.keys() & columns.keys():
-        cells = zip(columns[name], columns.pop(_BOUNDS[name], [False] * len(table)), strict=True)
-        columns[name] = [None if p is None else p_text(p, is_bound) for p, is_bound in cells]
-    return [list(columns), *(list(map(as_text, r)) for r in zip(*columns.values(), strict=True))]
+def as_texts(table: pa.Table) -> list[list[str]]:
+    """Return a table's headers, and then its rows. A p-value that is a bound is marked as one."""
+    headers = [name for name in table.column_names if name not in _BOUNDS.values()]
+    columns = [_column_texts(table, name) for name in headers]
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return [headers, *rows]
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
+    """Write one cell of a table. A missing value is an empty cell."""
+    if cell is None:
+        return ""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
-    if cell is None or cell != cell:
-        return ""
-    return f"{cell:#.3g}" if isinstance(cell, float) else visible(str(cell))
+    if isinstance(cell, float):
+        return "" if isnan(cell) else f"{cell:#.3g}"
+    return visible(str(cell))
 
 
-def _each(tag: str, texts: Iterable[str]) -> str:
-    from html import escape
+def _column_texts(table: pa.Table, name: str) -> list[str]:
+    cells = table[name].to_pylist()
+    if name not in _BOUNDS:
+        return [as_text(cell) for cell in cells]
+    if _BOUNDS[name] in table.column_names:
+        are_bounds = table[_BOUNDS[name]].to_pylist()
+    else:
+        are_bounds = [False for _ in cells]
+    return [
+        "" if p_value is None else p_text(p_value, is_bound)
+        for p_value, is_bound in zip(cells, are_bounds, strict=True)
+    ]
 
+
+def _elements(tag: str, texts: Iterable[str]) -> str:
+    """Put each text in an element of its own."""
     return "".join(f"<{tag}>{escape(visible(text))}</{tag}>" for text in texts)

@@ -1,1 +1,1 @@
-"""The page that --html writes: one file, for any of the analyses."""
+"""The page that `html=` writes: one file that needs no network, for any analysis that lists."""

@@ -1,59 +1,91 @@
 """The picture of a screen: every variable against the cut-off, and the strongest against x."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.figure import SubFigure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from ..numbers import coefficient_text, p_claim, shortened
-from ..text.screening import strength_scale, value_name, verdict_sentence, x_title
-from .figure import ACROSS, BLUE, GREY, figure, grid, readable, scatter
+from rankindep_cli._runtime.arrays import Floats, Indices
+from ..names import shortened
+from ..numbers import coefficient_text, p_claim
+from ..rows import ScreenedVariable, rows_of
+from ..sentences.screening import headline, strength_scale, value_name, x_title
+from .figure import BLUE, GREY, MANY_POINTS, FilePath, figure, grid, grid_rows
+from .scatter import LONGEST_LABEL, Coordinate, readable, scatter
 
-_STRONGEST = 6
-_MOST_TO_JOIN = 200
-_MOST_MARKERS = 40
-_MOST_LETTERS = 34  # Of all x's labels, side by side.
+_STRONGEST = 6  # So many variables are drawn against x.
+_MOST_ON_PLAIN_AXIS = 100  # Among more, only a logarithmic axis sets the strongest apart.
+_MOST_TO_JOIN = 200  # A line through the means at more values of x would only be noise.
+_MOST_MARKERS = 40  # The dot plot has room for so many columns, and so many rows.
+_MARKERS_A_GROUP = 4
+_MOST_LETTERS = 34  # If all x's labels together have more, they are turned upright.
+_SECONDS_A_DAY = 86_400
+
+# Heights, in inches.
+_HEADLINE = 0.3
+_OVERVIEW = 3
+_ROW_OF_MARKERS = 0.25
+_TITLE = 0.3
+_ROW_OF_VARIABLES = 2.3
 
 
-def plot(result: ScreenResult, path: Any) -> None:
-    details = result._details
-    strongest = details.every_variable.slice(0, _STRONGEST).to_pylist()
-    rows = -(-len(strongest) // ACROSS)
-    drawing: Any
-    markers = details.markers(max(1, _MOST_MARKERS // max(len(details.x.levels), 10)))
-    height = 3 + 0.25 * min(len(markers), _MOST_MARKERS)
-    with figure(path, 10, height + 0.6 + 2.3 * rows, verdict_sentence(result)) as drawing:
-        top, bottom = drawing.subfigures(2, 1, height_ratios=[height, 2.3 * rows + 0.3])
-        if 0 < len(markers) <= _MOST_MARKERS:
+class _Cutoff(NamedTuple):
+    strength: float | None
+    line_style: str
+    label: str
+
+
+def plot(result: ScreenResult, path: FilePath) -> None:
+    """Draw an overview, and under it the strongest variables, whether or not they are dependent."""
+    strongest = rows_of(result._details.every_variable[:_STRONGEST], ScreenedVariable)
+    markers = _markers(result)
+    heights = [
+        _OVERVIEW + _ROW_OF_MARKERS * len(markers),
+        _TITLE + _ROW_OF_VARIABLES * grid_rows(len(strongest)),
+    ]
+    with figure(path, headline(result), height=sum(heights) + _HEADLINE) as drawing:
+        top, bottom = drawing.subfigures(2, height_ratios=heights, squeeze=False).flat
+        if markers:
             _draw_markers(top.add_subplot(), result, markers)
         else:
             _draw_every_variable(top.add_subplot(), result)
-        bottom.suptitle("The strongest variables", fontweight="bold")
-        ys = details.values[details.selection.order[:_STRONGEST]]
-        for row, axes, values in zip(strongest, grid(bottom, len(ys)), ys, strict=True):
-            _draw_against_x(axes, details.x, values, row["name"])
-            claim = p_claim(row["p_adjusted"], row["p_is_bound"])
-            name = row.get("coefficient", value_name(result))
-            axes.set_title(f"{name} = {coefficient_text(row['value'])}, {claim}")
+        _draw_strongest(bottom, result, strongest)
 
 
-def _draw_markers(axes: Any, result: ScreenResult, markers: dict[str, list[int]]) -> None:
-    """A dot plot. Its colours are the AUCs, which no outlier moves."""
-    details, rows = result._details, [k for best in markers.values() for k in best]
-    table, values = details.every_variable.take(rows), details.values[details.selection.order[rows]]
-    is_present = values > np.nanmin(values, axis=1, keepdims=True)
-    shares = [
-        is_present[:, details.x.values == v].mean(axis=1) for v in np.unique(details.x.values)
-    ]
+def _markers(result: ScreenResult) -> dict[str, list[int]]:
+    """Return the rows of each group's best markers, if x makes groups that fit in a dot plot."""
+    groups = max(len(result._details.x.levels), 1)
+    count = int(np.clip(_MOST_MARKERS // groups, 1, _MARKERS_A_GROUP))
+    markers = result._details.markers(count)
+    return markers if len(markers) <= _MOST_MARKERS else {}
+
+
+def _draw_markers(axes: Axes, result: ScreenResult, markers: dict[str, list[int]]) -> None:
+    """Draw a dot for each marker in each group. Its colour is the AUC, which no outlier moves."""
+    details = result._details
+    rows = [row for best in markers.values() for row in best]
+    table = details.every_variable.take(rows)
+    areas_under_curve = np.array([table[f"auc_{group}"].to_pylist() for group in markers], float)
+
+    values = details.values[details.selection.order[rows]]
+    is_above_lowest = values > np.nanmin(values, axis=1, keepdims=True)
+    x = details.x.values
+    shares = np.array([is_above_lowest[:, x == group].mean(axis=1) for group in np.unique(x)])
+
+    across, down = np.meshgrid(range(len(rows)), range(len(markers)))
     dots = axes.scatter(
-        *np.meshgrid(range(len(rows)), range(len(markers))),
-        s=130 * np.array(shares),
-        c=np.array([table[f"auc_{level}"].to_pylist() for level in markers], float),
+        across,
+        down,
+        s=130 * shares,
+        c=areas_under_curve,
         cmap="RdBu_r",
-        clim=(0, 1),
+        vmin=0,
+        vmax=1,
         edgecolors=GREY,
     )
     axes.figure.colorbar(dots, label="AUC against the other groups")
@@ -63,65 +95,101 @@ def _draw_markers(axes: Any, result: ScreenResult, markers: dict[str, list[int]]
     axes.set_title("Each group's best markers. A dot's area: the share above the lowest value")
 
 
-def _draw_every_variable(axes: Any, result: ScreenResult) -> None:
-    selection, found = result._details.selection, result.n_rejected
-    measure, factor = strength_scale(result)
-    strengths = selection.strengths * factor
+def _draw_every_variable(axes: Axes, result: ScreenResult) -> None:
+    """Draw the variables' strengths, from the strongest down, against the cut-off."""
+    scale = strength_scale(result)
+    strengths = result._details.selection.strengths * scale.factor
     places = np.arange(1, len(strengths) + 1)
-    for part, colour, name in (
-        (slice(found), BLUE, "dependent"),
-        (slice(found, None), GREY, "not significant"),
-    ):
-        if count := len(places[part]):
-            axes.plot(
-                places[part],
-                strengths[part],
-                ".",
-                color=colour,
-                label=f"{name} ({count:,})",
-                rasterized=count > 2000,
+    is_found = places <= result.n_rejected
+    _draw_strengths(axes, places[is_found], strengths[is_found], BLUE, "dependent")
+    _draw_strengths(axes, places[~is_found], strengths[~is_found], GREY, "not significant")
+    for cutoff in _cutoffs(result):
+        if cutoff.strength is not None:
+            axes.axhline(
+                cutoff.strength * scale.factor,
+                color="black",
+                linestyle=cutoff.line_style,
+                linewidth=1,
+                label=cutoff.label,
             )
-    cutoffs = [(selection.first_cutoff, "--", f"cut-off at level {result.alpha:g}")]
-    if result.control == "fdr":
-        cutoffs = [(selection.last_cutoff, *cutoffs[0][1:])]
-    elif selection.last_cutoff != selection.first_cutoff:
-        cutoffs.append((selection.last_cutoff, ":", "cut-off in the last step"))
-    for cutoff, style, name in cutoffs:
-        if cutoff is not None:
-            axes.axhline(cutoff * factor, color="black", ls=style, lw=1, label=name)
-    if len(strengths) > 100:
+
+    if len(strengths) > _MOST_ON_PLAIN_AXIS:
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
         axes.locator_params(axis="x", integer=True)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.set_xlabel("variables, strongest first")
-    axes.set_ylabel(measure)
+    axes.set(xlabel="variables, strongest first", ylabel=scale.name)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _draw_against_x(axes: Any, x: Predictor, values: np.ndarray, name: str) -> None:
-    across, x_label = (
-        (x.values, shortened([x.name], 30)[0])
-        if x.levels or x.is_date
-        else readable(x.values, *shortened([x_title(x.name)], 30))
-    )
+def _draw_strengths(
+    axes: Axes, places: Indices, strengths: Floats, colour: str, label: str
+) -> None:
+    count = len(places)
+    if count:
+        label = f"{label} ({count:,})"
+        axes.plot(places, strengths, ".", color=colour, label=label, rasterized=count > MANY_POINTS)
+
+
+def _cutoffs(result: ScreenResult) -> list[_Cutoff]:
+    selection = result._details.selection
+    label = f"cut-off at level {result.alpha:g}"
+    if result.control == "fdr":  # It has no steps, and only its last cut-off decides.
+        return [_Cutoff(selection.last_cutoff, "--", label)]
+    cutoffs = [_Cutoff(selection.first_cutoff, "--", label)]
+    if selection.last_cutoff != selection.first_cutoff:
+        cutoffs.append(_Cutoff(selection.last_cutoff, ":", "cut-off in the last step"))
+    return cutoffs
+
+
+def _draw_strongest(
+    part: SubFigure, result: ScreenResult, variables: list[ScreenedVariable]
+) -> None:
+    details = result._details
+    ys = details.values[details.selection.order[: len(variables)]]
+    part.suptitle("The strongest variables", fontweight="bold")
+    for axes, variable, values in zip(grid(part, len(variables)), variables, ys, strict=True):
+        [label] = shortened([variable.name], LONGEST_LABEL)
+        _draw_against_x(axes, details.x, readable(values, label))
+        measure = variable.coefficient or value_name(result)
+        claim = p_claim(variable.p_adjusted, variable.p_is_bound)
+        axes.set_title(f"{measure} = {coefficient_text(variable.value)}, {claim}")
+
+
+def _draw_against_x(axes: Axes, x: Predictor, up: Coordinate) -> None:
+    across = _coordinate_of(x)
+    scatter(axes, across.values, up.values)
     if x.is_date:
-        across = across / 86_400  # Matplotlib counts days from 1970.
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=6))
+        locator = AutoDateLocator(minticks=3, maxticks=6)
+        axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    up, y_label = readable(values, *shortened([name], 30))
-    scatter(axes, across, up)
     if x.levels:
         axes.set_xticks(range(len(x.levels)), shortened(x.levels, 16))
-        if sum(map(len, x.levels)) > _MOST_LETTERS:
-            axes.tick_params(axis="x", labelrotation=90, labelsize=7)
         axes.set_xlim(-0.5, len(x.levels) - 0.5)
-    seen = ~np.isnan(across) & ~np.isnan(up)
-    distinct, group = np.unique(across[seen], return_inverse=True)
-    means = np.bincount(group, up[seen]) / np.bincount(group)
+        if sum(len(level) for level in x.levels) > _MOST_LETTERS:
+            axes.tick_params(axis="x", labelrotation=90, labelsize=7)
+    _draw_means(axes, x, across.values, up.values)
+    axes.set(xlabel=across.label, ylabel=up.label)
+
+
+def _coordinate_of(x: Predictor) -> Coordinate:
+    [label] = shortened([x_title(x.name)], LONGEST_LABEL)
+    if x.is_date:
+        # Ours are seconds since 1970. Matplotlib counts days, from an epoch that users can set.
+        days = x.values / _SECONDS_A_DAY + date2num(np.datetime64("1970-01-01"))
+        return Coordinate(days, label)
+    if x.levels:
+        return Coordinate(x.values, label)
+    return readable(x.values, label)
+
+
+def _draw_means(axes: Axes, x: Predictor, across: Floats, up: Floats) -> None:
+    """Mark the mean at each value of x."""
+    has_both = ~np.isnan(across) & ~np.isnan(up)
+    places, groups = np.unique(across[has_both], return_inverse=True)
+    means = np.bincount(groups, weights=up[has_both]) / np.bincount(groups)
     if x.levels and not x.is_ordered:  # A line would give the labels an order.
-        axes.hlines(means, distinct - 0.25, distinct + 0.25, color="black", lw=1)
-    elif len(distinct) <= _MOST_TO_JOIN:
-        axes.plot(distinct, means, color=BLUE, lw=0.7, alpha=0.5)
-    axes.set(xlabel=x_label, ylabel=y_label)
+        axes.hlines(means, places - 0.25, places + 0.25, color="black", linewidth=1)
+    elif len(places) <= _MOST_TO_JOIN:
+        axes.plot(places, means, color=BLUE, linewidth=0.7, alpha=0.5)

@@ -1,35 +1,49 @@
 """The report of `rankindep compare`."""
 
 from rankindep_cli._analysis.results import CompareResult
-from rankindep_cli._runtime.wording import counted, quote
-from ..numbers import p_claim
-from .findings import conditions
-from .page import Page, verdict_style
-from .pairs import list_hubs, list_pairs, number
-
-NOT_ALIKE = "That does not prove them alike: a difference takes more rows to show than a link."
-BIAS = "The largest differences tend to look larger than they are."
-
-
-def headline(result: CompareResult) -> str:
-    between = f"between {' and '.join(map(quote, result.levels))}{conditions(result)}"
-    claim = "Some links differ" if result.reject else "No evidence that any link differs"
-    return f"{claim} {between} ({p_claim(result.p_value, result.p_is_bound)})."
+from rankindep_cli._runtime.wording import listed, quote
+from ..rows import ChangedLink, rows_of
+from ..sentences.comparison import BIAS, headline, meaning
+from .groups import list_hubs
+from .page import Page
+from .pairs import PairList, coefficient_column, evidence_columns, list_pairs
 
 
 def render(result: CompareResult) -> str:
-    page, (first, second) = Page(), map(quote, result.levels)
-    page.line(headline(result), verdict_style(result.reject))
-    rule = "" if result.reject else " by the false discovery rate, which asks another question"
-    found = f"{result.n_rejected:,} of the {counted(result._pairs_tested, 'pair')}{rule}"
-    page.line(f"Kendall's tau clearly differs in {found}." if result.n_rejected else NOT_ALIKE)
+    """Return the report: the verdict, and the variables and links that changed."""
+    page = Page()
+    page.verdict(headline(result), is_found=result.reject)
+    page.line(meaning(result))
     page.cautions(result.cautions)
     list_hubs(page, "Variables with the most changed links", result._structures["compare"])
-    taus = {"tau 1": number("tau_1"), "tau 2": number("tau_2"), "Difference": number("difference")}
-    legend = f"Tau 1 is in {first}, and tau 2 in {second}. {BIAS}"
-    list_pairs(page, result, result, "Changed links", taus, legend)
-    sizes = f"{result.sizes[0]:,} {first} and {result.sizes[1]:,} {second}, by {quote(result.by)}"
-    against = f", against {result.p_against:,} more" if result.p_against else ""
-    page.facts([("Groups", sizes), ("Variables", f"{result.p:,}{against}")])
+    list_pairs(page, result, _changed_links(result))
+    page.facts(_facts(result))
     page.notes(result.notes, result.cautions)
     return page.text()
+
+
+def _changed_links(result: CompareResult) -> PairList:
+    links = rows_of(result.pairs, ChangedLink)
+    first, second = result.levels
+    return PairList(
+        title="Changed links",
+        pairs=links,
+        total=result.n_rejected,
+        has_two_tables=bool(result.p_against),
+        measures=[
+            coefficient_column("tau 1", [link.tau_1 for link in links]),
+            coefficient_column("tau 2", [link.tau_2 for link in links]),
+            coefficient_column("Difference", [link.difference for link in links]),
+            *evidence_columns(links, result.n),
+        ],
+        legend=f"Tau 1 is in {quote(first)}, and tau 2 in {quote(second)}. {BIAS}",
+    )
+
+
+def _facts(result: CompareResult) -> list[tuple[str, str]]:
+    groups = zip(result.sizes, result.levels, strict=True)
+    sizes = listed([f"{size:,} {quote(level)}" for size, level in groups])
+    variables = f"{result.p:,}"
+    if result.p_against:
+        variables += f", against {result.p_against:,} more"
+    return [("Groups", f"{sizes}, by {quote(result.by)}"), ("Variables", variables)]

@@ -1,66 +1,111 @@
-"""The report of `inspect`."""
+"""The report of `rankindep inspect`."""
 
-from collections.abc import Iterator
-from itertools import accumulate, groupby
+from itertools import groupby
 from math import isnan
-from typing import Any
+from typing import NamedTuple
 
 from rankindep_cli._analysis.results import InspectResult
 from rankindep_cli._runtime.wording import counted, visible
 from .page import Page
 
-_IN_A_RUN, _MOST_COLUMNS = 12, 60
+_LONG_RUN = 12  # Of more columns in a row with one role, only the first few are listed.
+_FIRST_FEW = 6
+_MOST_COLUMNS = 60
+
+
+class _Row(NamedTuple):
+    """What is listed of one of the file's columns. Only a variable has the two counts."""
+
+    name: str
+    role: str
+    why: str
+    values: str = ""
+    gaps: str = ""
 
 
 def render(result: InspectResult) -> str:
-    page = Page()
+    """Return the report: how the file is read, and which commands suit it."""
     if result.error:
-        page.line("The file cannot be read as it is. It starts like this:", "bold")
-        for number, line in enumerate(result.first_lines, 1):
-            page.line(f"{number:>3}  {line}")
-        return page.text()
-    way = "column" if result.transposed else "row"
+        return _render_unreadable(result)
+    page = Page()
     page.line(f"{counted(result.n, 'observation')} of {counted(result.p, 'variable')}.", "bold")
     page.cautions(result.cautions)
-    constant = f", and {result.n_constant:,} never vary" * bool(result.n_constant)
-    page.facts(
-        [
-            ("Format", result.format),
-            ("Way round", f"each {way} is an observation"),
-            ("Ties", f"{result.n_tied:,} of the variables have some{constant}"),
-            ("Gaps", counted(result.n_gaps, "missing cell")),
-        ]
-    )
-    page.heading("The first observations, as they were understood")
-    rows = [["", *result.names]] + [
-        [row["name"] or str(k), *("gap" if isnan(v) else f"{v:.6g}" for v in row["values"])]
-        for k, row in enumerate(result.first_rows, 1)
-    ]
-    ends = accumulate(max(map(len, column)) + 2 for column in zip(*rows, strict=False))
-    shown = max(2, sum(end <= page.width for end in ends))
-    page.table(rows[0][:shown], [row[:shown] for row in rows[1:]])
+    page.facts(_facts(result))
+    _show_first_rows(page, result)
     page.heading("The file's columns")
-    page.table(["Column", "Role", "Why", "Values", "Gaps"], _columns(result), words=(0, 1, 2))
+    page.table(["Column", "Role", "Why", "Values", "Gaps"], _column_rows(result), words=[0, 1, 2])
     page.notes(result.notes, result.cautions)
     if result.commands:
         page.heading("To run next")
-    return page.text() + "".join(f"  {command}\n" for command in map(visible, result.commands))
+    # The page would wrap a long command, and then it could not be pasted.
+    commands = [f"  {visible(command)}\n" for command in result.commands]
+    return page.text() + "".join(commands)
 
 
-def _columns(result: InspectResult) -> Iterator[list[str]]:
-    """Of a long run of columns with one role, the first few."""
-    rows = seen = 0
-    for (role, why), group in groupby(result.columns, lambda each: (each["role"], each["why"])):
-        run = list(group)
-        if rows >= _MOST_COLUMNS:
-            yield [f"and {len(result.columns) - seen:,} more", "", "--format json has all", "", ""]
-            return
-        shown = run if len(run) <= _IN_A_RUN else run[: _IN_A_RUN // 2]
-        yield from ([each["name"], role, why, *_counts(each)] for each in shown)
+def _render_unreadable(result: InspectResult) -> str:
+    page = Page()
+    page.line("The file cannot be read as it is. It starts like this:", "bold")
+    for number, line in enumerate(result.first_lines, 1):
+        page.line(f"{number:>3}  {line}")
+    return page.text()
+
+
+def _facts(result: InspectResult) -> list[tuple[str, str]]:
+    observation = "column" if result.transposed else "row"
+    have = "has" if result.n_tied == 1 else "have"
+    ties = f"{result.n_tied:,} of the variables {have} some"
+    if result.n_constant:
+        vary = "varies" if result.n_constant == 1 else "vary"
+        ties += f", and {result.n_constant:,} never {vary}"
+    return [
+        ("Format", result.format),
+        ("Way round", f"each {observation} is an observation"),
+        ("Ties", ties),
+        ("Gaps", counted(result.n_gaps, "missing cell")),
+    ]
+
+
+def _show_first_rows(page: Page, result: InspectResult) -> None:
+    """Show the first observations' names, and their values in as many variables as fit."""
+    headers = ["", *result.names]
+    rows = []
+    for number, observation in enumerate(result.first_rows, 1):
+        values = ["gap" if isnan(value) else f"{value:.6g}" for value in observation["values"]]
+        rows.append([observation["name"] or str(number), *values])
+
+    widths = [max(map(len, column)) + 2 for column in zip(headers, *rows, strict=True)]
+    count = len(widths)
+    while count > 2 and sum(widths[:count]) > page.width:
+        count -= 1
+    page.heading("The first observations, as they were understood")
+    page.table(headers[:count], [row[:count] for row in rows])
+
+
+def _column_rows(result: InspectResult) -> list[_Row]:
+    """List the file's columns. Those of a long run, and the last of very many, are only counted."""
+    rows = []
+    listed = 0
+    remaining = len(result.columns)
+    for (role, why), alike in groupby(_every_column(result), lambda row: (row.role, row.why)):
+        if listed >= _MOST_COLUMNS:
+            # Only the command line has this option. In Python the result holds every column.
+            rows.append(_Row(f"and {remaining:,} more", "", "--format json has all"))
+            break
+        run = list(alike)
+        shown = run[:_FIRST_FEW] if len(run) > _LONG_RUN else run
+        rows += shown
         if len(shown) < len(run):
-            yield [f"and {len(run) - len(shown):,} more", role, why, "", ""]
-        rows, seen = rows + len(shown), seen + len(run)
+            rows.append(_Row(f"and {len(run) - len(shown):,} more", role, why))
+        listed += len(shown)
+        remaining -= len(run)
+    return rows
 
 
-def _counts(column: dict[str, Any]) -> list[str]:
-    return [f"{column[key]:,}" if key in column else "" for key in ("distinct", "gaps")]
+def _every_column(result: InspectResult) -> list[_Row]:
+    rows = []
+    for column in result.columns:
+        row = _Row(column["name"], column["role"], column["why"])
+        if "distinct" in column:
+            row = row._replace(values=f"{column['distinct']:,}", gaps=f"{column['gaps']:,}")
+        rows.append(row)
+    return rows

@@ -1,133 +1,136 @@
 """The report of `rankindep test`: the verdict, what was found, and then the evidence."""
 
-from typing import Any
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
-from rankindep_cli._analysis.methods import METHODS
+from rankindep_cli._analysis.description.details import Sketch
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
-from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.wording import counted, listed, p_text
-from ..numbers import statistic_text
-from . import evidence, findings
-from .findings import is_by_tau
-from .page import Cell, Page, bars, verdict_style
-from .pairs import list_groups, list_pairs, number
+from rankindep_cli._runtime.option_names import option
+from ..numbers import coefficient_text, percent_text
+from ..rows import DependentPair, rows_of
+from ..sentences.mutual import explain_coefficients, headline, meaning, verdict
+from .evidence import compare_methods, show_evidence
+from .groups import list_groups
+from .listing import Column, Need
+from .page import Page
+from .pairs import PairList, coefficient_column, evidence_columns, list_pairs
+from .sparklines import bars
 
-_MOST_IN_FULL = 3  # Methods that each get a section. More get one comparison table.
-_TURNED = "*"
+_MOST_IN_FULL = 3  # So many methods get a section each. More share one table.
+_TURNED = "*"  # It marks a sketch of the first variable along the second.
+_OUT_OF_ORDER = 0.05  # A reader notices a tau that is so much larger than one above it.
 
 
 def render(result: TestResult) -> str:
+    """Return the report of every method that was run."""
     page = Page()
     if len(result.results) > _MOST_IN_FULL:
-        _comparison(page, result)
+        _report_side_by_side(page, result)
     else:
-        for k, answer in enumerate(result.results):
-            if k:
-                page.line()
-                page.line("─" * 40, "dim")
-                page.line()
-            page.line(findings.verdict(result, answer), verdict_style(answer.reject))
-            page.line(findings.meaning(result, answer))
-            page.cautions(() if k else result.cautions)
-            list_groups(page, answer._details.structure)
-            _pairs(page, result, answer, "")
-            _evidence(page, result, answer)
+        _report_one_by_one(page, result)
     page.notes(result.notes, result.cautions)
     return page.text()
 
 
-def _size(result: TestResult) -> str:
-    against = f", against {result.p_against:,} more" if result.p_against else ""
-    return f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}{against}"
+def _report_one_by_one(page: Page, result: TestResult) -> None:
+    for answer in result.results:
+        is_first = answer is result.results[0]
+        if not is_first:
+            page.line()
+            page.line("─" * 40, "dim")
+            page.line()
+        page.verdict(verdict(result, answer), is_found=answer.reject)
+        page.line(meaning(result, answer))
+        if is_first:
+            page.cautions(result.cautions)
+        _list_findings(page, result, answer, _title(result))
+        show_evidence(page, result, answer)
 
 
-def _evidence(page: Page, result: TestResult, answer: MethodResult) -> None:
-    purpose = "the parts below, combined" if answer.components else METHODS[answer.method].good_at
-    purpose = purpose if result.stronger_than is None else "each tau with its own variance"
-    is_plain = not answer.components and result.stronger_than is None
-    facts: list[tuple[str, Cell]] = [
-        ("Data", _size(result)),
-        ("Method", f"{answer.method} ({'best at ' * is_plain}{purpose})"),
-    ]
-    for label, lines in (
-        ("Statistic", evidence.statistic(answer, result.alpha)),
-        ("p-value", evidence.p_values(answer)),
-    ):
-        facts += [("" if k else label, line) for k, line in enumerate(lines)]
-    page.facts(facts)
-    if answer.components:
-        evidence.parts(page, answer)
-
-
-def _comparison(page: Page, result: TestResult) -> None:
+def _report_side_by_side(page: Page, result: TestResult) -> None:
+    """Compare the methods in a table, and list what the first one found."""
     first = result.results[0]
-    page.line(findings.headline(result), verdict_style(any(a.reject for a in result.results)))
-    page.line(f"By {first.method}: {findings.meaning(result, first)}")
+    page.verdict(headline(result), is_found=any(answer.reject for answer in result.results))
+    page.line(f"By {first.method}: {meaning(result, first)}")
     page.cautions(result.cautions)
-    page.facts([("Data", _size(result))])
-    page.line()
-    sources = {"permutation": "shuffles", "asymptotic": "limit", "pair-tail": "formula"}
-    page.table(
-        ("Method", "Statistic", "Critical", "p-value", "From", "By limit", "Found", "Pairs"),
-        [
-            (
-                answer.method,
-                (p_text if answer.components else statistic_text)(answer.statistic),
-                statistic_text(answer.critical_value),
-                p_text(answer.p_value, answer.p_is_bound),
-                sources.get(answer.p_source, answer.p_source),
-                "" if answer.p_asymptotic is None else p_text(answer.p_asymptotic),
-                evidence.yes_or_no(answer.reject),
-                f"{answer.n_rejected:,}",
-            )
-            for answer in result.results
-        ],
-        words=(),
-        gap=1,
-    )
-    list_groups(page, first._details.structure)
-    _pairs(page, result, first, f" by {first.method}")
+    compare_methods(page, result)
+    _list_findings(page, result, first, f"{_title(result)} by {first.method}")
 
 
-def _pairs(page: Page, result: TestResult, answer: MethodResult, by_whom: str) -> None:
-    sketches, shown = iter(answer._details.sketches), answer.pairs.to_pylist()
+def _title(result: TestResult) -> str:
+    return "Dependent pairs" if result.stronger_than is None else "Strong pairs"
 
-    def shape(pair: dict[str, Any]) -> str:
-        if sketch := next(sketches, None):
-            return f"{bars(sketch.course.tolist())} {pair['shape']}{_TURNED * sketch.is_turned}"
-        return str(pair["shape"])
 
-    measures = {
-        "tau": number("tau"),
-        f"{100 - 100 * result.alpha:g}% range": _range,
-        "Found by": lambda p: f"{p['coefficient']} {number('value')(p)}" * (not is_by_tau(p)),
-        "Shape": shape,
-    }
-    title = ("Dependent pairs" if result.stronger_than is None else "Strong pairs") + by_whom
-    list_pairs(page, result, answer, title, measures, pairs_legend(answer, shown))
-    if tau := answer._details.proposed:
+def _list_findings(page: Page, result: TestResult, answer: MethodResult, title: str) -> None:
+    """List one method's groups and pairs, and say how to narrow them down if they are many."""
+    list_groups(page, answer._details.structure)
+    list_pairs(page, result, _dependent_pairs(result, answer, title))
+
+    threshold = answer._details.proposed
+    if threshold:
+        advice = f"With so many pairs, ask which are strong: {option('stronger_than', threshold)}."
+        if not result.p_against:
+            advice += " `rankindep network` finds those that are direct."
         page.line()
-        page.line(
-            f"With so many pairs, ask which are strong: --stronger-than {tau:g}."
-            + " `rankindep network` finds those that are direct." * (not result.p_against)
-        )
+        page.line(advice)
 
 
-def _range(pair: dict[str, Any]) -> str:
-    return "" if pair["tau"] is None else f"{pair['tau_low']:z.2f} to {pair['tau_high']:z.2f}"
+def _dependent_pairs(result: TestResult, answer: MethodResult, title: str) -> PairList:
+    pairs = rows_of(answer.pairs, DependentPair)
+    sketches = answer._details.sketches[: len(pairs)]
+    shapes = [_shape(pair, sketch) for pair, sketch in zip_longest(pairs, sketches)]
+    return PairList(
+        title=title,
+        pairs=pairs,
+        total=answer.n_rejected,
+        has_two_tables=bool(result.p_against),
+        measures=[
+            coefficient_column("tau", [pair.tau for pair in pairs]),
+            Column(f"{percent_text(1 - result.alpha)} range", [_range(pair) for pair in pairs]),
+            Column("Found by", [_found_by(pair) for pair in pairs], need=Need.HIGH),
+            *evidence_columns(pairs, result.n),
+            Column("Shape", shapes, has_words=True),
+        ],
+        legend=_legend(pairs, sketches),
+    )
 
 
-def pairs_legend(answer: MethodResult, pairs: list[dict[str, Any]]) -> str:
-    names = ["tau", *(pair["coefficient"] for pair in pairs if not is_by_tau(pair))]
-    kinds = list(map(coefficient, dict.fromkeys(names)))
-    titles = [k.title + " (the larger of its two directions)" * (not k.symmetric) for k in kinds]
-    has_turned = any(sketch.is_turned for sketch in answer._details.sketches)
-    sizes = np.abs([pair["tau"] for pair in pairs if is_by_tau(pair)])
-    is_unsorted = bool((sizes > np.minimum.accumulate(sizes) + 0.05).any())
-    return (
-        f"{listed(titles)}: 0 for independence, toward 1 or -1 for a perfect relation. The "
-        "strongest pairs tend to look stronger than they are. Shape: the second variable's level "
-        f"as the first rises{f' ({_TURNED} the other way round)' * has_turned}."
-    ) + " The order is by evidence, which also rests on rows, ties and groups." * is_unsorted
+def _range(pair: DependentPair) -> str:
+    if pair.tau is None:
+        return ""
+    return f"{pair.tau_low:z.2f} to {pair.tau_high:z.2f}"
+
+
+def _found_by(pair: DependentPair) -> str:
+    """Give the coefficient that found the pair, where tau does not show its strength."""
+    if pair.telling_tau is not None:
+        return ""
+    return f"{pair.coefficient} {coefficient_text(pair.value)}"
+
+
+def _shape(pair: DependentPair, sketch: Sketch | None) -> str:
+    """Name the pair's shape, after its sketch. Only the first pairs of a long list have one."""
+    if sketch is None:
+        return pair.shape
+    text = f"{bars(sketch.course.tolist())} {pair.shape}"
+    if sketch.is_turned:
+        text += _TURNED
+    return text
+
+
+def _legend(pairs: Sequence[DependentPair], sketches: Sequence[Sketch]) -> str:
+    shape = "Shape: the second variable's level as the first rises"
+    if any(sketch.is_turned for sketch in sketches):
+        shape += f" ({_TURNED} the other way round)"
+    legend = f"{explain_coefficients(pairs)} {shape}."
+    if _look_unsorted(pairs):
+        legend += " The order is by evidence, which also rests on rows, ties and groups."
+    return legend
+
+
+def _look_unsorted(pairs: Sequence[DependentPair]) -> bool:
+    """Tell whether some pair's tau is clearly larger than that of one listed before it."""
+    sizes = np.abs([pair.telling_tau for pair in pairs if pair.telling_tau is not None])
+    return bool((sizes > np.minimum.accumulate(sizes) + _OUT_OF_ORDER).any())

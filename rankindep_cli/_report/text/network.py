@@ -1,35 +1,39 @@
 """The report of `rankindep network`."""
 
 from rankindep_cli._analysis.results import NetworkResult
-from rankindep_cli._runtime.wording import counted
-from .findings import conditions
-from .page import NO_PROOF, Page, verdict_style
-from .pairs import list_groups, list_hubs, list_pairs, number
-
-MEANING = (
-    "A direct link is one that the other variables do not explain. That assumes that links rise or "
-    "fall, and that whatever explains one is in the table and well measured. It shows no causes, "
-    "and a related pair that is not listed may still have a weak direct link."
-)
-LEGEND = "Partial: the correlation left once both variables' neighbours are allowed for."
-
-
-def headline(result: NetworkResult) -> str:
-    if not result.n_related:
-        return f"No pair of the {result.p:,} variables is clearly related{conditions(result)}."
-    related = counted(result.n_related, "related pair")
-    return f"Found {counted(result.n_rejected, 'direct link')} among {related}{conditions(result)}."
+from ..rows import DirectLink, rows_of
+from ..sentences.network import LEGEND, headline, meaning
+from .groups import list_groups, list_hubs
+from .page import Page
+from .pairs import PairList, coefficient_column, evidence_columns, list_pairs
 
 
 def render(result: NetworkResult) -> str:
-    page, structure = Page(), result._structures["network"]
-    page.line(headline(result), verdict_style(result.n_rejected > 0))
-    page.line(MEANING if result.n_related else NO_PROOF)
+    """Return the report: the verdict, how the variables hang together, and the links."""
+    structure = result._structures["network"]
+    page = Page()
+    page.verdict(headline(result), is_found=result.n_rejected > 0)
+    page.line(meaning(result))
     page.cautions(result.cautions)
     list_hubs(page, "Best-connected variables, and their direct links", structure)
     list_groups(page, structure)
-    measures = {"Partial": number("value"), "tau": number("tau")}
-    list_pairs(page, result, result, "Direct links", measures, LEGEND)
+    list_pairs(page, result, _direct_links(result))
     page.facts([("Data", f"n = {result.n:,} observations of p = {result.p:,} variables")])
     page.notes(result.notes, result.cautions)
     return page.text()
+
+
+def _direct_links(result: NetworkResult) -> PairList:
+    links = rows_of(result.pairs, DirectLink)
+    return PairList(
+        title="Direct links",
+        pairs=links,
+        total=result.n_rejected,
+        has_two_tables=False,
+        measures=[
+            coefficient_column("Partial", [link.value for link in links]),
+            coefficient_column("tau", [link.tau for link in links]),
+            *evidence_columns(links, result.n),
+        ],
+        legend=LEGEND,
+    )

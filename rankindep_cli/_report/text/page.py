@@ -1,36 +1,19 @@
 """The pieces that every text report is made of. All text goes in as text, never as markup."""
 
 import io
-import sys
 from collections.abc import Collection, Iterable, Sequence
-from math import isnan
-from typing import Literal
 
 from rich import box
-from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Column, Table
+from rich.table import Table
 from rich.text import Text
 
-from rankindep_cli._runtime.wording import visible
+from .characters import as_shown, spelled
+from .listing import Column, lay_out
 
-NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
-_WIDEST = 100
-_BARS = "▁▂▃▄▅▆▇█"
-_PLAIN = str.maketrans(
-    {
-        "≤": "<=",
-        "≥": ">=",
-        "≠": "!=",
-        "←": "<-",
-        "→": "->",
-        "…": "...",
-        "•": "*",
-        "─": "-",
-        "²": "^2",
-    }
-    | dict(zip(_BARS, "_.,-=+*#", strict=True))
-)
+FOUND = "bold magenta"  # The style of a verdict that found something.
+_WIDEST = 100  # Longer lines are hard to read.
+_NARROW = 72  # On a narrower page, even a table's numbers may have to wrap.
 
 Cell = str | Text
 
@@ -40,7 +23,8 @@ class Page:
 
     def __init__(self) -> None:
         output = Console()
-        self.width, self._buffer = min(output.width, _WIDEST), io.StringIO()
+        self.width = min(output.width, _WIDEST)
+        self._buffer = io.StringIO()
         self._console = Console(
             file=self._buffer,
             width=self.width,
@@ -51,15 +35,31 @@ class Page:
         )
 
     def line(self, text: str = "", style: str = "") -> None:
+        """Add a paragraph in one of Rich's styles, or an empty line."""
         self._console.print(styled(text, style))
 
+    def verdict(self, text: str, *, is_found: bool) -> None:
+        """Add the answer to the reader's question, which stands out if something was found."""
+        self.line(text, FOUND if is_found else "bold")
+
     def heading(self, text: str) -> None:
+        """Start a section."""
         self.line()
         self.line(text, "bold")
 
-    def facts(self, rows: Iterable[tuple[str, Cell]]) -> None:
+    def legend(self, *sentences: str) -> None:
+        """Add the small print under a table."""
+        self.line(" ".join(sentences), "dim")
+
+    def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:
+        """Add texts that wrap beside their labels."""
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column(overflow="fold")
+        for label, text in facts:
+            grid.add_row(styled(label), _as_text(text))
         self.line()
-        self._labelled(rows, Column(style="bold", no_wrap=True), gap=2)
+        self._console.print(grid)
 
     def table(
         self,
@@ -68,98 +68,72 @@ class Page:
         words: Collection[int] = (0,),
         gap: int = 2,
     ) -> None:
-        """Add a table. The columns numbered in `words` wrap, and none is ever cut short."""
+        """Add a table. No cell is ever cut short.
+
+        Args:
+            headers: One for each column.
+            rows: The cells of each row.
+            words: The numbers of the columns that hold words, which are set to the left and wrap.
+                The first column is always set to the left.
+            gap: The number of spaces between columns.
+        """
         table = Table(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap - 1, 0, 0)
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+            pad_edge=False,
+            padding=(0, gap - 1, 0, 0),  # The box puts one space between the columns.
         )
-        is_wide = self.width >= 72
-        for k, header in enumerate(headers):
-            justify: Literal["left", "right"] = "left" if k in words or k == 0 else "right"
+        for number, header in enumerate(headers):
+            has_words = number in words
             table.add_column(
-                _text(header), justify=justify, no_wrap=k not in words and is_wide, overflow="fold"
+                styled(header),
+                justify="left" if has_words or number == 0 else "right",
+                no_wrap=not has_words and self.width >= _NARROW,
+                overflow="fold",
             )
         for row in rows:
-            table.add_row(*map(_text, row))
+            table.add_row(*(_as_text(cell) for cell in row))
         self._console.print(table)
 
-    def listing(
-        self,
-        headers: Sequence[str],
-        rows: Sequence[Sequence[str]],
-        names: int,
-        words: Collection[int] = (),
-    ) -> None:
-        """Add a table whose first columns hold `names`. Too long for that, each gets a line."""
-        cells = [[styled(cell).plain for cell in row] for row in (headers, *rows)]
-        widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-
-        gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self.width else 1
-
-        def joined(row: Sequence[str], start: int) -> str:
-            pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
-            return (" " * gap).join(
-                row[k] + pads[k] if k < names or k in words else pads[k] + row[k]
-                for k in range(start, len(row))
-            )
-
-        width = min(self.width, cell_len(joined(cells[0], 0)))
-        is_stacked = width < cell_len(joined(cells[0], 0))
-        room = max(width - cell_len(joined(cells[0], names)), 0)
-        for k, row in enumerate(cells):
-            lines = [joined(row, 0)]
-            if is_stacked:
-                lines = [row[0], *(f"  with {name}" for name in row[1:names])] if k else [""]
-                last = lines.pop() if cell_len(lines[-1]) + 2 <= room else ""
-                lines.append(last + " " * (room - cell_len(last)) + joined(row, names))
-            for line in lines:
-                self._console.print(Text(line.rstrip(), "" if k else "bold"), overflow="fold")
-            if not k:
-                self.line("─" * width)
+    def listing(self, names: Sequence[Column], measures: Sequence[Column]) -> None:
+        """Add a list of findings, whose names get lines of their own if they are long."""
+        listing = lay_out(names, measures, self.width)
+        self._console.print(Text(listing.header.rstrip(), "bold"), overflow="fold")
+        self.line("─" * listing.width)
+        for line in listing.lines:
+            self._console.print(Text(line.rstrip()), overflow="fold")
 
     def cautions(self, cautions: Sequence[str]) -> None:
         """Add the notes that change what the verdict means."""
         if cautions:
             self.line()
-            self._labelled([(styled("!", "bold yellow"), each) for each in cautions], Column())
+            self._bullets(styled("!", "bold yellow"), cautions)
 
     def notes(self, notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
-        """Add the routine notes."""
-        if routine := [note for note in notes if note not in cautions]:
+        """Add the routine notes, which are those that are no cautions."""
+        routine = [note for note in notes if note not in cautions]
+        if routine:
             self.heading("Notes")
-            self._labelled([("•", note) for note in routine], Column())
-
-    def _labelled(self, rows: Iterable[tuple[Cell, Cell]], labels: Column, gap: int = 1) -> None:
-        """Add texts that wrap beside their labels."""
-        grid = Table.grid(labels, Column(overflow="fold"), padding=(0, gap))
-        for label, text in rows:
-            grid.add_row(_text(label), _text(text))
-        self._console.print(grid)
+            self._bullets(styled("•"), routine)
 
     def text(self) -> str:
-        text = "".join(f"{line.rstrip()}\n" for line in self._buffer.getvalue().splitlines())
-        return text if _is_unicode() else text.translate(_PLAIN)  # For the tables' rules.
+        """Return the whole report."""
+        lines = [line.rstrip() + "\n" for line in self._buffer.getvalue().splitlines()]
+        return spelled("".join(lines))  # Rich draws the tables' rules in Unicode.
 
-
-def _is_unicode() -> bool:
-    return (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
+    def _bullets(self, bullet: Text, texts: Iterable[str]) -> None:
+        grid = Table.grid(padding=(0, 1))
+        grid.add_column()
+        grid.add_column(overflow="fold")
+        for text in texts:
+            grid.add_row(bullet, styled(text))
+        self._console.print(grid)
 
 
 def styled(text: str, style: str = "") -> Text:
-    """Return text as it will be shown. A sign in ASCII is wider, which the layout must know."""
-    return Text(visible(text if _is_unicode() else text.translate(_PLAIN)), style)
+    """Return text as it will be shown, in one of Rich's styles."""
+    return Text(as_shown(text), style)
 
 
-def _text(cell: Cell) -> Text:
+def _as_text(cell: Cell) -> Text:
     return cell if isinstance(cell, Text) else styled(cell)
-
-
-def bars(levels: Sequence[float], repeat: int = 1) -> str:
-    """Draw levels from the lowest bar to the highest. NaN is a blank."""
-    known = [level for level in levels if not isnan(level)]
-    low, high = min(known, default=0), max(known, default=0)
-    heights = [(level - low) / ((high - low) or 1) * (len(_BARS) - 1) for level in levels]
-    return "".join((" " if isnan(h) else _BARS[round(h)]) * repeat for h in heights)
-
-
-def verdict_style(reject: bool) -> str:
-    return "bold magenta" if reject else "bold"

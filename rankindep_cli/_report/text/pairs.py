@@ -1,82 +1,95 @@
-"""The parts that reports on pairs share: the groups, the list, and the variables most in it."""
+"""The list of pairs, which `test`, `network` and `compare` share."""
 
-from collections.abc import Callable
-from operator import itemgetter
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from rankindep_cli._analysis.description.details import Structure
+from rankindep_cli._analysis.results import Result
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import p_text
-from ..numbers import coefficient_text, guarantee, shortened
-from .findings import OPPOSED, central, linked
+from ..numbers import coefficient_text
+from ..rows import Pair
+from ..sentences.common import guarantee
+from .listing import Column, Need
 from .page import Page
 
-Measure = Callable[[dict[str, Any]], str]
-_MOST_GROUPS = _MOST_HUBS = 8
-ON_GROUPS = (
-    "Groups describe the related pairs, and carry no guarantee on errors. --out-variables FILE "
-    "writes each variable's group, and --out-scores FILE each observation's scores."
-)
+
+@dataclass(frozen=True, kw_only=True)
+class PairList:
+    """What one report lists.
+
+    Attributes:
+        title: The heading.
+        pairs: The pairs to list, strongest first.
+        total: How many were found, which may be more.
+        has_two_tables: Whether each pair joins a variable of one table with one of another.
+        measures: The columns after the pair's names.
+        legend: What those columns mean.
+    """
+
+    title: str
+    pairs: Sequence[Pair]
+    total: int
+    has_two_tables: bool
+    measures: Sequence[Column]
+    legend: str
 
 
-def list_groups(page: Page, structure: Structure) -> None:
-    sizes = list(map(len, structure.groups))
-    if not sizes:
+def list_pairs(page: Page, result: Result, found: PairList) -> None:
+    """Add the list, if any pair was found, and the guarantee that goes with it."""
+    if not found.pairs:
         return
-    page.heading(linked(structure))
-    if sizes[0] == 2:  # The list of pairs says it all.
-        return
-    count = _MOST_GROUPS - (len(sizes) > _MOST_GROUPS)
-    members = [central(structure, k, page.width - 14) for k in range(len(sizes[:count]))]
-    rows = [(str(k + 1), f"{sizes[k]:,}", names) for k, names in enumerate(members)]
-    if others := sizes[count:]:
-        extent = f"{others[0]:,}" + " or fewer" * (others[0] > others[-1])
-        rows.append(("", f"{sum(others):,}", f"in {len(others):,} more groups of {extent}"))
-    page.table(("Group", "Size", "Members, most central first"), rows, words=(2,))
-    mark = f"{OPPOSED.strip()} falls as its group rises. " * (OPPOSED in "".join(members))
-    page.line(mark + ON_GROUPS, "dim")
+    title = found.title
+    legend = [found.legend, guarantee(result, "pair")]
+    if len(found.pairs) < found.total:
+        title += f": the strongest {len(found.pairs):,} of {found.total:,}"
+        legend.append(f"{option('out', 'FILE')} writes them all.")
+
+    names = _name_columns(found)
+    short_names = [replace(names[0], header="a"), replace(names[1], header="b")]
+    measures = _those_that_fit(found.measures, page.width - _width(short_names))
+    if _width([*names, *measures]) > page.width:
+        names = short_names
+
+    page.heading(title)
+    page.listing(names, measures)
+    page.legend(*legend)
 
 
-def list_pairs(
-    page: Page, result: Any, answer: Any, title: str, measures: dict[str, Measure], legend: str
-) -> None:
-    """List `answer.pairs`. Empty measures are left out, and lesser ones if room is short."""
-    if not (pairs := answer.pairs.to_pylist()):
-        return
-    has_two = getattr(result, "p_against", None)
-    ends = ("First table", "Second table") if has_two else ("Variable a", "Variable b")
-    has_gaps = any(pair.get("n", result.n) < result.n for pair in pairs)
-    measures = {ends[0]: itemgetter("a"), ends[1]: itemgetter("b")} | measures
-    measures |= {"n": lambda pair: f"{pair['n']:,}"} if has_gaps else {}
-    measures["p adjusted"] = lambda pair: p_text(pair["p_adjusted"], pair["p_is_bound"])
-    measures["p alone"] = lambda pair: p_text(pair["p_unadjusted"], pair["p_unadjusted_is_bound"])
-    last = sorted(measures, key="Shape".__eq__)
-    columns = {k: list(map(measures[k], pairs)) for k in last}
-    columns = {k: cells for k, cells in columns.items() if any(cells)}
-    widths = {k: max(map(len, [k * (k not in ends), *cells])) + 1 for k, cells in columns.items()}
-    for lesser in ("p alone", "n", "Found by"):
-        if sum(widths[k] for k in columns) > page.width + 1:
-            columns.pop(lesser, None)
-    headers = list(columns)
-    if sum(max(widths[k], len(k) + 1) for k in columns) > page.width + 1:
-        headers[:2] = "a", "b"
-    is_cut = len(pairs) < answer.n_rejected
-    page.heading(title + f": the strongest {len(pairs):,} of {answer.n_rejected:,}" * is_cut)
-    words = [len(columns) - 1] * ("Shape" in columns)
-    page.listing(headers, list(zip(*columns.values(), strict=True)), names=2, words=words)
-    promise = guarantee(result.control, result.alpha, "pair", result._is_in_doubt)
-    page.line(f"{legend} {promise}" + " --out FILE writes them all." * is_cut, "dim")
+def coefficient_column(header: str, values: Iterable[float | None]) -> Column:
+    """Return a column of coefficients."""
+    return Column(header, [coefficient_text(value) for value in values])
 
 
-def number(column: str) -> Measure:
-    return lambda pair: coefficient_text(pair[column])
+def evidence_columns(pairs: Sequence[Pair], n: int) -> list[Column]:
+    """Return the pairs' p-values, after their numbers of rows if any has fewer than all `n`."""
+    columns = []
+    if any(pair.n is not None and pair.n < n for pair in pairs):
+        columns.append(Column("n", [f"{pair.n:,}" for pair in pairs], need=Need.MEDIUM))
+    adjusted = [p_text(pair.p_adjusted, pair.p_is_bound) for pair in pairs]
+    columns.append(Column("p adjusted", adjusted))
+    alone = [p_text(pair.p_unadjusted, pair.p_unadjusted_is_bound) for pair in pairs]
+    columns.append(Column("p alone", alone, need=Need.LOW))
+    return columns
 
 
-def list_hubs(page: Page, title: str, structure: Structure) -> None:
-    """Name the variables that have the most partners, unless none has two."""
-    counts = structure.partners
-    if hubs := [j for j in np.argsort(-counts, kind="stable")[:_MOST_HUBS] if counts[j] > 1]:
-        names = zip(shortened([structure.names[j] for j in hubs], 40), counts[hubs], strict=True)
-        page.heading(title)
-        page.line(", ".join(f"{name} ({count:,})" for name, count in names))
+def _name_columns(found: PairList) -> list[Column]:
+    first = "First table" if found.has_two_tables else "Variable a"
+    second = "Second table" if found.has_two_tables else "Variable b"
+    return [
+        Column(first, [pair.a for pair in found.pairs], has_words=True),
+        Column(second, [pair.b for pair in found.pairs], has_words=True),
+    ]
+
+
+def _those_that_fit(columns: Sequence[Column], room: int) -> list[Column]:
+    """Leave out the empty columns, and then the least needed until the others fit."""
+    kept = [column for column in columns if any(column.cells)]
+    for need in (Need.LOW, Need.MEDIUM, Need.HIGH):
+        if _width(kept) >= room:  # One space must be left between them and the names.
+            kept = [column for column in kept if column.need > need]
+    return kept
+
+
+def _width(columns: Sequence[Column]) -> int:
+    """Return the width of the columns, with one space between them."""
+    return sum(column.width for column in columns) + len(columns) - 1

@@ -1,236 +1,254 @@
 """The report of `rankindep screen`."""
 
-from collections import Counter
-from math import sqrt
-from typing import Any
-
-import numpy as np
+from collections.abc import Sequence
+from math import inf, isnan
+from typing import NamedTuple
 
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import counted, p_text
-from ..numbers import coefficient_text, guarantee, p_claim, shortened, statistic_text, strength_name
-from .findings import conditions, is_adjusted, shapes_text
-from .page import NO_PROOF, Page, bars, verdict_style
+from ..names import shortened
+from ..numbers import coefficient_text, statistic_text
+from ..rows import ScreenedVariable, rows_of
+from ..sentences import screening as sentences
+from ..sentences.common import guarantee, is_adjusted
+from .listing import Column
+from .page import Page
+from .sparklines import WIDTH, median, sparkline
 
-_SPARK_WIDTH = 24
-_NEAR_MISSES = 5
-_MOST_MEDIANS = 5
+_NEAR_MISSES = 5  # So many variables are listed if none is dependent.
+_MOST_MEDIANS = 5  # More do not fit in a cell.
 _MOST_STEPS = 5
-_MARKERS, _MOST_GROUPS = 4, 30
-_ON_MARKERS = (
-    "AUC: the chance that a value in the group is above one in the rest, so 1 is a perfect marker "
-    "and 0.5 none. The test shows that these variables differ, not in which group."
-)
+_MARKERS_A_GROUP = 4
+_LONGEST_MARKER_NAME = 20
+_MOST_GROUPS = 30
+_ROOM_FOR_SHAPE = len(" falling")
+
+
+class _Course(NamedTuple):
+    """A column that shows how each variable goes with x, and what it means."""
+
+    column: Column
+    legend: str
 
 
 def render(result: ScreenResult) -> str:
+    """Return the report: the verdict, the variables that depend on x, and the evidence."""
     page = Page()
-    page.line(verdict_sentence(result), verdict_style(result.reject))
-    if meaning := (directions(result) if result.reject else NO_PROOF):
+    page.verdict(sentences.headline(result), is_found=result.reject)
+    meaning = sentences.meaning(result)
+    if meaning:
         page.line(meaning)
     page.cautions(result.cautions)
-    _markers(page, result)
-    _variables(page, result)
+    _list_markers(page, result)
+    _list_variables(page, result)
     page.facts(_facts(result))
     page.notes(result.notes, result.cautions)
     return page.text()
 
 
-def x_title(name: str) -> str:
-    return {"@order": "the sample order", "@names": "x in the sample names"}.get(name, name)
+def _list_markers(page: Page, result: ScreenResult) -> None:
+    """Among several groups, name the variables that best set each one apart."""
+    markers = result._details.markers(_MARKERS_A_GROUP)
+    if not markers:
+        return
+    rows = [[group, _markers_text(result, group, best)] for group, best in markers.items()]
+    legend = [
+        "AUC: the chance that a value in the group is above one in the rest, so 1 is a perfect "
+        "marker and 0.5 none. The test shows that these variables differ, not in which group."
+    ]
+    if len(rows) > _MOST_GROUPS:
+        legend.append(f"{option('out', 'FILE')} has every group.")
+    page.heading("The best markers of each group")
+    page.table(["Group", "Variables, each with its AUC"], rows[:_MOST_GROUPS], words=[0, 1])
+    page.legend(*legend)
 
 
-def value_name(result: ScreenResult) -> str:
-    name = result._details.selection.coefficient
-    return "share" if coefficient(name).compares_groups else name
+def _markers_text(result: ScreenResult, group: str, rows: list[int]) -> str:
+    """Name a group's markers, which are in these rows of the table of every variable."""
+    if not rows:
+        return "none"
+    markers = result._details.every_variable.take(rows)
+    names = shortened(markers["name"].to_pylist(), _LONGEST_MARKER_NAME)
+    areas = markers[f"auc_{group}"].fill_null(0.5).to_pylist()
+    return ", ".join(f"{name} {area:.2f}" for name, area in zip(names, areas, strict=True))
 
 
-def strength_scale(result: ScreenResult) -> tuple[str, float]:
-    """Return what the variables' strengths measure, and the factor that puts them on its scale."""
-    name, is_score = result._details.selection.coefficient, result._details.selection.by_own_laws
-    factor = 1 / sqrt(null_variance(name, result.n)) if is_score else 1
-    return strength_name(name, is_score=is_score), factor
+def _list_variables(page: Page, result: ScreenResult) -> None:
+    """List the dependent variables, or else the few that came nearest."""
+    if result.reject:
+        title = "Dependent variables"
+        variables = rows_of(result.variables, ScreenedVariable)
+    else:
+        title = "The strongest, none significant"
+        variables = rows_of(result._details.every_variable[:_NEAR_MISSES], ScreenedVariable)
+
+    measures = [_value_column(result, variables), *_evidence_columns(result, variables)]
+    legend = []
+    if sentences.coefficient_of(result).compares_groups:
+        legend.append("Share: how much of the variance of its ranks lies between the groups.")
+    if _names_highest_group(result, variables):
+        highest = [variable.highest_in or "" for variable in variables]
+        measures.append(Column("Highest in", highest, has_words=True))
+    course = _course(result, variables)
+    if course is not None:
+        measures.append(course.column)
+        legend.append(course.legend)
+    if result.reject:
+        legend.append(guarantee(result, "variable"))
+    if len(variables) < result.n_rejected:
+        title += f": the strongest {len(variables):,} of {result.n_rejected:,}"
+        legend.append(f"{option('out', 'FILE')} writes every variable.")
+
+    names = Column("Variable", [variable.name for variable in variables], has_words=True)
+    page.heading(title)
+    page.listing([names], measures)
+    page.legend(*legend)
 
 
-def verdict_sentence(result: ScreenResult) -> str:
-    claim, variables = p_claim(result.p_value, result.p_is_bound), counted(result.p, "variable")
-    ending = f"on {x_title(result.x)}{conditions(result)} ({claim})."
-    if not result.reject:
-        return f"No evidence that any of the {variables} depends {ending}"
-    return f"{result.n_rejected:,} of {variables} depend{'s' * (result.n_rejected == 1)} {ending}"
+def _value_column(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> Column:
+    """Give each variable's coefficient, and its name where that differs between them."""
+    if variables[0].coefficient is None:
+        values = [coefficient_text(variable.value) for variable in variables]
+        return Column(sentences.value_name(result), values)
+    values = [f"{each.coefficient} {coefficient_text(each.value):>6}" for each in variables]
+    return Column("Value", values)
 
 
-def _levels(x: Predictor) -> dict[float, str]:
-    """Return the groups that x makes, if any, by value."""
-    distinct = np.unique(x.values[~np.isnan(x.values)])
-    return dict(zip(distinct, x.texts(distinct), strict=True)) if x.is_grouping else {}
+def _evidence_columns(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> list[Column]:
+    """Return the p-values, with the numbers of rows and the steps where they apply."""
+    columns = []
+    if any(variable.n is not None and variable.n < result.n for variable in variables):
+        columns.append(Column("n", [f"{variable.n:,}" for variable in variables]))
+
+    adjusted = [p_text(variable.p_adjusted, variable.p_is_bound) for variable in variables]
+    columns.append(Column("p adjusted", adjusted))
+    alone = [_p_alone(result, variable) for variable in variables]
+    if any(alone):
+        columns.append(Column("p alone", alone))
+
+    if result.stepdown and result.reject:
+        columns.append(Column("Step", [str(variable.step) for variable in variables]))
+    return columns
 
 
-def directions(result: ScreenResult) -> str:
-    """Say which way all the rejected variables go, listed or not."""
-    details, levels = result._details, _levels(result._details.x)
-    is_signed = coefficient(details.selection.coefficient).two_sided
-    if "shape" in details.every_variable.column_names:
-        shapes = Counter(details.every_variable["shape"][: result.n_rejected].to_pylist())
-        return f"Of these, {shapes_text(shapes)}."
-    if "highest_in" in details.every_variable.column_names and (len(levels) == 2 or not is_signed):
-        highest = details.every_variable["highest_in"][: result.n_rejected].to_pylist()
-        counts = Counter(highest).most_common()
-        shown = [f"{level} ({count:,})" for level, count in counts[:_MOST_MEDIANS]]
-        more = f", and {len(counts) - len(shown):,} more" * (len(counts) > len(shown))
-        return f"{'Higher' if len(levels) == 2 else 'Highest'} in: {', '.join(shown)}{more}."
-    if not is_signed:
+def _p_alone(result: ScreenResult, variable: ScreenedVariable) -> str:
+    """Write a variable's own p-value. The bootstrap gives none."""
+    if variable.p_unadjusted is None:
         return ""
-    rising = int((details.selection.values[: result.n_rejected] > 0).sum())
-    return f"Rising with it: {rising:,}. Falling: {result.n_rejected - rising:,}."
+    # Draws limit only the adjusted p-value. Without them, one pair's law limits both.
+    is_bound = variable.p_is_bound and not result.draws
+    return p_text(variable.p_unadjusted, is_bound)
 
 
-def name_of_test(result: ScreenResult) -> str:
-    name, levels = result._details.selection.coefficient, len(_levels(result._details.x))
-    if coefficient(name).compares_groups:
-        return f"the Kruskal-Wallis test of {levels:,} groups"
-    title = coefficient(name).title
-    if not (levels and coefficient(name).two_sided and result._details.selection.by_own_laws):
-        return title
-    if levels == 2:
-        return "the rank-sum test of two groups (Wilcoxon, Mann-Whitney)"
-    return f"a test for a trend over {levels:,} values of x, by {title}"
+def _names_highest_group(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> bool:
+    """Tell whether a variable's highest group says much, as it does not of a long trend."""
+    if variables[0].highest_in is None:
+        return False
+    if sentences.coefficient_of(result).compares_groups:
+        return True
+    return len(sentences.groups_of(result._details.x)) <= _MOST_MEDIANS
+
+
+def _course(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> _Course | None:
+    """Show the variables' medians in a few groups, or their levels along an x that has an order."""
+    details = result._details
+    x = details.x
+    groups = sentences.groups_of(x)
+    values = details.values[details.selection.order[: len(variables)]]
+    if groups and len(groups) <= _MOST_MEDIANS and not is_adjusted(result):
+        return _medians(x, groups, values)
+    is_unordered = bool(x.levels) and not x.is_ordered
+    if is_unordered or len(groups) == 2:
+        return None
+    return _sparklines(x, variables, values)
+
+
+def _medians(x: Predictor, groups: dict[float, str], values: Floats) -> _Course:
+    cells = []
+    for y in values:
+        medians = [median(y[x.values == group]) for group in groups]
+        cells.append("/".join(_median_text(each) for each in medians))
+    return _Course(Column("Medians", cells), f"Medians: in {', '.join(groups.values())}.")
+
+
+def _median_text(value: float) -> str:
+    if isnan(value):
+        return "none"
+    if value == -inf:
+        return "low"
+    if value == inf:
+        return "high"
+    if 100 <= abs(value) < 1e6:
+        return f"{value:.0f}"
+    return f"{value:.3g}"
+
+
+def _sparklines(x: Predictor, variables: Sequence[ScreenedVariable], values: Floats) -> _Course:
+    cells = []
+    for variable, y in zip(variables, values, strict=True):
+        if variable.shape is None:
+            cells.append(sparkline(x.values, y))
+        else:
+            cells.append(f"{sparkline(x.values, y, WIDTH - _ROOM_FOR_SHAPE)} {variable.shape}")
+    ends = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
+    legend = f"Along x: the variable's level as x goes from {ends}."
+    return _Course(Column("Along x", cells, has_words=True), legend)
 
 
 def _facts(result: ScreenResult) -> list[tuple[str, str]]:
-    if result.draws:
-        blocks = f"bootstrap draws in blocks of {result.block_size}"
-        source = f"{result.draws:,} {blocks if result.block_size else 'shuffles of x'}"
-        rule = "stepdown" if result.stepdown else "single step"
-    else:
-        source = "each variable's null law at this n"
-        rule = "Holm" if result.stepdown else "Bonferroni"
     facts = [
         ("Data", f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}, and x"),
-        ("Method", f"{result.method}: {name_of_test(result)}"),
+        ("Method", f"{result.method}: {sentences.name_of_test(result)}"),
         ("Statistic", _statistic(result)),
-        ("p-values", f"from {source}; {'Benjamini-Hochberg' if result.control == 'fdr' else rule}"),
+        ("p-values", f"from {_source(result)}; {_correction(result)}"),
     ]
     if result.stepdown and result.steps:
-        steps = [f"{count:,} in step {k}" for k, count in enumerate(result.steps, 1)]
-        if len(steps) > _MOST_STEPS:
-            later = result.steps[_MOST_STEPS - 1 :]
-            steps[_MOST_STEPS - 1 :] = [f"{sum(later):,} in {len(later)} more"]
-        facts.append(("Found", ", ".join(steps)))
+        facts.append(("Found", _count_steps(result.steps)))
     return facts
 
 
 def _statistic(result: ScreenResult) -> str:
-    measure, factor = strength_scale(result)
-    text = statistic_text(result.statistic * factor)
-    text += "" if result.block_size else f", the largest {measure}"
+    """Give the statistic and its critical value. The bootstrap's are xi on another scale."""
+    is_bootstrap = bool(result.block_size)
+    scale = sentences.strength_scale(result)
+    statistic = statistic_text(result.statistic * scale.factor)
+    if not is_bootstrap:
+        statistic += f", the largest {scale.name}"
     if result.critical_value is None:
-        return f"{text}; no value could reject at level {result.alpha:g}"
-    text += f"; critical value {statistic_text(result.critical_value * factor)}"
-    if result.block_size and (cutoff := result._details.selection.first_cutoff) is not None:
-        text += f" (xi = {coefficient_text(cutoff)})"
-    return f"{text} at level {result.alpha:g}"
+        return f"{statistic}; no value could reject at level {result.alpha:g}"
+
+    critical = statistic_text(result.critical_value * scale.factor)
+    cutoff = result._details.selection.first_cutoff
+    if is_bootstrap and cutoff is not None:
+        critical += f" (xi = {coefficient_text(cutoff)})"
+    return f"{statistic}; critical value {critical} at level {result.alpha:g}"
 
 
-def _markers(page: Page, result: ScreenResult) -> None:
-    table, rows = result._details.every_variable, []
-    for level, best in result._details.markers(_MARKERS).items():
-        names = shortened([table["name"][k].as_py() for k in best], 20)
-        areas = [table[f"auc_{level}"][k].as_py() or 0.5 for k in best]
-        rows.append((level, ", ".join(map("{} {:.2f}".format, names, areas)) or "none"))
-    if rows:
-        page.heading("The best markers of each group")
-        page.table(("Group", "Variables, each with its AUC"), rows[:_MOST_GROUPS], words=(0, 1))
-        page.line(_ON_MARKERS + " --out FILE has every group." * (len(rows) > _MOST_GROUPS), "dim")
+def _source(result: ScreenResult) -> str:
+    if not result.draws:
+        return "each variable's null law at this n"
+    if result.block_size:
+        return f"{result.draws:,} bootstrap draws in blocks of {result.block_size}"
+    return f"{result.draws:,} shuffles of x"
 
 
-def _variables(page: Page, result: ScreenResult) -> None:
-    details = result._details
-    table = result.variables if result.reject else details.every_variable[:_NEAR_MISSES]
-    rows = table.to_pylist()
-    is_cut = len(rows) < result.n_rejected
-    extent = f": the strongest {len(rows):,} of {result.n_rejected:,}" if is_cut else ""
-    page.heading(
-        f"Dependent variables{extent}" if result.reject else "The strongest, none significant"
-    )
-    columns = [
-        ("Variable", [row["name"] for row in rows]),
-        ("Value" if "shape" in rows[0] else value_name(result), list(map(_value_text, rows))),
-    ]
-    if any(row.get("n", result.n) < result.n for row in rows):
-        columns.append(("n", [f"{row['n']:,}" for row in rows]))
-    columns.append(("p adjusted", [p_text(row["p_adjusted"], row["p_is_bound"]) for row in rows]))
-    if rows[0]["p_unadjusted"] is not None:
-        own = [p_text(row["p_unadjusted"], row["p_is_bound"] and not result.draws) for row in rows]
-        columns.append(("p alone", own))
-    if result.stepdown and result.reject:
-        columns.append(("Step", [str(row["step"]) for row in rows]))
-    looks, legend = _looks(result, rows)
-    headers, cells = zip(*columns, *looks, strict=True)
-    words = [k for k, header in enumerate(headers) if header in ("Along x", "Highest in")]
-    page.listing(headers, list(zip(*cells, strict=True)), names=1, words=words)
-    if coefficient(details.selection.coefficient).compares_groups:
-        legend = f"Share: how much of the variance of its ranks lies between the groups. {legend}"
-    if result.reject:
-        legend += " " + guarantee(result.control, result.alpha, "variable", result._is_in_doubt)
-    page.line(legend.strip() + " --out FILE writes every variable." * is_cut, "dim")
+def _correction(result: ScreenResult) -> str:
+    """Name the rule that allows for the number of variables."""
+    if result.control == "fdr":
+        return "Benjamini-Hochberg"
+    if result.draws:
+        return "stepdown" if result.stepdown else "single step"
+    return "Holm" if result.stepdown else "Bonferroni"
 
 
-def _value_text(row: dict[str, Any]) -> str:
-    text = coefficient_text(row["value"])
-    return f"{row['coefficient']} {text:>6}" if "coefficient" in row else text
-
-
-def _looks(
-    result: ScreenResult, rows: list[dict[str, Any]]
-) -> tuple[list[tuple[str, list[str]]], str]:
-    """Return the columns that show how each variable goes with x, and their legend."""
-    details = result._details
-    x, values = details.x, details.values[details.selection.order[: len(rows)]]
-    levels, columns = _levels(x), []
-    is_trend = not coefficient(result._details.selection.coefficient).compares_groups
-    if "highest_in" in rows[0] and not (is_trend and len(levels) > _MOST_MEDIANS):
-        columns.append(("Highest in", [row["highest_in"] for row in rows]))
-    if 0 < len(levels) <= _MOST_MEDIANS and not is_adjusted(result):
-        medians = [
-            "/".join(_median_text(_median(y[x.values == level])) for level in levels)
-            for y in values
-        ]
-        return [*columns, ("Medians", medians)], f"Medians: in {', '.join(levels.values())}."
-    if len(levels) == 2 or (x.levels and not x.is_ordered):
-        return columns, ""
-    course = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
-    width = _SPARK_WIDTH - 8 * ("shape" in rows[0])
-    shapes = [f" {row['shape']}" if "shape" in row else "" for row in rows]
-    lines = [sparkline(x.values, y, width) + word for y, word in zip(values, shapes, strict=True)]
-    columns.append(("Along x", lines))
-    return columns, f"Along x: the variable's level as x goes from {course}."
-
-
-def _median(values: Floats) -> float:
-    """Return the median of those present. It cannot overflow, and is quicker than NumPy's."""
-    present = np.sort(values[~np.isnan(values)])
-    if not len(present):
-        return np.nan
-    low, high = float(present[(len(present) - 1) // 2]), float(present[len(present) // 2])
-    return low / 2 + high / 2
-
-
-def _median_text(median: float) -> str:
-    if not np.isfinite(median):
-        return "low" if median < 0 else "high" if median > 0 else "none"
-    return f"{median:.0f}" if 100 <= abs(median) < 1e6 else f"{median:.3g}"
-
-
-def sparkline(x: Floats, y: Floats, width: int = _SPARK_WIDTH) -> str:
-    """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank."""
-    y = y[~np.isnan(x)]
-    _, group = np.unique(x[~np.isnan(x)], return_inverse=True)
-    count = min(width, group.max() + 1)
-    bar = group * count // (group.max() + 1)
-    finite = y[np.isfinite(y)]
-    y = np.clip(y, finite.min(), finite.max()) if len(finite) else np.sign(y)
-    return bars([_median(y[bar == k]) / 4 for k in range(count)], repeat=max(1, 12 // count))
+def _count_steps(steps: Sequence[int]) -> str:
+    """Say how many variables each step found. The last of many steps are counted together."""
+    named = steps if len(steps) <= _MOST_STEPS else steps[: _MOST_STEPS - 1]
+    texts = [f"{count:,} in step {step}" for step, count in enumerate(named, 1)]
+    later = steps[len(named) :]
+    if later:
+        texts.append(f"{sum(later):,} in {len(later)} more")
+    return ", ".join(texts)

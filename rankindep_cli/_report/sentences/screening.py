@@ -1,0 +1,115 @@
+"""What `screen` found, in words."""
+
+from collections import Counter
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from rankindep_cli._analysis.screening.result import ScreenResult
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._pairs.coefficients import Coefficient, coefficient, null_variance
+from rankindep_cli._runtime.wording import counted
+from ..numbers import p_claim
+from .common import NO_PROOF, conditions, count_shapes
+from .statistics import strength_name
+
+_MOST_GROUPS_NAMED = 5  # A sentence with more is a list.
+_DERIVED_XS = {"@order": "the sample order", "@names": "x in the sample names"}
+
+
+class Scale(NamedTuple):
+    """What the variables' strengths measure, and the factor that puts them on that scale."""
+
+    name: str
+    factor: float
+
+
+def headline(result: ScreenResult) -> str:
+    """Say how many variables depend on x."""
+    variables = counted(result.p, "variable")
+    if result.reject:
+        depend = "depends" if result.n_rejected == 1 else "depend"
+        claim = f"{result.n_rejected:,} of {variables} {depend}"
+    elif result.p == 1:
+        claim = "No evidence that the one variable depends"
+    else:
+        claim = f"No evidence that any of the {variables} depends"
+    p_value = p_claim(result.p_value, result.p_is_bound)
+    return f"{claim} on {x_title(result.x)}{conditions(result)} ({p_value})."
+
+
+def meaning(result: ScreenResult) -> str:
+    """Say which way all the dependent variables go. A coefficient without a sign cannot tell."""
+    if not result.reject:
+        return NO_PROOF
+    found = result._details.every_variable[: result.n_rejected]
+    if "shape" in found.column_names:
+        return f"Of these, {count_shapes(found['shape'].to_pylist())}."
+
+    is_signed = coefficient_of(result).two_sided
+    has_two_groups = len(groups_of(result._details.x)) == 2
+    if "highest_in" in found.column_names and (has_two_groups or not is_signed):
+        highest = "Higher" if has_two_groups else "Highest"
+        return f"{highest} in: {_count_groups(found['highest_in'].to_pylist())}."
+    if not is_signed:
+        return ""
+    rising = int((result._details.selection.values[: result.n_rejected] > 0).sum())
+    return f"Rising with it: {rising:,}. Falling: {result.n_rejected - rising:,}."
+
+
+def name_of_test(result: ScreenResult) -> str:
+    """Name the test as a paper would. Between groups, a rank correlation has a name of its own."""
+    measure = coefficient_of(result)
+    groups = len(groups_of(result._details.x))
+    if measure.compares_groups:
+        return f"the Kruskal-Wallis test of {groups:,} groups"
+    keeps_groups = groups > 0 and result._details.selection.by_own_laws
+    if not (keeps_groups and measure.two_sided):
+        return measure.title
+    if groups == 2:
+        return "the rank-sum test of two groups (Wilcoxon, Mann-Whitney)"
+    return f"a test for a trend over {groups:,} values of x, by {measure.title}"
+
+
+def x_title(name: str) -> str:
+    """Return x's name, or words for an x that is no column of the file."""
+    return _DERIVED_XS.get(name, name)
+
+
+def value_name(result: ScreenResult) -> str:
+    """Name what each variable's `value` is."""
+    if coefficient_of(result).compares_groups:
+        return "share"
+    return result._details.selection.coefficient
+
+
+def strength_scale(result: ScreenResult) -> Scale:
+    """Return the scale of the strengths. With ties kept, they are normal scores of p-values."""
+    selection = result._details.selection
+    if not selection.by_own_laws:
+        return Scale(strength_name(selection.coefficient), 1)
+    deviation = sqrt(null_variance(selection.coefficient, result.n))
+    return Scale("z (the normal score of its own p-value)", 1 / deviation)
+
+
+def coefficient_of(result: ScreenResult) -> Coefficient:
+    """Return the coefficient that the variables were measured by."""
+    return coefficient(result._details.selection.coefficient)
+
+
+def groups_of(x: Predictor) -> dict[float, str]:
+    """Return the name of each group that x makes, by its value of x. A measured x makes none."""
+    if not x.is_grouping:
+        return {}
+    values = np.unique(x.values[~np.isnan(x.values)])
+    return dict(zip(values, x.texts(values), strict=True))
+
+
+def _count_groups(groups: list[str]) -> str:
+    """Count how often the commonest groups occur, as in "warm (2), cold (1)"."""
+    counts = Counter(groups).most_common()
+    texts = [f"{group} ({count:,})" for group, count in counts[:_MOST_GROUPS_NAMED]]
+    if len(counts) > _MOST_GROUPS_NAMED:
+        texts.append(f"and {len(counts) - _MOST_GROUPS_NAMED:,} more")
+    return ", ".join(texts)
