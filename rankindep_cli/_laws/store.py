@@ -11,19 +11,17 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import platformdirs
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from rankindep_cli._runtime.arrays import Floats
-from rankindep_cli._runtime.arrow import from_numpy, to_numpy
 from rankindep_cli._runtime.files import locked, reason, replacing
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Note
-
-try:  # The public module also loads every file system that Arrow has, and TLS.
-    from pyarrow._parquet import ParquetReader
-except ImportError:
-    from pyarrow.parquet import ParquetReader
 
 FORMAT_VERSION = 1
 SET_ASIDE_SUFFIX = ".damaged"
@@ -32,10 +30,28 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the tables inside the package. In a checkout they lie beside it.
 SHIPPED = _PACKAGE / "_tables" if (_PACKAGE / "_tables").is_dir() else _PACKAGE.parent / "tables"
 
-Arrays = dict[str, Floats]
-Identity = Mapping[str, str | int]
-_FILE_NAMES = {"table": "table-n{n}-p{p}-seed{seed}", "tail": "tail-{coefficient}-n{n}"}
-_IDENTIFYING = {"table": ("kind", "n", "p", "seed"), "tail": ("kind", "coefficient", "n")}
+Arrays = dict[str, Floats]  # A file's columns, by name.
+Identity = Mapping[str, str | int]  # A file's "kind", and the metadata that its name is made of.
+
+
+class _Kind(NamedTuple):
+    """The keys of one kind of file's identity, and the name that they give it."""
+
+    keys: tuple[str, ...]
+    name: str
+
+
+_KINDS = {
+    "table": _Kind(("kind", "n", "p", "seed"), "table-n{n}-p{p}-seed{seed}.parquet"),
+    "tail": _Kind(("kind", "coefficient", "n"), "tail-{coefficient}-n{n}.parquet"),
+}
+
+
+class Stored(NamedTuple):
+    """What a sound file holds."""
+
+    identity: dict[str, str]
+    columns: Arrays
 
 
 class DamagedError(Exception):
@@ -45,56 +61,72 @@ class DamagedError(Exception):
 class NewerFormatError(Exception):
     """The file was written by a later release."""
 
+    def __init__(self, version: int) -> None:
+        super().__init__(version)
+        self.version = version
+
 
 def cache_folder(given: Path | None) -> Path:
+    """Return the folder given, or else the environment's, or else the platform's."""
     chosen = given or os.environ.get("RANKINDEP_CACHE_DIR")
     if chosen:
         return Path(os.path.expanduser(chosen))  # noqa: PTH111 (Path's raises without a home)
-    import platformdirs
-
     return platformdirs.user_cache_path("rankindep", appauthor=False)
 
 
 def file_name(identity: Identity) -> str:
-    return _FILE_NAMES[str(identity["kind"])].format_map(identity) + ".parquet"
+    return _KINDS[str(identity["kind"])].name.format_map(identity)
 
 
-def read(path: Path) -> tuple[dict[str, str], Arrays]:
-    """Return a file's identity and columns. An OSError means that it could not be opened."""
+def read(path: Path) -> Stored:
+    """Return a file's identity and columns.
+
+    Raises:
+        OSError: The file could not be opened.
+        DamagedError: It is not a sound file of that name.
+        NewerFormatError: It is in a format that this release does not know.
+    """
     content = path.read_bytes()
     try:
-        file = ParquetReader()
-        file.open(pa.BufferReader(content))
-        metadata = {key.decode(): value.decode() for key, value in file.metadata.metadata.items()}
-        if int(metadata["format_version"]) > FORMAT_VERSION:
-            raise NewerFormatError(metadata["format_version"])
-        identity = {key: metadata[key] for key in _IDENTIFYING[metadata["kind"]]}
-        table = file.read_all(use_threads=False)
-        columns = {
-            name: to_numpy(column, np.float64)[: len(column) - column.null_count]
-            for name, column in zip(table.column_names, table.columns, strict=True)
-        }
-        is_sound = metadata["sha256"] == _checksum(identity, columns)
-    except (pa.ArrowException, OSError, ValueError, KeyError, AttributeError, TypeError) as error:
+        stored = _parsed(content)
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise DamagedError from error
-    if not is_sound or file_name(identity) != path.name:
+    if file_name(stored.identity) != path.name:
         raise DamagedError
-    return identity, columns
+    return stored
+
+
+def _parsed(content: bytes) -> Stored:
+    file = pq.ParquetFile(pa.BufferReader(content))
+    pairs = file.metadata.metadata or {}
+    metadata = {key.decode(): value.decode() for key, value in pairs.items()}
+    version = int(metadata["format_version"])
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(version)
+    identity = {key: metadata[key] for key in _KINDS[metadata["kind"]].keys}
+    table = file.read(use_threads=False)
+    columns = {}
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        values = column[: len(column) - column.null_count]
+        columns[name] = np.asarray(values.to_numpy(), np.float64)
+    if metadata["sha256"] != _checksum(identity, columns):
+        raise DamagedError
+    return Stored(identity, columns)
 
 
 def write(path: Path, identity: Identity, columns: Arrays) -> None:
-    import pyarrow.parquet as pq
-
-    rows = max(map(len, columns.values()))
-    arrays = {
-        name: from_numpy(np.resize(values, rows), np.arange(rows) < len(values))
+    """Write a file whole or not at all. The same columns always give the same bytes."""
+    rows = max(len(values) for values in columns.values())
+    padded = {
+        name: pa.concat_arrays([pa.array(values), pa.nulls(rows - len(values), pa.float64())])
         for name, values in sorted(columns.items())
     }
     metadata = {key: str(value) for key, value in identity.items()}
-    metadata |= {"format_version": str(FORMAT_VERSION), "sha256": _checksum(identity, columns)}
+    metadata["format_version"] = str(FORMAT_VERSION)
+    metadata["sha256"] = _checksum(identity, columns)
     if identity["kind"] == "table":
         metadata["draws"] = str(rows)
-    table = pa.Table.from_arrays(list(arrays.values()), list(arrays), metadata=metadata)
+    table = pa.table(padded, metadata=metadata)
     with replacing(path, shared=True) as stream:
         pq.write_table(table, stream, compression="zstd", use_dictionary=False)
 
@@ -119,18 +151,25 @@ def longest(*versions: Arrays) -> Arrays:
 
 @dataclass(frozen=True)
 class Store:
-    """The shipped folder and a writable one. Trouble with either becomes a line in `notes`."""
+    """The shipped folder and a writable one.
+
+    Attributes:
+        folder: The writable one. It is made when something is first saved.
+        notes: Trouble with either folder stops nothing, but adds a line here.
+    """
 
     folder: Path
     notes: list[Note]
 
     def path(self, identity: Identity) -> Path:
+        """Return where the file is, or would be, in the writable folder."""
         return self.folder / file_name(identity)
 
     def load(self, identity: Identity) -> Arrays:
-        """Return every column that is stored for this identity; none if nothing is."""
-        paths = SHIPPED / file_name(identity), self.path(identity)
-        return longest(*(self._load(path) or {} for path in paths))
+        """Return every column that either folder has for this identity. There may be none."""
+        shipped = self._load(SHIPPED / file_name(identity))
+        cached = self._load(self.path(identity))
+        return longest(shipped or {}, cached or {})
 
     def holds(self, identity: Identity, columns: Arrays) -> bool:
         """Tell whether the writable folder has all of these columns, at their full length."""
@@ -138,6 +177,7 @@ class Store:
         return all(len(present.get(name, ())) >= len(values) for name, values in columns.items())
 
     def can_replace(self, identity: Identity) -> bool:
+        """Tell whether saving would destroy nothing that is unreadable or of a newer format."""
         return self._load(self.path(identity)) is not None
 
     def save(self, identity: Identity, columns: Arrays) -> bool:
@@ -153,15 +193,18 @@ class Store:
         except OSError as error:
             self._note(
                 f"Could not write to the cache {str(self.folder)!r} ({reason(error)}), so what was "
-                "simulated is not kept. --cache-dir names another folder."
+                f"simulated is not kept. {option('cache_dir')} names another folder."
             )
             return False
         return True
 
     def _load(self, path: Path) -> Arrays | None:
-        """Return a file's columns, or None if it cannot be used and must not be replaced."""
+        """Return a file's columns, or None if it cannot be used and must not be replaced.
+
+        A file that is missing or damaged has no columns.
+        """
         try:
-            return read(path)[1]
+            return read(path).columns
         except (FileNotFoundError, NotADirectoryError):
             return {}
         except OSError as error:
@@ -169,16 +212,19 @@ class Store:
             return None
         except NewerFormatError as error:
             self._note(
-                f"{str(path)!r} has format {error}, from a newer rankindep. It was left as it is "
-                "and not used. Upgrade, or name another --cache-dir."
+                f"{str(path)!r} has format {error.version}, from a newer rankindep. It was left as "
+                f"it is and not used. Upgrade, or give {option('cache_dir')} another folder."
             )
             return None
         except DamagedError:
             self._note(f"{str(path)!r} is damaged or not a rankindep file, so it was not used.")
-            if path.parent == self.folder:
-                with suppress(OSError):
-                    path.replace(path.with_name(path.name + SET_ASIDE_SUFFIX))
+            self._set_aside(path)
             return {}
+
+    def _set_aside(self, path: Path) -> None:
+        if path.parent == self.folder:
+            with suppress(OSError):
+                path.replace(path.with_name(path.name + SET_ASIDE_SUFFIX))
 
     def _note(self, note: str) -> None:
         if note not in self.notes:
