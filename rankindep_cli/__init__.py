@@ -13,23 +13,37 @@ from rankindep_cli._analysis.results import (
     TableResult,
 )
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._api.functions import (
-    build_table,
-    compare,
-    corr,
-    inspect,
-    linear_rank_test,
-    network,
-    screen,
-    test,
-)
+from rankindep_cli._api.comparison import compare
+from rankindep_cli._api.correlation import corr
+from rankindep_cli._api.inspection import inspect
+from rankindep_cli._api.linear import linear_rank_test
+from rankindep_cli._api.mutual import test
+from rankindep_cli._api.network import network
+from rankindep_cli._api.screening import screen
+from rankindep_cli._api.tables import build_table
 from rankindep_cli._runtime.wording import RankindepError
 
 __version__ = "1.2.0"
-__all__ = ["compare", "corr", "linear_rank_test", "network", "screen", "test"]
-__all__ += ["CompareResult", "CorrResult", "NetworkResult", "ScreenResult", "TestResult"]
-__all__ += ["Component", "MethodResult", "RankindepError"]
-__all__ += ["InspectResult", "TableResult", "build_table", "inspect"]
+__all__ = [
+    "CompareResult",
+    "Component",
+    "CorrResult",
+    "InspectResult",
+    "MethodResult",
+    "NetworkResult",
+    "RankindepError",
+    "ScreenResult",
+    "TableResult",
+    "TestResult",
+    "build_table",
+    "compare",
+    "corr",
+    "inspect",
+    "linear_rank_test",
+    "network",
+    "screen",
+    "test",
+]
 
 
 def __dir__() -> list[str]:

@@ -3,6 +3,7 @@
 import contextvars
 import io
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -96,6 +97,15 @@ def run_json(*arguments):
     """Return what a command prints as JSON, which must be strict."""
     text = output_of(*arguments, "--format", "json")
     return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+
+
+def modules_loaded_by(*arguments):
+    """Run the command in a process of its own, and return the modules that it imported."""
+    done = run(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.returncode == 0, done.stderr
+    modules = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in modules
+    return modules
 
 
 def wait_until(condition, seconds=120):

@@ -1,7 +1,6 @@
 """The `rankindep` command: parse, call the library, render. `app.py` lists the commands."""
 
 import os
-import shlex
 import signal
 import sys
 from types import FrameType
@@ -45,10 +44,8 @@ def main() -> None:
 def _run() -> None:
     with on_command_line():
         fit_address_space()  # Before the imports, which fail obscurely under a tight limit.
-        from rankindep_cli._api.calls import COMMAND
         from .app import app
 
-        COMMAND.set(shlex.join(["rankindep", *sys.argv[1:]]))
         app(_arguments(), prog_name="rankindep")
 
 

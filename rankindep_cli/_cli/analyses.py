@@ -1,82 +1,129 @@
-"""The commands that read data: the analyses, and inspect."""
+"""The commands that read data: the analyses, and inspect.
 
+Each takes the flags of its library function as `**keywords`, and passes them on. The reports are
+imported only when a command runs, so that `--help` is quick.
+"""
+
+import shlex
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import rankindep_cli
+from rankindep_cli import CompareResult, NetworkResult, ScreenResult, TestResult
+from rankindep_cli._api.calls import as_command
+from rankindep_cli._api.options import COMPARE_OPTIONS, CORR_OPTIONS, OPTIONS, SCREEN_OPTIONS
+from rankindep_cli._report.destinations import Destination
 from rankindep_cli._report.strict_json import as_json
 from .flags import with_flags
+from .options import LISTING, PRINTING
 from .streams import Output, show, streams_are_joined, tell_notes
 
-_LISTING = {"format": "text", "top": 20, "quiet": False}  # The library returns every row.
+Result = TypeVar("Result", TestResult, NetworkResult, CompareResult, ScreenResult)
+
+_TOP = 20  # About a screenful. The library's default is every row.
 
 
-@with_flags(rankindep_cli.test, **_LISTING)
-def test(**options: Any) -> None:
+@with_flags(OPTIONS | LISTING, rankindep_cli.test)
+def test(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords: Any) -> None:
     """Test whether the variables are independent, and name the pairs that are not.
 
     Without --method it runs omnibus, which looks for every kind of dependence.
     """
-    _pairs(rankindep_cli.test, "mutual", **options)
+    from rankindep_cli._report.text.mutual import render
+
+    _list_pairs(rankindep_cli.test, render, format, top, quiet, **keywords)
 
 
-@with_flags(rankindep_cli.network, **_LISTING)
-def network(**options: Any) -> None:
+@with_flags(OPTIONS | LISTING, rankindep_cli.network)
+def network(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords: Any) -> None:
     """Find the related pairs that other variables do not explain."""
-    _pairs(rankindep_cli.network, "network", **options)
+    from rankindep_cli._report.text.network import render
+
+    _list_pairs(rankindep_cli.network, render, format, top, quiet, **keywords)
 
 
-@with_flags(rankindep_cli.compare, **_LISTING)
-def compare(**options: Any) -> None:
+@with_flags(COMPARE_OPTIONS | LISTING, rankindep_cli.compare)
+def compare(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords: Any) -> None:
     """Find the pairs whose tau differs between two groups, such as patients and controls."""
-    _pairs(rankindep_cli.compare, "comparison", **options)
+    from rankindep_cli._report.text.comparison import render
+
+    _list_pairs(rankindep_cli.compare, render, format, top, quiet, **keywords)
 
 
-@with_flags(rankindep_cli.screen, **_LISTING)
-def screen(format: str, top: int, quiet: bool, **options: Any) -> None:
+@with_flags(SCREEN_OPTIONS | LISTING, rankindep_cli.screen)
+def screen(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords: Any) -> None:
     """Find which of many variables depend on one, such as genes on time."""
-    result = rankindep_cli.screen(**options, top=0 if format == "tsv" else top, progress=not quiet)
+    from rankindep_cli._report.text.screening import render
+    from rankindep_cli._report.writing.tables import write_table
+
     if format == "tsv":
-        from rankindep_cli._report.writing import write_table
+        top = 0  # It has every rejected variable.
+    with _this_command():
+        result = rankindep_cli.screen(**keywords, top=top, progress=not quiet)
+        if format == "tsv":
+            notes = write_table(result.variables, Destination(Output()))
+            new_notes = [note for note in notes if note not in result.notes]
+            result = replace(result, notes=(*result.notes, *new_notes))
+        _present(result, render, format, quiet)
 
-        notes = [n for n in write_table(result.variables, Output()) if n not in result.notes]
-        result = replace(result, notes=(*result.notes, *notes))
-    _present(result, "screening", format, quiet)
 
-
-@with_flags(rankindep_cli.corr)
-def corr(quiet: bool = False, **options: Any) -> None:
+@with_flags(CORR_OPTIONS | PRINTING, rankindep_cli.corr)
+def corr(quiet: bool = False, **keywords: Any) -> None:
     """Print the whole matrix of one coefficient as CSV, or its pairs with p-values.
 
     Each pair uses the rows that both variables have. For xi the row is x and the column y.
     """
-    options["out"] = options["out"] or Output()
-    result = rankindep_cli.corr(**options, progress=not quiet)
+    keywords.setdefault("out", Output())
+    with _this_command():
+        result = rankindep_cli.corr(**keywords, progress=not quiet)
     if not quiet:
         tell_notes(result.notes, result.cautions)
 
 
-@with_flags(rankindep_cli.inspect)
-def inspect(format: str = "text", **options: Any) -> None:
+@with_flags(OPTIONS | PRINTING, rankindep_cli.inspect)
+def inspect(format: str = "text", **keywords: Any) -> None:
     """Show how a file is read, and which commands suit it. Nothing is analysed."""
-    result = rankindep_cli.inspect(**options)
-    _present(result, "inspection", format, quiet=True)
+    from rankindep_cli._report.text.inspection import render
+
+    result = rankindep_cli.inspect(**keywords)
+    show(as_json(result) if format == "json" else render(result))
     if result.error:
         raise rankindep_cli.RankindepError(result.error)
 
 
-def _pairs(analyse: Any, report: str, format: str, top: int, quiet: bool, **options: Any) -> None:
-    is_tsv = format == "tsv"  # TSV streams every pair, and holds none.
-    options["out"] = [Output()] * is_tsv + [options["out"]] * (options["out"] is not None)
-    result = analyse(**options, top=top or int(is_tsv), progress=not quiet)
-    _present(result, report, format, quiet)
+def _this_command() -> AbstractContextManager[None]:
+    return as_command(shlex.join(["rankindep", *sys.argv[1:]]), Output())
 
 
-def _present(result: Any, report: str, format: str, quiet: bool) -> None:
-    if not quiet and not (format == "text" and streams_are_joined()):
+def _list_pairs(
+    analyse: Callable[..., Result],
+    render: Callable[[Result], str],
+    format: str,
+    top: int,
+    quiet: bool,
+    **keywords: Any,
+) -> None:
+    """Run an analysis that lists pairs, and print its result."""
+    destinations = []
+    if format == "tsv":
+        destinations.append(Output())
+        top = top or 1  # Every pair streams out as it comes, so the result need not hold them all.
+    if "out" in keywords:
+        destinations.append(keywords.pop("out"))
+    with _this_command():
+        result = analyse(**keywords, out=destinations, top=top, progress=not quiet)
+        _present(result, render, format, quiet)
+
+
+def _present(result: Result, render: Callable[[Result], str], format: str, quiet: bool) -> None:
+    """Print the notes, and then the result, unless it went out as TSV."""
+    notes_would_repeat = format == "text" and streams_are_joined()  # The report has them too.
+    if not quiet and not notes_would_repeat:
         tell_notes(result.notes, result.cautions)
     if format == "json":
         show(as_json(result))
     elif format == "text":
-        show(import_module(f"rankindep_cli._report.text.{report}").render(result))
+        show(render(result))

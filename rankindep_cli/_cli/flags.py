@@ -1,85 +1,119 @@
-"""A command's flags, made from signatures and from the help in `_api/options.py`."""
+"""A command's flags, made from the library's signatures and from its table of options."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields
-from functools import cache
-from inspect import Parameter, signature
+from functools import wraps
+from inspect import Parameter, Signature, cleandoc, signature
 from typing import Annotated, Any
 
 import typer
 
-from rankindep_cli._api.options import OPTIONS, PANELS, Option, flag_of, option
-from rankindep_cli._reading.options import ReadOptions
+from rankindep_cli._api.options import Option, OptionTable, Panel
+from rankindep_cli._api.values import Positional, Switch, Value
+from rankindep_cli._reading import Reading, ReadOptions
+from rankindep_cli._runtime.option_names import as_flag
 
-Command = Callable[..., None]
-_NEEDED = ("x", "ys", "by", "n", "p")
-_COMMON = (*_NEEDED, "transpose", "exclude", "samples", "method", "coef", "out", "html", "plot")
+Function = Callable[..., object]
 
 
-def with_flags(function: Any = None, **more: Any) -> Callable[[Command], Command]:
-    """Give a command the options of the library's `function`, its own, and `more` with defaults.
+def with_flags(
+    options: OptionTable, library_function: Function | None = None
+) -> Callable[[Function], Function]:
+    """Give a command a flag for each of its parameters, and for each of the library function's.
 
-    A parameter that is already `Annotated` for Typer stays as it is.
+    The command receives the values checked. Of the library function's, it receives in its
+    `**keywords` those that are not None.
+
+    Args:
+        options: The kind of value and the help of each parameter.
+        library_function: The function that the command calls.
     """
 
-    def decorate(command: Command) -> Command:
-        owner = command.__name__
-        own = {k: p for k, p in signature(command).parameters.items() if p.kind != p.VAR_KEYWORD}
-        given = dict(signature(function).parameters) if function else {}
-        defaults = {name: parameter.default for name, parameter in (given | own).items()} | more
-        if "reading" in given:
-            defaults |= {field.name: field.default for field in fields(ReadOptions)}
-        parameters = []
-        for name in sorted(defaults, key=_place):
-            default = None if defaults[name] == () else defaults[name]
-            annotation: Any = own[name].annotation if name in own else None
-            if not hasattr(annotation, "__metadata__"):
-                if not (entry := option(owner, name)):
-                    continue
-                annotation = _annotation(name, entry, is_optional=default is None)
-            parameters.append(
-                Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-            )
-        command.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return command
+    def decorate(command: Function) -> Function:
+        defaults = _defaults_of(library_function) if library_function else {}
+        defaults |= _defaults_of(command)
+        defaults.pop("progress", None)  # Commands show it unless they are --quiet.
+
+        @wraps(command)
+        def run(**given: object) -> None:
+            values = {
+                name: options[name].takes.check(name, value)
+                for name, value in given.items()
+                if value is not None
+            }
+            command(**values)
+
+        # Typer reads a command's flags from its signature, and its help from its docstring.
+        names = _in_order_of_help(list(defaults), options)
+        parameters = [_parameter(name, options[name], defaults[name]) for name in names]
+        run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        run.__doc__ = _description(command, [options[name] for name in names])
+        return run
 
     return decorate
 
 
-def _place(name: str) -> tuple[int, int]:
-    """The common flags come first in `--help`, and then each panel in turn."""
-    if name in _COMMON:
-        return 0, _COMMON.index(name)
-    return 1, PANELS.index(OPTIONS[name].panel) if name in OPTIONS else 0
+def _defaults_of(function: Function) -> dict[str, object]:
+    """Return each parameter's default, with those of `**reading` spelt out."""
+    defaults: dict[str, object] = {}
+    for name, parameter in signature(function).parameters.items():
+        if name == "reading":
+            defaults |= _reading_defaults()
+        elif parameter.kind is not Parameter.VAR_KEYWORD:
+            defaults[name] = parameter.default
+    return defaults
 
 
-@cache  # The commands share most of their flags.
-def _annotation(name: str, entry: Option, *, is_optional: bool) -> Any:
-    if name == "data":
-        return Annotated[str, typer.Argument(metavar=entry.value, help=entry.help)]
+def _reading_defaults() -> dict[str, object]:
+    return {
+        field.name: None if field.default == () else field.default
+        for field in fields(ReadOptions)
+        if field.name in Reading.__annotations__
+    }
 
-    def complete(incomplete: str) -> list[str]:
-        return [word for word in entry.choices or _methods(entry) if word.startswith(incomplete)]
 
-    def check(value: Any) -> Any:
-        return value if value is None else entry.check(flag, value)
+def _in_order_of_help(names: list[str], options: OptionTable) -> list[str]:
+    panels = list(Panel)
+    entries = list(options)
+    return sorted(names, key=lambda name: (panels.index(options[name].panel), entries.index(name)))
 
-    flag = flag_of(name)
-    declared = typer.Option(
-        f"{flag}/--no-{flag[2:]}" if entry.kind is bool and is_optional else flag,
-        help=entry.help,
-        metavar=entry.value,
-        rich_help_panel=None if name in _COMMON else entry.panel,
-        autocompletion=complete if entry.choices or name == "method" else None,
-        callback=check if entry.kind in (str, int) else None,
+
+def _parameter(name: str, option: Option, default: object) -> Parameter:
+    """Return the parameter as a command written by hand for Typer would declare it."""
+    parsed_as: Any = option.takes.parsed_as
+    if default is None:
+        parsed_as = parsed_as | None
+    annotation = Annotated[parsed_as, _declaration(name, option, default)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _declaration(name: str, option: Option, default: object) -> object:
+    if isinstance(option.takes, Positional):
+        # Typer would list it with its Python type, so the command's description has it instead.
+        return typer.Argument(metavar=option.takes.placeholder, hidden=True)
+    flag = as_flag(name)
+    if isinstance(option.takes, Switch) and default is None:
+        flag = f"{flag}/{as_flag(name, False)}"
+    return typer.Option(
+        flag,
+        help=option.help,
+        metavar=option.takes.placeholder,
+        rich_help_panel=option.panel.value,
+        autocompletion=_completer(option.takes),
     )
-    return Annotated[entry.kind | None if is_optional else entry.kind, declared]
 
 
-def _methods(entry: Option) -> Iterable[str]:
-    from rankindep_cli._report.text.catalogue import method_rows
+def _completer(value: Value) -> Callable[[str], list[str]]:
+    def complete(incomplete: str) -> list[str]:
+        return [word for word in value.suggestions() if word.startswith(incomplete)]
 
-    command = "screen" if entry is OPTIONS["screen.method"] else "test"
-    names = [row["name"] for row in method_rows() if row["command"] == command]
-    return names + ["all"] * (command == "test")
+    return complete
+
+
+def _description(command: Function, options: list[Option]) -> str:
+    paragraphs = [cleandoc(command.__doc__ or "")]
+    for option in options:
+        if isinstance(option.takes, Positional):
+            paragraphs.append(f"{option.takes.placeholder}: {option.help}")
+    return "\n\n".join(paragraphs)

@@ -27,6 +27,13 @@ class Output:
             if not _is_closed_pipe(error):
                 sys.exit(f"Error: Could not write the output ({reason(error)}).")
 
+    def is_at(self, path: Path) -> bool:
+        """Tell whether the path names the place that it goes to, as /dev/stdout does."""
+        try:
+            return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
+        except (OSError, ValueError):
+            return False
+
 
 def show(text: str) -> None:
     """Write a result to standard output."""
@@ -54,14 +61,6 @@ def streams_are_joined() -> bool:
     """Tell whether standard output and standard error go to one place, such as a terminal."""
     try:
         return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
-    except (OSError, ValueError):
-        return False
-
-
-def is_standard_output(path: Path) -> bool:
-    """Tell whether the path names what standard output goes to, as /dev/stdout does."""
-    try:
-        return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
     except (OSError, ValueError):
         return False
 

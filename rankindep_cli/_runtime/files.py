@@ -1,116 +1,113 @@
-"""Writing a file whole or not at all, with its permissions kept, and one writer at a time."""
+"""Writing a file whole or not at all, and one writer at a time."""
 
 import hashlib
 import os
-import stat
-import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from .permissions import copy_permissions, share_in
 from .wording import RankindepError
 
 TEMPORARY_SUFFIX = ".rankindep-tmp"
-SECONDS_TO_HOLD_A_LOCK = 10
-_ACCESS_LIST = "system.posix_acl_access"
+# A save takes well under a second, so whoever holds a lock for this long is suspended.
+SECONDS_TO_WAIT_FOR_A_LOCK = 10
+
+_PRIVATE = 0o600
+_BY_UMASK = 0o666
+
+
+class Replacement:
+    """A temporary file that is to take the place of `target`, in whose folder it lies.
+
+    Args:
+        target: The file to replace or create.
+        ending: What the temporary name ends with, for a writer that takes its format from that.
+    """
+
+    def __init__(self, target: Path, ending: str = "") -> None:
+        self.target = target
+        self.path = temporary_path(target.parent, ending)
+
+    def create(self) -> None:
+        """Make it, empty. The target may be private, so it is too until it is finished."""
+        mode = _PRIVATE if self.target.exists() else _BY_UMASK
+        self.path.touch(mode, exist_ok=False)
+
+    def finish(self, *, shared: bool = False) -> None:
+        """Give it the target's permissions, and wait until its content is on the disk."""
+        with self.path.open("r+b") as file:
+            with suppress(FileNotFoundError):
+                copy_permissions(self.target, file.fileno())
+            if shared:
+                share_in(self.target.parent, file.fileno())
+            os.fsync(file.fileno())
+
+    def move_into_place(self) -> None:
+        self.path.replace(self.target)
+
+    def discard(self) -> None:
+        """Remove it, unless it was moved into place or never made."""
+        with suppress(OSError):
+            self.path.unlink()
+
+
+def temporary_path(folder: Path, ending: str = "") -> Path:
+    """Return a hidden name that no file of the folder has."""
+    return folder / f".{os.urandom(8).hex()}{TEMPORARY_SUFFIX}{ending}"
 
 
 @contextmanager
 def replacing(path: Path, *, shared: bool = False) -> Iterator[BinaryIO]:
-    """Yield a temporary file beside `path`, which takes its place if the block succeeds.
+    """Yield a temporary file, which takes the place and permissions of `path` if all goes well.
 
-    It has the permissions of the file that it replaces. A `shared` file holds nothing private, so
-    in a folder that several users can write, they can all read it, whatever the umask.
+    Args:
+        path: The file to replace or create.
+        shared: Whether it holds nothing private, so that all who write its folder may read it.
     """
-    temporary = _temporary(path.parent)
+    replacement = Replacement(path)
     try:
-        earlier = path.stat()
-    except FileNotFoundError:
-        earlier = None
-    opener = partial(os.open, mode=0o600 if earlier else 0o666)
-    try:
-        with open(temporary, "xb", opener=opener) as stream:
-            if earlier:
-                _copy_permissions(path, earlier, stream.fileno())
-            if shared:
-                _share(path.parent, stream.fileno())
+        replacement.create()
+        with replacement.path.open("wb") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(path)
+        replacement.finish(shared=shared)
+        replacement.move_into_place()
     finally:
-        if os.path.lexists(temporary):
-            temporary.unlink()
-
-
-def _temporary(folder: Path) -> Path:
-    return folder / f".{os.urandom(8).hex()}{TEMPORARY_SUFFIX}"
-
-
-def _copy_permissions(path: Path, earlier: os.stat_result, file: int) -> None:
-    """Copy as much as this user and this file system allow."""
-    if sys.platform == "win32":  # There a file takes its folder's access list.
-        return
-    for owner, group in ((-1, earlier.st_gid), (earlier.st_uid, -1)):
-        with suppress(OSError):
-            os.fchown(file, owner, group)
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.removexattr(file, _ACCESS_LIST)  # The folder's default.
-        with suppress(OSError):
-            os.setxattr(file, _ACCESS_LIST, os.getxattr(path, _ACCESS_LIST))
-    mode = earlier.st_mode & 0o777
-    if os.fstat(file).st_gid != earlier.st_gid:  # Another group gets only what everyone had.
-        mode = mode & ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
-    with suppress(OSError):
-        os.fchmod(file, mode)
-
-
-def _share(folder: Path, file: int) -> None:
-    if sys.platform != "win32" and folder.stat().st_mode & (stat.S_IWGRP | stat.S_IWOTH):
-        with suppress(OSError):
-            os.fchmod(file, os.fstat(file).st_mode | stat.S_IRGRP | stat.S_IROTH)
+        replacement.discard()
 
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Take turns with the other threads, processes and machines that update `path`.
 
-    The lock is a file, since `flock` does not hold on every network disk. One that stays for long
-    was left by a process that is dead or suspended, and is taken over.
+    The lock is a file's existence, since `flock` does not hold on every network disk. It is named
+    like a temporary file, so `rankindep tables prune` removes one that was left behind.
+
+    Raises:
+        OSError: If the lock cannot be made, or its holder does not release it.
     """
+    from filelock import SoftFileLock
+
     digest = hashlib.sha256(os.fsencode(path.name)).hexdigest()
-    lock = path.with_name(f".{digest[:16]}{TEMPORARY_SUFFIX}")
-    holder, since = None, time.monotonic()
-    while True:
-        with suppress(FileExistsError):
-            lock.touch(exist_ok=False)
-            break
-        with suppress(FileNotFoundError):
-            if (made := lock.lstat().st_mtime_ns) != holder:
-                holder, since = made, time.monotonic()
-        if time.monotonic() - since > SECONDS_TO_HOLD_A_LOCK:
-            with suppress(OSError):
-                os.utime(lock)  # The others who wait now start again.
-            break
-        time.sleep(0.01)
-    try:
+    lock_file = path.with_name(f".{digest[:16]}{TEMPORARY_SUFFIX}")
+    with SoftFileLock(lock_file, timeout=SECONDS_TO_WAIT_FOR_A_LOCK):
         yield
-    finally:
-        with suppress(OSError):
-            lock.unlink()
 
 
 def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:
-    """Refuse now, rather than after the work, a file that could not be written."""
+    """Refuse now, rather than after the work, a file that could not be written.
+
+    Args:
+        path: The file that is to be written.
+        flag: The option that chose its place, as the message should name it.
+        make_folder: Whether to make its folder if there is none.
+    """
     try:
         if make_folder:
             path.parent.mkdir(parents=True, exist_ok=True)
         # On Windows, `tempfile` answers a refusal by trying two billion other names.
-        trial = _temporary(path.parent)
+        trial = temporary_path(path.parent)
         trial.touch(exist_ok=False)
         trial.unlink(missing_ok=True)
     except OSError as error:
@@ -122,4 +119,7 @@ def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:
 
 def reason(error: OSError) -> str:
     """Return the system's words for what went wrong, to go inside a sentence."""
-    return (os.strerror(error.errno) if error.errno else str(error)).lower()
+    if error.errno:
+        return os.strerror(error.errno).lower()
+    text = str(error).removesuffix(".")
+    return text[:1].lower() + text[1:]

@@ -6,35 +6,50 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
 from difflib import get_close_matches
-from typing import Any
+from typing import TypedDict
 
 # Control characters, line separators, and the marks that reorder text on screen.
 UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
-_LONGEST_QUOTE = 60
+_LONGEST_QUOTE = 60  # In characters, so that a message with a quote still fits a line or two.
+_LONGEST_GIST = 120
 _LEAST_P_SHOWN = 1e-14  # No law is that accurate any further out.
+_LEAST_LIKENESS = 0.5  # Below difflib's 0.6, which misses one wrong letter in a word of two.
+_NEXT_UNIT_HAS = {"second": 60, "minute": 60, "hour": 24, "day": 365}
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """Write a number with its noun: 1 pair, or 1,200 pairs."""
+    plural = "" if number == 1 else "s"
+    return f"{number:,} {noun}{plural}"
 
 
 def listed(words: Sequence[str], joiner: str = "and") -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+    """Join words as a sentence does: a, b and c."""
+    *others, last = words
+    if not others:
+        return last
+    return f"{', '.join(others)} {joiner} {last}"
 
 
 def duration(nanoseconds: float) -> str:
+    """Write a time in the largest unit of which it has at least two."""
     amount = nanoseconds / 1e9
-    for unit, next_unit in (("second", 60), ("minute", 60), ("hour", 24), ("day", 365)):
-        if amount < 2 * next_unit:
+    for unit, in_next_unit in _NEXT_UNIT_HAS.items():
+        if amount < 2 * in_next_unit:
             return counted(max(1, round(amount)), unit)
-        amount /= next_unit
-    return counted(round(amount), "year") if amount < 1e6 else "a million years or more"
+        amount /= in_next_unit
+    if amount < 1e6:
+        return counted(round(amount), "year")
+    return "a million years or more"
 
 
 def size_text(size: float) -> str:
+    """Write a number of bytes in kB, MB or GB."""
     if size >= 1e9:
         return f"{size / 1e9:,.1f} GB"
-    return f"{size / 1e6:,.0f} MB" if size >= 5e6 else f"{max(size, 0) / 1e3:,.0f} kB"
+    if size >= 5e6:
+        return f"{size / 1e6:,.0f} MB"
+    return f"{max(size, 0) / 1e3:,.0f} kB"
 
 
 def p_text(p: float, is_bound: bool = False) -> str:
@@ -42,7 +57,8 @@ def p_text(p: float, is_bound: bool = False) -> str:
     digits = 3 if p >= 0.01 else 2
     if not is_bound and p > _LEAST_P_SHOWN:
         return f"{p:.{digits}g}"
-    upward = Context(digits, ROUND_CEILING).create_decimal(f"{max(p, _LEAST_P_SHOWN):.6g}")
+    bound = f"{max(p, _LEAST_P_SHOWN):.6g}"  # Without the float's noise, which would round up.
+    upward = Context(digits, ROUND_CEILING).create_decimal(bound)
     return f"≤ {float(upward):.{digits}g}"
 
 
@@ -54,7 +70,8 @@ def visible(text: str) -> str:
 def quote(text: str) -> str:
     """Quote the user's text, with control characters escaped and a long middle cut out."""
     if len(text) > _LONGEST_QUOTE:
-        text = f"{text[: _LONGEST_QUOTE // 2]}...{text[-_LONGEST_QUOTE // 2 :]}"
+        half = _LONGEST_QUOTE // 2
+        text = f"{text[:half]}...{text[-half:]}"
     return repr(text)
 
 
@@ -71,7 +88,13 @@ def as_flag(flag: str, *names: str) -> str:
 
 
 def as_list(items: Iterable[str]) -> str:
-    return ",".join('"{}"'.format(t.replace('"', '""')) if {*t} & {*',"'} else t for t in items)
+    """Join items by commas. As in CSV, one with a comma or a quote stands in double quotes."""
+    fields = []
+    for item in items:
+        if "," in item or '"' in item:
+            item = '"' + item.replace('"', '""') + '"'
+        fields.append(item)
+    return ",".join(fields)
 
 
 def number_text(value: float) -> str:
@@ -81,13 +104,17 @@ def number_text(value: float) -> str:
 
 def first_line(error: BaseException) -> str:
     """Quote the gist of another library's error."""
-    return repr(str(error).partition("\n")[0][:120] or type(error).__name__)
+    line = str(error).partition("\n")[0]
+    return repr(line[:_LONGEST_GIST] or type(error).__name__)
 
 
 def share_text(part: int, whole: int) -> str:
+    """Write a share in percent, without rounding a few to none or nearly all to all."""
     if 100 * part < whole:
         return "under 1%"
-    return "over 99%" if 99 * whole < 100 * part < 100 * whole else f"{part / whole:.0%}"
+    if 99 * whole < 100 * part < 100 * whole:
+        return "over 99%"
+    return f"{part / whole:.0%}"
 
 
 @dataclass(frozen=True)
@@ -112,7 +139,15 @@ def reworded(note: Note, text: str) -> Note:
     return replace(note, text=text) if isinstance(note, Caution) else text
 
 
-def published(notes: Sequence[Note]) -> dict[str, Any]:
+class PublishedNotes(TypedDict):
+    """The fields that a result has for its notes."""
+
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+    _is_in_doubt: bool
+
+
+def published(notes: Sequence[Note]) -> PublishedNotes:
     """Return a result's `notes`, which are all of them, and its `cautions`."""
     cautions = [note for note in notes if isinstance(note, Caution)]
     return {
@@ -133,5 +168,5 @@ class TooLargeError(RankindepError):
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return a sentence, with a leading space, that suggests the nearest known word, or ''."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
+    nearest = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=_LEAST_LIKENESS)
     return f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

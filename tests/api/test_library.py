@@ -1,19 +1,21 @@
+"""The public functions as a program meets them."""
+
+import ast
 import dataclasses
 import doctest
 import inspect
 import pickle
 import re
-import sys
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from matplotlib import image
 
 import rankindep_cli as ri
-from tests.support import EXAMPLE, GENES, factor_data, noise
+from tests.support import EXAMPLE, GENES, noise
 
 FUNCTIONS = [name for name in ri.__all__ if inspect.isfunction(getattr(ri, name))]
 
@@ -43,7 +45,9 @@ def test_frames_keep_their_names_and_nothing_is_printed(convert, capfd):
 def test_the_callers_array_is_left_alone():
     data = noise(50, 50).round(1)
     before = data.copy()
-    ri.test(data), ri.corr(data), ri.screen(data[:, 0], data)
+    ri.test(data)
+    ri.corr(data)
+    ri.screen(data[:, 0], data)
     assert (data == before).all() and data.flags.writeable
 
 
@@ -71,50 +75,44 @@ def test_a_misspelt_keyword_is_a_type_error():
         ri.test(EXAMPLE, methd="dhs-d")
 
 
-def awkward_frame():
-    frame = pd.DataFrame(factor_data(50, 5), columns=["$x^", "日本", "c" * 90, "d", "e"])
-    frame.iloc[3, 0], frame.iloc[4, 4] = float("nan"), float("inf")
-    return frame.assign(group=["a", "b"] * 25, day=pd.date_range("2020-01-01", periods=50), flat=1)
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"alpha": 2}, "alpha= must lie between 0 and 1, such as 0.05, not 2."),
+        ({"alpha": None}, "alpha= must lie between 0 and 1, such as 0.05, not None."),
+        ({"stronger_than": True}, "stronger_than= must lie between 0 and 1"),
+        ({"draws": 0}, "draws= must be at least 1, not 0."),
+        ({"threads": 5000}, "threads= must be at most 4,096, not 5000."),
+        ({"seed": 1.5}, "seed= must be a whole number, not 1.5."),
+        ({"control": "fdt"}, "control= must be fwer or fdr, not 'fdt'. Did you mean 'fdr'?"),
+        ({"cache_dir": 1}, "cache_dir= must be a folder's path, not 1."),
+        ({"plot": 1}, "plot= must be a file's path, not 1."),
+        ({"out_scores": "scores.xls"}, "out_scores= takes its format from the file's ending"),
+        ({"out": "nowhere/pairs.csv"}, "Give out= a place that exists"),
+    ],
+)
+def test_a_wrong_option_is_named_by_its_keyword_before_the_data_are_read(keywords, message):
+    with pytest.raises(ri.RankindepError, match=re.escape(message)):
+        ri.test("no such file", **keywords)
 
 
-PLOTS = {
-    "test": lambda **options: ri.test(awkward_frame(), missing="random", **options),
-    "test, nothing found": lambda **options: ri.test(
-        noise(5, 2), method="all", draws=99, **options
-    ),
-    "test, two tables": lambda **options: ri.test(
-        factor_data(50, 6), against=factor_data(50, 6).round(), draws=99, **options
-    ),
-    "screen by date": lambda **options: ri.screen("day", awkward_frame(), **options),
-    "screen by label": lambda **options: ri.screen(
-        "group", awkward_frame(), method="tau", **options
-    ),
-    "corr": lambda **options: ri.corr(awkward_frame(), coef="xi", **options),
-}
+def test_numpys_numbers_are_taken_as_pythons():
+    result = ri.test(EXAMPLE, method="dhs-d", seed=np.int64(0), alpha=np.float32(0.5))
+    assert (type(result.seed), type(result.alpha)) == (int, float)
 
 
-@pytest.mark.parametrize("plot", PLOTS)
-@pytest.mark.slow
-def test_plots_show_something(plot, tmp_path):
-    PLOTS[plot](plot=tmp_path / "picture.png")
-    pixels = image.imread(tmp_path / "picture.png")[:, :, :3]
-    assert 0.01 < (pixels.min(axis=2) < 0.9).mean() < 0.9
-
-
-@pytest.mark.parametrize(("ending", "mark"), [("svg", b"<svg"), ("PDF", b"%PDF")])
-def test_a_plots_format_follows_its_ending(ending, mark, tmp_path):
-    ri.corr(noise(9, 3), plot=tmp_path / f"picture.{ending}")
-    assert mark in (tmp_path / f"picture.{ending}").read_bytes()[:400]
-
-
-def test_a_missing_plot_extra_is_reported_before_the_data_are_read(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ri.RankindepError, match="plot extra"):
-        ri.test("no such file", plot=tmp_path / "picture.png")
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_passes_on_each_of_its_arguments(name):
+    """An option that is only declared would have a flag, and do nothing."""
+    function = getattr(ri, name)
+    nodes = ast.walk(ast.parse(inspect.getsource(function)))
+    used = {node.id for node in nodes if isinstance(node, ast.Name)}
+    assert set(inspect.signature(function).parameters) <= used
 
 
 def test_results_show_as_tables_in_a_notebook_with_names_as_text():
-    name, x = "<script>&\x1b", noise(1, 50)[0]
+    name = "<script>&\x1b"
+    x = noise(1, 50)[0]
     data = {name: x, "y": x + noise(1, 50, 1)[0] / 3, "<flat>": 0 * x}
     tested = ri.test(data, method="hcl-tau", draws=99)
     for result in (

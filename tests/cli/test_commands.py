@@ -7,6 +7,7 @@ import pty
 import re
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -14,16 +15,25 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._report.text.screening import sparkline
-from rankindep_cli._runtime.wording import p_text
-from tests.support import COMMAND, EXAMPLE, GENES, REFERENCE, ROOT, run, run_json
+from rankindep_cli._report.text.sparklines import sparkline
+from tests.support import (
+    COMMAND,
+    EXAMPLE,
+    GENES,
+    REFERENCE,
+    ROOT,
+    modules_loaded_by,
+    run,
+    run_here,
+    run_json,
+)
 
 PLANTED = {("v03", "v07"), ("v12", "v20"), ("v30", "v41")}
 SCREEN = ("screen", "--x", "time", "--ys", GENES, "--stepdown")
 
 
 def test_the_report_names_the_planted_pairs_and_marks_the_deciding_p_value():
-    done = run("test", EXAMPLE)
+    done = run_here("test", EXAMPLE)
     assert done.stdout.startswith("The 50 variables are not all independent (p ≤ ")
     assert set(re.findall(r"^(v\d\d) +(v\d\d)", done.stdout, re.MULTILINE)) == PLANTED
     assert re.search(r"≤ [\d.]+ +simulated, 4,999 draws +← decides\n.*\n.* limit", done.stdout)
@@ -46,7 +56,9 @@ def test_the_report_names_the_planted_pairs_and_marks_the_deciding_p_value():
 )
 @pytest.mark.slow
 def test_reports_fit_80_columns_whole_without_colour(arguments):
-    done = run(*arguments, "--quiet" if arguments[0] in ("test", "screen") else "--format=text")
+    done = run_here(
+        *arguments, "--quiet" if arguments[0] in ("test", "screen") else "--format=text"
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert max(map(len, done.stdout.splitlines())) <= 80
     assert not set("\x1b…") & set(done.stdout)
@@ -75,13 +87,15 @@ def test_tsv_lists_every_pair_under_one_header_and_out_agrees(tmp_path):
 
 
 def test_nothing_rejected_is_exit_0_and_a_header_alone(tmp_path):
-    done = run("test", REFERENCE / "small.csv", "--format", "tsv", "--out", tmp_path / "a.parquet")
+    done = run_here(
+        "test", REFERENCE / "small.csv", "--format", "tsv", "--out", tmp_path / "a.parquet"
+    )
     assert done.returncode == 0
     assert done.stdout.splitlines() == ["\t".join(pd.read_parquet(tmp_path / "a.parquet"))]
 
 
 def test_screen_finds_the_planted_rhythms_and_out_has_every_gene(tmp_path):
-    done = run(*SCREEN, "--format", "tsv", "--top", 3, "--out", tmp_path / "genes.tsv")
+    done = run_here(*SCREEN, "--format", "tsv", "--top", 3, "--out", tmp_path / "genes.tsv")
     found = pd.read_csv(io.StringIO(done.stdout), sep="\t")
     assert set(found["name"]) == {f"gene{j:03d}" for j in range(1, 26)}
     every = pd.read_csv(tmp_path / "genes.tsv", sep="\t")
@@ -94,11 +108,13 @@ def test_corr_prints_and_writes_the_labelled_matrix(coef, tmp_path):
     data = pd.read_csv(REFERENCE / "tied.csv").assign(flat=1)
     data.to_csv(tmp_path / "data.csv", index=False)
     expected = pd.DataFrame(ri.corr(data, coef=coef).values, data.columns, data.columns)
-    done = run("corr", tmp_path / "data.csv", "--coef", coef)
+    done = run_here("corr", tmp_path / "data.csv", "--coef", coef)
     assert done.stdout.endswith("flat,,,,,\n")
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(done.stdout), index_col=0), expected)
     assert (
-        run("corr", tmp_path / "data.csv", "--coef", coef, "--out", tmp_path / "m.parquet").stdout
+        run_here(
+            "corr", tmp_path / "data.csv", "--coef", coef, "--out", tmp_path / "m.parquet"
+        ).stdout
         == ""
     )
     written = pd.read_parquet(tmp_path / "m.parquet").set_index("variable").rename_axis(None)
@@ -106,7 +122,7 @@ def test_corr_prints_and_writes_the_labelled_matrix(coef, tmp_path):
 
 
 def test_corr_prints_its_pairs_as_csv():
-    done = run("corr", REFERENCE / "tied.csv", "--pairs")
+    done = run_here("corr", REFERENCE / "tied.csv", "--pairs")
     expected = ri.corr(REFERENCE / "tied.csv", pairs=True).pairs.to_pandas()
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(done.stdout)), expected)
 
@@ -120,34 +136,23 @@ def test_corr_prints_its_pairs_as_csv():
         ("", ("--method", "hcl-tua"), "Did you mean 'hcl-tau'?"),
         ("a,b\n1,2\n2,oops\n3,3\n4,1\n5,7\n", (), "'oops'"),
         ("a,b\n1,2\n", ("--format", "xml"), "text, json or tsv"),
-        ("a,b\n1,2\n", ("--out", "data.csv"), "is the input"),
+        ("a,b\n1,2\n", ("--stronger-than", 1), "--stronger-than must lie between 0 and 1"),
         ("a,b\n1,2\n", ("--out", "pairs.xls"), ".csv, .tsv"),
         ("a,b\n1,2\n", ("--out", "nowhere/pairs.csv"), "Cannot write in the folder"),
-        ("a,b\n1,2\n", ("--out-variables", "data.csv"), "is the input"),
         ("a,b\n1,2\n", ("--out", "a.csv", "--out-variables", "./a.csv"), "the same file"),
         ("a,b\n1,2\n", ("--plot", "picture.bmp"), ".png, .svg or .pdf"),
     ],
 )
-@pytest.mark.slow
-def test_a_mistake_gets_exit_2_and_one_message(content, arguments, message, tmp_path):
-    if content is not None:
-        (tmp_path / "data.csv").write_text(content)
-    done = run("test", "data.csv", *arguments, cwd=tmp_path)
+def test_a_mistake_gets_exit_2_and_one_message(content, arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {} if content is None else {"data.csv": content}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    done = run_here("test", "data.csv", *arguments)
     assert (done.returncode, done.stdout) == (2, "")
     [line] = done.stderr.splitlines()
     assert line.startswith("Error: ") and message in line
-    assert [path.read_text() for path in tmp_path.iterdir()] == [content] * (content is not None)
-
-
-def test_out_refuses_the_input_by_any_name(tmp_path):
-    data = tmp_path / "data.csv"
-    data.write_text(EXAMPLE.read_text())
-    (tmp_path / "link.csv").symlink_to(data)
-    with data.open() as stream:
-        assert "is the input" in run("corr", "-", "--out", data, stdin=stream).stderr
-    assert "is the input" in run("test", data, "--out", tmp_path / "link.csv").stderr
-    assert "is the input" in run(*SCREEN, "--samples", data, "--out", data).stderr
-    assert data.read_text() == EXAMPLE.read_text()
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
 
 
 @pytest.mark.slow
@@ -157,20 +162,20 @@ def test_hostile_names_stay_text_in_every_output(tmp_path):
     pd.DataFrame(values, columns=names).to_parquet(tmp_path / "data.parquet")
     test = ("test", tmp_path / "data.parquet", "--method", "hcl-tau")
 
-    done = run(*test, "--out", tmp_path / "pairs.csv", "--plot", tmp_path / "pairs.svg")
+    done = run_here(*test, "--out", tmp_path / "pairs.csv", "--plot", tmp_path / "pairs.svg")
     assert "[red]a[/x]" in done.stdout and ":smile:" in done.stdout and "\\x1b[2Jb" in done.stdout
     assert "\x1b" not in done.stdout + done.stderr
     assert "were escaped" in done.stderr
     escaped = ["[red]a[/x]", "\\x1b[2Jb", "c\\td\\ne", "'" + names[3], names[4], "-5"]
     rows = list(csv.reader(io.StringIO((tmp_path / "pairs.csv").read_text())))
     assert {name for row in rows[1:] for name in row[:2]} == set(escaped)
-    matrix = list(csv.reader(io.StringIO(run("corr", tmp_path / "data.parquet").stdout)))
+    matrix = list(csv.reader(io.StringIO(run_here("corr", tmp_path / "data.parquet").stdout)))
     assert matrix[0][1:] == [row[0] for row in matrix[1:]] == escaped
 
-    lines = run(*test, "--format", "tsv").stdout.splitlines()
+    lines = run_here(*test, "--format", "tsv").stdout.splitlines()
     assert [line.count("\t") for line in lines] == [13] * 16
     assert {p[end] for p in run_json(*test)["results"][0]["pairs"] for end in "ab"} == set(names)
-    screened = run("screen", "--x", names[1], "--ys", tmp_path / "data.parquet")
+    screened = run_here("screen", "--x", names[1], "--ys", tmp_path / "data.parquet")
     assert "[red]a[/x]" in screened.stdout and "\x1b" not in screened.stdout
 
 
@@ -187,9 +192,10 @@ def on_a_terminal(*arguments, **environment):
     ):
         os.close(theirs)
         shown = b""
-        with open(ours, "rb", buffering=0) as screen, pytest.raises(OSError):  # noqa: PTH123
-            while True:
-                shown += screen.read(4096) or os.read(-1, 1)
+        # Once the command has ended, Linux answers a read with an error, and others with nothing.
+        with os.fdopen(ours, "rb", buffering=0) as screen, suppress(OSError):
+            while chunk := screen.read(4096):
+                shown += chunk
     return shown.decode()
 
 
@@ -218,42 +224,36 @@ def test_build_list_show_and_prune(tmp_path):
     )
     used = run_json("test", REFERENCE / "small.csv", "--method", "dhs-d", "--draws", 999, *cache)
     assert shown["critical_values"]["dhs-d"]["0.05"] == used["results"][0]["critical_value"]
-    assert "build-table --n 12 --p 5" in run("tables", "show", "--n", 12, "--p", 5, *cache).stderr
+    assert (
+        "build-table --n 12 --p 5" in run_here("tables", "show", "--n", 12, "--p", 5, *cache).stderr
+    )
 
-    assert run("tables", "prune", "--older-than", 1, *cache).stdout.startswith("Removed 1 file ")
-    assert run("tables", "prune", "--all", *cache).stdout.startswith("Removed 1 file ")
+    assert run_here("tables", "prune", "--older-than", 1, *cache).stdout.startswith(
+        "Removed 1 file "
+    )
+    assert run_here("tables", "prune", "--all", *cache).stdout.startswith("Removed 1 file ")
     assert [path.name for path in tmp_path.iterdir()] == ["mine.parquet"]
 
 
 @pytest.mark.parametrize(
-    "command", ["", "test", "screen", "corr", "build-table", "methods", "tables"]
+    ("arguments", "flag"),
+    [
+        (("test", EXAMPLE, "--seed", "1.5"), "--seed"),
+        (("test", EXAMPLE, "--seed", ""), "--seed"),
+        (("test", EXAMPLE, "--alpha", "small"), "--alpha"),
+        (("build-table", "--n", 9), "--p"),
+        (("test",), "FILE"),
+    ],
 )
-def test_help_ends_on_an_example(command):
-    assert f"Example: rankindep {command}" in run(*command.split(), "--help").stdout
-
-
-def test_help_has_the_common_flags_first():
-    text = run("screen", "--help").stdout
-    places = [text.index(f" --{flag} ") for flag in ("x", "transpose", "out", "sep", "threads")]
-    assert places == sorted(places)
-
-
-@pytest.mark.parametrize(
-    ("flag", "value"), [("--seed", "1.5"), ("--seed", ""), ("--alpha", "small"), ("--p", None)]
-)
-def test_typer_refuses_a_value_that_is_missing_or_of_the_wrong_kind(flag, value):
-    done = run("build-table", "--n", 9) if value is None else run("test", EXAMPLE, flag, value)
+def test_typer_refuses_a_value_that_is_missing_or_of_the_wrong_kind(arguments, flag):
+    done = run_here(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.startswith("Usage: rankindep") and flag in done.stderr
 
 
-def test_version_and_completion():
-    assert run("--version").stdout == f"rankindep {ri.__version__}\n"
-    words = {
-        "_RANKINDEP_COMPLETE": "complete_bash",
-        "COMP_WORDS": "rankindep test f --method dhs-t",
-    }
-    assert run(env=os.environ | words | {"COMP_CWORD": "4"}).stdout.split() == ["dhs-tau-star"]
+def test_a_run_imports_only_what_it_needs():
+    loaded = modules_loaded_by("test", EXAMPLE, "--method", "dhs-d", "--format", "tsv")
+    assert not loaded & {"polars", "dask", "distributed", "matplotlib", "networkx"}
 
 
 def test_the_examples_are_what_their_script_writes(tmp_path):
@@ -265,19 +265,6 @@ def test_the_examples_are_what_their_script_writes(tmp_path):
     for path in texts:
         assert path.read_text() == (ROOT / "examples" / path.relative_to(tmp_path)).read_text()
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / GENES.name), pd.read_parquet(GENES))
-
-
-@pytest.mark.parametrize(
-    ("p", "is_bound", "text"),
-    [
-        (0.0504, False, "0.0504"),
-        (2e-4, True, "≤ 0.0002"),
-        (2.54e-7, True, "≤ 2.6e-07"),
-        (4e-300, False, "≤ 1e-14"),
-    ],
-)
-def test_p_values_as_shown(p, is_bound, text):
-    assert p_text(p, is_bound) == text
 
 
 def test_sparklines_follow_x_and_survive_gaps_and_extremes():

@@ -120,7 +120,8 @@ def full_disk():
 
 @pytest.mark.slow
 def test_a_full_disk(tmp_path):
-    cache, out = tmp_path / "cache", tmp_path / "out" / "matrix.csv"
+    cache = tmp_path / "cache"
+    out = tmp_path / "out" / "matrix.csv"
     out.parent.mkdir()
     out.write_text("earlier")
     environment = os.environ | {
@@ -133,8 +134,9 @@ def test_a_full_disk(tmp_path):
     result = json.loads(run(*test, "--format", "json", "--cache-dir", cache, **starved).stdout)
     assert result["results"] == run_json(*test)["results"]
     assert "Could not write to the cache" in result["notes"][0]
-    for command in (("build-table", "--n", 9, "--p", 3, "--method", "hcl-rho", "--out", cache),
-                    ("corr", EXAMPLE, "--coef", "rho", "--out", out)):  # fmt: skip
+    build = ("build-table", "--n", 9, "--p", 3, "--method", "hcl-rho", "--out", cache)
+    corr = ("corr", EXAMPLE, "--coef", "rho", "--out", out)
+    for command in (build, corr):
         done = run(*command, "--quiet", **starved)
         assert done.returncode == 2 and done.stderr.startswith("Error: Could not write")
     assert not list(cache.iterdir())

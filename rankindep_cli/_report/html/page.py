@@ -61,13 +61,6 @@ def write_page(result: PageResult, path: str | PathLike[str], command: str, vers
     Path(path).write_bytes(page)
 
 
-def write(
-    kind: str, result: PageResult, path: str | PathLike[str], command: str, version: str
-) -> None:
-    """Do as `write_page` does. The result's type says what `kind` does."""
-    write_page(result, path, command, version)
-
-
 def _environment() -> Environment:
     """Return the templates, in which every value is escaped unless it is marked as markup."""
     environment = Environment(
