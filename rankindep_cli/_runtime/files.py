@@ -81,8 +81,9 @@ def replacing(path: Path, *, shared: bool = False) -> Iterator[BinaryIO]:
 def locked(path: Path) -> Iterator[None]:
     """Take turns with the other threads, processes and machines that update `path`.
 
-    The lock is a file's existence, since `flock` does not hold on every network disk. It is named
-    like a temporary file, so `rankindep tables prune` removes one that was left behind.
+    The lock is a file's existence, since `flock` does not hold on every network disk. The lock of
+    a dead process on this machine is taken over. It is named like a temporary file, so that
+    `rankindep tables prune` removes one that another machine left behind.
 
     Raises:
         OSError: If the lock cannot be made, or its holder does not release it.
@@ -95,12 +96,12 @@ def locked(path: Path) -> Iterator[None]:
         yield
 
 
-def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:
+def check_writable(path: Path, chosen_by: str, *, make_folder: bool = False) -> None:
     """Refuse now, rather than after the work, a file that could not be written.
 
     Args:
         path: The file that is to be written.
-        flag: The option that chose its place, as the message should name it.
+        chosen_by: The option that chose its place, as the message should name it.
         make_folder: Whether to make its folder if there is none.
     """
     try:
@@ -113,7 +114,7 @@ def check_writable(path: Path, flag: str, *, make_folder: bool = False) -> None:
     except OSError as error:
         raise RankindepError(
             f"Cannot write in the folder {str(path.parent)!r} ({reason(error)}). "
-            f"Give {flag} a place that exists and can be written."
+            f"Give {chosen_by} a place that exists and can be written."
         ) from error
 
 
