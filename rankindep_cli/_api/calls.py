@@ -10,7 +10,6 @@ from numbers import Number
 from os import PathLike, fspath
 from typing import Any, ParamSpec, TypeVar
 
-from rankindep_cli._report.destinations import StandardOutput
 from rankindep_cli._runtime.staging import Staging
 from .options import OptionTable
 
@@ -45,12 +44,10 @@ class Command:
 
     Attributes:
         text: The command as it was typed.
-        standard_output: Where it prints its result.
-        staging: What holds the call's files back until that is printed.
+        staging: What holds the call's files back until its result is printed.
     """
 
     text: str
-    standard_output: StandardOutput
     staging: Staging
 
 
@@ -84,9 +81,9 @@ def checked(
 
 
 @contextmanager
-def as_command(text: str, standard_output: StandardOutput) -> Iterator[None]:
+def as_command(text: str) -> Iterator[None]:
     """Let the calls within serve a command. Their files appear when the whole block succeeds."""
-    with Staging() as staging, _set_to(_COMMAND, Command(text, standard_output, staging)):
+    with Staging() as staging, _set_to(_COMMAND, Command(text, staging)):
         yield
 
 

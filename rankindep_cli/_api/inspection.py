@@ -6,6 +6,7 @@ from typing import Unpack
 
 from rankindep_cli._analysis.results import InspectResult
 from rankindep_cli._reading import Reading, ReadOptions
+from rankindep_cli._runtime.option_names import as_flag
 from rankindep_cli._runtime.wording import RankindepError, as_list
 from .aliases import Data
 from .inputs import read_options
@@ -50,11 +51,11 @@ def _as_arguments(data: Data, options: ReadOptions) -> str:
 
 
 def _as_words(name: str, value: object) -> list[str]:
-    flag = f"--{name}"
+    flag = as_flag(name)
     if value is True:
         return [flag]
     if value is False and name == "header":  # The one switch that is detected if it is not given.
-        return ["--no-header"]
+        return [as_flag(name, False)]
     if value is None or value is False:
         return []
     if not isinstance(value, tuple):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 from rankindep_cli._analysis.mutual.result import TestResult
 from rankindep_cli._analysis.results import CompareResult, CorrResult, NetworkResult
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._report.destinations import Destinations
+from rankindep_cli._report.destinations import Destinations, status_of
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Progress, Resources, usable_cores
 from rankindep_cli._runtime.staging import Staging
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 Options = TypeVar("Options", contravariant=True)
 Listing = TypeVar("Listing", TestResult, NetworkResult, CompareResult, covariant=True)
 Whole = TypeVar("Whole", ScreenResult, CorrResult)
+
+_STANDARD_OUTPUT = 1  # Its file descriptor.
 
 
 class ListingAnalysis(Protocol[Options, Listing]):
@@ -115,10 +117,10 @@ def _staged(
     from rankindep_cli._laws.store import SHIPPED, cache_folder
 
     command = current_command()
-    standard_output = command.standard_output if command else None
+    printed_to = status_of(_STANDARD_OUTPUT) if command else None
     stores = [SHIPPED, cache_folder(resources.cache_dir)]
     with nullcontext(command.staging) if command else Staging() as staging:
-        destinations = Destinations(staging, inputs.files(), stores, standard_output)
+        destinations = Destinations(staging, inputs.files(), stores, printed_to)
         yield outputs.places(destinations, of_pairs=of_pairs)
 
 

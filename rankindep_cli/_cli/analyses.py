@@ -95,7 +95,7 @@ def inspect(format: str = "text", **keywords: Any) -> None:
 
 
 def _this_command() -> AbstractContextManager[None]:
-    return as_command(shlex.join(["rankindep", *sys.argv[1:]]), Output())
+    return as_command(shlex.join(["rankindep", *sys.argv[1:]]))
 
 
 def _list_pairs(

@@ -27,13 +27,6 @@ class Output:
             if not _is_closed_pipe(error):
                 sys.exit(f"Error: Could not write the output ({reason(error)}).")
 
-    def is_at(self, path: Path) -> bool:
-        """Tell whether the path names the place that it goes to, as /dev/stdout does."""
-        try:
-            return os.path.samestat(path.stat(), os.fstat(sys.stdout.fileno()))
-        except (OSError, ValueError):
-            return False
-
 
 def show(text: str) -> None:
     """Write a result to standard output."""

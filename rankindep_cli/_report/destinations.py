@@ -28,13 +28,6 @@ class Stream(Protocol):
     def write(self, data: bytes | memoryview, /) -> object: ...
 
 
-class StandardOutput(Stream, Protocol):
-    """The stream on which a command prints its result."""
-
-    def is_at(self, path: Path) -> bool:
-        """Tell whether the path names the place that the stream goes to, as /dev/stdout does."""
-
-
 @dataclass(frozen=True)
 class Drawing:
     """A kind of output that an optional package makes, and that needs a file.
@@ -59,9 +52,9 @@ class Destination:
     """Where a table is written.
 
     Attributes:
-        place: A staged file, a pipe or a device; or a stream, which stays open.
+        place: A staged file, or a stream, which stays open.
         name: What the user calls it.
-        ending: The ending that gives its format. A stream has none, and a pipe need not.
+        ending: The ending that gives its format. A stream has none.
     """
 
     place: Path | Stream
@@ -93,7 +86,7 @@ class Destinations:
         staging: What moves the files into place once the run has succeeded.
         inputs: The status of each file that the run reads, which tells it by any of its names.
         stores: The folders whose null tables the run may read or write.
-        standard_output: Where the result is printed, if the run is a command.
+        printed_to: The status of standard output, if the run is a command.
     """
 
     def __init__(
@@ -101,16 +94,16 @@ class Destinations:
         staging: Staging,
         inputs: Sequence[os.stat_result],
         stores: Sequence[Path],
-        standard_output: StandardOutput | None,
+        printed_to: os.stat_result | None,
     ) -> None:
         self._staging = staging
         self._inputs = inputs
         self._stores = stores
-        self._standard_output = standard_output
+        self._printed_to = printed_to
         self._keyword_of: dict[Path, str] = {}
 
     def table(self, keyword: str, target: object, *, of_pairs: bool = False) -> Destination:
-        """Return the place for a table, which may also go to a stream or a pipe.
+        """Return the place for a table, which may also go to a stream.
 
         Args:
             keyword: The option that asks for it.
@@ -120,18 +113,10 @@ class Destinations:
         if isinstance(target, Stream):
             return Destination(target)
         path = _as_path(keyword, target)
-        ending = path.suffix.lower()
-        if not ending and self._standard_output and self._standard_output.is_at(path):
-            return Destination(self._standard_output)
-
         endings = [*SEPARATORS, *PARQUET]
         if of_pairs:
             endings.append(GRAPHML)
-        if not _is_pipe_or_device(path):
-            return Destination(self._stage(keyword, path, endings), str(path), ending)
-        if ending:
-            _check_ending(keyword, path, endings)
-        return Destination(path, str(path), ending)
+        return Destination(self._stage(keyword, path, endings), str(path), path.suffix.lower())
 
     def drawing(self, keyword: str, target: object, kind: Drawing) -> StagedFile:
         """Return the place for the picture or the page that the option `keyword` asks for."""
@@ -153,7 +138,7 @@ class Destinations:
         _check_ending(keyword, path, endings)
         if status and not stat.S_ISREG(status.st_mode):
             raise _refusal(keyword, path, "is not an ordinary file")
-        if self._standard_output and self._standard_output.is_at(real):
+        if status and self._printed_to and os.path.samestat(status, self._printed_to):
             raise _refusal(keyword, path, "is also where standard output goes")
         self._claim(keyword, real)
         check_writable(real, option(keyword))
@@ -186,11 +171,6 @@ def _is_same(one: Path, other: Path) -> bool:
         return one.samefile(other)
     except OSError:
         return one == other
-
-
-def _is_pipe_or_device(path: Path) -> bool:
-    status = status_of(path)
-    return status is not None and (stat.S_ISFIFO(status.st_mode) or stat.S_ISCHR(status.st_mode))
 
 
 def _as_path(keyword: str, target: object) -> Path:

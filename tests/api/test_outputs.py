@@ -3,12 +3,10 @@
 Each rule is checked from Python and from the command line.
 """
 
-import io
 import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import networkx as nx
@@ -249,38 +247,12 @@ def test_a_report_that_cannot_be_printed_replaces_no_output():
     assert snapshot() == before
 
 
-def test_a_table_goes_to_dev_stdout_whether_that_is_a_pipe_or_a_file():
-    expected = run_here(*words("corr", "data.csv")).stdout
-    arguments = words("corr", "data.csv", out="/dev/stdout")
-    assert run(*arguments).stdout == expected
-    with Path("printed").open("w") as stream:
-        run(*arguments, capture_output=False, stdout=stream)
-    assert Path("printed").read_text() == expected
-
-
-@pytest.mark.parametrize("name", ["pipe", "pipe.csv", "pipe.parquet", "pipe.graphml"])
-def test_a_table_goes_through_a_named_pipe_in_the_format_of_its_ending(name):
-    os.mkfifo(name)
-    with ThreadPoolExecutor(1) as reader:
-        received = reader.submit(Path(name).read_bytes)
-        with Path(name).open("wb"):  # The reader then ends even if nothing is written.
-            result = ri.test("data.csv", out=name, **KEYWORDS["test"])
-    read = {
-        "pipe": lambda content: pd.read_csv(content, sep="\t"),
-        "pipe.csv": pd.read_csv,
-        "pipe.parquet": pd.read_parquet,
-        "pipe.graphml": lambda content: nx.to_pandas_edgelist(nx.read_graphml(content)),
-    }[name]
-    pairs = read(io.BytesIO(received.result()))
-    assert sorted(pairs["value"]) == pytest.approx(sorted(result.pairs["value"].to_pylist()))
-    assert result.n_rejected > 0 and Path(name).is_fifo()
-
-
-def test_a_folder_takes_no_output_and_a_pipe_no_picture(error_of):
+def test_a_folder_or_a_pipe_takes_no_output(error_of):
+    """Neither can be staged."""
     Path("folder.csv").mkdir()
-    os.mkfifo("pipe.png")
+    os.mkfifo("pipe.csv")
     assert "is not an ordinary file" in error_of("corr", "data.csv", out="folder.csv")
-    assert "is not an ordinary file" in error_of("corr", "data.csv", plot="pipe.png")
+    assert "is not an ordinary file" in error_of("corr", "data.csv", out="pipe.csv")
 
 
 def test_graphml_has_a_link_for_each_method_that_found_a_pair():
