@@ -8,28 +8,39 @@ from rankindep_cli._laws.tails import lookup
 from rankindep_cli._nulls import tables
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from rankindep_cli._runtime.resources import Progress, Resources
-from rankindep_cli._runtime.wording import Note
 
-UNROUNDED_NS = (50, 100, 200, 256)  # Released results rest on these tails' last bits.
 
-for path in store.SHIPPED.glob("*.parquet"):
-    path.unlink()
-resources = Resources(progress=Progress(visible=True))
-notes: list[Note] = []
-shipped = store.Store(store.SHIPPED, notes)
-for n in lookup.SHIPPED_NS:
-    for name, kind in COEFFICIENTS.items():
-        if kind.counted_to or n < kind.least_n:
-            continue
-        if n <= MAX_ENUMERATED_N:
-            tail = enumerated_tail(name, n)
-        else:
-            tail = splitting_tail(name, n, resources)
-            tail = tail if n in UNROUNDED_NS else shortened(tail)
-        shipped.save(lookup.identity(name, n), {"strength": tail.strengths, "chance": tail.chances})
-for n in NS:
+def build_tails(shipped: store.Store, resources: Resources) -> None:
+    """Store the tail of each coefficient whose law is not counted as it is needed."""
+    for n in lookup.SHIPPED_NS:
+        for name, kind in COEFFICIENTS.items():
+            if kind.counted_to or n < kind.least_n:
+                continue
+            if n <= MAX_ENUMERATED_N:
+                tail = enumerated_tail(name, n)
+            else:
+                tail = shortened(splitting_tail(name, n, resources))
+            columns = {"strength": tail.strengths, "chance": tail.chances}
+            shipped.save(lookup.identity(name, n), columns)
+
+
+def build_tables(shipped: store.Store, resources: Resources) -> None:
     wanted = dict.fromkeys(tables.ONE_PASS, tables.DEFAULT_DRAWS)
-    for p in PS:
-        tables.complete(wanted, n, p, 0, shipped, resources)
-if notes:
-    raise SystemExit("\n".join(map(str, notes)))
+    for n in NS:
+        for p in PS:
+            tables.complete(wanted, n, p, 0, shipped, resources)
+
+
+def main() -> None:
+    for path in store.SHIPPED.glob("*.parquet"):
+        path.unlink()
+    shipped = store.Store(store.SHIPPED, notes=[])
+    resources = Resources(progress=Progress(visible=True))
+    build_tails(shipped, resources)
+    build_tables(shipped, resources)
+    if shipped.notes:
+        raise SystemExit("\n".join(map(str, shipped.notes)))
+
+
+if __name__ == "__main__":
+    main()

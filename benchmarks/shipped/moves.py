@@ -1,44 +1,40 @@
 """The random moves of multilevel splitting, from the generator of the null tables."""
 
-from typing import Any
-
 import numba
 import numpy as np
 
 from rankindep_cli._pairs.kernels.shuffles import _STEP, _below, _branch
+from rankindep_cli._runtime.arrays import Ranks
 
 
 @numba.njit(nogil=True)
-def perturb(ranks: Any, key: Any, moves: int, reach: int, reverses: bool, out: Any) -> None:
-    """Copy each row of `ranks` to `out` with `moves` random moves, each its own inverse.
+def perturbed(ranks: Ranks, key: np.uint64, moves: int, reach: int, reverses: bool) -> Ranks:
+    """Return each permutation after some random moves.
 
-    A move picks two places at most `reach` apart and swaps them or, if `reverses`, turns round
-    the stretch between them. The places are chosen blind, so the proposal is symmetric.
+    A move is its own inverse, and its places are chosen blind. So a proposal is as likely as its
+    way back, and the walk leaves all permutations above a floor equally likely.
+
+    Args:
+        ranks: One permutation in each row.
+        key: The seed of the moves.
+        moves: How many to make in each.
+        reach: How far apart a move's two places may be, counted round the end.
+        reverses: Whether a move turns round the stretch between them, or else swaps the two.
     """
+    proposals = ranks.copy()
     count, n = ranks.shape
     for row in range(count):
-        for i in range(n):
-            out[row, i] = ranks[row, i]
         state = _branch(key, row)
         for _ in range(moves):
             state += _STEP
-            i = int(np.int64(_below(state, n)))
+            one = np.int64(_below(state, n))
             state += _STEP
-            j = (i + 1 + np.int64(_below(state, reach))) % n
-            i, j = min(i, j), max(i, j)
-            while i < j:
-                out[row, i], out[row, j] = out[row, j], out[row, i]
-                i, j = (i + 1, j - 1) if reverses else (j, j)
-
-
-@numba.njit(nogil=True)
-def accept(proposals: Any, proposed: Any, floor: float, ranks: Any, strengths: Any) -> int:
-    """Take the proposals whose strength reaches `floor`, and return how many those were."""
-    taken = 0
-    for row in range(len(ranks)):
-        if proposed[row] >= floor:
-            taken += 1
-            strengths[row] = proposed[row]
-            for i in range(ranks.shape[1]):
-                ranks[row, i] = proposals[row, i]
-    return taken
+            other = (one + 1 + np.int64(_below(state, reach))) % n
+            low = min(one, other)
+            high = max(one, other)
+            swaps = (high - low + 1) // 2 if reverses else 1
+            for k in range(swaps):
+                held = proposals[row, low + k]
+                proposals[row, low + k] = proposals[row, high - k]
+                proposals[row, high - k] = held
+    return proposals
