@@ -1,12 +1,18 @@
 """Intervals and tests for the size of tau or rho, in pairs that need not be independent.
 
-Each takes the more cautious of two answers. One is Student's, on Fisher's scale, with the jackknife
-variance. The other lets that variance grow on the way to the value in question, as a count's does,
-since a sample may lack the few rows that would have shown it. The manual has the formulas.
+Each takes the more cautious of two answers. Let t be the coefficient and v its jackknife variance.
+
+1. Student's. On Fisher's scale atanh(b t) / b, the coefficient has Student's law. The bend b is 1
+   without ties, and less with them.
+2. A growing variance. A sample may lack the few rows that would have shown its true variance. So
+   a value at a distance d from t gets z = d / √(v + g d), as a share does in the interval of
+   Wilson (1927). The growth g is larger where few rows carry the pair, or ties and skewness abound.
+
+The questions are those of Bastian, Dette and Heiny (2024) and of Zhou, Han, Zhang and Liu (2019).
 """
 
 from statistics import NormalDist
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +25,7 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .distributions import normal_tail
 
 LEAST_ROWS = 8  # Fewer say next to nothing of a variance.
+
 # These were chosen by simulation, for the coverage and the tails in the manual.
 _EXCESS = 3  # The jackknife overstates a variance as if there were so many fewer rows.
 _LEAST_SHARE = 2 / 3  # Of the variance that a normal pair would have.
@@ -27,115 +34,202 @@ _LEAST_FREEDOM = 20  # A strong pair's variance rests on few rows, but counts at
 _STEP = 4 / 3  # What one odd row does to a perfect tie-ridden pair, times the rows that carry it.
 _SKEW = 1 / 4  # The share of the variance's growth at tau = 0 that is allowed for.
 
+_LARGEST_T = 1e100  # Its square is still a float.
+_NEARLY_ONE = 1 - 1e-12  # Fisher's scale is finite up to here.
+_MILLIONTHS = 1e6  # An interval is rounded outward to these. More digits only take time to write.
+
+
+class _Jackknifed(NamedTuple):
+    """The rows of the kernel's result, each with one number for every pair.
+
+    Attributes:
+        value: The coefficient.
+        variance: Its jackknife variance.
+        null_variance: Its variance under shuffles.
+        rows: The pair's rows, less its groups.
+        rarity: One over the effective number of rows, in the pair's more tied column.
+        tied: The share of couples of rows that are tied, in that column.
+        skew: The product of both columns' skewnesses, over the number of rows.
+        reach: The most that the value can be, when one column has more ties than the other.
+    """
+
+    value: Floats
+    variance: Floats
+    null_variance: Floats
+    rows: Floats
+    rarity: Floats
+    tied: Floats
+    skew: Floats
+    reach: Floats
+
 
 class Estimates:
     """Pairs' coefficients, with all that says how sure they are. An undefined one is NaN.
 
-    The kernel gives each one's value, its jackknife variance, its variance under shuffles, and its
-    rows less its groups. Then come, for its more tied column, one over the effective number of rows
-    and the share of couples that are tied. Last are the product of both columns' skewnesses over n,
-    and the value's reach: the most that it can be when one column has more ties than the other.
+    Attributes:
+        found: The kernel's `[field, pair]`, whose fields `_Jackknifed` names.
+        value: Each pair's coefficient.
+        variance: Its variance v.
+        null: Its variance under shuffles.
+        freedom: The degrees of freedom of its Student's law.
+        bend: The b of its Fisher's scale.
     """
 
     def __init__(self, found: Floats) -> None:
-        value, variance, self.null, rows, rarity, tied, skew, reach = self.found = found
-        self.value = value = np.clip(value, -1, 1)
-        floor = least_variance(value / reach, self.null)
-        self.variance = np.maximum(variance * rows / (rows + _EXCESS), floor)
-        rows = np.maximum(rows - 1, 1)
-        freedom = np.maximum(rows * (1 - value**2) ** 2, np.minimum(rows, _LEAST_FREEDOM))
-        self.freedom = _FREEDOM * freedom
-        self.bend = np.sqrt(1 - tied / 2)  # Fisher's scale, which is flatter where ties abound.
-        inward = _STEP * rarity * np.minimum(2 * tied, 1) * np.abs(value)
-        inward = np.maximum(inward, self.null * (0.5 + 1.5 * tied + 8 / rows) / reach) * value
-        self._growth = inward, _SKEW * skew * (1 - np.maximum(value * np.sign(skew), 0)) ** 2
+        pairs = _Jackknifed(*found)
+        self.found = found
+        self.value = np.clip(pairs.value, -1, 1)
+        self.null = pairs.null_variance
+        self.bend = np.sqrt(1 - pairs.tied / 2)
+
+        unbiased = pairs.variance * pairs.rows / (pairs.rows + _EXCESS)
+        self.variance = np.maximum(unbiased, least_variance(self.value / pairs.reach, self.null))
+
+        rows = np.maximum(pairs.rows - 1, 1)
+        telling_rows = rows * (1 - self.value**2) ** 2
+        self.freedom = _FREEDOM * np.maximum(telling_rows, np.minimum(rows, _LEAST_FREEDOM))
+
+        by_odd_rows = _STEP * pairs.rarity * np.minimum(2 * pairs.tied, 1) * np.abs(self.value)
+        by_null = self.null * (0.5 + 1.5 * pairs.tied + 8 / rows) / pairs.reach
+        self._growth_inward = np.maximum(by_odd_rows, by_null) * self.value
+        along_skew = np.maximum(self.value * np.sign(pairs.skew), 0)
+        self._growth_by_skew = _SKEW * pairs.skew * (1 - along_skew) ** 2
 
     def growth(self, way: Floats | float) -> Floats:
-        """Return how fast the variance grows as the true value lies further this way, 1 or -1."""
-        inward, by_skew = self._growth
-        return np.maximum(np.maximum(-way * inward, way * by_skew), 0)
+        """Return g: how fast the variance grows as the true value lies higher (1) or lower (-1)."""
+        return np.maximum(np.maximum(-way * self._growth_inward, way * self._growth_by_skew), 0)
 
     def on_scale(self, bend: Floats) -> tuple[Floats, Floats]:
-        """Return the value and its variance as atanh(bend * value) / bend."""
-        bent = np.clip(bend * self.value, -1 + 1e-12, 1 - 1e-12)
+        """Return the value and its variance on Fisher's scale, atanh(bend * value) / bend."""
+        bent = np.clip(bend * self.value, -_NEARLY_ONE, _NEARLY_ONE)
         return np.arctanh(bent) / bend, self.variance / (1 - bent**2) ** 2
 
     def interval(self, alpha: float) -> tuple[Floats, Floats]:
-        z, (centre, variance) = -NormalDist().inv_cdf(alpha / 2), self.on_scale(self.bend)
-        with np.errstate(over="ignore"):
-            t = np.sqrt(self.freedom * np.expm1((z / _wallace(self.freedom)) ** 2 / self.freedom))
-        ends = []
-        for way in (-1, 1):
-            bent = np.tanh(self.bend * (centre + way * np.fmin(t, 1e100) * np.sqrt(variance)))
-            half = z * z * self.growth(way) / 2
-            grown = way * self.value + half + np.sqrt(half**2 + z * z * self.variance)
-            end = np.minimum(np.maximum(way * bent / self.bend, grown), 1)
-            ends.append(way * np.ceil(1e6 * end) / 1e6)  # More digits only take time to write.
-        return ends[0], ends[1]
+        """Return the lower and upper ends of intervals that miss with chance `alpha`."""
+        z = -NormalDist().inv_cdf(alpha / 2)
+        return self._end(z, -1), self._end(z, 1)
+
+    def _end(self, z: float, way: int) -> Floats:
+        """Return the true value, above (1) or below (-1) the estimate, whose normal score is z."""
+        centre, variance = self.on_scale(self.bend)
+        on_scale = centre + way * _student_quantile(z, self.freedom) * np.sqrt(variance)
+        by_student = way * np.tanh(self.bend * on_scale) / self.bend
+
+        half = z * z * self.growth(way) / 2  # The distance d solves d² = z² (v + g d).
+        by_growth = way * self.value + half + np.sqrt(half**2 + z * z * self.variance)
+
+        outward = np.minimum(np.maximum(by_student, by_growth), 1)
+        return way * np.ceil(_MILLIONTHS * outward) / _MILLIONTHS
 
     def p_beyond(self, threshold: float) -> Floats:
         """Return the p-value of the hypothesis that the true value is within ±threshold."""
-        (centre, variance), p = self.on_scale(self.bend), np.zeros(len(self.value))
-        for edge in (np.copysign(threshold, self.value), -np.copysign(threshold, self.value)):
+        centre, variance = self.on_scale(self.bend)
+        nearer_edge = np.copysign(threshold, self.value)
+        p = np.zeros(len(self.value))
+        for edge in (nearer_edge, -nearer_edge):
             t = (centre - np.arctanh(self.bend * edge) / self.bend) / np.sqrt(variance + 1e-300)
             gap = self.value - edge
-            z = _cautious(t, self.freedom, gap, self.variance, self.growth(-np.sign(gap)))
+            z = _cautious_score(t, self.freedom, gap, self.variance, self.growth(-np.sign(gap)))
             p += normal_tail(np.nan_to_num(z * np.sign(gap) * np.sign(self.value)))
         return np.minimum(p, 1)
 
     def p_differs(self, other: Self) -> Floats:
-        """Return the p-value of the hypothesis that the other, from other rows, has the same."""
-        bend, gap = np.minimum(self.bend, other.bend), self.value - other.value
-        (mine, v), (theirs, w) = self.on_scale(bend), other.on_scale(bend)
-        v, w = v + 1e-100, w + 1e-100
-        freedom = (v + w) ** 2 / (v**2 / self.freedom + w**2 / other.freedom)  # Welch's.
+        """Return the p-value of the hypothesis that the other, from other rows, has the same.
+
+        With variances v and w, and f and h degrees of freedom, the difference has
+        (v + w)² / (v² / f + w² / h) of them (Welch, 1947).
+        """
+        bend = np.minimum(self.bend, other.bend)
+        mine, v = self.on_scale(bend)
+        theirs, w = other.on_scale(bend)
+        v = v + 1e-100  # A perfect pair has no variance.
+        w = w + 1e-100
+        t = (mine - theirs) / np.sqrt(v + w)
+        freedom = (v + w) ** 2 / (v**2 / self.freedom + w**2 / other.freedom)
+
+        gap = self.value - other.value
         share = self.null / (self.null + other.null)  # The less certain goes more of the way.
         growth = share * self.growth(-np.sign(gap)) + (1 - share) * other.growth(np.sign(gap))
-        t = (mine - theirs) / np.sqrt(v + w)
-        z = _cautious(t, freedom, gap, self.variance + other.variance, growth)
+        z = _cautious_score(t, freedom, gap, self.variance + other.variance, growth)
         return 2 * normal_tail(np.nan_to_num(z))
 
 
 def least_variance(share: Floats, null: Floats) -> Floats:
-    """Return the floor of the variance of a value that is this share of its reach."""
+    """Return the floor of a coefficient's variance.
+
+    Args:
+        share: The coefficient, over the most that it could be.
+        null: Its variance under shuffles.
+    """
     return _LEAST_SHARE * null * (1 - share**2) ** 2
 
 
-def _cautious(t: Floats, freedom: Floats, gap: Floats, variance: Floats, growth: Floats) -> Floats:
-    """Return the lesser of two normal scores: Student's, and that of a growing variance."""
-    squared = freedom * np.log1p(np.minimum(abs(t), 1e100) ** 2 / freedom)
-    grown = abs(gap) / np.sqrt(variance + growth * abs(gap) + 1e-300)
-    return np.minimum(_wallace(freedom) * np.sqrt(squared), grown)
+def _cautious_score(
+    t: Floats, freedom: Floats, gap: Floats, variance: Floats, growth: Floats
+) -> Floats:
+    """Return the lesser of two normal scores: that of Student's t, and |gap| / √(v + g |gap|)."""
+    by_growth = np.abs(gap) / np.sqrt(variance + growth * np.abs(gap) + 1e-300)
+    return np.minimum(_student_score(t, freedom), by_growth)
 
 
-def _wallace(freedom: Floats) -> Floats:
-    """Student's t has about this times the normal score √(f log(1 + t² / f)) (Wallace, 1959)."""
+def _student_score(t: Floats, freedom: Floats) -> Floats:
+    """Return about the normal score of |t|: (8f + 1) / (8f + 3) √(f log(1 + t² / f)).
+
+    The approximation is that of Wallace (1959), for f degrees of freedom.
+    """
+    size = np.minimum(np.abs(t), _LARGEST_T)
+    return _wallace_factor(freedom) * np.sqrt(freedom * np.log1p(size**2 / freedom))
+
+
+def _student_quantile(z: float, freedom: Floats) -> Floats:
+    """Return the t whose `_student_score` is z."""
+    with np.errstate(over="ignore"):
+        t = np.sqrt(freedom * np.expm1((z / _wallace_factor(freedom)) ** 2 / freedom))
+    return np.fmin(t, _LARGEST_T)
+
+
+def _wallace_factor(freedom: Floats) -> Floats:
     return (8 * freedom + 1) / (8 * freedom + 3)
 
 
 class Estimator:
-    """Ranks each variable when it is first needed. Two threads would write the same numbers."""
+    """Gives the `Estimates` of any pairs, and ranks each variable when it is first needed.
+
+    Threads may share one: two that rank the same variable write the same numbers.
+
+    Args:
+        values: `[variable, row]`, with NaN at a gap.
+        bounds: Where each group of rows starts, and the last one ends.
+    """
 
     def __init__(self, values: Floats, bounds: Ints) -> None:
-        self._values, self.bounds = values, bounds
-        self._codes, self._orders = np.zeros((2, *values.shape), np.int32)
+        self.bounds = bounds
+        self._values: Floats | None = values  # None once every variable is ranked.
+        self._codes = np.zeros(values.shape, np.int32)
+        self._orders = np.zeros(values.shape, np.int32)  # The rows, by group and then by code.
         self._is_made = np.zeros(len(values), bool)
 
     def codes(self, variables: NDArray[np.integer]) -> Ranks:
         """Return the codes of all the variables, of which these are sure to be filled in."""
-        starts = 2 * self.bounds[group_numbers(self.bounds)] + 1
-        for some in unmade(variables, self._is_made, self._values):
-            codes = self._codes[some] = lazy_codes(self._values, self.bounds)[some]
-            keys = (codes + starts).astype(np.min_scalar_type(codes.max() + starts[-1]))
-            self._orders[some] = keys.argsort(kind="stable")  # For small keys, a radix sort.
+        values = self._values  # Read once, since another thread may drop them at any moment.
+        if values is None:
+            return self._codes
+        offsets = 2 * self.bounds[group_numbers(self.bounds)] + 1  # They keep the groups apart.
+        for some in unmade(variables, self._is_made, values):
+            codes = lazy_codes(values, self.bounds)[some]
+            # In a small type, a stable sort is a radix sort.
+            keys = (codes + offsets).astype(np.min_scalar_type(codes.max() + offsets[-1]))
+            self._codes[some] = codes
+            self._orders[some] = keys.argsort(kind="stable")
         if self._is_made.all():  # A cluster gets ranks, never values.
-            self._values = self._codes
+            self._values = None
         return self._codes
 
     def __call__(
         self, a: NDArray[np.integer], b: NDArray[np.integer], is_rho: bool = False
     ) -> Estimates:
-        if not len(a):  # Nothing need be compiled.
-            return Estimates(np.empty((8, 0)))
+        """Return tau-b, or else rho, of each variable in `a` with the one beside it in `b`."""
+        if not len(a):
+            return Estimates(np.empty((len(_Jackknifed._fields), 0)))
         codes = self.codes(np.append(a, b))
         return Estimates(jackknife((codes, self._orders, self.bounds), a, b, is_rho))

@@ -117,7 +117,7 @@ def test_size_and_power(name, least):
 @pytest.mark.slow
 def test_without_a_changing_spread_or_further_terms_the_size_fails(monkeypatch):
     assert size("sin 2z + e", 60) <= 0.12
-    monkeypatch.setattr(model, "_terms_needed", lambda fit, price: fit.terms)
+    monkeypatch.setattr(model, "terms_needed", lambda fit, price: fit.terms)
     assert size("sin 2z + e", 30) > 0.3
     monkeypatch.setattr(basis, "_LEAST_TERMS", {0: (3, 0)})
     assert size("z + exp(z/2) e", 60) > 0.18

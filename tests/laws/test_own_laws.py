@@ -48,6 +48,21 @@ def test_counting_equals_a_loop_over_all_shuffles(name, rows, columns):
     assert table.end == pytest.approx((sums[-1], np.log(counts[-1] / 720)))
 
 
+@pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
+def test_near_copies_within_groups_are_found_though_their_ties_are_rounded(method):
+    """Such a pair can be stronger than any that its rounded patterns allow."""
+    rng = np.random.default_rng(0)
+    data = np.zeros((400, 400))
+    for first in range(0, 400, 2):
+        for group_start in (0, 200):
+            ones = group_start + rng.choice(200, rng.integers(4, 40), replace=False)
+            data[ones, first] = 1
+            data[ones[1:], first + 1] = 1
+    groups = np.repeat(["a", "b"], 200)
+    result = ri.test(data, method=method, within=groups, ties="keep", null="asymptotic", top=400)
+    assert sum(value > 0.7 for value in result.pairs["value"].to_pylist()) == 200
+
+
 @pytest.mark.parametrize(("ones", "shared", "p"), [(1, 1, 1 / 200), (4, 2, 0.0017847)])
 def test_rare_columns_get_fishers_p_value(ones, shared, p):
     data = np.zeros((200, 2))

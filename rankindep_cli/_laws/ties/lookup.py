@@ -1,255 +1,210 @@
-"""The laws of the pairs of patterns met so far, and the pass that looks a tile's pairs up."""
+"""The laws of the pairs of patterns met so far, and the pass that looks a tile's pairs up.
+
+Each pair's law is looked up on a shelf, by a hash of its two patterns. Those that are not there
+yet are worked out and added.
+
+With one group of rows, a law is a curve from the size of z to the normal score. With several, each
+group's law is a record, and a pair's score comes from their sum: see `groups.py`.
+"""
 
 import threading
 from functools import lru_cache
-from math import erfc, exp, log, sinh, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.kernels.tied.margins import GAPS_BEFORE
 from rankindep_cli._pairs.ties import Numerators
 from rankindep_cli._runtime.arrays import Floats, Ints
+from ..caching import read_only
 from ..distributions import score_of
-from .pair_law import Counted, Table, Tilted, pair_law, score_curve
-from .patterns import Rounding, level_sizes, mixed, pattern_key, shared_runs
+from .groups import RECORD, TiltRange, chance_of_size, group_record
+from .pair_law import pair_law, score_curve
+from .patterns import Pairs, Pattern, Patterns, Rounding, is_exact, level_sizes, untied_pattern
+from .table import Table
 
-Runs = tuple[int, ...]
-_WANTED_AT_ONCE = 4096
-TILTS = 56
-_VARIANCE, _STEP, _ENDS, _CUMULANTS = 0, 1, 2, 4
-RECORD = _CUMULANTS + 2 * TILTS
+_KEYS_AT_ONCE = 1 << 16  # One for each pair and group. So many fit the processor's cache.
+_ABSENT = -1
 
 
 class _Shelf(NamedTuple):
-    """Sorted keys, and where each one's numbers start and stop in `data`."""
+    """The laws found so far.
+
+    Attributes:
+        keys: Their hashes, in rising order.
+        spans: `[law, 2]`, where each one's numbers start and stop in `data`.
+        data: Those numbers, and then room for more.
+    """
 
     keys: Ints
     spans: Ints
     data: Floats
 
+    def adding(self, laws: dict[int, Floats]) -> "_Shelf":
+        """Return a shelf with these laws too. Other threads can go on reading this one."""
+        numbers = np.concatenate(list(laws.values()))
+        used = self.spans.max(initial=0)
+        data = self.data
+        if used + len(numbers) > len(data):
+            data = np.concatenate([data[:used], np.empty(used + 2 * len(numbers))])
+        data[used : used + len(numbers)] = numbers
+        borders = used + np.cumsum([0, *map(len, laws.values())])
+        keys = np.append(self.keys, list(laws))
+        spans = np.vstack([self.spans, np.column_stack([borders[:-1], borders[1:]])])
+        order = np.argsort(keys, kind="stable")
+        return _Shelf(keys[order], spans[order], data)
+
 
 class OwnLaws:
-    """One coefficient's laws. A law depends on its key alone, so any thread may add it."""
+    """One coefficient's laws. A law depends on its patterns alone, so any thread may add it.
+
+    Args:
+        is_rho: Whether the coefficient is rho, or else tau.
+        bounds: Where each group of rows starts, and the last one ends.
+        step: How coarsely patterns are rounded, as in `Rounding.of`.
+        effort: The most steps of exact counting for one law.
+    """
 
     def __init__(self, is_rho: bool, bounds: Ints, step: float, effort: int) -> None:
-        self._arguments = is_rho, bounds, step, effort
+        self._is_rho = is_rho
+        self._bounds = bounds
+        self._step = step
+        self._effort = effort
         self._rounding = Rounding.of(int(np.diff(bounds).max()), step)
-        self._tilt_range = tilt_range(bounds, is_rho) if len(bounds) > 2 else None
-        self._tilts = tilt_grid(*self._tilt_range or (1, 2))
-        self._shelf = _Shelf(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty(1 << 16))
+        self._tilt_range = TiltRange.of(bounds, is_rho) if len(bounds) > 2 else None
+        self._tilts = self._tilt_range.grid() if self._tilt_range else np.empty(0)
+        self._shelf = _Shelf(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty(0))
         self._lock = threading.Lock()
 
-    def __reduce__(self) -> Any:
-        return OwnLaws, self._arguments
+    def __reduce__(self) -> tuple[type["OwnLaws"], tuple[bool, Ints, float, int]]:
+        """A cluster's worker starts with an empty shelf."""
+        return OwnLaws, (self._is_rho, self._bounds, self._step, self._effort)
 
     def rescore(self, found: Numerators, sizes: Floats, places: Ints, scale: float) -> None:
-        """Replace `scale` times z's size, at each flat place, by that times its normal score."""
+        """Replace the size of some pairs' z by the normal score of their own p-value.
+
+        Args:
+            found: A tile's numerators, with both its sides' margins.
+            sizes: `[draw, x, y]`, which is changed in place.
+            places: The flat places in `sizes` of the pairs to look up.
+            scale: What `sizes` are multiplied by, before and after.
+        """
         if not len(places):
             return
-        bounds, n = self._arguments[1], found.xs.codes.shape[2]
-        sides = tuple((*side[:2], np.zeros_like(side.factors[:, :, 0], int)) for side in found[4:])
-        scratch = np.empty(n, np.int32), np.empty(n + 2, np.int64), np.empty(RECORD)
-        while len(places):
-            wanted = np.empty(_WANTED_AT_ONCE + 4 * n + 16, np.int64)
-            known = *self._shelf, self._tilts, scale
-            left, end = _look_up(
-                sides, (bounds, *self._rounding), known, scratch, places, wanted, sizes
-            )
-            places = places[:left]
-            self._add(wanted[:end].tolist())
+        xs = Patterns(found.xs, found.ys, self._bounds, self._rounding)
+        ys = Patterns(found.ys, found.xs, self._bounds, self._rounding)
+        step = 1 + _KEYS_AT_ONCE // (len(self._bounds) - 1)
+        for start in range(0, len(places), step):
+            some = places[start : start + step]
+            shelf, laws = self._laws_of(_pairs_at(some, sizes.shape[1], sizes.shape[2]), xs, ys)
+            z = sizes.take(some) / scale
+            if self._tilt_range is None:
+                scores = _scores_on_curves(shelf, laws[:, 0].copy(), z)
+            else:
+                scores = _scores_of_records(shelf, laws, self._tilts, z)
+            sizes.put(some, scale * scores)
 
     def untied_scores(self, sizes: Floats) -> Floats:
         """Return the normal scores that an untied pair in one group gets for these sizes of z."""
-        is_rho, bounds, _, effort = self._arguments
-        untied = 1, -int(bounds[-1])
-        return np.interp(sizes, *_numbers(untied, untied, is_rho, effort, None).reshape(2, -1))
+        untied = untied_pattern(int(self._bounds[-1]))
+        points, scores = _numbers(untied, untied, self._is_rho, self._effort, None).reshape(2, -1)
+        return np.interp(sizes, points, scores)
 
-    def _add(self, wanted: list[int]) -> None:
-        """Take `key, length, runs, length, runs` after one another, and find each law."""
-        laws: dict[int, tuple[Runs, Runs]] = {}
-        start = 0
-        while start < len(wanted):
-            middle = start + 2 + wanted[start + 1]
-            stop = middle + 1 + wanted[middle]
-            laws[wanted[start]] = (
-                tuple(wanted[start + 2 : middle]),
-                tuple(wanted[middle + 1 : stop]),
-            )
-            start = stop
-        is_rho, _, _, effort = self._arguments
-        # Threads that want the same laws start at different ones, and share the work.
-        turns = sorted(laws, key=lambda key: hash((key, threading.get_ident())))
-        found = {k: _numbers(*sorted(laws[k]), is_rho, effort, self._tilt_range) for k in turns}
-        if not found:
-            return
+    def _laws_of(self, pairs: Pairs, xs: Patterns, ys: Patterns) -> tuple[_Shelf, Ints]:
+        """Return a shelf that has these pairs' laws, and their numbers `[pair, group]` on it."""
+        turned = pairs.turned()
+        keys = xs.keys(pairs) + ys.keys(turned)
+        shelf = self._shelf
+        laws = _find(shelf.keys, keys)
+        absent = np.flatnonzero(laws == _ABSENT)
+        if not len(absent):
+            return shelf, laws
+
+        wanted = dict(zip(keys.take(absent).tolist(), absent.tolist(), strict=True))
+        found = {}
+        # Threads that want the same laws take them in different orders, and so share the work.
+        for key in sorted(wanted, key=lambda key: hash((key, threading.get_ident()))):
+            pair, group = divmod(wanted[key], keys.shape[1])
+            a, b = sorted([xs.of(pairs, pair, group), ys.of(turned, pair, group)])
+            found[key] = _numbers(a, b, self._is_rho, self._effort, self._tilt_range)
         with self._lock:
-            keys, spans, data = self._shelf
-            numbers, used = np.concatenate(list(found.values())), spans.max(initial=0)
-            if used + len(numbers) > len(data):
-                data = np.concatenate([data[:used], np.empty(used + 2 * len(numbers))])
-            data[used : used + len(numbers)] = numbers
-            ends = used + np.cumsum([0, *map(len, found.values())])
-            keys = np.append(keys, list(found))
-            spans = np.vstack([spans, np.column_stack([ends[:-1], ends[1:]])])
-            order = np.argsort(keys, kind="stable")
-            self._shelf = _Shelf(keys[order], spans[order], data)
+            shelf = self._shelf.adding(found)
+            self._shelf = shelf
+        return shelf, _find(shelf.keys, keys)
+
+
+def _pairs_at(places: Ints, height: int, width: int) -> Pairs:
+    """Return the pairs at these flat places in a tile `[draw, x, y]`."""
+    rows = places // width
+    draws = rows // height
+    return Pairs(draws, rows - draws * height, places - rows * width)
 
 
 @lru_cache(maxsize=20_000)
-def _numbers(
-    a: Runs, b: Runs, is_rho: bool, effort: int, tilts: tuple[float, float] | None
-) -> Floats:
+def _numbers(a: Pattern, b: Pattern, is_rho: bool, effort: int, tilts: TiltRange | None) -> Floats:
     """Return a curve's sizes and then its scores, or with `tilts` a group's record."""
     table = Table(level_sizes(a), level_sizes(b), is_rho)
-    if min(len(table.rows), len(table.columns)) < 2:
-        return np.zeros(RECORD if tilts else 2)
-    law = pair_law(table, effort if a[0] and b[0] else 0)  # Moved borders would misplace its steps.
+    if min(len(table.rows), len(table.columns)) < 2:  # The numerator is always 0.
+        return read_only(np.zeros(RECORD if tilts else 2))
+    can_count = is_exact(a) and is_exact(b)  # Moved borders would misplace an exact law's steps.
+    law = pair_law(table, effort if can_count else 0)
     if tilts is None:
-        return score_curve(law).ravel()
-    divisor = (table.rows.sum() + 1.0) ** 2 if is_rho else 1.0
-    return group_record(law, divisor, tilt_grid(*tilts))
-
-
-@helper
-def _key(
-    side: Any, other: Any, place: Any, group: int, rounding: Any, counts: Any, runs: Any
-) -> int:
-    """Return a hash of a column's pattern, which is kept if the other's gaps leave it whole."""
-    draw, column, partner = place
-    first = other[1][draw, partner, GAPS_BEFORE, group]
-    last = other[1][draw, partner, GAPS_BEFORE, group + 1]
-    key = side[2][draw, column, group] * (first == last)
-    if key == 0:
-        length = shared_runs(side, other, place, group, rounding, counts, runs)
-        key = mixed(pattern_key(runs, length))
-        if first == last:
-            side[2][draw, column, group] = key
-    return key
-
-
-@helper
-def _last_at_most(values: Any, low: int, high: int, target: Any) -> int:
-    """Search `values[low:high]`, which rise. Return `low` if all are greater."""
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if values[middle] <= target else (low, middle)
-    return low
+        return read_only(score_curve(law).ravel())
+    return read_only(group_record(law, tilts.grid()))
 
 
 @kernel
-def _look_up(
-    sides: Any, rounding: Any, known: Any, scratch: Any, places: Any, wanted: Any, out: Any
-) -> tuple[int, int]:
-    """Replace the z at each flat place in `out` by its score, where the laws are known.
+def _find(shelved: Ints, keys: Ints) -> Ints:
+    """Return the place of each of `keys[pair, group]` among the `shelved` ones, or `_ABSENT`."""
+    laws = np.empty_like(keys)
+    for pair in range(keys.shape[0]):
+        for group in range(keys.shape[1]):
+            law = _last_at_most(shelved, 0, len(shelved), keys[pair, group])
+            is_there = law < len(shelved) and shelved[law] == keys[pair, group]
+            laws[pair, group] = law if is_there else _ABSENT
+    return laws
 
-    Move the other places to the front, and list their patterns in `wanted` until that is full.
-    Return how many places are left, and the end of that list.
-    """
-    (xs, ys), (keys, spans, data, tilts, scale), (counts, runs, total) = sides, known, scratch
-    bounds, left, end = rounding[0], 0, 0
-    asked = np.zeros(1024, np.int64)
-    for turn in range(len(places)):
-        place = places[turn]
-        row = int(place / out.shape[2])
-        draw = int(row / out.shape[1])
-        x, y = row - draw * out.shape[1], place - row * out.shape[2]
-        is_known, slot = end < _WANTED_AT_ONCE, 0
-        for k in range(len(total) if len(bounds) > 2 else 0):
+
+@kernel
+def _scores_on_curves(shelf: _Shelf, laws: Ints, z: Floats) -> Floats:
+    """Interpolate each pair's curve at its z. Past its end, a curve is level."""
+    _, spans, data = shelf
+    scores = np.empty(len(z))
+    for pair in range(len(z)):
+        first = spans[laws[pair], 0]
+        points = (spans[laws[pair], 1] - first) // 2
+        k = _last_at_most(data, first, first + points, z[pair])
+        scores[pair] = data[k + points]
+        if k + 1 < first + points:
+            rise = data[k + 1 + points] - data[k + points]
+            scores[pair] += rise * (z[pair] - data[k]) / (data[k + 1] - data[k])
+    return scores
+
+
+@kernel
+def _scores_of_records(shelf: _Shelf, laws: Ints, tilts: Floats, z: Floats) -> Floats:
+    """Return each pair's score at its z, by the sum of the records `laws[pair, group]`."""
+    _, spans, data = shelf
+    scores = np.empty(len(z))
+    total = np.empty(RECORD)
+    for pair in range(len(z)):
+        for k in range(RECORD):
             total[k] = 0
-        for group in range(len(bounds) - 1 if is_known else 0):
-            key = _key(xs, ys, (draw, x, y), group, rounding, counts, runs)
-            key += _key(ys, xs, (draw, y, x), group, rounding, counts, runs)
-            slot = _last_at_most(keys, 0, len(keys), key)
-            if len(keys) and keys[slot] == key:
-                start = np.uintp(spans[slot, 0])
-                for k in range(len(total) if len(bounds) > 2 else 0):
-                    total[k] += data[start + np.uintp(k)]
-                continue
-            is_known = False
-            if end < _WANTED_AT_ONCE and asked[key >> 20 & 1023] != key:
-                asked[key >> 20 & 1023] = wanted[end] = key
-                end += 1
-                for side, other, where in ((xs, ys, (draw, x, y)), (ys, xs, (draw, y, x))):
-                    wanted[end] = shared_runs(side, other, where, group, rounding, counts, runs)
-                    for k in range(wanted[end]):
-                        wanted[end + 1 + k] = runs[k]
-                    end += 1 + wanted[end]
-        z = out[draw, x, y] / scale
-        if not is_known:
-            places[left] = place
-            left += 1
-        elif len(bounds) > 2:
-            out[draw, x, y] = scale * score_of(chance_of_size(total, tilts, z))
-        else:
-            first, points = spans[slot, 0], (spans[slot, 1] - spans[slot, 0]) // 2
-            k = _last_at_most(data, first, first + points, z)
-            score = data[k + points]
-            if k + 1 < first + points:
-                score += (data[k + 1 + points] - score) * (z - data[k]) / (data[k + 1] - data[k])
-            out[draw, x, y] = scale * score
-    return left, end
-
-
-def tilt_range(bounds: Ints, is_rho: bool) -> tuple[float, float]:
-    """Return a tilt too small to matter, and one that leaves only the largest numerator."""
-    sizes = np.diff(bounds) * 1.0
-    if is_rho:
-        return 0.5 / sqrt(sizes.sum()), min(2 * (sizes.max() + 1) ** 2, 3000)
-    return 0.5 / sqrt((sizes**3).sum()), 8.0
-
-
-def tilt_grid(least: float, most: float) -> Floats:
-    return np.geomspace(least, most, TILTS)
-
-
-def group_record(law: Counted | Tilted, divisor: float, tilts: Floats) -> Floats:
-    """Return what adds up over independent groups, for a saddlepoint of their sum's tail.
-
-    That is the variance, that times the step, the log chances of the largest and least numerators,
-    and then the cumulant function at each of the tilts, upward and then downward.
-    """
-    table = law.table
-    scale = table.deviation / divisor
-    cumulants = law.cumulants(np.concatenate([tilts, -tilts]) * scale)
-    step = max(table.steps[0], table.steps[1] / 6)  # Other groups blur its clusters.
-    ends = table.end[1], table.turned().end[1]
-    return np.concatenate([[scale**2, scale**2 * step / divisor, *ends], cumulants])
+        for group in range(laws.shape[1]):
+            start = np.uint64(spans[laws[pair, group], 0])
+            for k in range(np.uint64(RECORD)):  # Unsigned indices let the loop be vectorised.
+                total[k] += data[start + k]
+        scores[pair] = score_of(chance_of_size(total, tilts, z[pair]))
+    return scores
 
 
 @helper
-def chance_of_size(total: Any, tilts: Any, z: float) -> float:
-    """Return the chance that the sum is at least z of its standard deviations from 0."""
-    step, chance = total[_STEP] / total[_VARIANCE], 0.0
-    target = z * sqrt(total[_VARIANCE]) - step / 2
-    if not target > 0:
-        return 1.0
-    for side in range(2):
-        first = _CUMULANTS + side * TILTS
-        below = score_below = slope = 0.0
-        score = -1.0
-        for k in range(1, TILTS - 1):
-            before, after = tilts[k] - tilts[k - 1], tilts[k + 1] - tilts[k]
-            low = (total[first + k] - total[first + k - 1]) / before
-            slope = (total[first + k + 1] - total[first + k]) / after
-            here = (low * after + slope * before) / (before + after)
-            if 2 * slope - low < target and 1.5 * here < target and k < TILTS - 2:
-                continue  # Too far below to be a neighbour of the target.
-            curvature = 2 * (slope - low) / (before + after)
-            deviance = 2 * (tilts[k] * here - total[first + k])
-            if not (curvature > 1e-7 * total[_VARIANCE] and deviance > 0 and here > below):
-                break
-            root, half = sqrt(deviance), min(tilts[k] * step / 2, 300)
-            score_here = root + log(tilts[k] * sinh(half) / half * sqrt(curvature) / root) / root
-            if here >= target:
-                score = score_below + (score_here - score_below) * (target - below) / (here - below)
-                break
-            below, score_below = here, max(score_here, score_below)
-        if score >= 0:
-            chance += max(erfc(score / sqrt(2)) / 2, exp(total[_ENDS + side]))
-        elif target < slope + step / 2:  # Between the last sound tilt and the end.
-            chance += max(erfc(score_below / sqrt(2)) / 2, exp(total[_ENDS + side]))
-        elif side == 1 and chance == 0:  # Past both ends, which rounded patterns allow.
-            chance = exp(max(total[_ENDS], total[_ENDS + 1]))
-    return chance
+def _last_at_most(values: Ints | Floats, low: int, high: int, target: float) -> int:
+    """Search `values[low:high]`, which rise. Return `low` if all are greater than the target."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        if values[middle] <= target:
+            low = middle
+        else:
+            high = middle
+    return low

@@ -2,117 +2,74 @@
 
 It is counted exactly where that is cheap. Between two columns that are mostly one value, the law
 falls in steps that no smooth curve follows, so it is counted with their small levels merged. Any
-other comes from a double saddlepoint. A law that is not exact is read on the scale of z.
+other comes from a double saddlepoint. Every law is read on the scale of z, the numerator over its
+standard deviation, so that the law of a merged table can stand for that of the whole one.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ints
+from rankindep_cli._runtime.arrays import Floats
 from ..distributions import normal_tail, scores_of
-from .counting import exact_law, log_factorials
-from .tilting import Path, upper_path
+from ..last_bits import whole_part
+from .counting import exact_law
+from .table import Table
+from .tilting import upper_path
 
+_DOMINANT = 0.7  # The share of one level from which a law can fall in steps.
+_MERGED_COUNTS = (32, 16, 8)  # The numbers of levels at which such a law's count is tried.
+_RUNGS_A_HALVING = 8  # A counted curve keeps two points for each of these.
+
+# A saddlepoint merges each margin to so many levels, or one of them to more if the cells are few.
 _MOST_LEVELS = 16
 _MOST_CELLS = 360
-_DOMINANT = 0.7  # The share of one level from which a law can fall in steps.
-_LEAST_CHANCE = 1e-17
-_RUNGS_A_HALVING = 8
-_BRIDGE = np.linspace(0, 1, 9)[1:]
-_FAR = 1e4
+_BRIDGE = np.linspace(0, 1, 9)[1:]  # The points from the last saddlepoint to the law's end.
+_LEAST_LOG_CHANCE = -600  # A float holds such a chance.
+LARGEST_SINH = 300  # A float holds the sinh of this.
+
+_LEAST_CHANCE = 1e-17  # A curve is not trusted below this.
+_BEYOND_ANY_LEVEL = 7  # From this normal score on, only the order of the pairs matters.
+_FAR = 1e4  # There a curve goes straight on, to so many times its last point.
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The margins of a contingency table. Rho's numerator is Σ A B here, without its divisor."""
+class Curve(NamedTuple):
+    """Rising sizes of z, and the chance that each is reached on either side."""
 
-    rows: Ints
-    columns: Ints
-    is_rho: bool
-
-    @cached_property
-    def deviation(self) -> float:
-        m = float(self.rows.sum())
-        a, b = ((m**3 - (side**3.0).sum()) / 3 for side in (self.rows, self.columns))
-        if self.is_rho:
-            return float(np.sqrt(a * b / (m - 1)))
-        u, v = (m * m - (side**2.0).sum() for side in (self.rows, self.columns))
-        return float(np.sqrt(((a - u) * (b - v) / max(m - 2, 1) + u * v / 2) / (m * (m - 1))))
-
-    @cached_property
-    def steps(self) -> tuple[float, float]:
-        """The distance between neighbouring numerators, and that between their clusters."""
-        gaps = [side[1:] + side[:-1] for side in (self.rows, self.columns)]
-        lattice, widest = (float(f(gaps[0])) * float(f(gaps[1])) for f in (np.gcd.reduce, np.max))
-        if self.is_rho:
-            return lattice, widest
-        m = float(self.rows.sum())
-        return max(2.0 if widest < 2 * m else 1.0, lattice / m), widest / m
-
-    @property
-    def step(self) -> float:
-        """The step to correct a smooth tail for. Half of a cluster lies beyond a typical value."""
-        return max(self.steps[0], self.steps[1] / 2)
-
-    @property
-    def least_step(self) -> float:
-        """The least by which swapping two rows' values can lower the largest numerator."""
-        a, b = ((side[1:] + side[:-1]).min() for side in (self.rows, self.columns))
-        return float(a * b if self.is_rho else max(a, b))
-
-    @cached_property
-    def end(self) -> tuple[float, float]:
-        """The largest numerator and the log of its chance: that of the one table that rises."""
-        edges = [np.cumsum(side) for side in (self.rows, self.columns)]
-        stops = np.sort(np.concatenate(edges))  # A repeat makes an empty cell.
-        cells, m = stops.copy(), int(stops[-1])
-        cells[1:] -= stops[:-1]
-        logs = log_factorials(m)
-        log_chance = logs[self.rows].sum() + logs[self.columns].sum() - logs[cells].sum() - logs[m]
-        if not self.is_rho:
-            tied = (self.rows**2.0).sum() + (self.columns**2.0).sum() - (cells**2.0).sum()
-            return (float(m) * m - tied) / 2, log_chance
-        a, b = (
-            (2.0 * edge - side - m)[np.searchsorted(edge, stops)]
-            for edge, side in zip(edges, (self.rows, self.columns), strict=True)
-        )
-        return float((cells * a * b).sum()), log_chance
-
-    def turned(self) -> "Table":
-        """Return the table whose numerator is minus this one's."""
-        return Table(self.rows, self.columns[::-1].copy(), self.is_rho)
-
-    def merged(self, most: int) -> "Table":
-        if max(len(self.rows), len(self.columns)) <= most:
-            return self
-        return Table(_merged(self.rows, most), _merged(self.columns, most), self.is_rho)
+    sizes: Floats
+    chances: Floats
 
 
-def _merged(counts: Ints, most: int) -> Ints:
-    """Merge neighbouring levels into at most so many, the narrowest at the two ends."""
-    if len(counts) <= most:
-        return counts
-    middles = (np.cumsum(counts) - counts / 2) / counts.sum()
-    sums = np.bincount((np.arccos(1 - 2 * middles) * most / np.pi).astype(int), counts)
-    return sums[sums > 0].astype(np.int64)
+class _Scores(NamedTuple):
+    """Rising z, and the one-sided normal score of the chance that each is reached."""
+
+    z: Floats
+    scores: Floats
 
 
 class Counted:
-    """Numerators and their chances."""
+    """A law that is known value by value.
+
+    Args:
+        table: The margins.
+        sums: The possible numerators.
+        chances: Their chances.
+    """
 
     def __init__(self, table: Table, sums: Floats, chances: Floats) -> None:
-        self.table, self.z, self.chances = table, sums / table.deviation, chances
+        self.table = table
+        self.z = sums / table.deviation
+        self.chances = chances
 
-    def curve(self) -> tuple[Floats, Floats]:
-        """Return rising sizes of z, and the chance that each is reached."""
+    def curve(self) -> Curve:
+        """Return the tail of z's size. Where its steps are slight, only some are kept."""
         sizes, which = np.unique(np.abs(self.z), return_inverse=True)
-        tail = np.cumsum(np.bincount(which, self.chances)[::-1])[::-1]
-        rungs = np.floor(np.log2(tail) * _RUNGS_A_HALVING)
-        keep = np.ones(len(rungs), bool)
-        keep[1:-1] = rungs[:-2] > rungs[2:]  # The first and the last of each rung.
-        return sizes[keep], tail[keep].astype(float)
+        tail = np.cumsum(np.bincount(which, self.chances)[::-1])[::-1].astype(float)
+        rungs = whole_part(np.log2(tail) * _RUNGS_A_HALVING)
+        is_kept = np.ones(len(rungs), bool)
+        is_kept[1:-1] = rungs[:-2] > rungs[2:]  # The first and the last of each rung.
+        return Curve(sizes[is_kept], tail[is_kept])
 
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z)."""
@@ -122,94 +79,134 @@ class Counted:
 
 
 class Tilted:
-    """The saddlepoints on either side."""
+    """A law that is known by its saddlepoints on either side."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        upper = _Side(table)
-        is_symmetric = any(np.array_equal(side, side[::-1]) for side in (table.rows, table.columns))
-        self.sides = [upper, upper if is_symmetric else _Side(table.turned())]
+        self._upper = _UpperHalf(table)
+        self._lower = self._upper if table.is_symmetric else _UpperHalf(table.turned())
 
-    def curve(self) -> tuple[Floats, Floats]:
-        tails = [side.tail for side in self.sides]
-        sizes = np.union1d(tails[0][0], tails[1][0])
-        # Just past the end of the shorter side, its share is gone.
-        sizes = np.union1d(sizes, [min(z[-1] for z, _ in tails) * (1 + 1e-6)])
-        sizes = sizes[sizes <= max(z[-1] for z, _ in tails)]
-        tail = sum(normal_tail(np.interp(sizes, z, scores, right=np.inf)) for z, scores in tails)
-        return sizes, np.minimum.accumulate(np.minimum(tail, 1))
+    def curve(self) -> Curve:
+        """Return the tail of z's size: the sum of both sides' tails."""
+        upper = self._upper.tail
+        lower = self._lower.tail
+        nearer_end, farther_end = sorted([upper.z[-1], lower.z[-1]])
+        just_past = nearer_end * (1 + 1e-6)  # There the shorter side's share is gone.
+        sizes = np.unique(np.concatenate([upper.z, lower.z, [just_past]]))
+        sizes = sizes[sizes <= farther_end]
+        chances = normal_tail(np.interp(sizes, upper.z, upper.scores, right=np.inf))
+        chances += normal_tail(np.interp(sizes, lower.z, lower.scores, right=np.inf))
+        return Curve(sizes, np.minimum.accumulate(np.minimum(chances, 1)))
 
     def cumulants(self, tilts: Floats) -> Floats:
-        upper, lower = (side.cumulants(np.abs(tilts)) for side in self.sides)
-        return np.where(tilts > 0, upper, lower)
+        """Return log E exp(tilt z)."""
+        sizes = np.abs(tilts)
+        return np.where(tilts > 0, self._upper.cumulants(sizes), self._lower.cumulants(sizes))
 
 
-class _Side:
-    """The upper half of a law."""
+class _UpperHalf:
+    """The law above 0, from the saddlepoints of the table with its levels merged."""
 
     def __init__(self, table: Table) -> None:
-        fewer = min(len(table.rows), len(table.columns), _MOST_LEVELS)
-        self.table, self.small = table, table.merged(max(_MOST_LEVELS, _MOST_CELLS // fewer))
-        self.last = self.small.end[0] - self.small.step / 2
-        self.path: Path = upper_path(self.small.rows, self.small.columns, table.is_rho, self.last)
+        fewer_levels = min(len(table.rows), len(table.columns), _MOST_LEVELS)
+        merged = table.merged(max(_MOST_LEVELS, _MOST_CELLS // fewer_levels))
+        self._table = table
+        self._merged_deviation = merged.deviation
+        self._last_sum = merged.end.numerator - merged.step / 2
+        self._path = upper_path(merged.rows, merged.columns, table.is_rho, self._last_sum)
 
     @cached_property
-    def tail(self) -> tuple[Floats, Floats]:
-        """Rising z, and the one-sided normal score of the chance that each is reached."""
-        path, scale = self.path, self.small.deviation
-        step = self.table.step / self.table.deviation
-        half = np.minimum(path.tilts * scale * step / 2, 300)
-        spread = (
-            np.log(path.tilts * np.sinh(half) / half)
-            + (np.log(path.variances) + path.log_volumes) / 2
-        )
-        scores = path.roots + (spread - np.log(path.roots)) / path.roots
-        z = path.sums / scale + step / 2
-        end, log_chance = self.table.end[0] / self.table.deviation, self.table.end[1]
-        chance = normal_tail(scores)
-        sound = (z < end - step / 4) & (chance > np.exp(log_chance)) & (path.sums < self.last)
-        sound = np.logical_and.accumulate(sound & (scores >= np.maximum.accumulate(scores)))
-        z, scores = np.append(0, z[sound]), np.append(min(-step / 2, scores[0]), scores[sound])
-        if scores[-1] > 7:
-            return np.append(z, z[-1] * _FAR), np.append(scores, scores[-1] * _FAR)
-        # From there on, the chance goes as a power of the distance to the end.
-        shares, fine = _BRIDGE, self.table.least_step / self.table.deviation
-        distances = (end - z[-1] + fine) ** (1 - shares) * fine**shares
-        start = np.log(normal_tail(scores[-1:]))
-        chances = np.exp(np.maximum(start + (log_chance - start) * shares, -600))
-        bridge = np.sign(0.5 - chances) * scores_of(2 * np.minimum(chances, 1 - chances))
-        return np.append(z, end + fine - distances), np.append(scores, bridge)
+    def tail(self) -> _Scores:
+        """The saddlepoints' tail as far as it is sound, and then a way to the law's exact end."""
+        z, scores = self._sound_tail()
+        if scores[-1] > _BEYOND_ANY_LEVEL:
+            return _Scores(_carried_on(z), _carried_on(scores))
+        bridge = self._bridge(z[-1], scores[-1])
+        return _Scores(np.append(z, bridge.z), np.append(scores, bridge.scores))
+
+    def _sound_tail(self) -> _Scores:
+        """Return the double saddlepoint's tail (Skovgaard, 1987), for a numerator S in steps of h.
+
+        For a tilt θ whose table has the numerator s and the deviance w², in Barndorff-Nielsen's
+        form,
+
+            P(S ≥ s + h/2) ≈ 1 - Φ(w + log(u / w) / w),  u = (2/h) sinh(θ h / 2) √(variance volume).
+
+        It fails near the law's end, so it stops where it no longer falls or passes that end.
+        """
+        path = self._path
+        step = self._table.step / self._table.deviation
+        half = np.minimum(path.tilts * self._merged_deviation * step / 2, LARGEST_SINH)
+        log_u = np.log(path.tilts * np.sinh(half) / half)
+        log_u += (np.log(path.variances) + path.log_volumes) / 2
+        scores = path.roots + (log_u - np.log(path.roots)) / path.roots
+        z = path.sums / self._merged_deviation + step / 2
+
+        end = self._table.end
+        is_sound = z < end.numerator / self._table.deviation - step / 4
+        is_sound &= normal_tail(scores) > np.exp(end.log_chance)
+        is_sound &= path.sums < self._last_sum
+        is_sound &= scores >= np.maximum.accumulate(scores)
+        is_sound = np.logical_and.accumulate(is_sound)
+        score_at_zero = min(-step / 2, scores[0])
+        return _Scores(np.append(0, z[is_sound]), np.append(score_at_zero, scores[is_sound]))
+
+    def _bridge(self, z: float, score: float) -> _Scores:
+        """Go from this point to the law's end, with the chance as a power of the distance left."""
+        table = self._table
+        least_step = table.least_step / table.deviation
+        beyond_end = table.end.numerator / table.deviation + least_step
+        distances = (beyond_end - z) ** (1 - _BRIDGE) * least_step**_BRIDGE
+        log_start = np.log(normal_tail(np.array([score])))
+        log_chances = log_start + (table.end.log_chance - log_start) * _BRIDGE
+        chances = np.exp(np.maximum(log_chances, _LEAST_LOG_CHANCE))
+        scores = np.sign(0.5 - chances) * scores_of(2 * np.minimum(chances, 1 - chances))
+        return _Scores(beyond_end - distances, scores)
 
     def cumulants(self, tilts: Floats) -> Floats:
-        """Return log E exp(tilt z) by Laplace's method, and straight on past the last tilt."""
-        path = self.path
-        known = path.tilts * self.small.deviation
-        values = path.tilts * path.sums - (path.roots**2 + path.log_volumes) / 2
-        inside = np.interp(tilts, np.append(0, known), np.append(0.5, values / known**2)) * tilts**2
-        beyond = values[-1] + (tilts - known[-1]) * self.table.end[0] / self.table.deviation
-        return np.where(tilts <= known[-1], inside, np.minimum(beyond, inside))
+        """Return log E exp(tilt z) for positive tilts.
+
+        By Laplace's method it is θ s - (w² + log volume) / 2 at each saddlepoint. Between them, its
+        ratio to tilt² is interpolated. Past the last, it rises no faster than the largest z.
+        """
+        path = self._path
+        known_tilts = path.tilts * self._merged_deviation
+        known = path.tilts * path.sums - (path.roots**2 + path.log_volumes) / 2
+        ratios = np.interp(tilts, np.append(0, known_tilts), np.append(0.5, known / known_tilts**2))
+        inside = ratios * tilts**2
+        largest_z = self._table.end.numerator / self._table.deviation
+        beyond = known[-1] + (tilts - known_tilts[-1]) * largest_z
+        return np.where(tilts <= known_tilts[-1], inside, np.minimum(beyond, inside))
 
 
 def pair_law(table: Table, effort: int) -> Counted | Tilted:
-    """Return the best law that takes about `effort` steps of counting, or none at 0."""
-    tries = [table]
-    if min(table.rows.max(), table.columns.max()) >= _DOMINANT * table.rows.sum():
-        tries += [
-            table.merged(most)
-            for most in (32, 16, 8)
-            if most < len(table.rows) + len(table.columns)
-        ]
-    for each in tries if effort else ():
-        if found := exact_law(each.rows, each.columns, each.is_rho, effort):
-            return Counted(each, *found)
+    """Return the best law that takes about `effort` steps of counting. At 0, none is counted."""
+    if effort:
+        for each in _tables_to_count(table):
+            law = exact_law(each.rows, each.columns, each.is_rho, effort)
+            if law is not None:
+                return Counted(each, law.numerators, law.chances)
     return Tilted(table)
+
+
+def _tables_to_count(table: Table) -> list[Table]:
+    """Return the table, and if both its columns are mostly one value, ever coarser ones."""
+    if min(table.rows.max(), table.columns.max()) < _DOMINANT * table.total:
+        return [table]
+    levels = len(table.rows) + len(table.columns)
+    return [table, *(table.merged(most) for most in _MERGED_COUNTS if most < levels)]
 
 
 def score_curve(law: Counted | Tilted) -> Floats:
     """Return `[2, :]`: rising sizes of z from 0, and the normal scores of their p-values."""
-    sizes, chances = law.curve()
-    is_resolved = chances >= _LEAST_CHANCE
-    sizes, scores = np.append(0, sizes[is_resolved]), np.append(0, scores_of(chances[is_resolved]))
-    if scores[-1] > 7 or not is_resolved.all():  # Past any p-value, pairs still need an order.
-        sizes, scores = np.append(sizes, sizes[-1] * _FAR), np.append(scores, scores[-1] * _FAR)
+    curve = law.curve()
+    is_trusted = curve.chances >= _LEAST_CHANCE
+    sizes = np.append(0, curve.sizes[is_trusted])
+    scores = np.append(0, scores_of(curve.chances[is_trusted]))
+    if scores[-1] > _BEYOND_ANY_LEVEL or not is_trusted.all():
+        return np.array([_carried_on(sizes), _carried_on(scores)])
     return np.array([sizes, scores])
+
+
+def _carried_on(values: Floats) -> Floats:
+    return np.append(values, values[-1] * _FAR)

@@ -1,29 +1,43 @@
 """The saddlepoints of tau's or rho's numerator, given a table's margins.
 
-At a tilt θ, the likeliest table with those margins is μ = α[k] β[l] exp(θ g[k, l]), found by
-alternate scaling. For rho, g is the product of the levels' scores. For tau it is each cell's
-concordance with μ itself, and is updated in the same loop. The manual has the tail formula.
+At a tilt θ, the likeliest table with those margins is
+
+    μ[k, l] = α[k] β[l] exp(θ g[k, l]),
+
+which is found by scaling its rows and columns in turn (Deming and Stephan, 1940). The gain g is
+what one observation in a cell adds to the numerator. For rho it is the product of the levels'
+scores. For tau it is the cell's concordance with μ itself, and is updated in the same loop.
+`pair_law.py` turns these tables into a tail.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from rankindep_cli._pairs.kernels.jit import helper, kernel
 from rankindep_cli._runtime.arrays import Floats, Ints
 
+# These four are in the root of the deviance, which is about a normal score.
+_STEP = 0.7  # From one tilt to the next.
+_FIRST_STEP = _STEP / 2
+_CENTRE = 1.5  # Up to here a step may double the tilt. Beyond, the law bends more sharply.
+_DEEPEST = 9.0  # No p-value is smaller than that.
+
+_MOST_GROWTH = 0.4  # Beyond the centre, the most that a step may add, as a share of the tilt.
 _MOST_TILTS = 40
-_STEP = 0.7  # In the root of the deviance, which is about a normal score.
-_DEEPEST = 9.0
-_TOLERANCE = 1e-3
-_MOST_SCALINGS = 200
+_SETTLED = 1e-3  # The chi-square of a round's changes below which the table has settled.
+_MOST_ROUNDS = 200
 
 
 class Path(NamedTuple):
-    """At each of some rising tilts: the numerator, and the root of the table's deviance.
+    """The likeliest tables μ at some rising tilts. μ0 is the one at no tilt.
 
-    `variances` are those of g beyond the margins, and `log_volumes` the logs of the determinant of
-    the margins' information over that at no tilt.
+    Attributes:
+        tilts: θ.
+        sums: The numerator of μ.
+        roots: The root of the deviance, 2 Σ μ log(μ / μ0).
+        variances: That of g under μ, beyond what rows and columns explain.
+        log_volumes: The log of the determinant of the margins' information, over that of μ0.
     """
 
     tilts: Floats
@@ -33,131 +47,204 @@ class Path(NamedTuple):
     log_volumes: Floats
 
 
+class _State(NamedTuple):
+    """The table at the present tilt.
+
+    Attributes:
+        rows, columns: The margins.
+        cells: μ.
+        gains: g.
+        exponents: The θ g that `cells` has been multiplied by so far.
+        corners: Room for the sums of the cells before each `[row, column]`.
+    """
+
+    rows: Floats
+    columns: Floats
+    cells: Floats
+    gains: Floats
+    exponents: Floats
+    corners: Floats
+
+
 def upper_path(rows: Ints, columns: Ints, is_rho: bool, last: float) -> Path:
     """Follow the saddlepoints up to the numerator `last`, or to a negligible chance."""
-    if len(rows) < len(columns):
+    if len(rows) < len(columns):  # The work grows as the square of the columns.
         rows, columns = columns, rows
-    out = np.empty((5, _MOST_TILTS))
-    work = np.zeros((4, len(rows) + 1, len(columns) + 1))
-    count = _follow(rows * 1.0, columns * 1.0, is_rho, last, work, out)
-    return Path(*out[:, :count])
+    shape = (len(rows), len(columns))
+    state = _State(
+        rows=rows.astype(float),
+        columns=columns.astype(float),
+        cells=np.outer(rows.astype(float), columns) / rows.sum(),
+        gains=np.zeros(shape),
+        exponents=np.zeros(shape),
+        corners=np.zeros((len(rows) + 1, len(columns) + 1)),
+    )
+    path = Path(*np.empty((len(Path._fields), _MOST_TILTS)))
+    count = _follow(state, float(rows.sum()), is_rho, last, path)
+    return Path(*(field[:count] for field in path))
 
 
-_TABLE, _GAIN, _EXPONENT, _SCRATCH = range(4)
+@kernel
+def _follow(state: _State, m: float, is_rho: bool, last: float, path: Path) -> int:
+    """Tilt the table of m observations step by step, fill in `path`, and return its length."""
+    height, width = state.cells.shape
+    _set_concordance(state)
+    if is_rho:  # At no tilt, a cell's concordance is rho's gain over m.
+        for row in range(height):
+            for column in range(width):
+                state.gains[row, column] *= m
+    matrix = np.empty((width, width))
+    variance, first_volume = _information(state, matrix)
+    tilt = 0.0
+    step = _FIRST_STEP / np.sqrt(variance)
+    for count in range(_MOST_TILTS):
+        tilt += step
+        _settle(state, is_rho, tilt)
+        numerator, deviance = _numerator_and_deviance(state, m, is_rho)
+        variance, log_volume = _information(state, matrix)
+        root = np.sqrt(deviance)
+        if not (variance > 0 and root > 0 and np.isfinite(log_volume)):
+            return count
+        path.tilts[count] = tilt
+        path.sums[count] = numerator
+        path.roots[count] = root
+        path.variances[count] = variance
+        path.log_volumes[count] = log_volume - first_volume
+        if numerator >= last or root > _DEEPEST:
+            return count + 1
+        longest = tilt if root < _CENTRE else tilt * _MOST_GROWTH
+        step = min(_STEP * root / (tilt * variance), longest)  # The root's slope is θ var / root.
+    return _MOST_TILTS
 
 
 @helper
-def _concordance(work: Any, height: int, width: int) -> None:
-    """Set each cell's gain to the mass concordant with it less the mass discordant."""
-    for k in range(height):
-        running = 0.0
-        for j in range(width):
-            running += work[_TABLE, k, j]
-            work[_SCRATCH, k + 1, j + 1] = work[_SCRATCH, k, j + 1] + running
-    whole = work[_SCRATCH, height, width]
-    for k in range(height):
-        across = whole - work[_SCRATCH, k, width] - work[_SCRATCH, k + 1, width]
-        for j in range(width):
-            corners = work[_SCRATCH, k, j] + work[_SCRATCH, k + 1, j + 1]
-            corners += work[_SCRATCH, k + 1, j] + work[_SCRATCH, k, j + 1]
-            down = work[_SCRATCH, height, j] + work[_SCRATCH, height, j + 1]
-            work[_GAIN, k, j] = across - down + corners
-
-
-@helper
-def _settle(rows: Any, columns: Any, is_rho: bool, tilt: float, work: Any) -> None:
+def _settle(state: _State, is_rho: bool, tilt: float) -> None:
     """Move the table to this tilt."""
-    height, width = len(rows), len(columns)
-    for scaling in range(_MOST_SCALINGS):
-        error = 0.0
-        for k in range(height):
-            total = 0.0
-            for j in range(width):
-                if scaling == 0 or not is_rho:
-                    change = tilt * work[_GAIN, k, j] - work[_EXPONENT, k, j]
-                    work[_EXPONENT, k, j] += change
-                    work[_TABLE, k, j] *= np.exp(change)
-                    error += work[_TABLE, k, j] * change * change
-                total += work[_TABLE, k, j]
-            error += (total - rows[k]) ** 2 / rows[k]
-            for j in range(width):
-                work[_TABLE, k, j] *= rows[k] / total
-        for j in range(width):
-            total = 0.0
-            for k in range(height):
-                total += work[_TABLE, k, j]
-            for k in range(height):
-                work[_TABLE, k, j] *= columns[j] / total
+    for turn in range(_MOST_ROUNDS):
+        change = 0.0
+        if turn == 0 or not is_rho:
+            change += _apply_tilt(state, tilt)
+        change += _scale_rows(state)
+        _scale_columns(state)
         if not is_rho:
-            _concordance(work, height, width)
-        if error < _TOLERANCE:
+            _set_concordance(state)
+        if change < _SETTLED:
             return
 
 
 @helper
-def _information(rows: Any, width: int, work: Any, matrix: Any) -> tuple[float, float]:
+def _apply_tilt(state: _State, tilt: float) -> float:
+    """Bring each cell's exponent to θ g. Return the chi-square of the change."""
+    chi_square = 0.0
+    for row in range(len(state.rows)):
+        for column in range(len(state.columns)):
+            change = tilt * state.gains[row, column] - state.exponents[row, column]
+            state.exponents[row, column] += change
+            state.cells[row, column] *= np.exp(change)
+            chi_square += state.cells[row, column] * change * change
+    return chi_square
+
+
+@helper
+def _scale_rows(state: _State) -> float:
+    """Scale each row to its margin. Return the chi-square of the change."""
+    chi_square = 0.0
+    for row in range(len(state.rows)):
+        total = 0.0
+        for column in range(len(state.columns)):
+            total += state.cells[row, column]
+        chi_square += (total - state.rows[row]) ** 2 / state.rows[row]
+        factor = state.rows[row] / total
+        for column in range(len(state.columns)):
+            state.cells[row, column] *= factor
+    return chi_square
+
+
+@helper
+def _scale_columns(state: _State) -> None:
+    for column in range(len(state.columns)):
+        total = 0.0
+        for row in range(len(state.rows)):
+            total += state.cells[row, column]
+        factor = state.columns[column] / total
+        for row in range(len(state.rows)):
+            state.cells[row, column] *= factor
+
+
+@helper
+def _set_concordance(state: _State) -> None:
+    """Set each cell's gain to the mass concordant with it, less the mass discordant."""
+    height, width = state.cells.shape
+    corners = state.corners
+    for row in range(height):
+        running = 0.0
+        for column in range(width):
+            running += state.cells[row, column]
+            corners[row + 1, column + 1] = corners[row, column + 1] + running
+    whole = corners[height, width]
+    for row in range(height):
+        across = whole - corners[row, width] - corners[row + 1, width]
+        for column in range(width):
+            around = corners[row, column] + corners[row + 1, column + 1]
+            around += corners[row + 1, column] + corners[row, column + 1]
+            down = corners[height, column] + corners[height, column + 1]
+            state.gains[row, column] = across - down + around
+
+
+@helper
+def _numerator_and_deviance(state: _State, m: float, is_rho: bool) -> tuple[float, float]:
+    weight = 1.0 if is_rho else 0.5  # Tau's gains count each couple from both its ends.
+    numerator = 0.0
+    deviance = 0.0
+    for row in range(len(state.rows)):
+        for column in range(len(state.columns)):
+            cell = state.cells[row, column]
+            numerator += cell * state.gains[row, column] * weight
+            ratio = cell * m / (state.rows[row] * state.columns[column])
+            deviance += 2 * cell * np.log(max(ratio, 1e-300))
+    return numerator, deviance
+
+
+@helper
+def _information(state: _State, matrix: Floats) -> tuple[float, float]:
     """Return g's variance beyond the margins, and the log determinant of their information.
 
-    With the rows' terms taken out, the matrix has all the columns' terms but one, and then g's.
+    Both come from Gaussian elimination in the lower triangle of `matrix`, which is only room.
     """
-    last = width - 1
-    for i in range(width):
-        for j in range(i + 1):
-            matrix[i, j] = 0
-    for k in range(len(rows)):
-        mean = 0.0
-        for j in range(width):
-            mean += work[_TABLE, k, j] * work[_GAIN, k, j] / rows[k]
-        for i in range(width):
-            cell, excess = work[_TABLE, k, i], work[_GAIN, k, i] - mean
-            matrix[last, last] += cell * excess * excess
-            if i < last:
-                matrix[last, i] += cell * excess
-                matrix[i, i] += cell
-                for j in range(i + 1):
-                    matrix[i, j] -= cell / rows[k] * work[_TABLE, k, j]
+    _fill_information(state, matrix)
+    last = len(matrix) - 1
     log_volume = 0.0
     for pivot in range(last):
         log_volume += np.log(matrix[pivot, pivot])
-        for i in range(pivot + 1, width):
+        for i in range(pivot + 1, len(matrix)):
             factor = matrix[i, pivot] / matrix[pivot, pivot]
             for j in range(pivot + 1, i + 1):
                 matrix[i, j] -= factor * matrix[j, pivot]
     return matrix[last, last], log_volume
 
 
-@kernel
-def _follow(rows: Any, columns: Any, is_rho: bool, last: float, work: Any, out: Any) -> int:
-    height, width = len(rows), len(columns)
-    matrix = np.empty((width, width))
-    m = 0.0
-    for size in rows:
-        m += size
-    for k in range(height):
-        for j in range(width):
-            work[_TABLE, k, j] = rows[k] * columns[j] / m
-    _concordance(work, height, width)  # At no tilt, that is rho's gain over m.
-    for k in range(height if is_rho else 0):
-        for j in range(width):
-            work[_GAIN, k, j] *= m
-    variance, first_volume = _information(rows, width, work, matrix)
-    tilt, step = 0.0, _STEP / 2 / np.sqrt(variance)
-    for count in range(_MOST_TILTS):
-        tilt += step
-        _settle(rows, columns, is_rho, tilt, work)
-        total = deviance = 0.0
-        for k in range(height):
-            for j in range(width):
-                cell = work[_TABLE, k, j]
-                total += cell * work[_GAIN, k, j] * (1 if is_rho else 0.5)
-                deviance += 2 * cell * np.log(max(cell * m / (rows[k] * columns[j]), 1e-300))
-        variance, log_volume = _information(rows, width, work, matrix)
-        root = np.sqrt(deviance)
-        if not (variance > 0 and root > 0 and np.isfinite(log_volume)):
-            return count
-        out[0, count], out[1, count], out[2, count] = tilt, total, root
-        out[3, count], out[4, count] = variance, log_volume - first_volume
-        if total >= last or root > _DEEPEST:
-            return count + 1
-        step = min(_STEP * root / (tilt * variance), tilt * (1 if root < 1.5 else 0.4))
-    return _MOST_TILTS
+@helper
+def _fill_information(state: _State, matrix: Floats) -> None:
+    """Write the information of the log-linear model, with the rows' terms taken out.
+
+    The terms left are those of all the columns but the last, whose place is taken by g's.
+    """
+    width = len(state.columns)
+    last = width - 1
+    for i in range(width):
+        for j in range(i + 1):
+            matrix[i, j] = 0
+    for row in range(len(state.rows)):
+        size = state.rows[row]
+        mean_gain = 0.0
+        for i in range(width):
+            mean_gain += state.cells[row, i] * state.gains[row, i] / size
+        for i in range(width):
+            cell = state.cells[row, i]
+            excess = state.gains[row, i] - mean_gain
+            matrix[last, last] += cell * excess * excess
+            if i < last:
+                matrix[last, i] += cell * excess
+                matrix[i, i] += cell
+                for j in range(i + 1):
+                    matrix[i, j] -= cell / size * state.cells[row, j]
