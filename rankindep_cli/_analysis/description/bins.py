@@ -12,18 +12,29 @@ from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
 
 Variables = NDArray[np.integer]
-_POINTS = 12
+
+_POINTS = 12  # In the course of one variable along another.
+_GAP = -1
+_OFF_THE_EDGE = 1e-10  # A mid-rank on the edge between two bins goes to the upper one.
 
 
 class Bins:
-    """Bins each variable when it is first needed. Two threads would write the same bytes."""
+    """Bins each variable when it is first needed.
+
+    Threads may share one: two that bin the same variable write the same bytes.
+
+    Args:
+        values: `[variable, row]`, with NaN at a gap.
+        bounds: Where each group of rows starts, and the last one ends. Ranks are within groups.
+        last: The codes of any further variables, which follow these.
+    """
 
     def __init__(self, values: Floats, bounds: Ints, last: Ranks | None = None) -> None:
-        """`last` has the codes of any variables that follow these."""
-        codes, self._bounds = lazy_codes(values, bounds), bounds
+        codes = lazy_codes(values, bounds)
         self._codes = codes if last is None else stacked(codes, last)
+        self._bounds = bounds
         p, self.n = self._codes.shape
-        self._bins = np.zeros((p, padded(self.n)), np.int8)  # Filled up with gaps.
+        self._bins = np.zeros((p, padded(self.n)), np.int8)
         self._is_made = np.zeros(p, bool)
 
     def shapes(
@@ -31,7 +42,12 @@ class Bins:
     ) -> tuple[NDArray[np.int8], Mask]:
         """Return each pair's place in `SHAPES`, and whether that is of a along b.
 
-        `signs` and `bends` have the trend or the bend that found a pair, and otherwise 0.
+        Args:
+            a: One variable of each pair.
+            b: The other.
+            signs: The trend that found each pair, or 0.
+            bends: The bend that found it, or 0. It names a shape that the bins leave unclear.
+            sides: 1 for shapes of b along a, or 2 for whichever way round fits better.
         """
         ends = np.array([a, b], np.int32)
         shapes, is_turned = classify(self.make(ends.ravel()), self.n, ends, signs, sides)
@@ -39,25 +55,33 @@ class Bins:
         return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
 
     def course(self, x: int, y: int, is_fine: bool) -> Floats:
-        """Return y's mean rank at evenly spaced ranks of x."""
-        xs, ys = self.make(np.array([x, y]))[[x, y]]
-        both = (xs >= 0) & (ys >= 0)
-        if not both.any():
+        """Return y's mean bin at evenly spaced bins of x. A fine course can show a wave."""
+        bins = self.make(np.array([x, y]))
+        has_both = (bins[x] != _GAP) & (bins[y] != _GAP)
+        if not has_both.any():
             return np.full(_POINTS, np.nan)
-        xs, ys = xs[both], ys[both]
-        run = xs // (BINS // _POINTS if is_fine else PICTURED)
-        counts = np.bincount(run)
-        along, means = (np.bincount(run, v)[counts > 0] / counts[counts > 0] for v in (xs, ys))
-        return np.interp(np.linspace(along[0], along[-1], _POINTS), along, means)
+        xs = bins[x, has_both]
+        ys = bins[y, has_both]
+        stretches = xs // (BINS // _POINTS if is_fine else PICTURED)
+        counts = np.bincount(stretches)
+        is_held = counts > 0
+        x_means = np.bincount(stretches, xs)[is_held] / counts[is_held]
+        y_means = np.bincount(stretches, ys)[is_held] / counts[is_held]
+        return np.interp(np.linspace(x_means[0], x_means[-1], _POINTS), x_means, y_means)
 
     def correlations(self, a: Variables, b: Variables) -> Floats:
         """Return each pair's rank correlation. A gap counts as the mean."""
-        return correlations(self.make(np.append(a, b)), a, b) if len(a) else np.empty(0)
+        if not len(a):
+            return np.empty(0)
+        return correlations(self.make(np.append(a, b)), a, b)
 
     def make(self, variables: Variables) -> NDArray[np.int8]:
-        """Return the bins of all the variables, of which these are sure to be filled in."""
+        """Return the bins of all the variables, of which these are sure to be filled in.
+
+        Each variable is filled up with gaps to a whole number of vectors.
+        """
         for some in unmade(variables, self._is_made, self._codes):
             shares = mid_ranks_of_codes(self._codes[some], self._bounds)
-            self._bins[some, : self.n] = np.fmax(shares * BINS + 1e-10, -1)  # Off any edge.
-            self._bins[some, self.n :] = -1
+            self._bins[some, : self.n] = np.fmax(shares * BINS + _OFF_THE_EDGE, _GAP)  # NaN loses.
+            self._bins[some, self.n :] = _GAP
         return self._bins

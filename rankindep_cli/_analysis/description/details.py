@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # `import rankindep_cli` reaches this file, and loads no numerical library.
     import numpy as np
+    import pyarrow as pa
     from numpy.typing import NDArray
 
-PAIRS_TO_SKETCH = 500
-PAIRS_TO_PLOT = 6
-PAIRS_ON_PAGE = 10_000
+    from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+
+PAIRS_TO_SKETCH = 500  # In a text report. No one reads further.
+PAIRS_TO_PLOT = 6  # In a figure.
+PAIRS_ON_PAGE = 10_000  # More would make the HTML page slow.
 
 
 class Findings(NamedTuple):
-    """What a page can show of one method, however few pairs the result holds."""
+    """What a page can show of one method, however few pairs the result holds.
 
-    table: Any
-    ends: NDArray[np.integer]  # Each row's variables, to draw across and up. A screen's x is -1.
-    samples: list[Any]  # The values as analysed, for each group that is compared.
+    Attributes:
+        table: One row for each finding.
+        ends: `[row, 2]`, each row's variables, to draw across and up. A screen's x is -1.
+        samples: The values as analysed, `[variable, row]`, for each group that is compared.
+    """
+
+    table: pa.Table
+    ends: NDArray[np.integer]
+    samples: list[Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +36,14 @@ class NullPicture:
     """One statistic against its null law.
 
     Attributes:
+        coefficient: The one that the statistic is made of.
+        kind: How the pairs are put together, such as "max" or "sum".
         is_score: Whether the values are z-scores, not the coefficient. They are for a sum, and for
             a maximum with ties kept, where a pair counts by the normal score of its own p-value.
+        observed: The data's value.
         cutoff: The least value that rejects, or None if none does.
-        edges, shares: `shares[k]` is the chance of a value between `edges[k]` and `edges[k + 1]`.
-            Both are empty unless a plot was asked for.
+        edges: Those of the null law's bars. There are none unless a plot was asked for.
+        shares: The chance of a value between each edge and the next.
     """
 
     coefficient: str
@@ -39,15 +51,15 @@ class NullPicture:
     is_score: bool
     observed: float
     cutoff: float | None
-    edges: NDArray[np.float64]
-    shares: NDArray[np.float64]
+    edges: Floats
+    shares: Floats
 
 
 class Sketch(NamedTuple):
     """The mean rank of a listed pair's b along its a, or if it `is_turned`, of a along b."""
 
     is_turned: bool
-    course: NDArray[np.float64]
+    course: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +67,7 @@ class Structure:
     """How the variables hang together. They go by number: two tables may share a name.
 
     Attributes:
+        names: The variables' names.
         first: How many of the variables are the first table's.
         partners: Each variable's number of rejected pairs.
         strongest: Each variable's few strongest partners, and then -1.
@@ -64,22 +77,23 @@ class Structure:
 
     names: tuple[str, ...]
     first: int
-    partners: NDArray[np.int64]
-    strongest: NDArray[np.int64]
-    groups: tuple[NDArray[np.intp], ...]
-    signs: NDArray[np.int64]
+    partners: Ints
+    strongest: Ints
+    groups: tuple[Indices, ...]
+    signs: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Details:
-    """One method's.
+    """All that describes one method's answer.
 
     Attributes:
         pairs_tested: The number of pairs.
-        pictures: One for each of the method's parts.
         sketches: One for each of the first listed pairs.
+        structure: The variables' partners and groups.
+        proposed: If too many pairs were found, a tau beyond which few enough would be.
+        pictures: One for each of the method's parts.
         findable: If no pair was found, the tau that would be four times in five, if any would.
-        proposed: If too many were, a value for --stronger-than.
     """
 
     pairs_tested: int
