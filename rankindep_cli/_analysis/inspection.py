@@ -1,80 +1,128 @@
 """`inspect`: what a table holds, and what to run on it. Nothing here may load a kernel."""
 
-import shlex
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Source, Study
+from rankindep_cli._data.matrix import Matrix, Predictor, Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._design import Asked, Doubt, apply, detect, doubts
+from rankindep_cli._design import Asked, DesignOption, Doubt, Missing, Ties, apply, detect, doubts
+from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.option_names import as_flag
 from rankindep_cli._runtime.wording import Caution, Note
 from .results import InspectResult
 
-_ROWS, _VARIABLES = 5, 8
+# The corner of the table that is shown.
+_ROWS_SHOWN = 5
+_VARIABLES_SHOWN = 8
 _FEWEST_ROWS = 8  # Fewer show nothing of a study's design.
 
 
+class _Counts(NamedTuple):
+    """For each variable, how many different values it has, and how many gaps."""
+
+    distinct: Ints
+    gaps: Ints
+
+
 def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
-    """`file` is the file's name and the flags that it was read with, as a shell takes them."""
+    """Describe a study as it was read.
+
+    Args:
+        study: The study.
+        source: How its source was understood.
+        file: The file's name and the flags that it was read with, as a shell takes them.
+    """
     matrix = study.matrix
     p, n = matrix.values.shape
-    distinct, gaps = np.zeros((2, p), int)
-    for part in chunks(matrix.values):
-        codes = codes_of(matrix.values[part])
-        distinct[part], gaps[part] = codes.max(axis=1) + 1, (codes < 0).sum(axis=1)
-    tallies = zip(matrix.names, distinct.tolist(), gaps.tolist(), strict=True)
-    counts = {name: {"distinct": values, "gaps": absent} for name, values, absent in tallies}
-    design = () if source.looks_turned or n < _FEWEST_ROWS else _design(study)
-    notes: list[Note] = [*(doubt.caution for doubt in design), *matrix.notes]
-    flags = "".join(f" {as_flag(each.option, each.value)}" for each in design if each.option)
-    corner = matrix.values[:_VARIABLES][:, :_ROWS].T.tolist()
+    counts = _counts(matrix.values)
+    found = () if source.looks_turned else _doubts_of_test(study)
+    notes: list[Note] = [*(doubt.caution for doubt in found), *matrix.notes]
     return InspectResult(
         format=source.format,
         transposed=source.is_turned,
         n=n,
         p=p,
-        columns=tuple(
-            asdict(each) | (counts[each.name] if each.role == "variable" else {})
-            for each in source.columns
-        ),
-        names=matrix.names[:_VARIABLES],
-        first_rows=tuple(
-            {"name": source.observations[i] if source.observations else "", "values": values}
-            for i, values in enumerate(corner)
-        ),
-        n_tied=int((distinct < n - gaps).sum()),
-        n_constant=int((distinct < 2).sum()),
-        n_gaps=int(gaps.sum()),
+        columns=tuple(_columns(matrix, source, counts)),
+        names=matrix.names[:_VARIABLES_SHOWN],
+        first_rows=tuple(_first_rows(matrix, source)),
+        n_tied=int((counts.distinct < n - counts.gaps).sum()),
+        n_constant=int((counts.distinct < 2).sum()),
+        n_gaps=int(counts.gaps.sum()),
         notes=tuple(map(str, notes)),
         cautions=tuple(note.text for note in notes if isinstance(note, Caution)),
-        commands=tuple(_commands(study, source, file, flags)),
+        commands=tuple(_commands(study, source, file, found)),
     )
 
 
-def _design(study: Study) -> tuple[Doubt, ...]:
-    """Return the cautions that `test` would give on the rows, each with its flag."""
-    design = detect(study, Asked())
-    sample = apply(design, study, missing="pairwise", ties="auto", seed=0)
-    if len(sample.names) < 2 or sample.n < _FEWEST_ROWS:
+def _counts(values: Floats) -> _Counts:
+    distinct = np.zeros(len(values), np.int64)
+    gaps = np.zeros(len(values), np.int64)
+    for part in chunks(values):
+        codes = codes_of(values[part])
+        distinct[part] = codes.max(axis=1) + 1
+        gaps[part] = (codes < 0).sum(axis=1)
+    return _Counts(distinct, gaps)
+
+
+def _columns(matrix: Matrix, source: Source, counts: _Counts) -> Iterator[dict[str, object]]:
+    """Describe each column of the source, and add the counts of those that are variables."""
+    position_of = {name: j for j, name in enumerate(matrix.names)}
+    for column in source.columns:
+        described = asdict(column)
+        if column.role == "variable":
+            described["distinct"] = int(counts.distinct[position_of[column.name]])
+            described["gaps"] = int(counts.gaps[position_of[column.name]])
+        yield described
+
+
+def _first_rows(matrix: Matrix, source: Source) -> Iterator[dict[str, object]]:
+    corner = matrix.values[:_VARIABLES_SHOWN][:, :_ROWS_SHOWN]
+    for row, values in enumerate(corner.T.tolist()):
+        name = source.observations[row] if source.observations else ""
+        yield {"name": name, "values": values}
+
+
+def _doubts_of_test(study: Study) -> tuple[Doubt, ...]:
+    """Return the doubts that `test` would raise with no options."""
+    if study.matrix.values.shape[1] < _FEWEST_ROWS:
         return ()
-    ranks = None if isinstance(sample.values, Sparse) else rank(sample.values, 0).ranks
-    return doubts(design, sample, ranks)
+    design = detect(study, Asked())
+    sample = apply(design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0)
+    if len(sample.names) < 2:
+        return ()
+    if isinstance(sample.values, Sparse):
+        return doubts(design, sample)
+    return doubts(design, sample, rank(sample.values, 0).ranks)
 
 
-def _commands(study: Study, source: Source, file: str, flags: str) -> Iterator[str]:
+def _commands(study: Study, source: Source, file: str, found: tuple[Doubt, ...]) -> Iterator[str]:
+    """Propose commands, each with the flags that settle the doubts. They are for a shell."""
     if source.looks_turned:
-        yield f"rankindep inspect {file} --transpose"
+        yield f"rankindep inspect {file} {as_flag('transpose')}"
         return
+    flags = [as_flag(doubt.option, doubt.value) for doubt in found if doubt.option is not None]
+    arguments = " ".join([file, *flags])
     if len(study.matrix.names) > 1:
-        yield f"rankindep test {file}{flags}"
-        yield f"rankindep corr {file}{flags} --pairs --out pairs.csv"
+        yield f"rankindep test {arguments}"
+        yield f"rankindep corr {arguments} {as_flag('pairs')} {as_flag('out', 'pairs.csv')}"
     for label in study.labels:
-        x = shlex.quote(label.name)
-        is_group = len(label.levels) > 1 and not label.is_id and f"--within {x}" not in flags
-        if label.name and (is_group or (label.is_date and "--serial" not in flags)):
-            yield f"rankindep screen --x {x} --ys {file}{flags}"
+        if _can_be_x(label, found):
+            yield f"rankindep screen {as_flag('x', label.name)} {as_flag('ys')} {arguments}"
             return
+
+
+def _can_be_x(label: Predictor, found: tuple[Doubt, ...]) -> bool:
+    """Tell whether a label is groups or dates that the doubts' flags would not take out."""
+    if not label.name:
+        return False
+    is_stratum = any(
+        doubt.option is DesignOption.WITHIN and doubt.value == label.name for doubt in found
+    )
+    if len(label.levels) > 1 and not label.is_id and not is_stratum:
+        return True
+    is_series = any(doubt.option is DesignOption.SERIAL for doubt in found)
+    return label.is_date and not is_series

@@ -1,17 +1,26 @@
 """Hands an analysis's options to the design layer."""
 
-from typing import Any
-
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._design import Asked, Design, apply, detect
+from rankindep_cli._design import Asked, Design, Missing, Ties, apply, detect
+from rankindep_cli._design.design import Reported
 from .options import Options
+
+
+class Conditions(Reported):
+    """The fields of a result that say what was asked, and how its rows were treated."""
+
+    alpha: float
+    seed: int
+    control: str
 
 
 def design_of(study: Study, options: Options) -> Design:
     """Return the design of a study, given what the options say of its rows."""
     asked = Asked(
-        serial=bool(options.serial), season=options.season, relative=bool(options.relative)
+        serial=bool(options.serial),
+        season=options.season,
+        relative=bool(options.relative),
     )
     return detect(study, asked)
 
@@ -29,8 +38,8 @@ def prepare(
     return apply(
         design,
         study,
-        missing=options.missing,
-        ties=options.ties,
+        missing=Missing(options.missing),
+        ties=Ties(options.ties),
         seed=options.seed,
         keep_constant=keep_constant,
         needs_x=needs_x,
@@ -38,8 +47,8 @@ def prepare(
     )
 
 
-def conditions(design: Design, options: Options) -> dict[str, Any]:
-    """Return the fields of a result that say what was asked, and how its rows were treated."""
+def conditions(design: Design, options: Options) -> Conditions:
+    """Return the `Conditions` of an analysis, as keywords for its result."""
     return {
         "alpha": options.alpha,
         "seed": options.seed,

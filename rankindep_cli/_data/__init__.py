@@ -1,1 +1,1 @@
-"""The matrix and its annotations, and the way from its numbers to ranks."""
+"""Plain data: a study as it was read, the sample that is analysed, and their ranks."""

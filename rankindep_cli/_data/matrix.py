@@ -1,4 +1,4 @@
-"""The named numeric data: a `Study` as it was read."""
+"""The named numeric data of a `Study`, as they were read."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,17 +8,22 @@ import numpy as np
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import Note, number_text
 
-_MOST_ALONE = 0.2  # The share of rows that may be alone at their value, if it is to make groups.
+# A number makes groups if at most this share of the rows are alone at their value.
+_MOST_ALONE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """p variables by n observations.
 
-    `values[j]` holds variable j. NaN marks a missing cell, and infinities are ordinary extremes.
     Only the order within a variable matters, so a variable whose values float64 cannot tell
-    apart (very large integers) is held as numbers in the same order. Sparse input comes as a
-    `Sparse`, which gives variables in float32 where that is exact.
+    apart (very large integers) is held as numbers in the same order.
+
+    Attributes:
+        values: `[variable, row]`. NaN marks a missing cell, and infinities are ordinary extremes.
+            Sparse input comes as a `Sparse`, which gives variables in float32 where that is exact.
+        names: The variables' names.
+        notes: What was assumed or left out in reading.
     """
 
     values: Floats
@@ -28,12 +33,16 @@ class Matrix:
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """One annotation of the observations, such as x or their batch, with NaN where it is missing.
+    """One annotation of the observations, such as x or their batch.
 
-    For a label, `levels` names the values 0, 1, 2, ... They are sorted by name, unless
-    `is_ordered` says that they have an order of their own. `is_date` says that the values are
-    seconds since 1970, `is_id` that its name is one of subjects, and `is_derived` that nobody named
-    it as a covariate.
+    Attributes:
+        values: One for each row, and NaN where it is missing.
+        name: What messages call it.
+        levels: For a label, the names of the values 0, 1, 2, ... A number has none.
+        is_date: Whether the values are seconds since 1970.
+        is_ordered: Whether the levels have an order of their own. If not, they are sorted by name.
+        is_id: Whether its name is one that subjects go by.
+        is_derived: Whether it is a covariate that a step of the design made, and nobody named.
     """
 
     values: Floats
@@ -47,25 +56,37 @@ class Predictor:
     @property
     def is_grouping(self) -> bool:
         """Whether it is a label, or a number that nearly every row shares with another."""
-        counts = np.unique(self.values[~np.isnan(self.values)], return_counts=True)[1]
-        return bool(self.levels or (counts == 1).sum() <= _MOST_ALONE * counts.sum() > 0)
+        if self.levels:
+            return True
+        observed = self.values[~np.isnan(self.values)]
+        if not len(observed):
+            return False
+        counts = np.unique(observed, return_counts=True)[1]
+        return bool((counts == 1).sum() <= _MOST_ALONE * len(observed))
 
     def texts(self, values: Iterable[float]) -> list[str]:
         """Write some of its values as a person would."""
+        return [self._text(value) for value in values]
 
-        def text(value: float) -> str:
-            if np.isnan(value):
-                return "missing"
-            if self.levels:
-                return self.levels[int(value)]
-            return str(np.datetime64(int(value), "s")) if self.is_date else number_text(value)
-
-        return list(map(text, values))
+    def _text(self, value: float) -> str:
+        if np.isnan(value):
+            return "missing"
+        if self.levels:
+            return self.levels[int(value)]
+        if self.is_date:
+            return str(np.datetime64(int(value), "s"))
+        return number_text(value)
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column as its source has it. `role` is variable, observation, names or left out."""
+    """A column as its source has it.
+
+    Attributes:
+        name: Its heading.
+        role: "variable", "observation", "names" or "left out".
+        why: The reason for that role, in a few words.
+    """
 
     name: str
     role: str
@@ -74,7 +95,15 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """How a source was understood. `observations` are their names, if they have any."""
+    """How a source was understood.
+
+    Attributes:
+        format: The kind of source, in words.
+        is_turned: Whether its rows were taken for the variables.
+        looks_turned: Whether it seems to have been read the wrong way round.
+        observations: Their names, if they have any.
+        columns: What became of each column.
+    """
 
     format: str
     is_turned: bool
@@ -85,11 +114,17 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A matrix and what else is known of the same observations. `matrix` carries all the notes.
+    """A matrix, and what else is known of the same observations.
 
-    `labels` are label columns and dates that nothing asked for, from which hints can be made.
-    `average` names the subjects.
-    `ids`, if they were asked for, is a label with a level for each observation.
+    Attributes:
+        matrix: The variables. It carries all the notes.
+        x: What a screen tests them against, or what makes the two groups of a comparison.
+        within: The annotations that were named as groups.
+        given: Those that were named as covariates.
+        against: A second table, whose variables are paired only with those of the first.
+        labels: Label columns and dates that nothing asked for. They can raise doubts.
+        average: The annotations that were named as the subjects.
+        ids: If the observations' names were asked for, a label with a level for each.
     """
 
     matrix: Matrix

@@ -1,19 +1,40 @@
-"""Which rows and variables an analysis can use, under each `--missing` mode."""
+"""What variables lack: any variation, or some of their cells."""
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import counted, share_text
 from .sample import Sample
 from .sparse import Sparse
 
+# Gaps may mean "too low to detect" if they are this share of the cells, and are scattered. Those
+# before a series starts come in runs, with many gaps to each change between gap and value.
 _MANY_GAPS = 0.1
+_GAPS_A_CHANGE = 20
+
+
+def is_constant(values: Floats) -> Mask:
+    """Tell which variables have fewer than two different values. A gap is no value."""
+    if isinstance(values, Sparse):
+        is_flat = values.non_zeros == 0
+        without_zeros = np.flatnonzero(values.non_zeros == values.shape[1])
+        is_flat[without_zeros] = is_constant(values[without_zeros])
+        return is_flat
+    return ~(np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1))
 
 
 def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
-    """Say what becomes of the gaps that stayed. `at_random` names coefficients that fill them."""
+    """Say what becomes of the gaps that stayed in a sample.
+
+    Args:
+        sample: The sample that is analysed.
+        missing: "random" if all gaps get random ranks, and otherwise "pairwise".
+        at_random: The coefficients that give gaps random ranks even under "pairwise", in words.
+    """
     gaps = sample.gap_counts()
-    if not (cells := int(gaps.sum())):
+    cells = int(gaps.sum())
+    if not cells:
         return []
     extent = (
         f"{counted(cells, 'missing cell')} ({share_text(cells, sample.values.size)} of the data) "
@@ -28,20 +49,17 @@ def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
         note = f"With {extent}, each pair uses the rows that both have"
         note += f"; {at_random} gave the gaps random ranks." if at_random else "."
     if _looks_censored(sample.values, cells):
-        note += " If a gap means a value too low to detect, --missing lowest finds more."
+        note += (
+            f" If a gap means a value too low to detect, {option('missing', 'lowest')} finds more."
+        )
     return [note]
 
 
-def is_constant(values: Floats) -> Mask:
-    if isinstance(values, Sparse):
-        is_flat, full = values.non_zeros == 0, np.flatnonzero(values.non_zeros == values.shape[1])
-        is_flat[full] = is_constant(values[full])
-        return is_flat
-    return ~(np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1))
-
-
 def _looks_censored(values: Floats, gaps: int) -> bool:
-    """Many cells of positive data are missing, and not in long runs, as before a series starts."""
-    if gaps < _MANY_GAPS * values.size or not np.fmin.reduce(values, axis=None) > 0:
+    """Tell whether positive data have many scattered gaps, as below a limit of detection."""
+    if gaps < _MANY_GAPS * values.size:
         return False
-    return 20 * int(np.count_nonzero(np.diff(np.isnan(values), axis=1))) > gaps
+    if not np.fmin.reduce(values, axis=None) > 0:
+        return False
+    changes = int(np.count_nonzero(np.diff(np.isnan(values), axis=1)))
+    return gaps < _GAPS_A_CHANGE * changes

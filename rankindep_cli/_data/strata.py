@@ -1,4 +1,7 @@
-"""Groups of rows, such as batches, within which alone rows are compared."""
+"""Arithmetic on groups of rows.
+
+Where the rows are sorted by group, `bounds` holds the start of each group and the end of the last.
+"""
 
 from collections.abc import Iterator
 
@@ -8,8 +11,10 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from .sparse import Sparse
 
+_DENSE_CELLS = 1 << 23  # So many cells of a sparse matrix are made dense at once.
 
-def crossed(*labels: NDArray) -> Indices:
+
+def crossed(*labels: NDArray[np.number]) -> Indices:
     """Number the combinations of these labels' values, in order. A gap is a value of its own."""
     numbers = np.zeros(len(labels[0]), np.intp)
     for label in labels:
@@ -18,43 +23,54 @@ def crossed(*labels: NDArray) -> Indices:
     return numbers
 
 
-def varies_within(values: NDArray, bounds: Ints) -> Mask:
-    if isinstance(values, Sparse):
-        step = 1 + (1 << 23) // values.shape[1]
-        runs = (values[first : first + step] for first in range(0, len(values), step))
-        return np.concatenate([varies_within(run, bounds) for run in runs])
-    low, high = (f.reduceat(values, bounds[:-1], axis=1) for f in (np.fmin, np.fmax))
-    return np.asarray((low < high).any(axis=1))
-
-
-def less_group_means(values: Floats, groups: Indices) -> Floats:
-    """Take `[variable, row]`, with any gaps, and each row's group in any order."""
-    order = np.argsort(groups, kind="stable")
-    distinct, starts = np.unique(groups[order], return_index=True)
-    totals = np.add.reduceat(np.nan_to_num(values[:, order]), starts, axis=1)
-    counts = np.add.reduceat(~np.isnan(values[:, order]), starts, axis=1, dtype=np.int64)
-    return values - (totals / np.maximum(counts, 1))[:, np.searchsorted(distinct, groups)]
+def group_numbers(bounds: Ints) -> Indices:
+    """Return each row's group, from 0."""
+    return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
 
 
 def rows_by_size(bounds: Ints) -> Iterator[Ints]:
     """Yield `[group, k]`, the k-th row of each group, for all the groups of one size at a time."""
+    starts = bounds[:-1]
     sizes = np.diff(bounds)
     for size in np.unique(sizes):
-        yield bounds[:-1][sizes == size, None] + np.arange(size)
+        yield starts[sizes == size, None] + np.arange(size)
 
 
-def group_numbers(bounds: Ints) -> Indices:
-    return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+def varies_within(values: Floats, bounds: Ints) -> Mask:
+    """Tell which variables have two different values inside some group."""
+    if isinstance(values, Sparse):
+        step = 1 + _DENSE_CELLS // values.shape[1]
+        runs = (values[first : first + step] for first in range(0, len(values), step))
+        return np.concatenate([varies_within(run, bounds) for run in runs])
+    lowest = np.fmin.reduceat(values, bounds[:-1], axis=1)
+    highest = np.fmax.reduceat(values, bounds[:-1], axis=1)
+    return np.asarray((lowest < highest).any(axis=1))
+
+
+def less_group_means(values: Floats, groups: Indices) -> Floats:
+    """Subtract from each value the mean of its variable in its group.
+
+    Args:
+        values: `[variable, row]`. Gaps stay, and do not count in a mean.
+        groups: Each row's group. The rows need not be sorted by it.
+    """
+    order = np.argsort(groups, kind="stable")
+    distinct, starts = np.unique(groups[order], return_index=True)
+    by_group = values[:, order]
+    totals = np.add.reduceat(np.nan_to_num(by_group), starts, axis=1)
+    counts = np.add.reduceat(~np.isnan(by_group), starts, axis=1, dtype=np.int64)
+    means = totals / np.maximum(counts, 1)
+    return values - means[:, np.searchsorted(distinct, groups)]
 
 
 def fresh_ranks(within: Ranks, bounds: Ints, rng: np.random.Generator) -> Ranks:
     """Turn ranks within groups into ranks of all n rows that are uniform under the null.
 
-    Each column deals a new permutation of the n ranks out to the groups, and each group hands its
-    share to its rows in their own order.
+    Each variable deals a new permutation of the n ranks out to the groups, and each group hands
+    its share to its rows in their own order.
     """
     p, n = within.shape
     groups = group_numbers(bounds)
     dealt = rng.permuted(np.tile(np.arange(n), (p, 1)), axis=1)
-    shares = np.sort(dealt + groups * n, axis=1) % n
+    shares = np.sort(dealt + groups * n, axis=1) % n  # Sorted within each group.
     return np.take_along_axis(shares, bounds[groups] + within, axis=1).astype(np.int32)

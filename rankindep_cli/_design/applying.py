@@ -3,20 +3,21 @@
 from dataclasses import replace
 
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.ranking import refuse_ties
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import dense
 from . import covariates, gaps, relative, seasons, serial, strata, subjects
 from .design import Design
-from .doubting import with_early_cautions
+from .doubting import early_doubts
+from .gaps import Missing
+from .ties import Ties, refuse_ties
 
 
 def apply(
     design: Design,
     study: Study,
     *,
-    missing: str,
-    ties: str,
+    missing: Missing,
+    ties: Ties,
     seed: int,
     keep_constant: bool = False,
     needs_x: bool = False,
@@ -30,25 +31,25 @@ def apply(
     Args:
         design: How the study's rows are not alike.
         study: The data as they were read. They are not changed.
-        missing: "pairwise", "random", "lowest", "drop-rows", "drop-columns" or "error".
-        ties: "auto", "keep", "random" or "error".
+        missing: What becomes of missing cells.
+        ties: What becomes of equal values.
         seed: Decides how the ties of a coarse series are broken.
         keep_constant: Whether variables with nothing to compare stay, as a matrix needs.
         needs_x: Whether a row without x is dropped even where gaps get random ranks.
         level: Take only the rows in which `x_of(design, study)` has this value. That sample
             has no x.
     """
+    # Which rows and variables there are.
     sample = subjects.one_row_each(design, study, missing)
-    if sample.covariates or design.serial or keep_constant or ties == "error":
+    if sample.covariates or design.serial or keep_constant or ties is Ties.ERROR:
         sample = replace(sample, values=dense(sample.values))
     sample = strata.number_groups(sample)
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
-
-    needs_x = needs_x or missing != "random" or bool(design.strata) or design.serial
+    needs_x = needs_x or missing is not Missing.RANDOM or bool(design.strata) or design.serial
     sample = gaps.drop_unannotated(sample, missing, needs_x=needs_x, level=level)
     sample = gaps.apply_missing_mode(sample, missing, keep_constant=keep_constant)
-    if ties == "error":
+    if ties is Ties.ERROR:
         refuse_ties(sample)
     if sample.n < 2 or not sample.names:
         return sample
@@ -58,11 +59,15 @@ def apply(
         sample = subjects.allow_for_row_counts(sample)
     if design.serial:
         sample = serial.drop_repeats(sample)
-    sample = with_early_cautions(design, sample)
+    sample = sample.with_notes(*(doubt.caution for doubt in early_doubts(design, sample)))
+
+    # What their values become. A step that changes values goes here.
     if design.relative:
         sample = relative.make_relative(sample, serial=design.serial)
     if design.serial:
-        sample = serial.take_innovations(sample, seed, keep_ties=ties != "random")
+        sample = serial.take_innovations(sample, seed, keep_ties=ties is not Ties.RANDOM)
+
+    # What is left to compare.
     if design.season:
         sample = seasons.group_by_phase(sample)
     if sample.groups is not None:

@@ -1,51 +1,56 @@
-"""Covariates: the terms that stand for them, and the variables that they explain wholly."""
+"""The step that checks the covariates, and leaves out the variables that they explain wholly."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from rankindep_cli._data import strata
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, mid_ranks
+from rankindep_cli._data.relative import TOTAL
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._data.strata import group_numbers, varies_within
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Caution, RankindepError, counted, listed
-from .basis import ROWS_A_TERM, most_terms
+from .basis import ROWS_A_COVARIATE, most_terms
 
 _TURNING = 0.1  # Noise turns at over half of its steps, and a smooth curve at fewer than this.
+_MOSTLY_GAPS = 0.5  # With such a share missing, too few steps are seen to tell a curve.
+_ROUNDING = 1e-9  # The share of its variance that a weighted sum may leave unexplained.
 
 
 def bears_another(sample: Sample) -> bool:
     """Tell whether the rows are enough for one more covariate."""
     groups = len(np.unique(sample.group_of_rows))
-    return sample.n - groups - 2 >= 2 * ROWS_A_TERM * (len(sample.covariates) + 1)
+    return sample.n - groups - 2 >= ROWS_A_COVARIATE * (len(sample.covariates) + 1)
 
 
 def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
-    """Refuse covariates that cannot serve, and leave out the variables that they explain wholly."""
+    """Refuse covariates that cannot serve, and leave out the variables that they explain wholly.
+
+    Args:
+        sample: A sample with covariates, whose rows are sorted by group.
+        keep_constant: Whether such variables stay, as zeros.
+    """
     named = [each for each in sample.covariates if not each.is_derived]
-    for each in named:
-        if not strata.varies_within(each.values[None], sample.bounds)[0]:
-            where = "in each group" if sample.groups is not None else "in every row"
-            advice = " For shares of a total, use --relative." * (each.name == "@total")
-            raise RankindepError(
-                f"The covariate {each.name!r} has one value {where}, so it explains nothing. "
-                f"Take it out of --given.{advice}"
-            )
-    most_terms(sample)
+    for covariate in named:
+        _refuse_constant(covariate, sample)
+    most_terms(sample)  # It refuses too few rows.
     if not named:
         return sample
+
     names = listed([repr(each.name) for each in named])
-    if sample.x and _is_explained(sample.x.values[None], sample)[0]:
+    if sample.x is not None and _is_explained(sample.x.values[None], sample)[0]:
         raise RankindepError(
             f"x ({sample.x.name!r}) is wholly explained by {names}, so there is nothing left to "
-            "test. Take that out of --given, or choose another --x."
+            f"test. Take that out of {option('given')}, or choose another {option('x')}."
         )
     parts = [_is_explained(sample.values[part], sample) for part in chunks(sample.values)]
     is_explained = np.concatenate(parts) & ~is_constant(sample.values)
     if keep_constant and is_explained.any():
-        sample = replace(sample, values=np.where(is_explained[:, None], 0, sample.values))
-        sample = sample.with_notes(
+        zeroed = np.where(is_explained[:, None], 0, sample.values)
+        sample = replace(sample, values=zeroed).with_notes(
             f"{counted(int(is_explained.sum()), 'variable')} had nothing left beyond {names}."
         )
     else:
@@ -58,23 +63,65 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
     )
 
 
+def _refuse_constant(covariate: Predictor, sample: Sample) -> None:
+    if varies_within(covariate.values[None], sample.bounds)[0]:
+        return
+    where = "in every row" if sample.groups is None else "in each group"
+    message = (
+        f"The covariate {covariate.name!r} has one value {where}, so it explains nothing. "
+        f"Take it out of {option('given')}."
+    )
+    if covariate.name == TOTAL:
+        message += f" For shares of a total, use {option('relative', True)}."
+    raise RankindepError(message)
+
+
 def _is_explained(values: Floats, sample: Sample) -> Mask:
     """Tell which variables are a smooth function of one covariate, or a weighted sum of several."""
-    groups, ranks = strata.group_numbers(sample.bounds), mid_ranks(values)
+    groups = group_numbers(sample.bounds)
+    ranks = mid_ranks(values)
     is_explained = np.zeros(len(values), bool)
-    for covariate in (each.values for each in sample.covariates if not each.is_derived):
-        order = np.lexsort((covariate, groups))
-        steps = np.sign(np.nan_to_num(np.diff(ranks[:, order]))) * (np.diff(groups) == 0)
-        last = np.maximum.accumulate((steps != 0) * np.arange(steps.shape[1]), axis=1)
-        turns = (np.take_along_axis(steps, last, axis=1)[:, :-1] * steps[:, 1:] < 0).sum(axis=1)
-        is_function = ~steps[:, covariate[order][1:] == covariate[order][:-1]].any(axis=1)
-        is_seen = steps.any(axis=1) & (np.isnan(values).mean(axis=1) < 0.5)
-        is_explained |= is_seen & is_function & (turns <= _TURNING * abs(steps).sum(axis=1))
+    for covariate in sample.covariates:
+        if not covariate.is_derived:
+            is_explained |= _is_smooth_function(ranks, covariate.values, groups)
     if len(sample.covariates) > 1:
-        with np.errstate(all="ignore"):
-            both = np.vstack([*(each.values for each in sample.covariates), values])
-            both = both - both.mean(axis=1, keepdims=True)
-            both = np.nan_to_num(both / np.linalg.norm(both, axis=1, keepdims=True))
-        axes = np.linalg.qr(both[: -len(values)].T)[0]
-        is_explained |= np.square(both[-len(values) :] @ axes).sum(axis=1) > 1 - 1e-9
+        covariates = np.array([each.values for each in sample.covariates])
+        is_explained |= _is_weighted_sum(values, covariates)
     return is_explained
+
+
+def _is_smooth_function(ranks: Floats, covariate: Floats, groups: Indices) -> Mask:
+    """Tell which variables seldom turn along the covariate, and stay wherever it does.
+
+    Args:
+        ranks: `[variable, row]`, NaN at a gap.
+        covariate: One value for each row.
+        groups: Each row's group, in order. Each group may have a function of its own.
+    """
+    order = np.lexsort((covariate, groups))
+    steps = np.sign(np.nan_to_num(np.diff(ranks[:, order])))
+    steps[:, np.diff(groups) != 0] = 0
+
+    last_move = np.maximum.accumulate((steps != 0) * np.arange(steps.shape[1]), axis=1)
+    direction = np.take_along_axis(steps, last_move, axis=1)
+    turns = (direction[:, :-1] * steps[:, 1:] < 0).sum(axis=1)
+    is_smooth = turns <= _TURNING * abs(steps).sum(axis=1)
+
+    rising = covariate[order]
+    is_function = ~steps[:, rising[1:] == rising[:-1]].any(axis=1)
+    is_seen = steps.any(axis=1) & (np.isnan(ranks).mean(axis=1) < _MOSTLY_GAPS)
+    return is_seen & is_function & is_smooth
+
+
+def _is_weighted_sum(values: Floats, covariates: Floats) -> Mask:
+    """Tell which variables lie in the span of the covariates and a constant."""
+    axes = np.linalg.qr(_centred_units(covariates).T)[0]
+    explained = np.square(_centred_units(values) @ axes).sum(axis=1)
+    return np.asarray(explained > 1 - _ROUNDING)
+
+
+def _centred_units(values: Floats) -> Floats:
+    """Centre each variable and give it length 1. One that has a gap or an infinity becomes 0."""
+    with np.errstate(all="ignore"):
+        centred = values - values.mean(axis=1, keepdims=True, dtype=np.float64)
+        return np.nan_to_num(centred / np.linalg.norm(centred, axis=1, keepdims=True))

@@ -1,6 +1,8 @@
 """The steps that decide which rows and variables can be used, under each mode of `missing`."""
 
 from dataclasses import replace
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,24 +17,44 @@ from rankindep_cli._runtime.wording import RankindepError, counted
 _CONSTANT = "with the same value throughout"
 
 
-def drop_unannotated(sample: Sample, missing: str, *, needs_x: bool, level: float | None) -> Sample:
+class Missing(StrEnum):
+    """What becomes of missing cells. Each value is the user's word for it."""
+
+    PAIRWISE = "pairwise"  # They stay, and each pair uses the rows that both have.
+    RANDOM = "random"  # They stay, and get random ranks.
+    LOWEST = "lowest"  # They are tied, below every observed value.
+    DROP_ROWS = "drop-rows"
+    DROP_COLUMNS = "drop-columns"
+    ERROR = "error"
+
+
+class _Needed(NamedTuple):
+    """An annotation that every row must have, and what messages call its role."""
+
+    role: str
+    annotation: Predictor
+
+
+def drop_unannotated(
+    sample: Sample, missing: Missing, *, needs_x: bool, level: float | None
+) -> Sample:
     """Drop the rows that lack their group or a covariate.
 
     Args:
         sample: The sample, with all its rows.
-        missing: Under "error", such a row is refused.
+        missing: Under `ERROR`, such a row is refused.
         needs_x: Whether a row must have the sample's x too.
         level: If given, x makes groups. Only the rows of this one stay, and x goes.
     """
-    needed = [("the group", each) for each in sample.strata]
-    needed += [("the covariate", each) for each in sample.covariates]
+    needed = [_Needed("the group", each) for each in sample.strata]
+    needed += [_Needed("the covariate", each) for each in sample.covariates]
     is_kept = np.ones(sample.n, bool)
     if sample.x is not None and level is not None:
-        needed.insert(0, ("the group", sample.x))
+        needed.insert(0, _Needed("the group", sample.x))
         is_kept = sample.x.values == level
         sample = replace(sample, x=None)
     elif sample.x is not None and needs_x:
-        needed.append(("x", sample.x))
+        needed.append(_Needed("x", sample.x))
 
     for role, annotation in needed:
         what = f"{role} ({annotation.name!r})"
@@ -45,11 +67,11 @@ def drop_unannotated(sample: Sample, missing: str, *, needs_x: bool, level: floa
     return sample.take_rows(is_kept)
 
 
-def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool) -> Sample:
-    """Leave out what cannot be used. Under "pairwise" and "random" the gaps stay."""
+def apply_missing_mode(sample: Sample, missing: Missing, *, keep_constant: bool) -> Sample:
+    """Leave out what cannot be used. Under `PAIRWISE` and `RANDOM` the gaps stay."""
     if isinstance(sample.values, Sparse):  # It has no gaps.
         return sample.leave_out(is_constant(sample.values), _CONSTANT)
-    if missing == "error":
+    if missing is Missing.ERROR:
         _refuse_gaps(sample)
     if sample.n < 2:
         return sample
@@ -57,23 +79,23 @@ def apply_missing_mode(sample: Sample, missing: str, *, keep_constant: bool) -> 
     if not keep_constant:
         is_empty = np.isnan(np.fmax.reduce(sample.values, axis=1))
         sample = sample.leave_out(is_empty, "with no values")
-    if missing == "lowest":
+    if missing is Missing.LOWEST:
         sample = _put_gaps_lowest(sample)
     if not keep_constant:
         sample = sample.leave_out(is_constant(sample.values), _CONSTANT)
-    if missing == "drop-columns":
+    if missing is Missing.DROP_COLUMNS:
         sample = sample.leave_out(sample.gap_counts() > 0, "with missing values")
-    if missing == "drop-rows":
+    if missing is Missing.DROP_ROWS:
         sample = _drop_incomplete_rows(sample, keep_constant=keep_constant)
     return sample
 
 
-def _rows_with(annotation: Predictor, what: str, missing: str) -> Mask:
+def _rows_with(annotation: Predictor, what: str, missing: Missing) -> Mask:
     """Return the rows that have this annotation, which messages call `what`."""
     is_present = ~np.isnan(annotation.values)
     if not is_present.any():
         raise RankindepError(f"{what} has no values. Choose another.")
-    if missing == "error" and not is_present.all():
+    if missing is Missing.ERROR and not is_present.all():
         raise RankindepError(
             f"{what} has no value in observation {is_present.argmin() + 1:,}. "
             f"Use {option('missing', 'auto')} to leave such observations out."

@@ -1,127 +1,214 @@
-"""Counts and shares, of which only the ratios within a row mean anything: what `--relative` does.
+"""The step for counts and shares, of which only the ratios within a row mean anything.
 
-A row's sum is a poor measure of its size, since a few large variables move it, and given it they
-must be negatively related. The size here is the row's effect in a two-way fit of the logs.
+There are two ways to allow for the rows' sizes, and each variable gets the one that suits it.
+Dividing would put a sparse variable's equal counts in the order of the sizes, so it is fitted to
+them as to a covariate. Fitting a large variable to a size that it has moved itself would relate
+it to the other large ones, so it is divided.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample, Scaling
-from rankindep_cli._data.sparse import Sparse, as_sparse
-from rankindep_cli._runtime.arrays import Floats, Indices
+from rankindep_cli._data.sparse import Entries, Sparse, as_sparse
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, number_text, quote
 from .covariates import bears_another
-from .sizes import rank_totals, two_way_fit
+from .sizes import ENOUGH, FEWEST, TwoWayFit, common_variables, rank_totals, two_way_fit
 
-FEWEST, _ENOUGH, _MOST = 5, 10, 2000  # Variables behind the sizes.
+# In so many rows of mostly zeros, the error of sizes from a few small counts would show. Sums of
+# ranks use every count.
 _MANY_ROWS = 3000
-_MOST_CELLS = 1 << 23
-_PRESENT = (0.9, 0.5)  # The share of rows that they must be seen in: the first that leaves enough.
-_LARGE_SHARE, _LARGE_COUNT = 0.02, 30
+# A variable is large if it has this share of the total and, if it is a count, this mean. Smaller
+# counts are noisy, so their spread follows the sizes.
+_LARGE_SHARE = 0.02
+_LARGE_COUNT = 30
+# The share of zeros up to which a series is divided. It must be, before its innovations are taken.
+_ZEROS_IN_SERIES = 0.1
+_DECIMALS = 3  # To which counts are restored from shares, so that equal ones are equal again.
+
+
+@dataclass(frozen=True, eq=False)
+class _Tally:
+    """What each variable holds.
+
+    Attributes:
+        zeros: The share of its cells that are 0.
+        present: The share that are positive.
+        has_fractions: Whether any is not a whole number.
+        means: The mean of those that are not missing.
+    """
+
+    zeros: Floats
+    present: Floats
+    has_fractions: Mask
+    means: Floats
+
+    @classmethod
+    def of(cls, counts: Sparse) -> Self:
+        p, n = counts.shape
+        gaps = np.zeros(p)
+        present = np.zeros(p)
+        fractions = np.zeros(p)
+        totals = np.zeros(p)
+        for numbers, variables, _ in counts.entries():
+            amounts = np.fmax(numbers, 0)
+            gaps += np.bincount(variables, np.isnan(numbers), p)
+            present += np.bincount(variables, amounts > 0, p)
+            fractions += np.bincount(variables, amounts != np.floor(amounts), p)
+            totals += np.bincount(variables, amounts, p)
+        return cls(
+            zeros=(n - gaps - present) / n,
+            present=present / n,
+            has_fractions=fractions > 0,
+            means=totals / np.maximum(n - gaps, 1),
+        )
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether most cells are 0, and few variables are without any 0."""
+        return bool(self.zeros.mean() > 0.5 and (self.zeros == 0).sum() < ENOUGH)
+
+    @property
+    def is_large(self) -> Mask:
+        """Which variables are so large that, once divided, their spread is free of the sizes."""
+        is_large = self.means >= _LARGE_SHARE * self.means.sum()
+        are_counts = self.zeros.any() or not self.has_fractions[is_large].any()
+        if are_counts:
+            is_large &= self.means >= _LARGE_COUNT
+        return is_large
 
 
 def make_relative(sample: Sample, *, serial: bool) -> Sample:
-    """Divide the first table's variables by the rows' sizes, or give those as a covariate.
+    """Divide the first table's variables by the rows' sizes, or add those as the last covariate.
 
-    Dividing would put a sparse variable's equal counts in the order of the sizes. Adjusting a
-    large variable for a size that it has moved itself would relate it to the other large ones.
+    Args:
+        sample: A sample whose first table holds counts or shares.
+        serial: Whether the variables are series, whose innovations will be taken next.
     """
-    first, is_sparse = sample.first, isinstance(sample.values, Sparse)
-    values: Any = sample.values if is_sparse else as_sparse(sample.values[:first])
-    least = _least_in_rows(values, sample.names)
-    if (is_empty := np.isinf(least)).any():
-        sample = sample.with_notes(
-            f"Dropped {counted(int(is_empty.sum()), 'row')} with nothing counted."
-        )
-        sample = sample.take_rows(rows := np.flatnonzero(~is_empty))
-        values, least = values.take(rows, axis=1), least[rows]
-    zeros, present, fractions, means = _tallies(values)
-    if zeros.any() and fractions.any():
-        # A share says less than its count. The least one in a row stands for one read.
-        values = _changed(values, lambda data, _, rows: np.round(data / least[rows], 3))
-        zeros, present, fractions, means = _tallies(values)
-
-    # In many rows, the error of sizes from a few small counts would show. Ranks use every count.
-    is_rare = sample.n >= _MANY_ROWS and zeros.mean() > 0.5 and (zeros == 0).sum() < _ENOUGH
-    common, slopes = _common(values, present * (not is_rare)), np.zeros(sample.places.max() + 1)
-    is_free, is_large = np.zeros((2, len(slopes)), bool), means >= _LARGE_SHARE * means.sum()
-    if zeros.any() or not fractions[is_large].any():  # Small counts are noisy.
-        is_large &= means >= _LARGE_COUNT
-    is_free[0] = True  # As a second table's levels are.
-    if len(common):
-        log_sizes, slopes[sample.places[common]], error = two_way_fit(values[common] * np.ones(1))
-        divided = zeros <= (0.1 if serial else 0 if bears_another(sample) else 1)
-        sizes = np.exp(log_sizes)
-        how = f"the typical level of {counted(len(common), 'common variable')}"
+    sample, counts = _counts_of(sample)
+    tally = _Tally.of(counts)
+    if sample.n >= _MANY_ROWS and tally.is_sparse:
+        common = np.empty(0, np.intp)
     else:
-        log_sizes, divided, error = rank_totals(values), np.zeros(first, bool), 0.0
-        sizes, how = np.ones(sample.n), "its mean rank, since few variables are seen in most rows"
-    values = _changed(values, lambda data, j, rows: np.where(divided[j], data / sizes[rows], data))
-    values = values if is_sparse else np.vstack([values[:], sample.values[first:]], dtype=float)
-    sample = replace(sample, values=values)
-    is_free[:, sample.places[:first]] = divided, divided & is_large
-    if (not len(common) or bears_another(sample)) and np.ptp(log_sizes) > 0:
-        covariates = (*sample.covariates, Predictor(log_sizes, "each row's size", is_derived=True))
-        sample = replace(sample, covariates=covariates, scaling=Scaling(is_free, slopes, error))
+        common = common_variables(counts, tally.present)
+
+    if len(common):
+        fit = two_way_fit(counts[common].astype(np.float64))
+        source = f"the typical level of {counted(len(common), 'common variable')}"
+        is_covariate = bears_another(sample)
+        is_divided = tally.zeros <= _most_zeros_to_divide(serial=serial, can_fit=is_covariate)
+        counts = _divided(counts, is_divided, np.exp(fit.log_sizes))
+    else:
+        fit = TwoWayFit(log_sizes=rank_totals(counts), slopes=np.empty(0), error=0.0)
+        source = "its mean rank, since few variables are seen in most rows"
+        is_covariate = True
+        is_divided = np.zeros(len(counts), bool)
+        counts = _changed(counts, lambda entries: entries.numbers)  # Only -inf changes.
+
+    sample = _with_first_table(sample, counts)
+    if is_covariate and np.ptp(fit.log_sizes) > 0:
+        sizes = Predictor(fit.log_sizes, "each row's size", is_derived=True)
+        scaling = _scaling(sample, fit, common, is_divided, tally.is_large)
+        sample = replace(sample, covariates=(*sample.covariates, sizes), scaling=scaling)
+    where = "" if sample.split is None else " in the first table"
     return sample.with_notes(
-        f"--relative took each row's size{' in the first table' * (sample.split is not None)} from "
-        f"{how}, and allowed for it. That assumes that most variables do not rise or fall together."
+        f"{option('relative', True)} took each row's size{where} from {source}, and allowed for "
+        "it. That assumes that most variables do not rise or fall together."
     )
 
 
-def _least_in_rows(values: Sparse, names: tuple[str, ...]) -> Floats:
+def _counts_of(sample: Sample) -> tuple[Sample, Sparse]:
+    """Drop the rows with nothing counted, and return the first table of the rest as counts."""
+    values = sample.values
+    counts = values if isinstance(values, Sparse) else as_sparse(values[: sample.first])
+    least = _least_in_rows(counts, sample.names)
+    rows = np.flatnonzero(np.isfinite(least))
+    if len(rows) < sample.n:
+        note = f"Dropped {counted(sample.n - len(rows), 'row')} with nothing counted."
+        sample = sample.take_rows(rows).with_notes(note)
+        counts = counts.take(rows, axis=1)
+        least = least[rows]
+
+    tally = _Tally.of(counts)
+    if tally.zeros.any() and tally.has_fractions.any():
+        # A share says less than its count. The least one in a row stands for one read.
+        counts = _changed(counts, lambda each: np.round(each.numbers / least[each.rows], _DECIMALS))
+    return sample, counts
+
+
+def _least_in_rows(counts: Sparse, names: tuple[str, ...]) -> Floats:
     """Return each row's least positive value, or inf. Refuse what cannot be counts or shares."""
-    if len(values) < FEWEST:
+    if len(counts) < FEWEST:
         raise RankindepError(
-            f"--relative needs at least {FEWEST} variables to tell a row's size, and has "
-            f"{len(values)}. Give it the whole table, or name a measured size in --given."
+            f"{option('relative', True)} needs at least {FEWEST} variables to tell a row's size, "
+            f"and has {len(counts)}. Give it the whole table, or name a measured size in "
+            f"{option('given')}."
         )
-    least = np.full(values.shape[1], np.inf)
-    for data, variables, rows in values.entries():
-        for k in np.flatnonzero(((data < 0) & (data > -np.inf)) | (data == np.inf))[:1]:
+    least = np.full(counts.shape[1], np.inf)
+    for numbers, variables, rows in counts.entries():
+        is_negative = (numbers < 0) & (numbers > -np.inf)  # -inf is below the limit of detection.
+        is_wrong = is_negative | (numbers == np.inf)
+        if is_wrong.any():
+            first = is_wrong.argmax()
             raise RankindepError(
-                f"--relative is for counts and shares, and {quote(names[variables[k]])} has the "
-                f"value {number_text(float(data[k]))}. Give the data before any logarithm or "
-                "scaling, or leave out --relative."
+                f"{option('relative', True)} is for counts and shares, and "
+                f"{quote(names[variables[first]])} has the value "
+                f"{number_text(float(numbers[first]))}. Give the data before any logarithm or "
+                f"scaling, or leave out {option('relative', True)}."
             )
-        np.minimum.at(least, rows, np.where(data > 0, data, np.inf))
+        np.minimum.at(least, rows, np.where(numbers > 0, numbers, np.inf))
     return least
 
 
-def _tallies(values: Sparse) -> Floats:
-    """Return each variable's shares of zeros, of positive values and of fractions, and its mean."""
-    (p, n), found = values.shape, np.zeros((4, len(values)))
-    for data, variables, _ in values.entries():
-        amounts = np.fmax(data, 0)
-        sums = np.isnan(data), amounts > 0, amounts != np.floor(amounts), amounts
-        found += [np.bincount(variables, each, p) for each in sums]
-    gaps, present, fractions, totals = found
-    zeros, means = n - gaps - present, totals * n / np.maximum(n - gaps, 1)
-    return np.array([zeros, present, fractions, means]) / n
+def _most_zeros_to_divide(*, serial: bool, can_fit: bool) -> float:
+    """Return the share of zeros up to which a variable is divided by the sizes."""
+    if serial:
+        return _ZEROS_IN_SERIES
+    return 0 if can_fit else 1
 
 
-def _changed(values: Sparse, change: Callable[..., Floats]) -> Any:
-    """Return the values after `change(numbers, their variables, their rows)`, with -inf as 0."""
-    blocks: list[Any] = []
-    for block, (data, variables, rows) in zip(values.blocks(), values.entries(), strict=True):
-        block.data = change(np.maximum(data, 0), variables, rows)
-        blocks += Sparse.of([block]).pieces
+def _divided(counts: Sparse, is_divided: Mask, sizes: Floats) -> Sparse:
+    def divide(entries: Entries) -> Floats:
+        quotients = entries.numbers / sizes[entries.rows]
+        return np.where(is_divided[entries.variables], quotients, entries.numbers)
+
+    return _changed(counts, divide)
+
+
+def _changed(counts: Sparse, change: Callable[[Entries], Floats]) -> Sparse:
+    """Return a matrix with new numbers for the stored ones, among which -inf is taken as 0."""
+    blocks: list[csr_array] = []
+    for block, entries in zip(counts.blocks(), counts.entries(), strict=True):
+        block.data = change(entries._replace(numbers=np.maximum(entries.numbers, 0)))
+        blocks.extend(Sparse.of([block]).pieces)  # Each is made compact before the next is made.
     return as_sparse(*blocks)
 
 
-def _common(values: Sparse, present: Floats) -> Indices:
-    """Return the variables that can tell the sizes, or none."""
-    most = int(np.clip(_MOST_CELLS // values.shape[1], _ENOUGH, _MOST))
-    for least in _PRESENT:
-        common = np.flatnonzero(present >= least)
-        if len(common) >= max(FEWEST, min(_ENOUGH, len(values) / 2)):
-            some: Any = values.take(common, axis=0)
-            medians = [np.nanmedian(np.maximum(some[part], 0), axis=1) for part in chunks(some)]
-            return common[np.argsort(-np.concatenate(medians), kind="stable")[:most]]
-    return common[:0]
+def _with_first_table(sample: Sample, counts: Sparse) -> Sample:
+    """Put the counts in place of the first table, in the form that the sample has."""
+    if isinstance(sample.values, Sparse):
+        return replace(sample, values=counts)
+    second = sample.values[sample.first :]
+    return replace(sample, values=np.vstack([counts[:], second], dtype=float))
+
+
+def _scaling(
+    sample: Sample, fit: TwoWayFit, common: Indices, is_divided: Mask, is_large: Mask
+) -> Scaling:
+    """Record how each variable stands to the sizes. The masks are of the first table."""
+    count = sample.places.max() + 1
+    first_table = sample.places[: sample.first]
+    slopes = np.zeros(count)
+    slopes[sample.places[common]] = fit.slopes
+    is_level_free = np.ones(count, bool)  # As the levels of a second table are.
+    is_level_free[first_table] = is_divided
+    is_spread_free = np.zeros(count, bool)
+    is_spread_free[first_table] = is_divided & is_large
+    return Scaling(np.array([is_level_free, is_spread_free]), slopes, fit.error)

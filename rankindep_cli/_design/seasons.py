@@ -1,4 +1,4 @@
-"""Series that repeat every so many rows: each row's phase, and the caution that proposes one."""
+"""The steps for series that repeat every so many rows. A row's phase is its place in the season."""
 
 from dataclasses import replace
 
@@ -6,120 +6,108 @@ import numpy as np
 
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
-from rankindep_cli._runtime.wording import Caution, RankindepError
-from .doubting.confounding import share_between, some_of, unit_ranks
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError
+from .evidence import share_between, some_of, unit_ranks
 from .strata import sort_by_group
 
-_LEAST_CYCLES = 3
-_PERIODS = (4, 5, 7, 12, 24, 48, 52)  # Of quarters, working days, days, months, hours and weeks.
-_DAY = 86_400
-_CYCLES = (_DAY, 7 * _DAY, 365.25 * _DAY)
-_REGULAR = 0.9  # The share of dates that are one step apart, if a longer step means missing rows.
-_FALSE_ALARM = 0.03
-_MOST_SERIES = 200
-_WEEKEND = 2.5  # The z from which it does. A false one costs little power.
-_SLACK = 1.3  # What a longer memory than one row can add to a ratio of variances.
+LEAST_CYCLES = 3  # Each phase needs so many rows to compare.
+REGULAR = 0.9  # If this share of the dates are one step apart, a longer step means missing rows.
+
+_HOURS_A_DAY = 24
+_LEAST_DAYS = 13  # About two weeks, and so two weekends.
+_STARTS_A_DAY = 4  # The file may begin at any hour, so a weekend is tried from every sixth.
+_WEEKEND_Z = 2.5  # The z from which weekends differ. A false one costs little power.
 
 
-def times(sample: Sample) -> Indices:
-    """Count each row's steps from the start of its series, with those that its dates skip."""
-    groups = sample.group_of_rows
-    order, steps = np.argsort(groups, kind="stable"), np.ones(sample.n)
-    is_start = np.diff(groups[order], prepend=-1) != 0
-    for dates in (each.values[order] for each in sample.labels if each.is_date):
-        gaps = np.abs(np.diff(dates, prepend=np.nan))
-        if (usual := np.median(np.nan_to_num(gaps))) > 0:
-            found = np.nan_to_num(np.round(gaps / usual), nan=1)
-            steps = found if (found[~is_start] == 1).mean() >= _REGULAR else steps
-    counts = np.cumsum(np.where(is_start, 0, steps)).astype(np.intp)
-    result = np.empty(sample.n, np.intp)
-    result[order] = counts - np.maximum.accumulate(counts * is_start)
-    return result
+def with_phases(sample: Sample, season: int) -> Sample:
+    """Give each row its phase.
+
+    A season of hours, or of parts of hours, is a day. Then the weekend may get phases of its own.
+    """
+    clock = times(sample)
+    longest = clock.max(initial=0) + 1
+    if longest < LEAST_CYCLES * season:
+        raise RankindepError(
+            f"{option('season', season)} needs a series of at least {LEAST_CYCLES * season:,} "
+            f"rows, and the longest has {longest:,}. Check the number, or leave it out."
+        )
+    if season % _HOURS_A_DAY == 0 and longest >= _LEAST_DAYS * season:
+        with_weekends = _phases_with_weekends(sample, clock, day=season)
+        if with_weekends is not None:
+            return replace(sample, phases=with_weekends).with_notes(
+                "Two days in seven differ from the others, as weekends do, and got a season of "
+                "their own."
+            )
+    return replace(sample, phases=clock % season)
 
 
 def group_by_phase(sample: Sample) -> Sample:
+    """Split each group by phase, since the spread of a series has a season too."""
     assert sample.phases is not None
     groups = sample.group_of_rows * (sample.phases.max() + 1) + sample.phases
     return sort_by_group(replace(sample, groups=groups))
 
 
-def with_phases(sample: Sample, season: int) -> Sample:
-    """A season of hours, or of parts of hours, is a day, and then a weekend may have its own."""
-    steps = times(sample)
-    if steps.max(initial=0) + 1 < _LEAST_CYCLES * season:
-        raise RankindepError(
-            f"--season {season} needs a series of at least {_LEAST_CYCLES * season:,} rows, and "
-            f"the longest has {steps.max(initial=0) + 1:,}. Check the number, or leave it out."
-        )
-    if season % 24 or steps.max() + 1 < 13 * season:
-        return replace(sample, phases=steps % season)
-    scores = np.nan_to_num(_steps(some_of(sample.values), sample))
-    starts = range(0, 7 * season, season // 4)
-    splits = [steps % season + season * ((steps - k) % (7 * season) < 2 * season) for k in starts]
-    evidence = [share_between(scores, split, steps % season) for split in splits]
-    best = int(np.argmax([share for share, _ in evidence]))
-    if evidence[best][1] < _WEEKEND:
-        return replace(sample, phases=steps % season)
-    return replace(sample, phases=splits[best]).with_notes(
-        "Two days in seven differ from the others, as weekends do, and got a season of their own."
-    )
+def times(sample: Sample) -> Indices:
+    """Count each row's steps from the start of its series, with those that its dates skip.
 
-
-def _steps(values: Floats, sample: Sample) -> Floats:
-    """Return the centred ranks of each value less what the one before it predicts, or NaN."""
-    groups = sample.group_of_rows
-    order, steps = np.argsort(groups, kind="stable"), np.full(values.shape, np.nan)
-    now, before = (rows[np.diff(groups[order]) == 0] for rows in (order[1:], order[:-1]))
-    ranks = unit_ranks(values)
-    memory = (ranks[:, now] * ranks[:, before]).sum(axis=1, keepdims=True)
-    with np.errstate(invalid="ignore", over="ignore"):
-        steps[:, now] = values[:, now] - memory * values[:, before]
-    return mid_ranks(steps) - 0.5
-
-
-def _periods(sample: Sample) -> tuple[int, ...]:
-    """Return the seasons that these rows could have. Dates leave one, or two if they are days."""
-    for dates in (each.values for each in sample.labels if each.is_date):
-        gaps = np.nan_to_num(np.delete(np.diff(dates), sample.bounds[1:-1] - 1))
-        if min((gaps > 0).mean(), (gaps < 0).mean()) > 1 - _REGULAR:  # They are out of order.
-            return ()
-        if (usual := np.median(np.abs(gaps))) > 0:
-            rows = [round(cycle / usual) for cycle in _CYCLES if cycle > 1.5 * usual]
-            return (5, 7) if rows[:1] == [7] else tuple(rows[:1])
-    return _PERIODS
-
-
-def season_note(sample: Sample, *, serial: bool) -> Caution | None:
-    """Propose the period in which the steps of at least two series, or their sizes, most differ.
-
-    With two tables, or in a screen, each side must have such a series.
+    The rows need not be sorted by group.
     """
-    if sample.n < _LEAST_CYCLES * _PERIODS[0] or len(sample.names) + bool(sample.x) < 2:
-        return None
-    from scipy.special import fdtrc
+    groups = sample.group_of_rows
+    order = np.argsort(groups, kind="stable")
+    is_start = np.diff(groups[order], prepend=-1) != 0
+    steps = np.ones(sample.n)
+    for dates in sample.dates:
+        intervals = np.abs(np.diff(dates.values[order], prepend=np.nan))
+        usual = np.median(np.nan_to_num(intervals))
+        if usual > 0:
+            by_dates = np.nan_to_num(np.round(intervals / usual), nan=1)
+            if (by_dates[~is_start] == 1).mean() >= REGULAR:
+                steps = by_dates
+    running = np.cumsum(np.where(is_start, 0, steps)).astype(np.intp)
+    at_start = np.maximum.accumulate(np.where(is_start, running, 0))
+    result = np.empty(sample.n, np.intp)
+    result[order] = running - at_start
+    return result
 
-    others = sample.opposite
-    sides = [v[:: 1 + len(v) // _MOST_SERIES] for v in (sample.values[: sample.first], others)]
-    rises = _steps(np.vstack(sides), sample)
-    scores = np.vstack([rises, mid_ranks(abs(rises)) - 0.5])
-    clock = times(sample)
-    rows, totals = (~np.isnan(scores)).sum(axis=1), np.nansum(scores**2, axis=1)
-    found = {}
-    for period in (k for k in _periods(sample) if _LEAST_CYCLES * k <= clock.max(initial=0) + 1):
-        left = np.nansum(less_group_means(scores, clock % period) ** 2, axis=1)
-        free = np.maximum(rows - period, 1)
-        ratios = (totals - left) / (period - 1) / (left / free + 1e-12)
-        chances = fdtrc(period - 1, free, np.maximum(ratios, 0) / _SLACK).reshape(2, -1).min(axis=0)
-        firsts, seconds = np.split(chances, [len(sides[0])])
-        weaker = max(firsts.min(), seconds.min()) if len(seconds) else np.sort(firsts)[1]
-        if weaker * len(chances) <= _FALSE_ALARM:
-            found[period] = float(np.sum(np.log(left / free + 1e-12) * rows + 2 * period))
-    if not found:
-        return None
-    period = min(found, key=found.__getitem__)
-    return Caution(
-        f"Several series repeat every {period} rows, and a season that they share makes them look "
-        f"related. Add {'--serial ' * (not serial)}--season {period}."
-    )
+
+def rises(values: Floats, sample: Sample) -> Floats:
+    """Return the centred ranks of each value less what the one before it predicts.
+
+    Args:
+        values: Some series `[series, row]`. The result is NaN where they have no value before.
+        sample: The sample whose groups they run in. Its rows need not be sorted by group.
+    """
+    groups = sample.group_of_rows
+    order = np.argsort(groups, kind="stable")
+    is_same_series = np.diff(groups[order]) == 0
+    later = order[1:][is_same_series]
+    earlier = order[:-1][is_same_series]
+    ranks = unit_ranks(values)
+    memory = (ranks[:, later] * ranks[:, earlier]).sum(axis=1, keepdims=True)
+    unpredicted = np.full(values.shape, np.nan)
+    with np.errstate(invalid="ignore", over="ignore"):
+        unpredicted[:, later] = values[:, later] - memory * values[:, earlier]
+    return mid_ranks(unpredicted) - 0.5
+
+
+def _phases_with_weekends(sample: Sample, clock: Indices, day: int) -> Indices | None:
+    """Return phases that set apart the two days in seven that differ most, if they clearly do.
+
+    Args:
+        sample: The series.
+        clock: Their `times`.
+        day: The number of rows in a day.
+    """
+    week = 7 * day
+    hours = clock % day
+    candidates = []
+    for start in range(0, week, day // _STARTS_A_DAY):
+        is_weekend = (clock - start) % week < 2 * day
+        candidates.append(np.where(is_weekend, hours + day, hours))
+    scores = np.nan_to_num(rises(some_of(sample.values), sample))
+    evidence = [share_between(scores, phases, hours) for phases in candidates]
+    best = int(np.argmax([each.share for each in evidence]))
+    return candidates[best] if evidence[best].z >= _WEEKEND_Z else None

@@ -14,6 +14,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, listed, quote
 from .covariates import bears_another
 from .design import Design
+from .gaps import Missing
 from .strata import size_range
 
 _ROW_COUNTS = "the number of rows averaged"
@@ -21,7 +22,7 @@ _ROW_COUNTS = "the number of rows averaged"
 _UNEQUAL = 0.1
 
 
-def one_row_each(design: Design, study: Study, missing: str) -> Sample:
+def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
     """Return the first sample of a study, with one row for each subject.
 
     Without subjects in the design, every row is one. A mean of more rows varies less, so unequal
@@ -31,7 +32,7 @@ def one_row_each(design: Design, study: Study, missing: str) -> Sample:
         return replace(Sample.of(study), strata=design.strata, covariates=design.covariates)
 
     subjects = _Subjects(design.subjects)
-    if missing == "error" and subjects.rows_without:
+    if missing is Missing.ERROR and subjects.rows_without:
         raise subjects.unusable()
     numbers = design.covariates if study.x is None else (*design.covariates, study.x)
     notes = list(subjects.notes(numbers))
@@ -43,7 +44,8 @@ def one_row_each(design: Design, study: Study, missing: str) -> Sample:
 
     # Each table is averaged before the two are joined, which would make sparse ones dense.
     def means(matrix: Matrix) -> Matrix:
-        return replace(matrix, values=subjects.means(matrix.values, skips_gaps=missing != "error"))
+        values = subjects.means(matrix.values, skips_gaps=missing is not Missing.ERROR)
+        return replace(matrix, values=values)
 
     averaged = Study(
         x=None if study.x is None else subjects.mean(study.x),

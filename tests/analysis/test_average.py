@@ -1,4 +1,4 @@
-"""--average: one row for each subject."""
+"""`average`: one row for each subject."""
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ def test_the_means_are_those_of_pandas_with_gaps_and_crossed_names():
 def test_a_screen_of_the_subjects_arm_warns_and_the_advice_helps():
     frame = study(trial(2, 30, 0.5), p=50)
     before = ri.screen("x", frame, exclude="subject")
-    assert before.n_rejected > 5 and "add --average 'subject'" in before.cautions[0]
+    assert before.n_rejected > 5 and "add average='subject'" in before.cautions[0]
     after = ri.screen("x", frame, average="subject")
     assert (after.n, after.n_rejected, after.average, after.cautions) == (40, 0, ("subject",), ())
 
@@ -44,12 +44,12 @@ def test_ids_count_whether_they_are_numbers_or_text(as_text):
     frame = study(visits(6, 6, 0.6))
     frame["subject"] = frame["subject"].map("s{}".format if as_text else int)
     [caution] = ri.test(frame, exclude="subject", **QUICK).cautions
-    assert "--within 'subject'" in caution and "--average 'subject'" in caution
+    assert "within='subject'" in caution and "average='subject'" in caution
 
 
 def test_stacked_batches_are_not_called_a_series():
     [caution] = ri.test(study(batches(3, 0.8), 90), **QUICK).cautions
-    assert "--within 'batch'" in caution
+    assert "within='batch'" in caution
 
 
 def test_the_smaller_spread_of_a_mean_of_many_rows_is_no_finding():

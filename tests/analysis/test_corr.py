@@ -224,5 +224,5 @@ def test_corr_warns_of_unlike_rows_and_its_advice_helps():
     data = {"batch": [f"b{k}" for k in batch], **dict(zip("abcdef", values.T, strict=True))}
     data["flat"] = np.ones(90)
     [caution] = ri.corr(data).cautions
-    assert "--within 'batch'" in caution
+    assert "within='batch'" in caution
     assert not ri.corr(data, within="batch").cautions

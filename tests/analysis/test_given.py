@@ -119,7 +119,7 @@ def test_without_a_changing_spread_or_further_terms_the_size_fails(monkeypatch):
     assert size("sin 2z + e", 60) <= 0.12
     monkeypatch.setattr(model, "terms_needed", lambda fit, price: fit.terms)
     assert size("sin 2z + e", 30) > 0.3
-    monkeypatch.setattr(basis, "_LEAST_TERMS", {0: (3, 0)})
+    monkeypatch.setattr(basis, "_LEAST_TERMS", {0: basis.TermCounts(mean=3, spread=0)})
     assert size("z + exp(z/2) e", 60) > 0.18
 
 

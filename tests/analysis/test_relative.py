@@ -32,7 +32,7 @@ def listed(result):
 def test_the_caution_leads_to_the_one_true_pair(form, model):
     data = counts(form, n=400, **model)
     before, after = ri.test(data, **QUICK), ri.test(data, relative=True, **QUICK)
-    assert before.n_rejected > 5 and "--relative." in before.cautions[0]
+    assert before.n_rejected > 5 and "relative=True." in before.cautions[0]
     assert (listed(after), after.relative, after.cautions) == ([("v1", "v2")], True, ())
     assert (after.plan.adjustment, after.given) == (("relative",), ())
 
@@ -40,7 +40,7 @@ def test_the_caution_leads_to_the_one_true_pair(form, model):
 def test_the_depth_of_cells_shows_although_most_genes_are_rare():
     rng = np.random.default_rng(0)
     means = np.r_[np.full(20, 1.0), np.full(180, 0.004)] * rng.lognormal(0, 0.6, (600, 1))
-    assert "add --relative" in ri.test(rng.poisson(means), method="hcl-rho", **QUICK).cautions[0]
+    assert "add relative=True" in ri.test(rng.poisson(means), method="hcl-rho", **QUICK).cautions[0]
 
 
 def test_scaling_the_rows_changes_nothing():
@@ -61,7 +61,7 @@ def test_a_screen_does_not_take_the_depth_of_a_group_for_a_finding():
     data = counts(dominant=0) * np.where(is_deep, 3, 1)[:, None]
     data[is_deep, 5] *= 4
     arm = np.where(is_deep, "drug", "placebo")
-    assert "--relative" in ri.screen(arm, data).cautions[0]
+    assert "relative=True" in ri.screen(arm, data).cautions[0]
     result = ri.screen(arm, data, relative=True)
     assert (result.n_rejected, result.variables["name"][0].as_py()) == (1, "v6")
 
@@ -85,7 +85,7 @@ def test_an_empty_row_is_dropped_and_counted():
     [
         (noise(30, 8), {"relative": True}, "before any logarithm"),
         (np.exp(noise(30, 4)), {"relative": True}, "at least 5 variables"),
-        (counts("amounts").round(5), {"given": "@total"}, "use --relative"),
+        (counts("amounts").round(5), {"given": "@total"}, "use relative=True"),
     ],
 )
 def test_refusals(data, options, message):
@@ -96,7 +96,7 @@ def test_refusals(data, options, message):
 def test_a_total_made_of_few_variables_gets_a_caution():
     for data, is_due in (counts(), True), (np.exp(noise(60, 200) / 4), False):
         cautions = ri.test(data, given="@total", method="hcl-rho", **QUICK).cautions
-        assert any("use --relative in its place" in each for each in cautions) == is_due
+        assert any("use relative=True in its place" in each for each in cautions) == is_due
 
 
 def test_the_guarantee_is_not_printed_under_a_caution_that_voids_it(tmp_path):

@@ -89,15 +89,15 @@ def test_the_hints_point_the_way_and_following_them_helps():
     counts = rng.poisson(20 * np.exp(noise(60, 1) / 2), (60, 200))
     walks = noise(100, 20).cumsum(axis=0)
     for data, hint, remedy in (
-        (frame, "--within 'batch'", {"within": "batch"}),
-        (counts, "--relative", {"relative": True}),
-        (walks, "--serial", {"serial": True}),
+        (frame, "within='batch'", {"within": "batch"}),
+        (counts, "relative=True", {"relative": True}),
+        (walks, "serial=True", {"serial": True}),
     ):
         before, after = ri.test(data, **options), ri.test(data, **options | remedy)
         assert [note in before.cautions for note in noted(before, f"add {hint}")] == [True]
         assert before.n_rejected > 10 and after.n_rejected == 0
-        assert not noted(after, "add --")
-    assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), "add --")
+        assert not noted(after, " add ")
+    assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), " add ")
 
 
 def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
@@ -106,13 +106,13 @@ def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
     counts, other = rng.poisson(20 * depth, (60, 20)), noise(60, 5)
     for second, matters in (other, False), (other + np.log(depth), True):
         result = ri.test(counts, against=second, method="hcl-tau", ties="random", draws=99)
-        assert any("--relative" in note for note in result.notes) == matters
+        assert any("relative=True" in note for note in result.notes) == matters
 
 
 def test_a_screen_warns_of_walks_and_not_of_rhythms():
     walks, hours = noise(100, 100).cumsum(axis=0), np.arange(100)
     assert noted(ri.screen("@order", walks, draws=99), "serially dependent")
-    assert noted(ri.screen("v1", walks, draws=99), "add --serial")
+    assert noted(ri.screen("v1", walks, draws=99), "add serial=True")
     assert not ri.screen("v1", walks, serial=True, method="tau").reject
     rhythms = 2 * np.cos(hours[:, None] / 4 + np.arange(100)) + noise(100, 100)
     assert not noted(ri.screen(hours, rhythms, draws=99), "serially")
@@ -151,7 +151,7 @@ def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():
         (lambda: ri.screen("@order", noise(40, 3), serial=True), "the time itself"),
         (
             lambda: ri.screen(np.arange(40) // 20, noise(40, 3), within=np.arange(40) // 10),
-            "each --within group",
+            "each .*group",
         ),
     ],
 )
@@ -207,7 +207,7 @@ def test_every_combination_finds_the_pair(rows):
 
 
 @pytest.mark.parametrize("rows", ROWS[::7], ids=lambda rows: "+".join(rows) or "plain")
-@pytest.mark.parametrize(("option", "advice"), [("ties", "ties error"), ("missing", "pairwise")])
+@pytest.mark.parametrize(("option", "advice"), [("ties", "ties='error'"), ("missing", "pairwise")])
 def test_ties_and_gaps_are_refused_on_request(rows, option, advice):
     for call in ri.test, ri.corr, partial(ri.screen, "v2"):
         with pytest.raises(ri.RankindepError, match=advice):

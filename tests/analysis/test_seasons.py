@@ -24,19 +24,19 @@ def dated(period, n, height=2, p=6):
 @pytest.mark.parametrize(("period", "n"), [(4, 80), (7, 140), (12, 120), (24, 240)])
 def test_the_caution_names_the_season_and_leads_to_the_one_true_pair(period, n):
     before = ri.test(dated(period, n), **QUICK)
-    assert before.n_rejected > 1 and noted(before, f"Add --season {period}.")
+    assert before.n_rejected > 1 and noted(before, f"Add season={period}.")
     after = ri.test(dated(period, n), season=period, **QUICK)
     assert (after.pairs["a"].to_pylist(), after.pairs["b"].to_pylist()) == (["v1"], ["v2"])
-    assert after.season == period and not noted(after, "Add --season")
-    assert not noted(ri.test(dated(period, n, height=0), **QUICK), "Add --season")
+    assert after.season == period and not noted(after, "Add season=")
+    assert not noted(ri.test(dated(period, n, height=0), **QUICK), "Add season=")
 
 
 def test_only_a_season_that_the_dates_allow_is_proposed():
     frame = dated(7, 140)
-    assert noted(ri.test(frame.drop(columns="date"), **QUICK), "Add --season 7.")
+    assert noted(ri.test(frame.drop(columns="date"), **QUICK), "Add season=7.")
     monthly = frame.assign(date=dated(12, 140)["date"])
     shuffled = frame.assign(date=np.random.default_rng(0).permutation(frame["date"]))
-    assert not any(noted(ri.test(each, **QUICK), "Add --season") for each in (monthly, shuffled))
+    assert not any(noted(ri.test(each, **QUICK), "Add season=") for each in (monthly, shuffled))
 
 
 def test_a_skipped_date_does_not_shift_the_season():
@@ -81,12 +81,12 @@ def test_disorder_is_seen_in_month_names_and_in_numbers(form):
 
 def test_mild_drift_in_many_series_is_noticed():
     frame = series(0.4)(None, noise(100, 50))[0]
-    assert noted(ri.test(frame, **QUICK | {"serial": False}), "add --serial")
+    assert noted(ri.test(frame, **QUICK | {"serial": False}), "add serial=True")
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"season": 12}, "Add --serial"), ({"serial": True, "season": 24}, "at least 72 rows")],
+    [({"season": 12}, "Add .*serial"), ({"serial": True, "season": 24}, "at least 72 rows")],
 )
 def test_refusals(options, message):
     with pytest.raises(ri.RankindepError, match=message):

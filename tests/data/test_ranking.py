@@ -5,13 +5,11 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.preparing import prepare
 from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
-from rankindep_cli._design import Design
+from rankindep_cli._design import Design, Missing, Ties, apply
 from rankindep_cli._runtime.wording import RankindepError
 
 NAN = np.nan
@@ -20,8 +18,7 @@ NAN = np.nan
 def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
-    options = Options(ties=ties, missing=missing, serial=False, seed=0)
-    return prepare(Design(), Study(matrix), options)
+    return apply(Design(), Study(matrix), missing=Missing(missing), ties=Ties(ties), seed=0)
 
 
 def signs(row):
@@ -147,7 +144,7 @@ def test_missing_modes(values, missing, shape, note):
     ranked = sample_of(values, missing=missing)
     assert ranked.values.shape == shape
     assert np.isnan(ranked.values).any() == (shape == (3, 6))
-    [_, found] = ranked.notes + gap_notes(ranked, missing)
+    [_, found] = [*ranked.notes, *gap_notes(ranked, missing)]
     assert note in found
 
 
@@ -179,8 +176,8 @@ def test_only_heavy_ties_point_to_keeping_them():
         return ri.test(np.c_[first, np.sin(range(50))], ties="random", null="asymptotic").notes[0]
 
     light = note([0.0, *range(49)])
-    assert "1 of 2 variables (2% of the values)" in light and "--ties auto" not in light
-    assert "--ties auto" in note([0.0, 1] * 25)
+    assert "1 of 2 variables (2% of the values)" in light and "auto" not in light
+    assert "auto" in note([0.0, 1] * 25)
 
 
 def test_mid_ranks_are_scipys():

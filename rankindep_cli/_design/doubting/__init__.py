@@ -1,12 +1,13 @@
-"""Signs that the rows are not what the design says."""
+"""Signs that the rows are not what the design says. Each kind of sign has a module."""
 
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._runtime.arrays import Ranks
-from ..design import Design, DesignOption
-from ..relative import FEWEST
-from . import drift as drifts
-from .confounding import label_note, size_note, total_note
+from ..design import Design
+from .cycles import season_doubt
 from .doubt import Doubt
+from .drift import drift_doubt, is_explained_by
+from .labels import label_doubt, most_misleading_label
+from .totals import size_doubt, total_doubt
 
 
 def doubts(design: Design, sample: Sample, ranks: Ranks | None = None) -> tuple[Doubt, ...]:
@@ -18,25 +19,22 @@ def doubts(design: Design, sample: Sample, ranks: Ranks | None = None) -> tuple[
         ranks: Its variables' ranks with broken ties, if they are at hand. Without them, some of
             the variables are ranked here.
     """
-    found, by_label, serial = [], label_note(sample), design.serial
-    if sample.x:
-        drift = drifts.drift_note(sample, serial=serial)
-    else:
-        ranks = drifts.some_ranks(sample) if ranks is None else ranks
-        drift = drifts.serial_dependence_note(sample, ranks, serial=serial)
-    if drift and not (by_label and drifts.is_explained_by(by_label.label, sample)):
-        found.append(Doubt(drift, DesignOption.SERIAL))
-    if by_label and not serial:
-        found.append(Doubt(by_label.caution, DesignOption.WITHIN, by_label.label.name))
-    if not (serial or design.relative or design.covariates) and (by_size := size_note(sample)):
-        found.append(Doubt(by_size, DesignOption.RELATIVE if sample.first >= FEWEST else None))
-    return tuple(found)
+    suspect = most_misleading_label(sample)
+    drift = drift_doubt(sample, ranks, serial=design.serial)
+    if drift and suspect and is_explained_by(suspect.label, sample):
+        drift = None
+    found = [drift]
+    if suspect and not design.serial:
+        found.append(label_doubt(suspect, sample))
+    if not (design.serial or design.relative or design.covariates):
+        found.append(size_doubt(sample))
+    return tuple(doubt for doubt in found if doubt is not None)
 
 
-def with_early_cautions(design: Design, sample: Sample) -> Sample:
-    from .. import seasons
-
-    found = [total_note(sample)]
-    if (design.serial or (sample.dates and not sample.x)) and not design.season:
-        found.append(seasons.season_note(sample, serial=design.serial))
-    return sample.with_notes(*filter(None, found))
+def early_doubts(design: Design, sample: Sample) -> tuple[Doubt, ...]:
+    """Look for what only the values as they were read can show: a lopsided total, or a season."""
+    found = [total_doubt(sample)]
+    may_be_series = design.serial or (bool(sample.dates) and sample.x is None)
+    if may_be_series and not design.season:
+        found.append(season_doubt(sample, serial=design.serial))
+    return tuple(doubt for doubt in found if doubt is not None)

@@ -95,7 +95,7 @@ def test_gaps_below_a_detection_limit():
     censored = np.where(data < 1.2, np.nan, data)
     options = {"method": "hcl-tau", "draws": 399}
     pairwise, lowest = (ri.test(censored, missing=mode, **options) for mode in ("auto", "lowest"))
-    assert any("--missing lowest" in note for note in pairwise.notes)
+    assert any("missing='lowest'" in note for note in pairwise.notes)
     assert lowest.n == 60 > pairwise.n  # Some rows are below the limit throughout.
     assert lowest.n_rejected > pairwise.n_rejected
     assert lowest.pairs.equals(ri.test(np.maximum(data, 1.2), **options).pairs)

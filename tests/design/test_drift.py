@@ -1,25 +1,28 @@
+"""The caution that rows follow one another: when it is given, and when it is not."""
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._design.doubting.drift import serial_dependence_note
+from rankindep_cli._design.doubting.drift import drift_doubt
 
 
-def note_on(values, rng):
-    p, n = values.shape
-    sample = Sample(values, ("v",) * p, [], np.arange(p), None, n)
-    return serial_dependence_note(sample, random_ranks(values, rng), serial=False)
+def doubt_of(values, rng):
+    sample = Sample.of(Study(Matrix(values, ("v",) * len(values))))
+    return drift_doubt(sample, random_ranks(values, rng), serial=False)
 
 
 def warnings_in(runs, generate):
     rng = np.random.default_rng(0)
-    return sum(note_on(generate(rng), rng) is not None for _ in range(runs))
+    return sum(doubt_of(generate(rng), rng) is not None for _ in range(runs))
 
 
 def correlated(rng, p, n, correlation):
-    shared, own = rng.normal(size=n), rng.normal(size=(p, n))
+    shared = rng.normal(size=n)
+    own = rng.normal(size=(p, n))
     return np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
 
 
@@ -49,9 +52,9 @@ def test_series_are_noticed_beside_a_time_column_and_through_gaps():
 def test_the_note_counts_the_series_and_one_is_not_enough():
     rng = np.random.default_rng(1)
     values = np.vstack([walks(rng, 2, 500), rng.normal(size=(8, 500))])
-    note = note_on(values, rng)
-    assert "serially dependent: in 2 of 10 variables" in note.text
-    assert note_on(values[1:], rng) is None
+    doubt = doubt_of(values, rng)
+    assert "serially dependent: in 2 of 10 variables" in doubt.caution.text
+    assert doubt_of(values[1:], rng) is None
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9, 1])
