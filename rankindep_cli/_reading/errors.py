@@ -1,4 +1,4 @@
-"""The error that says which of several sources is at fault."""
+"""The errors of reading that tell a caller something beside their message."""
 
 from rankindep_cli._runtime.wording import RankindepError
 
@@ -13,3 +13,10 @@ class SourceError(RankindepError):
     def __init__(self, message: str, source: object = None) -> None:
         super().__init__(message)
         self.source = source
+
+
+class DialectError(RankindepError):
+    """The way out is to name the separator, the encoding or the table.
+
+    Those options never apply to a sample sheet, whose errors therefore need other advice.
+    """

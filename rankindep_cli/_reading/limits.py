@@ -3,12 +3,15 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from typing import Any
 
-from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.memory import require_memory
-from rankindep_cli._runtime.wording import RankindepError, TooLargeError, size_text
+from rankindep_cli._runtime.wording import (
+    RankindepError,
+    TooLargeError,
+    counted,
+    first_line,
+    size_text,
+)
 
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 10_000_000
@@ -36,26 +39,23 @@ def memory_guard() -> Iterator[None]:
     pa.default_memory_pool().release_unused()
 
 
-def check_sides(rows: int, columns: int, cells: int = 0) -> None:
-    """Refuse a table that is past a limit, or whose names and `cells` would not fit in memory."""
-    sizes = {
-        "rows": (rows, MAX_ROWS),
-        "columns": (columns, MAX_COLUMNS),
-        "cells": (cells, MAX_CELLS),
-    }
-    for unit, (size, limit) in sizes.items():
-        if size > limit:
-            raise TooLargeError(
-                f"The input has {size:,} {unit}, and the limit is {limit:,}. {_CUT}."
-            )
-    needed = cells * _BYTES_A_CELL + rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
-    check_memory(
-        needed, f"a table of {wording.counted(rows, 'row')} by {wording.counted(columns, 'column')}"
-    )
-
-
 def check_shape(rows: int, columns: int) -> None:
-    check_sides(rows, columns, rows * columns)
+    """Refuse a table of cells that is past a limit, or would not fit in memory."""
+    check_sides(rows, columns, cells=rows * columns)
+
+
+def check_sides(rows: int, columns: int, cells: int = 0) -> None:
+    """As `check_shape`, for a matrix of which only so many `cells` are to be held as cells."""
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+    _check_count(cells, MAX_CELLS, "cells")
+    needed = cells * _BYTES_A_CELL + rows * _BYTES_A_ROW + columns * _BYTES_A_COLUMN
+    check_memory(needed, f"a table of {counted(rows, 'row')} by {counted(columns, 'column')}")
+
+
+def _check_count(count: int, limit: int, unit: str) -> None:
+    if count > limit:
+        raise TooLargeError(f"The input has {count:,} {unit}, and the limit is {limit:,}. {_CUT}.")
 
 
 def check_bytes(size: int, *, copies: float = 1) -> None:
@@ -70,13 +70,21 @@ def check_memory(needed: int, what: str) -> None:
     require_memory(needed, f"Reading {what}", _WAY_OUT)
 
 
-def import_extra(module: str, extra: str, what: str) -> Any:
+@contextmanager
+def needing_extra(extra: str, package: str, what: str) -> Iterator[None]:
+    """Surround the import of an optional package, to say how to get it if it is absent.
+
+    Args:
+        extra: The extra of rankindep that installs it.
+        package: Its own name, for pip.
+        what: The files that need it, such as ".xlsx files".
+    """
     try:
-        return import_module(module)
+        yield
     except ImportError:
         raise RankindepError(
-            f"Reading {what} needs {module}. Install rankindep with its {extra} extra, or run: "
-            f"pip install {module}. Or save the table as CSV."
+            f"Reading {what} needs {package}. Install rankindep with its {extra} extra, or run: "
+            f"pip install {package}. Or save the table as CSV."
         ) from None
 
 
@@ -89,5 +97,5 @@ def damage_guard(what: str, advice: str = "Copy or write it again.") -> Iterator
     except (RankindepError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A Rust panic is not even an Exception.
-        problem = f"is damaged, cut short or of an unsupported kind ({wording.first_line(error)})"
+        problem = f"is damaged, cut short or of an unsupported kind ({first_line(error)})"
         raise RankindepError(f"The {what} {problem}. {advice}") from None

@@ -1,16 +1,18 @@
 """What the user can say about a file."""
 
-import csv
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import NamedTuple, TypedDict
 
-from rankindep_cli._runtime.wording import RankindepError, as_list, did_you_mean, quote, quote_some
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import as_list, did_you_mean, quote_some
+from .errors import DialectError
+from .lists import as_texts, split_list
+from .messages import wrong_value
 from .table.spelling import rough_value
 
-X, WITHIN, GIVEN, AVERAGE, BY = "--x", "--within", "--given", "--average", "--by"
-NOTHING_LEFT = "--where leaves no observations. Give fewer conditions."
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_NO_SEPARATORS = '"\r\n\0.-+'  # They quote cells, end lines, or are part of numbers.
 
 
 class Reading(TypedDict, total=False):
@@ -28,20 +30,41 @@ class Reading(TypedDict, total=False):
     table: str | int | None
     id: str | None
     skip: int | None
-    where: str | Iterable[str] | Mapping[str, Any]
+    where: str | Iterable[str] | Mapping[str, object]
     levels: str | Iterable[str] | Iterable[Iterable[str]]
+
+
+class IdNames(NamedTuple):
+    """What the ids are called in the data, and in a second table or sheet. Either may be ''."""
+
+    ours: str
+    theirs: str
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The input flags. Whatever is None is detected from the file.
+    """How to read a source. Whatever is None is detected from it.
 
-    `columns` and `exclude` hold names or globs of the file's columns as it is written, before
-    transposing. An item may be a comma-separated list. A `sep` of one space means runs of spaces
-    or tabs. `pivot` names the columns of a long table that hold the observation, the variable
-    and the value. `table` is a sheet, a layer or one of several stacked tables. Each of `levels`
-    is a list of words, and each of `where` a condition. With
-    `keeps_empty`, an observation without any value stays, since its gaps mean something.
+    Each field may be given in any form that `Reading` allows, and is kept in the form shown here.
+
+    Attributes:
+        transpose: Whether the variables are in rows.
+        columns: Names or globs of the columns to use, as the file is written, before transposing.
+            An item may be a comma-separated list.
+        exclude: Likewise, the columns to leave out.
+        na: Further spellings of a missing value.
+        sep: The separator of cells. One space means any run of spaces and tabs.
+        decimal: The decimal mark.
+        encoding: The encoding of text.
+        header: Whether the first row names the columns.
+        pivot: The columns of a long table that hold the observation, the variable and the value.
+        table: A sheet, a layer, or one of several stacked tables.
+        id: The columns that name the observations, or '@order' to match them by position.
+        skip: The number of lines to ignore at the top.
+        where: The conditions that an observation must meet.
+        levels: Scales, each a list of words from lowest to highest.
+        keeps_empty: Whether an observation without any value stays, since its gaps mean something.
+        is_second_table: Whether the source is the second table, which other options choose from.
     """
 
     transpose: bool = False
@@ -59,103 +82,113 @@ class ReadOptions:
     where: tuple[str, ...] = ()
     levels: tuple[tuple[str, ...], ...] = ()
     keeps_empty: bool = False
+    is_second_table: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("columns", "exclude", "na"):
-            object.__setattr__(self, name, as_texts(getattr(self, name)))
-        object.__setattr__(self, "where", _conditions(self.where))
-        object.__setattr__(self, "levels", _scales(self.levels))
-        if self.pivot is not None:
-            object.__setattr__(self, "pivot", _three_names(self.pivot))
-        if self.sep is not None:
-            object.__setattr__(self, "sep", _separator(self.sep))
+        normalised = {
+            "columns": as_texts(self.columns),
+            "exclude": as_texts(self.exclude),
+            "na": as_texts(self.na),
+            "where": _conditions(self.where),
+            "levels": _scales(self.levels),
+            "pivot": None if self.pivot is None else _three_names(self.pivot),
+            "sep": None if self.sep is None else _separator(self.sep),
+        }
+        for name, value in normalised.items():
+            object.__setattr__(self, name, value)
         if self.skip is not None and not str(self.skip).isdecimal():
-            raise _wrong("--skip", "a whole number of lines", self.skip)
+            raise wrong_value("skip", "a whole number of lines", self.skip)
         if self.decimal not in (None, ".", ","):
-            raise _wrong("--decimal", "'.' or ','", self.decimal)
-        try:
-            "".encode("utf-8" if self.encoding is None else self.encoding)
-        except (LookupError, TypeError, ValueError):
-            usual = "a known text encoding, such as utf-8, utf-16, cp1252 or latin-1"
-            raise _wrong("--encoding", usual, self.encoding) from None
+            raise wrong_value("decimal", "'.' or ','", self.decimal)
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
 
     @property
     def na_codes(self) -> list[float]:
         """The numbers among `na`. So -200 also covers -200.0."""
-        return [code for text in self.na if (code := rough_value(text.strip())) is not None]
+        values = (rough_value(text.strip()) for text in self.na)
+        return [value for value in values if value is not None]
 
     @property
     def is_in_order(self) -> bool:
-        """Whether --id asks for matching by position."""
+        """Whether `id` asks for matching by position."""
         return self.id == "@order"
 
     @property
-    def ids(self) -> tuple[str, str]:
-        """What --id calls the ids of the data, and those of a second table or sheet."""
-        ours, _, theirs = ("" if self.is_in_order else ",".join(as_texts(self.id))).partition("=")
-        return ours, theirs or ours
+    def ids(self) -> IdNames:
+        if self.is_in_order:
+            return IdNames("", "")
+        ours, _, theirs = ",".join(as_texts(self.id)).partition("=")
+        return IdNames(ours, theirs or ours)
+
+    @property
+    def columns_keyword(self) -> str:
+        """The name of the option that chooses this source's columns."""
+        return "against_columns" if self.is_second_table else "columns"
+
+    def leaving_out(self, names: Sequence[str]) -> str:
+        """Write the option that leaves these columns or rows of this source out."""
+        if self.is_second_table:
+            return f"{option('against_columns')} naming only the others"
+        return option("exclude", names)
 
 
 def choose_table(wanted: str | int, names: Sequence[str], noun: str, listing: str = "") -> int:
-    """The position of what --table gives by its name, or else by its number from 1."""
+    """Return the position of the table that is wanted by its name, or else by its number from 1.
+
+    Args:
+        wanted: The option `table`.
+        names: The names of the tables there are. One without a name has ''.
+        noun: What such a table is called in this format, such as "sheet".
+        listing: How an error lists the tables, if their names do not serve.
+    """
     text = str(wanted).strip()
-    for spell in (str, str.lower):
-        if text and not isinstance(wanted, int) and spell(text) in map(spell, names):
-            return list(map(spell, names)).index(spell(text))
+    if text and not isinstance(wanted, int):
+        lower_names = [name.lower() for name in names]
+        if text in names:
+            return names.index(text)
+        if text.lower() in lower_names:
+            return lower_names.index(text.lower())
     if text.isdecimal() and 1 <= int(text) <= len(names):
         return int(text) - 1
+    given = option("table", wanted)
     if len(names) <= 1 and not any(names):
-        raise RankindepError(f"The input holds only one table. Leave --table {quote(text)} out.")
-    raise RankindepError(
-        f"--table {quote(text)} is not the name of a {noun}, or its number from 1 to {len(names)}."
+        raise DialectError(f"The input holds only one table. Leave {given} out.")
+    raise DialectError(
+        f"{given} is not the name of a {noun}, or its number from 1 to {len(names)}."
         f"{did_you_mean(text, names)} There are: {listing or quote_some(names, 12)}."
     )
 
 
-def label_text(label: object) -> str:
-    """A frame's name for a row or column, with the levels of a tuple joined."""
-    if isinstance(label, tuple):
-        return "_".join(filter(None, map(label_text, label)))
-    return "" if label is None else str(label)
-
-
-def as_texts(items: object) -> tuple[str, ...]:
-    """Take a lone name or number as a list of one, rather than as a list of its characters."""
-    if items is None:
-        return ()
-    if isinstance(items, str) or not hasattr(items, "__iter__"):
-        return (str(items),)
-    return tuple(label_text(item) if isinstance(item, tuple) else str(item) for item in items)
-
-
-def split_list(text: str) -> tuple[str, ...]:
-    """The items of a comma-separated list. One that holds a comma stands in double quotes."""
-    items = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
-    return tuple(item.strip() for item in items)
-
-
 def _conditions(where: object) -> tuple[str, ...]:
     if isinstance(where, Mapping):
-        return tuple(f"{name}={as_list(as_texts(values))}" for name, values in where.items())
-    for condition in as_texts(where):
+        where = [f"{name}={as_list(as_texts(values))}" for name, values in where.items()]
+        return as_texts(where)
+    conditions = as_texts(where)
+    for condition in conditions:
         if "=" not in condition[1:]:
-            raise _wrong("--where", "a name and its values, as in tissue=liver,lung", condition)
-    return as_texts(where)
+            raise wrong_value("where", "a name and its values, as in tissue=liver,lung", condition)
+    return conditions
 
 
-def _scales(levels: Any) -> tuple[tuple[str, ...], ...]:
-    """A list of plain words is one scale."""
-    items = [levels] if isinstance(levels, str) else [] if levels is None else list(levels)
-    if len(items) > 1 and not any("," in str(item) or len(as_texts(item)) > 1 for item in items):
-        items = [items]
-    scales = tuple(split_list(item) if isinstance(item, str) else as_texts(item) for item in items)
-    for words in scales:
-        if len({word.lower() for word in words} - {""}) < max(len(words), 2):
-            wanted = (
-                "two or more different words from lowest to highest, as in never,sometimes,often"
-            )
-            raise _wrong("--levels", wanted, as_list(words))
-    return scales
+def _scales(levels: str | Iterable[object] | None) -> tuple[tuple[str, ...], ...]:
+    """Take one scale or several, each a list of words or a comma-separated text."""
+    if levels is None:
+        return ()
+    items = [levels] if isinstance(levels, str) else list(levels)
+    are_words = not any("," in str(item) or len(as_texts(item)) > 1 for item in items)
+    if are_words and len(items) > 1:
+        return (_scale(items),)
+    return tuple(map(_scale, items))
+
+
+def _scale(given: object) -> tuple[str, ...]:
+    words = split_list(given) if isinstance(given, str) else as_texts(given)
+    different = {word.lower() for word in words if word}
+    if len(different) < max(len(words), 2):
+        wanted = "two or more different words from lowest to highest, as in never,sometimes,often"
+        raise wrong_value("levels", wanted, as_list(words))
+    return words
 
 
 def _three_names(pivot: object) -> tuple[str, ...]:
@@ -164,16 +197,20 @@ def _three_names(pivot: object) -> tuple[str, ...]:
         names = tuple(name.strip() for name in names[0].split(","))
     if len(set(names)) != 3 or len(names) != 3 or not all(names):
         wanted = "three different columns: the observation's, the variable's and the value's"
-        raise _wrong("--pivot", f"{wanted}, as in date,ticker,price", ",".join(names))
+        raise wrong_value("pivot", f"{wanted}, as in date,ticker,price", ",".join(names))
     return names
 
 
-def _separator(spelling: str) -> str:
+def _separator(spelling: object) -> str:
     sep = _SEPARATOR_NAMES.get(str(spelling).lower(), str(spelling))
-    if len(sep) != 1 or not sep.isascii() or sep.isalnum() or sep in '"\r\n\0.-+':
-        raise _wrong("--sep", "one punctuation character, 'tab' or 'space'", spelling)
+    if len(sep) != 1 or not sep.isascii() or sep.isalnum() or sep in _NO_SEPARATORS:
+        raise wrong_value("sep", "one punctuation character, 'tab' or 'space'", spelling)
     return sep
 
 
-def _wrong(flag: str, wanted: str, given: object) -> RankindepError:
-    return RankindepError(f"{flag} takes {wanted}. It was given {quote(str(given))}.")
+def _check_encoding(encoding: str) -> None:
+    try:
+        "".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        usual = "a known text encoding, such as utf-8, utf-16, cp1252 or latin-1"
+        raise wrong_value("encoding", usual, encoding) from None

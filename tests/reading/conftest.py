@@ -1,8 +1,16 @@
 import pytest
 
 from rankindep_cli._reading import ReadOptions, read_study
+from rankindep_cli._runtime.option_names import on_command_line
 from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import read_matrix, read_screening
+
+
+@pytest.fixture(autouse=True)
+def messages_name_flags():
+    """These tests follow advice as a shell would. test_keywords.py covers it in Python."""
+    with on_command_line():
+        yield
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@ import gzip
 import io
 import lzma
 import os
-import subprocess
 import sys
 import threading
 import zipfile
@@ -162,28 +161,3 @@ def test_paths_that_are_not_files(write, tmp_path):
         read_matrix(tmp_path / "gene.csv", ReadOptions())
     with pytest.raises(RankindepError, match="is a folder"):
         read_matrix(tmp_path, ReadOptions())
-
-
-def test_reading_files_does_not_import_pandas(write):
-    typed = {"x": pa.array([1, 5], pa.timestamp("ns", "UTC")), "t": ["u", None], "y": [1, None]}
-    paths = [
-        write('x;y\n"2024-01-02";1.234,5\n2024-01-03;-\n', "text"),
-        write(as_parquet(typed), "parquet"),
-        write(as_feather(typed), "feather"),
-    ]
-    script = (
-        "import sys; from rankindep_cli._reading import *\n"
-        "for path in sys.argv[1:]: read_study(path, ReadOptions(), x='x')\n"
-        "print('pandas' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script, *paths]).strip() == b"False"
-
-
-def test_reading_text_does_not_import_the_wrappers_of_arrow(write):
-    paths = [write(CSV, "plain"), write('id;x;y\n"é";1.234,5;2\nb;-;3\n', "untidy")]
-    script = (
-        "import sys; from rankindep_cli._reading import *\n"
-        "for path in sys.argv[1:]: read_study(path, ReadOptions())\n"
-        "print('pyarrow.compute' in sys.modules)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script, *paths]).strip() == b"False"

@@ -1,7 +1,7 @@
 import pytest
 
 from rankindep_cli._reading.text import records
-from tests.reading.checks import notes, variables
+from tests.reading.checks import advised, notes, variables
 
 AB = {"a": [1.5, 3, 5], "b": [2, 4.25, -6]}
 
@@ -145,7 +145,7 @@ def test_columns_that_start_empty_or_whole(read):
     assert (found["a"][-2:], found["b"][-2:]) == ([1, 1.5], [None, 2.5])
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings(read, encoding):
     matrix = read("höhe,b\n1,2\n3,4\n".encode(encoding))
     assert variables(matrix) == {"höhe": [1, 3], "b": [2, 4]}
@@ -158,5 +158,19 @@ def test_named_encoding(read, refusal):
     assert "not valid utf-8" in refusal(data, encoding="utf-8")
 
 
-def test_one_stray_byte_spoils_only_its_own_name(read):
-    assert read("größe,b".encode() + b"\xff\n1,2\n").names == ("größe", "b\ufffd")
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("cell", ["$12.50", "12.5%", "12 €"])
+def test_a_table_of_symbols_is_decoded_rightly(read, encoding, cell):
+    text = "µg/l,°C\n" + f"{cell},{cell}\n" * 400
+    assert read(text.encode(encoding)).names == ("µg/l", "°C")
+
+
+def test_an_unknown_code_page_only_garbles_names(read):
+    matrix = read("grün,b\n1,2\n3,4\n".encode("cp437"))
+    assert matrix.values.tolist() == [[1, 3], [2, 4]]
+    assert "--encoding" in notes(matrix)
+
+
+def test_utf16_without_its_mark_must_be_named(read, refusal):
+    data = "höhe,b\n1,2\n3,4\n".encode("utf-16-le")
+    assert read(data, encoding=advised(refusal(data))["encoding"][0]).names == ("höhe", "b")

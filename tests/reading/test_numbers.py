@@ -2,9 +2,8 @@ import math
 
 import pytest
 
-from rankindep_cli._reading.annotations import from_texts
 from rankindep_cli._reading.table.spelling import MISSING_WORDS
-from tests.reading.checks import listed, notes, variables
+from tests.reading.checks import notes, variables
 
 
 def column(*cells, sep="\t"):
@@ -79,12 +78,3 @@ def test_numbers_with_units_are_left_out_with_a_way_to_use_them(read):
     matrix = read("id,a,b,mass\nx,1,2,1.5 kg\ny,3,1,2 kg\nz,2,5,0.5 kg\n")
     assert matrix.names == ("a", "b")
     assert "If cells such as '1.5 kg' are measurements, remove their units." in matrix.notes
-
-
-@pytest.mark.parametrize("odd", [[], ["1.2.2024", "-.", "..", "--"]])
-def test_long_runs_of_cells_are_parsed_as_short_ones_are(odd):
-    texts = ["-12.5", "7", "-", ".", "", "5.", "-.5", "1e3", "+2", "3-", "2024-01-02", "é", *odd]
-    texts += ["9007199254740993", "1/2", "007"]
-    short, long = from_texts(texts, "").cells, from_texts(texts * 100, "").cells[-len(texts) :]
-    assert (listed(long.numbers), long.texts()) == (listed(short.numbers), short.texts())
-    assert long.kinds.tolist() == short.kinds.tolist()

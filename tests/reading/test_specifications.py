@@ -2,6 +2,7 @@
 
 import io
 import json
+import sys
 import zipfile
 
 import anndata
@@ -13,7 +14,6 @@ from scipy import sparse
 
 import rankindep_cli as ri
 from rankindep_cli._reading import ReadOptions, limits, read_study
-from rankindep_cli._reading.single_cell import counts
 from rankindep_cli._runtime.wording import RankindepError
 from tests.reading.checks import advised, cautions, notes, variables
 
@@ -56,7 +56,7 @@ def test_an_old_h5ad_goes_to_anndata(tmp_path, monkeypatch):
         file["raw.X"], file["raw.var"] = COUNTS, file["var"][()]
     check(path)
     assert ri.inspect(path, table="raw").p == ri.inspect(path).p > 0
-    monkeypatch.setattr(counts, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "anndata", None)
     with pytest.raises(RankindepError, match=r"old or rare layout.*pip install anndata"):
         check(path)
 

@@ -1,83 +1,125 @@
 """Numbers such as -99.99 or 999 that stand apart from the data, and may mean a missing value."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.wording import Caution, counted, listed, number_text, quote_some
+from ..messages import missing_option
+from ..table.cells import are_whole
 
+# 99, 99.9, ... 9999999999.999
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 11) for part in range(4)]
+# 98, 97, 88, 77, 998, ...: surveys tell a refusal from "don't know" by these.
 _NEAR_NINES = [
     float(text)
     for length in range(1, 6)
     for text in ("9" * length + "8", "9" * length + "7", "8" * (length + 1), "7" * (length + 1))
 ]
 _ROUND = [digit * 10.0**power for digit in (1, 2, 5) for power in range(2, 7)]
-_WRITTEN = [
-    *(sign * size for size in (9, *_NINES, *_NEAR_NINES, 1e20, 1e30) for sign in (1, -1)),
-    *(-size for size in (1, 7, 8, 9.9, 9.99, 999.25, 32767, 32768, 2**31, *_ROUND)),
-]
-_SINGLE = {float(np.float32(code)): code for code in _WRITTEN}
-_CODES = np.array([*_WRITTEN, *_SINGLE])
-_TELLING_ALONE = (-999, -9999, -99999)
-_MOST_EXAMINED = 30
+_OF_EITHER_SIGN = (9, *_NINES, *_NEAR_NINES, 1e20, 1e30)
+_ONLY_NEGATIVE = (1, 7, 8, 9.9, 9.99, 999.25, 32767, 32768, 2**31, *_ROUND)
+_WRITTEN = [*_OF_EITHER_SIGN, *(-size for size in (*_OF_EITHER_SIGN, *_ONLY_NEGATIVE))]
+_WRITTEN_OF_FLOAT32 = {float(np.float32(code)): code for code in _WRITTEN}
+_CODES = np.array([*_WRITTEN, *_WRITTEN_OF_FLOAT32])
+_TELLING_ALONE = (-999, -9999, -99999)  # One cell of these is enough.
+
+_MOST_CODES_IN_A_ROW = 4  # Such as 96, 97, 98 and 99.
 _FEWEST_OTHERS = 4  # Beside fewer, any value may seem to stand apart.
-_MOST_VALUES = 20_000
+_LEAST_SHARE_AT_ENDS = 0.7  # A code seldom occurs in a variable that has values beyond it.
+_LEAST_SHARE_APART = 0.25  # Among many variables, one may have a gap by chance.
+
+# A gap is wide if it is this many times the spread of the other values. A long tail has gaps of
+# its own, and is one that reaches _SKEWED times as far from the median as the other tail.
+_WIDE_GAP = 0.6
+_WIDE_GAP_IF_SKEWED = 2
+_SKEWED = 4
+
+# These keep a large table quick.
+_VARIABLES_SEEN = 30
+_VALUES_SEEN = 20_000
 
 
-def missing_code_cautions(values: NDArray[Any], names: Sequence[str]) -> Iterator[Caution]:
-    """`values` has a row for each variable."""
-    lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    suspects: dict[float, int] = {}
-    for sign, extremes in ((-1, lowest), (1, highest)):
-        is_code = np.isin(extremes, _CODES) & (sign * extremes > 0)
-        for extreme in np.unique(extremes[is_code]):
-            for j in np.flatnonzero(extremes == extreme)[:_MOST_EXAMINED]:
-                for code in _apart(sign * values[j].astype(np.float64), sign):
-                    suspects.setdefault(code, int(j))
-    found, holders, cells = [], np.zeros(len(values), bool), 0
+def missing_code_cautions(values: Floats, names: Sequence[str]) -> Iterator[Caution]:
+    """Point out the codes among `values`, which has a row for each of the named variables."""
+    lowest = np.fmin.reduce(values, axis=1)
+    highest = np.fmax.reduce(values, axis=1)
+    suspects = _suspects(values, lowest, sign=-1) | _suspects(values, highest, sign=1)
+
+    codes = []
+    has_code = np.zeros(len(values), bool)
+    cells = 0
     for code in sorted(suspects):
         counts = (values == code).sum(axis=1)
-        extremes = lowest if code < 0 else highest
-        is_extreme = (counts > 0) & np.isin(extremes, list(suspects))
-        times = int(counts[is_extreme].sum())
-        least = 1 if code in _TELLING_ALONE else 3 if abs(code) < 10 else 2
-        near = [code + step for step in (-2, -1, 1, 2) if code + step not in (*suspects, 0, 1)]
-        is_heap = times >= 0.7 * counts.sum() and times > np.isin(values, near).sum() / 2
-        if times >= least and is_heap and _is_usual(values, code, is_extreme):
-            found.append(number_text(_SINGLE.get(code, code)))
-            holders |= is_extreme
+        ends = lowest if code < 0 else highest
+        is_at_end = (counts > 0) & np.isin(ends, list(suspects))
+        times = int(counts[is_at_end].sum())
+        if (
+            times >= _fewest_cells(code)
+            and times >= _LEAST_SHARE_AT_ENDS * counts.sum()
+            and times > _count_neighbours(values, code, suspects) / 2
+            and _is_usually_apart(values, code, is_at_end)
+        ):
+            codes.append(number_text(_WRITTEN_OF_FLOAT32.get(code, code)))
+            has_code |= is_at_end
             cells += times
-    if found:
-        one = len(found) == 1
-        where = quote_some([names[j] for j in np.flatnonzero(holders).tolist()], 3)
-        yield Caution(
-            f"{listed(found)} {'lies' if one else 'lie'} far from the other values, in "
-            f"{counted(cells, 'cell')} of {where}, and {'was' if one else 'were'} read as data. "
-            "If that is a code for a missing value, the result is wrong: give "
-            f"{' '.join(f'--na {code}' for code in found)}."
-        )
+    if codes:
+        yield _caution(codes, cells, [names[j] for j in np.flatnonzero(has_code).tolist()])
 
 
-def _is_usual(values: NDArray[Any], code: float, is_extreme: Mask) -> bool:
-    """Whether it stands apart in a fair share of the variables that it ends, not in one of many."""
+def _caution(codes: list[str], cells: int, names: list[str]) -> Caution:
+    is_one = len(codes) == 1
+    return Caution(
+        f"{listed(codes)} {'lies' if is_one else 'lie'} far from the other values, in "
+        f"{counted(cells, 'cell')} of {quote_some(names, 3)}, and {'was' if is_one else 'were'} "
+        "read as data. If that is a code for a missing value, the result is wrong: give "
+        f"{missing_option(codes)}."
+    )
+
+
+def _suspects(values: Floats, ends: Floats, sign: int) -> set[float]:
+    """Find the codes that stand apart at the low `ends` of variables, or with sign 1 the high."""
+    is_code = np.isin(ends, _CODES) & (sign * ends > 0)
+    found = set()
+    for end in np.unique(ends[is_code]):
+        for j in np.flatnonzero(ends == end)[:_VARIABLES_SEEN]:
+            found.update(_codes_apart(sign * values[j], sign))
+    return found
+
+
+def _fewest_cells(code: float) -> int:
+    """The likelier a code is as a true value, the more often it must occur."""
+    if code in _TELLING_ALONE:
+        return 1
+    return 3 if abs(code) < 10 else 2
+
+
+def _count_neighbours(values: Floats, code: float, suspects: set[float]) -> int:
+    """Count the cells whose values are next to the code. Beside many, it is an ordinary value."""
+    neighbours = {code + step for step in (-2, -1, 1, 2)} - suspects - {0, 1}
+    return int(np.isin(values, list(neighbours)).sum())
+
+
+def _is_usually_apart(values: Floats, code: float, is_at_end: Mask) -> bool:
     sign = -1 if code < 0 else 1
-    examined = np.flatnonzero(is_extreme)[:_MOST_EXAMINED]
-    apart = sum(code in _apart(sign * values[j].astype(np.float64), sign) for j in examined)
-    return apart >= len(examined) / 4
+    seen = np.flatnonzero(is_at_end)[:_VARIABLES_SEEN]
+    apart = sum(code in _codes_apart(sign * values[j], sign) for j in seen)
+    return apart >= _LEAST_SHARE_APART * len(seen)
 
 
-def _apart(signed: Floats, sign: int) -> list[float]:
-    """The codes at the top of `signed`, a variable times `sign`, that stand apart.
+def _codes_apart(signed: Floats, sign: int) -> list[float]:
+    """Return the codes that stand apart at one end of a variable.
 
     A wide gap cuts them off, or they are a heap at a value such as -99.99.
+
+    Args:
+        signed: The variable times `sign`, so that the end in question is the top.
+        sign: -1 for the low end, and 1 for the high.
     """
     rest = signed[np.isfinite(signed)]
     peeled: list[float] = []
-    for _ in range(4):
+    for _ in range(_MOST_CODES_IN_A_ROW):
         top = float(rest.max(initial=-np.inf))
         if top <= 0 or sign * top not in _CODES:
             break
@@ -85,25 +127,29 @@ def _apart(signed: Floats, sign: int) -> list[float]:
         is_heap = sign < 0 and f"{top:.6g}".count("9") >= 3 and (rest == top).sum() >= 3
         rest = rest[rest < top]
         if len(rest) and (is_heap or _is_wide_gap(top, rest, sign)):
-            below = float(rest.max())
-            return peeled + (_apart(rest, sign) if sign * below in _CODES else [])
+            return peeled + _codes_apart(rest, sign)
     return []
 
 
 def _is_wide_gap(top: float, rest: Floats, sign: int) -> bool:
+    """Whether `top` lies far above the `rest`. Both are multiplied by `sign`."""
     nearest = float(rest.max())
-    sample = rest[:: len(rest) // _MOST_VALUES + 1]
     if sign * top in _TELLING_ALONE and nearest <= top / 2:
         return True
+    sample = rest[:: len(rest) // _VALUES_SEEN + 1]
     if sample.min() == sample.max() or (sign > 0 and len(rest) < _FEWEST_OTHERS):
         return False
-    is_whole = bool((sample == np.round(sample)).all())
     if top < 9:  # A scale can run through -1 or -7, but not skip from there to 1.
-        return is_whole and nearest <= (-1 if top == 1 else 0) and len(np.unique(sample)) > 2
-    if sign < 0 and nearest <= 0:
+        is_skipped = nearest <= (-1 if top == 1 else 0)
+        return is_skipped and are_whole(sample) and len(np.unique(sample)) > 2
+    if sign < 0 and nearest <= 0:  # It is the only negative value.
         return True
-    if (top == 9 and not is_whole) or (sign < 0 and top == 100):  # A loss of 100% is a number.
+    if top == 9 and not are_whole(sample):
         return False
-    low, high = np.quantile(sample, [0.02, 0.98])
-    is_skewed = nearest - np.median(sample) > 4 * (np.median(sample) - low) + 1
-    return bool(top - nearest >= (high - low) * (2 if is_skewed else 0.6) and top - nearest > 2)
+    if sign < 0 and top == 100:  # A loss of 100% is a number.
+        return False
+    low, median, high = np.quantile(sample, [0.02, 0.5, 0.98])
+    is_skewed = nearest - median > _SKEWED * (median - low) + 1
+    least_gap = (high - low) * (_WIDE_GAP_IF_SKEWED if is_skewed else _WIDE_GAP)
+    gap = top - nearest
+    return bool(gap >= least_gap and gap > 2)

@@ -1,215 +1,179 @@
 """Rows that are no observations: a mean, a total, or a word among dates."""
 
 import re
-import warnings
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.wording import Caution, Note, as_flag, number_text, quote
-from ..table import buffers
-from ..table.cells import NUMBER, TEXT, Origin, Table
+from rankindep_cli._runtime.arrays import Indices
+from rankindep_cli._runtime.wording import Caution, quote
+from ..messages import left_out
+from ..table import strings
+from ..table.cells import TEXT, Cells
 from ..table.dates import looks_like_date
-from ..table.labels import Labels
-from ..table.names import left_out
+from ..table.selection import Selection
+from ..table.table import Origin
+from .summaries import ends_in_totals, find_summaries, is_name_of_summary, is_plainly_a_summary
 
-
-def _deviation(numbers: np.ndarray, axis: int) -> Any:
-    return np.nanstd(numbers, axis=axis, ddof=1)
-
-
-def _count(numbers: np.ndarray, axis: int) -> Any:
-    return np.isfinite(numbers).sum(axis=axis)
-
-
-def _error(numbers: np.ndarray, axis: int) -> Any:
-    return _deviation(numbers, axis) / np.sqrt(_count(numbers, axis))
-
-
-_SUMMARIES: dict[str, tuple[str, Callable[..., Any]]] = {
-    "totals": (r"totals?|sum|summe|gesamt|totale|all", np.nansum),
-    "means": (r"means?|averages?|avg|mittelwert|moyenne", np.nanmean),
-    "medians": (r"median", np.nanmedian),
-    "standard deviations": (r"sd|std|st(an)?d?(ard)?\W*dev(iation)?", _deviation),
-    "standard errors": (r"sem?|st(an)?d?(ard)?\W*err(or)?", _error),
-    "least values": (r"min(imum)?", np.nanmin),
-    "greatest values": (r"max(imum)?", np.nanmax),
-    "counts": (r"n|count", _count),
-}
-_SUMMARY_NAME = re.compile(
-    r"(?:(?:grand|overall|column|col|row)[ _]?)?(?:"
-    + "|".join(f"(?P<g{k}>{words})" for k, (words, _) in enumerate(_SUMMARIES.values()))
-    + r")\.?(?: ?\(.*\))?:?",
-    re.IGNORECASE,
-)
-# The others can be a gene, a state or a person.
-_PLAINLY_A_SUMMARY = re.compile(r"total|sum\b|mean|average|median|dev", re.IGNORECASE)
+# HTSeq and STAR count the reads that belong to no gene in rows of these names.
 _UNASSIGNED_READS = re.compile(r"__[a-z_A-Z]+|N_(unmapped|multimapping|noFeature|ambiguous)")
 # A year, a quarter, or a month or day written in digits alone, such as 199001.
 _PERIOD = re.compile(r"(1[89]|20)\d\d([-:]?Q[1-4]|M?[01]\d([0-3]\d)?)?")
-_EDGE = 8
-_COLUMNS_CHECKED = 200
+
+_EDGE = 8  # Odd rows stand within so many rows of the top or the bottom.
+_FEWEST_LINES = 3  # A summary, and two to summarise.
+_CELLS_CHECKED = 200
+
+# Rows are dated if most of a sample of their names are different dates.
+_NAMES_SAMPLED = 25
+_LEAST_SHARE_DATED = 0.6
+_FEWEST_DATES = 4
 
 
-def set_aside_odd_rows(
-    table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
-) -> list[Note]:
-    """Clear the flags of what certainly is no data, and return notes, also on the doubtful."""
-    cells = table.cells
-    rows, columns = np.flatnonzero(in_rows), np.flatnonzero(in_columns)
-    columns = columns[:_COLUMNS_CHECKED]
-    for _ in ("top", "bottom"):  # Drop the rows at that end which hold no number.
-        filled = (k for k, i in enumerate(rows) if (cells.kinds[i, columns] >= NUMBER).any())
-        rows = rows[next(filled, len(rows)) :][::-1]
-    if len(rows) < 3:
-        return []
-    naming = labels.naming_column
-    edges = _edges(rows)
-    names = dict(zip(edges, cells[np.array(edges), naming].texts(), strict=True))
-    notes: list[Note] = []
-    doubts: dict[int, Caution] = {}
-
-    def leave_out(row: int, reason: str) -> None:
-        in_rows[row] = False
-        name = f" ({quote(names[row])})" if cells.kinds[row, naming] == TEXT else ""
-        notes.append(f"Left out {table.place(row)}{name}, {reason}.")
-
-    checked = columns[columns != naming]
-    for row, what in _summaries(cells.numbers, rows, checked, names).items():
-        if what:
-            leave_out(row, f"which holds the {what} of the other rows")
-        elif _PLAINLY_A_SUMMARY.search(names[row]) and not (transpose and names[row].isupper()):
-            doubts[row] = _doubt(table, row, names[row], "looks like a summary of the other rows")
-    last = int(rows[-1])
-    if table.origin is Origin.FILE and in_rows[last] and _is_bare_total(table, rows, checked):
-        leave_out(last, "which holds the totals of the other rows")
-    unassigned = [i for i, name in names.items() if _UNASSIGNED_READS.fullmatch(name)]
-    are_at_the_ends = all(_is_in_run(i, rows, unassigned) for i in unassigned)
-    if 0 < len(unassigned) < len(names) and are_at_the_ends:
-        in_rows[unassigned] = False
-        why = " of reads that were assigned to no gene"
-        notes += left_out([names[i] for i in unassigned], "row", why)
-    words = _words_among_dates(table, naming, rows[in_rows[rows]])
-    for row in words:
-        is_plain_word = row in names and not any(map(str.isdigit, names[row]))
-        if is_plain_word and _is_in_run(row, rows[in_rows[rows]], words):
-            doubts.pop(row, None)
-            leave_out(row, "since the other rows are dated")
-        else:
-            doubts[row] = _doubt(table, row, cells.text(row, naming), "stands among dates")
-    return [*notes, *doubts.values()]
+def set_aside_odd_rows(selection: Selection) -> None:
+    """Set aside the rows that certainly are no data, and caution about the doubtful ones."""
+    columns = np.flatnonzero(selection.columns)[:_CELLS_CHECKED]
+    rows = _trimmed(selection.table.cells, np.flatnonzero(selection.rows), columns)
+    if len(rows) < _FEWEST_LINES:
+        return
+    search = _Search(selection, rows, columns)
+    search.check_summaries()
+    search.check_last_row()
+    search.check_unassigned_reads()
+    search.check_words_among_dates()
+    selection.notes += search.doubts.values()
 
 
-def set_aside_summary_columns(
-    table: Table, labels: Labels, in_rows: Mask, in_columns: Mask, transpose: bool
-) -> list[Note]:
+class _Search:
+    """The checks of one table's rows.
+
+    Attributes:
+        rows: The rows from the first to the last that holds a number.
+        columns: The columns in which numbers are checked.
+        names: The names of the rows near either end.
+        doubts: The caution on each row that is doubtful, and stays.
+    """
+
+    def __init__(self, selection: Selection, rows: Indices, columns: Indices) -> None:
+        self._selection = selection
+        self._table = selection.table
+        self._name_cells = selection.table.cells[:, selection.labels.naming_column]
+        self.rows = rows
+        self.columns = columns[columns != selection.labels.naming_column]
+        edges = _edges(rows)
+        self.names = dict(zip(edges, self._name_cells[np.array(edges)].texts(), strict=True))
+        self.doubts: dict[int, Caution] = {}
+
+    def check_summaries(self) -> None:
+        found = find_summaries(self._table.cells.numbers, self.rows, self.columns, self.names)
+        for row, held in found.items():
+            name = self.names[row]
+            may_be_gene = self._selection.options.transpose and name.isupper()
+            if held:
+                self._leave_out(row, f"which holds the {held} of the other rows")
+            elif is_plainly_a_summary(name) and not may_be_gene:
+                self._doubt(row, "looks like a summary of the other rows")
+
+    def check_last_row(self) -> None:
+        last = int(self.rows[-1])
+        may_be_total = self._table.origin is Origin.FILE and self._selection.rows[last]
+        if may_be_total and ends_in_totals(self._table.cells.numbers, self.rows, self.columns):
+            self._leave_out(last, "which holds the totals of the other rows")
+
+    def check_unassigned_reads(self) -> None:
+        found = [row for row, name in self.names.items() if _UNASSIGNED_READS.fullmatch(name)]
+        are_at_the_ends = all(_is_at_an_end(row, self.rows, found) for row in found)
+        if are_at_the_ends and len(found) < len(self.names):
+            self._selection.rows[found] = False
+            names = [self.names[row] for row in found]
+            self._selection.notes += left_out(
+                names, "row", " of reads that were assigned to no gene"
+            )
+
+    def check_words_among_dates(self) -> None:
+        rows = self.rows[self._selection.rows[self.rows]]
+        found = _words_among_dates(self._name_cells, rows)
+        for row in found:
+            is_plain_word = row in self.names and not any(map(str.isdigit, self.names[row]))
+            if is_plain_word and _is_at_an_end(row, rows, found):
+                self.doubts.pop(row, None)
+                self._leave_out(row, "since the other rows are dated")
+            else:
+                self._doubt(row, "stands among dates")
+
+    def _leave_out(self, row: int, reason: str) -> None:
+        self._selection.rows[row] = False
+        name = f" ({quote(self.names[row])})" if self._name_cells.kinds[row] == TEXT else ""
+        self._selection.notes.append(f"Left out {self._table.place(row)}{name}, {reason}.")
+
+    def _doubt(self, row: int, sign: str) -> None:
+        name = self._name_cells.text(row)
+        self.doubts[row] = Caution(
+            f"{quote(name)} ({self._table.place(row)}) {sign}, but was read as data. If it is "
+            f"none, give {self._selection.options.leaving_out([name])}."
+        )
+
+
+def set_aside_summary_columns(selection: Selection) -> None:
     """A column of totals is no sample. As a variable it may be meant, and gets a caution."""
-    columns = np.flatnonzero(in_columns)
+    table = selection.table
+    columns = np.flatnonzero(selection.columns)
     names = {j: table.headers[j] for j in _edges(columns)}
-    if len(columns) < 3 or not any(map(_SUMMARY_NAME.fullmatch, names.values())):
-        return []
-    rows = np.flatnonzero(in_rows)[:_COLUMNS_CHECKED]
-    columns = columns[(table.cells.kinds[np.ix_(rows, columns)] >= NUMBER).any(axis=0)]
+    if len(columns) < _FEWEST_LINES or not any(map(is_name_of_summary, names.values())):
+        return
+    rows = np.flatnonzero(selection.rows)[:_CELLS_CHECKED]
+    columns = columns[table.cells[np.ix_(rows, columns)].is_number.any(axis=0)]
     names = {j: name for j, name in names.items() if j in columns}
-    notes: list[Note] = []
-    for j, what in _summaries(table.cells.numbers.T, columns, rows, names).items():
-        name = labels.columns[j]
-        holds = f"holds the {what} of the others"
-        if what and transpose:
-            in_columns[j] = False
-            notes.append(f"Left out the column {quote(name)}, which {holds}.")
-        elif what:
-            way_out = f"To leave it out, give {as_flag('--exclude', name)}."
-            text = f"The column {quote(name)} {holds}, so it depends on them in any case."
-            notes.append(Caution(f"{text} {way_out}"))
-    return notes
+    for j, held in find_summaries(table.cells.numbers.T, columns, rows, names).items():
+        name = selection.labels.columns[j]
+        if held and selection.options.transpose:
+            selection.columns[j] = False
+            selection.notes.append(
+                f"Left out the column {quote(name)}, which holds the {held} of the others."
+            )
+        elif held:
+            caution = Caution(
+                f"The column {quote(name)} holds the {held} of the others, so it depends on them "
+                f"in any case. To leave it out, give {selection.options.leaving_out([name])}."
+            )
+            selection.notes.append(caution)
+
+
+def _trimmed(cells: Cells, rows: Indices, columns: Indices) -> Indices:
+    """Drop the rows at either end that hold no number in these columns."""
+    start = 0
+    stop = len(rows)
+    while start < stop and not cells[rows[start], columns].is_number.any():
+        start += 1
+    while start < stop and not cells[rows[stop - 1], columns].is_number.any():
+        stop -= 1
+    return rows[start:stop]
 
 
 def _edges(lines: Indices) -> list[int]:
     return sorted({*lines[:_EDGE].tolist(), *lines[-_EDGE:].tolist()})
 
 
-def _is_in_run(row: int, rows: Indices, odd: list[int]) -> bool:
+def _is_at_an_end(row: int, rows: Indices, odd: list[int]) -> bool:
     """Whether only odd rows lie between this one and the top or the bottom."""
     return bool(np.isin(rows[rows < row], odd).all() or np.isin(rows[rows > row], odd).all())
 
 
-def _summaries(
-    numbers: np.ndarray, rows: Indices, columns: Indices, names: dict[int, str]
-) -> dict[int, str]:
-    """The rows called a summary, each with what it is if its numbers bear that out, else ''."""
-    matches = {i: match for i, name in names.items() if (match := _SUMMARY_NAME.fullmatch(name))}
-    others = rows[~np.isin(rows, list(matches))]
-    if not matches or len(others) < 2:
-        return {}
-    data = numbers[np.ix_(others, columns)]
-    found = {}
-    for row, match in matches.items():
-        k = next(k for k in range(len(_SUMMARIES)) if match[f"g{k}"])
-        what, (_, summarise) = list(_SUMMARIES.items())[k]
-        with warnings.catch_warnings(action="ignore"):  # A column may be empty.
-            expected = summarise(data, axis=0)
-            if _PLAINLY_A_SUMMARY.search(match[0]):
-                scale = np.abs(expected)
-                scale = scale if what == "totals" else np.minimum(scale, np.nanstd(data, axis=0))
-                agrees = _agreement(numbers[row, columns], expected, scale / 100)
-                is_borne_out = agrees.sum() > len(agrees) / 2
-            else:
-                agrees = _agreement(numbers[row, columns], expected, np.abs(expected) / 1e6)
-                evidence = np.count_nonzero(np.nan_to_num(numbers[row, columns]))
-                is_borne_out = agrees.all() and evidence >= (1 if len(matches) > 1 else 3)
-        found[row] = what if is_borne_out else ""
-    return found
-
-
-def _agreement(stated: np.ndarray, expected: np.ndarray, slack: np.ndarray) -> Mask:
-    """For each number that is stated, whether it is the expected one, but for rounding."""
-    decimals = np.array([len(number_text(value).partition(".")[2]) for value in stated])
-    agrees: Mask = np.abs(stated - expected) <= np.fmax(0.5000001 * 10.0**-decimals, slack)
-    return agrees[np.isfinite(stated)]
-
-
-def _is_bare_total(table: Table, rows: Indices, columns: Indices) -> bool:
-    """Whether the last row, whatever its name, is the sum of the others in every column."""
-    numbers = table.cells.numbers
-    columns = columns[np.isfinite(numbers[rows[-1], columns])][:20]
-    stated = numbers[rows[-1], columns]
-    if len(rows) < 6 or np.count_nonzero(stated) < 2:
-        return False
-    beyond = 0
-    for total, j in zip(stated, columns, strict=True):
-        above = numbers[rows[:-1], j]
-        with np.errstate(all="ignore"):
-            if not np.isclose(np.nansum(above), total, rtol=1e-6, atol=1e-9):
-                return False
-        beyond += bool(np.count_nonzero(above > 0) >= 4 and not (above >= total).any())
-    return beyond >= 2
-
-
-def _words_among_dates(table: Table, column: int, rows: Indices) -> list[int]:
-    """The few rows that have a word where all the others have a date or a year of their own."""
-    cells = table.cells[rows, column]
-    is_text = cells.kinds == TEXT
-    if len(rows) < 5 or not is_text.any():
+def _words_among_dates(name_cells: Cells, rows: Indices) -> list[int]:
+    """Find the few rows that have a word where all the others have a date or a year."""
+    names = name_cells[rows]
+    if len(rows) <= _FEWEST_DATES or not names.is_text.any():
         return []
-    sample = cells[np.unique(np.linspace(0, len(rows) - 1, 25).astype(int))].texts()
-    dates = {text for text in sample if looks_like_date(text) or _PERIOD.fullmatch(text)}
-    if len(dates) < max(4, 0.6 * len(sample)):
+    sampled = np.unique(np.linspace(0, len(rows) - 1, _NAMES_SAMPLED).astype(int))
+    dates = {
+        text for text in names[sampled].texts() if looks_like_date(text) or _PERIOD.fullmatch(text)
+    }
+    if len(dates) < max(_FEWEST_DATES, _LEAST_SHARE_DATED * len(sampled)):
         return []
-    texts = buffers.take(cells.words, cells.word_at[is_text])
-    words = rows[is_text][buffers.matches(texts, r"\D*\pL\D*")]
-    edges = [(i, table.cells.text(i, column)) for i in _edges(rows)]
-    undated = [
-        i for i, text in edges if not looks_like_date(text) and re.search(r"[^\W\d]{3}", text)
-    ]
-    found = np.union1d(words, np.array(undated, np.intp))
-    return found.tolist() if len(found) <= min(_EDGE, len(rows) / 3) else []
 
-
-def _doubt(table: Table, row: int, name: str, sign: str) -> Caution:
-    return Caution(
-        f"{quote(name)} ({table.place(row)}) {sign}, but was read as data. If it is none, give "
-        f"{as_flag('--exclude', name)}."
-    )
+    has_no_digit = strings.matches(names[names.is_text].kept_words(), r"\D*\pL\D*")
+    found = set(rows[names.is_text][has_no_digit].tolist())
+    for row in _edges(rows):  # There a name such as '12-day average' counts too.
+        text = name_cells.text(row)
+        if re.search(r"[^\W\d]{3}", text) and not looks_like_date(text):
+            found.add(row)
+    return sorted(found) if len(found) <= min(_EDGE, len(rows) / 3) else []

@@ -4,199 +4,277 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rankindep_cli._runtime.arrays import Indices
-from rankindep_cli._runtime.arrow import to_numpy
 from rankindep_cli._runtime.wording import Note, quote
 from .. import limits
 from ..options import ReadOptions
-from ..table import buffers
-from ..table import cells as cell
-from ..table.cells import LARGEST_EXACT_INTEGER, CellWriter, Declared, Table
-from ..table.parsing import detect_mark, parse_into
+from ..table import strings
+from ..table.cells import CODED, LARGEST_EXACT_INTEGER, LONG, MISSING, NUMBER, TEXT, CellWriter
+from ..table.parsing import Piece, detect_mark, parse_into
 from ..table.spelling import rough_value
+from ..table.table import ColumnType, Declared, Table
+
+# The chunks of a list may differ in type, as those from several files do.
+Column: TypeAlias = pa.Array | pa.ChunkedArray | list[pa.Array]
 
 _FLOAT64 = pa.float64()
 _FLOAT64_DIGITS = 15
-_OWN_ORDER = "Ordered categories were ranked in their own order,"
-_TEXTS_A_PIECE = 200_000
+_TEXTS_A_PIECE = 200_000  # Each parse has a fixed cost, so short columns are parsed together.
+_LEVELS_SHOWN = 4
 
-# Some strings of a column, and the position of each among the cells.
-_Strings = tuple[pa.Array, Indices]
+
+class _Unparsed(NamedTuple):
+    """Some strings, and the position of each among the cells."""
+
+    texts: pa.Array
+    where: Indices
 
 
 def from_columns(
     headers: list[str],
-    columns: Iterable[Any],
+    columns: Iterable[Column],
     rows: int,
     options: ReadOptions,
     *,
     is_typed: bool = False,
 ) -> Table:
-    """Build a table from Arrow arrays, each whole or in chunks, taking one at a time.
+    """Build a table from Arrow columns.
 
-    With `is_typed`, it is the source that made strings of a column.
+    Args:
+        headers: Each column's name, or ''.
+        columns: The columns, of which only one at a time need be in memory.
+        rows: The length of each.
+        options: How to read their strings and missing values.
+        is_typed: Whether it is the source that made strings of a column, and so declares it text.
     """
     limits.check_shape(rows, len(headers))
-    writer = CellWriter(rows * len(headers))
-    strings: list[_Strings] = []
-    notes: list[Note] = []
-    declared = {}
+    builder = _TableBuilder(headers, rows, options, is_typed)
     for j, column in enumerate(columns):
-        start = j * rows
-        chunks = [column] if isinstance(column, pa.Array) else getattr(column, "chunks", column)
+        builder.put_column(j, _chunks(column))
+    return builder.finish()
+
+
+def from_texts(name: str, texts: Sequence[str], options: ReadOptions) -> Table:
+    """Build a table of one column."""
+    return from_columns([name], [strings.from_list(texts)], len(texts), options)
+
+
+def categorical(codes: np.ndarray, levels: pa.Array, *, is_ordered: bool) -> pa.DictionaryArray:
+    """Make a column of categories as pandas codes them, with -1 for a missing value."""
+    indices = pa.array(codes, mask=codes < 0)
+    return pa.DictionaryArray.from_arrays(indices, levels, ordered=is_ordered)
+
+
+def _chunks(column: Column) -> list[pa.Array]:
+    if isinstance(column, pa.ChunkedArray):
+        return column.chunks
+    return column if isinstance(column, list) else [column]
+
+
+class _TableBuilder:
+    """Writes cells column after column. Strings wait, since all of them settle the decimal mark."""
+
+    def __init__(self, headers: list[str], rows: int, options: ReadOptions, is_typed: bool) -> None:
+        self._headers = headers
+        self._rows = rows
+        self._options = options
+        self._is_typed = is_typed
+        self._writer = CellWriter(rows * len(headers))
+        self._unparsed: list[_Unparsed] = []
+        self._declared: dict[int, Declared] = {}
+        self._notes: list[Note] = []
+        self._has_noted_an_order = False
+
+    def put_column(self, j: int, chunks: list[pa.Array]) -> None:
         order = None
         if chunks and chunks[0].type != _FLOAT64:
-            order = _own_order(chunks, headers[j], notes)
-            kind = chunks[0].type
-            if pa.types.is_dictionary(kind) and not kind.ordered:
-                declared[j] = Declared(cell.CATEGORY)
-            elif is_typed and _is_string(kind):
-                declared[j] = Declared(cell.STRING)
+            order = self._own_order(j, chunks)
+            self._declare(j, chunks[0].type)
+        start = j * self._rows
         for chunk in chunks:
+            stop = start + len(chunk)
             if order:
-                _put_levels(writer, start, chunk, order, options)
-            elif chunk.type == _FLOAT64 and not chunk.null_count:  # The usual case, kept quick.
-                writer.numbers[start : start + len(chunk)] = to_numpy(chunk, np.float64)
+                self._put_levels(np.arange(start, stop), chunk, order)
+            elif chunk.type == _FLOAT64:  # The usual case, kept quick. A null becomes NaN.
+                self._writer.numbers[start:stop] = chunk.to_numpy(zero_copy_only=False)
             else:
-                _put_chunk(writer, start, chunk, strings, options)
-            start += len(chunk)
+                self._put_chunk(np.arange(start, stop), chunk)
+            start = stop
 
-    pieces = list(_join(strings))
-    texts = ((t, partial(_place, headers, rows, where)) for t, where in pieces)
-    mark = options.decimal or detect_mark(texts, notes, points_may_group=False)
-    for piece, where in pieces:
-        parse_into(writer, where, piece, mark, options.na)
-        spelled = np.flatnonzero(writer.kinds[where] == cell.NUMBER)
-        writer.put_words(where[spelled], buffers.take(piece, spelled))
-    return Table(writer.finish(len(headers), rows).transposed(), headers, notes, declared=declared)
+    def finish(self) -> Table:
+        self._parse_strings()
+        cells = self._writer.finish(len(self._headers), self._rows).transposed()
+        return Table(cells, self._headers, self._notes, declared=self._declared)
 
+    def _declare(self, j: int, kind: pa.DataType) -> None:
+        if pa.types.is_dictionary(kind) and not kind.ordered:
+            self._declared[j] = Declared(ColumnType.CATEGORY)
+        elif self._is_typed and _is_string(kind):
+            self._declared[j] = Declared(ColumnType.STRING)
 
-def _own_order(chunks: list[pa.Array], name: str, notes: list[Note]) -> list[str] | None:
-    """The levels of an ordered column, unless they are rising numbers, which say the same."""
-    if not all(getattr(chunk.type, "ordered", False) for chunk in chunks):
-        return None
-    order = _common_order(chunks)
-    if order is None:
-        notes.append(
-            f"The parts of {quote(name)} order its categories differently, so it has no order."
-        )
-        return None
-    numbers = [number for number in map(rough_value, order) if number is not None]
-    if len(numbers) == len(order) and all(a < b for a, b in pairwise(numbers)):
-        return None
-    if not any(str(note).startswith(_OWN_ORDER) for note in notes):
-        shown = " < ".join(map(quote, order[:4])) + " ..." * (len(order) > 4)
-        notes.append(f"{_OWN_ORDER} such as {shown}.")
-    return order
+    def _own_order(self, j: int, chunks: list[pa.Array]) -> list[str] | None:
+        """Return an ordered column's levels, unless they are rising numbers, which say the same."""
+        if not all(pa.types.is_dictionary(chunk.type) and chunk.type.ordered for chunk in chunks):
+            return None
+        order = _common_order(chunks)
+        if order is None:
+            self._notes.append(
+                f"The parts of {quote(self._headers[j])} order its categories differently, so it "
+                "has no order."
+            )
+            return None
+        if _are_rising_numbers(order):
+            return None
+        if not self._has_noted_an_order:
+            self._has_noted_an_order = True
+            shown = " < ".join(map(quote, order[:_LEVELS_SHOWN]))
+            more = " ..." if len(order) > _LEVELS_SHOWN else ""
+            self._notes.append(
+                f"Ordered categories were ranked in their own order, such as {shown}{more}."
+            )
+        return order
 
+    def _put_levels(self, where: Indices, chunk: pa.DictionaryArray, order: list[str]) -> None:
+        """Write each cell's level as its word, and its place from 1 as its number."""
+        place_of = {
+            level: np.nan if self._means_missing(level) else place
+            for place, level in enumerate(order, 1)
+        }
+        levels = _levels(chunk)
+        where = where[strings.as_mask(chunk.indices.is_valid())]
+        indices = chunk.indices.drop_null().to_numpy()
+        places = np.array([place_of[level] for level in levels], np.float64)[indices]
+        self._writer.numbers[where] = places
+        self._writer.put_words(where, strings.from_list(levels).take(indices), CODED)
+        self._writer.kinds[where[np.isnan(places)]] = MISSING
 
-def _common_order(chunks: Sequence[pa.Array]) -> list[str] | None:
-    """The one order that the chunks' lists of levels imply, or None."""
-    lists = {tuple(map(str, chunk.dictionary.to_pylist())) for chunk in chunks}
-    if len(lists) == 1:
-        return list(lists.pop())
-    steps = {step for levels in lists for step in pairwise(levels)}
-    sorter = TopologicalSorter({level: () for levels in lists for level in levels})
-    for lower, higher in steps:
-        sorter.add(higher, lower)
-    try:
-        order = list(sorter.static_order())
-    except CycleError:
-        return None
-    return order if steps.issuperset(pairwise(order)) else None
+    def _means_missing(self, level: str) -> bool:
+        return level in self._options.na or rough_value(level) in self._options.na_codes
 
+    def _put_chunk(self, where: Indices, chunk: pa.Array) -> None:
+        chunk = _plain_values(chunk)
+        if chunk.null_count == len(chunk):
+            return
+        if chunk.null_count:
+            where = where[strings.as_mask(chunk.is_valid())]
+            chunk = chunk.drop_null()
 
-def _put_levels(
-    writer: CellWriter, start: int, chunk: pa.Array, order: list[str], options: ReadOptions
-) -> None:
-    """Write each cell's level as its word, and its place from 1 as its number."""
-    place_of = {
-        level: np.nan if level in options.na or rough_value(level) in options.na_codes else k
-        for k, level in enumerate(order, 1)
-    }
-    levels = list(map(str, chunk.dictionary.to_pylist()))
-    where = start + np.flatnonzero(buffers.mask(chunk.indices.is_valid()))
-    indices = to_numpy(chunk.indices.drop_null().cast(pa.int64()), np.int64)
-    places = np.array([place_of[level] for level in levels], np.float64)[indices]
-    writer.numbers[where] = places
-    writer.put_words(where, buffers.take(buffers.strings(levels), indices), cell.CODED)
-    writer.kinds[where[np.isnan(places)]] = cell.MISSING
+        kind = chunk.type
+        if pa.types.is_integer(kind):
+            self._put_integers(where, chunk)
+        elif pa.types.is_floating(kind):
+            self._put_floats(where, chunk.to_numpy())
+        elif pa.types.is_boolean(kind):
+            self._writer.numbers[where] = strings.as_mask(chunk)
+        elif pa.types.is_decimal(kind):
+            self._put_decimals(where, chunk)
+        elif _is_string(kind):
+            chunk.validate(full=True)  # Arrow trusts a file to hold valid UTF-8.
+            self._unparsed.append(_Unparsed(chunk, where))
+        elif pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
+            self._writer.put_words(where, _dates_as_text(chunk), TEXT)
+        else:
+            self._writer.put_words(where, strings.repeated(f"<{kind}>", len(where)), TEXT)
 
+    def _put_integers(self, where: Indices, chunk: pa.Array) -> None:
+        numbers = chunk.to_numpy().astype(np.float64)
+        self._writer.numbers[where] = numbers
+        if np.abs(numbers).max() >= LARGEST_EXACT_INTEGER:
+            self._writer.put_words(where, chunk.cast(pa.large_string()), LONG)
 
-def _put_chunk(
-    writer: CellWriter, start: int, chunk: pa.Array, strings: list[_Strings], options: ReadOptions
-) -> None:
-    """Write one chunk's cells, or if they are strings, add them to `strings` for parsing."""
-    if getattr(chunk.type, "extension_name", "") == "pandas.period":
-        chunk = chunk.storage
-    if pa.types.is_dictionary(chunk.type):
-        values = chunk.dictionary
-        values = values.cast(pa.large_string()) if _is_string(values.type) else values
-        chunk = values.take(chunk.indices)
-    if chunk.null_count == len(chunk):
-        return
-    if _is_string(chunk.type):
-        chunk = chunk.cast(pa.large_string())
-    where = np.arange(start, start + len(chunk))
-    if chunk.null_count:
-        where, chunk = where[buffers.mask(chunk.is_valid())], chunk.drop_null()
-
-    kind = chunk.type
-    if pa.types.is_integer(kind) or pa.types.is_duration(kind):
-        chunk = chunk.view(pa.int64()) if pa.types.is_duration(kind) else chunk
-        sign = "i" if pa.types.is_signed_integer(chunk.type) else "u"
-        writer.numbers[where] = to_numpy(chunk, f"{sign}{kind.bit_width // 8}")
-        if np.abs(writer.numbers[where]).max() >= LARGEST_EXACT_INTEGER:
-            writer.put_words(where, chunk.cast(pa.large_string()), cell.LONG)
-    elif pa.types.is_floating(kind):
-        numbers = to_numpy(chunk, f"f{kind.bit_width // 8}")
-        writer.numbers[where] = numbers
-        for code in options.na_codes:  # -99.9 is inexact in float32.
+    def _put_floats(self, where: Indices, numbers: np.ndarray) -> None:
+        self._writer.numbers[where] = numbers
+        for code in self._options.na_codes:  # -99.9 is inexact in float32.
             with np.errstate(over="ignore"):
-                writer.numbers[where[numbers == numbers.dtype.type(code)]] = code
-    elif pa.types.is_boolean(kind):
-        writer.numbers[where] = buffers.mask(chunk)
-    elif pa.types.is_decimal(kind):
+                is_code = numbers == numbers.dtype.type(code)
+            self._writer.numbers[where[is_code]] = code
+
+    def _put_decimals(self, where: Indices, chunk: pa.Array) -> None:
         digits = chunk.cast(pa.large_string())
-        writer.numbers[where] = buffers.floats(digits)
-        if kind.precision > _FLOAT64_DIGITS:
-            writer.put_words(where, digits, cell.LONG)
-    elif _is_string(kind):
-        strings.append((chunk, where))
-    elif pa.types.is_temporal(kind) and not pa.types.is_interval(kind):
-        writer.put_words(where, _dates_as_text(chunk), cell.TEXT)
-    else:
-        label = buffers.strings([f"<{kind}>"])
-        writer.put_words(where, buffers.take(label, np.zeros(len(where))), cell.TEXT)
+        self._writer.numbers[where] = digits.cast(_FLOAT64).to_numpy()
+        if chunk.type.precision > _FLOAT64_DIGITS:
+            self._writer.put_words(where, digits, LONG)
 
+    def _parse_strings(self) -> None:
+        batches = list(_batches(self._unparsed))
+        pieces = (Piece(texts, partial(self._place, where)) for texts, where in batches)
+        mark = self._options.decimal or detect_mark(pieces, self._notes, points_may_group=False)
+        for texts, where in batches:
+            parse_into(self._writer, where, texts, mark, self._options.na)
+            is_plain_number = self._writer.kinds[where] == NUMBER  # As an id, '007' is not '7'.
+            self._writer.put_words(where[is_plain_number], texts.filter(is_plain_number))
 
-def _dates_as_text(chunk: pa.Array) -> pa.Array:
-    """ISO text, in UTC if there is a time zone, and without a fraction or time that is zero."""
-    if pa.types.is_timestamp(chunk.type):
-        chunk = chunk.view(pa.timestamp(chunk.type.unit))
-    return buffers.substitute(chunk.cast(pa.large_string()), r" 00:00:00(\.0+)?$|\.0+$", "")
+    def _place(self, where: Indices, index: int) -> str:
+        column, row = divmod(int(where[index]), self._rows)
+        return f"row {row + 1}, column {quote(self._headers[column])}"
 
 
 def _is_string(kind: pa.DataType) -> bool:
     return kind in (pa.string(), pa.large_string(), pa.string_view())
 
 
-def _join(strings: list[_Strings]) -> Iterator[_Strings]:
-    """Trim the strings, joining short columns, since each parse has a fixed cost."""
-    first = size = 0
-    for last, (_, where) in enumerate(strings, 1):
-        size += len(where)
-        if size >= _TEXTS_A_PIECE or last == len(strings):
-            arrays, positions = zip(*strings[first:last], strict=True)
-            yield buffers.trimmed(pa.concat_arrays(arrays)), np.concatenate(positions)
-            first, size = last, 0
+def _plain_values(chunk: pa.Array) -> pa.Array:
+    """Return categories as their values, spans of time as integers, and all strings in one type."""
+    kind = chunk.type
+    if isinstance(kind, pa.BaseExtensionType) and kind.extension_name == "pandas.period":
+        return chunk.storage
+    if pa.types.is_dictionary(kind):
+        return _plain_values(chunk.dictionary).take(chunk.indices)
+    if pa.types.is_duration(kind):
+        return chunk.cast(pa.int64())
+    return chunk.cast(pa.large_string()) if _is_string(kind) else chunk
 
 
-def _place(headers: list[str], rows: int, where: Indices, index: int) -> str:
-    column, row = divmod(int(where[index]), rows)
-    return f"row {row + 1}, column {quote(headers[column])}"
+def _dates_as_text(chunk: pa.Array) -> pa.Array:
+    """Return ISO text, in UTC if there is a time zone, without a fraction or time that is zero."""
+    if pa.types.is_timestamp(chunk.type):
+        chunk = chunk.view(pa.timestamp(chunk.type.unit))
+    texts = chunk.cast(pa.large_string())
+    return pc.replace_substring_regex(texts, r" 00:00:00(\.0+)?$|\.0+$", "")
+
+
+def _batches(unparsed: list[_Unparsed]) -> Iterator[_Unparsed]:
+    """Join the strings of neighbouring columns, and trim them."""
+    batch: list[_Unparsed] = []
+    size = 0
+    for each in unparsed:
+        batch.append(each)
+        size += len(each.where)
+        if size >= _TEXTS_A_PIECE or each is unparsed[-1]:
+            texts = pa.concat_arrays([part.texts for part in batch])
+            where = np.concatenate([part.where for part in batch])
+            yield _Unparsed(pc.utf8_trim_whitespace(texts), where)
+            batch = []
+            size = 0
+
+
+def _levels(chunk: pa.DictionaryArray) -> list[str]:
+    return [str(level) for level in chunk.dictionary.to_pylist()]
+
+
+def _common_order(chunks: list[pa.Array]) -> list[str] | None:
+    """Return the one order that the chunks' lists of levels imply, or None."""
+    orders = {tuple(_levels(chunk)) for chunk in chunks}
+    if len(orders) == 1:
+        return list(orders.pop())
+    steps = {step for order in orders for step in pairwise(order)}
+    sorter = TopologicalSorter({level: () for order in orders for level in order})
+    for lower, higher in steps:
+        sorter.add(higher, lower)
+    try:
+        common = list(sorter.static_order())
+    except CycleError:
+        return None
+    is_the_only_one = steps.issuperset(pairwise(common))
+    return common if is_the_only_one else None
+
+
+def _are_rising_numbers(levels: list[str]) -> bool:
+    numbers = [number for number in map(rough_value, levels) if number is not None]
+    return len(numbers) == len(levels) and all(a < b for a, b in pairwise(numbers))

@@ -1,80 +1,146 @@
-"""SPSS, Stata and SAS files. What they declare as missing is missing."""
+"""SPSS, Stata and SAS files, by pyreadstat. What they declare as missing is missing."""
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, time
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._runtime.arrow import from_numpy
 from rankindep_cli._runtime.wording import quote_some
 from .. import limits
-from ..limits import import_extra
 from ..options import ReadOptions
-from ..reshaping.levels import non_answer_cautions
-from ..table import buffers
-from ..table.cells import CATEGORY, LABELLED, Declared, Table
+from ..reshaping.answers import non_answer_cautions
+from ..table import strings
+from ..table.table import ColumnType, Declared, Table
 from .columnar import from_columns
 
+if TYPE_CHECKING:
+    from pyreadstat import metadata_container
+
+_Values = Sequence[float | str | date | time | None]
+_Columns = dict[str, _Values]
+
 _BYTES_A_PYTHON_CELL = 60
-_DAY = 86_400
+_SECONDS_A_DAY = 86_400
 
 
-def read_survey(function: str, data: bytes, options: ReadOptions) -> Table:
-    """`function` is pyreadstat's for the format."""
-    read = getattr(import_extra("pyreadstat", "survey", "SPSS, Stata and SAS files"), function)
-    settings: dict[str, Any] = {"output_format": "dict"}
-    if options.encoding:
-        settings["encoding"] = options.encoding
-    declared = {"user_missing": True} if function == "read_sav" else {}
-    about = read(io.BytesIO(data), metadataonly=True, **declared, **settings)[1]
-    cells = (about.number_rows or 0) * about.number_columns
+def read_sav(data: bytes, options: ReadOptions) -> Table:
+    file = _File(_pyreadstat().read_sav, data, options)
+    return _read(file, file.describe(user_missing=True), options)
+
+
+def read_por(data: bytes, options: ReadOptions) -> Table:
+    file = _File(_pyreadstat().read_por, data, options)
+    return _read(file, file.describe(), options)
+
+
+def read_dta(data: bytes, options: ReadOptions) -> Table:
+    file = _File(_pyreadstat().read_dta, data, options)
+    return _read(file, file.describe(), options)
+
+
+def read_sas7bdat(data: bytes, options: ReadOptions) -> Table:
+    file = _File(_pyreadstat().read_sas7bdat, data, options)
+    return _read(file, file.describe(), options)
+
+
+def read_xport(data: bytes, options: ReadOptions) -> Table:
+    file = _File(_pyreadstat().read_xport, data, options)
+    return _read(file, file.describe(), options)
+
+
+def _pyreadstat() -> ModuleType:
+    with limits.needing_extra("survey", "pyreadstat", "SPSS, Stata and SAS files"):
+        import pyreadstat
+    return pyreadstat
+
+
+class _File:
+    """A file's content, and pyreadstat's function for its format."""
+
+    def __init__(
+        self,
+        read: Callable[..., tuple[_Columns, "metadata_container"]],
+        data: bytes,
+        options: ReadOptions,
+    ) -> None:
+        self._read = read
+        self._data = data
+        self._settings = {"output_format": "dict"}
+        if options.encoding:
+            self._settings["encoding"] = options.encoding
+
+    def describe(self, **more: object) -> "metadata_container":
+        _, about = self._read(io.BytesIO(self._data), metadataonly=True, **self._settings, **more)
+        return about
+
+    def columns(self, **more: object) -> _Columns:
+        columns, _ = self._read(io.BytesIO(self._data), **self._settings, **more)
+        return columns
+
+
+def _read(file: _File, about: "metadata_container", options: ReadOptions) -> Table:
+    cells = (about.number_rows or 0) * (about.number_columns or 0)
     limits.check_memory(cells * _BYTES_A_PYTHON_CELL, "the file's values")
-    columns = read(io.BytesIO(data), **settings)[0]
+    columns = file.columns()
+    columns |= _durations(file, columns, about)
     rows = len(next(iter(columns.values()), ()))
-    if timed := [k for k, values in columns.items() if any(isinstance(v, time) for v in values)]:
-        raw = read(io.BytesIO(data), usecols=timed, disable_datetime_conversion=True, **settings)[0]
-        formats = about.original_variable_types
-        columns |= {k: raw[k] for k in timed if _is_duration(raw[k], formats[k] or "")}
-    table = from_columns(
-        list(columns), map(_column, columns.values()), rows, options, is_typed=True
-    )
+    arrays = map(_to_arrow, columns.values())
+    table = from_columns(list(columns), arrays, rows, options, is_typed=True)
+
     for j, (name, values) in enumerate(columns.items()):
-        if labels := about.variable_value_labels.get(name):
-            _declare(table, j, set(values), labels, about.variable_measure.get(name))
-    if names := list(about.missing_ranges or ()):
-        table.notes.append(
-            f"The codes that the file declares missing are so, in {quote_some(names)}."
-        )
-    table.notes.extend(
-        non_answer_cautions(
-            (label, code)
-            for name, labels in about.variable_value_labels.items()
-            for code, label in labels.items()
-            if not isinstance(code, str) and code not in options.na_codes and code in columns[name]
-        )
-    )
+        labels = about.variable_value_labels.get(name)
+        measure = about.variable_measure.get(name)
+        if labels and measure not in ("ordinal", "scale") and _is_mostly_labelled(values, labels):
+            kind = ColumnType.CATEGORY if measure == "nominal" else ColumnType.LABELLED
+            table.declared.setdefault(j, Declared(kind, labels))
+    if about.missing_ranges:
+        names = quote_some(list(about.missing_ranges))
+        table.notes.append(f"The codes that the file declares missing are so, in {names}.")
+    table.notes.extend(non_answer_cautions(_labels_in_use(columns, about, options)))
     return table
 
 
-def _is_duration(seconds: Sequence[Any], form: str) -> bool:
-    """pyreadstat would make a time of day of it, which starts again after 24 hours."""
-    numbers = np.array(seconds, np.float64)
-    return form.startswith(("DTIME", "MTIME")) or bool(((numbers < 0) | (numbers >= _DAY)).any())
+def _durations(file: _File, columns: _Columns, about: "metadata_container") -> _Columns:
+    """Read durations again, as seconds. As times of day they would start anew after 24 hours."""
+    timed = [
+        name for name, values in columns.items() if any(isinstance(value, time) for value in values)
+    ]
+    if not timed:
+        return {}
+    raw = file.columns(usecols=timed, disable_datetime_conversion=True)
+    formats = about.original_variable_types
+    return {name: raw[name] for name in timed if _is_duration(raw[name], formats[name] or "")}
 
 
-def _declare(table: Table, j: int, codes: set[Any], labels: dict[Any, str], measure: str) -> None:
+def _is_duration(values: _Values, display_format: str) -> bool:
+    seconds = np.array(values, np.float64)
+    is_outside_a_day = (seconds < 0) | (seconds >= _SECONDS_A_DAY)
+    return display_format.startswith(("DTIME", "MTIME")) or bool(is_outside_a_day.any())
+
+
+def _to_arrow(values: _Values) -> pa.Array:
+    textual = (str, date, time)
+    if any(isinstance(value, textual) for value in values):
+        return strings.from_list(str(v) if isinstance(v, textual) else "" for v in values)
+    return pa.array(np.array(values, np.float64))
+
+
+def _is_mostly_labelled(values: _Values, labels: Mapping[float, str]) -> bool:
     """A measurement may have a label for its refusals, and a scale for its ends."""
-    codes = {code for code in codes if isinstance(code, int | float) and not math.isnan(code)}
-    is_labelled = len(codes & labels.keys()) > len(codes) / 2
-    if is_labelled and measure not in ("ordinal", "scale") and j not in table.declared:
-        table.declared[j] = Declared(CATEGORY if measure == "nominal" else LABELLED, labels)
+    codes = {code for code in set(values) if isinstance(code, int | float) and not math.isnan(code)}
+    return len(codes & labels.keys()) > len(codes) / 2
 
 
-def _column(values: Sequence[Any]) -> pa.Array:
-    if any(isinstance(value, str | date | time) for value in values):
-        return buffers.strings([str(v) if isinstance(v, str | date | time) else "" for v in values])
-    return from_numpy(np.array(values, np.float64))
+def _labels_in_use(
+    columns: _Columns, about: "metadata_container", options: ReadOptions
+) -> Iterator[tuple[str, float]]:
+    """Yield each label whose number occurs and counts as data, and that number."""
+    for name, labels in about.variable_value_labels.items():
+        for code, label in labels.items():
+            if not isinstance(code, str) and code not in options.na_codes and code in columns[name]:
+                yield label, code

@@ -1,30 +1,27 @@
-"""The ways in which a source may name its observations, and when two names are the same."""
+"""The ways in which a source may name its observations."""
 
 import re
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
-from decimal import Decimal
 from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
 from rankindep_cli._runtime.wording import quote
-from ..table.cells import NUMBER, TEXT, Cells
-from ..table.labels import is_counter_or_id
-from ..table.names import is_heading_of_subjects, letters
+from ..table.cells import Cells, are_whole
+from ..table.headings import is_heading_of_subjects, letters
+from ..table.name_column import MOSTLY_DIFFERENT, is_counter_or_id
+from .spellings import Spelling, exactly
 
-Spelling = Callable[[str], str]
-_NUMBER = re.compile(r"[+-]?\d+(\.\d*)?([eE]\+\d\d?)?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+")
-_MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?(Z| ?UTC|\+00:?00)?$")
 _HEADING_OF_ROW_NUMBERS = re.compile(r"|unnamed0|index|level0|row|rownames?|x|1")
+_FEWEST_DISTINCT = 5  # Fewer measurements often all differ.
 
 
 class Kind(Enum):
-    CHOSEN = auto()  # By --id.
+    """What the texts of a naming are."""
+
+    CHOSEN = auto()  # By the option `id`.
     NAMES = auto()  # Words that mostly differ, or whatever is headed as ids are.
     LABELS = auto()  # Words that repeat.
     NUMBERS = auto()  # Numbers that mostly differ, and may as well be a variable.
@@ -34,10 +31,17 @@ class Kind(Enum):
 
 @dataclass(eq=False)
 class Naming:
-    """A text for each observation. `line` is where it stands, if it would be taken for data.
+    """One way in which a source names its observations.
 
-    It `is_own` if it is the source's row names or header. `place` stands in for a heading, and
-    `beside` are the headings of the source's first columns.
+    Attributes:
+        texts: Each observation's name, or ''.
+        heading: What heads those names, or ''.
+        kind: What they are.
+        line: The row or column in which they stand, if that would be taken for data.
+        is_index: Whether they are a pandas index.
+        is_own: Whether they are the source's row names or header.
+        place: What a message calls them if they have no heading.
+        beside: The headings of the source's first columns.
     """
 
     texts: list[str]
@@ -45,8 +49,8 @@ class Naming:
     kind: Kind
     line: int | None = None
     is_index: bool = False
-    place: str = "the row names"
     is_own: bool = False
+    place: str = "the row names"
     beside: Sequence[str] = ()
     _spelled: dict[Spelling, set[str]] = field(default_factory=dict, init=False)
 
@@ -55,25 +59,31 @@ class Naming:
             return quote(self.heading)
         return "the row numbers" if self.kind is Kind.ROW_NUMBERS else self.place
 
-    def spelled(self, spell: Spelling = str) -> set[str]:
-        """Its different names. None are left by a spelling that would make two of them alike."""
-        if not self._spelled:
-            self._spelled[str] = set(self.texts) - {""}
+    @cached_property
+    def names(self) -> set[str]:
+        """Its different names."""
+        return set(self.texts) - {""}
+
+    def spelled(self, spell: Spelling) -> set[str]:
+        """Return its names in a spelling, or none if that would make two of them alike."""
+        if spell is exactly:
+            return self.names
         if spell not in self._spelled:
-            names = set(map(spell, self._spelled[str]))
-            self._spelled[spell] = names if len(names) == len(self._spelled[str]) else set()
+            names = set(map(spell, self.names))
+            self._spelled[spell] = names if len(names) == len(self.names) else set()
         return self._spelled[spell]
 
     @cached_property
     def is_unique(self) -> bool:
-        return len(self.spelled()) == len(self.texts) - self.texts.count("")
+        return len(self.names) == len(self.texts) - self.texts.count("")
 
     @cached_property
     def is_counter(self) -> bool:
         """Whether it counts the rows in order, from 0 or 1."""
-        texts = list(filter(None, self.texts))
-        first = next(iter(texts), "")
-        return first in ("0", "1") and all(t == str(k) for k, t in enumerate(texts, int(first)))
+        texts = [text for text in self.texts if text]
+        if not texts or texts[0] not in ("0", "1"):
+            return False
+        return all(text == str(count) for count, text in enumerate(texts, int(texts[0])))
 
     @property
     def is_id(self) -> bool:
@@ -84,25 +94,37 @@ class Naming:
 
 
 def line_naming(
-    cells: Cells, heading: str, line: int | None, is_no_data: bool, is_shared: bool = False
+    cells: Cells, heading: str, line: int | None, *, is_no_data: bool, is_shared: bool = False
 ) -> Naming | None:
-    """None for numbers that are not like ids. `is_shared` if the other source has the heading."""
-    numbers = cells.numbers[cells.kinds >= NUMBER]
-    is_text = is_no_data or (cells.kinds == TEXT).sum() > len(numbers)
-    if not is_text and not (heading and len(numbers)):
-        return None
-    if is_text or (is_heading_of_subjects(heading) and (numbers == np.round(numbers)).all()):
+    """Take a row or column for a naming, unless it holds numbers that are not like ids.
+
+    Args:
+        cells: Its cells.
+        heading: Its heading.
+        line: Its position, if numbers in it would be taken for data.
+        is_no_data: Whether it is known to be no variable, even if it holds numbers.
+        is_shared: Whether the source that it is to be matched with has its heading too.
+    """
+    numbers = cells.numbers[cells.is_number]
+    if is_no_data or cells.is_text.sum() > len(numbers):
         texts = cells.texts()
-        return Naming(texts, heading, kind_of_names(texts, heading), None if is_text else line)
+        return Naming(texts, heading, kind_of_names(texts, heading))
+    if not heading or not len(numbers):
+        return None
+    if is_heading_of_subjects(heading) and are_whole(numbers):
+        texts = cells.texts()
+        return Naming(texts, heading, kind_of_names(texts, heading), line)
+
     distinct = np.unique(numbers)
-    is_like_ids = is_counter_or_id(distinct) or (is_shared and len(distinct) == len(numbers) >= 5)
-    if is_like_ids and len(distinct) > 0.7 * len(numbers):
+    all_differ = len(distinct) == len(numbers) >= _FEWEST_DISTINCT
+    is_like_ids = is_counter_or_id(distinct) or (is_shared and all_differ)
+    if is_like_ids and len(distinct) > MOSTLY_DIFFERENT * len(numbers):
         return Naming(cells.texts(), heading, Kind.NUMBERS, line)
     return None
 
 
 def kind_of_names(texts: Sequence[str], heading: str) -> Kind:
-    """The kind of a line that is known to be no variable."""
+    """Judge a line that is known to be no variable."""
     is_numeric = all(text.isdecimal() or not text for text in texts)
     if is_numeric and _HEADING_OF_ROW_NUMBERS.fullmatch(letters(heading)):
         return Kind.ROW_NUMBERS
@@ -110,23 +132,4 @@ def kind_of_names(texts: Sequence[str], heading: str) -> Kind:
 
 
 def are_names(texts: Sequence[str]) -> bool:
-    return len(set(texts) - {""}) > 0.7 * len(texts)
-
-
-def loosely(name: str) -> str:
-    """A name without the folder and extension of an alignment file, case, or R's changes."""
-    if re.search(r"\.(bam|sam|cram|cel)(\.gz)?$", name, re.IGNORECASE):
-        name = re.split(r"[/\\]", name)[-1].removesuffix(".gz").rpartition(".")[0]
-    return re.sub(r"[\W_]", ".", re.sub(r"^X(?=\d)", "", name)).lower()
-
-
-def as_meant(name: str) -> str:
-    """The same for 101, 0101 and 101.0, for S1 and s01, and for a date with or without midnight."""
-    number = re.sub("[, ]", "", name) if _GROUPED.fullmatch(name) else name.replace(",", ".")
-    if _NUMBER.fullmatch(number := number.removeprefix("X")):
-        digits = f"{Decimal(number):f}"
-        return digits.rstrip("0").rstrip(".") if "." in digits else digits
-    if ":" in name:
-        with suppress(ValueError):
-            name = datetime.fromisoformat(name).isoformat()
-    return re.sub(r"(?<!\d)0+(?=\d)", "", loosely(_MIDNIGHT.sub("", name)))
+    return len(set(texts) - {""}) > MOSTLY_DIFFERENT * len(texts)

@@ -1,18 +1,36 @@
-"""The one rule by which the observations of two sources are matched."""
+"""The one rule by which the observations of two sources are matched.
+
+Each naming of one source is tried against each of the other's. Of the pairs that share enough
+names, the one that is most like a pair of ids is the key.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from typing import NamedTuple
 
-from rankindep_cli._runtime.wording import RankindepError, as_flag, quote
-from ..table.names import is_heading_of_subjects, letters
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError, quote
+from ..table.headings import is_heading_of_subjects, letters
 from ..table.spelling import rough_value
-from .ids import Kind, Naming, Spelling, as_meant, loosely
+from .ids import Kind, Naming
+from .spellings import Spelling, as_meant, exactly, loosely
 
-BY_POSITION = "If the rows are in the same order, give --id @order."
 _FEWEST_NUMBERS = 12  # Fewer could be the same by chance.
-_FEW = 1000
+_NUMBERS_SEEN = 1000
+# The share of the smaller source's names that the other must have. Numbers agree more by chance.
+_LEAST_SHARED = 0.5
+_LEAST_SHARED_OF_NUMBERS = 0.9
+
+
+class _Merit(NamedTuple):
+    """How like a pair of ids a key is. The earlier fields count for more."""
+
+    has_unique_side: bool
+    is_no_counter: bool
+    unique_sides: int
+    is_headed_alike: bool
+    sides_headed_as_ids: int
 
 
 @dataclass(eq=False)
@@ -21,18 +39,42 @@ class Key:
 
     ours: Naming
     theirs: Naming
-    spell: Spelling = str
+    spell: Spelling = exactly
 
     def __str__(self) -> str:
-        return " and ".join(dict.fromkeys(map(str, self.sides)))
+        if str(self.ours) == str(self.theirs):
+            return str(self.ours)
+        return f"{self.ours} and {self.theirs}"
 
     @property
     def sides(self) -> tuple[Naming, Naming]:
         return self.ours, self.theirs
 
+    def has(self, *kinds: Kind) -> bool:
+        """Whether either side is of one of these kinds."""
+        return self.ours.kind in kinds or self.theirs.kind in kinds
+
     @cached_property
     def shared(self) -> int:
+        """The number of names that both have."""
         return len(self.ours.spelled(self.spell) & self.theirs.spelled(self.spell))
+
+    @property
+    def shares_enough(self) -> bool:
+        """Whether so many names are shared that it is no chance."""
+        our_count = len(self.ours.names)
+        their_count = len(self.theirs.names)
+        if self.ours.kind is Kind.POSITIONS:
+            return self.shared in (our_count, their_count)
+        if self.theirs.kind is Kind.POSITIONS:
+            return self.shared == our_count
+        if self.is_headed_alike:
+            smaller = min(our_count, their_count)
+        else:
+            smaller = min(len(self.ours.texts), len(self.theirs.texts))
+        share = _LEAST_SHARED_OF_NUMBERS if self.has(Kind.NUMBERS) else _LEAST_SHARED
+        fewest = 2 if our_count > 1 else 1
+        return self.shared >= max(fewest, share * smaller)
 
     @cached_property
     def partners(self) -> list[list[int]]:
@@ -51,21 +93,28 @@ class Key:
     @cached_property
     def is_in_step(self) -> bool:
         """Whether both have the same names in the same order, but for gaps."""
-        ours, theirs = self.ours.texts, self.theirs.texts
+        ours = self.ours.texts
+        theirs = self.theirs.texts
         if len(ours) != len(theirs):
-            ours, theirs = list(filter(None, ours)), list(filter(None, theirs))
-        return len(ours) == len(theirs) and all(
-            a == b or not (a and b) or self.spell(a) == self.spell(b)
-            for a, b in zip(ours, theirs, strict=True)
-        )
+            ours = [text for text in ours if text]
+            theirs = [text for text in theirs if text]
+        return len(ours) == len(theirs) and all(map(self._may_be_same, ours, theirs))
+
+    def _may_be_same(self, ours: str, theirs: str) -> bool:
+        return ours == theirs or not ours or not theirs or self.spell(ours) == self.spell(theirs)
 
     @property
     def only_confirms(self) -> bool:
         """Whether it names nothing for sure, but bears out that the rows are in the same order."""
         if self.has(Kind.NUMBERS) and not (self.ours.is_id or self.theirs.is_id):
-            numbers = [rough_value(text) or 0 for text in self.ours.texts[:_FEW]]
-            return self.is_in_step and numbers != sorted(set(numbers))
-        return not self.ours.is_unique and not self.theirs.is_unique and self.is_in_step
+            numbers = [rough_value(text) or 0 for text in self.ours.texts[:_NUMBERS_SEEN]]
+            are_rising = numbers == sorted(set(numbers))
+            return self.is_in_step and not are_rising
+        return not self.has_unique_side and self.is_in_step
+
+    @property
+    def has_unique_side(self) -> bool:
+        return self.ours.is_unique or self.theirs.is_unique
 
     @property
     def is_headed_alike(self) -> bool:
@@ -76,116 +125,98 @@ class Key:
         """Distinct numbers are ids too, if theirs is the one heading that two tables share."""
         if not self.has(Kind.NUMBERS):
             return self.ours.is_id and self.theirs.is_id
-        ours, theirs = ({letters(name) for name in side.beside} - {"", "id"} for side in self.sides)
+        ours = _headings_beside(self.ours)
+        theirs = _headings_beside(self.theirs)
         is_the_one = ours & theirs == {letters(self.ours.heading)} and ours != theirs
         return is_the_one and self.is_headed_alike and all(map(_are_like_ids, self.sides))
 
     @property
     def is_counter(self) -> bool:
+        """Whether it only numbers the rows."""
         if self.has(Kind.ROW_NUMBERS, Kind.POSITIONS):
             return True
         return self.ours.is_counter and self.theirs.is_counter
 
-    def has(self, *kinds: Kind) -> bool:
-        return self.ours.kind in kinds or self.theirs.kind in kinds
+    @property
+    def merit(self) -> _Merit:
+        as_ids = [is_heading_of_subjects(side.heading) or side.is_index for side in self.sides]
+        return _Merit(
+            has_unique_side=self.has_unique_side,
+            is_no_counter=not self.is_counter,
+            unique_sides=sum(side.is_unique for side in self.sides),
+            is_headed_alike=self.is_headed_alike,
+            sides_headed_as_ids=sum(as_ids),
+        )
 
     def remark(self) -> str:
-        """A sentence, with a leading space, on names that were matched though they differ."""
+        """Return a sentence, with a leading space, on names that match though they differ."""
         for name, rows in zip(self.ours.texts, self.partners, strict=True):
-            if rows and (other := self.theirs.texts[rows[0]]) != name:
+            other = self.theirs.texts[rows[0]] if rows else name
+            if other != name:
                 return f" Small differences were ignored, as in {quote(name)} and {quote(other)}."
         return ""
 
 
-def find_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
-    """The best key, or None if nothing on one side is like an id.
-
-    Ids that share too few names are returned too, so that the caller can say what is wrong.
-    """
-    keys = _ranked(ours, theirs)
-    good = [key for key in keys if is_enough(key)]
-    ids = [key for key in keys if key.are_ids and not key.is_counter]
-    if not good:
-        others = (key for key in keys if key.has(Kind.CHOSEN) or key.are_ids)
-        return next(chain(ids, others), None)
-    best = good[0]
-    if not (best.ours.is_unique or best.theirs.is_unique):
-        best = next((key for key in good if key.is_headed_alike and _is_reordered(key)), best)
-    elif not best.is_counter:
-        _refuse_conflict(best, good[1:])
-        return best
-    # A counter or a label does not overrule ids that disagree.
-    says_nothing = ids and best.is_in_step and not (best.is_counter and best.ours.is_id)
-    rivals = (key for key in ids if key not in good and (says_nothing or key.is_headed_alike))
-    return next((key for key in rivals if key.ours.is_unique and key.theirs.is_unique), best)
-
-
-def best_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
-    """The likeliest key, with no regard to conflicts. It is for the sources as they are written."""
-    keys = _ranked(ours, theirs)
-    return next(filter(is_enough, keys), None) or next((k for k in keys if k.ours.is_id), None)
-
-
-def is_enough(key: Key) -> bool:
-    """Whether so many names are shared that it is no chance."""
-    ours, theirs = (len(side.spelled()) for side in key.sides)
-    if key.has(Kind.POSITIONS):
-        return key.shared == ours or (key.shared == theirs and key.ours.kind is Kind.POSITIONS)
-    fewer = min(ours, theirs) if key.is_headed_alike else min(len(s.texts) for s in key.sides)
-    share = 0.9 if key.has(Kind.NUMBERS) else 0.5
-    return key.shared >= max(min(2, ours), share * fewer, 1)
+def _headings_beside(naming: Naming) -> set[str]:
+    return {letters(heading) for heading in naming.beside} - {"", "id"}
 
 
 def _are_like_ids(naming: Naming) -> bool:
-    is_whole = all(text.isdecimal() for text in naming.spelled())
-    return is_whole and naming.is_unique and len(naming.texts) >= _FEWEST_NUMBERS
+    are_whole = all(name.isdecimal() for name in naming.names)
+    return are_whole and naming.is_unique and len(naming.texts) >= _FEWEST_NUMBERS
+
+
+def find_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
+    """Return the best key, or None if nothing on one side is like an id.
+
+    Ids that share too few names are returned too, so that the caller can say what is wrong.
+
+    Raises:
+        RankindepError: If two keys are equally good, and disagree.
+    """
+    keys = _ranked(ours, theirs)
+    good = [key for key in keys if key.shares_enough]
+    ids = [key for key in keys if key.are_ids and not key.is_counter]
+    if not good:
+        meant_as_ids = ids or [key for key in keys if key.has(Kind.CHOSEN) or key.are_ids]
+        return meant_as_ids[0] if meant_as_ids else None
+
+    best = good[0]
+    if best.has_unique_side and not best.is_counter:
+        _refuse_conflict(best, good[1:])
+        return best
+    if not best.has_unique_side:
+        best = next((key for key in good if key.is_headed_alike and _is_reordered(key)), best)
+
+    # A counter or a label does not overrule ids that disagree.
+    says_nothing = best.is_in_step and not (best.is_counter and best.ours.is_id)
+    for key in ids:
+        are_unique = key.ours.is_unique and key.theirs.is_unique
+        if are_unique and not key.shares_enough and (says_nothing or key.is_headed_alike):
+            return key
+    return best
+
+
+def likeliest_key(ours: Sequence[Naming], theirs: Sequence[Naming]) -> Key | None:
+    """As `find_key`, with no regard to conflicts. It is for the sources as they are written."""
+    keys = _ranked(ours, theirs)
+    likely = [key for key in keys if key.shares_enough] or [key for key in keys if key.ours.is_id]
+    return likely[0] if likely else None
 
 
 def _ranked(ours: Sequence[Naming], theirs: Sequence[Naming]) -> list[Key]:
-    keys = [key for a in ours for b in theirs if _is_comparable(key := Key(a, b))]
+    """Return all keys, the best first. Spellings get looser only until some key is perfect."""
+    pairs = [Key(our, their) for our in ours for their in theirs]
+    keys = [key for key in pairs if _is_comparable(key)]
     for spell in (loosely, as_meant):
         if any(_is_perfect(key) for key in keys):
             break
         keys = [_respelled(key, spell) for key in keys]
-    return sorted(keys, key=_rank, reverse=True)
-
-
-def _respelled(key: Key, spell: Spelling) -> Key:
-    if key.has(Kind.POSITIONS) or key.shared == min(len(side.spelled()) for side in key.sides):
-        return key
-    return max(key, Key(key.ours, key.theirs, spell), key=lambda each: each.shared)
-
-
-def _is_perfect(key: Key) -> bool:
-    is_whole = key.shared == min(len(side.texts) for side in key.sides)
-    return is_whole and key.ours.is_id and key.theirs.is_id and not key.is_counter
-
-
-def _rank(key: Key) -> tuple[int, ...]:
-    unique = key.ours.is_unique + key.theirs.is_unique
-    as_ids = sum(is_heading_of_subjects(side.heading) or side.is_index for side in key.sides)
-    return unique > 0, not key.is_counter, unique, key.is_headed_alike, as_ids, key.shared
-
-
-def _is_reordered(key: Key) -> bool:
-    """Whether labels show that the rows are the same ones in another order."""
-    return key.ours.texts != key.theirs.texts and sorted(key.ours.texts) == sorted(key.theirs.texts)
-
-
-def _refuse_conflict(best: Key, others: Sequence[Key]) -> None:
-    for other in others:
-        is_as_good = _rank(other)[:-1] == _rank(best)[:-1]
-        if is_as_good and (best.is_headed_alike or best.shared == other.shared):
-            both = zip(best.partners, other.partners, strict=True)
-            if any(a and b and set(a).isdisjoint(b) for a, b in both):
-                names = "=".join(dict.fromkeys(side.heading for side in best.sides if side.heading))
-                raise RankindepError(
-                    f"The observations could be matched by {best} or by {other}, and the two "
-                    f"disagree. Say which is right, as in {as_flag('--id', names or 'NAME')}."
-                )
+    return sorted(keys, key=lambda key: (key.merit, key.shared), reverse=True)
 
 
 def _is_comparable(key: Key) -> bool:
+    """Whether names that the two sides share would mean anything."""
     ours, theirs = key.sides
     if key.has(Kind.POSITIONS):
         return ours.is_index and theirs.is_index
@@ -196,6 +227,43 @@ def _is_comparable(key: Key) -> bool:
     if key.is_headed_alike or not key.has(Kind.NUMBERS, Kind.LABELS):
         return True
     if key.has(Kind.NUMBERS):  # Ranks are the same numbers as a counter's, and as each other's.
-        numbers = (ours if ours.kind is Kind.NUMBERS else theirs).spelled()
+        numbers = ours.names if ours.kind is Kind.NUMBERS else theirs.names
         return len(numbers) >= _FEWEST_NUMBERS and "1" not in numbers
     return ours.is_id or theirs.is_id
+
+
+def _is_perfect(key: Key) -> bool:
+    is_whole = key.shared == min(len(side.texts) for side in key.sides)
+    return is_whole and key.ours.is_id and key.theirs.is_id and not key.is_counter
+
+
+def _respelled(key: Key, spell: Spelling) -> Key:
+    """Take the other spelling if more names are shared in it."""
+    if key.has(Kind.POSITIONS) or key.shared == min(len(side.names) for side in key.sides):
+        return key
+    other = Key(key.ours, key.theirs, spell)
+    return other if other.shared > key.shared else key
+
+
+def _is_reordered(key: Key) -> bool:
+    """Whether labels show that the rows are the same ones in another order."""
+    return key.ours.texts != key.theirs.texts and sorted(key.ours.texts) == sorted(key.theirs.texts)
+
+
+def _refuse_conflict(best: Key, others: Sequence[Key]) -> None:
+    for other in others:
+        is_as_good = other.merit == best.merit and (
+            best.is_headed_alike or other.shared == best.shared
+        )
+        if is_as_good and _disagree(best, other):
+            headings = dict.fromkeys(side.heading for side in best.sides if side.heading)
+            raise RankindepError(
+                f"The observations could be matched by {best} or by {other}, and the two "
+                f"disagree. Say which is right, as in {option('id', '='.join(headings) or 'NAME')}."
+            )
+
+
+def _disagree(first: Key, second: Key) -> bool:
+    """Whether they give some observation different partners."""
+    both = zip(first.partners, second.partners, strict=True)
+    return any(a and b and set(a).isdisjoint(b) for a, b in both)

@@ -1,164 +1,201 @@
-"""AnnData's .h5ad and 10x Genomics' .h5."""
+"""AnnData's .h5ad and 10x Genomics' .h5.
+
+The anndata package would load every layer, and the whole matrix at once. Here only the layer that
+is wanted is read, in pieces that can go to disk when memory is short.
+"""
 
 import io
 from dataclasses import replace
-from itertools import pairwise, starmap
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._runtime.arrow import from_numpy
-from rankindep_cli._runtime.wording import Note, RankindepError, as_flag, quote_some
+from rankindep_cli._runtime.arrays import Ints
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
 from .. import limits
-from ..formats.columnar import from_columns
-from ..limits import import_extra
+from ..formats.arrays import in_native_order
+from ..formats.columnar import categorical, from_columns
+from ..lists import label_text
 from ..options import ReadOptions, choose_table
-from ..table import buffers
-from .counts import Counts, choose_layer, from_ten_x, read_by_anndata, real_numbers
+from ..table import strings
+from .anndata import MAIN_LAYER, RAW_LAYER, choose_layer, options_for_obs, read_rare_h5ad
+from .counts import Counts, Values, by_column, check_numbers, from_ten_x
 
-_VALUES_A_PIECE = 1 << 20
-BIOM = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
+if TYPE_CHECKING:
+    from h5py import Dataset, File, Group
+    from scipy.sparse import sparray
+
+MAGIC = b"\x89HDF"
+BIOM_ADVICE = "The input is a BIOM table. Convert it: biom convert -i FILE -o table.tsv --to-tsv"
+
 # An entry that marks another format, and what to say of it.
 _OTHER_FORMATS = {
-    "observation": BIOM,
+    "observation": BIOM_ADVICE,
     "mod": "The input is a MuData file. Write one of its modalities as an .h5ad file.",
     "col_attrs": "The input is a loom file. Read it with anndata, and write it as an .h5ad file.",
     "assays": "The input is an h5Seurat file. Convert it to an .h5ad file.",
 }
+_IS_STORED_BY_CELL = {"csr_matrix": True, "csc_matrix": False}
+
+# A matrix is read in about _PIECES pieces, each of 1 to _PIECES times this many values.
+_VALUES_A_PIECE = 1 << 20
+_PIECES = 16
 
 
 def read_hdf5(source: Path | bytes, options: ReadOptions) -> Counts:
-    h5py = import_extra("h5py", "h5", "HDF5 files")
-    with h5py.File(io.BytesIO(source) if isinstance(source, bytes) else source, "r") as file:
-        if other := next((name for name in _OTHER_FORMATS if name in file), None):
-            raise RankindepError(_OTHER_FORMATS[other])
-        if "obs" in file and "var" in file:
-            return _read_anndata(file, source, options)
-        groups = [k for k, g in file.items() if isinstance(g, h5py.Group) and "barcodes" in g]
-        if not groups:
-            raise RankindepError(
-                f"The input is an HDF5 file (with {quote_some(list(file))}), but neither an .h5ad "
-                "nor a 10x matrix. Give the table as one of those, or as CSV or Parquet."
-            )
-        if len(groups) == 1 and options.table not in groups:
-            return _read_ten_x(file[groups[0]], options)
-        if options.table is None:
-            raise RankindepError(
-                f"The input holds a matrix for each of {quote_some(groups)}. Choose one, as in "
-                f"{as_flag('--table', groups[0])}."
-            )
-        group = groups[choose_table(options.table, groups, "genome")]
-        return _read_ten_x(file[group], replace(options, table=None))
+    with limits.needing_extra("h5", "h5py", "HDF5 files"):
+        import h5py
+    opened = io.BytesIO(source) if isinstance(source, bytes) else source
+    with h5py.File(opened, "r") as file:
+        for entry, advice in _OTHER_FORMATS.items():
+            if entry in file:
+                raise RankindepError(advice)
+        if "obs" not in file or "var" not in file:
+            return _read_ten_x(file, options)
+        try:
+            return _read_h5ad(file, options)
+        except (KeyError, TypeError, AttributeError):  # It lacks something of today's layout.
+            return read_rare_h5ad(opened, _stored_bytes(file), options)
 
 
-def _read_ten_x(group: Any, options: ReadOptions) -> Counts:
-    values = _sparse(group, group["shape"][()][::-1], "csr_matrix")
-    features = group.get("features")
-    genes = _texts(group["gene_names"] if features is None else features["name"])
-    kinds = [] if features is None else _texts(features["feature_type"])
+def _read_ten_x(file: "File", options: ReadOptions) -> Counts:
+    """The option `table` chooses among several genomes, and else among kinds of feature."""
+    genomes = [name for name, node in file.items() if _is_group(node) and "barcodes" in node]
+    if not genomes:
+        raise RankindepError(
+            f"The input is an HDF5 file (with {quote_some(list(file))}), but neither an .h5ad "
+            "nor a 10x matrix. Give the table as one of those, or as CSV or Parquet."
+        )
+    if len(genomes) == 1 and options.table not in genomes:
+        return _read_genome(file[genomes[0]], options)
+    if options.table is None:
+        raise RankindepError(
+            f"The input holds a matrix for each of {quote_some(genomes)}. Choose one, as in "
+            f"{option('table', genomes[0])}."
+        )
+    genome = genomes[choose_table(options.table, genomes, "genome")]
+    return _read_genome(file[genome], replace(options, table=None))
+
+
+def _read_genome(group: "Group", options: ReadOptions) -> Counts:
+    gene_count, cell_count = map(int, group["shape"][()])
+    values = _sparse(group, cell_count, gene_count, is_by_cell=True)
+    if "features" in group:
+        genes = _texts(group["features/name"])
+        kinds = _texts(group["features/feature_type"])
+    else:  # Cell Ranger before version 3.
+        genes = _texts(group["gene_names"])
+        kinds = []
     return from_ten_x(values, genes, kinds, _texts(group["barcodes"]), options)
 
 
-def _read_anndata(file: Any, source: Path | bytes, options: ReadOptions) -> Counts:
-    """Today's layout needs only h5py, and only the layer that is wanted is read."""
-    try:
-        return _read_layer(file, options)
-    except (KeyError, TypeError, AttributeError):
-        limits.check_bytes(_stored_bytes(file), copies=2)
-        return read_by_anndata(
-            source, "read_h5ad", "an .h5ad file in an old or rare layout", options
-        )
-
-
-def _stored_bytes(node: Any) -> int:
-    return sum(map(_stored_bytes, node.values())) if hasattr(node, "keys") else node.nbytes
-
-
-def _attribute(node: Any, name: str) -> Any:
-    """As a list. R and Julia write texts of a fixed length, which come as bytes."""
-    values = np.ravel(node.attrs[name]).tolist()
-    return [value.decode() if isinstance(value, bytes) else value for value in values]
-
-
-def _read_layer(file: Any, options: ReadOptions) -> Counts:
+def _read_h5ad(file: "File", options: ReadOptions) -> Counts:
     obs = file["obs"]  # An old layout fails here, before its other layers are thought absent.
     names = _attribute(obs, "_index") + _attribute(obs, "column-order")
-    paths = {"X": "X", **{name: f"layers/{name}" for name in file.get("layers", ())}}
-    paths.setdefault("raw", "raw/X")
+
+    path_of = {MAIN_LAYER: "X"}
+    path_of |= {name: f"layers/{name}" for name in file.get("layers", ())}
+    path_of.setdefault(RAW_LAYER, "raw/X")
     notes: list[Note] = []
-    path = paths[choose_layer([name for name in paths if paths[name] in file], options, notes)]
-    stored, var = file[path], file["raw/var" if path == "raw/X" else "var"]
-    if hasattr(stored, "keys"):
-        values: Any = _sparse(stored, stored.attrs["shape"], _attribute(stored, "encoding-type")[0])
-    else:
-        values = _array(stored)
-    columns = [_column(file, obs[name]) for name in names]
-    headers = ["" if name == "_index" else str(name) for name in names]
-    own = ReadOptions(na=options.na, decimal=".")
-    about = from_columns(headers, columns, len(columns[0]), own, is_typed=True)
+    layer = choose_layer([name for name, path in path_of.items() if path in file], options, notes)
+    values = _matrix(file[path_of[layer]])
+
+    columns = [_column(obs[name]) for name in names]
+    headers = ["" if name == "_index" else label_text(name) for name in names]
+    about = from_columns(headers, columns, len(columns[0]), options_for_obs(options), is_typed=True)
     about.name_columns = (0,)
-    genes = _column(file, var[_attribute(var, "_index")[0]]).to_pylist()
-    genes = ["" if gene is None else str(gene) for gene in genes]
-    return Counts(values, genes, about, notes, format="AnnData")
+
+    var = file["raw/var" if path_of[layer] == "raw/X" else "var"]
+    genes = _column(var[_attribute(var, "_index")[0]]).to_pylist()
+    return Counts(values, [label_text(gene) for gene in genes], about, notes, format="AnnData")
 
 
-def _array(dataset: Any, run: slice | None = None) -> np.ndarray:
-    count = dataset.size if run is None else int(run.stop - run.start)
-    limits.check_bytes(count * dataset.dtype.itemsize, copies=2)
-    values = dataset[() if run is None else run]
-    return values.astype(values.dtype.newbyteorder("="), copy=False)
+def _matrix(stored: "Group | Dataset") -> Values:
+    if not _is_group(stored):
+        return by_column(_array(stored))
+    cells, genes = map(int, stored.attrs["shape"])
+    is_by_cell = _IS_STORED_BY_CELL[_attribute(stored, "encoding-type")[0]]
+    return _sparse(stored, cells, genes, is_by_cell=is_by_cell)
 
 
-def _sparse(group: Any, shape: Any, kind: str) -> Sparse:
-    """Return the matrix `[cell, gene]` turned. One that is stored by cell is read in pieces."""
-    from scipy import sparse
-
-    cells, genes = map(int, shape)
+def _sparse(group: "Group", cells: int, genes: int, *, is_by_cell: bool) -> Sparse:
+    """Read a compressed matrix as `[gene, cell]`. One that is stored by cell is read in pieces."""
     limits.check_sides(cells, genes)
-    starts, by_cell = _array(group["indptr"]), {"csr_matrix": True, "csc_matrix": False}[kind]
-    if len(starts) != 1 + (cells if by_cell else genes) or starts[0] or (np.diff(starts) < 0).any():
+    starts = _array(group["indptr"])
+    lines = cells if is_by_cell else genes
+    if len(starts) != lines + 1 or starts[0] != 0 or (np.diff(starts) < 0).any():
         raise ValueError("its index does not fit its shape")
+    if not is_by_cell:
+        return Sparse.of([_lines(group, starts, length=cells)])
 
-    def piece(first: int, stop: int) -> Any:
-        run = slice(starts[first], starts[stop])
-        data, indices = (_array(group[name], run) for name in ("data", "indices"))
-        size = stop - first, genes if by_cell else cells
-        values = sparse.csr_array((data, indices, starts[first : stop + 1] - run.start), size)
-        values.check_format(full_check=True)  # SciPy's routines trust the indices.
-        return real_numbers(values.T if by_cell else values)
-
-    most = np.clip(starts[-1] // 16, _VALUES_A_PIECE, 16 * _VALUES_A_PIECE)
-    cuts = np.flatnonzero(np.diff(starts[:-1] // most)) + 1 if by_cell else ()
-    return Sparse.of(starmap(piece, pairwise([0, *cuts, len(starts) - 1])))
+    most = np.clip(starts[-1] // _PIECES, _VALUES_A_PIECE, _PIECES * _VALUES_A_PIECE)
+    cuts = np.flatnonzero(np.diff(starts[:-1] // most)) + 1
+    return Sparse.of(
+        _lines(group, starts[first : stop + 1], length=genes).T
+        for first, stop in pairwise([0, *cuts, cells])
+    )
 
 
-def _texts(dataset: Any) -> list[str]:
+def _lines(group: "Group", starts: Ints, length: int) -> "sparray":
+    """Read a run of cells or genes, given where each starts and where the last one ends."""
+    from scipy.sparse import csr_array
+
+    run = slice(int(starts[0]), int(starts[-1]))
+    data = _array(group["data"], run)
+    indices = _array(group["indices"], run)
+    lines = csr_array((data, indices, starts - starts[0]), shape=(len(starts) - 1, length))
+    lines.check_format(full_check=True)  # SciPy's routines trust the indices.
+    check_numbers(lines)
+    return lines
+
+
+def _column(stored: "Group | Dataset") -> pa.Array:
+    """Read a column of a data frame, in any of the ways that anndata writes one."""
+    if _is_group(stored) and "codes" in stored:
+        levels = _column(stored["categories"])
+        return categorical(_array(stored["codes"]), levels, is_ordered=_is_ordered(stored))
+    if _is_group(stored):
+        values = _column(stored["values"])
+        is_missing = _array(stored["mask"]) != 0
+        return values.take(pa.array(np.arange(len(values)), mask=is_missing))
+    if "categories" in stored.attrs:  # Before anndata 0.8, the codes referred to their levels.
+        referred = stored.file[stored.attrs["categories"]]
+        return categorical(_array(stored), _column(referred), is_ordered=_is_ordered(referred))
+    if stored.dtype.kind in "OS":
+        return strings.from_list(_texts(stored))
+    return pa.array(_array(stored))
+
+
+def _is_group(node: "Group | Dataset") -> bool:
+    return hasattr(node, "keys")
+
+
+def _is_ordered(node: "Group | Dataset") -> bool:
+    """R writes its truth values as text."""
+    return "ordered" in node.attrs and _attribute(node, "ordered")[0] in ("True", "TRUE", "1")
+
+
+def _attribute(node: "Group | Dataset", name: str) -> list[str]:
+    """Return an attribute as a list. R and Julia write texts of a fixed length, which are bytes."""
+    values = np.ravel(node.attrs[name]).tolist()
+    return [value.decode() if isinstance(value, bytes) else str(value) for value in values]
+
+
+def _array(dataset: "Dataset", run: slice | None = None) -> np.ndarray:
+    count = dataset.size if run is None else run.stop - run.start
+    limits.check_bytes(count * dataset.dtype.itemsize, copies=2)
+    return in_native_order(dataset[() if run is None else run])
+
+
+def _texts(dataset: "Dataset") -> list[str]:
     limits.check_sides(len(dataset), 1)
     return list(dataset.asstr("utf-8", "replace")[()])
 
 
-def _column(file: Any, stored: Any) -> pa.Array:
-    """A column of a data frame, in any of the ways that anndata writes one."""
-    if hasattr(stored, "keys") and "codes" in stored:
-        return _categorical(file, stored["codes"], stored["categories"], stored)
-    if hasattr(stored, "keys"):
-        values, is_absent = _column(file, stored["values"]), _array(stored["mask"]) != 0
-        return values.take(from_numpy(np.arange(len(values)), ~is_absent))
-    if "categories" in stored.attrs:
-        levels = file[stored.attrs["categories"]]
-        return _categorical(file, stored, levels, levels)
-    return (
-        buffers.strings(_texts(stored)) if stored.dtype.kind in "OS" else from_numpy(_array(stored))
-    )
-
-
-def _categorical(file: Any, codes: Any, levels: Any, described: Any) -> pa.Array:
-    indices = _array(codes)
-    return pa.DictionaryArray.from_arrays(
-        from_numpy(indices, indices >= 0),
-        _column(file, levels),
-        ordered="ordered" in described.attrs and _attribute(described, "ordered")[0] in (1, "TRUE"),
-    )
+def _stored_bytes(node: "Group | Dataset") -> int:
+    return sum(map(_stored_bytes, node.values())) if _is_group(node) else node.nbytes

@@ -3,54 +3,76 @@
 import io
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rankindep_cli._runtime.wording import RankindepError
 from .. import limits
-from ..content import read_content, to_utf8
+from ..content import read_content
 from ..options import ReadOptions
 from ..paths import TenXLists, ten_x_lists
-from .counts import Counts, from_ten_x
+from ..text.encoding import to_utf8
+from .counts import Counts, by_column, from_ten_x
+
+if TYPE_CHECKING:
+    import numpy as np
+    from scipy.sparse import sparray
 
 _BYTES_AN_ENTRY = 40
-_ODD_NUMBER = rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf|infinity)\s)\S+"
+_MOST_ENTRIES_A_BYTE = 2  # Even a symmetric matrix, of which half is written, has fewer.
+_HEADER = re.compile(rb"(?:\s*%.*\n)*")
+_NO_NUMBER = re.compile(rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf|infinity)\s)\S+")
 
 
 def read_matrix_market(path: Path | None, data: bytes, options: ReadOptions) -> Counts:
-    from scipy.io import mminfo, mmread
-
-    rows, columns, entries = mminfo(io.BytesIO(data))[:3]
-    limits.check_sides(rows, columns)
-    limits.check_memory(min(entries, len(data)) * _BYTES_AN_ENTRY, "the matrix")
-    if entries > len(data) * 2:
-        raise ValueError(f"it declares {entries:,} entries")
-    values = mmread(io.BytesIO(_plain(data if data.endswith(b"\n") else data + b"\n")))
+    """Read a matrix, and if it has a `path`, any lists of names that stand beside it."""
+    matrix = _read_matrix(data)
     lists = ten_x_lists(path) if path else TenXLists()
     cells = _read_list(lists.cells)
     genes = _read_list(lists.genes)
     if cells and genes:
+        # A gene has an id, perhaps a symbol, and since Cell Ranger 3 a kind.
+        symbols = [row[1] if len(row) > 1 else row[0] for row in genes]
         kinds = [row[2] for row in genes] if all(len(row) > 2 for row in genes) else []
-        symbols = [row[:2][-1] for row in genes]
-        return from_ten_x(values.T, symbols, kinds, [row[0] for row in cells], options)
+        barcodes = [row[0] for row in cells]
+        return from_ten_x(by_column(matrix.T), symbols, kinds, barcodes, options)
     if cells or genes:
         lacking = "features.tsv (or genes.tsv)" if cells else "barcodes.tsv"
         raise RankindepError(f"This 10x matrix has no {lacking} beside it. Put it in the folder.")
-    way = ("column", "row") if options.transpose else ("row", "column")
-    note = f"The matrix has no names. Each {way[0]} was read as an observation of every {way[1]}."
-    return Counts(values, [""] * values.shape[1], notes=[note], format="Matrix Market")
+
+    if options.transpose:
+        note = "The matrix has no names. Each column was read as an observation of every row."
+    else:
+        note = "The matrix has no names. Each row was read as an observation of every column."
+    values = by_column(matrix)
+    return Counts(values, [""] * len(values), notes=[note], format="Matrix Market")
 
 
-def _plain(data: bytes) -> bytes:
+def _read_matrix(data: bytes) -> "sparray | np.ndarray":
+    from scipy.io import mminfo, mmread
+
+    rows, columns, entries, *_ = mminfo(io.BytesIO(data))
+    limits.check_sides(rows, columns)
+    limits.check_memory(min(entries, len(data)) * _BYTES_AN_ENTRY, "the matrix")
+    if entries > _MOST_ENTRIES_A_BYTE * len(data):
+        raise ValueError(f"it declares {entries:,} entries")
+    if not data.endswith(b"\n"):
+        data += b"\n"
+    return mmread(io.BytesIO(_with_true_type(data)))
+
+
+def _with_true_type(data: bytes) -> bytes:
     """SciPy reads a number only as far as it fits the declared type, and drops the rest."""
-    header = re.match(rb"(?:\s*%.*\n)*", data)
+    header = _HEADER.match(data)
     start = header.end() if header else 0
     body = data[start:]
-    marks = set(body.translate(None, b"0123456789 \t\r\n+-"))
-    if not marks:
+    beyond_integers = set(body.translate(None, b"0123456789 \t\r\n+-"))
+    if not beyond_integers:
         return data
-    if marks - set(b".eE") and (odd := re.search(_ODD_NUMBER, body)):
+    odd = _NO_NUMBER.search(body) if beyond_integers - set(b".eE") else None
+    if odd:
         raise ValueError(f"{odd[0][:40].decode(errors='replace')} is not a number")
     banner = re.sub(rb"(?i) (unsigned-)?integer ", b" real ", data[:start], count=1)
-    return banner + body.translate(bytes.maketrans(b"dD", b"ee"))
+    return banner + body.translate(bytes.maketrans(b"dD", b"ee"))  # Fortran writes 1.0D+02.
 
 
 def _read_list(path: Path | None) -> list[list[str]]:

@@ -1,217 +1,276 @@
 """Reads the data, and lines up with it all that is asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sized
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.relative import is_closed, row_totals
-from rankindep_cli._runtime import wording
-from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
-from ..annotations import Annotation, from_texts, spare_labels, to_predictor
-from ..doubts.hints import LongForm
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import (
+    Note,
+    RankindepError,
+    counted,
+    number_text,
+    quote,
+    quote_some,
+)
+from ..annotations.annotation import Annotation, from_texts
+from ..annotations.name_numbers import numbers_in_names, subject_of_names
+from ..annotations.predictors import to_predictor
+from ..annotations.roles import DERIVED, NAMES, ORDER, TOTAL, Role
+from ..annotations.spare import spare_labels
+from ..doubts.long_form import LongForm
 from ..doubts.missing_codes import missing_code_cautions
 from ..matching.ids import Kind
-from ..matching.observations import shared_observations
 from ..matching.sample_sheet import Sheet
-from ..options import AVERAGE, BY, GIVEN, NOTHING_LEFT, WITHIN, X
+from ..matching.tables import shared_observations
+from ..messages import no_observations_left
 from ..table.dates import looks_like_date
-from ..table.names import match_all
+from ..table.names import match_names, require_all
 from ..table.spelling import looks_numeric
-from . import second_table
-from .dense import Dataset, Part
-from .name_numbers import numbers_in_names
-from .requests import from_values, one_request, requests
-from .sources import DERIVED, NAMES, ORDER, TOTAL, WHERE, Sources
+from .dataset import Dataset, Part
+from .requests import from_values, sort_requests
+from .second_table import in_second_table, of_second_table
+from .sources import Sources
 
 
 class StudyReader:
-    """`at` has the observations' positions in each source, and `rows` those among `part`'s."""
+    """Reads the data at once. `study` then narrows it to the observations that are wanted.
 
-    part: Part
-    rows: Indices
+    Attributes:
+        part: All the data of the first table.
+    """
 
-    def __init__(self, sources: Sources) -> None:
-        self.sources, self.options = sources, sources.options
-        self.notes: list[Note] = []
-        self.at: dict[Dataset | Sheet, Indices] = {}
+    def __init__(self, sources: Sources, asked: Mapping[Role, object]) -> None:
+        self._sources = sources
+        self._options = sources.options
+        self._notes: list[Note] = []
+        self._requests = sort_requests(asked, sources.is_known)
+        self._names = sources.check_names(self._requests)
+        sources.find_ids(self._names)
+        self.part = self._read(sources.first)
 
-    def read(self, x: Any = None, **named: Any) -> Study:
-        wanted = {X: [] if x is None else [one_request(x, self.sources.is_known)]}
-        for flag in (WITHIN, GIVEN, AVERAGE, BY):
-            wanted[flag] = list(requests(named.get(flag[2:]), self.sources.is_known))
-        if len(wanted[BY]) > 1:
-            raise RankindepError("--by takes one name. To narrow the groups further, add --where.")
-        names = self.sources.look_up(wanted)
-        first = self.sources.first
-        self.part = first.read(list(filter(first.has, names)), self.sources.wanted(first))
-        matrix, against, rows = self._read_second(names)
-        self.at = {first: self.part.observations.kept[rows], **self.at}
-        is_untestable = len(rows) < 2 or (len(matrix.names) < 2 and x is None and against is None)
-        for note in self.part.matrix.notes:
-            if is_untestable and isinstance(note, LongForm):
-                raise RankindepError(str(note))
-        is_kept = self._read_sheet(rows)
-        for each in (each for each in self.sources.conditions if each.name in DERIVED):
-            [found] = self._predictors([each.name], WHERE, matrix, rows)
-            is_kept &= each.holds(
-                from_texts(list(map(wording.number_text, found.values)), each.name)
-            )
-        if not is_kept.any():
-            raise RankindepError(NOTHING_LEFT)
-        kept = np.flatnonzero(is_kept)
-        matrix, against = _observations(matrix, kept), against and _observations(against, kept)
-        self.at = {source: positions[kept] for source, positions in self.at.items()}
-        self.rows = rows = rows[kept]
-        if self.sources.conditions:
-            conditions = " and ".join(map(quote, self.options.where))
-            self.notes.append(f"Kept the {counted(len(rows), 'observation')} with {conditions}.")
-        predictors = {
-            flag: tuple(self._predictors(items, flag, matrix, rows))
-            for flag, items in wanted.items()
-        }
-        spare = (each.at(at) for source, at in self.at.items() for each in source.spare())
-        for predictor in (*predictors[X], *predictors[GIVEN]):
+        # What is kept so far. `_keep` narrows all of these together.
+        self._matrix = self.part.matrix
+        self._against: Matrix | None = None
+        self._rows = np.arange(len(self.part.observations))  # Among the observations of `part`.
+        self._positions: dict[Dataset | Sheet, Indices] = {}  # Among the rows of each source.
+        self._positions[sources.first] = self.part.observations.kept
+
+    def study(self, *, with_ids: bool = False) -> Study:
+        sources = self._sources
+        if sources.second:
+            self._add_second_table(sources.second)
+        elif sources.against_columns:
+            self._split_variables()
+        self._refuse_long_form()
+        self._keep_wanted()
+
+        found = {role: tuple(self._predictors(role)) for role in Role}
+        for predictor in (*found[Role.X], *found[Role.GIVEN]):
             if not predictor.levels and predictor.name not in DERIVED:
-                self.notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
+                self._notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
+        notes = (*self.part.matrix.notes, *dict.fromkeys(self._notes))
+        x_or_groups = found[Role.X] or found[Role.BY]
         return Study(
-            replace(matrix, notes=(*self.part.matrix.notes, *dict.fromkeys(self.notes))),
-            next(iter(predictors[X] or predictors[BY]), None),
-            predictors[WITHIN],
-            predictors[GIVEN],
-            against,
-            spare_labels(each for each in spare if each.name == NAMES or each.name not in names),
-            predictors[AVERAGE],
-            ids=self._ids() if named.get("out_scores") else None,
+            replace(self._matrix, notes=notes),
+            x=x_or_groups[0] if x_or_groups else None,
+            within=found[Role.WITHIN],
+            given=found[Role.GIVEN],
+            average=found[Role.AVERAGE],
+            against=self._against,
+            labels=spare_labels(self._spare()),
+            ids=self._ids() if with_ids else None,
         )
+
+    def observation_names(self) -> tuple[str, ...]:
+        """Return the first table's own names for the observations that are kept, if it has any."""
+        for naming in self.part.observations.namings:
+            if naming.is_own:
+                return tuple(naming.texts[i] for i in self._rows.tolist())
+        return ()
+
+    # The variables and the observations.
+
+    def _read(self, dataset: Dataset) -> Part:
+        taken = [name for name in self._names if dataset.has(name)]
+        return dataset.read(taken, self._sources.wanted(dataset))
+
+    def _add_second_table(self, second: Dataset) -> None:
+        with in_second_table(self._sources.against):
+            other = self._read(second)
+            against = replace(other.matrix, notes=())
+            if self._sources.against_columns and second.options.transpose:
+                against = _some_variables(against, self._is_against(against))
+        self._notes.extend(map(of_second_table, other.matrix.notes))
+        pairs = shared_observations(
+            self.part.observations, other.observations, self._options.is_in_order, self._notes
+        )
+        self._keep(pairs.ours)
+        self._against = _some_observations(against, pairs.theirs)
+        self._positions[second] = other.observations.kept[pairs.theirs]
+
+    def _split_variables(self) -> None:
+        is_against = self._is_against(self._matrix)
+        if is_against.all():
+            raise RankindepError(
+                f"{option('against_columns')} takes every variable, which leaves none to test "
+                "them against. Name only one of the two sets."
+            )
+        self._against = _some_variables(self._matrix, is_against)
+        self._matrix = _some_variables(self._matrix, ~is_against)
+
+    def _is_against(self, matrix: Matrix) -> Mask:
+        matched = match_names(self._sources.against_columns, matrix.names)
+        return require_all(matched, "against_columns", "variable", matrix.names)
+
+    def _refuse_long_form(self) -> None:
+        """Make the advice to pivot the error, if nothing can be tested without."""
+        has_pairs = len(self._matrix.names) > 1 or self._requests[Role.X] or self._against
+        if has_pairs and len(self._rows) > 1:
+            return
+        for note in self.part.matrix.notes:
+            if isinstance(note, LongForm):
+                raise RankindepError(note.text)
+
+    def _keep_wanted(self) -> None:
+        """Apply the conditions on the sheet and on derived values. Each table applied its own."""
+        sources = self._sources
+        is_kept = np.ones(len(self._rows), bool)
+        if sources.sheet:
+            is_kept &= self._add_sheet(sources.sheet)
+        for condition in sources.conditions:
+            if condition.name in DERIVED:
+                values = self._named(condition.name, Role.WHERE).values
+                texts = [number_text(value) for value in values]
+                is_kept &= condition.holds(from_texts(texts, condition.name))
+        if not is_kept.any():
+            raise no_observations_left()
+        self._keep(np.flatnonzero(is_kept))
+        if sources.conditions:
+            count = counted(len(self._rows), "observation")
+            conditions = " and ".join(map(quote, self._options.where))
+            self._notes.append(f"Kept the {count} with {conditions}.")
+
+    def _add_sheet(self, sheet: Sheet) -> Mask:
+        """Line the sheet up, and return which observations meet its conditions."""
+        observations = self.part.observations
+        is_wanted = self._sources.wanted(sheet)
+        if len(self._rows) < len(observations) and observations.names:
+            # It need not list the samples that the second table lacks.
+            in_sheet = sheet.line_up(observations.only(self._rows), is_wanted, self._notes)
+        else:
+            in_sheet = sheet.line_up(observations, is_wanted, self._notes)[self._rows]
+        self._positions[sheet] = in_sheet
+        return is_wanted[in_sheet]
+
+    def _keep(self, kept: Indices) -> None:
+        """Narrow the study to these of its observations."""
+        self._matrix = _some_observations(self._matrix, kept)
+        if self._against:
+            self._against = _some_observations(self._against, kept)
+        self._rows = self._rows[kept]
+        self._positions = {source: rows[kept] for source, rows in self._positions.items()}
+
+    # What is known of the observations.
+
+    def _predictors(self, role: Role) -> Iterator[Predictor]:
+        seen = set()
+        for request in self._requests[role]:
+            if not isinstance(request, str):
+                yield from self._from_values(request, role)
+            elif request not in seen:
+                seen.add(request)
+                yield self._named(request, role)
+
+    def _from_values(self, values: object, role: Role) -> Iterator[Predictor]:
+        fits_variables = isinstance(values, Sized) and len(values) == len(self._matrix.names)
+        advice = " The data may need transposing." if fits_variables else ""
+        annotations = from_values(
+            values, role, self.part.observations, self._options, self._notes, advice
+        )
+        for annotation in annotations:
+            yield self._convert(annotation.at(self._rows), role)
+
+    def _named(self, name: str, role: Role) -> Predictor:
+        annotation = self._find(name)
+        if annotation:
+            return self._convert(annotation, role)
+        if name == ORDER:
+            return Predictor(np.arange(1.0, len(self._rows) + 1), ORDER)
+        if name == TOTAL:
+            return Predictor(_totals(self._matrix), TOTAL)
+        return self._from_names(role)
+
+    def _find(self, name: str) -> Annotation | None:
+        holders = [source for source in self._sources.all if source.has(name)]
+        if not holders:
+            return None
+        source = holders[0]
+        if len(holders) > 1 and source is self._sources.sheet:
+            self._notes.append(f"The data's own {quote(name)} was left out: the sheet's is used.")
+        elif len(holders) > 1:
+            self._notes.append(f"The second table's own {quote(name)} was left out.")
+        return source.annotation(name).at(self._positions[source])
+
+    def _convert(self, annotation: Annotation, role: Role) -> Predictor:
+        return to_predictor(annotation, role, self._options.na, self._notes)
+
+    def _from_names(self, role: Role) -> Predictor:
+        namings = self.part.observations.namings
+        if not namings or not (namings[0].is_own or namings[0].kind is Kind.NAMES):
+            lacking = "header" if self._options.transpose else "column of row names"
+            raise RankindepError(
+                f"{option(role, NAMES)} needs the observations' names, but the table has no "
+                f"{lacking}. Check {option('transpose')} and {option('header')}, or give "
+                f"{option(role)} another way, such as {ORDER}."
+            )
+        names = [namings[0].texts[i] for i in self._rows]
+        if all(map(looks_numeric, names)) or all(map(looks_like_date, names)):
+            self._notes.append(
+                f"{subject_of_names(role)} is each observation's name: {quote_some(names, 3)}."
+            )
+            return self._convert(from_texts(names, NAMES, self._options), role)
+        try:
+            return Predictor(np.array(numbers_in_names(names, role, self._notes)), NAMES)
+        except RankindepError as error:
+            advice = self._sources.first.turning_advice() + self._sources.list_annotations()
+            raise RankindepError(f"{error}{advice}") from None
+
+    def _spare(self) -> Iterator[Annotation]:
+        """Yield the annotations that nothing asked for, and the header even if it gave x."""
+        for source, positions in self._positions.items():
+            for annotation in source.spare():
+                if annotation.name == NAMES or annotation.name not in self._names:
+                    yield annotation.at(positions)
 
     def _ids(self) -> Predictor:
         """Without names, the observations that were left out keep their places, as row numbers."""
-        observations, rows = self.part.observations, self.rows
-        if own := next((each for each in observations.namings if each.is_id), None):
-            return Predictor(
-                np.arange(float(len(rows))), own.heading, tuple(own.texts[i] for i in rows)
-            )
-        count, positions = next(observations.numberings())
-        return Predictor(positions[rows].astype(float), "", tuple(str(i + 1) for i in range(count)))
-
-    def _read_second(self, names: list[str]) -> tuple[Matrix, Matrix | None, Indices]:
-        """The two matrices, and which of the first table's observations they hold."""
-        matrix, observations = self.part.matrix, self.part.observations
-        if (second := self.sources.second) is None:
-            rows = np.arange(len(observations))
-            if not self.sources.chosen:
-                return matrix, None, rows
-            is_second = self._chosen(matrix)
-            if is_second.all():
-                raise RankindepError(
-                    "--against-columns takes every variable, which leaves none to test them "
-                    "against. Name only one of the two sets."
-                )
-            return _variables(matrix, ~is_second), _variables(matrix, is_second), rows
-
-        with second_table.in_second_table(self.sources.against):
-            other = second.read(list(filter(second.has, names)), self.sources.wanted(second))
-            against = replace(other.matrix, notes=())
-            if self.sources.chosen and second.options.transpose:
-                against = _variables(against, self._chosen(against))
-        self.notes.extend(second_table.second_notes(other.matrix))
-        rows, others = shared_observations(
-            observations, other.observations, self.options.is_in_order, self.notes
-        )
-        self.at[second] = other.observations.kept[others]
-        return _observations(matrix, rows), _observations(against, others), rows
-
-    def _chosen(self, matrix: Matrix) -> Mask:
-        return match_all(self.sources.chosen, "--against-columns", "variable", matrix.names)
-
-    def _read_sheet(self, rows: Indices) -> Mask:
-        """Return which of the rows the sheet's conditions keep."""
-        if (sheet := self.sources.sheet) is None:
-            return np.ones(len(rows), bool)
-        observations, is_wanted = self.part.observations, self.sources.wanted(sheet)
-        if len(rows) < len(observations) and observations.names:  # It need not list the others.
-            empty = np.union1d(observations.empty, np.delete(observations.kept, rows))
-            observations = replace(observations, kept=observations.kept[rows], empty=empty)
-            rows = np.arange(len(rows))
-        in_sheet = sheet.line_up(observations, is_wanted, self.notes)[rows]
-        self.at[sheet] = in_sheet
-        return is_wanted[in_sheet]
-
-    def _find(self, name: str) -> Annotation | None:
-        holders = [source for source in self.sources.all if source.has(name)]
-        if holders[1:] and holders[0] is self.sources.sheet:
-            self.notes.append(f"The data's own {quote(name)} was left out: the sheet's is used.")
-        elif holders[1:]:
-            self.notes.append(f"The second table's own {quote(name)} was left out.")
-        return holders[0].annotation(name).at(self.at[holders[0]]) if holders else None
-
-    def _predictors(
-        self, items: Sequence[Any], flag: str, matrix: Matrix, rows: Indices
-    ) -> Iterator[Predictor]:
-        seen = set()
-        for item in items:
-            if not isinstance(item, str):
-                is_turned = hasattr(item, "__len__") and len(item) == len(matrix.names)
-                advice = " The data may need transposing." if is_turned else ""
-                for found in from_values(
-                    item, flag, self.part.observations, self.options, self.notes, advice
-                ):
-                    yield self._convert(found.at(rows), flag)
-            elif item not in seen:
-                seen.add(item)
-                if annotation := self._find(item):
-                    yield self._convert(annotation, flag)
-                elif item == ORDER:
-                    yield Predictor(np.arange(1.0, len(rows) + 1), ORDER)
-                elif item == TOTAL:
-                    yield Predictor(_totals(matrix), TOTAL)
-                else:
-                    yield self._from_names(flag, rows)
-
-    def _convert(self, annotation: Annotation, flag: str) -> Predictor:
-        try:
-            return to_predictor(annotation, flag, self.options.na, self.notes)
-        except RankindepError as error:
-            raise RankindepError(f"{error}{annotation.advice}") from None
-
-    def _from_names(self, flag: str, rows: Indices) -> Predictor:
-        namings = self.part.observations.namings
-        if not namings or not (namings[0].is_own or namings[0].kind is Kind.NAMES):
-            lacking = "header" if self.options.transpose else "column of row names"
-            raise RankindepError(
-                f"{flag} @names needs the observations' names, but the table has no {lacking}. "
-                f"Check --transpose and --header, or give {flag} another way, such as @order."
-            )
-        written = namings[0].texts
-        names = [written[i] for i in rows]
-        subject = "x" if flag == X else f"{flag} @names"
-        if all(map(looks_numeric, names)) or all(map(looks_like_date, names)):
-            self.notes.append(f"{subject} is each observation's name: {quote_some(names, 3)}.")
-            return self._convert(from_texts(names, NAMES, self.options), flag)
-        try:
-            return Predictor(np.array(numbers_in_names(names, subject, self.notes)), NAMES)
-        except RankindepError as error:
-            message = str(error).replace(X, flag) + self.sources.first.turning_advice()
-            raise RankindepError(message + self.sources.annotations_there_are()) from None
+        observations = self.part.observations
+        for naming in observations.namings:
+            if naming.is_id:
+                names = tuple(naming.texts[i] for i in self._rows)
+                return Predictor(np.arange(len(names), dtype=float), naming.heading, names)
+        numbering = observations.numberings()[0]
+        numbers = tuple(str(i + 1) for i in range(numbering.length))
+        return Predictor(numbering.positions[self._rows].astype(float), "", numbers)
 
 
-def _variables(matrix: Matrix, which: Mask) -> Matrix:
-    return Matrix(
-        matrix.values.take(np.flatnonzero(which), axis=0),
-        tuple(matrix.names[j] for j in np.flatnonzero(which)),
-    )
+def _some_variables(matrix: Matrix, is_kept: Mask) -> Matrix:
+    kept = np.flatnonzero(is_kept)
+    return Matrix(matrix.values.take(kept, axis=0), tuple(matrix.names[j] for j in kept))
 
 
-def _observations(matrix: Matrix, rows: Indices) -> Matrix:
-    if np.array_equal(rows, np.arange(matrix.values.shape[1])):
+def _some_observations(matrix: Matrix, kept: Indices) -> Matrix:
+    if np.array_equal(kept, np.arange(matrix.values.shape[1])):
         return matrix
-    return replace(matrix, values=matrix.values.take(rows, axis=1))
+    return replace(matrix, values=matrix.values.take(kept, axis=1))
 
 
-def _totals(matrix: Matrix) -> np.ndarray:
+def _totals(matrix: Matrix) -> Floats:
+    """Shares that sum to one differ only by rounding, which must not order the observations."""
     totals = row_totals(matrix.values)
     return np.full(len(totals), totals.mean()) if is_closed(totals) else totals

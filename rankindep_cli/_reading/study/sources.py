@@ -1,189 +1,180 @@
-"""The table, the sheet and the second table as written: their names, and what --where keeps."""
+"""The data, the sample sheet and the second table as they are written, and the names in them."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Mask
-from rankindep_cli._runtime.wording import RankindepError, number_text, quote, quote_some
-from ..annotations import Annotation
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError, quote, quote_some
+from ..annotations.roles import DERIVED, NAMES, ORDER, TOTAL, Role
+from ..lists import as_texts
 from ..loading import load
-from ..matching.ids import as_meant
-from ..matching.keys import best_key
+from ..matching.keys import likeliest_key
 from ..matching.sample_sheet import Sheet
-from ..options import AVERAGE, ReadOptions, X, as_texts, split_list
-from ..table.cells import TEXT
-from ..table.dates import looks_like_date
-from ..table.names import letters, suggest
-from ..table.spelling import FALSE_WORDS, TRUE_WORDS, USUAL_MISSING, looks_numeric
-from . import second_table
-from .dense import Dataset
+from ..messages import naming
+from ..options import ReadOptions
+from ..paths import is_standard_input
+from ..table.headings import letters
+from ..table.names import suggest
+from .conditions import Condition
+from .dataset import Dataset
+from .second_table import in_second_table, open_second
+from .sparse import as_dataset
 
-ORDER, NAMES, TOTAL = DERIVED = ("@order", "@names", "@total")
-_HEADINGS_SEEN = 1000
-WHERE = "--where"
-_TRUTH = dict.fromkeys(TRUE_WORDS, "1") | dict.fromkeys(FALSE_WORDS, "0")
-
-
-class Condition(NamedTuple):
-    """One of those that --where gives."""
-
-    name: str
-    values: str
-    drops: bool
-
-    @classmethod
-    def of(cls, text: str) -> "Condition":
-        name, _, values = text.partition("=")
-        drops = name.endswith("!")
-        return cls(name.removesuffix("!").strip(), values.removeprefix("=").strip(), drops)
-
-    def holds(self, annotation: Annotation) -> Mask:
-        """A value that no observation has is an error, since it is likely misspelt."""
-        cells = annotation.cells
-        texts = [text for text in cells[cells.kinds >= TEXT].distinct_texts() if text]
-        text_of = {text: text for text in texts}
-        for code, label in annotation.declared.labels.items() if annotation.declared else ():
-            if number_text(code) in texts:
-                text_of.setdefault(label, number_text(code))
-        found = np.zeros(len(cells.kinds), bool)
-        for value in [self.values] if self.values in text_of else split_list(self.values) or [""]:
-            if value in ("", *USUAL_MISSING):
-                found |= cells.kinds < TEXT
-                continue
-            if not (same := _same(value, text_of)):
-                raise RankindepError(
-                    f"{WHERE}: no observation has {quote(value)} as its {quote(self.name)}."
-                    f"{suggest(value, texts)} The values are {quote_some(list(text_of), 12)}."
-                )
-            found |= cells.look_up(same, np.ones(len(same))) == 1
-        return found != self.drops
+_HEADINGS_SEEN = 1000  # Ids seldom stand further to the right.
 
 
 class Sources:
-    """`named` may have the samples, against, and against_columns, which become `chosen`.
+    """All that a study is read from. The arguments are those of `read_study`.
 
-    `all` has the sources in the order in which a name is looked for.
+    Attributes:
+        options: How the data is read.
+        first: The data.
+        sheet: The sample sheet, if there is one.
+        second: The second table, if there is one.
+        against: That table as the caller gave it.
+        against_columns: The names or globs of the second set of variables.
+        all: The sources there are, in the order in which a name is looked for.
+        conditions: What an observation must meet.
     """
 
-    def __init__(self, source: Any, options: ReadOptions, **named: Any) -> None:
-        samples, against = named.get("samples"), named.get("against")
-        if sum(isinstance(s, str) and s == "-" for s in (source, samples, against)) > 1:
+    def __init__(
+        self,
+        source: object,
+        options: ReadOptions,
+        samples: object = None,
+        against: object = None,
+        against_columns: object = None,
+    ) -> None:
+        if sum(map(is_standard_input, (source, samples, against))) > 1:
             raise RankindepError("Only one of the files can be standard input.")
-        self.chosen = as_texts(named.get("against_columns"))
-        if self.chosen and against is None and options.columns and not options.transpose:
-            options = replace(options, columns=options.columns + self.chosen)
-        self.options = options
         self.against = against
+        self.against_columns = as_texts(against_columns)
+        if against is None and options.columns and not options.transpose:
+            options = replace(options, columns=options.columns + self.against_columns)
+        self.options = options
+
         self.sheet = None if samples is None else Sheet(samples, options)
-        self.first = second_table.as_dataset(load(source, options), options)
+        self.first = as_dataset(load(source, options), options)
         self.second: Dataset | None = None
         if against is not None:
-            with second_table.in_second_table(against):
-                self.second = second_table.open_second(against, self.first, options, self.chosen)
+            with in_second_table(against):
+                self.second = open_second(against, self.first, options, self.against_columns)
         self.all = [each for each in (self.sheet, self.first, self.second) if each]
-        self.conditions = list(map(Condition.of, options.where))
+        self.conditions = [Condition.parse(text) for text in options.where]
         self._check_id()
 
     def is_known(self, name: str) -> bool:
         return name in DERIVED or any(source.has(name) for source in self.all)
 
-    def look_up(self, wanted: dict[str, list[Any]]) -> list[str]:
-        """Check and return the names that each flag asks for, and get ready to be matched."""
-        flag_of: dict[str, str] = {}
-        for flag, items in wanted.items():
+    def check_names(self, requests: Mapping[Role, Sequence[object]]) -> list[str]:
+        """Check the names among the requests and the conditions, and return the requests'."""
+        role_of: dict[str, Role] = {}
+        for role, items in requests.items():
             for name in (item for item in items if isinstance(item, str)):
-                self._require(name, flag)
-                if flag_of.setdefault(name, flag) == X and flag not in (X, AVERAGE):
+                self._require(name, role)
+                first_role = role_of.setdefault(name, role)
+                if first_role is Role.X and role not in (Role.X, Role.AVERAGE):
                     raise RankindepError(
-                        f"{quote(name)} is both --x and {flag}, which leaves nothing to depend on "
-                        f"it. Take it out of {flag}."
+                        f"{quote(name)} is both {option('x')} and {option(role)}, which leaves "
+                        f"nothing to depend on it. Take it out of {option(role)}."
                     )
-        asked = [*flag_of, *(self._require(each.name, WHERE) for each in self.conditions)]
+        for condition in self.conditions:
+            self._require(condition.name, Role.WHERE)
+        return list(role_of)
+
+    def find_ids(self, requested: Sequence[str]) -> None:
+        """Let the sources learn from each other which lines hold ids, so that none is tested."""
+        first = self.first
+        asked = [*requested, *(condition.name for condition in self.conditions)]
         if self.sheet:
             self.sheet.use(asked)
-            self.first.their_headings |= _headings(self.sheet.headers)
+            first.their_headings |= _headings(self.sheet.headers)
         if self.second:
-            self.first.their_headings |= _headings(self.second.variable_names())
-            self.second.their_headings |= _headings(self.first.variable_names())
-        if self.sheet or NAMES in asked:
-            headings = self.sheet.headers if self.sheet else []
-            self.first.name_by_ids([heading for heading in headings if heading not in asked])
-        for other in filter(None, [self.sheet, self.second]):  # Ids that are numbers are no data.
-            ours, theirs = self.first.namings(), other.namings()
-            has_numbers = any(each.line is not None for each in (*ours, *theirs))
-            if has_numbers and (key := best_key(ours, theirs)) and not key.only_confirms:
-                for source, side in zip((self.first, other), key.sides, strict=True):
-                    if side.line is not None and not isinstance(source, Sheet):
-                        source.set_aside(side.line)
-        return list(flag_of)
+            first.their_headings |= _headings(self.second.variable_names())
+            self.second.their_headings |= _headings(first.variable_names())
+        if self.sheet:
+            first.name_by_ids([heading for heading in self.sheet.headers if heading not in asked])
+        elif NAMES in asked:
+            first.name_by_ids([])
+        for other in (self.sheet, self.second):
+            if other:
+                self._set_aside_numbered_ids(other)
+
+    def _set_aside_numbered_ids(self, other: Dataset | Sheet) -> None:
+        ours = self.first.namings()
+        theirs = other.namings()
+        if all(each.line is None for each in (*ours, *theirs)):
+            return
+        key = likeliest_key(ours, theirs)
+        if key is None or key.only_confirms:
+            return
+        if key.ours.line is not None:
+            self.first.set_aside(key.ours.line)
+        if key.theirs.line is not None and isinstance(other, Dataset):
+            other.set_aside(key.theirs.line)
 
     def wanted(self, source: Dataset | Sheet) -> Mask:
-        """Where its conditions hold. One on a name in the sheet is for the sheet alone."""
+        """Find where a source's conditions hold. One on a name in the sheet is for that alone."""
         is_wanted = np.ones(source.size, bool)
-        for each in self.conditions:
-            is_the_sheets = bool(self.sheet and self.sheet.has(each.name))
-            if source.has(each.name) and is_the_sheets == (source is self.sheet):
-                is_wanted &= each.holds(source.annotation(each.name))
+        for condition in self.conditions:
+            is_the_sheets = self.sheet is not None and self.sheet.has(condition.name)
+            if source.has(condition.name) and (source is self.sheet or not is_the_sheets):
+                is_wanted &= condition.holds(source.annotation(condition.name))
         return is_wanted
 
-    def annotations_there_are(self) -> str:
-        sources = {
+    def list_annotations(self) -> str:
+        """Return sentences, each with a leading space, that name the annotations there are."""
+        names_of = {
             "The data's annotations": self.first.annotation_names(),
             "The second table's": self.second.annotation_names() if self.second else [],
             "The sample sheet's columns": self.sheet.headers if self.sheet else [],
         }
         return "".join(
-            f" {whose} are {quote_some(list(filter(None, names)), 12)}."
-            for whose, names in sources.items()
+            f" {whose} are {quote_some([name for name in names if name], 12)}."
+            for whose, names in names_of.items()
             if any(names)
         )
 
     def _check_id(self) -> None:
         """Data that is turned has its ids in the header, which needs no name."""
-        ours, theirs = self.options.ids
-        is_theirs = any(other and other.has_id for other in (self.sheet, self.second))
-        is_needed = not is_theirs or (ours != theirs and not self.first.was_turned)
-        if ours and is_needed and not self.first.has_id:
-            raise RankindepError(self._not_found(ours, "--id"))
-        if theirs != ours and not is_theirs:
+        ids = self.options.ids
+        are_named_apart = ids.ours != ids.theirs
+        is_in_other = any(other and other.has_id for other in (self.sheet, self.second))
+        is_needed_in_data = not is_in_other or (are_named_apart and not self.first.was_turned)
+        if ids.ours and is_needed_in_data and not self.first.has_id:
+            raise RankindepError(self._not_found(ids.ours, "id"))
+        if are_named_apart and not is_in_other:
             raise RankindepError(
-                f"--id: no second table or sample sheet has a column {quote(theirs)}."
-                + self.annotations_there_are()
+                f"No second table or sample sheet has a column {quote(ids.theirs)}, which "
+                f"{option('id')} asks for.{self.list_annotations()}"
             )
 
-    def _require(self, name: str, flag: str) -> str:
+    def _require(self, name: str, role: Role) -> None:
         if self.is_known(name):
-            return name
-        sheet = "" if self.sheet else ", or a column of a sample sheet given with --samples"
-        raise RankindepError(
-            f"{self._not_found(name, flag)} It can also be {ORDER}, {TOTAL} or {NAMES} (the number "
-            f"in each observation's name){sheet}."
-        )
+            return
+        others = f"{ORDER}, {TOTAL} or {NAMES} (the number in each observation's name)"
+        if not self.sheet:
+            others += f", or a column of a sample sheet given with {option('samples')}"
+        raise RankindepError(f"{self._not_found(name, role)} It can also be {others}.")
 
-    def _not_found(self, name: str, flag: str) -> str:
+    def _not_found(self, name: str, keyword: str) -> str:
         variables = self.first.variable_names()
         known = [*self.first.annotation_names(), *variables, *DERIVED]
-        if self.second is not None:
+        if self.second:
             known += self.second.annotation_names() + self.second.variable_names()
-        known += self.sheet.headers if self.sheet else []
-        advice = self.first.turning_advice(name)
-        hint = advice if "that name" in advice else suggest(name, known) + advice
+        if self.sheet:
+            known += self.sheet.headers
+        hint = self.first.crosswise_advice(name)
+        if not hint:
+            hint = suggest(name, known) + self.first.turning_advice()
         return (
-            f"{flag} {quote(name)} is not the name of a variable or an annotation.{hint}"
-            f"{self.annotations_there_are()} The variables are {quote_some(variables, 8)}."
+            f"{naming(keyword, name)} is not the name of a variable or an annotation.{hint}"
+            f"{self.list_annotations()} The variables are {quote_some(variables, 8)}."
         )
 
 
 def _headings(names: list[str]) -> set[str]:
     return set(map(letters, names[:_HEADINGS_SEEN])) - {""}
-
-
-def _same(value: str, text_of: dict[str, str]) -> list[str]:
-    """The texts that equal the value: exactly, or else but for case, or else as numbers do."""
-    is_number = looks_numeric(value) or looks_like_date(value)
-    for spell in (str, str.lower, as_meant)[: 2 + is_number]:
-        if same := [text for name, text in text_of.items() if spell(name) == spell(value)]:
-            return same
-    return _same(_TRUTH[value], text_of) if value in _TRUTH else []

@@ -1,1 +1,1 @@
-"""A table of cells as written, and the way from it to a matrix."""
+"""A table of cells as they are written: what each cell means, and which of them are the data."""

@@ -1,19 +1,18 @@
-"""A table as it is written, before anything is chosen, set aside or turned."""
+"""Cells, each of which is empty, missing, text or a number, held in a few flat arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
-from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Indices
-from rankindep_cli._runtime.arrow import to_numpy
-from rankindep_cli._runtime.wording import Note, number_text
-from . import buffers
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.wording import number_text
+from ..lists import join_levels
+from . import strings
 
 # The kinds of cell. Those from NUMBER up hold a number.
 EMPTY = 0
@@ -25,14 +24,20 @@ LONG = 5  # A number that may have more digits than float64 holds. Its word has 
 CODED = 6  # A word, with its place in an order as its number.
 
 LARGEST_EXACT_INTEGER = 2.0**53
+NO_WORD = 0  # The first word is empty, and stands for a cell whose text was not kept.
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """An array of cells, which can be indexed like a NumPy array.
+    """An array of cells, which can be indexed like a NumPy array. A slice is a view.
 
-    `numbers` is NaN where a cell holds no number. A cell's text, when it is needed, is
-    `words[word_at[cell]]`. Word 0 is empty, and stands for no text.
+    A "line" is a row or a column: cells with one dimension.
+
+    Attributes:
+        numbers: Each cell's number, or NaN.
+        kinds: Each cell's kind.
+        word_at: The position of each cell's text in `words`, or `NO_WORD`.
+        words: The texts, shared by all the cells of a table.
     """
 
     numbers: Floats
@@ -43,65 +48,110 @@ class Cells:
     def __getitem__(self, index: Any) -> "Cells":
         return Cells(self.numbers[index], self.kinds[index], self.word_at[index], self.words)
 
+    def __len__(self) -> int:
+        return len(self.kinds)
+
     def transposed(self) -> "Cells":
         return Cells(self.numbers.T, self.kinds.T, self.word_at.T, self.words)
 
+    @property
+    def is_number(self) -> Mask:
+        return self.kinds >= NUMBER
+
+    @property
+    def is_text(self) -> Mask:
+        return self.kinds == TEXT
+
+    @property
+    def has_value(self) -> Mask:
+        """Which cells hold text or a number."""
+        return self.kinds >= TEXT
+
+    @property
+    def is_empty(self) -> Mask:
+        """Which cells hold nothing, not even a spelling of a missing value."""
+        return self.kinds == EMPTY
+
     def texts(self) -> list[str]:
-        """Each cell of a row or column, as text."""
-        texts: list[str] = buffers.take(self.words, self.word_at).to_pylist()
-        for i in np.flatnonzero((self.word_at == 0) & (self.kinds >= NUMBER)):
+        """Return each cell of a line as text."""
+        texts: list[str] = self.kept_words().to_pylist()
+        for i in np.flatnonzero(self._is_bare_number()):
             texts[i] = number_text(self.numbers[i])
         return texts
 
-    def joined(self, lines: Sequence[int]) -> list[str]:
-        """The texts of several rows, joined place by place."""
-        parts = [self[i].texts() for i in lines]
-        if len(parts) > 1:
-            return ["_".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
-        return parts[0] if parts else [""] * self.kinds.shape[1]
-
     def text(self, *position: int) -> str:
+        """Return the text of one cell."""
         return self[tuple(np.array([i]) for i in position)].texts()[0]
 
+    def first_text(self) -> str:
+        """Return the first cell of a line that is text."""
+        return self.text(int(self.is_text.argmax()))
+
+    def kept_words(self) -> pa.Array:
+        """Return the words of all cells in one run. A bare number has ''."""
+        return self.words.take(self.word_at.ravel())
+
     def distinct_texts(self) -> list[str]:
-        """The different texts of a row or column, in the order in which they first occur."""
-        return list(buffers.call("unique", self._strings()).to_pylist())
+        """Return the different texts of a line, in the order in which they first occur."""
+        return self._strings().unique().to_pylist()
+
+    def joined(self, rows: Sequence[int]) -> list[str]:
+        """Return the texts of several rows, joined place by place."""
+        if not rows:
+            return [""] * self.kinds.shape[1]
+        parts = [self[i].texts() for i in rows]
+        if len(parts) == 1:
+            return parts[0]
+        return [join_levels(texts) for texts in zip(*parts, strict=True)]
 
     def codes(self) -> Indices:
-        """Number the different texts of a row or column from 0, as they first occur."""
-        if (self.word_at == 0).all():
-            _, firsts, codes = np.unique(self.numbers, return_index=True, return_inverse=True)
-            return np.argsort(np.argsort(firsts))[codes]
-        encoded = buffers.call("dictionary_encode", self._strings())
-        return to_numpy(encoded.indices, np.int32).astype(np.intp)
+        """Number the different texts of a line from 0, in the order in which they first occur."""
+        if (self.word_at == NO_WORD).all():
+            _, firsts, sorted_codes = np.unique(
+                self.numbers, return_index=True, return_inverse=True
+            )
+            return np.argsort(np.argsort(firsts))[sorted_codes]
+        return self._strings().dictionary_encode().indices.to_numpy().astype(np.intp)
 
-    def look_up(self, texts: Sequence[str], values: Any) -> Floats:
-        """For each cell of a row or column, the value at its text's place in `texts`, or NaN."""
-        return np.append(values, np.nan)[buffers.places(self._strings(), texts)]
-
-    def _strings(self) -> pa.Array:
-        """`texts`, as an Arrow array."""
-        if ((self.word_at == 0) & (self.kinds >= NUMBER)).any():
-            return buffers.strings(self.texts())
-        return buffers.take(self.words, self.word_at)
+    def look_up(self, texts: Sequence[str], values: ArrayLike) -> Floats:
+        """Give each cell of a line the value that goes with its text, or NaN if none does."""
+        return np.append(values, np.nan)[strings.places(self._strings(), texts)]
 
     def ordered_numbers(self) -> Floats:
-        """The numbers of a row or column, or their ranks if float64 ties some that differ."""
-        present = np.flatnonzero(self.kinds >= NUMBER)
-        distinct = len(np.unique(self.numbers[present]))
-        if distinct == len(present) or not (self.kinds == LONG).any():
+        """Return the numbers of a line, or their ranks if float64 ties some that differ."""
+        if not (self.kinds == LONG).any():
             return self.numbers
-        cells = self[present]
+        present = self[self.is_number]
+        distinct = len(np.unique(present.numbers))
+        if distinct == len(present):
+            return self.numbers
         exact = [
             Decimal(text if kind == LONG else number)
-            for text, kind, number in zip(cells.texts(), cells.kinds, cells.numbers, strict=True)
+            for text, kind, number in zip(
+                present.texts(), present.kinds, present.numbers, strict=True
+            )
         ]
         rank_of = {value: rank for rank, value in enumerate(sorted(set(exact)))}
         if len(rank_of) == distinct:
             return self.numbers
-        ranks = np.full(len(self.numbers), np.nan)
-        ranks[present] = [rank_of[value] for value in exact]
+        ranks = np.full(len(self), np.nan)
+        ranks[self.is_number] = [rank_of[value] for value in exact]
         return ranks
+
+    def blank(self, where: Mask | Indices, kind: int) -> None:
+        """Make some cells EMPTY or MISSING, in place."""
+        self.numbers[where] = np.nan
+        self.kinds[where] = kind
+        self.word_at[where] = NO_WORD
+
+    def _is_bare_number(self) -> Mask:
+        return (self.word_at == NO_WORD) & self.is_number
+
+    def _strings(self) -> pa.Array:
+        """Return `texts` as an Arrow array."""
+        if self._is_bare_number().any():
+            return strings.from_list(self.texts())
+        return self.kept_words()
 
 
 class CellWriter:
@@ -114,10 +164,11 @@ class CellWriter:
         self.numbers = np.full(size, np.nan)
         self.kinds = np.zeros(size, np.uint8)
         self._word_at = np.zeros(size, np.uint32)
-        self._words = [buffers.strings([""])]
+        self._words = [strings.from_list([""])]
         self._word_count = 1
 
-    def put_words(self, where: Any, words: pa.Array, kind: int | None = None) -> None:
+    def put_words(self, where: Indices, words: pa.Array, kind: int | None = None) -> None:
+        """Keep a word for each of some cells, and give them a kind if one is named."""
         self._word_at[where] = np.arange(self._word_count, self._word_count + len(words))
         self._words.append(words)
         self._word_count += len(words)
@@ -125,62 +176,16 @@ class CellWriter:
             self.kinds[where] = kind
 
     def finish(self, rows: int, columns: int) -> Cells:
-        """The first `rows * columns` cells, row after row."""
+        """Return the first `rows * columns` cells, row after row."""
         self.kinds[(self.kinds == EMPTY) & ~np.isnan(self.numbers)] = NUMBER
-        flat: list[Any] = [self.numbers, self.kinds, self._word_at]
-        numbers, kinds, word_at = (each[: rows * columns].reshape(rows, columns) for each in flat)
-        return Cells(numbers, kinds, word_at, pa.concat_arrays(self._words))
+        size = rows * columns
+        return Cells(
+            self.numbers[:size].reshape(rows, columns),
+            self.kinds[:size].reshape(rows, columns),
+            self._word_at[:size].reshape(rows, columns),
+            pa.concat_arrays(self._words),
+        )
 
 
-class Origin(Enum):
-    """What a table was, which decides what a pandas index can be matched with."""
-
-    FILE = auto()
-    PANDAS = auto()
-    ARRAY = auto()
-
-
-STRING, PERIOD, CATEGORY, LABELLED = "text", "periods", "categories", "labelled codes"
-
-
-class Declared(NamedTuple):
-    """What a source says a column is, whatever its cells look like, and the labels of its codes."""
-
-    kind: str
-    labels: Mapping[float, str] = {}
-
-
-@dataclass(eq=False)
-class Table:
-    """Rows by columns of cells, and what their source says about them.
-
-    `headers` has '' for a column without a name. `name_columns` are known to name the rows.
-    `annotation_columns` and `annotation_rows` are known to describe the data rather than be data.
-    `column_annotations` has a text for each column, from outside the table itself.
-    `aliases` are other lists of names by which the columns can be chosen, and `faults` has the
-    refusal for each column that cannot be used.
-    `is_in_sample_order` marks a sheet whose format promises the order of the samples.
-    `declared` has the columns' types, where they matter, and `format` names the source's kind.
-    `lines` numbers each row as its source does, in units of `line_word`.
-    """
-
-    cells: Cells
-    headers: list[str]
-    notes: list[Note] = field(default_factory=list)
-    name_columns: tuple[int, ...] = ()
-    annotation_columns: tuple[int, ...] = ()
-    annotation_rows: tuple[int, ...] = ()
-    column_annotations: dict[str, list[str]] = field(default_factory=dict)
-    aliases: list[list[str]] = field(default_factory=list)
-    faults: dict[int, str] = field(default_factory=dict)
-    declared: dict[int, Declared] = field(default_factory=dict)
-    format: str = ""
-    has_genes_in_rows: bool = False
-    is_in_sample_order: bool = False
-    origin: Origin = Origin.ARRAY
-    lines: NDArray[np.int64] | None = None
-    line_word: str = "row"
-
-    def place(self, row: int) -> str:
-        """Where the user finds a row: 'line 12' or 'row 11'."""
-        return f"{self.line_word} {row + 1 if self.lines is None else self.lines[row]}"
+def are_whole(numbers: Floats) -> bool:
+    return bool((numbers == np.round(numbers)).all())

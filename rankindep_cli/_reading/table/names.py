@@ -1,61 +1,23 @@
-"""Making names unique, choosing columns by name, and what a name suggests."""
+"""Making names unique, and choosing columns by their names."""
 
+import fnmatch
+import heapq
+import operator
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from fnmatch import translate
-from heapq import nlargest
-from operator import eq
+from typing import NamedTuple
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Mask
-from rankindep_cli._runtime.wording import RankindepError, counted, did_you_mean, quote, quote_some
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError, did_you_mean, quote, quote_some
+from ..lists import split_names
+from .headings import letters
 
-_GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
-_THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
-_GENE_HEADING = re.compile(rf"{_GENE}(?:ids?|names?|symbol)?|idref|symbol")
-_ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|[fi]?id|index|idx|names?|unnamed0")
-_SUBJECT_HEADING = re.compile(
-    r"(?:donor|mouse|animal|person|individual|family|cage|litter)(?:id|no|number)?|[ps]id"
-)
-_MOST_COMPARED = 2000
-
-
-def letters(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
-
-
-def is_heading_of_genes(heading: str) -> bool:
-    return _GENE_HEADING.fullmatch(letters(heading)) is not None
-
-
-def is_heading_of_ids(heading: str) -> bool:
-    return (
-        is_heading_of_genes(heading)
-        or _ID_HEADING.fullmatch(letters(heading)) is not None
-        or re.search(r"[_ .](?i:id)$|[a-z]I[dD]$", heading) is not None
-    )
-
-
-def is_heading_of_subjects(heading: str) -> bool:
-    return is_heading_of_ids(heading) or _SUBJECT_HEADING.fullmatch(letters(heading)) is not None
-
-
-def find_headings(wanted: str, headings: Sequence[str]) -> list[int]:
-    """The positions of a name or a list of names, in any case. None, unless all are there."""
-    for names in ([wanted], wanted.split(",")) if wanted else ():
-        for spell in (str, letters):
-            known, keys = list(map(spell, headings)), [spell(name.strip()) for name in names]
-            if all(key and key in known for key in keys):
-                return list(map(known.index, keys))
-    return []
-
-
-def is_heading_of_names(heading: str) -> bool:
-    """Whether a first cell is a word that heads a column, rather than the name of a row."""
-    return is_heading_of_ids(heading) or letters(heading) in ("time", "date", "hour", "year")
+_MOST_COMPARED = 2000  # difflib would take seconds for a suggestion among a million names.
 
 
 def unique_names(labels: Sequence[str]) -> list[str]:
@@ -63,10 +25,12 @@ def unique_names(labels: Sequence[str]) -> list[str]:
     taken = set(labels)
     if len(taken) == len(labels) and "" not in taken:
         return list(labels)
-    names, seen = [], set()
+    names = []
+    seen = set()
     repeats: defaultdict[str, int] = defaultdict(lambda: 1)
     for position, label in enumerate(labels, 1):
-        name = stem = label or f"v{position}"
+        stem = label or f"v{position}"
+        name = stem
         if not label or label in seen:
             while name in taken:
                 repeats[stem] += 1
@@ -78,49 +42,75 @@ def unique_names(labels: Sequence[str]) -> list[str]:
 
 
 def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Return the note on the names that `unique_names` changed, if it changed any."""
     renamed = {old: new for old, new in zip(written, names, strict=True) if old and old != new}
+    if not renamed:
+        return []
+    example = next(iter(renamed.values()))
     return [
         f"Some names occur more than once ({quote_some(list(renamed))}), so the repeats were "
-        f"numbered, as in {quote(new)}."
-        for new in list(renamed.values())[:1]
+        f"numbered, as in {quote(example)}."
     ]
 
 
-def left_out(names: Sequence[str], noun: str, why: str = "", advice: str = "") -> list[str]:
-    """The note on these, if there are any."""
-    note = f"Left out {counted(len(names), noun)}{why}: {quote_some(names)}.{advice}"
-    return [note] if names else []
-
-
-def twins(names: Sequence[str]) -> str:
-    """Two of these different names, quoted, that are nearly spelled alike. Or ''."""
+def twins(names: Sequence[str]) -> str | None:
+    """Quote two of these different names that are nearly spelled alike, if any are."""
     first_of: dict[str, str] = {}
     for name in names:
         plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-        if first_of.setdefault(plain, name) != name:
-            return f"{quote(first_of[plain])} and {quote(name)}"
-    return ""
+        first = first_of.setdefault(plain, name)
+        if first != name:
+            return f"{quote(first)} and {quote(name)}"
+    return None
 
 
 def suggest(word: str, names: Sequence[str]) -> str:
-    """`did_you_mean`, kept quick among a million names by comparing only the likeliest."""
+    """As `did_you_mean`, kept quick among very many names by comparing only the likeliest."""
+    lower = word.lower()
+
+    def letters_in_place(name: str) -> int:
+        return sum(map(operator.eq, lower, name.lower()))
+
     if len(names) > _MOST_COMPARED:
-        lower = word.lower()
-        names = nlargest(_MOST_COMPARED, names, key=lambda n: sum(map(eq, lower, n.lower())))
+        names = heapq.nlargest(_MOST_COMPARED, names, key=letters_in_place)
     return did_you_mean(word, names)
 
 
-def match_names(items: Sequence[str], *namings: Sequence[str]) -> tuple[Mask, list[str]]:
-    """What the names and globs match, and those that match nothing.
+def find_headings(wanted: str, headings: Sequence[str]) -> list[int]:
+    """Find a name, or all of a comma-separated list, in any case. Return no position otherwise."""
+    if not wanted:
+        return []
+    for names in ([wanted], wanted.split(",")):
+        for spell in (str, letters):
+            known = [spell(heading) for heading in headings]
+            keys = [spell(name.strip()) for name in names]
+            if all(key and key in known for key in keys):
+                return [known.index(key) for key in keys]
+    return []
 
-    A glob is held against the first naming, and a plain name against all.
+
+class Matched(NamedTuple):
+    """Which names were `found` by some names and globs, and those of them that found nothing."""
+
+    found: Mask
+    unmatched: list[str]
+
+
+def match_names(
+    items: Sequence[str], names: Sequence[str], aliases: Sequence[Sequence[str]] = ()
+) -> Matched:
+    """Find what some names and globs stand for.
+
+    Args:
+        items: Names, globs, or comma-separated lists of them. An exact name is never split.
+        names: What they are held against.
+        aliases: Other names for the same things, which a plain name may match but no glob.
     """
-    names = namings[0]
-    found, unmatched = np.zeros(len(names), bool), []
+    matched = Matched(np.zeros(len(names), bool), [])
     if not items:
-        return found, []
+        return matched
     positions = defaultdict(list)
-    for naming in namings:
+    for naming in (names, *aliases):
         for j, name in enumerate(naming):
             if name:
                 positions[name].append(j)
@@ -128,33 +118,40 @@ def match_names(items: Sequence[str], *namings: Sequence[str]) -> tuple[Mask, li
     def look_up(pattern: str) -> list[int]:
         if pattern in positions or not re.search(r"[*?[]", pattern):
             return positions.get(pattern, [])
-        glob = re.compile(translate(pattern))
+        glob = re.compile(fnmatch.translate(pattern))
         return [j for j, name in enumerate(names) if glob.match(name)]
 
-    if "_".join(items) in positions and not all(map(look_up, items)):  # A tuple is one name.
-        items = ["_".join(items)]
+    as_one = "_".join(items)  # A frame's tuple, such as ('Close', 'AAPL'), is one name.
+    if as_one in positions and not all(map(look_up, items)):
+        items = [as_one]
     for item in items:
-        patterns = [item] if look_up(item) else [part.strip() for part in item.split(",")]
-        for pattern in list(filter(None, patterns)) or [item]:
-            if hits := look_up(pattern):
-                found[hits] = True
-            else:
-                unmatched.append(pattern)
-    return found, unmatched
+        patterns = [item] if look_up(item) else split_names(item)
+        for pattern in patterns:
+            hits = look_up(pattern)
+            matched.found[hits] = True
+            if not hits:
+                matched.unmatched.append(pattern)
+    return matched
 
 
-def match_all(
-    items: Sequence[str], flag: str, noun: str, *namings: Sequence[str], shown: Sequence[str] = ()
-) -> Mask:
-    found, unmatched = match_names(items, *namings)
-    if unmatched:
-        raise no_match(unmatched[0], flag, noun, shown or namings[0])
-    return found
+def require_all(matched: Matched, keyword: str, noun: str, names: Sequence[str]) -> Mask:
+    """Return what was found, unless an item found nothing. See `no_match` for the arguments."""
+    if matched.unmatched:
+        raise no_match(matched.unmatched[0], keyword, noun, names)
+    return matched.found
 
 
-def no_match(pattern: str, flag: str, noun: str, names: Sequence[str]) -> RankindepError:
+def no_match(pattern: str, keyword: str, noun: str, names: Sequence[str]) -> RankindepError:
+    """Return the error for a name or glob that matches nothing.
+
+    Args:
+        pattern: That name or glob.
+        keyword: The option in which it was given.
+        noun: What it should have matched, such as "column".
+        names: What it could have matched.
+    """
     which = "columns, as the file is written," if noun == "column" else f"{noun}s"
     return RankindepError(
-        f"{flag} {quote(pattern)} matches no {noun}.{suggest(pattern, names)} "
+        f"{option(keyword, pattern)} matches no {noun}.{suggest(pattern, names)} "
         f"The {which} are {quote_some(names, 8)}."
     )

@@ -1,123 +1,152 @@
 """Texts to cells: which are numbers, and with what decimal mark, and which are missing or text."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from rankindep_cli._runtime.arrays import Indices
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Note, RankindepError, quote
-from . import buffers, spelling
-from . import cells as cell
-from .cells import LARGEST_EXACT_INTEGER, Cells, CellWriter
+from . import spelling, strings
+from .cells import (
+    CODED,
+    FORMATTED,
+    LARGEST_EXACT_INTEGER,
+    LONG,
+    MISSING,
+    NUMBER,
+    TEXT,
+    Cells,
+    CellWriter,
+)
 
-_COMMA_NOTE = "Commas in numbers were read as decimal marks (1,5 is one and a half)."
 
-# Some of a table's cells, and a function that says where the one at an index stands.
-_Piece = tuple[pa.Array, Callable[[int], str]]
+class Piece(NamedTuple):
+    """Some of a table's texts, and a function that says where the one at an index stands."""
+
+    texts: pa.Array
+    place: Callable[[int], str]
 
 
 def parse_into(
     writer: CellWriter, where: Indices, texts: pa.Array, mark: str, na: Sequence[str]
 ) -> None:
-    """Write each trimmed text to its position in `where`. `mark` is the decimal mark."""
-    if mark == ".":
-        where, texts = _put_simple(writer, where, texts)
-    is_plain = buffers.matches(texts, spelling.plain_number(mark))
-    plain = buffers.take(texts, np.flatnonzero(is_plain))
+    """Write what each text means to its cell.
+
+    Args:
+        writer: Holds the cells.
+        where: The position of each text's cell.
+        texts: The texts, trimmed.
+        mark: The decimal mark.
+        na: The user's own spellings of a missing value.
+    """
+    is_plain = strings.matches(texts, spelling.plain_number(mark))
+    digits = texts.filter(is_plain)
     if mark != ".":
-        plain = buffers.replace(plain, mark, ".")
-    _put_numbers(writer, where[is_plain], plain, cell.NUMBER)
+        digits = pc.replace_substring(digits, mark, ".")
+    _put_numbers(writer, where[is_plain], digits, NUMBER)
 
-    others = np.flatnonzero(~is_plain & buffers.is_filled(texts))
-    if not len(others):
-        return
-    where, texts = where[others], buffers.take(texts, others)
-    writer.put_words(where, texts, cell.TEXT)
-    is_missing = buffers.places(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)]) >= 0
-    writer.kinds[where[is_missing]] = cell.MISSING
-    for value, words in enumerate((spelling.FALSE_WORDS, spelling.TRUE_WORDS)):
-        found = where[(buffers.places(texts, words) >= 0) & ~is_missing]
-        writer.numbers[found], writer.kinds[found] = value, cell.FORMATTED
-    formatted = np.flatnonzero(
-        buffers.matches(texts, spelling.formatted_number(mark)) & ~is_missing
-    )
-    if len(formatted):
-        _put_formatted(writer, where[formatted], buffers.take(texts, formatted), mark)
+    is_other = ~is_plain & strings.is_filled(texts)
+    if is_other.any():
+        _put_others(writer, where[is_other], texts.filter(is_other), mark, na)
 
 
-def blank_missing_codes(cells: Cells, codes: Sequence[float]) -> None:
-    for code in codes:
-        found = (cells.numbers == code) & (cells.kinds != cell.CODED)
-        cells.numbers[found], cells.kinds[found], cells.word_at[found] = np.nan, cell.MISSING, 0
-
-
-def _put_simple(writer: CellWriter, where: Indices, texts: pa.Array) -> tuple[Indices, pa.Array]:
-    """Write numbers such as -12.5, which need no regular expression, and return the other cells."""
-    _, offset_buffer, byte_buffer = texts.buffers()
-    offsets = np.frombuffer(offset_buffer, np.int64, len(texts) + 1, 8 * texts.offset)
-    is_simple = offsets[1:] > offsets[:-1]
-    codes = np.frombuffer(byte_buffer or b"", np.uint8)[offsets[0] : offsets[-1]]
-    offsets = offsets - offsets[0]
-    is_other = (codes - np.uint8(ord("0")) > 9) & (codes != ord("."))
-    starts = offsets[:-1][is_simple]
-    is_other[starts] &= codes[starts] != ord("-")
-    is_simple[np.searchsorted(offsets, np.flatnonzero(is_other), side="right") - 1] = False
-    lone = np.flatnonzero(np.diff(offsets) == 1)
-    is_simple[lone[codes[offsets[lone]] < ord("0")]] = False
-    simple, others = np.flatnonzero(is_simple), np.flatnonzero(~is_simple)
-    try:
-        _put_numbers(writer, where[simple], buffers.take(texts, simple), cell.NUMBER)
-    except pa.ArrowInvalid:  # Such as 1.2.2024.
-        return where, texts
-    return where[others], buffers.take(texts, others)
-
-
-def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:
-    numbers = buffers.floats(digits)
-    writer.numbers[where] = numbers
-    writer.kinds[where] = kind
-    long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
-    writer.put_words(where[long], buffers.take(digits, long), cell.LONG)
+def _put_others(
+    writer: CellWriter, where: Indices, texts: pa.Array, mark: str, na: Sequence[str]
+) -> None:
+    """Write the texts that are no plain numbers. Each keeps its word."""
+    writer.put_words(where, texts, TEXT)
+    is_missing = strings.is_among(texts, [*spelling.MISSING_WORDS, *map(str.strip, na)])
+    writer.kinds[where[is_missing]] = MISSING
+    for value, words in ((0, spelling.FALSE_WORDS), (1, spelling.TRUE_WORDS)):
+        found = where[strings.is_among(texts, words) & ~is_missing]
+        writer.numbers[found] = value
+        writer.kinds[found] = FORMATTED
+    is_formatted = strings.matches(texts, spelling.formatted_number(mark)) & ~is_missing
+    if is_formatted.any():
+        _put_formatted(writer, where[is_formatted], texts.filter(is_formatted), mark)
 
 
 def _put_formatted(writer: CellWriter, where: Indices, texts: pa.Array, mark: str) -> None:
     decoration = f"[{spelling.OTHER_MARK[mark]}{spelling.SPACES}{spelling.CURRENCIES}'’%)]"
-    digits = buffers.substitute(texts, "^(.*)-$", r"-\1")
-    for old, new in ((decoration, ""), ("[−–(]", "-"), (",", "."), ("[dD]", "e"), ("∞", "inf")):
-        digits = buffers.substitute(digits, old, new)
-    _put_numbers(writer, where, digits, cell.FORMATTED)
-    writer.numbers[where[buffers.contains(texts, "%")]] /= 100
+    rewritings = {
+        "^(.*)-$": r"-\1",
+        decoration: "",
+        "[−–(]": "-",
+        ",": ".",
+        "[dD]": "e",
+        "∞": "inf",
+    }
+    digits = texts
+    for pattern, replacement in rewritings.items():
+        digits = pc.replace_substring_regex(digits, pattern, replacement)
+    _put_numbers(writer, where, digits, FORMATTED)
+    writer.numbers[where[strings.contains(texts, "%")]] /= 100
 
 
-def detect_mark(pieces: Iterable[_Piece], notes: list[Note], *, points_may_group: bool) -> str:
-    """Return the mark that the first piece with unmistakable numbers mostly uses.
+def _put_numbers(writer: CellWriter, where: Indices, digits: pa.Array, kind: int) -> None:
+    numbers = digits.cast(pa.float64()).to_numpy()
+    writer.numbers[where] = numbers
+    writer.kinds[where] = kind
+    long = np.flatnonzero((np.abs(numbers) >= LARGEST_EXACT_INTEGER) & np.isfinite(numbers))
+    writer.put_words(where[long], digits.take(long), LONG)
 
-    Without any, 1,234 is ambiguous. So is 1.234 beside whole numbers such as 987, if
-    `points_may_group`. Numbers that go against the mark stay text, and are reported later.
+
+def blank_missing_codes(cells: Cells, codes: Sequence[float]) -> None:
+    """Make the cells that hold these numbers missing, in place."""
+    for code in codes:
+        cells.blank((cells.numbers == code) & (cells.kinds != CODED), MISSING)
+
+
+def detect_mark(pieces: Iterable[Piece], notes: list[Note], *, points_may_group: bool) -> str:
+    """Return the decimal mark that the first piece with unmistakable numbers mostly uses.
+
+    Numbers that go against the mark stay text, and are reported later.
+
+    Args:
+        pieces: All of a table's texts. No more are taken than settle the question.
+        notes: Gets a note if the mark is a comma.
+        points_may_group: Whether 1.234 beside whole numbers such as 987 may be over a thousand.
+
+    Raises:
+        RankindepError: If the only numbers with a mark are like 1,234, which either mark explains.
     """
-    doubts: dict[str, tuple[str, str]] = {}
+    first_doubtful: dict[str, str] = {}  # For each mark, such a number and where it stands.
     has_hundreds = False
-    for cells, place in pieces:
-        marked = np.flatnonzero(buffers.contains(cells, "[.,][0-9]"))
-        texts = buffers.take(cells, marked)
-        as_point, as_comma = (buffers.matches(texts, spelling.formatted_number(m)) for m in ".,")
-        points, commas = (as_point & ~as_comma).sum(), (as_comma & ~as_point).sum()
-        if points or commas:
-            notes += [_COMMA_NOTE] * bool(commas > points)
-            return "." if points >= commas else ","
+    for piece in pieces:
+        marked = np.flatnonzero(strings.contains(piece.texts, "[.,][0-9]"))
+        texts = piece.texts.take(marked)
+        fits_point = strings.matches(texts, spelling.formatted_number("."))
+        fits_comma = strings.matches(texts, spelling.formatted_number(","))
+        points = (fits_point & ~fits_comma).sum()
+        commas = (fits_comma & ~fits_point).sum()
+        if commas > points:
+            notes.append("Commas in numbers were read as decimal marks (1,5 is one and a half).")
+            return ","
+        if points:
+            return "."
         for mark in ".,":
-            doubtful = marked[as_point & buffers.contains(texts, f"[{mark}]")]
-            if len(doubtful) and mark not in doubts:
-                doubts[mark] = (cells[doubtful[0]].as_py(), place(int(doubtful[0])))
+            doubtful = marked[fits_point & strings.contains(texts, f"[{mark}]")]
+            if len(doubtful):
+                i = int(doubtful[0])
+                first_doubtful.setdefault(
+                    mark, f"{quote(piece.texts[i].as_py())} ({piece.place(i)})"
+                )
         if points_may_group and not has_hundreds:
-            has_hundreds = bool(buffers.matches(cells, "-?[1-9][0-9]{2}").any())
-    doubt = doubts.get(",") or (doubts.get(".") if has_hundreds else None)
-    if doubt:
-        text, where = doubt
-        raise RankindepError(
-            f"{quote(text)} ({where}) could be a number with decimals or one with a thousands "
-            "separator, and no other number settles it. Give the decimal mark with "
-            "--decimal . or --decimal ,"
-        )
+            has_hundreds = bool(strings.matches(piece.texts, "-?[1-9][0-9]{2}").any())
+    if "," in first_doubtful:
+        raise _doubtful_mark(first_doubtful[","])
+    if "." in first_doubtful and has_hundreds:
+        raise _doubtful_mark(first_doubtful["."])
     return "."
+
+
+def _doubtful_mark(number: str) -> RankindepError:
+    return RankindepError(
+        f"{number} could be a number with decimals or one with a thousands separator, and no "
+        f"other number settles it. Give the decimal mark with {option('decimal', '.')} or "
+        f"{option('decimal', ',')}"
+    )

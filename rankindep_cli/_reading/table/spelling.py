@@ -20,48 +20,62 @@ SPACES = " \u00a0\u202f\u2009"
 CURRENCIES = "$€£¥₹"
 OTHER_MARK = {".": ",", ",": "."}
 
+_LONGEST_NUMBER = 400  # The largest double has 309 digits.
 
-def _unsigned(mark: str) -> str:
-    return rf"(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?"
+
+def _unsigned(mark: str, exponent_signs: str = "+-") -> str:
+    return rf"(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+)(?:[eE][{exponent_signs}]?[0-9]+)?"
 
 
 def plain_number(mark: str) -> str:
-    """A number as a program writes it, with `mark` as the decimal mark."""
+    """Return the pattern of a number as a program writes it, with this decimal mark."""
     return rf"[+-]?(?:{_unsigned(mark)}|(?i:inf|infinity))"
 
 
 def formatted_number(mark: str) -> str:
-    """A number as a spreadsheet may show it: 1,234.5 or −3 or 12% or $5 or (7.50) or 7.50-."""
-    group = f"[{OTHER_MARK[mark]}{SPACES}'’]"
-    thousands = rf"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
-    lakhs = rf"[1-9][0-9]?(?:[{OTHER_MARK[mark]}][0-9]{{2}})+[{OTHER_MARK[mark]}][0-9]{{3}}"
+    """Return the pattern of a number as a spreadsheet may show it, with this decimal mark.
+
+    That covers 1,234.5 and −3 and 12% and $5, and the accountant's (7.50) and 7.50-.
+    """
+    other = OTHER_MARK[mark]
+    thousands = rf"[1-9][0-9]{{0,2}}(?:[{other}{SPACES}'’][0-9]{{3}})+"
+    lakhs = rf"[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}}"
     grouped = rf"(?:{thousands}|{lakhs})(?:[{mark}][0-9]*)?"
-    fortran = rf"[0-9]*[{mark}][0-9]+[dD][+-][0-9]+"
-    digits = rf"(?:{grouped}|{_unsigned(mark)}|{fortran}|∞)".replace("[+-]", "[+−-]")
-    before, after = f"[{CURRENCIES}][{SPACES}]*", f"(?:[{SPACES}]?[%{CURRENCIES}])?"
-    signed = rf"(?:[+−–-]?(?:{before})?|{before}[+−–-])"
-    in_accounts = rf"(?:{before})?(?:\((?:{before})?{digits}{after}\)|{digits}-)"
-    return f"{signed}{digits}{after}|{in_accounts}"
+    fortran = rf"[0-9]*[{mark}][0-9]+[dD][+−-][0-9]+"
+    digits = rf"(?:{grouped}|{_unsigned(mark, '+−-')}|{fortran}|∞)"
+
+    currency = f"[{CURRENCIES}][{SPACES}]*"
+    sign_and_currency = rf"(?:[+−–-]?(?:{currency})?|{currency}[+−–-])"
+    unit = f"(?:[{SPACES}]?[%{CURRENCIES}])?"
+    in_accounts = rf"(?:{currency})?(?:\((?:{currency})?{digits}{unit}\)|{digits}-)"
+    return f"{sign_and_currency}{digits}{unit}|{in_accounts}"
 
 
 _USUAL_NUMBER = re.compile("|".join([plain_number("."), *TRUE_WORDS, *FALSE_WORDS]))
-# Slow to compile, and most files never need it.
+# It is slow to compile, and most files never need it.
 _RARE_NUMBER = "|".join([plain_number(","), formatted_number("."), formatted_number(",")])
 
 
 @lru_cache(maxsize=1 << 14)  # The first rows of a file are judged several times.
 def looks_numeric(text: str) -> bool:
     """Whether the text is a number under either decimal mark."""
-    if not 0 < len(text) < 400:
+    if not 0 < len(text) < _LONGEST_NUMBER:
         return False
     if _USUAL_NUMBER.fullmatch(text):
         return True
     return not text[0].isalpha() and re.fullmatch(_RARE_NUMBER, text) is not None
 
 
+def is_word(text: str) -> bool:
+    """Whether the text is not empty, not a missing value, and not a number."""
+    return bool(text) and not looks_numeric(text) and text not in MISSING_WORDS
+
+
 def rough_value(text: str) -> float | None:
-    """The value of a simply written number under either decimal mark, for guessing a layout."""
+    """Return the value of a simply written number under either decimal mark, or None."""
+    if not looks_numeric(text):
+        return None
     try:
-        return float(text.replace(",", ".")) if looks_numeric(text) else None
+        return float(text.replace(",", "."))
     except ValueError:
         return None

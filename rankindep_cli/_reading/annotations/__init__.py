@@ -1,0 +1,1 @@
+"""What is written down about each observation, and its meaning as numbers, dates or a label."""

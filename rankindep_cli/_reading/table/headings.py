@@ -1,0 +1,39 @@
+"""What the heading of a column suggests about it."""
+
+import re
+
+_GENE = r"(?:gene|probe(?:set)?|transcript|feature|protein|entrez(?:gene)?|ensembl|otu|locus)s?"
+_THING = r"(?:sample|subject|patient|participant|case|record|row|obs|tracking)s?"
+_GENE_HEADING = re.compile(rf"{_GENE}(?:ids?|names?|symbol)?|idref|symbol")
+_ID_HEADING = re.compile(rf"{_THING}(?:id|name|no|number)?|[fi]?id|index|idx|names?|unnamed0")
+_ENDS_IN_ID = re.compile(r"[_ .](?i:id)$|[a-z]I[dD]$")
+_SUBJECT_HEADING = re.compile(
+    r"(?:donor|mouse|animal|person|individual|family|cage|litter)(?:id|no|number)?|[ps]id"
+)
+
+
+def letters(heading: str) -> str:
+    """Return only the letters and digits, in lower case, by which headings are compared."""
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
+def is_heading_of_genes(heading: str) -> bool:
+    return _GENE_HEADING.fullmatch(letters(heading)) is not None
+
+
+def is_heading_of_ids(heading: str) -> bool:
+    return (
+        is_heading_of_genes(heading)
+        or _ID_HEADING.fullmatch(letters(heading)) is not None
+        or _ENDS_IN_ID.search(heading) is not None
+    )
+
+
+def is_heading_of_subjects(heading: str) -> bool:
+    """Whether it heads ids, or what several rows may share, such as their donor."""
+    return is_heading_of_ids(heading) or _SUBJECT_HEADING.fullmatch(letters(heading)) is not None
+
+
+def is_heading_of_names(heading: str) -> bool:
+    """Whether a first cell is a word that heads a column, rather than the name of a row."""
+    return is_heading_of_ids(heading) or letters(heading) in ("time", "date", "hour", "year")

@@ -1,0 +1,48 @@
+"""The rows and columns of a table that are still taken for data."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rankindep_cli._runtime.arrays import Indices, Mask
+from rankindep_cli._runtime.wording import Note
+from ..options import ReadOptions
+from .labels import Labels
+from .table import Table
+
+
+@dataclass(eq=False)
+class Selection:
+    """Each step of `triage` clears some flags of `rows` and `columns`, and adds its notes."""
+
+    table: Table
+    labels: Labels
+    options: ReadOptions
+    rows: Mask
+    columns: Mask
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def observations(self) -> Mask:
+        return self.columns if self.options.transpose else self.rows
+
+    @property
+    def variables(self) -> Mask:
+        return self.rows if self.options.transpose else self.columns
+
+
+class Data(NamedTuple):
+    """Where the data is in a table, once `triage` is done.
+
+    Attributes:
+        rows: The rows that hold data.
+        columns: The columns that hold data.
+        empty: The observations that have no values or are not wanted, but keep their positions.
+        taken: The variables' lines that are in use as annotations.
+        notes: What was set aside, and why.
+    """
+
+    rows: Indices
+    columns: Indices
+    empty: Indices
+    taken: list[int]
+    notes: list[Note]
