@@ -176,3 +176,78 @@ def grouped_numerator(name, x, y, bounds):
         a, b = _signs(x[both]), _signs(y[both])
         total += (a * b).sum() / 2 if name == "tau" else a.sum(1) @ b.sum(1) / (len(both) + 1) ** 2
     return total
+
+
+def point_sums(x, y):
+    """Σ c, Q, Σ s w and STAR of two permutations, as the kernels define them."""
+    n = len(x)
+    r = x.astype(np.int64)
+    s = y.astype(np.int64)
+    is_below_left = (r[None, :] < r[:, None]) & (s[None, :] < s[:, None])
+    c = is_below_left.sum(axis=1)
+    v = is_below_left @ r
+    return {
+        "c": c.sum(),
+        "q": (c * ((n - 3) * (c - 1) - 2 * (r - 1) * (s - 1))).sum(),
+        "sw": (s * (c * r - v)).sum(),
+        "star": (s * (2 * c * r - r - r * s - 2 * v)).sum(),
+    }
+
+
+def rank_scores(values, groups):
+    """Each value's group mates below it less those above, over their number + 1. 0 at a gap."""
+    are_mates = (groups[:, None] == groups[None, :]) & ~np.isnan(values)[None, :]
+    return (np.nan_to_num(_signs(values)) * are_mates).sum(axis=1) / (are_mates.sum(axis=1) + 1)
+
+
+def dense_codes(values, groups):
+    """The number of distinct values below each in its group, and -1 at a gap."""
+    return np.array(
+        [
+            -1 if np.isnan(value) else len(set(values[(groups == group) & (values < value)]))
+            for value, group in zip(values, groups, strict=True)
+        ],
+        np.int32,
+    )
+
+
+def null_permutation(seed, n, draw, column):
+    """The permutation of a null draw, by SplitMix64 in Python's own integers."""
+    step = 0x9E3779B97F4A7C15
+
+    def mix(z):
+        z %= 2**64
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB % 2**64
+        return z ^ (z >> 31)
+
+    state = seed
+    for index in (n, draw, column):
+        state = mix(mix(state + step) + index)
+    permutation = []
+    for i in range(n):
+        j = mix(state + (i + 1) * step) * (i + 1) // 2**64
+        permutation.append(i)
+        permutation[i], permutation[j] = permutation[j], permutation[i]
+    return permutation
+
+
+def strongest_partners(weights, kept):
+    """Each variable's partners in a symmetric matrix, by falling weight and then by number."""
+    return [sorted(np.flatnonzero(row), key=lambda j: -row[j])[:kept] for row in weights]
+
+
+def correlation_with_gaps_at_the_mean(x, y):
+    """Pearson's correlation, once each NaN is replaced by its variable's mean."""
+    filled = [np.where(np.isnan(v), np.nanmean(v), v) for v in (x, y)]
+    return np.corrcoef(filled)[0, 1]
+
+
+def neighbour_z(x, y):
+    """The plain z of minus the centred distances of y's mid-ranks, between x's neighbours."""
+    mid_ranks = _signs(y).sum(axis=1)[np.argsort(x)]
+    distances = np.abs(mid_ranks[:, None] - mid_ranks[None, :])
+    means = distances.mean(axis=1)
+    terms = means[:, None] + means[None, :] - means.mean() - distances
+    total = np.diagonal(terms, 1).sum() + np.diagonal(terms).mean()
+    return total / np.sqrt((len(y) - 1) * (terms**2).mean())

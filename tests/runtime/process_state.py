@@ -55,6 +55,14 @@ def numba_listeners():
     return heard
 
 
+def numba_threading_layer():
+    """Return the pool of threads that numba has started. Once it has, a fork may be unsafe."""
+    try:
+        return numba.threading_layer()
+    except ValueError:
+        return None
+
+
 def snapshot():
     root_log = logging.getLogger()
     return {
@@ -68,8 +76,10 @@ def snapshot():
         "locale": locale.setlocale(locale.LC_ALL),
         "logging": (root_log.level, list(root_log.handlers), root_log.manager.disable),
         "matplotlib": repr(matplotlib.rcParams.copy()),
+        "matplotlib backend": (matplotlib.get_backend(), "matplotlib.pyplot" in sys.modules),
         "numba config": {k: v for k, v in vars(numba.config).items() if k.isupper()},
         "numba events": numba_listeners(),
+        "numba threads": numba_threading_layer(),
         "numpy": (np.geterr(), np.get_printoptions()),
         "numpy random": repr(np.random.get_state()),
         "pyarrow": (pa.cpu_count(), pa.io_thread_count(), pa.default_memory_pool().backend_name),
@@ -107,17 +117,55 @@ def use_a_jitclass():
     return Counter(21).doubled()
 
 
+class Listener(event.Listener):
+    def on_start(self, started):
+        pass
+
+    def on_end(self, ended):
+        pass
+
+
+# For each part of the snapshot, a change that it must notice.
+MEDDLING = {
+    "blas": lambda: threadpoolctl.threadpool_limits(1),
+    "environment": lambda: os.environ.update(MEDDLED="1"),
+    "gc": gc.freeze,
+    "logging": lambda: logging.basicConfig(level=logging.CRITICAL),
+    "matplotlib": lambda: matplotlib.rc("font", size=7),
+    "matplotlib backend": lambda: matplotlib.use("agg"),
+    "numba config": lambda: setattr(numba.config, "BOUNDSCHECK", 1),
+    "numba events": lambda: event.register("numba:compile", Listener()),
+    "numba threads": numba.get_num_threads,
+    "numpy": lambda: np.seterr(all="ignore"),
+    "numpy random": np.random.random,
+    "pyarrow": lambda: pa.set_cpu_count(pa.cpu_count() + 1),
+    "random": random.random,
+    "signals": lambda: signal.signal(signal.SIGTERM, print),
+    "threads": lambda: threading.Thread(target=threading.Event().wait, daemon=True).start(),
+    "warnings": lambda: warnings.filterwarnings("ignore", "meddled"),
+}
+
+
+def changes_by(action):
+    before = snapshot()
+    action()
+    after = snapshot()
+    return {name: repr((was, after[name])) for name, was in before.items() if was != after[name]}
+
+
 def main():
     for name in DEPENDENCIES:
         importlib.import_module(name)
     matplotlib.use("svg")
     numba.njit(lambda: np.ones(1))()  # numba sets itself up at its first compilation.
     threadpoolctl.threadpool_limits(3)
-    before = snapshot()
-    use_the_library(Path(sys.argv[1]))
-    after = snapshot()
-    changed = {name: repr((was, after[name])) for name, was in before.items() if was != after[name]}
-    print(json.dumps({"changed": changed, "jitclass": use_a_jitclass()}))
+    assert "rankindep_cli" not in sys.modules
+    found = {
+        "changed": changes_by(lambda: use_the_library(Path(sys.argv[1]))),
+        "jitclass": use_a_jitclass(),
+        "unnoticed": [name for name, meddle in MEDDLING.items() if name not in changes_by(meddle)],
+    }
+    print(json.dumps(found))
 
 
 if __name__ == "__main__":

@@ -136,6 +136,17 @@ def test_an_edit_to_a_helper_or_a_constant_in_another_file_counts(tmp_path, fold
 
 
 @pytest.mark.slow
+def test_an_upgrade_may_remove_a_class_that_cached_code_took(install):
+    before = f"{JIT}from collections import namedtuple\nOld = namedtuple('Old', 'x')\n"
+    before += "@kernel\ndef answer(value):\n    return value.x + 1\n"
+    install.write("toy.py", before)
+    assert install.call("toy.answer(toy.Old(10))") == Outcome("11", compiled=True)
+    assert install.call("toy.answer(toy.Old(10))") == Outcome("11", compiled=False)
+    install.write("toy.py", before.replace("Old", "New").replace("+ 1", "+ 2"))
+    assert install.call("toy.answer(toy.New(10))") == Outcome("12", compiled=True)
+
+
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_process_does_not_pass_for_the_new_code(install):
     upgrade = f"open({str(install.toys / 'constants.py')!r}, 'w').write('STEP = 2')"
     assert install.call(after_import=upgrade) == Outcome("11", compiled=True)

@@ -22,5 +22,9 @@ def test_no_setting_of_the_process_changes(afterwards):
     assert afterwards["changed"] == {}
 
 
+def test_a_change_would_be_noticed(afterwards):
+    assert afterwards["unnoticed"] == []
+
+
 def test_the_users_own_jitclass_works(afterwards):
     assert afterwards["jitclass"] == 42

@@ -1,9 +1,8 @@
 """The running maxima of the multiplier bootstrap, for a tile of draws at once."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Ints
+from rankindep_cli._runtime.arrays import Ints, Singles
 from .jit import kernel
 from .vectors import full, load, store, where
 
@@ -12,17 +11,19 @@ _RUN = 32  # Variables computed between two looks for a new maximum.
 
 
 @kernel
-def find_records(
-    weights: NDArray[np.float32],
-    multipliers: NDArray[np.float32],
-    keys: Ints,
-    values: NDArray[np.float32],
-) -> int:
+def find_records(weights: Singles, multipliers: Singles, keys: Ints, values: Singles) -> int:
     """List every T[d, j] = Σ_k weights[j, k] multipliers[k, d] that exceeds all T[d, j+1:].
 
-    `multipliers` has DRAWS_PER_TILE columns. A record's key is d p + j. Return the number of
-    records: if the outputs are shorter than that, only those that fit were written. Each sum is
-    taken in float32 in the order of k, so it is the same on every processor.
+    Each sum is rounded to float32 in the order of k, so it is the same on every processor.
+
+    Args:
+        weights: `[variable, block]`, for p variables.
+        multipliers: `[block, draw]`, for `DRAWS_PER_TILE` draws.
+        keys: Receives d p + j for each record.
+        values: Receives its T.
+
+    Returns:
+        The number of records. If the outputs are shorter, only those that fit were written.
     """
     p, blocks = weights.shape
     best = np.full(DRAWS_PER_TILE, -np.inf, np.float32)
@@ -35,7 +36,7 @@ def find_records(
         for j in range(start, stop):
             total = full(DRAWS_PER_TILE, 0, np.float32)
             for k in range(blocks):
-                total = total + load(multipliers, (k, 0), DRAWS_PER_TILE) * weights[j, k]
+                total += load(multipliers, (k, 0), DRAWS_PER_TILE) * weights[j, k]
             store(run, (j - start, 0), total)
             highest = where(highest < total, total, highest)
         store(run_best, 0, highest)
@@ -47,6 +48,7 @@ def find_records(
                     if run[j - start, draw] > best[draw]:
                         best[draw] = run[j - start, draw]
                         if count < len(keys):
-                            keys[count], values[count] = draw * p + j, best[draw]
+                            keys[count] = draw * p + j
+                            values[count] = best[draw]
                         count += 1
     return count

@@ -5,9 +5,10 @@ on every processor.
 """
 
 from collections.abc import Callable
-from typing import NoReturn, TypeVar
+from typing import NoReturn, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager
 from numba.extending import register_jitable
@@ -17,6 +18,9 @@ from rankindep_cli._runtime.wording import RankindepError
 from .caching import keep_on_disk
 
 Result = TypeVar("Result")
+
+# Marks an index as never negative, which spares numba the test for counting from the end.
+unsigned = cast(Callable[[int], int], np.uintp)
 
 
 def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -30,8 +34,12 @@ def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
 
 
 def helper(function: Callable[..., Result]) -> Callable[..., Result]:
-    """Compile `function` into each kernel that calls it."""
-    return register_jitable(error_model="numpy", forceinline=True)(function)
+    """Compile `function` into each kernel that calls it. It must not make or return an array.
+
+    That is because it counts no references to arrays, which could double the time of a loop.
+    `_nrt` is the option that the documentation of `register_jitable` gives for this.
+    """
+    return register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function)
 
 
 class _AnnouncingCompiler(CompilerBase):

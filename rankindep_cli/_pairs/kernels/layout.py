@@ -1,34 +1,60 @@
 """A tile as the kernels see it: its columns side by side in lanes, its size, and what it costs.
 
 Costs are nanoseconds on one core, fitted with `benchmarks/speed/work.py`. They steer the choice of
-kernel, the size of jobs and the limit of `--null auto`, and never touch a coefficient.
+kernel, and never touch a coefficient.
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
-from . import vectors
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Ranks
 from .jit import kernel
 from .processor import counts_bits_by_word, has_feature
-from .vectors import padded, turn_square
+from .vectors import aligned_empty, aligned_zeros, padded, turn_square
+
+_OBSERVATIONS_AT_ONCE = 256  # So many of a block stay in the cache while it is transposed.
 
 
-def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> NDArray[Any]:
+def in_lanes(columns: Ranks, lanes: int, dtype: DTypeLike, length: int = 0) -> Integers:
     """Return `columns[draw, block * lanes + lane, i]` as `[draw, block, i, lane]`.
 
-    `lanes` is a multiple of 8, and values are cut to `dtype`. Zeros fill the last block, and the
-    observations up to `length`.
+    Args:
+        columns: `[draw, column, observation]`. Zeros fill up the last block.
+        lanes: The columns in a block, a multiple of 8.
+        dtype: The integer type to which the values are cut.
+        length: Zeros fill up the observations to so many.
     """
     draws, count, n = columns.shape
-    rows = vectors.aligned_zeros(
-        (draws, padded(count, lanes) // lanes, max(n, length), lanes), dtype
-    )
-    _turn(np.ascontiguousarray(columns), rows)
-    return rows
+    blocks = padded(count, lanes) // lanes
+    out = aligned_zeros((draws, blocks, max(n, length), lanes), dtype)
+    _transpose(np.ascontiguousarray(columns), out)
+    return out
+
+
+@kernel
+def _transpose(columns: Ranks, out: Integers) -> None:
+    """Copy `columns` to `out` as `in_lanes` says, in squares of 8 x 8 where those fit."""
+    draws, count, n = columns.shape
+    lanes = out.shape[3]
+    for draw in range(draws):
+        for block in range(out.shape[1]):
+            first = block * lanes
+            taken = min(lanes, count - first)
+            if n < 8 or taken < 8:
+                for lane in range(taken):
+                    for i in range(n):
+                        out[draw, block, i, lane] = columns[draw, first + lane, i]
+                continue
+            for top in range(0, n, _OBSERVATIONS_AT_ONCE):
+                for left in range(0, taken, 8):
+                    lane = min(left, taken - 8)  # The last squares overlap those before them.
+                    for start in range(top, min(top + _OBSERVATIONS_AT_ONCE, n), 8):
+                        i = min(start, n - 8)
+                        corner = (draw, first + lane, i)
+                        turn_square(columns, corner, n, out, (draw, block, i, lane))
 
 
 def side_by_side(xs: Ranks, ys: Ranks) -> tuple[Ranks, int]:
@@ -37,37 +63,17 @@ def side_by_side(xs: Ranks, ys: Ranks) -> tuple[Ranks, int]:
     On the diagonal of a triangle each x is the next y, and those columns are held only once.
     """
     width = ys.shape[1]
-    if np.array_equal(xs[:, :1], ys[:, 1:2]) and np.array_equal(xs[:, : width - 1], ys[:, 1:]):
+    may_be_diagonal = np.array_equal(xs[:, :1], ys[:, 1:2])
+    if may_be_diagonal and np.array_equal(xs[:, : width - 1], ys[:, 1:]):
         return np.concatenate([ys[:, :1], xs], axis=1), 1
     return np.concatenate([ys, xs], axis=1), width
 
 
 def empty_planes(count: int, draws: int, widths: Ints, width: int) -> Floats:
-    """Return `[count, draw, x, y]` for a kernel to fill. It is 0 beyond the widths."""
-    planes = vectors.aligned_empty((count, draws, len(widths), padded(width)), np.float64)
+    """Return `count` planes for a kernel to fill, for `width` ys. They are 0 beyond the widths."""
+    planes = aligned_empty((count, draws, len(widths), padded(width)), np.float64)
     planes[..., widths[0] :] = 0
     return planes
-
-
-@kernel
-def _turn(columns: Any, rows: Any) -> None:
-    draws, count, n = columns.shape
-    lanes = rows.shape[3]
-    for draw in range(draws):
-        for block in range(rows.shape[1]):
-            first = block * lanes
-            taken = min(lanes, count - first)
-            if n < 8 or taken < 8:
-                for k in range(taken):
-                    for i in range(n):
-                        rows[draw, block, i, k] = columns[draw, first + k, i]
-                continue
-            for top in range(0, n, 256):  # The last squares overlap those before them.
-                for left in range(0, taken, 8):
-                    k = min(left, taken - 8)
-                    for start in range(top, min(top + 256, n), 8):
-                        i = min(start, n - 8)
-                        turn_square(columns, (draw, first + k, i), n, rows, (draw, block, i, k))
 
 
 class Size(NamedTuple):
@@ -78,15 +84,21 @@ class Size(NamedTuple):
     width: int
     pairs: int
 
+    @property
+    def is_ragged(self) -> bool:
+        return self.pairs < self.height * self.width
+
     def covered(self, down: int, across: int) -> float:
         """Return the pairs that are computed when they are taken in blocks of this shape."""
-        row = min(padded(self.width, across), self.pairs / self.height + (down + across) / 2)
-        return padded(self.height, down) * row
+        overhang = (down + across) / 2
+        mean_row = min(padded(self.width, across), self.pairs / self.height + overhang)
+        return padded(self.height, down) * mean_row
 
     def columns(self, lanes: int) -> int:
         """Return the columns that are prepared. A triangle's xs and ys are nearly the same."""
-        is_triangle = self.height >= self.width and self.pairs < self.height * self.width
-        return padded(self.height + (1 if is_triangle else self.width), lanes)
+        is_triangle = self.is_ragged and self.height >= self.width
+        own_ys = 1 if is_triangle else self.width
+        return padded(self.height + own_ys, lanes)
 
 
 class Slowness(NamedTuple):
@@ -96,13 +108,16 @@ class Slowness(NamedTuple):
     vectors: float
 
 
-REFERENCE = Slowness(1, 1)  # AVX-512 with its own count of bits.
+REFERENCE = Slowness(counting=1, vectors=1)  # AVX-512 with its own count of bits.
 
 
 @cache
 def this_processor() -> Slowness:
+    """Return the slowness that goes with the widest vectors that this processor has."""
     if counts_bits_by_word():
         return REFERENCE
     if has_feature("avx512bw"):
-        return Slowness(2.5, 1)
-    return Slowness(2.7, 1.5) if has_feature("avx2") else Slowness(4, 2.5)
+        return Slowness(counting=2.5, vectors=1)
+    if has_feature("avx2"):
+        return Slowness(counting=2.7, vectors=1.5)
+    return Slowness(counting=4, vectors=2.5)

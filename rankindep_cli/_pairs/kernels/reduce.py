@@ -1,66 +1,106 @@
 """From a tile of coefficients to what the tests keep of it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints
-from .jit import kernel
-from .sums import FIRST_EIGHT, add_lanes
-from .vectors import as_bits, full, greater, lane, lesser, load, root, store, turn_square, where
+from .jit import helper, kernel
+from .sums import add_lanes
+from .vectors import (
+    Vector,
+    as_bits,
+    full,
+    greater,
+    lane,
+    lesser,
+    load,
+    root,
+    store,
+    turn_square,
+    where,
+)
+
+_LANE_NUMBERS = np.arange(8.0)
+_LARGEST, _SUM, _SQUARES = range(3)
+_LEAST_SQUARE = 1e-18  # A z² below this is rounding, and passes no gate.
 
 
 @kernel
 def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
-    """Return the maximum, sum and sum of squares of each `values[draw, x, :widths[x]]`.
+    """Return `[3, draw, x]`: the maximum, the sum and the sum of squares of each row's values.
 
-    The result is `[3, draw, x]`. The maximum is of absolute values if `two_sided`, and -inf for
-    an empty row. A row's sums depend on that row alone, to the last bit.
+    A row's sums depend on that row alone, to the last bit. An empty row's maximum is -inf.
+
+    Args:
+        values: A plane.
+        widths: For each x, the number of its ys.
+        two_sided: Whether the maximum is that of the absolute values.
     """
-    out, flip = np.empty((3, len(values), values.shape[1])), -1.0 if two_sided else 1.0
-    lanes = load(FIRST_EIGHT, 0, 8)
-    for draw in range(values.shape[0]):
-        for x in range(values.shape[1]):
+    draws, height, _ = values.shape
+    out = np.empty((3, draws, height))
+    flip = -1.0 if two_sided else 1.0
+    lane_numbers = load(_LANE_NUMBERS, 0, 8)
+    for draw in range(draws):
+        for x in range(height):
             top = full(8, -np.inf, np.float64)
             total = squares = full(8, 0, np.float64)
             for y in range(0, widths[x], 8):
-                inside = lanes < widths[x] - y
+                inside = lane_numbers < widths[x] - y
                 value = where(inside, load(values, (draw, x, y), 8), 0)
-                strength = where(inside, where(value < 0, value * flip, value), -np.inf)
+                strength = where(value < 0, value * flip, value)
+                strength = where(inside, strength, -np.inf)
                 top = where(top < strength, strength, top)
                 total += value
                 squares += value * value
             largest = lane(top, 0)
             for k in range(1, 8):
                 largest = max(largest, lane(top, k))
-            out[0, draw, x] = largest
-            out[1, draw, x] = add_lanes(total)
-            out[2, draw, x] = add_lanes(squares)
+            out[_LARGEST, draw, x] = largest
+            out[_SUM, draw, x] = add_lanes(total)
+            out[_SQUARES, draw, x] = add_lanes(squares)
     return out
 
 
 @kernel
 def keep_larger(plane: Floats, backward: Floats) -> Floats:
-    """Raise `plane[draw, x, y]` to `backward[draw, y, x]`. Return its lead, with any padding."""
-    lead, (draws, height, _), width = np.empty(plane.shape), plane.shape, backward.shape[1]
+    """Give each pair the larger of its values in the two directions.
+
+    Args:
+        plane: `[draw, x, y]`, which is raised in place.
+        backward: `[draw, y, x]`, the values the other way round.
+
+    Returns:
+        The plane of how far the first led the second. Its padding may hold anything.
+    """
+    draws, height, _ = plane.shape
+    _, width, step = backward.shape
+    lead = np.empty(plane.shape)  # It first holds `backward`, transposed.
     for draw in range(draws):
         for top in range(0, height, 8):
-            turned = width - width % 8 if top + 8 <= height else 0
-            for y in range(0, turned, 8):
-                turn_square(backward, (draw, y, top), backward.shape[2], lead, (draw, top, y))
+            in_squares = width - width % 8 if top + 8 <= height else 0
+            for y in range(0, in_squares, 8):
+                turn_square(backward, (draw, y, top), step, lead, (draw, top, y))
             for x in range(top, min(top + 8, height)):
-                for y in range(turned, width):
+                for y in range(in_squares, width):
                     lead[draw, x, y] = backward[draw, y, x]
                 for y in range(width):
-                    ahead, back = plane[draw, x, y], lead[draw, x, y]
-                    plane[draw, x, y], lead[draw, x, y] = max(ahead, back), ahead - back
+                    ahead = plane[draw, x, y]
+                    back = lead[draw, x, y]
+                    plane[draw, x, y] = max(ahead, back)
+                    lead[draw, x, y] = ahead - back
     return lead
 
 
 @kernel
 def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: float) -> None:
-    """Add up each `values[draw, x, :widths[x]]` and `more[draw, x]` exactly, as whole numbers.
+    """Put (Σ_y values + more) / divisor in each row's first place, and zeros in the others.
 
-    The sum over `divisor` takes the row's first place, and zeros the others.
+    The sum is exact while it fits 63 bits.
+
+    Args:
+        values: A plane of whole numbers.
+        widths: For each x, the number of its ys.
+        more: `[draw, x]`.
+        divisor: The same for every row.
     """
     for draw in range(len(values)):
         for x in range(len(widths)):
@@ -73,38 +113,64 @@ def gather_rows(values: Floats, widths: Ints, more: Ints, divisor: float) -> Non
 
 @kernel
 def standardise(
-    found: tuple[Floats, ...], widths: NDArray, rule: tuple[float, ...], z: Floats, sizes: Floats
+    planes: tuple[Floats, ...], widths: Ints, rule: tuple[float, ...], z: Floats, sizes: Floats
 ) -> tuple[Ints, bool]:
-    """Fill in z and then its size. Return the flat places that pass, and whether all have a z.
+    """Compute z = sum / √variance, or 0 without a variance, and find the pairs that pass a gate.
 
-    `found` has the numerators, their variances, and the norms of x and of y, which may be broadcast
-    to `[draw, x, y]`. `rule` has a gate, a share, and a scale by which z is multiplied. Without a
-    variance z is 0. A pair passes if z² > R (1 - e^-u), where R is that share of the smaller norm
-    and u the gate squared over R. Five terms of its series stand for e^u, so a few more pass.
+    A pair passes if z² > R (1 - e^-u), where R is a share of its smaller norm and u = gate² / R.
+    Five terms of its series stand for e^u, so a few more pass.
+
+    Args:
+        planes: The numerators, their variances, and the norms of x and of y, which can be
+            broadcast to a plane.
+        widths: For each x, the number of its ys.
+        rule: The gate, the share, and the scale of what is written.
+        z, sizes: Planes that receive scale × z and scale × |z|.
+
+    Returns:
+        The flat places of the pairs that pass, and whether every pair has a variance.
     """
-    (sums, variances, x_norms, y_norms), (gate, share, scale) = found, rule
-    places, gate, count, undefined = np.empty(z.size + 1, np.int64), gate * gate, 0, 0
-    (draws, height, width), lanes = sums.shape, load(FIRST_EIGHT, 0, 8)
+    sums, variances, x_norms, y_norms = planes
+    gate, share, scale = rule
+    draws, height, width = sums.shape
+    lane_numbers = load(_LANE_NUMBERS, 0, 8)
     zero = full(8, 0, np.float64)
+    squared_gate = gate * gate
+    places = np.empty(z.size + 1, np.int64)
+    count = 0
+    undefined_lanes = 0
     for draw in range(draws):
         for x in range(height):
-            x_norm, row = full(8, x_norms[draw, x, 0], np.float64), x % y_norms.shape[1]
+            x_norm = full(8, x_norms[draw, x, 0], np.float64)
+            y_norms_row = x % y_norms.shape[1]
             for y in range(0, width, 8):
-                at, inside = (draw, x, y), lanes < widths[x] - y
+                at = (draw, x, y)
+                inside = lane_numbers < widths[x] - y
                 variance = where(inside, load(variances, at, 8), 0)
-                undefined |= as_bits(inside) ^ as_bits(zero < variance)
-                score = where(zero < variance, load(sums, at, 8) / root(variance), 0)
+                is_defined = zero < variance
+                undefined_lanes |= as_bits(inside) ^ as_bits(is_defined)
+                score = where(is_defined, load(sums, at, 8) / root(variance), 0)
                 store(z, at, score * scale)
                 store(sizes, at, greater(score, zero - score) * scale)
+
                 if x_norms.shape[2] > 1:
                     x_norm = load(x_norms, at, 8)
-                reach = lesser(x_norm, load(y_norms, (draw, row, y), 8)) * share
-                if not as_bits(greater(reach * gate, 1e-18) < score * score * (reach + gate)):
-                    continue  # That test is the weaker, and spares most pairs the next.
-                u = (zero + gate) / reach
-                rest = reach / ((((u * (1 / 24) + 1 / 6) * u + 0.5) * u + 1) * u + 1)
-                near = as_bits(greater(reach - rest, 1e-18) < score * score)
-                for k in range(8):
-                    places[count] = (draw * height + x) * width + y + k
-                    count += near >> k & 1
-    return places[:count], undefined == 0
+                y_norm = load(y_norms, (draw, y_norms_row, y), 8)
+                passing = _passing(score * score, lesser(x_norm, y_norm) * share, squared_gate)
+                if passing:
+                    for k in range(8):  # A place that fails is written over.
+                        places[count] = (draw * height + x) * width + y + k
+                        count += (passing >> k) & 1
+    return places[:count], undefined_lanes == 0
+
+
+@helper
+def _passing(squared_z: Vector, reach: Vector, squared_gate: float) -> int:
+    """Return a bit for each lane that passes the gate of `standardise`, whose R is `reach`."""
+    # With only 1 + u for e^u the test is weaker, and needs no division. Most pairs fail even that.
+    may_pass = greater(reach * squared_gate, _LEAST_SQUARE) < squared_z * (reach + squared_gate)
+    if not as_bits(may_pass):
+        return 0
+    u = full(8, squared_gate, np.float64) / reach
+    exponential = (((u * (1 / 24) + 1 / 6) * u + 0.5) * u + 1) * u + 1
+    return as_bits(greater(reach - reach / exponential, _LEAST_SQUARE) < squared_z)

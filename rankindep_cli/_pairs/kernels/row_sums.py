@@ -5,130 +5,146 @@ both values. The rows are taken in order of x, and a table holds the sum of b so
 of y. That takes O(n log n) a pair. With few levels, equal rows are taken as one.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from .jit import helper
-from .vectors import aligned_zeros, full, load, padded, store
+from rankindep_cli._runtime.arrays import Ints, Ranks
+from .jit import helper, unsigned
+from .sign_table import SignTable, add_row, cleared, count_at, flat_sum_at, flatten, sum_at
+from .vectors import load, store
 
-_LANES, _TOP_LANES = 16, 32  # A tier of the table has one hexadecimal digit of the level.
-# What is kept for each shared row of a group: its codes, Σ a b, Σ a, Σ b, Σ |a|, Σ |b| and a count.
-X, Y, AB, A, B, X_UNTIED, Y_UNTIED, WEIGHT = range(8)
-_TOP, _COUNT = 7, 8  # The table's last rows have the highest digit, and the rows at each level.
-
-
-def sign_table(levels: int, n: int) -> tuple[Any, ...]:
-    """Return room for the table, a run of signs, and its tiers. As a tuple, they are unrolled."""
-    kind, tiers = np.int16 if n < 2**15 else np.int32, ((levels - 1).bit_length() - 2) // 4
-    signs = np.sign(np.arange(-_TOP_LANES, _TOP_LANES)).astype(kind)
-    return aligned_zeros((_COUNT + 1, padded(levels + 1)), kind), signs, (0,) * max(tiers, 1)
-
-
-@helper
-def gather(columns: Any, x: int, y: int, group: int, rows: Any) -> Any:
-    """Copy a group's shared rows in order of x, and count them."""
-    (codes, orders, bounds), m = columns, np.uint64(0)
-    for k in range(np.uint64(bounds[group]), np.uint64(bounds[group + 1])):
-        row = np.uint32(orders[x, k])
-        if codes[x, row] | codes[y, row] >= 0:
-            rows[X, m], rows[Y, m], m = codes[x, row], codes[y, row], m + np.uint64(1)
-    return np.int64(m)
+# The fields of `rows[field, row]`, for each shared row of a group. Sums are over the other rows.
+X = 0  # Its code in x.
+Y = 1  # Its code in y.
+AB = 2  # Σ a b
+A = 3  # Σ a
+B = 4  # Σ b
+X_UNTIED = 5  # Σ |a|
+Y_UNTIED = 6  # Σ |b|
+WEIGHT = 7  # The number of equal rows that it stands for.
+FIELDS = 8
 
 
-@helper
-def by_cells(xs: Any, ys: Any, height: int, width: int, rows: Any) -> tuple[int, int]:
-    """Fill in the sums for each cell of the table of levels. Count the rows, and the cells in use.
+class SortedColumns(NamedTuple):
+    """Variables, each with its order.
 
-    The table's first row and column are for the gaps. It is summed up in both directions.
+    Attributes:
+        codes: `[variable, row]`, from 0 within each group, and -1 at a gap.
+        orders: `[variable, :]`, each group's rows by rising code.
+        bounds: Where each group starts, and the last one ends.
     """
-    cells, last, used = rows[X], (height - 1) * width, 0
-    for k in range(last + width):
-        cells[k] = 0
-    for row in range(np.uint64(len(xs))):
-        cells[np.uint64((xs[row] + 1) * width + ys[row] + 1)] += 1
-    for i in range(height):
-        along = 0
-        for k in range(i * width, (i + 1) * width):
-            along += cells[k] * (k > i * width)
-            cells[k] = along + cells[k - width] if i else 0
-    m = cells[last + width - 1]
-    for i in range(width, last + width, width):
-        low, high = cells[i - 1], cells[i + width - 1]
-        for j in range(1, width):
-            left, right, k = cells[last + j - 1], cells[last + j], i + j
-            main, cross = cells[k] + cells[k - width - 1], cells[k - 1] + cells[k - width]
-            rows[AB, used] = main + cross - low - high - left - right + m
-            rows[A, used], rows[X_UNTIED, used] = low + high - m, m - high + low
-            rows[B, used], rows[Y_UNTIED, used] = left + right - m, m - right + left
-            rows[WEIGHT, used] = main - cross
-            used += main > cross
-    return m, used
+
+    codes: Ranks
+    orders: Ranks
+    bounds: Ints
 
 
 @helper
-def sum_signs(rows: Any, m: int, levels: int, parts: Any) -> None:
-    """Fill in the sums of m rows, which are in order of x."""
-    table, top = parts[0], cleared(parts, levels)
-    xs, ys, sums, i, one = rows[X], rows[Y], rows[AB], np.uint64(0), np.uint64(1)
-    for k in range(np.uint64(m)):
-        rows[A, k], rows[X_UNTIED, k], rows[WEIGHT, k] = 2 * np.int64(k) + 1 - m, m - 1, 1
-    xs[m] = xs[m + 1] = -1
+def gather(columns: SortedColumns, x: int, y: int, group: int, rows: Ranks) -> int:
+    """Copy the codes of a group's shared rows to `rows`, in order of x, and count them."""
+    codes, orders, bounds = columns
+    m = unsigned(0)
+    for k in range(unsigned(bounds[group]), unsigned(bounds[group + 1])):
+        row = np.uint32(orders[x, k])
+        if (codes[x, row] | codes[y, row]) >= 0:
+            rows[X, m] = codes[x, row]
+            rows[Y, m] = codes[y, row]
+            m += unsigned(1)
+    return int(np.int64(m))
+
+
+@helper
+def by_rows(rows: Ranks, m: int, y_levels: int, table: SignTable) -> None:
+    """Fill in the sums of the m rows that `gather` copied.
+
+    A row's Σ a b is its Σ b over the rows before its run of equal xs, less that over the rows after
+    it. So it is the table's sum before the run, plus that after the run, less that at the end.
+    """
+    xs = rows[X]
+    ys = rows[Y]
+    ab = rows[AB]
+    for k in range(unsigned(m)):  # As if x had no ties.
+        rows[A, k] = 2 * np.int64(k) + 1 - m
+        rows[X_UNTIED, k] = m - 1
+        rows[WEIGHT, k] = 1
+
+    xs[m] = xs[m + 1] = -1  # A last run, which stops both loops.
+    top = cleared(table, y_levels)
+    one = unsigned(1)
+    i = unsigned(0)
     while xs[i] >= 0:
-        while xs[i] != xs[i + one]:  # A row adds nothing at its own level.
-            sums[i] = 2 * sum_at(parts, ys[i])
-            top = add_row(parts, top, ys[i])
+        while xs[i] != xs[i + one]:  # A run of one row, which adds nothing at its own level.
+            ab[i] = 2 * sum_at(table, ys[i])
+            top = add_row(table, top, ys[i])
             i += one
         start = i
-        while xs[i] == xs[start] >= 0:
-            sums[i] = sum_at(parts, ys[i])
+        while xs[i] == xs[start] and xs[start] >= 0:
+            ab[i] = sum_at(table, ys[i])
             i += one
         for k in range(start, i):
-            top = add_row(parts, top, ys[k])
+            top = add_row(table, top, ys[k])
         for k in range(start, i):
-            sums[k] += sum_at(parts, ys[k])
-            rows[A, k], rows[X_UNTIED, k] = np.int64(start + i) - m, m - np.int64(i - start)
-    for level in range(0, levels, _LANES):  # The lowest tier takes in the others.
-        others = sum_at(parts, level) - table[0, level]
-        store(table, (0, level), load(table, (0, level), _LANES) + others)
-    for k in range(np.uint64(m)):
-        y = np.uint32(ys[k])
-        rows[B, k], rows[Y_UNTIED, k] = table[0, y], m - table[_COUNT, y]
+            ab[k] += sum_at(table, ys[k])
+            rows[A, k] = np.int64(start + i) - m
+            rows[X_UNTIED, k] = m - np.int64(i - start)
+
+    flatten(table, y_levels)
+    for k in range(unsigned(m)):
+        y = ys[k]
+        rows[B, k] = flat_sum_at(table, y)
+        rows[Y_UNTIED, k] = m - count_at(table, y)
     for k in range(0, m, 8):
-        store(sums, k, load(sums, k, 8) - load(rows, (B, k), 8))
+        store(ab, k, load(ab, k, 8) - load(rows, (B, k), 8))
 
 
 @helper
-def cleared(parts: Any, levels: int) -> Any:
-    """Empty a `sign_table`, and return its top tier."""
-    (table, _, tiers), top = parts, full(_TOP_LANES, 0, parts[0].dtype)
-    for tier in range(len(tiers)):
-        for level in range(np.uint64((levels - 1 >> 4 * tier | 15) + 1)):
-            table[tier, level] = table[_COUNT, level] = 0
-    store(table, (_TOP, 0), top)
-    return top
+def by_cells(xs: Ranks, ys: Ranks, x_levels: int, y_levels: int, rows: Ranks) -> tuple[int, int]:
+    """Fill in the sums once for each cell of the table of levels that has any rows.
 
+    Args:
+        xs, ys: One group's codes.
+        x_levels, y_levels: More than any of them.
+        rows: Receives the sums. Its field X, which must have room, holds the table.
 
-@helper
-def sum_at(parts: Any, y: int) -> int:
-    (table, _, tiers), total, digits = parts, 0, np.uint64(np.uint32(y))
-    for tier in range(np.uint64(len(tiers))):
-        total, digits = total + table[tier, digits], digits >> np.uint64(4)
-    return total + table[_TOP, digits]
-
-
-@helper
-def add_row(parts: Any, top: Any, y: int) -> Any:
-    """Add the sign of each level less y, in the one tier where their digits first differ.
-
-    Every row changes the `top` tier, so that is also kept in a register, and returned.
+    Returns:
+        The number of shared rows, and that of the cells in use.
     """
-    table, signs, tiers = parts
-    table[_COUNT, np.uint32(y)] += 1
-    for tier in range(len(tiers)):
-        place, more = (tier, y & -_LANES), load(signs, _TOP_LANES - (y & 15), _LANES)
-        store(table, place, load(table, place, _LANES) + more)
-        y >>= 4
-    top += load(signs, _TOP_LANES - y, _TOP_LANES)
-    store(table, (_TOP, 0), top)
-    return top
+    cells = rows[X]
+    height = x_levels + 1  # The first row and column are for the gaps.
+    width = y_levels + 1
+    last_row = x_levels * width
+    for k in range(last_row + width):
+        cells[k] = 0
+    for row in range(unsigned(len(xs))):
+        cells[unsigned((xs[row] + 1) * width + ys[row] + 1)] += 1
+
+    # Make each cell count the rows without gaps that are at most its x and at most its y.
+    for j in range(width):
+        cells[j] = 0
+    for i in range(1, height):
+        along = 0
+        cells[i * width] = 0
+        for k in range(i * width + 1, (i + 1) * width):
+            along += cells[k]
+            cells[k] = along + cells[k - width]
+
+    m = cells[last_row + width - 1]
+    used = 0
+    for start in range(width, last_row + width, width):
+        x_below = cells[start - 1]
+        x_at_most = cells[start + width - 1]
+        for j in range(1, width):
+            y_below = cells[last_row + j - 1]
+            y_at_most = cells[last_row + j]
+            k = start + j
+            main = cells[k] + cells[k - width - 1]  # The cell's two diagonals.
+            cross = cells[k - 1] + cells[k - width]
+            rows[AB, used] = main + cross - x_below - x_at_most - y_below - y_at_most + m
+            rows[A, used] = x_below + x_at_most - m
+            rows[B, used] = y_below + y_at_most - m
+            rows[X_UNTIED, used] = m - x_at_most + x_below
+            rows[Y_UNTIED, used] = m - y_at_most + y_below
+            rows[WEIGHT, used] = main - cross
+            used += main > cross  # An empty cell is written over, which costs less than a branch.
+    return m, used

@@ -3,20 +3,16 @@
 Point i has x-rank r and y-rank s, both from 0. Among the points below it and to its left, c is
 their count and v the sum of their x-ranks. Each coefficient of the joint pass is an affine
 function of the sums named here, with the weights of `joint_weights`.
-
-Every tile kernel takes `xs[draw, x, :]` and `ys[draw, y, :]`, permutations of 0..n-1 as int32,
-and fills `out[..., draw, x, y]` for at least every y below `widths[x]`.
 """
 
 from functools import lru_cache
 from math import comb, perm
-from typing import Any
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.arrays import Floats, Integers, Ranks
 from .jit import helper
-from .vectors import lane
+from .vectors import Vector, lane
 
 C = 0  # Σ c
 RS = 1  # Σ r s
@@ -31,7 +27,6 @@ DIVISOR = 9
 
 # With r (r - 1) cut in two at this multiple, FALLING is two exact sums for n ≤ 8,192.
 FALLING_SPLIT = 8192
-FIRST_EIGHT = np.arange(8.0)
 STAR_WEIGHT = 36
 STAR_NUMERATOR = "numerator of tau-star"  # A whole number, so its sums can be exact.
 JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau", STAR_NUMERATOR)
@@ -39,46 +34,56 @@ JOINT = ("tau", "rho", "d", "r", "tau-star", "w-tau", STAR_NUMERATOR)
 
 @lru_cache(maxsize=64)
 def joint_weights(names: tuple[str, ...], n: int, without_star: bool = False) -> Floats:
-    """Return a row of weights for each of `names`, which are among `JOINT`.
-
-    `without_star` leaves STAR out of `STAR_NUMERATOR`, for a caller that adds it later.
+    """Return `[coefficient, term]`. A value is (Σ weight × sum + `CONSTANT`) / `DIVISOR`.
 
     The weights are integers, so while the sums are exact, a value is rounded only by its one
     division, and equal values are equal floats whichever kernel made them.
+
+    Args:
+        names: The coefficients, which are among `JOINT`.
+        n: The number of observations.
+        without_star: Leave STAR out of `STAR_NUMERATOR`, for a caller that adds it later.
     """
     couples = comb(n, 2)
+    tau = {C: 2, CONSTANT: -couples, DIVISOR: couples}
+    rho = {RS: 12, CONSTANT: -3 * n * (n - 1) ** 2, DIVISOR: n**3 - n}
     d = {FALLING: 30, Q: 30 * (n - 2), DIVISOR: perm(n, 5)}
     tau_star = {Q: 18, STAR: STAR_WEIGHT, CONSTANT: 4 * n * perm(n, 3), DIVISOR: perm(n, 4)}
-    r = {k: 5 * (n - 4) * tau_star.get(k, 0) - 3 * d.get(k, 0) for k in range(DIVISOR)}
-    rows = {
-        "tau": {C: 2, CONSTANT: -couples, DIVISOR: couples},
-        "rho": {RS: 12, CONSTANT: -3 * n * (n - 1) ** 2, DIVISOR: n**3 - n},
-        "d": d,
-        "tau-star": tau_star,
-        STAR_NUMERATOR: tau_star | {DIVISOR: 1, STAR: 0 if without_star else STAR_WEIGHT},
-        "r": r | {DIVISOR: 2 * perm(n, 5)},  # (5 tau* - 3 D) / 2
-        "w-tau": {  # (2 Σc - couples)² - Σ(4c + n - 1 - 2r - 2s)² + couples
-            C_SQUARED: 4,
-            C: -4 * couples - 8 * (n - 1),
-            CC: -16,
-            C_R_PLUS_S: 16,
-            RS: -8,
-            CONSTANT: couples * (couples + 1) + (n - 5) * perm(n, 2) // 3,
-            DIVISOR: couples * comb(n - 2, 2),
-        },
+    numerator = tau_star | {STAR: 0 if without_star else STAR_WEIGHT, DIVISOR: 1}
+
+    # R = (5 tau* - 3 D) / 2.
+    r = {term: 5 * (n - 4) * tau_star.get(term, 0) - 3 * d.get(term, 0) for term in range(DIVISOR)}
+    r[DIVISOR] = 2 * perm(n, 5)
+
+    # W's numerator is (2 Σc - couples)² - Σ(4c + n - 1 - 2r - 2s)² + couples.
+    w_tau = {
+        C_SQUARED: 4,
+        C: -4 * couples - 8 * (n - 1),
+        CC: -16,
+        C_R_PLUS_S: 16,
+        RS: -8,
+        CONSTANT: couples * (couples + 1) + (n - 5) * perm(n, 2) // 3,
+        DIVISOR: couples * comb(n - 2, 2),
     }
-    return np.array([[float(rows[name].get(k, 0)) for k in range(DIVISOR + 1)] for name in names])
+
+    by_name = dict(zip(JOINT, (tau, rho, d, r, tau_star, w_tau, numerator), strict=True))
+    weights = np.zeros((len(names), DIVISOR + 1))
+    for row, name in enumerate(names):
+        for term, weight in by_name[name].items():
+            weights[row, term] = float(weight)
+    return weights
 
 
 @helper
-def invert(ranks: Any, draw: int, column: int, order: Any) -> None:
-    """Set `order[r]` to the observation whose rank in this column is r."""
+def invert(ranks: Ranks, draw: int, column: int, order: Integers) -> None:
+    """Set `order[r]` to the observation whose rank in `ranks[draw, column]` is r."""
     for i in range(ranks.shape[2]):
         order[np.uint32(ranks[draw, column, i])] = i
 
 
 @helper
-def add_lanes(v: Any) -> float:
+def add_lanes(vector: Vector) -> float:
     """Add eight lanes, in an order that no processor changes."""
-    low = (lane(v, 0) + lane(v, 4)) + (lane(v, 2) + lane(v, 6))
-    return low + ((lane(v, 1) + lane(v, 5)) + (lane(v, 3) + lane(v, 7)))
+    even = (lane(vector, 0) + lane(vector, 4)) + (lane(vector, 2) + lane(vector, 6))
+    odd = (lane(vector, 1) + lane(vector, 5)) + (lane(vector, 3) + lane(vector, 7))
+    return even + odd

@@ -1,11 +1,9 @@
 """Kendall's numerator with ties, gaps and groups, by whichever of three ways costs least."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Mask, Ranks
 from .layout import REFERENCE, Size, Slowness, this_processor
 from .tied import levels as by_levels
 from .tied import signs, tree
@@ -18,61 +16,93 @@ _SAMPLE = 128  # Rows from which the share of a column's commonest value is gues
 
 
 def tied_kendall(xs: Ranks, ys: Ranks, bounds: Ints, widths: Ints, out: Floats) -> None:
-    """Fill `out[draw, x, y]` with Σ sign(x[i] - x[j]) sign(y[i] - y[j]), exactly for any n.
+    """Compute Σ sign(x[i] - x[j]) sign(y[i] - y[j]) over the couples i < j within each group.
 
-    The sum is over the couples i < j between two neighbouring `bounds`. `xs[draw, x, :]` and
-    `ys[draw, y, :]` are codes from 0 in order of value, and -1 for a gap, whose signs are 0. Only
-    the ys below `widths[x]` are sure to be filled. Widths must not shrink from one x to the next.
+    It is exact while it fits a float64, to n = 130 million.
+
+    Args:
+        xs, ys: `[draw, column, row]`, codes from 0 in order of value. A gap is -1, and its signs
+            are 0.
+        bounds: Where each group starts, and the last one ends.
+        widths: For each x, the number of ys that are sure to be filled in.
+        out: The plane to fill.
     """
     out[:] = 0
-    (draws, height, _), width = xs.shape, ys.shape[1]
     if not xs.size or not ys.size:
         return
-    x_levels, y_levels = (np.maximum(side.max(axis=(0, 2)) + 1, 1) for side in (xs, ys))
-    sizes = np.diff(bounds)
-    by_signs = sizes > 1
-    if sizes.max() > _SMALL_GROUP:
-        kept, slowness = _kept_share(xs), this_processor()
-        for rows in np.unique(sizes[sizes > _SMALL_GROUP]).tolist():
-            size = Size(rows, height, width, int(widths.sum()))
-            apart = _cost_apart(size, slowness, kept, x_levels, y_levels) + _CALL / draws
-            by_signs[sizes == rows] = signs.cost(size, slowness) <= apart
+    x_levels = _levels(xs)
+    y_levels = _levels(ys)
     groups = np.column_stack([bounds[:-1], bounds[1:]])
+    sizes = np.diff(bounds)
+    groups = groups[sizes > 1]
+    by_signs = _suit_signs(sizes[sizes > 1], xs, x_levels, y_levels, widths)
+
     if by_signs.any():
-        most = int(max(x_levels.max(), y_levels.max()))
-        signs.add_numerators(xs, ys, groups[by_signs], most, widths, out)
-    for start, stop in groups[~by_signs & (sizes > 1)]:
-        left, right = (np.ascontiguousarray(side[:, :, start:stop]) for side in (xs, ys))
-        _add_apart(left, right, x_levels, y_levels, widths, out)
+        most_levels = int(max(x_levels.max(), y_levels.max()))
+        signs.add_numerators(xs, ys, groups[by_signs], most_levels, widths, out)
+    for start, stop in groups[~by_signs]:
+        group_xs = np.ascontiguousarray(xs[:, :, start:stop])
+        group_ys = np.ascontiguousarray(ys[:, :, start:stop])
+        _add_apart(group_xs, group_ys, int(x_levels.max()), y_levels, widths, out)
 
 
-def tied_kendall_cost(n: int, levels: Any, side: int, kept: float, groups: int) -> float:
-    """Return the nanoseconds for each pair of a square tile with this side, on any processor.
+def tied_kendall_cost(n: int, levels: ArrayLike, side: int, kept: float, groups: int) -> float:
+    """Return the nanoseconds for each pair of a square tile, on the reference processor.
 
-    `levels` is the number of distinct values, of a typical column or of each. `kept` is the mean
-    share of a column's rows that do not hold its commonest value, where a gap counts as a value.
+    Args:
+        n: The number of rows.
+        levels: The number of distinct values, of a typical column or of each.
+        side: The tile's height and width.
+        kept: The mean share of a column's rows that do not hold its commonest value, where a gap
+            counts as a value.
+        groups: The number of groups, which are taken to be of one size.
     """
     size = Size(max(2, round(n / groups)), side, side, side * side)
-    typical = np.quantile(np.maximum(levels, 1), (np.arange(side) + 0.5) / side, method="nearest")
-    group = signs.cost(size, REFERENCE)
+    shares = (np.arange(side) + 0.5) / side
+    typical = np.quantile(np.maximum(levels, 1), shares, method="nearest")
+    a_group = signs.cost(size, REFERENCE)
     if size.n > _SMALL_GROUP:
-        group = min(group, _cost_apart(size, REFERENCE, kept, typical, typical))
-    return 1.5 + (groups * group + n * side) / size.pairs
+        a_group = min(a_group, _cost_apart(size, REFERENCE, kept, typical, typical))
+    return 1.5 + (groups * a_group + n * side) / size.pairs
+
+
+def _levels(columns: Ranks) -> Ranks:
+    """Return, for each column, a positive number above all its codes."""
+    return np.maximum(columns.max(axis=(0, 2)) + 1, 1)
+
+
+def _suit_signs(sizes: Ints, xs: Ranks, x_levels: Ranks, y_levels: Ranks, widths: Ints) -> Mask:
+    """Say for which of the groups, of these sizes, sign bits are the cheapest way."""
+    by_signs = sizes <= _SMALL_GROUP
+    if by_signs.all():
+        return by_signs
+    kept = _kept_share(xs)
+    slowness = this_processor()
+    for rows in np.unique(sizes[~by_signs]).tolist():
+        size = Size(rows, len(x_levels), len(y_levels), int(widths.sum()))
+        apart = _cost_apart(size, slowness, kept, x_levels, y_levels) + _CALL / len(xs)
+        by_signs[sizes == rows] = signs.cost(size, slowness) <= apart
+    return by_signs
 
 
 def _kept_share(columns: Ranks) -> float:
-    sample = np.sort(columns[0, :, :: max(1, columns.shape[2] // _SAMPLE)], axis=1)
-    return float(np.mean(sample != sample[:, sample.shape[1] // 2, None]))
+    """Guess the share of the cells that lack their column's commonest value, from its median."""
+    step = max(1, columns.shape[2] // _SAMPLE)
+    sample = np.sort(columns[0, :, ::step], axis=1)
+    medians = sample[:, sample.shape[1] // 2, None]
+    return float(np.mean(sample != medians))
 
 
 def _cost_apart(
-    size: Size, slowness: Slowness, kept: float, x_levels: NDArray, y_levels: NDArray
+    size: Size, slowness: Slowness, kept: float, x_levels: Integers, y_levels: Integers
 ) -> float:
     """Return the nanoseconds of one draw of `_add_apart`."""
-    few, many = y_levels[y_levels <= _FEW_LEVELS], y_levels[y_levels > _FEW_LEVELS]
+    few = y_levels[y_levels <= _FEW_LEVELS]
+    many = y_levels[y_levels > _FEW_LEVELS]
     total = 0.0
     if len(few):
-        part, typical = size._replace(width=len(few)), (few.mean() + few.max()) / 2
+        part = size._replace(width=len(few))
+        typical = (few.mean() + few.max()) / 2
         total += by_levels.cost(part, slowness, kept, float(x_levels.mean()), typical)
     if len(many):
         part = size._replace(width=len(many), pairs=size.pairs * len(many) // size.width)
@@ -81,19 +111,22 @@ def _cost_apart(
 
 
 def _add_apart(
-    xs: Ranks, ys: Ranks, x_levels: NDArray, y_levels: NDArray, widths: NDArray, out: NDArray
+    xs: Ranks, ys: Ranks, x_levels: int, y_levels: Ranks, widths: Ints, out: Floats
 ) -> None:
     """Add one group: by tables for the ys with few levels, and by the tree for the others."""
-    (draws, height, _), most = xs.shape, int(x_levels.max())
+    draws, height, _ = xs.shape
     few = np.flatnonzero(y_levels <= _FEW_LEVELS)
-    few = few[np.argsort(y_levels[few], kind="stable")] if len(few) > LANES else few
-    many = np.flatnonzero(y_levels > _FEW_LEVELS)
+    if len(few) > LANES:  # A block takes the time of its y with the most levels.
+        few = few[np.argsort(y_levels[few], kind="stable")]
     if len(few):
         part = np.zeros((draws, height, padded(len(few))))
-        by_levels.add_numerators(xs, ys.take(few, axis=1), most, y_levels[few], part)
+        by_levels.add_numerators(xs, ys.take(few, axis=1), x_levels, y_levels[few], part)
         out[:, :, few] += part[:, :, : len(few)]
+
+    many = np.flatnonzero(y_levels > _FEW_LEVELS)
     if len(many):
         part = np.zeros((draws, height, len(many)))
-        before, some = np.searchsorted(many, widths), ys.take(many, axis=1)
-        tree.add_numerators(xs, some, most, int(y_levels.max()), before, part)
+        own_ys = ys.take(many, axis=1)
+        own_widths = np.searchsorted(many, widths)
+        tree.add_numerators(xs, own_ys, x_levels, int(y_levels.max()), own_widths, part)
         out[:, :, many] += part

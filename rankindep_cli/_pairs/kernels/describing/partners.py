@@ -1,23 +1,31 @@
 """The graph of each variable's few strongest partners: its links' signs, and its communities."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints
-from ..jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Indices, Integers, Ints
+from ..jit import helper, kernel, unsigned
 from ..vectors import full, load, sum_lanes, where, widen
 
 KEPT = 4
 RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.
 _MOST_SWEEPS = 50
+_LEAST_GAIN = 1e-9  # Less is rounding, which must not move a node.
+_LEAST_WEIGHT = 1e-300  # A weight of 0 would mean that two variables are no partners.
+_ROWS_AT_ONCE = 1 << 13  # So that only the sums of products need 32 bits.
+_ROWS, _SUM_A, _SUM_B, _PRODUCTS = range(4)  # The fields of `_sums`.
 
 
 class Partners(NamedTuple):
-    """`strongest[variable]` has `KEPT` partners by falling weight, and then -1 with weight -inf.
+    """Each variable's partners.
 
-    Of two with equal weight the earlier variable leads, so the order of arrival never matters.
+    Attributes:
+        counts: How many it has.
+        strongest: `[variable, KEPT]`, by falling weight, and then -1. Of two with equal weight
+            the earlier variable leads, so the order of arrival never matters.
+        weights: Theirs, and then -inf.
     """
 
     counts: Ints
@@ -32,149 +40,228 @@ class Partners(NamedTuple):
     def of_tile(cls, weights: Floats, variables: Ints) -> Self:
         """Take `weights[x, y]`, which is 0 for no partners. `variables` has the xs, then the ys."""
         found = cls.none(len(variables))
-        _of_tile(weights, variables, *found)
+        _of_tile(weights, variables, found)
         return found
 
     def add(self, variables: Ints, more: "Partners") -> None:
-        _add(variables, tuple(more), *self)
+        """Take in more partners of these variables."""
+        _add(self, variables, more)
 
 
 @kernel
 def weigh(
-    plane: Any, rows: Any, widths: Any, two_sided: bool, floor: float, scale: Any, out: Any
+    plane: Floats,
+    rows: Indices,
+    widths: Ints,
+    two_sided: bool,
+    floor: float,
+    scale: Floats,
+    out: Floats,
 ) -> None:
-    """Raise `out[k, y]` to the weight of `plane[rows[k], y]`, where its strength reaches `floor`.
+    """Give a positive weight to the pairs whose strength reaches a floor.
 
-    A strength is the value, or its size if that is `two_sided`. Its weight is the quadratic
-    `scale` in it, and always positive. A row of -1 is skipped.
+    Args:
+        plane: `[x, y]`, the values.
+        rows: The x that each row of `out` stands for, or -1 to skip it.
+        widths: For each x, the number of its ys.
+        two_sided: Whether a strength is the size of a value, or else the value itself.
+        floor: The least strength that has a weight.
+        scale: The weight is the quadratic with these coefficients, the highest first, in the
+            strength. A negative strength counts as 0.
+        out: `[row, y]`, raised to the weights where it is below them.
     """
     for k in range(len(rows)):
-        for y in range(widths[rows[k]] if rows[k] >= 0 else 0):
-            value = plane[np.uint64(rows[k]), np.uint64(y)]
-            if (strength := abs(value) if two_sided else value) >= floor:
-                s = max(strength, 0.0)
-                out[k, y] = max(out[k, y], (scale[0] * s + scale[1]) * s + scale[2], 1e-300)
-
-
-@helper
-def _offer(strongest: Any, weights: Any, owner: int, partner: int, weight: float) -> None:
-    place = KEPT
-    while place and (
-        weight > weights[owner, place - 1]
-        or (weight == weights[owner, place - 1] and partner < strongest[owner, place - 1])
-    ):
-        place -= 1
-        if place + 1 < KEPT:
-            strongest[owner, place + 1] = strongest[owner, place]
-            weights[owner, place + 1] = weights[owner, place]
-    if place < KEPT:
-        strongest[owner, place], weights[owner, place] = partner, weight
+        x = rows[k]
+        if x < 0:
+            continue
+        for y in range(unsigned(widths[x])):
+            value = plane[unsigned(x), y]
+            strength = abs(value) if two_sided else value
+            if strength >= floor:
+                strength = max(strength, 0.0)
+                weight = (scale[0] * strength + scale[1]) * strength + scale[2]
+                out[k, y] = max(out[k, y], weight, _LEAST_WEIGHT)
 
 
 @kernel
-def _of_tile(tile: Any, variables: Any, counts: Any, strongest: Any, weights: Any) -> None:
+def _of_tile(tile: Floats, variables: Ints, found: Partners) -> None:
+    """Offer each pair with a weight in `tile[x, y]` to both its ends. See `Partners.of_tile`."""
     height, width = tile.shape
     for x in range(height):
         for y in range(width):
             weight = tile[x, y]
             if weight > 0:
-                counts[x] += 1
-                counts[height + y] += 1
-                if weight >= weights[x, KEPT - 1]:
-                    _offer(strongest, weights, x, variables[height + y], weight)
-                if weight >= weights[height + y, KEPT - 1]:
-                    _offer(strongest, weights, height + y, variables[x], weight)
+                place_of_y = height + y
+                found.counts[x] += 1
+                found.counts[place_of_y] += 1
+                if weight >= found.weights[x, KEPT - 1]:
+                    _offer(found, x, variables[place_of_y], weight)
+                if weight >= found.weights[place_of_y, KEPT - 1]:
+                    _offer(found, place_of_y, variables[x], weight)
 
 
 @kernel
-def _add(variables: Any, more: Any, counts: Any, strongest: Any, weights: Any) -> None:
-    more_counts, more_strongest, more_weights = more
+def _add(partners: Partners, variables: Ints, more: Partners) -> None:
+    """Merge row k of `more` into row `variables[k]` of `partners`."""
     for k in range(len(variables)):
-        counts[variables[k]] += more_counts[k]
-        for place in range(min(KEPT, more_counts[k])):
-            _offer(
-                strongest, weights, variables[k], more_strongest[k, place], more_weights[k, place]
-            )
+        partners.counts[variables[k]] += more.counts[k]
+        for place in range(min(KEPT, more.counts[k])):
+            _offer(partners, variables[k], more.strongest[k, place], more.weights[k, place])
 
 
-def correlations(bins: NDArray[np.int8], a: NDArray[np.integer], b: NDArray[np.integer]) -> Floats:
-    """Return each pair's correlation, with gaps at the mean. Rows must fill whole vectors."""
+@helper
+def _offer(partners: Partners, owner: int, partner: int, weight: float) -> None:
+    """Insert a partner among the owner's strongest, if it belongs there."""
+    _, strongest, weights = partners
+    place = KEPT
+    while place > 0:
+        ahead = weights[owner, place - 1]
+        leads = weight > ahead or (weight == ahead and partner < strongest[owner, place - 1])
+        if not leads:
+            break
+        if place < KEPT:
+            strongest[owner, place] = strongest[owner, place - 1]
+            weights[owner, place] = ahead
+        place -= 1
+    if place < KEPT:
+        strongest[owner, place] = partner
+        weights[owner, place] = weight
+
+
+def correlations(bins: NDArray[np.int8], a: Integers, b: Integers) -> Floats:
+    """Return Pearson's correlation of each pair's bins, with a gap at its variable's mean.
+
+    The sums behind it are exact at any n.
+
+    Args:
+        bins: `[variable, row]`, below 128, and -1 at a gap. Gaps pad the rows to a multiple of 32.
+        a, b: Each pair's two variables.
+    """
     variables, ends = np.unique([a, b], return_inverse=True)
-    a, b = ends.reshape(2, -1)
-    each = np.arange(len(variables))
-    counts, totals, _, squares = _sums(bins, variables, each, each)
+    place_a, place_b = ends.reshape(2, -1)
+    counts, totals, _, squares = _sums(bins, variables, variables)
     means = totals / np.maximum(counts, 1)
     norms = np.sqrt(np.maximum(squares - totals * means, 1e-9))
-    rows, of_a, of_b, products = _sums(bins, variables, a, b)
-    centred = products - means[b] * of_a - means[a] * (of_b - rows * means[b])
-    return centred / (norms[a] * norms[b])
+
+    rows, sum_a, sum_b, products = _sums(bins, variables[place_a], variables[place_b])
+    mean_a = means[place_a]
+    mean_b = means[place_b]
+    centred = products - mean_b * sum_a - mean_a * (sum_b - rows * mean_b)
+    return centred / (norms[place_a] * norms[place_b])
 
 
 @kernel
-def _sums(bins: Any, variables: Any, a: Any, b: Any) -> Floats:
-    """Return `[:, pair]`: the rows that both have, and there the sums of x, of y and of x y."""
-    out, one = np.zeros((4, len(a))), full(32, 1, np.int16)
+def _sums(bins: NDArray[np.int8], a: Integers, b: Integers) -> Floats:
+    """Return `[field, pair]`: the rows that both have, and there Σ a, Σ b and Σ a b.
+
+    The arguments are those of `correlations`.
+    """
+    length = bins.shape[1]
+    out = np.zeros((4, len(a)))
+    zero = full(32, 0, np.int16)
+    one = full(32, 1, np.int16)
     for pair in range(len(a)):
-        for start in range(0, bins.shape[1], 1 << 13):  # So that only the products need 32 bits.
-            rows = xs = ys = full(32, 0, np.int16)
+        for start in range(0, length, _ROWS_AT_ONCE):
+            rows = sum_a = sum_b = zero
             products = full(32, 0, np.int32)
-            for row in range(start, min(start + (1 << 13), bins.shape[1]), 32):
-                x = widen(load(bins, (variables[a[pair]], row), 32), np.int16)
-                y = widen(load(bins, (variables[b[pair]], row), 32), np.int16)
-                has = where(x | y < 0, one - one, one)
-                rows, xs, ys = rows + has, xs + x * has, ys + y * has
-                products += widen(x * has * y, np.int32)
-            for field, total in enumerate((rows, xs, ys)):
-                out[field, pair] += sum_lanes(widen(total, np.int32))
-            out[3, pair] += sum_lanes(products)
+            for row in range(start, min(start + _ROWS_AT_ONCE, length), 32):
+                of_a = widen(load(bins, (a[pair], row), 32), np.int16)
+                of_b = widen(load(bins, (b[pair], row), 32), np.int16)
+                has_both = where((of_a | of_b) < 0, zero, one)
+                rows += has_both
+                sum_a += of_a * has_both
+                sum_b += of_b * has_both
+                products += widen(of_a * has_both * of_b, np.int32)
+            out[_ROWS, pair] += sum_lanes(widen(rows, np.int32))
+            out[_SUM_A, pair] += sum_lanes(widen(sum_a, np.int32))
+            out[_SUM_B, pair] += sum_lanes(widen(sum_b, np.int32))
+            out[_PRODUCTS, pair] += sum_lanes(products)
     return out
 
 
+class _Graph(NamedTuple):
+    """Weighted links in both directions, as in a CSR array, and each node's total weight."""
+
+    starts: Indices
+    ends: Indices
+    weights: Floats
+    degrees: Floats
+
+
 def communities(count: int, a: Indices, b: Indices, resolution: float = 1.0) -> Indices:
-    """Label the nodes from 0, given the two ends of each link. A link may come more than once.
+    """Label the nodes from 0, by the Louvain method (Blondel and others, 2008).
 
     Each node in turn joins the neighbouring community that raises the modularity most, and none
     with a link stays alone. When none moves, the communities become the nodes. Nothing is random.
-    This is the Louvain method (Blondel and others, 2008).
+
+    Args:
+        count: The number of nodes.
+        a, b: The two ends of each link. A link may come more than once.
+        resolution: A factor of `RESOLUTION`. A higher one gives smaller communities.
     """
-    labels, is_first = np.arange(count), True
-    a, b = np.append(a, b), np.append(b, a)
-    weights: NDArray[Any] = np.ones(len(a))
-    while len(a):
-        links, which = np.unique(a * count + b, return_inverse=True)
-        (a, b), weights = np.divmod(links, count), np.bincount(which, weights)
-        degrees, homes = np.bincount(a, weights, count), np.arange(count)
-        starts = np.searchsorted(a, np.arange(count + 1))
+    labels = np.arange(count)
+    sources = np.append(a, b)
+    ends = np.append(b, a)
+    weights: Floats = np.ones(len(sources))
+    is_first = True
+    while len(sources):
+        links, which = np.unique(sources * count + ends, return_inverse=True)
+        sources, ends = np.divmod(links, count)
+        weights = np.bincount(which, weights).astype(float)
+        degrees = np.bincount(sources, weights, count).astype(float)
+        starts = np.searchsorted(sources, np.arange(count + 1))
+        # Unlike `sum`, `cumsum` adds in the same order on every processor.
         whole = (degrees / (RESOLUTION * resolution)).cumsum()[-1]
-        _move((starts, b, weights, degrees), whole, is_first, homes, degrees.copy(), 0 * degrees)
+
+        homes = np.arange(count)
+        _move(_Graph(starts, ends, weights, degrees), whole, is_first, homes)
         distinct, homes = np.unique(homes, return_inverse=True)
         if len(distinct) == count:
             break
-        count, labels, a, b, is_first = len(distinct), homes[labels], homes[a], homes[b], False
+        count = len(distinct)
+        labels = homes[labels]
+        sources = homes[sources]
+        ends = homes[ends]
+        is_first = False
     return labels
 
 
 @kernel
-def _move(graph: Any, whole: float, must_join: bool, homes: Any, totals: Any, pulls: Any) -> None:
-    """A node gains its links to a community, less those that chance would give it."""
+def _move(graph: _Graph, whole: float, must_join: bool, homes: Indices) -> None:
+    """Move the nodes between communities until none gains.
+
+    In a community a node gains its links to it, less degree × the community's degrees / whole.
+
+    Args:
+        graph: The nodes and their links.
+        whole: The sum of all the degrees, over the resolution.
+        must_join: Whether a node that is alone joins its best neighbour even at a loss.
+        homes: Each node's community, which at first is its own.
+    """
     starts, ends, weights, degrees = graph
+    totals = degrees.copy()  # Of each community's degrees.
+    pulls = np.zeros(len(homes))  # One node's links to each community.
     for _ in range(_MOST_SWEEPS):
         has_moved = False
         for node in range(len(homes)):
-            for link in range(starts[node], starts[node + 1]):
+            links = range(starts[node], starts[node + 1])
+            for link in links:
                 if ends[link] != node:
                     pulls[homes[ends[link]]] += weights[link]
+
             best = homes[node]
             totals[best] -= degrees[node]
-            most = pulls[best] - degrees[node] * totals[best] / whole
+            best_gain = pulls[best] - degrees[node] * totals[best] / whole
             if must_join and totals[best] == 0:
-                most = -np.inf
-            for link in range(starts[node], starts[node + 1]):
+                best_gain = -np.inf
+            for link in links:
                 home = homes[ends[link]]
                 gain = pulls[home] - degrees[node] * totals[home] / whole
-                if gain > most + 1e-9:
-                    best, most = home, gain
-            for link in range(starts[node], starts[node + 1]):
+                if gain > best_gain + _LEAST_GAIN:
+                    best = home
+                    best_gain = gain
+
+            for link in links:
                 pulls[homes[ends[link]]] = 0
             has_moved |= best != homes[node]
             homes[node] = best

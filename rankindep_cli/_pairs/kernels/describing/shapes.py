@@ -1,13 +1,22 @@
-"""The shape of a pair, from the mean rank of one variable along the bins of the other."""
+"""The shape of a pair, from the mean rank of one variable along the bins of the other.
+
+Those means are a *profile*, which may take several bins as one. A *leg* is a clear rise or fall.
+"""
 
 from math import sqrt
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
-from ..jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
+from ..jit import helper, kernel, unsigned
+
+
+class _Stray(NamedTuple):
+    least: float
+    a_row: float
+
 
 BINS = 48
 SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
@@ -19,114 +28,202 @@ LEAST_ROWS = 3  # In a bin of any finer profile, on average.
 PRICE = 1.5  # The rows that a profile pays for each of its bins.
 CLEAR = 3.5  # The z-score from which a trend or a profile counts.
 ERRORS = (1.9, 1.2)  # Standard errors around a bin's mean; the fewer if nothing else shows.
-STRAY = (10.0, 0.08)  # What odd rows may add to a bin's sum: at least, and for each row in all.
+STRAY = _Stray(least=10.0, a_row=0.08)  # What odd rows may add to a bin's sum.
 SLIGHT = 0.1  # The least margin around a mean, as a share of the profile's range.
 
-_SHIFT = 34  # A bin's count stands above its sum, in one integer.
-_ONE = 1 << _SHIFT
+# `totals[side, k]` is about the rows in the first k bins of one variable. It holds their number
+# above the sum of the other variable's bins, in one integer, so that a row takes one addition.
+_ALONG_A, _ALONG_B = range(2)
+_SHIFT = 34
+_ONE_ROW = 1 << _SHIFT
 
 
-@helper
-def _bin(totals: Any, side: int, start: int, width: int) -> tuple[int, int]:
-    both = totals[side, np.uint64(start + width)] - totals[side, np.uint64(start)]
-    return both >> _SHIFT, both & (_ONE - 1)
+class _Moments(NamedTuple):
+    """A pair's shared rows, each variable's sum of squares about 0 and about its mean, and a z."""
+
+    rows: int
+    a_squares: int
+    b_squares: int
+    a_spread: float
+    b_spread: float
+    trend: float
 
 
-@helper
-def _legs(totals: Any, side: int, width: int, variance: float, errors: float) -> tuple[int, int]:
-    """Count a profile's clear rises and falls, if it has both, and give the last direction."""
-    low, high, stray = 1.0 * BINS, 0.0, max(STRAY[0], STRAY[1] * _bin(totals, side, 0, BINS)[0])
-    most_rise = most_fall = 0.0
-    for start in range(0, BINS, width):
-        count, total = _bin(totals, side, start, width)
-        if count:
-            mean = total / count
-            low, high = min(low, mean), max(high, mean)
-            most_rise, most_fall = max(most_rise, mean - low), max(most_fall, high - mean)
-    if min(most_rise, most_fall) <= 2 * SLIGHT * (high - low):
-        return 0, 0
-    legs, direction, trough, peak = 0, 0, np.inf, -np.inf
-    for start in range(0, BINS, width):
-        count, total = _bin(totals, side, start, width)
-        if count:
-            margin = max(errors * sqrt(variance * count + stray**2) / count, SLIGHT * (high - low))
-            least, most = total / count - margin, total / count + margin
-            if direction <= 0 and least > trough:
-                legs, direction, peak = legs + 1, 1, least
-            elif direction >= 0 and most < peak:
-                legs, direction, trough = legs + 1, -1, most
-            trough, peak = min(trough, most), max(peak, least)
-    return legs, direction
+class _Profile(NamedTuple):
+    """A profile along one `side`, which takes `width` bins as one.
+
+    Attributes:
+        variance: That of a row about its bin's mean.
+        z: How far the means differ, beyond what chance gives.
+    """
+
+    side: int
+    width: int
+    variance: float
+    z: float
 
 
 @kernel
 def classify(
     bins: NDArray[np.int8], n: int, ends: Ranks, signs: Floats, sides: int
 ) -> tuple[NDArray[np.int8], Mask]:
-    """Return each pair's place in `SHAPES`, and whether that is of a along b, not b along a.
+    """Name each pair's shape, by the legs of its best profile.
 
-    `ends` has each pair's a and b. With `sides` 1, a shape is always of b along a.
-    `bins[variable, row]` is below `BINS`, and -1 at a gap. A sign that is not 0 is the pair's
-    direction, should it turn out to have no bend. Of both directions and every coarseness, the
-    profile with the least generalised cross-validation error is taken. A leg of it counts once it
-    clears the margins of the means at both its ends. The sums are exact up to 360 million rows.
+    Of both directions and every coarseness, the profile with the least generalised
+    cross-validation error is the best. The sums are exact up to 360 million rows.
+
+    Args:
+        bins: `[variable, row]`, below `BINS`, and -1 at a gap.
+        n: The number of rows, without any padding.
+        ends: `[2, pair]`, each pair's variables a and b.
+        signs: Where it is not 0, the pair's direction, should it turn out to have no bend.
+        sides: 1 if a shape is always of b along a, and 2 if it may also be of a along b.
+
+    Returns:
+        Each pair's place in `SHAPES`, and whether that is of a along b.
     """
-    (a, b), shapes, is_turned = ends, np.empty(len(signs), np.int8), np.empty(len(signs), np.bool_)
+    shapes = np.empty(len(signs), np.int8)
+    is_turned = np.empty(len(signs), np.bool_)
     totals = np.empty((2, BINS + 1), np.int64)
-    for pair in range(len(a)):
-        for k in range(BINS + 1):
-            totals[0, k] = totals[1, k] = 0
-        first, second = np.uint64(a[pair]), np.uint64(b[pair])
-        for row in range(np.uint64(n)):
-            x, y = bins[first, row], bins[second, row]
-            if x | y >= 0:
-                totals[0, np.uint64(x + 1)] += _ONE + y
-                totals[1, np.uint64(y + 1)] += _ONE + x
-        products = a_squares = b_squares = along_a = along_b = 0
-        for k in range(BINS):
-            of_a, of_b = totals[0, k + 1], totals[1, k + 1]
-            products += k * (of_a & (_ONE - 1))
-            a_squares += k * k * (of_a >> _SHIFT)
-            b_squares += k * k * (of_b >> _SHIFT)
-            along_a, along_b = along_a + of_a, along_b + of_b
-            totals[0, k + 1], totals[1, k + 1] = along_a, along_b
-        rows, b_sum = _bin(totals, 0, 0, BINS)
-        a_sum = _bin(totals, 1, 0, BINS)[1]
-        a_spread, b_spread = a_squares - a_sum / rows * a_sum, b_squares - b_sum / rows * b_sum
-        trend = (products - a_sum / rows * b_sum) * sqrt((rows - 1) / (a_spread * b_spread))
+    for pair in range(len(signs)):
+        moments = _add_up(bins, n, unsigned(ends[0, pair]), unsigned(ends[1, pair]), totals)
+        profile = _best_profile(totals, moments, sides)
+        has_trend = abs(moments.trend) >= CLEAR or signs[pair] != 0
 
-        least, best_side, best_width, variance, excess = np.inf, 0, COARSEST, 0.0, 0.0
-        for side in range(sides):
-            squares, spread = (a_squares, a_spread) if side else (b_squares, b_spread)
-            width = COARSEST
-            while width == COARSEST or rows * width >= LEAST_ROWS * BINS:
-                left, used = 1.0 * squares, 0
-                for start in range(0, BINS, width):
-                    count, total = _bin(totals, side, start, width)
-                    left -= total / max(count, 1) * total
-                    used += count > 0
-                error = left / spread / (rows - PRICE * used) ** 2
-                if error < least and rows > PRICE * used:
-                    least, best_side, best_width = error, side, width
-                    variance = max(left, 0.0) / (rows - used)
-                    excess = ((spread - left) / variance - (used - 1)) / sqrt(2 * (used - 1))
-                width //= 2
+        legs = last_direction = 0
+        if profile.z >= CLEAR:
+            for errors in ERRORS:
+                legs, last_direction = _legs(totals, profile, profile.width, errors)
+                if has_trend or legs > 1:
+                    break
+        if legs == 2 and has_trend and profile.width < PICTURED:  # Its picture must show the bend.
+            pictured_legs, _ = _legs(totals, profile, PICTURED, 0.0)
+            legs = min(legs, pictured_legs)
 
-        has_trend = abs(trend) >= CLEAR or signs[pair] != 0
-        legs = last = 0
-        for errors in ERRORS:
-            if excess >= CLEAR:
-                legs, last = _legs(totals, best_side, best_width, variance, errors)
-            if has_trend or legs > 1:
-                break
-        if legs == 2 and has_trend and best_width < PICTURED:  # Its picture must show the bend.
-            legs = min(legs, _legs(totals, best_side, PICTURED, variance, 0.0)[0])
-        bends = legs > 1
-        is_turned[pair] = bends and best_side == 1
-        if bends:
-            shapes[pair] = WAVE if legs > 2 else U if last > 0 else HUMP
+        is_turned[pair] = legs > 1 and profile.side == _ALONG_B
+        if legs > 2:
+            shapes[pair] = WAVE
+        elif legs == 2:
+            shapes[pair] = U if last_direction > 0 else HUMP
         elif has_trend:
-            shapes[pair] = RISING if (signs[pair] or trend) > 0 else FALLING
+            direction = signs[pair] if signs[pair] != 0 else moments.trend
+            shapes[pair] = RISING if direction > 0 else FALLING
         else:
             shapes[pair] = OTHER
     return shapes, is_turned
+
+
+@helper
+def _add_up(bins: NDArray[np.int8], n: int, a: int, b: int, totals: Ints) -> _Moments:
+    """Fill in the `totals` of variables a and b. The trend is their correlation × √(rows - 1)."""
+    for k in range(BINS + 1):
+        totals[_ALONG_A, k] = totals[_ALONG_B, k] = 0
+    for row in range(unsigned(n)):
+        of_a = bins[a, row]
+        of_b = bins[b, row]
+        if (of_a | of_b) >= 0:
+            totals[_ALONG_A, unsigned(of_a + 1)] += _ONE_ROW + of_b
+            totals[_ALONG_B, unsigned(of_b + 1)] += _ONE_ROW + of_a
+
+    products = a_squares = b_squares = 0
+    a_so_far = b_so_far = 0
+    for k in range(BINS):
+        in_a = totals[_ALONG_A, k + 1]
+        in_b = totals[_ALONG_B, k + 1]
+        products += k * (in_a & (_ONE_ROW - 1))
+        a_squares += k * k * (in_a >> _SHIFT)
+        b_squares += k * k * (in_b >> _SHIFT)
+        a_so_far += in_a
+        b_so_far += in_b
+        totals[_ALONG_A, k + 1] = a_so_far
+        totals[_ALONG_B, k + 1] = b_so_far
+
+    rows, b_sum = _in_bins(totals, _ALONG_A, 0, BINS)
+    _, a_sum = _in_bins(totals, _ALONG_B, 0, BINS)
+    a_spread = a_squares - a_sum / rows * a_sum
+    b_spread = b_squares - b_sum / rows * b_sum
+    trend = (products - a_sum / rows * b_sum) * sqrt((rows - 1) / (a_spread * b_spread))
+    return _Moments(rows, a_squares, b_squares, a_spread, b_spread, trend)
+
+
+@helper
+def _in_bins(totals: Ints, side: int, start: int, width: int) -> tuple[int, int]:
+    """Return the rows in `width` bins from `start`, and the other variable's sum over them."""
+    both = totals[side, unsigned(start + width)] - totals[side, unsigned(start)]
+    return both >> _SHIFT, both & (_ONE_ROW - 1)
+
+
+@helper
+def _best_profile(totals: Ints, moments: _Moments, sides: int) -> _Profile:
+    """Return the profile whose unexplained share, over (rows - `PRICE` × bins)², is least."""
+    rows = moments.rows
+    least_error = np.inf
+    best_side = _ALONG_A
+    best_width = COARSEST
+    variance = z = 0.0
+    for side in range(sides):
+        squares = moments.b_squares if side == _ALONG_A else moments.a_squares
+        spread = moments.b_spread if side == _ALONG_A else moments.a_spread
+        width = COARSEST
+        while width == COARSEST or rows * width >= LEAST_ROWS * BINS:
+            unexplained = float(squares)
+            used = 0
+            for start in range(0, BINS, width):
+                count, total = _in_bins(totals, side, start, width)
+                unexplained -= total / max(count, 1) * total
+                used += count > 0
+            error = unexplained / spread / (rows - PRICE * used) ** 2
+            if error < least_error and rows > PRICE * used:
+                least_error = error
+                best_side = side
+                best_width = width
+                variance = max(unexplained, 0.0) / (rows - used)
+                chi_square = (spread - unexplained) / variance
+                z = (chi_square - (used - 1)) / sqrt(2 * (used - 1))
+            width //= 2
+    return _Profile(best_side, best_width, variance, z)
+
+
+@helper
+def _legs(totals: Ints, profile: _Profile, width: int, errors: float) -> tuple[int, int]:
+    """Count a profile's legs, if it both rises and falls, and give the last one's direction.
+
+    The means are those of `width` bins at a time. A leg counts once it clears the margins, of so
+    many standard `errors`, of the means at both its ends.
+    """
+    lowest = float(BINS)
+    highest = most_rise = most_fall = 0.0
+    for start in range(0, BINS, width):
+        count, total = _in_bins(totals, profile.side, start, width)
+        if count:
+            mean = total / count
+            lowest = min(lowest, mean)
+            highest = max(highest, mean)
+            most_rise = max(most_rise, mean - lowest)
+            most_fall = max(most_fall, highest - mean)
+    least_margin = SLIGHT * (highest - lowest)
+    if min(most_rise, most_fall) <= 2 * least_margin:
+        return 0, 0
+
+    rows, _ = _in_bins(totals, profile.side, 0, BINS)
+    stray = max(STRAY.least, STRAY.a_row * rows)
+    legs = direction = 0
+    trough = np.inf
+    peak = -np.inf
+    for start in range(0, BINS, width):
+        count, total = _in_bins(totals, profile.side, start, width)
+        if count:
+            margin = max(errors * sqrt(profile.variance * count + stray**2) / count, least_margin)
+            at_least = total / count - margin
+            at_most = total / count + margin
+            if direction <= 0 and at_least > trough:
+                legs += 1
+                direction = 1
+                peak = at_least
+            elif direction >= 0 and at_most < peak:
+                legs += 1
+                direction = -1
+                trough = at_most
+            trough = min(trough, at_most)
+            peak = max(peak, at_least)
+    return legs, direction

@@ -6,133 +6,192 @@ sum for each strip and a lane for each y. Points of the same strip are compared 
 a lane for each x. That is n²/16 comparisons, and no lane ever needs an address of its own.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
-from ..jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Ranks
+from ..jit import helper, kernel, unsigned
 from ..layout import Size, Slowness, in_lanes
 from ..sums import invert
-from ..vectors import SHORTS, aligned_zeros, excess, full, load, padded, store, view, where, widen
+from ..vectors import (
+    SHORTS,
+    Vector,
+    add_to,
+    aligned_zeros,
+    excess,
+    full,
+    load,
+    padded,
+    store,
+    view,
+    where,
+    widen,
+)
 
 MAX_N = 1536  # Four points' terms within a strip, at most n³/2, fit 31 bits.
 _MAX_SHORT_N = 362  # w < n²/2 fits 16.
 
 
+class _Below(NamedTuple):
+    """The points met so far below a strip: their count, and the sum of their distances in x."""
+
+    number: Vector
+    distances: Vector
+
+
 def add_distances(xs: Ranks, ys: Ranks, widths: Ints, sums: Floats) -> None:
-    """Add 2 Σ s w to `sums[draw, x, y]`, exactly for n ≤ `MAX_N`."""
+    """Add 2 Σ s w to each pair's sum, exactly for n ≤ `MAX_N`.
+
+    Args:
+        xs, ys: `[draw, column, :]`, permutations.
+        widths: For each x, the number of its ys.
+        sums: The plane to add to.
+    """
     _, height, n = xs.shape
+    width = ys.shape[1]
     strip = padded(n, 32) // 8
-    orders = np.empty((max(height, ys.shape[1]), n), np.uint32)
-    y_rows = in_lanes(ys, SHORTS, np.uint16 if n <= _MAX_SHORT_N else np.int32)
-    _across(xs, y_rows, strip, widths, orders, sums, 1)
-    _within(
-        ys,
-        in_lanes(xs, SHORTS, np.uint16),
-        widths,
-        orders,
-        aligned_zeros((strip, SHORTS), np.uint16),
-        aligned_zeros((ys.shape[1], SHORTS), np.float64),
-        sums,
-    )
+    orders = np.empty((max(height, width), n), np.uint32)
+
+    y_lanes = in_lanes(ys, SHORTS, np.uint16 if n <= _MAX_SHORT_N else np.int32)
+    _across_strips(xs, y_lanes, widths, strip, orders, 1, sums)
+
+    x_lanes = in_lanes(xs, SHORTS, np.uint16)
+    ranks = aligned_zeros((strip, SHORTS), np.uint16)
+    by_y = aligned_zeros((width, SHORTS), np.float64)
+    _within_strips(x_lanes, ys, widths, orders, ranks, by_y, sums)
 
 
 def cost(size: Size, slowness: Slowness) -> float:
-    point = (0.27 if size.n <= _MAX_SHORT_N else 0.45) + size.n / 1300
-    return size.n * (size.columns(32) + size.covered(1, 32) * point * slowness.vectors)
-
-
-@helper
-def _cross(strips: Any, w: Any, s: Any, bound: int, one: int) -> Any:
-    """Pass one point by the count and the sum of distances of the earlier points below `bound`."""
-    count, distances = strips
-    is_below = s < bound
-    count = where(is_below, count + one, count)
-    return (count, distances + count), where(is_below, w, distances)
+    """Return the nanoseconds of one draw."""
+    across = 0.27 if size.n <= _MAX_SHORT_N else 0.45
+    within = size.n / 1300
+    return size.n * (size.columns(32) + size.covered(1, 32) * (across + within) * slowness.vectors)
 
 
 @kernel
-def _across(xs: Any, rows: Any, strip: int, widths: Any, orders: Any, sums: Any, one: int) -> None:
+def _across_strips(
+    xs: Ranks, y_lanes: Integers, widths: Ints, strip: int, orders: Integers, one: int, sums: Floats
+) -> None:
+    """Add the part of 2 Σ s w that each point has from the strips below its own.
+
+    Args:
+        xs, widths, sums: As for `add_distances`.
+        y_lanes: The ys `in_lanes`, in a type that holds w.
+        strip: The number of y-ranks in a strip.
+        orders: Room for each x's observations in order.
+        one: 1. While LLVM does not know that, it counts by one masked addition.
+    """
     draws, height, n = xs.shape
-    run = max(1, 2**33 // n**3)
-    zero = full(SHORTS, 0, rows.dtype)
+    run = max(1, 2**33 // n**3)  # The points whose s w, below n³/2, add up within 32 bits.
+    zero = full(SHORTS, 0, y_lanes.dtype)
     for draw in range(draws):
         for x in range(height):
             invert(xs, draw, x, orders[x])
-        for block in range(rows.shape[1]):
+        for block in range(y_lanes.shape[1]):
             for x in range(height):
                 if widths[x] <= block * SHORTS:
                     continue
-                a = b = c = d = e = f = g = (zero, zero)
+                below1 = below2 = below3 = below4 = below5 = below6 = below7 = _Below(zero, zero)
                 total = full(SHORTS, 0, np.float64)
                 for start in range(0, n, run):
-                    some = full(SHORTS, 0, np.uint32)
-                    for r in range(np.uintp(start), np.uintp(min(start + run, n))):
-                        s = load(rows, (draw, block, orders[x, r], 0), SHORTS)
-                        a, w = _cross(a, zero, s, strip, one)
-                        b, w = _cross(b, w, s, 2 * strip, one)
-                        c, w = _cross(c, w, s, 3 * strip, one)
-                        d, w = _cross(d, w, s, 4 * strip, one)
-                        e, w = _cross(e, w, s, 5 * strip, one)
-                        f, w = _cross(f, w, s, 6 * strip, one)
-                        g, w = _cross(g, w, s, 7 * strip, one)
-                        some += widen(w, np.uint32) * widen(s, np.uint32)
-                    total += widen(some, np.float64)
-                place = (draw, x, block * SHORTS)
-                store(sums, place, load(sums, place, SHORTS) + total * 2)
+                    of_run = full(SHORTS, 0, np.uint32)
+                    for r in range(unsigned(start), unsigned(min(start + run, n))):
+                        s = load(y_lanes, (draw, block, orders[x, r], 0), SHORTS)
+                        below1, w = _meet(below1, zero, s, strip, one)
+                        below2, w = _meet(below2, w, s, 2 * strip, one)
+                        below3, w = _meet(below3, w, s, 3 * strip, one)
+                        below4, w = _meet(below4, w, s, 4 * strip, one)
+                        below5, w = _meet(below5, w, s, 5 * strip, one)
+                        below6, w = _meet(below6, w, s, 6 * strip, one)
+                        below7, w = _meet(below7, w, s, 7 * strip, one)
+                        of_run += widen(w, np.uint32) * widen(s, np.uint32)
+                    total += widen(of_run, np.float64)
+                add_to(sums, (draw, x, block * SHORTS), total * 2)
 
 
 @helper
-def _add_four(ranks: Any, i: int, s: int, run: int) -> Any:
-    """Return Σ s w over the four points from `ranks[i]`, the first of which has y-rank s."""
-    p, q = load(ranks, (i, 0), SHORTS), load(ranks, (i + 1, 0), SHORTS)
-    t, u = load(ranks, (i + 2, 0), SHORTS), load(ranks, (i + 3, 0), SHORTS)
-    a = zero = full(SHORTS, 0, np.uint16)
-    b, c = excess(q, p), excess(t, p) + excess(t, q)
-    d = excess(u, p) + excess(u, q) + excess(u, t)
-    total, start = full(SHORTS, 0, np.uint32), 0
-    while True:
-        for j in range(np.uintp(start), np.uintp(min(start + run, i))):
-            other = load(ranks, (j, 0), SHORTS)
-            a += excess(p, other)
-            b += excess(q, other)
-            c += excess(t, other)
-            d += excess(u, other)
-        total += widen(a, np.uint32) * s + widen(b, np.uint32) * (s + 1)
-        total += widen(c, np.uint32) * (s + 2) + widen(d, np.uint32) * (s + 3)
-        start += run
-        if start >= i:
-            return total
-        a = b = c = d = zero
+def _meet(below: _Below, w: Vector, s: Vector, bound: int, one: int) -> tuple[_Below, Vector]:
+    """Take the next point, of y-rank s, past those `below` a bound. Return them, and its w.
+
+    If it is below the bound it joins them, and keeps the w that it has. Otherwise they give its w.
+    """
+    is_below = s < bound
+    number = where(is_below, below.number + one, below.number)
+    w = where(is_below, w, below.distances)
+    return _Below(number, below.distances + number), w
 
 
 @kernel
-def _within(
-    ys: Any, rows: Any, widths: Any, orders: Any, ranks: Any, turned: Any, sums: Any
+def _within_strips(
+    x_lanes: Integers,
+    ys: Ranks,
+    widths: Ints,
+    orders: Integers,
+    ranks: Integers,
+    by_y: Floats,
+    sums: Floats,
 ) -> None:
+    """Add the part of 2 Σ s w that each point has from its own strip.
+
+    Args:
+        x_lanes: The xs `in_lanes`.
+        ys, widths, sums: As for `add_distances`.
+        orders: Room for each y's observations in order.
+        ranks: `[point, lane]`, room for one strip's x-ranks in y's order.
+        by_y: `[y, lane]`, room for the sums of a block of xs.
+    """
     draws, width, n = ys.shape
-    strip, run = len(ranks), 0xFFFF // n - 3
+    strip = len(ranks)
+    run = 0xFFFF // n - 3  # The distances that add up within 16 bits, beside three more.
     for draw in range(draws):
         for y in range(width):
             invert(ys, draw, y, orders[y])
-        for block in range(rows.shape[1]):
-            first, stop = block * SHORTS, min((block + 1) * SHORTS, len(widths))
-            for y in range(widths[stop - 1]):
+        for block in range(x_lanes.shape[1]):
+            first_x = block * SHORTS
+            stop_x = min(first_x + SHORTS, len(widths))
+            for y in range(widths[stop_x - 1]):
                 total = full(SHORTS, 0, np.float64)
                 for bottom in range(0, n, strip):
-                    for i in range(0, min(strip, n - bottom), 4):
-                        for k in range(i, i + 4):  # The padding has rank 0, and exceeds nothing.
-                            r = full(SHORTS, 0, np.uint16)
+                    for first in range(0, min(strip, n - bottom), 4):
+                        for k in range(first, first + 4):
+                            r = full(SHORTS, 0, np.uint16)  # The padding exceeds nothing.
                             if bottom + k < n:
-                                r = load(
-                                    rows, (draw, block, orders[y, np.uintp(bottom + k)], 0), SHORTS
-                                )
-                            store(ranks, (np.uintp(k), 0), r)
-                        total += widen(
-                            view(_add_four(ranks, i, bottom + i, run), np.int32), np.float64
-                        )
-                store(turned, (y, 0), total)
-            for x in range(first, stop):
+                                observation = orders[y, unsigned(bottom + k)]
+                                r = load(x_lanes, (draw, block, observation, 0), SHORTS)
+                            store(ranks, (unsigned(k), 0), r)
+                        of_four = _sum_of_four(ranks, first, bottom + first, run)
+                        total += widen(view(of_four, np.int32), np.float64)
+                store(by_y, (y, 0), total)
+            for x in range(first_x, stop_x):
                 for y in range(widths[x]):
-                    sums[draw, x, y] += 2 * turned[y, np.uintp(x - first)]
+                    sums[draw, x, y] += 2 * by_y[y, unsigned(x - first_x)]
+
+
+@helper
+def _sum_of_four(ranks: Integers, first: int, s: int, run: int) -> Vector:
+    """Return Σ s w within the strip, over four points from `ranks[first]`, which has y-rank s."""
+    r0 = load(ranks, (first, 0), SHORTS)
+    r1 = load(ranks, (first + 1, 0), SHORTS)
+    r2 = load(ranks, (first + 2, 0), SHORTS)
+    r3 = load(ranks, (first + 3, 0), SHORTS)
+    zero = full(SHORTS, 0, np.uint16)
+    w0 = zero
+    w1 = excess(r1, r0)
+    w2 = excess(r2, r0) + excess(r2, r1)
+    w3 = excess(r3, r0) + excess(r3, r1) + excess(r3, r2)
+    total = full(SHORTS, 0, np.uint32)
+    start = 0
+    while True:
+        for j in range(unsigned(start), unsigned(min(start + run, first))):
+            lower = load(ranks, (j, 0), SHORTS)
+            w0 += excess(r0, lower)
+            w1 += excess(r1, lower)
+            w2 += excess(r2, lower)
+            w3 += excess(r3, lower)
+        total += widen(w0, np.uint32) * s + widen(w1, np.uint32) * (s + 1)
+        total += widen(w2, np.uint32) * (s + 2) + widen(w3, np.uint32) * (s + 3)
+        start += run
+        if start >= first:
+            return total
+        w0 = w1 = w2 = w3 = zero

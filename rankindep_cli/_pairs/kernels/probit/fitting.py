@@ -5,128 +5,223 @@ basis, plus an offset for the row's group, and log σ is linear in a few terms o
 """
 
 from math import erfc, exp, log, pi, sqrt
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from rankindep_cli._runtime.arrays import Floats, Integers
 from ..jit import helper, kernel
+from .scores import FAR, MEAN, SPREAD, Fit
 
-FAR = 1e6  # The outermost cuts.
 # Each in rows of information. They keep a rare level from being fitted perfectly.
-MEAN_RIDGE, SPREAD_RIDGE, OFFSET_RIDGE = 1.0, 6.0, 0.25
+MEAN_RIDGE = 1.0
+SPREAD_RIDGE = 6.0
+OFFSET_RIDGE = 0.25
+
 _WIDEST = 5.0  # Of log σ. One outlying row could drive it on until the arithmetic fails.
 _MOST_STEPS = 80
 _CONVERGED = 1e-5  # The gain in log likelihood that the next step promises.
+_ROUNDING = 1e-9  # Of a loss, and of a pivot.
+_LEAST_CHANCE = 1e-290  # Its inverse is still finite.
+
+
+class _Unknowns(NamedTuple):
+    """Where each kind of unknown starts in their vector, and the last ends. The cuts come first."""
+
+    of_mean: int
+    of_spread: int
+    offsets: int
+    end: int
 
 
 @kernel
-def fit(found: Any, groups: Any) -> None:
-    """Move a `Fit`'s cuts from a first guess to the best, and fill in each row's μ and σ."""
-    levels, cuts, terms = found.levels, found.cuts, found.terms
-    offsets = groups[-1] + 1 if groups[-1] else 0
-    for j in range(len(levels)):
+def fit(found: Fit, groups: Integers) -> None:
+    """Minimise -log likelihood + Σ ridge × unknown² / 2, for each variable.
+
+    It stops when a step promises less than `_CONVERGED`, at any n.
+
+    Args:
+        found: Its `cuts` are moved from a first guess to the best. Its `means`, `scales` and
+            `log_chances` are filled in.
+        groups: Each row's group, rising from 0.
+    """
+    cuts = found.cuts
+    offsets = groups[-1] + 1 if groups[-1] else 0  # A single group needs none beside the cuts.
+    for j in range(len(cuts)):
         inner = 0
         while cuts[j, inner + 1] < FAR:
             inner += 1
-        size = inner + terms[j, 0] + terms[j, 1]
-        now, step = np.zeros(size + offsets), np.zeros(size + offsets)
-        ridges, slope = np.zeros(size + offsets), np.zeros(size + offsets)
-        curve = np.zeros((size + offsets, size + 1))
+        of_spread = inner + found.terms[j, MEAN]
+        first_offset = of_spread + found.terms[j, SPREAD]
+        unknowns = _Unknowns(inner, of_spread, first_offset, first_offset + offsets)
+
+        values = np.zeros(unknowns.end)
+        step = np.zeros(unknowns.end)
+        ridges = np.zeros(unknowns.end)
+        slope = np.zeros(unknowns.end)
+        curve = np.zeros((unknowns.end, unknowns.offsets + 1))
         for k in range(inner):
-            now[k] = cuts[j, k + 1]
-        best = np.inf
+            values[k] = cuts[j, k + 1]
+        least_loss = np.inf
         for turn in range(_MOST_STEPS + 1):
-            trial = now + step if turn < _MOST_STEPS else now
+            trial = values + step if turn < _MOST_STEPS else values
             for k in range(inner):
                 cuts[j, k + 1] = trial[k]
-            loss = _derive(found, j, inner, groups, trial, slope, curve)
-            if not loss + (ridges * trial * trial).sum() / 2 <= best + 1e-9:
+            loss = _derive(found, j, groups, unknowns, trial, slope, curve)
+            is_no_worse = loss + _penalty(ridges, trial) <= least_loss + _ROUNDING
+            if not is_no_worse:  # Or NaN.
                 step *= 0.5
                 continue
-            now, found.log_chances[j] = trial, -loss
-            # The ridge is on the scale of the whole variable, or it would hold a near copy back.
-            give = 1 + min((cuts[j, inner] - cuts[j, 1]) ** 2 / 16, 1e5) * (inner > 2)
-            for k in range(inner, len(now)):
-                ridges[k] = (MEAN_RIDGE if k < size else OFFSET_RIDGE) / give
-                if size - terms[j, 1] <= k < size:
-                    ridges[k] = SPREAD_RIDGE
-                slope[k] += ridges[k] * now[k]
-                curve[k, min(k, size)] += ridges[k]
-            best = loss + (ridges * now * now).sum() / 2
-            _solve(curve, slope.copy(), size, step)
+
+            values = trial
+            found.log_chances[j] = -loss
+            _set_ridges(ridges, unknowns, cuts[j, inner] - cuts[j, 1])
+            least_loss = loss + _penalty(ridges, values)
+            for k in range(inner, unknowns.end):
+                slope[k] += ridges[k] * values[k]
+                curve[k, min(k, unknowns.offsets)] += ridges[k]
+            _solve(curve, slope.copy(), unknowns.offsets, step)
             if -(step * slope).sum() < 2 * _CONVERGED:
                 break
 
 
+@helper
+def _set_ridges(ridges: Floats, unknowns: _Unknowns, span_of_cuts: float) -> None:
+    """Set the ridges on the scale of the whole variable, or they would hold a near copy back."""
+    give = 1.0
+    if unknowns.of_mean > 2:
+        give += min(span_of_cuts**2 / 16, 1e5)
+    for k in range(unknowns.of_mean, unknowns.of_spread):
+        ridges[k] = MEAN_RIDGE / give
+    for k in range(unknowns.of_spread, unknowns.offsets):
+        ridges[k] = SPREAD_RIDGE
+    for k in range(unknowns.offsets, unknowns.end):
+        ridges[k] = OFFSET_RIDGE / give
+
+
+@helper
+def _penalty(ridges: Floats, values: Floats) -> float:
+    total = 0.0
+    for k in range(len(values)):
+        total += ridges[k] * values[k] * values[k]
+    return total / 2
+
+
 @kernel
 def _derive(
-    fit: Any, j: int, inner: int, groups: Any, values: Any, slope: Any, curve: Any
+    found: Fit,
+    j: int,
+    groups: Integers,
+    unknowns: _Unknowns,
+    values: Floats,
+    slope: Floats,
+    curve: Floats,
 ) -> float:
-    """Return minus the log likelihood, with its slope and the lower half of its curvature.
+    """Return minus the log likelihood, or inf if the cuts are out of order, with its derivatives.
 
-    The offsets do not touch each other, so their own curvature shares the last column.
+    A row's chance is Φ(b) - Φ(a). The curvature leaves out the second derivatives of a and b.
+
+    Args:
+        found, j: The fit, and the variable. Its `means` and `scales` are set from the values.
+        groups: Each row's group.
+        unknowns, values: Their places, and the point at which to derive.
+        slope: Receives the gradient.
+        curve: Receives the lower half of the curvature. The offsets do not touch each other, so
+            their own curvature shares the last column.
     """
-    levels, counts, cuts = fit.levels[j], fit.counts[j], fit.cuts[j]
-    for_mean, for_spread = fit.terms[j]
-    basis, other = fit.basis[fit.bases[j, 0]], fit.basis[fit.bases[j, 1]]
-    size, loss = inner + for_mean + for_spread, 0.0
-    used = 2 + for_mean + for_spread + (len(values) > size)
-    places, by_a, by_b = np.empty(used, np.int64), np.zeros(used), np.zeros(used)
-    for k in range(2, used):
+    levels = found.levels[j]
+    counts = found.counts[j]
+    cuts = found.cuts[j]
+    inner = unknowns.of_mean
+    mean_terms, spread_terms = found.terms[j]
+    mean_basis = found.basis[found.bases[j, MEAN]]
+    spread_basis = found.basis[found.bases[j, SPREAD]]
+    has_offsets = unknowns.end > unknowns.offsets
+
+    # A row touches its two cuts, every term, and its group's offset. These are their places among
+    # the unknowns, and the derivatives of a and of b by them.
+    touched = 2 + mean_terms + spread_terms + int(has_offsets)
+    places = np.empty(touched, np.int64)
+    of_a = np.zeros(touched)
+    of_b = np.zeros(touched)
+    for k in range(2, touched):
         places[k] = inner + k - 2
-    slope *= 0
-    curve *= 0
+
+    loss = 0.0
+    slope.fill(0)
+    curve.fill(0)
     for row in range(len(levels)):
-        mean, spread = values[size + groups[row]] if len(values) > size else 0.0, 0.0
-        for k in range(for_mean):
-            mean += values[inner + k] * basis[k, row]
-        for k in range(for_spread):
-            spread += values[inner + for_mean + k] * other[k, row]
-        scale, level = exp(min(max(spread, -_WIDEST), _WIDEST)), levels[row]
-        fit.means[j, row], fit.scales[j, row] = mean, scale
+        mean = values[unknowns.offsets + groups[row]] if has_offsets else 0.0
+        for k in range(mean_terms):
+            mean += values[unknowns.of_mean + k] * mean_basis[k, row]
+        log_scale = 0.0
+        for k in range(spread_terms):
+            log_scale += values[unknowns.of_spread + k] * spread_basis[k, row]
+        scale = exp(min(max(log_scale, -_WIDEST), _WIDEST))
+        found.means[j, row] = mean
+        found.scales[j, row] = scale
+        level = levels[row]
         if level < 0 or inner == 0 or counts[row] == 0:
             continue
-        a, b = (cuts[level] - mean) / scale, (cuts[level + 1] - mean) / scale
+
+        a = (cuts[level] - mean) / scale
+        b = (cuts[level + 1] - mean) / scale
         if not a < b:
             return np.inf
-        low, high = (a, b) if a + b > 0 else (-b, -a)  # The upper tail keeps its precision.
-        chance = max((erfc(low / sqrt(2)) - erfc(high / sqrt(2))) / 2, 1e-290)
+        chance = _chance_between(a, b)
         loss -= counts[row] * log(chance)
-        at_a = exp(-a * a / 2) / (chance * sqrt(2 * pi))
-        at_b = exp(-b * b / 2) / (chance * sqrt(2 * pi))
 
-        places[0], places[1] = max(level - 1, 0), min(level, inner - 1)
-        by_a[0] = by_b[1] = 1 / scale
-        for k in range(for_mean):
-            by_a[2 + k] = by_b[2 + k] = -basis[k, row] / scale
-        for k in range(for_spread):
-            term = other[k, row] * (abs(spread) < _WIDEST)
-            by_a[2 + for_mean + k], by_b[2 + for_mean + k] = -a * term, -b * term
-        if len(values) > size:
-            places[-1] = size + groups[row]
-            by_a[-1] = by_b[-1] = -1 / scale
-        for k in range(used):
-            change = at_a * by_a[k] - at_b * by_b[k]
+        places[0] = max(level - 1, 0)
+        places[1] = min(level, inner - 1)
+        of_a[0] = of_b[1] = 1 / scale
+        for k in range(mean_terms):
+            of_a[2 + k] = of_b[2 + k] = -mean_basis[k, row] / scale
+        for k in range(spread_terms):
+            term = spread_basis[k, row] if abs(log_scale) < _WIDEST else 0.0
+            of_a[2 + mean_terms + k] = -a * term
+            of_b[2 + mean_terms + k] = -b * term
+        if has_offsets:
+            places[-1] = unknowns.offsets + groups[row]
+            of_a[-1] = of_b[-1] = -1 / scale
+
+        at_a = exp(-a * a / 2) / (chance * sqrt(2 * pi))  # φ(a) over the chance.
+        at_b = exp(-b * b / 2) / (chance * sqrt(2 * pi))
+        for k in range(touched):
+            change = at_a * of_a[k] - at_b * of_b[k]
             slope[places[k]] += counts[row] * change
-            with_a = counts[row] * at_a * (change - a * by_a[k])
-            with_b = counts[row] * at_b * (b * by_b[k] - change)
+            with_a = counts[row] * at_a * (change - a * of_a[k])
+            with_b = counts[row] * at_b * (b * of_b[k] - change)
             for i in range(k + 1):
-                curve[places[k], min(places[i], size)] += with_a * by_a[i] + with_b * by_b[i]
+                column = min(places[i], unknowns.offsets)
+                curve[places[k], column] += with_a * of_a[i] + with_b * of_b[i]
     return loss
 
 
 @helper
-def _solve(curve: Any, slope: Any, size: int, step: Any) -> None:
-    """Take Newton's step, by eliminating from the last unknown, so that the offsets go first."""
+def _chance_between(a: float, b: float) -> float:
+    """Return Φ(b) - Φ(a), by way of the upper tail, which keeps its precision."""
+    low, high = (a, b) if a + b > 0 else (-b, -a)
+    return max((erfc(low / sqrt(2)) - erfc(high / sqrt(2))) / 2, _LEAST_CHANCE)
+
+
+@helper
+def _solve(curve: Floats, slope: Floats, first_offset: int, step: Floats) -> None:
+    """Set Newton's `step`, by eliminating from the last unknown, so that the offsets go first.
+
+    `curve` and `slope` are as `_derive` gives them, and are used up.
+    """
     for k in range(len(slope) - 1, -1, -1):
-        pivot = curve[k, min(k, size)] = max(curve[k, min(k, size)], 1e-9)
-        for i in range(min(k, size)):
+        diagonal = min(k, first_offset)
+        pivot = max(curve[k, diagonal], _ROUNDING)
+        curve[k, diagonal] = pivot
+        for i in range(diagonal):
             factor = curve[k, i] / pivot
             slope[i] -= factor * slope[k]
-            for m in range(i + 1):
-                curve[i, m] -= factor * curve[k, m]
+            for column in range(i + 1):
+                curve[i, column] -= factor * curve[k, column]
     for k in range(len(slope)):
+        diagonal = min(k, first_offset)
         total = -slope[k]
-        for i in range(min(k, size)):
+        for i in range(diagonal):
             total -= curve[k, i] * step[i]
-        step[k] = total / curve[k, min(k, size)]
+        step[k] = total / curve[k, diagonal]

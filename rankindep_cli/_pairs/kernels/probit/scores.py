@@ -6,20 +6,30 @@ have mean 0 in every row. A cell is named by its flat place in the fit.
 """
 
 from math import erfc, exp, pi, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Mask
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Singles
 from ..jit import helper, kernel
-from .fitting import FAR
 
+FAR = 1e6  # The outermost cuts.
 MOST_ERROR = 3.0  # A trend score stops here, so that two outliers in one row prove little.
 BEND_SCALE = 3.6  # Gives an untied variable's bend score a variance of about 1.
 RIDGE = 0.05  # Of a projection, in rows of information.
+
+TREND, BEND, CHANCE = range(3)  # The two kinds of score, and with the third the rows of a law.
+MEAN, SPREAD = range(2)  # The columns of `Fit.bases` and `Fit.terms`.
+
 # Up to this skewness and kurtosis of its cells, a variable's weighted sums are taken as normal.
-_NEARLY_NORMAL = (0.25, 0.4)
+_MOST_SKEWNESS = 0.25
+_MOST_KURTOSIS = 0.4
+_SECOND, _THIRD, _FOURTH = range(3)  # The cumulants behind those.
+
+_NO_TAIL = 7  # Beyond so many standard deviations, the normal tail is taken as 0.
+_NO_CHANCE = 1e-10  # A smaller one is mostly rounding.
+_LEAST_VARIANCE = 1e-12  # Every cell but a gap has this much.
 
 
 class Fit(NamedTuple):
@@ -34,6 +44,8 @@ class Fit(NamedTuple):
         basis: `[which, term, row]`.
         bases: For each variable, which basis serves its mean, and which its spread.
         terms: How many of the first terms of each it takes.
+        cuts: `[variable, :]`: `-FAR`, the cuts between its levels, and then `FAR`.
+        means, scales: `[variable, row]`, the fitted μ and σ.
         scores: `[trend or bend, variable, row]`, less their regression on the basis and groups.
         variances: Those of the scores, under the fit. Both are 0 at a gap.
         is_normal: `[trend or bend, variable]`, whether sums of the scores are nearly normal.
@@ -42,79 +54,161 @@ class Fit(NamedTuple):
 
     bounds: Ints
     levels: NDArray[np.int8]
-    counts: NDArray[np.float32]
+    counts: Singles
     basis: Floats
     bases: Ints
     terms: Ints
     cuts: Floats
-    means: NDArray[np.float32]
-    scales: NDArray[np.float32]
-    scores: NDArray[np.float32]
-    variances: NDArray[np.float32]
+    means: Singles
+    scales: Singles
+    scores: Singles
+    variances: Singles
     is_normal: Mask
     log_chances: Floats
 
 
+@kernel
+def score(fit: Fit) -> None:
+    """Fill in the `scores`, `variances` and `is_normal` of a fit that `fitting.fit` has been over.
+
+    A score s of variance v is stored as v times the residual of s / v, in a regression with the
+    weights v. All is computed in float64 and stored in float32, at any n.
+    """
+    p, n = fit.levels.shape
+    every_row = np.arange(n)
+    law = np.empty((3, fit.cuts.shape[1]))
+    axes = np.empty(fit.basis.shape[1:])
+    ratios = np.empty((2, n))
+    variances = np.empty((2, n))
+    weights = np.empty(n)
+    cumulants = np.empty((2, 3))
+    for j in range(p):
+        cumulants[:] = 0
+        cells = _raw_scores(fit, j, law, ratios, variances, cumulants)
+        for kind in range(2):
+            for row in range(n):
+                weights[row] = variances[kind, row] * fit.counts[j, row]
+            used = make_axes(fit, j, kind, every_row, weights, fit.bounds, axes)
+            project(ratios[kind], weights, fit.bounds, axes, used)
+            for row in range(n):
+                fit.scores[kind, j, row] = ratios[kind, row] * variances[kind, row]
+                fit.variances[kind, j, row] = variances[kind, row]
+
+            variance = cumulants[kind, _SECOND] / cells
+            is_symmetric = cumulants[kind, _THIRD] / cells <= _MOST_SKEWNESS * variance**1.5
+            is_light = cumulants[kind, _FOURTH] / cells <= _MOST_KURTOSIS * variance**2
+            fit.is_normal[kind, j] = is_symmetric and is_light
+
+
 @helper
-def row_law(cuts: Any, mean: float, scale: float, law: Any) -> int:
-    """Set `law[:, level]` to the trend score, the bend score and the chance. Count the levels."""
-    below = density = narrow = trend = bend = 0.0
+def _raw_scores(
+    fit: Fit, j: int, law: Floats, ratios: Floats, variances: Floats, cumulants: Floats
+) -> float:
+    """Score variable j's rows before any regression, and return the cells that they stand for.
+
+    Args:
+        fit, j: The fit, and the variable.
+        law: Room for `row_law`.
+        ratios, variances: `[kind, row]`. They receive s / v and v.
+        cumulants: `[kind, order]`. Each cell's are added, the third without its sign.
+    """
+    cells = 0.0
+    levels = 0
+    mean = scale = np.float32(0)
+    for row in range(fit.levels.shape[1]):
+        if mean != fit.means[j, row] or scale != fit.scales[j, row]:  # Like rows share a law.
+            mean = fit.means[j, row]
+            scale = fit.scales[j, row]
+            levels = row_law(fit.cuts[j], mean, scale, law)
+        level = fit.levels[j, row]
+        times = fit.counts[j, row]
+        cells += times
+        for kind in range(2):
+            if level < 0:
+                variances[kind, row] = ratios[kind, row] = 0
+                continue
+            second = third = fourth = 0.0
+            for k in range(levels):
+                square = law[CHANCE, k] * law[kind, k] ** 2
+                second += square
+                third += square * law[kind, k]
+                fourth += square * law[kind, k] ** 2
+            variances[kind, row] = second + _LEAST_VARIANCE
+            ratios[kind, row] = law[kind, level] / variances[kind, row]
+            cumulants[kind, _SECOND] += times * second
+            cumulants[kind, _THIRD] += times * abs(third)
+            cumulants[kind, _FOURTH] += times * (fourth - 3 * second**2)
+    return cells
+
+
+@helper
+def row_law(cuts: Floats, mean: np.float32, scale: np.float32, law: Floats) -> int:
+    """Set `law[:, level]` to the trend score, the bend score and the chance. Count the levels.
+
+    Between the ends a and b of a level, the integral of e φ(e) is φ(a) - φ(b), and that of
+    exp(-e²/2) φ(e) is (Φ(√2 b) - Φ(√2 a)) / √2.
+    """
+    chance_below = narrow_below = density_below = 0.0  # Φ(a), Φ(√2 a) and φ(a).
+    mean_trend = mean_bend = 0.0
     count = 0
     while cuts[count] < FAR:
         end = (cuts[count + 1] - mean) / scale
-        upto = narrower = 1.0 * (end > 0)
-        height = 0.0
-        if abs(end) < 7:
-            upto, narrower = erfc(-end / sqrt(2)) / 2, erfc(-end) / 2
-            height = exp(-end * end / 2) / sqrt(2 * pi)
-        chance = upto - below if upto - below > 1e-10 else 0.0
-        error = (density - height) / chance if chance else end
-        law[0, count] = min(max(error, -MOST_ERROR), MOST_ERROR)
-        law[1, count] = BEND_SCALE * (narrow - narrower) / (chance * sqrt(2)) if chance else 0.0
-        law[2, count] = chance
-        trend, bend = trend + chance * law[0, count], bend + chance * law[1, count]
-        below, density, narrow, count = upto, height, narrower, count + 1
+        if abs(end) < _NO_TAIL:
+            chance_upto = erfc(-end / sqrt(2)) / 2
+            narrow_upto = erfc(-end) / 2
+            density = exp(-end * end / 2) / sqrt(2 * pi)
+        else:
+            chance_upto = narrow_upto = 1.0 if end > 0 else 0.0
+            density = 0.0
+        chance = chance_upto - chance_below
+        if chance > _NO_CHANCE:
+            error = (density_below - density) / chance
+            bend = BEND_SCALE * (narrow_below - narrow_upto) / (chance * sqrt(2))
+        else:
+            chance = bend = 0.0
+            error = end
+        trend = min(max(error, -MOST_ERROR), MOST_ERROR)
+        law[TREND, count] = trend
+        law[BEND, count] = bend
+        law[CHANCE, count] = chance
+        mean_trend += chance * trend
+        mean_bend += chance * bend
+        chance_below = chance_upto
+        narrow_below = narrow_upto
+        density_below = density
+        count += 1
+
     variance = covariance = 0.0
     for level in range(count):
-        law[0, level] -= trend
-        variance += law[2, level] * law[0, level] ** 2
-        covariance += law[2, level] * law[0, level] * law[1, level]
+        law[TREND, level] -= mean_trend
+        variance += law[CHANCE, level] * law[TREND, level] ** 2
+        covariance += law[CHANCE, level] * law[TREND, level] * law[BEND, level]
     for level in range(count):
-        law[1, level] -= bend + law[0, level] * covariance / max(variance, 1e-6)
-        law[1, level] *= count > 2
+        if count > 2:
+            law[BEND, level] -= mean_bend + law[TREND, level] * covariance / max(variance, 1e-6)
+        else:
+            law[BEND, level] = 0
     return count
 
 
 @helper
-def centre(values: Any, weights: Any, bounds: Any) -> None:
-    """Take each group's weighted mean out of the values."""
-    for group in range(len(bounds) - 1):
-        total, weight = 0.0, 1e-12
-        for row in range(bounds[group], bounds[group + 1]):
-            total, weight = total + weights[row] * values[row], weight + weights[row]
-        for row in range(bounds[group], bounds[group + 1]):
-            values[row] -= total / weight
+def make_axes(
+    fit: Fit, j: int, kind: int, rows: Ints, weights: Floats, bounds: Ints, axes: Floats
+) -> int:
+    """Make a variable's terms orthonormal within the groups, by Gram and Schmidt. Count them.
 
-
-@helper
-def project(values: Any, weights: Any, bounds: Any, axes: Any, count: int) -> None:
-    """Take the groups and the first `count` axes out of the values, by weighted least squares."""
-    centre(values, weights, bounds)
-    for k in range(count):
-        total = 0.0
-        for row in range(len(values)):
-            total += weights[row] * axes[k, row] * values[row]
-        for row in range(len(values)):
-            values[row] -= total * axes[k, row]
-
-
-@helper
-def make_axes(fit: Any, j: int, kind: int, rows: Any, weights: Any, bounds: Any, axes: Any) -> int:
-    """Make a variable's terms orthonormal under these weights, within the groups. Count them."""
-    count = max(fit.terms[j, 0], fit.terms[j, kind])
+    Args:
+        fit, j: The fit, and the variable.
+        kind: A trend score takes the terms of the mean, and a bend score those of the spread.
+        rows: The fit's rows to take the terms from.
+        weights, bounds: Their weights and groups.
+        axes: `[term, row]`, which receives them.
+    """
+    count = max(fit.terms[j, MEAN], fit.terms[j, kind])
+    basis = fit.bases[j, kind]
     for k in range(count):
         for row in range(len(rows)):
-            axes[k, row] = fit.basis[fit.bases[j, kind], k, rows[row]]
+            axes[k, row] = fit.basis[basis, k, rows[row]]
         project(axes[k], weights, bounds, axes, k)
         norm = RIDGE
         for row in range(len(weights)):
@@ -124,42 +218,20 @@ def make_axes(fit: Any, j: int, kind: int, rows: Any, weights: Any, bounds: Any,
     return count
 
 
-@kernel
-def score(fit: Any) -> None:
-    """Fill in the `scores`, `variances` and `is_normal`."""
-    p, n = fit.levels.shape
-    law, axes = np.empty((3, fit.cuts.shape[1])), np.empty(fit.basis.shape[1:])
-    ratios, variances, weights = np.empty((2, n)), np.empty((2, n)), np.empty(n)
-    moments, count = np.empty((2, 3)), 0
-    for j in range(p):
-        moments[:], rows, last = 0, 0.0, (np.float32(0), np.float32(0))
-        for row in range(n):
-            level, times = fit.levels[j, row], fit.counts[j, row]
-            if last != (fit.means[j, row], fit.scales[j, row]):
-                last = fit.means[j, row], fit.scales[j, row]
-                count = row_law(fit.cuts[j], last[0], last[1], law)
-            rows += times
-            for kind in range(2):
-                second = third = fourth = 0.0
-                for k in range(count if level >= 0 else 0):
-                    square = law[2, k] * law[kind, k] ** 2
-                    second, third = second + square, third + square * law[kind, k]
-                    fourth += square * law[kind, k] ** 2
-                variances[kind, row] = second + 1e-12 * (level >= 0)
-                ratios[kind, row] = law[kind, level] / (second + 1e-12) if level >= 0 else 0.0
-                moments[kind, 0] += times * second
-                moments[kind, 1] += times * abs(third)
-                moments[kind, 2] += times * (fourth - 3 * second**2)
-        for kind in range(2):
-            for row in range(n):
-                weights[row] = variances[kind, row] * fit.counts[j, row]
-            used = make_axes(fit, j, kind, np.arange(n), weights, fit.bounds, axes)
-            project(ratios[kind], weights, fit.bounds, axes, used)
-            for row in range(n):
-                fit.scores[kind, j, row] = ratios[kind, row] * variances[kind, row]
-                fit.variances[kind, j, row] = variances[kind, row]
-            second = moments[kind, 0] / rows
-            fit.is_normal[kind, j] = (
-                moments[kind, 1] / rows <= _NEARLY_NORMAL[0] * second**1.5
-                and moments[kind, 2] / rows <= _NEARLY_NORMAL[1] * second**2
-            )
+@helper
+def project(values: Floats, weights: Floats, bounds: Ints, axes: Floats, count: int) -> None:
+    """Take the groups and the first `count` axes out of the values, by weighted least squares."""
+    for group in range(len(bounds) - 1):
+        total = 0.0
+        weight = _LEAST_VARIANCE
+        for row in range(bounds[group], bounds[group + 1]):
+            total += weights[row] * values[row]
+            weight += weights[row]
+        for row in range(bounds[group], bounds[group + 1]):
+            values[row] -= total / weight
+    for k in range(count):
+        along = 0.0
+        for row in range(len(values)):
+            along += weights[row] * axes[k, row] * values[row]
+        for row in range(len(values)):
+            values[row] -= along * axes[k, row]

@@ -2,122 +2,162 @@
 
 Each run of x gives one row h of the table. If t[l] counts the earlier runs' rows with a y below l,
 less those above it, the run adds Σ h[l] t[l]. The commonest run of x is never read: see `runs.py`.
-It is exact for any n and up to 252 levels: codes are bytes, taken four at a time, and 255 is a gap.
 """
-
-from typing import Any
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ranks
-from ..jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Integers, Ranks
+from ..jit import helper, kernel, unsigned
 from ..layout import Size, Slowness, in_lanes
-from ..vectors import LANES, aligned_zeros, full, load, padded, store, where, widen
-from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
+from ..vectors import LANES, Vector, add_to, aligned_zeros, full, load, padded, store, where, widen
+from .runs import SIDE, START, STOP, cut_value, next_value, rows_in_order, runs_of
 
-_COUNTS, _EARLIER, _WHOLE = range(3)
+# The tables `[table, level, lane]`.
+_COUNTS = 0  # h, which is 0 between runs.
+_EARLIER = 1  # t, with the term that is linear in the run's side.
+_WHOLE = 2  # The t of all the rows, of which that term is a multiple.
+
 _MAX_NARROW_N = 65_536  # The numerator fits 32 bits.
+_MOST_IN_A_BYTE = 255
 
 
 def add_numerators(xs: Ranks, ys: Ranks, x_levels: int, y_levels: Ranks, out: Floats) -> None:
-    """Add every pair's numerator. The codes of y are below `y_levels[y]`."""
-    n = xs.shape[2]
+    """Add Σ sign(x[i] - x[j]) sign(y[i] - y[j]) over the couples i < j, for every pair.
+
+    It is exact for any n, and up to 252 levels of y: codes are bytes, taken four at a time, and
+    255 is a gap.
+
+    Args:
+        xs, ys: `[draw, column, row]`, codes with -1 at a gap.
+        x_levels: More than any code of the xs.
+        y_levels: For each y, more than any of its codes.
+        out: The plane to add to.
+    """
     runs = runs_of(xs, x_levels)
+    orders = rows_in_order(xs, runs)
+    y_lanes = in_lanes(ys, LANES, np.uint8)
     block_levels = np.maximum.reduceat(y_levels, np.arange(0, len(y_levels), LANES))
-    shape = (3, padded(int(block_levels.max()), 4), LANES)
-    _add(
-        runs,
-        rows_in_order(xs, runs),
-        in_lanes(ys, LANES, np.uint8),
-        block_levels,
-        out,
-        aligned_zeros(shape, np.int32 if n <= _MAX_NARROW_N else np.int64),
-        1,
-    )
+    dtype = np.int32 if xs.shape[2] <= _MAX_NARROW_N else np.int64
+    tables = aligned_zeros((3, padded(int(block_levels.max()), 4), LANES), dtype)
+    _add(runs, orders, y_lanes, block_levels, tables, 1, out)
 
 
 def cost(size: Size, slowness: Slowness, kept: float, x_levels: float, y_levels: float) -> float:
     """Return the nanoseconds of one draw, if each x keeps this share of its rows."""
     runs = min(x_levels, size.n)
-    sweep = padded(int(y_levels), 4) * (0.6 * kept * size.n + 10 * runs) + 20 * runs
+    a_sweep = padded(int(y_levels), 4) * (0.6 * kept * size.n + 10 * runs) + 20 * runs
     sweeps = (size.height + 1) * padded(size.width) / LANES
     columns = size.n * (3.5 * size.height + 0.2 * padded(size.width))
-    return columns + sweeps * sweep * slowness.vectors + 3 * size.height * size.width
-
-
-@helper
-def _count(
-    rows: Any, order: Any, at: Any, start: int, stop: int, levels: int, tables: Any, one: int
-) -> Any:
-    """Add rows `start` to `stop` of x's order to the counts, and return how many have a y."""
-    draw, block, x = at
-    total = full(LANES, 0, tables.dtype)
-    for first in range(start, stop, 255):
-        for level in range(0, levels, 4):
-            a = b = c = d = full(LANES, 0, np.uint8)
-            for k in range(np.uintp(first), np.uintp(min(first + 255, stop))):
-                y = load(rows, (draw, block, order[draw, x, k], 0), LANES)
-                a = where(y == level, a + one, a)
-                b = where(y == level + 1, b + one, b)
-                c = where(y == level + 2, c + one, c)
-                d = where(y == level + 3, d + one, d)
-            total += widen(a + b + c + d, tables.dtype)
-            _add_to(tables, _COUNTS, level, widen(a, tables.dtype))
-            _add_to(tables, _COUNTS, level + 1, widen(b, tables.dtype))
-            _add_to(tables, _COUNTS, level + 2, widen(c, tables.dtype))
-            _add_to(tables, _COUNTS, level + 3, widen(d, tables.dtype))
-    return total
-
-
-@helper
-def _add_to(tables: Any, table: int, level: int, more: Any) -> None:
-    store(tables, (table, level, 0), load(tables, (table, level, 0), LANES) + more)
-
-
-@helper
-def _absorb(tables: Any, table: int, levels: int, total: Any) -> Any:
-    """Return Σ h t for the counts h and this table t. Then move the counts into the table."""
-    zero = products = below = full(LANES, 0, tables.dtype)
-    for level in range(levels):
-        count = load(tables, (_COUNTS, level, 0), LANES)
-        score = load(tables, (table, level, 0), LANES)
-        products += count * score
-        store(tables, (table, level, 0), score + below + below + count - total)
-        store(tables, (_COUNTS, level, 0), zero)
-        below += count
-    return products
+    return columns + sweeps * a_sweep * slowness.vectors + 3 * size.height * size.width
 
 
 @kernel
 def _add(
-    runs: Any, order: Any, rows: Any, block_levels: Any, out: Any, tables: Any, one: int
+    runs: Ranks,
+    orders: Integers,
+    y_lanes: Integers,
+    block_levels: Ranks,
+    tables: Integers,
+    one: int,
+    out: Floats,
 ) -> None:
-    draws, height, n = order.shape
-    values = runs.shape[2]
-    zero = full(LANES, 0, tables.dtype)
+    """Do the work of `add_numerators`, for one x and a block of ys at a time.
+
+    Args:
+        runs, orders: The xs, from `runs_of` and `rows_in_order`.
+        y_lanes: The ys `in_lanes`.
+        block_levels: For each block, the most levels that any of its ys has.
+        tables: Zeros, as room for the three tables.
+        one: 1. While LLVM does not know that, it counts by one masked addition.
+        out: The plane to add to.
+    """
+    draws, height, n = orders.shape
     for draw in range(draws):
         for block in range(len(block_levels)):
             levels = block_levels[block]
-            for level in range(levels):
-                store(tables, (_WHOLE, level, 0), zero)
-            total = _count(rows, order, (draw, block, 0), 0, n, levels, tables, one)
+            ys = y_lanes[draw, block]
+            _clear(tables, _WHOLE, levels)
+            total = _count(ys, orders[draw, 0], 0, n, levels, tables, one)
             _absorb(tables, _WHOLE, levels, total)
             for x in range(height):
-                for level in range(levels):
-                    store(tables, (_EARLIER, level, 0), zero)
-                numerator, side = zero, 0
-                value = values - 1 - runs[draw, x, 0, PLACE]
-                for _ in range(values - 1):
-                    value = value + 1 if value + 1 < values else 0
-                    start, stop = runs[draw, x, value, START], runs[draw, x, value, STOP]
-                    if start == stop:
-                        continue
-                    change = runs[draw, x, value, SIDE] - side
-                    side += change
-                    for level in range(levels if change else 0):
-                        whole = load(tables, (_WHOLE, level, 0), LANES)
-                        _add_to(tables, _EARLIER, level, whole * change)
-                    total = _count(rows, order, (draw, block, x), start, stop, levels, tables, one)
-                    numerator += _absorb(tables, _EARLIER, levels, total)
-                place = (draw, x, block * LANES)
-                store(out, place, load(out, place, LANES) + widen(numerator, np.float64))
+                numerator = _sweep(runs, orders, draw, x, ys, levels, tables, one)
+                add_to(out, (draw, x, block * LANES), widen(numerator, np.float64))
+
+
+@helper
+def _sweep(
+    runs: Ranks,
+    orders: Integers,
+    draw: int,
+    x: int,
+    ys: Integers,
+    levels: int,
+    tables: Integers,
+    one: int,
+) -> Vector:
+    """Return the numerators of an x with the block `ys[row, lane]`, from the runs that it keeps."""
+    values = runs.shape[2]
+    _clear(tables, _EARLIER, levels)
+    numerator = full(LANES, 0, tables.dtype)
+    side = 0
+    value = cut_value(runs, draw, x)
+    for _ in range(values - 1):
+        value = next_value(value, values)
+        start = runs[draw, x, value, START]
+        stop = runs[draw, x, value, STOP]
+        if start == stop:
+            continue
+        change = runs[draw, x, value, SIDE] - side
+        if change:
+            side += change
+            for level in range(levels):
+                whole = load(tables, (_WHOLE, level, 0), LANES)
+                add_to(tables, (_EARLIER, level, 0), whole * change)
+        total = _count(ys, orders[draw, x], start, stop, levels, tables, one)
+        numerator += _absorb(tables, _EARLIER, levels, total)
+    return numerator
+
+
+@helper
+def _clear(tables: Integers, table: int, levels: int) -> None:
+    for level in range(levels):
+        store(tables, (table, level, 0), full(LANES, 0, tables.dtype))
+
+
+@helper
+def _count(
+    ys: Integers, order: Integers, start: int, stop: int, levels: int, tables: Integers, one: int
+) -> Vector:
+    """Add the rows `order[start:stop]` to the counts, and return how many of them have a y."""
+    total = full(LANES, 0, tables.dtype)
+    for first in range(start, stop, _MOST_IN_A_BYTE):
+        for level in range(0, levels, 4):
+            count0 = count1 = count2 = count3 = full(LANES, 0, np.uint8)
+            for k in range(unsigned(first), unsigned(min(first + _MOST_IN_A_BYTE, stop))):
+                y = load(ys, (order[k], 0), LANES)
+                count0 = where(y == level, count0 + one, count0)
+                count1 = where(y == level + 1, count1 + one, count1)
+                count2 = where(y == level + 2, count2 + one, count2)
+                count3 = where(y == level + 3, count3 + one, count3)
+            total += widen(count0 + count1 + count2 + count3, tables.dtype)
+            add_to(tables, (_COUNTS, level, 0), widen(count0, tables.dtype))
+            add_to(tables, (_COUNTS, level + 1, 0), widen(count1, tables.dtype))
+            add_to(tables, (_COUNTS, level + 2, 0), widen(count2, tables.dtype))
+            add_to(tables, (_COUNTS, level + 3, 0), widen(count3, tables.dtype))
+    return total
+
+
+@helper
+def _absorb(tables: Integers, table: int, levels: int, total: Vector) -> Vector:
+    """Return Σ h t for the counts h, of this `total`, and a table t. Then move them into it."""
+    zero = full(LANES, 0, tables.dtype)
+    products = below = zero
+    for level in range(levels):
+        count = load(tables, (_COUNTS, level, 0), LANES)
+        score = load(tables, (table, level, 0), LANES)
+        products += count * score
+        above = total - below - count
+        store(tables, (table, level, 0), score + below - above)
+        store(tables, (_COUNTS, level, 0), zero)
+        below += count
+    return products

@@ -1,97 +1,152 @@
 """Kendall's numerator in O(n log n), for long columns with many levels.
 
-The rows that both columns keep (see `runs.py`) are taken in x's order, a run at a time, through the
-table of signs in `row_sums.py`. With A' and B' the row sums of the signs a' and b', and u and w the
-sides, the numerator is that of the kept rows plus Σ (u B' + w A' + n u w) - Σu Σw. It is exact
-while it fits a float64, to n = 130 million.
+The rows that both columns keep (see `runs.py`) are taken in x's order, a run at a time, through a
+`SignTable`. With A' and B' the row sums of the signs a' and b', and u and w the sides, the
+numerator is that of the kept rows plus Σ (u B' + w A' + n u w) - Σu Σw.
 """
 
 from math import ceil, log2
-from typing import Any
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
-from ..jit import helper, kernel
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Ranks
+from ..jit import helper, kernel, unsigned
 from ..layout import Size
-from ..row_sums import add_row, cleared, sign_table, sum_at
-from .runs import PLACE, SIDE, START, STOP, rows_in_order, runs_of
+from ..sign_table import SignTable, add_row, cleared, sign_table, sum_at
+from .runs import GAP, PLACE, SIDE, START, STOP, cut_value, rows_in_order, runs_of
+
+# What is noted of a column's rows.
+_SUM = 0  # A' or B'. It rises from run to run.
+_SIDE = 1  # u or w.
+_PLACE = 2  # Of a y only: its value's place on the circle, or -1 if it is cut out.
 
 
 def add_numerators(
     xs: Ranks, ys: Ranks, x_levels: int, y_levels: int, widths: Ints, out: Floats
 ) -> None:
-    """Add the numerator of each pair with y below `widths[x]`."""
-    x_runs, table = runs_of(xs, x_levels), sign_table(y_levels + 1, xs.shape[2])
-    x_side, y_side = (xs, x_runs, rows_in_order(xs, x_runs)), (ys, runs_of(ys, y_levels))
-    _add(x_side, y_side, widths, out, table)
+    """Add Σ sign(x[i] - x[j]) sign(y[i] - y[j]) over the couples i < j.
+
+    It is exact while it fits a float64, to n = 130 million.
+
+    Args:
+        xs, ys: `[draw, column, row]`, codes with -1 at a gap.
+        x_levels, y_levels: More than any of those.
+        widths: For each x, the number of its ys.
+        out: The plane to add to.
+    """
+    x_runs = runs_of(xs, x_levels)
+    y_runs = runs_of(ys, y_levels)
+    table = sign_table(y_levels + 1, xs.shape[2])
+    _add(xs, x_runs, rows_in_order(xs, x_runs), ys, y_runs, widths, table, out)
 
 
 def cost(size: Size, kept: float, levels: int) -> float:
     """Return the nanoseconds of one draw, if each column keeps this share of its rows."""
-    point = 1.5 * kept + kept**2 * (1.5 + ceil(log2(max(levels, 9)) / 3))
+    a_point = 1.5 * kept + kept**2 * (1.5 + ceil(log2(max(levels, 9)) / 3))
     columns = (size.n + levels) * (6 * size.height + 4 * size.width)
     misses = 1 + max(0.0, log2(size.n / 16_000)) ** 2 / 12
-    return (columns + size.pairs * (size.n * point + 0.06 * levels)) * misses
-
-
-@helper
-def _sweep(points: Any, count: int, table: Any, levels: int) -> int:
-    """Return the numerator of points whose runs of x, in order, and ys are the two rows."""
-    top, numerator, inserted = cleared(table, levels), 0, np.uint64(0)
-    for k in range(np.uint64(count)):
-        while points[0, inserted] != points[0, k]:
-            top = add_row(table, top, points[1, inserted])
-            inserted += np.uint64(1)
-        numerator += sum_at(table, points[1, k])
-    return numerator
-
-
-@helper
-def _survey(runs: Any, draw: int, column: int) -> tuple[int, int]:
-    """Return the number of rows that a column keeps, and the sum of their sides."""
-    values = runs.shape[2]
-    commonest = values - 1 - runs[draw, column, 0, PLACE]
-    kept = runs[draw, column, commonest, START]
-    if commonest == 0:
-        return kept, 0
-    return kept, runs[draw, column, 0, START] + runs[draw, column, 0, STOP] - kept
+    return (columns + size.pairs * (size.n * a_point + 0.06 * levels)) * misses
 
 
 @kernel
-def _add(x_side: Any, y_side: Any, widths: Any, out: Any, table: Any) -> None:
-    (xs, x_runs, order), (ys, y_runs) = x_side, y_side
+def _add(
+    xs: Ranks,
+    x_runs: Ranks,
+    orders: Integers,
+    ys: Ranks,
+    y_runs: Ranks,
+    widths: Ints,
+    table: SignTable,
+    out: Floats,
+) -> None:
+    """Do the work of `add_numerators`.
+
+    Args:
+        xs, ys, widths, out: As for `add_numerators`.
+        x_runs, y_runs: From `runs_of`.
+        orders: The xs' `rows_in_order`.
+        table: Room for the values of any y.
+    """
     draws, height, n = xs.shape
-    of_x = np.empty((height, 2, n), np.int32)  # A' and u of each x's kept rows, in its order.
-    of_y = np.empty((3, n), np.int32)  # The place, B' and w of a y's rows; place -1 if cut out.
-    points = np.empty((2, n + 1), np.int32)
+    of_x = np.empty((height, 2, n), np.int32)  # For each x's kept rows, in its order.
+    of_y = np.empty((3, n), np.int32)  # For all the rows of one y.
+    point_xs = np.empty(n + 1, np.int32)
+    point_ys = np.empty(n + 1, np.int32)
     for draw in range(draws):
         for x in range(height):
-            x_kept, _ = _survey(x_runs, draw, x)
-            for k in range(x_kept):
-                at = np.uint32(xs[draw, x, order[draw, x, k]] + 1)
-                of_x[x, 0, k] = x_runs[draw, x, at, START] + x_runs[draw, x, at, STOP] - x_kept
-                of_x[x, 1, k] = x_runs[draw, x, at, SIDE]
+            _note_x(xs, x_runs, orders, draw, x, of_x)
         for y in range(widths[-1]):
-            y_kept, y_sides = _survey(y_runs, draw, y)
-            has_sides = y_runs[draw, y, 0, PLACE] != y_runs.shape[2] - 1
-            for i in range(n):
-                at = np.uint32(ys[draw, y, i] + 1)
-                start, stop = y_runs[draw, y, at, START], y_runs[draw, y, at, STOP]
-                of_y[0, i] = y_runs[draw, y, at, PLACE] if start < y_kept else -1
-                of_y[1, i] = start + stop - y_kept if start < y_kept else 0
-                of_y[2, i] = y_runs[draw, y, at, SIDE]
+            _note_y(ys, y_runs, draw, y, of_y)
+            y_has_sides = cut_value(y_runs, draw, y) != GAP
+            y_sides = _sum_of_sides(y_runs, draw, y)
             for x in range(height):
                 if widths[x] <= y:
                     continue
-                x_kept, x_sides = _survey(x_runs, draw, x)
-                linear, count = -x_sides * y_sides, np.uint64(0)
-                for k in range(x_kept):
-                    place = of_y[0, order[draw, x, k]]
-                    points[0, count], points[1, count] = of_x[x, 0, k], place
-                    count += np.uint64(place >= 0)
-                if has_sides or x_runs[draw, x, 0, PLACE] != x_runs.shape[2] - 1:
-                    for k in range(x_kept):
-                        row, side = order[draw, x, k], of_x[x, 1, k]
-                        linear += side * of_y[1, row] + of_y[2, row] * (of_x[x, 0, k] + n * side)
-                out[draw, x, y] += linear + _sweep(points, count, table, y_runs.shape[2])
+                kept = _kept_rows(x_runs, draw, x)
+                count = unsigned(0)
+                for k in range(kept):
+                    place = of_y[_PLACE, orders[draw, x, k]]
+                    point_xs[count] = of_x[x, _SUM, k]
+                    point_ys[count] = place
+                    count += unsigned(place >= 0)  # A row that y cuts out is written over.
+                numerator = _sweep(point_xs, point_ys, count, table, y_runs.shape[2])
+
+                if y_has_sides or cut_value(x_runs, draw, x) != GAP:
+                    numerator -= _sum_of_sides(x_runs, draw, x) * y_sides
+                    for k in range(kept):
+                        row = orders[draw, x, k]
+                        u = of_x[x, _SIDE, k]
+                        w = of_y[_SIDE, row]
+                        numerator += u * of_y[_SUM, row] + w * (of_x[x, _SUM, k] + n * u)
+                out[draw, x, y] += numerator
+
+
+@helper
+def _kept_rows(runs: Ranks, draw: int, column: int) -> int:
+    return runs[draw, column, cut_value(runs, draw, column), START]
+
+
+@helper
+def _sum_of_sides(runs: Ranks, draw: int, column: int) -> int:
+    """Return Σ u. On the circle, the rows above the cut come before the gaps, the rest after."""
+    if cut_value(runs, draw, column) == GAP:
+        return 0
+    above = runs[draw, column, GAP, START]
+    below = _kept_rows(runs, draw, column) - runs[draw, column, GAP, STOP]
+    return above - below
+
+
+@helper
+def _note_x(xs: Ranks, runs: Ranks, orders: Integers, draw: int, x: int, of_x: Ranks) -> None:
+    kept = _kept_rows(runs, draw, x)
+    for k in range(kept):
+        value = np.uint32(xs[draw, x, orders[draw, x, k]] + 1)
+        of_x[x, _SUM, k] = runs[draw, x, value, START] + runs[draw, x, value, STOP] - kept
+        of_x[x, _SIDE, k] = runs[draw, x, value, SIDE]
+
+
+@helper
+def _note_y(ys: Ranks, runs: Ranks, draw: int, y: int, of_y: Ranks) -> None:
+    kept = _kept_rows(runs, draw, y)
+    for row in range(ys.shape[2]):
+        value = np.uint32(ys[draw, y, row] + 1)
+        start = runs[draw, y, value, START]
+        stop = runs[draw, y, value, STOP]
+        is_kept = start < kept
+        of_y[_SUM, row] = start + stop - kept if is_kept else 0
+        of_y[_SIDE, row] = runs[draw, y, value, SIDE]
+        of_y[_PLACE, row] = runs[draw, y, value, PLACE] if is_kept else -1
+
+
+@helper
+def _sweep(xs: Ranks, ys: Ranks, count: int, table: SignTable, levels: int) -> int:
+    """Return the numerator of so many points, in order of x, whose ys are below `levels`."""
+    top = cleared(table, levels)
+    numerator = 0
+    added = unsigned(0)
+    for k in range(unsigned(count)):
+        while xs[added] != xs[k]:  # The table has the points of earlier runs alone.
+            top = add_row(table, top, ys[added])
+            added += unsigned(1)
+        numerator += sum_at(table, ys[k])
+    return numerator
