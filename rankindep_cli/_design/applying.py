@@ -26,7 +26,8 @@ def apply(
     """Return the sample that allows for the design, with its rows sorted by group.
 
     The covariates are checked and left in the sample, for the analysis to fit. A sample with
-    fewer than two rows or no variable is returned as it is, for the analysis to refuse.
+    fewer than two rows, or no variable in its first table, is returned as it is, for the analysis
+    to refuse.
 
     Args:
         design: How the study's rows are not alike.
@@ -51,7 +52,7 @@ def apply(
     sample = gaps.apply_missing_mode(sample, missing, keep_constant=keep_constant)
     if ties is Ties.ERROR:
         refuse_ties(sample)
-    if sample.n < 2 or not sample.names:
+    if sample.n < 2 or not sample.first:
         return sample
 
     sample = strata.sort_by_group(sample)

@@ -148,6 +148,10 @@ def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():
         (lambda: ri.test(noise(12, 3), given=list(noise(3, 12, 1))), "at least 25 rows"),
         (lambda: ri.test(noise(40, 3), given=np.ones(40)), "explains nothing"),
         (lambda: ri.test(noise(8, 3), serial=True), "at least 10 rows"),
+        (
+            lambda: ri.test(np.ones((60, 2)), against=noise(60, 3), serial=True),
+            "first table has no usable variable",
+        ),
         (lambda: ri.screen("@order", noise(40, 3), serial=True), "the time itself"),
         (
             lambda: ri.screen(np.arange(40) // 20, noise(40, 3), within=np.arange(40) // 10),
