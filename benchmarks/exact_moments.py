@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from rankindep_cli._nulls.moments import term_variance
+from rankindep_cli._nulls.terms import Term
 from rankindep_cli._pairs.coefficients import least_n
 
 LARGEST_N = 17
@@ -61,7 +61,7 @@ if __name__ == "__main__":
         for size in range(least_n(coefficient), LARGEST_N + 1):
             exact, ours = (
                 square_variance(coefficient, size),
-                term_variance("sumsq", coefficient, size),
+                Term(coefficient, is_square=True).variance(size),
             )
             if not isclose(exact, ours, rel_tol=1e-14):
                 raise SystemExit(f"{coefficient} at n = {size}: {float(exact)}, not {ours}")

@@ -17,14 +17,14 @@ from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._laws.store import Store, cache_folder
 from rankindep_cli._laws.tails.lookup import kendall_tail, pair_tail
 from rankindep_cli._laws.tails.steps import Tail
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.designs import join
+from rankindep_cli._nulls.draws import join
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
-from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._pairs.scanning import Aggregates, add_up
 from rankindep_cli._runtime.resources import Resources
 
 DEPTHS = (1e-3, 1e-9, 1e-12, 1e-14)
@@ -36,7 +36,7 @@ def null_data(shape: Shape, runs: int, names: Collection[str]) -> Aggregates:
     def some(number: int) -> Aggregates:
         ordered = np.tile(np.arange(shape.n, dtype=np.int32), (batch, shape.p, 1))
         ranks = np.random.default_rng([shape.n, shape.p, number]).permuted(ordered, axis=2)
-        return add_up(Columns(ranks), Triangle(shape.p), names).over(slice(None))
+        return Scan.of_ranks(ranks, names).add_up().over()
 
     return join(list(Resources().map(some, range(runs // batch))))
 

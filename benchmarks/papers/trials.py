@@ -10,13 +10,13 @@ from benchmarks.papers.models import Model
 from rankindep_cli._analysis.methods import Method
 from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.designs import join
+from rankindep_cli._nulls.draws import join
 from rankindep_cli._nulls.laws import Asymptotic, Simulated
 from rankindep_cli._nulls.statistics import Shape
-from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._pairs.scanning import Aggregates, add_up
 from rankindep_cli._runtime.resources import Resources
 
 ALPHA = 0.05
@@ -46,7 +46,7 @@ def simulate(setting: Setting, coefficients: Iterable[str], runs: int, seed: int
         rng = stream(seed, setting.name, n, p, first)
         data = setting.model(rng, (min(batch, runs - first), p, n))
         ranks = random_ranks(data.reshape(-1, n), rng).reshape(data.shape)
-        return add_up(Columns(ranks), Triangle(p), names).over(slice(None))
+        return Scan.of_ranks(ranks, names).add_up().over()
 
     return join(list(Resources().map(run_batch, range(0, runs, batch))))
 

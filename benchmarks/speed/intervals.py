@@ -11,20 +11,29 @@ from benchmarks.speed.timing import cells, generate, header, measured
 # The same command, but no listed pair's tau is estimated, and its three columns are not written.
 _WITHOUT = """
 from types import SimpleNamespace
-from rankindep_cli._cli import main
+
 from rankindep_cli._analysis.mutual import describing
-table, estimates = describing.Describer._table, SimpleNamespace(value=None, interval=lambda _: "ab")
+from rankindep_cli._cli import main
 
-def bare(self, records):
-    self._estimator = lambda a, b: estimates
-    return table(self, records)
+describe = describing.Describer._table
+table_of = describing.table_of
+no_estimates = SimpleNamespace(value=None, interval=lambda alpha: (None, None))
 
-as_table = describing.as_table
-describing.as_table = lambda columns: as_table({k: v for k, v in columns.items() if "tau" not in k})
-describing.Describer._table = bare
+
+def describe_without_taus(describer, records):
+    describer._taus = lambda a, b: no_estimates
+    return describe(describer, records)
+
+
+def table_without_taus(columns):
+    return table_of({name: column for name, column in columns.items() if column is not None})
+
+
+describing.Describer._table = describe_without_taus
+describing.table_of = table_without_taus
 main()
 """
-_WITH = _WITHOUT.partition("table, ")[0] + "main()"
+_WITH = "from rankindep_cli._cli import main; main()"
 
 
 def compared(*arguments: object) -> tuple[float, float]:

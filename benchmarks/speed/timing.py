@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._data.ranking import random_ranks
-from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._measures.scan import Scan
 from rankindep_cli._runtime.resources import Resources
 
 OMNIBUS, TAU_STAR = METHODS["omnibus"].coefficients, METHODS["dhs-tau-star"].coefficients
@@ -58,8 +56,7 @@ def one_pass(data: NDArray[np.float64], names: Collection[str], threads: int = 1
 
     def work() -> None:
         ranks = random_ranks(np.ascontiguousarray(data.T), np.random.default_rng(0))
-        scan = Scan(Columns(ranks[None]), Triangle(len(ranks)), frozenset(names))
-        scan.run(Resources(threads), [], "")
+        Scan.of_ranks(ranks[None], names).run([], Resources(threads), "")
 
     return work
 

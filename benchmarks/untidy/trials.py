@@ -9,9 +9,9 @@ import rankindep_cli
 from benchmarks.untidy.models import PLANTED, Data, Rng
 from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
-from rankindep_cli._analysis.mutual.posing import pose
+from rankindep_cli._analysis.mutual.posing import Posed, pose
 from rankindep_cli._analysis.preparing import design_of
-from rankindep_cli._nulls.designs import Experiment
+from rankindep_cli._nulls.draws import Experiment, shuffles_of
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
@@ -32,33 +32,32 @@ def found_and_false(
     return true / planted, false > 0, false / max(result.n_rejected, 1)
 
 
-def _posed(data: Data, methods: list[str], null: str, **rows: object) -> tuple[Any, ...]:
-    values = {"method": tuple(methods), "scores": (), "null": null}
-    options = MutualOptions.of(rankindep_cli.test.__kwdefaults__ | values)
+def _posed(
+    data: Data, methods: list[str], null: str, **rows: object
+) -> tuple[Posed, MutualOptions]:
+    options = MutualOptions(method=tuple(methods), null=null)
     study = read_study(data, ReadOptions(), **rows)
-    return *pose(design_of(study, options), study, options, Resources()), options
+    return pose(design_of(study, options), study, options, Resources()), options
 
 
 def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
     """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
-    problem, plan, chosen, options = _posed(data, methods, "formula")
-    nulls = Nulls((problem, plan, chosen), options, Resources())
-    names = frozenset().union(*(method.coefficients for method in chosen))
-    draws = Experiment(names, problem.design("permutation"), 7).table(shuffles, Resources())
+    posed, options = _posed(data, methods, "formula")
+    nulls = Nulls(posed, options, Resources())
+    draws = Experiment(shuffles_of(posed.problem.scan), 7).table(shuffles, Resources())
     return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in nulls.laws]
 
 
 def sizes_by_draws(data: Data, shuffles: int, **rows: object) -> list[float]:
     """Return how often `omnibus` rejects a shuffle when judged by 199, 999 and 4,999 others."""
-    problem, _, [method], _ = _posed(data, ["omnibus"], "simulated", **rows)
-    names = method.coefficients
-    table = Experiment(names, problem.design("permutation"), 7).table(shuffles, Resources())
+    (problem, [method]), _ = _posed(data, ["omnibus"], "simulated", **rows)
+    table = Experiment(shuffles_of(problem.scan), 7).table(shuffles, Resources())
 
     def size(block: np.ndarray) -> float:
         inside = {name: draws[block] for name, draws in table.items()}
         outside = {name: np.delete(draws, block) for name, draws in table.items()}
         return np.mean(
-            Simulated(method, problem.shape, inside, "permutation").p_value(outside) <= 0.05
+            Simulated(method, problem.shape, inside, are_shuffles=True).p_value(outside) <= 0.05
         )
 
     return [

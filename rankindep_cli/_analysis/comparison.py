@@ -1,117 +1,160 @@
-"""From a study with two groups to the result of `compare`. Each group is prepared on its own."""
+"""`compare`: which pairs are related differently in two groups? Each is prepared on its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, x_of
 from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
-from rankindep_cli._nulls.strength_columns import StrengthColumns
-from rankindep_cli._pairs.scanning import Scan
+from rankindep_cli._measures.strength import DifferenceMeasure, columns_of
 from rankindep_cli._runtime import wording
-from rankindep_cli._runtime.arrow import as_table
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
+from .arrow_tables import table_of
 from .description.details import Findings, Structure
-from .mutual.listing import Sink, deliver, tau_listing
-from .mutual.posing import STRENGTH, pair_set
-from .mutual.sorting import Records
+from .listing.listing import Listing, Sink, deliver, tau_listing
+from .listing.sorting import Records
+from .notes import residual_tau_notes, survey_notes
 from .options import Options
-from .pipeline import Problem, set_up
+from .planning.own_p import plan_strength, strength_needs
 from .preparing import conditions, design_of, prepare
+from .problem import FEW_PAIRS, Problem, pair_set
 from .results import CompareResult
+from .survey import take_survey
+
+
+class _Posed(NamedTuple):
+    """The problem has the first group's rows. `samples` has both groups', by their names."""
+
+    problem: Problem
+    measure: DifferenceMeasure
+    samples: dict[str, Sample]
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> CompareResult:
+    """Compare the two groups of the study's x. Each sink receives every pair that differs."""
     if study.x is None:
-        raise RankindepError("compare needs --by, the name of what makes the two groups.")
+        raise RankindepError(
+            f"compare needs {option('by')}, the name of what makes the two groups."
+        )
     if options.missing == "random":
-        raise RankindepError("Gaps filled at random would weaken each tau. Leave out --missing.")
+        raise RankindepError(
+            f"Gaps filled at random would weaken each tau. Leave out {option('missing')}."
+        )
     design = design_of(study, options)
-    samples = _groups(design, study, options)
-    pairs = pair_set(next(iter(samples.values())))
-    plans = []
-    for level, sample in samples.items():
-        problem, plan = set_up(design, sample, pairs, [STRENGTH], options, resources)
-        samples[level] = problem.sample
-        plans.append(plan)
-    first, second = samples.values()
-    estimators = tuple(Estimator(each.values, each.bounds) for each in (first, second))
-    problem = Problem(first, StrengthColumns.of(estimators, pairs), pairs, np.zeros(pairs.p, bool))
-    listing, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
-
-    def table(records: Records) -> pa.Table:
-        one, other = (each(records["a"], records["b"]).value for each in estimators)
-        taus = {"tau_1": one, "tau_2": other, "difference": one - other}
-        return as_table(listing.names(records) | taus | listing.p_values(records))
-
+    problem, measure, samples = _pose(design, study, options, resources)
+    listing, scan, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
     with closing(listing):
-        scan = Scan(listing.columns, pairs, STRENGTH.coefficients, [listing.sieve])
-        observed = scan.run(resources, [listing.add], "Comparing")
-        found = deliver(resources.map(table, listing.batches()), options.kept, sinks)
-        records = next(listing.batches())
-    ends, values = np.column_stack([records["a"], records["b"]]), [first.values, second.values]
-    p_value, [part], partners = float(law.p_value(observed)[0]), law.method.parts, listing.partners
-    structure = Structure(first.names, first.first, *partners[:2], (), partners.counts)
-    ties, missing = min(plan.ties for plan in plans), max(plan.missing for plan in plans)
+        observed = scan.run([listing], resources, "Comparing")
+        tables = resources.map(partial(_table, listing, measure), listing.batches())
+        pairs = deliver(tables, options.kept, sinks)
+        strongest = next(listing.batches())
+
+    first, second = samples.values()
+    [part] = law.method.parts
+    p_value = float(law.p_value(observed)[0])
+    ends = np.column_stack([strongest["a"], strongest["b"]])
+    counts, partners, _ = listing.partners
     return CompareResult(
         n=first.n + second.n,
         p=first.first,
-        n_rejected=listing.count,
-        pairs=found[: options.top or None],
-        plan=replace(plans[0], ties=ties, missing=missing),  # Either group's, rather than "none".
+        p_against=first.second,
         by=study.x.name,
         levels=tuple(samples),
         sizes=(first.n, second.n),
-        p_against=first.second,
         p_value=p_value,
         p_is_bound=bool(law.is_bound(part.statistic, observed[part.statistic.column])[0]),
         reject=p_value <= options.alpha,
-        _structures={"compare": structure},
-        _pairs_tested=pairs.count,
-        _findings=(Findings(found[: len(ends)], ends, values),),
+        n_rejected=listing.count,
+        pairs=pairs[: options.top or None],
+        plan=problem.plan,
+        _structures={"compare": Structure(first.names, first.first, counts, partners, (), counts)},
+        _pairs_tested=scan.pairs.count,
+        _findings=(Findings(pairs[: len(ends)], ends, [first.values, second.values]),),
         **wording.published(list(_notes(samples))),
         **conditions(design, options),
     )
+
+
+def _pose(design: Design, study: Study, options: Options, resources: Resources) -> _Posed:
+    groups = _groups(design, study, options)
+    pairs = pair_set(next(iter(groups.values())))
+    needs = strength_needs(options)
+    surveys = [take_survey(design, s, pairs, needs, options, resources) for s in groups.values()]
+    plan = plan_strength([survey.facts for survey in surveys], options)
+    samples = {}
+    for level, survey in zip(groups, surveys, strict=True):
+        notes = *survey_notes(survey, plan), *residual_tau_notes(survey.sample, plan)
+        samples[level] = survey.sample.with_notes(*notes)
+
+    first, second = (Estimator(sample.values, sample.bounds) for sample in samples.values())
+    n = surveys[0].sample.n
+    measure = DifferenceMeasure("tau", n, first, second, columns_of(second, pairs.p))
+    columns = columns_of(first, pairs.p)
+    problem = Problem.measured_by(surveys[0], plan, columns, {"tau": measure}, FEW_PAIRS)
+    return _Posed(problem, measure, samples)
 
 
 def _groups(design: Design, study: Study, options: Options) -> dict[str, Sample]:
     """Return each level's sample, with only the variables that both can use."""
     by = x_of(design, study)
     if by.name in [each.name for each in (*study.within, *study.given)]:
-        raise RankindepError(f"Leave {quote(by.name)} out of --within and --given: it is --by.")
-    values = np.unique(by.values[~np.isnan(by.values)])
-    if not len(values):
-        raise RankindepError(f"the group ({by.name!r}) has no values. Choose another.")
-    levels = by.texts(values)
-    if len(levels) != 2:
-        example = wording.as_flag("--where", f"{by.name}={wording.as_list(levels[:2])}")
         raise RankindepError(
-            f"compare needs two groups, and {quote(by.name)} has {counted(len(levels), 'level')} "
-            f"({quote_some(levels, 8)}). "
-            + (f"Pick two, as in {example}." if levels[1:] else "Choose another --by.")
+            f"Leave {quote(by.name)} out of {option('within')} and {option('given')}: it is "
+            f"{option('by')}."
         )
-    samples = {by.texts([v])[0]: prepare(design, study, options, level=v) for v in values}
-    shared = np.intersect1d(samples[levels[0]].places, samples[levels[1]].places)
-    for level, sample in samples.items():
+    values = np.unique(by.values[~np.isnan(by.values)])
+    levels = by.texts(values)
+    _check_levels(by, levels)
+    samples = [prepare(design, study, options, level=value) for value in values]
+    shared = np.intersect1d(samples[0].places, samples[1].places)
+    groups = {}
+    for level, sample in zip(levels, samples, strict=True):
         if sample.n < LEAST_ROWS:
             raise RankindepError(
                 f"compare needs at least {LEAST_ROWS} observations in each group, and "
                 f"{quote(level)} has {sample.n} that can be used. Choose larger groups."
             )
         is_own = ~np.isin(sample.places, shared)
-        samples[level] = sample.leave_out(is_own, "that the other group cannot use")
-    return samples
+        groups[level] = sample.leave_out(is_own, "that the other group cannot use")
+    return groups
 
 
-def _notes(samples: dict[str, Sample]) -> Iterator[Note]:
+def _check_levels(by: Predictor, levels: Sequence[str]) -> None:
+    if not levels:
+        raise RankindepError(f"The group ({by.name!r}) has no values. Choose another.")
+    if len(levels) == 2:
+        return
+    way_out = f"Choose another {option('by')}."
+    if len(levels) > 2:
+        example = option("where", f"{by.name}={wording.as_list(levels[:2])}")
+        way_out = f"Pick two, as in {example}."
+    raise RankindepError(
+        f"compare needs two groups, and {quote(by.name)} has {counted(len(levels), 'level')} "
+        f"({quote_some(levels, 8)}). {way_out}"
+    )
+
+
+def _table(listing: Listing, measure: DifferenceMeasure, records: Records) -> pa.Table:
+    first = measure.first(records["a"], records["b"]).value
+    second = measure.second(records["a"], records["b"]).value
+    taus = {"tau_1": first, "tau_2": second, "difference": first - second}
+    return table_of({**listing.names(records), **taus, **listing.p_values(records)})
+
+
+def _notes(samples: Mapping[str, Sample]) -> Iterator[Note]:
+    """Yield what holds for both groups, and then each group's own notes."""
     first, second = samples.values()
-    yield from (note for note in first.notes if note in second.notes)
+    shared = [note for note in first.notes if note in second.notes]
+    yield from shared
     for level, sample in samples.items():
-        own = (note for note in sample.notes if note not in first.notes or note not in second.notes)
-        yield from (wording.reworded(note, f"In {quote(level)}: {note}") for note in own)
+        for note in sample.notes:
+            if note not in shared:
+                yield wording.reworded(note, f"In {quote(level)}: {note}")

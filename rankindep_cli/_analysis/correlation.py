@@ -1,230 +1,220 @@
-"""From a study to its coefficients, as a matrix or as pairs. No variable is left out unasked."""
+"""`corr`: one coefficient for every two variables. No variable is left out unasked."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, codes_of
 from rankindep_cli._data.sample import Sample, check_rows
-from rankindep_cli._laws.strength import Estimator
-from rankindep_cli._laws.tails.lookup import pair_tail
-from rankindep_cli._laws.tails.steps import DEPTH
-from rankindep_cli._pairs.coefficients import coefficient, least_n
+from rankindep_cli._design import Design
+from rankindep_cli._measures.measure import score_tile
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._measures.shared_rows import SharedRowMeasure
+from rankindep_cli._pairs.coefficients import coefficient, least_n, strength
 from rankindep_cli._pairs.columns import Columns
-from rankindep_cli._pairs.pair_sets import Band, Rectangle, Tile
-from rankindep_cli._pairs.scanning import Scan, over_tiles, ranking_plane
-from rankindep_cli._pairs.shared_rows import SharedRowColumns
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints
-from rankindep_cli._runtime.arrow import as_table, from_texts, take
+from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Span, Square
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.memory import require_memory
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note, RankindepError, counted, published, quote_some
-from .corrections import benjamini_hochberg
+from rankindep_cli._runtime.wording import RankindepError, counted, published, quote_some
+from .correlation_pairs import pairs_table
 from .options import Options
-from .pipeline import Problem, set_up
-from .plan import Plan, Question, Scoring
+from .planning.own_p import matrix_needs, plan_matrix
 from .preparing import design_of, prepare
+from .problem import Problem
 from .results import CorrResult
+from .survey import take_survey
 
-_BYTES_WITH_PAIRS = 100  # For each entry.
-_PAIRS_A_JOB = 1 << 13
-_ROWS_A_CHUNK = 1 << 20  # An Arrow array holds at most 2 GB of text.
+_BYTES_AN_ENTRY = 9
+_BYTES_WITH_PAIRS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CorrOptions(Options):
     coef: str
     pairs: bool
     min_rows: int | None
 
+    @property
+    def least_rows(self) -> int:
+        """The fewest rows that give an entry."""
+        return max(least_n(self.coef), self.min_rows or 0)
+
     def check(self) -> None:
+        super().check()
         if self.ties == "keep" and not coefficient(self.coef).keeps_ties:
             raise RankindepError(
-                f"--ties keep works with tau, rho and xi; {self.coef} needs its ties broken. "
-                "Leave out --ties, or choose another --coef."
+                f"{option('ties', 'keep')} works with tau, rho and xi; {self.coef} needs its ties "
+                f"broken. Leave out {option('ties')}, or choose another {option('coef')}."
             )
+
+
+class _Matrices(NamedTuple):
+    """The values, and if p-values are wanted the strengths behind them. Xi is of column on row."""
+
+    values: Floats
+    strengths: Floats | None
 
 
 def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
     design = design_of(study, options)
-    sample, name = prepare(design, study, options, keep_constant=True), options.coef
-    first, second = sample.first, sample.second
-    least = _check_size(sample, first, second, options)
-    pairs = Rectangle(first, second) if second else Band(np.arange(first), -1)  # With the diagonal.
-    question = Question("matrix", name, frozenset([name]))
-    problem, plan = set_up(design, sample, pairs, [question], options, resources)
+    problem = _pose(design, study, options, resources)
     sample = problem.sample
-
-    values = (planes := _matrices(problem, options, plan.ties == "kept", resources))[0]
-    is_needed = bool(options.min_rows) or plan.ties == "random"  # Else the kernels see to it.
-    _empty_undefined(values, sample, least * (plan.missing == "pairwise" and is_needed))
+    values, strengths = _matrices(problem, options, resources)
+    _empty_undefined(values, problem, options)
     values.flags.writeable = False
-    notes = [*sample.notes, *_undefined_notes(values, sample, least)]
-    table = None
-    if options.pairs:
-        table = _pairs_table(planes, problem, plan, options, resources, notes)
+    sample = sample.with_notes(*_undefined_notes(values, sample, options.least_rows))
+    pairs = None
+    if strengths is not None:
+        pairs, notes = pairs_table(values, strengths, problem, options.alpha, resources)
+        sample = sample.with_notes(*notes)
     return CorrResult(
-        coefficient=name,
+        coefficient=options.coef,
         n=sample.n,
-        p=first,
+        p=sample.first,
         seed=options.seed,
-        names=sample.names[:first],
+        names=sample.names[: sample.first],
         values=values,
-        p_against=second,
-        names_against=sample.names[first:] or None,
-        pairs=table,
-        plan=plan,
-        **published(notes),
+        p_against=sample.second,
+        names_against=sample.names[sample.first :] or None,
+        pairs=pairs,
+        plan=problem.plan,
+        **published(sample.notes),
     )
 
 
-def _check_size(sample: Sample, first: int, second: int | None, options: CorrOptions) -> int:
-    """Refuse too little data or too much, and return the fewest rows that give an entry."""
-    if first < (2 if second is None else 1) or second == 0:
+def _pose(design: Design, study: Study, options: CorrOptions, resources: Resources) -> Problem:
+    name = options.coef
+    sample = prepare(design, study, options, keep_constant=True)
+    _check_size(sample, options)
+    needs = matrix_needs(name, options)
+    survey = take_survey(design, sample, _entries(sample, name), needs, options, resources)
+    plan = plan_matrix(survey.facts, name, options)
+    if coefficient(name).own_law:
+        return Problem.of(survey, plan, resources)
+
+    ranks = survey.ranked.ranks
+    codes = survey.ranked.codes_or_ranks
+    if survey.facts.has_groups:  # Its codes would count only within a group.
+        codes = np.where(np.isnan(survey.sample.values), np.int32(-1), ranks)
+    measure = SharedRowMeasure(name, sample.n, keeps_ties=plan.ties == "kept")
+    return Problem.measured_by(survey, plan, Columns.of(ranks[None], codes[None]), {name: measure})
+
+
+def _entries(sample: Sample, name: str) -> PairSet:
+    """Return the pairs to measure. Those of one table include each variable with itself."""
+    if sample.second:
+        return Rectangle(sample.first, sample.second, one_way=True)
+    if coefficient(name).symmetric:
+        return Band(np.arange(sample.first), width=-1)
+    return Square(sample.first)
+
+
+def _check_size(sample: Sample, options: CorrOptions) -> None:
+    """Refuse too little data, or too much."""
+    if len(sample.names) < 2 or 0 in (sample.first, sample.second):
         raise RankindepError(
             f"corr needs at least 2 variables, one from each table if there are two, and has "
-            f"{len(sample.names)}. Check the file, --columns and --missing; if the variables are "
-            "in rows, use --transpose."
+            f"{len(sample.names)}. Check the file, {option('columns')} and {option('missing')}; if "
+            f"the variables are in rows, use {option('transpose', True)}."
         )
     check_rows(sample, least_n(options.coef), options.coef)
-    least = max(least_n(options.coef), options.min_rows or 0)
-    if least > sample.n:
+    if options.least_rows > sample.n:
         raise RankindepError(
-            f"--min-rows {least} leaves no entry, since there are {sample.n:,} rows. Use fewer."
+            f"{option('min_rows', options.least_rows)} leaves no entry, since there are "
+            f"{sample.n:,} rows. Use fewer."
         )
+    width = sample.second or sample.first
     require_memory(
-        (_BYTES_WITH_PAIRS if options.pairs else 9) * first * (second or first),
-        f"A matrix of {first:,} by {second or first:,} coefficients",
-        "Choose variables with --columns, or let `rankindep test --out` list the dependent pairs.",
+        (_BYTES_WITH_PAIRS if options.pairs else _BYTES_AN_ENTRY) * sample.first * width,
+        f"A matrix of {sample.first:,} by {width:,} coefficients",
+        f"Choose variables with {option('columns')}, or let `test` write the dependent pairs to "
+        f"a file with {option('out')}.",
     )
-    return least
 
 
-def _matrices(
-    problem: Problem, options: CorrOptions, keeps_ties: bool, resources: Resources
-) -> Floats:
-    """Return the matrix of values, and for --pairs that of the strengths behind their p-values."""
-    first, p, columns = problem.sample.first, problem.pairs.p, problem.columns.down_to(1)
-    offset = first if first < p else 0
-    out = np.full((1 + options.pairs, first, p - offset), np.nan)
-    scan = Scan(columns, problem.pairs, frozenset([options.coef]))
-    visit = partial(_entries, columns, options.coef, keeps_ties, options.pairs)
-    for tile, found in over_tiles(visit, scan, resources, "Correlating"):
-        is_inside = np.arange(tile.widths[-1]) < tile.widths[:, None]
-        xs = slice(tile.x - offset, tile.xs.stop - offset)
-        for matrix, (forward, backward) in zip(out, found, strict=True):
-            np.copyto(matrix[tile.ys, xs], backward.T, where=is_inside.T)
-            if not offset:
-                np.copyto(matrix[xs, tile.ys], forward, where=is_inside)
-    if not offset and coefficient(options.coef).symmetric:  # Rounding must not move a 1.
-        np.fill_diagonal(out[0], out[0].diagonal() * 0 + 1)
-    return out
+def _matrices(problem: Problem, options: CorrOptions, resources: Resources) -> _Matrices:
+    sample = problem.sample
+    shape = sample.first, sample.second or sample.first
+    matrices = [np.full(shape, np.nan) for _ in range(2 if options.pairs else 1)]
+    offset = sample.first if sample.second else 0
+    is_mirrored = coefficient(options.coef).symmetric and not sample.second
+
+    scan = replace(problem.scan, level=1 if options.pairs else 0)
+    for span, blocks in scan.map(_blocks, resources, "Correlating"):
+        xs = slice(span.xs.start - offset, span.xs.stop - offset)
+        is_inside = np.arange(span.widths[-1]) < span.widths[:, None]
+        for matrix, block in zip(matrices, blocks, strict=True):
+            np.copyto(matrix[span.ys, xs], block.T, where=is_inside.T)
+            if is_mirrored:
+                np.copyto(matrix[xs, span.ys], block, where=is_inside)
+
+    values = matrices[0]
+    if is_mirrored:  # Rounding must not move a 1.
+        np.fill_diagonal(values, np.where(np.isnan(values.diagonal()), np.nan, 1))
+    return _Matrices(values, matrices[1] if options.pairs else None)
 
 
-def _entries(
-    columns: Columns, name: str, keeps_ties: bool, with_strengths: bool, tile: Tile
-) -> list[Floats]:
-    """Return the values and then any strengths, each of y on x and of x on y."""
-    if isinstance(columns, SharedRowColumns):
-        found = [columns.entries(tile, name, keeps_ties=keeps_ties)]
-        if with_strengths:  # The null law is that of broken ties.
-            found.append(columns.entries(tile, name, keeps_ties=False) if keeps_ties else found[0])
-        return found
-    planes = columns.planes(tile, [name]) if with_strengths else {}
-    found = [columns.values(tile, planes, name)]
-    found += [np.abs(ranking_plane(planes, name))] if with_strengths else []
-    return [plane[[0, 0], :, : tile.widths[-1]] for plane in found]
+def _blocks(scan: Scan, span: Span) -> list[Floats]:
+    """Return a span's values `[x, y]`, of x on y. If its level asks for them, add its strengths."""
+    [name] = scan.measures
+    is_symmetric = coefficient(name).symmetric
+    tile = scan.tile(span) if is_symmetric else scan.tile(span).turned()
+    scores = score_tile(scan.measures, tile)[name]
+    planes = [scores.value()]
+    if tile.level:
+        planes.append(strength(name, scores.strength))
+    blocks = [plane[0, :, : tile.ys.p] for plane in planes]
+    return blocks if is_symmetric else [block.T for block in blocks]
 
 
-def _empty_undefined(values: Floats, sample: Sample, least: int) -> None:
-    """Empty the entries of constant variables. With `least`, go by each pair's shared rows."""
-    flat, across = is_constant(sample.values), slice(-values.shape[1], None)
-    values[flat[: len(values)]] = values[:, flat[across]] = np.nan
-    if least:
-        codes = codes_of(sample.values)
-        powers = [(codes >= 0) * codes.astype(float) ** k for k in range(3)]
-        for part in chunks(values):
-            xs, ys = [v[: len(values)][part] for v in powers], [v[across].T for v in powers]
-            rows = xs[0] @ ys[0]
-            is_flat = rows * (xs[2] @ ys[0]) <= (xs[1] @ ys[0]) ** 2
-            is_flat |= rows * (xs[0] @ ys[2]) <= (xs[0] @ ys[1]) ** 2
-            values[part][is_flat | (rows < least)] = np.nan
+def _empty_undefined(values: Floats, problem: Problem, options: CorrOptions) -> None:
+    """Empty the entries of constant variables, and of pairs that share too little."""
+    sample = problem.sample
+    height, width = values.shape
+    is_flat = is_constant(sample.values)
+    values[is_flat[:height]] = np.nan
+    values[:, is_flat[-width:]] = np.nan
+    # The measures see to each pair's own rows, unless its ties were broken or more are asked for.
+    plan = problem.plan
+    if plan.missing != "pairwise" or not (options.min_rows or plan.ties == "random"):
+        return
+    present = (~np.isnan(sample.values)).astype(float)
+    codes = codes_of(sample.values) * present
+    has_y = present[-width:].T
+    ys = codes[-width:].T
+    y_squares = ys**2
+    for part in chunks(values):
+        has_x = present[:height][part]
+        xs = codes[:height][part]
+        rows = has_x @ has_y
+        is_x_flat = rows * (xs**2 @ has_y) <= (xs @ has_y) ** 2
+        is_y_flat = rows * (has_x @ y_squares) <= (has_x @ ys) ** 2
+        values[part][is_x_flat | is_y_flat | (rows < options.least_rows)] = np.nan
 
 
-def _undefined_notes(values: np.ndarray, sample: Sample, least: int) -> list[str]:
-    names = sample.names
-    flat = is_constant(sample.values) | ((~np.isnan(sample.values)).sum(axis=1) < least)
-    undefined = np.isnan(values) & ~flat[: len(values), None] & ~flat[-values.shape[1] :]
+def _undefined_notes(values: Floats, sample: Sample, least: int) -> list[str]:
+    height, width = values.shape
+    is_flat = is_constant(sample.values) | (sample.n - sample.gap_counts() < least)
+    is_unexplained = np.isnan(values) & ~is_flat[:height, None] & ~is_flat[-width:]
+    pairs = int(is_unexplained.sum())
+    if sample.split is None:
+        pairs //= 2
+        is_flat &= np.isnan(values).all(axis=1)
     notes = []
-    flat &= np.isnan(values).all(axis=1) if sample.split is None else True
-    if flat.any():
+    if is_flat.any():
+        names = quote_some([sample.names[j] for j in np.flatnonzero(is_flat)])
         notes.append(
-            f"The entries of {quote_some([names[j] for j in np.flatnonzero(flat)])} are empty: "
-            f"the same value throughout, or fewer than {least} values."
+            f"The entries of {names} are empty: the same value throughout, or fewer than {least} "
+            "values."
         )
-    if pairs := int(undefined.sum()) // (2 if sample.split is None else 1):
+    if pairs:
         notes.append(
             f"The entries of {counted(pairs, 'pair')} are empty: they share fewer than {least} "
             "rows, or one does not vary in the rows they share."
         )
     return notes
-
-
-def _pairs_table(
-    planes: Floats,
-    problem: Problem,
-    plan: Plan,
-    options: CorrOptions,
-    resources: Resources,
-    notes: list[Note],
-) -> pa.Table:
-    """An empty entry has no p-value, and does not count among the tests."""
-    (values, strengths), name, alpha = planes, options.coef, options.alpha
-    sample, is_listed = problem.sample, np.ones(values.shape, bool)
-    if sample.split is None:
-        is_listed = np.triu(is_listed, 1)
-        is_listed = is_listed if coefficient(name).symmetric else is_listed | is_listed.T
-    (a, b), listed = np.nonzero(is_listed), values[is_listed]
-    b += len(sample.names) - values.shape[1]
-    rows, is_defined = sample.shared_rows(a, b), ~np.isnan(listed)
-
-    strengths = strengths[is_listed][is_defined]
-    if plan._scoring is Scoring.SHARED_ROWS and plan.missing == "pairwise":
-        found = _at_own_rows(name, strengths, rows[is_defined])
-    else:
-        found = problem.tail(name).p(strengths)
-    if tiny := int((found <= DEPTH).sum()):
-        notes.append(f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')}).")
-
-    own, adjusted = np.full((2, len(listed)), np.nan)
-    order = np.flatnonzero(is_defined)[np.argsort(found)]
-    own[is_defined] = found
-    if len(found):
-        adjusted[order] = benjamini_hochberg(own[order], 1).p_adjusted
-    names = from_texts(sample.names)
-    columns = {"a": _named(a, names), "b": _named(b, names), "n": rows, "value": listed}
-    columns |= {"p_unadjusted": own, "p_adjusted": adjusted}
-    if coefficient(name).is_monotone:
-        estimator, is_rho = Estimator(sample.values, sample.bounds), coefficient(name).is_linear
-        runs = [slice(start, start + _PAIRS_A_JOB) for start in range(0, len(a), _PAIRS_A_JOB)]
-        ends = resources.map(lambda run: estimator(a[run], b[run], is_rho).interval(alpha), runs)
-        columns["low"], columns["high"] = np.hstack(list(ends)) + 0 * listed
-    return as_table(columns)
-
-
-def _named(variables: Indices, names: pa.Array) -> pa.ChunkedArray:
-    runs = np.split(variables, range(_ROWS_A_CHUNK, len(variables), _ROWS_A_CHUNK))
-    return pa.chunked_array([take(names, run) for run in runs])
-
-
-def _at_own_rows(name: str, values: Floats, rows: Ints) -> Floats:
-    """Return the p-values of coefficients without ties, each at its own number of rows."""
-    p_values, order = np.empty(len(values)), np.argsort(rows)
-    counts, starts = np.unique(rows[order], return_index=True)
-    for n, pairs in zip(counts.tolist(), np.split(order, starts[1:]), strict=False):
-        p_values[pairs] = pair_tail(name, n).p(values[pairs])
-    return p_values

@@ -1,29 +1,50 @@
 """Every test of mutual independence, as one entry each. The manual has the formulas."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from math import comb, sqrt
+from typing import Self
 
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
-from rankindep_cli._pairs import coefficients as kinds
-from rankindep_cli._pairs.coefficients import DEGREE, coefficient, least_n, sum_only
+from rankindep_cli._pairs.coefficients import (
+    BENDS,
+    CHEAP_SUMS,
+    DEGREE,
+    coefficient,
+    least_n,
+    sum_only,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Combination):
+    """A test that users can name.
+
+    Attributes:
+        good_at: What it finds, in plain words.
+        source: Whose it is.
+        has_bends: Whether a pair with a coarse variable goes by bends, in place of xi and D.
+    """
+
     name: str
     good_at: str
     source: str
+    has_bends: bool = False
 
     @property
     def is_maximum(self) -> bool:
-        return len(self.maxima) == len(self.parts)
+        return not self.sums
 
-    def with_bends(self, names: Collection[str]) -> "Method":
-        """Return the method with each of these bends in place of the maximum it stands in for."""
-        swaps: dict[Statistic, Statistic]
-        swaps = {Maximum(k): Maximum(bend) for k, bend in kinds.BENDS.items() if bend in names}
-        parts = (replace(p, statistic=swaps.get(p.statistic, p.statistic)) for p in self.parts)
+    def with_bends(self) -> Self:
+        """Return the method as it is run where some variables are coarse."""
+        if not self.has_bends:
+            return self
+        parts = []
+        for part in self.parts:
+            name = part.statistic.coefficient
+            if isinstance(part.statistic, Maximum) and name in BENDS:
+                part = replace(part, statistic=Maximum(BENDS[name]))
+            parts.append(part)
         return replace(self, parts=tuple(parts))
 
     @property
@@ -38,11 +59,10 @@ class Method(Combination):
     def coefficients(self) -> frozenset[str]:
         """What must be computed: a coefficient that is only added up may have a cheaper form."""
         statistics = [part.statistic for part in self.parts + self.pairs_from.parts]
-        whole = {s.coefficient for s in statistics if s.kind != "sum"}
-        summed = {s.coefficient for s in statistics} - whole
-        return frozenset(
-            [*whole, *(sum_only(k) if sum_only(k) in kinds.CHEAP_SUMS else k for k in summed)]
-        )
+        names = {each.coefficient for each in statistics}
+        in_full = {each.coefficient for each in statistics if each.kind != "sum"}
+        cheap = (names - in_full).intersection(CHEAP_SUMS.values())
+        return frozenset((names - cheap) | {sum_only(name) for name in cheap})
 
     @property
     def keeps_ties(self) -> bool:
@@ -55,8 +75,8 @@ class Method(Combination):
     @property
     def least_n(self) -> int:
         # With two rows every correlation is ±1, and its square cannot vary.
-        squares = any(part.statistic.kind == "sumsq" for part in self.parts)
-        return max(3 if squares else 2, *map(least_n, self.coefficients))
+        has_squares = any(part.statistic.kind == "sumsq" for part in self.parts)
+        return max(3 if has_squares else 2, *map(least_n, self.coefficients))
 
 
 _DHS = "Drton, Han and Shi (2020)"
@@ -73,20 +93,39 @@ def _single(name: str, statistic: Statistic, good_at: str, source: str) -> Metho
     return Method((Part(statistic),), name=name, good_at=good_at, source=source)
 
 
-def _leung_drton(form: str, name: str, good_at: str) -> Method:
-    """Return their sum of squares ("s"), of unbiased squares ("t") or of coefficients ("z")."""
-    k, zeta, eta = DEGREE[name], _ZETA[name], _ETA[name]
+def _spread_of_sum(name: str, n: int, p: int) -> float:
+    k = DEGREE[name]
+    if _ETA[name]:
+        return p * sqrt(_ZETA[name]) / (n / comb(k, 2))
+    return k * p * sqrt(_ZETA[name] / (2 * n))
 
-    def spread(n: int, p: int) -> float:
-        if not eta:
-            return k * p * sqrt(zeta / (2 * n)) if form == "z" else k**2 * p * zeta / n
-        u = n / comb(k, 2)
-        if form == "z":
-            return p * sqrt(zeta) / u
-        return 2 * p * sqrt(zeta**2 + (6 if form == "s" else 2) * eta) / u**2
 
-    kind, summed = ("sumsq" if form == "s" else "sum"), ("w-" if form == "t" else "") + name
-    return _single(f"ld-{form}-{name}", Sum(kind, summed, spread), good_at, _LD)
+def _spread_of_squares(name: str, eta_factor: int, n: int, p: int) -> float:
+    k = DEGREE[name]
+    if _ETA[name]:
+        return 2 * p * sqrt(_ZETA[name] ** 2 + eta_factor * _ETA[name]) / (n / comb(k, 2)) ** 2
+    return k**2 * p * _ZETA[name] / n
+
+
+def _spread_of_rho(n: int, p: int) -> float:
+    return p / n
+
+
+def _ld_s(name: str, good_at: str) -> Method:
+    """Return Leung and Drton's sum of a coefficient's squares."""
+    statistic = Sum(name, is_square=True, spread=partial(_spread_of_squares, name, 6))
+    return _single(f"ld-s-{name}", statistic, good_at, _LD)
+
+
+def _ld_t(name: str, good_at: str) -> Method:
+    """Return their sum of its unbiased squares."""
+    statistic = Sum(f"w-{name}", spread=partial(_spread_of_squares, name, 2))
+    return _single(f"ld-t-{name}", statistic, good_at, _LD)
+
+
+def _ld_z(name: str, good_at: str) -> Method:
+    """Return their sum of the coefficient itself."""
+    return _single(f"ld-z-{name}", Sum(name, spread=partial(_spread_of_sum, name)), good_at, _LD)
 
 
 _FEW_MONOTONE = "a few pairs that rise or fall together"
@@ -101,13 +140,13 @@ _OMNIBUS = (
     Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE, weight=1.0),
     Part(Maximum("d"), "dhs-d", _FEW_ANY, weight=1 / 3),
     Part(Maximum("xi"), "max-xi", "a few pairs that curve or oscillate", weight=2 / 3),
-    Part(Sum("sum", "tau"), "ld-z-tau", _MANY_RISING, weight=2 / 3),
-    Part(Sum("sumsq", "tau"), "mao-tau", _MANY_MONOTONE, weight=1 / 3),
-    Part(Sum("sum", "tau-star"), "ld-z-tau-star", _MANY_ANY, weight=1.0),
+    Part(Sum("tau"), "ld-z-tau", _MANY_RISING, weight=2 / 3),
+    Part(Sum("tau", is_square=True), "mao-tau", _MANY_MONOTONE, weight=1 / 3),
+    Part(Sum("tau-star"), "ld-z-tau-star", _MANY_ANY, weight=1.0),
 )
 _ADAPTIVE = (
     Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE),
-    Part(Sum("sumsq", "tau"), "mao-tau", _MANY_MONOTONE),
+    Part(Sum("tau", is_square=True), "mao-tau", _MANY_MONOTONE),
 )
 
 METHODS = {
@@ -116,6 +155,7 @@ METHODS = {
         Method(
             _OMNIBUS,
             ranks_parts=True,
+            has_bends=True,
             name="omnibus",
             good_at="any of the kinds below; the default",
             source="rankindep",
@@ -128,20 +168,20 @@ METHODS = {
         _single("hcl-rho-hat", Maximum("rho-hat"), _FEW_MONOTONE, _HCL),
         _single("hcl-tau-hat", Maximum("rho"), "the same test as hcl-rho", _HCL),
         Method(_ADAPTIVE, name="adaptive-tau", good_at=_ANY_MONOTONE, source=_SHI),
-        _single("mao-tau", Sum("sumsq", "tau"), _MANY_MONOTONE, "Mao (2018)"),
-        _leung_drton("s", "tau", _MANY_MONOTONE),
-        _single("ld-s-rho", Sum("sumsq", "rho", lambda n, p: p / n), _MANY_MONOTONE, _LD),
-        _leung_drton("s", "rho-hat", _MANY_MONOTONE),
-        _leung_drton("s", "tau-star", "several moderate pairs, straight or curved"),
-        _leung_drton("s", "d", "several moderate pairs, straight or curved"),
-        _leung_drton("t", "tau", "as ld-s-tau, unbiased"),
-        _leung_drton("t", "rho-hat", "as ld-s-rho-hat, unbiased; slow"),
-        _leung_drton("t", "tau-star", "as ld-s-tau-star, unbiased; small n only"),
-        _leung_drton("t", "d", "as ld-s-d, unbiased; small n only"),
-        _leung_drton("z", "tau", _MANY_RISING),
-        _leung_drton("z", "rho-hat", _MANY_RISING),
-        _leung_drton("z", "tau-star", _MANY_ANY),
-        _leung_drton("z", "d", _MANY_ANY),
+        _single("mao-tau", Sum("tau", is_square=True), _MANY_MONOTONE, "Mao (2018)"),
+        _ld_s("tau", _MANY_MONOTONE),
+        _single("ld-s-rho", Sum("rho", is_square=True, spread=_spread_of_rho), _MANY_MONOTONE, _LD),
+        _ld_s("rho-hat", _MANY_MONOTONE),
+        _ld_s("tau-star", "several moderate pairs, straight or curved"),
+        _ld_s("d", "several moderate pairs, straight or curved"),
+        _ld_t("tau", "as ld-s-tau, unbiased"),
+        _ld_t("rho-hat", "as ld-s-rho-hat, unbiased; slow"),
+        _ld_t("tau-star", "as ld-s-tau-star, unbiased; small n only"),
+        _ld_t("d", "as ld-s-d, unbiased; small n only"),
+        _ld_z("tau", _MANY_RISING),
+        _ld_z("rho-hat", _MANY_RISING),
+        _ld_z("tau-star", _MANY_ANY),
+        _ld_z("d", _MANY_ANY),
     )
 }
 LINEAR = _single("hcl-linear", Maximum("linear"), "scores of your own", _HCL)

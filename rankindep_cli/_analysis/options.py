@@ -1,21 +1,25 @@
-"""The options that every analysis has. `_api` has their defaults, and checks each."""
+"""The options that every analysis has. `_api` has checked each of them on its own."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from dataclasses import dataclass
 
+from rankindep_cli._control.corrections import ErrorRate
+from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError
 from .description.details import PAIRS_ON_PAGE
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """An option with a default here is one that some command does not offer."""
+    """Named as the library's keywords are. An analysis that lacks one leaves it at its default.
 
-    seed: int
-    ties: str
-    missing: str
-    serial: bool
+    Attributes:
+        has_plot, has_page: Whether one is to be drawn, for which a result must hold more.
+    """
+
+    seed: int = 0
+    ties: str = "auto"
+    missing: str = "auto"
+    serial: bool = False
     relative: bool = False
     season: int | None = None
     null: str = "auto"
@@ -24,25 +28,22 @@ class Options:
     alpha: float = 0.05
     top: int = 0
     resolution: float = 1.0
-    plot: Any = None
-    html: Any = None
+    has_plot: bool = False
+    has_page: bool = False
 
     @property
     def kept(self) -> int:
         """How many of the strongest pairs are needed, or 0 for all."""
-        return max(self.top, PAIRS_ON_PAGE) if self.top and self.html else self.top
+        return max(self.top, PAIRS_ON_PAGE) if self.top and self.has_page else self.top
 
-    @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Self:
-        """Pick these options out of a call's arguments, and refuse those that clash."""
-        picked = {field.name: values[field.name] for field in fields(cls) if field.name in values}
-        picked["missing"] = "pairwise" if picked["missing"] == "auto" else picked["missing"]
-        picked["ties"] = picked.get("ties") or "auto"
-        options = cls(**picked)
-        if options.season and not options.serial:
-            raise RankindepError("--season is for time series. Add --serial, or leave it out.")
-        options.check()
-        return options
+    @property
+    def error_rate(self) -> ErrorRate:
+        return ErrorRate(self.alpha, is_fdr=self.control == "fdr")
 
     def check(self) -> None:
         """Refuse what no data could make right, before any is read."""
+        if self.season and not self.serial:
+            raise RankindepError(
+                f"{option('season')} is for time series. Add {option('serial', True)}, or leave "
+                "it out."
+            )

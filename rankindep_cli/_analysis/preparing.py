@@ -38,7 +38,7 @@ def prepare(
     return apply(
         design,
         study,
-        missing=Missing(options.missing),
+        missing=Missing.PAIRWISE if options.missing == "auto" else Missing(options.missing),
         ties=Ties(options.ties),
         seed=options.seed,
         keep_constant=keep_constant,

@@ -62,20 +62,19 @@ def compare(
     from rankindep_cli._analysis.comparison import analyse
     from rankindep_cli._analysis.options import Options
 
-    options = Options.of(
-        {
-            "serial": serial,
-            "season": season,
-            "relative": relative,
-            "control": control,
-            "alpha": alpha,
-            "seed": seed,
-            "missing": missing,
-            "top": top,
-            "plot": plot,
-            "html": html,
-        }
+    options = Options(
+        serial=serial,
+        season=season,
+        relative=relative,
+        control=control,
+        alpha=alpha,
+        seed=seed,
+        missing=missing,
+        top=top,
+        has_plot=plot is not None,
+        has_page=html is not None,
     )
+    options.check()
     inputs = Inputs(
         data,
         reading,

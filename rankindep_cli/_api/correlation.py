@@ -66,20 +66,19 @@ def corr(
     """
     from rankindep_cli._analysis.correlation import CorrOptions, analyse
 
-    options = CorrOptions.of(
-        {
-            "coef": coef,
-            "serial": serial,
-            "season": season,
-            "relative": relative,
-            "pairs": pairs,
-            "min_rows": min_rows,
-            "seed": seed,
-            "ties": ties,
-            "missing": missing,
-            "plot": plot,
-        }
+    options = CorrOptions(
+        coef=coef,
+        serial=serial,
+        season=season,
+        relative=relative,
+        pairs=pairs,
+        min_rows=min_rows,
+        seed=seed,
+        ties=ties or "auto",
+        missing=missing,
+        has_plot=plot is not None,
     )
+    options.check()
     inputs = Inputs(
         data,
         reading,

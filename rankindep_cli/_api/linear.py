@@ -59,24 +59,16 @@ def linear_rank_test(
     from rankindep_cli._analysis.mutual.analysis import analyse
     from rankindep_cli._analysis.mutual.options import MutualOptions
 
-    options = MutualOptions.of(
-        {
-            "scores": (f, f if g is None else g),
-            "null": null,
-            "draws": draws,
-            "alpha": alpha,
-            "seed": seed,
-            "ties": ties,
-            "missing": missing,
-            "top": top,
-            # What only `test` offers:
-            "method": (),
-            "against": None,
-            "against_columns": None,
-            "serial": False,
-            "stronger_than": None,
-            "band": None,
-        }
+    options = MutualOptions(
+        scores=(f, f if g is None else g),
+        null=null,
+        draws=draws,
+        alpha=alpha,
+        seed=seed,
+        ties=ties,
+        missing=missing,
+        top=top,
     )
+    options.check()
     inputs = Inputs(data, reading, missing)
     return run_listing(analyse, options, inputs, Outputs(), resources_for(threads, progress))

@@ -111,30 +111,27 @@ def test(
     from rankindep_cli._analysis.mutual.analysis import analyse
     from rankindep_cli._analysis.mutual.options import MutualOptions
 
-    options = MutualOptions.of(
-        {
-            "method": method or (),
-            "scores": (),
-            "against": against,
-            "against_columns": against_columns,
-            "serial": serial,
-            "season": season,
-            "relative": relative,
-            "null": null,
-            "draws": draws,
-            "control": control,
-            "stronger_than": stronger_than,
-            "band": band,
-            "resolution": resolution,
-            "alpha": alpha,
-            "seed": seed,
-            "ties": ties,
-            "missing": missing,
-            "top": top,
-            "plot": plot,
-            "html": html,
-        }
+    options = MutualOptions(
+        method=tuple(method or ()),
+        has_second_table=against is not None or bool(against_columns),
+        serial=serial,
+        season=season,
+        relative=relative,
+        null=null,
+        draws=draws,
+        control=control,
+        stronger_than=stronger_than,
+        band=band,
+        resolution=resolution,
+        alpha=alpha,
+        seed=seed,
+        ties=ties,
+        missing=missing,
+        top=top,
+        has_plot=plot is not None,
+        has_page=html is not None,
     )
+    options.check()
     inputs = Inputs(
         data,
         reading,

@@ -59,21 +59,20 @@ def network(
     from rankindep_cli._analysis.network.analysis import analyse
     from rankindep_cli._analysis.options import Options
 
-    options = Options.of(
-        {
-            "serial": serial,
-            "season": season,
-            "relative": relative,
-            "control": control,
-            "alpha": alpha,
-            "resolution": resolution,
-            "seed": seed,
-            "missing": missing,
-            "top": top,
-            "plot": plot,
-            "html": html,
-        }
+    options = Options(
+        serial=serial,
+        season=season,
+        relative=relative,
+        control=control,
+        alpha=alpha,
+        resolution=resolution,
+        seed=seed,
+        missing=missing,
+        top=top,
+        has_plot=plot is not None,
+        has_page=html is not None,
     )
+    options.check()
     inputs = Inputs(
         data, reading, missing, samples=samples, within=within, given=given, average=average
     )

@@ -80,25 +80,24 @@ def screen(
     from rankindep_cli._analysis.screening.analysis import analyse
     from rankindep_cli._analysis.screening.options import ScreenOptions
 
-    options = ScreenOptions.of(
-        {
-            "method": method,
-            "stepdown": stepdown,
-            "draws": draws,
-            "block_size": block_size,
-            "control": control,
-            "serial": serial,
-            "season": season,
-            "relative": relative,
-            "alpha": alpha,
-            "seed": seed,
-            "ties": ties,
-            "missing": missing,
-            "top": top,
-            "plot": plot,
-            "html": html,
-        }
+    options = ScreenOptions(
+        method=method,
+        stepdown=stepdown,
+        draws=draws,
+        block_size=block_size,
+        control=control,
+        serial=serial,
+        season=season,
+        relative=relative,
+        alpha=alpha,
+        seed=seed,
+        ties=ties,
+        missing=missing,
+        top=top,
+        has_plot=plot is not None,
+        has_page=html is not None,
     )
+    options.check()
     if x is None:
         raise RankindepError(
             f"screen needs {option('x')}: a name, or a value for each observation."

@@ -1,1 +1,1 @@
-"""Null laws: limits, the tail of one pair, Monte Carlo tables, and the store that keeps them."""
+"""The null laws of statistics over many pairs: by formula, by draws, and from stored tables."""

@@ -11,10 +11,11 @@ from typing import ClassVar
 import numpy as np
 
 from rankindep_cli._laws.distributions import any_of, normal_tail
+from rankindep_cli._measures.best_of import BestOf
 from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_variance
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.arrays import Floats
-from . import moments
+from .terms import Term
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
@@ -57,60 +58,68 @@ class Maximum:
         return coefficient(self.coefficient).has_tail
 
     def statistic(self, raw: Floats, shape: Shape) -> Floats:
+        """Return the maximum on the scale of its limit law."""
         variance = null_variance(self.coefficient, shape.n)
         if self.directions > 1:
             return raw / sqrt(variance)
         centre = -4 * log(shape.p) + log(log(shape.p))
-        if scale := coefficient(self.coefficient).limit_scale:
-            return pi**4 * (shape.n - 1) / scale * raw + centre + pi**4 / 36
-        return np.maximum(raw, 0) ** 2 / variance + centre
+        limit_scale = coefficient(self.coefficient).limit_scale
+        if limit_scale:  # Drton, Han and Shi (2020).
+            return pi**4 * (shape.n - 1) / limit_scale * raw + centre + pi**4 / 36
+        return np.maximum(raw, 0) ** 2 / variance + centre  # Han, Chen and Liu (2017).
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         statistic = self.statistic(raw, shape)
         if self.directions > 1:
             return np.maximum(any_of(normal_tail(statistic), 2 * shape.pairs), SMALLEST_P)
         kappa = _KAPPA if coefficient(self.coefficient).limit_scale else 1
-        tested = shape.pairs / comb(shape.p, 2)
-        expected = tested * kappa / sqrt(8 * pi) * np.exp(np.minimum(-statistic / 2, 100))
+        share_tested = shape.pairs / comb(shape.p, 2)
+        expected = share_tested * kappa / sqrt(8 * pi) * np.exp(np.minimum(-statistic / 2, 100))
         return np.maximum(-np.expm1(-expected), SMALLEST_P)
 
 
 @dataclass(frozen=True)
 class Sum:
-    """The sum over all pairs of a coefficient ("sum") or of its square ("sumsq"), as a z-score.
+    """The sum over all pairs of a coefficient, or of its square, as a z-score.
 
-    `spread(n, p)` is the divisor that the method's authors use. Without one it is the exact
-    standard deviation.
+    Attributes:
+        spread: Given n and p, the divisor that the method's authors use. Without one it is the
+            exact standard deviation.
     """
 
-    kind: str
     coefficient: str
+    is_square: bool = False
     spread: Callable[[int, int], float] | None = None
 
     def __post_init__(self) -> None:
         if not coefficient(self.coefficient).symmetric:
             raise ValueError("A pair counts by its larger direction, whose null mean is not known.")
         if self.spread is None and not self.has_formula:
-            raise ValueError("Give a spread, or add the term's variance to moments.py.")
+            raise ValueError("Give a spread, or add the term's variance to terms.py.")
 
     @property
-    def has_formula(self) -> bool:
-        return moments.has_exact_variance(self.kind, self.coefficient)
+    def kind(self) -> str:
+        return "sumsq" if self.is_square else "sum"
 
     @property
     def column(self) -> str:
         return aggregate_name(self.kind, self.coefficient)
 
     @property
-    def term(self) -> moments.Term:
-        return self.kind, self.coefficient
+    def term(self) -> Term:
+        return Term(self.coefficient, self.is_square)
+
+    @property
+    def has_formula(self) -> bool:
+        """Whether its finite-sample law is known without draws."""
+        return self.term.has_exact_variance
 
     def statistic(self, raw: Floats, shape: Shape) -> Floats:
         if self.spread is None:
-            spread = sqrt(shape.pairs * moments.term_variance(*self.term, shape.n))
+            spread = sqrt(shape.pairs * self.term.variance(shape.n))
         else:  # The authors' is for a triangle of pairs.
             spread = self.spread(shape.n, shape.p) * sqrt(shape.pairs / comb(shape.p, 2))
-        return (raw - shape.pairs * moments.term_mean(*self.term, shape.n)) / (spread or np.inf)
+        return (raw - shape.pairs * self.term.mean(shape.n)) / (spread or np.inf)
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         return np.maximum(normal_tail(self.statistic(raw, shape)), SMALLEST_P)
@@ -123,8 +132,10 @@ Statistic = Maximum | Sum
 class Part:
     """One statistic of a method. The other fields matter only when a method has several.
 
-    Such a method's statistic is the least of its parts' p-values, each over its `weight`, so a
-    part's share of the significance level is in proportion to its weight.
+    Attributes:
+        name: That of the method which has this statistic alone.
+        finds: What it is good at, in plain words.
+        weight: Its share of the significance level is in proportion to this.
     """
 
     statistic: Statistic
@@ -135,7 +146,11 @@ class Part:
 
 @dataclass(frozen=True)
 class Combination:
-    """`ranks_parts` says that the parts' simulated p-values are combined, not their limit ones."""
+    """A test whose statistic is the least of its parts' p-values, each over its weight.
+
+    Attributes:
+        ranks_parts: Whether those are the parts' simulated p-values, and not their limit ones.
+    """
 
     parts: tuple[Part, ...]
     ranks_parts: bool = False
@@ -147,4 +162,22 @@ class Combination:
     @property
     def maxima(self) -> dict[str, Part]:
         """The parts that name pairs, by their coefficients."""
-        return {p.statistic.coefficient: p for p in self.parts if isinstance(p.statistic, Maximum)}
+        return {
+            part.statistic.coefficient: part
+            for part in self.parts
+            if isinstance(part.statistic, Maximum)
+        }
+
+    @property
+    def sums(self) -> list[Part]:
+        return [part for part in self.parts if isinstance(part.statistic, Sum)]
+
+    @property
+    def best_part(self) -> BestOf[Part]:
+        """The rule that joins the parts' p-values."""
+        return BestOf({part: part.weight for part in self.parts})
+
+    @property
+    def best_coefficient(self) -> BestOf[str]:
+        """The rule that joins one pair's p-values, by the coefficients of the maxima."""
+        return BestOf({name: part.weight for name, part in self.maxima.items()})

@@ -2,19 +2,27 @@
 
 import time
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from itertools import pairwise
 
-from rankindep_cli._laws.store import Identity, Store, longest
+from rankindep_cli._laws.store import SHIPPED, Identity, Store, longest
+from rankindep_cli._measures.totals import Aggregates, kinds_of
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name
-from rankindep_cli._pairs.scanning import Aggregates, kinds_of
 from rankindep_cli._runtime.resources import Resources
-from .designs import Experiment, FreeRanks, join
+from .draws import Experiment, FreeRanks, join
 
 DEFAULT_DRAWS = 4999
 ONE_PASS = frozenset([*COEFFICIENTS, *CHEAP_SUMS, "w-tau"])  # All but the slow unbiased squares.
-STORABLE = (*COEFFICIENTS, *(f"w-{name}" for name in DEGREE))
-_STORED_KINDS = {"rho": ("max", "sumsq"), "r": ("max",), "xi": ("max",)}
-_STORED_KINDS |= {f"w-{name}": ("sum",) for name in DEGREE}
+_UNBIASED_SQUARES = [f"w-{name}" for name in DEGREE]
+STORABLE = (*COEFFICIENTS, *_UNBIASED_SQUARES)
+
+# The coefficients of which a table holds only some aggregates.
+_STORED_KINDS = {
+    "rho": ("max", "sumsq"),
+    "r": ("max",),
+    "xi": ("max",),
+    **dict.fromkeys(_UNBIASED_SQUARES, ("sum",)),
+}
 _SECONDS_BETWEEN_SAVES = 2.0
 
 
@@ -24,11 +32,23 @@ def identity(n: int, p: int, seed: int) -> Identity:
 
 def stored_columns(name: str) -> set[str]:
     """Return the aggregates of a coefficient that a table holds. They are stored together."""
-    return {aggregate_name(kind, name) for kind in _STORED_KINDS.get(name, kinds_of(name))}
+    kinds = _STORED_KINDS.get(name, kinds_of(name))
+    return {aggregate_name(kind, name) for kind in kinds}
 
 
 def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:
-    return min(len(table.get(c, ())) for name in coefficients for c in stored_columns(name))
+    """Return how many draws the table has of every one of these coefficients."""
+    columns = [column for name in coefficients for column in stored_columns(name)]
+    return min(len(table.get(column, ())) for column in columns)
+
+
+def built_draws(n: int, p: int, seed: int, store: Store) -> dict[str, int]:
+    """Return how many draws of each coefficient a plan may count as free.
+
+    What a run happened to cache is not among them, or one run would change the next one's answer.
+    """
+    table = Store(SHIPPED, store.notes).load(identity(n, p, seed))
+    return {name: draws_held(table, [name]) for name in STORABLE}
 
 
 def complete(
@@ -41,10 +61,12 @@ def complete(
     """
     table = store.load(identity(n, p, seed))
     held = {name: draws_held(table, [name]) for name in wanted}
-    for start, stop in pairwise(sorted({*held.values(), *wanted.values()})):
-        names = frozenset(name for name in wanted if held[name] <= start < wanted[name])
+    # Between two of these counts, the same coefficients are missing.
+    counts = sorted({*held.values(), *wanted.values()})
+    for start, stop in pairwise(counts):
+        names = [name for name in wanted if held[name] <= start < wanted[name]]
         if names:
-            experiment = Experiment(names, FreeRanks(n, p), seed)
+            experiment = Experiment(FreeRanks.of(n, p, names), seed)
             _extend(table, experiment, range(start, stop), store, resources)
     return table
 
@@ -52,23 +74,26 @@ def complete(
 def _extend(
     table: Aggregates, experiment: Experiment, draws: range, store: Store, resources: Resources
 ) -> None:
-    columns = [column for name in experiment.names for column in stored_columns(name)]
-    runs = [{column: table[column][: draws.start] for column in columns}] if draws.start else []
-    which = identity(experiment.design.columns.n, experiment.design.pairs.p, experiment.seed)
+    """Add these draws to the table, in memory and in the store."""
+    scan = experiment.null.scan
+    columns = [column for name in scan.measures for column in stored_columns(name)]
+    runs = []
+    if draws.start:
+        runs.append({column: table[column][: draws.start] for column in columns})
 
     def save() -> None:
-        drawn = join([{column: run[column] for column in columns} for run in runs])
-        table.update(longest(table, drawn))
-        store.save(which, table)
+        table.update(longest(table, join(runs)))
+        store.save(identity(scan.columns.n, scan.pairs.p, experiment.seed), table)
 
-    saved, simulation = time.monotonic(), experiment.run(draws, resources)
+    last_saved = time.monotonic()
     try:
-        for run in simulation:
-            runs.append(run)
-            if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
-                save()
-                saved = time.monotonic()
+        # Closing it takes down its progress bar, wherever an interruption falls.
+        with closing(experiment.run(draws, resources)) as simulation:
+            for run in simulation:
+                runs.append({column: run[column] for column in columns})
+                if time.monotonic() - last_saved > _SECONDS_BETWEEN_SAVES:
+                    save()
+                    last_saved = time.monotonic()
     finally:
-        simulation.close()  # Takes down its progress bar, wherever an interruption fell.
         if runs:
             save()

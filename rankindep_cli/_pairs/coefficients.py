@@ -96,7 +96,7 @@ COEFFICIENTS = {
         symmetric=False,
         keeps_ties=True,
         tie_rule="Xi follows Chatterjee's rule for ties in y. Ties in x were broken at random, so "
-        "it varies with --seed.",
+        "it varies with {seed}.",
         skewness=(4 / 35) / 0.4**1.5,  # From a term's third and second moments.
         largest=lambda n: (n - 2) / (n + 1),
     ),
@@ -153,13 +153,13 @@ _EVERY = {
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),
 }
-# A screen's omnibus shares its level among these, where there is a xi and where there is none.
-SCREEN_SHARES = {"rho": (0.4, 0.6), "bend": (0.15, 0.4), "xi": (0.45, 0.0)}
-FOUND_BY = "{} found by"  # A plane of places in `SCREEN_SHARES`.
+# A screen's omnibus shares its level among these. Without xi, the others gain its share.
+SCREEN_WEIGHTS = {"rho": 0.4, "bend": 0.15, "xi": 0.45}
+SCREEN_WEIGHTS_WITHOUT_XI = {"rho": 0.6, "bend": 0.4}
 
 
 def coefficient(name: str) -> Coefficient:
-    """Look up one of `COEFFICIENTS`, or any other name that a plane can have."""
+    """Look up one of `COEFFICIENTS`, or any other name that a measure can have."""
     return _EVERY[name]
 
 

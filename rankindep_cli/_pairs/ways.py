@@ -1,11 +1,13 @@
-"""Which kernels compute a tile's coefficients, and at what cost. Every way gives the same bits."""
+"""Which kernels compute a tile's coefficients soonest.
+
+Every way gives the same bits, so the estimates of time that choose among them move no result.
+"""
 
 from functools import lru_cache
-from math import comb
 from typing import NamedTuple
 
-from .coefficients import DEGREE, sum_only
-from .kernels.alone import chatterjee, kendall
+from .coefficients import sum_only
+from .kernels.alone import kendall
 from .kernels.joint import bit_sets, minima, products, strip_counts, strip_distances, tree
 from .kernels.layout import Size, Slowness
 from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
@@ -13,12 +15,18 @@ from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 STAR_SUM = sum_only("tau-star")
 MAX_SINGLE_N = 360  # Rho's partial sums are multiples of 1/4 below n³/12, which float32 holds.
 COUNTERS = {"bit sets": bit_sets, "strips": strip_counts}  # The two bases of `products.joint`.
+TREE = "tree"
+NO_KERNEL = ""
 
 
 class Way(NamedTuple):
-    """The `joint` coefficients come from the kernel of that name, and the others `alone`.
+    """How a tile's coefficients are shared among the kernels.
 
-    With `by_minima`, the numerator of tau* lacks its STAR, which is added to each row's sum.
+    Attributes:
+        kernel: What counts for the `joint` coefficients: the `TREE`, or one of the `COUNTERS`.
+        joint: The coefficients that come from its one pass.
+        alone: Those that each have a kernel of their own.
+        by_minima: Whether the numerator of tau* lacks the term that `minima` adds to each row.
     """
 
     kernel: str
@@ -28,60 +36,76 @@ class Way(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> tuple[float, Way]:
-    """Return the nanoseconds of one draw of the tile, and the way that takes them."""
-    return min((_cost(way, size, slowness), way) for way in possible(names, size))
+def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> Way:
+    """Return the quickest way for a tile of this size, on a processor of this slowness."""
+    return min(possible(names, size), key=lambda way: (_cost(way, size, slowness), way))
 
 
 def possible(names: frozenset[str], size: Size) -> list[Way]:
-    needed = {*names, "tau", "rho"} - {"rho-hat"} if "rho-hat" in names else set(names)
-    if STAR_SUM in names:
-        is_exact = size.n <= minima.MAX_N and size.width <= minima.MAX_WIDTH
-        needed.remove(STAR_SUM)
-        needed.add(STAR_NUMERATOR if is_exact and "tau-star" not in names else "tau-star")
+    """Return every way that is exact at this size."""
+    needed = _needed(names, size)
 
-    def way(kernel: str, *apart: str, by_minima: bool = False) -> Way:
-        joint = tuple(name for name in JOINT if name in needed and name not in apart)
+    def way(kernel: str, apart: set[str], *, by_minima: bool = False) -> Way:
+        joint = tuple(name for name in JOINT if name in needed - apart)
         return Way(kernel, joint, tuple(sorted(needed.difference(joint))), by_minima)
 
-    ways = [way("tree")] if needed.intersection(JOINT) - {"rho"} else []
-    apart = ["rho", "w-tau"][: 1 + (size.n <= products.MAX_N)]
-    if not (joint := needed.intersection(JOINT).difference(apart)):
-        return [*ways, way("", *apart)]
-    if joint == {"tau"} and size.n <= kendall.MAX_N:
-        ways.append(way("", "tau", *apart))
-    for kernel in COUNTERS if size.n <= products.MAX_N else ():
-        if size.n <= strip_distances.MAX_N or joint <= {"tau", "d"}:
-            ways.append(way(kernel, *apart))
-        if STAR_NUMERATOR in joint and "r" not in joint:
-            ways.append(way(kernel, *apart, by_minima=True))
+    ways = []
+    if needed.intersection(JOINT) - {"rho"}:
+        ways.append(way(TREE, set()))
+
+    can_count = size.n <= products.MAX_N
+    apart = {"rho", "w-tau"} if can_count else {"rho"}
+    counted = needed.intersection(JOINT) - apart
+    if not counted:
+        return [*ways, way(NO_KERNEL, apart)]
+    if counted == {"tau"} and size.n <= kendall.MAX_N:
+        ways.append(way(NO_KERNEL, apart | {"tau"}))
+    if not can_count:
+        return ways
+    for kernel in COUNTERS:
+        if size.n <= strip_distances.MAX_N or counted <= {"tau", "d"}:
+            ways.append(way(kernel, apart))
+        if STAR_NUMERATOR in counted and "r" not in counted:
+            ways.append(way(kernel, apart, by_minima=True))
     return ways
 
 
+def _needed(names: frozenset[str], size: Size) -> set[str]:
+    """Replace the coefficients that are made from others by those others."""
+    needed = set(names) - {"rho-hat", STAR_SUM}
+    if "rho-hat" in names:
+        needed |= {"tau", "rho"}
+    if STAR_SUM in names:
+        is_exact = size.n <= minima.MAX_N and size.width <= minima.MAX_WIDTH
+        needed.add(STAR_NUMERATOR if is_exact and "tau-star" not in names else "tau-star")
+    return needed
+
+
 def _cost(way: Way, size: Size, slowness: Slowness) -> float:
-    cost = sum(_cost_alone(name, size, slowness) for name in way.alone)
-    if not way.joint:
-        return cost
+    """Return the nanoseconds of one draw, without those of what is alone in every way."""
+    cost = 0.0
+    if "tau" in way.alone:
+        cost += kendall.cost(size, slowness)
+    if "rho" in way.alone:
+        cost += _product_cost(size)
+    if "w-tau" in way.alone:
+        cost += 2 * bit_sets.cost(size, slowness) + 2 * _product_cost(size) + 8 * size.pairs
+    if way.joint:
+        cost += _joint_cost(way, size, slowness)
+    return cost
+
+
+def _joint_cost(way: Way, size: Size, slowness: Slowness) -> float:
     weights = joint_weights(way.joint, size.n, way.by_minima)
-    if way.kernel == "tree":
-        return cost + tree.cost(size, weights)
+    if way.kernel == TREE:
+        return tree.cost(size, weights)
+    cost = COUNTERS[way.kernel].cost(size, slowness) + products.cost(size, slowness, weights)
     if way.by_minima:
         cost += minima.cost(size, slowness)
-    return cost + COUNTERS[way.kernel].cost(size, slowness) + products.cost(size, slowness, weights)
+    return cost
 
 
-def _cost_alone(name: str, size: Size, slowness: Slowness) -> float:
-    n = size.n
-    each = 0.02 * size.height * size.width + 0.7 * (size.height + size.width)
-    rho = n * each * (1 if n <= MAX_SINGLE_N else 1.8)
-    if name == "tau":
-        return kendall.cost(size, slowness)
-    if name == "rho":
-        return rho
-    if name == "xi":
-        return chatterjee.cost(size)
-    if name == "w-tau":
-        return 2 * bit_sets.cost(size, slowness) + 2 * rho + 8 * size.pairs
-    if name == "w-rho-hat":
-        return size.pairs * 0.5 * n**2
-    return size.pairs * comb(n, DEGREE[name.removeprefix("w-")]) * (1 + 40 / n)
+def _product_cost(size: Size) -> float:
+    a_row = 0.02 * size.height * size.width + 0.7 * (size.height + size.width)
+    by_precision = 1 if size.n <= MAX_SINGLE_N else 1.8
+    return size.n * a_row * by_precision

@@ -1,7 +1,6 @@
 """Numbers, as a report shows them."""
 
 from rankindep_cli._runtime.wording import p_text
-from .names import shortened as shortened
 
 
 def p_claim(p: float, is_bound: bool = False) -> str:

@@ -1,7 +1,6 @@
 """Errors, notes and cautions, and how numbers, names and lists read in them."""
 
 import re
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -79,12 +78,6 @@ def quote_some(names: Sequence[str], most: int = 5) -> str:
     """Quote the first few names, and count the others."""
     shown = ", ".join(quote(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def as_flag(flag: str, *names: str) -> str:
-    """A flag with its values, as it can be pasted into a shell."""
-    values = names if any("," in name for name in names) else [",".join(names)]
-    return " ".join(f"{flag} {shlex.quote(v) if v.isprintable() else quote(v)}" for v in values)
 
 
 def as_list(items: Iterable[str]) -> str:

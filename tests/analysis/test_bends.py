@@ -1,6 +1,6 @@
 """Coarse variables in omnibus, and the omnibus of a screen."""
 
-from functools import partial, partialmethod
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,9 +9,8 @@ from scipy import stats
 import rankindep_cli as ri
 from benchmarks.untidy import bends, models
 from benchmarks.untidy.trials import mean_of
+from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._data.ranking import rank
-from rankindep_cli._nulls.residuals.columns import ResidualColumns
-from rankindep_cli._nulls.ties.bends import BendColumns
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes, margins
 from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from tests import naive
@@ -179,7 +178,7 @@ def test_scanning_the_coarse_variables_last_changes_no_finding(monkeypatch, cont
     data[:, 8] += 2 * data[:, 0] ** 2
     data[:, ::3] = data[:, ::3].round()
     as_given = ri.test(data, null="formula", control=control)
-    monkeypatch.setattr("rankindep_cli._analysis.pipeline._FEW", 0)
+    monkeypatch.setattr("rankindep_cli._analysis.problem.WIDEST", 0)
     reordered = ri.test(data, null="formula", control=control)
     assert {"xi", "bend"} <= set(as_given.pairs["coefficient"].to_pylist())
     by_names = [("a", "ascending"), ("b", "ascending")]
@@ -195,12 +194,13 @@ def test_skipping_the_variables_that_cannot_be_listed_changes_no_finding(monkeyp
     run = partial(ri.test, values, null="formula", **options)
     skipping, idle = run().results[0], []
 
-    def none(columns, untestable):
-        idle.append(untestable(columns).sum())
-        return np.zeros(columns.ranks.shape[1], bool)
+    is_hopeless = Problem._is_hopeless
 
-    for kind in (BendColumns, ResidualColumns):
-        monkeypatch.setattr(kind, "untestable", partialmethod(none, kind.untestable))
+    def none(problem):
+        idle.append(is_hopeless(problem).sum())
+        return np.zeros(problem.shape.p, bool)
+
+    monkeypatch.setattr(Problem, "_is_hopeless", none)
     whole = run().results[0]
     assert idle[0] > 100 and skipping.n_rejected
     assert skipping.pairs.equals(whole.pairs)

@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis import pipeline
-from rankindep_cli._analysis.network.partials import Scores
+from rankindep_cli._analysis import problem
+from rankindep_cli._analysis.network.partials import NormalScores
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._report.numbers import shortened
+from rankindep_cli._report.names import shortened
 from tests.support import EXAMPLE, index, noise, output_of, run_json
 
 STUDY, TRAITS = EXAMPLE.with_name("study.csv"), EXAMPLE.with_name("traits.csv")
@@ -37,7 +37,7 @@ def residual(y, xs):
 def test_neighbours_and_partial_correlations_are_the_definitions():
     n, p = 120, 12
     data = chain(n, p) + noise(n, 1, 7)
-    scores = Scores.of(Sample.of(Study(Matrix(np.exp(data.T), tuple("abcdefghijkl")))))
+    scores = NormalScores.of(Sample.of(Study(Matrix(np.exp(data.T), tuple("abcdefghijkl")))))
     normal = stats.norm.ppf((stats.rankdata(data, axis=0) - 0.5) / n)
     for j, found in enumerate(scores.neighbours(np.arange(p))):
         chosen = []
@@ -249,6 +249,6 @@ def test_the_links_do_not_depend_on_the_order_in_which_variables_are_scanned(mon
     data, given = chain(150, 300), noise(150, 1, 9)[:, 0]
     data[:, ::3] = data[:, ::3].round()
     reordered = ri.network(data, given=given, top=0)
-    monkeypatch.setattr(pipeline, "_FEW", 1000)
+    monkeypatch.setattr(problem, "WIDEST", 1000)
     assert reordered.n_rejected > 200
     assert reordered.pairs.equals(ri.network(data, given=given, top=0).pairs)

@@ -1,82 +1,99 @@
 """The plan: its rules one by one, and that no small change in the data is a cliff."""
 
-from dataclasses import replace
-from math import comb
-
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._analysis.options import Options
-from rankindep_cli._analysis.plan import Facts, Question, make_plan
-from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
+from rankindep_cli._analysis.planning import rules
+from rankindep_cli._measures.prices import Prices
+from rankindep_cli._pairs import ways
+from rankindep_cli._pairs.pair_sets import Triangle
 from tests.support import EXAMPLE, GENES, factor_data, noise, run_json
 
-OPTIONS = Options(seed=0, ties="auto", missing="pairwise", serial=False)
-FACTS = Facts(100, Triangle(50), *[False] * 7, (0, 0), (), lambda *_: 1e6, lambda names: 0)
-TIED = {"has_ties": True, "noise": (0.1, 0.1)}
-GIVEN = {"has_fit": True, "has_covariates": True}
-SLOW = {"cost": lambda *_: 1e9}
+
+def tidy():
+    return noise(40, 6)
 
 
-def asking(method):
-    return Question("test", method, METHODS[method].coefficients)
+def rounded():
+    return tidy().round()
+
+
+def one_tie_in_all():
+    data = noise(300, 6)
+    data[0, 0] = data[1, 0]
+    return data
+
+
+def one_column_a_little_tied():
+    data = noise(40, 12)
+    data[:8, 0] = 0
+    return data
+
+
+def afford(monkeypatch, draws, n, p):
+    """Set the budget to the price of so many draws of tau."""
+    monkeypatch.setattr(rules, "BUDGET", draws * Prices(n).untied_draw(["tau"], Triangle(p)))
 
 
 @pytest.mark.parametrize(
-    ("facts", "options", "expected"),
+    ("data", "options", "expected"),
     [
-        ({}, {}, ("none", "simulated", 4999)),
-        ({}, {"null": "formula"}, ("none", "formula", 0)),
-        ({}, {"null": "asymptotic"}, ("none", "asymptotic", 0)),
-        ({}, {"alpha": 0.001}, ("none", "formula", 0)),
-        ({"cost": lambda *_: 5e6}, {}, ("none", "simulated", 999)),
-        (SLOW, {}, ("none", "formula", 19)),
-        (SLOW, {"null": "simulated"}, ("none", "simulated", 4999)),
-        (SLOW | {"stored": lambda names: 4999}, {}, ("none", "simulated", 4999)),
-        (SLOW | {"pairs": Triangle(50_000)}, {}, ("none", "formula", 0)),
-        ({"pairs": Band(np.arange(50), 2)}, {}, ("none", "formula", 0)),
-        ({"pairs": Rectangle(30, 20)}, {}, ("none", "permutation", 4999)),
-        (GIVEN, {}, ("none", "formula", 19)),
-        (GIVEN, {"draws": 399}, ("none", "permutation", 399)),
-        (TIED, {}, ("kept", "permutation", 4999)),
-        (TIED, {"ties": "random"}, ("random", "simulated", 4999)),
-        (TIED | {"noise": (0.1, 0.002)}, {}, ("kept", "simulated", 4999)),
-        (TIED | {"noise": (0.0005, 0.0001)}, {}, ("random", "simulated", 4999)),
-        (TIED | {"noise": (0.0005, 0.0001)}, {"ties": "keep"}, ("kept", "permutation", 4999)),
+        (tidy, {}, ("none", "simulated", 4999)),
+        (tidy, {"null": "formula"}, ("none", "formula", 0)),
+        (tidy, {"null": "asymptotic"}, ("none", "asymptotic", 0)),
+        (tidy, {"alpha": 0.001}, ("none", "formula", 0)),
+        (tidy, {"band": 2}, ("none", "formula", 0)),
+        (tidy, {"against": noise(40, 3, 1)}, ("none", "permutation", 4999)),
+        (tidy, {"given": noise(40, 1, 1)[:, 0]}, ("none", "formula", 0)),
+        (tidy, {"given": noise(40, 1, 1)[:, 0], "draws": 399}, ("none", "permutation", 399)),
+        (rounded, {}, ("kept", "permutation", 4999)),
+        (rounded, {"ties": "random"}, ("random", "simulated", 4999)),
+        (one_column_a_little_tied, {}, ("kept", "simulated", 4999)),
+        (one_tie_in_all, {}, ("random", "simulated", 4999)),
+        (one_tie_in_all, {"ties": "keep"}, ("kept", "permutation", 4999)),
     ],
 )
-def test_the_rules(facts, options, expected):
-    plan = make_plan(replace(FACTS, **facts), replace(OPTIONS, **options), [asking("hcl-tau")])
+def test_the_rules(data, options, expected):
+    plan = ri.test(data(), method="hcl-tau", **options).plan
     assert (plan.ties, plan.null, plan.draws) == expected
     assert len(plan.reasons) == 2
 
 
-def cost_in_release_1(names, n, p):
-    """At most the nanoseconds of a draw by its formula. It made 999 if they took a minute."""
-    each = {"tau": 0.0003 * n * (n + 16) if n < 20_000 else 7 * n, "rho": 0.025 * n}
-    each["rho-hat"] = each["tau"] + each["rho"]
-    joint = 3 + 0.25 * n + 0.004 * n**2 if n <= 256 else 7.4 * n
-    each |= {"w-rho-hat": n * n / 4, "w-tau-star": comb(n, 4), "w-d": comb(n, 5)}
-    pair = 1.5 * len(names) + max(each.get(name, joint) for name in names)
-    pair += ("xi" in names) * (0.04 * n if n <= 256 else n)
-    return 2.5 * n * p + comb(p, 2) * pair
+@pytest.mark.parametrize(
+    ("affordable", "options", "expected"),
+    [
+        (5000, {}, ("simulated", 4999)),
+        (4000, {}, ("simulated", 999)),
+        (900, {}, ("formula", 0)),
+        (900, {"null": "simulated"}, ("simulated", 4999)),
+    ],
+)
+def test_the_draws_follow_the_budget(affordable, options, expected, monkeypatch):
+    afford(monkeypatch, affordable, 40, 6)
+    plan = ri.test(tidy(), method="hcl-tau", **options).plan
+    assert (plan.null, plan.draws) == expected
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_the_largest_sizes_that_once_got_draws_still_do(method):
-    names = METHODS[method].coefficients
-    for n in (10, 20, 50, 128, 200, 256, 300, 1000, 2000, 10_000, 50_000):
-        sizes = np.unique(np.geomspace(2, 20_000, 300).astype(int)).tolist()
-        for p in [p for p in sizes if 999 * cost_in_release_1(names, n, p) <= 1.2e11][-1:]:
-            untied = FreeRanks(n, p).cost(names)
-            for extra, cost in ({}, untied), (TIED, 100 * untied):
-                facts = replace(FACTS, n=n, pairs=Triangle(p), cost=lambda *_, c=cost: c, **extra)
-                assert make_plan(facts, OPTIONS, [asking(method)]).draws >= 19, (n, p, extra)
+def test_what_a_run_caches_does_not_change_the_next_answer(monkeypatch):
+    afford(monkeypatch, 4500, 40, 6)  # Enough for 4,999 draws, if 999 of them were free.
+    data = tidy() + 2 * noise(40, 1, 1)
+    first = ri.test(data, method="hcl-tau")
+    assert first.plan.draws == 999
+    assert ri.test(data, method="hcl-tau").p_value == first.p_value
+    ri.test(data, method="hcl-tau", null="simulated")
+    assert ri.test(data, method="hcl-tau").p_value == first.p_value
+
+
+def test_tuning_a_kernel_moves_no_p_value(monkeypatch, tmp_path):
+    afford(monkeypatch, 5000, 40, 6)
+    before = ri.test(tidy(), method="hcl-tau", cache_dir=tmp_path / "before")
+    monkeypatch.setattr(ways.kendall, "cost", lambda *_: 1e15)
+    monkeypatch.setattr("rankindep_cli._pairs.compute.cheapest", ways.cheapest.__wrapped__)
+    after = ri.test(tidy(), method="hcl-tau", cache_dir=tmp_path / "after")
+    assert (after.p_value, after.plan) == (before.p_value, before.plan)
 
 
 def test_one_gap_or_one_coarse_column_keeps_the_shipped_table(tmp_path):
@@ -126,7 +143,7 @@ def test_a_small_change_elsewhere_moves_no_own_p_value(seed, n, digits, method, 
 def test_every_result_carries_its_plan_and_its_cautions():
     walks = noise(200, 4).cumsum(axis=0)
     for result in ri.test(walks, method="hcl-tau"), ri.screen("v1", walks, method="tau"):
-        assert any("--serial" in caution for caution in result.cautions)
+        assert any("serial" in caution for caution in result.cautions)
         assert set(result.cautions) <= set(result.notes)
     assert ri.corr(walks, serial=True).plan.adjustment == ("serial",)
     for found in run_json("test", EXAMPLE), run_json("screen", "--x", "time", "--ys", GENES):

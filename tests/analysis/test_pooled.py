@@ -8,7 +8,7 @@ from scipy import sparse, stats
 
 import rankindep_cli as ri
 from benchmarks.untidy.trials import mean_of
-from rankindep_cli._analysis import adjusting, pipeline
+from rankindep_cli._analysis import fitting, survey
 from rankindep_cli._data.sparse import as_sparse, dense
 from rankindep_cli._design.sizes import rank_totals
 from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
@@ -31,14 +31,14 @@ def cells(n=N, p=40, seed=0):
 
 def row_by_row(monkeypatch):
     """Round the sizes alike, but fit and multiply every row on its own."""
-    adjust = adjusting.adjust
+    fit = fitting.fit
 
     def unpooled(sample, *arguments):
-        return adjust(adjusting._pool(sample)[0], *arguments)
+        return fit(fitting._in_classes(sample)[0], *arguments)
 
-    monkeypatch.setattr(pipeline, "sparse_if_mostly_zero", dense)
-    monkeypatch.setattr(adjusting, "adjust", unpooled)
-    monkeypatch.setattr(adjusting, "_SLIGHT", 0)  # Every variable goes by its bends.
+    monkeypatch.setattr(survey, "sparse_if_mostly_zero", dense)
+    monkeypatch.setattr(fitting, "fit", unpooled)
+    monkeypatch.setattr(fitting, "_SLIGHT", 0)  # Every variable goes by its bends.
 
 
 @pytest.mark.parametrize(("n", "width"), [(5, 1), (700, 70)])
@@ -68,7 +68,7 @@ def test_a_rows_size_is_the_sum_of_its_mid_ranks():
 @pytest.mark.parametrize("design", [{}, {"within": BATCHES}])
 def test_the_one_true_pair_is_found_as_by_a_fit_to_every_row(monkeypatch, design):
     values, options = cells(), {"relative": True, "null": "formula", **design}
-    monkeypatch.setattr(adjusting, "_would_bend", lambda *_: False)  # For so few variables.
+    monkeypatch.setattr(fitting, "_would_shift_bends", lambda *_: False)  # For so few variables.
     assert ri.test(values, method="hcl-rho", null="formula").n_rejected > 100
     pooled = ri.test(sparse.csr_array(values), **options)
     same(pooled.pairs, ri.test(values, **options).pairs)

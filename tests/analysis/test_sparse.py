@@ -10,8 +10,8 @@ import pytest
 from scipy import sparse, stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis import pipeline
-from rankindep_cli._analysis.mutual import posing
+from rankindep_cli._analysis import problem, survey
+from rankindep_cli._analysis.planning import mutual_methods
 from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._laws.kruskal import kruskal_curve
@@ -60,7 +60,7 @@ def by_both_paths(monkeypatch, run, values=None):
     found = [run(values)]
     monkeypatch.setattr("rankindep_cli._pairs.sparse._CELLS_FOR_SHUFFLES", 0)
     found.append(run(sparse.csr_array(values)))
-    monkeypatch.setattr(pipeline, "sparse_if_mostly_zero", storage.dense)
+    monkeypatch.setattr(survey, "sparse_if_mostly_zero", storage.dense)
     return *found, run(values)
 
 
@@ -135,8 +135,8 @@ def test_a_test_is_the_same_sparse_or_dense(monkeypatch, options):
     "options", [{"null": "formula"}, {"draws": 199}, {"null": "formula", "control": "fdr"}]
 )
 def test_the_bends_and_waves_of_a_test_are_the_same_sparse_or_dense(monkeypatch, options):
-    monkeypatch.setattr(posing, "_MANY", 0)
-    monkeypatch.setattr(pipeline, "_FEW", 4)
+    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
+    monkeypatch.setattr(problem, "WIDEST", 4)
     first, *others = by_both_paths(monkeypatch, lambda v: ri.test(v, **options), with_curves())
     found = {(*sorted([row["a"], row["b"]]), row["coefficient"]) for row in first.pairs.to_pylist()}
     assert {("v1", "v2", "xi"), ("v1", "v21", "bend")} <= found
@@ -153,7 +153,7 @@ def test_the_bends_and_waves_of_a_test_are_the_same_sparse_or_dense(monkeypatch,
     ("shift", "options"), [(1, {}), (0, {"ties": "random"}), (0, {"method": "ld-z-tau-star"})]
 )
 def test_the_sum_of_tau_star_stays_without_zeros_or_if_asked_for(monkeypatch, shift, options):
-    monkeypatch.setattr(posing, "_MANY", 0)
+    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
     [result] = ri.test(counts() + shift, null="formula", **options).results
     assert "ld-z-tau-star" in [result.method, *(part.name for part in result.components)]
 
@@ -176,7 +176,7 @@ def test_counts_in_the_order_of_x_are_not_taken_for_a_wave():
 
 
 def test_a_wave_is_found_among_sparse_counts_within_groups(monkeypatch):
-    monkeypatch.setattr(posing, "_MANY", 0)
+    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
     values = sparse.csr_array(with_curves())
     pairs = ri.test(values, within=BATCHES, null="formula").pairs.to_pylist()
     assert {"v1", "v2"} in [{row["a"], row["b"]} for row in pairs]

@@ -175,7 +175,7 @@ def test_stronger_than_takes_series_by_their_innovations():
     ],
 )
 def test_stronger_than_refuses_what_it_cannot_mean(options):
-    with pytest.raises(ri.RankindepError, match="--stronger-than"):
+    with pytest.raises(ri.RankindepError, match="stronger_than="):
         ri.test(noise(30, 3), **{"stronger_than": 0.3} | options)
 
 
@@ -239,7 +239,7 @@ def test_the_advice_on_three_levels_picks_two():
     frame = pd.DataFrame(noise(90, 3), columns=list("abc")).assign(site=["n", "s, low", "w"] * 30)
     with pytest.raises(ri.RankindepError, match="'site' has 3 levels") as caught:
         ri.compare(frame, "site")
-    where = re.search(r"--where '(.*)'\.", str(caught.value))[1]
+    where = re.search(r"where='(.*)'\.", str(caught.value))[1]
     assert ri.compare(frame, "site", where=where).levels == ("n", "s, low")
     with pytest.raises(ri.RankindepError, match="at least 8 observations in each group"):
         ri.compare(noise(30, 3), np.arange(30) < 5)

@@ -12,12 +12,13 @@ from benchmarks.untidy.ties import own_p_ratios
 from rankindep_cli._laws.distributions import scores_of
 from rankindep_cli._laws.kruskal import kruskal_curve
 from rankindep_cli._laws.ties.counting import exact_law
+from rankindep_cli._laws.ties.lookup import OwnLaws
 from rankindep_cli._laws.ties.pair_law import Table, Tilted, score_curve
 from rankindep_cli._laws.ties.patterns import Rounding, column_keys
-from rankindep_cli._nulls.ties.columns import CorrelationColumns
+from rankindep_cli._measures.ties import TieMeasure, affordable_precision
+from rankindep_cli._pairs.columns import Columns, Tile
 from rankindep_cli._pairs.kernels.tied.margins import margins
-from rankindep_cli._pairs.pair_sets import Tile, Triangle
-from rankindep_cli._pairs.scanning import ranking_plane
+from rankindep_cli._pairs.pair_sets import Triangle
 from tests.naive import grouped_numerator
 from tests.pairs.test_ties import tied_columns
 from tests.support import shuffled
@@ -25,6 +26,11 @@ from tests.support import shuffled
 
 def column(*sizes):
     return np.repeat(np.arange(len(sizes)), sizes) * 1.0
+
+
+def measure_of(name, columns):
+    precision = affordable_precision(columns, Triangle(columns.p))
+    return TieMeasure(name, columns.n, OwnLaws(name == "rho", columns.bounds, *precision))
 
 
 def own_p(x, y, name="tau", **options):
@@ -106,10 +112,11 @@ def test_the_saddlepoint_ends_on_the_exact_chance(is_rho):
 def test_the_law_within_groups_against_simulation(name, sizes, levels):
     bounds, runs = np.cumsum([0, *sizes]), 100_000
     values = np.random.default_rng(1).integers(levels, size=(2, bounds[-1])) * 1.0
-    columns = CorrelationColumns.of(tied_columns(values, bounds), Triangle(2))
+    columns = tied_columns(values, bounds)
     orders = np.hstack([shuffled(k, runs, size) + bounds[k] for k, size in enumerate(sizes)])
-    every = columns.moved(lambda cells: np.vstack([cells[0, :1], cells[0, 1][orders]])[None])
-    plane = ranking_plane(every.planes(Tile(1, 0, np.ones(runs, int)), [name]), name)[0, :, 0]
+    shuffles = Columns.of(columns.codes[:, 1][:, orders], bounds=bounds)
+    tile = Tile(shuffles, columns.some(slice(1)), np.ones(runs, int))
+    plane = measure_of(name, columns).score(tile).strength[0, :, 0]
     sd = np.sqrt(
         1 / (columns.n - 1)
         if name == "rho"
@@ -176,10 +183,9 @@ def test_rounding_joins_near_patterns_and_keeps_rare_ones_apart():
 
 def test_a_worker_finds_the_same_laws():
     values = np.random.default_rng(0).poisson(1, (6, 30)) * 1.0
-    columns, tile = (
-        CorrelationColumns.of(tied_columns(values, [0, 30]), Triangle(6)),
-        Tile(1, 0, np.arange(1, 6)),
-    )
-    here = ranking_plane(columns.planes(tile, ["tau"]), "tau")
-    there = ranking_plane(pickle.loads(pickle.dumps(columns)).planes(tile, ["tau"]), "tau")
+    columns = tied_columns(values, [0, 30])
+    tile = Tile(columns.some(slice(1, 6)), columns.some(slice(5)), np.arange(1, 6))
+    measure = measure_of("tau", columns)
+    here = measure.score(tile).strength
+    there = pickle.loads(pickle.dumps(measure)).score(tile).strength
     assert np.array_equal(here, there) and here.any()

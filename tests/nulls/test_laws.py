@@ -7,15 +7,16 @@ from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._laws.distributions import overlap
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._nulls import moments
-from rankindep_cli._nulls.designs import Experiment, FreeRanks
+from rankindep_cli._nulls.draws import Experiment, FreeRanks
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.terms import Term
 from rankindep_cli._pairs.pair_sets import Triangle
 from tests.support import against_one, shuffled
 
 
 def draws_and_data(method, n, p):
-    experiment = Experiment(method.coefficients, FreeRanks(n, p), 0)
+    experiment = Experiment(FreeRanks.of(n, p, method.coefficients), 0)
     return experiment.draw(range(199)), experiment.draw(range(199, 500))
 
 
@@ -62,26 +63,28 @@ TERMS += [("sum", "w-tau"), ("sum", "w-rho-hat")]
 
 @pytest.mark.parametrize(("kind", "name"), TERMS)
 def test_exact_moments_of_a_term(kind, name):
+    term = Term(name, is_square=kind == "sumsq")
+
     def terms(ys):
         values = against_one(np.arange(ys.shape[1], dtype=np.int32), ys, name)
         return values**2 if kind == "sumsq" else values
 
     for n in (6, 7, 8, 9):
         every = terms(all_permutations(n))
-        assert every.mean() == pytest.approx(moments.term_mean(kind, name, n), abs=1e-13)
-        assert every.var() == pytest.approx(moments.term_variance(kind, name, n), rel=1e-10)
+        assert every.mean() == pytest.approx(term.mean(n), abs=1e-13)
+        assert every.var() == pytest.approx(term.variance(n), rel=1e-10)
     sample = terms(shuffled(0, 400_000, 30))
-    assert sample.var() == pytest.approx(moments.term_variance(kind, name, 30), rel=0.1)
+    assert sample.var() == pytest.approx(term.variance(30), rel=0.1)
 
 
 @pytest.mark.parametrize(("kind", "name", "n"), [
     ("sum", "tau", 20), ("sum", "tau", 150), ("sumsq", "tau", 12), ("sum", "tau-star", 100),
 ])  # fmt: skip
 def test_skewness_of_a_sum(kind, name, n):
-    table = Experiment(frozenset([name]), FreeRanks(n, 20), 1).draw(range(30_000))
+    table = Experiment(FreeRanks.of(n, 20, [name]), 1).draw(range(30_000))
     sample = table[f"{kind}_{name.replace('-', '_')}"]
     assert stats.skew(sample) == pytest.approx(
-        moments.Moments(n, 20).skewness((kind, name)), abs=0.06
+        moments.Moments(n, 20).skewness(Term(name, is_square=kind == "sumsq")), abs=0.06
     )
 
 
@@ -95,8 +98,8 @@ def test_the_overlap_of_two_normal_tails(correlation):
 
 def test_omnibus_without_a_table_allows_for_its_correlated_sums():
     method, shape = METHODS["omnibus"], Shape(50, Triangle(400))
-    table = Experiment(method.coefficients, FreeRanks(50, 10), 1).draw(range(20_000))
-    found = moments.Moments(50, 10).correlation(("sumsq", "tau"), ("sum", "tau-star"))
+    table = Experiment(FreeRanks.of(50, 10, method.coefficients), 1).draw(range(20_000))
+    found = moments.Moments(50, 10).correlation(Term("tau", is_square=True), Term("tau-star"))
     assert found == pytest.approx(
         np.corrcoef(table["sumsq_tau"], table["sum_tau_star"])[0, 1], abs=0.01
     )

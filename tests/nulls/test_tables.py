@@ -10,7 +10,7 @@ from benchmarks import shipped
 from rankindep_cli._laws import store
 from rankindep_cli._laws.tails import lookup
 from rankindep_cli._nulls import tables
-from rankindep_cli._nulls.designs import Experiment, FreeRanks
+from rankindep_cli._nulls.draws import Experiment, FreeRanks
 from rankindep_cli._pairs import compute
 from rankindep_cli._pairs.coefficients import COEFFICIENTS
 from tests.support import REFERENCE, noise
@@ -30,7 +30,7 @@ def drawn(monkeypatch):
     seen, draw = [], Experiment.draw
 
     def recording(self, draws):
-        seen.extend((name, k) for name in self.names for k in draws)
+        seen.extend((name, k) for name in self.null.scan.measures for k in draws)
         return draw(self, draws)
 
     monkeypatch.setattr(Experiment, "draw", recording)
@@ -73,7 +73,7 @@ def test_more_draws_and_more_methods_compute_only_what_is_new(tmp_path, drawn):
 
 @pytest.mark.parametrize("method", ["hcl-tau", "hcl-rho"])
 def test_kendall_or_spearman_alone_pays_for_no_other_kernel(method, tmp_path, monkeypatch):
-    for other in ("_JOINT_KERNELS", "xi", "products" if method == "hcl-tau" else "kendall.kendall"):
+    for other in ("joint", "tree", "xi", "products" if method == "hcl-tau" else "kendall"):
         monkeypatch.setattr(f"{compute.__name__}.{other}", None)
     assert build(tmp_path, n=200, p=60, draws=20, method=method).new_draws == 20
 
@@ -161,7 +161,7 @@ def test_files_stored_in_format_1_open_whole_and_extend(tmp_path, drawn):
 def test_the_shipped_tables_begin_as_they_would_be_rebuilt(n):
     columns = {column for name in tables.ONE_PASS for column in tables.stored_columns(name)}
     for p in shipped.PS:
-        expected = Experiment(tables.ONE_PASS, FreeRanks(n, p), 0).draw(range(3))
+        expected = Experiment(FreeRanks.of(n, p, tables.ONE_PASS), 0).draw(range(3))
         table = store.read(store.SHIPPED / store.file_name(tables.identity(n, p, 0)))[1]
         assert {column: len(draws) for column, draws in table.items()} == dict.fromkeys(
             columns, 4999

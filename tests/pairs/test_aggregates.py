@@ -3,13 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rankindep_cli._nulls.designs import ShuffledRows
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._nulls.draws import ShuffledRows
 from rankindep_cli._pairs import pair_sets
 from rankindep_cli._pairs.coefficients import COEFFICIENTS, aggregate_name, coefficient, sum_only
-from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Band, Rectangle, Triangle
-from rankindep_cli._pairs.scanning import Scan, add_up
 from rankindep_cli._runtime.resources import Resources
 from tests import naive
 from tests.support import shuffled
@@ -26,8 +25,8 @@ def assert_aggregates(found, name, values):
 def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
     ranks = shuffled(seed, p, n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pair_sets, "tile_width", lambda *_: tile_width)
-        found = add_up(Columns(ranks[None]), Triangle(p), COEFFICIENTS).over(slice(p))
+        patch.setattr(pair_sets, "_width", lambda *_: tile_width)
+        found = Scan.of_ranks(ranks[None], COEFFICIENTS).add_up().over()
     pairs = [(ranks[a], ranks[b]) for b in range(p) for a in range(b)]
     for name in COEFFICIENTS:
         values = [max(naive.quadratic(name, x, y), naive.quadratic(name, y, x)) for x, y in pairs]
@@ -37,28 +36,26 @@ def test_aggregates_equal_a_loop_over_the_pairs(n, p, tile_width, seed):
 @pytest.mark.parametrize("band", [0, 1, 255, 256, 300])
 def test_tiles_cover_each_pair_once(band):
     seen = np.zeros((600, 600), int)
-    for x, y, widths, _ in Band(np.arange(600), band).tiles(5000, 4e4):
+    for x, y, widths in Band(np.arange(600), band).spans(5000, 4e4):
         for i, width in enumerate(widths):
             seen[x + i, y : y + width] += 1
     np.testing.assert_array_equal(seen, np.tri(600, k=-1 - band))
 
 
 def test_observed_data_null_draws_and_smaller_p_agree_to_the_bit():
-    ranks, names = shuffled(0, 3, 530, 20), frozenset(COEFFICIENTS)
-    larger = add_up(Columns(ranks), Triangle(530), names)
+    ranks = shuffled(0, 3, 530, 20)
+    larger = Scan.of_ranks(ranks, COEFFICIENTS).add_up()
     for p in (40, 300, 530):
-        scan, expected = (
-            Scan(Columns(ranks[1:2, :p].copy()), Triangle(p), names),
-            larger.over(slice(p)),
-        )
-        for column, value in scan.run(Resources(threads=2), [], "").items():
+        scan = Scan.of_ranks(ranks[1:2, :p].copy(), COEFFICIENTS)
+        expected = larger.over(slice(p))
+        for column, value in scan.run([], Resources(threads=2), "").items():
             assert value[0] == expected[column][1], column
 
 
 def test_a_second_tables_rows_move_together():
     ranks, n = shuffled(0, 7, 15), 15
-    design = ShuffledRows(Columns(ranks[None]), Rectangle(4, 3), np.array([0, n]))
-    found = design.aggregates(["tau", "d"], 1, range(2, 5))
+    shuffles = ShuffledRows(Scan.of_ranks(ranks[None], ["tau", "d"], Rectangle(4, 3)))
+    found = shuffles.aggregates(1, range(2, 5))
     for k, order in enumerate(null_ranks(1, n, 1, range(2, 5))[:, 0]):
         for name in ("tau", "d"):
             values = [naive.quadratic(name, x[order], y) for x in ranks[4:] for y in ranks[:4]]
@@ -67,8 +64,8 @@ def test_a_second_tables_rows_move_together():
 
 @pytest.mark.parametrize("pairs", [Triangle(300), Rectangle(270, 30), Band(np.arange(300), 20)])
 def test_the_sum_alone_equals_the_sum_of_the_values(pairs):
-    columns = Columns(shuffled(1, 2, 300, 40))
-    whole = add_up(columns, pairs, ["tau-star"]).over(slice(None))
-    alone = add_up(columns, pairs, ["d", sum_only("tau-star")]).over(slice(None))
+    ranks = shuffled(1, 2, 300, 40)
+    whole = Scan.of_ranks(ranks, ["tau-star"], pairs).add_up().over()
+    alone = Scan.of_ranks(ranks, ["d", sum_only("tau-star")], pairs).add_up().over()
     assert alone.keys() & whole.keys() == {"sum_tau_star"}
     np.testing.assert_allclose(alone["sum_tau_star"], whole["sum_tau_star"], rtol=1e-12)

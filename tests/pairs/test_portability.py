@@ -12,15 +12,14 @@ SCRIPT = """
 import hashlib
 import numpy as np
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._nulls.designs import FreeRanks
-from rankindep_cli._nulls.designs import Experiment
+from rankindep_cli._nulls.draws import Experiment, FreeRanks
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
 from rankindep_cli._pairs.kernels.tied_kendall import tied_kendall
 omnibus = METHODS["omnibus"].coefficients
 sizes = [(STORABLE, 11, 10), (ONE_PASS, 257, 9), (["tau"], 300, 70), (omnibus, 200, 300)]
 sizes += [(["r", "tau-star"], 300, 300), (omnibus, 1100, 200)]
 for names, n, p in sizes:
-    table = Experiment(frozenset(names), FreeRanks(n, p), 0).draw(range(1 + (p < 100)))
+    table = Experiment(FreeRanks.of(n, p, names), 0).draw(range(1 + (p < 100)))
     print(hashlib.sha256(b"".join(table[column].tobytes() for column in sorted(table))).hexdigest())
 for n, levels in (60, 30), (900, 5), (3000, 900):
     codes = np.random.RandomState(0).randint(-1, levels, (1, 20, n)).astype(np.int32)

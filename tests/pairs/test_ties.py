@@ -11,11 +11,14 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rankindep_cli._data.ranking import rank
-from rankindep_cli._nulls.designs import ShuffledColumns, ShuffledRows
-from rankindep_cli._nulls.ties.kruskal import between_groups
+from rankindep_cli._measures.groups import between_groups
+from rankindep_cli._measures.prices import Prices
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._nulls.draws import ShuffledColumns, ShuffledRows
+from rankindep_cli._pairs.columns import Columns, Tile
 from rankindep_cli._pairs.kernels.reduce import standardise
-from rankindep_cli._pairs.pair_sets import Rectangle, Tile, Triangle
-from rankindep_cli._pairs.ties import TiedColumns
+from rankindep_cli._pairs.pair_sets import Rectangle, Triangle
+from rankindep_cli._pairs.ties import numerators, tied_values
 from tests.naive import grouped_numerator
 
 
@@ -23,7 +26,7 @@ def tied_columns(values, bounds):
     bounds = np.array(bounds)
     ranked = rank(values, 0, keep_ties=True, keep_gaps=True, keep_groups=True, bounds=bounds)
     codes = ranked.ranks if ranked.codes is None else ranked.codes
-    return TiedColumns(ranked.ranks[None], codes[None], bounds)
+    return Columns.of(ranked.ranks[None], codes[None], bounds)
 
 
 def untidy(seed, p, n, levels, gaps):
@@ -41,7 +44,8 @@ def untidy(seed, p, n, levels, gaps):
 )
 def test_coefficients_use_the_shared_rows_of_each_group(name, bounds, levels, gaps, seed):
     values = untidy(seed, 4, bounds[-1], levels, gaps)
-    found = tied_columns(values, bounds).values(Tile(0, 0, np.full(4, 4)), {}, name)[0]
+    columns = tied_columns(values, bounds)
+    found = tied_values(Tile(columns, columns, np.full(4, 4)), name)[0]
     for (i, x), (j, y) in product(enumerate(values), repeat=2):
         x, y = x + 0 * y, y + 0 * x
         top, left, right = (
@@ -59,7 +63,9 @@ def test_coefficients_use_the_shared_rows_of_each_group(name, bounds, levels, ga
 @pytest.mark.parametrize("gap", [3.0, np.nan])
 def test_the_variance_is_that_over_all_shuffles(name, gap):
     values, bounds = np.array([[0, 0, 1, 2, gap, 5, 5, 7], [1, 2, 2, 2, 0, 4, 6, 5]]), [0, 5, 8]
-    found = tied_columns(values, bounds).numerators(Tile(0, 1, np.array([1])), name == "rho")
+    columns = tied_columns(values, bounds)
+    tile = Tile(columns.some(slice(0, 1)), columns.some(slice(1, 2)), np.array([1]))
+    found = numerators(tile, is_rho=name == "rho")
     shared = 4 if np.isnan(gap) else 5
     sums = [
         grouped_numerator(name, values[0], np.r_[a, values[1, shared:5], b], bounds)
@@ -70,10 +76,12 @@ def test_the_variance_is_that_over_all_shuffles(name, gap):
 
 def test_a_shuffle_is_uniform_within_groups_and_leaves_gaps_in_place():
     columns = tied_columns(np.array([[0, np.nan, 1, 2, 3, 4], [0, 1, 2, 3, 4, 5]]), [0, 4, 6])
-    codes = ShuffledColumns(columns, Triangle(2)).draw(0, range(6000))[0].codes
+    apart = ShuffledColumns(Scan(columns, Triangle(2), {}, Prices(6)))
+    codes = apart.draw(0, range(6000)).columns.codes
     assert (codes[:, 0, 1] == -1).all()
-    together = ShuffledRows(columns, Rectangle(1, 1), columns.bounds).draw(0, range(6000))[0].codes
-    for rows, ways in ((codes[:, 0], 6 * 2), (codes[:, 1], 24 * 2), (together[0, 1:], 24 * 2)):
+    by_rows = ShuffledRows(Scan(columns, Rectangle(1, 1), {}, Prices(6)))
+    together = by_rows.draw(0, range(6000)).columns.codes
+    for rows, ways in ((codes[:, 0], 6 * 2), (codes[:, 1], 24 * 2), (together[0], 24 * 2)):
         counts = Counter(map(bytes, rows))
         assert len(counts) == ways
         assert stats.chisquare(list(counts.values())).pvalue > 0.001

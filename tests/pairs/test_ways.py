@@ -5,7 +5,7 @@ import pytest
 
 from rankindep_cli._pairs import compute as computing
 from rankindep_cli._pairs import ways
-from rankindep_cli._pairs.compute import STAR_SUM, compute, pair_cost
+from rankindep_cli._pairs.compute import STAR_SUM, compute
 from rankindep_cli._pairs.kernels.joint import tree
 from rankindep_cli._pairs.kernels.layout import REFERENCE, Size, Slowness
 from tests import naive
@@ -21,7 +21,7 @@ def by_every_way(xs, ys, names, widths):
     inside = np.arange(ys.shape[1]) < widths[:, None]
     for way in ways.possible(frozenset(names), size):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(computing, "cheapest", lambda *_, way=way: (0, way))
+            patch.setattr(computing, "cheapest", lambda *_, way=way: way)
             planes = compute(xs, ys, names, widths)
         assert all(np.isfinite(plane).all() for plane in planes.values())
         kept = {name: planes[name][:, :, : ys.shape[1]] * inside for name in names}
@@ -94,13 +94,10 @@ def test_the_tree_gives_the_same_bits_from_wider_weights(packed_limit, monkeypat
     np.testing.assert_equal(compute(xs, ys, names), narrow)
 
 
-def test_a_processor_that_counts_bits_slowly_leaves_the_bit_sets_sooner(monkeypatch):
+def test_a_processor_that_counts_bits_slowly_leaves_the_bit_sets_sooner():
     size, slow = Size(400, 256, 256, 256**2), Slowness(2.7, 1.5)
-    assert ways.cheapest(OMNIBUS, size, REFERENCE)[1].kernel == "bit sets"
-    assert ways.cheapest(OMNIBUS, size, slow)[1].kernel == "strips"
-    here = pair_cost(OMNIBUS, 400)
-    monkeypatch.setattr(computing, "this_processor", lambda: slow)
-    assert pair_cost(OMNIBUS, 400) == here
+    assert ways.cheapest(OMNIBUS, size, REFERENCE).kernel == "bit sets"
+    assert ways.cheapest(OMNIBUS, size, slow).kernel == "strips"
 
 
 @pytest.mark.parametrize("names", NAMES)

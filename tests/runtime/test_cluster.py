@@ -18,7 +18,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import rankindep_cli as ri
-from rankindep_cli._nulls.designs import Experiment
+from rankindep_cli._nulls.draws import Experiment
 from rankindep_cli._runtime.resources import Resources
 from tests.support import factor_data, run, start, wait_until
 

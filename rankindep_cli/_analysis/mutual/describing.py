@@ -1,6 +1,7 @@
-"""A test's listed pairs by name, with their shapes and intervals."""
+"""A test's listed pairs by name, with their shapes and intervals, and its evidence as pictures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,105 +9,190 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._laws.strength import Estimator
+from rankindep_cli._laws.tails.lookup import pair_tail
+from rankindep_cli._laws.tails.steps import Tails
+from rankindep_cli._measures.totals import Aggregates
+from rankindep_cli._nulls.laws import Law
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, take
 from rankindep_cli._runtime.resources import Resources
+from ..arrow_tables import table_of
 from ..description.bins import Bins
-from ..description.details import PAIRS_TO_SKETCH, Details, Findings, Sketch
+from ..description.details import PAIRS_TO_SKETCH, Details, Findings, NullPicture, Sketch
 from ..description.grouping import find_structure
-from .listing import Listing
+from ..description.pictures import findable_tau, picture
+from ..listing.listing import Listing
+from ..listing.sorting import Records
+from ..problem import Problem
 from .options import MutualOptions
-from .sorting import Records
 
 _MANY_PAIRS = 100  # More than a person can go through.
+_STEPS = 20  # A proposed threshold for tau is a multiple of one over this.
+
+
+class _Shapes(NamedTuple):
+    """Each pair's place in `SHAPES`, and whether that is the shape of a along b."""
+
+    places: NDArray[np.int8]
+    is_turned: Mask
+
+    def ends(self, records: Records) -> Indices:
+        """Return `[pair, 2]`: the variable to draw across, and the one that follows it."""
+        a = records["a"]
+        b = records["b"]
+        return np.where(self.is_turned, [b, a], [a, b]).T
 
 
 class Describer:
+    """Describes the pairs of one listing, once the scan is over."""
+
     def __init__(
-        self, listing: Listing, bins: Bins, taus: Estimator, options: MutualOptions
+        self,
+        listing: Listing,
+        problem: Problem,
+        bins: Bins,
+        taus: Estimator,
+        options: MutualOptions,
+        resources: Resources,
     ) -> None:
-        self._listing, self._problem = listing, listing.problem
-        self._sample = listing.problem.sample
-        self._bins, self._estimator, self._options = bins, taus, options
-        self._parts = list(listing.sieve.floors)
-        self._names = [*self._parts, *(coefficient(k).on_fine or k for k in self._parts)]
+        self._listing = listing
+        self._problem = problem
+        self._sample = problem.sample
+        self._bins = bins
+        self._taus = taus
+        self._options = options
+        self._resources = resources
+        on_fine = [coefficient(name).on_fine or name for name in listing.coefficients]
+        self._shown_names = [*listing.coefficients, *on_fine]
 
-    def tables(self, resources: Resources) -> Iterator[pa.Table]:
+        structure = find_structure(
+            listing.partners, bins, self._sample, options.resolution, resources
+        )
+        proposed = None
+        if options.stronger_than is None and listing.count > _MANY_PAIRS:
+            proposed = self._useful_threshold()
+        self.details = Details(problem.shape.pairs, self._sketches(), structure, proposed)
+
+    def tables(self) -> Iterator[pa.Table]:
         """Yield the pairs, in at least one table."""
-        return resources.map(self._table, self._listing.batches())
-
-    def details(self, resources: Resources) -> Details:
-        options, partners, sample = self._options, self._listing.partners, self._sample
-        structure = find_structure(partners, self._bins, sample, options.resolution, resources)
-        proposed = self._threshold(resources) if options.stronger_than is None else None
-        return Details(self._problem.pairs.count, self._sketches(), structure, proposed)
+        return self._resources.map(self._table, self._listing.batches())
 
     def findings(self, pairs: pa.Table) -> Findings:
-        """Of a curve's two variables, the one that follows the other is drawn up."""
-        records = next(self._listing.batches())[: len(pairs)]
-        a, b = records["a"], records["b"]
-        ends = np.where(self._shapes(records)[1], [b, a], [a, b]).T
+        """Return what a page or a plot can show of the strongest pairs."""
+        records = self._strongest(len(pairs))
+        ends = self._shapes(records).ends(records)
         return Findings(pairs[: len(ends)], ends, [self._sample.values])
 
-    def _sketches(self) -> tuple[Sketch, ...]:
-        count = min(self._options.top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH)
-        records = next(self._listing.batches())[:count]
-        (shapes, are_turned), a, b = self._shapes(records), records["a"], records["b"]
-        courses = map(self._bins.course, *np.where(are_turned, [b, a], [a, b]), shapes == WAVE)
-        return tuple(map(Sketch, are_turned.tolist(), courses))
-
-    def _threshold(self, resources: Resources) -> float | None:
-        """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
-        partners, count = self._listing.partners, self._listing.count
-        if count <= _MANY_PAIRS:
-            return None
-        places = np.argsort(-partners.weights, axis=None, kind="stable")[: 4 * _MANY_PAIRS]
-        ends = np.sort(
-            [places // partners.weights.shape[1], partners.strongest.ravel()[places]], axis=0
-        )
-        variables, ends = np.unique(np.unique(ends[:, ends[0] >= 0], axis=1), return_inverse=True)
-        (a, b), values = ends.reshape(2, -1), self._sample.values.take(variables, axis=0)
-        level = 2 * self._options.alpha / self._problem.pairs.count
-        estimator = Estimator(values, self._sample.bounds)  # Of these alone, to spare memory.
-        runs = resources.map(lambda k: estimator(a[k], b[k]), chunks(values, len(a)))
-        low, high = np.hstack([taus.interval(level) for taus in runs])
-        kept = np.sort(np.nan_to_num(np.maximum(low, -high)))[-min(_MANY_PAIRS // 2, count // 10) :]
-        return min(int(20 * kept[0]), 19) / 20 if kept[0] >= 0.05 else None
-
-    def _shapes(self, records: Records) -> tuple[NDArray[np.int8], Mask]:
-        if not len(records):  # Nothing need be compiled.
-            return np.empty(0, np.int8), np.empty(0, bool)
-        is_monotone = np.array([coefficient(name).is_monotone for name in self._parts])
-        signs = np.nan_to_num(records["value"]) * is_monotone[records["part"]]
-        shown = self._shown(records)
-        is_bend = np.array(self._names)[shown] == BENDS["xi"]
-        bends, by_sign = records["value"] * is_bend, np.where(signs > 0, RISING, FALLING)
-        shapes, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
-        is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
-        return np.where(is_trend, by_sign, shapes).astype(np.int8), is_turned & ~is_trend
-
-    def _shown(self, records: Records) -> Indices:
-        """Return each pair's place in `_names`. A fine pair shows xi or D in place of a bend."""
-        is_coarse = self._problem.is_coarse
-        is_fine = ~(is_coarse[records["a"]] | is_coarse[records["b"]])
-        return records["part"] + is_fine * len(self._parts)
+    def _strongest(self, count: int) -> Records:
+        return next(self._listing.batches())[:count]
 
     def _table(self, records: Records) -> pa.Table:
-        a, b = records["a"], records["b"]
-        taus = self._estimator(a, b)
+        taus = self._taus(records["a"], records["b"])
         low, high = taus.interval(self._options.alpha)
-        return as_table(
+        return table_of(
             {
                 **self._listing.names(records),
-                "coefficient": take(from_texts(self._names), self._shown(records)),
-                "value": from_numpy(records["value"]),
+                "coefficient": pa.array(self._shown_names).take(self._shown(records)),
+                "value": pa.array(records["value"]),
                 **self._listing.p_values(records),
-                "n": self._sample.shared_rows(a, b),
-                "shape": take(from_texts(SHAPES), self._shapes(records)[0]),
+                "n": self._sample.shared_rows(records["a"], records["b"]),
+                "shape": pa.array(SHAPES).take(self._shapes(records).places),
                 "tau": taus.value,
                 "tau_low": low,
                 "tau_high": high,
             }
         )
+
+    def _shown(self, records: Records) -> Indices:
+        """Return each pair's place in `_shown_names`. A fine pair shows xi or D, and not a bend."""
+        is_coarse = self._problem.is_coarse
+        is_fine = ~(is_coarse[records["a"]] | is_coarse[records["b"]])
+        return records["part"] + np.where(is_fine, len(self._listing.coefficients), 0)
+
+    def _shapes(self, records: Records) -> _Shapes:
+        if not len(records):  # Nothing need be compiled.
+            return _Shapes(np.empty(0, np.int8), np.empty(0, bool))
+        shown = self._shown(records)
+        is_monotone = np.array([coefficient(name).is_monotone for name in self._shown_names])
+        is_bend = np.array(self._shown_names) == BENDS["xi"]
+        signs = np.where(is_monotone[shown], np.nan_to_num(records["value"]), 0)
+        bends = np.where(is_bend[shown], records["value"], 0)
+        places, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
+
+        is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
+        by_sign = np.where(signs > 0, RISING, FALLING)
+        return _Shapes(np.where(is_trend, by_sign, places).astype(np.int8), is_turned & ~is_trend)
+
+    def _sketches(self) -> tuple[Sketch, ...]:
+        records = self._strongest(min(self._options.top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH))
+        shapes = self._shapes(records)
+        return tuple(
+            Sketch(bool(is_turned), self._bins.course(across, up, place == WAVE))
+            for (across, up), place, is_turned in zip(shapes.ends(records), *shapes, strict=True)
+        )
+
+    def _useful_threshold(self) -> float | None:
+        """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
+        variables, ends = np.unique(self._heaviest_links(), return_inverse=True)
+        a, b = ends.reshape(2, -1)
+        values = self._sample.values.take(variables, axis=0)  # These alone, to spare memory.
+        estimator = Estimator(values, self._sample.bounds)
+        level = 2 * self._options.alpha / self._problem.shape.pairs
+        runs = self._resources.map(lambda run: estimator(a[run], b[run]), chunks(values, len(a)))
+        low, high = np.hstack([taus.interval(level) for taus in runs])
+
+        sure_sizes = np.sort(np.nan_to_num(np.maximum(low, -high)))
+        useful = min(_MANY_PAIRS // 2, self._listing.count // 10)
+        steps = int(_STEPS * sure_sizes[-useful:][0])
+        return min(steps, _STEPS - 1) / _STEPS if steps >= 1 else None
+
+    def _heaviest_links(self) -> Indices:
+        """Return `[2, pair]`: the variables of a few hundred of the strongest pairs."""
+        partners = self._listing.partners
+        places = np.argsort(-partners.weights, axis=None, kind="stable")[: 4 * _MANY_PAIRS]
+        owners = places // partners.weights.shape[1]
+        ends = np.sort([owners, partners.strongest.ravel()[places]], axis=0)
+        return np.unique(ends[:, ends[0] >= 0], axis=1)
+
+
+def describers_of(
+    listings: Mapping[Law, Listing], problem: Problem, options: MutualOptions, resources: Resources
+) -> dict[Law, Describer]:
+    """Return a describer for each listing. They rank each variable only once between them."""
+    sample = problem.sample
+    bins = Bins(sample.values, sample.bounds)
+    taus = Estimator(sample.values, sample.bounds)
+    return {
+        law: Describer(listing, problem, bins, taus, options, resources)
+        for law, listing in listings.items()
+    }
+
+
+def pictures(
+    law: Law, observed: Aggregates, problem: Problem, options: MutualOptions
+) -> tuple[NullPicture, ...]:
+    """Return each of a method's statistics against its null law."""
+    return tuple(
+        picture(
+            law,
+            part,
+            observed[part.statistic.column],
+            options.alpha,
+            by_own_laws=problem.scan.has_own_laws([part.statistic.coefficient]),
+            with_bars=options.has_plot,
+        )
+        for part in law.method.parts
+    )
+
+
+def findable(law: Law, tail: Tails, problem: Problem, options: MutualOptions) -> float | None:
+    """Return the tau that would usually be found, by the method's first maximum, if any would."""
+    name, part = next(iter(law.method.maxima.items()))
+    if options.stronger_than is not None or not coefficient(name).has_tail:
+        return None
+    threshold = law.threshold(part, options.alpha)
+    if threshold >= problem.largest(name) + 1e-12:
+        return None
+    level = float(tail(name).p([threshold])[0])
+    return findable_tau(name, level, pair_tail("tau", problem.sample.n), problem.sample.bounds)

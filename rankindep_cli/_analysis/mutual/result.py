@@ -71,7 +71,7 @@ class MethodResult(Shown):
         p_source: Where it comes from: "simulated", "permutation", "pair-tail" or "asymptotic".
         p_is_bound: Whether it is the least that its source resolves, so the true one may be less.
         p_asymptotic: The p-value by the Gumbel or normal limit.
-        p_simulated: The p-value by simulation or permutation, whether or not it decides.
+        p_simulated: The p-value by simulation or permutation. None if no draws were made.
         draws: The number of draws behind `p_simulated`.
         critical_value: The statistic from which on the method rejects. None if none would.
         reject: Whether `p_value` is at most alpha: the variables are not all independent.
@@ -167,7 +167,11 @@ class TestResult(Result):
     def _structures(self) -> dict[str, Structure]:
         return {each.method: each._details.structure for each in self.results}
 
-    statistic, p_value = _OfOnlyMethod[float](), _OfOnlyMethod[float]()
-    p_source, critical_value = _OfOnlyMethod[str](), _OfOnlyMethod[float | None]()
-    reject, n_rejected = _OfOnlyMethod[bool](), _OfOnlyMethod[int]()
-    pairs, groups = _OfOnlyMethod["pa.Table"](), _OfOnlyMethod[tuple[Group, ...]]()
+    statistic = _OfOnlyMethod[float]()
+    p_value = _OfOnlyMethod[float]()
+    p_source = _OfOnlyMethod[str]()
+    critical_value = _OfOnlyMethod[float | None]()
+    reject = _OfOnlyMethod[bool]()
+    n_rejected = _OfOnlyMethod[int]()
+    pairs = _OfOnlyMethod["pa.Table"]()
+    groups = _OfOnlyMethod[tuple[Group, ...]]()

@@ -37,11 +37,13 @@ class ScreenDetails:
 
     def markers(self, count: int) -> dict[str, list[int]]:
         """Return the rows of each group's best rejected variables, among those highest in it."""
-        found = self.every_variable[: sum(self.selection.steps)]
-        levels = [name[4:] for name in found.column_names if name.startswith("auc_")]
+        found = self.every_variable[: self.selection.rejected]
+        aucs = [name for name in found.column_names if name.startswith("auc_")]
+        levels = [name.removeprefix("auc_") for name in aucs]
         if self.selection.method != "kruskal" or len(levels) <= 2 or not len(found):
             return {}
-        best, highest = {}, found["highest_in"].to_pylist()
+        highest = found["highest_in"].to_pylist()
+        best = {}
         for level in levels:
             rows = [k for k, top in enumerate(highest) if top == level]
             areas = found[f"auc_{level}"].to_pylist()

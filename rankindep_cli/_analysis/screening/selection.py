@@ -1,125 +1,131 @@
-"""What either kind of method decides, and the table that lists and describes each variable."""
+"""What a screen's method decides of every variable."""
 
 from dataclasses import dataclass
+from math import isfinite
 from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
-from numpy.typing import NDArray
-
-from rankindep_cli._data.ranking import chunks, codes_of
-from rankindep_cli._pairs.coefficients import BENDS, SCREEN_SHARES, coefficient
-from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
-from rankindep_cli._pairs.kernels.tied.sparse import RankSums
-from rankindep_cli._pairs.sparse import rank_sums
+from rankindep_cli._control.maxima import compare_with_maxima
+from rankindep_cli._laws.tails.steps import Tail
+from rankindep_cli._nulls.records import TailMaxima
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from rankindep_cli._runtime.arrow import as_table, from_numpy, from_texts, take
-from rankindep_cli._runtime.resources import Resources
-from ..description.bins import Bins
-from ..pipeline import Problem
+from .options import ScreenOptions
 
 
 class Observed(NamedTuple):
-    """The ys' places from the strongest down, their measures, and the most a strength can be."""
+    """The ys from the strongest down.
 
-    order: Indices
-    values: Floats
-    strengths: Floats
-    largest: float
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    """A method's verdict on every variable.
-
-    The arrays run from the strongest variable to the weakest, and `order` gives each one's place
-    in the data. The rejected variables are the first sum(steps). `can_reject` says whether a
-    perfect dependence would have been among them on its own strength. The cutoffs are the strengths
-    to pass in the first step and the last, or None. The other fields are `ScreenResult`'s.
+    Attributes:
+        order: Each one's place in the data.
+        largest: The most that a strength can be.
+        by_own_laws: Whether a strength is a normal score, on the coefficient's scale.
+        found_by: With omnibus, the place among its parts of the one that has each y's value.
     """
 
     order: Indices
     values: Floats
     strengths: Floats
+    largest: float
+    by_own_laws: bool = False
+    found_by: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Selection:
+    """A method's verdict. The arrays are in the order of `observed`, with the rejected ones first.
+
+    The fields not described here are those of `ScreenResult`.
+
+    Attributes:
+        first_cutoff, last_cutoff: The strength to pass in the first step and in the last, or None.
+        can_reject: Whether a perfect dependence would have been rejected on its own strength.
+        notes: Warnings about the method.
+    """
+
+    observed: Observed
     method: str
     coefficient: str
     p_adjusted: Floats
     p_unadjusted: Floats | None
     p_is_bound: Mask
+    p_source: str
     steps: tuple[int, ...]
     statistic: float
     critical_value: float | None
     first_cutoff: float | None
     last_cutoff: float | None
     can_reject: bool
-    p_source: str
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
     block_size: int | None = None
     draws: int | None = None
-    by_own_laws: bool = False  # Whether a strength is a normal score, on the coefficient's scale.
-    found_by: Indices | None = None  # With omnibus, the part that has each one's value.
 
-    def table(self, names: tuple[str, ...]) -> pa.Table:
-        """Return one row for each variable, strongest first."""
-        p = len(self.order)
-        rejected = np.arange(p) < sum(self.steps)
-        step = np.zeros(p, np.int64)
-        step[rejected] = np.repeat(np.arange(1, len(self.steps) + 1), self.steps)
-        columns = {
-            "name": from_texts([names[j] for j in self.order.tolist()]),
-            "value": from_numpy(self.values),
-            "p_adjusted": self.p_adjusted,
-            "step": from_numpy(step, valid=rejected),
-            "p_unadjusted": np.full(p, np.nan) if self.p_unadjusted is None else self.p_unadjusted,
-            "p_is_bound": self.p_is_bound,
-            "rejected": rejected,
-        }
-        return as_table(columns)
+    @property
+    def rejected(self) -> int:
+        return sum(self.steps)
 
 
-def with_descriptions(
-    table: pa.Table, selection: Selection, problem: Problem, resources: Resources
-) -> pa.Table:
-    """Add each variable's number of values if there are gaps, its shape, and its groups' AUCs."""
-    sample, order = problem.sample, selection.order
-    assert sample.x is not None
-    if (gaps := sample.gap_counts()).any():
-        table = table.append_column("n", from_numpy(sample.n - gaps[order]))
-    aucs, kind = {}, coefficient(selection.coefficient)
-    if sample.x.is_grouping and kind.own_law:
-        distinct, groups = np.unique(sample.x.values, return_inverse=True)
-        summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
-        levels, highest = sample.x.texts(distinct), _highest(problem, summed, groups)
-        names = take(from_texts(levels), highest[order])
-        table = table.append_column("highest_in", names)
-        if sample.x.levels or len(levels) == 2 or kind.compares_groups:  # Else x is a quantity.
-            with np.errstate(invalid="ignore"):
-                areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)[order].T
-            aucs = {f"auc_{level}": area for level, area in zip(levels, areas, strict=True)}
-    if (found_by := selection.found_by) is not None:
-        kinds, values = list(SCREEN_SHARES), np.nan_to_num(selection.values)
-        is_trend = np.array([coefficient(name).is_monotone for name in kinds])[found_by]
-        values[sum(selection.steps) :] = 0  # A chance trend must not name a shape.
-        signs, bends = values * is_trend, values * (found_by == kinds.index(BENDS["xi"]))
-        x = codes_of(sample.x.values[None], sample.bounds)
+def select_by_tail(observed: Observed, tail: Tail, options: ScreenOptions) -> Selection:
+    """Correct each variable's own p-value for their number."""
+    p_values = tail.p(observed.strengths)
+    corrected = options.error_rate.correct(p_values)
+    is_bound = tail.is_bound(observed.strengths)
+    if options.stepdown:
+        # Holm carries a bound forward to any weaker variable whose own p-value would be lower.
+        is_bound = corrected.p_adjusted <= corrected.p_adjusted[is_bound].max(initial=-1)
 
-        def shapes_of(part: slice) -> NDArray[np.int8]:
-            bins = Bins(sample.values.take(ys := order[part], axis=0), sample.bounds, x)
-            ends = np.full(len(ys), len(ys)), np.arange(len(ys))
-            return bins.shapes(*ends, signs[part], bends[part], sides=1)[0]
+    def cutoff(level: float) -> float | None:
+        least = tail.critical(level)
+        return least if isfinite(least) else None
 
-        shapes = np.concatenate(list(resources.map(shapes_of, chunks(sample.values))))
-        table = table.append_column("coefficient", take(from_texts(kinds), found_by))
-        table = table.append_column("shape", take(from_texts(SHAPES), shapes))
-    for name, area in aucs.items():
-        table = table.append_column(name, from_numpy(area, ~np.isnan(area)))
-    return table
+    return Selection(
+        observed=observed,
+        method=options.coefficient,
+        coefficient=options.coefficient,
+        p_adjusted=corrected.p_adjusted,
+        p_unadjusted=p_values,
+        p_is_bound=is_bound & (corrected.p_adjusted < 1),
+        p_source="pair-tail",
+        steps=corrected.steps,
+        statistic=float(observed.strengths[0]),
+        critical_value=cutoff(corrected.first_level),
+        first_cutoff=cutoff(corrected.first_level),
+        last_cutoff=cutoff(corrected.last_level),
+        can_reject=len(p_values) * float(tail.p([observed.largest])[0]) <= options.alpha,
+    )
 
 
-def _highest(problem: Problem, summed: RankSums, groups: np.ndarray) -> np.ndarray:
-    """Return the group in which each variable's mean rank is highest, or its mean residual."""
-    sums, sizes = summed.sums, summed.sizes
-    if (scores := problem.scores) is not None:
-        is_in = (groups[:, None] == np.arange(sums.shape[1])).astype(np.float32)
-        sums = np.vstack([scores[part] @ is_in for part in chunks(scores)])
-    return np.where(sizes > 0, (sums / np.maximum(sizes, 1)).round(12), -np.inf).argmax(axis=1)
+def select_by_maxima(
+    observed: Observed,
+    maxima: TailMaxima,
+    options: ScreenOptions,
+    *,
+    scale: float = 1,
+    rounding: float = 0,
+) -> Selection:
+    """Hold the variables against the strongest of each draw.
+
+    Args:
+        observed: The variables.
+        maxima: Of the bootstrap, or of shuffles.
+        options: What was asked.
+        scale: What turns a strength into the statistic that was drawn.
+        rounding: A draw that is short of a statistic by no more than this has reached it.
+    """
+    statistics = scale * observed.strengths
+    compared = compare_with_maxima(statistics - rounding, maxima, options.error_rate)
+    critical_value = compared.critical_values[0]
+    return Selection(
+        observed=observed,
+        method=options.method if options.uses_bootstrap else options.coefficient,
+        coefficient=options.coefficient,
+        p_adjusted=compared.p_adjusted,
+        p_unadjusted=None,
+        p_is_bound=compared.is_bound,
+        p_source="simulated" if options.uses_bootstrap else "permutation",
+        steps=compared.steps,
+        statistic=float(statistics[0]),
+        critical_value=critical_value,
+        first_cutoff=critical_value / scale,
+        last_cutoff=compared.critical_values[-1] / scale,
+        can_reject=scale * observed.largest - rounding > critical_value,
+        draws=maxima.draws,
+    )

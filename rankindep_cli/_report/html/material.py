@@ -75,7 +75,7 @@ def _of_test(result: TestResult) -> Material:
 def _of_screen(result: ScreenResult) -> Material:
     """Take every variable, dependent or not, as a pair with x."""
     details = result._details
-    order = details.selection.order
+    order = details.selection.observed.order
     ends = np.column_stack([np.full(result.p, X), order])
     names = dict(zip(order.tolist(), details.every_variable["name"].to_pylist(), strict=True))
     names[X] = x_title(details.x.name)

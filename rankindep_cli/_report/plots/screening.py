@@ -72,7 +72,7 @@ def _draw_markers(axes: Axes, result: ScreenResult, markers: dict[str, list[int]
     table = details.every_variable.take(rows)
     areas_under_curve = np.array([table[f"auc_{group}"].to_pylist() for group in markers], float)
 
-    values = details.values[details.selection.order[rows]]
+    values = details.values[details.selection.observed.order[rows]]
     is_above_lowest = values > np.nanmin(values, axis=1, keepdims=True)
     x = details.x.values
     shares = np.array([is_above_lowest[:, x == group].mean(axis=1) for group in np.unique(x)])
@@ -98,7 +98,7 @@ def _draw_markers(axes: Axes, result: ScreenResult, markers: dict[str, list[int]
 def _draw_every_variable(axes: Axes, result: ScreenResult) -> None:
     """Draw the variables' strengths, from the strongest down, against the cut-off."""
     scale = strength_scale(result)
-    strengths = result._details.selection.strengths * scale.factor
+    strengths = result._details.selection.observed.strengths * scale.factor
     places = np.arange(1, len(strengths) + 1)
     is_found = places <= result.n_rejected
     _draw_strengths(axes, places[is_found], strengths[is_found], BLUE, "dependent")
@@ -147,7 +147,7 @@ def _draw_strongest(
     part: SubFigure, result: ScreenResult, variables: list[ScreenedVariable]
 ) -> None:
     details = result._details
-    ys = details.values[details.selection.order[: len(variables)]]
+    ys = details.values[details.selection.observed.order[: len(variables)]]
     part.suptitle("The strongest variables", fontweight="bold")
     for axes, variable, values in zip(grid(part, len(variables)), variables, ys, strict=True):
         [label] = shortened([variable.name], LONGEST_LABEL)

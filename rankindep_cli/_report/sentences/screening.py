@@ -54,7 +54,7 @@ def meaning(result: ScreenResult) -> str:
         return f"{highest} in: {_count_groups(found['highest_in'].to_pylist())}."
     if not is_signed:
         return ""
-    rising = int((result._details.selection.values[: result.n_rejected] > 0).sum())
+    rising = int((result._details.selection.observed.values[: result.n_rejected] > 0).sum())
     return f"Rising with it: {rising:,}. Falling: {result.n_rejected - rising:,}."
 
 
@@ -64,7 +64,7 @@ def name_of_test(result: ScreenResult) -> str:
     groups = len(groups_of(result._details.x))
     if measure.compares_groups:
         return f"the Kruskal-Wallis test of {groups:,} groups"
-    keeps_groups = groups > 0 and result._details.selection.by_own_laws
+    keeps_groups = groups > 0 and result._details.selection.observed.by_own_laws
     if not (keeps_groups and measure.two_sided):
         return measure.title
     if groups == 2:
@@ -87,7 +87,7 @@ def value_name(result: ScreenResult) -> str:
 def strength_scale(result: ScreenResult) -> Scale:
     """Return the scale of the strengths. With ties kept, they are normal scores of p-values."""
     selection = result._details.selection
-    if not selection.by_own_laws:
+    if not selection.observed.by_own_laws:
         return Scale(strength_name(selection.coefficient), 1)
     deviation = sqrt(null_variance(selection.coefficient, result.n))
     return Scale("z (the normal score of its own p-value)", 1 / deviation)

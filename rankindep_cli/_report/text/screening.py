@@ -157,7 +157,7 @@ def _course(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> _Cou
     details = result._details
     x = details.x
     groups = sentences.groups_of(x)
-    values = details.values[details.selection.order[: len(variables)]]
+    values = details.values[details.selection.observed.order[: len(variables)]]
     if groups and len(groups) <= _MOST_MEDIANS and not is_adjusted(result):
         return _medians(x, groups, values)
     is_unordered = bool(x.levels) and not x.is_ordered

@@ -5,35 +5,30 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis import plan
 from rankindep_cli._analysis.methods import METHODS
-from rankindep_cli._nulls.designs import FreeRanks
-from tests.support import EXAMPLE, factor_data, noise
+from rankindep_cli._analysis.planning import rules
+from tests.analysis.test_plan import afford
+from tests.support import EXAMPLE, factor_data, margin, noise
 
 
-@pytest.mark.parametrize(
-    ("affordable", "draws", "source"),
-    [
-        (5000, 4999, "simulated"),
-        (4000, 999, "simulated"),
-        (900, 19, "pair-tail"),
-    ],
-)
-def test_auto_follows_the_work_formula(affordable, draws, source, monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(20, 9).cost(["tau"]))
-    [answer] = (result := ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path)).results
-    assert (answer.draws, answer.p_source) == (draws, source)
-    assert answer.p_simulated == pytest.approx(answer.p_value, abs=2 / draws**0.5)
+def test_where_draws_are_too_dear_the_formula_decides_and_agrees_with_them(monkeypatch):
+    data = noise(20, 9)
+    data[:, 1] += 0.45 * data[:, 0]
+    afford(monkeypatch, 900, 20, 9)
+    by_formula = ri.test(data, method="hcl-tau")
+    [answer] = by_formula.results
+    assert (answer.p_source, answer.draws, answer.p_simulated) == ("pair-tail", None, None)
     advice = "rankindep build-table --n 20 --p 9 --method hcl-tau"
-    assert any(advice in note for note in result.notes) == (source == "pair-tail")
+    assert any(advice in note for note in by_formula.notes)
 
-    ri.build_table(20, 9, method="hcl-tau", cache_dir=tmp_path)
-    assert ri.test(noise(20, 9), method="hcl-tau", cache_dir=tmp_path).results[0].draws == 4999
+    by_draws = ri.test(data, method="hcl-tau", null="simulated", draws=19_999)
+    assert 0.005 < by_draws.p_value < 0.2
+    assert answer.p_value == pytest.approx(by_draws.p_value, abs=margin(by_draws.p_value, 19_999))
 
 
 @pytest.mark.parametrize(("affordable", "draws"), [(5000, 4999), (4000, 999)])
 def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "BUDGET", affordable * FreeRanks(30, 4).cost(["tau"]))
+    afford(monkeypatch, affordable, 30, 4)
     [answer] = ri.test(
         factor_data(30, 4) + 3 * noise(30, 1, 1), method="hcl-tau", cache_dir=tmp_path
     ).results
@@ -50,8 +45,8 @@ def test_the_formula_goes_on_below_the_draws(affordable, draws, monkeypatch, tmp
 
 
 def test_simulated_always_simulates_and_no_size_is_refused(monkeypatch, tmp_path):
-    monkeypatch.setattr(plan, "BUDGET", 0)
-    monkeypatch.setattr(plan, "WORK_LIMIT", 0)
+    monkeypatch.setattr(rules, "BUDGET", 0)
+    monkeypatch.setattr(rules, "WORK_LIMIT", 0)
     data = np.round(noise(20, 4))
     assert (
         ri.test(data, ties="random", null="simulated", cache_dir=tmp_path).p_source == "simulated"
@@ -129,17 +124,17 @@ def test_drifting_rows_get_a_warning():
     ("options", "message"),
     [
         ({"method": "dhs-taustar"}, "Did you mean 'dhs-tau-star'"),
-        ({"method": "ld-t-d"}, "--method ld-z-d"),
+        ({"method": "ld-t-d"}, "method=.ld-z-d"),
         ({"method": "mao-tau", "band": 1}, "max methods"),
         ({"band": 49}, "leaves no pair"),
-        ({"band": 1, "null": "simulated"}, "does not fit --band"),
+        ({"band": 1, "null": "simulated"}, "does not fit band"),
         ({"null": "asymptotic", "draws": 9}, "makes no draws"),
         ({"null": "simulate"}, "Did you mean 'simulated'"),
         ({"alpha": 5}, "between 0 and 1"),
         ({"alpha": float("nan")}, "between 0 and 1"),
-        ({"seed": -1}, "--seed must be at least 0"),
+        ({"seed": -1}, "seed= must be at least 0"),
         ({"draws": 1.5}, "whole number"),
-        ({"threads": 0}, "--threads must be at least 1"),
+        ({"threads": 0}, "threads= must be at least 1"),
         ({"columns": "v01"}, "at least 2 variables"),
     ],
 )
@@ -159,14 +154,14 @@ def test_linear_rank_with_linear_scores_is_spearmans_test():
 def test_linear_rank_says_when_its_draws_can_never_reject():
     result = ri.linear_rank_test(EXAMPLE, np.sqrt, alpha=1e-5)
     assert not result.reject
-    assert "4,999 draws can never reject at level 1e-05. Use --draws 1999999" in result.notes[0]
+    assert "4,999 draws can never reject at level 1e-05. Use draws=1999999" in result.notes[0]
     assert ri.linear_rank_test(EXAMPLE, np.sqrt).notes == ()
 
 
 def test_linear_rank_goes_by_its_limit_where_draws_take_too_long(monkeypatch):
-    monkeypatch.setattr(plan, "WORK_LIMIT", 0)
+    monkeypatch.setattr(rules, "WORK_LIMIT", 0)
     [answer] = ri.linear_rank_test(EXAMPLE, np.sqrt).results
-    assert (answer.p_source, answer.draws) == ("asymptotic", 19)
+    assert (answer.p_source, answer.draws) == ("asymptotic", None)
 
 
 def test_linear_rank_follows_the_papers_equations():

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.mutual import sorting
+from rankindep_cli._analysis.listing import sorting
 from rankindep_cli._laws.tails.lookup import pair_tail
 from tests import naive
 from tests.support import factor_data, index, noise

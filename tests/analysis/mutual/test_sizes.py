@@ -9,14 +9,13 @@ import rankindep_cli as ri
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._laws.tails.lookup import pair_tail
-from rankindep_cli._nulls.designs import Experiment, FreeRanks
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._nulls.draws import Experiment, FreeRanks
 from rankindep_cli._nulls.laws import FromOnePair, Simulated
 from rankindep_cli._nulls.statistics import Shape, Sum
 from rankindep_cli._nulls.tables import ONE_PASS, STORABLE
-from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.compute import compute
 from rankindep_cli._pairs.pair_sets import Triangle
-from rankindep_cli._pairs.scanning import add_up
 from tests.analysis.mutual.test_pairs import moving_average
 from tests.support import index, margin, noise, shuffled
 
@@ -24,8 +23,7 @@ from tests.support import index, margin, noise, shuffled
 def null_data(n, p, runs, names):
     """Aggregates of independent columns from NumPy's generator, which the tables never use."""
     pieces = [
-        add_up(Columns(shuffled(k, 100, p, n)), Triangle(p), names).over(slice(None))
-        for k in range(runs // 100)
+        Scan.of_ranks(shuffled(k, 100, p, n), names).add_up().over() for k in range(runs // 100)
     ]
     return {column: np.concatenate([piece[column] for piece in pieces]) for column in pieces[0]}
 
@@ -33,7 +31,7 @@ def null_data(n, p, runs, names):
 @pytest.mark.slow
 def test_every_simulated_method_has_its_nominal_size_at_n_16():
     n, p, runs = 16, 8, 4000
-    table = Experiment(frozenset(STORABLE), FreeRanks(n, p), 0).draw(range(4999))
+    table = Experiment(FreeRanks.of(n, p, STORABLE), 0).draw(range(4999))
     data = null_data(n, p, runs, STORABLE)
     for method in METHODS.values():
         size = np.mean(Simulated(method, Shape(n, Triangle(p)), table).p_value(data) <= 0.05)
@@ -108,6 +106,6 @@ def test_the_realised_false_discovery_rate():
 
 def test_a_sum_with_no_known_null_is_refused():
     with pytest.raises(ValueError, match="larger direction"):
-        Sum("sum", "xi")
+        Sum("xi")
     with pytest.raises(ValueError, match="variance"):
-        Sum("sumsq", "r")
+        Sum("r", is_square=True)

@@ -53,7 +53,7 @@ def test_without_shuffles_the_sums_are_left_out():
     first, second = linked()
     options = {"against": second, "null": "formula"}
     result, alone = (ri.test(first, method=m, **options) for m in (None, "hcl-tau"))
-    with pytest.raises(ri.RankindepError, match="--null simulated --draws 999"):
+    with pytest.raises(ri.RankindepError, match="null='simulated' with draws=999"):
         ri.test(first, method="mao-tau", **options)
     assert [part.name for part in result.results[0].components] == ["hcl-tau", "dhs-d", "max-xi"]
     assert any("left out the sums" in note for note in result.notes)
@@ -61,14 +61,13 @@ def test_without_shuffles_the_sums_are_left_out():
     assert ri.test(first, against=second, method="mao-tau", null="simulated", draws=999).reject
 
 
-def test_draws_beside_the_formula_leave_out_the_sums_too():
+def test_the_formula_leaves_out_the_sums_of_coarse_series_too():
     counts = np.random.default_rng(0).poisson(1, (240, 22))
     counts[:, 0] += 3 * counts[:, -1]
-    result = ri.test(counts[:, :11], against=counts[:, 11:], serial=True)
+    result = ri.test(counts[:, :11], against=counts[:, 11:], serial=True, null="formula")
     [answer] = result.results
     assert [part.name for part in answer.components] == ["hcl-tau", "dhs-d", "max-xi"]
-    assert (result.plan.null, answer.draws, answer.n_rejected) == ("formula", 19, 1)
-    assert answer.p_simulated == 1 / 20
+    assert (result.plan.null, answer.draws, answer.n_rejected) == ("formula", None, 1)
 
 
 @pytest.mark.parametrize("digits", [0, 9])

@@ -37,7 +37,7 @@ def test_the_result_is_plain_and_lists_the_strongest():
     assert all((row["step"] is None) != row["rejected"] for row in rows(result))
     strongest = [int(row["name"]) for row in rows(result)[:4]]
     assert np.array_equal(
-        result._details.values[result._details.selection.order[:4]], ys[strongest]
+        result._details.values[result._details.selection.observed.order[:4]], ys[strongest]
     )
 
 
@@ -59,7 +59,9 @@ def test_missing_modes_keep_x_and_the_ys_aligned(missing, lost, p):
     assert (result.n, result.p) == (40 - len(lost), p)
     assert np.array_equal(result._details.x.values, np.delete(x, lost), equal_nan=True)
     details = result._details
-    assert np.array_equal(details.values[details.selection.order[0]], np.delete(ys[0], lost))
+    assert np.array_equal(
+        details.values[details.selection.observed.order[0]], np.delete(ys[0], lost)
+    )
     assert noted(result, "Left out 1 variable with the same value")
     assert noted(result, "is missing" if lost else "1 missing value of x")
 
@@ -78,7 +80,7 @@ def test_x_and_a_y_tied_alike_do_not_share_their_tie_breaking():
         (6, {}, "even the largest possible xi could not be selected"),
         (6, {}, "rough with only 6 observations"),
         (48, {"block_size": 20}, "only 2 blocks"),
-        (48, {"draws": 99}, "More --draws"),
+        (48, {"draws": 99}, "Raise draws="),
     ],
 )
 def test_warnings(n, options, text):
@@ -89,12 +91,12 @@ def test_warnings(n, options, text):
     ("options", "message"),
     [
         ({"method": "taustar"}, "Did you mean 'tau-star'"),
-        ({"ties": "keep", "block_size": 2}, "no use with .* --ties keep"),
-        ({"control": "fdr", "stepdown": True}, "cannot go with --control fdr"),
-        ({"control": "fdr", "draws": 99}, "no use with .* --control fdr"),
-        ({"method": "tau", "block_size": 2}, "--block-size has no use with --method tau"),
-        ({"draws": 18}, "--draws 19 or more"),
-        ({"alpha": 1e-9}, "Use --method xi"),
+        ({"ties": "keep", "block_size": 2}, "no use with .* ties='keep'"),
+        ({"control": "fdr", "stepdown": True}, "cannot go with control='fdr'"),
+        ({"control": "fdr", "draws": 99}, "no use with .* control='fdr'"),
+        ({"method": "tau", "block_size": 2}, "block_size= has no use with method='tau'"),
+        ({"draws": 18}, "draws=19 or more"),
+        ({"alpha": 1e-9}, "Use method='xi'"),
         ({"draws": 10**9}, "at most 1,000,000"),
         ({"block_size": 19}, "at most 18"),
         ({"block_size": 9, "method": "bmb2"}, "at most 8"),

@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
 
-from rankindep_cli._analysis.screening.bootstrap import optimal_block_size, xi_and_weights
-from rankindep_cli._analysis.screening.maxima import draw_maxima, multipliers
+from rankindep_cli._nulls.bootstrap import (
+    Studentising,
+    bootstrap_maxima,
+    multipliers,
+    optimal_block_size,
+    xi_and_weights,
+)
 from rankindep_cli._pairs.kernels.bootstrap import DRAWS_PER_TILE
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.screening import naive
@@ -34,7 +39,7 @@ def test_records_give_the_maximum_of_every_tail(p, blocks, draws):
     weights = rng.normal(size=(p, blocks)).astype(np.float32)
     values = weights.astype(float) @ all_multipliers(7, draws, blocks).T
     expected = np.array([values[j:].max(axis=0) for j in range(p)])
-    maxima = draw_maxima(weights, draws, 7, Resources(threads=2))
+    maxima = bootstrap_maxima(weights, draws, 7, Resources(threads=2))
     np.testing.assert_allclose([maxima.over_tail(j) for j in range(p)], expected, atol=1e-4)
     statistics = np.sort(rng.normal(1, 2, p))[::-1] * np.sqrt(blocks)
     counts = (expected >= statistics[:, None]).sum(axis=1)
@@ -45,7 +50,7 @@ def test_every_variable_can_be_a_record_and_an_equal_draw_counts():
     weights = np.arange(500, 0, -1, dtype=np.float32)[:, None]
     values = weights * all_multipliers(0, 64, 1).T
     expected = np.maximum.accumulate(values[::-1])[::-1]
-    maxima = draw_maxima(weights, 64, 0, Resources())
+    maxima = bootstrap_maxima(weights, 64, 0, Resources())
     assert np.array_equal([maxima.over_tail(j) for j in range(500)], expected)
     assert (maxima.count_reaching(expected.max(axis=1).astype(float)) == 1).all()
 
@@ -68,10 +73,11 @@ def test_selection_equals_a_literal_loop(method, stepdown, n, q):
     assert result.block_size == q
     assert result.statistic == pytest.approx(max(statistics))
     assert result.critical_value == pytest.approx(np.sort(draws.max(axis=0))[-25], rel=1e-5)
+    selection = result._details.selection
     for row in rows(result):
         assert row["value"] == pytest.approx(naive.xi(x, ys[int(row["name"])]))
-        assert row["rejected"] == (row["value"] > result._details.selection.last_cutoff)
-        assert (row["step"] == 1) == (row["value"] > result._details.selection.first_cutoff)
+        assert row["rejected"] == (row["value"] > selection.last_cutoff)
+        assert (row["step"] == 1) == (row["value"] > selection.first_cutoff)
     for alpha in (0.002, 0.01, 0.05, 0.3, 0.9):
         selected = {int(row["name"]) for row in rows(result) if row["p_adjusted"] <= alpha}
         assert selected == set(naive.step_of_each(statistics, draws, alpha, stepdown))
@@ -88,9 +94,13 @@ def test_threads_change_nothing_and_the_seed_does():
 
 
 def test_bmb2_gives_no_weight_to_equal_blocks():
-    _, weights = xi_and_weights(np.array([[0, 1, 3, 4, 2]], np.int32), "bmb1", 1)
+    _, weights = xi_and_weights(
+        np.array([[0, 1, 3, 4, 2]], np.int32), Studentising.BY_NULL_VARIANCE, 1
+    )
     assert weights[0, 0] == weights[0, 1] != 0
-    assert not xi_and_weights(np.array([[0, 1, 3, 4, 2]], np.int32), "bmb2", 1)[1].any()
+    assert not xi_and_weights(
+        np.array([[0, 1, 3, 4, 2]], np.int32), Studentising.BY_BLOCKS, 1
+    ).weights.any()
 
 
 def test_a_long_monotone_variable_has_the_largest_xi():

@@ -5,14 +5,8 @@ import pytest
 from scipy import stats
 
 from rankindep_cli._runtime.wording import RankindepError
-from tests.analysis.screening import naive, support
-from tests.analysis.screening.support import rejected, rhythms, rows
-
-
-@pytest.fixture(scope="module")
-def screen(tmp_path_factory):
-    cache_dir = tmp_path_factory.mktemp("tails")
-    return lambda x, ys, **options: support.screen(x, ys, cache_dir=cache_dir, **options)
+from tests.analysis.screening import naive
+from tests.analysis.screening.support import rejected, rhythms, rows, screen
 
 
 def trends(n, p):
@@ -21,7 +15,7 @@ def trends(n, p):
     return x, np.linspace(-2, 2, p)[:, None] * x + rng.normal(size=(p, n))
 
 
-def test_tau_is_kendalls_exact_two_sided_test(screen):
+def test_tau_is_kendalls_exact_two_sided_test():
     x, ys = trends(20, 100)
     result = screen(x, ys, method="tau")
     for row in rows(result):
@@ -35,7 +29,7 @@ def test_tau_is_kendalls_exact_two_sided_test(screen):
 
 
 @pytest.mark.parametrize("method", ["tau", "rho", "d", "r", "tau-star", "xi"])
-def test_p_values_are_exact_over_all_permutations(screen, method):
+def test_p_values_are_exact_over_all_permutations(method):
     result = screen(range(6), list(permutations(range(6))), method=method)
     p_values = np.array([row["p_unadjusted"] for row in rows(result)])
     assert p_values == pytest.approx([np.mean(p_values <= p) for p in p_values])
@@ -45,7 +39,7 @@ def test_p_values_are_exact_over_all_permutations(screen, method):
 
 
 @pytest.mark.parametrize("options", [{}, {"stepdown": True}, {"control": "fdr"}])
-def test_the_cutoff_separates_the_rejected(screen, options):
+def test_the_cutoff_separates_the_rejected(options):
     result = screen(*trends(20, 400), method="tau", **options)
     details = result._details
     for row in rows(result):
@@ -55,7 +49,7 @@ def test_the_cutoff_separates_the_rejected(screen, options):
     assert 0 < result.n_rejected < 400
 
 
-def test_each_looser_control_keeps_what_the_stricter_found(screen):
+def test_each_looser_control_keeps_what_the_stricter_found():
     single, stepped, fdr = (
         set(rejected(screen(*trends(40, 400), method="tau", **options)))
         for options in ({}, {"stepdown": True}, {"control": "fdr"})
@@ -63,16 +57,16 @@ def test_each_looser_control_keeps_what_the_stricter_found(screen):
     assert single < stepped < fdr
 
 
-def test_fdr_with_a_bootstrap_method_is_the_xi_method(screen):
+def test_fdr_with_a_bootstrap_method_is_the_xi_method():
     x, ys = rhythms(9, 5)
     result = screen(x, ys, control="fdr")
     assert rows(result) == rows(screen(x, ys, method="xi", control="fdr"))
-    assert result.method == "xi" and "as with --method xi" in result.notes[0]
+    assert result.method == "xi" and "as with method='xi'" in result.notes[0]
     for row in rows(result):
         assert row["value"] == pytest.approx(naive.xi(x, ys[int(row["name"])]))
 
 
-def test_a_p_value_past_the_tail_is_a_positive_bound(screen):
+def test_a_p_value_past_the_tail_is_a_positive_bound():
     ys = [np.arange(400), np.random.default_rng(0).random(400)]
     result = screen(range(400), ys, method="tau", stepdown=True)
     assert result.p_is_bound and result.p_value == pytest.approx(result.p * 1e-14, abs=0)
@@ -80,7 +74,7 @@ def test_a_p_value_past_the_tail_is_a_positive_bound(screen):
 
 
 @pytest.mark.slow
-def test_family_wise_error_on_sparse_counts_with_a_tied_sorted_x(screen):
+def test_family_wise_error_on_sparse_counts_with_a_tied_sorted_x():
     rng = np.random.default_rng(0)
     x = np.arange(40) // 10
     errors = sum(
@@ -92,6 +86,6 @@ def test_family_wise_error_on_sparse_counts_with_a_tied_sorted_x(screen):
     assert 7 <= errors <= 33
 
 
-def test_too_few_rows_for_the_coefficient(screen):
+def test_too_few_rows_for_the_coefficient():
     with pytest.raises(RankindepError, match="r needs at least 6 observations"):
         screen(*trends(5, 3), method="r")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._analysis import plan
+from rankindep_cli._analysis.planning import rules
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from tests import naive
 from tests.support import index, margin, noise
@@ -18,7 +18,9 @@ def test_p_values_equal_a_literal_westfall_and_young(method, stepdown):
     def strengths(x):
         if method == "xi":
             return np.array([naive.xi(x, y) for y in ys.T])
-        own = ri.screen(x, ys, method=method, ties="keep", control="fdr")._details.selection
+        own = ri.screen(
+            x, ys, method=method, ties="keep", control="fdr"
+        )._details.selection.observed
         return own.strengths[own.order.argsort()]
 
     observed = strengths(x)
@@ -59,7 +61,7 @@ def test_kept_ties_find_more_between_two_groups():
 
 
 def test_where_shuffles_are_too_dear_each_variables_own_law_decides(monkeypatch):
-    monkeypatch.setattr(plan, "BUDGET", 0)
+    monkeypatch.setattr(rules, "BUDGET", 0)
     x = np.arange(30) % 2
     result = ri.screen(x, (noise(30, 3) + 2 * x[:, None]).round())
     assert result.p_source == "pair-tail"

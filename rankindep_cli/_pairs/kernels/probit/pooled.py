@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks, Singles
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks, Singles
 from ..jit import helper, kernel, unsigned
 from ..vectors import WORDS, aligned_zeros, load, padded, store
 
@@ -33,7 +33,7 @@ class Pool(NamedTuple):
     width: int
 
 
-def corrections(pool: Pool, xs: Ranks, ys: Ranks, of_x: Singles, of_y: Singles) -> Floats:
+def corrections(pool: Pool, xs: Indices, ys: Indices, of_x: Singles, of_y: Singles) -> Floats:
     """Return `[x, y]`, padded: Σ (a less a at level 0) b, where a is x's score and b is y's.
 
     The sum is rounded to float64 in the order of the rows, at any n.

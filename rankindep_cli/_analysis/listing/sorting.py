@@ -42,7 +42,8 @@ class Sorter:
             self._spill()
         if not self._runs:
             self._held = [_in_order(self._held)[: self._top or None]]
-        for records in self._merged() if self._runs else self._held:
+        in_order = self._merged() if self._runs else self._held
+        for records in in_order:
             for first in range(0, max(1, len(records)), _BATCH):
                 yield records[first : first + _BATCH]
 
@@ -62,7 +63,8 @@ class Sorter:
                 "TMPDIR to a folder with room, or list fewer pairs."
             ) from error
         self._runs.append(range(start, start + self._count))
-        self._held, self._count = [], 0
+        self._held = []
+        self._count = 0
 
     def _merged(self) -> Iterator[Records]:
         """Read a block of each run, and give out what no unread record can come before."""

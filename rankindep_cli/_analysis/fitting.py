@@ -1,0 +1,207 @@
+"""A sample's fit to its covariates, or that of coarse series to their own past."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from rankindep_cli._data.ranking import codes_of, mid_ranks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Lazy, Sparse, stacked
+from rankindep_cli._data.strata import crossed
+from rankindep_cli._design.basis import basis_of
+from rankindep_cli._laws.probit.leaks import leaks_of
+from rankindep_cli._laws.probit.model import Residuals, Terms, mean_of
+from rankindep_cli._measures.bends import Contrast
+from rankindep_cli._measures.residuals import Fitted, Leaks
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, coefficient
+from rankindep_cli._pairs.sparse import lazy_codes
+from rankindep_cli._runtime.arrays import Indices, Mask, Ranks
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Caution, listed
+from .planning.facts import Needs
+
+SIZES = 100  # The sizes of sparse counts are rounded to so many values,
+ROWS_A_SIZE = 30  # if that leaves so many rows to each.
+_SLIGHT = 0.15  # The shift of a z that D and xi can bear.
+_STEEPEST = 4  # The most that a variable's fitted slope on the standardised sizes counts for.
+
+
+@dataclass(frozen=True, eq=False)
+class Fitting:
+    """The fit of a sample's variables, and then of its x or of each of x's groups.
+
+    Attributes:
+        sample: With covariates it has the residuals, for shapes, plots, and xi and D in omnibus.
+        for_ranks: The sample that the coefficients of plain ranks take.
+        fitted: What the measures need of the `model`.
+    """
+
+    sample: Sample
+    for_ranks: Sample
+    model: Residuals
+    fitted: Fitted
+
+    @property
+    def has_past(self) -> Mask:
+        """Which series were fitted to their own past."""
+        return np.asarray(self.model.fit.basis.any(axis=(1, 2)))
+
+    def is_coarse(self, by_ranks: Mask) -> Mask:
+        """Tell which variables xi and D do not suit, given those with many ties or gaps."""
+        if not self.sample.covariates:
+            return by_ranks | self.has_past
+        is_coarse = self.model.is_coarse
+        if self.fitted.leaks is not None:  # They cannot allow for a leak.
+            shares = _shares_of_sizes(self.model, self.fitted.leaks)
+            is_coarse = is_coarse | (shares > _SLIGHT / self.sample.n**0.5)
+        return is_coarse[: len(by_ranks)]
+
+
+def fit(sample: Sample, needs: Needs, seed: int, resources: Resources) -> Fitting:
+    """Fit each variable on its own. Sparse ones are fitted to classes of rows."""
+    classes = None
+    if isinstance(sample.values, Sparse):
+        sample, classes = _in_classes(sample)
+    codes = _codes(sample, needs.compares_groups)
+    if classes is None:
+        codes = codes[:]
+    model = Residuals.of(codes, _terms(sample, len(codes)), sample.bounds, resources, classes)
+    if not sample.covariates:
+        return Fitting(sample, sample, model, Fitted(model.fit))
+
+    if classes is None:
+        residuals = replace(sample, values=model.errors(0)[: len(sample.names)])
+        fitting = Fitting(residuals, residuals, model, Fitted(model.fit))
+    else:
+        residuals = replace(sample, values=Lazy(model.some_errors, sample.values.shape))  # type: ignore[arg-type]
+        fitting = Fitting(residuals, sample, model, Fitted(model.fit, model.pool))
+    plain = sorted(name for name in needs.with_bends if not coefficient(name).own_law)
+    if plain:
+        fitting = _with_drawn_residuals(fitting, plain, seed)
+    if sample.scaling:
+        fitting = _with_leaks(fitting, has_bends=bool(needs.on_fine))
+    return fitting
+
+
+def _in_classes(sample: Sample) -> tuple[Sample, Indices]:
+    """Round the rows' sizes, by far less than their error, and number the classes of equal rows."""
+    [sizes] = sample.covariates
+    scores = ndtri(mid_ranks(sizes.values))
+    steps = ((scores - scores.min()) / np.ptp(scores) * (SIZES - 1)).round().astype(int)
+    means = np.bincount(steps, sizes.values) / np.maximum(np.bincount(steps), 1)
+    rounded = replace(sizes, values=means[steps])
+    return replace(sample, covariates=(rounded,)), crossed(sample.group_of_rows, steps)
+
+
+def _codes(sample: Sample, compares_groups: bool) -> Ranks:
+    """Return the codes of the variables, and then those of any x, or of each of its groups."""
+    values = sample.values
+    if sample.pasts is not None:  # A coarse series is fitted as it stands, not by its innovations.
+        has_past = np.asarray(sample.pasts[:, 1:].any(axis=(1, 2)))
+        values = np.where(has_past[:, None], sample.pasts[:, 0], values)
+    codes = lazy_codes(values, np.array([0, sample.n]))
+    if sample.x is None:
+        return codes
+    x = sample.x.values
+    of_x = x == np.unique(x)[:, None] if compares_groups else x[None]
+    return stacked(codes, codes_of(of_x.astype(float)))
+
+
+def _terms(sample: Sample, count: int) -> Terms:
+    """Return what so many variables are fitted to: the sample's, and then those of its x."""
+    whole = basis_of(sample, sample.covariates)
+    p = len(sample.names)
+    counts = np.tile(whole.least, (count, 1))
+    if sample.pasts is not None:  # Each series has its own terms too. The first serves its spread.
+        own = np.pad(sample.pasts[:, 1:], ((0, count - p), (0, 0), (0, 0)))
+        shared = np.broadcast_to(whole.terms, (count, *whole.terms.shape))
+        spread = whole.least[1]
+        terms = np.hstack([own[:, :1], shared[:, :spread], own[:, 1:], shared[:, spread:]])
+        bases = np.arange(count).repeat(2).reshape(count, 2)
+        return Terms(terms, bases, counts + np.array([own.shape[1], 1]), whole.price)
+    if not sample.scaling:
+        return Terms(np.array([whole.terms]), np.zeros((count, 2), np.int64), counts, whole.price)
+
+    # A second basis lacks the sizes, for the levels and spreads that need no fit to them.
+    without_sizes = basis_of(sample, sample.covariates[:-1])
+    terms = np.array([whole.terms, np.zeros_like(whole.terms)])
+    terms[1, : len(without_sizes.terms)] = without_sizes.terms[: len(whole.terms)]
+    is_free = np.tile([True, False], (count, 1))
+    is_free[:p] = sample.scaling.is_free.T[sample.places]
+    counts = np.where(is_free, without_sizes.least, counts)
+    return Terms(terms, is_free.astype(np.int64), counts, whole.price)
+
+
+def _with_drawn_residuals(fitting: Fitting, plain: list[str], seed: int) -> Fitting:
+    """Give these coefficients of plain ranks residuals that are independent, by adding noise."""
+    sample = fitting.sample
+    p = len(sample.names)
+    # Xi is of y along x as it stands: reordering x would mix up the times of a rhythm.
+    is_symmetric = any(coefficient(name).symmetric for name in plain)
+    errors = fitting.model.errors(seed, are_free=is_symmetric)
+    if sample.scaling and is_symmetric:  # Draw back what the sizes took from their variables.
+        shared = np.random.default_rng([seed, 1]).normal(0, sample.scaling.error**0.5, sample.n)
+        errors[:p] += sample.scaling.slopes[sample.places, None] * shared
+    for_ranks = replace(sample, values=errors[:p])
+    if sample.x and is_symmetric:
+        for_ranks = replace(for_ranks, x=replace(sample.x, values=errors[p]))
+    if is_symmetric or fitting.model.is_tied[:p].any():
+        sample = sample.with_notes(
+            f"For {listed([CHEAP_SUMS.get(name, name) for name in plain])}, the adjustment adds "
+            f"random noise, so results vary with {option('seed')}. Omnibus, tau and rho need none."
+        )
+    return replace(fitting, sample=sample, for_ranks=for_ranks)
+
+
+def _with_leaks(fitting: Fitting, *, has_bends: bool) -> Fitting:
+    """Allow for the error of the sizes. Bends cannot, so they go if it would shift them."""
+    leaks = _leaks(fitting.sample, fitting.model)
+    fitting = replace(fitting, fitted=replace(fitting.fitted, leaks=leaks))
+    if not (has_bends and _would_shift_bends(fitting.model, leaks)):
+        return fitting
+    model = fitting.model
+    model.fit.scores[Contrast.BEND] = 0
+    model.fit.variances[Contrast.BEND] = 0
+    model.is_coarse[:] = True
+    caution = Caution(
+        "For so many rows, the sizes rest on few variables. Only rising and falling "
+        "relations were looked for, and a weak one between large variables can be false."
+    )
+    return replace(fitting, sample=fitting.sample.with_notes(caution))
+
+
+def _leaks(sample: Sample, model: Residuals) -> Leaks:
+    """Only the first table's variables gave the sizes, so the others have no leak."""
+    assert sample.scaling is not None
+    fit = model.fit
+    first = sample.first
+    sizes = sample.covariates[-1].values
+    centred = (sizes - sizes.mean())[model.examples]
+    fitted_slopes = mean_of(fit.means * centred, fit.counts) / sizes.std() ** 2
+    fitted_slopes = fitted_slopes.clip(0, _STEEPEST / sizes.std())
+    places = sample.places[:first]
+    is_known = sample.scaling.is_free[0, places] & (sample.scaling.slopes[places] > 0)
+    slopes = np.where(is_known, sample.scaling.slopes[places], fitted_slopes[:first])
+
+    scores = model.by_row(fit.scores[Contrast.TREND], first)
+    variances = model.by_row(fit.variances[Contrast.TREND], first)
+    u, h, k = leaks_of(slopes, scores, variances, sample.scaling.error)
+    others = 0, len(fit.levels) - first
+    return Leaks(np.pad(u, others), np.pad(h, others), np.pad(k, others, constant_values=1))
+
+
+def _shares_of_sizes(model: Residuals, leaks: Leaks) -> np.ndarray:
+    """Return each variable's share of all that is known of the sizes."""
+    information = leaks.u**2 * mean_of(model.fit.variances[Contrast.TREND], model.fit.counts)
+    return np.asarray(information / (information.sum() or 1))
+
+
+def _would_shift_bends(model: Residuals, leaks: Leaks) -> bool:
+    """A bend's z is shifted by √n times a typical share, or its square if the sizes are linear."""
+    shares = _shares_of_sizes(model, leaks)
+    typical = shares @ shares
+    tied = shares @ model.is_tied
+    n = model.codes.shape[1]
+    return bool(typical * max(typical, tied * _SLIGHT) * n**0.5 > _SLIGHT)

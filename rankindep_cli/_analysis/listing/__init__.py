@@ -1,0 +1,1 @@
+"""The list of rejected pairs, which `test`, `compare` and `network` share."""

@@ -1,0 +1,189 @@
+"""The pairs that one rule rejects, strongest first, with their p-values."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from rankindep_cli._control.pair_rules import PairRule, pair_rules
+from rankindep_cli._laws.tails.steps import Tails
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._measures.sieve import Hits, Sieve
+from rankindep_cli._nulls.laws import FromOnePair, Law
+from rankindep_cli._pairs.kernels.describing.partners import Partners
+from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.resources import Resources
+from ..arrow_tables import Column
+from ..description.grouping import z_squared
+from ..methods import METHODS
+from ..options import Options
+from ..planning.own_p import TAU_METHOD
+from ..problem import Problem
+from .sorting import Records, Sorter
+
+Sink = Callable[[pa.Table], None]
+
+_RECORD = np.dtype(
+    [
+        # p_adjusted - 1j * strength, since NumPy orders complex numbers by their real part first.
+        ("key", "c16"),
+        ("value", "f8"),
+        ("a", "i4"),
+        ("b", "i4"),
+        ("part", "i1"),  # The place among `Listing.coefficients` of the one that counts.
+        (
+            "is_trend",
+            "?",
+        ),  # The trend is so far ahead that noisy residuals need not give the shape.
+    ]
+)
+_FAR_AHEAD = 4  # Times every other coefficient's squared z-score.
+
+
+class Listing:
+    """A scan's collector of the pairs that a rule rejects. Close it to free its temporary file.
+
+    Attributes:
+        count: The number of rejected pairs.
+        partners: Each variable's partners among them all.
+    """
+
+    def __init__(self, rule: PairRule, problem: Problem, tail: Tails, top: int) -> None:
+        """Keep the `top` strongest pairs, or with 0 all of them."""
+        self.coefficients = list(rule.floors)
+        self.count = 0
+        self.partners = Partners.none(len(problem.sample.names))
+        scales = {name: z_squared(name, problem.shape) for name in self.coefficients}
+        self.search = Sieve(rule.floors, scales, top)
+        self._rule = rule
+        self._sample = problem.sample
+        self._tail = tail
+        self._names = pa.array(problem.sample.names)
+        self._sorter = Sorter(_RECORD, top)
+        self._strongest: list[Floats] = []
+
+    def add(self, found: Hits) -> None:
+        self.count += found.count
+        self.partners.add(found.variables, found.partners)
+        if len(found.a):
+            self._sorter.add(self._records(found))
+        if len(found.a) and self.search.top:
+            self._raise_bars(found.strengths)
+
+    def batches(self) -> Iterator[Records]:
+        """Yield the pairs in order, in at least one batch. It can be called again."""
+        return self._sorter.batches()
+
+    def close(self) -> None:
+        self._sorter.close()
+
+    def names(self, records: Records) -> dict[str, Column]:
+        """Return the columns of a table that name these pairs."""
+        return {"a": self._names.take(records["a"]), "b": self._names.take(records["b"])}
+
+    def p_values(self, records: Records) -> dict[str, Column]:
+        """Return the columns of a table that have these pairs' p-values."""
+        p_unadjusted = np.empty(len(records))
+        is_bound = np.empty(len(records), bool)
+        unadjusted_is_bound = np.empty(len(records), bool)
+        for part in np.unique(records["part"]):
+            name = self.coefficients[part]
+            is_mine = records["part"] == part
+            strengths = -records["key"].imag[is_mine]
+            is_bound[is_mine] = self._rule.is_bound(name, strengths)
+            p_unadjusted[is_mine] = self._tail(name).p(strengths)
+            unadjusted_is_bound[is_mine] = self._tail(name).is_bound(strengths)
+        return {
+            "p_adjusted": records["key"].real,
+            "p_unadjusted": p_unadjusted,
+            "p_is_bound": is_bound,
+            "p_unadjusted_is_bound": unadjusted_is_bound,
+        }
+
+    def _records(self, hits: Hits) -> Records:
+        """List each pair once, under the coefficient that gives it the least p-value."""
+        keys = np.empty(hits.strengths.shape, complex)
+        for k, name in enumerate(self.coefficients):
+            keys[k] = self._rule.adjusted_p(name, hits.strengths[k]) - 1j * hits.strengths[k]
+        part = keys.argmin(axis=0)
+        best = part, np.arange(len(part))
+        # An asymmetric coefficient is of b on a, unless a must stay the first table's.
+        is_turned = hits.is_turned[best] & (self._sample.split is None)
+
+        records = np.empty(len(part), _RECORD)
+        records["key"] = keys[best]
+        records["value"] = hits.values[best]
+        records["a"] = np.where(is_turned, hits.b, hits.a)
+        records["b"] = np.where(is_turned, hits.a, hits.b)
+        records["part"] = part
+        records["is_trend"] = self._is_trend_far_ahead(hits) if self._sample.covariates else False
+        return records
+
+    def _is_trend_far_ahead(self, hits: Hits) -> Mask:
+        """The first coefficient is the trend's."""
+        factors = np.array([scale[0] for scale in self.search.scales.values()])
+        squares = hits.strengths**2 * factors[:, None]
+        return (squares[0] >= _FAR_AHEAD * squares[1:]).all(axis=0)
+
+    def _raise_bars(self, strengths: Floats) -> None:
+        """Tell the sieve the strength that `top` pairs have reached by each coefficient."""
+        top = self.search.top
+        self._strongest.append(strengths)
+        if sum(each.shape[1] for each in self._strongest) >= 2 * top:
+            kept = np.sort(np.hstack(self._strongest), axis=1)[:, -top:]
+            self._strongest = [kept]
+            self.search.bars.update(zip(self.coefficients, kept[:, 0].tolist(), strict=True))
+
+
+class Listings(NamedTuple):
+    """An empty listing for each law, and the scan that is to fill them."""
+
+    by_law: dict[Law, Listing]
+    scan: Scan
+
+
+def listings_for(
+    laws: Sequence[Law],
+    tail: Tails,
+    problem: Problem,
+    options: Options,
+    resources: Resources,
+    top: int,
+) -> Listings:
+    rate = options.error_rate
+    is_by_formula = all(isinstance(law, FromOnePair) for law in laws)
+    scan = problem.with_coarse_last(skips_hopeless=is_by_formula and not rate.is_fdr)
+    if rate.is_fdr:
+        scan = scan.down_to(rate.alpha)
+    rules = pair_rules(laws, tail, scan, rate, resources)
+    by_law = {law: Listing(rule, problem, tail, top) for law, rule in zip(laws, rules, strict=True)}
+    return Listings(by_law, scan)
+
+
+class TauListing(NamedTuple):
+    listing: Listing
+    scan: Scan
+    law: Law
+
+
+def tau_listing(problem: Problem, options: Options, resources: Resources, top: int) -> TauListing:
+    """Return an empty listing for the largest tau, by the formula."""
+    law = FromOnePair(METHODS[TAU_METHOD], problem.shape, problem.tail)
+    listings = listings_for([law], problem.tail, problem, options, resources, top)
+    return TauListing(listings.by_law[law], listings.scan, law)
+
+
+def deliver(tables: Iterable[pa.Table], top: int, sinks: Sequence[Sink]) -> pa.Table:
+    """Send every pair to the sinks, and return the `top` strongest, or with 0 all."""
+    kept = []
+    count = 0
+    for table in tables:
+        for sink in sinks:
+            sink(table)
+        if not top:
+            kept.append(table)
+        elif count < top:
+            kept.append(table.slice(0, top - count))
+        count += len(table)
+    return pa.concat_tables(kept)

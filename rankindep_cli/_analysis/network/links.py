@@ -1,0 +1,94 @@
+"""From the pairs that could be direct links to those that are."""
+
+from collections import defaultdict
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from rankindep_cli._control.corrections import ErrorRate
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._laws.strength import Estimator
+from rankindep_cli._laws.tails.steps import DEPTH
+from rankindep_cli._measures.scan import Scored
+from rankindep_cli._measures.sieve import strengths_at
+from rankindep_cli._runtime.arrays import Floats, Indices
+from .partials import Neighbours, NormalScores
+
+Tested = NDArray[np.void]
+
+# The partial correlation of a and b, its p-value, and the rows that it rests on.
+_TESTED = np.dtype([("a", "i8"), ("b", "i8"), ("value", "f8"), ("p", "f8"), ("n", "i8")])
+_AGREEING = 0.9  # The share of the level for partial correlations with the sign of their tau.
+
+
+class Links(NamedTuple):
+    """The direct links, clearest first."""
+
+    tested: Tested
+    taus: Floats
+    p_adjusted: Floats
+
+
+class Candidates:
+    """A scan's collector of the related pairs among those of neighbours, or of copies."""
+
+    def __init__(self, neighbours: Neighbours, originals: Indices, floor: float) -> None:
+        """A pair is related if the strength of its tau reaches the `floor`."""
+        pairs = [(j, k) for j, chosen in neighbours.items() for k in chosen]
+        pairs += enumerate(originals.tolist())
+        a, b = np.array(pairs).T
+        p = len(originals)
+        one_way = csr_array((np.ones(len(a), bool), (a, b)), (p, p))
+        self.search = partial(_related_in_tile, one_way + one_way.T, floor)
+        self._found = [np.empty((0, 2), np.intp)]
+
+    def add(self, found: Indices) -> None:
+        self._found.append(found)
+
+    def related(self) -> Indices:
+        """Return `[pair, 2]`, in order, with the earlier variable first."""
+        return np.unique(np.sort(np.vstack(self._found)), axis=0)
+
+
+def _related_in_tile(is_candidate: csr_array, floor: float, scored: Scored) -> Indices:
+    tile = scored.tile
+    xs = tile.xs.variables
+    ys = tile.ys.variables
+    j, i = is_candidate[ys][:, xs].nonzero()
+    is_related = (j < tile.widths[i]) & (strengths_at(scored, "tau", i, j) >= floor)
+    return np.column_stack([xs[i], ys[j]])[is_related]
+
+
+def partials_of(ends: Indices, neighbours: Neighbours, scores: NormalScores) -> Tested:
+    """Test each pair given the neighbours of both. The copies of a variable share its links."""
+    copies = defaultdict(list)
+    for j, original in enumerate(scores.originals.tolist()):
+        copies[original].append(j)
+    signs = np.sign(np.einsum("ij,ij->i", scores.units, scores.units[scores.originals]))
+    tested = []
+    for a, b in ends.tolist():
+        if b not in neighbours:  # It is a copy of a.
+            tested.append((a, b, *scores.partial(a, b, set())))
+            continue
+        found = scores.partial(a, b, neighbours[a] | neighbours[b])
+        for j, k in product(copies[a], copies[b]):
+            value = found.value * signs[j] * signs[k]
+            tested.append((min(j, k), max(j, k), value, found.p, found.rows))
+    records = np.array(tested, _TESTED)
+    records["p"] = np.maximum(records["p"], DEPTH)
+    return records
+
+
+def direct_links(tested: Tested, sample: Sample, rate: ErrorRate, pairs: int) -> Links:
+    """Judge the tested pairs among so many. One that was not tested has a p-value of 1."""
+    taus = Estimator(sample.values, sample.bounds)(tested["a"], tested["b"]).value
+    shares = np.where(taus * tested["value"] > 0, _AGREEING, 1 - _AGREEING)
+    weighted = tested["p"] / (2 * shares)  # Each sign has half of a two-sided p-value.
+    order = np.lexsort((-np.abs(tested["value"]), weighted))
+    adjusted = np.maximum(rate.correct(weighted[order], pairs).p_adjusted, tested["p"][order])
+    is_link = adjusted <= rate.alpha
+    return Links(tested[order[is_link]], taus[order[is_link]], adjusted[is_link])

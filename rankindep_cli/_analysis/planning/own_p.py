@@ -1,0 +1,63 @@
+"""The plans that need only each pair's own p-value: `corr`, `network`, and the size of tau."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rankindep_cli._pairs.coefficients import coefficient
+from ..options import Options
+from ..plan import Plan, Treatment
+from . import rules
+from .facts import Facts, Needs
+
+TAU_METHOD = "hcl-tau"
+
+
+def matrix_needs(name: str, options: Options) -> Needs:
+    """A coefficient without its own law still needs codes, to tell where a pair is constant."""
+    return replace(
+        Needs.of([name], options),
+        keeps_ties=options.ties != "random" or not coefficient(name).own_law,
+        keeps_gaps=options.missing != "random",
+        keeps_constants=True,
+    )
+
+
+def plan_matrix(facts: Facts, name: str, options: Options) -> Plan:
+    """A matrix shows values with their ties and gaps kept, even where its p-values need not."""
+    needs = matrix_needs(name, options)
+    kind = coefficient(name)
+    if kind.own_law:
+        treatment = rules.choose_treatment(facts, needs, options)
+        if not treatment.by_own_laws:
+            treatment = replace(treatment, keeps_ties=needs.keeps_ties, keeps_gaps=needs.keeps_gaps)
+    else:
+        keeps_ties = kind.keeps_ties and options.ties != "random" and not facts.has_groups
+        reason = "Each pair is ranked in the rows that it uses."
+        treatment = Treatment(reason, keeps_ties, needs.keeps_gaps)
+    return facts.plan(treatment, {name: rules.OWN_P_VALUES})
+
+
+def network_needs(options: Options) -> Needs:
+    return Needs.of(["tau"], options)
+
+
+def plan_network(facts: Facts, options: Options) -> Plan:
+    treatment = rules.choose_treatment(facts, network_needs(options), options)
+    return facts.plan(treatment, {TAU_METHOD: rules.OWN_P_VALUES})
+
+
+def strength_needs(options: Options) -> Needs:
+    return replace(Needs.of(["tau"], options), fits_pasts=False)
+
+
+def plan_strength(groups: Sequence[Facts], options: Options) -> Plan:
+    """Plan the test of a tau's size in one group of rows, or of its difference between two."""
+    needs = strength_needs(options)
+    reason = "Each pair's tau-b has its own variance, by the jackknife."
+    treatment = Treatment(reason, needs.keeps_ties, needs.keeps_gaps, by_own_laws=True)
+    facts = replace(
+        groups[0],
+        has_ties=any(group.has_ties for group in groups),
+        has_gaps=any(group.has_gaps for group in groups),
+    )
+    return facts.plan(treatment, {TAU_METHOD: rules.OWN_P_VALUES})

@@ -1,0 +1,119 @@
+"""The plan of `screen`, and the method that suits its x."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.ranking import chunks, rank
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError
+from ..plan import Null, Plan, Source, Treatment
+from ..screening.options import SCREEN_DRAWS, ScreenOptions
+from . import rules
+from .facts import Facts, Needs
+
+
+class Choice(NamedTuple):
+    """The options with their method settled, and what the reader should know of that."""
+
+    options: ScreenOptions
+    notes: tuple[str, ...] = ()
+
+
+def method_for_x(x: Predictor, options: ScreenOptions) -> Choice:
+    """Settle the method by the kind of x, or refuse one that does not suit it."""
+    levels = len(np.unique(x.values[~np.isnan(x.values)]))
+    is_unordered = bool(x.levels) and levels > 2 and not x.is_ordered
+    if is_unordered and (options.method not in ("auto", "kruskal") or options.block_size):
+        is_named = options.method != "auto"
+        asked = option("method", options.method) if is_named else option("block_size")
+        raise RankindepError(
+            f"{asked} needs x in order, and the {levels:,} labels of {x.name!r} have none. Leave "
+            "it out to compare them as groups, or code the labels as numbers."
+        )
+    if options.method == "kruskal" and not x.is_grouping:
+        raise RankindepError(
+            f"kruskal compares groups, and most rows have a value of x ({x.name!r}) to themselves. "
+            f"Leave out {option('method')}."
+        )
+
+    def choose(method: str, *notes: str) -> Choice:
+        chosen = replace(options, method=method)
+        chosen.check()
+        return Choice(chosen, notes)
+
+    if options.method != "auto":
+        return Choice(options)
+    wants_bootstrap = options.block_size or (options.ties == "random" and not is_unordered)
+    if wants_bootstrap or not x.is_grouping:
+        return choose("bmb1")
+    if levels <= 2:
+        return choose("rho")
+    if x.is_ordered:
+        other = f"{option('method', 'kruskal')} finds any difference."
+        return choose("rho", f"x is in order, so the test is for a trend. {other}")
+    if x.levels:
+        return choose("kruskal")
+    return choose(
+        "kruskal",
+        f"x has replicates at {levels:,} values, which were compared as groups. For a steady rise "
+        f"or fall along x, {option('method', 'rho')} finds more.",
+    )
+
+
+def without_noise(choice: Choice, sample: Sample) -> Choice:
+    """Replace a default xi, if it could allow for the covariates only by drawing at random."""
+    if not (choice.options.coefficient == "xi" and sample.covariates):
+        return choice
+    for part in chunks(sample.values):
+        ranked = rank(sample.values[part], 0)
+        if ranked.is_coarse.any() or ranked.gap_shares.any():
+            note = "With ties or gaps to adjust, the default is omnibus, which adds no noise."
+            return Choice(replace(choice.options, method="omnibus"), (*choice.notes, note))
+    return choice
+
+
+def needs_of(options: ScreenOptions) -> Needs:
+    return replace(
+        Needs.of([options.coefficient], options),
+        keeps_ties=options.keeps_ties,
+        takes_sparse=rules.allows_own_laws(options),
+        takes_pooled=not options.draws,
+    )
+
+
+def plan_screen(facts: Facts, options: ScreenOptions) -> Plan:
+    if options.keeps_ties_by_rule and not facts.has_groups:
+        reason = f"Ties in y are kept, as {option('ties', 'keep')} asks."
+        treatment = Treatment(reason, keeps_ties=True)
+    else:
+        treatment = rules.choose_treatment(facts, needs_of(options), options)
+    return facts.plan(treatment, {options.method: _null(facts, options, treatment)})
+
+
+def _null(facts: Facts, options: ScreenOptions, treatment: Treatment) -> Null:
+    """The first rule that fits decides."""
+    if options.uses_bootstrap:
+        return Null(Source.BOOTSTRAP, "The method is a bootstrap.", options.draws or SCREEN_DRAWS)
+    if options.control == "fdr":
+        return rules.OWN_P_VALUES
+    if options.draws:
+        return Null(Source.PERMUTATION, "Draws were asked for.", options.draws)
+    if treatment.keeps_ties and not treatment.by_own_laws:
+        return Null(Source.PERMUTATION, "No formula holds with these ties kept.", SCREEN_DRAWS)
+    if not treatment.by_own_laws and options.ties != "keep":
+        return Null(Source.FORMULA, "On plain ranks one law serves every variable.")
+    if treatment.by_own_laws and facts.has_covariates:
+        return Null(Source.FORMULA, rules.COVARIATES)
+    if not rules.resolves(SCREEN_DRAWS, options.alpha):
+        return Null(Source.FORMULA, rules.too_few_draws(SCREEN_DRAWS, options.alpha))
+
+    prices = replace(facts.prices, by_own_laws=treatment.by_own_laws)
+    price = prices.shuffle([options.coefficient], facts.pairs)
+    draws = rules.most_affordable(rules.ladder(SCREEN_DRAWS, options.alpha), price, rules.BUDGET)
+    if draws:
+        return rules.by_draws(Source.PERMUTATION, draws)
+    return Null(Source.FORMULA, "Enough draws would take too long.")

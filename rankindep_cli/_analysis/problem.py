@@ -1,0 +1,173 @@
+"""The `Problem`: a surveyed sample and its plan, set up as a scan of its pairs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rankindep_cli._data.ranking import chunks, counts_of
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._laws.tails.steps import Tail
+from rankindep_cli._laws.ties.counting import log_factorials
+from rankindep_cli._measures.bends import Contrast
+from rankindep_cli._measures.measure import Measure
+from rankindep_cli._measures.scan import Scan
+from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._pairs.kernels.tied.sparse import RankSums
+from rankindep_cli._pairs.pair_sets import WIDEST, Band, PairSet, Rectangle, Triangle
+from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.wording import Note, RankindepError, counted
+from .fitting import Fitting
+from .measuring import columns_for, measures_for
+from .notes import survey_notes
+from .plan import Plan
+from .planning.facts import Facts
+from .survey import Survey
+
+# Only about so many pairs' own p-values can matter to the largest. It is more where dependence
+# among the pairs may leave few real tests.
+FEW_PAIRS = 3
+_FEW_DEPENDENT_PAIRS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What is scanned. A screen's x is the last of the columns.
+
+    Attributes:
+        sample: With the notes of all the steps so far.
+        is_coarse: Which variables' pairs go by bends in an omnibus.
+        fitting: The fit that the measures use, if any.
+        summed: The rank sums by x, if they are known already.
+    """
+
+    sample: Sample
+    facts: Facts
+    plan: Plan
+    scan: Scan
+    is_coarse: Mask
+    fitting: Fitting | None = None
+    summed: RankSums | None = None
+
+    @classmethod
+    def of(cls, survey: Survey, plan: Plan, resources: Resources) -> Self:
+        """Set up the measures that the plan's treatment calls for."""
+        treatment = plan._treatment
+        columns = columns_for(survey, treatment)
+        problem = cls.measured_by(
+            survey, plan, columns, measures_for(survey, treatment, columns, resources)
+        )
+        if survey.fitting and treatment.by_own_laws:
+            return replace(problem, fitting=survey.fitting)
+        return replace(problem, summed=survey.summed)
+
+    @classmethod
+    def measured_by(
+        cls,
+        survey: Survey,
+        plan: Plan,
+        columns: Columns,
+        measures: Mapping[str, Measure],
+        few_pairs: int | None = None,
+    ) -> Self:
+        """Set up measures of the caller's own. `few_pairs` says how many p-values must be exact."""
+        facts = survey.facts
+        treatment = plan._treatment
+        if few_pairs is None:
+            few_pairs = FEW_PAIRS if facts.pairs.are_independent else _FEW_DEPENDENT_PAIRS
+        prices = replace(facts.prices, by_own_laws=treatment.by_own_laws)
+        scan = Scan(columns, facts.pairs, measures, prices, level=few_pairs / facts.pairs.count)
+        sample = survey.sample.with_notes(*survey_notes(survey, plan))
+        return cls(sample, facts, plan, scan, survey.is_coarse & treatment.has_bends)
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.sample.n, self.scan.pairs)
+
+    def with_notes(self, *notes: Note) -> Self:
+        return replace(self, sample=self.sample.with_notes(*notes))
+
+    def tail(self, name: str) -> Tail:
+        """Return the null law of one pair's strength."""
+        return self.scan.measures[name].tail()
+
+    def largest(self, name: str) -> float:
+        """Return the strength of a perfect relation."""
+        return self.scan.measures[name].largest(self.sample.bounds)
+
+    def trend_scores(self) -> Floats | None:
+        """Return each cell's residual score, if the variables are measured given covariates."""
+        if self.fitting is None or not self.sample.covariates:
+            return None
+        model = self.fitting.model
+        return model.by_row(model.fit.scores[Contrast.TREND], len(self.sample.names))
+
+    def with_coarse_last(self, *, skips_hopeless: bool) -> Scan:
+        """Return the scan with many columns reordered, so that few tiles have both kinds of pair.
+
+        Args:
+            skips_hopeless: Whether the variables that could never be listed come last of all, and
+                serve only the sums. One tile is measured in any case, so that each maximum has a
+                value to show.
+        """
+        scan = self.scan
+        if not (
+            isinstance(scan.pairs, Triangle) and scan.pairs.p > WIDEST and self.is_coarse.any()
+        ):
+            return scan
+        is_hopeless = self._is_hopeless() if skips_hopeless else np.zeros(scan.pairs.p, bool)
+        order = np.lexsort([self.is_coarse, is_hopeless])
+        if (np.diff(order) < 0).any():  # It copies the columns.
+            scan = replace(scan, columns=scan.columns.some(order))
+        return replace(scan, testable=max(int((~is_hopeless).sum()), WIDEST))
+
+    def _is_hopeless(self) -> Mask:
+        """Tell whose p-values can never reach the level (Tarone, 1990).
+
+        None is below the chance of a variable's values: in their order, or given its fit.
+        """
+        log_level = np.log(self.scan.level)
+        if self.fitting:
+            return (self.fitting.model.fit.log_chances > log_level) & bool(self.sample.covariates)
+        codes = self.scan.columns.codes[0]
+        logs = log_factorials(self.sample.n)
+        log_chances = []
+        for part in chunks(codes):
+            some = codes[part]
+            counts = counts_of(some, some.max() + 1)
+            log_chances.append(logs[counts].sum(axis=1) - logs[counts.sum(axis=1)])
+        return np.concatenate(log_chances) > log_level
+
+
+def pair_set(sample: Sample, band: int | None = None) -> PairSet:
+    """Return the pairs of one table, or those between two. Refuse a sample that has none."""
+    p = len(sample.names)
+    left_out = "".join(f"{note} " for note in sample.notes)
+    if sample.split is not None:
+        if not 0 < sample.first < p:
+            which = "second" if sample.first else "first"
+            raise RankindepError(
+                f"The {which} table has no usable variable. {left_out}Check its columns."
+            )
+        return Rectangle(sample.first, p - sample.first)
+    if p < 2:
+        found = f"only {sample.names[0]!r} is" if p else "none is"
+        raise RankindepError(
+            f"A test needs at least 2 variables, and {found} usable. {left_out}Check the file, "
+            f"{option('columns')} and {option('sep')}; if the variables are in rows, use "
+            f"{option('transpose', True)}."
+        )
+    if band is None:
+        return Triangle(p)
+    # A constant variable that was left out still stands between its neighbours.
+    farthest = int(sample.places[-1] - sample.places[0])
+    if band >= farthest:
+        raise RankindepError(
+            f"{option('band', band)} leaves no pair to test: no two variables are more than "
+            f"{counted(farthest, 'column')} apart. Use a smaller {option('band')}."
+        )
+    return Band(sample.places, band)

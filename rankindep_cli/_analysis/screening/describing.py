@@ -1,0 +1,113 @@
+"""The table that lists and describes each variable of a screen."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.ranking import chunks, codes_of
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._pairs.coefficients import BENDS, SCREEN_WEIGHTS, coefficient
+from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
+from rankindep_cli._pairs.kernels.tied.sparse import RankSums
+from rankindep_cli._pairs.sparse import rank_sums
+from rankindep_cli._runtime.arrays import Floats, Indices
+from rankindep_cli._runtime.resources import Resources
+from ..arrow_tables import Column, table_of
+from ..description.bins import Bins
+from ..problem import Problem
+from .selection import Selection
+
+_PARTS = list(SCREEN_WEIGHTS)
+
+
+class _ByGroup(NamedTuple):
+    """The names of x's groups, and for each variable its highest group and its AUC in each."""
+
+    levels: list[str]
+    highest: Indices
+    areas: Floats
+
+
+def variables_table(selection: Selection, problem: Problem, resources: Resources) -> pa.Table:
+    """Return one row for each variable, strongest first. `ScreenResult` describes the columns."""
+    sample = problem.sample
+    x = sample.x
+    assert x is not None
+    order = selection.observed.order
+    found_by = selection.observed.found_by
+    kind = coefficient(selection.coefficient)
+    groups = _by_group(problem, x, resources) if kind.own_law and x.is_grouping else None
+
+    columns = _verdicts(selection, sample.names)
+    gaps = sample.gap_counts()
+    if gaps.any():
+        columns["n"] = sample.n - gaps[order]
+    if groups:
+        columns["highest_in"] = pa.array(groups.levels).take(groups.highest[order])
+    if found_by is not None:
+        columns["coefficient"] = pa.array(_PARTS).take(found_by)
+        columns["shape"] = pa.array(SHAPES).take(_shapes(selection, found_by, sample, resources))
+    if groups and (x.levels or len(groups.levels) == 2 or kind.compares_groups):  # Not a quantity.
+        for level, areas in zip(groups.levels, groups.areas[order].T, strict=True):
+            columns[f"auc_{level}"] = areas
+    return table_of(columns)
+
+
+def _verdicts(selection: Selection, names: tuple[str, ...]) -> dict[str, Column]:
+    p = len(names)
+    is_rejected = np.arange(p) < selection.rejected
+    steps = np.zeros(p, np.int64)
+    steps[is_rejected] = np.repeat(np.arange(1, len(selection.steps) + 1), selection.steps)
+    p_unadjusted = selection.p_unadjusted
+    return {
+        "name": pa.array(names).take(selection.observed.order),
+        "value": pa.array(selection.observed.values),
+        "p_adjusted": selection.p_adjusted,
+        "step": pa.array(steps, mask=~is_rejected),
+        "p_unadjusted": np.full(p, np.nan) if p_unadjusted is None else p_unadjusted,
+        "p_is_bound": selection.p_is_bound,
+        "rejected": is_rejected,
+    }
+
+
+def _by_group(problem: Problem, x: Predictor, resources: Resources) -> _ByGroup:
+    sample = problem.sample
+    distinct, groups = np.unique(x.values, return_inverse=True)
+    summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
+    with np.errstate(invalid="ignore"):
+        areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)
+    return _ByGroup(x.texts(distinct), _highest(problem, summed, groups), areas)
+
+
+def _highest(problem: Problem, summed: RankSums, groups: Indices) -> Indices:
+    """Return the group in which each variable's mean rank is highest, or its mean residual."""
+    sums = summed.sums
+    scores = problem.trend_scores()
+    if scores is not None:
+        is_in = (groups[:, None] == np.arange(sums.shape[1])).astype(np.float32)
+        sums = np.vstack([scores[part] @ is_in for part in chunks(scores)])
+    means = (sums / np.maximum(summed.sizes, 1)).round(12)
+    return np.where(summed.sizes > 0, means, -np.inf).argmax(axis=1)
+
+
+def _shapes(
+    selection: Selection, found_by: Indices, sample: Sample, resources: Resources
+) -> NDArray[np.int8]:
+    """Return the place in `SHAPES` of each variable's course along x."""
+    assert sample.x is not None
+    values = np.nan_to_num(selection.observed.values)
+    values[selection.rejected :] = 0  # A chance trend must not name a shape.
+    signs = np.where(found_by == _PARTS.index("rho"), values, 0)
+    bends = np.where(found_by == _PARTS.index(BENDS["xi"]), values, 0)
+    x = codes_of(sample.x.values[None], sample.bounds)
+
+    def of_some(part: slice) -> NDArray[np.int8]:
+        ys = selection.observed.order[part]
+        bins = Bins(sample.values.take(ys, axis=0), sample.bounds, x)
+        x_places = np.full(len(ys), len(ys))
+        return bins.shapes(x_places, np.arange(len(ys)), signs[part], bends[part], sides=1)[0]
+
+    return np.concatenate(list(resources.map(of_some, chunks(sample.values))))

@@ -1,0 +1,1 @@
+"""How a pair is measured. Each measure scores a tile of pairs, and a scan covers them all."""

@@ -1,0 +1,283 @@
+"""Pairs measured by what a fit leaves unexplained: that to covariates, or to a series' own past.
+
+A pair's statistic is the sum of the products of its residual scores. Each variable in turn is held
+fixed while the other is drawn from its fit, and the smaller of the two normal scores counts. A
+shuffle moves each cell together with its fitted law.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import expm1, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.columns import Columns, Tile
+from rankindep_cli._pairs.kernels.matmul import products
+from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
+from rankindep_cli._pairs.kernels.probit.saddlepoint import own_scores
+from rankindep_cli._pairs.kernels.probit.scores import Fit
+from rankindep_cli._pairs.kernels.reduce import standardise
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
+from .bends import TRENDS, Contrast, Contrasts
+from .measure import Measure, Scores, normal_score, score_tile
+from .ranks import RankMeasure
+
+_MARGIN = 0.8  # The share of the level's z from which a pair's score is made exact.
+_LEAST_VARIANCE = 1e-6  # Keeps the z of a variable that its fit explains wholly near 0.
+_NO_END = 1e6  # As a norm, it tells `standardise` that a z has no upper end.
+
+
+class Leaks(NamedTuple):
+    """What the error in the rows' estimated sizes adds to a correlation r, for each variable.
+
+    With a prime for the other variable, r counts as (r - u h' - h u') k k'.
+    """
+
+    u: Floats
+    h: Floats
+    k: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The variables' fit, as the measures need it.
+
+    Attributes:
+        pool: If the fit is of classes of rows, each of the data's cells in it. The columns then
+            have the fit's rows, not the data's, and cannot be shuffled.
+        leaks: None unless the fit is to sizes that were estimated from the variables themselves.
+    """
+
+    fit: Fit
+    pool: Pool | None = None
+    leaks: Leaks | None = None
+
+    def cell_scores(self, side: Columns, contrast: Contrast) -> Floats:
+        return _at_cells(self.fit.scores[contrast], side)
+
+    def cell_variances(self, side: Columns, contrast: Contrast) -> Floats:
+        return _at_cells(self.fit.variances[contrast], side)
+
+
+class _Sums(NamedTuple):
+    """Planes of the sums of products, as they stand and without any leak, and their variances."""
+
+    plain: Floats
+    corrected: Floats
+    variances: Floats
+
+
+class _End(NamedTuple):
+    """One side of some pairs, for `own_scores`: `columns` has each pair's row of `cells`."""
+
+    cells: Ranks
+    contrast: int
+    columns: Indices
+
+    def some(self, pairs: Indices) -> "_End":
+        return self._replace(columns=self.columns[pairs])
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualMeasure(Measure):
+    """A pair's term is its plain z. Its value is the tau or rho of a normal pair that is as close.
+
+    Attributes:
+        contrasts: Whether each side counts by its trend or by its bend.
+    """
+
+    fitted: Fitted
+    contrasts: Contrasts = TRENDS
+
+    def score(self, tile: Tile) -> Scores:
+        sums = self._sums(tile)
+        term = np.empty(tile.shape)
+        strength = np.empty(tile.shape)
+        draws, height, width = tile.shape
+        norms = np.full((draws, height, 1), _NO_END), np.full((draws, 1, width), _NO_END)
+        planes = sums.corrected, sums.variances, *norms
+        rule = self._gate(tile), 1.0, self.unit
+        near_level, _ = standardise(planes, tile.widths, rule, term, strength)
+
+        if tile.wanted is not None:
+            near_level = near_level[tile.wanted.take(near_level)]
+        if not tile.level:
+            strength[:] = 0
+        elif len(near_level):
+            strength.put(near_level, self.unit * self._exact_scores(tile, sums, near_level))
+        term *= self._kept_share(tile)
+        return Scores(strength, lambda: self._values(tile, sums), term=term)
+
+    def _gate(self, tile: Tile) -> float:
+        """Return the plain z from which a pair may reach the level. Few rows lower it."""
+        rows = self.n - _groups(tile) + 1
+        return _MARGIN * sqrt(-rows * expm1(-(normal_score(tile.level) ** 2) / rows))
+
+    def _kept_share(self, tile: Tile) -> float:
+        """Return what a plain z is multiplied by in a sum, for the rows that fitting took."""
+        lost = self.fitted.fit.terms[:, 0].mean() + _groups(tile)
+        return sqrt(1 - lost / self.n)
+
+    def _sums(self, tile: Tile) -> _Sums:
+        if self.fitted.pool:
+            plain, variances = self._pooled_sums(tile, self.fitted.pool)
+        else:
+            plain = products(*self._of_both(tile, self.fitted.cell_scores))
+            variances = products(*self._of_both(tile, self.fitted.cell_variances))
+        variances += _LEAST_VARIANCE
+        leaks = self.fitted.leaks
+        if leaks is None or self.contrasts != TRENDS or _is_shuffled(tile):
+            return _Sums(plain, plain, variances)
+        return _Sums(plain, _without_leaks(tile, plain, variances, leaks), variances)
+
+    def _of_both(
+        self, tile: Tile, of_cells: Callable[[Columns, Contrast], Floats]
+    ) -> tuple[Floats, Floats]:
+        of_xs = tile.xs.prepared(of_cells, self.contrasts.x)
+        of_ys = tile.ys.prepared(of_cells, self.contrasts.y)
+        return of_xs, of_ys
+
+    def _pooled_sums(self, tile: Tile, pool: Pool) -> tuple[Floats, Floats]:
+        """Sum as if every x were at level 0, and correct that at its non-zeros."""
+        fit = self.fitted.fit
+        xs = tile.xs.variables
+        ys = tile.ys.variables
+        x_scores = fit.scores[self.contrasts.x]
+        y_scores = fit.scores[self.contrasts.y]
+        y_counts = fit.counts[ys].astype(float)
+
+        at_zero = x_scores[xs, :: pool.width].repeat(pool.width, axis=1)
+        sums = products(at_zero[None], (y_scores[ys] * y_counts)[None])
+        sums += corrections(pool, xs, ys, x_scores, y_scores)
+        x_variances = fit.variances[self.contrasts.x, xs]
+        y_variances = fit.variances[self.contrasts.y, ys] * y_counts
+        return sums, products(x_variances[None], y_variances[None])
+
+    def _exact_scores(self, tile: Tile, sums: _Sums, places: Indices) -> Floats:
+        """Return the normal scores at these flat places. Those far below the level are rough."""
+        draws, rows, columns = np.unravel_index(places, tile.shape)
+        xs = _end(tile.xs, self.contrasts.x, draws, rows)
+        ys = _end(tile.ys, self.contrasts.y, draws, columns)
+        added = sums.corrected.take(places)
+        if not self.fitted.pool:  # The kernel then adds up the plain sum itself.
+            added -= sums.plain.take(places)
+
+        by_x = self._signed_scores(tile, random=xs, fixed=ys, added=added)
+        scores = np.abs(by_x)
+        near = np.flatnonzero(scores >= _MARGIN * normal_score(tile.level))
+        near = near[np.argsort(ys.columns[near], kind="stable")]
+        by_x = by_x[near]
+        by_y = self._signed_scores(tile, ys.some(near), xs.some(near), added[near])
+
+        joint = np.minimum(np.abs(by_x), np.abs(by_y))
+        if _is_shuffled(tile):
+            # In the data the two ways agree for normal scores. A shuffle parts them by chance.
+            are_normal = self._are_normal(tile, rows[near], columns[near])
+            joint = np.where(are_normal, np.abs(by_x + by_y) / 2, joint)
+        scores[near] = np.where(by_x * by_y > 0, joint, 0)
+        return scores
+
+    def _signed_scores(self, tile: Tile, random: _End, fixed: _End, added: Floats) -> Floats:
+        scores = added.copy()
+        least = normal_score(tile.level)
+        is_pooled = self.fitted.pool is not None
+        ends = tuple(random), tuple(fixed)
+        own_scores(self.fitted.fit, tile.xs.bounds, *ends, least, is_pooled, scores)
+        return scores
+
+    def _are_normal(self, tile: Tile, rows: Indices, columns: Indices) -> Mask:
+        is_normal = self.fitted.fit.is_normal
+        is_x_normal = is_normal[self.contrasts.x, tile.xs.variables[rows]]
+        return is_x_normal & is_normal[self.contrasts.y, tile.ys.variables[columns]]
+
+    def _values(self, tile: Tile, sums: _Sums) -> Floats:
+        norms = self._norms(tile)
+        correlations = sums.corrected / np.sqrt(np.where(norms > 1e-18, norms, np.nan))
+        correlations = np.clip(correlations, -1, 1)
+        if coefficient(self.name).own_law == "tau":
+            return 2 / pi * np.arcsin(correlations)
+        return 6 / pi * np.arcsin(correlations / 2)
+
+    def _norms(self, tile: Tile) -> Floats:
+        """Return the product of both sides' sums of squares, over the rows that they share."""
+        has_x = _cells(tile.xs) >= 0
+        has_y = _cells(tile.ys) >= 0
+        if has_x.all() and has_y.all():
+            x_squares = self._squares(tile.xs, self.contrasts.x)
+            return products(x_squares, self._squares(tile.ys, self.contrasts.y))
+        xs, ys = self._of_both(tile, self.fitted.cell_scores)
+        return products(xs * xs, has_y.astype(float)) * products(has_x.astype(float), ys * ys)
+
+    def _squares(self, side: Columns, contrast: Contrast) -> Floats:
+        fit = self.fitted.fit
+        squares = fit.scores[contrast, side.variables] ** 2 * fit.counts[side.variables]
+        return np.tile(squares.sum(axis=1, keepdims=True, dtype=float), (side.draws, 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualRanks:
+    """The ranks `[variable, row]` of the residuals, of which only the fine variables' are used."""
+
+    ranks: Ranks
+    is_coarse: Mask
+
+    def columns(self, side: Columns) -> Columns:
+        """A coarse variable gets any permutation, since a kernel needs one."""
+        any_order = np.arange(side.n, dtype=np.int32)
+        is_coarse = self.is_coarse[side.variables, None]
+        return Columns.of(np.where(is_coarse, any_order, self.ranks.take(_cells(side))))
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualRankMeasure(Measure):
+    """Xi or D between the residuals of fine variables."""
+
+    residuals: ResidualRanks
+
+    @property
+    def has_own_laws(self) -> bool:
+        return False
+
+    def score(self, tile: Tile) -> Scores:
+        xs = tile.xs.prepared(self.residuals.columns)
+        ys = tile.ys.prepared(self.residuals.columns)
+        measures = {self.name: RankMeasure(self.name, self.n)}
+        return score_tile(measures, replace(tile, xs=xs, ys=ys))[self.name]
+
+
+def _groups(tile: Tile) -> int:
+    return len(tile.xs.bounds) - 1
+
+
+def _is_shuffled(tile: Tile) -> bool:
+    return tile.xs.is_shuffled or tile.ys.is_shuffled
+
+
+def _cells(side: Columns) -> Ranks:
+    assert side.cells is not None
+    return side.cells
+
+
+def _at_cells(fitted: np.ndarray, side: Columns) -> Floats:
+    """Return one of the fit's arrays `[variable, row]` at each cell, and 0 at a gap."""
+    cells = _cells(side)
+    return fitted.take(cells) * (cells >= 0).astype(float)
+
+
+def _end(side: Columns, contrast: Contrast, draws: Indices, columns: Indices) -> _End:
+    cells = np.ascontiguousarray(_cells(side)).reshape(-1, side.n)
+    return _End(cells, int(contrast), draws * side.p + columns)
+
+
+def _without_leaks(tile: Tile, sums: Floats, variances: Floats, leaks: Leaks) -> Floats:
+    xs = tile.xs.variables
+    ys = tile.ys.variables
+    of_xs = np.stack([leaks.u[xs], leaks.h[xs]], axis=-1)
+    of_ys = np.stack([leaks.h[ys], leaks.u[ys]], axis=-1)
+    plane = products(of_xs[None], of_ys[None])
+    plane *= variances
+    np.subtract(sums, plane, out=plane)
+    plane *= products(leaks.k[None, xs, None], leaks.k[None, ys, None])
+    return plane

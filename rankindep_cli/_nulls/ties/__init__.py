@@ -1,1 +1,0 @@
-"""The null law of one pair, given both its columns' ties. `columns.py` applies it."""
