@@ -11,10 +11,13 @@ from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import Posed, pose
 from rankindep_cli._analysis.preparing import design_of
+from rankindep_cli._laws.store import Store, cache_folder
 from rankindep_cli._nulls.draws import Experiment, shuffles_of
 from rankindep_cli._nulls.laws import Simulated
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
+
+_STORE = Store(cache_folder(None), notes=[])
 
 
 def mean_of(runs: int, measure: Callable[[Rng, int], Any], seed: int = 0) -> np.ndarray:
@@ -37,13 +40,13 @@ def _posed(
 ) -> tuple[Posed, MutualOptions]:
     options = MutualOptions(method=tuple(methods), null=null)
     study = read_study(data, ReadOptions(), **rows)
-    return pose(design_of(study, options), study, options, Resources()), options
+    return pose(design_of(study, options), study, options, _STORE, Resources()), options
 
 
 def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
     """Return how often each method's formula rejects shuffles of these columns, at level 0.05."""
     posed, options = _posed(data, methods, "formula")
-    nulls = Nulls(posed, options, Resources())
+    nulls = Nulls(posed, options, _STORE, Resources())
     draws = Experiment(shuffles_of(posed.problem.scan), 7).table(shuffles, Resources())
     return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in nulls.laws]
 

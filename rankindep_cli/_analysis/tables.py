@@ -45,12 +45,13 @@ Kind = Literal["table", "tail", "damaged", "unfinished", "newer", "unreadable"]
 
 @dataclass(frozen=True)
 class Entry:
-    """One stored file. Only a sound table has all the fields, and a tail has no p, seed or draws.
+    """One stored file. Only a sound table has all the fields. A tail has n and its coefficient.
 
     Attributes:
         shipped: Whether it came with the package.
         bytes: Its size.
         draws: The length of its longest column.
+        built: The most draws of any column that are shipped or that `build-table` asked for.
         coefficients: Those that it serves.
     """
 
@@ -62,6 +63,7 @@ class Entry:
     p: int | None = None
     seed: int | None = None
     draws: int | None = None
+    built: int | None = None
     coefficients: tuple[str, ...] = ()
 
 
@@ -96,6 +98,8 @@ def build(
 ) -> TableResult:
     """Complete the table in `out`, or else in the cache unless a shipped one will do.
 
+    Its draws are then marked as built, so that a plan may count on them.
+
     Args:
         n: The number of observations.
         p: The number of variables.
@@ -113,25 +117,29 @@ def build(
 
     folder = Store(cache_folder(out or resources.cache_dir), notes=[])
     identity = tables.identity(n, p, seed)
-    table = folder.load(identity)
-    path = folder.path(identity)
-    new_draws = max(0, draws - tables.draws_held(table, names))
-    is_in_place = not new_draws and folder.holds(identity, table)
-    if not is_in_place and not new_draws and out is None:
+    new_draws = max(0, draws - tables.draws_held(folder.load(identity), names))
+    is_shipped = tables.draws_held(folder.shipped(identity).columns, names) >= draws
+    if tables.draws_among(folder.cached(identity).built, names) >= draws:
+        path = folder.path(identity)
+    elif is_shipped and out is None:
         path = store.SHIPPED / store.file_name(identity)
-    elif not is_in_place:
+    else:
+        path = folder.path(identity)
         check_writable(path, option("out" if out else "cache_dir"), make_folder=True)
         if not folder.can_replace(identity):
             raise RankindepError(folder.notes[-1])
         table = tables.complete(dict.fromkeys(names, draws), n, p, seed, folder, resources)
-        if not folder.holds(identity, table) and not folder.save(identity, table):
+        # Any further draws that a run left there stay unmarked, so they change nothing.
+        asked = {column: draws for name in names for column in tables.stored_columns(name)}
+        if not folder.save(identity, table, built=asked):
             raise RankindepError(folder.notes[-1])
 
-    held = tables.draws_held(table, names)
+    built = folder.built(identity)
+    held = tables.draws_among(built, names)
     served = tuple(
         method.name
         for method in METHODS.values()
-        if tables.draws_held(table, method.coefficients) >= held
+        if tables.draws_among(built, method.coefficients) >= held
     )
     return TableResult(n, p, seed, held, new_draws, served, path, tuple(map(str, folder.notes)))
 
@@ -214,7 +222,7 @@ def _entry(path: Path, *, is_shipped: bool) -> Entry:
     if path.name.endswith(TEMPORARY_SUFFIX):
         return entry
     try:
-        identity, columns = store.read(path)
+        identity, columns, built = store.read(path)
     except store.DamagedError:
         return replace(entry, kind="damaged")
     except store.NewerFormatError:
@@ -224,13 +232,15 @@ def _entry(path: Path, *, is_shipped: bool) -> Entry:
     n = int(identity["n"])
     if identity["kind"] == "tail":
         return replace(entry, kind="tail", n=n, coefficients=(identity["coefficient"],))
+    draws = max(len(values) for values in columns.values())
     return replace(
         entry,
         kind="table",
         n=n,
         p=int(identity["p"]),
         seed=int(identity["seed"]),
-        draws=max(len(values) for values in columns.values()),
+        draws=draws,
+        built=draws if is_shipped else max(built.values(), default=0),
         coefficients=_coefficients_held(columns),
     )
 
@@ -266,7 +276,7 @@ def summary_of_file(path: Path) -> Summary:
     way_out = "`rankindep tables list` shows the tables there are."
     not_a_table = f"{str(path)!r} is damaged, renamed or not a null table. {way_out}"
     try:
-        identity, table = store.read(path)
+        identity, table, _ = store.read(path)
     except OSError as error:
         raise RankindepError(f"Cannot read {str(path)!r} ({reason(error)}). {way_out}") from error
     except store.NewerFormatError as error:

@@ -3,9 +3,13 @@
 A file holds float64 columns, of which some may end early in nulls. Its metadata says what it is
 and carries a checksum, so a damaged, renamed or foreign file is never trusted. The manual
 describes the format; a change to it needs a new `FORMAT_VERSION` and a reader for the old one.
+
+A table also says how many of each column's draws `build-table` asked for. A run may choose its
+null law by those. The others were only cached by some run, and must do nothing but save time.
 """
 
 import hashlib
+import json
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -31,6 +35,7 @@ _PACKAGE = Path(__file__).parents[1]
 SHIPPED = _PACKAGE / "_tables" if (_PACKAGE / "_tables").is_dir() else _PACKAGE.parent / "tables"
 
 Arrays = dict[str, Floats]  # A file's columns, by name.
+Lengths = Mapping[str, int]  # A number of draws for each of some columns.
 Identity = Mapping[str, str | int]  # A file's "kind", and the metadata that its name is made of.
 
 
@@ -48,10 +53,14 @@ _KINDS = {
 
 
 class Stored(NamedTuple):
-    """What a sound file holds."""
+    """What a sound file holds. `built` is the part of its columns that `build-table` asked for."""
 
     identity: dict[str, str]
     columns: Arrays
+    built: Lengths
+
+
+_NOTHING = Stored(identity={}, columns={}, built={})
 
 
 class DamagedError(Exception):
@@ -79,7 +88,7 @@ def file_name(identity: Identity) -> str:
 
 
 def read(path: Path) -> Stored:
-    """Return a file's identity and columns.
+    """Return what a file holds.
 
     Raises:
         OSError: The file could not be opened.
@@ -111,11 +120,13 @@ def _parsed(content: bytes) -> Stored:
         columns[name] = np.asarray(values.to_numpy(), np.float64)
     if metadata["sha256"] != _checksum(identity, columns):
         raise DamagedError
-    return Stored(identity, columns)
+    marks = dict(json.loads(metadata.get("built", "{}")))
+    built = {name: min(int(draws), len(columns[name])) for name, draws in marks.items()}
+    return Stored(identity, columns, built)
 
 
-def write(path: Path, identity: Identity, columns: Arrays) -> None:
-    """Write a file whole or not at all. The same columns always give the same bytes."""
+def write(path: Path, identity: Identity, columns: Arrays, built: Lengths) -> None:
+    """Write a file whole or not at all. The same content always gives the same bytes."""
     rows = max(len(values) for values in columns.values())
     padded = {
         name: pa.concat_arrays([pa.array(values), pa.nulls(rows - len(values), pa.float64())])
@@ -126,6 +137,8 @@ def write(path: Path, identity: Identity, columns: Arrays) -> None:
     metadata["sha256"] = _checksum(identity, columns)
     if identity["kind"] == "table":
         metadata["draws"] = str(rows)
+    if built:
+        metadata["built"] = json.dumps(dict(built), sort_keys=True)
     table = pa.table(padded, metadata=metadata)
     with replacing(path, shared=True) as stream:
         pq.write_table(table, stream, compression="zstd", use_dictionary=False)
@@ -149,6 +162,14 @@ def longest(*versions: Arrays) -> Arrays:
     return merged
 
 
+def lengths_of(columns: Arrays) -> Lengths:
+    return {name: len(values) for name, values in columns.items()}
+
+
+def _greater(one: Lengths, other: Lengths) -> Lengths:
+    return {name: max(one.get(name, 0), other.get(name, 0)) for name in {*one, *other}}
+
+
 @dataclass(frozen=True)
 class Store:
     """The shipped folder and a writable one.
@@ -167,21 +188,33 @@ class Store:
 
     def load(self, identity: Identity) -> Arrays:
         """Return every column that either folder has for this identity. There may be none."""
-        shipped = self._load(SHIPPED / file_name(identity))
-        cached = self._load(self.path(identity))
-        return longest(shipped or {}, cached or {})
+        return longest(self.shipped(identity).columns, self.cached(identity).columns)
 
-    def holds(self, identity: Identity, columns: Arrays) -> bool:
-        """Tell whether the writable folder has all of these columns, at their full length."""
-        present = self._load(self.path(identity)) or {}
-        return all(len(present.get(name, ())) >= len(values) for name, values in columns.items())
+    def built(self, identity: Identity) -> Lengths:
+        """Return how many of each column's draws are shipped, or were asked of `build-table`."""
+        shipped = lengths_of(self.shipped(identity).columns)
+        return _greater(shipped, self.cached(identity).built)
+
+    def shipped(self, identity: Identity) -> Stored:
+        """Return what the package has, which may be nothing."""
+        return self._load(SHIPPED / file_name(identity)) or _NOTHING
+
+    def cached(self, identity: Identity) -> Stored:
+        """Return what the writable folder has, which may be nothing."""
+        return self._load(self.path(identity)) or _NOTHING
 
     def can_replace(self, identity: Identity) -> bool:
         """Tell whether saving would destroy nothing that is unreadable or of a newer format."""
         return self._load(self.path(identity)) is not None
 
-    def save(self, identity: Identity, columns: Arrays) -> bool:
-        """Store the columns beside those that another process may have stored. Say if it worked."""
+    def save(self, identity: Identity, columns: Arrays, built: Lengths | None = None) -> bool:
+        """Store the columns beside those that another process may have stored. Say if it worked.
+
+        Args:
+            identity: That of the file.
+            columns: What to add to it.
+            built: The draws to mark as built. Those that are marked already stay so.
+        """
         path = self.path(identity)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -189,7 +222,8 @@ class Store:
                 present = self._load(path)
                 if present is None:
                     return False
-                write(path, identity, longest(present, columns))
+                all_columns = longest(present.columns, columns)
+                write(path, identity, all_columns, _greater(present.built, built or {}))
         except OSError as error:
             self._note(
                 f"Could not write to the cache {str(self.folder)!r} ({reason(error)}), so what was "
@@ -198,15 +232,15 @@ class Store:
             return False
         return True
 
-    def _load(self, path: Path) -> Arrays | None:
-        """Return a file's columns, or None if it cannot be used and must not be replaced.
+    def _load(self, path: Path) -> Stored | None:
+        """Return what a file holds, or None if it cannot be used and must not be replaced.
 
-        A file that is missing or damaged has no columns.
+        A file that is missing or damaged holds nothing.
         """
         try:
-            return read(path).columns
+            return read(path)
         except (FileNotFoundError, NotADirectoryError):
-            return {}
+            return _NOTHING
         except OSError as error:
             self._note(f"Could not read {str(path)!r} ({reason(error)}), so it was not used.")
             return None
@@ -219,7 +253,7 @@ class Store:
         except DamagedError:
             self._note(f"{str(path)!r} is damaged or not a rankindep file, so it was not used.")
             self._set_aside(path)
-            return {}
+            return _NOTHING
 
     def _set_aside(self, path: Path) -> None:
         if path.parent == self.folder:

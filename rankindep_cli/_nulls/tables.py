@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing
 from itertools import pairwise
 
-from rankindep_cli._laws.store import SHIPPED, Identity, Store, longest
+from rankindep_cli._laws.store import Identity, Lengths, Store, lengths_of, longest
 from rankindep_cli._measures.totals import Aggregates, kinds_of
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, COEFFICIENTS, DEGREE, aggregate_name
 from rankindep_cli._runtime.resources import Resources
@@ -38,8 +38,13 @@ def stored_columns(name: str) -> set[str]:
 
 def draws_held(table: Aggregates, coefficients: Iterable[str]) -> int:
     """Return how many draws the table has of every one of these coefficients."""
+    return draws_among(lengths_of(table), coefficients)
+
+
+def draws_among(lengths: Lengths, coefficients: Iterable[str]) -> int:
+    """Return the least length of any column of these coefficients."""
     columns = [column for name in coefficients for column in stored_columns(name)]
-    return min(len(table.get(column, ())) for column in columns)
+    return min(lengths.get(column, 0) for column in columns)
 
 
 def built_draws(n: int, p: int, seed: int, store: Store) -> dict[str, int]:
@@ -47,8 +52,8 @@ def built_draws(n: int, p: int, seed: int, store: Store) -> dict[str, int]:
 
     What a run happened to cache is not among them, or one run would change the next one's answer.
     """
-    table = Store(SHIPPED, store.notes).load(identity(n, p, seed))
-    return {name: draws_held(table, [name]) for name in STORABLE}
+    built = store.built(identity(n, p, seed))
+    return {name: draws_among(built, [name]) for name in (*STORABLE, *CHEAP_SUMS)}
 
 
 def complete(

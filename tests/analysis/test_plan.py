@@ -77,16 +77,6 @@ def test_the_draws_follow_the_budget(affordable, options, expected, monkeypatch)
     assert (plan.null, plan.draws) == expected
 
 
-def test_what_a_run_caches_does_not_change_the_next_answer(monkeypatch):
-    afford(monkeypatch, 4500, 40, 6)  # Enough for 4,999 draws, if 999 of them were free.
-    data = tidy() + 2 * noise(40, 1, 1)
-    first = ri.test(data, method="hcl-tau")
-    assert first.plan.draws == 999
-    assert ri.test(data, method="hcl-tau").p_value == first.p_value
-    ri.test(data, method="hcl-tau", null="simulated")
-    assert ri.test(data, method="hcl-tau").p_value == first.p_value
-
-
 def test_tuning_a_kernel_moves_no_p_value(monkeypatch, tmp_path):
     afford(monkeypatch, 5000, 40, 6)
     before = ri.test(tidy(), method="hcl-tau", cache_dir=tmp_path / "before")

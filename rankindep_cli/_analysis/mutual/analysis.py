@@ -11,6 +11,7 @@ from functools import partial
 import pyarrow as pa
 
 from rankindep_cli._data.matrix import Study
+from rankindep_cli._laws.store import Store, cache_folder
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
 from ..description.grouping import score_table
@@ -29,10 +30,11 @@ from .verdict import verdict
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     design = design_of(study, options)
-    posed = pose(design, study, options, resources)
+    store = Store(cache_folder(resources.cache_dir), notes=[])
+    posed = pose(design, study, options, store, resources)
     problem = posed.problem
     advice.check_sums(posed, options)
-    nulls = Nulls(posed, options, resources)
+    nulls = Nulls(posed, options, store, resources)
 
     pair_laws = list(dict.fromkeys(laws.of_pairs for laws in nulls.laws))
     top = 0 if sinks else options.kept
@@ -60,7 +62,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
 
     structure = results[0]._details.structure
     sample = problem.sample.with_notes(
-        *nulls.notes,
+        *store.notes,
         *advice.null_notes(posed, nulls.laws, options),
         *score_notes(problem.sample, structure.groups),
         *advice.list_notes(results, nulls.laws, problem, options),

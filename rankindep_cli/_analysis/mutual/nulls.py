@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._laws.store import Store
 from rankindep_cli._laws.tails.limits import limit_tail
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._measures.totals import Aggregates
@@ -13,7 +13,6 @@ from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
 from rankindep_cli._pairs.coefficients import aggregate_name, coefficient
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Note
 from ..methods import Method
 from ..plan import Null, Source
 from .options import MutualOptions
@@ -46,14 +45,16 @@ class Nulls:
 
     Attributes:
         laws: Those of each method, in order.
-        notes: Any trouble with stored tables.
     """
 
-    def __init__(self, posed: Posed, options: MutualOptions, resources: Resources) -> None:
+    def __init__(
+        self, posed: Posed, options: MutualOptions, store: Store, resources: Resources
+    ) -> None:
         self._problem = posed.problem
         self._scan = posed.problem.scan
         self._shape = posed.problem.shape
         self._options = options
+        self._store = store
         self._resources = resources
         self._nulls = dict(zip(posed.methods, posed.problem.plan._nulls, strict=True))
         self._moments = ShuffledMoments(self._scan)
@@ -62,7 +63,6 @@ class Nulls:
         self._table = cache(self._draw)
         self._formula = cache(self._make_formula)
         self._simulated = cache(self._make_simulated)
-        self.notes: list[Note] = []
         self.laws = [self._laws(method, null) for method, null in self._nulls.items()]
 
     def _laws(self, method: Method, null: Null) -> Laws:
@@ -131,9 +131,8 @@ class Nulls:
         counts: dict[str, int] = {}
         for name, draws in wanted.items():
             counts[untied[name]] = max(draws, counts.get(untied[name], 0))
-        store = Store(cache_folder(self._resources.cache_dir), self.notes)
         size = self._shape.n, self._shape.p
-        table = tables.complete(counts, *size, self._options.seed, store, self._resources)
+        table = tables.complete(counts, *size, self._options.seed, self._store, self._resources)
         rescaled = {}
         for name in wanted:
             if self._scan.has_own_laws([name]):

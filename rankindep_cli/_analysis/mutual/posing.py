@@ -7,7 +7,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
-from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._laws.store import Store
 from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
 from rankindep_cli._measures.ranks import LinearRankMeasure
 from rankindep_cli._measures.strength import StrengthMeasure, columns_of
@@ -26,7 +26,7 @@ from ..planning.mutual_methods import choose_methods
 from ..planning.own_p import plan_strength, strength_needs
 from ..preparing import prepare
 from ..problem import FEW_PAIRS, Problem, pair_set
-from ..survey import Survey, take_survey
+from ..survey import take_survey
 from .options import MutualOptions, ScoreFunction
 
 
@@ -37,7 +37,9 @@ class Posed(NamedTuple):
     methods: list[Method]
 
 
-def pose(design: Design, study: Study, options: MutualOptions, resources: Resources) -> Posed:
+def pose(
+    design: Design, study: Study, options: MutualOptions, store: Store, resources: Resources
+) -> Posed:
     sample = prepare(design, study, options)
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
@@ -47,7 +49,8 @@ def pose(design: Design, study: Study, options: MutualOptions, resources: Resour
         return Posed(_of_strength(design, sample, pairs, options, resources), methods)
 
     survey = take_survey(design, sample, pairs, needs_of(methods, options), options, resources)
-    plan = plan_test(survey.facts, options, methods, _built_draws(survey, options, resources))
+    built = tables.built_draws(sample.n, pairs.p, options.seed, store)
+    plan = plan_test(survey.facts, options, methods, built)
     if options.scores:
         measure = _linear_measure(options.scores, sample.n)
         columns = Columns.of(survey.ranked.ranks[None], bounds=sample.bounds)
@@ -55,12 +58,6 @@ def pose(design: Design, study: Study, options: MutualOptions, resources: Resour
     if plan._treatment.has_bends:
         methods = [method.with_bends() for method in methods]
     return Posed(Problem.of(survey, plan, resources), methods)
-
-
-def _built_draws(survey: Survey, options: MutualOptions, resources: Resources) -> dict[str, int]:
-    """Any trouble with the table is noted later, if it is used."""
-    store = Store(cache_folder(resources.cache_dir), [])
-    return tables.built_draws(survey.sample.n, survey.facts.pairs.p, options.seed, store)
 
 
 def _of_strength(
