@@ -8,6 +8,7 @@ The bytes are made by the standard `pickle`, which sends a function by its name 
 cannot be imported. Dask's own would send its bytecode, which crashes another version of Python.
 """
 
+import gc
 import logging
 import operator
 import pickle
@@ -44,8 +45,9 @@ def map_on_cluster(
     address: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item]
 ) -> Iterator[Result]:
     """Yield `function(shared, item)` for each item, in order, with few jobs under way at once."""
+    work = _pickled(partial(function, shared))
     with _client(address) as client:
-        held = _hold(client, _pickled(partial(function, shared)))
+        held = _hold(client, work)
         waiting = iter(items)
         pending: deque[Future] = deque()
         threads = _count_threads(client, address)
@@ -63,10 +65,8 @@ def map_on_cluster(
 
 
 def _pickled(value: object) -> bytes:
-    from distributed.protocol.pickle import dumps  # To refuse local functions, take pickle's.
-
     try:
-        return dumps(value)
+        return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError) as error:
         raise TypeError(f"Only importable functions may be sent to a cluster. {error}") from error
 
@@ -154,10 +154,7 @@ def _client(address: str) -> Iterator["Client"]:
             "pip install distributed"
         ) from None
     with _quiet():
-        try:
-            client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-        except Exception as error:  # Each of Dask's transports has errors of its own.
-            raise RankindepError(_not_connected(address, error)) from error
+        client = _connect(address)
         try:
             yield client
         except (OSError, CancelledError, RuntimeError, distributed.KilledWorker) as error:
@@ -168,6 +165,18 @@ def _client(address: str) -> Iterator["Client"]:
         finally:
             with suppress(TimeoutError):
                 client.close()
+
+
+def _connect(address: str) -> "Client":
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    except Exception as error:  # Each of Dask's transports has errors of its own.
+        message = _not_connected(address, error)
+    # The half-made client closes when it is freed. Left until Python exits, it would hang there.
+    gc.collect()
+    raise RankindepError(message)
 
 
 def _not_connected(address: str, error: Exception) -> str:

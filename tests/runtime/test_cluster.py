@@ -226,7 +226,6 @@ def test_without_the_extra(cluster, tmp_path, monkeypatch):
         ri.build_table(9, 3, scheduler=address, out=tmp_path)
 
 
-@pytest.mark.xfail(strict=True, reason="a screen still sends a local function")
 def test_only_importable_functions_are_sent(cluster):
     def local(shared, item):
         return item
