@@ -283,4 +283,4 @@ def test_a_variable_that_was_left_out_does_not_silence_the_caution_on_depth():
     values = rng.poisson(0.4 * rng.lognormal(0, 0.7, (400, 1)) * np.ones(30)).astype(float)
     values[0, 0] = -1
     result = ri.test(sparse.csr_array(values), exclude="v1", method="hcl-rho", null="formula")
-    assert "add --relative" in result.cautions[0]
+    assert "add relative=True" in result.cautions[0]
