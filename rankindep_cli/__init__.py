@@ -23,7 +23,7 @@ from rankindep_cli._api.screening import screen
 from rankindep_cli._api.tables import build_table
 from rankindep_cli._runtime.wording import RankindepError
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "CompareResult",
     "Component",
