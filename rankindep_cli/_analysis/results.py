@@ -88,7 +88,7 @@ class NetworkResult(PairsResult):
 
     n_related: int
     groups: tuple[Group, ...]
-    _scores: Any
+    _scores: pa.Table | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
