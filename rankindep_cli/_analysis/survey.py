@@ -70,7 +70,7 @@ def take_survey(
     had_ties = fitting is not None and fitting.model.has_ties.any()
     facts = Facts(
         pairs=pairs,
-        prices=_prices(sample, ranked, is_coarse, has_fit=fitting is not None),
+        prices=_prices(sample, ranked, is_coarse, fitting),
         has_ties=bool(ranked.tied_cells.any() or had_ties),
         has_gaps=bool(ranked.gap_shares.any()),
         has_groups=len(sample.bounds) > 2,
@@ -148,13 +148,15 @@ def _as_untied(ranked: Ranked, which: Mask) -> Ranked:
     return replace(ranked, tied_cells=tied_cells, tie_shares=np.where(which, 0, ranked.tie_shares))
 
 
-def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, *, has_fit: bool) -> Prices:
+def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | None) -> Prices:
     p = len(sample.names)
     typical = np.arange(0, p, max(1, p // _TYPICAL_VARIABLES))
     levels = ranked.codes_or_ranks[typical].max(axis=1) + 1
+    pool = fitting.fitted.pool if fitting else None
     return Prices(
         n=sample.n,
-        has_fit=has_fit,
+        has_fit=fitting is not None,
+        stored_share=len(pool.rows) / (p * sample.n) if pool else 1.0,
         groups=len(sample.bounds) - 1,
         gaps=float(ranked.gap_shares.mean() * sample.n),
         levels=tuple(levels.tolist()),

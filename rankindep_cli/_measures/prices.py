@@ -59,6 +59,8 @@ class Prices:
         n: The number of rows.
         by_own_laws: Whether tau, rho and the bends keep ties, gaps and groups.
         has_fit: Whether they are measured by the residuals of a fit.
+        stored_share: The share of the cells that such a measure visits. It is less than 1 if it
+            skips the zeros of sparse variables.
         groups: The number of groups of rows.
         gaps: The mean number of gaps in a variable.
         levels: The numbers of different values, in some typical variables.
@@ -69,6 +71,7 @@ class Prices:
     n: int
     by_own_laws: bool = False
     has_fit: bool = False
+    stored_share: float = 1.0
     groups: int = 1
     gaps: float = 0.0
     levels: tuple[int, ...] = (2,)
@@ -122,7 +125,8 @@ class Prices:
     def _product(self, p: int) -> float:
         """Return the price of a rho with its own law, between trends or bends."""
         if self.has_fit:
-            return _AN_OWN_LAW + 0.2 * self.n + 3 * self._preparing(p)
+            all_cells = 0.2 * self.n + 3 * self._preparing(p)
+            return _AN_OWN_LAW + self.stored_share * all_cells
         a_row = 1.0 if self.gaps else 0.05  # With gaps, each pair is ranked on its own.
         return self._standardising(p) + a_row * self.n
 

@@ -63,6 +63,10 @@ class Columns:
         """Return these columns, in this order."""
         return self._moved(lambda array: chosen(array, columns), self.variables[columns])
 
+    def blank(self) -> Self:
+        """Return the same variables with zeros for cells, which take no memory and no ranking."""
+        return self._moved(lambda array: np.broadcast_to(np.int32(0), array.shape), self.variables)
+
     def shuffled(self, shuffle: Callable[[Ranks], Ranks], variables: Indices) -> Self:
         """Apply `shuffle` to each array. `variables` says what the new columns hold."""
         return replace(self._moved(shuffle, variables), is_shuffled=True)

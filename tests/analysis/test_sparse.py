@@ -15,6 +15,7 @@ from rankindep_cli._analysis.planning import mutual_methods
 from rankindep_cli._data import sparse as storage
 from rankindep_cli._data.ranking import codes_of, rank
 from rankindep_cli._laws.kruskal import kruskal_curve
+from rankindep_cli._pairs import sparse as ranked_sparse
 from rankindep_cli._pairs.kernels.tied.sparse import SINGLES, TIES
 from rankindep_cli._pairs.sparse import lazy_codes, rank_sums
 from rankindep_cli._reading.single_cell import hdf5
@@ -284,3 +285,19 @@ def test_a_variable_that_was_left_out_does_not_silence_the_caution_on_depth():
     values[0, 0] = -1
     result = ri.test(sparse.csr_array(values), exclude="v1", method="hcl-rho", null="formula")
     assert "add relative=True" in result.cautions[0]
+
+
+def test_a_screen_of_groups_by_formula_never_makes_all_the_variables_dense(monkeypatch):
+    monkeypatch.setattr(ranked_sparse, "_CELLS_FOR_SHUFFLES", 0)
+    made = set()
+    make = ranked_sparse._codes
+
+    def watched(values, bounds, variables):
+        made.update(variables.tolist())
+        return make(values, bounds, variables)
+
+    monkeypatch.setattr(ranked_sparse, "_codes", watched)
+    values = sparse.csr_array(np.random.default_rng(0).poisson(0.1, (N, 2000)))
+    result = ri.screen(KINDS, values, control="fdr")
+    assert result.plan.draws == 0
+    assert 0 < len(made) < result.p / 4

@@ -10,6 +10,7 @@ import numpy as np
 
 from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._laws.tails.steps import ROUNDING
+from rankindep_cli._measures.groups import GroupMeasure
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.records import shuffled_maxima
 from rankindep_cli._pairs.coefficients import coefficient, strength
@@ -52,7 +53,9 @@ def count_by_formula(scan: Scan, rate: ErrorRate, resources: Resources) -> int:
 def _observe(problem: Problem, name: str, resources: Resources) -> Observed:
     kind = coefficient(name)
     scan = problem.scan.down_to(1)
-    if kind.compares_groups:  # Its observed values are known already, so a cluster is no help.
+    if isinstance(scan.measures[name], GroupMeasure):
+        # It knows its observed values already, and needs neither the cells nor a cluster.
+        scan = replace(scan, columns=scan.columns.blank())
         resources = replace(resources, scheduler=None)
     strengths, values, parts = _with_x(scan, resources)
     by_own_laws = scan.has_own_laws([name])
