@@ -1,10 +1,10 @@
 """What stops a reading: an input that is too large or damaged, or a missing extra."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rankindep_cli._runtime.memory import require_memory
+from rankindep_cli._runtime.silence import ignoring_warnings
 from rankindep_cli._runtime.wording import (
     RankindepError,
     TooLargeError,
@@ -92,7 +92,7 @@ def needing_extra(extra: str, package: str, what: str) -> Iterator[None]:
 def damage_guard(what: str, advice: str = "Copy or write it again.") -> Iterator[None]:
     """Turn whatever a library raises into one error, and silence its remarks on styles and ages."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with ignoring_warnings():
             yield
     except (RankindepError, MemoryError, KeyboardInterrupt, SystemExit):
         raise

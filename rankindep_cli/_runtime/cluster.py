@@ -14,7 +14,6 @@ import operator
 import pickle
 import pkgutil
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -24,6 +23,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from .option_names import option
+from .silence import ignoring_warnings
 from .wording import RankindepError, first_line
 
 if TYPE_CHECKING:
@@ -76,8 +76,7 @@ def _hold(client: "Client", work: bytes) -> "Future":
 
     It is a task, which, unlike scattered data, can be run again if the worker that holds it dies.
     """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
+    with ignoring_warnings("Sending large graph"):
         return client.submit(tuple, [_version(), work], pure=False)
 
 

@@ -1,11 +1,14 @@
 """Jobs on threads: their order, what they see, and what they leave behind."""
 
+import threading
+import warnings
 from itertools import count
 
 import pytest
 
 from rankindep_cli._runtime.option_names import on_command_line, option
 from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._runtime.silence import ignoring_warnings
 from rankindep_cli._runtime.threads import _blas
 
 
@@ -52,3 +55,23 @@ def test_a_job_that_fails_gives_blas_its_threads_back(blas):
     with pytest.raises(ValueError, match="many"):
         list(Resources(threads=2).map(int, ["1", "many"]))
     assert threads_of(blas) == {3}
+
+
+def test_overlapping_silences_leave_the_users_warning_filters_as_they_were():
+    """Unless it has to wait, the second thread enters after the first and leaves after it too."""
+    before = list(warnings.filters)
+    second_is_in = threading.Event()
+    first_is_out = threading.Event()
+
+    def second():
+        with ignoring_warnings():
+            second_is_in.set()
+            first_is_out.wait()
+
+    thread = threading.Thread(target=second)
+    with ignoring_warnings():
+        thread.start()
+        second_is_in.wait(timeout=0.1)
+    first_is_out.set()
+    thread.join()
+    assert warnings.filters == before

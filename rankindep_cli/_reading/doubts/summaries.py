@@ -1,7 +1,6 @@
 """Whether a row that is called a mean, a total or the like is that of the other rows."""
 
 import re
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.silence import ignoring_warnings
 from rankindep_cli._runtime.wording import number_text
 
 # The other names of summaries can be a gene, a state or a person: MAX, SD, Min.
@@ -105,7 +105,7 @@ def find_summaries(
     found = {}
     for row, summary in called.items():
         stated = numbers[row, columns]
-        with warnings.catch_warnings(action="ignore"):  # A column may be empty.
+        with ignoring_warnings():  # A column may be empty.
             if is_plainly_a_summary(names[row]):
                 is_borne_out = _mostly_agrees(stated, summary, data)
             else:

@@ -4,7 +4,6 @@ A figure is made without pyplot, so it needs no backend and joins no list of ope
 """
 
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import ceil
@@ -14,6 +13,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from rankindep_cli._runtime.silence import ignoring_warnings
 from rankindep_cli._runtime.wording import visible
 
 FilePath = str | PathLike[str]
@@ -50,8 +50,8 @@ _STYLE = {
     "legend.frameon": False,
 }
 
-# Matplotlib's settings and the warning filters belong to the whole process. Two threads that each
-# set them and put them back could leave ours in place for good, so plots take turns.
+# Matplotlib's settings belong to the whole process. Two threads that each set them and put them
+# back could leave ours in place for good, so plots take turns.
 _DRAWING = threading.Lock()
 
 
@@ -61,9 +61,8 @@ def figure(path: FilePath, title: str, *, height: float, width: float = WIDTH) -
 
     The caller's settings and warning filters are the same afterwards as before.
     """
-    with _DRAWING, style.context(_STYLE), warnings.catch_warnings():
-        # A letter that the font lacks is drawn as a box, which is warning enough.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    # A letter that the font lacks is drawn as a box, which is warning enough.
+    with _DRAWING, style.context(_STYLE), ignoring_warnings("Glyph .* missing from"):
         drawing = Figure(figsize=(width, height), layout="constrained")
         drawing.suptitle(visible(title), fontsize=12, fontweight="bold", wrap=True)
         yield drawing
