@@ -23,6 +23,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeVar, cast
 
 from .option_names import option
+from .shared_setting import SharedSetting
 from .silence import ignoring_warnings
 from .wording import RankindepError, first_line
 
@@ -152,7 +153,7 @@ def _client(address: str) -> Iterator["Client"]:
             f"{option('scheduler')} needs Dask. Install rankindep with its dask extra, or run: "
             "pip install distributed"
         ) from None
-    with _quiet():
+    with _QUIET:
         client = _connect(address)
         try:
             yield client
@@ -205,3 +206,6 @@ def _quiet() -> Iterator[None]:
     finally:
         for log, level in levels.items():
             log.setLevel(level)
+
+
+_QUIET = SharedSetting(_quiet)

@@ -1,16 +1,15 @@
 """How many threads may run, and jobs shared out among them."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
 from contextvars import copy_context
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
 from .option_names import option
+from .shared_setting import SharedSetting
 from .wording import RankindepError
 
 if TYPE_CHECKING:
@@ -71,37 +70,13 @@ def _submit(
         ) from error
 
 
-class _OneBlasThread:
-    """Keeps BLAS to one thread while any pool runs. Else each of our threads would start its own.
-
-    The limit holds for the whole process, and calls may overlap. So the first to enter sets it,
-    and the last to leave puts back the user's own.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.RLock()
-        self._pools = 0
-        self._limit = ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._pools == 0:
-                self._limit.enter_context(_blas().limit(limits=1))
-            self._pools += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._pools -= 1
-            if self._pools == 0:
-                self._limit.close()
-
-
-_ONE_BLAS_THREAD = _OneBlasThread()
-
-
 @cache
 def _blas() -> "ThreadpoolController":
     import numpy  # noqa: F401 (the controller finds only the libraries already loaded)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
+
+
+# While any pool runs, BLAS has one thread. Else each of our threads would start its own.
+_ONE_BLAS_THREAD = SharedSetting(lambda: _blas().limit(limits=1))

@@ -1,6 +1,7 @@
 """A real Dask cluster: a scheduler and worker processes of our own, on loopback."""
 
 import inspect
+import logging
 import os
 import re
 import shutil
@@ -235,3 +236,15 @@ def test_only_importable_functions_are_sent(cluster):
     for function, shared, item in [(local, 0, 0), (max, [local], 0), (max, 0, lambda: 0)]:
         with pytest.raises(TypeError, match="Only importable functions"):
             list(resources.spread(function, shared, [item]))
+
+
+def test_overlapping_calls_leave_dasks_logging_as_it_was(cluster):
+    log = logging.getLogger("distributed")
+    before = log.level
+    resources = Resources(scheduler=cluster.scheduler_address)
+    first = resources.spread(max, 0, [1, 2])
+    second = resources.spread(max, 0, [3, 4])
+    assert (next(first), next(second)) == (1, 3)
+    assert log.level == logging.CRITICAL != before
+    assert (list(first), list(second)) == ([2], [4])
+    assert log.level == before
