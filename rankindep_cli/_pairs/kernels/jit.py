@@ -9,8 +9,7 @@ from typing import NoReturn, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 from rankindep_cli._runtime.progress import announce_compiling
@@ -42,12 +41,16 @@ def helper(function: Callable[..., Result]) -> Callable[..., Result]:
     return register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function)
 
 
-class _AnnouncingCompiler(CompilerBase):
-    """numba's usual compiler. It runs only for code that is not cached, and says so."""
+class _AnnouncingCompiler(Compiler):
+    """numba's usual compiler. It runs only for code that is not cached, and says so.
 
-    def define_pipelines(self) -> list[PassManager]:
+    numba's manual gives `pipeline_class` as the hook that touches only the decorated function. Its
+    other hook, a listener, would hear every compilation in the user's process.
+    """
+
+    def define_pipelines(self) -> object:
         announce_compiling()
-        return [DefaultPassBuilder.define_nopython_pipeline(self.state)]
+        return super().define_pipelines()
 
 
 def _refuse(*arguments: object, **keywords: object) -> NoReturn:
