@@ -117,14 +117,17 @@ def build(
 
     folder = Store(cache_folder(out or resources.cache_dir), notes=[])
     identity = tables.identity(n, p, seed)
-    new_draws = max(0, draws - tables.draws_held(folder.load(identity), names))
-    is_shipped = tables.draws_held(folder.shipped(identity).columns, names) >= draws
-    if tables.draws_among(folder.cached(identity).built, names) >= draws:
-        path = folder.path(identity)
-    elif is_shipped and out is None:
+    shipped = folder.shipped(identity)
+    cached = folder.cached(identity)
+    present = tables.draws_held(store.longest(shipped.columns, cached.columns), names)
+    new_draws = max(0, draws - present)
+    is_shipped = tables.draws_held(shipped.columns, names) >= draws
+    is_built = tables.draws_among(cached.built, names) >= draws
+
+    path = folder.path(identity)
+    if is_shipped and not is_built and out is None:
         path = store.SHIPPED / store.file_name(identity)
-    else:
-        path = folder.path(identity)
+    elif not is_built:
         check_writable(path, option("out" if out else "cache_dir"), make_folder=True)
         if not folder.can_replace(identity):
             raise RankindepError(folder.notes[-1])
