@@ -116,6 +116,17 @@ def test_a_screen_of_sparse_counts_is_the_local_one(cluster, options):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("options", [{"given": np.arange(90.0)}, {"relative": True}])
+def test_an_adjusted_screen_of_groups_is_the_local_one(cluster, options):
+    groups = np.arange(90) % 3
+    counts = np.random.default_rng(0).poisson(2, (90, 300))
+    counts[groups == 0, :5] += 6
+    local = ri.screen(groups, counts, **options)
+    spread = ri.screen(groups, counts, **options, scheduler=cluster.scheduler_address)
+    assert spread.variables.equals(local.variables) and local.n_rejected >= 5
+
+
+@pytest.mark.slow
 def test_a_worker_killed_mid_run_changes_nothing(cluster, tmp_path, monkeypatch):
     options = {"n": 60, "p": 200, "draws": 3000, "method": "dhs-d"}
     local = ri.build_table(**options, out=tmp_path / "here")
