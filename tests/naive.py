@@ -1,7 +1,7 @@
 """Slow, obvious versions of every statistic, written from the definitions."""
 
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from math import comb
 
 import numpy as np
@@ -243,11 +243,95 @@ def correlation_with_gaps_at_the_mean(x, y):
     return np.corrcoef(filled)[0, 1]
 
 
+def tied_tau_star(x, y):
+    """Bergsma and Dassios's t*, over every four rows in every order, times 1.5."""
+    quadruples = np.array(list(permutations(range(len(x)), 4))).T
+
+    def a(v):
+        i, j, k, m = np.asarray(v, float)[quadruples]
+        return np.sign(abs(i - j) + abs(k - m) - abs(i - k) - abs(j - m))
+
+    return 1.5 * np.mean(a(x) * a(y))
+
+
+def _below(v):
+    """`[i, j]` is 1 if row j is below row i, and a half if it is another row with that value."""
+    return (_signs(v) + 1 - np.eye(len(v))) / 2
+
+
+def tied_d(x, y):
+    """Hoeffding's D with mid-ranks, as in Hollander and Wolfe's book and in Hmisc."""
+    n = len(x)
+    r, s, q = 1 + _below(x).sum(1), 1 + _below(y).sum(1), 1 + (_below(x) * _below(y)).sum(1)
+    d1 = ((q - 1) * (q - 2)).sum()
+    d2 = ((r - 1) * (r - 2) * (s - 1) * (s - 2)).sum()
+    d3 = ((r - 2) * (s - 2) * (q - 1)).sum()
+    return ((n - 2) * (n - 3) * d1 + d2 - 2 * (n - 2) * d3) / (4 * comb(n, 5))
+
+
+def unbiased_d(x, y):
+    """The mean of Hoeffding's kernel over every five rows in every order. A tie counts half."""
+    a, b, c, d, pivot = np.array(list(permutations(range(len(x)), 5))).T
+
+    def psi(v):
+        below = _below(v)
+        return (below[pivot, a] - below[pivot, b]) * (below[pivot, c] - below[pivot, d])
+
+    return 30 * np.mean(psi(x) * psi(y)) / 4
+
+
+def tau_star_by_sets(x, y):
+    """The same as `tied_tau_star`, by each couple of rows with the couples to its right."""
+    x, y = np.asarray(x), np.asarray(y)
+    total = 0
+    for i, j in combinations(range(len(x)), 2):
+        right = y[x > max(x[i], x[j])]
+        low, high = sorted([y[i], y[j]])
+        concordant = comb((right > high).sum(), 2) + comb((right < low).sum(), 2)
+        lower, higher = np.meshgrid(right, right)
+        is_split = np.maximum(low, lower) < np.minimum(high, higher)
+        total += 2 * concordant - is_split.sum()
+    return total / (2 * comb(len(x), 4))
+
+
+def tied_r(x, y):
+    return (5 * tau_star_by_sets(x, y) - 3 * tied_d(x, y)) / 2
+
+
 def neighbour_z(x, y):
-    """The plain z of minus the centred distances of y's mid-ranks, between x's neighbours."""
-    mid_ranks = _signs(y).sum(axis=1)[np.argsort(x)]
-    distances = np.abs(mid_ranks[:, None] - mid_ranks[None, :])
-    means = distances.mean(axis=1)
-    terms = means[:, None] + means[None, :] - means.mean() - distances
-    total = np.diagonal(terms, 1).sum() + np.diagonal(terms).mean()
-    return total / np.sqrt((len(y) - 1) * (terms**2).mean())
+    """The sum of y's closeness over neighbours in x, over its deviation in all shuffles."""
+    n = len(x)
+    _, runs, sizes = np.unique(x, return_inverse=True, return_counts=True)
+    apart = abs(runs[:, None] - runs)
+    t = sizes[runs]
+    weights = np.select([apart == 0, apart == 1], [2 / t[:, None], 1 / (t[:, None] * t)])
+    at_most = (y[None, :] <= y[:, None]).sum(1)
+    distances = abs(at_most[:, None] - at_most)
+    means = distances.sum(1) / (n - 2)
+    closeness = means[:, None] + means - means.sum() / (n - 1) - distances
+    couples = np.triu_indices(n, 1)
+
+    def total(order):
+        return (weights * closeness[np.ix_(order, order)])[couples].sum()
+
+    return total(range(n)) / np.std([total(order) for order in permutations(range(n))])
+
+
+def averaged_xi(x, y):
+    """The mean of xi over every order of the tied xs."""
+    runs = [np.flatnonzero(x == value) for value in np.unique(x)]
+    orders = product(*(permutations(run) for run in runs))
+    return np.mean([xi(np.arange(len(x)), y[np.concatenate(order)]) for order in orders])
+
+
+def mean_xi(x, y):
+    """The same as `averaged_xi`, from each couple's chance of being neighbours."""
+    x, y = np.asarray(x), np.asarray(y)
+    at_most, at_least = (y[None, :] <= y[:, None]).sum(1), (y[None, :] >= y[:, None]).sum(1)
+    runs = [at_most[x == value] for value in np.unique(x)]
+    jumps = sum(abs(run[:, None] - run).sum() / len(run) for run in runs)
+    jumps += sum(abs(one[:, None] - other).mean() for one, other in pairwise(runs))
+    return 1 - len(y) * jumps / (2 * (at_least * (len(y) - at_least)).sum())
+
+
+TIED = {"tau-star": tau_star_by_sets, "d": tied_d, "r": tied_r, "xi": mean_xi}

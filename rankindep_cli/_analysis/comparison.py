@@ -11,14 +11,15 @@ import pyarrow as pa
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, x_of
-from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
-from rankindep_cli._measures.strength import DifferenceMeasure, columns_of
+from rankindep_cli._laws.strength import LEAST_ROWS
+from rankindep_cli._measures.strength import DifferenceMeasure
 from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
 from .arrow_tables import table_of
 from .description.details import Findings, Structure
+from .estimating import columns_of, estimator_of
 from .listing.listing import Listing, Sink, deliver, tau_listing
 from .listing.sorting import Records
 from .notes import residual_tau_notes, survey_notes
@@ -61,6 +62,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     [part] = law.method.parts
     p_value = float(law.p_value(observed)[0])
     ends = np.column_stack([strongest["a"], strongest["b"]])
+    are_scores = problem.fitting is not None
     counts, partners, _ = listing.partners
     return CompareResult(
         n=first.n + second.n,
@@ -75,9 +77,13 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         n_rejected=listing.count,
         pairs=pairs[: options.top or None],
         plan=problem.plan,
-        _structures={"compare": Structure(first.names, first.first, counts, partners, (), counts)},
+        _structures={
+            "compare": Structure(
+                first.names, first.places, first.first, counts, partners, (), counts
+            )
+        },
         _pairs_tested=scan.pairs.count,
-        _findings=(Findings(pairs[: len(ends)], ends, [first.values, second.values]),),
+        _findings=(Findings(pairs[: len(ends)], ends, [first.values, second.values], are_scores),),
         **wording.published(list(_notes(samples))),
         **conditions(design, options),
     )
@@ -91,13 +97,13 @@ def _pose(design: Design, study: Study, options: Options, resources: Resources) 
     plan = plan_strength([survey.facts for survey in surveys], options)
     samples = {}
     for level, survey in zip(groups, surveys, strict=True):
-        notes = *survey_notes(survey, plan), *residual_tau_notes(survey.sample, plan)
+        notes = *survey_notes(survey, plan), *residual_tau_notes(survey.sample)
         samples[level] = survey.sample.with_notes(*notes)
 
-    first, second = (Estimator(sample.values, sample.bounds) for sample in samples.values())
+    first, second = (estimator_of(survey.sample, survey.fitting) for survey in surveys)
     n = surveys[0].sample.n
-    measure = DifferenceMeasure("tau", n, first, second, columns_of(second, pairs.p))
-    columns = columns_of(first, pairs.p)
+    measure = DifferenceMeasure("tau", n, first, second, columns_of(second, surveys[1].fitting))
+    columns = columns_of(first, surveys[0].fitting)
     problem = Problem.measured_by(surveys[0], plan, columns, {"tau": measure}, FEW_PAIRS)
     return _Posed(problem, measure, samples)
 
@@ -124,7 +130,9 @@ def _groups(design: Design, study: Study, options: Options) -> dict[str, Sample]
             )
         is_own = ~np.isin(sample.places, shared)
         groups[level] = sample.leave_out(is_own, "that the other group cannot use")
-    return groups
+    first, second = groups.values()
+    as_in_first = second.variables_as_read[np.argsort(first.variables_as_read)]
+    return dict(zip(levels, (first, second.take_variables(as_in_first)), strict=True))
 
 
 def _check_levels(by: Predictor, levels: Sequence[str]) -> None:

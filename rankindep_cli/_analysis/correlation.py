@@ -12,11 +12,9 @@ from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
 from rankindep_cli._measures.measure import score_tile
 from rankindep_cli._measures.scan import Scan
-from rankindep_cli._measures.shared_rows import SharedRowMeasure
 from rankindep_cli._pairs.coefficients import coefficient, least_n, strength
-from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.pair_sets import Band, PairSet, Rectangle, Span, Square
-from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
@@ -44,14 +42,6 @@ class CorrOptions(Options):
         """The fewest rows that give an entry."""
         return max(least_n(self.coef), self.min_rows or 0)
 
-    def check(self) -> None:
-        super().check()
-        if self.ties == "keep" and not coefficient(self.coef).keeps_ties:
-            raise RankindepError(
-                f"{option('ties', 'keep')} works with tau, rho and xi; {self.coef} needs its ties "
-                f"broken. Leave out {option('ties')}, or choose another {option('coef')}."
-            )
-
 
 class _Matrices(NamedTuple):
     """The values, and if p-values are wanted the strengths behind them. Xi is of column on row."""
@@ -66,21 +56,26 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     sample = problem.sample
     values, strengths = _matrices(problem, options, resources)
     _empty_undefined(values, problem, options)
-    values.flags.writeable = False
     sample = sample.with_notes(*_undefined_notes(values, sample, options.least_rows))
+
+    as_read = sample.variables_as_read
+    _reorder(values, as_read)
+    values.flags.writeable = False
     pairs = None
     if strengths is not None:
+        _reorder(strengths, as_read)
         pairs, notes = pairs_table(values, strengths, problem, options.alpha, resources)
         sample = sample.with_notes(*notes)
+    names = tuple(sample.names[j] for j in as_read)
     return CorrResult(
         coefficient=options.coef,
         n=sample.n,
         p=sample.first,
         seed=options.seed,
-        names=sample.names[: sample.first],
+        names=names[: sample.first],
         values=values,
         p_against=sample.second,
-        names_against=sample.names[sample.first :] or None,
+        names_against=names[sample.first :] or None,
         pairs=pairs,
         plan=problem.plan,
         **published(sample.notes),
@@ -93,16 +88,7 @@ def _pose(design: Design, study: Study, options: CorrOptions, resources: Resourc
     _check_size(sample, options)
     needs = matrix_needs(name, options)
     survey = take_survey(design, sample, _entries(sample, name), needs, options, resources)
-    plan = plan_matrix(survey.facts, name, options)
-    if coefficient(name).own_law:
-        return Problem.of(survey, plan, resources)
-
-    ranks = survey.ranked.ranks
-    codes = survey.ranked.codes_or_ranks
-    if survey.facts.has_groups:  # Its codes would count only within a group.
-        codes = np.where(np.isnan(survey.sample.values), np.int32(-1), ranks)
-    measure = SharedRowMeasure(name, sample.n, keeps_ties=plan.ties == "kept")
-    return Problem.measured_by(survey, plan, Columns.of(ranks[None], codes[None]), {name: measure})
+    return Problem.of(survey, plan_matrix(survey.facts, name, options), resources)
 
 
 def _entries(sample: Sample, name: str) -> PairSet:
@@ -165,11 +151,21 @@ def _blocks(scan: Scan, span: Span) -> list[Floats]:
     is_symmetric = coefficient(name).symmetric
     tile = scan.tile(span) if is_symmetric else scan.tile(span).turned()
     scores = score_tile(scan.measures, tile)[name]
-    planes = [scores.value()]
+    planes = [scores.value(tile.counted())]
     if tile.level:
         planes.append(strength(name, scores.strength))
     blocks = [plane[0, :, : tile.ys.p] for plane in planes]
     return blocks if is_symmetric else [block.T for block in blocks]
+
+
+def _reorder(matrix: Floats, variables: Indices) -> None:
+    """Put the rows and columns in this order, in place. A second table's are the columns."""
+    height, width = matrix.shape
+    columns = variables[-width:] - (len(variables) - width)
+    for part in chunks(matrix):
+        matrix[part] = matrix[part].take(columns, axis=1)
+    for part in chunks(matrix.T):
+        matrix[:, part] = matrix[variables[:height], part]
 
 
 def _empty_undefined(values: Floats, problem: Problem, options: CorrOptions) -> None:
@@ -207,7 +203,7 @@ def _undefined_notes(values: Floats, sample: Sample, least: int) -> list[str]:
         is_flat &= np.isnan(values).all(axis=1)
     notes = []
     if is_flat.any():
-        names = quote_some([sample.names[j] for j in np.flatnonzero(is_flat)])
+        names = quote_some(sample.names_as_read(is_flat))
         notes.append(
             f"The entries of {names} are empty: the same value throughout, or fewer than {least} "
             "values."

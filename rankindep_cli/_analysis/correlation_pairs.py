@@ -7,14 +7,13 @@ import pyarrow as pa
 
 from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._laws.strength import Estimator
-from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
 from .arrow_tables import Column, table_of
+from .estimating import estimator_of
 from .problem import Problem
 
 _PAIRS_A_JOB = 1 << 13
@@ -24,18 +23,22 @@ _ROWS_A_CHUNK = 1 << 20  # An Arrow array holds at most 2 GB of text.
 def pairs_table(
     values: Floats, strengths: Floats, problem: Problem, alpha: float, resources: Resources
 ) -> tuple[pa.Table, list[str]]:
-    """Return the table and any notes. An empty entry has no p-value, and is not among the tests."""
+    """Return the table and any notes. An empty entry has no p-value, and is not among the tests.
+
+    Both matrices are in the file's order.
+    """
     sample = problem.sample
     [name] = problem.scan.measures
     is_listed = _listed_entries(values, sample, name)
-    a, b = np.nonzero(is_listed)
-    b += len(sample.names) - values.shape[1]
+    i, j = np.nonzero(is_listed)
+    a = sample.variables_as_read[i]
+    b = sample.variables_as_read[j + len(sample.names) - values.shape[1]]
     listed = values[is_listed]
     rows = sample.shared_rows(a, b)
 
     is_defined = ~np.isnan(listed)
     own = np.full(len(listed), np.nan)
-    own[is_defined] = _own_p(problem, name, strengths[is_listed][is_defined], rows[is_defined])
+    own[is_defined] = problem.tail(name).p(strengths[is_listed][is_defined])
     adjusted = np.full(len(listed), np.nan)
     order = np.argsort(own)[: is_defined.sum()]
     if len(order):
@@ -51,7 +54,7 @@ def pairs_table(
         "p_adjusted": adjusted,
     }
     if coefficient(name).is_monotone:
-        ends = _intervals(sample, a, b, name, alpha, resources)
+        ends = _intervals(problem, a, b, name, alpha, resources)
         columns["low"], columns["high"] = np.where(is_defined, ends, np.nan)
     tiny = int((own <= DEPTH).sum())
     note = f"A p-value of {DEPTH:g} means that or less ({counted(tiny, 'pair')})."
@@ -66,23 +69,11 @@ def _listed_entries(values: Floats, sample: Sample, name: str) -> Mask:
     return above if coefficient(name).symmetric else above | above.T
 
 
-def _own_p(problem: Problem, name: str, strengths: Floats, rows: Ints) -> Floats:
-    """A pair that was ranked again in its shared rows has the law of so many untied ranks."""
-    if coefficient(name).own_law or problem.plan.missing != "pairwise":
-        return problem.tail(name).p(strengths)
-    p_values = np.empty(len(strengths))
-    order = np.argsort(rows)
-    counts, starts = np.unique(rows[order], return_index=True)
-    for n, pairs in zip(counts.tolist(), np.split(order, starts[1:]), strict=False):
-        p_values[pairs] = pair_tail(name, n).p(strengths[pairs])
-    return p_values
-
-
 def _intervals(
-    sample: Sample, a: Indices, b: Indices, name: str, alpha: float, resources: Resources
+    problem: Problem, a: Indices, b: Indices, name: str, alpha: float, resources: Resources
 ) -> Floats:
     """Return the lower ends and the upper ones."""
-    estimator = Estimator(sample.values, sample.bounds)
+    estimator = estimator_of(problem.sample, problem.fitting)
 
     def of_run(start: int) -> tuple[Floats, Floats]:
         run = slice(start, start + _PAIRS_A_JOB)

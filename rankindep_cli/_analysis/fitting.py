@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from rankindep_cli._data.ranking import codes_of, mid_ranks
+from rankindep_cli._data.ranking import chunks, codes_of, mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import crossed
@@ -14,12 +14,12 @@ from rankindep_cli._laws.probit.leaks import leaks_of
 from rankindep_cli._laws.probit.model import Residuals, Terms, mean_of
 from rankindep_cli._measures.bends import Contrast
 from rankindep_cli._measures.residuals import Fitted, Leaks
-from rankindep_cli._pairs.coefficients import CHEAP_SUMS, coefficient
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Indices, Mask, Ranks
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, listed
+from rankindep_cli._runtime.wording import Caution
 from .planning.facts import Needs
 
 SIZES = 100  # The sizes of sparse counts are rounded to so many values,
@@ -33,8 +33,9 @@ class Fitting:
     """The fit of a sample's variables, and then of its x or of each of x's groups.
 
     Attributes:
-        sample: With covariates it has the residuals, for shapes, plots, and xi and D in omnibus.
-        for_ranks: The sample that the coefficients of plain ranks take.
+        sample: It has the adjusted values, of which nothing is random.
+        for_ranks: The same with a tied variable's residuals drawn, so that they can be ranked.
+            Only the bootstraps and the unbiased squares test those. Sparse data stay as they are.
         fitted: What the measures need of the `model`.
     """
 
@@ -47,6 +48,18 @@ class Fitting:
     def has_past(self) -> Mask:
         """Which series were fitted to their own past."""
         return np.asarray(self.model.fit.basis.any(axis=(1, 2)))
+
+    @property
+    def is_fitted(self) -> Mask:
+        return np.ones(len(self.model.codes), bool) if self.sample.covariates else self.has_past
+
+    @property
+    def for_doubts(self) -> Sample:
+        """A sample whose ranks show nothing of the covariates."""
+        if self.fitted.pool is None:
+            return self.for_ranks
+        drawn = Lazy(self.model.some_errors, self.sample.values.shape)
+        return replace(self.sample, values=drawn)  # type: ignore[arg-type]
 
     def is_coarse(self, by_ranks: Mask) -> Mask:
         """Tell which variables xi and D do not suit, given those with many ties or gaps."""
@@ -68,21 +81,31 @@ def fit(sample: Sample, needs: Needs, seed: int, resources: Resources) -> Fittin
     if classes is None:
         codes = codes[:]
     model = Residuals.of(codes, _terms(sample, len(codes)), sample.bounds, resources, classes)
-    if not sample.covariates:
-        return Fitting(sample, sample, model, Fitted(model.fit))
+    p = len(sample.names)
+    if classes is not None:
+        scores = model.by_row(model.fit.scores[Contrast.TREND], p)
+        adjusted = replace(sample, values=scores, is_scored=np.ones(p, bool))
+        return _with_leaks(Fitting(adjusted, sample, model, Fitted(model.fit, model.pool)), needs)
 
-    if classes is None:
-        residuals = replace(sample, values=model.errors(0)[: len(sample.names)])
-        fitting = Fitting(residuals, residuals, model, Fitted(model.fit))
-    else:
-        residuals = replace(sample, values=Lazy(model.some_errors, sample.values.shape))  # type: ignore[arg-type]
-        fitting = Fitting(residuals, sample, model, Fitted(model.fit, model.pool))
-    plain = sorted(name for name in needs.with_bends if not coefficient(name).own_law)
-    if plain:
-        fitting = _with_drawn_residuals(fitting, plain, seed)
-    if sample.scaling:
-        fitting = _with_leaks(fitting, has_bends=bool(needs.on_fine))
-    return fitting
+    fitting = _with_adjusted_values(Fitting(sample, sample, model, Fitted(model.fit)))
+    if not sample.covariates:
+        return fitting
+    fitting = replace(fitting, for_ranks=replace(sample, values=model.errors(0)[:p]))
+    if needs.plain:
+        fitting = _with_drawn_residuals(fitting, needs.plain, seed)
+    return _with_leaks(fitting, needs) if sample.scaling else fitting
+
+
+def _with_adjusted_values(fitting: Fitting) -> Fitting:
+    sample = fitting.sample
+    p = len(sample.names)
+    is_fitted = fitting.is_fitted[:p]
+    values = np.empty(sample.values.shape)
+    for part in chunks(values):
+        adjusted = fitting.model.adjusted(slice(part.start, min(part.stop, p)))
+        values[part] = np.where(is_fitted[part, None], adjusted, sample.values[part])
+    is_scored = is_fitted & fitting.model.is_tied[:p]
+    return replace(fitting, sample=replace(sample, values=values, is_scored=is_scored))
 
 
 def _in_classes(sample: Sample) -> tuple[Sample, Indices]:
@@ -144,21 +167,22 @@ def _with_drawn_residuals(fitting: Fitting, plain: list[str], seed: int) -> Fitt
     if sample.scaling and is_symmetric:  # Draw back what the sizes took from their variables.
         shared = np.random.default_rng([seed, 1]).normal(0, sample.scaling.error**0.5, sample.n)
         errors[:p] += sample.scaling.slopes[sample.places, None] * shared
-    for_ranks = replace(sample, values=errors[:p])
+    for_ranks = replace(fitting.for_ranks, values=errors[:p])
     if sample.x and is_symmetric:
         for_ranks = replace(for_ranks, x=replace(sample.x, values=errors[p]))
     if is_symmetric or fitting.model.is_tied[:p].any():
         sample = sample.with_notes(
-            f"For {listed([CHEAP_SUMS.get(name, name) for name in plain])}, the adjustment adds "
-            f"random noise, so results vary with {option('seed')}. Omnibus, tau and rho need none."
+            f"For this method the adjustment adds random noise, so results vary with "
+            f"{option('seed')}. Omnibus needs none."
         )
     return replace(fitting, sample=sample, for_ranks=for_ranks)
 
 
-def _with_leaks(fitting: Fitting, *, has_bends: bool) -> Fitting:
+def _with_leaks(fitting: Fitting, needs: Needs) -> Fitting:
     """Allow for the error of the sizes. Bends cannot, so they go if it would shift them."""
     leaks = _leaks(fitting.sample, fitting.model)
     fitting = replace(fitting, fitted=replace(fitting.fitted, leaks=leaks))
+    has_bends = needs.has_own_laws and needs.finds_curves
     if not (has_bends and _would_shift_bends(fitting.model, leaks)):
         return fitting
     model = fitting.model

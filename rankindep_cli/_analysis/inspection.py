@@ -91,7 +91,9 @@ def _doubts_of_test(study: Study) -> tuple[Doubt, ...]:
     if study.matrix.values.shape[1] < _FEWEST_ROWS:
         return ()
     design = detect(study, Asked())
-    sample = apply(design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0)
+    sample = apply(
+        design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0, keep_columns=True
+    )
     if len(sample.names) < 2:
         return ()
     if isinstance(sample.values, Sparse):

@@ -33,6 +33,7 @@ def prepare(
     keep_constant: bool = False,
     needs_x: bool = False,
     level: float | None = None,
+    keep_columns: bool = False,
 ) -> Sample:
     """Return the sample to analyse. The keywords are those of `apply`."""
     return apply(
@@ -44,6 +45,7 @@ def prepare(
         keep_constant=keep_constant,
         needs_x=needs_x,
         level=level,
+        keep_columns=keep_columns,
     )
 
 

@@ -14,6 +14,7 @@ from rankindep_cli._measures.bends import Contrast
 from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import WIDEST, Band, PairSet, Rectangle, Triangle
@@ -40,8 +41,8 @@ class Problem:
 
     Attributes:
         sample: With the notes of all the steps so far.
-        is_coarse: Which variables' pairs go by bends in an omnibus.
-        fitting: The fit that the measures use, if any.
+        is_coarse: Which variables' pairs go by bends, or by no kernel of untied ranks.
+        fitting: The variables' fit, if any.
         summed: The rank sums by x, if they are known already.
     """
 
@@ -61,9 +62,7 @@ class Problem:
         problem = cls.measured_by(
             survey, plan, columns, measures_for(survey, treatment, columns, resources)
         )
-        if survey.fitting and treatment.by_own_laws:
-            return replace(problem, fitting=survey.fitting)
-        return replace(problem, summed=survey.summed)
+        return replace(problem, summed=None if problem.fitting else survey.summed)
 
     @classmethod
     def measured_by(
@@ -82,11 +81,12 @@ class Problem:
         prices = replace(facts.prices, by_own_laws=treatment.by_own_laws)
         scan = Scan(columns, facts.pairs, measures, prices, level=few_pairs / facts.pairs.count)
         sample = survey.sample.with_notes(*survey_notes(survey, plan))
-        return cls(sample, facts, plan, scan, survey.is_coarse & treatment.has_bends)
+        is_coarse = survey.is_coarse & treatment.by_own_laws
+        return cls(sample, facts, plan, scan, is_coarse, survey.fitting)
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.sample.n, self.scan.pairs)
+        return Shape(self.sample.n, self.scan.pairs, self.plan._treatment.by_own_laws)
 
     def with_notes(self, *notes: Note) -> Self:
         return replace(self, sample=self.sample.with_notes(*notes))
@@ -115,9 +115,9 @@ class Problem:
                 value to show.
         """
         scan = self.scan
-        if not (
-            isinstance(scan.pairs, Triangle) and scan.pairs.p > WIDEST and self.is_coarse.any()
-        ):
+        is_wide = isinstance(scan.pairs, Triangle) and scan.pairs.p > WIDEST
+        has_curves = any(coefficient(name).any_shape for name in without_bends(scan.measures))
+        if not (is_wide and self.is_coarse.any() and (has_curves or self.fitting)):
             return scan
         is_hopeless = self._is_hopeless() if skips_hopeless else np.zeros(scan.pairs.p, bool)
         order = np.lexsort([self.is_coarse, is_hopeless])

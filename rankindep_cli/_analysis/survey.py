@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rankindep_cli._data.missing import is_constant
-from rankindep_cli._data.ranking import Ranked, rank
+from rankindep_cli._data.ranking import COARSE_TIES, Ranked, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
 from rankindep_cli._design import Design, Doubt, doubts
@@ -18,7 +18,7 @@ from rankindep_cli._runtime.resources import Resources
 from . import fitting as fittings
 from .fitting import Fitting
 from .options import Options
-from .planning.facts import Facts, Needs, has_own_law
+from .planning.facts import Facts, Needs
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
@@ -31,7 +31,7 @@ class Survey:
     """A sample, ready to be measured. In `ranked` and `is_coarse`, any x follows the variables.
 
     Attributes:
-        sample: With covariates, it has the residuals.
+        sample: With a fit, it has the adjusted values.
         fitting: The fit, if there is one.
         summed: The rank sums by x, if the variables are sparse.
         is_coarse: Which variables xi and D do not suit.
@@ -66,8 +66,10 @@ def take_survey(
 
     ranked, summed = _rank(to_rank, needs, options.seed, resources)
     has_many_ties = ranked.is_coarse & (options.ties != "random")
-    is_coarse = fitting.is_coarse(has_many_ties) if fitting else has_many_ties
-    had_ties = fitting is not None and fitting.model.has_ties.any()
+    is_coarse = has_many_ties | (_has_small_groups(sample) and options.ties != "random")
+    if fitting:
+        is_coarse = fitting.is_coarse(is_coarse)
+    had_ties = fitting is not None and fitting.model.tied_couples.any()
     facts = Facts(
         pairs=pairs,
         prices=_prices(sample, ranked, is_coarse, fitting),
@@ -81,8 +83,16 @@ def take_survey(
         mean_noise=float(ranked.noise.mean()),
         adjustment=design.adjustment,
     )
-    found = doubts(design, sample, None if summed else ranked.ranks)
+    found = doubts(
+        design, fitting.for_doubts if fitting else sample, None if summed else ranked.ranks
+    )
     return Survey(sample, needs, fitting, ranked, summed, is_coarse, found, facts)
+
+
+def _has_small_groups(sample: Sample) -> bool:
+    """Ranks within groups of ten rows have ten values, and are as coarse as any such variable."""
+    sizes = np.diff(sample.bounds)
+    return len(sizes) > 1 and bool((1 / sizes).sum() / sample.n >= COARSE_TIES)
 
 
 def _sparse_or_dense(design: Design, sample: Sample, needs: Needs) -> Sample:
@@ -94,7 +104,7 @@ def _sparse_or_dense(design: Design, sample: Sample, needs: Needs) -> Sample:
         may_be_sparse = needs.takes_pooled and has_only_sizes and has_many_rows
     else:
         may_be_sparse = needs.takes_sparse
-    if may_be_sparse and needs.are_all_own and not (design.serial or sample.split):
+    if may_be_sparse and not (needs.plain or design.serial or sample.split):
         return replace(sample, values=sparse_if_mostly_zero(sample.values))
     if sample.covariates:
         return replace(sample, values=dense(sample.values, _BYTES_TO_FIT))
@@ -111,7 +121,7 @@ def _rank(
             seed,
             keep_ties=needs.keeps_ties,
             keep_gaps=needs.keeps_gaps,
-            keep_groups=has_own_law(needs.coefficients),
+            keep_groups=needs.has_own_laws,
             bounds=sample.bounds,
             followed_by=x,
         )
@@ -122,23 +132,22 @@ def _rank(
     ranked, summed = rank_sparse(sample, x, resources)
     if sample.covariates:  # It is the residuals that are measured, and they have no ties.
         ranked = replace(ranked, tied_cells=np.zeros_like(ranked.tied_cells))
-    elif needs.on_fine:
+    elif needs.finds_curves:
         ranked = replace(ranked, ranks=fine_ranks(sample, x, ranked.is_coarse, seed))
     return ranked, summed
 
 
 def _rank_x(sample: Sample, needs: Needs, seed: int) -> Ranked | None:
-    """A label keeps its numbers across the groups, and the x of xi never keeps its ties."""
+    """A label keeps its numbers across the groups."""
     if sample.x is None:
         return None
-    is_own = has_own_law(needs.coefficients)
     return rank(
         sample.x.values[None],
         seed,
-        keep_ties=needs.compares_groups or (needs.keeps_ties and is_own),
+        keep_ties=needs.compares_groups or needs.keeps_ties,
         keep_gaps=needs.keeps_gaps,
         keep_groups=True,
-        bounds=sample.bounds if is_own and not needs.compares_groups else None,
+        bounds=sample.bounds if needs.has_own_laws and not needs.compares_groups else None,
         stream=_X_STREAM,
     )
 
@@ -152,6 +161,7 @@ def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | 
     p = len(sample.names)
     typical = np.arange(0, p, max(1, p // _TYPICAL_VARIABLES))
     levels = ranked.codes_or_ranks[typical].max(axis=1) + 1
+    is_fine = ~is_coarse
     pool = fitting.fitted.pool if fitting else None
     return Prices(
         n=sample.n,
@@ -161,5 +171,5 @@ def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | 
         gaps=float(ranked.gap_shares.mean() * sample.n),
         levels=tuple(levels.tolist()),
         labels=len(np.unique(sample.x.values)) if sample.x else 0,
-        has_fine=not is_coarse.all(),
+        fine_pairs=float(is_fine.mean() * (is_fine[-1] if sample.x else is_fine.mean())),
     )

@@ -48,18 +48,19 @@ def gap_notes(sample: Sample, missing: str, at_random: str = "") -> list[str]:
     else:
         note = f"With {extent}, each pair uses the rows that both have"
         note += f"; {at_random} gave the gaps random ranks." if at_random else "."
-    if _looks_censored(sample.values, cells):
+    if _looks_censored(sample, cells):
         note += (
             f" If a gap means a value too low to detect, {option('missing', 'lowest')} finds more."
         )
     return [note]
 
 
-def _looks_censored(values: Floats, gaps: int) -> bool:
+def _looks_censored(sample: Sample, gaps: int) -> bool:
     """Tell whether positive data have many scattered gaps, as below a limit of detection."""
+    values = sample.values
     if gaps < _MANY_GAPS * values.size:
         return False
     if not np.fmin.reduce(values, axis=None) > 0:
         return False
-    changes = int(np.count_nonzero(np.diff(np.isnan(values), axis=1)))
+    changes = int(np.count_nonzero(np.diff(np.isnan(values)[:, sample.rows_as_read], axis=1)))
     return gaps < _GAPS_A_CHANGE * changes

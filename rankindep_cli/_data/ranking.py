@@ -22,8 +22,9 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 _STREAM = int.from_bytes(b"ties")
 # With these shares of ties or gaps, D and xi hang on the seed. The first is that of ten equally
 # common values, or of a fifth of the rows at one.
-_COARSE_TIES = 0.009
+COARSE_TIES = 0.009
 _COARSE_GAPS = 0.2
+_MANY_REPEATS = 0.1  # A share of the cells.
 # The temporary arrays of so many cells stay in the processor's cache. Making a lazy variable has
 # a fixed cost, which longer runs spread.
 _CHUNK_CELLS = 1 << 16
@@ -72,7 +73,17 @@ class Ranked:
     @property
     def is_coarse(self) -> Mask:
         """Which variables would make D and xi hang on the seed."""
-        return (self.tie_shares >= _COARSE_TIES) | (self.gap_shares >= _COARSE_GAPS)
+        return (self.tie_shares >= COARSE_TIES) | (self.gap_shares >= _COARSE_GAPS)
+
+    @property
+    def has_many_repeats(self) -> Mask:
+        """Which variables would make xi along them hang on the seed, however short their runs."""
+        return self.tied_cells >= _MANY_REPEATS * self.ranks.shape[1]
+
+    @property
+    def is_noisy(self) -> Mask:
+        """Which variables have ties or gaps that are more than slight."""
+        return (self.noise >= COARSE_TIES) | self.has_many_repeats
 
     @property
     def codes_or_ranks(self) -> Ranks:

@@ -45,7 +45,8 @@ class Sample:
         values: `[variable, row]`, NaN at a gap, or a `Lazy`. A second table follows the first.
         names: The variables' names.
         notes: What was done to the data so far, for the reader of the result.
-        places: Each variable's position before any was left out.
+        places: Each variable's position in the file, before any was left out.
+        row_places: The same for the rows, or None while they are all there, in that order.
         split: The position at which the second table began, or None without one.
         rows_read: The number of rows before any was dropped.
         x: What a screen tests the variables against.
@@ -57,6 +58,8 @@ class Sample:
             its past. A fine series has zeros.
         scaling: How the variables stand to the rows' sizes, if those are a covariate.
         phases: Each row's place in the season.
+        is_scored: Which variables hold the scores of a fit. Equal values have unequal scores, in
+            the order of the covariates, so those must not be ranked.
         ids: The rows' names, if they were asked for.
     """
 
@@ -66,6 +69,7 @@ class Sample:
     places: Indices
     split: int | None
     rows_read: int
+    row_places: Indices | None = None
     x: Predictor | None = None
     strata: tuple[Predictor, ...] = ()
     groups: Indices | None = None
@@ -74,6 +78,7 @@ class Sample:
     pasts: NDArray[np.float32] | None = None
     scaling: Scaling | None = None
     phases: Indices | None = None
+    is_scored: Mask | None = None
     ids: Predictor | None = None
 
     @classmethod
@@ -144,6 +149,22 @@ class Sample:
         starts = np.flatnonzero(np.diff(self.groups, prepend=-1))
         return np.append(starts, self.n)
 
+    @property
+    def rows_as_read(self) -> Indices:
+        """The rows by group, and within each in the file's order."""
+        if self.row_places is None:
+            return np.arange(self.n)
+        return np.lexsort([self.row_places, self.group_of_rows])
+
+    @property
+    def variables_as_read(self) -> Indices:
+        """The variables in the file's order."""
+        return np.argsort(self.places)
+
+    def names_as_read(self, which: Mask) -> list[str]:
+        """Return the names of the marked variables, in the file's order."""
+        return [self.names[j] for j in self.variables_as_read if which[j]]
+
     def gap_counts(self) -> Ints:
         """Count each variable's missing cells."""
         if isinstance(self.values, Lazy):
@@ -183,6 +204,7 @@ class Sample:
         return replace(
             self,
             values=self.values.take(chosen, axis=1),
+            row_places=chosen if self.row_places is None else self.row_places[chosen],
             x=None if self.x is None else take(self.x),
             strata=tuple(map(take, self.strata)),
             groups=None if self.groups is None else self.groups[chosen],
@@ -191,6 +213,17 @@ class Sample:
             pasts=None if self.pasts is None else self.pasts[:, :, chosen],
             phases=None if self.phases is None else self.phases[chosen],
             ids=None if self.ids is None else take(self.ids),
+        )
+
+    def take_variables(self, variables: Indices) -> Self:
+        """Return the sample of these variables, in this order. A second table's must come last."""
+        return replace(
+            self,
+            values=self.values.take(variables, axis=0),
+            names=tuple(self.names[j] for j in variables),
+            places=self.places[variables],
+            pasts=None if self.pasts is None else self.pasts[variables],
+            is_scored=None if self.is_scored is None else self.is_scored[variables],
         )
 
     def leave_out(self, which: Mask, reason: str) -> Self:
@@ -202,16 +235,8 @@ class Sample:
         """
         if not which.any():
             return self
-        gone = [self.names[j] for j in np.flatnonzero(which)]
-        kept = np.flatnonzero(~which)
-        narrowed = replace(
-            self,
-            values=self.values.take(kept, axis=0),
-            names=tuple(self.names[j] for j in kept),
-            places=self.places[kept],
-            pasts=None if self.pasts is None else self.pasts[kept],
-        )
-        return narrowed.with_notes(
+        gone = self.names_as_read(which)
+        return self.take_variables(np.flatnonzero(~which)).with_notes(
             f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
         )
 

@@ -66,7 +66,9 @@ class Lazy:
         raise IndexError("Lazy variables have only the draw 0.")
 
     def take(self, indices: Indices, axis: int) -> "Lazy":
-        """Choose variables, along axis 0, without making them."""
+        """Choose variables or rows as NumPy does, without making them."""
+        if axis == 1:
+            return Lazy(lambda some: self.make(some)[:, indices], (len(self), len(indices)))
         return Lazy(lambda some: self.make(indices[some]), (len(indices), self.shape[1]))
 
     def _made(self, which: Index) -> Numbers:
@@ -160,7 +162,24 @@ class Sparse(Lazy):
         """Return some variables as one new CSR array."""
         blocks = [piece[self.variables[which]] for piece in self.pieces]
         block = sparse.hstack(blocks, "csr") if len(blocks) > 1 else blocks[0]
-        return block if self.rows is None else block[:, self.rows]
+        if self.rows is None:
+            return block
+        if not self._has_all_rows:
+            return block[:, self.rows]
+        block.indices = self._new_places[block.indices]  # Several times quicker.
+        block.has_sorted_indices = False
+        return block
+
+    @cached_property
+    def _has_all_rows(self) -> bool:
+        """Whether the rows are the pieces', each once, in any order."""
+        n = sum(piece.shape[1] for piece in self.pieces)
+        return self.rows is None or np.array_equal(np.sort(self.rows), np.arange(n))
+
+    @cached_property
+    def _new_places(self) -> NDArray[np.int32]:
+        assert self.rows is not None
+        return np.argsort(self.rows).astype(np.int32)
 
     def parts(self) -> Iterator[slice]:
         """Cut the variables into runs whose blocks are small."""
@@ -183,7 +202,7 @@ class Sparse(Lazy):
     @cached_property
     def non_zeros(self) -> Ints:
         """For each variable, how many of its values are not 0."""
-        if self.rows is None:
+        if self._has_all_rows:
             return self._stored
         return np.concatenate([np.diff(block.indptr) for block in self.blocks()])
 

@@ -9,6 +9,7 @@ from . import covariates, gaps, relative, seasons, serial, strata, subjects
 from .design import Design
 from .doubting import early_doubts
 from .gaps import Missing
+from .ordering import put_in_order
 from .ties import Ties, refuse_ties
 
 
@@ -22,8 +23,11 @@ def apply(
     keep_constant: bool = False,
     needs_x: bool = False,
     level: float | None = None,
+    keep_columns: bool = False,
 ) -> Sample:
     """Return the sample that allows for the design, with its rows sorted by group.
+
+    Otherwise its rows and variables are in an order of their own, unless the file's has a meaning.
 
     The covariates are checked and left in the sample, for the analysis to fit. A sample with
     fewer than two rows, or no variable in its first table, is returned as it is, for the analysis
@@ -39,6 +43,7 @@ def apply(
         needs_x: Whether a row without x is dropped even where gaps get random ranks.
         level: Take only the rows in which `x_of(design, study)` has this value. That sample
             has no x.
+        keep_columns: Whether the order of the variables has a meaning.
     """
     # Which rows and variables there are.
     sample = subjects.one_row_each(design, study, missing)
@@ -61,6 +66,7 @@ def apply(
     if design.serial:
         sample = serial.drop_repeats(sample)
     sample = sample.with_notes(*(doubt.caution for doubt in early_doubts(design, sample)))
+    sample = put_in_order(sample, keep_rows=design.serial, keep_variables=keep_columns)
 
     # What their values become. A step that changes values goes here.
     if design.relative:

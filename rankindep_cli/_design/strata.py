@@ -15,7 +15,8 @@ def number_groups(sample: Sample) -> Sample:
     """Give each combination of the strata a number. That of a row with a gap means nothing."""
     if not sample.strata:
         return sample
-    groups = crossed(*(np.nan_to_num(each.values) for each in sample.strata))
+    by_name = sorted(sample.strata, key=lambda each: each.name)  # Not by the file's order.
+    groups = crossed(*(np.nan_to_num(each.values) for each in by_name))
     return replace(sample, groups=groups)
 
 

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincc, ndtr, ndtri
+from scipy.special import betainc, gammaincc, ndtr, ndtri
 
 from rankindep_cli._pairs.kernels.jit import helper
 from rankindep_cli._runtime.arrays import Floats
@@ -19,6 +19,9 @@ from .tails.steps import DEPTH, Tail, rungs
 
 _LEAST_SKEWNESS = 1e-3  # Below this, the gamma law is the normal one for any practical purpose.
 _LEAST_CHANCE = 1e-280  # A smaller chance counts as this one, so that every score is finite.
+# Steps of several sizes give a heavier tail than one size does. So this share of their skewness
+# counts as a gamma law's.
+_UNEVEN_STEPS = 0.15
 _NEWTON_STEPS = 5  # They reach the last bits for any chance.
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -37,6 +40,21 @@ def skewed_tail(z: Floats, skewness: float) -> Floats:
         return normal_tail(z)
     shape = 4 / skewness**2
     return gammaincc(shape, np.maximum(shape + z * sqrt(shape), 0))
+
+
+def count_tail(z: Floats, by_steps: Floats, by_scale: Floats) -> Floats:
+    """Return the chance that a standardised negative binomial count reaches z.
+
+    Args:
+        z: Where it is reached.
+        by_steps: The part of its skewness that a Poisson count with the same steps would have.
+        by_scale: The rest, which is all that a gamma law has.
+    """
+    step = np.maximum(by_steps, _LEAST_SKEWNESS) * (1 - _UNEVEN_STEPS)
+    odds = (np.maximum(by_scale, 0) / step + _UNEVEN_STEPS / (1 - _UNEVEN_STEPS)) / 2
+    mean = 1 / (step * step * (1 + odds))
+    count = np.maximum(mean + z / step, _LEAST_CHANCE)
+    return betainc(count, mean / odds, odds / (1 + odds))
 
 
 def any_of(chance: Floats, count: int) -> Floats:

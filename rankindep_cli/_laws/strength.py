@@ -39,7 +39,7 @@ _NEARLY_ONE = 1 - 1e-12  # Fisher's scale is finite up to here.
 _MILLIONTHS = 1e6  # An interval is rounded outward to these. More digits only take time to write.
 
 
-class _Jackknifed(NamedTuple):
+class Jackknifed(NamedTuple):
     """The rows of the kernel's result, each with one number for every pair.
 
     Attributes:
@@ -67,7 +67,7 @@ class Estimates:
     """Pairs' coefficients, with all that says how sure they are. An undefined one is NaN.
 
     Attributes:
-        found: The kernel's `[field, pair]`, whose fields `_Jackknifed` names.
+        found: The kernel's `[field, pair]`, whose fields `Jackknifed` names.
         value: Each pair's coefficient.
         variance: Its variance v.
         null: Its variance under shuffles.
@@ -76,7 +76,7 @@ class Estimates:
     """
 
     def __init__(self, found: Floats) -> None:
-        pairs = _Jackknifed(*found)
+        pairs = Jackknifed(*found)
         self.found = found
         self.value = np.clip(pairs.value, -1, 1)
         self.null = pairs.null_variance
@@ -230,6 +230,6 @@ class Estimator:
     ) -> Estimates:
         """Return tau-b, or else rho, of each variable in `a` with the one beside it in `b`."""
         if not len(a):
-            return Estimates(np.empty((len(_Jackknifed._fields), 0)))
+            return Estimates(np.empty((len(Jackknifed._fields), 0)))
         codes = self.codes(np.append(a, b))
         return Estimates(jackknife((codes, self._orders, self.bounds), a, b, is_rho))

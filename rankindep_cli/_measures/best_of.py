@@ -80,7 +80,7 @@ class OmnibusMeasure(Measure):
             strength[pairs] = scores_of(best.p) * self.unit
             part[pairs] = best.part
 
-        def value() -> Floats:
-            return np.choose(part, [each.value() for each in scores.values()])
+        def value(wanted: Mask) -> Floats:
+            return np.choose(part, [each.value(wanted) for each in scores.values()])
 
         return Scores(strength, value, part=part)

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._runtime.arrays import Floats, Mask
 from .measure import Measure, Scores
 
-Plane = TypeVar("Plane", bound=NDArray[np.generic])
+Direction = Callable[[], Mask]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +19,23 @@ class ByKind(Measure):
     Both must give strengths on one scale. Nest it for a third kind of variable.
 
     Attributes:
-        sums_usual: Whether a sum adds up the usual measure's terms, for the special pairs too.
+        needs_both: Whether a pair is special only if both its variables are.
+        only_strengths: Whether the special pairs take their values and terms from `usual` too.
     """
 
     is_special: Mask
     special: Measure
     usual: Measure
-    sums_usual: bool = False
+    needs_both: bool = False
+    only_strengths: bool = False
 
     def plain_coefficients(self, tile: Tile) -> set[str]:
-        names = self.usual.plain_coefficients(tile) if self._needs_usual(tile) else set()
-        if self._needs_special(tile):
-            names |= self.special.plain_coefficients(tile)
-        return names
+        if not self._needs_special(tile):
+            return self.usual.plain_coefficients(tile)
+        if not self._needs_usual(tile):
+            return self.special.plain_coefficients(tile)
+        special, usual = self._split(tile)
+        return self.special.plain_coefficients(special) | self.usual.plain_coefficients(usual)
 
     def score(self, tile: Tile) -> Scores:
         if not self._needs_special(tile):
@@ -41,32 +43,57 @@ class ByKind(Measure):
         if not self._needs_usual(tile):
             return self.special.score(tile)
 
-        is_special = tile.where_either(self.is_special)
-        special = self.special.score(replace(tile, wanted=is_special))
-        usual = self.usual.score(tile)
-        is_forward = None
-        if special.is_forward and usual.is_forward:
-            is_forward = _either(is_special, special.is_forward, usual.is_forward)
-        return Scores(
-            strength=np.where(is_special, special.strength, usual.strength),
-            value=_either(is_special, special.value, usual.value),
-            term=usual.term if self.sums_usual else None,
-            is_undefined=usual.is_undefined if self.sums_usual else None,
-            is_forward=is_forward,
-        )
+        is_special = self._marks(tile)
+        special_tile, usual_tile = self._split(tile)
+        special = self.special.score(special_tile)
+        usual = self.usual.score(usual_tile)
+        strength = np.where(is_special, special.strength, usual.strength)
+        if self.only_strengths:
+            return replace(usual, strength=strength)
+
+        def value(wanted: Mask) -> Floats:
+            of_special = special.value(wanted & is_special)
+            return np.where(is_special, of_special, usual.value(wanted & ~is_special))
+
+        is_forward = either(is_special, special.is_forward, usual.is_forward)
+        if special.term is None or usual.term is None:
+            return Scores(strength, value, is_forward=is_forward)
+        term = np.where(is_special, special.term, usual.term)
+        is_undefined = np.where(is_special, _undefined(special), _undefined(usual))
+        return Scores(strength, value, term, is_undefined, is_forward)
 
     def of_untied(self, strengths: Floats) -> Floats:
         return self.usual.of_untied(strengths)
 
+    def _split(self, tile: Tile) -> tuple[Tile, Tile]:
+        """Return the tile with only the special pairs wanted, and with only the usual ones."""
+        is_special = self._marks(tile)
+        special = replace(tile, wanted=tile.counted() & is_special)
+        if self.only_strengths:
+            return special, tile
+        return special, replace(tile, wanted=tile.counted() & ~is_special)
+
+    def _marks(self, tile: Tile) -> Mask:
+        if self.needs_both:
+            return ~tile.where_either(~self.is_special)
+        return tile.where_either(self.is_special)
+
     def _needs_special(self, tile: Tile) -> bool:
-        return any(self.is_special[side.variables].any() for side in (tile.xs, tile.ys))
+        of_sides = all if self.needs_both else any
+        return of_sides(self.is_special[side.variables].any() for side in (tile.xs, tile.ys))
 
     def _needs_usual(self, tile: Tile) -> bool:
-        are_all_special = any(self.is_special[side.variables].all() for side in (tile.xs, tile.ys))
-        return self.sums_usual or not are_all_special
+        of_sides = all if self.needs_both else any
+        are_all = of_sides(self.is_special[side.variables].all() for side in (tile.xs, tile.ys))
+        return self.only_strengths or not are_all
 
 
-def _either(
-    is_first: Mask, first: Callable[[], Plane], second: Callable[[], Plane]
-) -> Callable[[], Plane]:
-    return lambda: np.where(is_first, first(), second())  # type: ignore[return-value]
+def either(is_first: Mask, first: Direction | None, second: Direction | None) -> Direction | None:
+    """Join two measures' `is_forward`."""
+    if first is None or second is None:
+        return None
+    return lambda: np.where(is_first, first(), second())
+
+
+def _undefined(scores: Scores) -> Mask | bool:
+    return False if scores.is_undefined is None else scores.is_undefined

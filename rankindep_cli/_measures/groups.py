@@ -96,7 +96,7 @@ class GroupMeasure(Measure):
 
         values = np.zeros(tile.shape)
         values[0, :, : len(ys)] = shares
-        return Scores(strength, lambda: np.minimum(values, 1))
+        return Scores(strength, lambda _: np.minimum(values, 1))
 
     def _gates(self, floor: float) -> Floats:
         """Return each law's last point whose score does not pass the floor."""
@@ -124,7 +124,7 @@ class ResidualGroupMeasure(Measure):
         squares = np.square(np.tensordot(self.contrasts, signed, 1)).sum(axis=0)
         chances = chdtrc(max(len(self.contrasts), 1), squares)
         strength = scores_of(chances.ravel()).reshape(tile.shape) * self.unit
-        return Scores(strength, lambda: -np.expm1(-squares / self.n))
+        return Scores(strength, lambda _: -np.expm1(-squares / self.n))
 
     def _signed_scores(self, tile: Tile, group: int) -> Floats:
         assert tile.xs.cells is not None

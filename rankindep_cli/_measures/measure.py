@@ -29,7 +29,8 @@ class Scores:
     Attributes:
         strength: What ranks the pairs, and what a max test maximises. For a two-sided coefficient
             only its size counts.
-        value: Gives the coefficient that a listed pair shows, or NaN if it has none.
+        value: Gives the coefficient that a listed pair shows, or NaN if it has none. It takes a
+            plane that marks the pairs, and may leave the others with anything.
         term: What a sum over the pairs adds up, or None if the measure has no sum.
         is_undefined: Marks the pairs that have no term, and hold 0 in its place. None if none do.
         is_forward: For an asymmetric coefficient that counts both ways, tells where y as a function
@@ -38,7 +39,7 @@ class Scores:
     """
 
     strength: Floats
-    value: Callable[[], Floats]
+    value: Callable[[Mask], Floats]
     term: Floats | None = None
     is_undefined: Mask | None = None
     is_forward: Callable[[], Mask] | None = None
@@ -109,6 +110,11 @@ def score_tile(measures: Mapping[str, Measure], tile: Tile) -> dict[str, Scores]
     if plain:
         tile = replace(tile, plain=compute(tile.xs.ranks, tile.ys.ranks, plain, tile.widths))
     return {name: measure.score(tile) for name, measure in measures.items()}
+
+
+def unmeasured(tile: Tile) -> Scores:
+    zeros = np.zeros(tile.shape)
+    return Scores(zeros, lambda _: zeros)
 
 
 def normal_score(level: float) -> float:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from rankindep_cli._pairs.coefficients import DEGREE, coefficient, sum_only, without_bends
 from rankindep_cli._pairs.pair_sets import WIDEST, PairSet, Rectangle
+from rankindep_cli._pairs.quadratic import MOST_LEVELS
 
 
 class _Rate(NamedTuple):
@@ -42,6 +43,9 @@ _PLAIN_RATES = {
 _TIED_TAU = _Rate(0, 0.0015, 0.6)
 _FEW_LEVELS = 64  # Up to here, tied tau can be counted from a table of the levels.
 _A_LEVEL = 0.015  # For each level and row of such a table.
+_A_TABLE_CELL = 0.6  # Of a table of tau*, D or R.
+_A_TABLE_ROW = 0.007  # For each of its levels.
+_A_NEIGHBOUR = 12  # A row of xi with ties kept.
 _A_COEFFICIENT = 3  # Storing and reducing it, for one pair.
 _AN_OWN_LAW = 30  # Standardising one pair, and looking up the few that are near the level.
 _A_CELL_PREPARED = 10  # For each tile that its column is in.
@@ -57,7 +61,7 @@ class Prices:
 
     Attributes:
         n: The number of rows.
-        by_own_laws: Whether tau, rho and the bends keep ties, gaps and groups.
+        by_own_laws: Whether the coefficients keep ties, gaps and groups.
         has_fit: Whether they are measured by the residuals of a fit.
         stored_share: The share of the cells that such a measure visits. It is less than 1 if it
             skips the zeros of sparse variables.
@@ -65,7 +69,7 @@ class Prices:
         gaps: The mean number of gaps in a variable.
         levels: The numbers of different values, in some typical variables.
         labels: The number of different values of a screen's x.
-        has_fine: Whether there are fine variables, whose pairs need xi and D beside the bends.
+        fine_pairs: The share of the pairs that have no coarse variable.
     """
 
     n: int
@@ -76,15 +80,24 @@ class Prices:
     gaps: float = 0.0
     levels: tuple[int, ...] = (2,)
     labels: int = 2
-    has_fine: bool = True
+    fine_pairs: float = 1.0
 
     def pair(self, names: Collection[str], p: int) -> float:
         """Return the price of these coefficients for one of the pairs among p columns."""
         own = [name for name in names if self.by_own_laws and coefficient(name).own_law]
         plain = set(names).difference(own)
-        if self.has_fine:
-            plain |= without_bends(own).difference(own)
+        if self.fine_pairs:
+            plain |= {name for name in without_bends(own) if coefficient(name).any_shape}
         return self._plain(plain, p) + sum(self._by_own_law(name, p) for name in own)
+
+    def tied_tables(self, names: Collection[str], p: int) -> float:
+        """Return what the coarse pairs add to the mean price of tau*, D or R, in one group."""
+        if self.has_fit or self.groups > 1:
+            return 0.0
+        levels = fmean(min(k, MOST_LEVELS) for k in self.levels)
+        a_table = _A_TABLE_CELL * levels**2 + _A_TABLE_ROW * self.n * max(levels, 4)
+        idleness = 1 + _FULL_VECTORS / p
+        return len(names) * (1 - self.fine_pairs) * (idleness * a_table + self._standardising(p))
 
     def untied_draw(self, names: Collection[str], pairs: PairSet) -> float:
         """Return the price of one draw of independent ranks."""
@@ -119,8 +132,17 @@ class Prices:
             return 15 + 0.2 * self.n + 2 * self.labels
         if kind.own_law == "tau" and not self.has_fit:
             return self._standardising(p) + self._tied_tau()
+        if kind.any_shape:
+            return self._any_shape(name, p)
         products = 2 if kind.on_fine == "xi" else 1  # Two bends, or a trend and a bend.
         return products * self._product(p)
+
+    def _any_shape(self, name: str, p: int) -> float:
+        if self.has_fit or self.groups > 1:
+            return 4 * self._product(p)
+        if coefficient(name).is_quadratic:
+            return self.tied_tables([name], p)
+        return (1 - self.fine_pairs) * _A_NEIGHBOUR * self.n
 
     def _product(self, p: int) -> float:
         """Return the price of a rho with its own law, between trends or bends."""

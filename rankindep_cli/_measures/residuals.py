@@ -6,7 +6,7 @@ shuffle moves each cell together with its fitted law.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import expm1, pi, sqrt
 from typing import NamedTuple
 
@@ -21,11 +21,12 @@ from rankindep_cli._pairs.kernels.probit.scores import Fit
 from rankindep_cli._pairs.kernels.reduce import standardise
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
 from .bends import TRENDS, Contrast, Contrasts
-from .measure import Measure, Scores, normal_score, score_tile
-from .ranks import RankMeasure
+from .measure import Measure, Scores, normal_score
 
 _MARGIN = 0.8  # The share of the level's z from which a pair's score is made exact.
 _LEAST_VARIANCE = 1e-6  # Keeps the z of a variable that its fit explains wholly near 0.
+_HARDLY_ANY = 100  # Times that, it is a variance that such a variable leaves to a pair.
+NO_NORM = 1e-18  # A product of sums of squares that is only rounding.
 _NO_END = 1e6  # As a norm, it tells `standardise` that a z has no upper end.
 
 
@@ -108,7 +109,8 @@ class ResidualMeasure(Measure):
         elif len(near_level):
             strength.put(near_level, self.unit * self._exact_scores(tile, sums, near_level))
         term *= self._kept_share(tile)
-        return Scores(strength, lambda: self._values(tile, sums), term=term)
+        is_undefined = sums.variances < _HARDLY_ANY * _LEAST_VARIANCE
+        return Scores(strength, lambda _: self._values(tile, sums), term, is_undefined)
 
     def _gate(self, tile: Tile) -> float:
         """Return the plain z from which a pair may reach the level. Few rows lower it."""
@@ -192,23 +194,34 @@ class ResidualMeasure(Measure):
         is_x_normal = is_normal[self.contrasts.x, tile.xs.variables[rows]]
         return is_x_normal & is_normal[self.contrasts.y, tile.ys.variables[columns]]
 
-    def _values(self, tile: Tile, sums: _Sums) -> Floats:
+    def estimates(self, tile: Tile) -> tuple[Floats, Floats]:
+        """Return the planes of the values, and of their null variances."""
+        sums = self._sums(tile)
         norms = self._norms(tile)
-        correlations = sums.corrected / np.sqrt(np.where(norms > 1e-18, norms, np.nan))
-        correlations = np.clip(correlations, -1, 1)
-        if coefficient(self.name).own_law == "tau":
-            return 2 / pi * np.arcsin(correlations)
-        return 6 / pi * np.arcsin(correlations / 2)
+        scaled = on_scale_of(sums.corrected / np.sqrt(norms), self._is_rho)
+        return scaled.value, sums.variances / norms * scaled.slope_at_zero**2
+
+    @property
+    def _is_rho(self) -> bool:
+        return coefficient(self.name).own_law != "tau"
+
+    def _values(self, tile: Tile, sums: _Sums) -> Floats:
+        return on_scale_of(sums.corrected / np.sqrt(self._norms(tile)), self._is_rho).value
 
     def _norms(self, tile: Tile) -> Floats:
-        """Return the product of both sides' sums of squares, over the rows that they share."""
+        """Return the product of both sides' sums of squares, over the rows that they share.
+
+        It is NaN where either side does not vary.
+        """
         has_x = _cells(tile.xs) >= 0
         has_y = _cells(tile.ys) >= 0
         if has_x.all() and has_y.all():
             x_squares = self._squares(tile.xs, self.contrasts.x)
-            return products(x_squares, self._squares(tile.ys, self.contrasts.y))
-        xs, ys = self._of_both(tile, self.fitted.cell_scores)
-        return products(xs * xs, has_y.astype(float)) * products(has_x.astype(float), ys * ys)
+            norms = products(x_squares, self._squares(tile.ys, self.contrasts.y))
+        else:
+            xs, ys = self._of_both(tile, self.fitted.cell_scores)
+            norms = products(xs * xs, has_y.astype(float)) * products(has_x.astype(float), ys * ys)
+        return np.where(norms > NO_NORM, norms, np.nan)
 
     def _squares(self, side: Columns, contrast: Contrast) -> Floats:
         fit = self.fitted.fit
@@ -216,35 +229,20 @@ class ResidualMeasure(Measure):
         return np.tile(squares.sum(axis=1, keepdims=True, dtype=float), (side.draws, 1, 1))
 
 
-@dataclass(frozen=True, eq=False)
-class ResidualRanks:
-    """The ranks `[variable, row]` of the residuals, of which only the fine variables' are used."""
+class Scaled(NamedTuple):
+    """A rank correlation, and how fast it changes with the correlation: there, and at 0."""
 
-    ranks: Ranks
-    is_coarse: Mask
-
-    def columns(self, side: Columns) -> Columns:
-        """A coarse variable gets any permutation, since a kernel needs one."""
-        any_order = np.arange(side.n, dtype=np.int32)
-        is_coarse = self.is_coarse[side.variables, None]
-        return Columns.of(np.where(is_coarse, any_order, self.ranks.take(_cells(side))))
+    value: Floats
+    slope: Floats
+    slope_at_zero: float
 
 
-@dataclass(frozen=True, eq=False)
-class ResidualRankMeasure(Measure):
-    """Xi or D between the residuals of fine variables."""
-
-    residuals: ResidualRanks
-
-    @property
-    def has_own_laws(self) -> bool:
-        return False
-
-    def score(self, tile: Tile) -> Scores:
-        xs = tile.xs.prepared(self.residuals.columns)
-        ys = tile.ys.prepared(self.residuals.columns)
-        measures = {self.name: RankMeasure(self.name, self.n)}
-        return score_tile(measures, replace(tile, xs=xs, ys=ys))[self.name]
+def on_scale_of(correlations: Floats, is_rho: bool) -> Scaled:
+    """Return the rho, or else the tau, of normal pairs with these correlations."""
+    shrink, factor = (2, 6 / pi) if is_rho else (1, 2 / pi)
+    sines = np.clip(correlations, -1, 1) / shrink
+    slopes = factor / shrink / np.sqrt(np.maximum(1 - sines**2, _LEAST_VARIANCE))
+    return Scaled(factor * np.arcsin(sines), slopes, factor / shrink)
 
 
 def _groups(tile: Tile) -> int:

@@ -107,10 +107,12 @@ class Sieve:
         y = tile.ys.variables[j]
         values = np.empty((len(self.floors), len(i)))
         is_turned = np.zeros(values.shape, bool)
+        is_hit = np.zeros(tile.shape, bool)
+        is_hit[0, i, j] = True
         for k, name in enumerate(self.floors):
             scores = scored.scores[name]
             if len(i):
-                values[k] = scores.value()[0, i, j]
+                values[k] = scores.value(is_hit)[0, i, j]
             if len(i) and scores.is_forward:
                 is_turned[k] = scores.is_forward()[0, i, j] == (y < x)
         return Hits(

@@ -1,7 +1,7 @@
 """Tau and rho with ties, gaps and groups kept. Each pair is judged by its own null law."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from math import comb
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from rankindep_cli._laws.ties.patterns import Rounding, column_keys
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns, Tile
 from rankindep_cli._pairs.kernels.reduce import standardise
-from rankindep_cli._pairs.kernels.tied.margins import Margins, bend_codes, margins
+from rankindep_cli._pairs.kernels.tied.margins import Margins, bend_codes
 from rankindep_cli._pairs.pair_sets import PairSet, Rectangle
 from rankindep_cli._pairs.ties import Numerators, numerators, side_margins, tied_values
 from rankindep_cli._runtime.arrays import Floats, Ints
@@ -51,12 +51,12 @@ class TieMeasure(Measure):
         rule = _MARGIN * normal_score(tile.level), self._least_share(xs.bounds), self.unit
         near_level, are_defined = standardise(planes, tile.widths, rule, term, strength)
         if tile.level:
-            self.laws.rescore(found, strength, near_level, self.unit)
+            self.laws.rescore(found.xs, found.ys, strength, near_level, self.unit)
         else:
             strength[:] = 0
         return Scores(
             strength,
-            partial(self._values, tile, found),
+            lambda _: self._values(tile, found),
             term=term,
             is_undefined=None if are_defined else ~(found.variances > 0),
         )
@@ -88,18 +88,21 @@ class Precision(NamedTuple):
     effort: int
 
 
-def affordable_precision(columns: Columns, pairs: PairSet) -> Precision:
+def affordable_precision(
+    columns: Columns, pairs: PairSet, as_measured: Callable[[Columns], Columns] = lambda same: same
+) -> Precision:
     """Return the finest precision at which the laws of all these pairs are soon found."""
     tables = [np.arange(pairs.p)]
     if isinstance(pairs, Rectangle):
         tables = np.split(tables[0], [pairs.first])
-    samples = [_sampled_margins(columns, table) for table in tables]
+    some = [as_measured(_sampled(columns, table)) for table in tables]
+    samples = [side_margins(each, False) for each in some]
     has_gaps = any(sample.has_gaps for sample in samples)
 
     for step in _STEPS[1:] if has_gaps else _STEPS[:-1]:
         rounding = Rounding.of(columns.n, step)
         patterns = [
-            _count_patterns(sample, len(table), columns.bounds, rounding)
+            _count_patterns(sample, len(table), some[0].bounds, rounding)
             for sample, table in zip(samples, tables, strict=True)
         ]
         laws = patterns[0] * patterns[1] if len(tables) == 2 else comb(patterns[0] + 1, 2)
@@ -111,10 +114,9 @@ def affordable_precision(columns: Columns, pairs: PairSet) -> Precision:
     return Precision(step, max(affordable, default=_EFFORTS[0]))
 
 
-def _sampled_margins(columns: Columns, table: Ints) -> Margins:
+def _sampled(columns: Columns, table: Ints) -> Columns:
     stride = max(1, len(table) * columns.n // _SAMPLED_CELLS)
-    codes = columns.codes[0, table[::stride]]
-    return margins(codes[None], columns.bounds, False)
+    return columns.some(table[::stride]).some(slice(None))  # A slice makes lazy columns real.
 
 
 def _count_patterns(sample: Margins, p: int, bounds: Ints, rounding: Rounding) -> int:

@@ -14,12 +14,12 @@ import numpy as np
 from rankindep_cli._measures.measure import score_tile
 from rankindep_cli._measures.ranks import RankMeasure
 from rankindep_cli._measures.scan import Scan
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, sum_only
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.arrays import Floats
-from .draws import ShuffledColumns
+from .draws import Experiment, ShuffledColumns
 from .terms import Term
 
 # What has no formula is estimated from a pilot: null data of at most this size.
@@ -29,6 +29,7 @@ _SHUFFLED_COLUMNS = 256
 _SHUFFLED_CELLS = 1 << 24
 _SHUFFLED_PRICE = 1e9
 _LEAST_PAIRS = 2000
+_WHOLE_SHUFFLES = 8
 
 
 class ThirdMoments(NamedTuple):
@@ -82,11 +83,26 @@ class ShuffledMoments(Moments):
     def __init__(self, scan: Scan) -> None:
         super().__init__(scan.prices.n, scan.pairs.p)
         self._scan = scan
+        self._mean_of_squares = cache(self._find_mean_of_squares)
 
     def variance(self, term: Term) -> float:
-        if term.is_square and coefficient(term.coefficient).own_law:
+        kind = coefficient(term.coefficient)
+        if kind.own_law and (term.is_square or kind.is_quadratic):
             return self._pilot.variance(term)
         return super().variance(term)
+
+    def score(self, term: Term, sums: Floats) -> Floats:
+        """No formula has the mean of a squared tau* or D with ties. A few shuffles tell it."""
+        if not (term.is_square and coefficient(term.coefficient).is_quadratic):
+            return super().score(term, sums)
+        mean = self._mean_of_squares(term.coefficient)
+        variance = comb(self.p, 2) * self.variance(term) * (1 + 1 / _WHOLE_SHUFFLES)
+        return (sums - mean) / (sqrt(variance) or np.inf)
+
+    def _find_mean_of_squares(self, name: str) -> float:
+        scan = replace(self._scan.only([name]), level=0)
+        draws = Experiment(ShuffledColumns(scan), seed=1).draw(range(_WHOLE_SHUFFLES))
+        return float(draws[aggregate_name("sumsq", name)].mean())
 
     def correlation(self, one: Term, other: Term) -> float:
         return self._pilot.correlation(one, other)
@@ -148,8 +164,10 @@ class _Pilot:
     def _make_matrices(self, name: str) -> Floats:
         """Return what is added up, `[draw, column, column]`, with NaN where a pair has none."""
         columns = self._scan.columns
-        measure = self._scan.measures.get(name, RankMeasure(name, columns.n))
+        measures = self._scan.measures
+        measure = measures.get(name) or measures.get(sum_only(name)) or RankMeasure(name, columns.n)
         tile = Tile(columns, columns, widths=np.arange(columns.p) + 1, level=0)
+        tile = replace(tile, wanted=tile.counted())  # So even a cheap sum has each pair's term.
         scores = score_tile({name: measure}, tile)[name]
         assert scores.term is not None
         plane = scores.term

@@ -23,10 +23,15 @@ _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
 
 @dataclass(frozen=True)
 class Shape:
-    """n rows, and the pairs that are tested."""
+    """n rows, and the pairs that are tested.
+
+    Attributes:
+        by_own_laws: Whether a strength is the normal score of a pair's own p-value, times a unit.
+    """
 
     n: int
     pair_set: PairSet
+    by_own_laws: bool = False
 
     @property
     def p(self) -> int:
@@ -64,7 +69,7 @@ class Maximum:
             return raw / sqrt(variance)
         centre = -4 * log(shape.p) + log(log(shape.p))
         limit_scale = coefficient(self.coefficient).limit_scale
-        if limit_scale:  # Drton, Han and Shi (2020).
+        if limit_scale and not shape.by_own_laws:  # Drton, Han and Shi (2020).
             return pi**4 * (shape.n - 1) / limit_scale * raw + centre + pi**4 / 36
         return np.maximum(raw, 0) ** 2 / variance + centre  # Han, Chen and Liu (2017).
 

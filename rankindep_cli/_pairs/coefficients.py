@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from math import perm
+from math import perm, prod
 
 import numpy as np
 
@@ -19,7 +19,9 @@ class Coefficient:
         two_sided: Whether its sign is a direction, so that its size is its strength.
         symmetric: If not, it is that of y as a function of x.
         is_monotone: Whether it measures a rise or a fall.
-        keeps_ties: Whether it has a definition for tied data, which `tie_rule` states.
+        tie_rule: What it is with ties kept, in a sentence.
+        any_shape: Whether it finds any dependence, given enough rows. Between fine variables it
+            then has quick kernels, which need a permutation for each.
         own_law: The coefficient whose null law, given both columns' ties, gaps and groups,
             stands for this one's. Without one, ties are broken and gaps filled at random.
         on_fine: For a bend, the coefficient that takes its place where neither variable is coarse.
@@ -38,7 +40,7 @@ class Coefficient:
     two_sided: bool = False
     symmetric: bool = True
     is_monotone: bool = False
-    keeps_ties: bool = False
+    any_shape: bool = False
     tie_rule: str = ""
     own_law: str | None = None
     on_fine: str | None = None
@@ -50,8 +52,18 @@ class Coefficient:
     has_tail: bool = True
     largest: Callable[[int], float] = lambda n: 1.0
 
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether it is D, R or tau*, which grow as the square of a weak dependence."""
+        return self.limit_scale > 0
 
-_monotone = partial(Coefficient, two_sided=True, is_monotone=True, keeps_ties=True)
+
+def _ordered(n: int, k: int) -> int:
+    """Return `math.perm`, for an array of n too."""
+    return prod(n - i for i in range(k))
+
+
+_monotone = partial(Coefficient, two_sided=True, is_monotone=True)
 
 COEFFICIENTS = {
     "tau": _monotone(
@@ -75,18 +87,27 @@ COEFFICIENTS = {
         "Hoeffding's D",
         5,
         lambda n: 2 * (n**2 + 5 * n - 32) / (9 * n * (n - 1) * (n - 3) * (n - 4)),
+        any_shape=True,
+        tie_rule="D then has mid-ranks, as in Hmisc. Ties lower it, even to below 0.",
+        own_law="d",
         limit_scale=30,
     ),
     "r": Coefficient(
         "Blum-Kiefer-Rosenblatt's R",
         6,
-        lambda n: 2 * (n**3 - 3 * n**2 - 6 * n + 10) / perm(n, 5),
+        lambda n: 2 * (n**3 - 3 * n**2 - 6 * n + 10) / _ordered(n, 5),
+        any_shape=True,
+        tie_rule="R is then (5 tau* - 3 D) / 2, with the D of Hmisc.",
+        own_law="r",
         limit_scale=90,
     ),
     "tau-star": Coefficient(
         "Bergsma-Dassios's tau*",
         4,
-        lambda n: 6 * (3 * n**2 + 5 * n - 18) / (25 * perm(n, 4)),
+        lambda n: 6 * (3 * n**2 + 5 * n - 18) / (25 * _ordered(n, 4)),
+        any_shape=True,
+        tie_rule="Tau* is then that of Bergsma and Dassios for tied data.",
+        own_law="tau-star",
         limit_scale=54,
     ),
     "xi": Coefficient(
@@ -94,9 +115,10 @@ COEFFICIENTS = {
         3,
         lambda n: (n - 2) * (4 * n - 7) / (10 * (n - 1) ** 2 * (n + 1)),
         symmetric=False,
-        keeps_ties=True,
-        tie_rule="Xi follows Chatterjee's rule for ties in y. Ties in x were broken at random, so "
-        "it varies with {seed}.",
+        any_shape=True,
+        tie_rule="Xi then follows Chatterjee's rule for ties in y, and is the mean over the orders "
+        "of the ties in x.",
+        own_law="xi",
         skewness=(4 / 35) / 0.4**1.5,  # From a term's third and second moments.
         largest=lambda n: (n - 2) / (n + 1),
     ),
@@ -124,7 +146,7 @@ CHEAP_SUMS = {sum_only("tau-star"): "tau-star"}
 
 # What stands in for xi and D in omnibus, for a pair with a coarse variable.
 BENDS = {"xi": "bend", "d": "spread"}
-_scored = partial(Coefficient, least_n=3, variance=lambda n: 1 / (n - 1), keeps_ties=True)
+_scored = partial(Coefficient, least_n=3, variance=lambda n: 1 / (n - 1))
 
 _EVERY = {
     **COEFFICIENTS,

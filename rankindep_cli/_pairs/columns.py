@@ -128,6 +128,11 @@ class Tile:
         """Return `[i, j]`: which entries of a plane are pairs."""
         return np.arange(self.shape[2]) < self.widths[:, None]
 
+    def counted(self) -> Mask:
+        """Return a plane that marks the pairs that are wanted."""
+        inside = np.broadcast_to(self.inside(), self.shape)
+        return inside.copy() if self.wanted is None else inside & self.wanted
+
     def where_either(self, is_marked: Mask) -> Mask:
         """Return a plane that marks the pairs with a variable that `is_marked[variable]`."""
         last = self.ys.p - 1

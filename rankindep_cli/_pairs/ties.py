@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._data.ranking import counts_of
-from rankindep_cli._runtime.arrays import Floats, Ranks
+from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._runtime.arrays import Floats, Mask
 from .coefficients import coefficient
 from .columns import Columns, Tile
-from .compute import compute, rho_hat
+from .compute import rho_hat
 from .kernels.matmul import products
 from .kernels.tied.margins import Margins, margins, over_shared_rows, rho_scores
+from .kernels.tied.neighbours import NeighbourSums, neighbour_sums
+from .kernels.tied.values import Side
 from .kernels.tied_kendall import tied_kendall
 
 
@@ -51,9 +53,9 @@ def numerators(tile: Tile, *, is_rho: bool) -> Numerators:
         sums = np.empty(tile.shape)
         tied_kendall(xs.codes, ys.codes, tile.xs.bounds, tile.widths, sums)
     variances = products(_variance_factors(xs), _variance_factors(ys))
-    x_norms = _norms(xs)[:, :, None]
+    x_norms = column_norms(xs)[:, :, None]
     y_norms = np.zeros((tile.shape[0], 1, tile.shape[2]))
-    y_norms[:, 0, : tile.ys.p] = _norms(ys)
+    y_norms[:, 0, : tile.ys.p] = column_norms(ys)
     return Numerators(sums, variances, x_norms, y_norms, xs, ys)
 
 
@@ -73,16 +75,19 @@ def side_scores(side: Columns) -> Floats:
     return rho_scores(side.prepared(side_margins, True), side.bounds)
 
 
+def ordered(side: Columns) -> Side:
+    """Return a side's codes, and each column's rows by group and then by code."""
+    keys = side.codes + group_numbers(side.bounds) * (side.n + 1)
+    return Side(np.ascontiguousarray(side.codes), np.argsort(keys, axis=2, kind="stable"))
+
+
 def _over_shared_rows(tile: Tile, xs: Margins, ys: Margins, is_rho: bool) -> Numerators:
     """With gaps, each pair has margins of its own. An unwanted pair is left without a value."""
     planes = np.zeros((4, *tile.shape))
     sums, variances, x_norms, y_norms = planes
     if not is_rho:
         tied_kendall(xs.codes, ys.codes, tile.xs.bounds, tile.widths, sums)
-    wanted = np.ones(tile.shape, bool) & tile.inside()
-    if tile.wanted is not None:
-        wanted &= tile.wanted
-    over_shared_rows(xs, ys, tile.xs.bounds, wanted, is_rho, planes)
+    over_shared_rows(xs, ys, tile.xs.bounds, tile.counted(), is_rho, planes)
     return Numerators(sums, variances, x_norms, y_norms, xs, ys)
 
 
@@ -92,38 +97,26 @@ def _variance_factors(side: Margins) -> Floats:
     return side.factors[:, :, :2].reshape(draws, p, -1)
 
 
-def _norms(side: Margins) -> Floats:
+def column_norms(side: Margins) -> Floats:
+    """Return `[draw, column]`, each column's numerator with itself."""
     return side.factors[:, :, 2].sum(axis=2)
 
 
-def highest_ranks(codes: Ranks, levels: int = 0) -> Ranks:
-    """Give each cell `[..., row]` the highest rank from 0 among the cells with its code.
+class LargerXi(NamedTuple):
+    """The planes of xi in its larger direction, and where that is y as a function of x."""
 
-    Args:
-        codes: Without gaps.
-        levels: More than any code. By default it is the number of rows.
-    """
-    counts = counts_of(codes, levels or codes.shape[-1])
-    highest = counts.cumsum(axis=-1, dtype=np.int32) - 1
-    return np.take_along_axis(highest, codes, axis=-1)
+    sums: NeighbourSums
+    is_forward: Mask
 
 
-def tied_xi(xs: Ranks, highest: Ranks) -> Floats:
-    """Return the plane of Chatterjee's xi under his rule for ties in y; NaN if y is constant.
-
-    That is 1 - n Σ|r[i+1] - r[i]| / (2 Σ l (n - l)), where r counts the values at most y's and l
-    those at least y's.
-
-    Args:
-        xs: The ranks of the xs.
-        highest: The `highest_ranks` of the ys.
-    """
-    _, width, n = highest.shape
-    plane = compute(xs, highest, ["xi"])["xi"]
-    jumps = np.rint((1 - plane[:, :, :width]) * (n * n - 1) / 3)
-    equal = np.take_along_axis(counts_of(highest, n), highest, axis=-1)
-    below = highest + 1.0 - equal
-    spreads = (below * (n - below)).sum(axis=2)
-    with np.errstate(invalid="ignore"):
-        plane[:, :, :width] = 1 - n * jumps / (2 * spreads[:, None, :])
-    return plane
+def larger_xi(tile: Tile, wanted: Mask) -> LargerXi:
+    """Return xi of the wanted pairs. A tile that is `one_way` has one direction."""
+    bounds = tile.xs.bounds
+    forward = neighbour_sums(tile.xs.codes, tile.ys.prepared(ordered), bounds, wanted)
+    if tile.one_way:
+        return LargerXi(forward, wanted)
+    turned = np.ascontiguousarray(wanted.swapaxes(1, 2))
+    backward = neighbour_sums(tile.ys.codes, tile.xs.prepared(ordered), bounds, turned)
+    is_forward = forward.xi >= backward.xi.swapaxes(1, 2)
+    planes = np.where(is_forward, forward, np.swapaxes(backward, 2, 3))
+    return LargerXi(NeighbourSums(*planes), is_forward)

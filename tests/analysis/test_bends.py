@@ -12,10 +12,8 @@ from benchmarks.untidy.trials import mean_of
 from rankindep_cli._analysis.problem import Problem
 from rankindep_cli._data.ranking import rank
 from rankindep_cli._pairs.kernels.tied.margins import bend_codes, margins
-from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
-from tests import naive
 from tests.analysis.test_sparse import same
-from tests.support import margin, noise, shuffled
+from tests.support import margin, noise
 
 FORMULA = {"null": "formula"}
 
@@ -128,18 +126,6 @@ def test_a_screens_omnibus_names_each_shape_and_what_found_it(flags):
         zip(*result.variables.select(["name", "value"]).to_pydict().values(), strict=True)
     )
     assert values["v1"] == pytest.approx(stats.spearmanr(x, ys[:, 0]).statistic)
-
-
-@pytest.mark.parametrize("shift", [1, -0.5, -1.6])
-def test_xi_with_ties_is_chatterjees_and_its_tail_is_safe(shift):
-    y = np.floor(np.exp(noise(1, 100) + shift))
-    y[0, ::20] = np.nan
-    codes, xs = rank(y, 0, keep_ties=True, keep_gaps=True).codes, shuffled(0, 100_000, 100)
-    z, values = neighbour_scores(xs, codes, np.array([True]), 2)[:, :, 0]
-    has = codes[0] >= 0
-    assert values[0] == pytest.approx(naive.xi(xs[0, has], y[0, has]))
-    for level in 0.01, 0.001:
-        assert 0.1 < np.mean(z > stats.norm.isf(level)) / level < 1.5
 
 
 def test_a_rhythm_in_low_counts_is_found_whatever_the_seed():

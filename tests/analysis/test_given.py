@@ -43,11 +43,13 @@ def test_a_pair_does_not_depend_on_the_other_columns():
     assert own_p(np.hstack([mixed()[:, 1:3], sparse])) == pytest.approx(own_p(mixed()[:, 1:3]))
 
 
-def test_only_a_coefficient_of_plain_ranks_uses_noise_and_says_so():
+def test_only_a_method_of_plain_ranks_uses_noise_and_says_so():
     options = {"given": Z[:, 0], "null": "formula"}
-    one, other = (ri.test(mixed(), method=["dhs-d", "omnibus"], seed=k, **options) for k in (0, 1))
-    assert one["dhs-d"].statistic != other["dhs-d"].statistic
-    assert any("For d, the adjustment adds random noise" in note for note in one.notes)
+    methods = ["ld-t-tau", "dhs-d", "omnibus"]
+    one, other = (ri.test(mixed(), method=methods, seed=k, **options) for k in (0, 1))
+    assert one["ld-t-tau"].statistic != other["ld-t-tau"].statistic
+    assert one["dhs-d"].pairs.equals(other["dhs-d"].pairs) and one["dhs-d"].n_rejected
+    assert any("the adjustment adds random noise" in note for note in one.notes)
     alone = ri.test(mixed(), **options)
     assert one["omnibus"].pairs.equals(alone.pairs)
     assert not any("noise" in note for note in alone.notes)

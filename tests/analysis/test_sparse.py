@@ -136,13 +136,10 @@ def test_a_test_is_the_same_sparse_or_dense(monkeypatch, options):
     "options", [{"null": "formula"}, {"draws": 199}, {"null": "formula", "control": "fdr"}]
 )
 def test_the_bends_and_waves_of_a_test_are_the_same_sparse_or_dense(monkeypatch, options):
-    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
     monkeypatch.setattr(problem, "WIDEST", 4)
     first, *others = by_both_paths(monkeypatch, lambda v: ri.test(v, **options), with_curves())
     found = {(*sorted([row["a"], row["b"]]), row["coefficient"]) for row in first.pairs.to_pylist()}
     assert {("v1", "v2", "xi"), ("v1", "v21", "bend")} <= found
-    assert "ld-z-tau-star" not in [part.name for part in first.results[0].components]
-    assert any("left out ld-z-tau-star" in note for note in first.notes)
     for other in others:
         same(first.pairs, other.pairs)
         assert [c.p_value for c in first.results[0].components] == pytest.approx(
@@ -151,12 +148,20 @@ def test_the_bends_and_waves_of_a_test_are_the_same_sparse_or_dense(monkeypatch,
 
 
 @pytest.mark.parametrize(
-    ("shift", "options"), [(1, {}), (0, {"ties": "random"}), (0, {"method": "ld-z-tau-star"})]
+    ("options", "is_kept"),
+    [({}, False), ({"ties": "random"}, True), ({"method": "ld-z-tau-star"}, True)],
 )
-def test_the_sum_of_tau_star_stays_without_zeros_or_if_asked_for(monkeypatch, shift, options):
-    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
-    [result] = ri.test(counts() + shift, null="formula", **options).results
-    assert "ld-z-tau-star" in [result.method, *(part.name for part in result.components)]
+def test_a_slow_sum_of_tau_star_is_left_out_unless_asked_for(monkeypatch, options, is_kept):
+    monkeypatch.setattr(mutual_methods, "BUDGET", 0)
+    found = ri.test(
+        np.random.default_rng(0).normal(size=(20, 1500)).round(1).clip(-0.5),
+        null="formula",
+        **options,
+    )
+    [result] = found.results
+    names = [result.method, *(part.name for part in result.components)]
+    assert ("ld-z-tau-star" in names) == is_kept
+    assert any("left out ld-z-tau-star" in note for note in found.notes) != is_kept
 
 
 @pytest.mark.parametrize("options", [{"control": "fdr"}, {"draws": 199, "stepdown": True}])
@@ -177,7 +182,6 @@ def test_counts_in_the_order_of_x_are_not_taken_for_a_wave():
 
 
 def test_a_wave_is_found_among_sparse_counts_within_groups(monkeypatch):
-    monkeypatch.setattr(mutual_methods, "_MANY_CELLS", 0)
     values = sparse.csr_array(with_curves())
     pairs = ri.test(values, within=BATCHES, null="formula").pairs.to_pylist()
     assert {"v1", "v2"} in [{row["a"], row["b"]} for row in pairs]
@@ -259,7 +263,7 @@ def test_what_cannot_fit_is_refused_with_the_memory_that_it_needs(monkeypatch):
     values = sparse.random_array((20_000, 2000), density=0.002, format="csr", random_state=0)
     monkeypatch.setattr(memory, "available_memory", lambda: 500_000_000)
     with pytest.raises(ri.RankindepError, match=r"needs at least 3\.1 GB.*hcl-rho"):
-        ri.test(values, method="dhs-d", relative=True)
+        ri.test(values, method="ld-z-d", relative=True)
 
 
 @pytest.mark.parametrize("ones", [3, 25, 150, 700])

@@ -94,7 +94,7 @@ def test_a_row_draws_its_own_data_with_their_gaps_and_the_curve_upright(made):
     data = noise(200, 4)
     data[:, 0] = data[:, 2] ** 2
     data[5, 0] = np.nan
-    _, page = made(ri.test, data, method="dhs-d", null="formula")
+    _, page = made(ri.test, data, method="dhs-d", null="formula", missing="random")
     assert page.rows[0][:2] == ["v1", "v3"]
     assert_same_points(page.drawn(0), data.T[[2, 0]])
     assert "Missing values got random ranks" in page.text

@@ -18,7 +18,8 @@ NAN = np.nan
 def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
-    return apply(Design(), Study(matrix), missing=Missing(missing), ties=Ties(ties), seed=0)
+    sample = apply(Design(), Study(matrix), missing=Missing(missing), ties=Ties(ties), seed=0)
+    return sample.take_variables(sample.variables_as_read).take_rows(sample.rows_as_read)
 
 
 def signs(row):

@@ -30,7 +30,7 @@ def column(*sizes):
 
 def measure_of(name, columns):
     precision = affordable_precision(columns, Triangle(columns.p))
-    return TieMeasure(name, columns.n, OwnLaws(name == "rho", columns.bounds, *precision))
+    return TieMeasure(name, columns.n, OwnLaws(name, columns.bounds, *precision))
 
 
 def own_p(x, y, name="tau", **options):

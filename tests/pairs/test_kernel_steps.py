@@ -4,7 +4,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
-from scipy import sparse, stats
+from scipy import sparse
 
 from rankindep_cli._pairs.kernels.describing.partners import KEPT, Partners, correlations, weigh
 from rankindep_cli._pairs.kernels.joint import bit_sets, minima, strip_counts, strip_distances
@@ -13,7 +13,6 @@ from rankindep_cli._pairs.kernels.shuffles import null_ranks, within_blocks
 from rankindep_cli._pairs.kernels.sums import STAR_WEIGHT
 from rankindep_cli._pairs.kernels.tied import sparse as by_labels
 from rankindep_cli._pairs.kernels.tied.margins import margins, over_shared_rows, rho_scores
-from rankindep_cli._pairs.kernels.tied.neighbours import neighbour_scores
 from rankindep_cli._pairs.kernels.vectors import padded
 from tests import naive
 from tests.support import shuffled
@@ -160,34 +159,6 @@ def test_sparse_rank_sums(bounds, dtype, gaps):
                 totals[by_labels.TIES] += m * np.sum(t**3 - t) / (m**3 - m)
                 totals[by_labels.SQUARES] += m / (m - 1) * np.sum(scores[start:stop] ** 2)
         assert summed.totals[j] == pytest.approx(totals)
-
-
-def test_the_plain_z_of_neighbours():
-    rng = np.random.default_rng(0)
-    xs = shuffled(0, 3, 200)
-    values = with_gaps(rng, rng.integers(5, size=(2, 200)), 0.1)
-    scores, xis = neighbour_scores(xs, codes_of(values, [0, 200]), np.ones(2, bool), np.inf)
-    for x, y in np.ndindex(3, 2):
-        has_value = ~np.isnan(values[y])
-        pair = xs[x, has_value], values[y, has_value]
-        assert scores[x, y] == pytest.approx(naive.neighbour_z(*pair))
-        assert xis[x, y] == pytest.approx(naive.xi(*pair))
-
-
-def test_neighbours_of_a_constant_or_empty_or_unwanted_y_score_nothing():
-    ys = np.array([np.zeros(50), np.full(50, -1), np.arange(50) % 3], np.int32)
-    assert not neighbour_scores(shuffled(0, 2, 50), ys, np.array([True, True, False]), 1.0).any()
-
-
-def test_the_saddlepoint_of_two_levels_is_near_the_binomial_tail():
-    n = 2001
-    y = np.zeros(n, np.int32)
-    y[1:900:2] = 1  # 900 changes of level,
-    y[901:1451] = 1  # and two more.
-    xs = np.arange(n, dtype=np.int32)[None]
-    [[[score]], _] = neighbour_scores(xs, y[None], np.ones(1, bool), 0.0)
-    changes = np.count_nonzero(np.diff(y))
-    assert score == pytest.approx(stats.norm.isf(stats.binom.cdf(changes, n - 1, 0.5)), abs=0.05)
 
 
 @pytest.mark.parametrize("two_sided", [False, True])

@@ -1,15 +1,16 @@
-"""The variables as bins of their mid-ranks: all that shapes and groups need of the data."""
+"""The variables as bins of their ranks or scores: all that shapes and groups need of them."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import mid_ranks_of_codes, unmade
-from rankindep_cli._data.sparse import stacked
+from rankindep_cli._data.ranking import mid_ranks_of_codes, mid_ranks_within, unmade
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.kernels.describing.partners import correlations
 from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
+from rankindep_cli._pairs.kernels.probit.scores import MOST_ERROR
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.sparse import lazy_codes
-from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 
 Variables = NDArray[np.integer]
 
@@ -24,16 +25,13 @@ class Bins:
     Threads may share one: two that bin the same variable write the same bytes.
 
     Args:
-        values: `[variable, row]`, with NaN at a gap.
-        bounds: Where each group of rows starts, and the last one ends. Ranks are within groups.
-        last: The codes of any further variables, which follow these.
+        sample: The variables. A screen's x follows them. Ranks are within its groups.
     """
 
-    def __init__(self, values: Floats, bounds: Ints, last: Ranks | None = None) -> None:
-        codes = lazy_codes(values, bounds)
-        self._codes = codes if last is None else stacked(codes, last)
-        self._bounds = bounds
-        p, self.n = self._codes.shape
+    def __init__(self, sample: Sample) -> None:
+        self._sample = sample
+        self.n = sample.n
+        p = len(sample.names) + (sample.x is not None)
         self._bins = np.zeros((p, padded(self.n)), np.int8)
         self._is_made = np.zeros(p, bool)
 
@@ -80,8 +78,26 @@ class Bins:
 
         Each variable is filled up with gaps to a whole number of vectors.
         """
-        for some in unmade(variables, self._is_made, self._codes):
-            shares = mid_ranks_of_codes(self._codes[some], self._bounds)
+        for some in unmade(variables, self._is_made, self._sample.values):
+            shares = self._shares(some)
             self._bins[some, : self.n] = np.fmax(shares * BINS + _OFF_THE_EDGE, _GAP)  # NaN loses.
             self._bins[some, self.n :] = _GAP
         return self._bins
+
+    def _shares(self, variables: Indices) -> Floats:
+        """The variables are in rising order, so any x is the last."""
+        sample = self._sample
+        is_x = variables == len(sample.names)
+        shares = [] if is_x.all() else [shares_of(sample, variables[~is_x])]
+        if sample.x and is_x.any():
+            shares.append(mid_ranks_within(sample.x.values[None], sample.bounds))
+        return np.vstack(shares)
+
+
+def shares_of(sample: Sample, variables: Indices) -> Floats:
+    """Return where each cell lies in its group, from 0 to 1: by its mid-rank, or by its score."""
+    shares = mid_ranks_of_codes(lazy_codes(sample.values, sample.bounds)[variables], sample.bounds)
+    if sample.is_scored is None:
+        return shares
+    scores = np.clip(sample.values[variables] / MOST_ERROR, -1, 1 - 1 / BINS)
+    return np.where(sample.is_scored[variables, None], (1 + scores) / 2, shares)

@@ -24,11 +24,13 @@ class Findings(NamedTuple):
         table: One row for each finding.
         ends: `[row, 2]`, each row's variables, to draw across and up. A screen's x is -1.
         samples: The values as analysed, `[variable, row]`, for each group that is compared.
+        are_scores: Whether they are what a fit leaves, and so must not be ranked.
     """
 
     table: pa.Table
     ends: NDArray[np.integer]
     samples: list[Floats]
+    are_scores: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,7 @@ class Structure:
 
     Attributes:
         names: The variables' names.
+        places: Their positions in the file.
         first: How many of the variables are the first table's.
         partners: Each variable's number of rejected pairs.
         strongest: Each variable's few strongest partners, and then -1.
@@ -76,6 +79,7 @@ class Structure:
     """
 
     names: tuple[str, ...]
+    places: Indices
     first: int
     partners: Ints
     strongest: Ints

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._laws.last_bits import with_copies_equal
 from rankindep_cli._nulls.statistics import Maximum, Shape
@@ -18,7 +18,7 @@ from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.kernels.describing.partners import Partners, communities
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from rankindep_cli._runtime.resources import Resources
-from .bins import Bins
+from .bins import Bins, shares_of
 from .details import Structure
 from .joining import COMPARED, by_label, joined
 
@@ -39,8 +39,7 @@ def z_squared(name: str, shape: Shape) -> Quadratic:
 
     That puts all coefficients on one scale, which goes on where p-values have reached their floor.
     """
-    is_normal = coefficient(name).two_sided or not coefficient(name).symmetric
-    if is_normal:
+    if shape.by_own_laws or not coefficient(name).is_quadratic:
         return Quadratic(1 / null_variance(name, shape.n), 0, 0)
     # D, R and tau* tend to a sum of chi-squares less its mean, whose tail is that of one z².
     at_zero, at_one = Maximum(name).statistic(np.array([0.0, 1.0]), shape)
@@ -80,6 +79,7 @@ def find_structure(
     groups.sort(key=lambda members: (-len(members), -centrality[members[0]], members[0]))
     return Structure(
         names=sample.names,
+        places=sample.places,
         first=sample.first,
         partners=partners.counts,
         strongest=partners.strongest,
@@ -138,7 +138,7 @@ def _scores(members: Indices, signs: Ints, sample: Sample) -> Floats:
     counts = np.zeros(sample.n)
     for part in chunks(sample.values, len(members)):
         some = members[part]
-        centred = mid_ranks_within(sample.values[some], sample.bounds) - 0.5
+        centred = shares_of(sample, some) - 0.5
         totals += np.nansum(signs[some, None] * centred, axis=0)
         counts += np.count_nonzero(~np.isnan(centred), axis=0)
     return 0.5 + totals / np.where(counts > 0, counts, np.nan)

@@ -11,8 +11,9 @@ from rankindep_cli._laws.tails.steps import Tails
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._measures.sieve import Hits, Sieve
 from rankindep_cli._nulls.laws import FromOnePair, Law
+from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.kernels.describing.partners import Partners
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from ..arrow_tables import Column
 from ..description.grouping import z_squared
@@ -32,13 +33,8 @@ _RECORD = np.dtype(
         ("a", "i4"),
         ("b", "i4"),
         ("part", "i1"),  # The place among `Listing.coefficients` of the one that counts.
-        (
-            "is_trend",
-            "?",
-        ),  # The trend is so far ahead that noisy residuals need not give the shape.
     ]
 )
-_FAR_AHEAD = 4  # Times every other coefficient's squared z-score.
 
 
 class Listing:
@@ -108,8 +104,14 @@ class Listing:
             keys[k] = self._rule.adjusted_p(name, hits.strengths[k]) - 1j * hits.strengths[k]
         part = keys.argmin(axis=0)
         best = part, np.arange(len(part))
-        # An asymmetric coefficient is of b on a, unless a must stay the first table's.
-        is_turned = hits.is_turned[best] & (self._sample.split is None)
+        # An asymmetric coefficient is of b on a, unless a must stay the first table's. Any other
+        # pair is in the file's order.
+        places = self._sample.places
+        is_symmetric = np.array([coefficient(name).symmetric for name in self.coefficients])
+        is_turned = np.where(
+            is_symmetric[part], places[hits.a] > places[hits.b], hits.is_turned[best]
+        )
+        is_turned &= self._sample.split is None
 
         records = np.empty(len(part), _RECORD)
         records["key"] = keys[best]
@@ -117,14 +119,7 @@ class Listing:
         records["a"] = np.where(is_turned, hits.b, hits.a)
         records["b"] = np.where(is_turned, hits.a, hits.b)
         records["part"] = part
-        records["is_trend"] = self._is_trend_far_ahead(hits) if self._sample.covariates else False
         return records
-
-    def _is_trend_far_ahead(self, hits: Hits) -> Mask:
-        """The first coefficient is the trend's."""
-        factors = np.array([scale[0] for scale in self.search.scales.values()])
-        squares = hits.strengths**2 * factors[:, None]
-        return (squares[0] >= _FAR_AHEAD * squares[1:]).all(axis=0)
 
     def _raise_bars(self, strengths: Floats) -> None:
         """Tell the sieve the strength that `top` pairs have reached by each coefficient."""

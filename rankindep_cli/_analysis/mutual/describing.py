@@ -8,13 +8,13 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks
-from rankindep_cli._laws.strength import Estimator
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.tails.steps import Tails
+from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._pairs.coefficients import BENDS, coefficient
-from rankindep_cli._pairs.kernels.describing.shapes import FALLING, RISING, SHAPES, WAVE
+from rankindep_cli._pairs.kernels.describing.shapes import SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.resources import Resources
 from ..arrow_tables import table_of
@@ -22,6 +22,7 @@ from ..description.bins import Bins
 from ..description.details import PAIRS_TO_SKETCH, Details, Findings, NullPicture, Sketch
 from ..description.grouping import find_structure
 from ..description.pictures import findable_tau, picture
+from ..estimating import estimator_of
 from ..listing.listing import Listing
 from ..listing.sorting import Records
 from ..problem import Problem
@@ -52,7 +53,7 @@ class Describer:
         listing: Listing,
         problem: Problem,
         bins: Bins,
-        taus: Estimator,
+        taus: PairEstimator,
         options: MutualOptions,
         resources: Resources,
     ) -> None:
@@ -82,7 +83,8 @@ class Describer:
         """Return what a page or a plot can show of the strongest pairs."""
         records = self._strongest(len(pairs))
         ends = self._shapes(records).ends(records)
-        return Findings(pairs[: len(ends)], ends, [self._sample.values])
+        are_scores = self._problem.fitting is not None
+        return Findings(pairs[: len(ends)], ends, [self._sample.values], are_scores)
 
     def _strongest(self, count: int) -> Records:
         return next(self._listing.batches())[:count]
@@ -118,11 +120,7 @@ class Describer:
         is_bend = np.array(self._shown_names) == BENDS["xi"]
         signs = np.where(is_monotone[shown], np.nan_to_num(records["value"]), 0)
         bends = np.where(is_bend[shown], records["value"], 0)
-        places, is_turned = self._bins.shapes(records["a"], records["b"], signs, bends)
-
-        is_trend = records["is_trend"] & (signs != 0) & (shown == 0)
-        by_sign = np.where(signs > 0, RISING, FALLING)
-        return _Shapes(np.where(is_trend, by_sign, places).astype(np.int8), is_turned & ~is_trend)
+        return _Shapes(*self._bins.shapes(records["a"], records["b"], signs, bends))
 
     def _sketches(self) -> tuple[Sketch, ...]:
         records = self._strongest(min(self._options.top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH))
@@ -134,12 +132,10 @@ class Describer:
 
     def _useful_threshold(self) -> float | None:
         """Return a tau beyond which a list that is too long would keep a useful number of pairs."""
-        variables, ends = np.unique(self._heaviest_links(), return_inverse=True)
-        a, b = ends.reshape(2, -1)
-        values = self._sample.values.take(variables, axis=0)  # These alone, to spare memory.
-        estimator = Estimator(values, self._sample.bounds)
+        a, b = self._heaviest_links()
         level = 2 * self._options.alpha / self._problem.shape.pairs
-        runs = self._resources.map(lambda run: estimator(a[run], b[run]), chunks(values, len(a)))
+        parts = chunks(self._sample.values, len(a))
+        runs = self._resources.map(lambda run: self._taus(a[run], b[run]), parts)
         low, high = np.hstack([taus.interval(level) for taus in runs])
 
         sure_sizes = np.sort(np.nan_to_num(np.maximum(low, -high)))
@@ -161,8 +157,8 @@ def describers_of(
 ) -> dict[Law, Describer]:
     """Return a describer for each listing. They rank each variable only once between them."""
     sample = problem.sample
-    bins = Bins(sample.values, sample.bounds)
-    taus = Estimator(sample.values, sample.bounds)
+    bins = Bins(sample)
+    taus = estimator_of(sample, problem.fitting)
     return {
         law: Describer(listing, problem, bins, taus, options, resources)
         for law, listing in listings.items()

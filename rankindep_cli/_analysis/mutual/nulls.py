@@ -11,7 +11,7 @@ from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.draws import Experiment, FreeRanks, shuffles_of
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
-from rankindep_cli._pairs.coefficients import aggregate_name, coefficient
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, aggregate_name, coefficient
 from rankindep_cli._runtime.resources import Resources
 from ..methods import Method
 from ..plan import Null, Source
@@ -96,7 +96,7 @@ class Nulls:
         return Asymptotic(method, self._shape)
 
     def _make_formula(self, method: Method) -> Law:
-        if self._scan.has_own_laws(method.coefficients):
+        if method.has_formula and self._scan.has_own_laws(method.coefficients):
             return FromOnePair(method, self._shape, self.tail, self._moments)
         if method.has_formula and self._options.null != "asymptotic":
             return FromOnePair(method, self._shape, self.tail)
@@ -135,7 +135,7 @@ class Nulls:
         table = tables.complete(counts, *size, self._options.seed, self._store, self._resources)
         rescaled = {}
         for name in wanted:
-            if self._scan.has_own_laws([name]):
+            if self._scan.has_own_laws([name]) and name not in CHEAP_SUMS:
                 maxima = table[aggregate_name("max", untied[name])]
                 rescaled[aggregate_name("max", name)] = self._scan.measures[name].of_untied(maxima)
         return table | rescaled

@@ -1,5 +1,6 @@
 """From a study and the options to the problem that a test solves, and the methods for it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,9 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
 from rankindep_cli._laws.store import Store
-from rankindep_cli._laws.strength import LEAST_ROWS, Estimator
+from rankindep_cli._laws.strength import LEAST_ROWS
 from rankindep_cli._measures.ranks import LinearRankMeasure
-from rankindep_cli._measures.strength import StrengthMeasure, columns_of
+from rankindep_cli._measures.strength import StrengthMeasure
 from rankindep_cli._nulls import tables
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._pairs.columns import Columns
@@ -19,14 +20,16 @@ from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import RankindepError
+from ..estimating import columns_of, estimator_of
 from ..methods import Method
 from ..notes import residual_tau_notes
 from ..planning.mutual import needs_of, plan_test
-from ..planning.mutual_methods import choose_methods
+from ..planning.mutual_methods import choose_methods, without_slow_sums
 from ..planning.own_p import plan_strength, strength_needs
+from ..planning.rules import choose_treatment
 from ..preparing import prepare
 from ..problem import FEW_PAIRS, Problem, pair_set
-from ..survey import take_survey
+from ..survey import Survey, take_survey
 from .options import MutualOptions, ScoreFunction
 
 
@@ -40,7 +43,8 @@ class Posed(NamedTuple):
 def pose(
     design: Design, study: Study, options: MutualOptions, store: Store, resources: Resources
 ) -> Posed:
-    sample = prepare(design, study, options)
+    keep_columns = options.band is not None or bool(options.scores)
+    sample = prepare(design, study, options, keep_columns=keep_columns)
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
     methods, notes = choose_methods(sample, Shape(sample.n, pairs), options)
@@ -49,6 +53,8 @@ def pose(
         return Posed(_of_strength(design, sample, pairs, options, resources), methods)
 
     survey = take_survey(design, sample, pairs, needs_of(methods, options), options, resources)
+    if choose_treatment(survey.facts, survey.needs, options).has_bends:
+        methods, survey = _affordable(methods, survey, options)
     built = tables.built_draws(sample.n, pairs.p, options.seed, store)
     plan = plan_test(survey.facts, options, methods, built)
     if options.scores:
@@ -60,6 +66,15 @@ def pose(
     return Posed(Problem.of(survey, plan, resources), methods)
 
 
+def _affordable(
+    methods: list[Method], survey: Survey, options: MutualOptions
+) -> tuple[list[Method], Survey]:
+    prices = replace(survey.facts.prices, by_own_laws=True)
+    methods, notes = without_slow_sums(methods, prices, survey.facts.pairs)
+    sample = survey.sample.with_notes(*notes)
+    return methods, replace(survey, sample=sample, needs=needs_of(methods, options))
+
+
 def _of_strength(
     design: Design, sample: Sample, pairs: PairSet, options: MutualOptions, resources: Resources
 ) -> Problem:
@@ -67,10 +82,11 @@ def _of_strength(
     check_rows(sample, LEAST_ROWS, option("stronger_than"))
     survey = take_survey(design, sample, pairs, strength_needs(options), options, resources)
     plan = plan_strength([survey.facts], options)
-    estimator = Estimator(survey.sample.values, sample.bounds)
+    estimator = estimator_of(survey.sample, survey.fitting)
     measures = {"tau": StrengthMeasure("tau", sample.n, estimator, options.stronger_than)}
-    problem = Problem.measured_by(survey, plan, columns_of(estimator, pairs.p), measures, FEW_PAIRS)
-    return problem.with_notes(*residual_tau_notes(sample, plan))
+    columns = columns_of(estimator, survey.fitting)
+    problem = Problem.measured_by(survey, plan, columns, measures, FEW_PAIRS)
+    return problem.with_notes(*residual_tau_notes(survey.sample))
 
 
 def _linear_measure(functions: tuple[ScoreFunction, ...], n: int) -> LinearRankMeasure:

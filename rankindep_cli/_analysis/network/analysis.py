@@ -23,6 +23,7 @@ from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import Findings, Structure
 from ..description.grouping import find_structure, score_table
+from ..estimating import estimator_of
 from ..listing.listing import Listing, Sink, deliver, tau_listing
 from ..mutual.result import groups_of
 from ..notes import score_notes
@@ -51,8 +52,9 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     related, scan, _ = tau_listing(problem, options, resources, top=1)
     candidates = Candidates(neighbours, scores.originals, related.search.floors["tau"])
     scan.run([related, candidates], resources, "Testing")
-    tested = partials_of(candidates.related(), neighbours, scores)
-    links = direct_links(tested, sample, options.error_rate, scan.pairs.count)
+    tested = partials_of(candidates.related(), neighbours, scores, sample.places)
+    estimator = estimator_of(sample, problem.fitting)
+    links = direct_links(tested, estimator, options.error_rate, scan.pairs.count)
 
     table = _table(links, sample)
     structure = _structure(sample, related, links, options.resolution, resources)
@@ -113,7 +115,7 @@ def _structure(
         strongest[a] = b
         strongest[b] = a
     degrees = np.bincount(np.append(links.tested["a"], links.tested["b"]), minlength=p)
-    bins = Bins(sample.values, sample.bounds)
+    bins = Bins(sample)
     structure = find_structure(related.partners, bins, sample, resolution, resources)
     return replace(structure, partners=degrees, strongest=strongest)
 
@@ -123,10 +125,11 @@ def _notes(sample: Sample, scores: NormalScores, rows: Ints) -> Iterator[Note]:
     names = sample.names
     copies = np.flatnonzero(scores.originals != np.arange(len(names)))
     if len(copies):
+        is_example = np.isin(np.arange(len(names)), [copies[0], scores.originals[copies[0]]])
+        earlier, later = map(quote, sample.names_as_read(is_example))
         yield (
-            f"Found {counted(len(copies), 'variable')} with exactly the ranks of an earlier one, "
-            f"or their reverse, as {quote(names[copies[0]])} has those of "
-            f"{quote(names[scores.originals[copies[0]]])}. Such copies share their links."
+            f"Found {counted(len(copies), 'variable')} with exactly the ranks of another, "
+            f"or their reverse, as {later} has those of {earlier}. Such copies share their links."
         )
     if not len(rows):
         return
@@ -135,7 +138,7 @@ def _notes(sample: Sample, scores: NormalScores, rows: Ints) -> Iterator[Note]:
             "A link is tested in the rows that have both its variables and all their neighbours, "
             f"typically {np.median(rows):,.0f}. Leaving out variables with many gaps finds more."
         )
-    coarse = [names[j] for j in np.flatnonzero(rank(sample.values, 0).tie_shares > _COARSE)]
+    coarse = sample.names_as_read(rank(sample.values, 0).tie_shares > _COARSE)
     if coarse:
         text = (
             f"A variable with few distinct values ({quote_some(coarse, 3)}) does not fully "

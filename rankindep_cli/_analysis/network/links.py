@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rankindep_cli._control.corrections import ErrorRate
-from rankindep_cli._data.sample import Sample
-from rankindep_cli._laws.strength import Estimator
 from rankindep_cli._laws.tails.steps import DEPTH
+from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.scan import Scored
 from rankindep_cli._measures.sieve import strengths_at
 from rankindep_cli._runtime.arrays import Floats, Indices
@@ -63,8 +62,13 @@ def _related_in_tile(is_candidate: csr_array, floor: float, scored: Scored) -> I
     return np.column_stack([xs[i], ys[j]])[is_related]
 
 
-def partials_of(ends: Indices, neighbours: Neighbours, scores: NormalScores) -> Tested:
-    """Test each pair given the neighbours of both. The copies of a variable share its links."""
+def partials_of(
+    ends: Indices, neighbours: Neighbours, scores: NormalScores, places: Indices
+) -> Tested:
+    """Test each pair given the neighbours of both. The copies of a variable share its links.
+
+    In the result, a comes before b by their `places` in the file.
+    """
     copies = defaultdict(list)
     for j, original in enumerate(scores.originals.tolist()):
         copies[original].append(j)
@@ -77,15 +81,17 @@ def partials_of(ends: Indices, neighbours: Neighbours, scores: NormalScores) -> 
         found = scores.partial(a, b, neighbours[a] | neighbours[b])
         for j, k in product(copies[a], copies[b]):
             value = found.value * signs[j] * signs[k]
-            tested.append((min(j, k), max(j, k), value, found.p, found.rows))
+            tested.append((j, k, value, found.p, found.rows))
     records = np.array(tested, _TESTED)
+    is_turned = places[records["a"]] > places[records["b"]]
+    records[["a", "b"]][is_turned] = records[["b", "a"]][is_turned]
     records["p"] = np.maximum(records["p"], DEPTH)
     return records
 
 
-def direct_links(tested: Tested, sample: Sample, rate: ErrorRate, pairs: int) -> Links:
+def direct_links(tested: Tested, estimator: PairEstimator, rate: ErrorRate, pairs: int) -> Links:
     """Judge the tested pairs among so many. One that was not tested has a p-value of 1."""
-    taus = Estimator(sample.values, sample.bounds)(tested["a"], tested["b"]).value
+    taus = estimator(tested["a"], tested["b"]).value
     shares = np.where(taus * tested["value"] > 0, _AGREEING, 1 - _AGREEING)
     weighted = tested["p"] / (2 * shares)  # Each sign has half of a two-sided p-value.
     order = np.lexsort((-np.abs(tested["value"]), weighted))

@@ -32,7 +32,9 @@ class Partial(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NormalScores:
-    """The variables as the normal quantiles of their mid-ranks, centred in each group.
+    """The variables as the normal quantiles of their mid-ranks, or their fit's scores.
+
+    They are centred in each group.
 
     Attributes:
         units: `[variable, row]`, each of unit length, with 0 at a gap.
@@ -49,7 +51,10 @@ class NormalScores:
     @classmethod
     def of(cls, sample: Sample) -> Self:
         ranks = mid_ranks_within(sample.values, sample.bounds)
-        units = np.nan_to_num(less_group_means(ndtri(ranks), group_numbers(sample.bounds)))
+        scores = ndtri(ranks)
+        if sample.is_scored is not None:
+            scores[sample.is_scored] = sample.values[sample.is_scored]
+        units = np.nan_to_num(less_group_means(scores, group_numbers(sample.bounds)))
         units /= np.linalg.norm(units, axis=1, keepdims=True) + 1e-12
         return cls(units, ~np.isnan(ranks), _originals(ranks), len(sample.bounds) - 1)
 

@@ -25,6 +25,7 @@ class Needs:
     Attributes:
         coefficients: What it measures if no variable is coarse.
         with_bends: What it measures if some are.
+        has_own_laws: Whether it could judge any of them by each pair's own law.
         keeps_ties, keeps_gaps: Whether it could keep them.
         fits_pasts: Whether coarse series are fitted to their own past, or have their ties broken.
         takes_sparse: Whether it could do without a dense array, if the data are mostly zeros.
@@ -35,6 +36,7 @@ class Needs:
 
     coefficients: Names
     with_bends: Names
+    has_own_laws: bool
     keeps_ties: bool
     keeps_gaps: bool
     fits_pasts: bool
@@ -43,13 +45,14 @@ class Needs:
     keeps_constants: bool = False
 
     @classmethod
-    def of(cls, names: Collection[str], options: Options) -> Self:
-        """Return the usual needs of these coefficients."""
-        is_own = has_own_law(names)
+    def of(cls, names: Collection[str], options: Options, *, is_plain: bool = False) -> Self:
+        """Return the usual needs of these coefficients, or those of a method of plain ranks."""
+        is_own = has_own_law(names) and not is_plain
         is_label = any(coefficient(name).compares_groups for name in names)
         return cls(
             coefficients=frozenset(names),
             with_bends=frozenset(names),
+            has_own_laws=is_own,
             keeps_ties=is_own and options.ties != "random",
             keeps_gaps=is_own and options.missing != "random",
             fits_pasts=is_own and not is_label and options.null != "asymptotic",
@@ -60,9 +63,15 @@ class Needs:
         return any(coefficient(name).compares_groups for name in self.coefficients)
 
     @property
-    def are_all_own(self) -> bool:
-        """Whether coarse variables need no broken ties at all."""
-        return all(coefficient(name).own_law for name in self.with_bends)
+    def plain(self) -> list[str]:
+        """The coefficients that need even a coarse variable's ties broken."""
+        own = {name for name in self.with_bends if self.has_own_laws and coefficient(name).own_law}
+        return sorted(self.with_bends - own)
+
+    @property
+    def finds_curves(self) -> bool:
+        """Whether it measures coarse variables' bends, or fine ones with their ties broken."""
+        return any(coefficient(name).any_shape for name in without_bends(self.with_bends))
 
     @property
     def on_fine(self) -> Names:

@@ -111,8 +111,12 @@ def _kind_of_draws(facts: Facts, options: Options, method: Method, by_own_laws: 
         return Source.SIMULATED
     is_nearly_untied = facts.mean_noise <= TABLE_NOISE and not (facts.has_groups or facts.has_fit)
     is_unasked = options.null == "auto" and options.ties != "keep"
-    # Rho-hat goes by the law of rho, into which its stored maxima cannot be turned.
-    is_convertible = all(coefficient(name).own_law in (None, name) for name in method.coefficients)
+    # Rho-hat goes by the law of rho, into which its stored maxima cannot be turned. And the mean
+    # of a squared tau* depends on the ties.
+    is_convertible = "rho-hat" not in method.coefficients and not any(
+        part.statistic.kind == "sumsq" and coefficient(part.statistic.coefficient).is_quadratic
+        for part in method.parts
+    )
     if is_nearly_untied and is_unasked and is_convertible:
         return Source.SIMULATED
     return Source.PERMUTATION

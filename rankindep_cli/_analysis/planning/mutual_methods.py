@@ -4,19 +4,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rankindep_cli._data.sample import Sample, check_rows
-from rankindep_cli._data.sparse import is_mostly_zero
 from rankindep_cli._measures.prices import Prices
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, sum_only
+from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Caution, Note, listed
 from ..methods import LINEAR, METHODS, Method
 from ..mutual.options import ENUMERATED, MutualOptions, check_work, has_too_many_subsets
 from .own_p import TAU_METHOD
-from .rules import WORK_LIMIT, allows_own_laws
+from .rules import BUDGET, WORK_LIMIT
 
-_MANY_CELLS = 1 << 22  # Up to here, zeros are cheap to put in a random order.
+_BEARABLE = 0.25  # The share of a method's price that a sum may add, however long that takes.
 _SLOW = {"w-rho-hat", *ENUMERATED}
 _WORK_FOR_ONE_OF_ALL = WORK_LIMIT / 4
 
@@ -40,12 +40,7 @@ def choose_methods(sample: Sample, shape: Shape, options: MutualOptions) -> Chos
                 "method before looking, or use omnibus, which accounts for its own search."
             )
         )
-    trimmed = Chosen(methods, [])
-    is_large = sample.values.size > _MANY_CELLS
-    if sample.covariates:
-        trimmed = _resting_on_maxima(methods)
-    elif allows_own_laws(options) and is_large and is_mostly_zero(sample.values):
-        trimmed = _without_noisy_sums(methods)
+    trimmed = _resting_on_maxima(methods) if sample.covariates else Chosen(methods, [])
     return Chosen(trimmed.methods, notes + trimmed.notes)
 
 
@@ -66,9 +61,6 @@ def _asked(options: MutualOptions, shape: Shape) -> Chosen:
 def _default(options: MutualOptions) -> Chosen:
     if options.band is not None:
         return Chosen([METHODS["hcl-tau"]], [f"With {option('band')} the default is hcl-tau."])
-    if options.ties == "keep":
-        note = f"With {option('ties', 'keep')} the default is adaptive-tau."
-        return Chosen([METHODS["adaptive-tau"]], [note])
     return Chosen([METHODS["omnibus"]], [])
 
 
@@ -124,16 +116,17 @@ def _sums_to_trend(method: Method) -> Method:
     return replace(method, parts=(replace(first, weight=weight), *others))
 
 
-def _without_noisy_sums(methods: list[Method]) -> Chosen:
-    """Beside maxima, leave out any sum that would put all the zeros in a random order."""
+def without_slow_sums(methods: list[Method], prices: Prices, pairs: PairSet) -> Chosen:
+    """Beside maxima, leave out a sum that ties would make slow."""
     chosen = Chosen([], [])
     for method in methods:
-        noisy = [
-            part for part in method.sums if not coefficient(part.statistic.coefficient).own_law
-        ]
-        if noisy and method.maxima:
-            why = "which so many zeros make slow and weak"
-            chosen.notes.append(f"{method.name} left out {noisy[0].name}, {why}.")
-            method = replace(method, parts=tuple(p for p in method.parts if p not in noisy))
+        sums = method.coefficients.intersection(CHEAP_SUMS) if method.maxima else set()
+        extra = prices.tied_tables(sums, pairs.p)
+        rest = prices.pair(method.with_bends().coefficients - sums, pairs.p)
+        if extra > _BEARABLE * rest and extra * pairs.count > BUDGET:
+            slow = [part for part in method.sums if sum_only(part.statistic.coefficient) in sums]
+            why = "which is slow for so many pairs with ties"
+            chosen.notes.append(f"{method.name} left out {slow[0].name}, {why}.")
+            method = replace(method, parts=tuple(part for part in method.parts if part not in slow))
         chosen.methods.append(method)
     return chosen

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rankindep_cli._pairs.coefficients import coefficient
 from ..options import Options
 from ..plan import Plan, Treatment
 from . import rules
@@ -13,27 +12,15 @@ TAU_METHOD = "hcl-tau"
 
 
 def matrix_needs(name: str, options: Options) -> Needs:
-    """A coefficient without its own law still needs codes, to tell where a pair is constant."""
-    return replace(
-        Needs.of([name], options),
-        keeps_ties=options.ties != "random" or not coefficient(name).own_law,
-        keeps_gaps=options.missing != "random",
-        keeps_constants=True,
-    )
+    return replace(Needs.of([name], options), keeps_constants=True)
 
 
 def plan_matrix(facts: Facts, name: str, options: Options) -> Plan:
     """A matrix shows values with their ties and gaps kept, even where its p-values need not."""
     needs = matrix_needs(name, options)
-    kind = coefficient(name)
-    if kind.own_law:
-        treatment = rules.choose_treatment(facts, needs, options)
-        if not treatment.by_own_laws:
-            treatment = replace(treatment, keeps_ties=needs.keeps_ties, keeps_gaps=needs.keeps_gaps)
-    else:
-        keeps_ties = kind.keeps_ties and options.ties != "random" and not facts.has_groups
-        reason = "Each pair is ranked in the rows that it uses."
-        treatment = Treatment(reason, keeps_ties, needs.keeps_gaps)
+    treatment = rules.choose_treatment(facts, needs, options)
+    if not treatment.by_own_laws:
+        treatment = replace(treatment, keeps_ties=needs.keeps_ties, keeps_gaps=needs.keeps_gaps)
     return facts.plan(treatment, {name: rules.OWN_P_VALUES})
 
 
@@ -47,7 +34,7 @@ def plan_network(facts: Facts, options: Options) -> Plan:
 
 
 def strength_needs(options: Options) -> Needs:
-    return replace(Needs.of(["tau"], options), fits_pasts=False)
+    return Needs.of(["tau"], options)
 
 
 def plan_strength(groups: Sequence[Facts], options: Options) -> Plan:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rankindep_cli._pairs.coefficients import coefficient
 from ..options import Options
 from ..plan import Null, Source, Treatment
-from .facts import Facts, Needs, has_own_law
+from .facts import Facts, Needs
 
 SLIGHT_NOISE = 0.001  # Up to here in every variable, no pair's p-value would notice broken ties.
 
@@ -23,7 +23,7 @@ COVARIATES = "With covariates, nothing is left to the seed."
 
 def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:
     """Return how a pair is measured. The first rule that fits decides."""
-    if not has_own_law(needs.coefficients):
+    if not needs.has_own_laws:
         return Treatment("The method works on plain ranks.")
 
     def by_own_laws(reason: str, *, has_bends: bool = False) -> Treatment:
@@ -45,7 +45,9 @@ def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:
         return Treatment("There are no ties or gaps to keep.")
     if options.ties != "keep" and options.null == "asymptotic":
         return Treatment("The limit laws need plain ranks.")
-    if options.ties != "keep" and not facts.has_groups and facts.greatest_noise <= SLIGHT_NOISE:
+    # Xi is made of neighbours, so even short runs of ties move it.
+    is_slight = facts.greatest_noise <= SLIGHT_NOISE and needs.coefficients != {"xi"}
+    if is_slight and options.ties != "keep" and not facts.has_groups:
         return Treatment("Ties and gaps are too few to move any pair's p-value.")
     if facts.has_coarse and needs.with_bends != needs.coefficients:
         reason = "Each pair has its own law, and coarse variables go by their bends."

@@ -78,19 +78,14 @@ def without_noise(choice: Choice, sample: Sample) -> Choice:
 
 def needs_of(options: ScreenOptions) -> Needs:
     return replace(
-        Needs.of([options.coefficient], options),
-        keeps_ties=options.keeps_ties,
+        Needs.of([options.coefficient], options, is_plain=options.uses_bootstrap),
         takes_sparse=rules.allows_own_laws(options),
         takes_pooled=not options.draws,
     )
 
 
 def plan_screen(facts: Facts, options: ScreenOptions) -> Plan:
-    if options.keeps_ties_by_rule and not facts.has_groups:
-        reason = f"Ties in y are kept, as {option('ties', 'keep')} asks."
-        treatment = Treatment(reason, keeps_ties=True)
-    else:
-        treatment = rules.choose_treatment(facts, needs_of(options), options)
+    treatment = rules.choose_treatment(facts, needs_of(options), options)
     return facts.plan(treatment, {options.method: _null(facts, options, treatment)})
 
 
@@ -102,8 +97,6 @@ def _null(facts: Facts, options: ScreenOptions, treatment: Treatment) -> Null:
         return rules.OWN_P_VALUES
     if options.draws:
         return Null(Source.PERMUTATION, "Draws were asked for.", options.draws)
-    if treatment.keeps_ties and not treatment.by_own_laws:
-        return Null(Source.PERMUTATION, "No formula holds with these ties kept.", SCREEN_DRAWS)
     if not treatment.by_own_laws and options.ties != "keep":
         return Null(Source.FORMULA, "On plain ranks one law serves every variable.")
     if treatment.by_own_laws and facts.has_covariates:

@@ -40,7 +40,7 @@ def selection_notes(
 ) -> Iterator[Note]:
     sample = problem.sample
     assert sample.x is not None
-    if _breaks_ties_of_x(problem, options):
+    if problem.plan.ties == "random" and not coefficient(options.coefficient).compares_groups:
         yield from _broken_tie_notes(sample.x)
     if selection.method != options.method:
         cause = option("control", "fdr") if options.control == "fdr" else option("ties", "keep")
@@ -91,14 +91,6 @@ def missed_trends(
             f"{option('method', 'omnibus')}, which looks for both under one guarantee.",
             voids=False,
         )
-
-
-def _breaks_ties_of_x(problem: Problem, options: ScreenOptions) -> bool:
-    kind = coefficient(options.coefficient)
-    if kind.compares_groups:
-        return False
-    has_xi = kind.on_fine is not None and not (problem.is_coarse[-1] or problem.sample.covariates)
-    return has_xi or problem.plan.ties == "random" or kind.own_law is None
 
 
 def _broken_tie_notes(x: Predictor) -> Iterator[str]:

@@ -56,7 +56,9 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
         steps=selection.steps,
         variables=table.slice(0, shown).drop_columns("rejected"),
         plan=problem.plan,
-        _details=ScreenDetails(table, selection, x, problem.sample.values),
+        _details=ScreenDetails(
+            table, selection, x, problem.sample.values, problem.fitting is not None
+        ),
         **published(notes),
         **conditions(design, options),
     )

@@ -1,17 +1,18 @@
 """The table that lists and describes each variable of a screen."""
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._data.ranking import chunks, codes_of
+from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_WEIGHTS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
-from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.resources import Resources
@@ -39,7 +40,8 @@ def variables_table(selection: Selection, problem: Problem, resources: Resources
     order = selection.observed.order
     found_by = selection.observed.found_by
     kind = coefficient(selection.coefficient)
-    groups = _by_group(problem, x, resources) if kind.own_law and x.is_grouping else None
+    has_groups = x.is_grouping and not kind.any_shape
+    groups = _by_group(problem, x, resources) if has_groups else None
 
     columns = _verdicts(selection, sample.names)
     gaps = sample.gap_counts()
@@ -78,35 +80,42 @@ def _by_group(problem: Problem, x: Predictor, resources: Resources) -> _ByGroup:
     distinct, groups = np.unique(x.values, return_inverse=True)
     summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
     with np.errstate(invalid="ignore"):
-        areas = np.clip(0.5 + summed.sums / summed.bests / 2, 0, 1).round(12)
-    return _ByGroup(x.texts(distinct), _highest(problem, summed, groups), areas)
-
-
-def _highest(problem: Problem, summed: RankSums, groups: Indices) -> Indices:
-    """Return the group in which each variable's mean rank is highest, or its mean residual."""
+        areas = 0.5 + summed.sums / summed.bests / 2
     sums = summed.sums
     scores = problem.trend_scores()
     if scores is not None:
-        is_in = (groups[:, None] == np.arange(sums.shape[1])).astype(np.float32)
+        is_in = (groups[:, None] == np.arange(len(distinct))).astype(np.float32)
         sums = np.vstack([scores[part] @ is_in for part in chunks(scores)])
+    if scores is not None and sample.is_scored is not None:
+        areas = np.where(sample.is_scored[:, None], _areas_of_scores(sums, summed.sizes), areas)
     means = (sums / np.maximum(summed.sizes, 1)).round(12)
-    return np.where(summed.sizes > 0, means, -np.inf).argmax(axis=1)
+    highest = np.where(summed.sizes > 0, means, -np.inf).argmax(axis=1)
+    return _ByGroup(x.texts(distinct), highest, np.clip(areas, 0, 1).round(12))
+
+
+def _areas_of_scores(sums: Floats, sizes: Floats) -> Floats:
+    """Return the AUCs of normal variables that are as far apart as these scores are.
+
+    Both arrays are `[variable, group]`.
+    """
+    other_sums = sums.sum(axis=1, keepdims=True) - sums
+    other_sizes = sizes.sum(axis=1, keepdims=True) - sizes
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return ndtr((sums / sizes - other_sums / other_sizes) / sqrt(2))
 
 
 def _shapes(
     selection: Selection, found_by: Indices, sample: Sample, resources: Resources
 ) -> NDArray[np.int8]:
     """Return the place in `SHAPES` of each variable's course along x."""
-    assert sample.x is not None
     values = np.nan_to_num(selection.observed.values)
     values[selection.rejected :] = 0  # A chance trend must not name a shape.
     signs = np.where(found_by == _PARTS.index("rho"), values, 0)
     bends = np.where(found_by == _PARTS.index(BENDS["xi"]), values, 0)
-    x = codes_of(sample.x.values[None], sample.bounds)
 
     def of_some(part: slice) -> NDArray[np.int8]:
         ys = selection.observed.order[part]
-        bins = Bins(sample.values.take(ys, axis=0), sample.bounds, x)
+        bins = Bins(sample.take_variables(ys))
         x_places = np.full(len(ys), len(ys))
         return bins.shapes(x_places, np.arange(len(ys)), signs[part], bends[part], sides=1)[0]
 

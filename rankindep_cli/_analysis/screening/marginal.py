@@ -38,8 +38,6 @@ def select_marginally(problem: Problem, options: ScreenOptions, resources: Resou
         return select_by_tail(observed, problem.tail(name), options)
     maxima = shuffled_maxima(problem.scan, observed.order, draws, options.seed, resources)
     selection = select_by_maxima(observed, maxima, options, rounding=ROUNDING)
-    if problem.plan._treatment.keeps_ties and not observed.by_own_laws:  # No tail holds then.
-        return selection
     return replace(selection, p_unadjusted=problem.tail(name).p(observed.strengths))
 
 
@@ -79,6 +77,7 @@ def _with_x(scan: Scan, resources: Resources) -> _WithX:
 
 def _in_span(scan: Scan, span: Span) -> _WithX:
     [(name, scores)] = scan.score(span).items()
+    values = scores.value(scan.tile(span).counted())
     row = 0, 0, slice(span.widths[0])
     parts = np.zeros(span.widths[0], np.intp) if scores.part is None else scores.part[row]
-    return _WithX(strength(name, scores.strength[row]), scores.value()[row], parts)
+    return _WithX(strength(name, scores.strength[row]), values[row], parts)

@@ -49,16 +49,6 @@ class ScreenOptions(Options):
         """It gives the law of a maximum without ties, which says nothing of false discoveries."""
         return self.method in BOOTSTRAP_METHODS and self.control == "fwer" and self.ties != "keep"
 
-    @property
-    def keeps_ties_by_rule(self) -> bool:
-        """Whether xi follows Chatterjee's rule for ties, which only shuffles can judge."""
-        return self.coefficient == "xi" and self.ties == "keep" and self.control == "fwer"
-
-    @property
-    def keeps_ties(self) -> bool:
-        has_own_law = coefficient(self.coefficient).own_law is not None
-        return self.keeps_ties_by_rule or (has_own_law and self.ties != "random")
-
     def check(self) -> None:
         super().check()
         if self.method not in DESCRIPTIONS:
@@ -73,14 +63,13 @@ class ScreenOptions(Options):
             )
         if self.method == "auto":  # The rest is checked once x has decided.
             return
-        kind = coefficient(self.coefficient)
-        may_shuffle = (self.keeps_ties or not kind.has_tail) and self.control == "fwer"
-        makes_draws = self.uses_bootstrap or may_shuffle
+        has_no_table = self.ties != "random" or not coefficient(self.coefficient).has_tail
+        makes_draws = self.uses_bootstrap or (has_no_table and self.control == "fwer")
         if self.draws is not None and not makes_draws:
             raise self._has_no_use("draws")
         if self.block_size is not None and not self.uses_bootstrap:
             raise self._has_no_use("block_size")
-        if self.draws or (makes_draws and not kind.own_law):
+        if self.draws or self.uses_bootstrap:
             self._check_draws()
 
     def _has_no_use(self, name: str) -> RankindepError:

@@ -26,14 +26,15 @@ class ScreenDetails:
             variables, strongest first. `step` is null where `rejected` is false.
         selection: What the method decided.
         x: The predictor, in the rows that were analysed.
-        values: The analysed ys in the file's order, one a row, with columns that match `x`.
-            NaN marks a cell whose rank was drawn at random.
+        values: The analysed ys, one a row, with columns that match `x`. NaN marks a gap.
+        are_scores: Whether they are what a fit leaves, and so must not be ranked.
     """
 
     every_variable: pa.Table
     selection: Selection
     x: Predictor
     values: NDArray[np.float64]
+    are_scores: bool
 
     def markers(self, count: int) -> dict[str, list[int]]:
         """Return the rows of each group's best rejected variables, among those highest in it."""

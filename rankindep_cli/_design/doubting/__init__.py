@@ -1,6 +1,9 @@
 """Signs that the rows are not what the design says. Each kind of sign has a module."""
 
+from dataclasses import replace
+
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Lazy
 from rankindep_cli._runtime.arrays import Ranks
 from ..design import Design
 from .cycles import season_doubt
@@ -20,8 +23,10 @@ def doubts(design: Design, sample: Sample, ranks: Ranks | None = None) -> tuple[
             the variables are ranked here.
     """
     suspect = most_misleading_label(sample)
-    drift = drift_doubt(sample, ranks, serial=design.serial)
-    if drift and suspect and is_explained_by(suspect.label, sample):
+    as_read = _as_read(sample)
+    ranks_as_read = None if ranks is None else ranks.take(sample.rows_as_read, axis=1)
+    drift = drift_doubt(as_read, ranks_as_read, serial=design.serial)
+    if drift and suspect and is_explained_by(suspect.label, as_read):
         drift = None
     found = [drift]
     if suspect and not design.serial:
@@ -29,6 +34,12 @@ def doubts(design: Design, sample: Sample, ranks: Ranks | None = None) -> tuple[
     if not (design.serial or design.relative or design.covariates):
         found.append(size_doubt(sample))
     return tuple(doubt for doubt in found if doubt is not None)
+
+
+def _as_read(sample: Sample) -> Sample:
+    """Put the rows back in the file's order, without copying all the values."""
+    values = Lazy(sample.values.__getitem__, sample.values.shape)
+    return replace(sample, values=values).take_rows(sample.rows_as_read)  # type: ignore[arg-type]
 
 
 def early_doubts(design: Design, sample: Sample) -> tuple[Doubt, ...]:

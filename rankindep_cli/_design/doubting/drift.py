@@ -138,7 +138,7 @@ def _some_ranks(sample: Sample) -> Ranks:
 
 def _count_without_ids(sample: Sample, ranks: Ranks) -> int:
     """Count again, where variables of whole numbers may be running ids and must wander to count."""
-    values = sample.values if len(ranks) == len(sample.names) else _some_values(sample)
+    values = sample.values[:] if len(ranks) == len(sample.names) else _some_values(sample)
     has_fractions = np.array([(variable > np.floor(variable)).any() for variable in values])
     return max(_count_drifting(ranks[has_fractions]), _count_drifting(ranks, is_sorted=True))
 

@@ -18,7 +18,7 @@ from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
 from rankindep_cli._pairs.kernels.probit.pooled import Pool
-from rankindep_cli._pairs.kernels.probit.scores import Fit, score
+from rankindep_cli._pairs.kernels.probit.scores import TREND, Fit, score
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
@@ -53,9 +53,9 @@ class Residuals:
         examples: For each of the fit's rows, one of the data's that has its terms.
         fit: The kernels' result.
         resolutions: The number of levels that each variable was allowed.
-        is_tied: Which variables have so many ties that their residuals need noise to be ranked.
+        is_tied: Which variables have so many ties that their residuals cannot be ranked.
         is_coarse: Those, and any whose residuals' ranks would suffer from gaps, groups or misfit.
-        has_ties: Which variables have any ties.
+        tied_couples: For each variable, the share of its couples of rows that are tied.
     """
 
     codes: Ranks
@@ -66,7 +66,7 @@ class Residuals:
     resolutions: Ints
     is_tied: Mask
     is_coarse: Mask
-    has_ties: Mask
+    tied_couples: Floats
 
     @classmethod
     def of(
@@ -106,7 +106,7 @@ class Residuals:
             resolutions=np.full(p, LEVELS),
             is_tied=np.zeros(p, bool),
             is_coarse=np.zeros(p, bool),
-            has_ties=np.zeros(p, bool),
+            tied_couples=np.zeros(p),
         )
         parts = list(chunks(codes))
         blocks = []
@@ -132,7 +132,8 @@ class Residuals:
         codes = self.codes[part]
         counts = counts_of(codes, codes.max(initial=0) + 1)
         self.is_tied[part] = Ranked.of_counts(codes, counts).is_coarse
-        self.has_ties[part] = (counts > 1).any(axis=1)
+        rows = np.maximum(counts.sum(axis=1), 2.0)
+        self.tied_couples[part] = (counts * (counts - 1)).sum(axis=1) / (rows * (rows - 1))
         has_gaps = (codes < 0).any(axis=1)
 
         block = None
@@ -226,18 +227,30 @@ class Residuals:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
         errors = np.empty(self.codes.shape)
         for part in chunks(self.codes):
-            errors[part] = self._errors(part, rng)
+            errors[part] = self._errors(part, rng.random(errors[part].shape))
             if are_free:
                 errors[part] += self._noise_along_terms(part, rng)
         return errors
 
+    def adjusted(self, part: slice) -> Floats:
+        """Return these variables less their fit, with nothing random and NaN at a gap.
+
+        A tied variable has its trend scores. Any other has the finer `errors`.
+        """
+        cells = self.cells(np.arange(len(self.codes))[part])
+        scores = np.where(cells < 0, np.nan, self.fit.scores[TREND].take(cells))
+        if self.is_tied[part].all():
+            return scores.astype(float)
+        return np.where(self.is_tied[part, None], scores, self._errors(part, 0.5))
+
     def some_errors(self, variables: Indices) -> Floats:
         """Return `errors` for these variables, each from a stream of its own."""
-        return np.vstack(
-            [self._errors(slice(j, j + 1), np.random.default_rng([_STREAM, j])) for j in variables]
-        )
+        n = self.codes.shape[1]
+        lots = {j: np.random.default_rng([_STREAM, j]).random(n) for j in variables}
+        return np.vstack([self._errors(slice(j, j + 1), lots[j]) for j in variables])
 
-    def _errors(self, part: slice, rng: np.random.Generator) -> Floats:
+    def _errors(self, part: slice, lots: Floats | float) -> Floats:
+        """`lots` say where a tied variable's errors lie among those that its values allow."""
         codes = self.codes[part]
         counts = counts_of(codes, codes.max(initial=0) + 1)
         unfitted = cut_into_levels(counts, self.resolutions[part], self._most_levels)
@@ -248,7 +261,7 @@ class Residuals:
         scales = self.fit.scales.take(cells)
         lower = (looked_up(ends.lower, codes) - means) / scales
         upper = (looked_up(ends.upper, codes) - means) / scales
-        shares = np.where(self.is_tied[part, None], rng.random(lower.shape), 0.5)
+        shares = np.where(self.is_tied[part, None], lots, 0.5)
         errors = np.where(self._is_constant(part), 0, _normal_between(lower, upper, shares))
         return np.where(codes < 0, np.nan, errors)
 

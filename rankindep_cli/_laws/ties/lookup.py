@@ -13,14 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rankindep_cli._pairs.coefficients import coefficient, least_n
 from rankindep_cli._pairs.kernels.jit import helper, kernel
-from rankindep_cli._pairs.ties import Numerators
+from rankindep_cli._pairs.kernels.tied.margins import Margins
 from rankindep_cli._runtime.arrays import Floats, Ints
 from ..caching import read_only
 from ..distributions import score_of
 from .groups import RECORD, TiltRange, chance_of_size, group_record
 from .pair_law import pair_law, score_curve
 from .patterns import Pairs, Pattern, Patterns, Rounding, is_exact, level_sizes, untied_pattern
+from .quadratic import quadratic_curve
 from .table import Table
 
 _KEYS_AT_ONCE = 1 << 16  # One for each pair and group. So many fit the processor's cache.
@@ -59,40 +61,42 @@ class OwnLaws:
     """One coefficient's laws. A law depends on its patterns alone, so any thread may add it.
 
     Args:
-        is_rho: Whether the coefficient is rho, or else tau.
+        name: "tau" or "rho", or in one group also "tau-star", "d" or "r".
         bounds: Where each group of rows starts, and the last one ends.
         step: How coarsely patterns are rounded, as in `Rounding.of`.
         effort: The most steps of exact counting for one law.
     """
 
-    def __init__(self, is_rho: bool, bounds: Ints, step: float, effort: int) -> None:
-        self._is_rho = is_rho
+    def __init__(self, name: str, bounds: Ints, step: float, effort: int) -> None:
+        self.name = name
         self._bounds = bounds
         self._step = step
         self._effort = effort
         self._rounding = Rounding.of(int(np.diff(bounds).max()), step)
-        self._tilt_range = TiltRange.of(bounds, is_rho) if len(bounds) > 2 else None
+        self._tilt_range = TiltRange.of(bounds, name == "rho") if len(bounds) > 2 else None
         self._tilts = self._tilt_range.grid() if self._tilt_range else np.empty(0)
         self._shelf = _Shelf(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty(0))
         self._lock = threading.Lock()
 
-    def __reduce__(self) -> tuple[type["OwnLaws"], tuple[bool, Ints, float, int]]:
+    def __reduce__(self) -> tuple[type["OwnLaws"], tuple[str, Ints, float, int]]:
         """A cluster's worker starts with an empty shelf."""
-        return OwnLaws, (self._is_rho, self._bounds, self._step, self._effort)
+        return OwnLaws, (self.name, self._bounds, self._step, self._effort)
 
-    def rescore(self, found: Numerators, sizes: Floats, places: Ints, scale: float) -> None:
+    def rescore(
+        self, x_side: Margins, y_side: Margins, sizes: Floats, places: Ints, scale: float
+    ) -> None:
         """Replace the size of some pairs' z by the normal score of their own p-value.
 
         Args:
-            found: A tile's numerators, with both its sides' margins.
+            x_side, y_side: The margins of a tile's columns.
             sizes: `[draw, x, y]`, which is changed in place.
             places: The flat places in `sizes` of the pairs to look up.
             scale: What `sizes` are multiplied by, before and after.
         """
         if not len(places):
             return
-        xs = Patterns(found.xs, found.ys, self._bounds, self._rounding)
-        ys = Patterns(found.ys, found.xs, self._bounds, self._rounding)
+        xs = Patterns(x_side, y_side, self._bounds, self._rounding)
+        ys = Patterns(y_side, x_side, self._bounds, self._rounding)
         step = 1 + _KEYS_AT_ONCE // (len(self._bounds) - 1)
         for start in range(0, len(places), step):
             some = places[start : start + step]
@@ -107,7 +111,7 @@ class OwnLaws:
     def untied_scores(self, sizes: Floats) -> Floats:
         """Return the normal scores that an untied pair in one group gets for these sizes of z."""
         untied = untied_pattern(int(self._bounds[-1]))
-        points, scores = _numbers(untied, untied, self._is_rho, self._effort, None).reshape(2, -1)
+        points, scores = _numbers(untied, untied, self.name, self._effort, None).reshape(2, -1)
         return np.interp(sizes, points, scores)
 
     def _laws_of(self, pairs: Pairs, xs: Patterns, ys: Patterns) -> tuple[_Shelf, Ints]:
@@ -126,7 +130,7 @@ class OwnLaws:
         for key in sorted(wanted, key=lambda key: hash((key, threading.get_ident()))):
             pair, group = divmod(wanted[key], keys.shape[1])
             a, b = sorted([xs.of(pairs, pair, group), ys.of(turned, pair, group)])
-            found[key] = _numbers(a, b, self._is_rho, self._effort, self._tilt_range)
+            found[key] = _numbers(a, b, self.name, self._effort, self._tilt_range)
         with self._lock:
             shelf = self._shelf.adding(found)
             self._shelf = shelf
@@ -141,13 +145,16 @@ def _pairs_at(places: Ints, height: int, width: int) -> Pairs:
 
 
 @lru_cache(maxsize=20_000)
-def _numbers(a: Pattern, b: Pattern, is_rho: bool, effort: int, tilts: TiltRange | None) -> Floats:
+def _numbers(a: Pattern, b: Pattern, name: str, effort: int, tilts: TiltRange | None) -> Floats:
     """Return a curve's sizes and then its scores, or with `tilts` a group's record."""
-    table = Table(level_sizes(a), level_sizes(b), is_rho)
-    if min(len(table.rows), len(table.columns)) < 2:  # The numerator is always 0.
+    table = Table(level_sizes(a), level_sizes(b), is_rho=name == "rho")
+    if min(len(table.rows), len(table.columns)) < 2 or table.total < least_n(name):
         return read_only(np.zeros(RECORD if tilts else 2))
-    can_count = is_exact(a) and is_exact(b)  # Moved borders would misplace an exact law's steps.
-    law = pair_law(table, effort if can_count else 0)
+    if not (is_exact(a) and is_exact(b)):  # Moved borders would misplace an exact law's steps.
+        effort = 0
+    if coefficient(name).is_quadratic:
+        return read_only(quadratic_curve(name, table.rows, table.columns, effort).ravel())
+    law = pair_law(table, effort)
     if tilts is None:
         return read_only(score_curve(law).ravel())
     return read_only(group_record(law, tilts.grid()))
@@ -167,7 +174,7 @@ def _find(shelved: Ints, keys: Ints) -> Ints:
 
 @kernel
 def _scores_on_curves(shelf: _Shelf, laws: Ints, z: Floats) -> Floats:
-    """Interpolate each pair's curve at its z. Past its end, a curve is level."""
+    """Interpolate each pair's curve at its z. Past its ends, a curve is level."""
     _, spans, data = shelf
     scores = np.empty(len(z))
     for pair in range(len(z)):
@@ -175,7 +182,7 @@ def _scores_on_curves(shelf: _Shelf, laws: Ints, z: Floats) -> Floats:
         points = (spans[laws[pair], 1] - first) // 2
         k = _last_at_most(data, first, first + points, z[pair])
         scores[pair] = data[k + points]
-        if k + 1 < first + points:
+        if k + 1 < first + points and z[pair] > data[k]:
             rise = data[k + 1 + points] - data[k + points]
             scores[pair] += rise * (z[pair] - data[k]) / (data[k + 1] - data[k])
     return scores

@@ -10,10 +10,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from rankindep_cli._runtime.arrays import Floats
 from ..distributions import normal_tail, scores_of
-from ..last_bits import whole_part
+from ..last_bits import TOLERANCE, whole_part
 from .counting import exact_law
 from .table import Table
 from .tilting import upper_path
@@ -27,10 +28,11 @@ _MOST_LEVELS = 16
 _MOST_CELLS = 360
 _BRIDGE = np.linspace(0, 1, 9)[1:]  # The points from the last saddlepoint to the law's end.
 _LEAST_LOG_CHANCE = -600  # A float holds such a chance.
+_LEAST_FLOAT = 1e-300
 LARGEST_SINH = 300  # A float holds the sinh of this.
 
 _LEAST_CHANCE = 1e-17  # A curve is not trusted below this.
-_BEYOND_ANY_LEVEL = 7  # From this normal score on, only the order of the pairs matters.
+BEYOND_ANY_LEVEL = 7  # From this normal score on, only the order of the pairs matters.
 _FAR = 1e4  # There a curve goes straight on, to so many times its last point.
 
 
@@ -41,7 +43,7 @@ class Curve(NamedTuple):
     chances: Floats
 
 
-class _Scores(NamedTuple):
+class Scores(NamedTuple):
     """Rising z, and the one-sided normal score of the chance that each is reached."""
 
     z: Floats
@@ -71,6 +73,16 @@ class Counted:
         is_kept[1:-1] = rungs[:-2] > rungs[2:]  # The first and the last of each rung.
         return Curve(sizes[is_kept], tail[is_kept])
 
+    def sides(self) -> tuple[Scores, Scores]:
+        """Return the tails of z and of -z, at each of their values from 0 on."""
+        return self._side(self.z), self._side(-self.z)
+
+    def _side(self, z: Floats) -> Scores:
+        order = np.argsort(-z)
+        tail = np.clip(np.cumsum(self.chances[order]), _LEAST_FLOAT, 1 - 1e-15)
+        is_kept = z[order] > -TOLERANCE
+        return Scores(z[order][is_kept][::-1], -ndtri(tail[is_kept][::-1]))
+
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z)."""
         exponents = tilts[:, None] * self.z + np.log(self.chances)
@@ -98,6 +110,10 @@ class Tilted:
         chances += normal_tail(np.interp(sizes, lower.z, lower.scores, right=np.inf))
         return Curve(sizes, np.minimum.accumulate(np.minimum(chances, 1)))
 
+    def sides(self) -> tuple[Scores, Scores]:
+        """Return the tails of z and of -z."""
+        return self._upper.tail, self._lower.tail
+
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z)."""
         sizes = np.abs(tilts)
@@ -116,15 +132,15 @@ class _UpperHalf:
         self._path = upper_path(merged.rows, merged.columns, table.is_rho, self._last_sum)
 
     @cached_property
-    def tail(self) -> _Scores:
+    def tail(self) -> Scores:
         """The saddlepoints' tail as far as it is sound, and then a way to the law's exact end."""
         z, scores = self._sound_tail()
-        if scores[-1] > _BEYOND_ANY_LEVEL:
-            return _Scores(_carried_on(z), _carried_on(scores))
+        if scores[-1] > BEYOND_ANY_LEVEL:
+            return Scores(_carried_on(z), _carried_on(scores))
         bridge = self._bridge(z[-1], scores[-1])
-        return _Scores(np.append(z, bridge.z), np.append(scores, bridge.scores))
+        return Scores(np.append(z, bridge.z), np.append(scores, bridge.scores))
 
-    def _sound_tail(self) -> _Scores:
+    def _sound_tail(self) -> Scores:
         """Return the double saddlepoint's tail (Skovgaard, 1987), for a numerator S in steps of h.
 
         For a tilt θ whose table has the numerator s and the deviance w², in Barndorff-Nielsen's
@@ -149,9 +165,9 @@ class _UpperHalf:
         is_sound &= scores >= np.maximum.accumulate(scores)
         is_sound = np.logical_and.accumulate(is_sound)
         score_at_zero = min(-step / 2, scores[0])
-        return _Scores(np.append(0, z[is_sound]), np.append(score_at_zero, scores[is_sound]))
+        return Scores(np.append(0, z[is_sound]), np.append(score_at_zero, scores[is_sound]))
 
-    def _bridge(self, z: float, score: float) -> _Scores:
+    def _bridge(self, z: float, score: float) -> Scores:
         """Go from this point to the law's end, with the chance as a power of the distance left."""
         table = self._table
         least_step = table.least_step / table.deviation
@@ -161,7 +177,7 @@ class _UpperHalf:
         log_chances = log_start + (table.end.log_chance - log_start) * _BRIDGE
         chances = np.exp(np.maximum(log_chances, _LEAST_LOG_CHANCE))
         scores = np.sign(0.5 - chances) * scores_of(2 * np.minimum(chances, 1 - chances))
-        return _Scores(beyond_end - distances, scores)
+        return Scores(beyond_end - distances, scores)
 
     def cumulants(self, tilts: Floats) -> Floats:
         """Return log E exp(tilt z) for positive tilts.
@@ -203,7 +219,7 @@ def score_curve(law: Counted | Tilted) -> Floats:
     is_trusted = curve.chances >= _LEAST_CHANCE
     sizes = np.append(0, curve.sizes[is_trusted])
     scores = np.append(0, scores_of(curve.chances[is_trusted]))
-    if scores[-1] > _BEYOND_ANY_LEVEL or not is_trusted.all():
+    if scores[-1] > BEYOND_ANY_LEVEL or not is_trusted.all():
         return np.array([_carried_on(sizes), _carried_on(scores)])
     return np.array([sizes, scores])
 

@@ -38,6 +38,7 @@ class Path(NamedTuple):
         roots: The root of the deviance, 2 Σ μ log(μ / μ0).
         variances: That of g under μ, beyond what rows and columns explain.
         log_volumes: The log of the determinant of the margins' information, over that of μ0.
+        tables: μ itself, with the margin that has more levels down its rows.
     """
 
     tilts: Floats
@@ -45,6 +46,7 @@ class Path(NamedTuple):
     roots: Floats
     variances: Floats
     log_volumes: Floats
+    tables: Floats
 
 
 class _State(NamedTuple):
@@ -79,7 +81,8 @@ def upper_path(rows: Ints, columns: Ints, is_rho: bool, last: float) -> Path:
         exponents=np.zeros(shape),
         corners=np.zeros((len(rows) + 1, len(columns) + 1)),
     )
-    path = Path(*np.empty((len(Path._fields), _MOST_TILTS)))
+    numbers = np.empty((len(Path._fields) - 1, _MOST_TILTS))
+    path = Path._make([*numbers, np.empty((_MOST_TILTS, *shape))])
     count = _follow(state, float(rows.sum()), is_rho, last, path)
     return Path(*(field[:count] for field in path))
 
@@ -110,6 +113,9 @@ def _follow(state: _State, m: float, is_rho: bool, last: float, path: Path) -> i
         path.roots[count] = root
         path.variances[count] = variance
         path.log_volumes[count] = log_volume - first_volume
+        for row in range(height):
+            for column in range(width):
+                path.tables[count, row, column] = state.cells[row, column]
         if numerator >= last or root > _DEEPEST:
             return count + 1
         longest = tilt if root < _CENTRE else tilt * _MOST_GROWTH

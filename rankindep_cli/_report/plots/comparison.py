@@ -39,7 +39,7 @@ def plot(result: CompareResult, path: FilePath) -> None:
 
 def _draw_link(axes: Axes, result: CompareResult, link: ChangedLink, values: Floats) -> None:
     """Draw one pair. Its two rows of `values` hold the first group, and then the second."""
-    x, y = coordinates(values, [link.a, link.b])
+    x, y = coordinates(values, [link.a, link.b], are_scores=result._findings[0].are_scores)
     first = slice(result.sizes[0])
     second = slice(result.sizes[0], None)
     for group, colour in zip((first, second), _COLOURS, strict=True):

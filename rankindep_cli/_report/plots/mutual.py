@@ -75,7 +75,7 @@ def _draw_pairs(
     [values] = findings.samples
     for axes, pair, ends in zip(grid(part, len(pairs)), pairs, findings.ends, strict=False):
         names = [answer._details.structure.names[end] for end in ends]
-        x, y = coordinates(values[ends].astype(float), names)
+        x, y = coordinates(values[ends].astype(float), names, are_scores=findings.are_scores)
         scatter(axes, x.values, y.values)
         axes.set(xlabel=x.label, ylabel=y.label, title=_pair_title(pair))
 

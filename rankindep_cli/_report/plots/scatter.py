@@ -27,10 +27,14 @@ class Coordinate(NamedTuple):
     label: str
 
 
-def coordinates(values: Floats, names: list[str]) -> list[Coordinate]:
-    """Return what to draw of each variable, which is one row of `values`."""
+def coordinates(values: Floats, names: list[str], *, are_scores: bool) -> list[Coordinate]:
+    """Return what to draw of each variable, which is one row of `values`.
+
+    A fit's scores are drawn as they are. Their ranks would show the covariates' order.
+    """
     labels = shortened(names, LONGEST_LABEL)
-    return [readable(row, label) for row, label in zip(values, labels, strict=True)]
+    draw = Coordinate if are_scores else readable
+    return [draw(row, label) for row, label in zip(values, labels, strict=True)]
 
 
 def readable(values: Floats, name: str) -> Coordinate:

@@ -16,7 +16,7 @@ from ..numbers import coefficient_text, p_claim
 from ..rows import ScreenedVariable, rows_of
 from ..sentences.screening import headline, strength_scale, value_name, x_title
 from .figure import BLUE, GREY, MANY_POINTS, FilePath, figure, grid, grid_rows
-from .scatter import LONGEST_LABEL, Coordinate, readable, scatter
+from .scatter import LONGEST_LABEL, Coordinate, coordinates, readable, scatter
 
 _STRONGEST = 6  # So many variables are drawn against x.
 _MOST_ON_PLAIN_AXIS = 100  # Among more, only a logarithmic axis sets the strongest apart.
@@ -149,9 +149,9 @@ def _draw_strongest(
     details = result._details
     ys = details.values[details.selection.observed.order[: len(variables)]]
     part.suptitle("The strongest variables", fontweight="bold")
-    for axes, variable, values in zip(grid(part, len(variables)), variables, ys, strict=True):
-        [label] = shortened([variable.name], LONGEST_LABEL)
-        _draw_against_x(axes, details.x, readable(values, label))
+    ups = coordinates(ys, [each.name for each in variables], are_scores=details.are_scores)
+    for axes, variable, up in zip(grid(part, len(variables)), variables, ups, strict=True):
+        _draw_against_x(axes, details.x, up)
         measure = variable.coefficient or value_name(result)
         claim = p_claim(variable.p_adjusted, variable.p_is_bound)
         axes.set_title(f"{measure} = {coefficient_text(variable.value)}, {claim}")

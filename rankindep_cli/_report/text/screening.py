@@ -163,7 +163,7 @@ def _course(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> _Cou
     is_unordered = bool(x.levels) and not x.is_ordered
     if is_unordered or len(groups) == 2:
         return None
-    return _sparklines(x, variables, values)
+    return _sparklines(x, variables, values, is_scored=details.are_scores)
 
 
 def _medians(x: Predictor, groups: dict[float, str], values: Floats) -> _Course:
@@ -186,13 +186,16 @@ def _median_text(value: float) -> str:
     return f"{value:.3g}"
 
 
-def _sparklines(x: Predictor, variables: Sequence[ScreenedVariable], values: Floats) -> _Course:
+def _sparklines(
+    x: Predictor, variables: Sequence[ScreenedVariable], values: Floats, *, is_scored: bool
+) -> _Course:
     cells = []
     for variable, y in zip(variables, values, strict=True):
         if variable.shape is None:
-            cells.append(sparkline(x.values, y))
+            cells.append(sparkline(x.values, y, is_scored=is_scored))
         else:
-            cells.append(f"{sparkline(x.values, y, WIDTH - _ROOM_FOR_SHAPE)} {variable.shape}")
+            line = sparkline(x.values, y, WIDTH - _ROOM_FOR_SHAPE, is_scored=is_scored)
+            cells.append(f"{line} {variable.shape}")
     ends = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
     legend = f"Along x: the variable's level as x goes from {ends}."
     return _Course(Column("Along x", cells, has_words=True), legend)

@@ -27,8 +27,11 @@ def bars(levels: Sequence[float]) -> str:
     return "".join(bar(level) for level in levels)
 
 
-def sparkline(x: Floats, y: Floats, width: int = WIDTH) -> str:
-    """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank."""
+def sparkline(x: Floats, y: Floats, width: int = WIDTH, *, is_scored: bool = False) -> str:
+    """Draw y's median over runs of rising x. Equal xs share a bar, and an empty run is blank.
+
+    Of a fit's scores it draws the mean, since their median follows the covariates.
+    """
     has_x = ~np.isnan(x)
     distinct, places = np.unique(x[has_x], return_inverse=True)
     count = min(width, len(distinct))
@@ -36,7 +39,8 @@ def sparkline(x: Floats, y: Floats, width: int = WIDTH) -> str:
 
     # Quartered, even the largest and the smallest float have a finite difference.
     values = _made_finite(y[has_x]) / 4
-    line = bars([median(values[runs == run]) for run in range(count)])
+    typical = _mean if is_scored else median
+    line = bars([typical(values[runs == run]) for run in range(count)])
     widening = max(1, _LEAST_WIDTH // count)
     return "".join(bar * widening for bar in line)
 
@@ -49,6 +53,11 @@ def median(values: Floats) -> float:
     lower = float(present[(len(present) - 1) // 2])
     upper = float(present[len(present) // 2])
     return lower / 2 + upper / 2
+
+
+def _mean(values: Floats) -> float:
+    present = values[~np.isnan(values)]
+    return float(present.mean()) if len(present) else np.nan
 
 
 def _made_finite(values: Floats) -> Floats:

@@ -42,4 +42,4 @@ def _rows(structure: Structure, method: str | None) -> pa.Table:
     if method is not None:
         columns["method"] = pa.repeat(method, p)
     columns["sign"] = pa.array(structure.signs, mask=groups == 0)
-    return pa.table(columns)
+    return pa.table(columns).take(np.argsort(structure.places))

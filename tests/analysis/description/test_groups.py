@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from rankindep_cli._analysis.description.bins import Bins
 from rankindep_cli._pairs.kernels.describing.partners import RESOLUTION, communities
 from rankindep_cli._pairs.kernels.describing.shapes import BINS
+from tests.analysis.description.test_shapes import bins_of
 from tests.support import factor_data, index, noise
 
 QUICK = {"method": "hcl-tau", "null": "asymptotic"}
@@ -131,4 +131,5 @@ def test_a_links_correlation_is_that_of_binned_mid_ranks_with_gaps_at_the_mean(n
     bins = np.hstack(bins)
     expected = np.corrcoef(np.where(np.isnan(bins), np.nanmean(bins, axis=1, keepdims=True), bins))
     a, b = np.triu_indices(4, 1)
-    assert Bins(values, np.array(bounds)).correlations(a, b) == pytest.approx(expected[a, b])
+    groups = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    assert bins_of(values, groups).correlations(a, b) == pytest.approx(expected[a, b])

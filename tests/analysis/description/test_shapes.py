@@ -14,7 +14,7 @@ from tests.support import noise
 
 def bins_of(values, groups=None):
     p, n = values.shape
-    return Bins(values, Sample(values, ("v",) * p, [], np.arange(p), None, n, groups=groups).bounds)
+    return Bins(Sample(values, ("v",) * p, (), np.arange(p), None, n, groups=groups))
 
 
 def naive_bins(values, groups):

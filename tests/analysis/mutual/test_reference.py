@@ -3,7 +3,6 @@
 import pytest
 
 import rankindep_cli as ri
-from rankindep_cli._data.ranking import rank
 from rankindep_cli._reading import ReadOptions
 from tests import naive
 from tests.reading.checks import read_matrix
@@ -27,17 +26,21 @@ def test_statistics_and_limit_p_values(file, null):
 def test_coefficients(file, coef):
     result = ri.corr(REFERENCE / file, coef=coef)
     matrix = read_matrix(REFERENCE / file, ReadOptions())
-    ranked = rank(matrix.values, 0)
     for pair in EXPECTED[file]["pairs"]:
         value = result.values[result.names.index(pair["a"]), result.names.index(pair["b"])]
         if coef in pair:
             assert value == pytest.approx(pair[coef], abs=1e-10)
-        else:  # With ties broken at random, it is the coefficient of the broken ranks.
-            x, y = (ranked.ranks[matrix.names.index(pair[end])] for end in "ab")
-            y = matrix.values[matrix.names.index(pair["b"])] if coef == "xi" else y
-            assert value == pytest.approx(
-                naive.quadratic(coef, x, y) if coef != "xi" else naive.xi(x, y), abs=1e-10
-            )
+        else:
+            x, y = (matrix.values[matrix.names.index(pair[end])] for end in "ab")
+            assert value == pytest.approx(naive.TIED[coef](x, y), abs=1e-10)
+
+
+def test_d_with_ties_is_that_of_hmisc():
+    """From hoeffd of Hmisc 5.2.6."""
+    values = ri.corr(REFERENCE / "tied.csv", coef="d").values
+    of_first = [0.00274901672927989, 0.0363016103147682, 0.0840774352287510]
+    assert values[0, 1:] == pytest.approx(of_first, abs=1e-12)
+    assert values[1, 2:] == pytest.approx([-0.0256294851278404, -0.0199316535665220], abs=1e-12)
 
 
 @pytest.mark.parametrize("coef", ["tau", "rho"])

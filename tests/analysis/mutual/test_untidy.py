@@ -101,10 +101,10 @@ def test_gaps_below_a_detection_limit():
     assert lowest.pairs.equals(ri.test(np.maximum(data, 1.2), **options).pairs)
 
 
-def test_a_method_that_breaks_ties_keeps_its_table_beside_one_that_does_not():
+def test_a_method_does_not_depend_on_the_others_that_are_run():
     data = factor_data(50, 50).round()
     both = ri.test(data, method=["dhs-d", "hcl-tau"], draws=399)
-    assert [answer.p_source for answer in both.results] == ["simulated", "permutation"]
+    assert [answer.p_source for answer in both.results] == ["permutation", "permutation"]
     assert both["dhs-d"].pairs.equals(ri.test(data, method="dhs-d", draws=399).pairs)
 
 

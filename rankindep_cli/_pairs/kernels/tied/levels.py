@@ -68,7 +68,7 @@ def _add(
         y_lanes: The ys `in_lanes`.
         block_levels: For each block, the most levels that any of its ys has.
         tables: Zeros, as room for the three tables.
-        one: 1. While LLVM does not know that, it counts by one masked addition.
+        one: As for `count_levels`.
         out: The plane to add to.
     """
     draws, height, n = orders.shape
@@ -77,7 +77,7 @@ def _add(
             levels = block_levels[block]
             ys = y_lanes[draw, block]
             _clear(tables, _WHOLE, levels)
-            total = _count(ys, orders[draw, 0], 0, n, levels, tables, one)
+            total = count_levels(ys, orders[draw, 0], 0, n, levels, tables, _COUNTS, one)
             _absorb(tables, _WHOLE, levels, total)
             for x in range(height):
                 numerator = _sweep(runs, orders, draw, x, ys, levels, tables, one)
@@ -113,7 +113,7 @@ def _sweep(
             for level in range(levels):
                 whole = load(tables, (_WHOLE, level, 0), LANES)
                 add_to(tables, (_EARLIER, level, 0), whole * change)
-        total = _count(ys, orders[draw, x], start, stop, levels, tables, one)
+        total = count_levels(ys, orders[draw, x], start, stop, levels, tables, _COUNTS, one)
         numerator += _absorb(tables, _EARLIER, levels, total)
     return numerator
 
@@ -125,10 +125,25 @@ def _clear(tables: Integers, table: int, levels: int) -> None:
 
 
 @helper
-def _count(
-    ys: Integers, order: Integers, start: int, stop: int, levels: int, tables: Integers, one: int
+def count_levels(
+    ys: Integers,
+    order: Integers,
+    start: int,
+    stop: int,
+    levels: int,
+    tables: Integers,
+    table: int,
+    one: int,
 ) -> Vector:
-    """Add the rows `order[start:stop]` to the counts, and return how many of them have a y."""
+    """Count the rows `order[start:stop]` by their y, and return how many of them have one.
+
+    Args:
+        ys: A block, `[row, lane]`.
+        order, start, stop: The rows.
+        levels: More than any of the ys.
+        tables, table: The counts are added to `tables[table, level, lane]`, four levels at a time.
+        one: 1. While LLVM does not know that, it counts by one masked addition.
+    """
     total = full(LANES, 0, tables.dtype)
     for first in range(start, stop, _MOST_IN_A_BYTE):
         for level in range(0, levels, 4):
@@ -140,10 +155,10 @@ def _count(
                 count2 = where(y == level + 2, count2 + one, count2)
                 count3 = where(y == level + 3, count3 + one, count3)
             total += widen(count0 + count1 + count2 + count3, tables.dtype)
-            add_to(tables, (_COUNTS, level, 0), widen(count0, tables.dtype))
-            add_to(tables, (_COUNTS, level + 1, 0), widen(count1, tables.dtype))
-            add_to(tables, (_COUNTS, level + 2, 0), widen(count2, tables.dtype))
-            add_to(tables, (_COUNTS, level + 3, 0), widen(count3, tables.dtype))
+            add_to(tables, (table, level, 0), widen(count0, tables.dtype))
+            add_to(tables, (table, level + 1, 0), widen(count1, tables.dtype))
+            add_to(tables, (table, level + 2, 0), widen(count2, tables.dtype))
+            add_to(tables, (table, level + 3, 0), widen(count3, tables.dtype))
     return total
 
 
