@@ -45,6 +45,7 @@ from rankindep_cli._pairs.quadratic import merged
 from rankindep_cli._runtime.arrays import Indices, Mask, Ranks
 from rankindep_cli._runtime.resources import Resources
 from .plan import Treatment
+from .planning.rules import SLIGHT_GAPS
 from .survey import Survey
 
 
@@ -80,7 +81,7 @@ def measures_for(
     """Return a measure for each coefficient that the analysis needs."""
     needs = survey.needs
     names: Collection[str] = needs.with_bends if treatment.has_bends else needs.coefficients
-    maker = _Maker(survey, columns, resources)
+    maker = _Maker(survey, treatment, columns, resources)
     measures = {}
     for name in sorted(names):
         own_law = coefficient(name).own_law
@@ -94,8 +95,9 @@ def measures_for(
 class _Maker:
     """Makes the measures of one survey. They share what takes time to find."""
 
-    def __init__(self, survey: Survey, columns: Columns, resources: Resources) -> None:
+    def __init__(self, survey: Survey, treatment: Treatment, columns: Columns, resources: Resources) -> None:
         self._survey = survey
+        self._treatment = treatment
         self._columns = columns
         self._resources = resources
         self._n = survey.sample.n
@@ -235,13 +237,11 @@ class _Maker:
 
     @cached_property
     def _is_tied(self) -> Mask:
-        """The variables whose ties and gaps are kept. In `test`, an omnibus breaks slight ones."""
+        """The variables whose pairs keep their ties and gaps, even if both are fine."""
         ranked = self._survey.ranked
-        if self._survey.needs.on_fine and self._survey.sample.x is None:
-            is_tied = ranked.is_noisy
-        else:
-            is_tied = ranked.noise > 0
-        return is_tied | self._has_groups
+        if self._treatment.breaks_slight_ties:
+            return ranked.gap_shares >= SLIGHT_GAPS
+        return (ranked.noise > 0) | self._has_groups
 
     @cached_property
     def _merged_precision(self) -> Precision:

@@ -36,9 +36,10 @@ class Treatment:
 
     Attributes:
         reason: Why it was chosen, in a sentence.
-        by_own_laws: Whether tau, rho and `kruskal` judge each pair by its own null law, given the
-            ties, gaps and groups of both variables, and any fit.
+        by_own_laws: Whether each pair is judged by its own null law, given the ties, gaps and
+            groups of both variables, and any fit.
         has_bends: Whether, in an omnibus, a pair with a coarse variable goes by its bends.
+        breaks_slight_ties: Whether its D and xi break the ties of fine variables, to save time.
     """
 
     reason: str
@@ -46,6 +47,7 @@ class Treatment:
     keeps_gaps: bool = False
     by_own_laws: bool = False
     has_bends: bool = False
+    breaks_slight_ties: bool = False
 
 
 @dataclass(frozen=True)

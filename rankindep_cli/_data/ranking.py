@@ -81,11 +81,6 @@ class Ranked:
         return self.tied_cells >= _MANY_REPEATS * self.ranks.shape[1]
 
     @property
-    def is_noisy(self) -> Mask:
-        """Which variables have ties or gaps that are more than slight."""
-        return (self.noise >= COARSE_TIES) | self.has_many_repeats
-
-    @property
     def codes_or_ranks(self) -> Ranks:
         """The codes, for which the ranks stand if there was nothing to keep."""
         return self.ranks if self.codes is None else self.codes

@@ -9,6 +9,10 @@ from ..plan import Null, Source, Treatment
 from .facts import Facts, Needs
 
 SLIGHT_NOISE = 0.001  # Up to here in every variable, no pair's p-value would notice broken ties.
+# Beyond so many rows in all the pairs, an omnibus fills a fine variable's gaps at random for D and
+# xi, unless it has this share of them, and breaks its ties. Keeping them would be slow.
+_MOST_ROWS_OF_PAIRS = 1e8
+SLIGHT_GAPS = 0.05
 
 # Limits on work, in the nanoseconds of `Prices`.
 BUDGET = 1e10  # About five seconds on two cores.
@@ -22,7 +26,14 @@ COVARIATES = "With covariates, nothing is left to the seed."
 
 
 def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:
-    """Return how a pair is measured. The first rule that fits decides."""
+    """Return how a pair is measured."""
+    is_large = facts.pairs.count * facts.prices.n > _MOST_ROWS_OF_PAIRS
+    treatment = _first_that_fits(facts, needs, options)
+    breaks_slight_ties = bool(needs.on_fine) and is_large and options.ties != "keep"
+    return replace(treatment, breaks_slight_ties=breaks_slight_ties)
+
+
+def _first_that_fits(facts: Facts, needs: Needs, options: Options) -> Treatment:
     if not needs.has_own_laws:
         return Treatment("The method works on plain ranks.")
 
