@@ -95,7 +95,9 @@ def measures_for(
 class _Maker:
     """Makes the measures of one survey. They share what takes time to find."""
 
-    def __init__(self, survey: Survey, treatment: Treatment, columns: Columns, resources: Resources) -> None:
+    def __init__(
+        self, survey: Survey, treatment: Treatment, columns: Columns, resources: Resources
+    ) -> None:
         self._survey = survey
         self._treatment = treatment
         self._columns = columns
@@ -191,10 +193,16 @@ class _Maker:
         return ByKind(name, self._n, ~self._is_coarse, by_ranks, leading, only_strengths=True)
 
     def _unadjusted(self, name: str) -> Measure:
-        """A few ties move tau* little. But broken ones, or groups, can be most of xi's variance."""
+        """Where the pairs are many, quick kernels tell which of the fine ones could matter.
+
+        They cannot for xi, if broken ties or groups make most of its variance.
+        """
         is_special = self._is_coarse
-        if not coefficient(name).symmetric:
-            is_special = is_special | self._survey.ranked.has_many_repeats | self._has_groups
+        if not self._treatment.is_large:
+            is_special = is_special | self._is_tied
+        elif not coefficient(name).symmetric:
+            is_noisy = self._survey.ranked.has_many_repeats | self._has_groups
+            is_special = is_special | (self._is_tied & is_noisy)
         tied = self._with_ties_kept(name)
         if name in CHEAP_SUMS:
             return self._by_kind(is_special, tied, RankMeasure(name, self._n))
@@ -239,7 +247,7 @@ class _Maker:
     def _is_tied(self) -> Mask:
         """The variables whose pairs keep their ties and gaps, even if both are fine."""
         ranked = self._survey.ranked
-        if self._treatment.breaks_slight_ties:
+        if self._treatment.is_large and self._survey.needs.on_fine:
             return ranked.gap_shares >= SLIGHT_GAPS
         return (ranked.noise > 0) | self._has_groups
 

@@ -39,7 +39,8 @@ class Treatment:
         by_own_laws: Whether each pair is judged by its own null law, given the ties, gaps and
             groups of both variables, and any fit.
         has_bends: Whether, in an omnibus, a pair with a coarse variable goes by its bends.
-        breaks_slight_ties: Whether its D and xi break the ties of fine variables, to save time.
+        is_large: Whether, to save time, pairs of fine variables have their ties broken in a sum of
+            tau* or D, and in an omnibus.
     """
 
     reason: str
@@ -47,7 +48,7 @@ class Treatment:
     keeps_gaps: bool = False
     by_own_laws: bool = False
     has_bends: bool = False
-    breaks_slight_ties: bool = False
+    is_large: bool = False
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from . import fitting as fittings
 from .fitting import Fitting
 from .options import Options
 from .planning.facts import Facts, Needs
+from .planning.rules import is_large
 
 # Keeps the ties of x apart from those of the ys: one stream for both would make them dependent.
 _X_STREAM = int.from_bytes(b"x")
@@ -72,7 +73,7 @@ def take_survey(
     had_ties = fitting is not None and fitting.model.tied_couples.any()
     facts = Facts(
         pairs=pairs,
-        prices=_prices(sample, ranked, is_coarse, fitting),
+        prices=_prices(sample, ranked, is_coarse, fitting, is_large(pairs, sample.n, options)),
         has_ties=bool(ranked.tied_cells.any() or had_ties),
         has_gaps=bool(ranked.gap_shares.any()),
         has_groups=len(sample.bounds) > 2,
@@ -157,11 +158,13 @@ def _as_untied(ranked: Ranked, which: Mask) -> Ranked:
     return replace(ranked, tied_cells=tied_cells, tie_shares=np.where(which, 0, ranked.tie_shares))
 
 
-def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | None) -> Prices:
+def _prices(
+    sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | None, is_large: bool
+) -> Prices:
     p = len(sample.names)
     typical = np.arange(0, p, max(1, p // _TYPICAL_VARIABLES))
     levels = ranked.codes_or_ranks[typical].max(axis=1) + 1
-    is_fine = ~is_coarse
+    keeps_ties = is_coarse if is_large else is_coarse | (ranked.noise > 0)
     pool = fitting.fitted.pool if fitting else None
     return Prices(
         n=sample.n,
@@ -171,5 +174,12 @@ def _prices(sample: Sample, ranked: Ranked, is_coarse: Mask, fitting: Fitting | 
         gaps=float(ranked.gap_shares.mean() * sample.n),
         levels=tuple(levels.tolist()),
         labels=len(np.unique(sample.x.values)) if sample.x else 0,
-        fine_pairs=float(is_fine.mean() * (is_fine[-1] if sample.x else is_fine.mean())),
+        has_fine=not is_coarse.all(),
+        tied_pairs=_share_of_pairs(keeps_ties, sample),
     )
+
+
+def _share_of_pairs(is_marked: Mask, sample: Sample) -> float:
+    """Return the share of the pairs that have a marked variable. Any x is the last."""
+    of_partners = is_marked[-1] if sample.x else is_marked.mean()
+    return float(1 - (1 - is_marked.mean()) * (1 - float(of_partners)))

@@ -69,7 +69,8 @@ class Prices:
         gaps: The mean number of gaps in a variable.
         levels: The numbers of different values, in some typical variables.
         labels: The number of different values of a screen's x.
-        fine_pairs: The share of the pairs that have no coarse variable.
+        has_fine: Whether there are fine variables, whose pairs need the kernels of plain ranks.
+        tied_pairs: The share of the pairs whose ties xi, D, R and tau* keep even in a sum.
     """
 
     n: int
@@ -80,24 +81,25 @@ class Prices:
     gaps: float = 0.0
     levels: tuple[int, ...] = (2,)
     labels: int = 2
-    fine_pairs: float = 1.0
+    has_fine: bool = True
+    tied_pairs: float = 0.0
 
     def pair(self, names: Collection[str], p: int) -> float:
         """Return the price of these coefficients for one of the pairs among p columns."""
         own = [name for name in names if self.by_own_laws and coefficient(name).own_law]
         plain = set(names).difference(own)
-        if self.fine_pairs:
+        if self.has_fine:
             plain |= {name for name in without_bends(own) if coefficient(name).any_shape}
         return self._plain(plain, p) + sum(self._by_own_law(name, p) for name in own)
 
     def tied_tables(self, names: Collection[str], p: int) -> float:
-        """Return what the coarse pairs add to the mean price of tau*, D or R, in one group."""
+        """Return what the tied pairs add to the mean price of tau*, D or R, in one group."""
         if self.has_fit or self.groups > 1:
             return 0.0
         levels = fmean(min(k, MOST_LEVELS) for k in self.levels)
         a_table = _A_TABLE_CELL * levels**2 + _A_TABLE_ROW * self.n * max(levels, 4)
         idleness = 1 + _FULL_VECTORS / p
-        return len(names) * (1 - self.fine_pairs) * (idleness * a_table + self._standardising(p))
+        return len(names) * self.tied_pairs * (idleness * a_table + self._standardising(p))
 
     def untied_draw(self, names: Collection[str], pairs: PairSet) -> float:
         """Return the price of one draw of independent ranks."""
@@ -142,7 +144,7 @@ class Prices:
             return 4 * self._product(p)
         if coefficient(name).is_quadratic:
             return self.tied_tables([name], p)
-        return (1 - self.fine_pairs) * _A_NEIGHBOUR * self.n
+        return self.tied_pairs * _A_NEIGHBOUR * self.n
 
     def _product(self, p: int) -> float:
         """Return the price of a rho with its own law, between trends or bends."""

@@ -4,15 +4,17 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.pair_sets import PairSet
 from ..options import Options
 from ..plan import Null, Source, Treatment
 from .facts import Facts, Needs
 
 SLIGHT_NOISE = 0.001  # Up to here in every variable, no pair's p-value would notice broken ties.
-# Beyond so many rows in all the pairs, an omnibus fills a fine variable's gaps at random for D and
-# xi, unless it has this share of them, and breaks its ties. Keeping them would be slow.
-_MOST_ROWS_OF_PAIRS = 1e8
-SLIGHT_GAPS = 0.05
+SLIGHT_GAPS = 0.05  # A smaller share of gaps costs D and xi little, if it is filled at random.
+
+# With so many rows in all the pairs, xi and D take a second or two to keep every tie.
+_MOST_ROWS_OF_PAIRS = 5e7
+_ROWS_FOR_A_TABLE = 50  # A pair's table takes as long as so many more rows.
 
 # Limits on work, in the nanoseconds of `Prices`.
 BUDGET = 1e10  # About five seconds on two cores.
@@ -27,10 +29,13 @@ COVARIATES = "With covariates, nothing is left to the seed."
 
 def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:
     """Return how a pair is measured."""
-    is_large = facts.pairs.count * facts.prices.n > _MOST_ROWS_OF_PAIRS
     treatment = _first_that_fits(facts, needs, options)
-    breaks_slight_ties = bool(needs.on_fine) and is_large and options.ties != "keep"
-    return replace(treatment, breaks_slight_ties=breaks_slight_ties)
+    return replace(treatment, is_large=is_large(facts.pairs, facts.prices.n, options))
+
+
+def is_large(pairs: PairSet, n: int, options: Options) -> bool:
+    """Tell whether keeping the slight ties of every pair would be slow, and was not asked for."""
+    return pairs.count * (n + _ROWS_FOR_A_TABLE) > _MOST_ROWS_OF_PAIRS and options.ties != "keep"
 
 
 def _first_that_fits(facts: Facts, needs: Needs, options: Options) -> Treatment:
