@@ -5,7 +5,7 @@ python -m benchmarks.untidy [SECTION ...]
 
 import argparse
 
-from benchmarks.untidy import bends, designs, networks, rows, strength, ties
+from benchmarks.untidy import bends, curves, designs, networks, rows, strength, ties
 
 SECTIONS = {
     "power": ties.power,
@@ -23,7 +23,7 @@ SECTIONS = {
     "two-tables": rows.two_tables,
     "draws": rows.draws,
 }
-SECTIONS |= designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
+SECTIONS |= curves.SECTIONS | designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")

@@ -1,19 +1,25 @@
 """Ways to run many generated data sets, by draws or by the formula alone."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import rankindep_cli
 from benchmarks.untidy.models import PLANTED, Data, Rng
+from rankindep_cli._analysis import correlation
+from rankindep_cli._analysis.correlation import CorrOptions
 from rankindep_cli._analysis.mutual.nulls import Nulls
 from rankindep_cli._analysis.mutual.options import MutualOptions
 from rankindep_cli._analysis.mutual.posing import Posed, pose
 from rankindep_cli._analysis.preparing import design_of
 from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._measures.measure import score_tile
+from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.draws import Experiment, shuffles_of
 from rankindep_cli._nulls.laws import Simulated
+from rankindep_cli._pairs.pair_sets import Span
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.resources import Resources
 
@@ -49,6 +55,21 @@ def formula_size(data: Data, methods: list[str], shuffles: int) -> list[float]:
     nulls = Nulls(posed, options, _STORE, Resources())
     draws = Experiment(shuffles_of(posed.problem.scan), 7).table(shuffles, Resources())
     return [float(np.mean(laws.deciding.p_value(draws) <= 0.05)) for laws in nulls.laws]
+
+
+def own_p_values(xs: Data, ys: Data, coef: str, level: float) -> np.ndarray:
+    """Return the p-value of each x with each y, which is exact up to the level."""
+    options = CorrOptions(coef=coef, pairs=True, min_rows=None)
+    study = read_study(xs, ReadOptions(), against=ys)
+    problem = correlation._pose(design_of(study, options), study, options, Resources())
+    scan = replace(problem.scan, level=level)
+
+    def strengths(scan: Scan, span: Span) -> np.ndarray:
+        tile = scan.tile(span).turned()
+        return score_tile(scan.measures, tile)[coef].strength[0, :, : tile.ys.p].ravel()
+
+    found = np.concatenate([each for _, each in scan.map(strengths, Resources(), "Measuring")])
+    return problem.tail(coef).p(found)
 
 
 def sizes_by_draws(data: Data, shuffles: int, **rows: object) -> list[float]:

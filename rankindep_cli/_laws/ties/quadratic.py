@@ -35,6 +35,8 @@ from .tilting import upper_path
 
 _MOST_LEVELS = 12  # The likeliest tables are those of so many merged levels.
 _DOMINANT = 0.5  # The share of the commonest value from which corners count.
+# The tables with one count in a corner spread about their mean value, so half of them reach it.
+_CORNER_SHARE = 0.5
 _DEEPEST = 8.5  # The normal score at which a tail is cut off.
 _RUNGS = 5  # A curve has about so many points for each unit of the normal score.
 _FAR = 2.0 ** np.arange(1, 24)  # Beyond any level, it goes on to these multiples of its end.
@@ -116,7 +118,8 @@ def _sum_of_parts(name: str, whole: Table, effort: int) -> tuple[Floats, Floats]
 
     values = _grid([*by_rho, *by_corners], centre)
     needed = values[:, None] - others
-    chances = np.maximum(_chances(by_rho, needed, centre), _chances(by_corners, needed, centre))
+    in_corners = _CORNER_SHARE * _chances(by_corners, needed, centre)
+    chances = np.maximum(_chances(by_rho, needed, centre), in_corners)
     return values, scores_of(np.minimum.accumulate(chances))
 
 
