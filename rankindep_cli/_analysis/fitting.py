@@ -64,7 +64,7 @@ class Fitting:
     def is_coarse(self, by_ranks: Mask) -> Mask:
         """Tell which variables xi and D do not suit, given those with many ties or gaps."""
         if not self.sample.covariates:
-            return by_ranks | self.has_past
+            return by_ranks | self.has_past[: len(by_ranks)]
         is_coarse = self.model.is_coarse
         if self.fitted.leaks is not None:  # They cannot allow for a leak.
             shares = _shares_of_sizes(self.model, self.fitted.leaks)

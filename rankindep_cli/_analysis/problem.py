@@ -100,8 +100,8 @@ class Problem:
         return self.scan.measures[name].largest(self.sample.bounds)
 
     def trend_scores(self) -> Floats | None:
-        """Return each cell's residual score, if the variables are measured given covariates."""
-        if self.fitting is None or not self.sample.covariates:
+        """Return each cell's residual score, if the variables were fitted."""
+        if self.fitting is None:
             return None
         model = self.fitting.model
         return model.by_row(model.fit.scores[Contrast.TREND], len(self.sample.names))

@@ -49,8 +49,8 @@ def corr(
         pairs: Whether to make the table `pairs` too, with each pair's n and p-values. `out` then
             gets that table.
         min_rows: Leave an entry empty if its two variables share fewer rows.
-        ties: By default tau, rho and xi follow their usual definitions for ties, and the others
-            break ties at random. "random" breaks them for all, and "error" refuses them.
+        ties: By default each coefficient follows its published definition for tied data.
+            "random" breaks them, and "error" refuses them.
         missing: With "auto", each pair uses the rows that both its variables have. The other
             modes are those of `test`.
         out: A CSV, TSV or Parquet file for the labelled matrix.

@@ -81,7 +81,7 @@ def test(
         band: Test only the pairs more than this many columns apart.
         alpha: The significance level.
         seed: The seed of the tie-breaking and the simulation.
-        ties: "auto" keeps them for tau and rho unless they are negligible, "keep" always does,
+        ties: "auto" keeps them unless they are negligible, "keep" always does,
             "random" breaks them, and "error" refuses them.
         missing: "auto" or "pairwise", "lowest", "drop-rows", "drop-columns", "random" or "error".
         top: The most pairs that the result holds for a method; 0 for all.

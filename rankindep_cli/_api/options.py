@@ -173,7 +173,7 @@ COMPARE_OPTIONS = OPTIONS | {
 
 CORR_OPTIONS = OPTIONS | {
     "out": Option(Panel.COMMON, _FILE, f"Write the matrix or the pairs {_TO_A_TABLE}."),
-    "ties": Option(Panel.INPUT, _TIES, "keep (the default for tau, rho and xi), random or error."),
+    "ties": Option(Panel.INPUT, _TIES, "keep (the default), random or error."),
 }
 
 BUILD_OPTIONS = OPTIONS | {

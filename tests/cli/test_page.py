@@ -249,3 +249,11 @@ def test_the_extra_is_checked_before_the_data_are_read(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "jinja2", None)
     with pytest.raises(ri.RankindepError, match="html extra"):
         ri.test("absent.csv", html=tmp_path / "a.html")
+
+
+def test_adjusted_counts_are_drawn_as_the_scores_that_give_their_tau(made):
+    z, shared = noise(300, 2, 1).T
+    counts = np.floor(np.exp(z[:, None] + shared[:, None] * [1, 1, 0] + noise(300, 3) / 2))
+    result, page = made(ri.test, counts, method="hcl-tau", given=z)
+    tau = 2 / np.pi * np.arcsin(np.corrcoef(page.drawn(0))[0, 1])
+    assert result.pairs["tau"][0].as_py() == pytest.approx(tau, abs=1e-5)

@@ -48,14 +48,13 @@ class Needs:
     def of(cls, names: Collection[str], options: Options, *, is_plain: bool = False) -> Self:
         """Return the usual needs of these coefficients, or those of a method of plain ranks."""
         is_own = has_own_law(names) and not is_plain
-        is_label = any(coefficient(name).compares_groups for name in names)
         return cls(
             coefficients=frozenset(names),
             with_bends=frozenset(names),
             has_own_laws=is_own,
             keeps_ties=is_own and options.ties != "random",
             keeps_gaps=is_own and options.missing != "random",
-            fits_pasts=is_own and not is_label and options.null != "asymptotic",
+            fits_pasts=is_own and options.null != "asymptotic",
         )
 
     @property
