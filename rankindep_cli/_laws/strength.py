@@ -148,7 +148,8 @@ class Estimates:
         freedom = (v + w) ** 2 / (v**2 / self.freedom + w**2 / other.freedom)
 
         gap = self.value - other.value
-        share = self.null / (self.null + other.null)  # The less certain goes more of the way.
+        # The less certain goes more of the way.
+        share = self.null / np.maximum(self.null + other.null, 1e-300)
         growth = share * self.growth(-np.sign(gap)) + (1 - share) * other.growth(np.sign(gap))
         z = _cautious_score(t, freedom, gap, self.variance + other.variance, growth)
         return 2 * normal_tail(np.nan_to_num(z))

@@ -77,7 +77,7 @@ class AdjustedMeasure(Measure):
     def score(self, tile: Tile) -> Scores:
         adjusted = replace(tile, xs=tile.xs.prepared(self.adjust), ys=tile.ys.prepared(self.adjust))
         scores = score_tile({self.name: self.measure}, adjusted)[self.name]
-        kept = 1 - self.lost / self.n
+        kept = max(1 - self.lost / self.n, 0)
         term = None
         if scores.term is not None:  # The sum of chi-squares shrinks, and its mean with it.
             mean = coefficient(self.name).limit_scale / (36 * self.n)

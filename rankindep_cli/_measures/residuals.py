@@ -120,7 +120,7 @@ class ResidualMeasure(Measure):
     def _kept_share(self, tile: Tile) -> float:
         """Return what a plain z is multiplied by in a sum, for the rows that fitting took."""
         lost = self.fitted.fit.terms[:, 0].mean() + _groups(tile)
-        return sqrt(1 - lost / self.n)
+        return sqrt(max(1 - lost / self.n, 0))
 
     def _sums(self, tile: Tile) -> _Sums:
         if self.fitted.pool:

@@ -108,3 +108,8 @@ def test_no_seed_changes_a_screen_of_groups_among_count_series():
     one, other = (ri.screen(arms, data, serial=True, control="fdr", seed=k) for k in (0, 1))
     assert one.variables["name"].to_pylist() == ["v1"]
     assert one.variables.equals(other.variables)
+
+
+def test_compare_takes_more_variables_than_fill_a_tile_when_some_are_too_rare_to_list():
+    data = np.c_[counts(z=Z[:40], p=290), np.tile(np.eye(20), (2, 1))]
+    assert ri.compare(data, by=np.arange(40) // 20, given=Z[:40]).p > 256
