@@ -117,7 +117,9 @@ class Problem:
         scan = self.scan
         is_wide = isinstance(scan.pairs, Triangle) and scan.pairs.p > WIDEST
         has_curves = any(coefficient(name).any_shape for name in without_bends(scan.measures))
-        if not (is_wide and self.is_coarse.any() and (has_curves or self.plan._treatment.has_bends)):
+        if not (
+            is_wide and self.is_coarse.any() and (has_curves or self.plan._treatment.has_bends)
+        ):
             return scan
         is_hopeless = self._is_hopeless() if skips_hopeless else np.zeros(scan.pairs.p, bool)
         order = np.lexsort([self.is_coarse, is_hopeless])
