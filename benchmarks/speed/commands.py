@@ -76,7 +76,8 @@ def first_runs() -> None:
         for label, data in files.items():
             path = bench.save(data)
             bench.show(label, "test", path)
-        bench.show("The same counts, `hcl-tau`", "test", path, "--method", "hcl-tau")
+        for method in "hcl-tau", "dhs-tau-star":
+            bench.show(f"The same counts, `{method}`", "test", path, "--method", method)
 
 
 def overheads() -> None:

@@ -104,7 +104,7 @@ def size(runs: int) -> None:
 
 def _in_batches(size: int, tied: bool, rng: Rng, z: Data) -> tuple[Data, dict[str, Data]]:
     data, batch = models.batches(rng, z, [size] * (len(z) // size))
-    return np.floor(np.exp(data / 3)) if tied else data, {"within": batch}
+    return np.round(data / 1.5) if tied else data, {"within": batch}
 
 
 def _confounded(model: str, rng: Rng, e: Data) -> tuple[Data, dict[str, Data]]:
@@ -116,8 +116,8 @@ ADJUSTED = {
     "Groups of 5": partial(_in_batches, 5, False),
     "Groups of 12": partial(_in_batches, 12, False),
     "Groups of 60": partial(_in_batches, 60, False),
-    "Counts in groups of 12": partial(_in_batches, 12, True),
-    "Counts in groups of 60": partial(_in_batches, 60, True),
+    "Scores in groups of 12": partial(_in_batches, 12, True),
+    "Scores in groups of 60": partial(_in_batches, 60, True),
     "Given z: exp(a z + e)": partial(_confounded, "exp(a z + e)"),
     "Given z: Poisson": partial(_confounded, "Poisson, log mean z/2 + a"),
 }

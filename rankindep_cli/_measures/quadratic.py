@@ -6,9 +6,14 @@ from functools import partial
 import numpy as np
 
 from rankindep_cli._laws.ties.lookup import OwnLaws
-from rankindep_cli._pairs.coefficients import CHEAP_SUMS
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, least_n
 from rankindep_cli._pairs.columns import Columns, Tile
-from rankindep_cli._pairs.quadratic import merged, quadratic_scores, quadratic_values
+from rankindep_cli._pairs.quadratic import (
+    merged,
+    quadratic_scores,
+    quadratic_values,
+    untied_deviation,
+)
 from rankindep_cli._pairs.ties import column_norms, side_margins
 from rankindep_cli._runtime.arrays import Floats
 from .measure import Measure, Scores, normal_score
@@ -40,7 +45,8 @@ class QuadraticMeasure(Measure):
         if tile.level and self.name not in CHEAP_SUMS:
             strength = self._strengths(xs, ys, np.where(counted & ~is_undefined, z, -np.inf), tile)
         value = partial(quadratic_values, tile, name)
-        return Scores(strength, value, term=z * self.unit, is_undefined=is_undefined)
+        term = z * (self.unit / untied_deviation(name, max(self.n, least_n(name))))
+        return Scores(strength, value, term, is_undefined)
 
     def _strengths(self, xs: Columns, ys: Columns, z: Floats, tile: Tile) -> Floats:
         """A pair too weak for the level has the z of a trend that would give as much."""

@@ -6,6 +6,7 @@ R is (5 tau* - 3 D) / 2.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -93,6 +94,14 @@ def scores_of_tables(name: str, tables: Floats) -> Floats:
         d_trend=trends.d / trends.spread,
     )
     return standard_scores(name, sums)
+
+
+@cache
+def untied_deviation(name: str, n: int) -> float:
+    """Return the standard deviation of the `standard_scores` of n untied rows: a little over 1."""
+    levels = min(n, MOST_LEVELS)
+    [of_perfect_pair] = scores_of_tables(name, np.eye(levels)[None])
+    return float(of_perfect_pair * np.sqrt(null_variance(name, levels)))
 
 
 class Weights(NamedTuple):

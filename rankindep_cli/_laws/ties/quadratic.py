@@ -24,7 +24,12 @@ import numpy as np
 from scipy.special import gammainccinv
 
 from rankindep_cli._pairs.coefficients import null_variance
-from rankindep_cli._pairs.quadratic import MOST_LEVELS, scores_of_tables, term_weights
+from rankindep_cli._pairs.quadratic import (
+    MOST_LEVELS,
+    scores_of_tables,
+    term_weights,
+    untied_deviation,
+)
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from ..distributions import normal_tail, scores_of
 from ..last_bits import TOLERANCE, whole_part
@@ -90,10 +95,7 @@ def _untied_errors(name: str, n: int, effort: int) -> tuple[Floats, Floats]:
     sizes = np.diff(np.arange(min(n, MOST_LEVELS) + 1) * n // min(n, MOST_LEVELS))
     values, scores = _sum_of_parts(name, Table(sizes, sizes, is_rho=True), effort)
     tail = pair_tail(name, n)
-    if n <= MOST_LEVELS:  # A perfect relation has the coefficient 1.
-        z = tail.strengths * scores_of_tables(name, np.eye(n)[None])
-    else:
-        z = tail.strengths / np.sqrt(null_variance(name, n))
+    z = tail.strengths / np.sqrt(null_variance(name, n)) * untied_deviation(name, n)
     is_known = values <= z[-1] + TOLERANCE
     true_scores = np.interp(values, z, scores_of(tail.chances))
     return scores[is_known], (true_scores - scores)[is_known]
