@@ -29,8 +29,8 @@ def test_size_within_groups(groups, tied):
 def test_fresh_ranks_let_the_stored_table_serve():
     model = rows.batched(rows.GROUPS["5"], tied=True)
     data, options = model(np.random.default_rng(0), noise(100, 50))
-    assert ri.test(data, method="dhs-d", **options).p_source == "simulated"
-    size = rows.size(model, 200, method="dhs-d", alpha=0.3, threads=1)
+    assert ri.test(data, method="ld-t-tau", **options).p_source == "simulated"
+    size = rows.size(model, 200, method="ld-t-tau", alpha=0.3, threads=1)
     assert size == pytest.approx(0.3, abs=margin(0.3, 200, errors=3))
 
 
