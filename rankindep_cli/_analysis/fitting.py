@@ -9,9 +9,9 @@ from rankindep_cli._data.ranking import chunks, codes_of, mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Lazy, Sparse, stacked
 from rankindep_cli._data.strata import crossed
-from rankindep_cli._design.basis import basis_of
 from rankindep_cli._laws.probit.leaks import leaks_of
-from rankindep_cli._laws.probit.model import Residuals, Terms, mean_of
+from rankindep_cli._laws.probit.model import Residuals
+from rankindep_cli._laws.probit.terms import mean_of
 from rankindep_cli._measures.bends import Contrast
 from rankindep_cli._measures.residuals import Fitted, Leaks
 from rankindep_cli._pairs.coefficients import coefficient
@@ -20,6 +20,7 @@ from rankindep_cli._runtime.arrays import Indices, Mask, Ranks
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Caution
+from .fit_terms import terms_for
 from .planning.facts import Needs
 
 SIZES = 100  # The sizes of sparse counts are rounded to so many values,
@@ -47,7 +48,7 @@ class Fitting:
     @property
     def has_past(self) -> Mask:
         """Which series were fitted to their own past."""
-        return np.asarray(self.model.fit.basis.any(axis=(1, 2)))
+        return np.pad(self.sample.has_past, (0, len(self.model.codes) - len(self.sample.names)))
 
     @property
     def is_fitted(self) -> Mask:
@@ -80,7 +81,7 @@ def fit(sample: Sample, needs: Needs, seed: int, resources: Resources) -> Fittin
     codes = _codes(sample, needs.compares_groups)
     if classes is None:
         codes = codes[:]
-    model = Residuals.of(codes, _terms(sample, len(codes)), sample.bounds, resources, classes)
+    model = Residuals.of(codes, terms_for(sample, len(codes)), sample.bounds, resources, classes)
     p = len(sample.names)
     if classes is not None:
         scores = model.by_row(model.fit.scores[Contrast.TREND], p)
@@ -122,39 +123,13 @@ def _codes(sample: Sample, compares_groups: bool) -> Ranks:
     """Return the codes of the variables, and then those of any x, or of each of its groups."""
     values = sample.values
     if sample.pasts is not None:  # A coarse series is fitted as it stands, not by its innovations.
-        has_past = np.asarray(sample.pasts[:, 1:].any(axis=(1, 2)))
-        values = np.where(has_past[:, None], sample.pasts[:, 0], values)
+        values = np.where(sample.has_past[:, None], sample.pasts[:, 0], values)
     codes = lazy_codes(values, np.array([0, sample.n]))
     if sample.x is None:
         return codes
     x = sample.x.values
     of_x = x == np.unique(x)[:, None] if compares_groups else x[None]
     return stacked(codes, codes_of(of_x.astype(float)))
-
-
-def _terms(sample: Sample, count: int) -> Terms:
-    """Return what so many variables are fitted to: the sample's, and then those of its x."""
-    whole = basis_of(sample, sample.covariates)
-    p = len(sample.names)
-    counts = np.tile(whole.least, (count, 1))
-    if sample.pasts is not None:  # Each series has its own terms too. The first serves its spread.
-        own = np.pad(sample.pasts[:, 1:], ((0, count - p), (0, 0), (0, 0)))
-        shared = np.broadcast_to(whole.terms, (count, *whole.terms.shape))
-        spread = whole.least[1]
-        terms = np.hstack([own[:, :1], shared[:, :spread], own[:, 1:], shared[:, spread:]])
-        bases = np.arange(count).repeat(2).reshape(count, 2)
-        return Terms(terms, bases, counts + np.array([own.shape[1], 1]), whole.price)
-    if not sample.scaling:
-        return Terms(np.array([whole.terms]), np.zeros((count, 2), np.int64), counts, whole.price)
-
-    # A second basis lacks the sizes, for the levels and spreads that need no fit to them.
-    without_sizes = basis_of(sample, sample.covariates[:-1])
-    terms = np.array([whole.terms, np.zeros_like(whole.terms)])
-    terms[1, : len(without_sizes.terms)] = without_sizes.terms[: len(whole.terms)]
-    is_free = np.tile([True, False], (count, 1))
-    is_free[:p] = sample.scaling.is_free.T[sample.places]
-    counts = np.where(is_free, without_sizes.least, counts)
-    return Terms(terms, is_free.astype(np.int64), counts, whole.price)
 
 
 def _with_drawn_residuals(fitting: Fitting, plain: list[str], seed: int) -> Fitting:

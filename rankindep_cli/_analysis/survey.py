@@ -9,6 +9,7 @@ from rankindep_cli._data.ranking import COARSE_TIES, Ranked, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
 from rankindep_cli._design import Design, Doubt, doubts
+from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures.prices import Prices
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import PairSet
@@ -36,6 +37,7 @@ class Survey:
         fitting: The fit, if there is one.
         summed: The rank sums by x, if the variables are sparse.
         is_coarse: Which variables xi and D do not suit.
+        widening: That of the pairs' null laws, if the variables are series.
         doubts: The signs that the rows are not what the design says.
     """
 
@@ -45,6 +47,7 @@ class Survey:
     ranked: Ranked
     summed: RankSums | None
     is_coarse: Mask
+    widening: Widening | None
     doubts: tuple[Doubt, ...]
     facts: Facts
 
@@ -87,7 +90,14 @@ def take_survey(
     found = doubts(
         design, fitting.for_doubts if fitting else sample, None if summed else ranked.ranks
     )
-    return Survey(sample, needs, fitting, ranked, summed, is_coarse, found, facts)
+    return Survey(sample, needs, fitting, ranked, summed, is_coarse, _widening(sample), found, facts)
+
+
+def _widening(sample: Sample) -> Widening | None:
+    if sample.times is None:
+        return None
+    values = sample.values if sample.x is None else np.vstack([sample.values, sample.x.values])
+    return Widening.of(values, sample.bounds, sample.times)
 
 
 def _has_small_groups(sample: Sample) -> bool:

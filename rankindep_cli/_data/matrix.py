@@ -40,6 +40,7 @@ class Predictor:
         name: What messages call it.
         levels: For a label, the names of the values 0, 1, 2, ... A number has none.
         is_date: Whether the values are seconds since 1970.
+        is_year: Whether it is a label whose values are years.
         is_ordered: Whether the levels have an order of their own. If not, they are sorted by name.
         is_id: Whether its name is one that subjects go by.
         is_derived: Whether it is a covariate that a step of the design made, and nobody named.
@@ -49,6 +50,7 @@ class Predictor:
     name: str
     levels: tuple[str, ...] = ()
     is_date: bool = False
+    is_year: bool = False
     is_ordered: bool = False
     is_id: bool = False
     is_derived: bool = False

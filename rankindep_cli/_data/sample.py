@@ -58,6 +58,7 @@ class Sample:
             its past. A fine series has zeros.
         scaling: How the variables stand to the rows' sizes, if those are a covariate.
         phases: Each row's place in the season.
+        times: Of series, each row's place in time. Those of two series are far apart.
         is_scored: Which variables hold the scores of a fit. Equal values have unequal scores, in
             the order of the covariates, so those must not be ranked.
         ids: The rows' names, if they were asked for.
@@ -78,6 +79,7 @@ class Sample:
     pasts: NDArray[np.float32] | None = None
     scaling: Scaling | None = None
     phases: Indices | None = None
+    times: Indices | None = None
     is_scored: Mask | None = None
     ids: Predictor | None = None
 
@@ -133,6 +135,13 @@ class Sample:
     def dates(self) -> tuple[Predictor, ...]:
         """The labels that are dates."""
         return tuple(label for label in self.labels if label.is_date)
+
+    @property
+    def has_past(self) -> Mask:
+        """Which series are coarse, and are to be fitted to their own `pasts`."""
+        if self.pasts is None:
+            return np.zeros(len(self.names), bool)
+        return np.asarray(self.pasts[:, 1:].any(axis=(1, 2)))
 
     @property
     def group_of_rows(self) -> Indices:
@@ -212,6 +221,7 @@ class Sample:
             labels=tuple(map(take, self.labels)),
             pasts=None if self.pasts is None else self.pasts[:, :, chosen],
             phases=None if self.phases is None else self.phases[chosen],
+            times=None if self.times is None else self.times[chosen],
             ids=None if self.ids is None else take(self.ids),
         )
 

@@ -6,6 +6,7 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import dense
 from . import covariates, gaps, relative, seasons, serial, strata, subjects
+from .dated import sort_by_date
 from .design import Design
 from .doubting import early_doubts
 from .gaps import Missing
@@ -50,6 +51,8 @@ def apply(
     if sample.covariates or design.serial or keep_constant or ties is Ties.ERROR:
         sample = replace(sample, values=dense(sample.values))
     sample = strata.number_groups(sample)
+    if design.serial:
+        sample = sort_by_date(sample)
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
     needs_x = needs_x or missing is not Missing.RANDOM or bool(design.strata) or design.serial

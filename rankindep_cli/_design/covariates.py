@@ -12,8 +12,8 @@ from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import group_numbers, varies_within
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, RankindepError, counted, listed
-from .basis import ROWS_A_COVARIATE, most_terms
+from rankindep_cli._runtime.wording import RankindepError, counted, listed
+from .basis import LINEAR_TERMS, ROWS_A_TERM, fewest_terms, free_rows
 
 _TURNING = 0.1  # Noise turns at over half of its steps, and a smooth curve at fewer than this.
 _MOSTLY_GAPS = 0.5  # With such a share missing, too few steps are seen to tell a curve.
@@ -23,7 +23,7 @@ _ROUNDING = 1e-9  # The share of its variance that a weighted sum may leave unex
 def bears_another(sample: Sample) -> bool:
     """Tell whether the rows are enough for one more covariate."""
     groups = len(np.unique(sample.group_of_rows))
-    return sample.n - groups - 2 >= ROWS_A_COVARIATE * (len(sample.covariates) + 1)
+    return sample.n - groups - 2 >= _rows_needed(sample) + ROWS_A_TERM * LINEAR_TERMS
 
 
 def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
@@ -36,7 +36,7 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
     named = [each for each in sample.covariates if not each.is_derived]
     for covariate in named:
         _refuse_constant(covariate, sample)
-    most_terms(sample)  # It refuses too few rows.
+    _refuse_few_rows(sample)
     if not named:
         return sample
 
@@ -56,10 +56,23 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
     else:
         sample = sample.leave_out(is_explained, f"wholly explained by {names}")
     return sample.with_notes(
-        Caution(
-            f"These p-values are approximate: they allow for a smooth effect of {names} as "
-            "measured, and what that misses can still make variables look related."
-        )
+        f"Allowed for the effects of {names} as measured. What a covariate's own error hides "
+        "cannot be allowed for."
+    )
+
+
+def _rows_needed(sample: Sample) -> int:
+    return ROWS_A_TERM * sum(map(fewest_terms, sample.covariates))
+
+
+def _refuse_few_rows(sample: Sample) -> None:
+    if free_rows(sample) >= _rows_needed(sample):
+        return
+    beyond = " beyond one for each group" if len(sample.bounds) > 2 else ""
+    raise RankindepError(
+        f"Allowing for {counted(len(sample.covariates), 'covariate')} takes at least "
+        f"{_rows_needed(sample) + 1} rows{beyond}, and there are {free_rows(sample) + 1:,}. Give "
+        f"fewer to {option('given')}, or use {option('within')} for a covariate with few values."
     )
 
 

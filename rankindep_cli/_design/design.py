@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import TypedDict
 
 from rankindep_cli._data.matrix import Predictor, Study
+from .labels import labels_to_cross
 
 
 class DesignOption(StrEnum):
@@ -46,7 +47,7 @@ class Design:
 
     Attributes:
         strata: Rows are compared only with those that agree in all of these.
-        covariates: Numbers whose smooth effect is taken out of every variable.
+        covariates: Numbers and labels whose effects are taken out of every variable.
         subjects: Rows that agree in all of these are one subject's, and are averaged.
         serial: Whether the rows follow one another in time, within each stratum.
         season: The number of rows after which such series repeat, if they do.
@@ -79,15 +80,11 @@ class Design:
 
 
 def detect(study: Study, asked: Asked) -> Design:
-    """Return the design that the user stated.
-
-    A label has no smooth effect, so one that was given as a covariate makes strata.
-    """
-    labels = tuple(each for each in study.given if each.levels)
-    numbers = tuple(each for each in study.given if not each.levels)
+    """Return the design that the user stated."""
+    crossed_labels = labels_to_cross(study)
     return Design(
-        strata=(*study.within, *labels),
-        covariates=numbers,
+        strata=(*study.within, *crossed_labels),
+        covariates=tuple(each for each in study.given if each not in crossed_labels),
         subjects=tuple(study.average),
         serial=asked.serial,
         season=asked.season,

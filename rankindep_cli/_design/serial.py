@@ -1,6 +1,5 @@
 """The steps for rows that follow one another in time. Each group is a series of its own."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +7,11 @@ import numpy as np
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, RankindepError, counted
+from rankindep_cli._runtime.wording import RankindepError, counted
+from .dated import MANY_SHARE_DATES
 from .innovations import innovations, pasts
 
 # Keeps the ties that are broken here apart from every other use of the same seed.
@@ -20,8 +21,6 @@ _LEAST_ROWS = 10
 _LEAST_IN_SERIES = 4
 # Rows that repeat are dropped if independent series could explain at most this share of them.
 _STILL_BY_CHANCE = 0.2
-# If this share of the rows have the next row's date, the dates are only coarser than the rows.
-_MANY_SHARE_DATES = 0.4
 
 
 def drop_repeats(sample: Sample) -> Sample:
@@ -56,19 +55,16 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
         values=innovations(sample.values, bounds, sample.phases, rng),
         x=None if sample.x is None else replaced(sample.x),
         covariates=tuple(map(replaced, sample.covariates)),
+        times=np.arange(sample.n) + sample.n * group_numbers(bounds),
     )
-    result = result.with_notes(*_disorder_cautions(sample))
-    result = result.take_rows(_rows_with_innovations(result))
+    result = result.take_rows(_rows_with_innovations(result, sample))
     result = result.leave_out(
         is_constant(result.values), "with no changes from row to row to compare"
     )
     return result.with_notes(
-        Caution(
-            f"{option('serial', True)} asks whether the series move together at the same time: it "
-            "tests each one's innovations, the part of a value that its own past does not predict. "
-            "A lead or lag goes unseen, and spells of turmoil that two series share can count as "
-            "dependence."
-        )
+        f"{option('serial', True)} asks whether the series move together at the same time: it "
+        "tests the part of each value that its own past does not predict. A lead or lag goes "
+        "unseen."
     )
 
 
@@ -106,7 +102,7 @@ def _drop_revised_rows(sample: Sample, dates: Predictor) -> Sample:
     is_revised[sample.bounds[1:] - 1] = False
     if not is_revised.any():
         return sample
-    if is_revised.mean() >= _MANY_SHARE_DATES:
+    if is_revised.mean() >= MANY_SHARE_DATES:
         return sample.with_notes(
             "Many rows share a date, and were taken as a series as they stand. If they are "
             f"several series, give {option('within')}; if they are replicates, give "
@@ -146,10 +142,16 @@ def _is_time(annotation: Predictor, sample: Sample) -> bool:
     return not is_switch and is_one_way(steps_within(annotation.values, sample))
 
 
-def _rows_with_innovations(sample: Sample) -> Mask:
-    """Return the rows that are not the first of a series, and still have x and the covariates."""
-    is_kept = np.ones(sample.n, bool)
-    is_kept[sample.bounds[:-1]] = False
+def _rows_with_innovations(sample: Sample, before: Sample) -> Mask:
+    """Return the rows that still have x and the covariates, and are not the start of a series.
+
+    A series that was differenced twice starts a row later, and then all do.
+    """
+    is_first = np.isin(np.arange(sample.n), sample.bounds[:-1])
+    second = np.flatnonzero(is_first[:-1] & ~is_first[1:]) + 1
+    had_both = ~np.isnan(before.values[:, second - 1]) & ~np.isnan(before.values[:, second])
+    is_kept = ~is_first
+    is_kept[second] = not (had_both & np.isnan(sample.values[:, second])).any()
     for covariate in sample.covariates:
         is_kept &= ~np.isnan(covariate.values)
     if sample.x is not None:
@@ -157,15 +159,3 @@ def _rows_with_innovations(sample: Sample) -> Mask:
     return is_kept
 
 
-def _disorder_cautions(sample: Sample) -> Iterator[Caution]:
-    """Warn of each column of dates that is not oldest first."""
-    for dates in sample.dates:
-        steps = steps_within(dates.values, sample)
-        if (steps < 0).any():
-            dated = f"dated by {dates.name!r}" if dates.name else "dated"
-            how = "out of order" if (steps > 0).any() else "in falling order"
-            yield Caution(
-                f"The rows are {dated}, and the dates are {how}. {option('serial', True)} took the "
-                f"rows as they stand. Sort them, oldest first, or give {option('within')} if the "
-                "file holds several series."
-            )

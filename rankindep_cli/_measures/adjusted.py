@@ -14,7 +14,7 @@ import numpy as np
 
 from rankindep_cli._data.ranking import codes_of, mid_ranks_of_codes
 from rankindep_cli._laws.distributions import normal_tail, scores_of
-from rankindep_cli._pairs.coefficients import CHEAP_SUMS, coefficient
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, coefficient, shrunk_chi_squares
 from rankindep_cli._pairs.columns import Columns, Tile
 from rankindep_cli._pairs.quadratic import quadratic_values
 from rankindep_cli._runtime.arrays import Floats, Mask, Ranks
@@ -79,9 +79,8 @@ class AdjustedMeasure(Measure):
         scores = score_tile({self.name: self.measure}, adjusted)[self.name]
         kept = max(1 - self.lost / self.n, 0)
         term = None
-        if scores.term is not None:  # The sum of chi-squares shrinks, and its mean with it.
-            mean = coefficient(self.name).limit_scale / (36 * self.n)
-            term = (scores.term + mean) * kept - mean
+        if scores.term is not None:
+            term = shrunk_chi_squares(scores.term, self.name, self.n, kept)
         return replace(scores, strength=scores.strength * sqrt(kept), term=term)
 
 

@@ -209,3 +209,9 @@ def aggregate_name(kind: str, name: str) -> str:
     name = CHEAP_SUMS.get(name, name)
     kind = "max_abs" if kind == "max" and coefficient(name).two_sided else kind
     return f"{kind}_{name.replace('-', '_')}"
+
+
+def shrunk_chi_squares(values: Floats, name: str, n: int, share: float) -> Floats:
+    """Multiply the chi-squares by a share, in values that are their sum less its null mean."""
+    mean = coefficient(name).limit_scale / (36 * n)
+    return (values + mean) * share - mean

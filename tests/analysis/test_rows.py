@@ -26,12 +26,10 @@ def test_size_within_groups(groups, tied):
 
 
 @pytest.mark.slow
-def test_fresh_ranks_let_the_stored_table_serve():
+def test_size_of_d_within_small_groups():
     model = rows.batched(rows.GROUPS["5"], tied=True)
-    data, options = model(np.random.default_rng(0), noise(100, 50))
-    assert ri.test(data, method="ld-t-tau", **options).p_source == "simulated"
-    size = rows.size(model, 200, method="ld-t-tau", alpha=0.3, threads=1)
-    assert size == pytest.approx(0.3, abs=margin(0.3, 200, errors=3))
+    size = rows.size(model, 200, method="dhs-d", null="formula", alpha=0.3, threads=1)
+    assert 0.1 < size < 0.3 + margin(0.3, 200, errors=3)
 
 
 @pytest.mark.slow

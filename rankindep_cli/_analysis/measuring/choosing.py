@@ -10,6 +10,7 @@ from rankindep_cli._measures.groups import GroupMeasure, ResidualGroupMeasure, g
 from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.ranks import RankMeasure
 from rankindep_cli._measures.residuals import ResidualMeasure
+from rankindep_cli._measures.widened import WidenedMeasure
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._runtime.resources import Resources
@@ -33,7 +34,10 @@ def measures_for(
             measures[name] = maker.by_own_law[own_law](name)
         else:
             measures[name] = maker.plain(name)
-    return measures
+    if survey.widening is None:
+        return measures
+    n = survey.sample.n
+    return {name: WidenedMeasure(name, n, each, survey.widening) for name, each in measures.items()}
 
 
 class _Maker:

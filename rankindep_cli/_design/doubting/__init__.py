@@ -22,16 +22,18 @@ def doubts(design: Design, sample: Sample, ranks: Ranks | None = None) -> tuple[
         ranks: Its variables' ranks with broken ties, if they are at hand. Without them, some of
             the variables are ranked here.
     """
+    if design.serial:
+        return ()
     suspect = most_misleading_label(sample)
     as_read = _as_read(sample)
     ranks_as_read = None if ranks is None else ranks.take(sample.rows_as_read, axis=1)
-    drift = drift_doubt(as_read, ranks_as_read, serial=design.serial)
+    drift = drift_doubt(as_read, ranks_as_read)
     if drift and suspect and is_explained_by(suspect.label, as_read):
         drift = None
     found = [drift]
-    if suspect and not design.serial:
+    if suspect:
         found.append(label_doubt(suspect, sample))
-    if not (design.serial or design.relative or design.covariates):
+    if not (design.relative or design.covariates):
         found.append(size_doubt(sample))
     return tuple(doubt for doubt in found if doubt is not None)
 

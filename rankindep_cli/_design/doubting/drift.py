@@ -48,35 +48,26 @@ _SHARE_OF_IDS = 1 / 3
 _SHARE_OF_CURVES = 0.1
 
 
-def drift_doubt(sample: Sample, ranks: Ranks | None, *, serial: bool) -> Doubt | None:
+def drift_doubt(sample: Sample, ranks: Ranks | None) -> Doubt | None:
     """Look for variables that resemble their own previous row.
 
     Args:
         sample: The sample. If it has an x, that must follow the order of the rows too.
         ranks: Its variables' ranks with broken ties, or None to rank some of them here.
-        serial: Whether the sample already holds innovations.
     """
     if sample.x is not None:
-        return None if serial else _doubt_of_screen(sample, sample.x)
+        return _doubt_of_screen(sample, sample.x)
     if ranks is None:
         ranks = _some_ranks(sample)
     is_dated = any(is_one_way(np.diff(dates.values)) for dates in sample.dates)
     count = _count_drifting(ranks, is_dated=is_dated)
     if not is_dated and 2 <= count <= min(_FEW_IDS, _SHARE_OF_IDS * len(ranks)):
         count = _count_without_ids(sample, ranks)
-    if count < 2 and not serial and _is_mildly_serial(sample, ranks, is_dated=is_dated):
+    if count < 2 and _is_mildly_serial(sample, ranks, is_dated=is_dated):
         count = len(ranks)
     if count < 2:
         return None
-
-    extent = _extent(count, len(ranks), sample)
-    if serial:
-        text = (
-            f"Even after {option('serial', True)}, in {extent} each value is close to the one "
-            "before, so the p-values overstate the evidence."
-        )
-        return Doubt(Caution(text))
-    return _doubt_of_series(extent)
+    return _doubt_of_series(_extent(count, len(ranks), sample))
 
 
 def is_explained_by(label: Predictor, sample: Sample) -> bool:

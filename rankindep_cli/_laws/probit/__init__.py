@@ -9,6 +9,6 @@ follow some terms x. That is the ordinal probit with a scale (McCullagh, 1980):
 |---|---|
 | `model.py` | `Residuals`, which fits every variable and gives its errors |
 | `levels.py` | The cuts between a variable's levels |
-| `terms.py` | What is fitted, and how many terms a variable needs |
+| `terms.py` | What is fitted, and which terms a variable needs |
 | `leaks.py` | What the error in the rows' sizes does to relative data |
 """

@@ -18,12 +18,12 @@ from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.probit import fitting
 from rankindep_cli._pairs.kernels.probit.fitting import FAR
 from rankindep_cli._pairs.kernels.probit.pooled import Pool
-from rankindep_cli._pairs.kernels.probit.scores import TREND, Fit, score
+from rankindep_cli._pairs.kernels.probit.scores import MEAN, TREND, Fit, score
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
 from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.resources import Resources
 from .levels import cut_into_levels, latent_stretches
-from .terms import MEAN, Terms, mean_of, terms_needed
+from .terms import NO_TERM, Terms, mean_of, terms_needed
 
 LEVELS = 16  # They hold 98% of what a normal variable can tell.
 
@@ -93,7 +93,7 @@ class Residuals:
         else:
             examples = np.unique(classes, return_index=True)[1].repeat(LEVELS)
             most_levels = LEVELS
-            allowed = allowed._replace(basis=allowed.basis.take(examples, axis=2))
+            allowed = allowed._replace(basis=allowed.basis.take(examples, axis=1))
             bounds = np.searchsorted(group_numbers(bounds)[examples], np.arange(len(bounds)))
         cells = p * len(examples)
         require_memory(_BYTES_A_CELL * cells, f"Adjusting {p:,} variables", "Use fewer variables.")
@@ -102,7 +102,7 @@ class Residuals:
             classes=classes,
             levels=None,
             examples=examples,
-            fit=_empty_fit(allowed, bounds, most_levels),
+            fit=_empty_fit(allowed.basis, np.full((p, 2, allowed.width), NO_TERM), bounds, most_levels),
             resolutions=np.full(p, LEVELS),
             is_tied=np.zeros(p, bool),
             is_coarse=np.zeros(p, bool),
@@ -113,7 +113,7 @@ class Residuals:
         with resources.progress.bar(
             "Adjusting", len(parts), _NANOSECONDS_A_CELL * cells
         ) as advance:
-            for block in resources.map(partial(model._fit_part, price=allowed.price), parts):
+            for block in resources.map(partial(model._fit_part, allowed=allowed), parts):
                 blocks.append(block)
                 advance(1)
         if classes is None:
@@ -124,7 +124,7 @@ class Residuals:
     def _most_levels(self) -> int:
         return self.fit.cuts.shape[1] - 1
 
-    def _fit_part(self, part: slice, price: float) -> csr_array | None:
+    def _fit_part(self, part: slice, allowed: Terms) -> csr_array | None:
         """Fit these variables, and again those that turn out to need more levels or more terms.
 
         With classes, return their `levels`.
@@ -138,14 +138,16 @@ class Residuals:
 
         block = None
         variables = np.arange(len(self.codes))[part]
+        taken = allowed.least[part]
         while len(variables):
-            fit, levels = self._fit_once(variables, codes, counts, price)
+            fit, levels = self._fit_once(variables, codes, counts, allowed.places(variables, taken))
             if self.classes is not None and block is None:  # Pooled levels never get finer.
                 block = as_sparse(levels).pieces[0]
             _copy_fit(fit, self.fit, variables)
             needs_levels = self._refine_levels(variables, fit, counts)
-            self.fit.terms[variables] = terms_needed(fit, price)
-            again = needs_levels | (self.fit.terms[variables] > fit.terms).any(axis=1)
+            needed = terms_needed(fit, allowed, variables, taken)
+            again = needs_levels | (needed > taken).any(axis=(1, 2))
+            taken = needed[again]
             variables = variables[again]
             codes = codes[again]
             counts = counts[again]
@@ -156,11 +158,10 @@ class Residuals:
         return block
 
     def _fit_once(
-        self, variables: Indices, codes: Ranks, counts: Ints, price: float
+        self, variables: Indices, codes: Ranks, counts: Ints, places: Ints
     ) -> tuple[Fit, NDArray[np.int8]]:
-        """Fit variables with their present levels and terms. Return also each cell's level."""
-        allowed = Terms(self.fit.basis, self.fit.bases[variables], self.fit.terms[variables], price)
-        fit = _empty_fit(allowed, self.fit.bounds, self._most_levels)
+        """Fit variables with their present levels to these terms. Return also each cell's level."""
+        fit = _empty_fit(self.fit.basis, places, self.fit.bounds, self._most_levels)
         unfitted = cut_into_levels(counts, self.resolutions[variables], self._most_levels)
         levels = looked_up(unfitted.of_codes.astype(np.int8), codes)
         fit.cuts[:] = unfitted.cuts
@@ -267,12 +268,10 @@ class Residuals:
 
     def _noise_along_terms(self, part: slice, rng: np.random.Generator) -> Floats:
         """Return a standard normal's worth of noise along each term that the means took."""
-        terms = self.fit.basis[self.fit.bases[part, MEAN]]
-        variables, count, rows = terms.shape
-        slopes = rng.standard_normal((variables, count)) / np.sqrt(rows)
-        is_taken = np.arange(count) < self.fit.terms[part, MEAN, None]
-        slopes = np.where(is_taken & ~self._is_constant(part), slopes, 0)
-        return (slopes[:, None] @ terms)[:, 0]
+        places = self.fit.places[part, MEAN, : self.fit.terms[part, MEAN].max()]
+        slopes = rng.standard_normal(places.shape) / np.sqrt(self.fit.basis.shape[1])
+        slopes = np.where((places != NO_TERM) & ~self._is_constant(part), slopes, 0)
+        return (slopes[:, None] @ self.fit.basis[places])[:, 0]
 
     def _is_constant(self, part: slice) -> Mask:
         """Tell, as a column, which variables have only one level."""
@@ -294,16 +293,16 @@ def _spreads(fit: Fit, part: slice = slice(None)) -> Floats:
     return np.sqrt(1 + mean_of(centred**2, counts))
 
 
-def _empty_fit(allowed: Terms, bounds: Ints, most_levels: int) -> Fit:
-    p = len(allowed.bases)
+def _empty_fit(basis: Floats, places: Ints, bounds: Ints, most_levels: int) -> Fit:
+    p = len(places)
     n = bounds[-1]
     return Fit(
         bounds=bounds,
         levels=np.empty((p, n), np.int8),
         counts=np.ones((p, n), np.float32),
-        basis=allowed.basis,
-        bases=allowed.bases.copy(),
-        terms=allowed.counts.copy(),
+        basis=basis,
+        places=places,
+        terms=(places != NO_TERM).sum(axis=2),
         cuts=np.empty((p, most_levels + 1)),
         means=np.empty((p, n), np.float32),
         scales=np.empty((p, n), np.float32),
@@ -318,6 +317,8 @@ def _copy_fit(part: Fit, whole: Fit, variables: Indices) -> None:
     """Write the fit of some variables into their places in the fit of all."""
     whole.levels[variables] = part.levels
     whole.counts[variables] = part.counts
+    whole.places[variables] = part.places
+    whole.terms[variables] = part.terms
     whole.cuts[variables] = part.cuts
     whole.means[variables] = part.means
     whole.scales[variables] = part.scales

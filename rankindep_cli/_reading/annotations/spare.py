@@ -70,7 +70,8 @@ def _from_numbers(annotation: Annotation) -> Predictor | None:
     if seconds is not None:
         return Predictor(seconds, name, is_date=True)
     if name != NAMES and _repeats(annotation, len(distinct)):
-        return Predictor(numbers, name, _UNNAMED_LEVELS, is_id=is_id)
+        is_year = _is_year(distinct, name)
+        return Predictor(numbers, name, _UNNAMED_LEVELS, is_year=is_year, is_id=is_id)
     return None
 
 
@@ -108,12 +109,16 @@ def _as_seconds(numbers: Floats, heading: str) -> Floats | None:
     if _are_years(whole // 100):
         return _seconds_of_days(whole * 100)
     mostly_differ = len(np.unique(whole)) > len(whole) / 2
-    if _are_years(whole) and _TIME_HEADING.fullmatch(heading) and mostly_differ:
+    if _is_year(whole, heading) and mostly_differ:
         return (whole - 1970) * _DAYS_A_YEAR * _SECONDS_A_DAY
     return None
 
 
-def _are_years(numbers: Ints) -> bool:
+def _is_year(numbers: Ints | Floats, heading: str) -> bool:
+    return _are_years(numbers) and _TIME_HEADING.fullmatch(heading) is not None
+
+
+def _are_years(numbers: Ints | Floats) -> bool:
     return bool(((numbers >= _FIRST_YEAR) & (numbers <= _LAST_YEAR)).all())
 
 

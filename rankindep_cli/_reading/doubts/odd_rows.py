@@ -17,7 +17,7 @@ from .summaries import ends_in_totals, find_summaries, is_name_of_summary, is_pl
 # HTSeq and STAR count the reads that belong to no gene in rows of these names.
 _UNASSIGNED_READS = re.compile(r"__[a-z_A-Z]+|N_(unmapped|multimapping|noFeature|ambiguous)")
 # A year, a quarter, or a month or day written in digits alone, such as 199001.
-_PERIOD = re.compile(r"(1[89]|20)\d\d([-:]?Q[1-4]|M?[01]\d([0-3]\d)?)?")
+_PERIOD = re.compile(r"(1[89]|20)\d\d([01]\d([0-3]\d)?)?")  # 2024, 202403 or 20240331
 
 _EDGE = 8  # Odd rows stand within so many rows of the top or the bottom.
 _FEWEST_LINES = 3  # A summary, and two to summarise.

@@ -16,6 +16,7 @@ from dateutil import parser
 
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Note, RankindepError, quote
+from .periods import first_day
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # dateutil would also make a date of '5' or of 'May'.
@@ -61,7 +62,7 @@ class _Readings(NamedTuple):
 
 
 def looks_like_date(text: str) -> bool:
-    return _DATE.fullmatch(text) is not None
+    return _DATE.fullmatch(text) is not None or first_day(text) is not None
 
 
 def parse_clock_times(texts: Sequence[str]) -> list[float] | None:
@@ -128,6 +129,7 @@ def _are_in_one_order(first: list[float], second: list[float]) -> bool:
 def _readings(texts: Sequence[str]) -> _Readings:
     if not all(map(looks_like_date, texts)):
         return _Readings()
+    texts = [first_day(text) or text for text in texts]
     with suppress(ValueError):  # ISO 8601, which may have a time zone and nanoseconds.
         seconds = _kept_apart(texts, [_seconds(parser.isoparse(text)) for text in texts])
         return _Readings(seconds, seconds)

@@ -134,8 +134,9 @@ def _derive(
     cuts = found.cuts[j]
     inner = unknowns.of_mean
     mean_terms, spread_terms = found.terms[j]
-    mean_basis = found.basis[found.bases[j, MEAN]]
-    spread_basis = found.basis[found.bases[j, SPREAD]]
+    basis = found.basis
+    of_mean = found.places[j, MEAN]
+    of_spread = found.places[j, SPREAD]
     has_offsets = unknowns.end > unknowns.offsets
 
     # A row touches its two cuts, every term, and its group's offset. These are their places among
@@ -153,10 +154,10 @@ def _derive(
     for row in range(len(levels)):
         mean = values[unknowns.offsets + groups[row]] if has_offsets else 0.0
         for k in range(mean_terms):
-            mean += values[unknowns.of_mean + k] * mean_basis[k, row]
+            mean += values[unknowns.of_mean + k] * basis[of_mean[k], row]
         log_scale = 0.0
         for k in range(spread_terms):
-            log_scale += values[unknowns.of_spread + k] * spread_basis[k, row]
+            log_scale += values[unknowns.of_spread + k] * basis[of_spread[k], row]
         scale = exp(min(max(log_scale, -_WIDEST), _WIDEST))
         found.means[j, row] = mean
         found.scales[j, row] = scale
@@ -175,9 +176,9 @@ def _derive(
         places[1] = min(level, inner - 1)
         of_a[0] = of_b[1] = 1 / scale
         for k in range(mean_terms):
-            of_a[2 + k] = of_b[2 + k] = -mean_basis[k, row] / scale
+            of_a[2 + k] = of_b[2 + k] = -basis[of_mean[k], row] / scale
         for k in range(spread_terms):
-            term = spread_basis[k, row] if abs(log_scale) < _WIDEST else 0.0
+            term = basis[of_spread[k], row] if abs(log_scale) < _WIDEST else 0.0
             of_a[2 + mean_terms + k] = -a * term
             of_b[2 + mean_terms + k] = -b * term
         if has_offsets:
@@ -191,9 +192,11 @@ def _derive(
             slope[places[k]] += counts[row] * change
             with_a = counts[row] * at_a * (change - a * of_a[k])
             with_b = counts[row] * at_b * (b * of_b[k] - change)
-            for i in range(k + 1):
-                column = min(places[i], unknowns.offsets)
-                curve[places[k], column] += with_a * of_a[i] + with_b * of_b[i]
+            for i in range(min(k + 1, 2)):
+                curve[places[k], places[i]] += with_a * of_a[i] + with_b * of_b[i]
+            beyond_cuts = curve[places[k], inner:]
+            for i in range(k - 1):  # These columns are neighbours, so the loop is vectorised.
+                beyond_cuts[i] += with_a * of_a[2 + i] + with_b * of_b[2 + i]
     return loss
 
 

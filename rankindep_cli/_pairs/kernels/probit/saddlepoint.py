@@ -11,7 +11,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 from ..jit import helper, kernel
-from .scores import CHANCE, MEAN, Fit, make_axes, project, row_law
+from .scores import CHANCE, MEAN, Fit, make_axes, most_axes, project, row_law
 
 LOST_ROWS = 2.5  # Beside the basis's terms. With it, a normal correlation's z is nearly Student's.
 LEAST_TILTED = 0.5  # Nearer the mean than this plain z, a saddlepoint is unstable, and not needed.
@@ -108,7 +108,7 @@ def own_scores(
     rows = _Rows(
         np.empty(n, np.int64), np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     )
-    axes = np.empty((fit.basis.shape[1], n))
+    axes = np.empty((most_axes(fit), n))
     tables = np.empty((n, 3, fit.cuts.shape[1]))
     law_of_row = np.empty(n, np.int64)
     j = used_axes = levels = 0

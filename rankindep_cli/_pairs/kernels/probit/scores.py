@@ -20,7 +20,7 @@ BEND_SCALE = 3.6  # Gives an untied variable's bend score a variance of about 1.
 RIDGE = 0.05  # Of a projection, in rows of information.
 
 TREND, BEND, CHANCE = range(3)  # The two kinds of score, and with the third the rows of a law.
-MEAN, SPREAD = range(2)  # The columns of `Fit.bases` and `Fit.terms`.
+MEAN, SPREAD = range(2)  # The roles of a term.
 
 # Up to this skewness and kurtosis of its cells, a variable's weighted sums are taken as normal.
 _MOST_SKEWNESS = 0.25
@@ -41,9 +41,9 @@ class Fit(NamedTuple):
         bounds: Where each group starts, and the last one ends.
         levels: `[variable, row]`, from 0, with -1 at a gap.
         counts: How many of the data's cells each stands for.
-        basis: `[which, term, row]`.
-        bases: For each variable, which basis serves its mean, and which its spread.
-        terms: How many of the first terms of each it takes.
+        basis: `[term, row]`.
+        places: `[variable, role, k]`, the place in the basis of the k-th term that it takes.
+        terms: `[variable, role]`, how many those are.
         cuts: `[variable, :]`: `-FAR`, the cuts between its levels, and then `FAR`.
         means, scales: `[variable, row]`, the fitted μ and σ.
         scores: `[trend or bend, variable, row]`, less their regression on the basis and groups.
@@ -56,7 +56,7 @@ class Fit(NamedTuple):
     levels: NDArray[np.int8]
     counts: Singles
     basis: Floats
-    bases: Ints
+    places: Ints
     terms: Ints
     cuts: Floats
     means: Singles
@@ -77,7 +77,7 @@ def score(fit: Fit) -> None:
     p, n = fit.levels.shape
     every_row = np.arange(n)
     law = np.empty((3, fit.cuts.shape[1]))
-    axes = np.empty(fit.basis.shape[1:])
+    axes = np.empty((most_axes(fit), n))
     ratios = np.empty((2, n))
     variances = np.empty((2, n))
     weights = np.empty(n)
@@ -199,23 +199,43 @@ def make_axes(
 
     Args:
         fit, j: The fit, and the variable.
-        kind: A trend score takes the terms of the mean, and a bend score those of the spread.
+        kind: A trend score takes the terms of the mean, and a bend score those of the spread too.
         rows: The fit's rows to take the terms from.
         weights, bounds: Their weights and groups.
         axes: `[term, row]`, which receives them.
     """
-    count = max(fit.terms[j, MEAN], fit.terms[j, kind])
-    basis = fit.bases[j, kind]
-    for k in range(count):
-        for row in range(len(rows)):
-            axes[k, row] = fit.basis[basis, k, rows[row]]
-        project(axes[k], weights, bounds, axes, k)
-        norm = RIDGE
-        for row in range(len(weights)):
-            norm += weights[row] * axes[k, row] ** 2
-        for row in range(len(weights)):
-            axes[k, row] /= sqrt(norm)
+    count = 0
+    for role in range(kind + 1):
+        for place in fit.places[j, role, : fit.terms[j, role]]:
+            if role == SPREAD and _is_among(place, fit.places[j, MEAN]):
+                continue
+            for row in range(len(rows)):
+                axes[count, row] = fit.basis[place, rows[row]]
+            project(axes[count], weights, bounds, axes, count)
+            norm = RIDGE
+            for row in range(len(weights)):
+                norm += weights[row] * axes[count, row] ** 2
+            for row in range(len(weights)):
+                axes[count, row] /= sqrt(norm)
+            count += 1
     return count
+
+
+@helper
+def _is_among(place: int, places: Ints) -> bool:
+    for other in places:  # noqa: SIM110
+        if other == place:
+            return True
+    return False
+
+
+@helper
+def most_axes(fit: Fit) -> int:
+    """Return a number of axes that is enough for any variable."""
+    most = 0
+    for j in range(len(fit.terms)):
+        most = max(most, fit.terms[j, MEAN] + fit.terms[j, SPREAD])
+    return most
 
 
 @helper

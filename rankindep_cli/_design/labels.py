@@ -1,0 +1,46 @@
+"""Which of the labels among the covariates make strata, and which are added to the fit.
+
+Comparing rows within each combination of labels assumes nothing. But a few labels make so many
+combinations that rows are left alone, or nearly so.
+"""
+
+import numpy as np
+
+from rankindep_cli._data.matrix import Predictor, Study
+from rankindep_cli._data.strata import crossed
+from rankindep_cli._runtime.arrays import Indices
+
+_LEAST_ROWS = 3  # Labels are crossed if every combination has so many rows,
+_LEAST_MEAN_ROWS = 10  # and they have so many on average.
+_ROWS_A_LEVEL = 8  # A fit bears one added level for so many rows,
+_MOST_LEVELS = 40  # and is quick with up to so many.
+
+
+def labels_to_cross(study: Study) -> tuple[Predictor, ...]:
+    """Return all the given labels if their groups are large, or else those with too many levels."""
+    labels = [each for each in study.given if each.levels]
+    if len(study.within) + len(labels) < 2:
+        return tuple(labels)
+    rows = _telling_rows(study)
+    sizes = np.bincount(crossed(*(each.values[rows] for each in (*study.within, *labels))))
+    if not len(rows) or (sizes.min() >= _LEAST_ROWS and sizes.mean() >= _LEAST_MEAN_ROWS):
+        return tuple(labels)
+
+    contrasts = {each: len(np.unique(each.values[rows])) - 1 for each in labels}
+    room = min(len(rows) // _ROWS_A_LEVEL, _MOST_LEVELS)
+    added = []
+    for label in sorted(labels, key=lambda each: (contrasts[each], each.name)):
+        if 0 < contrasts[label] <= room:
+            added.append(label)
+            room -= contrasts[label]
+    return tuple(label for label in labels if label not in added)
+
+
+def _telling_rows(study: Study) -> Indices:
+    """Return the rows that have every annotation, and of a subject's rows only the first."""
+    annotations = [each.values for each in (*study.within, *study.given, *study.average)]
+    rows = np.flatnonzero(~np.isnan(annotations).any(axis=0))
+    if not study.average:
+        return rows
+    subjects = crossed(*(each.values[rows] for each in study.average))
+    return rows[np.unique(subjects, return_index=True)[1]]

@@ -1,0 +1,104 @@
+"""How much wider a pair's null law is, for what two series' innovations still hold of their past.
+
+Take their ranks u and v, centred and of length 1. The variance of Σ u v has two factors.
+
+1. Memory: 1 + 2 Σ r_u(k) r_v(k), over the autocorrelations r at the lags k (Bartlett, 1935).
+2. Spells: n Σ s_u s_v, where s is the mean square over a few neighbouring rows. It is large if
+   both series are restless in the same years.
+
+Each is a product of two vectors, one for each series. A factor below 1 counts as 1.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+
+Variables = NDArray[np.integer]
+
+_ROWS_A_LAG = 8
+_MOST_LAGS = 40
+_SPELL = 9  # Rows.
+_STRIDE = 4  # The spells overlap, so every so-manieth says all.
+_LOST_ROWS = 2  # As in Student's test of a correlation.
+
+
+@dataclass(frozen=True, eq=False)
+class Widening:
+    """The vectors of some series.
+
+    Attributes:
+        memories, spells: `[variable, :]`. A pair's factor is 1 plus the product of its two.
+        n: The number of rows.
+    """
+
+    memories: Floats
+    spells: Floats
+    n: int
+
+    @classmethod
+    def of(cls, values: Floats, bounds: Ints, times: Indices) -> Self:
+        """Take innovations `[variable, row]` in groups, and each row's place in time."""
+        order = np.argsort(times)
+        groups = group_numbers(bounds)[order]
+        memories = []
+        spells = []
+        for part in chunks(values):
+            ranks = mid_ranks_within(values[part], bounds)[:, order] - 0.5
+            scores = np.nan_to_num(ranks)
+            scores /= np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
+            memories.append(_memories(scores, times[order], groups))
+            spells.append(_spells(scores, ~np.isnan(ranks)))
+        return cls(np.vstack(memories), np.vstack(spells), len(times))
+
+    def of_pairs(self, a: Variables, b: Variables) -> Floats:
+        """Return the factor of each variable in `a` with the one beside it in `b`."""
+        return _factor(*((each[a] * each[b]).sum(axis=1) for each in (self.memories, self.spells)))
+
+    def of_all(self, xs: Variables, ys: Variables) -> Floats:
+        """Return the factors `[x, y]`."""
+        return _factor(*(each[xs] @ each[ys].T for each in (self.memories, self.spells)))
+
+    def mean(self) -> float:
+        """Return the factor of a typical pair, for a sum over them all. Their noise cancels."""
+        p = len(self.memories)
+        sums = [
+            np.square(each.sum(axis=0)).sum() - np.square(each).sum()
+            for each in (self.memories, self.spells)
+        ]
+        return float(_factor(*np.divide(sums, p * (p - 1))))
+
+    def share_of_rows(self, factors: Floats) -> Floats:
+        """Return what pairs' squared normal scores are multiplied by, having n / factor rows."""
+        return np.maximum(self.n / factors - _LOST_ROWS, 0) / max(self.n - _LOST_ROWS, 1)
+
+
+def _factor(by_memory: Floats, by_spells: Floats) -> Floats:
+    return (1 + np.maximum(by_memory, 0)) * (1 + np.maximum(by_spells, 0))
+
+
+def _memories(scores: Floats, times: Indices, groups: Indices) -> Floats:
+    """Return the autocorrelations, beyond those that centring in groups gives to any rows."""
+    n = len(times)
+    by_centring = -1 / np.maximum(np.bincount(groups) - 1, 1)[groups]
+    lags = range(1, min(n // _ROWS_A_LAG, _MOST_LAGS) + 1)
+    memories = np.zeros((len(scores), len(lags)))
+    for k, lag in enumerate(lags):
+        is_pair = times[lag:] - times[:-lag] == lag
+        products = np.einsum("ij,ij->i", scores[:, lag:] * is_pair, scores[:, :-lag])
+        expected = by_centring[lag:] @ (is_pair & (groups[lag:] == groups[:-lag])) / n
+        memories[:, k] = (products - expected) * np.sqrt(2 * n / max(is_pair.sum(), 1))
+    return memories
+
+
+def _spells(scores: Floats, is_present: NDArray[np.bool_]) -> Floats:
+    """Return the local mean squares over their mean, less 1. A gap counts as an ordinary row."""
+    excess = (scores**2 * is_present.sum(axis=1, keepdims=True) - 1) * is_present
+    local = uniform_filter1d(excess, _SPELL, axis=1)[:, ::_STRIDE]
+    return np.asarray(local / np.sqrt(local.shape[1]))
