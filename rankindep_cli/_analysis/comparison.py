@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._design import Design, x_of
+from rankindep_cli._design import Design, apply_to_groups, x_of
 from rankindep_cli._laws.strength import LEAST_ROWS
 from rankindep_cli._measures.strength import DifferenceMeasure
 from rankindep_cli._runtime import wording
@@ -25,7 +25,7 @@ from .listing.sorting import Records
 from .notes import residual_tau_notes, survey_notes
 from .options import Options
 from .planning.own_p import plan_strength, strength_needs
-from .preparing import conditions, design_of, prepare
+from .preparing import conditions, design_of, handling_of
 from .problem import FEW_PAIRS, Problem, pair_set
 from .results import CompareResult
 from .survey import take_survey
@@ -119,20 +119,14 @@ def _groups(design: Design, study: Study, options: Options) -> dict[str, Sample]
     values = np.unique(by.values[~np.isnan(by.values)])
     levels = by.texts(values)
     _check_levels(by, levels)
-    samples = [prepare(design, study, options, level=value) for value in values]
-    shared = np.intersect1d(samples[0].places, samples[1].places)
-    groups = {}
+    samples = apply_to_groups(design, study, handling_of(options), (values[0], values[1]))
     for level, sample in zip(levels, samples, strict=True):
         if sample.n < LEAST_ROWS:
             raise RankindepError(
                 f"compare needs at least {LEAST_ROWS} observations in each group, and "
                 f"{quote(level)} has {sample.n} that can be used. Choose larger groups."
             )
-        is_own = ~np.isin(sample.places, shared)
-        groups[level] = sample.leave_out(is_own, "that the other group cannot use")
-    first, second = groups.values()
-    as_in_first = second.variables_as_read[np.argsort(first.variables_as_read)]
-    return dict(zip(levels, (first, second.take_variables(as_in_first)), strict=True))
+    return dict(zip(levels, samples, strict=True))
 
 
 def _check_levels(by: Predictor, levels: Sequence[str]) -> None:

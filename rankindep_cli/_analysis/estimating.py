@@ -4,6 +4,7 @@ import numpy as np
 
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._laws.strength import Estimator
+from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures.bends import Contrast
 from rankindep_cli._measures.estimates import PairEstimator, ScoreEstimator
 from rankindep_cli._pairs.columns import Columns
@@ -13,8 +14,9 @@ from .fitting import Fitting
 def estimator_of(sample: Sample, fitting: Fitting | None) -> PairEstimator:
     p = len(sample.names)
     by_ranks = Estimator(sample.values, sample.bounds)
+    widening = Widening.of(sample)
     if fitting is None:
-        return PairEstimator(by_ranks, None, np.zeros(p, bool))
+        return PairEstimator(by_ranks, None, np.zeros(p, bool), widening)
     model = fitting.model
     by_scores = ScoreEstimator(
         fitted=fitting.fitted,
@@ -22,7 +24,7 @@ def estimator_of(sample: Sample, fitting: Fitting | None) -> PairEstimator:
         variances=model.by_row(model.fit.variances[Contrast.TREND], p),
         tied=model.tied_couples,
     )
-    return PairEstimator(by_ranks, by_scores, fitting.is_fitted[:p])
+    return PairEstimator(by_ranks, by_scores, fitting.is_fitted[:p], widening)
 
 
 def columns_of(estimator: PairEstimator, fitting: Fitting | None) -> Columns:

@@ -52,7 +52,14 @@ class Fitting:
 
     @property
     def is_fitted(self) -> Mask:
-        return np.ones(len(self.model.codes), bool) if self.sample.covariates else self.has_past
+        """Which variables need the fit. Two that do not are measured as they stand."""
+        sample = self.sample
+        if not sample.covariates:
+            return self.has_past
+        is_fitted = np.ones(len(self.model.codes), bool)
+        if sample.scaling and len(sample.covariates) == 1 and self.fitted.pool is None:
+            is_fitted[: len(sample.names)] = sample.scaling.is_count[sample.places] | sample.has_past
+        return is_fitted
 
     @property
     def for_doubts(self) -> Sample:
@@ -91,7 +98,8 @@ def fit(sample: Sample, needs: Needs, seed: int, resources: Resources) -> Fittin
     fitting = _with_adjusted_values(Fitting(sample, sample, model, Fitted(model.fit)))
     if not sample.covariates:
         return fitting
-    fitting = replace(fitting, for_ranks=replace(sample, values=model.errors(0)[:p]))
+    to_rank = np.where(fitting.is_fitted[:p, None], model.errors(0)[:p], sample.values)
+    fitting = replace(fitting, for_ranks=replace(sample, values=to_rank))
     if needs.plain:
         fitting = _with_drawn_residuals(fitting, needs.plain, seed)
     return _with_leaks(fitting, needs) if sample.scaling else fitting
@@ -172,23 +180,25 @@ def _with_leaks(fitting: Fitting, needs: Needs) -> Fitting:
 
 
 def _leaks(sample: Sample, model: Residuals) -> Leaks:
-    """Only the first table's variables gave the sizes, so the others have no leak."""
+    """Only the counts gave the sizes, so the other variables have no leak."""
     assert sample.scaling is not None
     fit = model.fit
-    first = sample.first
+    counts = np.flatnonzero(sample.scaling.is_count[sample.places])
     sizes = sample.covariates[-1].values
     centred = (sizes - sizes.mean())[model.examples]
     fitted_slopes = mean_of(fit.means * centred, fit.counts) / sizes.std() ** 2
     fitted_slopes = fitted_slopes.clip(0, _STEEPEST / sizes.std())
-    places = sample.places[:first]
+    places = sample.places[counts]
     is_known = sample.scaling.is_free[0, places] & (sample.scaling.slopes[places] > 0)
-    slopes = np.where(is_known, sample.scaling.slopes[places], fitted_slopes[:first])
+    slopes = np.where(is_known, sample.scaling.slopes[places], fitted_slopes[counts])
 
-    scores = model.by_row(fit.scores[Contrast.TREND], first)
-    variances = model.by_row(fit.variances[Contrast.TREND], first)
-    u, h, k = leaks_of(slopes, scores, variances, sample.scaling.error)
-    others = 0, len(fit.levels) - first
-    return Leaks(np.pad(u, others), np.pad(h, others), np.pad(k, others, constant_values=1))
+    scores, variances = (
+        model.by_row(each[Contrast.TREND], len(sample.names)).take(counts, axis=0)
+        for each in (fit.scores, fit.variances)
+    )
+    leaks = np.outer([0.0, 0, 1], np.ones(len(fit.levels)))
+    leaks[:, counts] = leaks_of(slopes, scores, variances, sample.scaling.error)
+    return Leaks(*leaks)
 
 
 def _shares_of_sizes(model: Residuals, leaks: Leaks) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Matrix, Predictor, Source, Study
 from rankindep_cli._data.ranking import chunks, codes_of, rank
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._design import Asked, DesignOption, Doubt, Missing, Ties, apply, detect, doubts
+from rankindep_cli._design import Asked, DesignOption, Doubt, Handling, apply, detect, doubts
 from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.option_names import as_flag
 from rankindep_cli._runtime.wording import Caution, Note
@@ -91,9 +91,7 @@ def _doubts_of_test(study: Study) -> tuple[Doubt, ...]:
     if study.matrix.values.shape[1] < _FEWEST_ROWS:
         return ()
     design = detect(study, Asked())
-    sample = apply(
-        design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0, keep_columns=True
-    )
+    sample = apply(design, study, Handling(keep_columns=True))
     if len(sample.names) < 2:
         return ()
     if isinstance(sample.values, Sparse):

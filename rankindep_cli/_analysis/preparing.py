@@ -2,7 +2,7 @@
 
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._design import Asked, Design, Missing, Ties, apply, detect
+from rankindep_cli._design import Asked, Design, Handling, Missing, Ties, apply, detect
 from rankindep_cli._design.design import Reported
 from .options import Options
 
@@ -15,38 +15,25 @@ class Conditions(Reported):
     control: str
 
 
-def design_of(study: Study, options: Options) -> Design:
+def design_of(study: Study, options: Options, *, is_screen: bool = False) -> Design:
     """Return the design of a study, given what the options say of its rows."""
     asked = Asked(
         serial=bool(options.serial),
         season=options.season,
         relative=bool(options.relative),
+        is_screen=is_screen,
     )
     return detect(study, asked)
 
 
-def prepare(
-    design: Design,
-    study: Study,
-    options: Options,
-    *,
-    keep_constant: bool = False,
-    needs_x: bool = False,
-    level: float | None = None,
-    keep_columns: bool = False,
-) -> Sample:
-    """Return the sample to analyse. The keywords are those of `apply`."""
-    return apply(
-        design,
-        study,
-        missing=Missing.PAIRWISE if options.missing == "auto" else Missing(options.missing),
-        ties=Ties(options.ties),
-        seed=options.seed,
-        keep_constant=keep_constant,
-        needs_x=needs_x,
-        level=level,
-        keep_columns=keep_columns,
-    )
+def handling_of(options: Options) -> Handling:
+    missing = Missing.PAIRWISE if options.missing == "auto" else Missing(options.missing)
+    return Handling(missing, Ties(options.ties), options.seed)
+
+
+def prepare(design: Design, study: Study, options: Options, **wishes: bool) -> Sample:
+    """Return the sample to analyse. The keywords are further fields of `Handling`."""
+    return apply(design, study, handling_of(options)._replace(**wishes))  # type: ignore[arg-type]
 
 
 def conditions(design: Design, options: Options) -> Conditions:

@@ -6,14 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from rankindep_cli._data.ranking import chunks, counts_of
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._laws.tails.steps import Tail
-from rankindep_cli._laws.ties.counting import log_factorials
 from rankindep_cli._measures.bends import Contrast
 from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.statistics import Shape
+from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
@@ -27,6 +26,7 @@ from .measuring import columns_for, measures_for
 from .notes import survey_notes
 from .plan import Plan
 from .planning.facts import Facts
+from .rarity import least_p_values
 from .survey import Survey
 
 # Only about so many pairs' own p-values can matter to the largest. It is more where dependence
@@ -42,6 +42,8 @@ class Problem:
     Attributes:
         sample: With the notes of all the steps so far.
         is_coarse: Which variables' pairs go by bends, or by no kernel of untied ranks.
+        least_p: The least p-value that each column could have.
+        testable: The pairs that could reach each level.
         fitting: The variables' fit, if any.
         summed: The rank sums by x, if they are known already.
     """
@@ -51,6 +53,8 @@ class Problem:
     plan: Plan
     scan: Scan
     is_coarse: Mask
+    least_p: Floats
+    testable: Testable
     fitting: Fitting | None = None
     summed: RankSums | None = None
 
@@ -62,7 +66,10 @@ class Problem:
         problem = cls.measured_by(
             survey, plan, columns, measures_for(survey, treatment, columns, resources)
         )
-        return replace(problem, summed=None if problem.fitting else survey.summed)
+        problem = replace(problem, summed=None if problem.fitting else survey.summed)
+        if treatment.keeps_ties and not survey.needs.plain:
+            return problem._without_rare(least_p_values(survey))
+        return problem
 
     @classmethod
     def measured_by(
@@ -82,11 +89,25 @@ class Problem:
         scan = Scan(columns, facts.pairs, measures, prices, level=few_pairs / facts.pairs.count)
         sample = survey.sample.with_notes(*survey_notes(survey, plan))
         is_coarse = survey.is_coarse & treatment.by_own_laws
-        return cls(sample, facts, plan, scan, is_coarse, survey.fitting)
+        every = Testable.every(facts.pairs.count)
+        return cls(
+            sample, facts, plan, scan, is_coarse, np.zeros(facts.pairs.p), every, survey.fitting
+        )
+
+    def _without_rare(self, least_p: Floats) -> Self:
+        """Count only the pairs that can reach a level, which lets the others have a higher one."""
+        pairs = self.scan.pairs
+        if not isinstance(pairs, Triangle | Rectangle):
+            return self
+        testable = Testable.of_pairs(least_p, pairs.first if isinstance(pairs, Rectangle) else None)
+        scan = self.scan.down_to(testable.level(self.scan.level * pairs.count))
+        return replace(self, scan=scan, least_p=least_p, testable=testable)
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.sample.n, self.scan.pairs, self.plan._treatment.by_own_laws)
+        return Shape(
+            self.sample.n, self.scan.pairs, self.plan._treatment.by_own_laws, self.testable
+        )
 
     def with_notes(self, *notes: Note) -> Self:
         return replace(self, sample=self.sample.with_notes(*notes))
@@ -121,28 +142,11 @@ class Problem:
             is_wide and self.is_coarse.any() and (has_curves or self.plan._treatment.has_bends)
         ):
             return scan
-        is_hopeless = self._is_hopeless() if skips_hopeless else np.zeros(scan.pairs.p, bool)
+        is_hopeless = (self.least_p > scan.level) & skips_hopeless
         order = np.lexsort([self.is_coarse, is_hopeless])
         if (np.diff(order) < 0).any():  # It copies the columns.
             scan = replace(scan, columns=scan.columns.some(order))
         return replace(scan, testable=max(int((~is_hopeless).sum()), WIDEST))
-
-    def _is_hopeless(self) -> Mask:
-        """Tell whose p-values can never reach the level (Tarone, 1990).
-
-        None is below the chance of a variable's values: in their order, or given its fit.
-        """
-        log_level = np.log(self.scan.level)
-        if self.fitting:
-            return (self.fitting.model.fit.log_chances > log_level) & bool(self.sample.covariates)
-        codes = self.scan.columns.codes[0]
-        logs = log_factorials(self.sample.n)
-        log_chances = []
-        for part in chunks(codes):
-            some = codes[part]
-            counts = counts_of(some, some.max() + 1)
-            log_chances.append(logs[counts].sum(axis=1) - logs[counts.sum(axis=1)])
-        return np.concatenate(log_chances) > log_level
 
 
 def pair_set(sample: Sample, band: int | None = None) -> PairSet:

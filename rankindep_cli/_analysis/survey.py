@@ -9,7 +9,6 @@ from rankindep_cli._data.ranking import COARSE_TIES, Ranked, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
 from rankindep_cli._design import Design, Doubt, doubts
-from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures.prices import Prices
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import PairSet
@@ -37,7 +36,6 @@ class Survey:
         fitting: The fit, if there is one.
         summed: The rank sums by x, if the variables are sparse.
         is_coarse: Which variables xi and D do not suit.
-        widening: That of the pairs' null laws, if the variables are series.
         doubts: The signs that the rows are not what the design says.
     """
 
@@ -47,7 +45,6 @@ class Survey:
     ranked: Ranked
     summed: RankSums | None
     is_coarse: Mask
-    widening: Widening | None
     doubts: tuple[Doubt, ...]
     facts: Facts
 
@@ -83,6 +80,7 @@ def take_survey(
         has_coarse=bool(is_coarse.any()),
         has_fit=fitting is not None,
         has_covariates=bool(sample.covariates),
+        has_depths=sample.depths is not None,
         greatest_noise=float(ranked.noise.max()),
         mean_noise=float(ranked.noise.mean()),
         adjustment=design.adjustment,
@@ -90,14 +88,7 @@ def take_survey(
     found = doubts(
         design, fitting.for_doubts if fitting else sample, None if summed else ranked.ranks
     )
-    return Survey(sample, needs, fitting, ranked, summed, is_coarse, _widening(sample), found, facts)
-
-
-def _widening(sample: Sample) -> Widening | None:
-    if sample.times is None:
-        return None
-    values = sample.values if sample.x is None else np.vstack([sample.values, sample.x.values])
-    return Widening.of(values, sample.bounds, sample.times)
+    return Survey(sample, needs, fitting, ranked, summed, is_coarse, found, facts)
 
 
 def _has_small_groups(sample: Sample) -> bool:

@@ -114,7 +114,7 @@ class FalseDiscovery:
     def __init__(self, law: Law, alpha: float, tail: Tails) -> None:
         tails = {name: _either_way(name, tail(name)) for name in law.method.maxima}
         self.search = OwnP(tails, law.method.best_coefficient, alpha)
-        self._tests = law.shape.pairs
+        self._tests = law.shape.testable
         self._levels = self.search.possible()
         self._counts = np.zeros(len(self._levels), np.int64)
 

@@ -23,15 +23,32 @@ class Scaling:
     Its arrays go by `Sample.places`, so they stay right when variables are left out.
 
     Attributes:
+        is_count: Whether it is one of the counts or shares.
         is_free: `[level or spread, place]`, whether that needs no fit to the sizes.
         slopes: For the variables that the sizes were taken from, one over their standard deviation
             in logs. The others have 0.
         error: The variance of the log sizes' error.
     """
 
+    is_count: Mask
     is_free: Mask
     slopes: Floats
     error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Depths:
+    """What a screen's shares were made of.
+
+    Attributes:
+        sizes: For each row, what turns its shares back into counts.
+        is_count: By `Sample.places`, the variables that are such shares.
+        are_known: Whether the counts were given, and not guessed from the least shares.
+    """
+
+    sizes: Floats
+    is_count: Mask
+    are_known: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +74,7 @@ class Sample:
         pasts: If any series is coarse, `[variable, :, row]`: its own value, and then the terms of
             its past. A fine series has zeros.
         scaling: How the variables stand to the rows' sizes, if those are a covariate.
+        depths: If the variables are shares of counts whose depths follow x.
         phases: Each row's place in the season.
         times: Of series, each row's place in time. Those of two series are far apart.
         is_scored: Which variables hold the scores of a fit. Equal values have unequal scores, in
@@ -78,6 +96,7 @@ class Sample:
     labels: tuple[Predictor, ...] = ()
     pasts: NDArray[np.float32] | None = None
     scaling: Scaling | None = None
+    depths: Depths | None = None
     phases: Indices | None = None
     times: Indices | None = None
     is_scored: Mask | None = None
@@ -220,6 +239,7 @@ class Sample:
             covariates=tuple(map(take, self.covariates)),
             labels=tuple(map(take, self.labels)),
             pasts=None if self.pasts is None else self.pasts[:, :, chosen],
+            depths=self.depths and replace(self.depths, sizes=self.depths.sizes[chosen]),
             phases=None if self.phases is None else self.phases[chosen],
             times=None if self.times is None else self.times[chosen],
             ids=None if self.ids is None else take(self.ids),

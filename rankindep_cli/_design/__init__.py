@@ -3,7 +3,7 @@
 An analysis makes three calls:
 
     design = detect(study, asked)
-    sample = apply(design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0)
+    sample = apply(design, study, Handling())
     left_open = doubts(design, sample)
 
 `design.py` has the value, and `applying.py` the order of the steps. Each adjustment has a module
@@ -11,7 +11,7 @@ of steps, and each step takes a `Sample` and returns a new one. `doubting/` look
 design leaves out.
 """
 
-from .applying import apply
+from .applying import Handling, apply, apply_to_groups
 from .design import Asked, Design, DesignOption, detect
 from .doubting import doubts
 from .doubting.doubt import Doubt
@@ -24,9 +24,11 @@ __all__ = [
     "Design",
     "DesignOption",
     "Doubt",
+    "Handling",
     "Missing",
     "Ties",
     "apply",
+    "apply_to_groups",
     "detect",
     "doubts",
     "x_of",

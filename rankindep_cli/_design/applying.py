@@ -1,11 +1,16 @@
 """`apply`: the steps that lead from a study and its design to the sample that is ranked."""
 
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import dense
-from . import covariates, gaps, relative, seasons, serial, strata, subjects
+from . import alike, covariates, gaps, seasons, serial, strata, subjects
+from .counts.relative import make_relative
+from .counts.shares import as_shares
 from .dated import sort_by_date
 from .design import Design
 from .doubting import early_doubts
@@ -14,74 +19,113 @@ from .ordering import put_in_order
 from .ties import Ties, refuse_ties
 
 
-def apply(
-    design: Design,
-    study: Study,
-    *,
-    missing: Missing,
-    ties: Ties,
-    seed: int,
-    keep_constant: bool = False,
-    needs_x: bool = False,
-    level: float | None = None,
-    keep_columns: bool = False,
-) -> Sample:
+class Handling(NamedTuple):
+    """What an analysis wants done with any study.
+
+    Attributes:
+        missing: What becomes of missing cells.
+        ties: What becomes of equal values.
+        seed: Decides whatever is drawn.
+        keep_constant: Whether variables with nothing to compare stay, as a matrix needs.
+        needs_x: Whether a row without x is dropped even where gaps get random ranks.
+        keep_columns: Whether the order of the variables has a meaning.
+    """
+
+    missing: Missing = Missing.PAIRWISE
+    ties: Ties = Ties.AUTO
+    seed: int = 0
+    keep_constant: bool = False
+    needs_x: bool = False
+    keep_columns: bool = False
+
+
+def apply(design: Design, study: Study, handling: Handling) -> Sample:
     """Return the sample that allows for the design, with its rows sorted by group.
 
     Otherwise its rows and variables are in an order of their own, unless the file's has a meaning.
 
     The covariates are checked and left in the sample, for the analysis to fit. A sample with
     fewer than two rows, or no variable in its first table, is returned as it is, for the analysis
-    to refuse.
-
-    Args:
-        design: How the study's rows are not alike.
-        study: The data as they were read. They are not changed.
-        missing: What becomes of missing cells.
-        ties: What becomes of equal values.
-        seed: Decides how the ties of a coarse series are broken.
-        keep_constant: Whether variables with nothing to compare stay, as a matrix needs.
-        needs_x: Whether a row without x is dropped even where gaps get random ranks.
-        level: Take only the rows in which `x_of(design, study)` has this value. That sample
-            has no x.
-        keep_columns: Whether the order of the variables has a meaning.
+    to refuse. The study is not changed.
     """
-    # Which rows and variables there are.
+    return _adjusted(design, _usable(design, study, handling), handling)
+
+
+def apply_to_groups(
+    design: Design, study: Study, handling: Handling, levels: tuple[float, float]
+) -> alike.Pair:
+    """As `apply`, for the rows in which `x_of(design, study)` has each of two values.
+
+    The two samples are made alike first, and have the same variables in the same order, and no x.
+    """
+    first, second = (_usable(design, study, handling, level) for level in levels)
+    groups = first, second
+    if design.relative and all(map(_has_data, groups)):
+        groups = alike.with_equal_depths(groups, handling.seed)
+    groups = _with_same_variables(*groups)
+    if all(map(_has_data, groups)) and not design.serial:
+        groups = alike.with_equal_ties(groups)
+    return _with_same_variables(*(_adjusted(design, sample, handling) for sample in groups))
+
+
+def _usable(design: Design, study: Study, handling: Handling, level: float | None = None) -> Sample:
+    """Settle which rows and variables there are, and their order."""
+    missing = handling.missing
     sample = subjects.one_row_each(design, study, missing)
-    if sample.covariates or design.serial or keep_constant or ties is Ties.ERROR:
+    if sample.covariates or design.serial or handling.keep_constant or handling.ties is Ties.ERROR:
         sample = replace(sample, values=dense(sample.values))
     sample = strata.number_groups(sample)
     if design.serial:
         sample = sort_by_date(sample)
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
-    needs_x = needs_x or missing is not Missing.RANDOM or bool(design.strata) or design.serial
+    needs_x = handling.needs_x or missing is not Missing.RANDOM
+    needs_x = needs_x or bool(design.strata) or design.serial or design.takes_shares
     sample = gaps.drop_unannotated(sample, missing, needs_x=needs_x, level=level)
-    sample = gaps.apply_missing_mode(sample, missing, keep_constant=keep_constant)
-    if ties is Ties.ERROR:
+    sample = gaps.apply_missing_mode(sample, missing, keep_constant=handling.keep_constant)
+    if handling.ties is Ties.ERROR:
         refuse_ties(sample)
-    if sample.n < 2 or not sample.first:
+    if not _has_data(sample):
         return sample
 
     sample = strata.sort_by_group(sample)
     if design.subjects:
-        sample = subjects.allow_for_row_counts(sample)
+        sample = subjects.keep_bearable_covariates(sample)
     if design.serial:
         sample = serial.drop_repeats(sample)
     sample = sample.with_notes(*(doubt.caution for doubt in early_doubts(design, sample)))
-    sample = put_in_order(sample, keep_rows=design.serial, keep_variables=keep_columns)
+    return put_in_order(sample, keep_rows=design.serial, keep_variables=handling.keep_columns)
 
-    # What their values become. A step that changes values goes here.
-    if design.relative:
-        sample = relative.make_relative(sample, serial=design.serial)
+
+def _adjusted(design: Design, sample: Sample, handling: Handling) -> Sample:
+    """Change the values, and keep what is then left to compare."""
+    if not _has_data(sample):
+        return sample
+    if design.relative and not design.takes_shares:
+        sample = make_relative(sample, serial=design.serial)
+    if design.takes_shares and not design.subjects:  # Subjects are means of shares already.
+        sample = as_shares(sample)
     if design.serial:
-        sample = serial.take_innovations(sample, seed, keep_ties=ties is not Ties.RANDOM)
+        keep_ties = handling.ties is not Ties.RANDOM
+        sample = serial.take_innovations(sample, handling.seed, keep_ties=keep_ties)
 
-    # What is left to compare.
     if design.season:
         sample = seasons.group_by_phase(sample)
     if sample.groups is not None:
         sample = strata.keep_comparable(sample)
     if sample.covariates and sample.names:
-        sample = covariates.allow_for_covariates(sample, keep_constant=keep_constant)
+        sample = covariates.allow_for_covariates(sample, keep_constant=handling.keep_constant)
     return sample
+
+
+def _has_data(sample: Sample) -> bool:
+    return sample.n >= 2 and sample.first > 0
+
+
+def _with_same_variables(first: Sample, second: Sample) -> alike.Pair:
+    reason = "that the other group cannot use"
+    shared = np.intersect1d(first.places, second.places)
+    first = first.leave_out(~np.isin(first.places, shared), reason)
+    second = second.leave_out(~np.isin(second.places, shared), reason)
+    as_in_first = second.variables_as_read[np.argsort(first.variables_as_read)]
+    return first, second.take_variables(as_in_first)

@@ -22,8 +22,12 @@ _ROUNDING = 1e-9  # The share of its variance that a weighted sum may leave unex
 
 def bears_another(sample: Sample) -> bool:
     """Tell whether the rows are enough for one more covariate."""
-    groups = len(np.unique(sample.group_of_rows))
-    return sample.n - groups - 2 >= _rows_needed(sample) + ROWS_A_TERM * LINEAR_TERMS
+    return _spare_rows(sample) >= ROWS_A_TERM * LINEAR_TERMS
+
+
+def bears_derived(sample: Sample) -> bool:
+    """Tell whether the rows are enough for any covariates that nobody named."""
+    return _spare_rows(sample) >= 0 or not any(each.is_derived for each in sample.covariates)
 
 
 def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
@@ -59,6 +63,10 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
         f"Allowed for the effects of {names} as measured. What a covariate's own error hides "
         "cannot be allowed for."
     )
+
+
+def _spare_rows(sample: Sample) -> int:
+    return sample.n - len(np.unique(sample.group_of_rows)) - 2 - _rows_needed(sample)
 
 
 def _rows_needed(sample: Sample) -> int:

@@ -1,11 +1,12 @@
 """The `Design` of a study, and `detect`, which finds it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TypedDict
 
 from rankindep_cli._data.matrix import Predictor, Study
 from .labels import labels_to_cross
+from .visits import Subjects
 
 
 class DesignOption(StrEnum):
@@ -21,11 +22,15 @@ class DesignOption(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Asked:
-    """What the user said of the rows. The options that name columns are in the `Study`."""
+    """What the user said of the rows, and whether they are to be screened against x.
+
+    The options that name columns are in the `Study`.
+    """
 
     serial: bool = False
     season: int | None = None
     relative: bool = False
+    is_screen: bool = False
 
 
 class Reported(TypedDict):
@@ -52,6 +57,7 @@ class Design:
         serial: Whether the rows follow one another in time, within each stratum.
         season: The number of rows after which such series repeat, if they do.
         relative: Whether the rows' totals are only depth or size, so that just ratios count.
+        takes_shares: Whether the counts are then divided by the sizes, and not fitted to them.
     """
 
     strata: tuple[Predictor, ...] = ()
@@ -60,6 +66,7 @@ class Design:
     serial: bool = False
     season: int | None = None
     relative: bool = False
+    takes_shares: bool = False
 
     @property
     def reported(self) -> Reported:
@@ -81,6 +88,8 @@ class Design:
 
 def detect(study: Study, asked: Asked) -> Design:
     """Return the design that the user stated."""
+    if study.average:
+        study = _split_by_groups(study, asked)
     crossed_labels = labels_to_cross(study)
     return Design(
         strata=(*study.within, *crossed_labels),
@@ -89,7 +98,24 @@ def detect(study: Study, asked: Asked) -> Design:
         serial=asked.serial,
         season=asked.season,
         relative=asked.relative,
+        takes_shares=asked.relative and asked.is_screen and not asked.serial,
     )
+
+
+def _split_by_groups(study: Study, asked: Asked) -> Study:
+    """Give a subject a mean in each group that its rows fall in, by x or by the strata.
+
+    If most subjects are in several of x's groups, a screen compares each with itself.
+    """
+    subjects = Subjects(study.average)
+    splits = [each for each in study.within if subjects.count_varying(each)]
+    within = study.within
+    if study.x is not None and study.x.is_grouping and not subjects.is_steady(study.x):
+        splits.append(study.x)
+        if asked.is_screen and subjects.count_varying(study.x) > len(subjects.sizes) / 2:
+            named = {each.name for each in within}
+            within += tuple(each for each in study.average if each.name not in named)
+    return replace(study, average=(*study.average, *splits), within=within)
 
 
 def _names(annotations: tuple[Predictor, ...]) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.strata import crossed
 from rankindep_cli._runtime.arrays import Indices
+from .visits import Subjects
 
 _LEAST_ROWS = 3  # Labels are crossed if every combination has so many rows,
 _LEAST_MEAN_ROWS = 10  # and they have so many on average.
@@ -19,21 +20,26 @@ _MOST_LEVELS = 40  # and is quick with up to so many.
 def labels_to_cross(study: Study) -> tuple[Predictor, ...]:
     """Return all the given labels if their groups are large, or else those with too many levels."""
     labels = [each for each in study.given if each.levels]
-    if len(study.within) + len(labels) < 2:
+    if study.average:  # One that varies within a subject makes no groups of subjects.
+        labels = list(filter(Subjects(study.average).is_steady, labels))
+    if not labels or len(study.within) + len(labels) < 2:
         return tuple(labels)
     rows = _telling_rows(study)
-    sizes = np.bincount(crossed(*(each.values[rows] for each in (*study.within, *labels))))
-    if not len(rows) or (sizes.min() >= _LEAST_ROWS and sizes.mean() >= _LEAST_MEAN_ROWS):
-        return tuple(labels)
 
-    contrasts = {each: len(np.unique(each.values[rows])) - 1 for each in labels}
+    def sizes(*strata: Predictor) -> Indices:
+        return np.bincount(crossed(rows * 0, *(each.values[rows] for each in strata)))
+
+    of_all = sizes(*study.within, *labels)
+    if not len(rows) or (of_all.min() >= _LEAST_ROWS and of_all.mean() >= _LEAST_MEAN_ROWS):
+        return tuple(labels)
     room = min(len(rows) // _ROWS_A_LEVEL, _MOST_LEVELS)
-    added = []
-    for label in sorted(labels, key=lambda each: (contrasts[each], each.name)):
-        if 0 < contrasts[label] <= room:
-            added.append(label)
-            room -= contrasts[label]
-    return tuple(label for label in labels if label not in added)
+    strata = list(study.within)
+    for label in sorted(labels, key=lambda each: (len(sizes(each)), each.name)):
+        room -= len(sizes(label)) - 1
+        if room < 0:
+            strata.append(label)
+    # A label that splits none of those strata, as sex splits no subject, is allowed for by them.
+    return tuple(each for each in labels if len(sizes(*strata, each)) == len(sizes(*strata)))
 
 
 def _telling_rows(study: Study) -> Indices:

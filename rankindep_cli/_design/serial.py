@@ -157,5 +157,3 @@ def _rows_with_innovations(sample: Sample, before: Sample) -> Mask:
     if sample.x is not None:
         is_kept &= ~np.isnan(sample.x.values)
     return is_kept
-
-

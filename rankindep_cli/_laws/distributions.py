@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc, gammaincc, ndtr, ndtri
 
 from rankindep_cli._pairs.kernels.jit import helper
-from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.arrays import Floats, Ints
 from .caching import read_only
 from .tails.steps import DEPTH, Tail, rungs
 
@@ -57,7 +57,7 @@ def count_tail(z: Floats, by_steps: Floats, by_scale: Floats) -> Floats:
     return betainc(count, mean / odds, odds / (1 + odds))
 
 
-def any_of(chance: Floats, count: int) -> Floats:
+def any_of(chance: Floats, count: Ints | int) -> Floats:
     """Return the chance that any of `count` independent events happens, each with this `chance`.
 
     That is 1 - (1 - chance)^count (Šidák, 1967), in a form that keeps tiny chances precise.

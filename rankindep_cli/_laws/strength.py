@@ -71,6 +71,7 @@ class Estimates:
         value: Each pair's coefficient.
         variance: Its variance v.
         null: Its variance under shuffles.
+        rows: Its rows, less its groups.
         freedom: The degrees of freedom of its Student's law.
         bend: The b of its Fisher's scale.
     """
@@ -80,6 +81,7 @@ class Estimates:
         self.found = found
         self.value = np.clip(pairs.value, -1, 1)
         self.null = pairs.null_variance
+        self.rows = pairs.rows
         self.bend = np.sqrt(1 - pairs.tied / 2)
 
         unbiased = pairs.variance * pairs.rows / (pairs.rows + _EXCESS)
@@ -137,22 +139,29 @@ class Estimates:
         """Return the p-value of the hypothesis that the other, from other rows, has the same.
 
         With variances v and w, and f and h degrees of freedom, the difference has
-        (v + w)² / (v² / f + w² / h) of them (Welch, 1947).
+        (v + w)² / (v² / f + w² / h) of them (Welch, 1947). Its variance is at least the pooled one,
+        since a small group may lack the rows that would show its own.
         """
         bend = np.minimum(self.bend, other.bend)
         mine, v = self.on_scale(bend)
         theirs, w = other.on_scale(bend)
         v = v + 1e-100  # A perfect pair has no variance.
         w = w + 1e-100
-        t = (mine - theirs) / np.sqrt(v + w)
+        t = (mine - theirs) / np.sqrt(np.maximum(v + w, self._pooled(v, other, w)))
         freedom = (v + w) ** 2 / (v**2 / self.freedom + w**2 / other.freedom)
 
         gap = self.value - other.value
         # The less certain goes more of the way.
         share = self.null / np.maximum(self.null + other.null, 1e-300)
         growth = share * self.growth(-np.sign(gap)) + (1 - share) * other.growth(np.sign(gap))
-        z = _cautious_score(t, freedom, gap, self.variance + other.variance, growth)
-        return 2 * normal_tail(np.nan_to_num(z))
+        pooled = self._pooled(self.variance, other, other.variance)
+        variance = np.maximum(self.variance + other.variance, pooled)
+        return 2 * normal_tail(np.nan_to_num(_cautious_score(t, freedom, gap, variance, growth)))
+
+    def _pooled(self, mine: Floats, other: Self, theirs: Floats) -> Floats:
+        """Return a difference's variance if a row of either group adds as much to its group's."""
+        ratio = np.maximum(self.rows, 1) / np.maximum(other.rows, 1)
+        return mine * ratio + theirs / ratio
 
 
 def least_variance(share: Floats, null: Floats) -> Floats:

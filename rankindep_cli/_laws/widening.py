@@ -17,15 +17,16 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from rankindep_cli._data.ranking import chunks, mid_ranks_within
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import group_numbers
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 
 Variables = NDArray[np.integer]
 
 _ROWS_A_LAG = 8
 _MOST_LAGS = 40
 _SPELL = 9  # Rows.
-_STRIDE = 4  # The spells overlap, so every so-manieth says all.
+_STRIDE = 4  # The spells overlap, so it is enough to keep one in so many.
 _LOST_ROWS = 2  # As in Student's test of a correlation.
 
 
@@ -43,8 +44,13 @@ class Widening:
     n: int
 
     @classmethod
-    def of(cls, values: Floats, bounds: Ints, times: Indices) -> Self:
-        """Take innovations `[variable, row]` in groups, and each row's place in time."""
+    def of(cls, sample: Sample) -> Self | None:
+        """Return that of a sample's variables and then of its x, or None if they are no series."""
+        times = sample.times
+        if times is None:
+            return None
+        values = sample.values if sample.x is None else np.vstack([sample.values, sample.x.values])
+        bounds = sample.bounds
         order = np.argsort(times)
         groups = group_numbers(bounds)[order]
         memories = []
@@ -97,7 +103,7 @@ def _memories(scores: Floats, times: Indices, groups: Indices) -> Floats:
     return memories
 
 
-def _spells(scores: Floats, is_present: NDArray[np.bool_]) -> Floats:
+def _spells(scores: Floats, is_present: Mask) -> Floats:
     """Return the local mean squares over their mean, less 1. A gap counts as an ordinary row."""
     excess = (scores**2 * is_present.sum(axis=1, keepdims=True) - 1) * is_present
     local = uniform_filter1d(excess, _SPELL, axis=1)[:, ::_STRIDE]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._laws.strength import Estimates, Estimator, Jackknifed, least_variance
+from rankindep_cli._laws.widening import Widening
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._pairs.ties import numerators
 from rankindep_cli._runtime.arrays import Floats, Mask
@@ -100,14 +101,29 @@ class PairEstimator:
 
     Attributes:
         is_fitted: The variables whose pairs go `by_scores`.
+        widening: That of the pairs' variances, if the variables are series.
     """
 
     by_ranks: Estimator
     by_scores: ScoreEstimator | None
     is_fitted: Mask
+    widening: Widening | None
 
     def __call__(self, a: Variables, b: Variables, is_rho: bool = False) -> Estimates:
         """Return tau, or else rho, of each variable in `a` with the one beside it in `b`."""
+        estimates = self._of_independent_rows(a, b, is_rho)
+        if self.widening is None:
+            return estimates
+        factors = self.widening.of_pairs(a, b)
+        pairs = Jackknifed(*estimates.found)
+        widened = pairs._replace(
+            variance=pairs.variance * factors,
+            null_variance=pairs.null_variance * factors,
+            rows=pairs.rows / factors,
+        )
+        return Estimates(np.array(widened))
+
+    def _of_independent_rows(self, a: Variables, b: Variables, is_rho: bool) -> Estimates:
         is_fitted = self.is_fitted[a] | self.is_fitted[b]
         if self.by_scores is None or not is_fitted.any():
             return self.by_ranks(a, b, is_rho)

@@ -5,6 +5,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from math import comb, log, pi, sqrt
 from typing import ClassVar
 
@@ -16,6 +17,7 @@ from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.arrays import Floats
 from .terms import Term
+from .testable import Testable
 
 SMALLEST_P = 1e-300  # A limit law's p-value stops here, so that none is ever 0.
 _KAPPA = 2.466656887987487  # The root of 2 Π (π/k) / sin(π/k), over k ≥ 2.
@@ -27,11 +29,13 @@ class Shape:
 
     Attributes:
         by_own_laws: Whether a strength is the normal score of a pair's own p-value, times a unit.
+        only_some: If some pairs cannot reach every level, those that can.
     """
 
     n: int
     pair_set: PairSet
     by_own_laws: bool = False
+    only_some: Testable | None = None
 
     @property
     def p(self) -> int:
@@ -40,6 +44,10 @@ class Shape:
     @property
     def pairs(self) -> int:
         return self.pair_set.count
+
+    @cached_property
+    def testable(self) -> Testable:
+        return self.only_some or Testable.every(self.pairs)
 
 
 @dataclass(frozen=True)

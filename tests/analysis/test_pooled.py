@@ -10,7 +10,7 @@ import rankindep_cli as ri
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._analysis import fitting, survey
 from rankindep_cli._data.sparse import as_sparse, dense
-from rankindep_cli._design.sizes import rank_totals
+from rankindep_cli._design.counts.sizes import rank_totals
 from rankindep_cli._pairs.kernels.probit.pooled import Pool, corrections
 from rankindep_cli._runtime.resources import Resources
 from tests.analysis.test_sparse import same

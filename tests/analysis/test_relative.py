@@ -7,7 +7,7 @@ import rankindep_cli as ri
 from benchmarks.untidy import designs
 from benchmarks.untidy.studies import sequenced
 from benchmarks.untidy.trials import mean_of
-from rankindep_cli._design.sizes import two_way_fit
+from rankindep_cli._design.counts.sizes import two_way_fit
 from rankindep_cli._laws.probit.leaks import leaks_of
 from tests.support import margin, noise, output_of
 

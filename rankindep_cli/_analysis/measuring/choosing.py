@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures import bends
 from rankindep_cli._measures.bends import BendMeasure, Contrast, NoMeasure
 from rankindep_cli._measures.best_of import OmnibusMeasure
@@ -34,10 +35,11 @@ def measures_for(
             measures[name] = maker.by_own_law[own_law](name)
         else:
             measures[name] = maker.plain(name)
-    if survey.widening is None:
+    widening = Widening.of(survey.sample)
+    if widening is None:
         return measures
     n = survey.sample.n
-    return {name: WidenedMeasure(name, n, each, survey.widening) for name, each in measures.items()}
+    return {name: WidenedMeasure(name, n, each, widening) for name, each in measures.items()}
 
 
 class _Maker:

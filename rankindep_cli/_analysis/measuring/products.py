@@ -30,12 +30,12 @@ class Products:
         return ResidualMeasure(name, self._n, fitting.fitted, contrasts)
 
     def trend(self, name: str) -> Measure:
-        """Return tau or rho. Among series, only a pair with a coarse one goes by the fit."""
+        """Return tau or rho. A pair goes by the fit only if one of its variables needs that."""
         measure = self.of(name, TRENDS)
         fitting = self._survey.fitting
-        if fitting is None or self._survey.sample.covariates:
+        if fitting is None or fitting.is_fitted.all():
             return measure
-        return ByKind(name, self._n, fitting.has_past, measure, self._of_ranks(name, TRENDS))
+        return ByKind(name, self._n, fitting.is_fitted, measure, self._of_ranks(name, TRENDS))
 
     def _of_ranks(self, name: str, contrasts: Contrasts) -> Measure:
         law = "tau" if coefficient(name).own_law == "tau" else "rho"

@@ -11,14 +11,15 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.ranking import rank
 from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
+from rankindep_cli._laws.polychoric import Margins
 from rankindep_cli._laws.strength import LEAST_ROWS
 from rankindep_cli._laws.tails.steps import DEPTH
+from rankindep_cli._laws.widening import Widening
 from rankindep_cli._runtime.arrays import Ints
 from rankindep_cli._runtime.resources import Resources
-from rankindep_cli._runtime.wording import Caution, Note, counted, published, quote, quote_some
+from rankindep_cli._runtime.wording import Note, counted, published, quote
 from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import Findings, Structure
@@ -34,17 +35,18 @@ from ..problem import Problem, pair_set
 from ..results import NetworkResult
 from ..survey import take_survey
 from .links import Candidates, Links, direct_links, partials_of
-from .partials import NormalScores
+from .neighbours import NormalScores
+from .partials import Partials
+from .sums import find_sums
 
 _FEW_ROWS = 0.8  # A link that rests on a smaller share of the rows is worth a note.
-_COARSE = 0.02  # The share of variance in ties, for about seven equally common values.
-_MANY_ROWS = 500  # From here, what a coarse variable fails to explain begins to show as links.
 
 
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> NetworkResult:
     """Find the direct links. Each sink receives all of them."""
     design = design_of(study, options)
-    problem = _pose(design, study, options, resources)
+    unfitted = _without_sums(prepare(design, study, options), study)
+    problem = _pose(design, unfitted, options, resources)
     sample = problem.sample
     scores = NormalScores.of(sample)
     neighbours = scores.every_neighbours(resources)
@@ -52,9 +54,11 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     related, scan, _ = tau_listing(problem, options, resources, top=1)
     candidates = Candidates(neighbours, scores.originals, related.search.floors["tau"])
     scan.run([related, candidates], resources, "Testing")
-    tested = partials_of(candidates.related(), neighbours, scores, sample.places)
+    partials = Partials(scores, Margins.of(unfitted.values[:]), Widening.of(sample))
+    tested = partials_of(candidates.related(), neighbours, partials, sample.places)
     estimator = estimator_of(sample, problem.fitting)
-    links = direct_links(tested, estimator, options.error_rate, scan.pairs.count)
+    [pairs] = problem.testable.count(problem.tail("tau").p([related.search.floors["tau"]]))
+    links = direct_links(tested, estimator, options.error_rate, int(pairs))
 
     table = _table(links, sample)
     structure = _structure(sample, related, links, options.resolution, resources)
@@ -78,8 +82,12 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     )
 
 
-def _pose(design: Design, study: Study, options: Options, resources: Resources) -> Problem:
-    sample = prepare(design, study, options)
+def _without_sums(sample: Sample, study: Study) -> Sample:
+    is_sum = find_sums(study.matrix.values)[sample.places]
+    return sample.leave_out(is_sum, "made as the sum or mean of others")
+
+
+def _pose(design: Design, sample: Sample, options: Options, resources: Resources) -> Problem:
     check_rows(sample, LEAST_ROWS, "network")
     needs = network_needs(options)
     survey = take_survey(design, sample, pair_set(sample), needs, options, resources)
@@ -138,10 +146,3 @@ def _notes(sample: Sample, scores: NormalScores, rows: Ints) -> Iterator[Note]:
             "A link is tested in the rows that have both its variables and all their neighbours, "
             f"typically {np.median(rows):,.0f}. Leaving out variables with many gaps finds more."
         )
-    coarse = sample.names_as_read(rank(sample.values, 0).tie_shares > _COARSE)
-    if coarse:
-        text = (
-            f"A variable with few distinct values ({quote_some(coarse, 3)}) does not fully "
-            "explain a link between its neighbours. With many rows a weak link may be indirect."
-        )
-        yield Caution(text) if sample.n >= _MANY_ROWS else text

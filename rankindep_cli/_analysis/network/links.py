@@ -14,8 +14,10 @@ from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.scan import Scored
 from rankindep_cli._measures.sieve import strengths_at
+from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices
-from .partials import Neighbours, NormalScores
+from .neighbours import Chosen, Neighbours
+from .partials import Partials
 
 Tested = NDArray[np.void]
 
@@ -37,7 +39,7 @@ class Candidates:
 
     def __init__(self, neighbours: Neighbours, originals: Indices, floor: float) -> None:
         """A pair is related if the strength of its tau reaches the `floor`."""
-        pairs = [(j, k) for j, chosen in neighbours.items() for k in chosen]
+        pairs = [(j, k) for j, chosen in neighbours.items() for k in chosen.every]
         pairs += enumerate(originals.tolist())
         a, b = np.array(pairs).T
         p = len(originals)
@@ -63,12 +65,13 @@ def _related_in_tile(is_candidate: csr_array, floor: float, scored: Scored) -> I
 
 
 def partials_of(
-    ends: Indices, neighbours: Neighbours, scores: NormalScores, places: Indices
+    ends: Indices, neighbours: Neighbours, partials: Partials, places: Indices
 ) -> Tested:
     """Test each pair given the neighbours of both. The copies of a variable share its links.
 
     In the result, a comes before b by their `places` in the file.
     """
+    scores = partials.scores
     copies = defaultdict(list)
     for j, original in enumerate(scores.originals.tolist()):
         copies[original].append(j)
@@ -76,9 +79,9 @@ def partials_of(
     tested = []
     for a, b in ends.tolist():
         if b not in neighbours:  # It is a copy of a.
-            tested.append((a, b, *scores.partial(a, b, set())))
+            tested.append((a, b, *partials.test(a, b, Chosen(set(), set()))))
             continue
-        found = scores.partial(a, b, neighbours[a] | neighbours[b])
+        found = partials.test(a, b, Chosen(*map(set.union, neighbours[a], neighbours[b])))
         for j, k in product(copies[a], copies[b]):
             value = found.value * signs[j] * signs[k]
             tested.append((j, k, value, found.p, found.rows))
@@ -95,6 +98,8 @@ def direct_links(tested: Tested, estimator: PairEstimator, rate: ErrorRate, pair
     shares = np.where(taus * tested["value"] > 0, _AGREEING, 1 - _AGREEING)
     weighted = tested["p"] / (2 * shares)  # Each sign has half of a two-sided p-value.
     order = np.lexsort((-np.abs(tested["value"]), weighted))
-    adjusted = np.maximum(rate.correct(weighted[order], pairs).p_adjusted, tested["p"][order])
+    adjusted = np.maximum(
+        rate.correct(weighted[order], Testable.every(pairs)).p_adjusted, tested["p"][order]
+    )
     is_link = adjusted <= rate.alpha
     return Links(tested[order[is_link]], taus[order[is_link]], adjusted[is_link])

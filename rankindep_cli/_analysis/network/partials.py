@@ -1,25 +1,22 @@
-"""Normal scores, each variable's neighbours among them, and partial correlations given those."""
+"""The test of a pair's partial correlation, given the neighbours of both."""
 
-from dataclasses import dataclass
-from math import log, sqrt
-from typing import NamedTuple, Self
+from functools import cache
+from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtr
+from scipy.special import stdtr
 
-from rankindep_cli._data.ranking import mid_ranks_within
-from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.strata import group_numbers, less_group_means
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from rankindep_cli._runtime.resources import Resources
+from rankindep_cli._data.strata import less_group_means
+from rankindep_cli._design.basis import terms_of
+from rankindep_cli._laws.polychoric import Margins, latent_partial
+from rankindep_cli._laws.widening import Widening
+from rankindep_cli._runtime.arrays import Floats
+from .neighbours import EXPLAINED, Chosen, NormalScores
 
-Neighbours = dict[int, set[int]]
-
-_CANDIDATES = 100  # A variable's neighbours are among so many of its strongest partners.
-_ROWS_A_NEIGHBOUR = 10
-_EXPLAINED = 1e-6  # A variable with so small a share of its variance left has nothing to add.
-_CELLS_A_JOB = 1 << 21
-_LEAST_JOBS = 8
+_CURVE = slice(2, 7)  # Of a covariate's terms, those of a spline beyond the straight line.
+_ROWS_A_TERM = 4
+_HOPELESS = 0.2  # With such a p-value a pair is no link, and needs no second test.
 
 
 class Partial(NamedTuple):
@@ -30,114 +27,73 @@ class Partial(NamedTuple):
     rows: int
 
 
-@dataclass(frozen=True, eq=False)
-class NormalScores:
-    """The variables as the normal quantiles of their mid-ranks, or their fit's scores.
+class Partials:
+    """Tests pairs of variables.
 
-    They are centred in each group.
-
-    Attributes:
-        units: `[variable, row]`, each of unit length, with 0 at a gap.
-        present: False at a gap.
-        originals: For each variable, the first with exactly its ranks, or their reverse.
-        groups: The number of groups.
+    Args:
+        scores: Those of the variables.
+        margins: How the variables were cut into levels.
+        widening: That of the pairs' null laws, if the variables are series.
     """
 
-    units: Floats
-    present: Mask
-    originals: Indices
-    groups: int
+    def __init__(self, scores: NormalScores, margins: Margins, widening: Widening | None) -> None:
+        self.scores = scores
+        self._margins = margins
+        self._widening = widening
+        self._curves = cache(self._make_curves)
 
-    @classmethod
-    def of(cls, sample: Sample) -> Self:
-        ranks = mid_ranks_within(sample.values, sample.bounds)
-        scores = ndtri(ranks)
-        if sample.is_scored is not None:
-            scores[sample.is_scored] = sample.values[sample.is_scored]
-        units = np.nan_to_num(less_group_means(scores, group_numbers(sample.bounds)))
-        units /= np.linalg.norm(units, axis=1, keepdims=True) + 1e-12
-        return cls(units, ~np.isnan(ranks), _originals(ranks), len(sample.bounds) - 1)
+    def test(self, a: int, b: int, given: Chosen) -> Partial:
+        """Return the correlation of a and b given these others, by Student's test.
 
-    def every_neighbours(self, resources: Resources) -> Neighbours:
-        """A copy has none, and is nobody's: its original stands for it."""
-        p, n = self.units.shape
-        variables = np.unique(self.originals)
-        count = max(p * p // _CELLS_A_JOB, _LEAST_JOBS)
-        jobs = np.array_split(variables, min(len(variables), count))
-        nanoseconds = p * n * (p / 10 + 500)
-        found = []
-        with resources.progress.bar("Finding neighbours", len(jobs), nanoseconds) as advance:
-            for some in resources.spread(NormalScores.neighbours, self, jobs):
-                found += some
-                advance(1)
-        return dict(zip(variables.tolist(), found, strict=True))
-
-    def neighbours(self, variables: Indices) -> list[set[int]]:
-        """Choose them by forward selection, while one gains more than log n + log p."""
-        p = len(self.units)
-        sizes = np.abs(self.units[variables] @ self.units.T)
-        sizes[:, self.originals != np.arange(p)] = -1
-        sizes[np.arange(len(variables)), variables] = -1
-        strongest = np.argpartition(sizes, max(p - _CANDIDATES, 0))[:, -_CANDIDATES:]
-        return [
-            self._select(j, np.sort(others[row[others] >= 0]))
-            for j, others, row in zip(variables, strongest, sizes, strict=True)
-        ]
-
-    def partial(self, a: int, b: int, given: set[int]) -> Partial:
-        """Return the correlation of a and b given these others, by Student's test."""
-        variables = [a, b, *sorted(given - {a, b})]
-        scores = self.units[variables].compress(self.present[variables].all(axis=0), axis=1)
-        rows = scores.shape[1]
-        freedom = rows - self.groups - len(variables) + 1
+        A coarse neighbour may be all there is, or a rough reading of something finer. So the
+        p-value is the larger of those under both readings.
+        """
+        others = sorted(given.every - {a, b})
+        variables = [a, b, *others]
+        is_used = self.scores.present[variables].all(axis=0)
+        rows = int(is_used.sum())
+        straight = self.scores.units[variables]
+        curves = [self._curves(j) for j in others if j in given.curved]
+        terms = np.vstack([straight, *curves])[: max(len(variables), rows // _ROWS_A_TERM)]
+        freedom = rows - self.scores.groups[-1] - len(terms)
         if freedom < 1:
             return Partial(0.0, 1.0, rows)
-        sums = scores.sum(axis=1)
-        products = scores @ scores.T - sums[:, None] * sums / rows + 1e-13 * np.eye(len(sums))
-        explained = products[:2, 2:] @ np.linalg.solve(products[2:, 2:], products[2:, :2])
-        (xx, xy), (_, yy) = (products[:2, :2] - explained).tolist()
-        if min(xx, yy) < _EXPLAINED:
-            return Partial(0.0, 1.0, rows)
-        r = max(-1, min(xy / sqrt(xx * yy), 1))
-        t = abs(r) * sqrt(freedom / (1 - r * r + 1e-16))
-        return Partial(r, 2 * float(stdtr(freedom, -t)), rows)
 
-    def _select(self, j: int, others: Indices) -> set[int]:
-        xs = self.units[others]
-        y = self.units[j]
-        if not self.present[j].all():
-            xs = xs[:, self.present[j]]
-            y = y[self.present[j]]
-        n = max(len(y) - self.groups + 1, 2)
-        least_gain = -np.expm1(-log(n * len(self.units)) / n)  # As a share of what is left of y.
-        most = min(max(n // _ROWS_A_NEIGHBOUR, 1), len(others))
+        terms = terms.compress(is_used, axis=1)
+        terms -= terms.mean(axis=1, keepdims=True)
+        r, spread = _correlation_of_residuals(terms)
+        factor = float(self._widening.of_pairs(*np.array([[a], [b]]))[0]) if self._widening else 1.0
+        t = r * sqrt(freedom / (factor * spread * (1 - r * r + 1e-16)))
+        p = 2 * float(stdtr(freedom, -abs(t)))
+        if p < _HOPELESS and self._margins.is_coarse[others].any():
+            z = latent_partial(terms[: len(variables)], self._margins.expansions[variables])
+            z *= sqrt(freedom / (rows * factor))
+            p = max(p, min(2 * float(stdtr(freedom, -z * np.sign(r))), 1))
+        return Partial(r, p, rows)
 
-        # A Cholesky factor, a row at a time, takes the chosen out of all the products.
-        factor = np.zeros((most, len(others)))
-        products = xs @ y
-        norms = np.einsum("ij,ij->i", xs, xs)
-        left = y @ y
-        chosen: list[int] = []
-        for step in range(most):
-            gains = np.where(norms > _EXPLAINED, products**2 / np.maximum(norms, _EXPLAINED), 0)
-            best = int(gains.argmax())
-            if left < _EXPLAINED or gains[best] <= least_gain * left:
-                break
-            root = np.sqrt(norms[best])
-            factor[step] = (xs @ xs[best] - factor[:step, best] @ factor[:step]) / root
-            products = products - factor[step] * products[best] / root
-            norms = norms - factor[step] ** 2
-            left -= gains[best]
-            chosen.append(best)
-        return set(others[chosen].tolist())
+    def _make_curves(self, j: int) -> Floats:
+        """Return the terms by which a neighbour may act along a curve, with 0 at a gap."""
+        has = self.scores.present[j]
+        curves = terms_of(self.scores.units[j, has])[_CURVE]
+        result = np.zeros((len(curves), len(has)))
+        result[:, has] = less_group_means(curves, self.scores.groups[has]) / sqrt(has.sum())
+        return result
 
 
-def _originals(ranks: Floats) -> Indices:
-    """Return, for each variable, the first whose mid-ranks are the same or their mirror image."""
-    firsts: dict[bytes, int] = {}
-    originals = []
-    for j, row in enumerate(ranks):
-        centred = np.rint(np.nan_to_num(row - 0.5) * 2**30).astype(np.int32)
-        key = min(centred.tobytes(), (-centred).tobytes()) + np.isnan(row).tobytes()
-        originals.append(firsts.setdefault(key, j))
-    return np.array(originals)
+def _correlation_of_residuals(terms: Floats) -> tuple[float, float]:
+    """Return that of the first two terms given the rest, and a factor for its variance.
+
+    The factor is above 1 if both residuals are plainly larger in the same rows (White, 1980).
+    """
+    pair, others = terms[:2], terms[2:]
+    products = others @ others.T + 1e-13 * np.eye(len(others))
+    residuals = pair - np.linalg.solve(products, others @ pair.T).T @ others
+    norms = np.linalg.norm(residuals, axis=1, keepdims=True)
+    if norms.min() ** 2 < EXPLAINED:
+        return 0.0, 1.0
+    units = residuals / norms
+    r = float(np.clip(units[0] @ units[1], -1, 1))
+    beyond_the_other = units - r * units[::-1]
+    n = terms.shape[1]
+    spread = n * np.square(units[::-1] * beyond_the_other).sum() / (2 * (1 - r * r) + 1e-12)
+    return r, max(spread - sqrt(4 / n), 1.0)

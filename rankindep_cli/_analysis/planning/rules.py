@@ -55,6 +55,9 @@ def _first_that_fits(facts: Facts, needs: Needs, options: Options) -> Treatment:
         reason = "Each variable has its own p-value by a trend, a bend and xi."
         return by_own_laws(reason, has_bends=True)
 
+    if facts.has_depths:
+        return by_own_laws("Each variable has its own law, given the rows' depths.")
+
     has_ties = needs.keeps_ties and facts.has_ties
     has_gaps = needs.keeps_gaps and facts.has_gaps
     if not (has_ties or has_gaps or facts.has_groups):

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._data.ranking import chunks, rank
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._design import Design
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError
 from ..plan import Null, Plan, Source, Treatment
@@ -64,16 +63,21 @@ def method_for_x(x: Predictor, options: ScreenOptions) -> Choice:
     )
 
 
-def without_noise(choice: Choice, sample: Sample) -> Choice:
-    """Replace a default xi, if it could allow for the covariates only by drawing at random."""
-    if not (choice.options.coefficient == "xi" and sample.covariates):
+def default_for_design(choice: Choice, design: Design) -> Choice:
+    """Replace a default bootstrap by omnibus, which alone can allow fully for these designs."""
+    is_adjusted = design.covariates or design.subjects or design.relative or design.serial
+    if choice.options.method != "bmb1" or not is_adjusted or choice.options.ties == "random":
         return choice
-    for part in chunks(sample.values):
-        ranked = rank(sample.values[part], 0)
-        if ranked.is_coarse.any() or ranked.gap_shares.any():
-            note = "With ties or gaps to adjust, the default is omnibus, which adds no noise."
-            return Choice(replace(choice.options, method="omnibus"), (*choice.notes, note))
-    return choice
+    return Choice(replace(choice.options, method="omnibus"), choice.notes)
+
+
+def without_bootstrap(choice: Choice) -> Choice:
+    """Run xi in place of a bootstrap, which knows nothing of the rows' depths."""
+    options = choice.options
+    if not options.uses_bootstrap:
+        return choice
+    note = f"{options.method} cannot allow for depth, so this ran as with {option('method', 'xi')}."
+    return Choice(replace(options, method="xi", block_size=None), (*choice.notes, note))
 
 
 def needs_of(options: ScreenOptions) -> Needs:

@@ -5,7 +5,7 @@ from rankindep_cli._design import x_of
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
-from ..planning.screen import method_for_x, without_noise
+from ..planning.screen import default_for_design, method_for_x, without_bootstrap
 from ..preparing import conditions, design_of, prepare
 from . import advice
 from .bootstrap import select_by_bootstrap
@@ -14,25 +14,33 @@ from .marginal import select_marginally
 from .options import ScreenOptions
 from .posing import check_sample, pose
 from .result import ScreenDetails, ScreenResult
+from .thinned import thinned_evidence
 
 
 def analyse(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
-    design = design_of(study, options)
+    design = design_of(study, options, is_screen=True)
     is_default = options.method == "auto" and not options.block_size
     choice = method_for_x(x_of(design, study), options)
+    if is_default:
+        choice = default_for_design(choice, design)
     needs_x = coefficient(choice.options.coefficient).compares_groups
     sample = prepare(design, study, options, needs_x=needs_x)
-    if is_default:
-        choice = without_noise(choice, sample)
+    if sample.depths:
+        choice = without_bootstrap(choice)
     options = choice.options
     x = check_sample(sample, options)
     sample = sample.with_notes(*advice.gap_notes(x), *choice.notes)
 
+    thinned = thinned_evidence(sample, options.coefficient) if sample.depths else None
+    if thinned and thinned.is_thinned.any():
+        sample = sample.with_notes(thinned.note)
     problem = pose(design, sample, options, resources)
-    select = select_by_bootstrap if options.uses_bootstrap else select_marginally
-    selection = select(problem, options, resources)
-    table = variables_table(selection, problem, resources)
+    if options.uses_bootstrap:
+        selection = select_by_bootstrap(problem, options, resources)
+    else:
+        selection = select_marginally(problem, thinned, options, resources)
+    table = variables_table(selection, problem, thinned, resources)
 
     notes = [*problem.sample.notes, *advice.selection_notes(problem, selection, options)]
     if is_default and options.coefficient == "xi":

@@ -20,6 +20,7 @@ from ..arrow_tables import Column, table_of
 from ..description.bins import Bins
 from ..problem import Problem
 from .selection import Selection
+from .thinned import Evidence
 
 _PARTS = list(SCREEN_WEIGHTS)
 
@@ -32,7 +33,9 @@ class _ByGroup(NamedTuple):
     areas: Floats
 
 
-def variables_table(selection: Selection, problem: Problem, resources: Resources) -> pa.Table:
+def variables_table(
+    selection: Selection, problem: Problem, thinned: Evidence | None, resources: Resources
+) -> pa.Table:
     """Return one row for each variable, strongest first. `ScreenResult` describes the columns."""
     sample = problem.sample
     x = sample.x
@@ -42,6 +45,10 @@ def variables_table(selection: Selection, problem: Problem, resources: Resources
     kind = coefficient(selection.coefficient)
     has_groups = x.is_grouping and not kind.any_shape
     groups = _by_group(problem, x, resources) if has_groups else None
+    if groups and thinned:
+        where = thinned.is_thinned
+        groups.areas[where] = thinned.areas[where].clip(0, 1).round(12)
+        groups.highest[where] = thinned.areas[where].round(12).argmax(axis=1)
 
     columns = _verdicts(selection, sample.names)
     gaps = sample.gap_counts()

@@ -20,6 +20,7 @@ from rankindep_cli._runtime.resources import Resources
 from ..problem import Problem
 from .options import ScreenOptions
 from .selection import Observed, Selection, select_by_maxima, select_by_tail
+from .thinned import Evidence
 
 
 class _WithX(NamedTuple):
@@ -30,12 +31,14 @@ class _WithX(NamedTuple):
     parts: Indices
 
 
-def select_marginally(problem: Problem, options: ScreenOptions, resources: Resources) -> Selection:
+def select_marginally(
+    problem: Problem, thinned: Evidence | None, options: ScreenOptions, resources: Resources
+) -> Selection:
     name = options.coefficient
-    observed = _observe(problem, name, resources)
+    observed = _observe(problem, thinned, name, resources)
     draws = problem.plan.draws
     if not draws:
-        return select_by_tail(observed, problem.tail(name), options)
+        return select_by_tail(observed, problem.tail(name), problem.testable, options)
     maxima = shuffled_maxima(problem.scan, observed.order, draws, options.seed, resources)
     selection = select_by_maxima(observed, maxima, options, rounding=ROUNDING)
     return replace(selection, p_unadjusted=problem.tail(name).p(observed.strengths))
@@ -48,7 +51,9 @@ def count_by_formula(scan: Scan, rate: ErrorRate, resources: Resources) -> int:
     return sum(rate.correct(np.sort(measure.tail().p(strengths))).steps)
 
 
-def _observe(problem: Problem, name: str, resources: Resources) -> Observed:
+def _observe(
+    problem: Problem, thinned: Evidence | None, name: str, resources: Resources
+) -> Observed:
     kind = coefficient(name)
     scan = problem.scan.down_to(1)
     if isinstance(scan.measures[name], GroupMeasure):
@@ -56,6 +61,12 @@ def _observe(problem: Problem, name: str, resources: Resources) -> Observed:
         scan = replace(scan, columns=scan.columns.blank())
         resources = replace(resources, scheduler=None)
     strengths, values, parts = _with_x(scan, resources)
+    if thinned:
+        where = thinned.is_thinned
+        strengths[where] = thinned.scores[where] * scan.measures[name].unit
+        parts[where] = thinned.parts[where]
+        if thinned.values is not None:
+            values[where] = thinned.values[where]
     by_own_laws = scan.has_own_laws([name])
     if by_own_laws:  # Equal p-values, however rounded, go by their coefficients.
         strengths = strengths.round(12)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rankindep_cli._control.maxima import compare_with_maxima
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.records import TailMaxima
+from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from .options import ScreenOptions
 
@@ -63,10 +64,12 @@ class Selection:
         return sum(self.steps)
 
 
-def select_by_tail(observed: Observed, tail: Tail, options: ScreenOptions) -> Selection:
+def select_by_tail(
+    observed: Observed, tail: Tail, tests: Testable, options: ScreenOptions
+) -> Selection:
     """Correct each variable's own p-value for their number."""
     p_values = tail.p(observed.strengths)
-    corrected = options.error_rate.correct(p_values)
+    corrected = options.error_rate.correct(p_values, tests)
     is_bound = tail.is_bound(observed.strengths)
     if options.stepdown:
         # Holm carries a bound forward to any weaker variable whose own p-value would be lower.
@@ -89,7 +92,7 @@ def select_by_tail(observed: Observed, tail: Tail, options: ScreenOptions) -> Se
         critical_value=cutoff(corrected.first_level),
         first_cutoff=cutoff(corrected.first_level),
         last_cutoff=cutoff(corrected.last_level),
-        can_reject=len(p_values) * float(tail.p([observed.largest])[0]) <= options.alpha,
+        can_reject=bool(tail.p(observed.largest) <= tests.level(options.alpha)),
     )
 
 

@@ -13,7 +13,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Caution
 from ..design import DesignOption
 from ..evidence import some_cells, some_of, some_rows, unit_length, unit_ranks
-from ..sizes import FEWEST
+from ..counts.sizes import FEWEST
 from .doubt import Doubt
 
 _FEWEST_SHARES = 3  # Two variables with one total are a single variable, and plainly so.

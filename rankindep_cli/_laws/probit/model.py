@@ -102,7 +102,9 @@ class Residuals:
             classes=classes,
             levels=None,
             examples=examples,
-            fit=_empty_fit(allowed.basis, np.full((p, 2, allowed.width), NO_TERM), bounds, most_levels),
+            fit=_empty_fit(
+                allowed.basis, np.full((p, 2, allowed.width), NO_TERM), bounds, most_levels
+            ),
             resolutions=np.full(p, LEVELS),
             is_tied=np.zeros(p, bool),
             is_coarse=np.zeros(p, bool),

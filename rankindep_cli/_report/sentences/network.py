@@ -21,7 +21,7 @@ def meaning(result: NetworkResult) -> str:
     if not result.n_related:
         return NO_PROOF
     return (
-        "A direct link is one that the other variables do not explain. That assumes that links "
-        "rise or fall, and that whatever explains one is in the table and well measured. It shows "
-        "no causes, and a related pair that is not listed may still have a weak direct link."
+        "A direct link is a relation that is not explained by the measured variables. Something "
+        "unmeasured, or measured with error, may still lie behind it. It shows no causes, and a "
+        "related pair that is not listed may still have a weak direct link."
     )

@@ -1,0 +1,84 @@
+"""The ways in which a variable's scores may follow x, beyond the groups and the covariates."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import crossed, less_group_means
+from rankindep_cli._design.basis import families_of
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+
+_REDUNDANT = 1e-6
+
+
+class Contrasts(NamedTuple):
+    """One way.
+
+    Attributes:
+        axes: `[contrast, row]`, orthonormal. They are orthogonal too with the weights 1 / depth.
+        shallowness: For each, its mean of that weight.
+        sizes: Those of groups whose contrasts are as lopsided.
+        is_smooth: Whether it is one contrast with more than two values.
+    """
+
+    axes: Floats
+    shallowness: Floats
+    sizes: Ints
+    is_smooth: bool = False
+
+
+class Rows:
+    """A sample's rows, and the linear fit to their groups and covariates.
+
+    Attributes:
+        depths: In units of the least.
+        free: The degrees of freedom that the fit leaves.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        assert sample.depths is not None
+        self.depths = sample.depths.sizes / sample.depths.sizes.min()
+        self._groups = crossed(sample.group_of_rows)
+        self._axes = np.empty((0, sample.n))
+        if sample.covariates:
+            terms = [family.terms[: family.least.mean] for family in families_of(sample)]
+            self._axes = self._new_axes(np.vstack(terms))
+        self.free = max(sample.n - (self._groups.max() + 1) - len(self._axes), 1)
+
+    def residuals(self, terms: Floats) -> Floats:
+        terms = less_group_means(terms, self._groups)
+        return np.asarray(terms - terms @ self._axes.T @ self._axes)
+
+    def variances(self, scores: csr_array) -> Floats:
+        """Return the variance of the residuals of each variable's scores."""
+        rows = np.arange(len(self._groups))
+        weights = np.bincount(self._groups)[self._groups] ** -0.5
+        by_group = scores @ csr_array((weights, (rows, self._groups)))
+        explained = (by_group**2).sum(axis=1) + np.square(scores @ self._axes.T).sum(axis=1)
+        return np.asarray(np.maximum((scores**2).sum(axis=1) - explained, 0) / self.free)
+
+    def between(self, groups: Indices) -> Contrasts:
+        """Return the contrasts between these groups."""
+        present, sizes = np.unique(groups, return_counts=True)
+        axes = self._new_axes(1.0 * (groups == present[:, None]))
+        shallowness, turn = np.linalg.eigh(axes / self.depths @ axes.T)
+        return Contrasts(turn.T @ axes, shallowness, sizes)
+
+    def along(self, curve: Floats) -> Contrasts:
+        """Return the contrast of one curve.
+
+        A share q of ones among zeros has the squared skewness (1 - 2q)² / (q (1 - q)).
+        """
+        n = len(curve)
+        axes = self._new_axes(curve[None])
+        axes *= np.sign(axes @ curve)[:, None]
+        squared = n * np.sum(axes**3) ** 2
+        ones = max(round(n * (1 - np.sqrt(squared / (squared + 4))) / 2), 1)
+        is_smooth = len(np.unique(axes.round(9))) > 2
+        return Contrasts(axes, axes**2 @ (1 / self.depths), np.array([ones, n - ones]), is_smooth)
+
+    def _new_axes(self, terms: Floats) -> Floats:
+        _, lengths, axes = np.linalg.svd(self.residuals(terms), full_matrices=False)
+        return np.asarray(axes[lengths > _REDUNDANT])
