@@ -58,7 +58,9 @@ class Fitting:
             return self.has_past
         is_fitted = np.ones(len(self.model.codes), bool)
         if sample.scaling and len(sample.covariates) == 1 and self.fitted.pool is None:
-            is_fitted[: len(sample.names)] = sample.scaling.is_count[sample.places] | sample.has_past
+            is_fitted[: len(sample.names)] = (
+                sample.scaling.is_count[sample.places] | sample.has_past
+            )
         return is_fitted
 
     @property

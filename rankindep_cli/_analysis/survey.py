@@ -80,7 +80,7 @@ def take_survey(
         has_coarse=bool(is_coarse.any()),
         has_fit=fitting is not None,
         has_covariates=bool(sample.covariates),
-        has_depths=sample.depths is not None,
+        has_unequal_rows=sample.has_unequal_rows,
         greatest_noise=float(ranked.noise.max()),
         mean_noise=float(ranked.noise.mean()),
         adjustment=design.adjustment,

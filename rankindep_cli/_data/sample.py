@@ -52,6 +52,19 @@ class Depths:
 
 
 @dataclass(frozen=True, eq=False)
+class Visits:
+    """What a screen's mean ranks were made of.
+
+    Attributes:
+        sizes: For each subject, the number of rows that were averaged.
+        within: By `Sample.places`, the variance of a subject's ranks about their mean.
+    """
+
+    sizes: Ints
+    within: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
     """The variables, with all that is known of their rows.
 
@@ -75,6 +88,7 @@ class Sample:
             its past. A fine series has zeros.
         scaling: How the variables stand to the rows' sizes, if those are a covariate.
         depths: If the variables are shares of counts whose depths follow x.
+        visits: If the rows of a screen are means of unequal numbers of rows.
         phases: Each row's place in the season.
         times: Of series, each row's place in time. Those of two series are far apart.
         is_scored: Which variables hold the scores of a fit. Equal values have unequal scores, in
@@ -97,6 +111,7 @@ class Sample:
     pasts: NDArray[np.float32] | None = None
     scaling: Scaling | None = None
     depths: Depths | None = None
+    visits: Visits | None = None
     phases: Indices | None = None
     times: Indices | None = None
     is_scored: Mask | None = None
@@ -154,6 +169,11 @@ class Sample:
     def dates(self) -> tuple[Predictor, ...]:
         """The labels that are dates."""
         return tuple(label for label in self.labels if label.is_date)
+
+    @property
+    def has_unequal_rows(self) -> bool:
+        """Whether some rows of a screen are more precise than others."""
+        return bool(self.depths or self.visits)
 
     @property
     def has_past(self) -> Mask:
@@ -240,6 +260,7 @@ class Sample:
             labels=tuple(map(take, self.labels)),
             pasts=None if self.pasts is None else self.pasts[:, :, chosen],
             depths=self.depths and replace(self.depths, sizes=self.depths.sizes[chosen]),
+            visits=self.visits and replace(self.visits, sizes=self.visits.sizes[chosen]),
             phases=None if self.phases is None else self.phases[chosen],
             times=None if self.times is None else self.times[chosen],
             ids=None if self.ids is None else take(self.ids),

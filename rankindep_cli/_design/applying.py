@@ -79,8 +79,7 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = sort_by_date(sample)
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
-    needs_x = handling.needs_x or missing is not Missing.RANDOM
-    needs_x = needs_x or bool(design.strata) or design.serial or design.takes_shares
+    needs_x = handling.needs_x or missing is not Missing.RANDOM or bool(design.adjustment)
     sample = gaps.drop_unannotated(sample, missing, needs_x=needs_x, level=level)
     sample = gaps.apply_missing_mode(sample, missing, keep_constant=handling.keep_constant)
     if handling.ties is Ties.ERROR:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import TypedDict
 
 from rankindep_cli._data.matrix import Predictor, Study
-from .labels import labels_to_cross
+from .labels import labels_to_cross, with_rare_gaps_as_a_level
 from .visits import Subjects
 
 
@@ -57,7 +57,7 @@ class Design:
         serial: Whether the rows follow one another in time, within each stratum.
         season: The number of rows after which such series repeat, if they do.
         relative: Whether the rows' totals are only depth or size, so that just ratios count.
-        takes_shares: Whether the counts are then divided by the sizes, and not fitted to them.
+        is_screen: Whether the variables are tested against x, and not in pairs.
     """
 
     strata: tuple[Predictor, ...] = ()
@@ -66,7 +66,12 @@ class Design:
     serial: bool = False
     season: int | None = None
     relative: bool = False
-    takes_shares: bool = False
+    is_screen: bool = False
+
+    @property
+    def takes_shares(self) -> bool:
+        """Whether relative counts are divided by the rows' sizes, and not fitted to them."""
+        return self.relative and self.is_screen and not self.serial
 
     @property
     def reported(self) -> Reported:
@@ -91,14 +96,15 @@ def detect(study: Study, asked: Asked) -> Design:
     if study.average:
         study = _split_by_groups(study, asked)
     crossed_labels = labels_to_cross(study)
+    added = [each for each in study.given if each not in crossed_labels]
     return Design(
         strata=(*study.within, *crossed_labels),
-        covariates=tuple(each for each in study.given if each not in crossed_labels),
+        covariates=tuple(with_rare_gaps_as_a_level(each) for each in added),
         subjects=tuple(study.average),
         serial=asked.serial,
         season=asked.season,
         relative=asked.relative,
-        takes_shares=asked.relative and asked.is_screen and not asked.serial,
+        is_screen=asked.is_screen,
     )
 
 

@@ -4,6 +4,8 @@ Comparing rows within each combination of labels assumes nothing. But a few labe
 combinations that rows are left alone, or nearly so.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor, Study
@@ -15,6 +17,7 @@ _LEAST_ROWS = 3  # Labels are crossed if every combination has so many rows,
 _LEAST_MEAN_ROWS = 10  # and they have so many on average.
 _ROWS_A_LEVEL = 8  # A fit bears one added level for so many rows,
 _MOST_LEVELS = 40  # and is quick with up to so many.
+_SLIGHT = 0.25  # A row whose level is not known shifts a z by at most 1 / √n.
 
 
 def labels_to_cross(study: Study) -> tuple[Predictor, ...]:
@@ -40,6 +43,15 @@ def labels_to_cross(study: Study) -> tuple[Predictor, ...]:
             strata.append(label)
     # A label that splits none of those strata, as sex splits no subject, is allowed for by them.
     return tuple(each for each in labels if len(sizes(*strata, each)) == len(sizes(*strata)))
+
+
+def with_rare_gaps_as_a_level(covariate: Predictor) -> Predictor:
+    """Keep the few rows that lack an added label. They are too few to hide any of its effect."""
+    is_gap = np.isnan(covariate.values)
+    if not covariate.levels or is_gap.sum() > _SLIGHT * len(is_gap) ** 0.5:
+        return covariate
+    values = np.where(is_gap, len(covariate.levels), covariate.values)
+    return replace(covariate, values=values, levels=(*covariate.levels, "missing"))
 
 
 def _telling_rows(study: Study) -> Indices:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.ranking import mid_ranks
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sample import Sample, Visits
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import quote
 from .counts.shares import as_shares
@@ -26,8 +27,8 @@ _DECIMALS = 12  # Equal mean ranks must stay equal, in whatever order they were 
 def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
     """Return the first sample of a study. Without subjects in the design, every row is one.
 
-    A mean of more rows varies less, so unequal numbers of rows become a covariate. The fit then
-    weights each subject by the spread that it finds for so many rows.
+    A mean of more rows varies less. A screen weights the subjects by that. For pairs, the number
+    of rows is a covariate, and the fit weights each subject by the spread that it finds.
     """
     if not design.subjects:
         return replace(Sample.of(study), strata=design.strata, covariates=design.covariates)
@@ -37,7 +38,9 @@ def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
         raise subjects.unusable()
     covariates = [mean for each in design.covariates for mean in _means_of(each, subjects)]
     log_counts = np.log(subjects.sizes)
-    if log_counts.std() > _UNEQUAL:
+    are_unequal = log_counts.std() > _UNEQUAL
+    is_weighted = are_unequal and design.is_screen and _ranks_first(design)
+    if are_unequal and not is_weighted:
         covariates.append(Predictor(log_counts, _ROW_COUNTS, is_derived=True))
     if design.takes_shares:
         study, depths = _with_shares(study)
@@ -56,6 +59,9 @@ def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
     )
     strata = tuple(map(subjects.mean, design.strata))
     sample = replace(Sample.of(averaged), strata=strata, covariates=tuple(covariates))
+    if is_weighted:
+        within = subjects.within_variances(study.matrix.values, partial(_ranks, missing=missing))
+        sample = replace(sample, visits=Visits(subjects.sizes, within))
     return sample.with_notes(*_notes(design, study, subjects))
 
 
@@ -87,15 +93,17 @@ def _ranks_first(design: Design) -> bool:
 
 
 def _means(design: Design, values: Floats, subjects: Subjects, missing: Missing) -> Floats:
-    def ranks(some: Floats) -> Floats:
-        if missing is Missing.LOWEST:
-            some = np.nan_to_num(some, nan=-np.inf)
-        return mid_ranks(some)
-
     skips_gaps = missing is not Missing.ERROR
     if not _ranks_first(design):
         return subjects.means(values, skips_gaps=skips_gaps)
+    ranks = partial(_ranks, missing=missing)
     return subjects.means(values, ranks, skips_gaps=skips_gaps).round(_DECIMALS)
+
+
+def _ranks(values: Floats, missing: Missing) -> Floats:
+    if missing is Missing.LOWEST:
+        values = np.nan_to_num(values, nan=-np.inf)
+    return mid_ranks(values)
 
 
 def _means_of(covariate: Predictor, subjects: Subjects) -> Iterator[Predictor]:

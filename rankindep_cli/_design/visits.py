@@ -7,7 +7,7 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.ranking import chunks, mid_ranks
-from rankindep_cli._data.strata import crossed, group_numbers
+from rankindep_cli._data.strata import crossed, group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, listed, quote
@@ -86,6 +86,17 @@ class Subjects:
                 result[part] = np.clip(totals / counts, lowest, highest)
         return result
 
+    def within_variances(self, values: Floats, change: Callable[[Floats], Floats]) -> Floats:
+        """Return each variable's variance about its subjects' means, after that change."""
+        subject_of_rows = group_numbers(np.append(self.starts, len(self.rows)))
+        variances = []
+        for part in chunks(values):
+            some = change(values[part][:, self.rows].astype(np.float64))
+            squares = np.nansum(less_group_means(some, subject_of_rows) ** 2, axis=1)
+            free = (~np.isnan(some)).mean(axis=1) * (len(self.rows) - len(self.sizes))
+            variances.append(squares / np.maximum(free, 1))
+        return np.concatenate(variances)
+
     def mean(self, annotation: Predictor) -> Predictor:
         """Return each subject's mean of a number, or its value of a label that does not vary."""
         return replace(annotation, values=self.means(annotation.values[None])[0])
@@ -119,7 +130,5 @@ class Subjects:
         """Tell whether it is each subject's own: a label that never varies, or such as an age."""
         if annotation.levels or not self.count_varying(annotation):
             return not self.count_varying(annotation)
-        ranks = mid_ranks(annotation.values)
-        subject_of_rows = group_numbers(np.append(self.starts, len(self.rows)))
-        within = ranks[self.rows] - self.means(ranks[None])[0, subject_of_rows]
-        return bool(np.nanvar(within) <= _STEADY * np.nanvar(ranks))
+        [within] = self.within_variances(annotation.values[None], mid_ranks)
+        return bool(within <= _STEADY * np.nanvar(mid_ranks(annotation.values)))

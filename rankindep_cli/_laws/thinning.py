@@ -1,4 +1,4 @@
-"""A test of low counts against x that holds even if the rows' depths follow x.
+"""Scores of low counts whose mean does not follow the rows' depths.
 
 A shallow row has more zeros, so the ranks of shares follow the depth. Instead, thin every row to
 the least depth, and take a cell's *expected* score after that. Its mean is the same at any depth,
@@ -13,12 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Mask
-from .kruskal import kruskal_curve
-from .ties.patterns import rounded_counts
+from rankindep_cli._runtime.arrays import Floats, Mask
 
 _HALFWAY = 0.7  # A variable's typical count gets the score 1 - exp(-this).
-_STEP = 0.2  # Variables whose numbers of telling rows differ by less than this share have one law.
 
 
 class Thinned(NamedTuple):
@@ -78,19 +75,3 @@ def thin(counts: csr_array, depths: Floats) -> Thinned:
         at_least_depth=np.maximum(by_rows, by_reads) * bound,
         telling_rows=sums**2 / (squares + 1e-300),
     )
-
-
-def normal_scores(shares: Floats, telling_rows: Floats, sizes: Ints) -> Floats:
-    """Return the normal scores of the shares of variance that lie between groups of these sizes.
-
-    Each variable goes by the law of ranks that are tied at 0 in all but its telling rows.
-    """
-    n = sizes.sum()
-    keys = np.minimum(rounded_counts(n, _STEP)[telling_rows.round().clip(1, n).astype(int)], n)
-    scores = np.empty(len(shares))
-    for telling in np.unique(keys):
-        zeros = n - telling
-        ranks = np.append(np.full(zeros, (zeros - 1) / 2), np.arange(zeros, n))
-        curve = kruskal_curve(sizes, ranks - ranks.mean())
-        scores[keys == telling] = np.interp(shares[keys == telling], *curve)
-    return scores

@@ -16,6 +16,10 @@ from .neighbours import EXPLAINED, Chosen, NormalScores
 
 _CURVE = slice(2, 7)  # Of a covariate's terms, those of a spline beyond the straight line.
 _ROWS_A_TERM = 4
+_PLAIN = 5  # Over √n, about two standard errors of White's factor.
+# The correction is for all the pairs, and coarse neighbours shift few of them. So a shift of a z
+# by this much is harmless.
+_SLIGHT = 0.4
 _HOPELESS = 0.2  # With such a p-value a pair is no link, and needs no second test.
 
 
@@ -67,8 +71,8 @@ class Partials:
         p = 2 * float(stdtr(freedom, -abs(t)))
         if p < _HOPELESS and self._margins.is_coarse[others].any():
             z = latent_partial(terms[: len(variables)], self._margins.expansions[variables])
-            z *= sqrt(freedom / (rows * factor))
-            p = max(p, min(2 * float(stdtr(freedom, -z * np.sign(r))), 1))
+            z = np.sign(r) * z * sqrt(freedom / (rows * factor)) + _SLIGHT
+            p = max(p, min(2 * float(stdtr(freedom, -z)), 1))
         return Partial(r, p, rows)
 
     def _make_curves(self, j: int) -> Floats:
@@ -96,4 +100,4 @@ def _correlation_of_residuals(terms: Floats) -> tuple[float, float]:
     beyond_the_other = units - r * units[::-1]
     n = terms.shape[1]
     spread = n * np.square(units[::-1] * beyond_the_other).sum() / (2 * (1 - r * r) + 1e-12)
-    return r, max(spread - sqrt(4 / n), 1.0)
+    return r, spread if spread > 1 + _PLAIN / sqrt(n) else 1.0

@@ -86,7 +86,7 @@ class Facts:
         prices: Those of the work on these data.
         has_coarse: Whether any variable has so many ties or gaps that xi and D would be noise.
         has_fit: Whether the variables were fitted to covariates, or coarse series to their pasts.
-        has_depths: Whether they are shares of counts whose depths follow x.
+        has_unequal_rows: Whether some rows of a screen are more precise than others.
         greatest_noise, mean_noise: Over the variables, the share of the variance of one's ranks
             that would be drawn at random, were its ties broken and its gaps filled.
         adjustment: As in `Plan`.
@@ -100,7 +100,7 @@ class Facts:
     has_coarse: bool = False
     has_fit: bool = False
     has_covariates: bool = False
-    has_depths: bool = False
+    has_unequal_rows: bool = False
     greatest_noise: float = 0.0
     mean_noise: float = 0.0
     adjustment: tuple[str, ...] = ()

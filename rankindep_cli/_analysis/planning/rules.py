@@ -55,8 +55,8 @@ def _first_that_fits(facts: Facts, needs: Needs, options: Options) -> Treatment:
         reason = "Each variable has its own p-value by a trend, a bend and xi."
         return by_own_laws(reason, has_bends=True)
 
-    if facts.has_depths:
-        return by_own_laws("Each variable has its own law, given the rows' depths.")
+    if facts.has_unequal_rows:
+        return by_own_laws("Each variable has its own law, given each row's precision.")
 
     has_ties = needs.keeps_ties and facts.has_ties
     has_gaps = needs.keeps_gaps and facts.has_gaps

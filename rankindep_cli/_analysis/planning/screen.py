@@ -72,11 +72,11 @@ def default_for_design(choice: Choice, design: Design) -> Choice:
 
 
 def without_bootstrap(choice: Choice) -> Choice:
-    """Run xi in place of a bootstrap, which knows nothing of the rows' depths."""
+    """Run xi in place of a bootstrap, which cannot weight the rows."""
     options = choice.options
     if not options.uses_bootstrap:
         return choice
-    note = f"{options.method} cannot allow for depth, so this ran as with {option('method', 'xi')}."
+    note = f"{options.method} cannot weight rows, so this ran as with {option('method', 'xi')}."
     return Choice(replace(options, method="xi", block_size=None), (*choice.notes, note))
 
 

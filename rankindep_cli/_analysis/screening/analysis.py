@@ -14,7 +14,7 @@ from .marginal import select_marginally
 from .options import ScreenOptions
 from .posing import check_sample, pose
 from .result import ScreenDetails, ScreenResult
-from .thinned import thinned_evidence
+from .unequal import evidence_of
 
 
 def analyse(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
@@ -26,21 +26,21 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
         choice = default_for_design(choice, design)
     needs_x = coefficient(choice.options.coefficient).compares_groups
     sample = prepare(design, study, options, needs_x=needs_x)
-    if sample.depths:
+    if sample.has_unequal_rows:
         choice = without_bootstrap(choice)
     options = choice.options
     x = check_sample(sample, options)
     sample = sample.with_notes(*advice.gap_notes(x), *choice.notes)
 
-    thinned = thinned_evidence(sample, options.coefficient) if sample.depths else None
-    if thinned and thinned.is_thinned.any():
-        sample = sample.with_notes(thinned.note)
+    evidence = evidence_of(sample, options.coefficient)
+    if evidence and evidence.applies.any():
+        sample = sample.with_notes(evidence.note)
     problem = pose(design, sample, options, resources)
     if options.uses_bootstrap:
         selection = select_by_bootstrap(problem, options, resources)
     else:
-        selection = select_marginally(problem, thinned, options, resources)
-    table = variables_table(selection, problem, thinned, resources)
+        selection = select_marginally(problem, evidence, options, resources)
+    table = variables_table(selection, problem, evidence, resources)
 
     notes = [*problem.sample.notes, *advice.selection_notes(problem, selection, options)]
     if is_default and options.coefficient == "xi":

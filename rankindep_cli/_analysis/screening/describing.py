@@ -20,7 +20,7 @@ from ..arrow_tables import Column, table_of
 from ..description.bins import Bins
 from ..problem import Problem
 from .selection import Selection
-from .thinned import Evidence
+from .unequal import Evidence
 
 _PARTS = list(SCREEN_WEIGHTS)
 
@@ -34,7 +34,7 @@ class _ByGroup(NamedTuple):
 
 
 def variables_table(
-    selection: Selection, problem: Problem, thinned: Evidence | None, resources: Resources
+    selection: Selection, problem: Problem, evidence: Evidence | None, resources: Resources
 ) -> pa.Table:
     """Return one row for each variable, strongest first. `ScreenResult` describes the columns."""
     sample = problem.sample
@@ -45,10 +45,10 @@ def variables_table(
     kind = coefficient(selection.coefficient)
     has_groups = x.is_grouping and not kind.any_shape
     groups = _by_group(problem, x, resources) if has_groups else None
-    if groups and thinned:
-        where = thinned.is_thinned
-        groups.areas[where] = thinned.areas[where].clip(0, 1).round(12)
-        groups.highest[where] = thinned.areas[where].round(12).argmax(axis=1)
+    if groups and evidence:
+        where = evidence.applies
+        groups.areas[where] = evidence.areas[where].clip(0, 1).round(12)
+        groups.highest[where] = evidence.areas[where].round(12).argmax(axis=1)
 
     columns = _verdicts(selection, sample.names)
     gaps = sample.gap_counts()

@@ -20,7 +20,7 @@ from rankindep_cli._runtime.resources import Resources
 from ..problem import Problem
 from .options import ScreenOptions
 from .selection import Observed, Selection, select_by_maxima, select_by_tail
-from .thinned import Evidence
+from .unequal import Evidence
 
 
 class _WithX(NamedTuple):
@@ -32,10 +32,10 @@ class _WithX(NamedTuple):
 
 
 def select_marginally(
-    problem: Problem, thinned: Evidence | None, options: ScreenOptions, resources: Resources
+    problem: Problem, evidence: Evidence | None, options: ScreenOptions, resources: Resources
 ) -> Selection:
     name = options.coefficient
-    observed = _observe(problem, thinned, name, resources)
+    observed = _observe(problem, evidence, name, resources)
     draws = problem.plan.draws
     if not draws:
         return select_by_tail(observed, problem.tail(name), problem.testable, options)
@@ -52,7 +52,7 @@ def count_by_formula(scan: Scan, rate: ErrorRate, resources: Resources) -> int:
 
 
 def _observe(
-    problem: Problem, thinned: Evidence | None, name: str, resources: Resources
+    problem: Problem, evidence: Evidence | None, name: str, resources: Resources
 ) -> Observed:
     kind = coefficient(name)
     scan = problem.scan.down_to(1)
@@ -61,12 +61,12 @@ def _observe(
         scan = replace(scan, columns=scan.columns.blank())
         resources = replace(resources, scheduler=None)
     strengths, values, parts = _with_x(scan, resources)
-    if thinned:
-        where = thinned.is_thinned
-        strengths[where] = thinned.scores[where] * scan.measures[name].unit
-        parts[where] = thinned.parts[where]
-        if thinned.values is not None:
-            values[where] = thinned.values[where]
+    if evidence:
+        where = evidence.applies
+        strengths[where] = evidence.scores[where] * scan.measures[name].unit
+        parts[where] = evidence.parts[where]
+        if evidence.values is not None:
+            values[where] = evidence.values[where]
     by_own_laws = scan.has_own_laws([name])
     if by_own_laws:  # Equal p-values, however rounded, go by their coefficients.
         strengths = strengths.round(12)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import crossed, less_group_means
 from rankindep_cli._design.basis import families_of
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._runtime.arrays import Floats, Ints
 
 _REDUNDANT = 1e-6
 
@@ -17,14 +19,12 @@ class Contrasts(NamedTuple):
     """One way.
 
     Attributes:
-        axes: `[contrast, row]`, orthonormal. They are orthogonal too with the weights 1 / depth.
-        shallowness: For each, its mean of that weight.
+        axes: `[contrast, row]`, orthonormal.
         sizes: Those of groups whose contrasts are as lopsided.
         is_smooth: Whether it is one contrast with more than two values.
     """
 
     axes: Floats
-    shallowness: Floats
     sizes: Ints
     is_smooth: bool = False
 
@@ -33,13 +33,12 @@ class Rows:
     """A sample's rows, and the linear fit to their groups and covariates.
 
     Attributes:
-        depths: In units of the least.
         free: The degrees of freedom that the fit leaves.
     """
 
     def __init__(self, sample: Sample) -> None:
-        assert sample.depths is not None
-        self.depths = sample.depths.sizes / sample.depths.sizes.min()
+        assert sample.x is not None
+        self._x = sample.x
         self._groups = crossed(sample.group_of_rows)
         self._axes = np.empty((0, sample.n))
         if sample.covariates:
@@ -52,32 +51,40 @@ class Rows:
         return np.asarray(terms - terms @ self._axes.T @ self._axes)
 
     def variances(self, scores: csr_array) -> Floats:
-        """Return the variance of the residuals of each variable's scores."""
+        """Return the variance of the residuals of each sparse variable."""
         rows = np.arange(len(self._groups))
         weights = np.bincount(self._groups)[self._groups] ** -0.5
         by_group = scores @ csr_array((weights, (rows, self._groups)))
         explained = (by_group**2).sum(axis=1) + np.square(scores @ self._axes.T).sum(axis=1)
         return np.asarray(np.maximum((scores**2).sum(axis=1) - explained, 0) / self.free)
 
-    def between(self, groups: Indices) -> Contrasts:
-        """Return the contrasts between these groups."""
-        present, sizes = np.unique(groups, return_counts=True)
-        axes = self._new_axes(1.0 * (groups == present[:, None]))
-        shallowness, turn = np.linalg.eigh(axes / self.depths @ axes.T)
-        return Contrasts(turn.T @ axes, shallowness, sizes)
+    def ways(self, name: str) -> list[Contrasts]:
+        """Return what a coefficient looks for: groups, a trend, or else a trend and a bend."""
+        kind = coefficient(name)
+        present, sizes = np.unique(self._x.values, return_counts=True)
+        if kind.compares_groups:
+            return [Contrasts(self._new_axes(1.0 * (self._x.values == present[:, None])), sizes)]
+        ranks = mid_ranks(self._x.values) - 0.5
+        if kind.is_monotone or len(present) < 3:
+            return [self._along(ranks)]
+        bend = ranks**2 - ranks * (ranks**3).sum() / (ranks**2).sum()
+        return [self._along(ranks), self._along(bend)]
 
-    def along(self, curve: Floats) -> Contrasts:
-        """Return the contrast of one curve.
+    def differences(self, levels: Floats) -> Floats:
+        """Return `[level, row]`: the weights of the mean at each level of x, less the others'."""
+        if not self._x.is_grouping:
+            levels = levels[:1]
+        residuals = self.residuals(1.0 * (self._x.values == levels[:, None]))
+        return residuals / (np.square(residuals).sum(axis=1, keepdims=True) + _REDUNDANT)
 
-        A share q of ones among zeros has the squared skewness (1 - 2q)² / (q (1 - q)).
-        """
+    def _along(self, curve: Floats) -> Contrasts:
+        """A share q of ones among zeros has the squared skewness (1 - 2q)² / (q (1 - q))."""
         n = len(curve)
         axes = self._new_axes(curve[None])
         axes *= np.sign(axes @ curve)[:, None]
         squared = n * np.sum(axes**3) ** 2
         ones = max(round(n * (1 - np.sqrt(squared / (squared + 4))) / 2), 1)
-        is_smooth = len(np.unique(axes.round(9))) > 2
-        return Contrasts(axes, axes**2 @ (1 / self.depths), np.array([ones, n - ones]), is_smooth)
+        return Contrasts(axes, np.array([ones, n - ones]), len(np.unique(axes.round(9))) > 2)
 
     def _new_axes(self, terms: Floats) -> Floats:
         _, lengths, axes = np.linalg.svd(self.residuals(terms), full_matrices=False)

@@ -1,0 +1,82 @@
+"""Low counts whose rows' depths follow x, judged by their scores after thinning."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.sparse import Sparse, as_sparse
+from rankindep_cli._laws.thinning import thin
+from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._runtime.wording import counted
+from .contrasts import Contrasts, Rows
+from .evidence import TINY, Evidence, Tested, best_of, normal_scores
+
+# A row with a tenth of the depth that nine in ten reach would cost the others most of their reads.
+_TENTH = 0.1
+_NOISY = 0.1  # A variable without zeros is thinned if counting makes this share of its variance.
+
+
+class _Summary(NamedTuple):
+    """Some variables' scores, boiled down. `Thinned` has the fields not described here.
+
+    Attributes:
+        sums: `[variable, axis]`, the scores' products with some axes.
+        variances: Those of their residuals.
+    """
+
+    has_zeros: Mask
+    sums: Floats
+    variances: Floats
+    counting: Floats
+    at_least_depth: Floats
+    telling_rows: Floats
+
+
+def thinned_evidence(whole: Sample, name: str) -> Evidence:
+    """Test the counts whose ranks would follow the depths."""
+    assert whole.depths is not None and whole.x is not None
+    is_used = whole.depths.sizes >= _TENTH * np.quantile(whole.depths.sizes, _TENTH)
+    sizes = whole.depths.sizes[is_used]
+    sample = whole.take_rows(is_used)
+    rows = Rows(sample)
+    ways = rows.ways(name)
+    axes = [*(way.axes for way in ways), rows.differences(np.unique(whole.x.values))]
+    summary = _summarise(sample.values, sizes, rows, np.vstack(axes))
+    *sums, differences = np.split(summary.sums, np.cumsum([len(each) for each in axes[:-1]]), 1)
+    tested = [_test(*each, summary, sizes, rows.free) for each in zip(ways, sums, strict=True)]
+
+    applies = summary.has_zeros | (summary.counting > _NOISY * summary.variances)
+    applies &= whole.depths.is_count[whole.places]
+    note = _note(int(applies.sum()), int((~is_used).sum()))
+    return Evidence(applies, *best_of(name, tested), 0.5 + differences, note)
+
+
+def _summarise(shares: Floats, sizes: Floats, rows: Rows, axes: Floats) -> _Summary:
+    pieces = []
+    for block in (shares if isinstance(shares, Sparse) else as_sparse(shares)).blocks():
+        block.data = np.maximum(block.data * sizes[block.indices], 0)
+        scores, *rest = thin(block, sizes / sizes.min())
+        has_zeros = np.diff(block.indptr) < len(sizes)
+        pieces.append((has_zeros, scores @ axes.T, rows.variances(scores), *rest))
+    return _Summary(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def _test(way: Contrasts, sums: Floats, summary: _Summary, sizes: Floats, free: int) -> Tested:
+    """Turn the contrasts until they are independent with the weights 1 / depth too."""
+    shallowness, turn = np.linalg.eigh(way.axes * (sizes.min() / sizes) @ way.axes.T)
+    between_samples = np.maximum(summary.variances - summary.counting, 0)
+    variances = between_samples[:, None] + np.outer(summary.at_least_depth, shallowness)
+    squares = ((sums @ turn) ** 2 / (variances + TINY)).sum(axis=1)
+    scores = normal_scores(squares / free, free, summary.telling_rows, way)
+    return Tested(scores, sums / np.sqrt(free * summary.variances[:, None] + TINY))
+
+
+def _note(variables: int, failed_rows: int) -> str:
+    note = (
+        f"The rows' depths differ with x, so {counted(variables, 'variable')} with zeros or low "
+        "counts went by what the least depth would have shown."
+    )
+    if failed_rows:
+        note += f" For those, {counted(failed_rows, 'row')} had too few reads to be used."
+    return note
