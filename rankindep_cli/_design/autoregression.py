@@ -10,7 +10,10 @@ from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 HIGHEST_ORDER = 10
 
 _ROWS_AN_ORDER = 10  # Each lag of an autoregression needs so many rows.
-_NEARBY = 30  # The rows on either side whose changes give a row its weight.
+# A row's weight comes from the changes on either side: in this share of the rows, within limits.
+_NEARBY = 1 / 8
+_FEWEST_NEARBY = 7
+_MOST_NEARBY = 30
 _CHUNK_CELLS = 1 << 14  # Each cell takes room for all its lags.
 _RIDGE = 1e-11  # Keeps Cholesky's factor real where the lags predict a series exactly.
 _TINY = 1e-100  # Keeps a series with no usable row from dividing by 0.
@@ -107,8 +110,9 @@ def _mean_nearby(sizes: Floats, is_used: Mask, bounds: Ints) -> Floats:
     """Return the mean of the sizes around each row of a series, kept well above 0."""
     rows = np.arange(sizes.shape[1])
     groups = group_numbers(bounds)
-    first = np.maximum(rows - _NEARBY, bounds[groups])
-    stop = np.minimum(rows + _NEARBY + 1, bounds[groups + 1])
+    reach = int(np.clip(_NEARBY * np.diff(bounds).mean(), _FEWEST_NEARBY, _MOST_NEARBY))
+    first = np.maximum(rows - reach, bounds[groups])
+    stop = np.minimum(rows + reach + 1, bounds[groups + 1])
 
     def sums_nearby(cells: Floats | Mask) -> Floats:
         running = np.pad(np.cumsum(cells, axis=1, dtype=float), ((0, 0), (1, 0)))

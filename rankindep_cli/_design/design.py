@@ -116,12 +116,17 @@ def _split_by_groups(study: Study, asked: Asked) -> Study:
     subjects = Subjects(study.average)
     splits = [each for each in study.within if subjects.count_varying(each)]
     within = study.within
-    if study.x is not None and study.x.is_grouping and not subjects.is_steady(study.x):
+    if study.x is not None and _makes_groups(study.x) and not subjects.is_steady(study.x):
         splits.append(study.x)
         if asked.is_screen and subjects.count_varying(study.x) > len(subjects.sizes) / 2:
             named = {each.name for each in within}
             within += tuple(each for each in study.average if each.name not in named)
     return replace(study, average=(*study.average, *splits), within=within)
+
+
+def _makes_groups(x: Predictor) -> bool:
+    """Tell whether x is a label, or whole numbers that repeat, as those of clusters do."""
+    return x.is_grouping and not (x.values % 1 > 0).any()
 
 
 def _names(annotations: tuple[Predictor, ...]) -> tuple[str, ...]:

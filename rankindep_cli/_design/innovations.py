@@ -37,7 +37,17 @@ def innovations(
         phases: Each row's place in the season, or None without one.
         rng: Breaks the ties of coarse series.
     """
-    series = _in_unit_range(_with_ties_spread(values, rng))
+    result = np.empty(values.shape)
+    is_coarse = np.array([_is_coarse(series) for series in values], bool)
+    if is_coarse.any():  # They are pooled apart, so that their noise reaches no other series.
+        result[is_coarse] = _of_pool(_with_ties_spread(values[is_coarse], rng), bounds, phases)
+    if not is_coarse.all():
+        result[~is_coarse] = _of_pool(values[~is_coarse].astype(np.float64), bounds, phases)
+    return result
+
+
+def _of_pool(values: Floats, bounds: Ints, phases: Indices | None) -> Floats:
+    series = _in_unit_range(values)
     if phases is not None:
         series = less_group_means(series, group_numbers(bounds) * (phases.max() + 1) + phases)
     changes, is_differenced = _differenced(series, bounds)
@@ -89,13 +99,12 @@ def _has_innovation(values: Floats, bounds: Ints) -> Mask:
 
 
 def _with_ties_spread(values: Floats, rng: np.random.Generator) -> Floats:
-    """Turn each coarse series into normal scores, with its ties broken at random."""
+    """Turn each series into normal scores, with its ties broken at random."""
     result = values.astype(np.float64)
     for series in result:
-        if _is_coarse(series):
-            has = ~np.isnan(series)
-            ranks = random_ranks(series[None, has], rng)[0]
-            series[has] = ndtri((ranks + 0.5) / len(ranks))
+        has = ~np.isnan(series)
+        ranks = random_ranks(series[None, has], rng)[0]
+        series[has] = ndtri((ranks + 0.5) / len(ranks))
     return result
 
 

@@ -6,7 +6,7 @@ Solving that for ρ gives the polychoric correlation. The variance of what is ma
 is that of the rows' influence.
 """
 
-from math import pi, sqrt
+from math import atanh, pi, sqrt
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -53,7 +53,7 @@ def _expansion(values: Floats) -> Floats:
 
 
 def latent_partial(scores: Floats, expansions: Floats) -> float:
-    """Return the z of the first two variables' latent covariance, given the others.
+    """Return Fisher's z of the first two variables' latent correlation, given the others.
 
     Args:
         scores: `[variable, row]`, centred.
@@ -67,12 +67,21 @@ def latent_partial(scores: Floats, expansions: Floats) -> float:
 
     # Each of the two residuals is a weighted sum of the variables.
     regressions = np.linalg.solve(latent[2:, 2:], latent[2:, :2])
-    first, second = np.vstack([np.eye(2), -regressions]).T
-    weights = (np.outer(first, second) + np.outer(second, first)) / (2 * slopes)
-    weights *= 1 - np.eye(count)
+    residuals = np.vstack([np.eye(2), -regressions]).T
+    variances = (residuals @ latent * residuals).sum(axis=1, keepdims=True)
+    if variances.min() <= _RIDGE:  # The others leave nothing, or the correlations do not agree.
+        return 0.0
+    first, second = residuals / np.sqrt(variances)
+    partial = float(np.clip(first @ latent @ second, -_MOST, _MOST))
+
+    # How the partial correlation moves with each latent one, and so with each seen one.
+    gradient = np.outer(first, second - partial * first) + np.outer(
+        second, first - partial * second
+    )
+    weights = gradient / (2 * slopes) * (1 - np.eye(count))
     # A row moves a correlation r by s s' - r (s² + s'²) / 2.
     influence = (weights @ scores * scores).sum(axis=0) - (weights * seen).sum(axis=1) @ scores**2
-    return float(first @ latent @ second / (influence.std() / sqrt(n) + 1e-12))
+    return atanh(partial) * (1 - partial**2) * sqrt(n) / (float(influence.std()) + 1e-12)
 
 
 def _solved(seen: Floats, products: Floats) -> tuple[Floats, Floats]:

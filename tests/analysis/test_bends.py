@@ -180,13 +180,13 @@ def test_skipping_the_variables_that_cannot_be_listed_changes_no_finding(monkeyp
     run = partial(ri.test, values, null="formula", **options)
     skipping, idle = run().results[0], []
 
-    is_hopeless = Problem._is_hopeless
+    with_coarse_last = Problem.with_coarse_last
 
-    def none(problem):
-        idle.append(is_hopeless(problem).sum())
-        return np.zeros(problem.shape.p, bool)
+    def skips_none(problem, skips_hopeless):
+        idle.append((problem.least_p > problem.scan.level).sum())
+        return with_coarse_last(problem, skips_hopeless=False)
 
-    monkeypatch.setattr(Problem, "_is_hopeless", none)
+    monkeypatch.setattr(Problem, "with_coarse_last", skips_none)
     whole = run().results[0]
     assert idle[0] > 100 and skipping.n_rejected
     assert skipping.pairs.equals(whole.pairs)

@@ -26,7 +26,7 @@ def test_no_seed_changes_anything(more):
     assert one.n_rejected > 3 and one.pairs.equals(other.pairs)
     assert (one.p_value, one.groups) == (other.p_value, other.groups)
     assert (one.plan.null, one.plan.ties, one.plan.missing) == ("formula", "kept", "pairwise")
-    assert len(one.cautions) == 1
+    assert not one.cautions
 
 
 @pytest.mark.parametrize("x", [mixed()[:, 0], np.digitize(mixed()[:, 0], [-1, 1]), mixed()[:, 4]])
@@ -119,7 +119,7 @@ def test_size_and_power(name, least):
 @pytest.mark.slow
 def test_without_a_changing_spread_or_further_terms_the_size_fails(monkeypatch):
     assert size("sin 2z + e", 60) <= 0.12
-    monkeypatch.setattr(model, "terms_needed", lambda fit, price: fit.terms)
+    monkeypatch.setattr(model, "terms_needed", lambda fit, allowed, variables, taken: taken)
     assert size("sin 2z + e", 30) > 0.3
     monkeypatch.setattr(basis, "_LEAST_TERMS", {0: basis.TermCounts(mean=3, spread=0)})
     assert size("z + exp(z/2) e", 60) > 0.18

@@ -8,7 +8,7 @@ from scipy import stats
 
 import rankindep_cli as ri
 from rankindep_cli._analysis import problem
-from rankindep_cli._analysis.network.partials import NormalScores
+from rankindep_cli._analysis.network.neighbours import NormalScores
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._report.names import shortened

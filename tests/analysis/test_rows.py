@@ -64,19 +64,7 @@ def test_series_with_gaps_late_starts_and_several_subjects():
     [pair] = result.pairs.to_pylist()
     assert (pair["a"], pair["b"], result.n, result.serial) == ("v1", "v2", 297, True)
     assert pair["value"] == pytest.approx(0.5, abs=0.08) and 220 < pair["n"] < 240
-    assert noted(result, "at the same time")[0] in result.cautions
-
-
-def test_dates_out_of_order_are_noted():
-    frame = pd.DataFrame(noise(50, 2).cumsum(axis=0), columns=["a", "b"])
-    frame.insert(0, "day", pd.date_range("2024-01-01", periods=50).astype(str))
-    options = {"serial": True, "null": "asymptotic"}
-    assert not noted(ri.test(frame, **options), "dated")
-    assert noted(ri.test(frame[::-1].reset_index(drop=True), **options), "in falling order")
-    assert noted(
-        ri.test(frame.sample(frac=1, random_state=0).reset_index(drop=True), **options),
-        "out of order",
-    )
+    assert noted(result, "at the same time") and not result.cautions
 
 
 def test_the_hints_point_the_way_and_following_them_helps():
@@ -130,7 +118,7 @@ def test_groups_of_one_are_counted_and_a_label_among_covariates_makes_groups():
     frame = pd.DataFrame(noise(30, 4), columns=["u", "v", "w", "age"]).assign(site=labels)
     result = ri.test(frame, given="site,age", draws=99)
     assert (result.within, result.given, result.n, result.p) == (("site",), ("age",), 28, 3)
-    assert noted(result, "Left out 2 groups of one row") and noted(result, "approximate")
+    assert noted(result, "Left out 2 groups of one row") and noted(result, "as measured")
     assert [part.name for part in result.results[0].components] == ["hcl-tau", "dhs-d", "max-xi"]
     assert noted(ri.test(frame, given="age", method="mao-tau", draws=99), "Trust the default")
 

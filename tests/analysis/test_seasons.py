@@ -71,12 +71,14 @@ def test_low_counts_may_stay_as_they_are():
 
 
 @pytest.mark.parametrize("form", ["%b %Y", "%Y%m%d"])
-def test_disorder_is_seen_in_month_names_and_in_numbers(form):
+def test_rows_are_sorted_by_month_names_and_by_numbers(form):
     frame = dated(12, 60, height=0)
     frame["date"] = pd.to_datetime(frame["date"]).dt.strftime(form)
     frame["date"] = frame["date"].map(int if form[1] == "Y" else str)
-    assert not noted(ri.test(frame, exclude="date", **QUICK), "out of order")
-    assert noted(ri.test(frame.sort_values("v1", ignore_index=True), **QUICK), "out of order")
+    in_order = ri.test(frame, exclude="date", **QUICK)
+    shuffled = ri.test(frame.sort_values("v1", ignore_index=True), exclude="date", **QUICK)
+    assert noted(shuffled, "Sorted the rows") and not noted(in_order, "Sorted the rows")
+    assert shuffled.p_value == in_order.p_value
 
 
 def test_mild_drift_in_many_series_is_noticed():

@@ -125,7 +125,7 @@ def test_a_screen_names_its_dates_and_labels(x, first_tick, made):
 
 
 def test_residuals_are_called_so_and_cautions_come_before_the_groups(made):
-    result, page = made(ri.test, STUDY, given="enzyme8", **QUICK)
+    result, page = made(ri.test, STUDY, given="enzyme8", method="all", null="formula")
     assert "(residuals, or means) that were tested, given enzyme8" in page.text
     parts = [result.cautions[0], "Group 1", "Search", "Methods, for a paper"]
     places = [page.text.index(part) for part in parts]

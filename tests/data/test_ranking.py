@@ -9,7 +9,7 @@ from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
-from rankindep_cli._design import Design, Missing, Ties, apply
+from rankindep_cli._design import Design, Handling, Missing, Ties, apply
 from rankindep_cli._runtime.wording import RankindepError
 
 NAN = np.nan
@@ -18,7 +18,7 @@ NAN = np.nan
 def sample_of(values, ties="random", missing="pairwise"):
     values = np.array(values, float)
     matrix = Matrix(values, tuple(f"v{j}" for j in range(len(values))), ("From reading.",))
-    sample = apply(Design(), Study(matrix), missing=Missing(missing), ties=Ties(ties), seed=0)
+    sample = apply(Design(), Study(matrix), Handling(Missing(missing), Ties(ties)))
     return sample.take_variables(sample.variables_as_read).take_rows(sample.rows_as_read)
 
 

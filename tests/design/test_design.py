@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
-from rankindep_cli._design import Asked, Design, DesignOption, Missing, Ties, apply, detect, doubts
+from rankindep_cli._design import (
+    Asked,
+    Design,
+    DesignOption,
+    Handling,
+    Missing,
+    apply,
+    detect,
+    doubts,
+)
 from rankindep_cli._runtime.option_names import on_command_line
 from tests.support import noise
 
@@ -31,7 +40,7 @@ def counts():
 
 def doubts_of(study):
     design = detect(study, Asked())
-    sample = apply(design, study, missing=Missing.PAIRWISE, ties=Ties.AUTO, seed=0)
+    sample = apply(design, study, Handling())
     return doubts(design, sample)
 
 
@@ -68,8 +77,8 @@ def test_no_step_changes_the_study_or_the_design(design, missing):
     annotations = [*design.strata, *design.covariates, *design.subjects]
     annotations_before = copy.deepcopy(annotations)
 
-    first = apply(design, study, missing=missing, ties=Ties.AUTO, seed=0)
-    again = apply(design, study, missing=missing, ties=Ties.AUTO, seed=0)
+    first = apply(design, study, Handling(missing))
+    again = apply(design, study, Handling(missing))
 
     np.testing.assert_array_equal(study.matrix.values, before.matrix.values)
     np.testing.assert_array_equal(study.x.values, before.x.values)

@@ -12,7 +12,7 @@ from rankindep_cli._design.doubting.drift import drift_doubt
 
 def doubt_of(values, rng):
     sample = Sample.of(Study(Matrix(values, ("v",) * len(values))))
-    return drift_doubt(sample, random_ranks(values, rng), serial=False)
+    return drift_doubt(sample, random_ranks(values, rng))
 
 
 def warnings_in(runs, generate):

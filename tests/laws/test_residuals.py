@@ -16,13 +16,20 @@ from tests.support import noise
 FIRST = np.zeros(1, np.intp)
 
 
+def fixed_terms(basis, mean, spread):
+    """Two variables take so many of these terms, and no more."""
+    least = np.tile([[mean], [spread]], (2, 1, 1))
+    family = np.arange(len(basis))[None]
+    return Terms(basis, family, np.ones(1), least, least < 0, np.empty((2, 2, 0), int), len(basis))
+
+
 def fitted(edges, n=60, groups=1, gaps=0.0, link=0.0, seed=0):
     """Two variables cut at these edges, whose mean and spread follow a covariate."""
     z, e = noise(n, 1, seed)[:, 0], noise(2, n, seed + 1)
     e[1] += link * e[0]
     values = np.digitize(0.7 * z + np.exp(z / 4) * e + np.arange(n) * groups // n % 2, edges) * 1.0
     values[np.random.default_rng(seed).random(values.shape) < gaps] = np.nan
-    basis = Terms(np.array([[z, z**2 - 1]]), np.zeros((2, 2), int), np.array([[2, 1]] * 2), np.inf)
+    basis = fixed_terms(np.array([z, z**2 - 1]), mean=2, spread=1)
     bounds = np.arange(groups + 1) * (n // groups)
     return Residuals.of(codes_of(values), basis, bounds, Resources(1)).fit, bounds
 
@@ -48,14 +55,14 @@ def naive_law(fit, j, row):
 
 def less_its_fit(values, weights, fit, bounds):
     groups = np.repeat(np.eye(len(bounds) - 1), np.diff(bounds), axis=0)
-    design, root = np.column_stack([groups, *fit.basis[0]]), np.sqrt(weights)
+    design, root = np.column_stack([groups, *fit.basis]), np.sqrt(weights)
     return values - design @ np.linalg.lstsq(design * root[:, None], values * root, None)[0]
 
 
 @pytest.mark.parametrize(("edges", "groups", "gaps"), [([0.5], 1, 0), ([-1, 0, 1, 2], 3, 0.1)])
 def test_the_fit_maximises_the_penalised_likelihood(edges, groups, gaps):
     fit, bounds = fitted(edges, groups=groups, gaps=gaps)
-    levels, k, terms = fit.levels[0], len(edges), fit.basis[0]
+    levels, k, terms = fit.levels[0], len(edges), fit.basis
     give = 1 + np.ptp(fit.cuts[0, 1 : k + 1]) ** 2 / 16
 
     def parts(v):
@@ -117,7 +124,7 @@ def test_untied_variables_get_students_test_of_the_partial_correlation():
     n, z = 100, noise(100, 1, 5)[:, 0]
     e = noise(2, n) + 0.7 * noise(1, n, 1)
     bounds = np.array([0, n])
-    basis = Terms(z[None, None].copy(), np.zeros((2, 2), int), np.array([[1, 0]] * 2), np.inf)
+    basis = fixed_terms(z[None].copy(), mean=1, spread=0)
     fit = Residuals.of(codes_of(np.exp(z + e)), basis, bounds, Resources(1)).fit
     cells, found = np.arange(2 * n, dtype=np.int32).reshape(2, n), np.zeros(1)
     own_scores(fit, bounds, (cells, 0, FIRST), (cells, 0, FIRST + 1), 0.0, False, found)

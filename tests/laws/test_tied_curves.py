@@ -10,6 +10,7 @@ from rankindep_cli._laws.distributions import count_tail, normal_tail
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.ties.quadratic import quadratic_curve
 from rankindep_cli._pairs.coefficients import null_variance
+from rankindep_cli._pairs.quadratic import untied_deviation
 from tests.support import margin, noise
 
 SIZES = {
@@ -50,7 +51,7 @@ def test_one_tie_leaves_the_untied_law_nearly_as_it_is(name, n):
     curve = quadratic_curve(name, rows, np.append(2, rows[2:]), effort=0)
     tail = pair_tail(name, n)
     for level in 1e-2, 1e-5, 1e-8:
-        z = tail.critical(level) / null_variance(name, n) ** 0.5
+        z = tail.critical(level) / null_variance(name, n) ** 0.5 * untied_deviation(name, n)
         assert 0.6 < 2 * normal_tail(np.interp(z, *curve)) / level < 1.6
 
 

@@ -5,7 +5,7 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import ndtr, stdtr
 
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._design.basis import terms_of
@@ -19,7 +19,7 @@ _ROWS_A_TERM = 4
 _PLAIN = 5  # Over √n, about two standard errors of White's factor.
 # The correction is for all the pairs, and coarse neighbours shift few of them. So a shift of a z
 # by this much is harmless.
-_SLIGHT = 0.4
+_SLIGHT = 0.3
 _HOPELESS = 0.2  # With such a p-value a pair is no link, and needs no second test.
 
 
@@ -72,7 +72,7 @@ class Partials:
         if p < _HOPELESS and self._margins.is_coarse[others].any():
             z = latent_partial(terms[: len(variables)], self._margins.expansions[variables])
             z = np.sign(r) * z * sqrt(freedom / (rows * factor)) + _SLIGHT
-            p = max(p, min(2 * float(stdtr(freedom, -z)), 1))
+            p = max(p, min(2 * float(ndtr(-z)), 1))
         return Partial(r, p, rows)
 
     def _make_curves(self, j: int) -> Floats:

@@ -58,7 +58,7 @@ class Rows:
         explained = (by_group**2).sum(axis=1) + np.square(scores @ self._axes.T).sum(axis=1)
         return np.asarray(np.maximum((scores**2).sum(axis=1) - explained, 0) / self.free)
 
-    def ways(self, name: str) -> list[Contrasts]:
+    def ways(self, name: str, depths: Floats) -> list[Contrasts]:
         """Return what a coefficient looks for: groups, a trend, or else a trend and a bend."""
         kind = coefficient(name)
         present, sizes = np.unique(self._x.values, return_counts=True)
@@ -66,9 +66,9 @@ class Rows:
             return [Contrasts(self._new_axes(1.0 * (self._x.values == present[:, None])), sizes)]
         ranks = mid_ranks(self._x.values) - 0.5
         if kind.is_monotone or len(present) < 3:
-            return [self._along(ranks)]
+            return [self._along(ranks, depths)]
         bend = ranks**2 - ranks * (ranks**3).sum() / (ranks**2).sum()
-        return [self._along(ranks), self._along(bend)]
+        return [self._along(ranks, depths), self._along(bend, depths)]
 
     def differences(self, levels: Floats) -> Floats:
         """Return `[level, row]`: the weights of the mean at each level of x, less the others'."""
@@ -77,12 +77,17 @@ class Rows:
         residuals = self.residuals(1.0 * (self._x.values == levels[:, None]))
         return residuals / (np.square(residuals).sum(axis=1, keepdims=True) + _REDUNDANT)
 
-    def _along(self, curve: Floats) -> Contrasts:
-        """A share q of ones among zeros has the squared skewness (1 - 2q)² / (q (1 - q))."""
+    def _along(self, curve: Floats, depths: Floats) -> Contrasts:
+        """A share q of ones among zeros has the squared skewness (1 - 2q)² / (q (1 - q)).
+
+        A read falls in a row as often as that is deep, and then counts for one over the depth.
+        """
         n = len(curve)
         axes = self._new_axes(curve[None])
         axes *= np.sign(axes @ curve)[:, None]
-        squared = n * np.sum(axes**3) ** 2
+        by_rows = n * np.sum(axes**3) ** 2
+        by_reads = depths.sum() * np.sum(axes**3 / depths**2) ** 2
+        squared = max(by_rows, by_reads / max(np.sum(axes**2 / depths) ** 3, 1e-300))
         ones = max(round(n * (1 - np.sqrt(squared / (squared + 4))) / 2), 1)
         return Contrasts(axes, np.array([ones, n - ones]), len(np.unique(axes.round(9))) > 2)
 

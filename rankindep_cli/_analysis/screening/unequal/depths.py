@@ -40,7 +40,7 @@ def thinned_evidence(whole: Sample, name: str) -> Evidence:
     sizes = whole.depths.sizes[is_used]
     sample = whole.take_rows(is_used)
     rows = Rows(sample)
-    ways = rows.ways(name)
+    ways = rows.ways(name, sizes)
     axes = [*(way.axes for way in ways), rows.differences(np.unique(whole.x.values))]
     summary = _summarise(sample.values, sizes, rows, np.vstack(axes))
     *sums, differences = np.split(summary.sums, np.cumsum([len(each) for each in axes[:-1]]), 1)
@@ -68,7 +68,7 @@ def _test(way: Contrasts, sums: Floats, summary: _Summary, sizes: Floats, free: 
     between_samples = np.maximum(summary.variances - summary.counting, 0)
     variances = between_samples[:, None] + np.outer(summary.at_least_depth, shallowness)
     squares = ((sums @ turn) ** 2 / (variances + TINY)).sum(axis=1)
-    scores = normal_scores(squares / free, free, summary.telling_rows, way)
+    scores = normal_scores(squares, summary.telling_rows, way)
     return Tested(scores, sums / np.sqrt(free * summary.variances[:, None] + TINY))
 
 

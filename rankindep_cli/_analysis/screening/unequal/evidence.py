@@ -46,26 +46,25 @@ class Tested(NamedTuple):
     correlations: Floats
 
 
-def normal_scores(shares: Floats, free: int, telling_rows: Floats, way: Contrasts) -> Floats:
-    """Judge the share of each variable's variance that a way explains.
+def normal_scores(squares: Floats, telling_rows: Floats, way: Contrasts) -> Floats:
+    """Judge what a way explains of each variable.
 
     Args:
-        shares: Each chi-square over the degrees of freedom,
-        free: which are these.
+        squares: Each one's chi-square.
         telling_rows: (Σ s)² / Σ s² of scores s that start at 0. A variable goes by the law of
             ranks that are tied in all but so many rows, so a rare one is never taken for normal.
         way: Its contrasts.
     """
     n = way.sizes.sum()
     keys = np.minimum(rounded_counts(n, _STEP)[telling_rows.round().clip(1, n).astype(int)], n)
-    scores = np.empty(len(shares))
+    scores = np.empty(len(squares))
     for telling in np.unique(keys):
         zeros = n - telling
         ranks = np.append(np.full(zeros, (zeros - 1) / 2), np.arange(zeros, n))
         curve = kruskal_curve(way.sizes, ranks - ranks.mean())
-        scores[keys == telling] = np.interp(shares[keys == telling], *curve)
+        scores[keys == telling] = np.interp(squares[keys == telling] / (n - 1), *curve)
     if way.is_smooth:  # Its tails may be longer than those of two groups.
-        return np.minimum(scores, np.sqrt(shares * free))
+        return np.minimum(scores, np.sqrt(squares))
     return scores
 
 

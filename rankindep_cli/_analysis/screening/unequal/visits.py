@@ -4,8 +4,9 @@ import numpy as np
 
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._runtime.arrays import Floats
-from .contrasts import Contrasts, Rows
+from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._runtime.arrays import Floats, Ints
+from .contrasts import Rows
 from .evidence import TINY, Evidence, Tested, best_of, normal_scores
 
 # Few subjects tell the variance between them badly, so it counts as at least this share of theirs.
@@ -27,23 +28,34 @@ def weighted_evidence(sample: Sample, name: str) -> Evidence:
     total = np.square(residuals).sum(axis=1) / rows.free
     between = np.maximum(total - within.mean(axis=1), _LEAST_BETWEEN * total)
     weights = is_present / (between[:, None] + within + TINY)
+    weights /= weights.max(axis=1, keepdims=True)
 
     tested = []
-    for way in rows.ways(name):
-        parts = chunks(weights)
-        correlations = np.vstack([_correlations(residuals[at], weights[at], way) for at in parts])
-        shares = np.square(correlations).sum(axis=1) * is_present.mean(axis=1)
-        tested.append(Tested(normal_scores(shares, rows.free, telling_rows, way), correlations))
+    for way in rows.ways(name, np.ones(sample.n)):
+        correlations = np.vstack(
+            [
+                _correlations(residuals[j], weights[j], way.axes, sample.bounds)
+                for j in chunks(weights)
+            ]
+        )
+        squares = rows.free * np.square(correlations).sum(axis=1) * is_present.mean(axis=1)
+        tested.append(Tested(normal_scores(squares, telling_rows, way), correlations))
     areas = 0.5 + residuals @ rows.differences(np.unique(sample.x.values)).T
     return Evidence(np.ones(len(weights), bool), *best_of(name, tested), areas, _NOTE)
 
 
-def _correlations(residuals: Floats, weights: Floats, way: Contrasts) -> Floats:
-    """Return `[variable, contrast]`, with the contrasts orthonormal under each one's weights."""
-    shares = weights / weights.sum(axis=1, keepdims=True)
-    centred = residuals - (shares * residuals).sum(axis=1, keepdims=True)
-    means = shares @ way.axes.T
-    products = (shares[:, None] * way.axes) @ way.axes.T - means[:, None] * means[:, :, None]
-    roots = np.linalg.cholesky(products + TINY * np.eye(len(way.axes)))
-    sums = np.linalg.solve(roots, ((shares * centred) @ way.axes.T)[..., None])[..., 0]
-    return np.asarray(sums / np.sqrt((shares * centred**2).sum(axis=1, keepdims=True) + TINY**2))
+def _correlations(residuals: Floats, weights: Floats, axes: Floats, bounds: Ints) -> Floats:
+    """Return `[variable, contrast]`. The contrasts are made orthonormal by each one's weights."""
+    groups = group_numbers(bounds)
+    totals = np.add.reduceat(weights, bounds[:-1], axis=1) + TINY
+
+    def centred(terms: Floats) -> Floats:
+        """Take `[variable, term, row]` less its weighted group means, times the weights' roots."""
+        means = np.add.reduceat(weights[:, None] * terms, bounds[:-1], axis=2) / totals[:, None]
+        return (terms - means[:, :, groups]) * np.sqrt(weights)[:, None]
+
+    ys = centred(residuals[:, None])
+    xs = centred(axes[None])
+    roots = np.linalg.cholesky(xs @ xs.swapaxes(1, 2) + TINY * np.eye(len(axes)))
+    sums = np.linalg.solve(roots, xs @ ys.swapaxes(1, 2))[..., 0]
+    return np.asarray(sums / (np.linalg.norm(ys, axis=2) + TINY))
