@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import rankindep_cli as ri
 from benchmarks.untidy.studies import batches, trial, visits
@@ -15,11 +16,11 @@ def study(model, n=40, p=12):
     return model(np.random.default_rng(0), noise(n, p))[0]
 
 
-def test_the_means_are_those_of_pandas_with_gaps_and_crossed_names():
+def test_the_means_are_of_ranks_with_gaps_and_crossed_names():
     frame = study(visits(4, 4, 0.5), p=4).sort_values("subject", ignore_index=True)
     frame["tissue"] = ["gut", "skin"] * 80
     frame.loc[::7, "v1"] = np.nan
-    means = frame.groupby(["subject", "tissue"]).mean()
+    means = frame.set_index(["subject", "tissue"]).rank().groupby(level=[0, 1]).mean()
     result = ri.corr(frame, coef="rho", average="subject,tissue")
     assert result.n == 80
     np.testing.assert_allclose(result.values, means.corr("spearman"), atol=1e-6)
@@ -67,15 +68,57 @@ def test_residuals_are_not_shown_as_medians(tmp_path):
     assert "in the means by subject" in " ".join(report.split()) and "Medians" not in report
 
 
-def test_what_varies_within_a_subject_is_averaged_or_refused():
+def test_a_change_of_scale_changes_nothing():
+    frame = study(trial(2, 30, 0.5))
+    frame.iloc[:, 1] += 2.0 * (frame["x"] == "drug")
+    stretched = frame.copy()
+    stretched.iloc[:, 1:13] = np.exp(5 * frame.iloc[:, 1:13])
+    one, other = (ri.screen("x", each, average="subject", draws=199) for each in (frame, stretched))
+    assert one.n_rejected == 1 and one.variables.equals(other.variables)
+
+
+def test_a_screen_is_the_weighted_regression_of_the_mean_ranks():
+    frame = study(trial(1, 30, 0.2), n=150, p=3)
+    frame["v1"] += 0.45 * (frame["x"] == "drug")
+    ranks = frame["v1"].rank().groupby(frame["subject"])
+    means, sizes, x = ranks.mean(), ranks.size(), frame.groupby("subject")["x"].first() == "placebo"
+    within = (ranks.var() * (sizes - 1)).sum() / (sizes - 1).sum()
+    weights = 1 / (means.var() - (within / sizes).mean() + within / sizes)
+    covariances = np.cov(means, x, aweights=weights)
+    r = covariances[0, 1] / np.sqrt(covariances[0, 0] * covariances[1, 1])
+    found = ri.screen("x", frame, average="subject", control="fdr").variables.to_pylist()[0]
+    assert (found["name"], found["value"]) == ("v1", pytest.approx(r, abs=1e-6))
+    assert stats.norm.isf(found["p_unadjusted"] / 2) == pytest.approx(
+        -np.arctanh(r) * 147**0.5, abs=0.2
+    )
+
+
+def test_what_varies_within_a_subject_is_averaged_or_splits_it():
     frame = study(visits(2, 2, 0.5)).sort_values("subject", ignore_index=True)
-    frame = frame.assign(age=noise(80, 1, 4), visit=["first", "second"] * 40)
-    notes = ri.test(frame, average="subject", given="age", **QUICK).notes
-    assert any("'age' varies within 40" in note and "averaged too" in note for note in notes)
-    for options in {"x": "visit"}, {"x": "age", "within": "visit"}:
-        with pytest.raises(ri.RankindepError, match=r"average=\['subject', 'visit'\]"):
-            ri.screen(ys=frame, average="subject", **options)
-    assert ri.screen("visit", frame, average="subject,visit", within="subject").n == 80
+    frame = frame.assign(dose=noise(80, 1, 4), visit=["first", "second"] * 40)
+    result = ri.test(frame, average="subject", given="dose,visit", **QUICK)
+    assert any(
+        "'dose' varies within 40" in note and "averaged too" in note for note in result.notes
+    )
+    assert result.n == 40
+    by_visit = ri.screen("visit", frame, average="subject", draws=99)
+    assert (by_visit.n, by_visit.within) == (80, ("subject",))
+    assert ri.screen("dose", frame, average="subject", within="visit", draws=99).n == 80
+
+
+def test_an_age_that_passes_a_birthday_is_still_the_subjects_own():
+    frame = study(visits(4, 4, 0.5)).sort_values("subject", ignore_index=True)
+    frame["age"] = 20 + np.arange(160) // 4 + np.arange(160) % 4 // 3
+    assert ri.screen("age", frame, average="subject", draws=99).n == 40
+
+
+def test_a_drug_taken_at_some_visits_makes_no_link():
+    frame = study(visits(6, 6, 0.1), n=150, p=4)
+    takes = noise(900, 1, 5)[:, 0] > 0
+    frame.iloc[:, 1:] += 3.0 * takes[:, None]
+    frame["drug"] = np.where(takes, "yes", "no")
+    assert ri.test(frame, average="subject", **QUICK).n_rejected == 6
+    assert ri.test(frame, average="subject", given="drug", **QUICK).n_rejected == 0
 
 
 def test_rows_without_a_subject_are_counted_or_refused():

@@ -1,6 +1,7 @@
 """--given: nothing hangs on the seed or on other columns, and each part of the fit is needed."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rankindep_cli as ri
@@ -90,6 +91,37 @@ def test_a_label_that_goes_with_the_covariate_is_no_finding():
     assert ri.screen(label, counts, draws=399).n_rejected > 20
     [found] = ri.screen(label, counts, given=z).variables.to_pylist()
     assert (found["name"], found["highest_in"]) == ("v1", "b")
+
+
+def test_slopes_may_differ_between_groups_and_covariates_may_interact():
+    age, weight = noise(2, 400, 1)
+    sex = np.array(["f", "m"])[np.arange(400) % 2]
+    for effect, given in (age * (sex == "f"), [age, sex]), (age * weight, [age, weight]):
+        data = noise(400, 5) + 1.5 * effect[:, None]
+        data[:, 1] += noise(400, 5)[:, 0] / 2
+        [pair] = ri.test(data, given=given).pairs.to_pylist()
+        assert (pair["a"], pair["b"]) == ("v1", "v2")
+
+
+def test_labels_are_crossed_if_their_groups_are_large_and_else_added():
+    rng = np.random.default_rng(0)
+    labels = pd.DataFrame({name: rng.choice(list("xyz"), 200) for name in "abcde"})
+    labels.loc[0, "e"] = None
+    effects = pd.get_dummies(labels).to_numpy(float) @ rng.normal(size=(15, 6))
+    frame = pd.DataFrame(noise(200, 6) + effects).add_prefix("v").join(labels)
+    two = ri.test(frame, given="a,b", null="formula")
+    assert (two.within, two.given) == (("a", "b"), ()) and two.n_rejected
+    five = ri.test(frame, given="a,b,c,d,e")
+    assert (five.within, five.given, five.n, five.n_rejected) == ((), tuple("abcde"), 200, 0)
+
+
+def test_a_label_that_splits_no_subject_needs_no_fit():
+    subject = np.arange(120) // 2
+    frame = pd.DataFrame(mixed()).assign(
+        id=subject.astype(str), sex=np.where(subject % 2, "f", "m")
+    )
+    frame["id"] = "s" + frame["id"]
+    assert ri.test(frame, given="id,sex", null="formula").within == ("id", "sex")
 
 
 def size(name, runs, **options):

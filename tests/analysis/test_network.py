@@ -8,9 +8,12 @@ from scipy import stats
 
 import rankindep_cli as ri
 from rankindep_cli._analysis import problem
-from rankindep_cli._analysis.network.neighbours import NormalScores
+from rankindep_cli._analysis.network.neighbours import Chosen, NormalScores, select
+from rankindep_cli._analysis.network.partials import Partials
+from rankindep_cli._analysis.network.sums import find_sums
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.sample import Sample
+from rankindep_cli._laws.polychoric import Margins, latent_partial
 from rankindep_cli._report.names import shortened
 from tests.support import EXAMPLE, index, noise, output_of, run_json
 
@@ -34,28 +37,64 @@ def residual(y, xs):
     return y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
 
 
-def test_neighbours_and_partial_correlations_are_the_definitions():
+def test_forward_selection_is_the_definition():
     n, p = 120, 12
-    data = chain(n, p) + noise(n, 1, 7)
-    scores = NormalScores.of(Sample.of(Study(Matrix(np.exp(data.T), tuple("abcdefghijkl")))))
+    y, *others = stats.zscore(chain(n, p) + noise(n, 1, 7)).T
+    xs = np.array(others)
+
+    def left(chosen):
+        return np.sum(residual(y, xs[chosen].T) ** 2)
+
+    chosen = []
+    while True:
+        best = min(set(range(p - 1)) - set(chosen), key=lambda k: left([*chosen, k]))
+        if np.log(left(chosen) / left([*chosen, best])) <= 0.01:
+            break
+        chosen.append(best)
+    assert select(y, xs, least_gain=0.01, most=p) == chosen and len(chosen) > 1
+
+
+def test_a_partial_correlation_is_the_definition():
+    n = 120
+    data = chain(n, 12) + noise(n, 1, 7)
+    sample = Sample.of(Study(Matrix(np.exp(data.T), tuple("abcdefghijkl"))))
+    partials = Partials(NormalScores.of(sample), Margins.of(sample.values), None)
     normal = stats.norm.ppf((stats.rankdata(data, axis=0) - 0.5) / n)
-    for j, found in enumerate(scores.neighbours(np.arange(p))):
-        chosen = []
-        while True:
-            left = {
-                k: np.sum(residual(normal[:, j], normal[:, [*chosen, k]]) ** 2)
-                for k in set(range(p)) - {j, *chosen}
-            }
-            best = min(left, key=left.get)
-            if n * np.log(
-                np.sum(residual(normal[:, j], normal[:, chosen]) ** 2) / left[best]
-            ) <= np.log(n * p):
-                break
-            chosen.append(best)
-        assert found == set(chosen) != set()
     r = np.corrcoef([residual(normal[:, j], normal[:, [2, 5, 7]]) for j in (3, 4)])[0, 1]
     chance = 2 * stats.t.sf(abs(r) * np.sqrt((n - 5) / (1 - r * r)), n - 5)
-    assert scores.partial(3, 4, {2, 4, 5, 7}) == pytest.approx((r, chance, n))
+    assert partials.test(3, 4, Chosen({2, 4, 5, 7}, set())) == pytest.approx((r, chance, n))
+
+
+@pytest.mark.parametrize("cuts", [[0], [-0.5, 1], [0.8, 1.2, 2]])
+def test_the_latent_z_of_an_indirect_link_is_standard_normal(cuts):
+    def z(seed):
+        levels = np.digitize(chain(800, 3, seed)[:, [0, 2, 1]].T, cuts) * 1.0
+        scores = stats.norm.ppf((stats.rankdata(levels, axis=1) - 0.5) / 800)
+        return latent_partial(stats.zscore(scores, axis=1), Margins.of(levels).expansions)
+
+    found = [z(seed) for seed in range(300)]
+    assert (np.mean(found), np.std(found)) == pytest.approx((0, 1), abs=0.2)
+
+
+@pytest.mark.parametrize("curve", [np.exp, np.square, lambda z: 2 * np.tanh(4 * z)])
+def test_a_cause_that_acts_along_a_curve_explains_a_link(curve):
+    data = noise(1000, 3)
+    data[:, 1:] += curve(data[:, :1])
+    result = ri.network(data)
+    assert result.n_related and (1, 2) not in links(result)
+
+
+@pytest.mark.parametrize("mean", [False, True])
+def test_subscales_and_their_total_are_left_out_but_no_item_or_near_copy(mean):
+    items = np.clip(noise(300, 8) + noise(300, 1, 1) + 3, 1, 5).round()
+    scales = np.column_stack([items[:, :4].sum(1), (items[:, 4:] * [1, 1, 1, -1]).sum(1) + 6])
+    scores = np.column_stack([scales, scales.sum(1)])
+    if mean:
+        scores = (scores / [4, 4, 8]).round(2)
+    copies = noise(300, 1, 2) + noise(300, 3, 3) / 50
+    data = np.hstack([items, scores, copies])
+    data[::20, [0, 8, 10]] = np.nan
+    assert np.flatnonzero(find_sums(data.T)).tolist() == [8, 9, 10]
 
 
 @pytest.mark.parametrize("control", ["fwer", "fdr"])
@@ -97,9 +136,9 @@ def test_a_batch_or_a_covariate_makes_no_link(flag):
     assert links(ri.network(data, **{flag: cause})).keys() == {(2, 3)}
 
 
-def test_coarse_variables_in_many_rows_void_the_guarantee():
-    assert "few distinct values" in ri.network(np.round(chain(600, 4))).cautions[0]
-    assert not ri.network(chain(600, 4)).cautions
+def test_coarse_variables_explain_their_neighbours_links():
+    result = ri.network(chain(5000, 4) > 0)
+    assert links(result).keys() == {(0, 1), (1, 2), (2, 3)} and not result.cautions
 
 
 def test_nothing_related_gives_empty_files(tmp_path):

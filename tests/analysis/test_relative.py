@@ -66,11 +66,15 @@ def test_a_screen_does_not_take_the_depth_of_a_group_for_a_finding():
     assert (result.n_rejected, result.variables["name"][0].as_py()) == (1, "v6")
 
 
-def test_only_the_first_table_is_relative():
+def test_only_the_table_with_the_counts_is_relative():
     data, other = counts(), noise(100, 3, 7)
     other[:, 0] += 4 * np.log(data[:, 4] / np.exp(np.log(data + 1).mean(axis=1)))
     result = ri.test(data, against=other, relative=True, **QUICK)
     assert [pair["a"] for pair in result.pairs.to_pylist()] == ["v5"]
+    turned = ri.test(np.exp(other), against=data, relative=True, **QUICK)
+    assert turned.pairs["p_unadjusted"].to_pylist() == pytest.approx(
+        result.pairs["p_unadjusted"].to_pylist(), rel=0.1
+    )
 
 
 def test_an_empty_row_is_dropped_and_counted():

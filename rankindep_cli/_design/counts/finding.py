@@ -17,6 +17,7 @@ _MOST_OTHERS = 30
 _SHARE_OF_OTHERS = 1 / 3
 _HIGHEST_SCORE = 20  # Whole numbers that never pass this are answers on a scale.
 _FLAT = 0.3  # A count's log has the slope 1 on the log of the size, and that of an age 0.
+_DOMINANT = 0.3  # A count with such a share of the total rises at the others' expense.
 _FALSE_ALARM = 1e-3
 # A count that is 1 in so many rows, and in this share of them, would also be 2 in some.
 _MANY_ONES = 12
@@ -96,27 +97,21 @@ def _outside_a_whole(values: Floats) -> Mask | None:
 
 
 def _is_flat(values: Floats, counts: Floats, groups: Indices) -> Mask:
-    """Tell which variables are never 0, and plainly do not rise with the rows' sizes.
-
-    A count that holds most of the total may not rise with the others, but does with the total.
-    """
-    totals = np.maximum(counts, 0).sum(axis=0)
-    balanced = (np.maximum(counts, 0) / (np.abs(counts).mean(axis=1, keepdims=True) + 1)).sum(
-        axis=0
-    )
-    rows = totals > 0
-    is_flat = np.asarray((values[:, rows] > 0).all(axis=1))
+    """Tell which variables are never 0, and plainly do not rise with the rows' sizes."""
+    counts = np.maximum(counts, 0)
+    sizes = (counts / (counts.mean(axis=1, keepdims=True) + 1)).sum(axis=0)
+    rows = sizes > 0
+    is_minor = values.sum(axis=1) < _DOMINANT * counts.sum()
+    is_flat = np.asarray((values[:, rows] > 0).all(axis=1) & is_minor)
     free = rows.sum() - len(np.unique(groups[rows])) - 1
-    if free < ENOUGH or not is_flat.any():
+    if free < ENOUGH:
         return np.zeros(len(values), bool)
 
-    logs = less_group_means(np.log(values[is_flat][:, rows]), groups[rows])
+    logs = np.log(np.vstack([sizes, values[is_flat]])[:, rows])
+    [x], ys = np.split(less_group_means(logs, groups[rows]), [1])
+    norm = np.linalg.norm(x) + 1e-9
+    slopes = ys @ x / norm**2
+    errors = np.linalg.norm(ys - slopes[:, None] * x, axis=1) / (sqrt(free) * norm)
     z = -NormalDist().inv_cdf(_FALSE_ALARM / len(values))
-    passes = np.ones(len(logs), bool)
-    for sizes in less_group_means(np.log([totals[rows], balanced[rows]]), groups[rows]):
-        norm = np.linalg.norm(sizes) + 1e-9
-        slopes = logs @ sizes / norm**2
-        errors = np.linalg.norm(logs - slopes[:, None] * sizes, axis=1) / (sqrt(free) * norm)
-        passes &= (np.abs(slopes) < _FLAT) & (1 - slopes > z * errors)
-    is_flat[is_flat] = passes
+    is_flat[is_flat] = (np.abs(slopes) < _FLAT) & (1 - slopes > z * errors)
     return is_flat

@@ -11,9 +11,9 @@ from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Caution
+from ..counts.sizes import FEWEST
 from ..design import DesignOption
 from ..evidence import some_cells, some_of, some_rows, unit_length, unit_ranks
-from ..counts.sizes import FEWEST
 from .doubt import Doubt
 
 _FEWEST_SHARES = 3  # Two variables with one total are a single variable, and plainly so.
