@@ -37,9 +37,8 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
         sample: A sample with covariates, whose rows are sorted by group.
         keep_constant: Whether such variables stay, as zeros.
     """
+    sample = _without_constants(sample)
     named = [each for each in sample.covariates if not each.is_derived]
-    for covariate in named:
-        _refuse_constant(covariate, sample)
     _refuse_few_rows(sample)
     if not named:
         return sample
@@ -84,17 +83,27 @@ def _refuse_few_rows(sample: Sample) -> None:
     )
 
 
-def _refuse_constant(covariate: Predictor, sample: Sample) -> None:
-    if varies_within(covariate.values[None], sample.bounds)[0]:
-        return
+def _without_constants(sample: Sample) -> Sample:
+    """Pass over a covariate that does not vary, unless the user can hardly have meant that."""
+    named = [each for each in sample.covariates if not each.is_derived]
+    constants = [each for each in named if not varies_within(each.values[None], sample.bounds)[0]]
     where = "in every row" if sample.groups is None else "in each group"
+    for covariate in constants:
+        if len(constants) == len(named) or covariate.name == TOTAL:
+            raise _explains_nothing(covariate, where)
+        sample = sample.with_notes(f"{covariate.name!r} has one value {where}, so needs no fit.")
+    varying = tuple(each for each in sample.covariates if each not in constants)
+    return replace(sample, covariates=varying)
+
+
+def _explains_nothing(covariate: Predictor, where: str) -> RankindepError:
     message = (
         f"The covariate {covariate.name!r} has one value {where}, so it explains nothing. "
         f"Take it out of {option('given')}."
     )
     if covariate.name == TOTAL:
         message += f" For shares of a total, use {option('relative', True)}."
-    raise RankindepError(message)
+    return RankindepError(message)
 
 
 def _is_explained(values: Floats, sample: Sample) -> Mask:

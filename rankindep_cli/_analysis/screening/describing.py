@@ -86,7 +86,7 @@ def _by_group(problem: Problem, x: Predictor, resources: Resources) -> _ByGroup:
     sample = problem.sample
     distinct, groups = np.unique(x.values, return_inverse=True)
     summed = problem.summed or rank_sums(sample.values, sample.bounds, groups, resources)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         areas = 0.5 + summed.sums / summed.bests / 2
     sums = summed.sums
     scores = problem.trend_scores()
