@@ -31,9 +31,20 @@ def handling_of(options: Options) -> Handling:
     return Handling(missing, Ties(options.ties), options.seed)
 
 
-def prepare(design: Design, study: Study, options: Options, **wishes: bool) -> Sample:
-    """Return the sample to analyse. The keywords are further fields of `Handling`."""
-    return apply(design, study, handling_of(options)._replace(**wishes))  # type: ignore[arg-type]
+def prepare(
+    design: Design,
+    study: Study,
+    options: Options,
+    *,
+    keep_constant: bool = False,
+    needs_x: bool = False,
+    keep_columns: bool = False,
+) -> Sample:
+    """Return the sample to analyse. The keywords are fields of `Handling`."""
+    handling = handling_of(options)._replace(
+        keep_constant=keep_constant, needs_x=needs_x, keep_columns=keep_columns
+    )
+    return apply(design, study, handling)
 
 
 def conditions(design: Design, options: Options) -> Conditions:

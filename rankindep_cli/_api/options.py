@@ -108,10 +108,10 @@ _METHOD = _panel(
     Panel.METHOD,
     within=(_NAMES, "Compare only rows of the same group, such as a batch."),
     given=(_NAMES, "Allow for covariates, such as age."),
-    serial=(Switch(), "The rows are a time series, in order."),
+    serial=(Switch(), "The rows are a time series: dated, or in order."),
     season=(Whole(2), "With --serial: the series repeat every N rows."),
     relative=(Switch(), "Counts of unequal depth, or shares of a total."),
-    average=(_NAMES, "Make one row of each subject's rows, their mean."),
+    average=(_NAMES, "Make one row of each subject's mean ranks."),
     null=(
         Word("auto", "simulated", "formula", "asymptotic"),
         "auto (right at any size), simulated, formula (no draws), or asymptotic (limit law).",

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import TypedDict
 
 from rankindep_cli._data.matrix import Predictor, Study
-from .labels import labels_to_cross, with_rare_gaps_as_a_level
+from .crossing import labels_to_cross, with_rare_gaps_as_a_level
 from .visits import Subjects
 
 

@@ -34,7 +34,7 @@ def _pseudotime(rng: Rng) -> Outcome:
 
 
 def _cell_types(rng: Rng) -> Outcome:
-    types = rng.choice(6, 600, p=[0.4, 0.3, 0.15, 0.08, 0.05, 0.02])
+    types = np.repeat(np.arange(6), [240, 180, 90, 48, 30, 12])
     counts = _counts(rng, 1 * (types == 1), rng.normal(-1.5, 0.7, 6)[types])
     return of_screen(ri.screen(np.array(list("abcdef"))[types], counts, relative=True, draws=199))
 

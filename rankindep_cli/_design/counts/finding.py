@@ -61,7 +61,7 @@ def _others(values: Floats, groups: Indices) -> Mask:
     has_fractions = (values != values.round()).any(axis=1)
     is_signed = has_fractions & (values < 0).any(axis=1)
     ones = (values == 1).sum(axis=1)
-    is_switch = np.isin(values, (0, 1)).all(axis=1)
+    is_switch = ones == np.count_nonzero(values, axis=1)
     is_switch &= ones >= max(_MANY_ONES, _SHARE_OF_ONES * values.shape[1])
 
     is_other = np.zeros(len(values), bool)
@@ -92,7 +92,7 @@ def _outside_a_whole(values: Floats) -> Mask | None:
             if is_outside.sum() >= _most_others(len(values)) or not gains.max() > 0:
                 return None
             is_outside[gains.argmax()] = True
-            totals = values[~is_outside].sum(axis=0)
+            totals -= values[gains.argmax()]
     return is_outside
 
 
