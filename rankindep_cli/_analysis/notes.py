@@ -46,6 +46,8 @@ def score_notes(sample: Sample, groups: Sized) -> list[str]:
 
 
 def _coarse_notes(survey: Survey, plan: Plan) -> Iterator[str]:
+    if survey.facts.has_unequal_rows:  # Such variables then go by other scores.
+        return
     is_coarse = survey.is_coarse
     share = f"{is_coarse.sum():,} of {len(is_coarse):,}"
     is_adjusted = survey.facts.has_fit or survey.facts.has_groups

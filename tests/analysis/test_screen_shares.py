@@ -53,6 +53,15 @@ def test_no_method_takes_the_zeros_of_shallow_rows_for_a_finding(method):
     assert found(screen(counts, method=method, draws=199)).keys() == {"v1", "v2"}
 
 
+def test_a_rhythm_is_found_although_the_depth_rises_with_time():
+    hours = np.arange(200)
+    means = np.exp(hours / 100 - 1)[:, None] * np.ones(40)
+    means[:, 0] *= np.exp(np.sin(hours / 10))
+    counts = np.random.default_rng(0).poisson(means)
+    [row] = ri.screen(hours, counts, relative=True, draws=199).variables.to_pylist()
+    assert (row["name"], row["shape"]) == ("v1", "wave")
+
+
 def test_a_failed_library_costs_the_others_no_reads():
     counts = low_counts()
     counts[-1] = 0

@@ -9,10 +9,15 @@ from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import crossed, less_group_means
 from rankindep_cli._design.basis import families_of
+from rankindep_cli._laws.ties.patterns import rounded_counts
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.arrays import Floats, Ints
 
+STEP = 0.2  # Numbers of rows that differ by less than this share have one law.
+
 _REDUNDANT = 1e-6
+_MOST_TURNS = 10  # So waves are found of up to about four cycles.
+_ROWS_A_TURN = 3
 
 
 class Contrasts(NamedTuple):
@@ -21,7 +26,7 @@ class Contrasts(NamedTuple):
     Attributes:
         axes: `[contrast, row]`, orthonormal.
         sizes: Those of groups whose contrasts are as lopsided.
-        is_smooth: Whether it is one contrast with more than two values.
+        is_smooth: Whether they are curves along x, which only resemble such groups.
     """
 
     axes: Floats
@@ -59,7 +64,7 @@ class Rows:
         return np.asarray(np.maximum((scores**2).sum(axis=1) - explained, 0) / self.free)
 
     def ways(self, name: str, depths: Floats) -> list[Contrasts]:
-        """Return what a coefficient looks for: groups, a trend, or else a trend and a bend."""
+        """Return what a coefficient looks for: groups, a trend, or else a trend, a bend and waves."""
         kind = coefficient(name)
         present, sizes = np.unique(self._x.values, return_counts=True)
         if kind.compares_groups:
@@ -68,7 +73,9 @@ class Rows:
         if kind.is_monotone or len(present) < 3:
             return [self._along(ranks, depths)]
         bend = ranks**2 - ranks * (ranks**3).sum() / (ranks**2).sum()
-        return [self._along(ranks, depths), self._along(bend, depths)]
+        ways = [self._along(ranks, depths), self._along(bend, depths)]
+        turns = min(len(present) - 1, self.free // _ROWS_A_TURN, _MOST_TURNS)
+        return ways if turns < 3 else [*ways, self._waves(ranks, turns)]
 
     def differences(self, levels: Floats) -> Floats:
         """Return `[level, row]`: the weights of the mean at each level of x, less the others'."""
@@ -89,7 +96,16 @@ class Rows:
         by_reads = depths.sum() * np.sum(axes**3 / depths**2) ** 2
         squared = max(by_rows, by_reads / max(np.sum(axes**2 / depths) ** 3, 1e-300))
         ones = max(round(n * (1 - np.sqrt(squared / (squared + 4))) / 2), 1)
-        return Contrasts(axes, np.array([ones, n - ones]), len(np.unique(axes.round(9))) > 2)
+        is_smooth = len(np.unique(axes.round(9))) > 2
+        if is_smooth:
+            ones = min(rounded_counts(n, STEP)[ones], n // 2)
+        return Contrasts(axes, np.array([ones, n - ones]), is_smooth)
+
+    def _waves(self, ranks: Floats, turns: int) -> Contrasts:
+        """Return the cosines along x that make up to so many half turns."""
+        axes = self._new_axes(np.cos(np.pi * np.outer(np.arange(turns) + 1, ranks + 0.5)))
+        sizes = np.bincount(np.arange(len(ranks)) % (len(axes) + 1))
+        return Contrasts(axes, sizes, is_smooth=True)
 
     def _new_axes(self, terms: Floats) -> Floats:
         _, lengths, axes = np.linalg.svd(self.residuals(terms), full_matrices=False)
