@@ -42,7 +42,7 @@ def network(
     progress: bool = False,
     **reading: Unpack[Reading],
 ) -> NetworkResult:
-    """Find the related pairs of columns that the other columns do not explain.
+    """Find the related pairs of columns that the measured variables do not explain.
 
     A related pair is tested by the partial correlation of its normal scores, after Liu, Lafferty
     and Wasserman (2009), given the neighbours of both, after Liang, Song and Qiu (2015). That
