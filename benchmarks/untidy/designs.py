@@ -12,7 +12,7 @@ from benchmarks.untidy.models import Rng
 from benchmarks.untidy.studies import Study, seasonal, sequenced, series, trial, visits
 from benchmarks.untidy.trials import found_and_false, mean_of
 
-_FLAGS = "--relative", "--average", "--within", "--serial", "--season"
+_KEYWORDS = "relative=", "average=", "within=", "serial=", "season="
 
 
 class Case(NamedTuple):
@@ -46,15 +46,14 @@ def proposed(result: Any) -> list[str]:
     return [
         text
         for text in result.cautions
-        if any(flag in text.lower().partition("add ")[2] for flag in _FLAGS)
+        if any(keyword in text.lower().partition("add ")[2] for keyword in _KEYWORDS)
     ]
 
 
 def without(case: Case, rng: Rng, seed: int) -> tuple[bool, bool]:
     """Tell whether anything is listed, and whether a caution proposes the remedy."""
     result, (name, value) = analysed(case.study, rng, case.n, case.p)(), [*case.remedy.items()][-1]
-    flag = f"--{name}" + f" {value!r}" * (value is not True)
-    return result.n_rejected > 0, any(flag in text for text in proposed(result))
+    return result.n_rejected > 0, any(f"{name}={value!r}" in text for text in proposed(result))
 
 
 def followed(case: Case, rng: Rng, seed: int) -> tuple[float, bool]:
