@@ -64,7 +64,7 @@ class Rows:
         return np.asarray(np.maximum((scores**2).sum(axis=1) - explained, 0) / self.free)
 
     def ways(self, name: str, depths: Floats) -> list[Contrasts]:
-        """Return what a coefficient looks for: groups, a trend, or else a trend, a bend and waves."""
+        """Return what a coefficient looks for: groups, a trend, or a trend, a bend and waves."""
         kind = coefficient(name)
         present, sizes = np.unique(self._x.values, return_counts=True)
         if kind.compares_groups:
