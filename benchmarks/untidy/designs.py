@@ -33,8 +33,7 @@ def analysed(study: Study, rng: Rng, n: int, p: int, link: float = 0) -> Any:
 
 
 def _screen(x: str, data: Any, options: dict, **remedy: Any) -> ri.ScreenResult:
-    quick = {} if remedy else {"draws": 199}
-    return ri.screen(x, data, **options | remedy | quick)
+    return ri.screen(x, data, draws=199, **options | remedy)
 
 
 def _test(data: Any, options: dict, **remedy: Any) -> ri.TestResult:

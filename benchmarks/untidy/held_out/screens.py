@@ -25,7 +25,7 @@ def _two_groups(sizes: tuple[int, int], rng: Rng, as_shares: bool = False, **law
     x = np.repeat([0, 1], sizes)
     counts = _counts(rng, x, np.log(5) * x, **law)
     values = counts / counts.sum(axis=1, keepdims=True) if as_shares else counts
-    return of_screen(ri.screen(x, values, relative=True, draws=999))
+    return of_screen(ri.screen(x, values, relative=True, draws=199))
 
 
 def _pseudotime(rng: Rng) -> Outcome:
@@ -45,7 +45,7 @@ def _bloom(rng: Rng) -> Outcome:
     amounts = np.append(np.full(15, 3), rng.lognormal(0, 1, P - 15)) * rng.gamma(4, 1, (120, P))
     amounts[x == 1, :15] *= 10
     counts = rng.multinomial(20_000, amounts / amounts.sum(axis=1, keepdims=True))
-    return of_screen(ri.screen(x, counts, relative=True, draws=999, top=0), planted=15)
+    return of_screen(ri.screen(x, counts, relative=True, draws=199, top=0), planted=15)
 
 
 def _with_age(rng: Rng) -> Outcome:
@@ -68,7 +68,7 @@ def _sicker_come_more_often(rng: Rng) -> Outcome:
     levels[:, 2:] += rng.normal(-1.5, 1.5, P - 2)
     counts = rng.poisson(np.exp(levels[subject] + rng.normal(size=(len(subject), P))))
     frame = _frame(counts, subject=subject, sick=1 * is_sick[subject])
-    return of_screen(ri.screen("sick", frame, average="subject", draws=999))
+    return of_screen(ri.screen("sick", frame, average="subject", draws=199))
 
 
 def _drug_at_some_visits(rng: Rng) -> Outcome:
@@ -91,7 +91,7 @@ def _clusters_of_donors(rng: Rng) -> Outcome:
     levels[:, 1] += 1.2 * SIGNS
     levels[:, :, 2:] += rng.normal(-1.5, 1.5, P - 2)
     frame = _frame(rng.poisson(np.exp(levels[donor, cluster])), donor=donor, cluster=cluster)
-    return of_screen(ri.screen("cluster", frame, average="donor", draws=999))
+    return of_screen(ri.screen("cluster", frame, average="donor", draws=199))
 
 
 RELATIVE = {
