@@ -8,17 +8,21 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._control.readings import Claims, verdict_under_every_reading
 from rankindep_cli._data.matrix import Predictor, Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, apply_to_groups, x_of
 from rankindep_cli._laws.strength import LEAST_ROWS
 from rankindep_cli._measures.strength import DifferenceMeasure
+from rankindep_cli._measures.totals import Aggregates
+from rankindep_cli._nulls.laws import Law
 from rankindep_cli._runtime import wording
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
 from .arrow_tables import table_of
 from .description.details import Findings, Structure
+from .doubting import design_notes, explaining_errors, other_readings
 from .estimating import columns_of, estimator_of
 from .listing.listing import Listing, Sink, deliver, tau_listing
 from .listing.sorting import Records
@@ -50,17 +54,21 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
             f"Gaps filled at random would weaken each tau. Leave out {option('missing')}."
         )
     design = design_of(study, options)
-    problem, measure, samples = _pose(design, study, options, resources)
-    listing, scan, law = tau_listing(problem, options, resources, 0 if sinks else options.kept)
+    readings = other_readings(design, partial(_claims, study, options, resources))
+    with explaining_errors(design):
+        problem, measure, samples = _pose(design, study, options, resources)
+    top = 0 if sinks else options.kept
+    listing, scan, law = tau_listing(problem, options, resources, top, readings.get("pairs", []))
     with closing(listing):
         observed = scan.run([listing], resources, "Comparing")
+        listing.settle(options.error_rate)
         tables = resources.map(partial(_table, listing, measure), listing.batches())
         pairs = deliver(tables, options.kept, sinks)
         strongest = next(listing.batches())
 
     first, second = samples.values()
-    [part] = law.method.parts
-    p_value = float(law.p_value(observed)[0])
+    plain = _p_value(law, observed)
+    p_value, is_bound = verdict_under_every_reading(*plain, readings.get("verdict", []))
     ends = np.column_stack([strongest["a"], strongest["b"]])
     are_scores = problem.fitting is not None
     counts, partners, _ = listing.partners
@@ -72,9 +80,10 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         levels=tuple(samples),
         sizes=(first.n, second.n),
         p_value=p_value,
-        p_is_bound=bool(law.is_bound(part.statistic, observed[part.statistic.column])[0]),
+        p_is_bound=is_bound,
         reject=p_value <= options.alpha,
         n_rejected=listing.count,
+        n_doubtful=listing.doubtful,
         pairs=pairs[: options.top or None],
         plan=problem.plan,
         _structures={
@@ -84,9 +93,26 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         },
         _pairs_tested=scan.pairs.count,
         _findings=(Findings(pairs[: len(ends)], ends, [first.values, second.values], are_scores),),
-        **wording.published(list(_notes(samples))),
+        **wording.published([*design_notes(design, listing.doubtful, "pair"), *_notes(samples)]),
         **conditions(design, options),
     )
+
+
+def _claims(
+    study: Study, options: Options, resources: Resources, design: Design
+) -> dict[str, Claims]:
+    problem = _pose(design, study, options, resources).problem
+    listing, scan, law = tau_listing(problem, options, resources, top=0, readings=[])
+    with closing(listing):
+        observed = scan.run([listing], resources, "Comparing")
+        return {"verdict": Claims.of_verdict(*_p_value(law, observed)), "pairs": listing.claims()}
+
+
+def _p_value(law: Law, observed: Aggregates) -> tuple[float, bool]:
+    """Return the p-value of the largest difference, and whether it is a bound."""
+    [part] = law.method.parts
+    is_bound = law.is_bound(part.statistic, observed[part.statistic.column])
+    return float(law.p_value(observed)[0]), bool(is_bound[0])
 
 
 def _pose(design: Design, study: Study, options: Options, resources: Resources) -> _Posed:

@@ -1,10 +1,12 @@
 """`corr`: one coefficient for every two variables. No variable is left out unasked."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from rankindep_cli._control.readings import Claims
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, codes_of
@@ -19,7 +21,8 @@ from rankindep_cli._runtime.memory import require_memory
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import RankindepError, counted, published, quote_some
-from .correlation_pairs import pairs_table
+from .correlation_pairs import Entries, pairs_table
+from .doubting import design_notes, other_readings
 from .options import Options
 from .planning.own_p import matrix_needs, plan_matrix
 from .preparing import design_of, prepare
@@ -51,21 +54,28 @@ class _Matrices(NamedTuple):
 
 
 def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrResult:
-    design = design_of(study, options)
+    """The matrix is a description, so only the pairs' p-values go by what is detected."""
+    if not options.pairs:
+        study = replace(study, as_is=True)
+    design = design_of(study, options, describes=True)
+    readings = other_readings(design, partial(_claims, study, options, resources))
     problem = _pose(design, study, options, resources)
-    sample = problem.sample
-    values, strengths = _matrices(problem, options, resources)
-    _empty_undefined(values, problem, options)
-    sample = sample.with_notes(*_undefined_notes(values, sample, options.least_rows))
+    values, strengths = _in_order_of_file(problem, options, resources)
+    sample = problem.sample.with_notes(
+        *_undefined_notes(values, problem.sample, options.least_rows)
+    )
 
-    as_read = sample.variables_as_read
-    _reorder(values, as_read)
-    values.flags.writeable = False
     pairs = None
+    doubtful = 0
     if strengths is not None:
-        _reorder(strengths, as_read)
-        pairs, notes = pairs_table(values, strengths, problem, options.alpha, resources)
+        entries = Entries.of(values, strengths, problem)
+        if readings:
+            doubtful = entries.count_found(options.alpha)
+            entries = entries.held_to(readings["pairs"])
+            doubtful -= entries.count_found(options.alpha)
+        pairs, notes = pairs_table(entries, problem, options.alpha, resources)
         sample = sample.with_notes(*notes)
+    as_read = sample.variables_as_read
     names = tuple(sample.names[j] for j in as_read)
     return CorrResult(
         coefficient=options.coef,
@@ -77,9 +87,29 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
         p_against=sample.second,
         names_against=names[sample.first :] or None,
         pairs=pairs,
+        n_doubtful=doubtful,
         plan=problem.plan,
-        **published(sample.notes),
+        **published([*design_notes(design, doubtful, "pair"), *sample.notes]),
     )
+
+
+def _claims(
+    study: Study, options: CorrOptions, resources: Resources, design: Design
+) -> dict[str, Claims]:
+    problem = _pose(design, study, options, resources)
+    values, strengths = _in_order_of_file(problem, options, resources)
+    assert strengths is not None
+    return {"pairs": Entries.of(values, strengths, problem).claims()}
+
+
+def _in_order_of_file(problem: Problem, options: CorrOptions, resources: Resources) -> _Matrices:
+    matrices = _matrices(problem, options, resources)
+    _empty_undefined(matrices.values, problem, options)
+    for matrix in matrices:
+        if matrix is not None:
+            _reorder(matrix, problem.sample.variables_as_read)
+    matrices.values.flags.writeable = False
+    return matrices
 
 
 def _pose(design: Design, study: Study, options: CorrOptions, resources: Resources) -> Problem:
@@ -194,8 +224,10 @@ def _empty_undefined(values: Floats, problem: Problem, options: CorrOptions) -> 
 
 
 def _undefined_notes(values: Floats, sample: Sample, least: int) -> list[str]:
+    """The values are in the file's order."""
     height, width = values.shape
     is_flat = is_constant(sample.values) | (sample.n - sample.gap_counts() < least)
+    is_flat = is_flat[sample.variables_as_read]
     is_unexplained = np.isnan(values) & ~is_flat[:height, None] & ~is_flat[-width:]
     pairs = int(is_unexplained.sum())
     if sample.split is None:
@@ -203,7 +235,7 @@ def _undefined_notes(values: Floats, sample: Sample, least: int) -> list[str]:
         is_flat &= np.isnan(values).all(axis=1)
     notes = []
     if is_flat.any():
-        names = quote_some(sample.names_as_read(is_flat))
+        names = quote_some([sample.names[j] for j in sample.variables_as_read[is_flat]])
         notes.append(
             f"The entries of {names} are empty: the same value throughout, or fewer than {least} "
             "values."

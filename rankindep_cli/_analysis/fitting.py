@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from rankindep_cli._data.ranking import chunks, codes_of, mid_ranks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.sparse import Lazy, Sparse, stacked
+from rankindep_cli._data.sparse import Sparse, stacked
 from rankindep_cli._data.strata import crossed
 from rankindep_cli._laws.probit.leaks import leaks_of
 from rankindep_cli._laws.probit.model import Residuals
@@ -62,14 +62,6 @@ class Fitting:
                 sample.scaling.is_count[sample.places] | sample.has_past
             )
         return is_fitted
-
-    @property
-    def for_doubts(self) -> Sample:
-        """A sample whose ranks show nothing of the covariates."""
-        if self.fitted.pool is None:
-            return self.for_ranks
-        drawn = Lazy(self.model.some_errors, self.sample.values.shape)
-        return replace(self.sample, values=drawn)  # type: ignore[arg-type]
 
     def is_coarse(self, by_ranks: Mask) -> Mask:
         """Tell which variables xi and D do not suit, given those with many ties or gaps."""

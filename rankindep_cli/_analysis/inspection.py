@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Source, Study
-from rankindep_cli._data.ranking import chunks, codes_of, rank
-from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._design import Asked, DesignOption, Doubt, Handling, apply, detect, doubts
+from rankindep_cli._data.ranking import chunks, codes_of
+from rankindep_cli._design import Asked, Design, detect
 from rankindep_cli._runtime.arrays import Floats, Ints
 from rankindep_cli._runtime.option_names import as_flag
-from rankindep_cli._runtime.wording import Caution, Note
+from rankindep_cli._runtime.wording import published
+from .doubting import design_notes
 from .results import InspectResult
 
 # The corner of the table that is shown.
@@ -39,8 +39,7 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
     matrix = study.matrix
     p, n = matrix.values.shape
     counts = _counts(matrix.values)
-    found = () if source.looks_turned else _doubts_of_test(study)
-    notes: list[Note] = [*(doubt.caution for doubt in found), *matrix.notes]
+    design = detect(study, Asked()) if n >= _FEWEST_ROWS else Design()
     return InspectResult(
         format=source.format,
         transposed=source.is_turned,
@@ -52,9 +51,8 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
         n_tied=int((counts.distinct < n - counts.gaps).sum()),
         n_constant=int((counts.distinct < 2).sum()),
         n_gaps=int(counts.gaps.sum()),
-        notes=tuple(map(str, notes)),
-        cautions=tuple(note.text for note in notes if isinstance(note, Caution)),
-        commands=tuple(_commands(study, source, file, found)),
+        commands=tuple(_commands(study, design, file)),
+        **published([*design_notes(design, 0, "pair"), *matrix.notes]),
     )
 
 
@@ -86,43 +84,18 @@ def _first_rows(matrix: Matrix, source: Source) -> Iterator[dict[str, object]]:
         yield {"name": name, "values": values}
 
 
-def _doubts_of_test(study: Study) -> tuple[Doubt, ...]:
-    """Return the doubts that `test` would raise with no options."""
-    if study.matrix.values.shape[1] < _FEWEST_ROWS:
-        return ()
-    design = detect(study, Asked())
-    sample = apply(design, study, Handling(keep_columns=True))
-    if len(sample.names) < 2:
-        return ()
-    if isinstance(sample.values, Sparse):
-        return doubts(design, sample)
-    return doubts(design, sample, rank(sample.values, 0).ranks)
-
-
-def _commands(study: Study, source: Source, file: str, found: tuple[Doubt, ...]) -> Iterator[str]:
-    """Propose commands, each with the flags that settle the doubts. They are for a shell."""
-    if source.looks_turned:
-        yield f"rankindep inspect {file} {as_flag('transpose')}"
-        return
-    flags = [as_flag(doubt.option, doubt.value) for doubt in found if doubt.option is not None]
-    arguments = " ".join([file, *flags])
+def _commands(study: Study, design: Design, file: str) -> Iterator[str]:
+    """Propose commands for a shell."""
     if len(study.matrix.names) > 1:
-        yield f"rankindep test {arguments}"
-        yield f"rankindep corr {arguments} {as_flag('pairs')} {as_flag('out', 'pairs.csv')}"
+        yield f"rankindep test {file}"
+        yield f"rankindep corr {file} {as_flag('pairs')} {as_flag('out', 'pairs.csv')}"
     for label in study.labels:
-        if _can_be_x(label, found):
-            yield f"rankindep screen {as_flag('x', label.name)} {as_flag('ys')} {arguments}"
+        if _can_be_x(label, design):
+            yield f"rankindep screen {as_flag('x', label.name)} {as_flag('ys')} {file}"
             return
 
 
-def _can_be_x(label: Predictor, found: tuple[Doubt, ...]) -> bool:
-    """Tell whether a label is groups or dates that the doubts' flags would not take out."""
-    if not label.name:
-        return False
-    is_stratum = any(
-        doubt.option is DesignOption.WITHIN and doubt.value == label.name for doubt in found
-    )
-    if len(label.levels) > 1 and not label.is_id and not is_stratum:
-        return True
-    is_series = any(doubt.option is DesignOption.SERIAL for doubt in found)
-    return label.is_date and not is_series
+def _can_be_x(label: Predictor, design: Design) -> bool:
+    """Tell whether a label is groups, or the dates of rows that are no time series."""
+    are_groups = len(label.levels) > 1 and not label.is_id
+    return bool(label.name) and (are_groups or (label.is_date and not design.serial))

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from html import escape
 from math import isnan
-from typing import TYPE_CHECKING, Protocol, cast, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, cast
 
-from rankindep_cli._runtime.wording import p_text, visible
+from rankindep_cli._runtime.wording import HasNotes, p_text, routine_notes, visible
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -26,12 +26,6 @@ class _HasPairs(Protocol):
     def pairs(self) -> pa.Table: ...
 
 
-@runtime_checkable
-class _HasNotes(Protocol):
-    notes: tuple[str, ...]
-    cautions: tuple[str, ...]
-
-
 class Shown:
     """A result that shows as its cautions, its summary, its first rows and its other notes."""
 
@@ -42,10 +36,10 @@ class Shown:
     def _repr_html_(self) -> str:
         """Return the HTML that Jupyter shows."""
         cautions: tuple[str, ...] = ()
-        routine_notes = []
-        if isinstance(self, _HasNotes):  # One method's answer has none of its own.
+        notes = []
+        if isinstance(self, HasNotes):  # One method's answer has none of its own.
             cautions = self.cautions
-            routine_notes = [note for note in self.notes if note not in cautions]
+            notes = [*self.assumptions, *routine_notes(self)]
 
         headers, *rows = self._rows()
         summary = _SUMMARY.findall(repr(self))
@@ -61,7 +55,7 @@ class Shown:
             f"<tr>{_elements('th', headers)}</tr>",
             *(f"<tr>{_elements('td', row)}</tr>" for row in rows),
             "</table>",
-            f"<ul>{_elements('li', routine_notes)}</ul>",
+            f"<ul>{_elements('li', notes)}</ul>",
             "</div>",
         ]
         return "".join(parts)

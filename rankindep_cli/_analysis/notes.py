@@ -16,7 +16,7 @@ _HIDING = 0.035  # Five equally common values lose 0.04 of their ranks' variance
 
 
 def survey_notes(survey: Survey, plan: Plan) -> Iterator[Note]:
-    """Say what became of the gaps and the ties, and what is in doubt about the rows."""
+    """Say what became of the gaps and the ties."""
     treatment = plan._treatment
     at_random = listed(survey.needs.plain) if survey.needs.plain else ""
     yield from gap_notes(survey.sample, plan.missing, at_random)
@@ -24,8 +24,6 @@ def survey_notes(survey: Survey, plan: Plan) -> Iterator[Note]:
         yield from _coarse_notes(survey, plan)
     if survey.ranked.tied_cells[: len(survey.sample.names)].any():
         yield _tie_note(survey, plan, at_random)
-    for doubt in survey.doubts:
-        yield doubt.caution
 
 
 def residual_tau_notes(sample: Sample) -> list[str]:

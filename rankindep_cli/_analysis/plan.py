@@ -58,7 +58,10 @@ class Plan:
     Attributes:
         ties: "none", "kept", or broken at "random".
         missing: "none" if no gap was left, "pairwise", or filled at "random".
-        adjustment: Which of "within", "given", "serial", "relative", "average" and "season" apply.
+        adjustment: Which of "within", "given", "serial", "relative", "average" and "season" apply,
+            whether they were asked for or not.
+        doubts: Which of "serial", "subjects" and "relative" the findings had to hold both with and
+            without.
         null: What decides: "simulated", "permutation", "bootstrap", "formula" or "asymptotic".
         draws: How many draws were used, or 0.
         reasons: Why, in a sentence for each choice.
@@ -67,6 +70,7 @@ class Plan:
     ties: str
     missing: str
     adjustment: tuple[str, ...]
+    doubts: tuple[str, ...]
     null: str
     draws: int
     reasons: tuple[str, ...]

@@ -15,13 +15,16 @@ class Conditions(Reported):
     control: str
 
 
-def design_of(study: Study, options: Options, *, is_screen: bool = False) -> Design:
+def design_of(
+    study: Study, options: Options, *, is_screen: bool = False, describes: bool = False
+) -> Design:
     """Return the design of a study, given what the options say of its rows."""
     asked = Asked(
         serial=bool(options.serial),
         season=options.season,
         relative=bool(options.relative),
         is_screen=is_screen,
+        describes=describes,
     )
     return detect(study, asked)
 

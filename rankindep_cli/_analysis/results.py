@@ -35,7 +35,8 @@ class Result(Shown):
         average: The names by which rows were averaged.
         season: The number of rows after which the series repeat, or None.
         notes: What was assumed, left out or drawn at random, and any warning.
-        cautions: Those of the notes that change what the verdict means.
+        assumptions: Those of the notes that say what was assumed or left out unasked.
+        cautions: Those that warn of what could have gone unseen.
         plan: How ties and gaps were treated, where the p-values come from, and why.
     """
 
@@ -52,9 +53,9 @@ class Result(Shown):
     average: tuple[str, ...]
     season: int | None
     notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
     cautions: tuple[str, ...]
     plan: Plan
-    _is_in_doubt: bool
     _findings: tuple[Findings, ...] = field(default=(), kw_only=True)  # Until all is drawn.
 
     def __init_subclass__(cls) -> None:
@@ -67,6 +68,7 @@ class PairsResult(Result):
     """`pairs` has the `top` strongest of the `n_rejected`."""
 
     n_rejected: int
+    n_doubtful: int
     pairs: pa.Table
     _structures: dict[str, Structure]
 
@@ -81,6 +83,7 @@ class NetworkResult(PairsResult):
     Attributes:
         n_related: The number of pairs that `hcl-tau` finds related.
         n_rejected: How many of them are direct links.
+        n_doubtful: How many more would be, were the `plan.doubts` ignored.
         pairs: An Arrow table of the `top` clearest links: `a`, `b`, `value` (the partial
             correlation), `tau` (plain), `n` (the rows used), and p-values as in `test`.
         groups: The groups that the related pairs form, as in `MethodResult`.
@@ -102,6 +105,7 @@ class CompareResult(PairsResult):
         p_is_bound: Whether the true p-value may be smaller.
         reject: Whether it is at most alpha.
         n_rejected: The number of pairs found to differ.
+        n_doubtful: How many more would be, were the `plan.doubts` ignored.
         pairs: An Arrow table of the `top` clearest: `a`, `b`, `tau_1` and `tau_2` in the order of
             `levels`, their `difference` (the first less the second), and p-values as in `test`.
     """
@@ -135,7 +139,9 @@ class CorrResult(Shown):
             order: `a`, `b`, `n`, `value`, `p_unadjusted`, and `p_adjusted` by Benjamini and
             Hochberg. Xi is that of `b` as a function of `a`, so one table has each pair twice.
             Tau and rho also have their 95% intervals, from `low` to `high`.
-        cautions, plan: As in `TestResult`.
+        n_doubtful: How many more of those would have a `p_adjusted` of at most 0.05, were the
+            `plan.doubts` ignored.
+        assumptions, cautions, plan: As in `TestResult`.
     """
 
     coefficient: str
@@ -148,9 +154,10 @@ class CorrResult(Shown):
     p_against: int | None
     names_against: tuple[str, ...] | None
     pairs: pa.Table | None
+    n_doubtful: int
+    assumptions: tuple[str, ...]
     cautions: tuple[str, ...]
     plan: Plan
-    _is_in_doubt: bool
 
     def __repr__(self) -> str:
         import numpy as np
@@ -184,7 +191,7 @@ class InspectResult:
         n_constant: How many have fewer than two different values.
         n_gaps: The number of missing cells.
         notes: What was assumed or left out.
-        cautions: Those of the notes that could change a result.
+        assumptions, cautions: Those of the notes that `test` would show beside its verdict.
         commands: Commands that suit the table.
         error: Why the table cannot be read, or None. With an error, only `first_lines` is filled.
         first_lines: The start of such a table, as it is written.
@@ -201,6 +208,7 @@ class InspectResult:
     n_constant: int = 0
     n_gaps: int = 0
     notes: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     commands: tuple[str, ...] = ()
     error: str | None = None

@@ -8,7 +8,7 @@ from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import COARSE_TIES, Ranked, rank
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, dense, sparse_if_mostly_zero
-from rankindep_cli._design import Design, Doubt, doubts
+from rankindep_cli._design import Design
 from rankindep_cli._measures.prices import Prices
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import PairSet
@@ -36,7 +36,6 @@ class Survey:
         fitting: The fit, if there is one.
         summed: The rank sums by x, if the variables are sparse.
         is_coarse: Which variables xi and D do not suit.
-        doubts: The signs that the rows are not what the design says.
     """
 
     sample: Sample
@@ -45,7 +44,6 @@ class Survey:
     ranked: Ranked
     summed: RankSums | None
     is_coarse: Mask
-    doubts: tuple[Doubt, ...]
     facts: Facts
 
 
@@ -84,11 +82,9 @@ def take_survey(
         greatest_noise=float(ranked.noise.max()),
         mean_noise=float(ranked.noise.mean()),
         adjustment=design.adjustment,
+        doubts=tuple(each.name for each in design.doubts),
     )
-    found = doubts(
-        design, fitting.for_doubts if fitting else sample, None if summed else ranked.ranks
-    )
-    return Survey(sample, needs, fitting, ranked, summed, is_coarse, found, facts)
+    return Survey(sample, needs, fitting, ranked, summed, is_coarse, facts)
 
 
 def _has_small_groups(sample: Sample) -> bool:

@@ -95,7 +95,8 @@ def test(
         cache_dir: The folder of the null tables.
         progress: Whether to show progress on standard error.
         **reading: transpose, columns, exclude, pivot, table, na, sep, decimal, encoding, header,
-            id, skip, where and levels, as the flags of those names.
+            id, skip, where and levels, as the flags of those names. With as_is=True nothing is
+            detected about the study: rows are independent, and values are as written.
 
     Raises:
         RankindepError: For a wrong option or unusable data, as do all the analyses.

@@ -106,6 +106,7 @@ _INPUT = _panel(
 
 _METHOD = _panel(
     Panel.METHOD,
+    as_is=(Switch(), "Detect nothing: rows are independent, and values as written."),
     within=(_NAMES, "Compare only rows of the same group, such as a batch."),
     given=(_NAMES, "Allow for covariates, such as age."),
     serial=(Switch(), "The rows are a time series: dated, or in order."),

@@ -80,7 +80,7 @@ def corr(quiet: bool = False, **keywords: Any) -> None:
     with _this_command():
         result = rankindep_cli.corr(**keywords, progress=not quiet)
     if not quiet:
-        tell_notes(result.notes, result.cautions)
+        tell_notes(result)
 
 
 @with_flags(OPTIONS | PRINTING, rankindep_cli.inspect)
@@ -122,7 +122,7 @@ def _present(result: Result, render: Callable[[Result], str], format: str, quiet
     """Print the notes, and then the result, unless it went out as TSV."""
     notes_would_repeat = format == "text" and streams_are_joined()  # The report has them too.
     if not quiet and not notes_would_repeat:
-        tell_notes(result.notes, result.cautions)
+        tell_notes(result)
     if format == "json":
         show(as_json(result))
     elif format == "text":

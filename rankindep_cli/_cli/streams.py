@@ -3,13 +3,12 @@
 import errno
 import os
 import sys
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
 from rankindep_cli._runtime.files import reason
-from rankindep_cli._runtime.wording import visible
+from rankindep_cli._runtime.wording import HasNotes, routine_notes, visible
 
 
 class Output:
@@ -40,14 +39,12 @@ def tell(message: str) -> None:
         print(visible(message), file=sys.stderr, flush=True)
 
 
-def tell_notes(notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
-    """Write the notes to standard error, starting with those that are cautions."""
-    for note in notes:
-        if note in cautions:
-            tell(f"Caution: {note}")
-    for note in notes:
-        if note not in cautions:
-            tell(f"Note: {note}")
+def tell_notes(result: HasNotes) -> None:
+    """Write the notes to standard error, starting with those that stand beside a verdict."""
+    for caution in result.cautions:
+        tell(f"Caution: {caution}")
+    for note in (*result.assumptions, *routine_notes(result)):
+        tell(f"Note: {note}")
 
 
 def streams_are_joined() -> bool:

@@ -24,11 +24,13 @@ class Matrix:
             Sparse input comes as a `Sparse`, which gives variables in float32 where that is exact.
         names: The variables' names.
         notes: What was assumed or left out in reading.
+        is_sequenced: Whether the source's format is one that sequencing counts come in.
     """
 
     values: Floats
     names: tuple[str, ...]
     notes: tuple[Note, ...] = ()
+    is_sequenced: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +126,10 @@ class Study:
         within: The annotations that were named as groups.
         given: Those that were named as covariates.
         against: A second table, whose variables are paired only with those of the first.
-        labels: Label columns and dates that nothing asked for. They can raise doubts.
+        labels: Label columns and dates that nothing asked for. They can show its design.
         average: The annotations that were named as the subjects.
         ids: If the observations' names were asked for, a label with a level for each.
+        as_is: Whether the user asked that nothing be detected about it.
     """
 
     matrix: Matrix
@@ -137,3 +140,4 @@ class Study:
     labels: tuple[Predictor, ...] = ()
     average: tuple[Predictor, ...] = ()
     ids: Predictor | None = None
+    as_is: bool = False

@@ -1,20 +1,17 @@
 """The design of a study: how its rows are not alike, and the sample that allows for that.
 
-An analysis makes three calls:
+An analysis makes two calls:
 
     design = detect(study, asked)
     sample = apply(design, study, Handling())
-    left_open = doubts(design, sample)
 
-`design.py` has the value, and `applying.py` the order of the steps. Each adjustment has a module
-of steps, and each step takes a `Sample` and returns a new one. `doubting/` looks for what the
-design leaves out.
+`design.py` has the value, `detecting/` the rule that finds it, and `applying.py` the order of the
+steps. Each adjustment has a module of steps, and each step takes a `Sample` and returns a new one.
 """
 
 from .applying import Handling, apply, apply_to_groups
-from .design import Asked, Design, DesignOption, detect
-from .doubting import doubts
-from .doubting.doubt import Doubt
+from .design import Asked, Design
+from .detecting import detect
 from .gaps import Missing
 from .subjects import x_of
 from .ties import Ties
@@ -22,14 +19,11 @@ from .ties import Ties
 __all__ = [
     "Asked",
     "Design",
-    "DesignOption",
-    "Doubt",
     "Handling",
     "Missing",
     "Ties",
     "apply",
     "apply_to_groups",
     "detect",
-    "doubts",
     "x_of",
 ]

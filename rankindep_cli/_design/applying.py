@@ -13,7 +13,6 @@ from .counts.relative import make_relative
 from .counts.shares import as_shares
 from .dated import sort_by_date
 from .design import Design
-from .doubting import early_doubts
 from .gaps import Missing
 from .ordering import put_in_order
 from .ties import Ties, refuse_ties
@@ -76,7 +75,7 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = replace(sample, values=dense(sample.values))
     sample = strata.number_groups(sample)
     if design.serial:
-        sample = sort_by_date(sample)
+        sample = sort_by_date(sample, ignores_dates=design.ignores_dates)
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
     needs_x = handling.needs_x or missing is not Missing.RANDOM or bool(design.adjustment)
@@ -92,7 +91,6 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = subjects.keep_bearable_covariates(sample)
     if design.serial:
         sample = serial.drop_repeats(sample)
-    sample = sample.with_notes(*(doubt.caution for doubt in early_doubts(design, sample)))
     return put_in_order(sample, keep_rows=design.serial, keep_variables=handling.keep_columns)
 
 

@@ -1,5 +1,7 @@
 """The step that puts dated rows in the order of time. Each group is a series of its own."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
@@ -12,12 +14,19 @@ from rankindep_cli._runtime.wording import RankindepError, counted, quote
 MANY_SHARE_DATES = 0.4
 
 
-def sort_by_date(sample: Sample) -> Sample:
+def clock_of(sample: Sample) -> Predictor | None:
+    """Return the rows' dates, or else their years."""
+    years = [label for label in sample.labels if label.is_year]
+    return next(iter([*sample.dates, *years]), None)
+
+
+def sort_by_date(sample: Sample, *, ignores_dates: bool) -> Sample:
     """Return the rows oldest first. Without dates they are taken to be so."""
-    clocks = [*sample.dates, *(label for label in sample.labels if label.is_year)]
-    if not clocks:
+    if ignores_dates:
+        return replace(sample, labels=tuple(each for each in sample.labels if not each.is_date))
+    dates = clock_of(sample)
+    if dates is None:
         return sample
-    dates = clocks[0]
     known = np.flatnonzero(~np.isnan(dates.values))
     known = known[np.argsort(sample.group_of_rows[known], kind="stable")]
     is_same_series = np.diff(sample.group_of_rows[known]) == 0

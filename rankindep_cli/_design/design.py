@@ -1,36 +1,41 @@
-"""The `Design` of a study, and `detect`, which finds it."""
+"""The `Design` of a study, as the user states it."""
 
 from dataclasses import dataclass, replace
-from enum import StrEnum
-from typing import TypedDict
+from typing import NamedTuple, Self, TypedDict
 
 from rankindep_cli._data.matrix import Predictor, Study
+from rankindep_cli._runtime.wording import Note
 from .crossing import labels_to_cross, with_rare_gaps_as_a_level
 from .visits import Subjects
-
-
-class DesignOption(StrEnum):
-    """The options by which a user states a design. Each value is the library's keyword."""
-
-    WITHIN = "within"
-    GIVEN = "given"
-    SERIAL = "serial"
-    RELATIVE = "relative"
-    AVERAGE = "average"
-    SEASON = "season"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Asked:
     """What the user said of the rows, and whether they are to be screened against x.
 
-    The options that name columns are in the `Study`.
+    The options that name columns are in the `Study`. An analysis that only `describes` the data
+    adjusts nothing unasked, so to it even what is certain is a doubt.
     """
 
     serial: bool = False
     season: int | None = None
     relative: bool = False
     is_screen: bool = False
+    describes: bool = False
+
+
+class Sign(NamedTuple):
+    """A sign that the rows are not alike.
+
+    Attributes:
+        name: "serial", "subjects" or "relative".
+        evidence: What was seen, as a sentence begins.
+        remedy: The options that allow for it.
+    """
+
+    name: str
+    evidence: str
+    remedy: str
 
 
 class Reported(TypedDict):
@@ -55,18 +60,32 @@ class Design:
         covariates: Numbers and labels whose effects are taken out of every variable.
         subjects: Rows that agree in all of these are one subject's, and are averaged.
         serial: Whether the rows follow one another in time, within each stratum.
+        ignores_dates: Whether they do so in the order of the file, whatever their dates.
         season: The number of rows after which such series repeat, if they do.
         relative: Whether the rows' totals are only depth or size, so that just ratios count.
         is_screen: Whether the variables are tested against x, and not in pairs.
+        certainties: The signs by which some of the above was set unasked.
+        doubts: The signs that there may be more to allow for.
+        readings: What the study would then be. A finding must hold in each reading, and does so if
+            it holds by any of that reading's designs.
+        notes: What else the reader should know of the design.
     """
 
     strata: tuple[Predictor, ...] = ()
     covariates: tuple[Predictor, ...] = ()
     subjects: tuple[Predictor, ...] = ()
     serial: bool = False
+    ignores_dates: bool = False
     season: int | None = None
     relative: bool = False
     is_screen: bool = False
+    certainties: tuple[Sign, ...] = ()
+    doubts: tuple[Sign, ...] = ()
+    readings: tuple[tuple["Design", ...], ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    def with_notes(self, *notes: Note) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
 
     @property
     def takes_shares(self) -> bool:
@@ -91,7 +110,7 @@ class Design:
         return tuple(name for name, value in self.reported.items() if value)
 
 
-def detect(study: Study, asked: Asked) -> Design:
+def stated(study: Study, asked: Asked) -> Design:
     """Return the design that the user stated."""
     if study.average:
         study = _split_by_groups(study, asked)

@@ -1,23 +1,19 @@
 """Measures of how alike rows are, pooled over the variables.
 
-They look at no more than some evenly spaced variables and rows, so their cost stays small.
+They look at no more than some evenly spaced variables, so their cost stays small.
 """
 
-from math import ceil, log, sqrt
+from math import ceil, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rankindep_cli._data.ranking import Scalar, chunks, mid_ranks
-from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.ranking import Scalar, mid_ranks
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
 
-CLEAR = 3.5  # The z from which a sign of trouble is no chance.
 MOST_VARIABLES = 200
-_MOST_ROWS = 4000
-_LEVEL = 0.05  # The level at which harm is judged, whatever the analysis uses.
 
 
 class Between(NamedTuple):
@@ -30,17 +26,6 @@ class Between(NamedTuple):
 def some_of(variables: NDArray[Scalar]) -> NDArray[Scalar]:
     """Return enough of these variables, or of their positions, evenly spaced."""
     return variables[:: max(1, ceil(len(variables) / MOST_VARIABLES))]
-
-
-def some_rows(sample: Sample) -> slice:
-    """Return enough of a sample's rows, evenly spaced."""
-    return slice(None, None, ceil(sample.n / _MOST_ROWS))
-
-
-def some_cells(values: Floats, variables: Indices, rows: slice) -> Floats:
-    """Return `some_of` these variables in these rows, with few of them dense and whole at once."""
-    some = some_of(variables)
-    return np.vstack([values[some[part]][:, rows].copy() for part in chunks(values, len(some))])
 
 
 def unit_length(scores: Floats) -> Floats:
@@ -82,23 +67,3 @@ def share_between(scores: Floats, groups: Indices, base: Indices) -> Between:
     of_one = 2 * chance * (1 - chance) / free
     variance = of_one * max(overlap(unit_length(within)), 1 / len(scores))
     return Between(share=excess / (1 - chance), z=excess / sqrt(variance))
-
-
-def is_harmful(inflation: float, sample: Sample) -> bool:
-    """Tell whether z-scores with this variance would double the chance of a false finding.
-
-    A tail of a, where the variance is 1, becomes about a^(1/v) where it is v. Here a is one
-    test's share of the level.
-    """
-    if not inflation > 1:
-        return False
-    return (1 - 1 / inflation) * log(max(_count_tests(sample), 1) / _LEVEL) >= log(2)
-
-
-def _count_tests(sample: Sample) -> int:
-    p = len(sample.names)
-    if sample.x is not None:
-        return p
-    if sample.first and sample.second:
-        return sample.first * sample.second
-    return p * (p - 1) // 2

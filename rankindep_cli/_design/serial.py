@@ -68,12 +68,16 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
     )
 
 
+def has_enough_rows(sample: Sample) -> bool:
+    return bool(sample.n >= _LEAST_ROWS and np.diff(sample.bounds).max() >= _LEAST_IN_SERIES)
+
+
 def steps_within(values: Floats, sample: Sample) -> Floats:
     """Return an annotation's changes from row to row, without those from one series to the next."""
     return np.delete(np.diff(values), sample.bounds[1:-1] - 1)
 
 
-def is_one_way(steps: Floats) -> bool:
+def _is_one_way(steps: Floats) -> bool:
     """Tell whether changes never rise, or never fall."""
     return not ((steps > 0).any() and (steps < 0).any())
 
@@ -115,13 +119,13 @@ def _drop_revised_rows(sample: Sample, dates: Predictor) -> Sample:
 
 def _refuse_unusable(sample: Sample) -> None:
     serial = option("serial", True)
-    if sample.n < _LEAST_ROWS or np.diff(sample.bounds).max() < _LEAST_IN_SERIES:
+    if not has_enough_rows(sample):
         raise RankindepError(
             f"{serial} needs at least {_LEAST_ROWS} rows, and {_LEAST_IN_SERIES} in a series, to "
             f"learn how a value follows the one before. Leave out {serial}, or use coarser groups."
         )
     x = sample.x
-    if x is not None and not x.levels and (x.is_date or _is_time(x, sample)):
+    if x is not None and not x.levels and (x.is_date or is_time(x, sample)):
         raise RankindepError(
             f"x ({x.name!r}) is the time itself, and {serial} takes out of every variable what "
             f"follows from its past, trends and rhythms included. Leave out {serial}."
@@ -130,16 +134,16 @@ def _refuse_unusable(sample: Sample) -> None:
 
 def _is_series(annotation: Predictor, sample: Sample) -> bool:
     """Tell whether an annotation has innovations. A treatment, a season or the time has none."""
-    if annotation.levels or annotation.is_derived or _is_time(annotation, sample):
+    if annotation.levels or annotation.is_derived or is_time(annotation, sample):
         return False
     mean_length = sample.n / (len(sample.bounds) - 1)
     return len(np.unique(annotation.values)) > mean_length / 2
 
 
-def _is_time(annotation: Predictor, sample: Sample) -> bool:
+def is_time(annotation: Predictor, sample: Sample) -> bool:
     """Tell whether it only rises, or only falls, down each series. A switch is not the time."""
     is_switch = len(np.unique(annotation.values)) <= 2
-    return not is_switch and is_one_way(steps_within(annotation.values, sample))
+    return not is_switch and _is_one_way(steps_within(annotation.values, sample))
 
 
 def _rows_with_innovations(sample: Sample, before: Sample) -> Mask:

@@ -32,6 +32,7 @@ class Reading(TypedDict, total=False):
     skip: int | None
     where: str | Iterable[str] | Mapping[str, object]
     levels: str | Iterable[str] | Iterable[Iterable[str]]
+    as_is: bool
 
 
 class IdNames(NamedTuple):
@@ -63,6 +64,7 @@ class ReadOptions:
         skip: The number of lines to ignore at the top.
         where: The conditions that an observation must meet.
         levels: Scales, each a list of words from lowest to highest.
+        as_is: Whether the values are taken as written, and nothing is detected about the study.
         keeps_empty: Whether an observation without any value stays, since its gaps mean something.
         is_second_table: Whether the source is the second table, which other options choose from.
     """
@@ -81,6 +83,7 @@ class ReadOptions:
     skip: int | None = None
     where: tuple[str, ...] = ()
     levels: tuple[tuple[str, ...], ...] = ()
+    as_is: bool = False
     keeps_empty: bool = False
     is_second_table: bool = False
 

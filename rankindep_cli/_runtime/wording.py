@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
 from difflib import get_close_matches
-from typing import TypedDict
+from typing import Protocol, TypedDict, runtime_checkable
 
 # Control characters, line separators, and the marks that reorder text on screen.
 UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
@@ -111,43 +111,63 @@ def share_text(part: int, whole: int) -> str:
 
 
 @dataclass(frozen=True)
-class Caution:
-    """A note that changes what the verdict means. A report shows it beside the verdict.
-
-    Most put the guarantee on false findings in doubt. One that is only about power `voids` nothing.
-    """
+class _BesideVerdict:
+    """A note that a report shows beside the verdict, and not at its end."""
 
     text: str
-    voids: bool = True
 
     def __str__(self) -> str:
         return self.text
 
 
-Note = str | Caution
+class Assumption(_BesideVerdict):
+    """What was assumed or left out unasked, and shapes the verdict. It is one short sentence."""
+
+
+class Caution(_BesideVerdict):
+    """A warning that something which is there could go unseen."""
+
+
+Note = str | Assumption | Caution
 
 
 def reworded(note: Note, text: str) -> Note:
     """Return the same kind of note, in other words."""
-    return replace(note, text=text) if isinstance(note, Caution) else text
+    return text if isinstance(note, str) else replace(note, text=text)
 
 
 class PublishedNotes(TypedDict):
     """The fields that a result has for its notes."""
 
     notes: tuple[str, ...]
+    assumptions: tuple[str, ...]
     cautions: tuple[str, ...]
-    _is_in_doubt: bool
 
 
 def published(notes: Sequence[Note]) -> PublishedNotes:
-    """Return a result's `notes`, which are all of them, and its `cautions`."""
-    cautions = [note for note in notes if isinstance(note, Caution)]
+    """Return a result's `notes`, which are all of them, and those of each special kind."""
     return {
         "notes": tuple(map(str, notes)),
-        "cautions": tuple(map(str, cautions)),
-        "_is_in_doubt": any(each.voids for each in cautions),
+        "assumptions": tuple(note.text for note in notes if isinstance(note, Assumption)),
+        "cautions": tuple(note.text for note in notes if isinstance(note, Caution)),
     }
+
+
+@runtime_checkable
+class HasNotes(Protocol):
+    """A result with those fields."""
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+    @property
+    def assumptions(self) -> tuple[str, ...]: ...
+    @property
+    def cautions(self) -> tuple[str, ...]: ...
+
+
+def routine_notes(result: HasNotes) -> list[str]:
+    """Return the notes that do not stand beside the verdict."""
+    return [note for note in result.notes if note not in (*result.assumptions, *result.cautions)]
 
 
 class RankindepError(Exception):

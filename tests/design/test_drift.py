@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from rankindep_cli._design.doubting.drift import drift_doubt
 from scipy.signal import lfilter
 
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.ranking import random_ranks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._design.doubting.drift import drift_doubt
 
 
 def doubt_of(values, rng):

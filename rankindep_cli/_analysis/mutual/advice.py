@@ -60,7 +60,7 @@ def null_notes(posed: Posed, every: Sequence[Laws], options: MutualOptions) -> I
     rough = [method.name for method, null in nulls.items() if null.source is Source.ASYMPTOTIC]
     if rough:
         text = f"The p-value of {listed(rough)} is a limit law's, and can be far off."
-        yield Caution(text, voids=False)
+        yield Caution(text)
 
 
 def list_notes(
@@ -86,7 +86,6 @@ def list_notes(
             f"With {shape.n:,} rows and {counted(shape.pairs, 'pair')}, even a perfect "
             f"relation could not be singled out{which} at level {options.alpha:g}. That no "
             "pair is listed says nothing about the pairs.",
-            voids=False,
         )
 
 
@@ -98,7 +97,7 @@ def _few_draws_caution(draws: int, alpha: float) -> Caution:
     effect = "can never reject" if (draws + 1) * alpha < 1 else "are rough"
     enough = option("draws", round(DRAWS_BEYOND_ALPHA / alpha) - 1)
     text = f"{draws:,} draws {effect} at level {alpha:g}. Use {enough} or more."
-    return Caution(text, voids=False)
+    return Caution(text)
 
 
 def _formula_note(posed: Posed, options: MutualOptions) -> str:

@@ -4,59 +4,80 @@ The null laws come first. They fix the strength at which a pair is rejected, so 
 pairs then yields every method's aggregates and its rejected pairs.
 """
 
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import pyarrow as pa
 
+from rankindep_cli._control.readings import Claims, Reading
 from rankindep_cli._data.matrix import Study
+from rankindep_cli._design import Design
 from rankindep_cli._laws.store import Store, cache_folder
+from rankindep_cli._measures.totals import Aggregates
+from rankindep_cli._nulls.laws import Law
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
 from ..description.grouping import score_table
-from ..listing.listing import Sink, deliver, listings_for
+from ..doubting import design_notes, explaining_errors, other_readings
+from ..listing.listing import Listing, Sink, deliver, listings_for
 from ..notes import score_notes
 from ..preparing import conditions, design_of
 from . import advice
 from .describing import describers_of, findable, pictures
 from .nulls import Nulls
 from .options import MutualOptions
-from .posing import pose
+from .posing import Posed, pose
 from .result import TestResult
-from .verdict import verdict
+from .verdict import held_to, p_value_of, verdict
+
+
+class _Question(NamedTuple):
+    """What a method is asked: its "verdict", or its "pairs"."""
+
+    method: str
+    about: str
+
+
+class _Scanned(NamedTuple):
+    nulls: Nulls
+    listings: dict[Law, Listing]
+    observed: Aggregates
 
 
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     design = design_of(study, options)
     store = Store(cache_folder(resources.cache_dir), notes=[])
-    posed = pose(design, study, options, store, resources)
+    readings = other_readings(design, partial(_claims, study, options, store, resources))
+    with explaining_errors(design):
+        posed = pose(design, study, options, store, resources)
     problem = posed.problem
-    advice.check_sums(posed, options)
-    nulls = Nulls(posed, options, store, resources)
 
-    pair_laws = list(dict.fromkeys(laws.of_pairs for laws in nulls.laws))
-    top = 0 if sinks else options.kept
-    listings, scan = listings_for(pair_laws, nulls.tail, problem, options, resources, top)
     results = []
     findings = []
-    with ExitStack() as stack:
-        collectors = [stack.enter_context(closing(listing)) for listing in listings.values()]
-        observed = scan.run(collectors, resources, "Testing")
+    top = 0 if sinks else options.kept
+    with _scanned(posed, options, store, resources, top, readings) as (nulls, listings, observed):
         describers = describers_of(listings, problem, options, resources)
         for laws in nulls.laws:
             describer = describers[laws.of_pairs]
-            count = listings[laws.of_pairs].count
+            listing = listings[laws.of_pairs]
             named_sinks = [partial(_send_with_method, sink, laws.method.name) for sink in sinks]
             pairs = deliver(describer.tables(), options.kept, named_sinks)
+            is_blank = not (listing.count or design.doubts)
             details = replace(
                 describer.details,
                 pictures=pictures(laws.deciding, observed, problem, options),
-                findable=None if count else findable(laws.of_pairs, nulls.tail, problem, options),
+                findable=findable(laws.of_pairs, nulls.tail, problem, options)
+                if is_blank
+                else None,
             )
             shown = pairs[: options.top or None]
-            results.append(verdict(laws, observed, options.alpha, count, shown, details))
+            answer = verdict(laws, observed, options.alpha, listing, shown, details)
+            of_verdict = readings.get(_Question(answer.method, "verdict"), [])
+            results.append(held_to(of_verdict, answer, options.alpha))
             if options.has_page or options.has_plot:
                 findings.append(describer.findings(pairs))
 
@@ -77,9 +98,48 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         plan=problem.plan,
         _scores=score_table(structure, sample),
         _findings=tuple(findings),
-        **published(sample.notes),
+        **published([*design_notes(design, results[0].n_doubtful, "pair"), *sample.notes]),
         **conditions(design, options),
     )
+
+
+@contextmanager
+def _scanned(
+    posed: Posed,
+    options: MutualOptions,
+    store: Store,
+    resources: Resources,
+    top: int,
+    readings: Mapping[_Question, list[Reading]],
+) -> Iterator[_Scanned]:
+    """Find the null laws, and pass over the pairs. The listings last as long as the context."""
+    advice.check_sums(posed, options)
+    nulls = Nulls(posed, options, store, resources)
+    pair_laws = {
+        laws.of_pairs: readings.get(_Question(laws.method.name, "pairs"), []) for laws in nulls.laws
+    }
+    listings, scan = listings_for(pair_laws, nulls.tail, posed.problem, options, resources, top)
+    with ExitStack() as stack:
+        collectors = [stack.enter_context(closing(listing)) for listing in listings.values()]
+        observed = scan.run(collectors, resources, "Testing")
+        for listing in collectors:
+            listing.settle(options.error_rate)
+        yield _Scanned(nulls, listings, observed)
+
+
+def _claims(
+    study: Study, options: MutualOptions, store: Store, resources: Resources, design: Design
+) -> dict[_Question, Claims]:
+    """Return what each method finds under this design, without describing any of it."""
+    posed = pose(design, study, options, store, resources)
+    claims = {}
+    with _scanned(posed, options, store, resources, 0, {}) as (nulls, listings, observed):
+        for laws in nulls.laws:
+            best = p_value_of(laws, observed, options.alpha).best
+            name = laws.method.name
+            claims[_Question(name, "verdict")] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
+            claims[_Question(name, "pairs")] = listings[laws.of_pairs].claims()
+    return claims
 
 
 def _send_with_method(sink: Sink, method: str, table: pa.Table) -> None:

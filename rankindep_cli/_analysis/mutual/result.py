@@ -76,6 +76,7 @@ class MethodResult(Shown):
         critical_value: The statistic from which on the method rejects. None if none would.
         reject: Whether `p_value` is at most alpha: the variables are not all independent.
         n_rejected: The number of pairs found dependent.
+        n_doubtful: How many more would be, were the `plan.doubts` ignored.
         pairs_from: The method that names the pairs. A sum names none, so for a sum it is the
             max test of the same coefficient.
         components: The parts of `omnibus` or `adaptive-tau`; otherwise empty.
@@ -100,12 +101,14 @@ class MethodResult(Shown):
     critical_value: float | None
     reject: bool
     n_rejected: int
+    n_doubtful: int
     pairs_from: str
     components: tuple[Component, ...]
     pairs: pa.Table
     groups: tuple[Group, ...]
     _by_formula: tuple[float, bool] | None  # A p-value below the draws' least; if it is a bound.
     _details: Details
+    _is_raised: bool = False  # Whether `p_value` is that of another reading of the study.
 
     def __repr__(self) -> str:
         return (
@@ -135,7 +138,8 @@ class TestResult(Result):
     """Whether the p variables are independent, by each method that was asked for.
 
     `result["dhs-d"]` is one method's answer. When only one was run, `statistic`, `p_value`,
-    `p_source`, `critical_value`, `reject`, `n_rejected`, `pairs` and `groups` can be read here too.
+    `p_source`, `critical_value`, `reject`, `n_rejected`, `n_doubtful`, `pairs` and `groups` can be
+    read here too.
 
     Attributes:
         band: Pairs this many columns apart, or fewer, were not tested. None if all were.
@@ -173,5 +177,6 @@ class TestResult(Result):
     critical_value = _OfOnlyMethod[float | None]()
     reject = _OfOnlyMethod[bool]()
     n_rejected = _OfOnlyMethod[int]()
+    n_doubtful = _OfOnlyMethod[int]()
     pairs = _OfOnlyMethod["pa.Table"]()
     groups = _OfOnlyMethod[tuple[Group, ...]]()

@@ -1,21 +1,38 @@
 """One method's answer, from the observed aggregates and its laws."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import pyarrow as pa
 
+from rankindep_cli._control.readings import Reading, verdict_under_every_reading
 from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls.laws import FromOnePair, Law, Simulated
 from rankindep_cli._nulls.statistics import Maximum, Part
 from ..description.details import Details
+from ..listing.listing import Listing
 from .nulls import Laws
 from .result import Component, MethodResult, groups_of
 
 
-def verdict(
-    laws: Laws, observed: Aggregates, alpha: float, count: int, pairs: pa.Table, details: Details
-) -> MethodResult:
-    """Judge a method. It rejected `count` pairs, of which `pairs` has the strongest."""
+class Judged(NamedTuple):
+    """A method's parts, of which the `best` has its p-value.
+
+    Attributes:
+        deciding: The part that is best by the deciding law, and whose statistic is shown.
+        by_formula: A p-value below the least of the draws that decide, and whether it is a bound.
+    """
+
+    components: dict[Part, Component]
+    best: Component
+    deciding: Part
+    statistic: float
+    source: str
+    by_formula: tuple[float, bool] | None
+
+
+def p_value_of(laws: Laws, observed: Aggregates, alpha: float) -> Judged:
     method = laws.method
     law = laws.deciding
     components = {part: _component(law, part, observed, alpha) for part in method.parts}
@@ -34,10 +51,24 @@ def verdict(
             source = laws.formula.source
         elif sharpest:
             by_formula = sharpest.p_adjusted, sharpest.p_is_bound
+    return Judged(components, best, deciding, float(scores[deciding]), source, by_formula)
 
+
+def verdict(
+    laws: Laws,
+    observed: Aggregates,
+    alpha: float,
+    listing: Listing,
+    pairs: pa.Table,
+    details: Details,
+) -> MethodResult:
+    """Judge a method. `pairs` has the strongest of its listing."""
+    method = laws.method
+    law = laws.deciding
+    components, best, deciding, statistic, source, by_formula = p_value_of(laws, observed, alpha)
     return MethodResult(
         method=method.name,
-        statistic=float(scores[deciding]),
+        statistic=statistic,
         p_value=best.p_adjusted,
         p_source=source,
         p_is_bound=best.p_is_bound,
@@ -46,13 +77,35 @@ def verdict(
         draws=law.draws if isinstance(law, Simulated) else None,
         critical_value=law.critical_value(deciding, alpha),
         reject=best.reject,
-        n_rejected=count,
+        n_rejected=listing.count,
+        n_doubtful=listing.doubtful,
         pairs_from=method.pairs_from.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
         groups=groups_of(details.structure),
         _by_formula=by_formula,
         _details=details,
+    )
+
+
+def held_to(readings: Sequence[Reading], answer: MethodResult, alpha: float) -> MethodResult:
+    """Raise an answer's p-value to that of the other readings. Its statistics stay as they are."""
+    if not readings:
+        return answer
+
+    def held(part: Component) -> Component:
+        p, is_bound = verdict_under_every_reading(part.p_adjusted, part.p_is_bound, readings)
+        return replace(part, p_adjusted=p, p_is_bound=is_bound, reject=p <= alpha)
+
+    p_value, is_bound = verdict_under_every_reading(answer.p_value, answer.p_is_bound, readings)
+    return replace(
+        answer,
+        p_value=p_value,
+        p_is_bound=is_bound,
+        reject=p_value <= alpha,
+        components=tuple(map(held, answer.components)),
+        _by_formula=None,
+        _is_raised=p_value > answer.p_value,
     )
 
 

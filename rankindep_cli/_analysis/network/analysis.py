@@ -4,12 +4,16 @@ Only a pair in which one is the other's neighbour can be a link, so there are a 
 variable. One pass over all the pairs counts the related ones, and looks these up on the way.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from rankindep_cli._control.readings import Claims, Reading
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
@@ -24,11 +28,13 @@ from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import Findings, Structure
 from ..description.grouping import find_structure, score_table
+from ..doubting import design_notes, explaining_errors, other_readings
 from ..estimating import estimator_of
 from ..listing.listing import Listing, Sink, deliver, tau_listing
 from ..mutual.result import groups_of
 from ..notes import score_notes
 from ..options import Options
+from ..plan import Plan
 from ..planning.own_p import network_needs, plan_network
 from ..preparing import conditions, design_of, prepare
 from ..problem import Problem, pair_set
@@ -42,28 +48,32 @@ from .sums import find_sums
 _FEW_ROWS = 0.8  # A link that rests on a smaller share of the rows is worth a note.
 
 
+class _Found(NamedTuple):
+    """`rows` has the number that each tested pair rests on. `related` is yet to be closed."""
+
+    sample: Sample
+    plan: Plan
+    scores: NormalScores
+    rows: Ints
+    related: Listing
+    links: Links
+
+
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> NetworkResult:
     """Find the direct links. Each sink receives all of them."""
     design = design_of(study, options)
-    unfitted = _without_sums(prepare(design, study, options), study)
-    problem = _pose(design, unfitted, options, resources)
-    sample = problem.sample
-    scores = NormalScores.of(sample)
-    neighbours = scores.every_neighbours(resources)
-
-    related, scan, _ = tau_listing(problem, options, resources, top=1)
-    candidates = Candidates(neighbours, scores.originals, related.search.floors["tau"])
-    scan.run([related, candidates], resources, "Testing")
-    partials = Partials(scores, Margins.of(unfitted.values[:]), Widening.of(sample))
-    tested = partials_of(candidates.related(), neighbours, partials, sample.places)
-    estimator = estimator_of(sample, problem.fitting)
-    [pairs] = problem.testable.count(problem.tail("tau").p([related.search.floors["tau"]]))
-    links = direct_links(tested, estimator, options.error_rate, int(pairs))
+    readings = other_readings(design, partial(_claims, study, options, resources))
+    with explaining_errors(design):
+        found = _find(design, study, options, resources, 1, readings.get("related", []))
+    sample, plan, scores, rows, related, plain = found
+    related.close()
+    links = plain.held_to(readings.get("links", []), options.error_rate, sample.places)
+    doubtful = len(plain.tested) - len(links.tested)
 
     table = _table(links, sample)
     structure = _structure(sample, related, links, options.resolution, resources)
     sample = sample.with_notes(
-        *_notes(sample, scores, tested["n"]), *score_notes(sample, structure.groups)
+        *_notes(sample, scores, rows), *score_notes(sample, structure.groups)
     )
     ends = np.column_stack([links.tested["a"], links.tested["b"]])
     return NetworkResult(
@@ -71,15 +81,51 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
         p=len(sample.names),
         n_related=related.count,
         n_rejected=len(table),
+        n_doubtful=doubtful,
         pairs=deliver([table], options.top, sinks),
         groups=groups_of(structure),
-        plan=problem.plan,
+        plan=plan,
         _structures={"network": structure},
         _scores=score_table(structure, sample),
         _findings=(Findings(table, ends, [sample.values]),),
-        **published(sample.notes),
+        **published([*design_notes(design, doubtful, "link"), *sample.notes]),
         **conditions(design, options),
     )
+
+
+def _find(
+    design: Design,
+    study: Study,
+    options: Options,
+    resources: Resources,
+    top: int,
+    readings: Sequence[Reading],
+) -> _Found:
+    """Keep the `top` strongest of the related pairs, which must hold in the `readings` too."""
+    unfitted = _without_sums(prepare(design, study, options), study)
+    problem = _pose(design, unfitted, options, resources)
+    sample = problem.sample
+    scores = NormalScores.of(sample)
+    neighbours = scores.every_neighbours(resources)
+
+    related, scan, _ = tau_listing(problem, options, resources, top, readings)
+    candidates = Candidates(neighbours, scores.originals, related.search.floors["tau"])
+    scan.run([related, candidates], resources, "Testing")
+    related.settle(options.error_rate)
+    partials = Partials(scores, Margins.of(unfitted.values[:]), Widening.of(sample))
+    tested = partials_of(candidates.related(), neighbours, partials, sample.places)
+    estimator = estimator_of(sample, problem.fitting)
+    [pairs] = problem.testable.count(problem.tail("tau").p([related.search.floors["tau"]]))
+    links = direct_links(tested, estimator, options.error_rate, int(pairs))
+    return _Found(sample, problem.plan, scores, tested["n"], related, links)
+
+
+def _claims(
+    study: Study, options: Options, resources: Resources, design: Design
+) -> dict[str, Claims]:
+    found = _find(design, study, options, resources, top=0, readings=[])
+    with closing(found.related):
+        return {"related": found.related.claims(), "links": found.links.claims(found.sample.places)}
 
 
 def _without_sums(sample: Sample, study: Study) -> Sample:

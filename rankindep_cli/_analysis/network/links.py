@@ -1,6 +1,7 @@
 """From the pairs that could be direct links to those that are."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from rankindep_cli._control.corrections import ErrorRate
+from rankindep_cli._control.readings import Claims, PValues, Reading, pair_keys, under_every_reading
 from rankindep_cli._laws.tails.steps import DEPTH
 from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.scan import Scored
 from rankindep_cli._measures.sieve import strengths_at
 from rankindep_cli._nulls.testable import Testable
-from rankindep_cli._runtime.arrays import Floats, Indices
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints
 from .neighbours import Chosen, Neighbours
 from .partials import Partials
 
@@ -32,6 +34,26 @@ class Links(NamedTuple):
     tested: Tested
     taus: Floats
     p_adjusted: Floats
+
+    def claims(self, places: Indices) -> Claims:
+        """`places` are the variables' own in the file."""
+        is_bound = self.tested["p"] <= DEPTH
+        adjusted = PValues(self.p_adjusted, is_bound)
+        return Claims.of(self._keys(places), adjusted, PValues(self.tested["p"], is_bound))
+
+    def held_to(self, readings: Sequence[Reading], rate: ErrorRate, places: Indices) -> "Links":
+        """Keep those that are links under the other readings too."""
+        if not readings:
+            return self
+        held = under_every_reading(self.claims(places), readings, rate)
+        adjusted, own = held.about(self._keys(places))
+        tested = self.tested.copy()
+        tested["p"] = own.p
+        kept = np.argsort(adjusted.p, kind="stable")[: np.count_nonzero(adjusted.p <= rate.alpha)]
+        return Links(tested[kept], self.taus[kept], adjusted.p[kept])
+
+    def _keys(self, places: Indices) -> Ints:
+        return pair_keys(places[self.tested["a"]], places[self.tested["b"]])
 
 
 class Candidates:

@@ -89,7 +89,7 @@ class Facts:
         has_unequal_rows: Whether some rows of a screen are more precise than others.
         greatest_noise, mean_noise: Over the variables, the share of the variance of one's ranks
             that would be drawn at random, were its ties broken and its gaps filled.
-        adjustment: As in `Plan`.
+        adjustment, doubts: As in `Plan`.
     """
 
     pairs: PairSet
@@ -104,6 +104,7 @@ class Facts:
     greatest_noise: float = 0.0
     mean_noise: float = 0.0
     adjustment: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def plan(self, treatment: Treatment, nulls: Mapping[str, Null]) -> Plan:
         """Put the choices together. `nulls` has one for each method, by its name."""
@@ -115,6 +116,7 @@ class Facts:
             ties=ties if self.has_ties else "none",
             missing=missing if self.has_gaps else "none",
             adjustment=self.adjustment,
+            doubts=self.doubts,
             null=first.source.value,
             draws=first.draws,
             reasons=(treatment.reason, *reasons),

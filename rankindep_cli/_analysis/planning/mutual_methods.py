@@ -103,7 +103,7 @@ def _resting_on_maxima(methods: list[Method]) -> Chosen:
             f"With an adjustment, a sum such as {sums[0]} often rejects for small flaws in the "
             "adjustment alone. Trust the default method, or a max test."
         )
-        notes.append(Caution(text, voids=False))
+        notes.append(Caution(text))
     if mixed:
         notes.append(f"{listed(mixed)} left out its sums, which an adjustment would mislead.")
     return Chosen([_sums_to_trend(each) if each.name in mixed else each for each in methods], notes)

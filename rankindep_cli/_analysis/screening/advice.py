@@ -61,11 +61,10 @@ def selection_notes(
             f"{counted(len(sample.names), 'variable')}, even the largest possible "
             f"{selection.coefficient} could not be selected on its own at level "
             f"{options.alpha:g}. Finding nothing here is no evidence of independence.",
-            voids=False,
         )
     elif sample.n < _FEW_ROWS:
         text = f"So few rows can show little: with {sample.n}, only a near-perfect link is found."
-        yield Caution(text, voids=False)
+        yield Caution(text)
 
 
 def missed_trends(
@@ -89,7 +88,6 @@ def missed_trends(
             f"A test for steady trends finds {trends:,} variables here, where this default, which "
             f"is made for rhythms and spikes, finds {selection.rejected:,}. Use "
             f"{option('method', 'omnibus')}, which looks for both under one guarantee.",
-            voids=False,
         )
 
 

@@ -1,12 +1,19 @@
 """`screen`: which of many variables depend on one?"""
 
+from functools import partial
+from typing import NamedTuple
+
+from rankindep_cli._control.readings import Claims
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._design import x_of
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._design import Design, x_of
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
+from ..doubting import design_notes, explaining_errors, other_readings
 from ..planning.screen import default_for_design, method_for_x, without_bootstrap
 from ..preparing import conditions, design_of, prepare
+from ..problem import Problem
 from . import advice
 from .bootstrap import select_by_bootstrap
 from .describing import variables_table
@@ -14,18 +21,74 @@ from .marginal import select_marginally
 from .options import ScreenOptions
 from .posing import check_sample, pose
 from .result import ScreenDetails, ScreenResult
-from .unequal import evidence_of
+from .selection import Selection
+from .unequal import Evidence, evidence_of
 
 
-def analyse(study: Study, options: ScreenOptions, resources: Resources) -> ScreenResult:
+class _Screened(NamedTuple):
+    """The `options` have their method settled, and the `problem` was posed on the `sample`."""
+
+    options: ScreenOptions
+    sample: Sample
+    evidence: Evidence | None
+    problem: Problem
+    selection: Selection
+
+
+def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
-    design = design_of(study, options, is_screen=True)
-    is_default = options.method == "auto" and not options.block_size
-    choice = method_for_x(x_of(design, study), options)
-    if is_default:
+    design = design_of(study, asked, is_screen=True)
+    readings = other_readings(design, partial(_claims, study, asked, resources))
+    with explaining_errors(design):
+        options, sample, evidence, problem, plain = _screen(design, study, asked, resources)
+    selection = plain.held_to(readings.get("variables", []), options.error_rate, problem.sample)
+    doubtful = plain.rejected - selection.rejected
+    table = variables_table(selection, problem, evidence, resources)
+
+    notes = [
+        *design_notes(design, doubtful, "variable"),
+        *problem.sample.notes,
+        *advice.selection_notes(problem, selection, options),
+    ]
+    if asked.is_default and options.coefficient == "xi" and not design.doubts:
+        notes += advice.missed_trends(design, sample, problem, selection, options, resources)
+    x = sample.x
+    assert x is not None
+    best = selection.p_adjusted.argmin()
+    shown = min(selection.rejected, options.top or len(table))
+    return ScreenResult(
+        n=sample.n,
+        p=len(sample.names),
+        method=selection.method,
+        x=x.name,
+        stepdown=bool(options.stepdown),
+        block_size=selection.block_size,
+        draws=selection.draws,
+        statistic=selection.statistic,
+        p_value=float(selection.p_adjusted[best]),
+        p_source=selection.p_source,
+        p_is_bound=bool(selection.p_is_bound[best]),
+        critical_value=selection.critical_value,
+        reject=selection.rejected > 0,
+        n_rejected=selection.rejected,
+        n_doubtful=doubtful,
+        steps=selection.steps,
+        variables=table.slice(0, shown).drop_columns("rejected"),
+        plan=problem.plan,
+        _details=ScreenDetails(
+            table, selection, x, problem.sample.values, problem.fitting is not None
+        ),
+        **published(notes),
+        **conditions(design, options),
+    )
+
+
+def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resources) -> _Screened:
+    choice = method_for_x(x_of(design, study), asked)
+    if asked.is_default:
         choice = default_for_design(choice, design)
     needs_x = coefficient(choice.options.coefficient).compares_groups
-    sample = prepare(design, study, options, needs_x=needs_x)
+    sample = prepare(design, study, asked, needs_x=needs_x)
     if sample.has_unequal_rows:
         choice = without_bootstrap(choice)
     options = choice.options
@@ -40,33 +103,11 @@ def analyse(study: Study, options: ScreenOptions, resources: Resources) -> Scree
         selection = select_by_bootstrap(problem, options, resources)
     else:
         selection = select_marginally(problem, evidence, options, resources)
-    table = variables_table(selection, problem, evidence, resources)
+    return _Screened(options, sample, evidence, problem, selection)
 
-    notes = [*problem.sample.notes, *advice.selection_notes(problem, selection, options)]
-    if is_default and options.coefficient == "xi":
-        notes += advice.missed_trends(design, sample, problem, selection, options, resources)
-    shown = min(selection.rejected, options.top or len(table))
-    return ScreenResult(
-        n=sample.n,
-        p=len(sample.names),
-        method=selection.method,
-        x=x.name,
-        stepdown=bool(options.stepdown),
-        block_size=selection.block_size,
-        draws=selection.draws,
-        statistic=selection.statistic,
-        p_value=float(selection.p_adjusted[0]),
-        p_source=selection.p_source,
-        p_is_bound=bool(selection.p_is_bound[0]),
-        critical_value=selection.critical_value,
-        reject=selection.rejected > 0,
-        n_rejected=selection.rejected,
-        steps=selection.steps,
-        variables=table.slice(0, shown).drop_columns("rejected"),
-        plan=problem.plan,
-        _details=ScreenDetails(
-            table, selection, x, problem.sample.values, problem.fitting is not None
-        ),
-        **published(notes),
-        **conditions(design, options),
-    )
+
+def _claims(
+    study: Study, asked: ScreenOptions, resources: Resources, design: Design
+) -> dict[str, Claims]:
+    screened = _screen(design, study, asked, resources)
+    return {"variables": screened.selection.claims(screened.problem.sample)}

@@ -41,6 +41,10 @@ class ScreenOptions(Options):
         return ErrorRate(self.alpha, is_fdr=self.control == "fdr", stepdown=self.stepdown)
 
     @property
+    def is_default(self) -> bool:
+        return self.method == "auto" and not self.block_size
+
+    @property
     def coefficient(self) -> str:
         return "xi" if self.method in BOOTSTRAP_METHODS else self.method
 

@@ -77,6 +77,7 @@ class ScreenResult(Result):
             when no statistic would have been enough.
         reject: Whether any variable was found to depend on x.
         n_rejected: How many were.
+        n_doubtful: How many more would be, were the `plan.doubts` ignored.
         steps: How many were rejected in each step. Empty when none was.
         variables: An Arrow table of the `top` strongest rejected variables, strongest first:
             `name`, `value` (the coefficient), `p_adjusted`, `step` (from 1), `p_unadjusted`
@@ -99,6 +100,7 @@ class ScreenResult(Result):
     critical_value: float | None
     reject: bool
     n_rejected: int
+    n_doubtful: int
     steps: tuple[int, ...]
     variables: pa.Table
     _details: ScreenDetails

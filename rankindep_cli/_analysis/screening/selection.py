@@ -1,10 +1,16 @@
 """What a screen's method decides of every variable."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from math import isfinite
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+import numpy as np
+
+from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._control.maxima import compare_with_maxima
+from rankindep_cli._control.readings import Claims, PValues, Reading, under_every_reading
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.records import TailMaxima
 from rankindep_cli._nulls.testable import Testable
@@ -28,6 +34,14 @@ class Observed(NamedTuple):
     largest: float
     by_own_laws: bool = False
     found_by: Indices | None = None
+
+    def take(self, which: Indices) -> Self:
+        return self._replace(
+            order=self.order[which],
+            values=self.values[which],
+            strengths=self.strengths[which],
+            found_by=None if self.found_by is None else self.found_by[which],
+        )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,6 +76,34 @@ class Selection:
     @property
     def rejected(self) -> int:
         return sum(self.steps)
+
+    def claims(self, sample: Sample) -> Claims:
+        """A bootstrap has no variable's own p-value, but that is at most the adjusted one."""
+        own = self.p_adjusted if self.p_unadjusted is None else self.p_unadjusted
+        return Claims.of(
+            sample.places[self.observed.order],
+            PValues(self.p_adjusted, self.p_is_bound),
+            PValues(own, self.p_is_bound),
+        )
+
+    def held_to(self, readings: Sequence[Reading], rate: ErrorRate, sample: Sample) -> Self:
+        """Give each variable its largest p-value in any reading, and put the rejected first."""
+        if not readings:
+            return self
+        held = under_every_reading(self.claims(sample), readings, rate)
+        adjusted, own = held.about(sample.places[self.observed.order])
+        is_rejected = (adjusted.p <= rate.alpha) & (np.arange(len(own.p)) < self.rejected)
+        step_of = np.repeat(np.arange(len(self.steps)), self.steps)
+        _, steps = np.unique(step_of[is_rejected[: self.rejected]], return_counts=True)
+        order = np.argsort(~is_rejected, kind="stable")
+        return replace(
+            self,
+            observed=self.observed.take(order),
+            p_adjusted=adjusted.p[order],
+            p_unadjusted=None if self.p_unadjusted is None else own.p[order],
+            p_is_bound=adjusted.is_bound[order],
+            steps=tuple(steps.tolist()),
+        )
 
 
 def select_by_tail(

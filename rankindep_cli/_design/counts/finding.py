@@ -50,12 +50,12 @@ def _likeness(values: Floats) -> int:
         return 0
     are_whole = (values == values.round()).all(axis=1).mean() > 1 - _SHARE_OF_OTHERS
     are_counts = are_whole and len(values) >= ENOUGH and values.max() > _HIGHEST_SCORE
-    return 2 if are_counts or _outside_a_whole(values) is not None else 1
+    return 2 if are_counts or outside_a_whole(values) is not None else 1
 
 
 def _others(values: Floats, groups: Indices) -> Mask:
     """Mark the measurements that are no counts, such as an age or a pH."""
-    outside = _outside_a_whole(values)
+    outside = outside_a_whole(values)
     if outside is not None:
         return outside
     has_fractions = (values != values.round()).any(axis=1)
@@ -80,7 +80,7 @@ def _with_few_more(is_other: Mask, sign: Mask) -> Mask:
     return both if both.sum() <= _most_others(len(both)) else is_other
 
 
-def _outside_a_whole(values: Floats) -> Mask | None:
+def outside_a_whole(values: Floats) -> Mask | None:
     """Mark the few variables without which the rows have one total. Return None if none do that."""
     is_outside = np.zeros(len(values), bool)
     totals = values.sum(axis=0)

@@ -246,12 +246,6 @@ class Residuals:
             return scores.astype(float)
         return np.where(self.is_tied[part, None], scores, self._errors(part, 0.5))
 
-    def some_errors(self, variables: Indices) -> Floats:
-        """Return `errors` for these variables, each from a stream of its own."""
-        n = self.codes.shape[1]
-        lots = {j: np.random.default_rng([_STREAM, j]).random(n) for j in variables}
-        return np.vstack([self._errors(slice(j, j + 1), lots[j]) for j in variables])
-
     def _errors(self, part: slice, lots: Floats | float) -> Floats:
         """`lots` say where a tied variable's errors lie among those that its values allow."""
         codes = self.codes[part]

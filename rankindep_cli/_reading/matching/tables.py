@@ -81,7 +81,6 @@ def _position_note(
         return note
     return Caution(
         f"{note} If it does, name that column with {option('id')}. {by_position_advice()}",
-        voids=False,
     )
 
 

@@ -103,7 +103,6 @@ def _odd_word_caution(name: str, line: Cells, is_odd: Mask) -> Caution:
     return Caution(
         f"{quote(name)} was not ranked, since {quote(odd)} is not among {option('levels')}. Add "
         f"it there, or if it means a missing value, give {option('na', odd)}.",
-        voids=False,
     )
 
 

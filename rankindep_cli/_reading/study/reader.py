@@ -84,6 +84,7 @@ class StudyReader:
             against=self._against,
             labels=spare_labels(self._spare()),
             ids=self._ids() if with_ids else None,
+            as_is=self._options.as_is,
         )
 
     def observation_names(self) -> tuple[str, ...]:

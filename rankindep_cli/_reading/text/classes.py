@@ -64,7 +64,7 @@ def _class_names(file: re.Match[bytes], notes: list[Note]) -> list[str]:
                 "GenePattern. GSEA goes by first appearance, and would call it "
                 f"{quote(by_appearance)}. To be sure, write the names on the last line."
             )
-            notes.append(Caution(text, voids=False))
+            notes.append(Caution(text))
             break
     return [name_of[label] for label in labels]
 

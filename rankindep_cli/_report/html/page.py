@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from rankindep_cli._analysis.results import CompareResult, NetworkResult, Result
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import visible
+from rankindep_cli._runtime.wording import routine_notes, visible
 from ..references import cited_in
 from ..sentences import common, groups
 from .contents import contents_of
@@ -83,4 +83,4 @@ def _as_shown(value: object) -> object:
 
 
 def _routine_notes(result: Result) -> list[str]:
-    return [_FOLDERS.sub("", note) for note in result.notes if note not in result.cautions]
+    return [_FOLDERS.sub("", note) for note in routine_notes(result)]

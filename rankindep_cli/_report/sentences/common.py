@@ -52,8 +52,6 @@ def is_adjusted(result: Result) -> bool:
 def guarantee(result: Result, thing: str) -> str:
     """Say how rare false findings are. The `thing` that is found is "pair" or "variable"."""
     level = percent_text(result.alpha)
-    if result._is_in_doubt:
-        return f"The limit of {level} on false {thing}s may not hold: see the cautions (!) above."
     if result.control == "fdr":
         return f"On average, at most {level} of the {thing}s found are false."
     return f"The chance that any {thing} found is false is kept to {level}."

@@ -14,11 +14,11 @@ def render(result: CompareResult) -> str:
     page = Page()
     page.verdict(headline(result), is_found=result.reject)
     page.line(meaning(result))
-    page.cautions(result.cautions)
+    page.beside_verdict(result)
     list_hubs(page, "Variables with the most changed links", result._structures["compare"])
     list_pairs(page, result, _changed_links(result))
     page.facts(_facts(result))
-    page.notes(result.notes, result.cautions)
+    page.notes(result)
     return page.text()
 
 

@@ -29,12 +29,12 @@ def render(result: InspectResult) -> str:
         return _render_unreadable(result)
     page = Page()
     page.line(f"{counted(result.n, 'observation')} of {counted(result.p, 'variable')}.", "bold")
-    page.cautions(result.cautions)
+    page.beside_verdict(result)
     page.facts(_facts(result))
     _show_first_rows(page, result)
     page.heading("The file's columns")
     page.table(["Column", "Role", "Why", "Values", "Gaps"], _column_rows(result), words=[0, 1, 2])
-    page.notes(result.notes, result.cautions)
+    page.notes(result)
     if result.commands:
         page.heading("To run next")
     # The page would wrap a long command, and then it could not be pasted.

@@ -30,7 +30,7 @@ def render(result: TestResult) -> str:
         _report_side_by_side(page, result)
     else:
         _report_one_by_one(page, result)
-    page.notes(result.notes, result.cautions)
+    page.notes(result)
     return page.text()
 
 
@@ -44,7 +44,7 @@ def _report_one_by_one(page: Page, result: TestResult) -> None:
         page.verdict(verdict(result, answer), is_found=answer.reject)
         page.line(meaning(result, answer))
         if is_first:
-            page.cautions(result.cautions)
+            page.beside_verdict(result)
         _list_findings(page, result, answer, _title(result))
         show_evidence(page, result, answer)
 
@@ -54,7 +54,7 @@ def _report_side_by_side(page: Page, result: TestResult) -> None:
     first = result.results[0]
     page.verdict(headline(result), is_found=any(answer.reject for answer in result.results))
     page.line(f"By {first.method}: {meaning(result, first)}")
-    page.cautions(result.cautions)
+    page.beside_verdict(result)
     compare_methods(page, result)
     _list_findings(page, result, first, f"{_title(result)} by {first.method}")
 

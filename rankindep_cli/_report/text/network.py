@@ -14,12 +14,12 @@ def render(result: NetworkResult) -> str:
     page = Page()
     page.verdict(headline(result), is_found=result.n_rejected > 0)
     page.line(meaning(result))
-    page.cautions(result.cautions)
+    page.beside_verdict(result)
     list_hubs(page, "Best-connected variables, and their direct links", structure)
     list_groups(page, structure)
     list_pairs(page, result, _direct_links(result))
     page.facts([("Data", f"n = {result.n:,} observations of p = {result.p:,} variables")])
-    page.notes(result.notes, result.cautions)
+    page.notes(result)
     return page.text()
 
 

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from rankindep_cli._runtime.wording import HasNotes, routine_notes
 from .characters import as_shown, spelled
 from .listing import Column, lay_out
 
@@ -103,15 +104,17 @@ class Page:
         for line in listing.lines:
             self._console.print(Text(line.rstrip()), overflow="fold")
 
-    def cautions(self, cautions: Sequence[str]) -> None:
-        """Add the notes that change what the verdict means."""
-        if cautions:
+    def beside_verdict(self, result: HasNotes) -> None:
+        """Add what was assumed or left out, and what could have gone unseen."""
+        if result.assumptions:
+            self.line(" ".join(result.assumptions))
+        if result.cautions:
             self.line()
-            self._bullets(styled("!", "bold yellow"), cautions)
+            self._bullets(styled("!", "bold yellow"), result.cautions)
 
-    def notes(self, notes: Sequence[str], cautions: Sequence[str] = ()) -> None:
-        """Add the routine notes, which are those that are no cautions."""
-        routine = [note for note in notes if note not in cautions]
+    def notes(self, result: HasNotes) -> None:
+        """Add the other notes."""
+        routine = routine_notes(result)
         if routine:
             self.heading("Notes")
             self._bullets(styled("•"), routine)

@@ -41,11 +41,11 @@ def render(result: ScreenResult) -> str:
     meaning = sentences.meaning(result)
     if meaning:
         page.line(meaning)
-    page.cautions(result.cautions)
+    page.beside_verdict(result)
     _list_markers(page, result)
     _list_variables(page, result)
     page.facts(_facts(result))
-    page.notes(result.notes, result.cautions)
+    page.notes(result)
     return page.text()
 
 

@@ -1,4 +1,4 @@
-"""The doubt that several series share a season."""
+"""The evidence that several series share a season."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,9 @@ from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
-from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution
-from ..design import DesignOption
 from ..evidence import MOST_VARIABLES
 from ..seasons import LEAST_CYCLES, REGULAR, rises, times
 from ..serial import steps_within
-from .doubt import Doubt
 
 # Of undated rows that are quarters, working days, days, months, hours, half-hours or weeks.
 _PERIODS = (4, 5, 7, 12, 24, 48, 52)
@@ -34,14 +30,10 @@ class _SeasonalFit(NamedTuple):
     criterion: float
 
 
-def season_doubt(sample: Sample, *, serial: bool) -> Doubt | None:
-    """Propose the period in which the steps of at least two series, or their sizes, most differ.
+def find_season(sample: Sample) -> int | None:
+    """Return the period in which the steps of at least two series, or their sizes, most differ.
 
     With two tables, or in a screen, each side must have such a series.
-
-    Args:
-        sample: The series, before any innovations are taken.
-        serial: Whether the design already takes the rows for a series.
     """
     if sample.n < LEAST_CYCLES * min(_PERIODS) or len(sample.names) + (sample.x is not None) < 2:
         return None
@@ -57,18 +49,7 @@ def season_doubt(sample: Sample, *, serial: bool) -> Doubt | None:
             of_series = fit.p_values.reshape(2, -1).min(axis=0)  # By its steps or their sizes.
             if _weaker_of_best_pair(of_series, len(firsts)) * len(of_series) <= _FALSE_ALARM:
                 criteria[period] = fit.criterion
-    if not criteria:
-        return None
-
-    best = min(criteria, key=lambda period: criteria[period])
-    remedy = option("season", best)
-    if not serial:
-        remedy = f"{option('serial', True)} and {remedy}"
-    text = (
-        f"Several series repeat every {best} rows, and a season that they share makes them look "
-        f"related. Add {remedy}."
-    )
-    return Doubt(Caution(text), DesignOption.SEASON, best)
+    return min(criteria, key=lambda period: criteria[period], default=None)
 
 
 def _thinned(series: Floats) -> Floats:

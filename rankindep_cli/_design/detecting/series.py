@@ -1,0 +1,182 @@
+"""The evidence that rows follow one another in time, as prices and trends do.
+
+Two unrelated series that each drift look dependent to every test here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isqrt
+
+import numpy as np
+
+from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._data.strata import crossed, less_group_means
+from rankindep_cli._runtime.arrays import Indices
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import Assumption, listed
+from ..dated import MANY_SHARE_DATES, clock_of
+from ..design import Sign
+from ..evidence import unit_length
+from ..serial import has_enough_rows, is_time
+from . import likeness, sorting
+from .cycles import find_season
+from .glimpse import Glimpse
+
+_FEW_SHARE_DATES = 0.05  # Rows that repeat a date are dropped from a series.
+_FULL_PANEL = 0.5  # The share of its series' dates that a panel has rows for.
+_ROWS_FOR_STRETCHES = 200  # With fewer, a slight likeness cannot last long enough to do harm.
+_SEASONAL_X = 0.9  # An x that the season explains so much of is the season.
+
+
+def certainly_serial(glimpse: Glimpse) -> Glimpse | None:
+    """Find dated rows that follow one another, or a season in any series."""
+    if glimpse.design.serial:
+        series = _with_season(glimpse)
+        if series is glimpse:
+            return None
+        flag = option("season", series.design.season)
+        return series.certain_by(Sign("serial", "The series share a season", flag))
+    if _share_repeating_dates(glimpse.sample) > _FEW_SHARE_DATES:
+        return None
+    series = _by_dates(glimpse, likeness.PLAIN)
+    if series is None:
+        return None
+    flags = [option("serial", True)]
+    if series.design.season:
+        flags.append(option("season", series.design.season))
+    sign = Sign("serial", "The rows are dated and follow one another", listed(flags))
+    return series.certain_by(sign)
+
+
+def perhaps_serial(glimpse: Glimpse) -> Glimpse | None:
+    """Find rows that seem to follow one another, by their dates or else in the file."""
+    if glimpse.design.serial:
+        return None
+    panel = _as_panel(glimpse)
+    by_dates = panel and _by_dates(panel, likeness.SEEMING)
+    if by_dates:
+        return by_dates
+    if not _can_be_series(glimpse.sample) or not _wanders(glimpse):
+        return None
+    return _with_season(glimpse.under(replace(glimpse.design, serial=True, ignores_dates=True)))
+
+
+def doubt() -> Sign:
+    return Sign("serial", "Rows resemble their neighbours", option("serial", True))
+
+
+def remarks(glimpse: Glimpse) -> Iterator[Assumption]:
+    """Say what a screen shows if its x is the order of the rows, which nothing can take out."""
+    sample = glimpse.sample
+    if sample.x and has_enough_rows(sample) and _x_is_the_order(sample) and _wanders(glimpse):
+        yield Assumption(
+            "The rows follow one another along x, so a variable that is found changes along it. "
+            "That may be by a drift of its own."
+        )
+
+
+def _by_dates(glimpse: Glimpse, level: float) -> Glimpse | None:
+    """Return the rows as series if, in the order of their dates, they drift or have a season."""
+    series = glimpse.under(replace(glimpse.design, serial=True))
+    if not _can_be_series(series.sample):
+        return None
+    seasonal = _with_season(series)
+    if seasonal is not series:
+        return seasonal
+    return series if _drifts(series, series.sample.group_of_rows, level) else None
+
+
+def _share_repeating_dates(sample: Sample, *labels: Predictor) -> float:
+    """Count the rows that have another's group, labels and date. Without dates, all do."""
+    clock = clock_of(sample)
+    if clock is None or not sample.n:
+        return 1.0
+    moments = crossed(sample.group_of_rows, clock.values, *(each.values for each in labels))
+    return float(1 - (moments.max() + 1) / sample.n)
+
+
+def _as_panel(glimpse: Glimpse) -> Glimpse | None:
+    """Return the rows in groups that each have a date about once, if any label makes such."""
+    sample = glimpse.sample
+    clock = clock_of(sample)
+    if clock is None:
+        return None
+    if _share_repeating_dates(sample) < MANY_SHARE_DATES:
+        return glimpse
+    dates = len(np.unique(clock.values))
+    for label in sample.labels:
+        series = crossed(sample.group_of_rows, label.values).max() + 1
+        is_full = sample.n >= _FULL_PANEL * series * dates
+        if label.name and is_full and _share_repeating_dates(sample, label) <= _FEW_SHARE_DATES:
+            return glimpse.within(label)
+    return None
+
+
+def _can_be_series(sample: Sample) -> bool:
+    return has_enough_rows(sample) and not _x_is_the_order(sample)
+
+
+def _x_is_the_order(sample: Sample) -> bool:
+    """Tell whether x is the time, or has each value in one run. Innovations would remove it."""
+    x = sample.x
+    if x is None:
+        return False
+    if x.is_date or (not x.levels and is_time(x, sample)):
+        return True
+    cells = crossed(sample.group_of_rows, x.values)
+    return bool(x.is_grouping and np.count_nonzero(np.diff(cells)) == cells.max())
+
+
+def _with_season(series: Glimpse) -> Glimpse:
+    sample = series.sample
+    season = None if series.design.season else find_season(sample)
+    if season is None:
+        return series
+    if sample.x is not None:
+        phases = np.arange(sample.n) % season
+        if likeness.of_groups(series.levels[-1:], phases, 0 * phases).effects[0] > _SEASONAL_X:
+            return series
+    return series.under(replace(series.design, season=season))
+
+
+def _wanders(glimpse: Glimpse) -> bool:
+    """Tell whether rows resemble their neighbours in the file, beyond what its sorting explains."""
+    if not _drifts(glimpse, glimpse.sample.group_of_rows):
+        return False
+    blocks = sorting.blocks_of(glimpse)
+    if glimpse.sample.x is None and not _drifts(glimpse, blocks):
+        return False
+    key = sorting.sorted_column(glimpse, blocks)
+    in_blocks = _of_neighbours(glimpse, blocks)
+    left = in_blocks if key is None else sorting.around_curves(glimpse, key, in_blocks)
+    if glimpse.sample.x is None:
+        return left.of_worst_pair(glimpse.is_opposite) > 0
+    return left.of_worst_pair(np.zeros_like(glimpse.is_opposite)) > 0  # x may be what is sorted.
+
+
+def _drifts(glimpse: Glimpse, blocks: Indices, level: float = likeness.PLAIN) -> bool:
+    """Tell whether neighbours, or the rows of long stretches, are alike enough to do harm.
+
+    Series with the serial correlations r and s have a z with the variance (1 + rs) / (1 - rs).
+    """
+    product = _of_neighbours(glimpse, blocks).of_worst_pair(glimpse.is_opposite, level)
+    if likeness.is_harmful((1 + product) / max(1 - product, 1e-9), glimpse.tests):
+        return True
+    n = len(blocks)
+    if n < _ROWS_FOR_STRETCHES:
+        return False
+    stretches = crossed(blocks, np.arange(n) // isqrt(n))
+    product = likeness.of_groups(glimpse.levels, stretches, blocks).of_worst_pair(
+        glimpse.is_opposite, level
+    )
+    return likeness.is_harmful(likeness.design_effect(product, stretches), glimpse.tests)
+
+
+def _of_neighbours(glimpse: Glimpse, blocks: Indices) -> likeness.Likeness:
+    is_present = ~np.isnan(glimpse.values)
+    scores = glimpse.levels
+    if blocks[-1]:
+        centred = less_group_means(np.where(is_present, scores, np.nan), blocks)
+        scores = unit_length(np.nan_to_num(centred).round(12))
+    return likeness.of_neighbours(scores, is_present, blocks)
