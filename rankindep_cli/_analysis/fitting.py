@@ -167,8 +167,8 @@ def _with_leaks(fitting: Fitting, needs: Needs) -> Fitting:
     model.fit.variances[Contrast.BEND] = 0
     model.is_coarse[:] = True
     caution = Caution(
-        "For so many rows, the sizes rest on few variables. Only rising and falling "
-        "relations were looked for, and a weak one between large variables can be false."
+        "For so many rows, the sizes rest on few variables, so only rising and falling relations "
+        "were looked for."
     )
     return replace(fitting, sample=fitting.sample.with_notes(caution))
 

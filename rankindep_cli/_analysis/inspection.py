@@ -39,7 +39,7 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
     matrix = study.matrix
     p, n = matrix.values.shape
     counts = _counts(matrix.values)
-    design = detect(study, Asked()) if n >= _FEWEST_ROWS else Design()
+    design = detect(study, Asked()) if n >= _FEWEST_ROWS and not source.looks_turned else Design()
     return InspectResult(
         format=source.format,
         transposed=source.is_turned,
@@ -51,7 +51,7 @@ def inspect_study(study: Study, source: Source, file: str) -> InspectResult:
         n_tied=int((counts.distinct < n - counts.gaps).sum()),
         n_constant=int((counts.distinct < 2).sum()),
         n_gaps=int(counts.gaps.sum()),
-        commands=tuple(_commands(study, design, file)),
+        commands=tuple(_commands(study, source, design, file)),
         **published([*design_notes(design, 0, "pair"), *matrix.notes]),
     )
 
@@ -84,8 +84,11 @@ def _first_rows(matrix: Matrix, source: Source) -> Iterator[dict[str, object]]:
         yield {"name": name, "values": values}
 
 
-def _commands(study: Study, design: Design, file: str) -> Iterator[str]:
+def _commands(study: Study, source: Source, design: Design, file: str) -> Iterator[str]:
     """Propose commands for a shell."""
+    if source.looks_turned:
+        yield f"rankindep inspect {file} {as_flag('transpose')}"
+        return
     if len(study.matrix.names) > 1:
         yield f"rankindep test {file}"
         yield f"rankindep corr {file} {as_flag('pairs')} {as_flag('out', 'pairs.csv')}"

@@ -54,7 +54,7 @@ def _as_words(name: str, value: object) -> list[str]:
     flag = as_flag(name)
     if value is True:
         return [flag]
-    if value is False and name == "header":  # The one switch that is detected if it is not given.
+    if value is False and name in ("header", "transpose"):  # They are detected if not given.
         return [as_flag(name, False)]
     if value is None or value is False:
         return []

@@ -9,7 +9,7 @@ from rankindep_cli._report.strict_json import as_json
 from rankindep_cli._runtime.wording import RankindepError, counted, size_text, visible
 from .flags import with_flags
 from .options import PRINTING, TABLES
-from .streams import show, tell_notes
+from .streams import show, tell
 
 
 @with_flags(BUILD_OPTIONS | PRINTING, rankindep_cli.build_table)
@@ -20,7 +20,8 @@ def build_table(format: str = "text", quiet: bool = False, **keywords: Any) -> N
     """
     table = rankindep_cli.build_table(**keywords, progress=not quiet)
     if not quiet:
-        tell_notes(table.notes)
+        for note in table.notes:
+            tell(f"Note: {note}")
     if format == "json":
         show(as_json(table))
         return

@@ -24,7 +24,7 @@ class Matrix:
             Sparse input comes as a `Sparse`, which gives variables in float32 where that is exact.
         names: The variables' names.
         notes: What was assumed or left out in reading.
-        is_sequenced: Whether the source's format is one that sequencing counts come in.
+        is_sequenced: Whether it has most variables of a source in a format for sequencing counts.
     """
 
     values: Floats

@@ -80,6 +80,8 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = seasons.with_phases(sample, design.season)
     needs_x = handling.needs_x or missing is not Missing.RANDOM or bool(design.adjustment)
     sample = gaps.drop_unannotated(sample, missing, needs_x=needs_x, level=level)
+    if missing is Missing.PAIRWISE:
+        sample = gaps.put_absent_lowest(sample)
     sample = gaps.apply_missing_mode(sample, missing, keep_constant=handling.keep_constant)
     if handling.ties is Ties.ERROR:
         refuse_ties(sample)

@@ -51,7 +51,7 @@ def _repeated_dates(sample: Sample, dates: Predictor) -> RankindepError:
     series = "NAME"
     for label in sample.labels:
         moments = crossed(sample.group_of_rows, label.values, dates.values)
-        if label.levels and label.name and moments.max() + 1 == sample.n:
+        if label is not dates and label.name and moments.max() + 1 == sample.n:
             series = label.name
             break
     return RankindepError(

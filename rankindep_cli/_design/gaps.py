@@ -12,9 +12,11 @@ from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import RankindepError, counted
+from rankindep_cli._runtime.wording import Assumption, RankindepError, counted, quote_some
 
 _CONSTANT = "with the same value throughout"
+_FEWEST_ABSENT = 3  # A smaller group may lack a variable by chance,
+_SELDOM = 0.2  # and so may any group, if more than this share of the other rows do.
 
 
 class Missing(StrEnum):
@@ -88,6 +90,35 @@ def apply_missing_mode(sample: Sample, missing: Missing, *, keep_constant: bool)
     if missing is Missing.DROP_ROWS:
         sample = _drop_incomplete_rows(sample, keep_constant=keep_constant)
     return sample
+
+
+def put_absent_lowest(sample: Sample) -> Sample:
+    """Rank a variable lowest in a group of x that lacks it wholly, if other rows seldom do.
+
+    Without its gaps it would have nothing to show of that group.
+    """
+    x = sample.x
+    if x is None or not x.is_grouping or isinstance(sample.values, Sparse):
+        return sample
+    with_gaps = np.flatnonzero(sample.gap_counts())
+    if not len(with_gaps):
+        return sample
+    is_gap = np.isnan(sample.values[with_gaps])
+    is_absent = np.zeros(is_gap.shape, bool)
+    for level in np.unique(x.values):
+        rows = x.values == level
+        if rows.sum() >= _FEWEST_ABSENT:
+            is_absent[:, rows] = is_gap[:, rows].all(axis=1, keepdims=True)
+    other_rows = (~is_absent).sum(axis=1)
+    is_absent &= ((is_gap & ~is_absent).sum(axis=1) < _SELDOM * other_rows)[:, None]
+    if not is_absent.any():
+        return sample
+
+    values = np.maximum(sample.values, np.finfo(sample.values.dtype).min)
+    values[with_gaps] = np.where(is_absent, -np.inf, values[with_gaps])
+    names = quote_some([sample.names[j] for j in with_gaps[is_absent.any(axis=1)]], 3)
+    note = Assumption(f"Ranked {names} lowest where a whole group has no value.")
+    return replace(sample, values=values).with_notes(note)
 
 
 def _rows_with(annotation: Predictor, what: str, missing: Missing) -> Mask:

@@ -11,6 +11,7 @@ A reading takes three steps.
 Importing this package imports neither NumPy nor pyarrow, so that `--help` stays quick.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .errors import SourceError
@@ -58,10 +59,17 @@ def read_study(
         RankindepError: For any other input that cannot be used.
     """
     from .annotations.roles import Role
+    from .doubts.ambiguity import settled
+    from .study.conditions import Condition
     from .study.reader import StudyReader
+    from .study.requests import names_among
     from .study.sources import Sources
 
     asked = {Role.X: x, Role.WITHIN: within, Role.GIVEN: given, Role.AVERAGE: average, Role.BY: by}
+    in_conditions = [Condition.parse(text).name for text in options.where]
+    options = replace(options, labels=names_among([*asked.values(), *in_conditions]))
     with memory_guard():
         sources = Sources(source, options, samples, against, against_columns)
-        return StudyReader(sources, asked).study(with_ids=bool(out_scores))
+        study = StudyReader(sources, asked).study(with_ids=bool(out_scores))
+    notes = settled(study.matrix.notes, as_is=options.as_is)
+    return replace(study, matrix=replace(study.matrix, notes=notes))

@@ -16,6 +16,7 @@ from .formats.arrays import read_npy
 from .formats.arrow import read_arrow
 from .formats.in_memory import from_object
 from .formats.parquet import read_parquet, read_parquet_folder
+from .formats.pipelines import recognised
 from .formats.workbook import read_workbook
 from .limits import damage_guard
 from .options import ReadOptions, choose_table
@@ -25,13 +26,12 @@ from .reshaping.pivot import pivot
 from .single_cell import hdf5
 from .single_cell.anndata import from_anndata, is_anndata, read_zarr
 from .single_cell.counts import Counts, from_scipy, is_scipy_sparse
-from .single_cell.matrix_market import read_matrix_market
+from .single_cell.matrix_market import BANNER, read_matrix_market
 from .table.parsing import blank_missing_codes
 from .table.table import Origin, Table
 from .text.classes import read_classes
 from .text.dispatch import read_text
 from .text.encoding import to_utf8
-from .text.genomics import FEATURE_COUNTS_COLUMNS, is_feature_counts, with_genes_in_rows
 from .text.header_rows import join_header_rows
 
 
@@ -106,6 +106,13 @@ def load_table(source: object, options: ReadOptions) -> Table:
     return table
 
 
+def by_format(loaded: Table | Counts, options: ReadOptions) -> ReadOptions:
+    """Let a format that has its variables in rows settle the way round."""
+    if isinstance(loaded, Table) and loaded.has_genes_in_rows and options.is_way_round_open:
+        return replace(options, transpose=True)
+    return options
+
+
 def _refuse_idle_options(loaded: Table | Counts, options: ReadOptions) -> None:
     """Stop at an option that can have no effect on this source."""
     is_text = isinstance(loaded, Table) and loaded.is_from_text
@@ -127,10 +134,10 @@ def _shaped(table: Table, options: ReadOptions) -> Table:
     if not table.cells.kinds.size:
         lacking = "rows of data" if table.headers else "columns"
         raise RankindepError(f"The table has no {lacking}.")
+    table = recognised(table)
+    options = by_format(table, options)
     if table.is_from_text and not options.transpose and not table.has_genes_in_rows:
         join_header_rows(table)
-    if is_feature_counts(table):
-        table = with_genes_in_rows(table, len(FEATURE_COUNTS_COLUMNS))
     blank_missing_codes(table.cells, options.na_codes)
     code_levels(table, options)
     code_answers(table, options)
@@ -154,7 +161,7 @@ def _from_file(path: Path | None, options: ReadOptions) -> Table | Counts:
         with damage_guard("HDF5 file"):
             return hdf5.read_hdf5(path, options)
     data = read_content(path)
-    matrix_market = _Format("Matrix Market", rb"%%MatrixMarket", partial(read_matrix_market, path))
+    matrix_market = _Format("Matrix Market", BANNER, partial(read_matrix_market, path))
     for known in (*_FORMATS, matrix_market):
         if re.match(known.start, data, re.DOTALL):
             return _read_format(known, data, options)

@@ -1,6 +1,6 @@
 """Phrases that several notes and errors of reading share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from rankindep_cli._runtime.option_names import as_keyword, option
 from rankindep_cli._runtime.wording import RankindepError, counted, quote, quote_some
@@ -15,16 +15,6 @@ def naming(keyword: str, name: str) -> str:
     """Write an option with a name that the user gave it, to be read rather than pasted."""
     gap = "" if _names_keywords() else " "
     return f"{option(keyword)}{gap}{quote(name)}"
-
-
-def missing_option(codes: Iterable[str]) -> str:
-    """Write the option that makes these codes missing.
-
-    A shell needs a flag for each, since a comma in one of them would be a decimal mark.
-    """
-    if _names_keywords():
-        return option("na", list(codes))
-    return together(*(option("na", code) for code in codes))
 
 
 def _names_keywords() -> bool:

@@ -18,7 +18,7 @@ _NO_SEPARATORS = '"\r\n\0.-+'  # They quote cells, end lines, or are part of num
 class Reading(TypedDict, total=False):
     """The options that say how to read the data, which every analysis takes."""
 
-    transpose: bool
+    transpose: bool | None
     columns: str | Iterable[str]
     exclude: str | Iterable[str]
     na: str | float | Iterable[str | float]
@@ -65,11 +65,12 @@ class ReadOptions:
         where: The conditions that an observation must meet.
         levels: Scales, each a list of words from lowest to highest.
         as_is: Whether the values are taken as written, and nothing is detected about the study.
+        labels: The names that may be those of labels, whose numbers keep their spelling.
         keeps_empty: Whether an observation without any value stays, since its gaps mean something.
         is_second_table: Whether the source is the second table, which other options choose from.
     """
 
-    transpose: bool = False
+    transpose: bool | None = None
     columns: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     na: tuple[str, ...] = ()
@@ -84,6 +85,7 @@ class ReadOptions:
     where: tuple[str, ...] = ()
     levels: tuple[tuple[str, ...], ...] = ()
     as_is: bool = False
+    labels: tuple[str, ...] = ()
     keeps_empty: bool = False
     is_second_table: bool = False
 
@@ -111,6 +113,11 @@ class ReadOptions:
         """The numbers among `na`. So -200 also covers -200.0."""
         values = (rough_value(text.strip()) for text in self.na)
         return [value for value in values if value is not None]
+
+    @property
+    def is_way_round_open(self) -> bool:
+        """Whether nothing says yet if the variables are the columns or the rows."""
+        return self.transpose is None and not (self.pivot or self.is_second_table)
 
     @property
     def is_in_order(self) -> bool:

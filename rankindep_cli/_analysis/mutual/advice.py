@@ -7,7 +7,15 @@ import numpy as np
 from rankindep_cli._nulls.laws import Law
 from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._runtime.option_names import as_flag, option
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, duration, listed
+from rankindep_cli._runtime.wording import (
+    Assumption,
+    Caution,
+    Note,
+    RankindepError,
+    counted,
+    duration,
+    listed,
+)
 from ..methods import Method
 from ..plan import Null, Source
 from ..planning.mutual import price_of_draw
@@ -60,7 +68,7 @@ def null_notes(posed: Posed, every: Sequence[Laws], options: MutualOptions) -> I
     rough = [method.name for method, null in nulls.items() if null.source is Source.ASYMPTOTIC]
     if rough:
         text = f"The p-value of {listed(rough)} is a limit law's, and can be far off."
-        yield Caution(text)
+        yield Assumption(text)
 
 
 def list_notes(

@@ -10,7 +10,7 @@ from rankindep_cli._nulls.tables import DEFAULT_DRAWS
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, sum_only
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, Note, listed
+from rankindep_cli._runtime.wording import Assumption, Note, listed
 from ..methods import LINEAR, METHODS, Method
 from ..mutual.options import ENUMERATED, MutualOptions, check_work, has_too_many_subsets
 from .own_p import TAU_METHOD
@@ -35,9 +35,9 @@ def choose_methods(sample: Sample, shape: Shape, options: MutualOptions) -> Chos
         check_rows(sample, method.least_n, method.name)
     if len(methods) > 1:
         notes.append(
-            Caution(
-                "Picking the smallest of several methods' p-values is not a valid test. Choose the "
-                "method before looking, or use omnibus, which accounts for its own search."
+            Assumption(
+                "Each method stands alone: the least of their p-values is no valid test. Omnibus "
+                "allows for its own search."
             )
         )
     trimmed = _resting_on_maxima(methods) if sample.covariates else Chosen(methods, [])
@@ -103,7 +103,7 @@ def _resting_on_maxima(methods: list[Method]) -> Chosen:
             f"With an adjustment, a sum such as {sums[0]} often rejects for small flaws in the "
             "adjustment alone. Trust the default method, or a max test."
         )
-        notes.append(Caution(text))
+        notes.append(Assumption(text))
     if mixed:
         notes.append(f"{listed(mixed)} left out its sums, which an adjustment would mislead.")
     return Chosen([_sums_to_trend(each) if each.name in mixed else each for each in methods], notes)

@@ -14,6 +14,8 @@ from ..screening.options import SCREEN_DRAWS, ScreenOptions
 from . import rules
 from .facts import Facts, Needs
 
+_FEW_VALUES = 15  # An x with more is a measurement, such as an age in years, even if they repeat.
+
 
 class Choice(NamedTuple):
     """The options with their method settled, and what the reader should know of that."""
@@ -56,6 +58,8 @@ def method_for_x(x: Predictor, options: ScreenOptions) -> Choice:
         return choose("rho", f"x is in order, so the test is for a trend. {other}")
     if x.levels:
         return choose("kruskal")
+    if levels > _FEW_VALUES:
+        return choose("omnibus")
     return choose(
         "kruskal",
         f"x has replicates at {levels:,} values, which were compared as groups. For a steady rise "

@@ -32,11 +32,11 @@ _SEASONAL_X = 0.9  # An x that the season explains so much of is the season.
 def certainly_serial(glimpse: Glimpse) -> Glimpse | None:
     """Find dated rows that follow one another, or a season in any series."""
     if glimpse.design.serial:
-        series = _with_season(glimpse)
-        if series is glimpse:
+        seasonal = _with_season(glimpse)
+        if seasonal is glimpse:
             return None
-        flag = option("season", series.design.season)
-        return series.certain_by(Sign("serial", "The series share a season", flag))
+        flag = option("season", seasonal.design.season)
+        return seasonal.certain_by(Sign("serial", "The series share a season", flag))
     if _share_repeating_dates(glimpse.sample) > _FEW_SHARE_DATES:
         return None
     series = _by_dates(glimpse, likeness.PLAIN)

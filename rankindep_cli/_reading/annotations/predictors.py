@@ -6,17 +6,18 @@ import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, quote, quote_some
+from rankindep_cli._runtime.wording import Assumption, Note, RankindepError, quote, quote_some
 from ..messages import correct_or_call_missing
-from ..table.cells import CODED, MISSING
+from ..table.cells import CODED, MISSING, NO_WORD
 from ..table.dates import looks_like_date, parse_clock_times, parse_dates
 from ..table.names import twins
-from ..table.spelling import MISSING_OR_LABEL
+from ..table.spelling import MISSING_OR_LABEL, are_sub_numbers
 from ..table.table import ColumnType
 from .annotation import Annotation
 from .roles import NAMES, Role
 
 _MOST_LEVELS_A_ROW = 0.9  # With more, nearly every row has a label of its own.
+_ROWS_A_LABEL = 3  # Numbers with fewer rows each may be a measurement that was typed in two ways.
 
 
 def to_predictor(
@@ -55,7 +56,7 @@ class _Conversion:
         if declared:
             return declared
         if not cells.is_text.any():
-            return self._as_numbers()
+            return self._as_spelled_label() or self._as_numbers()
 
         levels = sorted(cells[cells.has_value].distinct_texts())
         if self.role.uses_order:
@@ -100,6 +101,17 @@ class _Conversion:
             self.notes.append(note)
         names = tuple(declared.labels.get(number_of[text], text) for text in levels)
         return replace(label, levels=names) if len(set(names)) == len(names) else label
+
+    def _as_spelled_label(self) -> Predictor | None:
+        """Take numbers for labels if they are spelled as the clusters 1.1 and 1.10 are."""
+        cells = self.annotation.cells
+        if (cells.word_at == NO_WORD).all():
+            return None
+        texts = set(cells[cells.is_number].distinct_texts())
+        may_be_measured = self.role.uses_order and len(texts) > len(cells) / _ROWS_A_LABEL
+        if may_be_measured or not are_sub_numbers(texts):
+            return None
+        return self.annotation.as_label(sorted(texts))
 
     def _as_numbers(self) -> Predictor:
         """Take plain numbers as they are, and words in an order as an ordered label."""
@@ -162,8 +174,7 @@ class _Conversion:
         if len(levels) == 1:
             return doubtful + levels
 
-        is_two_groups = self.role in (Role.X, Role.BY) and len(levels) == 2
-        groups = [] if is_two_groups else [word for word in doubtful if word.lower() == "none"]
+        groups = [word for word in doubtful if word.lower() == "none"]
         gaps = [word for word in doubtful if word not in groups]
         if groups:
             self.notes.append(
@@ -198,11 +209,8 @@ class _Conversion:
             )
         pair = twins(levels)
         if pair:
-            caution = Caution(
-                f"In {self.subject}, {pair} were read as two groups. If they are one, spell them "
-                "alike."
-            )
-            self.notes.append(caution)
+            text = f"In {self.subject}, {pair} were read as two groups."
+            self.notes.append(Assumption(text))
 
 
 def _are_too_many(levels: int, rows: int) -> bool:

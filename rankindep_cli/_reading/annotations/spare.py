@@ -1,6 +1,5 @@
 """Labels and dates that nothing asked for, from which an analysis can learn of the design."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
@@ -8,15 +7,14 @@ from itertools import islice
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._runtime.arrays import Floats, Ints
+from ..table import calendar
 from ..table.cells import are_whole
 from ..table.dates import likely_seconds, looks_like_date
-from ..table.headings import is_heading_of_subjects
+from ..table.headings import holds_ids, is_heading_of_subjects, letters
 from .annotation import Annotation
 from .roles import NAMES
 
-_TIME_HEADING = re.compile(r"date|year|month|day|time|period", re.IGNORECASE)
-_UNNAMED_LEVELS = ("",)  # A label whose values are whole numbers, and stand for themselves.
+_UNNAMED_LEVELS = ("",)  # Ids that are numbers stand for themselves.
 
 # These keep a large table quick.
 _MOST_TRIED = 60
@@ -27,15 +25,10 @@ _ROWS_SEEN = 2000
 _MOST_LEVELS_A_ROW = 0.5
 _MOST_SUBJECTS_A_ROW = 0.8
 
-_FIRST_YEAR = 1800
-_LAST_YEAR = 2200
-_SECONDS_A_DAY = 86_400.0
-_DAYS_A_YEAR = 365.25
-
 
 def may_be_spare(heading: str) -> bool:
-    """Whether a column of numbers is worth a look, though it is analysed."""
-    return is_heading_of_subjects(heading) or _TIME_HEADING.fullmatch(heading) is not None
+    """Whether a column of numbers is worth a look, even if it is analysed."""
+    return is_heading_of_subjects(heading) or calendar.is_heading_of_times(heading)
 
 
 def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
@@ -54,8 +47,8 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
             dates.append(found)
         elif found:
             labels.append(found)
-    labels.sort(key=lambda label: (not label.is_id, label.levels == _UNNAMED_LEVELS))
-    return (*labels[:_MOST_LABELS], *dates[:1])
+    labels.sort(key=lambda label: (not label.is_id, not label.levels))
+    return (*labels[:_MOST_LABELS], *(dates[:1] or _dates_of_parts(labels)))
 
 
 def _from_numbers(annotation: Annotation) -> Predictor | None:
@@ -63,16 +56,32 @@ def _from_numbers(annotation: Annotation) -> Predictor | None:
     cells = annotation.cells
     numbers = np.where(cells.is_number, cells.numbers, np.nan)
     distinct = np.unique(numbers[cells.is_number])
-    if not np.isfinite(distinct).all() or not are_whole(distinct):
+    if not np.isfinite(distinct).all():
         return None
-    is_id = is_heading_of_subjects(name)
-    seconds = _as_seconds(numbers, name) if cells.is_number.all() and not is_id else None
+    is_id = holds_ids(name, numbers)
+    seconds = None if is_id else calendar.as_seconds(numbers, name)
     if seconds is not None:
         return Predictor(seconds, name, is_date=True)
-    if name != NAMES and _repeats(annotation, len(distinct)):
-        is_year = _is_year(distinct, name)
-        return Predictor(numbers, name, _UNNAMED_LEVELS, is_year=is_year, is_id=is_id)
-    return None
+    is_year = calendar.are_years(numbers, name)
+    if name == NAMES or not (is_id or are_whole(distinct)):
+        return None
+    if not (is_year or _repeats(annotation, len(distinct))):
+        return None
+    return Predictor(numbers, name, _UNNAMED_LEVELS if is_id else (), is_year=is_year, is_id=is_id)
+
+
+def _dates_of_parts(labels: list[Predictor]) -> list[Predictor]:
+    """Return the dates that a year makes with a month or a quarter, if there are such."""
+    parts = {
+        letters(each.name): each.values
+        for each in labels
+        if not each.levels and calendar.is_part_of_a_year(each.values, each.name)
+    }
+    for years in (label for label in labels if label.is_year):
+        seconds = calendar.seconds_of_parts(years.values, parts)
+        if seconds is not None:
+            return [Predictor(seconds, "", is_date=True)]
+    return []
 
 
 def _from_dates(annotation: Annotation) -> Predictor | None:
@@ -99,36 +108,3 @@ def _repeats(annotation: Annotation, levels: int) -> bool:
     is_id = is_heading_of_subjects(annotation.name)
     most_a_row = _MOST_SUBJECTS_A_ROW if is_id else _MOST_LEVELS_A_ROW
     return 2 <= levels <= most_a_row * len(annotation.cells)
-
-
-def _as_seconds(numbers: Floats, heading: str) -> Floats | None:
-    """Return seconds since 1970 for numbers like 20210104 or 202101, or years headed as such."""
-    whole = numbers.clip(0, 1e9).astype(np.int64)
-    if _are_years(whole // 10_000):
-        return _seconds_of_days(whole)
-    if _are_years(whole // 100):
-        return _seconds_of_days(whole * 100)
-    mostly_differ = len(np.unique(whole)) > len(whole) / 2
-    if _is_year(whole, heading) and mostly_differ:
-        return (whole - 1970) * _DAYS_A_YEAR * _SECONDS_A_DAY
-    return None
-
-
-def _is_year(numbers: Ints | Floats, heading: str) -> bool:
-    return _are_years(numbers) and _TIME_HEADING.fullmatch(heading) is not None
-
-
-def _are_years(numbers: Ints | Floats) -> bool:
-    return bool(((numbers >= _FIRST_YEAR) & (numbers <= _LAST_YEAR)).all())
-
-
-def _seconds_of_days(dates: Ints) -> Floats | None:
-    """Read numbers of the form YYYYMMDD. The day 00 stands for the first."""
-    years = dates // 10_000
-    months = dates // 100 % 100
-    days = dates % 100
-    if not ((months >= 1) & (months <= 12) & (days <= 31)).all():
-        return None
-    month_starts = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
-    seconds = month_starts.astype("datetime64[s]").astype(np.int64)
-    return seconds + np.maximum(days - 1, 0) * _SECONDS_A_DAY

@@ -7,24 +7,21 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, Note, number_text, quote, quote_some
+from rankindep_cli._runtime.wording import Note, number_text, quote, quote_some
 from ..options import ReadOptions
 from ..table.cells import FORMATTED, MISSING, Cells
-from ..table.headings import is_heading_of_ids
 from ..table.labels import Labels
-from ..table.name_column import is_counter_or_id
 from ..table.selection import Data
 from ..table.spelling import USUAL_MISSING
 from ..table.table import Table
-from .long_form import long_form_caution
+from .ambiguity import Ambiguity
+from .long_form import long_form_note
 from .orientation import looks_turned
 from .sample_columns import sample_columns_advice
 
 _FEWEST_NESTED = 3  # Fewer names may start like others by chance.
-# A few rows and columns are enough for a hint, and keep a very wide table quick.
-_ROWS_SEEN = 5
+# A few columns are enough for a hint, and keep a very wide table quick.
 _FORMATTED_COLUMNS_SEEN = 200
-_HEADINGS_SEEN = 1000
 
 
 def hints(table: Table, labels: Labels, data: Data, options: ReadOptions) -> Iterator[Note]:
@@ -34,22 +31,19 @@ def hints(table: Table, labels: Labels, data: Data, options: ReadOptions) -> Ite
     yield from _missing_word_notes(table.cells, is_data, options)
     yield from _formatted_number_notes(table.cells, is_data)
 
-    long_form = None if options.pivot else long_form_caution(table, labels, data, options)
+    long_form = None if options.pivot else long_form_note(table, labels, data, options)
     if long_form:
         yield long_form
-    elif options.transpose:
+    elif options.transpose and not options.columns:
         advice = sample_columns_advice(table, labels, options, data.columns)
         if advice:
-            yield Caution(advice)
-    else:
-        yield from _counter_notes(table, labels, data, options)
-        may_be_turned = not options.pivot and not options.is_second_table
-        if may_be_turned and looks_turned(table, labels):
-            yield (
-                "The file looks as if it has genes or other variables in rows, but each row was "
-                "read as one observation. If the columns are the samples, give "
-                f"{option('transpose', True)}."
-            )
+            yield Ambiguity(advice)
+    elif options.is_way_round_open and looks_turned(table, labels):
+        yield Ambiguity(
+            "The table looks as if it has genes or other variables in rows. If its columns are the "
+            f"samples, give {option('transpose', True)}, and if its rows are, "
+            f"{option('transpose', False)}."
+        )
 
 
 def _missing_word_notes(cells: Cells, is_data: Mask, options: ReadOptions) -> Iterator[str]:
@@ -75,44 +69,12 @@ def _formatted_number_notes(cells: Cells, is_data: Mask) -> Iterator[str]:
     yield f"Formatted values were read as plain numbers, such as {examples}."
 
 
-def _counter_notes(table: Table, labels: Labels, data: Data, options: ReadOptions) -> Iterator[str]:
-    suspects = [labels.columns[j] for j in _counters(table, data)]
-    if not suspects:
-        return
-    names = quote_some(suspects)
-    way_out = options.leaving_out(suspects[:5])
-    if len(suspects) == 1:
-        yield (
-            f"{names} looks like a row counter, a date or an id, but was analysed as data. To "
-            f"leave it out, give {way_out}."
-        )
-    else:
-        yield (
-            f"{names} each look like a row counter, a date or an id, but were analysed as data. "
-            f"To leave them out, give {way_out}."
-        )
-
-
-def _counters(table: Table, data: Data) -> Iterator[int]:
-    """Yield the columns of whole numbers that count the rows, or are headed as ids or dates."""
-    numbers = table.cells.numbers
-    top = numbers[np.ix_(data.rows[:_ROWS_SEEN], data.columns)]
-    is_whole = np.asarray((top == np.round(top)).all(axis=0))
-    rises = np.asarray((top[1:] > top[:-1]).all(axis=0))
-    for j, is_rising in zip(data.columns[is_whole].tolist(), rises[is_whole], strict=True):
-        heading = table.headers[j]
-        is_headed_so = heading.lower() == "date" or (
-            j < _HEADINGS_SEEN and is_heading_of_ids(heading)
-        )
-        if is_headed_so or (is_rising and is_counter_or_id(numbers[data.rows, j])):
-            yield j
-
-
-def lineage_cautions(names: Sequence[str], options: ReadOptions) -> Iterator[Caution]:
+def lineage_ambiguity(names: Sequence[str], options: ReadOptions) -> Iterator[Ambiguity]:
     """Point out names such as k__Bacteria|p__Firmicutes, if clades stand beside their ancestors."""
     for mark in "|;":
         lineages = [name for name in names if mark in name]
-        if not lineages:
+        # A few proteins such as P1;P2 are a group, but a table of clades is mostly lineages.
+        if len(lineages) <= (len(names) / 2 if mark == ";" else 0):
             continue
         known = set(names)
         nested = [name for name in lineages if name.rpartition(mark)[0] in known]
@@ -121,7 +83,7 @@ def lineage_cautions(names: Sequence[str], options: ReadOptions) -> Iterator[Cau
         *ancestors, own = max((name.split(mark) for name in nested), key=len)
         rank = re.match(r" ?[a-z]__", own)
         pattern = f"*{mark}{rank[0]}*" if rank else mark.join("*" * (len(ancestors) + 1))
-        yield Caution(
+        yield Ambiguity(
             f"Some variables are parts of others, as {quote(own)} is of {quote(ancestors[-1])}, "
             "so they are related in any case. To keep only the lowest level, give "
             f"{option(options.columns_keyword, pattern)}."

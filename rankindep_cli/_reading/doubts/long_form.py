@@ -12,7 +12,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, quote
+from rankindep_cli._runtime.wording import quote
 from ..options import ReadOptions
 from ..table.cells import TEXT
 from ..table.dates import looks_like_date
@@ -20,6 +20,7 @@ from ..table.headings import is_heading_of_genes, is_heading_of_names
 from ..table.labels import Labels
 from ..table.selection import Data
 from ..table.table import Table
+from .ambiguity import Ambiguity
 
 _VARIABLE_HEADING = re.compile(
     r"(variable|var|key|ticker|series|item|question|measure|metric|parameter|analyte|indicator"
@@ -43,10 +44,6 @@ _LEAST_ROWS_A_KEY = 1.5
 # The share of rows with a cell of the grid to themselves: nearly all, or clearly not.
 _NEARLY_ALL_APART = 0.99
 _MOST_APART_IF_REPEATED = 0.6
-
-
-class LongForm(Caution):
-    """The advice to pivot. It is the error if nothing can be tested without."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +70,12 @@ class _Key:
         )
 
 
-def long_form_caution(
+def long_form_note(
     table: Table, labels: Labels, data: Data, options: ReadOptions
-) -> LongForm | None:
+) -> Ambiguity | None:
     """Return the advice to pivot, if the table looks long."""
     headers = table.headers
-    if len(headers) > _MOST_COLUMNS or len(data.rows) < _FEWEST_ROWS:
+    if len(headers) > _MOST_COLUMNS or len(data.rows) < _FEWEST_ROWS or options.columns:
         return None
     measured = [j for j in data.columns.tolist() if not _heads_keys(headers[j])]
     called_value = [j for j in measured if headers[j].lower() in _VALUE_HEADINGS]
@@ -93,7 +90,7 @@ def long_form_caution(
     for pair in combinations(keys, 2):
         observation, variable = sorted(pair, key=_Key.likeness_to_variables)
         is_headed = _heads_variables(variable.heading)
-        is_alone = variable.has_text and len(measured) == 1
+        is_alone = variable.has_text and len(measured) == 1 and (is_headed or not data.taken)
         is_grid = (is_headed or is_alone) and _is_grid(observation, variable)
         if is_grid and _varies_within(values, observation.codes):
             return _pivot_advice(observation.name, variable.name, labels.columns[value], options)
@@ -155,18 +152,18 @@ def _varies_within(values: Floats, groups: Indices) -> bool:
     return bool((values != values[firsts][groups]).any())
 
 
-def _pivot_advice(observation: str, variable: str, value: str, options: ReadOptions) -> LongForm:
+def _pivot_advice(observation: str, variable: str, value: str, options: ReadOptions) -> Ambiguity:
     way_out = option("pivot", [observation, variable, value])
     if options.transpose:
         way_out += f" in place of {option('transpose', True)}"
-    return LongForm(
+    return Ambiguity(
         f"The table looks long: each row has one {quote(value)} for one {quote(observation)} and "
         f"one {quote(variable)}. To make a variable of each {quote(variable)}, give {way_out}."
     )
 
 
-def _sample_column_advice(group: str, variable: str, value: str) -> LongForm:
-    return LongForm(
+def _sample_column_advice(group: str, variable: str, value: str) -> Ambiguity:
+    return Ambiguity(
         f"The table looks long, but each {quote(group)} has several {quote(value)} for one "
         f"{quote(variable)}, and it lacks a column that says which rows come from the same "
         f"sample. Add one, and give {option('pivot', ['sample', variable, value])}."

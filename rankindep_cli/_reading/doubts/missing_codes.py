@@ -1,12 +1,12 @@
-"""Numbers such as -99.99 or 999 that stand apart from the data, and may mean a missing value."""
+"""Numbers such as -99.99 or 999 that stand apart from the data, and so mean a missing value."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Mask
-from rankindep_cli._runtime.wording import Caution, counted, listed, number_text, quote_some
-from ..messages import missing_option
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import Assumption, counted, listed, number_text, quote_some
 from ..table.cells import are_whole
 
 # 99, 99.9, ... 9999999999.999
@@ -41,15 +41,13 @@ _VARIABLES_SEEN = 30
 _VALUES_SEEN = 20_000
 
 
-def missing_code_cautions(values: Floats, names: Sequence[str]) -> Iterator[Caution]:
-    """Point out the codes among `values`, which has a row for each of the named variables."""
+def blank_codes(values: Floats, names: Sequence[str]) -> list[Assumption]:
+    """Make the codes missing, in place. `values` has a row for each of the named variables."""
     lowest = np.fmin.reduce(values, axis=1)
     highest = np.fmax.reduce(values, axis=1)
     suspects = _suspects(values, lowest, sign=-1) | _suspects(values, highest, sign=1)
 
-    codes = []
-    has_code = np.zeros(len(values), bool)
-    cells = 0
+    variables_of = {}
     for code in sorted(suspects):
         counts = (values == code).sum(axis=1)
         ends = lowest if code < 0 else highest
@@ -61,21 +59,28 @@ def missing_code_cautions(values: Floats, names: Sequence[str]) -> Iterator[Caut
             and times > _count_neighbours(values, code, suspects) / 2
             and _is_usually_apart(values, code, is_at_end)
         ):
-            codes.append(number_text(_WRITTEN_OF_FLOAT32.get(code, code)))
-            has_code |= is_at_end
-            cells += times
-    if codes:
-        yield _caution(codes, cells, [names[j] for j in np.flatnonzero(has_code).tolist()])
+            variables_of[code] = _where_coded(values, code, is_at_end)
+    if not variables_of:
+        return []
+
+    is_code = np.zeros(values.shape, bool)
+    for code, variables in variables_of.items():
+        is_code[variables] |= values[variables] == code
+    values[is_code] = np.nan
+    codes = listed([number_text(_WRITTEN_OF_FLOAT32.get(code, code)) for code in variables_of])
+    coded = quote_some([names[j] for j in np.flatnonzero(is_code.any(axis=1)).tolist()], 3)
+    cells = counted(int(is_code.sum()), "cell")
+    as_is = option("as_is", True)
+    return [Assumption(f"Read {codes} as missing in {cells} of {coded} ({as_is} does not).")]
 
 
-def _caution(codes: list[str], cells: int, names: list[str]) -> Caution:
-    is_one = len(codes) == 1
-    return Caution(
-        f"{listed(codes)} {'lies' if is_one else 'lie'} far from the other values, in "
-        f"{counted(cells, 'cell')} of {quote_some(names, 3)}, and {'was' if is_one else 'were'} "
-        "read as data. If that is a code for a missing value, the result is wrong: give "
-        f"{missing_option(codes)}."
-    )
+def _where_coded(values: Floats, code: float, is_at_end: Mask) -> list[int]:
+    """An age may be 99 where an answer is coded so. But hardly anything measures -99 exactly."""
+    variables: list[int] = np.flatnonzero(is_at_end).tolist()
+    if code <= -99:
+        return variables
+    sign = -1 if code < 0 else 1
+    return [j for j in variables if code in _codes_apart(sign * values[j], sign)]
 
 
 def _suspects(values: Floats, ends: Floats, sign: int) -> set[float]:

@@ -1,18 +1,18 @@
-"""Rows that are no observations: a mean, a total, or a word among dates."""
+"""Rows that are no observations: a mean, a total, a footer, or a word among dates."""
 
 import re
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Indices
-from rankindep_cli._runtime.wording import Caution, quote
+from rankindep_cli._runtime.wording import Assumption, quote, quote_some
 from ..messages import left_out
 from ..table import strings
-from ..table.cells import TEXT, Cells
+from ..table.cells import EMPTY, TEXT, Cells
 from ..table.dates import looks_like_date
 from ..table.selection import Selection
 from ..table.table import Origin
-from .summaries import ends_in_totals, find_summaries, is_name_of_summary, is_plainly_a_summary
+from .summaries import ends_in_totals, find_summaries, is_plainly_a_summary
 
 # HTSeq and STAR count the reads that belong to no gene in rows of these names.
 _UNASSIGNED_READS = re.compile(r"__[a-z_A-Z]+|N_(unmapped|multimapping|noFeature|ambiguous)")
@@ -30,17 +30,17 @@ _FEWEST_DATES = 4
 
 
 def set_aside_odd_rows(selection: Selection) -> None:
-    """Set aside the rows that certainly are no data, and caution about the doubtful ones."""
+    """Set aside the rows that are no data, and say so."""
     columns = np.flatnonzero(selection.columns)[:_CELLS_CHECKED]
     rows = _trimmed(selection.table.cells, np.flatnonzero(selection.rows), columns)
-    if len(rows) < _FEWEST_LINES:
+    if len(rows) < _FEWEST_LINES or selection.options.as_is:
         return
     search = _Search(selection, rows, columns)
     search.check_summaries()
     search.check_last_row()
     search.check_unassigned_reads()
     search.check_words_among_dates()
-    selection.notes += search.doubts.values()
+    search.check_footer()
 
 
 class _Search:
@@ -50,7 +50,6 @@ class _Search:
         rows: The rows from the first to the last that holds a number.
         columns: The columns in which numbers are checked.
         names: The names of the rows near either end.
-        doubts: The caution on each row that is doubtful, and stays.
     """
 
     def __init__(self, selection: Selection, rows: Indices, columns: Indices) -> None:
@@ -61,7 +60,6 @@ class _Search:
         self.columns = columns[columns != selection.labels.naming_column]
         edges = _edges(rows)
         self.names = dict(zip(edges, self._name_cells[np.array(edges)].texts(), strict=True))
-        self.doubts: dict[int, Caution] = {}
 
     def check_summaries(self) -> None:
         found = find_summaries(self._table.cells.numbers, self.rows, self.columns, self.names)
@@ -71,7 +69,7 @@ class _Search:
             if held:
                 self._leave_out(row, f"which holds the {held} of the other rows")
             elif is_plainly_a_summary(name) and not may_be_gene:
-                self._doubt(row, "looks like a summary of the other rows")
+                self._leave_out(row, "which is named as a summary of the other rows")
 
     def check_last_row(self) -> None:
         last = int(self.rows[-1])
@@ -93,49 +91,43 @@ class _Search:
         rows = self.rows[self._selection.rows[self.rows]]
         found = _words_among_dates(self._name_cells, rows)
         for row in found:
-            is_plain_word = row in self.names and not any(map(str.isdigit, self.names[row]))
+            is_plain_word = row in self.names and not _has_digit(self.names[row])
             if is_plain_word and _is_at_an_end(row, rows, found):
-                self.doubts.pop(row, None)
                 self._leave_out(row, "since the other rows are dated")
             else:
-                self._doubt(row, "stands among dates")
+                name = self._name_cells.text(row)
+                way_out = self._selection.options.leaving_out([name])
+                where = f"{quote(name)} ({self._table.place(row)})"
+                text = f"{where} stands among dates, and was read as data. {way_out} leaves it out."
+                self._selection.notes.append(Assumption(text))
+
+    def check_footer(self) -> None:
+        """Find a few rows such as 'LOD', below a blank line and below names that are numbered."""
+        if self._table.lines is None:
+            return
+        kinds = self._table.cells.kinds[np.ix_(self.rows, self.columns[:_EDGE])]
+        rows = self.rows[(kinds != EMPTY).any(axis=1)]
+        breaks = np.flatnonzero(np.diff(self._table.lines[rows]) > 1) + 1
+        if len(breaks) != 1 or len(rows) - breaks[0] > min(_EDGE, len(rows) / 4):
+            return
+        body, footer = np.split(rows, breaks)
+        footer = footer[self._selection.rows[footer]]
+        names = self._name_cells[footer].texts()
+        are_words = all(name and not _has_digit(name) for name in names)
+        if names and are_words and all(map(_has_digit, self._name_cells[body[-_EDGE:]].texts())):
+            self._selection.rows[footer] = False
+            text = f"Left out {quote_some(names, 3)}, below a blank line, as a footer."
+            self._selection.notes.append(Assumption(text))
 
     def _leave_out(self, row: int, reason: str) -> None:
         self._selection.rows[row] = False
         name = f" ({quote(self.names[row])})" if self._name_cells.kinds[row] == TEXT else ""
-        self._selection.notes.append(f"Left out {self._table.place(row)}{name}, {reason}.")
-
-    def _doubt(self, row: int, sign: str) -> None:
-        name = self._name_cells.text(row)
-        self.doubts[row] = Caution(
-            f"{quote(name)} ({self._table.place(row)}) {sign}, but was read as data. If it is "
-            f"none, give {self._selection.options.leaving_out([name])}."
-        )
+        text = f"Left out {self._table.place(row)}{name}, {reason}."
+        self._selection.notes.append(Assumption(text))
 
 
-def set_aside_summary_columns(selection: Selection) -> None:
-    """A column of totals is no sample. As a variable it may be meant, and gets a caution."""
-    table = selection.table
-    columns = np.flatnonzero(selection.columns)
-    names = {j: table.headers[j] for j in _edges(columns)}
-    if len(columns) < _FEWEST_LINES or not any(map(is_name_of_summary, names.values())):
-        return
-    rows = np.flatnonzero(selection.rows)[:_CELLS_CHECKED]
-    columns = columns[table.cells[np.ix_(rows, columns)].is_number.any(axis=0)]
-    names = {j: name for j, name in names.items() if j in columns}
-    for j, held in find_summaries(table.cells.numbers.T, columns, rows, names).items():
-        name = selection.labels.columns[j]
-        if held and selection.options.transpose:
-            selection.columns[j] = False
-            selection.notes.append(
-                f"Left out the column {quote(name)}, which holds the {held} of the others."
-            )
-        elif held:
-            caution = Caution(
-                f"The column {quote(name)} holds the {held} of the others, so it depends on them "
-                f"in any case. To leave it out, give {selection.options.leaving_out([name])}."
-            )
-            selection.notes.append(caution)
+def _has_digit(name: str) -> bool:
+    return any(map(str.isdigit, name))
 
 
 def _trimmed(cells: Cells, rows: Indices, columns: Indices) -> Indices:

@@ -2,10 +2,14 @@
 
 import re
 
+import numpy as np
+
+from rankindep_cli._data.ranking import mid_ranks
+from rankindep_cli._runtime.arrays import Floats
 from ..table.dates import looks_like_date
-from ..table.headings import is_heading_of_genes, is_heading_of_ids
+from ..table.headings import holds_ids, is_heading_of_genes, is_heading_of_ids
 from ..table.labels import Labels
-from ..table.name_column import has_label_row
+from ..table.name_column import MOSTLY_DIFFERENT, has_label_row
 from ..table.spelling import looks_numeric
 from ..table.table import Table
 
@@ -15,37 +19,53 @@ _GENE_NAME = re.compile(r"ENS[A-Z]*[GT]\d+.*|.*_at|Y[A-P][LR]\d{3}[WC].*|ILMN_\d
 _SAMPLE_NAME = re.compile(r"(GSM|[SED]RR|[ZC]T)\d+.*")
 
 _NAMES_SEEN = 50
-_MOST_REPEATED_NAMES = 4
-# Few studies name this many observations by words, beside so few variables.
-_FEWEST_ROWS_IF_TALL = 1000
-_FEWEST_ROWS_A_COLUMN = 20
+_ROWS_SEEN = 500
+# Few studies name this many observations by words, beside so few variables,
+_FEWEST_ROWS_IF_TALL = 200
+_FEWEST_ROWS_A_COLUMN = 5
+_ALIKE = 0.7  # and have a typical pair of variables with this correlation.
+_UNLIKE_IN_SIZE = 30  # Samples differ in depth, but most by less than this factor.
 
 
 def looks_turned(table: Table, labels: Labels) -> bool:
     """Whether the rows look like genes, and the columns like samples."""
     headers = table.headers
-    if table.has_genes_in_rows or is_heading_of_genes(headers[labels.first_column]):
+    if table.has_genes_in_rows or (is_heading_of_ids(headers[0]) and has_label_row(table, 0)):
         return True
-    if is_heading_of_ids(headers[0]) and has_label_row(table, 0):
-        return True
-    if not labels.name_columns:
-        return False
-
-    column = labels.name_columns[0]
+    column = labels.naming_column
     name_cells = table.cells[:_NAMES_SEEN, column]
     names = name_cells.texts()
+    is_named = bool(labels.name_columns) or holds_ids(headers[column], name_cells.numbers)
+    if not is_named or len(set(names)) <= MOSTLY_DIFFERENT * len(names):
+        return False
     if _mostly_match(_GENE_NAME, names) or _mostly_match(_SAMPLE_NAME, headers[:_NAMES_SEEN]):
         return True
-    if looks_like_date(names[0]):
-        return False
-    headings = headers[column + 1 : _NAMES_SEEN]
-    if headings and all(map(looks_numeric, headings)) and headers[column]:
-        return True
 
+    numbers = table.cells.numbers[:_ROWS_SEEN, column + 1 : _NAMES_SEEN].T
+    numbers = numbers[np.isfinite(numbers).any(axis=1)]
+    if looks_like_date(names[0]) or len(numbers) < 2 or not _are_alike_in_size(numbers):
+        return False
+    if is_heading_of_genes(headers[column]):
+        return True
+    if is_heading_of_ids(headers[column]) or not name_cells.is_text.all():
+        return False
+    if headers[column] and all(map(looks_numeric, headers[column + 1 : _NAMES_SEEN])):
+        return True
     is_tall = len(table.cells) >= max(_FEWEST_ROWS_IF_TALL, _FEWEST_ROWS_A_COLUMN * len(headers))
-    are_words = bool(name_cells.is_text.all())
-    are_different = len(set(names)) >= _NAMES_SEEN - _MOST_REPEATED_NAMES
-    return is_tall and are_words and are_different and not is_heading_of_ids(headers[column])
+    return is_tall and len(numbers) > 3 and _typical_correlation(numbers) > _ALIKE
+
+
+def _are_alike_in_size(columns: Floats) -> bool:
+    """Whether most of these could be one quantity, as samples are."""
+    sizes = np.nan_to_num(np.abs(columns), posinf=0).mean(axis=1)
+    low, high = np.quantile(sizes, [0.15, 0.85])
+    return bool(high <= _UNLIKE_IN_SIZE * low)
+
+
+def _typical_correlation(columns: Floats) -> float:
+    scores = np.nan_to_num(mid_ranks(columns) - 0.5)
+    scores /= np.linalg.norm(scores, axis=1, keepdims=True) + 1e-9
+    return float(np.median((scores @ scores.T)[np.triu_indices(len(scores), 1)]))
 
 
 def _mostly_match(pattern: re.Pattern[str], names: list[str]) -> bool:

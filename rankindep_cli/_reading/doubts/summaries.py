@@ -136,6 +136,23 @@ def _agreement(stated: Floats, expected: Floats, slack: Floats) -> Mask:
     return agrees[np.isfinite(stated)]
 
 
+def is_sum_of_some(total: Floats, terms: Floats) -> bool:
+    """Whether a column is, but for rounding, the sum or mean of some of these columns."""
+    terms = terms[:, np.isfinite(terms).mean(axis=0) > 0.5]
+    rows = np.isfinite(total) & np.isfinite(terms).all(axis=1)
+    if terms.shape[1] < 2 or rows.sum() < terms.shape[1] + _FEWEST_ROWS:
+        return False
+    total = total[rows]
+    terms = terms[rows]
+    weights = np.linalg.lstsq(terms, total, rcond=None)[0]
+    is_term = weights > weights.max() / 2
+    sums = terms[:, is_term].sum(axis=1)
+    slack = _SLACK_IF_PLAINLY_NAMED * total.std()
+    return bool(is_term.sum() >= 2) and any(
+        _agreement(total, expected, slack).all() for expected in (sums, sums / is_term.sum())
+    )
+
+
 def ends_in_totals(numbers: Floats, rows: Indices, columns: Indices) -> bool:
     """Whether the last row, whatever its name, is the sum of the others in every column."""
     last = rows[-1]

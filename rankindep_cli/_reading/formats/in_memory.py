@@ -81,7 +81,7 @@ def _from_pandas(frame: "pd.DataFrame", options: ReadOptions) -> Table:
     for j, kind in enumerate(frame.dtypes, len(table.name_columns)):
         if isinstance(kind, np.dtype):
             continue
-        if kind.name.startswith(("str", "large_str")):
+        if kind.name.startswith(("string", "large_string")):  # Plain "str" is any text.
             table.declared[j] = Declared(ColumnType.STRING)
         elif kind.name.startswith("period"):
             table.declared[j] = Declared(ColumnType.PERIOD)

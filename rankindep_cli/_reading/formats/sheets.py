@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _BYTES_A_CELL = 150  # In the library that reads it, as a Python object, and as text.
 _ODS_TAG = re.compile(rb"<table:(?:covered-)?table(?P<part>-row|-cell|)(?=[ />])(?P<rest>[^>]*)")
+_STRICT = b"purl.oclc.org/ooxml"  # The namespace of Strict Open XML, which openpyxl cannot read.
 _RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it again."
 
 
@@ -37,7 +38,8 @@ class Book(Protocol):
 def open_book(data: bytes) -> Book:
     if data.startswith(ZIP_MAGIC):
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if "xl/workbook.xml" in archive.namelist():
+        is_xlsx = "xl/workbook.xml" in archive.namelist()
+        if is_xlsx and _STRICT not in archive.read("xl/workbook.xml"):
             return _Xlsx(data)
         if "content.xml" in archive.namelist():
             _check_size_of_ods(archive.read("content.xml"))
@@ -108,7 +110,7 @@ def _is_saved_without_value(cell: "ReadOnlyCell") -> bool:
 
 
 class _Calamine:
-    """.xls, .xlsb and .ods."""
+    """.xls, .xlsb, .ods and Strict Open XML."""
 
     def __init__(self, data: bytes) -> None:
         with limits.needing_extra("xlsx", "python_calamine", ".xls and .ods files"):

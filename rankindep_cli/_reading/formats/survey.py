@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, time
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -13,8 +13,9 @@ import pyarrow as pa
 from rankindep_cli._runtime.wording import quote_some
 from .. import limits
 from ..options import ReadOptions
-from ..reshaping.answers import non_answer_cautions
+from ..reshaping.answers import non_answer_notes, non_answers
 from ..table import strings
+from ..table.cells import MISSING
 from ..table.table import ColumnType, Declared, Table
 from .columnar import from_columns
 
@@ -101,7 +102,7 @@ def _read(file: _File, about: "metadata_container", options: ReadOptions) -> Tab
     if about.missing_ranges:
         names = quote_some(list(about.missing_ranges))
         table.notes.append(f"The codes that the file declares missing are so, in {names}.")
-    table.notes.extend(non_answer_cautions(_labels_in_use(columns, about, options)))
+    _blank_non_answers(table, about, options)
     return table
 
 
@@ -136,11 +137,13 @@ def _is_mostly_labelled(values: _Values, labels: Mapping[float, str]) -> bool:
     return len(codes & labels.keys()) > len(codes) / 2
 
 
-def _labels_in_use(
-    columns: _Columns, about: "metadata_container", options: ReadOptions
-) -> Iterator[tuple[str, float]]:
-    """Yield each label whose number occurs and counts as data, and that number."""
+def _blank_non_answers(table: Table, about: "metadata_container", options: ReadOptions) -> None:
+    found = []
     for name, labels in about.variable_value_labels.items():
-        for code, label in labels.items():
-            if not isinstance(code, str) and code not in options.na_codes and code in columns[name]:
-                yield label, code
+        cells = table.cells[:, table.headers.index(name)]
+        coded = [(label, code) for code, label in labels.items() if not isinstance(code, str)]
+        for label, code in non_answers(coded, options).items():
+            if (cells.numbers == code).any():
+                cells.blank(cells.numbers == code, MISSING)
+                found.append(label)
+    table.notes.extend(non_answer_notes(list(dict.fromkeys(found))))

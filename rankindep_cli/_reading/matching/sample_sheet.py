@@ -158,7 +158,14 @@ class Sheet:
 
 def _load(source: object, options: ReadOptions) -> Table:
     """A sheet's separator and encoding are its own, and are always detected."""
-    own = ReadOptions(na=options.na, levels=options.levels, decimal=options.decimal, header=True)
+    own = ReadOptions(
+        na=options.na,
+        levels=options.levels,
+        decimal=options.decimal,
+        header=True,
+        transpose=False,
+        labels=options.labels,
+    )
     try:
         return load_table(source, own)
     except DialectError as error:

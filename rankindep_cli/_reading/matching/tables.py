@@ -7,7 +7,8 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote_some
+from ..doubts.ambiguity import Ambiguity
 from ..messages import by_position_advice
 from ..table.table import Origin
 from .ids import Kind, Naming
@@ -76,11 +77,12 @@ def _position_note(
     if not _has_ids(first) and not _has_ids(second):
         return f"{start}, since neither names its observations."
     unnamed = "second" if _has_ids(first) else "first"
-    note = f"{start}, since the {unnamed} does not name its observations."
     if Origin.ARRAY in (first.origin, second.origin):
-        return note
-    return Caution(
-        f"{note} If it does, name that column with {option('id')}. {by_position_advice()}",
+        return f"{start}, since the {unnamed} does not name its observations."
+    return Ambiguity(
+        f"One table names its observations, and the {unnamed} does not, so its rows may be in "
+        f"another order. If it has their ids, name that column with {option('id')}. "
+        f"{by_position_advice()}"
     )
 
 

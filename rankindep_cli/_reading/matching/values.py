@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Indices
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, quote_some
+from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
+from ..doubts.ambiguity import Ambiguity
 from ..table.table import Origin
 from .ids import Kind
 from .keys import Key, find_key
@@ -88,9 +89,12 @@ def _unused_index_notes(
     if (names or ours.texts) == [theirs.texts[row] for row in rows]:
         return
     unmatched = f"the observations' names ({quote_some(names, 3)})" if names else "any names"
-    note = (
-        f"{subject} was paired with the observations by position, since its index "
-        f"({quote_some(theirs.texts, 3)}) does not match {unmatched}."
-    )
+    mismatch = f"index ({quote_some(theirs.texts, 3)}) does not match {unmatched}"
     could_have_matched = bool(names) or data.origin is Origin.PANDAS
-    yield Caution(note) if theirs.kind is not Kind.POSITIONS and could_have_matched else note
+    if theirs.kind is not Kind.POSITIONS and could_have_matched:
+        yield Ambiguity(
+            f"{subject} has an order of its own, and its {mismatch}. To pair the values with the "
+            "observations by position, give them as an array (.to_numpy())."
+        )
+    else:
+        yield f"{subject} was paired with the observations by position, since its {mismatch}."

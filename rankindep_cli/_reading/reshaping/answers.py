@@ -7,8 +7,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, number_text, quote, quote_some
-from ..messages import missing_option
+from rankindep_cli._runtime.wording import Assumption, number_text, quote, quote_some
 from ..options import ReadOptions
 from ..table import strings
 from ..table.cells import CODED, MISSING, Cells
@@ -51,6 +50,7 @@ def code_answers(table: Table, options: ReadOptions) -> None:
         return
     may_be_question = ~np.asarray(lines[:, :_MOST_ROWS_ABOVE].is_number.any(axis=0))
     found: dict[str, float] = {}
+    refused: dict[str, float] = {}
     unnumbered: list[str] = []
     coded = 0
     for i in suspects:
@@ -62,7 +62,10 @@ def code_answers(table: Table, options: ReadOptions) -> None:
         numbers = _numbers(texts, int((is_answer | line.is_number).sum()))
         others = [text for text in texts if text not in numbers]
         if numbers and not others:
-            ranked = _put_numbers(line, np.flatnonzero(is_answer), numbers, options.na_codes)
+            refusals = non_answers(numbers.items(), options)
+            refused |= refusals
+            codes = [*options.na_codes, *refusals.values()]
+            ranked = _put_numbers(line, np.flatnonzero(is_answer), numbers, codes)
             if ranked:
                 found |= ranked
                 coded += 1
@@ -80,18 +83,23 @@ def code_answers(table: Table, options: ReadOptions) -> None:
             f"The answers in {counted_lines(coded, options)} were read as the numbers they begin "
             f"with, such as {quote(text)} as {number_text(number)}."
         )
-        table.notes.extend(non_answer_cautions(found.items()))
+    table.notes.extend(non_answer_notes(list(refused)))
 
 
-def non_answer_cautions(labels: Iterable[tuple[str, float]]) -> Iterator[Caution]:
-    """Point out the codes of labels such as "Don't know", which have no place in the order."""
-    found = {text: number for text, number in labels if _NO_ANSWER.search(text)}
-    if found:
-        codes = map(number_text, sorted(set(found.values())))
-        yield Caution(
-            f"{quote_some(list(found), 3)} was ranked among the answers by its number. If it "
-            f"means a missing value, give {missing_option(codes)}."
-        )
+def non_answers(labels: Iterable[tuple[str, float]], options: ReadOptions) -> dict[str, float]:
+    """Return the codes of labels such as "Don't know", which have no place in the order."""
+    if options.as_is:
+        return {}
+    return {
+        text: number
+        for text, number in labels
+        if _NO_ANSWER.search(text) and number not in options.na_codes
+    }
+
+
+def non_answer_notes(labels: Sequence[str]) -> Iterator[Assumption]:
+    if labels:
+        yield Assumption(f"Read {quote_some(labels, 3)} as missing.")
 
 
 def _suspects(lines: Cells) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, counted, quote
+from rankindep_cli._runtime.wording import Assumption, Note, RankindepError, counted, quote
 from .. import limits
 from ..messages import correct_or_call_missing
 from ..table.cells import EMPTY, Cells
@@ -206,4 +206,4 @@ def _shape_notes(
     for names in (variables, observations.texts()):
         pair = twins(names)
         if pair:
-            yield Caution(f"{pair} were kept apart. If they are one, spell them alike.")
+            yield Assumption(f"{pair} were kept apart. If they are one, spell them alike.")

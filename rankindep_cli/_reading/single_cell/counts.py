@@ -41,6 +41,11 @@ class Counts:
     is_fixed: bool = False
     format: str = "a sparse matrix"
 
+    @property
+    def is_sequenced(self) -> bool:
+        """Whether it is in a format for single cells, which are those that name them."""
+        return self.about_rows is not None
+
     def __post_init__(self) -> None:
         columns, rows = self.values.shape
         named_rows = rows if self.about_rows is None else len(self.about_rows.cells)

@@ -5,6 +5,8 @@ is wanted is read, in pieces that can go to disk when memory is short.
 """
 
 import io
+import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -48,9 +50,27 @@ _PIECES = 16
 
 
 def read_hdf5(source: Path | bytes, options: ReadOptions) -> Counts:
+    with suppress(ImportError):
+        import hdf5plugin  # noqa: F401 (It gives h5py zstd, and other kinds of compression.)
+    try:
+        return _read(io.BytesIO(source) if isinstance(source, bytes) else source, options)
+    except BlockingIOError:
+        raise RankindepError(
+            "Another program has this HDF5 file open for writing, and holds its lock. Close it "
+            "there."
+        ) from None
+    except OSError as error:
+        if not re.search(r"plugin|filter.* not registered", str(error)):
+            raise
+        raise RankindepError(
+            "This HDF5 file has a kind of compression, such as zstd, that needs hdf5plugin. Run: "
+            "pip install hdf5plugin"
+        ) from None
+
+
+def _read(opened: Path | io.BytesIO, options: ReadOptions) -> Counts:
     with limits.needing_extra("h5", "h5py", "HDF5 files"):
         import h5py
-    opened = io.BytesIO(source) if isinstance(source, bytes) else source
     with h5py.File(opened, "r") as file:
         for entry, advice in _OTHER_FORMATS.items():
             if entry in file:

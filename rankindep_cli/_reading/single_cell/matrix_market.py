@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import numpy as np
     from scipy.sparse import sparray
 
+BANNER = rb"(?:\xef\xbb\xbf)?%%?MatrixMarket"  # Some programs write it with a byte-order mark.
+
 _BYTES_AN_ENTRY = 40
 _MOST_ENTRIES_A_BYTE = 2  # Even a symmetric matrix, of which half is written, has fewer.
 _HEADER = re.compile(rb"(?:\s*%.*\n)*")
@@ -25,7 +27,7 @@ _NO_NUMBER = re.compile(rb"(?i)(?<!\S)(?![+-]?(?:[\d.]+(?:[de][+-]?\d+)?|nan|inf
 
 def read_matrix_market(path: Path | None, data: bytes, options: ReadOptions) -> Counts:
     """Read a matrix, and if it has a `path`, any lists of names that stand beside it."""
-    matrix = _read_matrix(data)
+    matrix = _read_matrix(re.sub(rb"\A" + BANNER, b"%%MatrixMarket", data, count=1))
     lists = ten_x_lists(path) if path else TenXLists()
     cells = _read_list(lists.cells)
     genes = _read_list(lists.genes)

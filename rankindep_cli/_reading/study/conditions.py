@@ -12,7 +12,14 @@ from ..lists import split_list
 from ..matching.spellings import Spelling, as_meant, exactly
 from ..table.dates import looks_like_date
 from ..table.names import suggest
-from ..table.spelling import FALSE_WORDS, TRUE_WORDS, USUAL_MISSING, looks_numeric
+from ..table.spelling import (
+    FALSE_WORDS,
+    TRUE_WORDS,
+    USUAL_MISSING,
+    are_sub_numbers,
+    looks_numeric,
+    without_end_zeros,
+)
 
 _DIGIT_OF_TRUTH = dict.fromkeys(TRUE_WORDS, "1") | dict.fromkeys(FALSE_WORDS, "0")
 
@@ -71,7 +78,8 @@ def _texts_by_name(annotation: Annotation, texts: list[str]) -> dict[str, str]:
 
 def _texts_equal_to(value: str, text_of: dict[str, str]) -> list[str]:
     """Find the texts that equal the value: exactly, or else but for case, or else as numbers do."""
-    spellings: list[Spelling] = [exactly, str.lower]
+    spellings: list[Spelling] = [exactly if are_sub_numbers(text_of) else without_end_zeros]
+    spellings.append(str.lower)
     if looks_numeric(value) or looks_like_date(value):
         spellings.append(as_meant)
     for spell in spellings:

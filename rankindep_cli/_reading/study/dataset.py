@@ -14,14 +14,15 @@ from rankindep_cli._runtime.wording import RankindepError, quote
 from ..annotations.annotation import Annotation, from_column, from_texts
 from ..annotations.roles import NAMES
 from ..annotations.spare import may_be_spare
-from ..doubts.hints import hints, lineage_cautions
-from ..doubts.missing_codes import missing_code_cautions
+from ..doubts.ambiguity import correlations_ambiguity
+from ..doubts.hints import hints, lineage_ambiguity
+from ..doubts.missing_codes import blank_codes
 from ..doubts.orientation import looks_turned
 from ..matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
 from ..matching.observations import Observations
 from ..options import ReadOptions
 from ..table.cells import LONG
-from ..table.headings import is_heading_of_ids, is_heading_of_subjects, letters
+from ..table.headings import HEADINGS_SEEN, is_heading_of_ids, is_heading_of_subjects, letters
 from ..table.labels import Labels
 from ..table.names import find_headings, renaming_notes, unique_names
 from ..table.selection import Data
@@ -34,7 +35,6 @@ _MOST_SHARED = 2  # More headings in common with another source are those of var
 
 # These keep a large table quick.
 _MOST_NAMINGS = 12
-_HEADINGS_SEEN = 1000
 _HEADINGS_SEEN_FOR_SPARE = 50
 _CELLS_SEEN = 200
 _LONGEST_SPARE_HEADER = 100_000
@@ -67,8 +67,8 @@ class Dataset:
         self.options = options
         self.labels = Labels(table, options)
         self.format = table.format or "data in memory"
-        self.is_turned = options.transpose
-        self.was_turned = options.transpose
+        self.is_turned = bool(options.transpose)
+        self.was_turned = self.is_turned
         self._lines = table.cells if self.is_turned else table.cells.transposed()
         self._above = table.column_annotations if self.is_turned else {}
         self.size: int = self._lines.kinds.shape[1]
@@ -126,7 +126,7 @@ class Dataset:
 
     def turning_advice(self) -> str:
         """Return a sentence, with a leading space, if the table seems to lie the other way."""
-        if self.is_turned or not looks_turned(self.table, self.labels):
+        if not self.options.is_way_round_open or not looks_turned(self.table, self.labels):
             return ""
         way_out = option("transpose", True)
         return f" The file looks as if it has its variables in rows: try {way_out}."
@@ -145,7 +145,7 @@ class Dataset:
         """Return each way in which the source names its observations, its own names first."""
         if self._id:
             return [replace(self._id, is_own=True)]
-        headings = self._written[:_HEADINGS_SEEN]
+        headings = self._written[:HEADINGS_SEEN]
         above = [
             Naming(texts, name, kind_of_names(texts, name)) for name, texts in self._above.items()
         ]
@@ -253,14 +253,16 @@ class Dataset:
         all_names = unique_names(written)
         names = tuple(all_names[i] for i in lines.tolist())
         notes = (
-            *missing_code_cautions(values, names),
-            *lineage_cautions(names, self.options),
+            *correlations_ambiguity(values),
+            *([] if self.options.as_is else blank_codes(values, names)),
+            *lineage_ambiguity(names, self.options),
             *self.table.notes,
             *data.notes,
             *hints(self.table, self.labels, data, self.options),
             *renaming_notes([written[i] for i in lines.tolist()], names),
         )
-        return Matrix(values, names, notes)
+        has_most = self.is_turned and len(lines) > len(written) / 2
+        return Matrix(values, names, notes, is_sequenced=self.table.is_sequenced and has_most)
 
     def _values(self, lines: Indices, kept: Indices) -> Floats:
         numbers = self._lines.numbers

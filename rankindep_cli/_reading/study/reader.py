@@ -22,8 +22,7 @@ from ..annotations.name_numbers import numbers_in_names, subject_of_names
 from ..annotations.predictors import to_predictor
 from ..annotations.roles import DERIVED, NAMES, ORDER, TOTAL, Role
 from ..annotations.spare import spare_labels
-from ..doubts.long_form import LongForm
-from ..doubts.missing_codes import missing_code_cautions
+from ..doubts.missing_codes import blank_codes
 from ..matching.ids import Kind
 from ..matching.sample_sheet import Sheet
 from ..matching.tables import shared_observations
@@ -66,13 +65,12 @@ class StudyReader:
             self._add_second_table(sources.second)
         elif sources.against_columns:
             self._split_variables()
-        self._refuse_long_form()
         self._keep_wanted()
 
         found = {role: tuple(self._predictors(role)) for role in Role}
         for predictor in (*found[Role.X], *found[Role.GIVEN]):
-            if not predictor.levels and predictor.name not in DERIVED:
-                self._notes.extend(missing_code_cautions(predictor.values[None], [predictor.name]))
+            if not (predictor.levels or predictor.name in DERIVED or self._options.as_is):
+                self._notes.extend(blank_codes(predictor.values[None], [predictor.name]))
         notes = (*self.part.matrix.notes, *dict.fromkeys(self._notes))
         x_or_groups = found[Role.X] or found[Role.BY]
         return Study(
@@ -127,15 +125,6 @@ class StudyReader:
     def _is_against(self, matrix: Matrix) -> Mask:
         matched = match_names(self._sources.against_columns, matrix.names)
         return require_all(matched, "against_columns", "variable", matrix.names)
-
-    def _refuse_long_form(self) -> None:
-        """Make the advice to pivot the error, if nothing can be tested without."""
-        has_pairs = len(self._matrix.names) > 1 or self._requests[Role.X] or self._against
-        if has_pairs and len(self._rows) > 1:
-            return
-        for note in self.part.matrix.notes:
-            if isinstance(note, LongForm):
-                raise RankindepError(note.text)
 
     def _keep_wanted(self) -> None:
         """Apply the conditions on the sheet and on derived values. Each table applied its own."""

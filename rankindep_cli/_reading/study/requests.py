@@ -3,7 +3,7 @@
 A request is a name, as text, or else values as they were given.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from numbers import Integral
 
@@ -42,6 +42,17 @@ def sort_requests(asked: Mapping[Role, object], is_known: IsKnown) -> dict[Role,
             f"{option('by')} takes one name. To narrow the groups further, add {option('where')}."
         )
     return requests
+
+
+def names_among(wanted: Iterable[object]) -> tuple[str, ...]:
+    """Return the texts that may be names, before any source is there to say which are."""
+    names: list[str] = []
+    for each in wanted:
+        if isinstance(each, str):
+            names += [each, *split_names(each)]
+        elif isinstance(each, list | tuple | set | frozenset) and len(each) <= _ITEMS_SEEN:
+            names += names_among(each)
+    return tuple(names)
 
 
 def _one_request(wanted: object, is_known: IsKnown) -> object:

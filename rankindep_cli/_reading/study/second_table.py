@@ -51,7 +51,11 @@ def open_second(
     """
     loaded = _load(source, options)
     own = ReadOptions(
-        na=options.na, id=options.ids.theirs, keeps_empty=options.keeps_empty, is_second_table=True
+        na=options.na,
+        id=options.ids.theirs,
+        as_is=options.as_is,
+        keeps_empty=options.keeps_empty,
+        is_second_table=True,
     )
     upright = as_dataset(loaded, own)
     turned = as_dataset(loaded, replace(own, transpose=True))
@@ -88,13 +92,15 @@ def _is_turned(first: Dataset, upright: Dataset, turned: Dataset, options: ReadO
     in_header = turned.namings()
     shared_in_header = _count_shared(ours, in_header)
     shared_in_rows = _count_shared(ours, upright.namings())
+    if turned.table.has_genes_in_rows:
+        return True
     if shared_in_header > shared_in_rows and (turned.has_id or not upright.has_id):
         return True
     # If no names tell, it lies as the first does.
     are_both_named = any(each.is_id for each in ours) and any(each.is_id for each in in_header)
     goes_by_position = options.is_in_order or not are_both_named
     fits = first.size == turned.size
-    return options.transpose and goes_by_position and fits and not shared_in_rows
+    return first.was_turned and goes_by_position and fits and not shared_in_rows
 
 
 def _count_shared(ours: list[Naming], theirs: list[Naming]) -> int:

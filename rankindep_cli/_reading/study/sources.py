@@ -10,20 +10,20 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, quote, quote_some
 from ..annotations.roles import DERIVED, NAMES, ORDER, TOTAL, Role
 from ..lists import as_texts
-from ..loading import load
+from ..loading import by_format, load
 from ..matching.keys import likeliest_key
 from ..matching.sample_sheet import Sheet
 from ..messages import naming
 from ..options import ReadOptions
 from ..paths import is_standard_input
-from ..table.headings import letters
+from ..single_cell.counts import Counts
+from ..table.headings import HEADINGS_SEEN, letters
 from ..table.names import suggest
+from ..table.table import Table
 from .conditions import Condition
 from .dataset import Dataset
 from .second_table import in_second_table, open_second
 from .sparse import as_dataset
-
-_HEADINGS_SEEN = 1000  # Ids seldom stand further to the right.
 
 
 class Sources:
@@ -52,12 +52,16 @@ class Sources:
             raise RankindepError("Only one of the files can be standard input.")
         self.against = against
         self.against_columns = as_texts(against_columns)
+        self.sheet = None if samples is None else Sheet(samples, options)
+        loaded = load(source, options)
+        options = by_format(loaded, options)
+        if self.sheet and options.is_way_round_open and _names_the_header(self.sheet, loaded):
+            options = replace(options, transpose=True)
         if against is None and options.columns and not options.transpose:
             options = replace(options, columns=options.columns + self.against_columns)
         self.options = options
 
-        self.sheet = None if samples is None else Sheet(samples, options)
-        self.first = as_dataset(load(source, options), options)
+        self.first = as_dataset(loaded, options)
         self.second: Dataset | None = None
         if against is not None:
             with in_second_table(against):
@@ -176,5 +180,18 @@ class Sources:
         )
 
 
+def _names_the_header(sheet: Sheet, loaded: Table | Counts) -> bool:
+    """Tell whether more of the sheet's samples head a table's columns than name its rows."""
+    if not isinstance(loaded, Table):
+        return False
+    in_header, in_rows = (
+        likeliest_key(Dataset(loaded, ReadOptions(transpose=turned)).namings(), sheet.namings())
+        for turned in (True, False)
+    )
+    if in_header is None or not (in_header.shares_enough and in_header.ours.is_own):
+        return False
+    return in_rows is None or in_rows.shared < in_header.shared
+
+
 def _headings(names: list[str]) -> set[str]:
-    return set(map(letters, names[:_HEADINGS_SEEN])) - {""}
+    return set(map(letters, names[:HEADINGS_SEEN])) - {""}

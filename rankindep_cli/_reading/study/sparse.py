@@ -38,7 +38,7 @@ class SparseDataset(Dataset):
         chosen_columns = _chosen_columns(counts.headers, options)
         all_rows = np.arange(counts.values.shape[1])
         about_rows = counts.about_rows or table_of_names("", [""] * len(all_rows))
-        is_turned = options.transpose and not counts.is_fixed
+        is_turned = bool(options.transpose) and not counts.is_fixed
         self._notes = list(counts.notes)
         if is_turned:
             about_observations = table_of_names("", counts.headers)
@@ -62,6 +62,7 @@ class SparseDataset(Dataset):
         self.options = options
         self.format = counts.format
         self.was_turned = is_turned
+        self._is_sequenced = counts.is_sequenced and not is_turned
         names = unique_names(self._variable_headings)
         self._position_of = {name: j for j, name in enumerate(names)}
 
@@ -126,7 +127,8 @@ class SparseDataset(Dataset):
             *left_out(constant, "variable", " with the same value throughout"),
             *renaming_notes(written, names),
         )
-        return Matrix(values.take(np.flatnonzero(varies), axis=0), names, notes)
+        is_sequenced = self._is_sequenced and len(variables) > len(all_names) / 2
+        return Matrix(values.take(np.flatnonzero(varies), axis=0), names, notes, is_sequenced)
 
 
 def _chosen_columns(headers: list[str], options: ReadOptions) -> Indices:

@@ -79,7 +79,7 @@ def _are_numbered_names(table: Table, column: int, is_chosen: bool, options: Rea
         return True
     if is_heading_of_ids(heading):
         return are_whole(numbers) and (options.transpose or bool(cells.is_text.any()))
-    return options.transpose and not is_chosen and is_counter_or_id(numbers)
+    return bool(options.transpose) and not is_chosen and is_counter_or_id(numbers)
 
 
 def has_label_row(table: Table, column: int) -> bool:

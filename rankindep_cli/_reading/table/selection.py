@@ -12,13 +12,17 @@ from .table import Table
 
 @dataclass(eq=False)
 class Selection:
-    """Each step of `triage` clears some flags of `rows` and `columns`, and adds its notes."""
+    """Each step of `triage` clears some flags of `rows` and `columns`, and adds its notes.
+
+    `taken` has the variables' lines that are in use as annotations.
+    """
 
     table: Table
     labels: Labels
     options: ReadOptions
     rows: Mask
     columns: Mask
+    taken: list[int]
     notes: list[Note] = field(default_factory=list)
 
     @property

@@ -1,6 +1,7 @@
 """How numbers and missing values are spelled. The patterns suit both `re` and Arrow's RE2."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 
 USUAL_MISSING = ("NA", "NaN", "nan")
@@ -79,3 +80,13 @@ def rough_value(text: str) -> float | None:
         return float(text.replace(",", "."))
     except ValueError:
         return None
+
+
+def without_end_zeros(text: str) -> str:
+    """Write 2.50 as 2.5, and 2.0 as 2."""
+    return re.sub(r"^(-?\d+)(?:[.,]0+|([.,]\d*[1-9])0+)$", r"\1\2", text)
+
+
+def are_sub_numbers(texts: Collection[str]) -> bool:
+    """Whether the zeros at their ends count, as they do where 1.10 is the tenth after 1.1."""
+    return any(re.fullmatch(r"[1-9]\d*\.10", text) and text[:-1] in texts for text in texts)

@@ -51,6 +51,7 @@ class Table:
         declared: The columns' types, where they matter.
         format: What kind of source it was.
         has_genes_in_rows: Whether its format says so.
+        is_sequenced: Whether its format is one that sequencing counts come in.
         is_in_sample_order: Whether it is a sheet whose format promises the order of the samples.
         origin: Whether it was a file, a pandas frame or another object.
         lines: If it was text or a workbook, the number that each row has there.
@@ -69,6 +70,7 @@ class Table:
     declared: dict[int, Declared] = field(default_factory=dict)
     format: str = ""
     has_genes_in_rows: bool = False
+    is_sequenced: bool = False
     is_in_sample_order: bool = False
     origin: Origin = Origin.ARRAY
     lines: Ints | None = None

@@ -7,7 +7,8 @@ import numpy as np
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, quote, quote_some
-from ..doubts.odd_rows import set_aside_odd_rows, set_aside_summary_columns
+from ..doubts.odd_columns import set_aside_odd_columns
+from ..doubts.odd_rows import set_aside_odd_rows
 from ..messages import left_out, no_observations_left
 from ..options import ReadOptions
 from .labels import Labels
@@ -46,7 +47,7 @@ def triage(
         is_wanted: The observations that meet the user's conditions.
     """
     all_rows = np.ones(len(table.cells), bool)
-    selection = Selection(table, labels, options, all_rows, labels.chosen.copy())
+    selection = Selection(table, labels, options, all_rows, labels.chosen.copy(), taken)
     selection.variables[taken] = False
     name_columns = [j for j in labels.name_columns if selection.columns[j]]
     selection.columns[name_columns] = False
@@ -54,9 +55,9 @@ def triage(
     _set_aside_known(selection)
     if not options.transpose:
         _set_aside_declared(selection)
-    _refuse_faults(selection, taken)
+    _refuse_faults(selection)
     set_aside_odd_rows(selection)
-    set_aside_summary_columns(selection)
+    set_aside_odd_columns(selection)
     unwanted = _set_aside_unwanted(selection, is_wanted)
 
     content = _find_content(selection, name_columns)
@@ -142,10 +143,10 @@ def _is_meant_as_numbers(selection: Selection, column: int) -> bool:
     return bool(na) and not na.isdisjoint(selection.table.cells[:, column].distinct_texts())
 
 
-def _refuse_faults(selection: Selection, taken: list[int]) -> None:
+def _refuse_faults(selection: Selection) -> None:
     options = selection.options
     for j, fault in selection.table.faults.items():
-        if selection.columns[j] or (j in taken and not options.transpose):
+        if selection.columns[j] or (j in selection.taken and not options.transpose):
             way_out = options.leaving_out([selection.labels.columns[j]])
             raise RankindepError(f"{fault} Or give {way_out}.")
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, quote
+from rankindep_cli._runtime.wording import Assumption, Note, RankindepError, quote
 from ..formats.columnar import from_columns
 from ..options import ReadOptions
 from ..table import strings
@@ -64,7 +64,7 @@ def _class_names(file: re.Match[bytes], notes: list[Note]) -> list[str]:
                 "GenePattern. GSEA goes by first appearance, and would call it "
                 f"{quote(by_appearance)}. To be sure, write the names on the last line."
             )
-            notes.append(Caution(text))
+            notes.append(Assumption(text))
             break
     return [name_of[label] for label in labels]
 

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Indices, Ints
-from rankindep_cli._runtime.wording import Caution, Note, RankindepError, TooLargeError, counted
+from rankindep_cli._runtime.wording import Note, RankindepError, TooLargeError, counted
 from .. import limits
+from ..doubts.ambiguity import Ambiguity
 from ..errors import DialectError
 from ..options import ReadOptions
 from ..table import strings
@@ -83,7 +84,7 @@ def _read_unless_stacked(
     if later_headers:
         if not options.transpose and later_headers[0] not in data_lines:
             raise DialectError(stacked.describe(tables, sheet))
-        notes.append(Caution(f"{stacked.describe(tables, sheet)} They were read as one."))
+        notes.append(Ambiguity(stacked.describe(tables, sheet)))
     return table
 
 
@@ -119,12 +120,16 @@ def _read_one(
     lines = np.empty(most_rows, np.int64)
     rows = 0
     swallowed = None
+    labels = [
+        j for j, name in enumerate(layout.headers[: layout.least_width]) if name in options.labels
+    ]
     body = Body(data, layout)
     for block in body:
         count = len(block.lines)
         row_starts = np.arange(rows, rows + count) * width
         parse_into(writer, runs(row_starts, block.widths), block.cells, mark, options.na)
-        _keep_texts(writer, block, row_starts, layout.margin)
+        for column in (layout.margin, *labels):
+            _keep_texts(writer, block, row_starts, column)
         lines[rows : rows + count] = block.lines
         rows += count
         if block.has_line_breaks and swallowed is None:
@@ -157,13 +162,13 @@ def _most_rows(data: bytes, layout: Layout) -> int:
 
 
 def _keep_texts(writer: CellWriter, block: Block, row_starts: Ints, column: int) -> None:
-    """Keep one column's texts. It may name the rows, and then '007' must not become '7'."""
+    """Keep one column's texts. As names or labels, '007' is not '7', and '1.10' not '1.1'."""
     where = row_starts + column
     is_unkept = writer.kinds[where] != LONG
     writer.put_words(where[is_unkept], block.cells.take(block.starts[is_unkept] + column))
 
 
-def _swallowed_rows(block: Block, layout: Layout) -> Caution | None:
+def _swallowed_rows(block: Block, layout: Layout) -> Ambiguity | None:
     """Two stray quotes, such as ditto marks, make one valid cell of the rows between them."""
     may_span_lines = np.append(np.diff(block.lines) > 1, True)
     sep = re.escape(layout.sep)
@@ -172,7 +177,7 @@ def _swallowed_rows(block: Block, layout: Layout) -> Caution | None:
         pieces = re.split(f"[\n{sep}]", block.cells[i].as_py())
         numbers = sum(looks_numeric(piece.strip()) for piece in pieces)
         if len(pieces) >= len(layout.headers) and numbers >= max(2, len(pieces) / 2 - 1):
-            return Caution(
+            return Ambiguity(
                 f"The quoted cell at {block.place(i)} runs over several lines that look like rows "
                 "of data. If they are, remove its quotes."
             )

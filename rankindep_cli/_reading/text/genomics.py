@@ -1,4 +1,4 @@
-"""Formats with genes in rows: GCT, GEO's series matrix, and the output of featureCounts."""
+"""Formats with genes in rows: GCT and GEO's series matrix."""
 
 import re
 from dataclasses import replace
@@ -8,8 +8,6 @@ from ..options import ReadOptions
 from ..table.table import Table
 from .delimited import read_delimited
 from .records import BEGINNING, Position, end_of_line, records
-
-FEATURE_COUNTS_COLUMNS = ["Chr", "Start", "End", "Strand", "Length"]
 
 # The version, and a line of sizes. A spreadsheet may have added quotes and separators.
 _GCT_START = re.compile(rb'"?#1\.[23]"?[\t,; ]*\n(?P<sizes>(?:"?\d{1,12}"?[\t,; ]*){2,4})\n')
@@ -25,11 +23,6 @@ def with_genes_in_rows(table: Table, annotations: int) -> Table:
     """Mark the first column as the genes' names, and the next few as their annotations."""
     columns = tuple(range(1, 1 + annotations))
     return replace(table, has_genes_in_rows=True, name_columns=(0,), annotation_columns=columns)
-
-
-def is_feature_counts(table: Table) -> bool:
-    """Whether the table is from featureCounts, in whatever format it was saved."""
-    return table.headers[1 : 1 + len(FEATURE_COUNTS_COLUMNS)] == FEATURE_COUNTS_COLUMNS
 
 
 def is_gct(data: bytes) -> bool:

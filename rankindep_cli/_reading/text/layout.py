@@ -57,6 +57,7 @@ def find_layout(
     table = table_rows(rows)
     width = table[0].width
     title_count = _count_titles(rows, table, options.header)
+    title_count += _count_remarks(rows[title_count:])
     body = [row for row in table if row.start > rows[title_count].start]
     extent = max(row.extent for row in body or table)
 
@@ -104,6 +105,16 @@ def _count_titles(rows: list[Row], table: list[Row], header: bool | None) -> int
         if fits and not (is_comment or is_lone_title or is_remark):
             return i
     return len(rows) - 1
+
+
+def _count_remarks(rows: list[Row]) -> int:
+    """Count the rows of words that a blank line sets off from a fuller row of names below them."""
+    for i, (above, row) in enumerate(pairwise(rows), 1):
+        if above.numbers or row.numbers:
+            break
+        if row.start.line > above.end.line and _is_names(row) and row.filled > rows[0].filled:
+            return i
+    return 0
 
 
 def _is_plainly_a_comment(row: Row) -> bool:

@@ -1,7 +1,7 @@
 """The report of `rankindep compare`."""
 
 from rankindep_cli._analysis.results import CompareResult
-from rankindep_cli._runtime.wording import listed, quote
+from rankindep_cli._runtime.wording import listed, quote, routine_notes
 from ..rows import ChangedLink, rows_of
 from ..sentences.comparison import BIAS, headline, meaning
 from .groups import list_hubs
@@ -18,7 +18,7 @@ def render(result: CompareResult) -> str:
     list_hubs(page, "Variables with the most changed links", result._structures["compare"])
     list_pairs(page, result, _changed_links(result))
     page.facts(_facts(result))
-    page.notes(result)
+    page.notes(routine_notes(result))
     return page.text()
 
 

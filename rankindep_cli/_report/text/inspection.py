@@ -5,7 +5,7 @@ from math import isnan
 from typing import NamedTuple
 
 from rankindep_cli._analysis.results import InspectResult
-from rankindep_cli._runtime.wording import counted, visible
+from rankindep_cli._runtime.wording import counted, routine_notes, visible
 from .page import Page
 
 _LONG_RUN = 12  # Of more columns in a row with one role, only the first few are listed.
@@ -34,7 +34,7 @@ def render(result: InspectResult) -> str:
     _show_first_rows(page, result)
     page.heading("The file's columns")
     page.table(["Column", "Role", "Why", "Values", "Gaps"], _column_rows(result), words=[0, 1, 2])
-    page.notes(result)
+    page.notes(routine_notes(result))
     if result.commands:
         page.heading("To run next")
     # The page would wrap a long command, and then it could not be pasted.

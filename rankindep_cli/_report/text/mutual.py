@@ -8,6 +8,7 @@ import numpy as np
 from rankindep_cli._analysis.description.details import Sketch
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import routine_notes
 from ..numbers import coefficient_text, percent_text
 from ..rows import DependentPair, rows_of
 from ..sentences.mutual import explain_coefficients, headline, meaning, verdict
@@ -30,7 +31,7 @@ def render(result: TestResult) -> str:
         _report_side_by_side(page, result)
     else:
         _report_one_by_one(page, result)
-    page.notes(result)
+    page.notes(routine_notes(result))
     return page.text()
 
 

@@ -1,6 +1,7 @@
 """The report of `rankindep network`."""
 
 from rankindep_cli._analysis.results import NetworkResult
+from rankindep_cli._runtime.wording import routine_notes
 from ..rows import DirectLink, rows_of
 from ..sentences.network import LEGEND, headline, meaning
 from .groups import list_groups, list_hubs
@@ -19,7 +20,7 @@ def render(result: NetworkResult) -> str:
     list_groups(page, structure)
     list_pairs(page, result, _direct_links(result))
     page.facts([("Data", f"n = {result.n:,} observations of p = {result.p:,} variables")])
-    page.notes(result)
+    page.notes(routine_notes(result))
     return page.text()
 
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from rankindep_cli._runtime.wording import HasNotes, routine_notes
+from rankindep_cli._runtime.wording import HasNotes
 from .characters import as_shown, spelled
 from .listing import Column, lay_out
 
@@ -112,12 +112,11 @@ class Page:
             self.line()
             self._bullets(styled("!", "bold yellow"), result.cautions)
 
-    def notes(self, result: HasNotes) -> None:
-        """Add the other notes."""
-        routine = routine_notes(result)
-        if routine:
+    def notes(self, notes: Sequence[str]) -> None:
+        """Add the routine notes."""
+        if notes:
             self.heading("Notes")
-            self._bullets(styled("•"), routine)
+            self._bullets(styled("•"), notes)
 
     def text(self) -> str:
         """Return the whole report."""

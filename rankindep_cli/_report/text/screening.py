@@ -8,7 +8,7 @@ from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import counted, p_text
+from rankindep_cli._runtime.wording import counted, p_text, routine_notes
 from ..names import shortened
 from ..numbers import coefficient_text, statistic_text
 from ..rows import ScreenedVariable, rows_of
@@ -45,7 +45,7 @@ def render(result: ScreenResult) -> str:
     _list_markers(page, result)
     _list_variables(page, result)
     page.facts(_facts(result))
-    page.notes(result)
+    page.notes(routine_notes(result))
     return page.text()
 
 
