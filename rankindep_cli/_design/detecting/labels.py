@@ -23,6 +23,7 @@ from .glimpse import Glimpse
 _MANY_VALUES = 10  # A label with fewer is a category, unless it is headed as an id.
 _MOST_ROWS = 4000  # Of more, only some labels' rows are looked at.
 _MOST_IN_ONE = 0.25  # A number with such a share of the rows at one value is a measurement.
+_ROUGH = 0.5  # Neighbouring values of a label differ at least half as much as any two do.
 _ALIAS = 0.5  # A label that explains more of x, but not all, is x by another name.
 
 
@@ -169,8 +170,11 @@ def _beyond_x(scores: Floats, sample: Sample, rows: Indices) -> Floats:
 
 def _beyond_a_curve(scores: Floats, groups: Indices, base: Indices) -> likeness.Likeness:
     """Variables may follow a number smoothly. It is a label if even neighbouring values differ."""
+    alike = likeness.of_groups(scores, groups, base)
     couples = crossed(base, groups // 2)
-    alike = likeness.of_groups(scores, groups, couples)
-    in_couples = np.square(less_group_means(scores, couples)).sum(axis=1)
-    between = 2 * alike.effects * in_couples / (np.square(scores).sum(axis=1) + 1e-12)
-    return alike._replace(effects=between.clip(max=1), variances=4 * alike.variances)
+    in_couples = likeness.of_groups(scores, groups, couples)
+    share_in_couples = np.square(less_group_means(alike.scores, couples)).sum(axis=1)
+    between_neighbours = 2 * in_couples.effects * share_in_couples
+    effects = np.minimum(between_neighbours, alike.effects)
+    effects[between_neighbours < _ROUGH * alike.effects] = 0
+    return in_couples._replace(effects=effects, variances=4 * in_couples.variances)

@@ -40,6 +40,7 @@ _HIGHEST_SCORE = 10
 # A typical count must go with the sum of the others by this correlation, and by this z.
 _LEAST_CORRELATION = 0.1
 _LEAST_Z = 1.8
+_MANY_COUNTS = 40  # Among fewer, which may be any measurements, three in four must.
 _LEVEL = 0.05  # Of the test that x, or any variable of a second table, goes with the sizes.
 _SAME = 0.95  # An x that has this correlation with the totals is the total.
 
@@ -179,7 +180,10 @@ def _misleads(kind: Kind, in_table: Mask, glimpse: Glimpse) -> bool:
         return True
     with_the_others = (scores * unit_length(sizes - scores)).sum(axis=1)[scores.any(axis=1)]
     least = max(_LEAST_CORRELATION, _LEAST_Z / sqrt(len(sizes)))
-    return len(with_the_others) >= FEWEST and bool(np.median(with_the_others) >= least)
+    if len(with_the_others) < FEWEST:
+        return False
+    typical = np.quantile(with_the_others, 0.5 if len(scores) >= _MANY_COUNTS else 0.25)
+    return bool(typical >= least)
 
 
 def _any_goes_with(scores: Floats, sizes: Floats, glimpse: Glimpse) -> bool:

@@ -24,6 +24,7 @@ _ROWS_SEEN = 500
 _FEWEST_ROWS_IF_TALL = 200
 _FEWEST_ROWS_A_COLUMN = 5
 _ALIKE = 0.7  # and have a typical pair of variables with this correlation.
+_SHARE_WITH_DIGITS = 0.3  # Of the symbols of genes. The names of places and people have none.
 _UNLIKE_IN_SIZE = 30  # Samples differ in depth, but most by less than this factor.
 
 
@@ -52,7 +53,8 @@ def looks_turned(table: Table, labels: Labels) -> bool:
     if headers[column] and all(map(looks_numeric, headers[column + 1 : _NAMES_SEEN])):
         return True
     is_tall = len(table.cells) >= max(_FEWEST_ROWS_IF_TALL, _FEWEST_ROWS_A_COLUMN * len(headers))
-    return is_tall and len(numbers) > 3 and _typical_correlation(numbers) > _ALIKE
+    are_codes = np.mean([bool(re.search(r"\d", name)) for name in names]) > _SHARE_WITH_DIGITS
+    return bool(is_tall and are_codes and len(numbers) > 3 and _typical_rho(numbers) > _ALIKE)
 
 
 def _are_alike_in_size(columns: Floats) -> bool:
@@ -62,7 +64,7 @@ def _are_alike_in_size(columns: Floats) -> bool:
     return bool(high <= _UNLIKE_IN_SIZE * low)
 
 
-def _typical_correlation(columns: Floats) -> float:
+def _typical_rho(columns: Floats) -> float:
     scores = np.nan_to_num(mid_ranks(columns) - 0.5)
     scores /= np.linalg.norm(scores, axis=1, keepdims=True) + 1e-9
     return float(np.median((scores @ scores.T)[np.triu_indices(len(scores), 1)]))

@@ -23,6 +23,7 @@ _NAMES_SEEN = 20
 # Labels hold the odd number. A measurement with many a '<0.1' holds a variety of numbers: at least
 # one for this many different words.
 _WORDS_A_NUMBER = 4
+_FEW_CODES = 2  # Among mostly words, so few different numbers are labels too.
 
 
 class _Content(NamedTuple):
@@ -205,7 +206,7 @@ def _number_columns(selection: Selection, is_number: Mask, is_text: Mask) -> Mas
             raise stray_cell(selection, int(rows[0]), j, int(words[j]))
         different_words = len(set(texts)) * words[j] / len(rows)
         different_numbers = len(np.unique(cells.numbers[is_number[:, j], j]))
-        is_numeric[j] = different_numbers > max(different_words / _WORDS_A_NUMBER, 1)
+        is_numeric[j] = different_numbers > max(different_words / _WORDS_A_NUMBER, _FEW_CODES)
     return is_numeric
 
 
