@@ -7,7 +7,7 @@ import pytest
 
 import rankindep_cli as ri
 from rankindep_cli._control.corrections import ErrorRate
-from rankindep_cli._nulls.testable import Testable as Tests
+from rankindep_cli._nulls import testable
 from tests.support import noise
 
 
@@ -25,7 +25,7 @@ def singletons(n=80, p=60):
 def test_the_count_is_that_of_the_pairs_whose_variables_can_reach_a_level(first):
     least = np.array([0, 0.1, 0, 1e-3, 1e-3, 0, 0.02, 1e-5])
     pairs = [(a, b) for a, b in combinations(range(8), 2) if first is None or a < first <= b]
-    tests = Tests.of_pairs(least, first)
+    tests = testable.Testable.of_pairs(least, first)
     for level in 1e-9, 1e-5, 5e-4, 0.02, 0.5:
         assert tests.count(level) == sum(max(least[a], least[b]) <= level for a, b in pairs)
     for expected in 1e-4, 0.01, 0.05, 3:
@@ -39,7 +39,7 @@ def test_the_count_is_that_of_the_pairs_whose_variables_can_reach_a_level(first)
 )
 def test_hopeless_tests_change_no_correction(rate):
     p_values = np.array([1e-4, 0.009, 0.012, 0.02, 0.3])
-    tests = Tests.of_pairs(np.r_[np.zeros(5), np.full(95, 0.4), 0], first=100)
+    tests = testable.Testable.of_pairs(np.r_[np.zeros(5), np.full(95, 0.4), 0], first=100)
     alone, among = rate.correct(p_values), rate.correct(np.r_[p_values, np.ones(95)], tests)
     assert among.steps == alone.steps and among.last_level == alone.last_level
 
