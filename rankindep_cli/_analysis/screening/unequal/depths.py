@@ -15,6 +15,8 @@ from .evidence import TINY, Evidence, Tested, best_of, normal_scores
 # A row with a tenth of the depth that nine in ten reach would cost the others most of their reads.
 _TENTH = 0.1
 _NOISY = 0.1  # A variable without zeros is thinned if counting makes this share of its variance.
+_ROUGH = 0.1  # The share of a variance that may be put down to counting in error,
+_ROUGH_IF_RARE = 2  # and this more, over the root of the number of rows that tell of it.
 
 
 class _Summary(NamedTuple):
@@ -67,6 +69,9 @@ def _test(way: Contrasts, sums: Floats, summary: _Summary, sizes: Floats, free: 
     shallowness, turn = np.linalg.eigh(way.axes * (sizes.min() / sizes) @ way.axes.T)
     between_samples = np.maximum(summary.variances - summary.counting, 0)
     variances = between_samples[:, None] + np.outer(summary.at_least_depth, shallowness)
+    # The first part is a rough difference. If it is too small, deep rows seem too precise.
+    roughness = np.minimum(_ROUGH + _ROUGH_IF_RARE / np.sqrt(summary.telling_rows + TINY), 1)
+    variances += roughness[:, None] * np.maximum(summary.variances[:, None] - variances, 0)
     squares = ((sums @ turn) ** 2 / (variances + TINY)).sum(axis=1)
     scores = normal_scores(squares, summary.telling_rows, way)
     return Tested(scores, sums / np.sqrt(free * summary.variances[:, None] + TINY))
