@@ -117,7 +117,8 @@ def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
         return True
     sizes = np.unique(label.values, return_counts=True)[1]
     n = len(label.values)
-    return bool(_MANY_VALUES <= len(sizes) <= n / 2 and sizes.max() <= _MOST_IN_ONE * n)
+    is_spread = _MANY_VALUES <= len(sizes) <= n / 2 and sizes.max() <= _MOST_IN_ONE * n
+    return bool(is_spread and label.is_grouping)
 
 
 def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:

@@ -149,10 +149,9 @@ def _wanders(glimpse: Glimpse) -> bool:
         return False
     key = sorting.sorted_column(glimpse, blocks)
     in_blocks = _of_neighbours(glimpse, blocks)
-    left = in_blocks if key is None else sorting.around_curves(glimpse, key, in_blocks)
-    if glimpse.sample.x is None:
-        return left.of_worst_pair(glimpse.is_opposite) > 0
-    return left.of_worst_pair(np.zeros_like(glimpse.is_opposite)) > 0  # x may be what is sorted.
+    left = in_blocks if key is None else sorting.around_curves(glimpse, key, blocks, in_blocks)
+    is_opposite = glimpse.is_opposite & (glimpse.sample.x is None)  # x may be what is sorted.
+    return left.of_worst_pair(is_opposite) > 0
 
 
 def _drifts(glimpse: Glimpse, blocks: Indices, level: float = likeness.PLAIN) -> bool:

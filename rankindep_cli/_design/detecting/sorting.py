@@ -7,7 +7,6 @@ sorted one, but the noise around that curve is still independent from row to row
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
 from rankindep_cli._data.strata import crossed
@@ -17,10 +16,21 @@ from .likeness import Likeness
 
 _ROWS_A_BLOCK = 4  # Shorter runs of a category occur by chance.
 _CHANCE_OF_RUNS = 0.5  # A category in blocks changes at most this often, as a share of chance.
+_MISPLACED = 0.1  # In a sorted column, at most this share of the steps go the other way.
 
-_WINDOW = 11  # A curve is the cubic through so many neighbours.
-_MOST_ROWS = 1000  # These keep it quick.
+# Of two neighbouring steps between sorted values, the first has a uniform share, with the variance
+# 1/12. A series that grows is steadier, and the steps of a design are nearly equal.
+_STEADY = 0.045
+_EVEN = 1.25
+
+_FEWEST_ROWS = 12  # Fewer show no noise around a curve.
+_MOST_ROWS = 400  # These keep it quick.
 _MOST_VARIABLES = 30
+# A curve has a term for every so many rows. In a short series that would fit a random walk too, so
+# there it has one for every `_SQUARED_ROWS_A_TERM` / n.
+_ROWS_A_TERM = 4
+_SQUARED_ROWS_A_TERM = 400
+_FEWEST_TERMS = 6
 _EXACT = 1e-6  # Noise that is this small beside a variable's steps is only rounding.
 
 
@@ -29,6 +39,7 @@ class _Noise(NamedTuple):
 
     effect: float
     variance: float
+    residuals: Floats
 
 
 def blocks_of(glimpse: Glimpse) -> Indices:
@@ -58,53 +69,72 @@ def _is_in_blocks(values: Floats) -> bool:
 
 
 def sorted_column(glimpse: Glimpse, blocks: Indices) -> Floats | None:
-    """Return the variable or covariate with most values that only rises, or falls, in each run."""
+    """Return the variable or covariate that most plainly rises, or falls, in each run."""
     columns = np.vstack([glimpse.values, *(each.values for each in glimpse.sample.covariates)])
     with np.errstate(invalid="ignore"):
         steps = np.diff(columns)[:, np.diff(blocks) == 0]
     rises = (steps > 0).sum(axis=1)
     falls = (steps < 0).sum(axis=1)
-    moves = np.where((rises == 0) | (falls == 0), rises + falls, 0)
+    is_sorted = np.minimum(rises, falls) <= _MISPLACED * (rises + falls)
+    moves = np.where(is_sorted, np.abs(rises - falls), 0)
     if moves.max() * _ROWS_A_BLOCK**2 < min(len(blocks), _MOST_ROWS):  # A step or two is no curve.
         return None
-    return np.asarray(columns[moves.argmax()])
+    best = moves.argmax()
+    return (
+        None if _grows_steadily(columns[best], np.abs(steps[best])) else np.asarray(columns[best])
+    )
 
 
-def around_curves(glimpse: Glimpse, key: Floats, of_levels: Likeness) -> Likeness:
+def _grows_steadily(values: Floats, steps: Floats) -> bool:
+    """Tell whether a rising column is a series, such as a population, that no one sorted."""
+    steps = steps[np.isfinite(steps)]
+    if len(steps) < _FEWEST_ROWS or np.mean(steps > 0) < 1 - _MISPLACED:
+        return False
+    relative = np.abs(np.diff(np.log(np.abs(values) + 1e-300)))
+    if steps.max() <= _EVEN * steps.min() or np.ptp(relative) <= 0.01 * relative.min():
+        return False
+    shares = steps[1:] / (steps[1:] + steps[:-1] + 1e-300)
+    return bool(np.mean((shares - 0.5) ** 2) < _STEADY)
+
+
+def around_curves(glimpse: Glimpse, key: Floats, blocks: Indices, in_blocks: Likeness) -> Likeness:
     """Measure what is left of the variables' serial correlations around their curves in the key."""
-    suspects = np.argsort(-of_levels.effects, kind="stable")[:_MOST_VARIABLES]
     effects = np.zeros(len(glimpse.values))
     variances = np.ones(len(effects))
-    steps = np.zeros_like(glimpse.levels)
-    for j in suspects:
-        rows = np.flatnonzero(np.isfinite(glimpse.values[j] + key))[:_MOST_ROWS]
-        noise = _noise(glimpse.values[j, rows], key[rows]) if len(rows) > _WINDOW + 1 else None
+    residuals = np.zeros_like(glimpse.levels)
+    axes_by_rows: dict[bytes, Floats] = {}
+    for j in np.argsort(-in_blocks.effects, kind="stable")[:_MOST_VARIABLES]:
+        rows = np.flatnonzero(np.isfinite(glimpse.values[j]) & np.isfinite(key))[:_MOST_ROWS]
+        if len(rows) < _FEWEST_ROWS:
+            continue
+        if rows.tobytes() not in axes_by_rows:
+            axes_by_rows[rows.tobytes()] = _axes_of_curves(key[rows], blocks[rows])
+        noise = _noise(glimpse.values[j, rows], axes_by_rows[rows.tobytes()])
         if noise:
-            effects[j], variances[j] = noise
-            steps[j, 2:] = np.diff(glimpse.levels[j], 2) + 1e-9
-    return Likeness(effects, variances, ndtr(-effects / np.sqrt(variances)), steps)
+            effects[j], variances[j], residuals[j, rows] = noise
+    return Likeness(effects, variances, ndtr(-effects / np.sqrt(variances)), residuals)
 
 
-def _noise(values: Floats, key: Floats) -> _Noise | None:
+def _axes_of_curves(key: Floats, blocks: Indices) -> Floats:
+    """Return `[row, term]`, orthonormal: a cubic spline in the key, and a level for each run."""
+    from scipy.interpolate import BSpline
+
+    n = len(key)
+    terms = min(max(n**2 // _SQUARED_ROWS_A_TERM, _FEWEST_TERMS), max(n // _ROWS_A_TERM, 4))
+    columns = [blocks[:, None] == np.unique(blocks)]
+    knots = np.unique(np.quantile(key, np.linspace(0, 1, terms - 2)))
+    if len(knots) > 1:
+        columns.append(BSpline.design_matrix(key, np.pad(knots, 3, "edge"), 3).toarray())
+    axes, lengths, _ = np.linalg.svd(np.hstack(columns).astype(float), full_matrices=False)
+    return np.asarray(axes[:, lengths > 1e-8])
+
+
+def _noise(values: Floats, axes: Floats) -> _Noise | None:
     """The variance is that of the terms themselves, so that a jump or an outlier counts once."""
     values = values / (np.abs(values).max() or 1)
-    weights = _residual_weights(key)
-    residuals = (weights * sliding_window_view(values - values.mean(), _WINDOW)).sum(axis=1)
-    if np.abs(residuals).mean() <= _EXACT * np.abs(np.diff(values)).mean():
+    residuals = values - axes @ (axes.T @ values)
+    if not np.abs(residuals).mean() > _EXACT * np.abs(np.diff(values)).mean() > 0:
         return None
-    by_fitting = (weights[:-1, 1:] * weights[1:, :-1]).sum(axis=1)
-    squares = (residuals[1:] ** 2 + residuals[:-1] ** 2) / 2
-    terms = (residuals[1:] * residuals[:-1] - by_fitting * squares) / squares.sum()
-    return _Noise(terms.sum(), terms @ terms)
-
-
-def _residual_weights(key: Floats) -> Floats:
-    """Return `[window, row]`, of length 1: what gives the middle row less the window's cubic."""
-    middle = _WINDOW // 2
-    windows = sliding_window_view(key / np.abs(key).max(), _WINDOW)
-    offsets = windows - windows[:, [middle]]
-    offsets = offsets / (np.abs(offsets).max(axis=1, keepdims=True) + 1e-300)
-    powers = offsets[:, None] ** np.arange(4)[:, None]
-    squares = powers @ powers.swapaxes(1, 2) + 1e-10 * np.eye(4)
-    weights = np.eye(_WINDOW)[middle] - np.linalg.solve(squares, powers)[:, 0]
-    return np.asarray(weights / (np.linalg.norm(weights, axis=1, keepdims=True) + 1e-6))
+    by_fitting = -(axes[1:] * axes[:-1]).sum() / (len(axes) - axes.shape[1])
+    terms = residuals[1:] * residuals[:-1] / (residuals @ residuals)
+    return _Noise(terms.sum() - by_fitting, terms.var() * len(terms) + 1e-12, residuals)
