@@ -23,13 +23,13 @@ def test_the_genes_that_differ_are_those_that_respond():
 
 
 def test_depth_relates_hundreds_of_pairs_in_single_cells():
-    result = ri.test(EXAMPLES / "cells", null="formula")
-    assert result.n_rejected >= 200 and "relative" in result.cautions[0]
+    result = ri.test(EXAMPLES / "cells", null="formula", as_is=True)
+    assert result.n_rejected >= 200
 
 
 def test_drift_relates_most_pairs_of_prices():
-    result = ri.test(EXAMPLES / "prices.csv", null="formula")
-    assert result.n_rejected > 28 / 2 and "serial" in result.cautions[0]
+    result = ri.test(EXAMPLES / "prices.csv", null="formula", as_is=True)
+    assert result.n_rejected > 28 / 2
 
 
 def test_an_unmeasured_factor_links_the_lipids():

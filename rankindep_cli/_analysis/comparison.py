@@ -22,7 +22,7 @@ from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote, quote_some
 from .arrow_tables import table_of
 from .description.details import Findings, Structure
-from .doubting import design_notes, explaining_errors, other_readings
+from .doubting import Answers, OtherReadings, design_notes, explaining_errors
 from .estimating import columns_of, estimator_of
 from .listing.listing import Listing, Sink, deliver, tau_listing
 from .listing.sorting import Records
@@ -54,11 +54,11 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
             f"Gaps filled at random would weaken each tau. Leave out {option('missing')}."
         )
     design = design_of(study, options)
-    readings = other_readings(design, partial(_claims, study, options, resources))
+    readings = OtherReadings(design, partial(_claims, study, options, resources))
     with explaining_errors(design):
         problem, measure, samples = _pose(design, study, options, resources)
     top = 0 if sinks else options.kept
-    listing, scan, law = tau_listing(problem, options, resources, top, readings.get("pairs", []))
+    listing, scan, law = tau_listing(problem, options, resources, top, readings["pairs"])
     with closing(listing):
         observed = scan.run([listing], resources, "Comparing")
         listing.settle(options.error_rate)
@@ -68,7 +68,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
 
     first, second = samples.values()
     plain = _p_value(law, observed)
-    p_value, is_bound = verdict_under_every_reading(*plain, readings.get("verdict", []))
+    p_value, is_bound = verdict_under_every_reading(*plain, readings["verdict"])
     ends = np.column_stack([strongest["a"], strongest["b"]])
     are_scores = problem.fitting is not None
     counts, partners, _ = listing.partners
@@ -98,9 +98,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     )
 
 
-def _claims(
-    study: Study, options: Options, resources: Resources, design: Design
-) -> dict[str, Claims]:
+def _claims(study: Study, options: Options, resources: Resources, design: Design) -> Answers:
     problem = _pose(design, study, options, resources).problem
     listing, scan, law = tau_listing(problem, options, resources, top=0, readings=[])
     with closing(listing):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._control.readings import Claims
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.ranking import chunks, codes_of
@@ -22,7 +21,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import RankindepError, counted, published, quote_some
 from .correlation_pairs import Entries, pairs_table
-from .doubting import design_notes, other_readings
+from .doubting import Answers, OtherReadings, design_notes
 from .options import Options
 from .planning.own_p import matrix_needs, plan_matrix
 from .preparing import design_of, prepare
@@ -58,7 +57,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     if not options.pairs:
         study = replace(study, as_is=True)
     design = design_of(study, options, describes=True)
-    readings = other_readings(design, partial(_claims, study, options, resources))
+    readings = OtherReadings(design, partial(_claims, study, options, resources))
     problem = _pose(design, study, options, resources)
     values, strengths = _in_order_of_file(problem, options, resources)
     sample = problem.sample.with_notes(
@@ -69,7 +68,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     doubtful = 0
     if strengths is not None:
         entries = Entries.of(values, strengths, problem)
-        if readings:
+        if design.doubts:
             doubtful = entries.count_found(options.alpha)
             entries = entries.held_to(readings["pairs"])
             doubtful -= entries.count_found(options.alpha)
@@ -93,9 +92,7 @@ def analyse(study: Study, options: CorrOptions, resources: Resources) -> CorrRes
     )
 
 
-def _claims(
-    study: Study, options: CorrOptions, resources: Resources, design: Design
-) -> dict[str, Claims]:
+def _claims(study: Study, options: CorrOptions, resources: Resources, design: Design) -> Answers:
     problem = _pose(design, study, options, resources)
     values, strengths = _in_order_of_file(problem, options, resources)
     assert strengths is not None

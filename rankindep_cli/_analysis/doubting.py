@@ -1,44 +1,42 @@
 """Runs an analysis under the other readings of its study, and says what that took away."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeVar
 
 from rankindep_cli._control.readings import Claims, Reading
 from rankindep_cli._design import Design
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption, Note, RankindepError, TooLargeError, listed
 
-Question = TypeVar("Question")
+Answers = Mapping[Hashable, Claims]  # By the question, such as "verdict" or "pairs".
 
 
-def other_readings(
-    design: Design, claims_under: Callable[[Design], Mapping[Question, Claims]]
-) -> dict[Question, list[Reading]]:
-    """Return, for each question that an analysis answers, its claims under each other reading."""
-    readings = [_by_each_way(ways, design, claims_under) for ways in design.readings]
-    questions = {question for ways in readings for claims in ways for question in claims}
-    nothing = Claims.of_verdict(1.0, is_bound=False)
-    return {
-        question: [[claims.get(question, nothing) for claims in ways] for ways in readings]
-        for question in questions
-    }
+class OtherReadings:
+    """What an analysis claims under each reading of a design that is in doubt."""
+
+    def __init__(self, design: Design, answers_under: Callable[[Design], Answers]) -> None:
+        self._answers = [_by_each_way(ways, answers_under) for ways in design.readings]
+
+    def __getitem__(self, question: Hashable) -> list[Reading]:
+        return [[way.get(question, Claims.none()) for way in ways] for ways in self._answers]
+
+
+NO_OTHER_READINGS = OtherReadings(Design(), lambda _: {})
 
 
 def _by_each_way(
-    ways: tuple[Design, ...],
-    design: Design,
-    claims_under: Callable[[Design], Mapping[Question, Claims]],
-) -> list[Mapping[Question, Claims]]:
-    """A way that these data cannot serve is passed over, if the reading has another."""
+    ways: tuple[Design, ...], answers_under: Callable[[Design], Answers]
+) -> list[Answers]:
+    """A way for which the rows are too few is passed over. If all are, nothing holds."""
     answers = []
     for way in ways:
         try:
-            answers.append(claims_under(way))
-        except RankindepError as error:
-            if isinstance(error, TooLargeError) or (way is ways[-1] and not answers):
-                raise _explained(error, _doubts(design)) from None
-    return answers
+            answers.append(answers_under(way))
+        except TooLargeError:
+            raise
+        except RankindepError:
+            continue
+    return answers or [{}]
 
 
 @contextmanager
@@ -49,7 +47,8 @@ def explaining_errors(design: Design) -> Iterator[None]:
     except RankindepError as error:
         if not design.certainties:
             raise
-        raise _explained(error, _certainties(design)) from None
+        way_out = f"To take the rows as they are, give {option('as_is', True)}."
+        raise type(error)(f"{_certainties(design)} {error} {way_out}") from None
 
 
 def design_notes(design: Design, doubtful: int, thing: str) -> Iterator[Note]:
@@ -74,8 +73,3 @@ def _doubts(design: Design) -> str:
     evidence = " ".join(f"{each.evidence}." for each in design.doubts)
     remedies = listed([each.remedy for each in design.doubts])
     return f"{evidence} So a finding must also hold with {remedies}."
-
-
-def _explained(error: RankindepError, reason: str) -> RankindepError:
-    as_is = option("as_is", True)
-    return type(error)(f"{reason} {error} To take the rows as they are, give {as_is}.")

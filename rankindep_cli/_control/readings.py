@@ -51,6 +51,11 @@ class Claims(NamedTuple):
         p_values = PValues(np.array([p_value]), np.array([is_bound]))
         return cls(np.zeros(1, np.int64), p_values, p_values)
 
+    @classmethod
+    def none(cls) -> Self:
+        p_values = PValues(np.empty(0), np.empty(0, bool))
+        return cls(np.empty(0, np.int64), p_values, p_values)
+
     def has(self, keys: Ints) -> Mask:
         """Tell which of these it says anything of."""
         return np.searchsorted(self.keys, keys, "right") > np.searchsorted(self.keys, keys)

@@ -82,8 +82,8 @@ def _is_one_way(steps: Floats) -> bool:
     return not ((steps > 0).any() and (steps < 0).any())
 
 
-def _drop_still_rows(sample: Sample) -> Sample:
-    """Drop the rows that repeat the one before in every series, as a closed day does.
+def still_rows(sample: Sample) -> Mask:
+    """Mark the rows that repeat the one before in every series, as a closed day does.
 
     The series would have them in common. But low counts often stay as they are by chance.
     """
@@ -92,7 +92,12 @@ def _drop_still_rows(sample: Sample) -> Sample:
     is_still = stays.all(axis=0) & has.any(axis=0)
     is_still[sample.bounds[:-1]] = False
     by_chance = stays[:, ~is_still].mean(axis=1).prod()
-    if by_chance >= _STILL_BY_CHANCE * is_still.mean():
+    return np.asarray(is_still & (by_chance < _STILL_BY_CHANCE * is_still.mean()))
+
+
+def _drop_still_rows(sample: Sample) -> Sample:
+    is_still = still_rows(sample)
+    if not is_still.any():
         return sample
     return sample.take_rows(~is_still).with_notes(
         f"Dropped {counted(int(is_still.sum()), 'row')} that only repeated the one before in "

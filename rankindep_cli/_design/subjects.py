@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample, Visits
+from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.wording import quote
 from .counts.shares import as_shares
@@ -136,6 +137,8 @@ def _with_shares(study: Study) -> tuple[Study, list[Predictor]]:
     sample = as_shares(Sample.of(study))
     kept = np.arange(sample.rows_read) if sample.row_places is None else sample.row_places
     values = sample.values
+    if not isinstance(values, Sparse):  # The last bits of a size depend on the order of its terms.
+        values = values.astype(np.float32)
     if len(kept) < sample.rows_read:  # A row with nothing counted is a gap.
         values = np.full((len(values), sample.rows_read), np.nan)
         values[:, kept] = sample.values[:]

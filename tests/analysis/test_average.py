@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import rankindep_cli as ri
-from benchmarks.untidy.studies import batches, trial, visits
+from benchmarks.untidy.studies import trial, visits
 from tests.support import noise, output_of
 
 QUICK = {"method": "hcl-rho", "null": "formula", "threads": 1}
@@ -26,31 +26,10 @@ def test_the_means_are_of_ranks_with_gaps_and_crossed_names():
     np.testing.assert_allclose(result.values, means.corr("spearman"), atol=1e-6)
 
 
-def test_a_screen_of_the_subjects_arm_warns_and_the_advice_helps():
-    frame = study(trial(2, 30, 0.5), p=50)
-    before = ri.screen("x", frame, exclude="subject")
-    assert before.n_rejected > 5 and "add average='subject'" in before.cautions[0]
-    after = ri.screen("x", frame, average="subject")
-    assert (after.n, after.n_rejected, after.average, after.cautions) == (40, 0, ("subject",), ())
-
-
 def test_a_true_effect_of_the_arm_is_no_cause_for_a_caution():
     frame = study(trial(3, 3, 0))
     frame.iloc[:, 1:13] += 2.0 * (frame[["x"]] == "drug").to_numpy()
     assert ri.screen("x", frame, exclude="subject").cautions == ()
-
-
-@pytest.mark.parametrize("as_text", [False, True])
-def test_ids_count_whether_they_are_numbers_or_text(as_text):
-    frame = study(visits(6, 6, 0.6))
-    frame["subject"] = frame["subject"].map("s{}".format if as_text else int)
-    [caution] = ri.test(frame, exclude="subject", **QUICK).cautions
-    assert "within='subject'" in caution and "average='subject'" in caution
-
-
-def test_stacked_batches_are_not_called_a_series():
-    [caution] = ri.test(study(batches(3, 0.8), 90), **QUICK).cautions
-    assert "within='batch'" in caution
 
 
 def test_the_smaller_spread_of_a_mean_of_many_rows_is_no_finding():

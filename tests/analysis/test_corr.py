@@ -210,18 +210,7 @@ def test_a_p_value_is_that_of_the_value_shown_when_ties_are_broken():
 def test_corr_shows_the_values_that_test_lists_when_rows_are_not_alike(rows):
     data = factor_data(60, 5) + 3 * np.sin(np.arange(60))[:, None]
     matrix = ri.corr(data, **rows).values
-    listed = ri.test(data, method="hcl-tau", null="formula", **rows).pairs.to_pylist()
+    listed = ri.test(data, method="hcl-tau", null="formula", as_is=True, **rows).pairs.to_pylist()
     assert listed and not np.allclose(matrix, ri.corr(data).values, atol=0.01)
     for pair in listed:
         assert pair["value"] == pytest.approx(matrix[index(pair["a"]), index(pair["b"])])
-
-
-def test_corr_warns_of_unlike_rows_and_its_advice_helps():
-    rng = np.random.default_rng(0)
-    batch = rng.permutation(np.arange(90) % 3)
-    values = rng.normal(size=(90, 6)) + 2 * batch[:, None]
-    data = {"batch": [f"b{k}" for k in batch], **dict(zip("abcdef", values.T, strict=True))}
-    data["flat"] = np.ones(90)
-    [caution] = ri.corr(data).cautions
-    assert "within='batch'" in caution
-    assert not ri.corr(data, within="batch").cautions

@@ -88,7 +88,7 @@ def test_a_label_that_goes_with_the_covariate_is_no_finding():
     means = np.exp(z - 1.5)[:, None] * np.ones(30)
     means[:, 0] *= 1 + 5 * (label == "b")
     counts = np.random.default_rng(0).poisson(means)
-    assert ri.screen(label, counts, draws=399).n_rejected > 20
+    assert ri.screen(label, counts, draws=399, as_is=True).n_rejected > 20
     [found] = ri.screen(label, counts, given=z).variables.to_pylist()
     assert (found["name"], found["highest_in"]) == ("v1", "b")
 

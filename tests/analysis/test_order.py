@@ -46,6 +46,7 @@ ADJUSTMENTS = {
     "given": {"given": ["age", "dose"]},
     "relative": {"relative": True},
     "average": {"average": ["subject"]},
+    "relative means": {"relative": True, "average": ["subject"]},
     "serial": {"serial": True},
     "random": {"ties": "random"},
 }

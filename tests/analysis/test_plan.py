@@ -130,11 +130,11 @@ def test_a_small_change_elsewhere_moves_no_own_p_value(seed, n, digits, method, 
         assert 0.5 < after[pair] / before[pair] < 2, pair
 
 
-def test_every_result_carries_its_plan_and_its_cautions():
+def test_every_result_carries_its_plan_and_its_assumptions():
     walks = noise(200, 4).cumsum(axis=0)
     for result in ri.test(walks, method="hcl-tau"), ri.screen("v1", walks, method="tau"):
-        assert any("serial" in caution for caution in result.cautions)
-        assert set(result.cautions) <= set(result.notes)
+        assert result.plan.doubts == ("serial",) and "serial" in result.assumptions[0]
+        assert set(result.assumptions) <= set(result.notes)
     assert ri.corr(walks, serial=True).plan.adjustment == ("serial",)
     for found in run_json("test", EXAMPLE), run_json("screen", "--x", "time", "--ys", GENES):
         assert {"ties", "missing", "null", "draws", "reasons"} <= found["plan"].keys()

@@ -69,7 +69,7 @@ def test_a_rows_size_is_the_sum_of_its_mid_ranks():
 def test_the_one_true_pair_is_found_as_by_a_fit_to_every_row(monkeypatch, design):
     values, options = cells(), {"relative": True, "null": "formula", **design}
     monkeypatch.setattr(fitting, "_would_shift_bends", lambda *_: False)  # For so few variables.
-    assert ri.test(values, method="hcl-rho", null="formula").n_rejected > 100
+    assert ri.test(values, method="hcl-rho", null="formula", as_is=True).n_rejected > 100
     pooled = ri.test(sparse.csr_array(values), **options)
     same(pooled.pairs, ri.test(values, **options).pairs)
     row_by_row(monkeypatch)

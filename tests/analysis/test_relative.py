@@ -9,7 +9,7 @@ from benchmarks.untidy.studies import sequenced
 from benchmarks.untidy.trials import mean_of
 from rankindep_cli._design.counts.sizes import two_way_fit
 from rankindep_cli._laws.probit.leaks import leaks_of
-from tests.support import margin, noise, output_of
+from tests.support import margin, noise
 
 QUICK = {"null": "formula", "threads": 1}
 
@@ -29,10 +29,11 @@ def listed(result):
     ("form", "model"),
     [("counts", {}), ("counts", {"depths": 0}), ("shares", {"reads": 30}), ("amounts", {})],
 )
-def test_the_caution_leads_to_the_one_true_pair(form, model):
+def test_the_one_true_pair_is_found_with_the_flag_and_without(form, model):
     data = counts(form, n=400, **model)
-    before, after = ri.test(data, **QUICK), ri.test(data, relative=True, **QUICK)
-    assert before.n_rejected > 5 and "relative=True." in before.cautions[0]
+    assert ri.test(data, as_is=True, **QUICK).n_rejected > 5
+    assert listed(ri.test(data, **QUICK)) == [("v1", "v2")]
+    after = ri.test(data, relative=True, **QUICK)
     assert (listed(after), after.relative, after.cautions) == ([("v1", "v2")], True, ())
     assert (after.plan.adjustment, after.given) == (("relative",), ())
 
@@ -40,7 +41,7 @@ def test_the_caution_leads_to_the_one_true_pair(form, model):
 def test_the_depth_of_cells_shows_although_most_genes_are_rare():
     rng = np.random.default_rng(0)
     means = np.r_[np.full(20, 1.0), np.full(180, 0.004)] * rng.lognormal(0, 0.6, (600, 1))
-    assert "add relative=True" in ri.test(rng.poisson(means), method="hcl-rho", **QUICK).cautions[0]
+    assert ri.test(rng.poisson(means), method="hcl-rho", **QUICK).plan.doubts == ("relative",)
 
 
 def test_scaling_the_rows_changes_nothing():
@@ -61,9 +62,8 @@ def test_a_screen_does_not_take_the_depth_of_a_group_for_a_finding():
     data = counts(dominant=0) * np.where(is_deep, 3, 1)[:, None]
     data[is_deep, 5] *= 4
     arm = np.where(is_deep, "drug", "placebo")
-    assert "relative=True" in ri.screen(arm, data).cautions[0]
-    result = ri.screen(arm, data, relative=True)
-    assert (result.n_rejected, result.variables["name"][0].as_py()) == (1, "v6")
+    for result in ri.screen(arm, data, relative=True), ri.screen(arm, data):
+        assert result.variables["name"].to_pylist() == ["v6"]
 
 
 def test_only_the_table_with_the_counts_is_relative():
@@ -89,25 +89,12 @@ def test_an_empty_row_is_dropped_and_counted():
     [
         (noise(30, 8), {"relative": True}, "before any logarithm"),
         (np.exp(noise(30, 4)), {"relative": True}, "at least 5 variables"),
-        (counts("amounts").round(5), {"given": "@total"}, "use relative=True"),
+        (counts("amounts").round(5), {"given": "@total", "as_is": True}, "use relative=True"),
     ],
 )
 def test_refusals(data, options, message):
     with pytest.raises(ri.RankindepError, match=message):
         ri.test(data, **options)
-
-
-def test_a_total_made_of_few_variables_gets_a_caution():
-    for data, is_due in (counts(), True), (np.exp(noise(60, 200) / 4), False):
-        cautions = ri.test(data, given="@total", method="hcl-rho", **QUICK).cautions
-        assert any("use relative=True in its place" in each for each in cautions) == is_due
-
-
-def test_the_guarantee_is_not_printed_under_a_caution_that_voids_it(tmp_path):
-    np.savetxt(file := tmp_path / "counts.csv", counts(), "%d", ",")
-    for flags, holds in ([], False), (["--relative"], True):
-        report = " ".join(output_of("test", file, "--null", "formula", *flags).split())
-        assert ("is kept to 5%" in report, "may not hold" in report) == (holds, not holds)
 
 
 def test_a_rows_size_is_not_moved_by_one_wild_variable():

@@ -67,25 +67,6 @@ def test_series_with_gaps_late_starts_and_several_subjects():
     assert noted(result, "at the same time") and not result.cautions
 
 
-def test_the_hints_point_the_way_and_following_them_helps():
-    rng, options = np.random.default_rng(0), {"method": "hcl-tau", "draws": 399}
-    values, batch = models.batches(rng, noise(60, 20), [20] * 3)
-    frame = pd.DataFrame(values).add_prefix("g").assign(batch=np.array(list("abc"))[batch])
-    frame = frame.sample(frac=1, random_state=0).reset_index(drop=True)
-    counts = rng.poisson(20 * np.exp(noise(60, 1) / 2), (60, 200))
-    walks = noise(100, 20).cumsum(axis=0)
-    for data, hint, remedy in (
-        (frame, "within='batch'", {"within": "batch"}),
-        (counts, "relative=True", {"relative": True}),
-        (walks, "serial=True", {"serial": True}),
-    ):
-        before, after = ri.test(data, **options), ri.test(data, **options | remedy)
-        assert [note in before.cautions for note in noted(before, f"add {hint}")] == [True]
-        assert before.n_rejected > 10 and after.n_rejected == 0
-        assert not noted(after, " add ")
-    assert not noted(ri.test(rng.poisson(3, (60, 20)), **options), " add ")
-
-
 def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
     rng = np.random.default_rng(0)
     depth = rng.lognormal(size=(60, 1))
@@ -93,16 +74,6 @@ def test_between_two_tables_the_totals_matter_only_if_both_follow_them():
     for second, matters in (other, False), (other + np.log(depth), True):
         result = ri.test(counts, against=second, method="hcl-tau", ties="random", draws=99)
         assert any("relative=True" in note for note in result.notes) == matters
-
-
-def test_a_screen_warns_of_walks_and_not_of_rhythms():
-    walks, hours = noise(100, 100).cumsum(axis=0), np.arange(100)
-    assert noted(ri.screen("@order", walks, draws=99), "serially dependent")
-    assert noted(ri.screen("v1", walks, draws=99), "add serial=True")
-    assert not ri.screen("v1", walks, serial=True, method="tau").reject
-    rhythms = 2 * np.cos(hours[:, None] / 4 + np.arange(100)) + noise(100, 100)
-    assert not noted(ri.screen(hours, rhythms, draws=99), "serially")
-    assert not noted(ri.screen(noise(100, 1, 3)[:, 0], walks, draws=99), "serially")
 
 
 def test_a_pair_may_share_no_row_of_a_group():

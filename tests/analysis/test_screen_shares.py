@@ -49,7 +49,7 @@ def test_a_change_is_found_in_the_deep_group_and_in_the_shallow_one(form):
 def test_no_method_takes_the_zeros_of_shallow_rows_for_a_finding(method):
     counts = low_counts()
     shares = counts / counts.sum(axis=1, keepdims=True)
-    assert ri.screen(1 * DEEP, shares, control="fdr").n_rejected > 20
+    assert ri.screen(1 * DEEP, shares, control="fdr", as_is=True).n_rejected > 20
     assert found(screen(counts, method=method, draws=199)).keys() == {"v1", "v2"}
 
 
@@ -76,7 +76,7 @@ def test_a_bloom_does_not_make_the_other_taxa_fall():
     amounts = rng.gamma(8, 1, (200, 50))
     amounts[DEEP, :6] *= 8
     shares = amounts / amounts.sum(axis=1, keepdims=True)
-    assert ri.screen(1 * DEEP, shares, draws=999).n_rejected == 50
+    assert ri.screen(1 * DEEP, shares, draws=999, as_is=True).n_rejected == 50
     assert found(screen(shares, draws=999)) == {f"v{j}": "deep" for j in range(1, 7)}
 
 

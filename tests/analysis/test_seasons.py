@@ -22,21 +22,21 @@ def dated(period, n, height=2, p=6):
 
 
 @pytest.mark.parametrize(("period", "n"), [(4, 80), (7, 140), (12, 120), (24, 240)])
-def test_the_caution_names_the_season_and_leads_to_the_one_true_pair(period, n):
-    before = ri.test(dated(period, n), **QUICK)
-    assert before.n_rejected > 1 and noted(before, f"Add season={period}.")
-    after = ri.test(dated(period, n), season=period, **QUICK)
-    assert (after.pairs["a"].to_pylist(), after.pairs["b"].to_pylist()) == (["v1"], ["v2"])
-    assert after.season == period and not noted(after, "Add season=")
-    assert not noted(ri.test(dated(period, n, height=0), **QUICK), "Add season=")
+def test_the_season_is_found_and_leaves_the_one_true_pair(period, n):
+    assert ri.test(dated(period, n), as_is=True, **QUICK).n_rejected > 1
+    for options in {"season": period}, {}, {"serial": False}:
+        result = ri.test(dated(period, n), **QUICK | options)
+        assert (result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()) == (["v1"], ["v2"])
+        assert result.season == period
+    assert ri.test(dated(period, n, height=0), **QUICK).season is None
 
 
-def test_only_a_season_that_the_dates_allow_is_proposed():
+def test_only_a_season_that_the_dates_allow_is_found():
     frame = dated(7, 140)
-    assert noted(ri.test(frame.drop(columns="date"), **QUICK), "Add season=7.")
+    assert ri.test(frame.drop(columns="date"), **QUICK).season == 7
     monthly = frame.assign(date=dated(12, 140)["date"])
     shuffled = frame.assign(date=np.random.default_rng(0).permutation(frame["date"]))
-    assert not any(noted(ri.test(each, **QUICK), "Add season=") for each in (monthly, shuffled))
+    assert not any(ri.test(each, **QUICK).season for each in (monthly, shuffled))
 
 
 def test_a_skipped_date_does_not_shift_the_season():
@@ -79,11 +79,6 @@ def test_rows_are_sorted_by_month_names_and_by_numbers(form):
     shuffled = ri.test(frame.sort_values("v1", ignore_index=True), exclude="date", **QUICK)
     assert noted(shuffled, "Sorted the rows") and not noted(in_order, "Sorted the rows")
     assert shuffled.p_value == in_order.p_value
-
-
-def test_mild_drift_in_many_series_is_noticed():
-    frame = series(0.4)(None, noise(100, 50))[0]
-    assert noted(ri.test(frame, **QUICK | {"serial": False}), "add serial=True")
 
 
 @pytest.mark.parametrize(

@@ -211,7 +211,7 @@ def test_stored_zeros_and_repeated_entries_mean_what_scipy_means():
 
 def test_the_report_names_each_groups_markers_and_the_plot_draws_them(tmp_path):
     arguments = "--x", "type", "--ys", EXAMPLES / "cells", "--samples", EXAMPLES / "cell_types.csv"
-    report = output_of("screen", *arguments, "--plot", tmp_path / "dots.svg")
+    report = output_of("screen", *arguments, "--as-is", "--plot", tmp_path / "dots.svg")
     assert re.search(r"A +gene04 0\.88, gene03 0\.87.*\nB +gene05 0\.94\nC +gene06", report)
     assert "AUC against the other groups" in (tmp_path / "dots.svg").read_text()
 
@@ -283,12 +283,12 @@ def test_the_counted_law_of_groups_is_that_of_every_table(sizes, ones):
     assert ratios.min() > 0.5 and 0.9 < np.median(ratios) < 1.6
 
 
-def test_a_variable_that_was_left_out_does_not_silence_the_caution_on_depth():
+def test_a_variable_that_was_left_out_does_not_hide_the_depth():
     rng = np.random.default_rng(0)
     values = rng.poisson(0.4 * rng.lognormal(0, 0.7, (400, 1)) * np.ones(30)).astype(float)
     values[0, 0] = -1
     result = ri.test(sparse.csr_array(values), exclude="v1", method="hcl-rho", null="formula")
-    assert "add relative=True" in result.cautions[0]
+    assert result.plan.doubts == ("relative",)
 
 
 def test_a_screen_of_groups_by_formula_never_makes_all_the_variables_dense(monkeypatch):

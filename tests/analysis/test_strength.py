@@ -149,7 +149,7 @@ def test_stronger_than_compares_within_groups_and_between_tables():
     batch = np.repeat([0, 1], 150)
     data = noise(300, 4) + 5 * batch[:, None]
     data[:, 3] += 2 * data[:, 0]
-    assert ri.test(data, stronger_than=0.3).n_rejected == 6
+    assert ri.test(data, stronger_than=0.3, as_is=True).n_rejected == 6
     assert ends(ri.test(data, stronger_than=0.3, within=batch)) == [(0, 3)]
     assert ends(ri.test(data[:, :2], against=data[:, 2:], stronger_than=0.3, within=batch)) == [
         (0, 1)
@@ -160,7 +160,7 @@ def test_stronger_than_takes_series_by_their_innovations():
     steps = noise(400, 5)
     steps[:, 1] += 2 * steps[:, 0]
     walks = (steps + 0.3).cumsum(axis=0)
-    assert ri.test(walks, stronger_than=0.4).n_rejected > 5
+    assert ri.test(walks, stronger_than=0.4, as_is=True).n_rejected > 5
     assert ends(ri.test(walks, stronger_than=0.4, serial=True)) == [(0, 1)]
 
 

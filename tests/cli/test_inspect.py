@@ -45,7 +45,7 @@ def test_its_commands_lead_to_the_analysis_that_suits(tmp_path):
     turned = run_json(*shlex.split(again)[1:])
     assert (turned["transposed"], turned["n"], turned["p"]) == (True, 39, 30)
     result = run_json(*shlex.split(turned["commands"][0])[1:], "--null", "formula")
-    assert (result["relative"], result["n"], result["cautions"]) == (True, 39, [])
+    assert (result["plan"]["doubts"], result["n"], result["n_rejected"]) == (["relative"], 39, 0)
 
 
 @pytest.mark.parametrize("flag", ["--against", "--samples", None])

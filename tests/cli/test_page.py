@@ -124,10 +124,10 @@ def test_a_screen_names_its_dates_and_labels(x, first_tick, made):
         assert sorted(page.drawn(row)[1]) == sorted(frame[name])
 
 
-def test_residuals_are_called_so_and_cautions_come_before_the_groups(made):
+def test_residuals_are_called_so_and_assumptions_come_before_the_groups(made):
     result, page = made(ri.test, STUDY, given="enzyme8", method="all", null="formula")
     assert "(residuals, or means) that were tested, given enzyme8" in page.text
-    parts = [result.cautions[0], "Group 1", "Search", "Methods, for a paper"]
+    parts = [result.assumptions[0], "Group 1", "Search", "Methods, for a paper"]
     places = [page.text.index(part) for part in parts]
     assert places == sorted(places)
 

@@ -66,11 +66,13 @@ def test_a_monotone_pair_found_by_another_coefficient_is_shown_by_tau():
     assert f" {pair['a']} {pair['b']} {tau:.3f} " in flowing(mutual.render(result))
 
 
-def test_cautions_stand_under_the_verdict_and_routine_notes_last():
+def test_assumptions_stand_under_the_verdict_and_routine_notes_last():
     text = report_of_test(EXAMPLES / "prices.csv", method="hcl-tau", **QUICK)
-    places = [text.index(part) for part in ("! The rows look", "Dependent pairs", "• The column")]
+    places = [
+        text.index(part) for part in ("The rows are dated", "Dependent pairs", "• The column")
+    ]
     assert places == sorted(places)
-    assert text.count("The rows look") == 1
+    assert text.count("The rows are dated") == 1
 
 
 @pytest.mark.parametrize("length", [12, 18, 40, 70])

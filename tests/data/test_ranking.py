@@ -174,7 +174,8 @@ def test_no_complete_row_leaves_the_variables_for_the_caller_to_refuse():
 
 def test_only_heavy_ties_point_to_keeping_them():
     def note(first):
-        return ri.test(np.c_[first, np.sin(range(50))], ties="random", null="asymptotic").notes[0]
+        data = np.c_[first, np.sin(range(50))]
+        return ri.test(data, ties="random", null="asymptotic", as_is=True).notes[0]
 
     light = note([0.0, *range(49)])
     assert "1 of 2 variables (2% of the values)" in light and "auto" not in light

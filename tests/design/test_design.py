@@ -1,4 +1,4 @@
-"""`detect`, `apply` and `doubts`: the design is a value, and no step changes what it is given."""
+"""The design is a value, and no step changes what it is given."""
 
 import copy
 
@@ -6,17 +6,7 @@ import numpy as np
 import pytest
 
 from rankindep_cli._data.matrix import Matrix, Predictor, Study
-from rankindep_cli._design import (
-    Asked,
-    Design,
-    DesignOption,
-    Handling,
-    Missing,
-    apply,
-    detect,
-    doubts,
-)
-from rankindep_cli._runtime.option_names import on_command_line
+from rankindep_cli._design import Asked, Design, Handling, Missing, apply, detect
 from tests.support import noise
 
 N = 240
@@ -38,21 +28,11 @@ def counts():
     return rng.poisson(means).astype(float)
 
 
-def doubts_of(study):
-    design = detect(study, Asked())
-    sample = apply(design, study, Handling())
-    return doubts(design, sample)
-
-
 def test_a_label_given_as_a_covariate_makes_strata():
     design = detect(study_of(counts(), given=(AGE, BATCH)), Asked(relative=True))
     assert design.strata == (BATCH,)
     assert design.covariates == (AGE,)
     assert design.adjustment == ("within", "given", "relative")
-
-
-def test_a_result_reports_every_option_of_the_design():
-    assert list(Design().reported) == list(DesignOption)
 
 
 @pytest.mark.parametrize("missing", [Missing.PAIRWISE, Missing.LOWEST, Missing.DROP_ROWS])
@@ -86,47 +66,3 @@ def test_no_step_changes_the_study_or_the_design(design, missing):
         np.testing.assert_array_equal(annotation.values, original.values)
     np.testing.assert_array_equal(first.values, again.values)
     assert first.notes == again.notes
-
-
-ALIKE_IN_SUBJECTS = noise(10, N) + noise(10, 40, 1)[:, SUBJECT.values.astype(int)]
-
-
-@pytest.mark.parametrize(
-    ("study", "option", "value", "keyword", "flag"),
-    [
-        (
-            study_of(noise(10, N).cumsum(axis=1)),
-            DesignOption.SERIAL,
-            True,
-            "serial=True",
-            "--serial",
-        ),
-        (study_of(counts()), DesignOption.RELATIVE, True, "relative=True", "--relative"),
-        (
-            study_of(noise(10, N) + 2 * BATCH.values, labels=(BATCH,)),
-            DesignOption.WITHIN,
-            "batch",
-            "within='batch'",
-            "--within batch",
-        ),
-        (
-            study_of(ALIKE_IN_SUBJECTS, x=BATCH, labels=(SUBJECT,)),
-            DesignOption.AVERAGE,
-            "subject",
-            "average='subject'",
-            "--average subject",
-        ),
-    ],
-    ids=["walks", "depths", "batches", "subjects"],
-)
-def test_a_doubt_carries_the_option_that_its_caution_names(study, option, value, keyword, flag):
-    [doubt] = doubts_of(study)
-    assert (doubt.option, doubt.value) == (option, value)
-    assert keyword in doubt.caution.text
-    with on_command_line():
-        [doubt] = doubts_of(study)
-    assert flag in doubt.caution.text
-
-
-def test_independent_rows_raise_no_doubt():
-    assert doubts_of(study_of(noise(10, N), labels=(BATCH, SUBJECT))) == ()

@@ -5,7 +5,7 @@ import re
 import shlex
 
 from rankindep_cli._reading import read_study
-from rankindep_cli._runtime.wording import Caution
+from rankindep_cli._runtime.wording import Assumption, Caution
 
 
 def read_matrix(source, options):
@@ -34,8 +34,13 @@ def cautions(matrix):
     return " ".join(note.text for note in matrix.notes if isinstance(note, Caution))
 
 
+def assumptions(matrix):
+    return " ".join(note.text for note in matrix.notes if isinstance(note, Assumption))
+
+
 def advised(message):
     """The options that the flags at the end of a message stand for, as a shell would split them."""
+    message = message.removesuffix(" To take it as it is, give --as-is.")
     words = shlex.split(re.findall(r"(?:give|as in) (--.*)\.$", message)[-1])
     options = {"transpose": True} if "--transpose" in words else {}
     for flag, value in zip(words[::2], words[1::2], strict=False):

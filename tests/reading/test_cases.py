@@ -60,9 +60,8 @@ def test_long_file_is_not_sent_round_in_a_circle():
     assert "in place of --transpose" in refusal("long.csv", transpose=True)
 
 
-def test_code_for_missing_is_the_first_note():
-    first = read("sentinel.csv").matrix.notes[0].text
-    matrix = read("sentinel.csv", **advised(first)).matrix
+def test_code_for_missing_is_missing():
+    matrix = read("sentinel.csv").matrix
     assert (variables(matrix)["Bbb"].count(None), cautions(matrix)) == (20, "")
 
 

@@ -1,10 +1,10 @@
-"""What does not belong is left out or pointed out, and a file that is right is left in peace."""
+"""What does not belong is left out, what is ambiguous stops the run, and the rest is left be."""
 
 import numpy as np
 import pytest
 
 from rankindep_cli._reading import ReadOptions
-from tests.reading.checks import advised, cautions, notes, read_matrix, variables
+from tests.reading.checks import advised, assumptions, cautions, notes, read_matrix, variables
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.normal(50, 10, (12, 3)).round(2)
@@ -23,6 +23,7 @@ def text(header, names, values):
         (NAMES, {"Mean": VALUES.mean(0).round(1), "SD": VALUES.std(0, ddof=1).round(2)}),
         (NAMES, {"Grand Total": VALUES.sum(0), "Average": VALUES.mean(0)}),
         (NAMES, {"min": VALUES.min(0), "median": np.median(VALUES, 0), "max": VALUES.max(0)}),
+        (NAMES, {"Mean": [7, 7, 7]}),
         (NAMES, {"": VALUES.sum(0).round(2)}),
         (NAMES, {"World": VALUES.sum(0).round(2)}),
         (NAMES, {"__no_feature": [7, 8, 9], "__ambiguous": [0, 1, 2]}),
@@ -40,7 +41,7 @@ def test_rows_that_certainly_are_no_data(read, names, extra):
 
 @pytest.mark.parametrize(
     ("names", "at", "name"),
-    [(NAMES, 12, "Mean"), (DATES, 5, "see note"), (DATES, 12, "12-day avg")],
+    [(DATES, 5, "see note"), (DATES, 12, "12-day avg")],
 )
 def test_doubtful_row_is_kept_until_excluded(read, names, at, name):
     content = text(
@@ -48,19 +49,60 @@ def test_doubtful_row_is_kept_until_excluded(read, names, at, name):
     )
     matrix = read(content)
     assert matrix.values.shape == (3, 13)
-    assert read(content, **advised(cautions(matrix))).values.T.tolist() == VALUES.tolist()
+    assert "stands among dates" in assumptions(matrix)
+    assert read(content, exclude=[name]).values.T.tolist() == VALUES.tolist()
 
 
 @pytest.mark.parametrize("name", ["MAX", "SD", "Min", "N", "ALL", "control"])
 def test_a_gene_or_a_state_is_no_summary(read, name):
     matrix = read(text("k,a,b,c", [*NAMES[1:], name], VALUES))
-    assert (matrix.values.shape, cautions(matrix)) == ((3, 12), "")
+    assert (matrix.values.shape, assumptions(matrix)) == ((3, 12), "")
 
 
 def test_column_of_totals(read):
     content = text("k,a,b,c,Total", NAMES, np.c_[VALUES, VALUES.sum(1).round(2)])
     assert read(content, transpose=True).values.tolist() == VALUES.tolist()
-    assert read(content, **advised(cautions(read(content)))).names == ("a", "b", "c")
+    assert read(content).names == ("a", "b", "c")
+    assert read(content, columns="a,Total").names == ("a", "Total")
+    assert read(content, as_is=True).names == ("a", "b", "c", "Total")
+
+
+def test_a_total_of_some_columns_is_left_out_only_if_it_is_one(read):
+    for last, is_kept in (VALUES[:, :2].sum(1).round(2), False), (VALUES[::-1, 0], True):
+        matrix = read(text("k,a,b,c,total_score", NAMES, np.c_[VALUES, last]))
+        assert ("total_score" in matrix.names) == is_kept
+
+
+@pytest.mark.parametrize(
+    ("heading", "numbers", "is_kept"),
+    [
+        ("id", range(12), False),
+        ("Patient", np.arange(12) // 3 + 1001, False),
+        ("school_id", np.arange(12) // 6, False),
+        ("sample", range(12), False),
+        ("Date", 45292 + np.arange(12), False),
+        ("date", 20240101 + np.arange(12), False),
+        ("year", 2001 + np.arange(12), False),
+        ("time", 1949 + np.arange(12) / 12, False),
+        ("k", range(12), True),
+        ("time", range(12), True),
+        ("month", 1 + np.arange(12), True),
+        ("cases", range(12), True),
+        ("protein", range(12), True),
+        ("patient", np.arange(12) % 2, True),
+        ("family", np.arange(12) % 5, True),
+    ],
+)
+def test_ids_and_dates_are_left_out_unless_named(read, heading, numbers, is_kept):
+    content = text(f"a,b,c,{heading}", VALUES[:, 0], np.c_[VALUES[:, 1:], numbers])
+    matrix = read(content)
+    assert (heading in matrix.names, heading in assumptions(matrix)) == (is_kept, not is_kept)
+    assert heading in read(content, columns=["a", heading]).names
+    assert heading in read(content, as_is=True).names
+
+
+def test_a_year_stays_if_there_would_be_nothing_to_test_without_it(read):
+    assert read(text("year,a", range(2001, 2013), VALUES[:, :1])).names == ("year", "a")
 
 
 @pytest.mark.parametrize(
@@ -82,15 +124,22 @@ def test_column_of_totals(read):
 def test_codes_for_missing(values, codes):
     data = np.c_[values, values[::-1]]
     data[: 4 * len(codes), 0] = np.repeat(codes, 4)
-    options = advised(cautions(read_matrix(data, ReadOptions())))
-    assert sorted(map(float, options["na"])) == sorted(codes)
-    matrix = read_matrix(data, ReadOptions(**options))
-    assert (np.isnan(matrix.values).sum(), cautions(matrix)) == (4 * len(codes), "")
+    matrix = read_matrix(data, ReadOptions())
+    assert np.argwhere(np.isnan(matrix.values)).tolist() == [[0, i] for i in range(4 * len(codes))]
+    assert all(str(code) in assumptions(matrix) for code in codes)
+    assert not np.isnan(read_matrix(data, ReadOptions(as_is=True)).values).any()
+
+
+def test_an_age_of_99_stays_where_an_answer_of_99_goes():
+    ages, answers = np.linspace(40, 99, 60), RNG.integers(1, 6, (60, 4))
+    answers[:5] = 99
+    matrix = read_matrix(np.c_[ages, answers], ReadOptions())
+    assert np.isnan(matrix.values).sum(axis=1).tolist() == [0, 5, 5, 5, 5]
 
 
 def test_code_for_missing_in_a_covariate(study):
     found = study(text("age,a,b,c", [30, -99, 41, 52, -99, 33] * 2, VALUES), given="age")
-    assert "--na -99" in cautions(found.matrix)
+    assert np.isnan(found.given[0].values).tolist() == [False, True, False] * 4
 
 
 @pytest.mark.parametrize("shape", [(12, 4), (40, 10), (300, 30), (30, 2000)])
@@ -108,7 +157,7 @@ def test_ordinary_data_has_no_code_for_missing(shape):
         rng.normal(90, 10, shape).clip(0, 99).round(),
         np.log2(rng.poisson(3, shape) + 0.5),
     ):
-        assert cautions(read_matrix(data, ReadOptions())) == ""
+        assert not np.isnan(read_matrix(data, ReadOptions()).values).any()
 
 
 def genes(header):
@@ -129,8 +178,8 @@ def genes(header):
         ("baseMean,log2FoldChange,padj,S1,S2,S3,S4", 4),
     ],
 )
-def test_sample_columns_among_other_measures(read, header, samples):
-    options = advised(cautions(read(genes(header), transpose=True)))
+def test_sample_columns_among_other_measures(read, refusal, header, samples):
+    options = advised(refusal(genes(header), transpose=True))
     matrix = read(genes(header), transpose=True, **options)
     assert (matrix.values.shape, cautions(matrix)) == ((12, samples), "")
 
@@ -167,8 +216,8 @@ def long_text(header, rows, columns):
         long_text("year,land,gdp", range(2000, 2012), "abc"),
     ],
 )
-def test_long_table_with_numbered_observations(read, content):
-    matrix = read(content, **advised(cautions(read(content))))
+def test_long_table_with_numbered_observations(read, refusal, content):
+    matrix = read(content, **advised(refusal(content)))
     assert variables(matrix) == dict(zip("abc", VALUES.T.tolist(), strict=True))
 
 
@@ -179,18 +228,18 @@ def test_a_design_is_not_long(read, study):
 
 
 @pytest.mark.parametrize("mark", "|;")
-def test_clades_beside_their_ancestors(read, mark):
+def test_clades_beside_their_ancestors(read, refusal, mark):
     species = [f"k__B{mark}g__G{k // 2}{mark}s__S{k}" for k in range(6)]
     names = [f"k__B{mark}g__G{k}" for k in range(3)] + species
     content = text("clade," + ",".join(NAMES), names, RNG.random((9, 12)).round(3))
-    options = advised(cautions(read(content, transpose=True)))
+    options = advised(refusal(content, transpose=True))
     matrix = read(content, transpose=True, **options)
     assert (list(matrix.names), cautions(matrix)) == (species, "")
 
 
 def test_a_value_beside_very_few_others_is_no_code(read):
     weights = ["61", "63", "62", "88"] + [""] * 8
-    assert not cautions(read(text("k,a,b,c,weight", NAMES, np.c_[VALUES, weights])))
+    assert not assumptions(read(text("k,a,b,c,weight", NAMES, np.c_[VALUES, weights])))
 
 
 def test_family_ids_are_no_reason_to_transpose(read):

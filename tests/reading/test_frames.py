@@ -49,8 +49,6 @@ def test_index_that_partly_agrees_is_refused(index, cause):
     ("x", "ys"),
     [
         (FRAME["t"], NAMED),
-        (NAMED["t"], FRAME),
-        (FRAME["t"].set_axis([*"pqrs"]), NAMED),
         (FRAME["t"].set_axis(ORDER), FRAME.to_numpy()),
         (FRAME["t"], FRAME.set_axis([4, 3, 2, 1])),
     ],
@@ -59,6 +57,15 @@ def test_position_is_never_silent_where_an_index_disagrees(x, ys):
     found = screen(x, ys)
     assert listed(found.x.values) == [1, 2, 3, 4]
     assert "by position" in notes(found.matrix)
+
+
+@pytest.mark.parametrize(
+    ("x", "ys"), [(NAMED["t"], FRAME), (FRAME["t"].set_axis([*"pqrs"]), NAMED)]
+)
+def test_names_that_match_nothing_stop_the_run(x, ys):
+    with pytest.raises(RankindepError, match=r"to_numpy"):
+        screen(x, ys)
+    assert listed(screen(x.to_numpy(), ys).x.values) == [1, 2, 3, 4]
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def test_what_is_set_aside_is_noted(read, text, note):
     ],
 )
 def test_header_is_told_from_data(read, text, expected):
-    assert variables(read(text)) == expected
+    assert variables(read(text, transpose=False)) == expected
 
 
 @pytest.mark.parametrize("text", ["1.5,abc,2.5\n3,4,1\n", "land,2001,2002\nPeru,1.5,2.5\n"])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.wording import RankindepError
-from tests.reading.checks import cautions, listed, notes, variables
+from tests.reading.checks import listed, notes, variables
 
 N = 14
 ROWS = np.arange(N)
@@ -196,9 +196,11 @@ def test_labels_that_repeat_bear_out_the_order_or_belie_it(study):
         study(first.to_csv(index=False), against=second.iloc[ROWS ^ 1].to_csv(index=False))
 
 
-def test_ids_on_one_side_only_get_a_caution(study):
-    found = study(csv("a", ids(), "id", "first"), against="b\n" + "0.5\n1.5\n" * 7)
-    assert "by position" in cautions(found.matrix) and "--id" in cautions(found.matrix)
+def test_ids_on_one_side_only_stop_until_the_order_is_vouched_for(study):
+    first, second = csv("a", ids(), "id", "first"), "b\n" + "0.5\n1.5\n" * 7
+    with pytest.raises(RankindepError, match="--id @order"):
+        study(first, against=second)
+    assert study(first, against=second, id="@order").against.names == ("b",)
 
 
 def test_names_that_differ_only_by_zeros_stay_apart(study):
@@ -231,5 +233,5 @@ def test_a_shared_first_column_of_ids_is_no_data_even_when_the_rows_are_in_step(
 
 
 def test_ids_are_no_data_though_the_other_table_has_none(study):
-    found = study("id,a\n5001,1.5\n5000,2.5\n5003,0.5\n", against="b\n1.5\n2.5\n3.5\n")
+    found = study("id,a\n5001,1.5\n5000,2.5\n5003,0.5\n", against="b\n1.5\n2.5\n3.5\n", id="@order")
     assert found.matrix.names == ("a",)

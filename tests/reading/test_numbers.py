@@ -60,12 +60,6 @@ def test_na_covers_words_and_every_spelling_of_a_number(read):
     assert variables(matrix)["a"] == [None, None, None, 2.5]
 
 
-def test_missing_code_is_pointed_out_but_kept(read):
-    matrix = read(column("3", "-999", "4"))
-    assert variables(matrix)["a"] == [3, -999, 4]
-    assert "--na -999" in notes(matrix)
-
-
 def test_large_integers_keep_their_order(read):
     big = 2**62
     found = variables(read(column(big + 1, "NA", big, -5, big + 1, "inf")))

@@ -13,7 +13,7 @@ from pyarrow import parquet
 
 from rankindep_cli._reading import ReadOptions, read_study
 from rankindep_cli._runtime.wording import RankindepError
-from tests.reading.checks import advised, cautions, listed, notes, read_matrix, variables
+from tests.reading.checks import advised, listed, notes, read_matrix, variables
 from tests.reading.test_formats import AB, as_parquet, as_workbook, saved
 
 FIRST, SECOND = [["a", "b"], [1.5, 2], [3, 4]], [["gene", 7, 8], ["g", 5, 6]]
@@ -52,7 +52,7 @@ def test_sheets(read, refusal, save):
     pytest.importorskip("python_calamine")
     data = save(FIRST, SECOND)
     assert variables(read(data)) == AB
-    assert variables(read(data, table="part 2")) == {"7": [5], "8": [6]}
+    assert variables(read(data, table="part 2", transpose=False)) == {"7": [5], "8": [6]}
     assert "Did you mean 'part" in refusal(data, table="prat 2")
     assert (
         "cut short" in (message := refusal(data[: len(data) // 4])) or "cannot be read" in message
@@ -83,8 +83,8 @@ def test_declared_missing_values(tmp_path):
     labels = {"q": {3: "Don't know", 9: "Refused"}}
     pyreadstat.write_sav(frame, path, missing_ranges={"q": [9]}, variable_value_labels=labels)
     matrix = read_matrix(path, ReadOptions())
-    assert variables(matrix) == {"q": [1, 2, None, 3], "r": [9, 1, 2, 3]}
-    assert advised(cautions(matrix))["na"] == ["3"]
+    assert variables(matrix) == {"q": [1, 2, None, None], "r": [9, 1, 2, 3]}
+    assert variables(read_matrix(path, ReadOptions(as_is=True)))["q"] == [1, 2, None, 3]
     pyreadstat.write_dta(frame.assign(q=[1, 2, "a", 3]), path, missing_user_values={"q": ["a"]})
     assert variables(read_matrix(path, ReadOptions()))["q"] == [1, 2, None, 3]
 

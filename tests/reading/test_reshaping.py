@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.reading.checks import advised, cautions, listed, notes, variables
+from tests.reading.checks import advised, assumptions, cautions, listed, notes, variables
 
 LONG = "day,k,v,site\n2024-01-02,b,1,u\n2024-01-03,b,2,w\n2024-01-01,a,3,u\n2024-01-03,a,4,w\n"
 
@@ -16,7 +16,7 @@ def test_pivot_sorts_dates_and_keeps_annotations(study):
 
 
 def test_pivot_points_out_keys_that_are_nearly_alike(read):
-    assert "'b' and 'B.'" in cautions(read(LONG + "2024-01-01,B.,5,u\n", pivot="day,k,v"))
+    assert "'b' and 'B.'" in assumptions(read(LONG + "2024-01-01,B.,5,u\n", pivot="day,k,v"))
 
 
 @pytest.mark.parametrize(
@@ -51,9 +51,9 @@ def test_stacked_tables(read, refusal, text):
     assert variables(read(text, table=2)) == {"c": [5, 8], "d": [6, 9], "e": [7, 0]}
 
 
-def test_stacked_tables_that_would_pass_as_one(read):
+def test_stacked_tables_that_would_pass_as_one(read, refusal):
     text = "Raw\ngene,0,4,8\ng1,5,2,1\ng2,3,4,1\n\ngene,0,4,8\ng1,.5,.2,.1\ng2,.3,.4,.1\n"
-    assert "2 tables" in cautions(read(text, transpose=True))
+    assert "2 tables" in refusal(text, transpose=True)
     assert variables(read(text, transpose=True, table="raw")) == {"g1": [5, 2, 1], "g2": [3, 4, 1]}
 
 
@@ -137,5 +137,6 @@ def test_one_answer_without_a_number(read):
 
 def test_dont_know_has_no_place_in_the_order(read):
     text = answers(["1 - No", "2 - Yes", "8 - Don't know"])
-    matrix = read(text, **advised(cautions(read(text))))
-    assert (variables(matrix)["q"], cautions(matrix)) == ([1, 2, None] * 3, "")
+    matrix = read(text)
+    assert variables(matrix)["q"] == [1, 2, None] * 3 and "Don't know" in assumptions(matrix)
+    assert variables(read(text, as_is=True))["q"] == [1, 2, 8] * 3

@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from tests.reading.checks import cautions, variables
+from tests.reading.checks import variables
 
 PIECES = [*"abcXYZé漢 ,;\t|\"'\n#%\\", "\r\n", '""', ", ", "1", "2.5"]
 QUOTINGS = (csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC)
@@ -69,5 +69,5 @@ def test_a_quoted_name_is_no_comment(read):
     assert variables(read('"k","a"\n"x",1\n"# 2",2\n"y",3\n')) == {"a": [1, 2, 3]}
 
 
-def test_ditto_marks_that_swallow_a_row(read):
-    assert "line 3" in cautions(read('k,a,b\nx,1,2\n",3,4\n",5,6\ny,7,8\n'))
+def test_ditto_marks_that_swallow_a_row(refusal):
+    assert "line 3" in refusal('k,a,b\nx,1,2\n",3,4\n",5,6\ny,7,8\n')

@@ -31,29 +31,14 @@ def test_excluded_column_may_hold_anything(read):
     assert read("a,b\n1,2\n3,oops\n", exclude=("b",)).names == ("a",)
 
 
-def test_columns_are_chosen_before_turning_and_rows_keep_their_names(read):
+def test_columns_are_chosen_before_turning_and_rows_keep_their_names(read, refusal):
     assert variables(read(GENES, transpose=True, columns=("s*",))) == {"A": [1, 2], "B": [4, 3]}
-    assert "'width' looks like" in notes(read(GENES, transpose=True))
+    assert "'width' looks like" in refusal(GENES, transpose=True)
 
 
 def test_numeric_ids_name_the_rows_of_a_turned_file(read):
     matrix = read("gene_id,s1,s2\n007,1,2\n12,4,3\n", transpose=True)
     assert variables(matrix) == {"007": [1, 2], "12": [4, 3]}
-
-
-def test_counter_is_pointed_out_but_kept(read):
-    matrix = read("k,a\n" + "".join(f"{i},{i * i % 5}\n" for i in range(8)))
-    assert matrix.names == ("k", "a")
-    assert "'k' looks like a row counter" in notes(matrix)
-
-
-def test_dates_saved_as_serial_numbers_are_pointed_out(read):
-    assert "--exclude Date" in notes(read("Date,a\n45292,1.5\n45290,2\n45299,0\n"))
-
-
-def test_genes_in_rows_suggest_transposing(read):
-    assert "--transpose" in notes(read(GENES))
-    assert "--transpose" not in notes(read(GENES, transpose=True))
 
 
 def test_repeated_row_names_are_numbered(read):

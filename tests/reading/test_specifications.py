@@ -15,7 +15,7 @@ from scipy import sparse
 import rankindep_cli as ri
 from rankindep_cli._reading import ReadOptions, limits, read_study
 from rankindep_cli._runtime.wording import RankindepError
-from tests.reading.checks import advised, cautions, notes, variables
+from tests.reading.checks import advised, assumptions, notes, variables
 
 pytestmark = pytest.mark.filterwarnings("ignore:::anndata", "ignore:::zarr")
 COUNTS = np.array([[2.0, 1, 0], [0, 7, 1], [1, 0, 4]])
@@ -138,7 +138,7 @@ def test_matrix_market_with_what_is_no_number(refusal, text):
 def test_classes_by_number(screen, labels, first, is_doubtful):
     x, ys = screen("a\n1\n2\n3\n4\n", "class", f"4 2 1\n# MUT WT\n{labels}\n")
     assert x.levels[int(x.values[0])] == first
-    assert ("GSEA" in cautions(ys)) == is_doubtful
+    assert ("GSEA" in assumptions(ys)) == is_doubtful
 
 
 def ods(rows):

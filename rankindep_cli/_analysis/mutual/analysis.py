@@ -4,7 +4,7 @@ The null laws come first. They fix the strength at which a pair is rejected, so 
 pairs then yields every method's aggregates and its rejected pairs.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from rankindep_cli._control.readings import Claims, Reading
+from rankindep_cli._control.readings import Claims
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._design import Design
 from rankindep_cli._laws.store import Store, cache_folder
@@ -21,7 +21,7 @@ from rankindep_cli._nulls.laws import Law
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
 from ..description.grouping import score_table
-from ..doubting import design_notes, explaining_errors, other_readings
+from ..doubting import NO_OTHER_READINGS, Answers, OtherReadings, design_notes, explaining_errors
 from ..listing.listing import Listing, Sink, deliver, listings_for
 from ..notes import score_notes
 from ..preparing import conditions, design_of
@@ -34,13 +34,6 @@ from .result import TestResult
 from .verdict import held_to, p_value_of, verdict
 
 
-class _Question(NamedTuple):
-    """What a method is asked: its "verdict", or its "pairs"."""
-
-    method: str
-    about: str
-
-
 class _Scanned(NamedTuple):
     nulls: Nulls
     listings: dict[Law, Listing]
@@ -51,7 +44,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     """Test the study. Each sink receives every rejected pair, a table at a time."""
     design = design_of(study, options)
     store = Store(cache_folder(resources.cache_dir), notes=[])
-    readings = other_readings(design, partial(_claims, study, options, store, resources))
+    readings = OtherReadings(design, partial(_claims, study, options, store, resources))
     with explaining_errors(design):
         posed = pose(design, study, options, store, resources)
     problem = posed.problem
@@ -76,8 +69,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
             )
             shown = pairs[: options.top or None]
             answer = verdict(laws, observed, options.alpha, listing, shown, details)
-            of_verdict = readings.get(_Question(answer.method, "verdict"), [])
-            results.append(held_to(of_verdict, answer, options.alpha))
+            results.append(held_to(readings[answer.method, "verdict"], answer, options.alpha))
             if options.has_page or options.has_plot:
                 findings.append(describer.findings(pairs))
 
@@ -110,14 +102,12 @@ def _scanned(
     store: Store,
     resources: Resources,
     top: int,
-    readings: Mapping[_Question, list[Reading]],
+    readings: OtherReadings,
 ) -> Iterator[_Scanned]:
     """Find the null laws, and pass over the pairs. The listings last as long as the context."""
     advice.check_sums(posed, options)
     nulls = Nulls(posed, options, store, resources)
-    pair_laws = {
-        laws.of_pairs: readings.get(_Question(laws.method.name, "pairs"), []) for laws in nulls.laws
-    }
+    pair_laws = {laws.of_pairs: readings[laws.method.name, "pairs"] for laws in nulls.laws}
     listings, scan = listings_for(pair_laws, nulls.tail, posed.problem, options, resources, top)
     with ExitStack() as stack:
         collectors = [stack.enter_context(closing(listing)) for listing in listings.values()]
@@ -129,16 +119,20 @@ def _scanned(
 
 def _claims(
     study: Study, options: MutualOptions, store: Store, resources: Resources, design: Design
-) -> dict[_Question, Claims]:
+) -> Answers:
     """Return what each method finds under this design, without describing any of it."""
     posed = pose(design, study, options, store, resources)
-    claims = {}
-    with _scanned(posed, options, store, resources, 0, {}) as (nulls, listings, observed):
+    claims: dict[Hashable, Claims] = {}
+    with _scanned(posed, options, store, resources, 0, NO_OTHER_READINGS) as (
+        nulls,
+        listings,
+        observed,
+    ):
         for laws in nulls.laws:
             best = p_value_of(laws, observed, options.alpha).best
             name = laws.method.name
-            claims[_Question(name, "verdict")] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
-            claims[_Question(name, "pairs")] = listings[laws.of_pairs].claims()
+            claims[name, "verdict"] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
+            claims[name, "pairs"] = listings[laws.of_pairs].claims()
     return claims
 
 

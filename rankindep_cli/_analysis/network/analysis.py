@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._control.readings import Claims, Reading
+from rankindep_cli._control.readings import Reading
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample, check_rows
 from rankindep_cli._design import Design
@@ -28,7 +28,7 @@ from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import Findings, Structure
 from ..description.grouping import find_structure, score_table
-from ..doubting import design_notes, explaining_errors, other_readings
+from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
 from ..estimating import estimator_of
 from ..listing.listing import Listing, Sink, deliver, tau_listing
 from ..mutual.result import groups_of
@@ -62,12 +62,12 @@ class _Found(NamedTuple):
 def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) -> NetworkResult:
     """Find the direct links. Each sink receives all of them."""
     design = design_of(study, options)
-    readings = other_readings(design, partial(_claims, study, options, resources))
+    readings = OtherReadings(design, partial(_claims, study, options, resources))
     with explaining_errors(design):
-        found = _find(design, study, options, resources, 1, readings.get("related", []))
+        found = _find(design, study, options, resources, 1, readings["related"])
     sample, plan, scores, rows, related, plain = found
     related.close()
-    links = plain.held_to(readings.get("links", []), options.error_rate, sample.places)
+    links = plain.held_to(readings["links"], options.error_rate, sample.places)
     doubtful = len(plain.tested) - len(links.tested)
 
     table = _table(links, sample)
@@ -120,9 +120,7 @@ def _find(
     return _Found(sample, problem.plan, scores, tested["n"], related, links)
 
 
-def _claims(
-    study: Study, options: Options, resources: Resources, design: Design
-) -> dict[str, Claims]:
+def _claims(study: Study, options: Options, resources: Resources, design: Design) -> Answers:
     found = _find(design, study, options, resources, top=0, readings=[])
     with closing(found.related):
         return {"related": found.related.claims(), "links": found.links.claims(found.sample.places)}

@@ -36,8 +36,8 @@ def choose_methods(sample: Sample, shape: Shape, options: MutualOptions) -> Chos
     if len(methods) > 1:
         notes.append(
             Assumption(
-                "Each method stands alone: the least of their p-values is no valid test. Omnibus "
-                "allows for its own search."
+                "Each method stands alone: the least of their p-values is not a valid test. "
+                "Omnibus allows for its own search."
             )
         )
     trimmed = _resting_on_maxima(methods) if sample.covariates else Chosen(methods, [])

@@ -3,14 +3,13 @@
 from functools import partial
 from typing import NamedTuple
 
-from rankindep_cli._control.readings import Claims
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, x_of
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
-from ..doubting import design_notes, explaining_errors, other_readings
+from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
 from ..planning.screen import default_for_design, method_for_x, without_bootstrap
 from ..preparing import conditions, design_of, prepare
 from ..problem import Problem
@@ -38,10 +37,10 @@ class _Screened(NamedTuple):
 def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
     design = design_of(study, asked, is_screen=True)
-    readings = other_readings(design, partial(_claims, study, asked, resources))
+    readings = OtherReadings(design, partial(_claims, study, asked, resources))
     with explaining_errors(design):
         options, sample, evidence, problem, plain = _screen(design, study, asked, resources)
-    selection = plain.held_to(readings.get("variables", []), options.error_rate, problem.sample)
+    selection = plain.held_to(readings["variables"], options.error_rate, problem.sample)
     doubtful = plain.rejected - selection.rejected
     table = variables_table(selection, problem, evidence, resources)
 
@@ -106,8 +105,6 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
     return _Screened(options, sample, evidence, problem, selection)
 
 
-def _claims(
-    study: Study, asked: ScreenOptions, resources: Resources, design: Design
-) -> dict[str, Claims]:
+def _claims(study: Study, asked: ScreenOptions, resources: Resources, design: Design) -> Answers:
     screened = _screen(design, study, asked, resources)
     return {"variables": screened.selection.claims(screened.problem.sample)}

@@ -11,7 +11,7 @@ from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
 from ..evidence import MOST_VARIABLES
 from ..seasons import LEAST_CYCLES, REGULAR, rises, times
-from ..serial import steps_within
+from ..serial import steps_within, still_rows
 
 # Of undated rows that are quarters, working days, days, months, hours, half-hours or weeks.
 _PERIODS = (4, 5, 7, 12, 24, 48, 52)
@@ -38,7 +38,9 @@ def find_season(sample: Sample) -> int | None:
     if sample.n < LEAST_CYCLES * min(_PERIODS) or len(sample.names) + (sample.x is not None) < 2:
         return None
     firsts = _thinned(sample.values[: sample.first])
-    steps = rises(np.vstack([firsts, _thinned(sample.opposite)]), sample)
+    series = np.vstack([firsts, _thinned(sample.opposite)])
+    steps = rises(series, sample)
+    steps[:, still_rows(sample)] = np.nan  # Closed days are dropped, and are no season.
     scores = np.vstack([steps, mid_ranks(abs(steps)) - 0.5])
     clock = times(sample)
 

@@ -21,7 +21,7 @@ from ..seasons import rises
 
 _MOST_CELLS = 1 << 17  # Of a larger table, only some variables are looked at,
 _FEWEST_VARIABLES = 16  # but at least so many.
-_OFTEN = 0.1  # A variable that is seen in a smaller share of the rows shows little of them.
+OFTEN = 0.1  # A variable that is seen in a smaller share of the rows shows little of them.
 _ROWS_FOR_ORDER = 30  # A variable that only rises for so long may be what the rows were sorted by.
 _MOST_FOR_NUMBERS = 60  # A table with more variables has measurements alone, and no labels.
 
@@ -120,6 +120,7 @@ class Glimpse:
         sample = self.sample
         scores = unit_ranks(values)
         terms = [family.terms[: family.least.mean] for family in families_of(sample)]
+        terms += [unit_ranks(each.values[None]) for each in sample.covariates if not each.levels]
         if self.design.relative:
             terms.append(scores[: sample.first].sum(axis=0, keepdims=True))
         if sample.groups is not None:
@@ -148,7 +149,7 @@ def _typical(values: Floats, count: int) -> Indices:
             seen = np.count_nonzero(values, axis=1)
             sums = np.add.reduce(values, axis=1, where=~np.isnan(values))
             in_order = np.flatnonzero(np.diff(values[:, :_ROWS_FOR_ORDER]).min(axis=1) > 0)[:1]
-    least = min(_OFTEN * values.shape[1], np.partition(seen, -count)[-count])
+    least = min(OFTEN * values.shape[1], np.partition(seen, -count)[-count])
     often = np.flatnonzero(seen >= least)
     by_sum = often[np.argsort(sums[often], kind="stable")]
     return np.union1d(by_sum[np.linspace(0, len(by_sum) - 1, count).astype(int)], in_order)

@@ -16,6 +16,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import quote
 from ..design import Sign
+from ..serial import has_enough_rows
 from ..visits import Subjects
 from . import likeness
 from .glimpse import Glimpse
@@ -73,8 +74,9 @@ def ways_to_allow_for(suspect: Suspect | None, glimpse: Glimpse) -> list[Glimpse
     if suspect is None or suspect.is_category:
         return []
     ways = []
-    if not suspect.nests_x:
-        ways.append(glimpse.within(suspect.label))
+    within = glimpse.within(suspect.label)
+    if not suspect.nests_x and (not glimpse.design.serial or has_enough_rows(within.sample)):
+        ways.append(within)
     if suspect.nests_x or (_count(suspect.label) >= _MANY_VALUES and not glimpse.design.serial):
         ways.append(glimpse.averaging(suspect.label))
     return ways

@@ -18,6 +18,7 @@ PLAIN = 0.001  # The chance that independent rows show what counts as plain,
 SEEMING = 0.05  # and what counts as seeming so.
 
 _LEVEL = 0.05  # The level at which harm is judged, whatever the analysis uses.
+_FEWEST_TELLING = 2.5  # Where one or two rows stand out from equal ones, their places say nothing.
 _TINY = 1e-12
 
 
@@ -83,7 +84,8 @@ def of_neighbours(scores: Floats, is_present: Mask, blocks: Indices) -> Likeness
     steps = np.maximum(is_step.sum(axis=1), 1)
     free = np.maximum(is_present.sum(axis=1) - len(np.unique(blocks)), 1)
     squares = np.einsum("jr,jr->j", np.square(np.diff(scores)), is_step)
-    effects = np.where(squares > 0, 1 - squares / steps * free / 2, 0)
+    is_telling = (squares > 0) & (np.square(np.square(scores)).sum(axis=1) < 1 / _FEWEST_TELLING)
+    effects = np.where(is_telling, 1 - squares / steps * free / 2, 0)
     variances = 1 / (steps + 3)
     # Two rare values that are neighbours by chance are the tail of a very skewed law.
     skewness = np.square(np.einsum("jr,jr,jr->j", scores, scores, scores)) * free / np.sqrt(steps)

@@ -124,6 +124,8 @@ def _x_is_the_order(sample: Sample) -> bool:
         return False
     if x.is_date or (not x.levels and is_time(x, sample)):
         return True
+    if sorting.sorted_steps(x.values[None], sample.group_of_rows).any():
+        return True
     cells = crossed(sample.group_of_rows, x.values)
     return bool(x.is_grouping and np.count_nonzero(np.diff(cells)) == cells.max())
 

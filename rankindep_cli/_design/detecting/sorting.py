@@ -10,13 +10,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from rankindep_cli._data.strata import crossed
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .glimpse import Glimpse
 from .likeness import Likeness
 
 _ROWS_A_BLOCK = 4  # Shorter runs of a category occur by chance.
 _CHANCE_OF_RUNS = 0.5  # A category in blocks changes at most this often, as a share of chance.
 _MISPLACED = 0.1  # In a sorted column, at most this share of the steps go the other way.
+_FEWEST_STEPS = 4  # A column with fewer is a category in blocks.
 
 # Of two neighbouring steps between sorted values, the first has a uniform share, with the variance
 # 1/12. A series that grows is steadier, and the steps of a design are nearly equal.
@@ -69,32 +70,37 @@ def _is_in_blocks(values: Floats) -> bool:
 
 
 def sorted_column(glimpse: Glimpse, blocks: Indices) -> Floats | None:
-    """Return the variable or covariate that most plainly rises, or falls, in each run."""
+    """Return the variable or covariate by which each run of rows is most plainly sorted."""
     columns = np.vstack([glimpse.values, *(each.values for each in glimpse.sample.covariates)])
-    with np.errstate(invalid="ignore"):
+    moves = sorted_steps(columns, blocks)
+    return np.asarray(columns[moves.argmax()]) if moves.any() else None
+
+
+def sorted_steps(columns: Floats, blocks: Indices) -> Ints:
+    """Count the steps of each column that is sorted within these runs. Any other has 0."""
+    with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(columns)[:, np.diff(blocks) == 0]
     rises = (steps > 0).sum(axis=1)
     falls = (steps < 0).sum(axis=1)
     is_sorted = np.minimum(rises, falls) <= _MISPLACED * (rises + falls)
-    moves = np.where(is_sorted, np.abs(rises - falls), 0)
-    if moves.max() * _ROWS_A_BLOCK**2 < min(len(blocks), _MOST_ROWS):  # A step or two is no curve.
-        return None
-    best = moves.argmax()
-    return (
-        None if _grows_steadily(columns[best], np.abs(steps[best])) else np.asarray(columns[best])
-    )
+    is_sorted &= rises + falls >= _FEWEST_STEPS
+    for j in np.flatnonzero(is_sorted):
+        is_sorted[j] = not _grows_steadily(np.abs(steps[j]))
+    return np.where(is_sorted, np.abs(rises - falls), 0)
 
 
-def _grows_steadily(values: Floats, steps: Floats) -> bool:
-    """Tell whether a rising column is a series, such as a population, that no one sorted."""
+def _grows_steadily(steps: Floats) -> bool:
+    """Tell whether these are the steps of a series, such as a population, that no one sorted.
+
+    A design has equal steps, or equal ratios of them.
+    """
     steps = steps[np.isfinite(steps)]
     if len(steps) < _FEWEST_ROWS or np.mean(steps > 0) < 1 - _MISPLACED:
         return False
-    relative = np.abs(np.diff(np.log(np.abs(values) + 1e-300)))
-    if steps.max() <= _EVEN * steps.min() or np.ptp(relative) <= 0.01 * relative.min():
-        return False
     shares = steps[1:] / (steps[1:] + steps[:-1] + 1e-300)
-    return bool(np.mean((shares - 0.5) ** 2) < _STEADY)
+    low, high = np.quantile(steps, [_MISPLACED, 1 - _MISPLACED])
+    is_designed = high <= _EVEN * low or np.ptp(shares) < _EXACT
+    return bool(not is_designed and np.mean((shares - 0.5) ** 2) < _STEADY)
 
 
 def around_curves(glimpse: Glimpse, key: Floats, blocks: Indices, in_blocks: Likeness) -> Likeness:

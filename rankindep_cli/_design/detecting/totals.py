@@ -18,11 +18,11 @@ from ..counts.finding import outside_a_whole
 from ..counts.sizes import ENOUGH, FEWEST
 from ..design import Design, Sign
 from ..evidence import unit_length, unit_ranks
-from .glimpse import Glimpse
+from .glimpse import OFTEN, Glimpse
 
 _FEWEST_SHARES = 3  # Two variables with one total are a single variable, and plainly so.
 _CANCELLING = 0.1  # The total of shares varies at most this much, beside that of unrelated parts.
-_MOSTLY = 2 / 3  # The share of a table's variables that say what kind it is.
+_MOSTLY = 0.8  # The share of whole-numbered variables in a table of counts.
 
 # Shares from which a few parts were removed still add up to nearly 1, or to nearly 100. These
 # bound their totals as shares of that whole.
@@ -172,7 +172,8 @@ def _misleads(kind: Kind, in_table: Mask, glimpse: Glimpse) -> bool:
     """Counts must rise together. Anything that they are paired with must go with their sizes."""
     if kind not in (Kind.SHARES, Kind.MOST_SHARES, Kind.COUNTS):
         return False
-    scores = glimpse.scores[in_table]
+    seen = (glimpse.values[in_table] > 0).mean(axis=1)
+    scores = glimpse.scores[in_table][seen >= min(OFTEN, np.sort(seen)[-ENOUGH:][0])]
     sizes = scores.sum(axis=0)
     if not in_table.all() and not _any_goes_with(glimpse.scores[~in_table], sizes, glimpse):
         return False

@@ -42,7 +42,8 @@ def hints(table: Table, labels: Labels, data: Data, options: ReadOptions) -> Ite
         yield Ambiguity(
             "The table looks as if it has genes or other variables in rows. If its columns are the "
             f"samples, give {option('transpose', True)}, and if its rows are, "
-            f"{option('transpose', False)}."
+            f"{option('transpose', False)}.",
+            names_both_ways=True,
         )
 
 

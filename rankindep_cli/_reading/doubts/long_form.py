@@ -46,6 +46,10 @@ _NEARLY_ALL_APART = 0.99
 _MOST_APART_IF_REPEATED = 0.6
 
 
+class LongOrDesign(Ambiguity):
+    """A grid that no heading calls long. It is a design if there is more to test it against."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Key:
     """A column that may say which observation or which variable a row is about."""
@@ -90,10 +94,11 @@ def long_form_note(
     for pair in combinations(keys, 2):
         observation, variable = sorted(pair, key=_Key.likeness_to_variables)
         is_headed = _heads_variables(variable.heading)
-        is_alone = variable.has_text and len(measured) == 1 and (is_headed or not data.taken)
+        is_alone = variable.has_text and len(measured) == 1
         is_grid = (is_headed or is_alone) and _is_grid(observation, variable)
         if is_grid and _varies_within(values, observation.codes):
-            return _pivot_advice(observation.name, variable.name, labels.columns[value], options)
+            advice = _pivot_advice(observation.name, variable.name, labels.columns[value], options)
+            return Ambiguity(advice) if is_headed else LongOrDesign(advice)
         is_bare = is_headed and is_alone and len(keys) == 2
         if is_bare and _share_apart(observation, variable) <= _MOST_APART_IF_REPEATED:
             return _sample_column_advice(observation.name, variable.name, labels.columns[value])
@@ -152,11 +157,11 @@ def _varies_within(values: Floats, groups: Indices) -> bool:
     return bool((values != values[firsts][groups]).any())
 
 
-def _pivot_advice(observation: str, variable: str, value: str, options: ReadOptions) -> Ambiguity:
+def _pivot_advice(observation: str, variable: str, value: str, options: ReadOptions) -> str:
     way_out = option("pivot", [observation, variable, value])
     if options.transpose:
         way_out += f" in place of {option('transpose', True)}"
-    return Ambiguity(
+    return (
         f"The table looks long: each row has one {quote(value)} for one {quote(observation)} and "
         f"one {quote(variable)}. To make a variable of each {quote(variable)}, give {way_out}."
     )

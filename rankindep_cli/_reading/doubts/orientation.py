@@ -7,7 +7,7 @@ import numpy as np
 from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._runtime.arrays import Floats
 from ..table.dates import looks_like_date
-from ..table.headings import holds_ids, is_heading_of_genes, is_heading_of_ids
+from ..table.headings import holds_ids, is_heading_of_genes, is_heading_of_ids, is_heading_of_names
 from ..table.labels import Labels
 from ..table.name_column import MOSTLY_DIFFERENT, has_label_row
 from ..table.spelling import looks_numeric
@@ -25,7 +25,7 @@ _FEWEST_ROWS_IF_TALL = 200
 _FEWEST_ROWS_A_COLUMN = 5
 _ALIKE = 0.7  # and have a typical pair of variables with this correlation.
 _SHARE_WITH_DIGITS = 0.3  # Of the symbols of genes. The names of places and people have none.
-_UNLIKE_IN_SIZE = 30  # Samples differ in depth, but most by less than this factor.
+_UNLIKE_IN_SIZE = 10  # Samples differ in depth, but most from the usual by less than this factor.
 
 
 def looks_turned(table: Table, labels: Labels) -> bool:
@@ -50,8 +50,8 @@ def looks_turned(table: Table, labels: Labels) -> bool:
         return True
     if is_heading_of_ids(headers[column]) or not name_cells.is_text.all():
         return False
-    if headers[column] and all(map(looks_numeric, headers[column + 1 : _NAMES_SEEN])):
-        return True
+    if is_heading_of_names(headers[column]):  # Such as 'time', above the samples' times.
+        return all(map(looks_numeric, headers[column + 1 : _NAMES_SEEN]))
     is_tall = len(table.cells) >= max(_FEWEST_ROWS_IF_TALL, _FEWEST_ROWS_A_COLUMN * len(headers))
     are_codes = np.mean([bool(re.search(r"\d", name)) for name in names]) > _SHARE_WITH_DIGITS
     return bool(is_tall and are_codes and len(numbers) > 3 and _typical_rho(numbers) > _ALIKE)
@@ -60,8 +60,9 @@ def looks_turned(table: Table, labels: Labels) -> bool:
 def _are_alike_in_size(columns: Floats) -> bool:
     """Whether most of these could be one quantity, as samples are."""
     sizes = np.nan_to_num(np.abs(columns), posinf=0).mean(axis=1)
-    low, high = np.quantile(sizes, [0.15, 0.85])
-    return bool(high <= _UNLIKE_IN_SIZE * low)
+    usual = np.median(sizes)
+    is_alike = (sizes <= _UNLIKE_IN_SIZE * usual) & (usual <= _UNLIKE_IN_SIZE * sizes)
+    return bool(is_alike.mean() >= 2 / 3)
 
 
 def _typical_rho(columns: Floats) -> float:

@@ -82,7 +82,8 @@ def _position_note(
     return Ambiguity(
         f"One table names its observations, and the {unnamed} does not, so its rows may be in "
         f"another order. If it has their ids, name that column with {option('id')}. "
-        f"{by_position_advice()}"
+        f"{by_position_advice()}",
+        names_both_ways=True,
     )
 
 

@@ -94,7 +94,8 @@ def _unused_index_notes(
     if theirs.kind is not Kind.POSITIONS and could_have_matched:
         yield Ambiguity(
             f"{subject} has an order of its own, and its {mismatch}. To pair the values with the "
-            "observations by position, give them as an array (.to_numpy())."
+            "observations by position, give them as an array (.to_numpy()).",
+            names_both_ways=True,
         )
     else:
         yield f"{subject} was paired with the observations by position, since its {mismatch}."

@@ -22,6 +22,7 @@ from ..annotations.name_numbers import numbers_in_names, subject_of_names
 from ..annotations.predictors import to_predictor
 from ..annotations.roles import DERIVED, NAMES, ORDER, TOTAL, Role
 from ..annotations.spare import spare_labels
+from ..doubts.long_form import LongOrDesign
 from ..doubts.missing_codes import blank_codes
 from ..matching.ids import Kind
 from ..matching.sample_sheet import Sheet
@@ -73,6 +74,8 @@ class StudyReader:
                 self._notes.extend(blank_codes(predictor.values[None], [predictor.name]))
         notes = (*self.part.matrix.notes, *dict.fromkeys(self._notes))
         x_or_groups = found[Role.X] or found[Role.BY]
+        if found[Role.X] or self._against:
+            notes = tuple(note for note in notes if not isinstance(note, LongOrDesign))
         return Study(
             replace(self._matrix, notes=notes),
             x=x_or_groups[0] if x_or_groups else None,

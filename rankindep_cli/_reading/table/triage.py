@@ -11,6 +11,7 @@ from ..doubts.odd_columns import set_aside_odd_columns
 from ..doubts.odd_rows import set_aside_odd_rows
 from ..messages import left_out, no_observations_left
 from ..options import ReadOptions
+from .cells import are_whole
 from .labels import Labels
 from .name_column import MOSTLY_DIFFERENT
 from .selection import Data, Selection
@@ -23,7 +24,7 @@ _NAMES_SEEN = 20
 # Labels hold the odd number. A measurement with many a '<0.1' holds a variety of numbers: at least
 # one for this many different words.
 _WORDS_A_NUMBER = 4
-_FEW_CODES = 2  # Among mostly words, so few different numbers are labels too.
+_FEW_CODES = 2  # Among mostly words, so few different whole numbers are labels too.
 
 
 class _Content(NamedTuple):
@@ -205,8 +206,9 @@ def _number_columns(selection: Selection, is_number: Mask, is_text: Mask) -> Mas
         if all(map(looks_numeric, texts)):  # They have the other decimal mark.
             raise stray_cell(selection, int(rows[0]), j, int(words[j]))
         different_words = len(set(texts)) * words[j] / len(rows)
-        different_numbers = len(np.unique(cells.numbers[is_number[:, j], j]))
-        is_numeric[j] = different_numbers > max(different_words / _WORDS_A_NUMBER, _FEW_CODES)
+        distinct = np.unique(cells.numbers[is_number[:, j], j])
+        most_of_labels = _FEW_CODES if are_whole(distinct) else 1
+        is_numeric[j] = len(distinct) > max(different_words / _WORDS_A_NUMBER, most_of_labels)
     return is_numeric
 
 

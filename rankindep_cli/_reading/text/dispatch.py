@@ -14,10 +14,13 @@ from .genomics import is_gct, is_geo, read_gct, read_geo
 from .records import Position, end_of_line
 
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t,;|])"?[,;\t]*\n')  # Excel's first line.
+_HUMANN = re.compile(rb"# (Gene Family|Pathway)[\t,;]")  # With its space, it would be a comment.
 
 
 def read_text(data: bytes, options: ReadOptions, notes: list[Note], sheet: str = "") -> Table:
     """Read UTF-8 text with line feeds. The arguments are those of `read_delimited`."""
+    if _HUMANN.match(data):
+        data = b"#" + data[2:]
     start = _after_skipping(data, int(options.skip or 0))
     declared = _DECLARED_SEPARATOR.match(data, start.offset)
     if declared:

@@ -110,9 +110,9 @@ def test_too_few_rows_to_name_any_pair_is_noted():
 
 def test_no_p_value_is_zero():
     data = np.arange(3000.0)[:, None] + noise(3000, 3)
-    for answer in ri.test(data, method="all", null="asymptotic").results:
+    for answer in ri.test(data, method="all", null="asymptotic", as_is=True).results:
         assert 0 < answer.p_value < 1e-200
-    assert ri.test(data, method="dhs-d", null="asymptotic").results[0].p_is_bound
+    assert ri.test(data, method="dhs-d", null="asymptotic", as_is=True).results[0].p_is_bound
 
 
 def test_drifting_rows_get_a_warning():
