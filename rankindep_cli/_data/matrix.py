@@ -45,6 +45,7 @@ class Predictor:
         is_year: Whether it is a label whose values are years.
         is_ordered: Whether the levels have an order of their own. If not, they are sorted by name.
         is_id: Whether its name is one that subjects go by.
+        is_kind: Whether its name is one that kinds of thing go by, such as types of cell.
         is_derived: Whether it is a covariate that a step of the design made, and nobody named.
     """
 
@@ -55,6 +56,7 @@ class Predictor:
     is_year: bool = False
     is_ordered: bool = False
     is_id: bool = False
+    is_kind: bool = False
     is_derived: bool = False
 
     @property

@@ -155,6 +155,10 @@ def test_a_label_whose_rows_are_alike_is_in_doubt(label):
     assert design_of(frame(noise(180, 8), **label)) == NOTHING
 
 
+def test_types_of_cell_are_no_subjects_however_many():
+    assert design_of(frame(VISITS, cell_type=[f"t{k}" for k in SUBJECTS])) == NOTHING
+
+
 def test_a_number_that_variables_follow_smoothly_is_no_label():
     age = SUBJECTS + 20
     assert design_of(frame(noise(180, 8) + age[:, None] / 5, age=age, square=age**2)) == NOTHING

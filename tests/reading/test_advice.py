@@ -32,7 +32,7 @@ CASES = [
     ),
     ("a,b,c\n1,2,1\n3,4,2 mg\n5,6,3\n", {}, ["--exclude c"], AB),
     (STACKED, {}, ["--table 1"], AB),
-    (TURNED, {"samples": SHEET, "x": "t"}, ["--transpose"], AB),
+    (TURNED, {}, ["--transpose"], AB),
     (NAMED.replace("s", "r"), {"samples": SHEET, "x": "t"}, ["--id @order"], AB),
     (NAMED + "s4,7,8\n", {"samples": SHEET, "x": "t"}, ["--exclude s4"], AB),
     ("a;b;c\n1,000;2;1\n3,000;4;x\n5,000;6;3\n", {}, ["--decimal ,", "--exclude c"], AB),

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.reading.checks import advised, assumptions, cautions, listed, notes, variables
+from tests.reading.checks import advised, assumptions, listed, notes, variables
 
 LONG = "day,k,v,site\n2024-01-02,b,1,u\n2024-01-03,b,2,w\n2024-01-01,a,3,u\n2024-01-03,a,4,w\n"
 

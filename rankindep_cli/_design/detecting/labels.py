@@ -16,6 +16,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import quote
 from ..design import Sign
+from ..evidence import unit_ranks
 from ..serial import has_enough_rows
 from ..visits import Subjects
 from . import likeness
@@ -24,6 +25,7 @@ from .glimpse import Glimpse
 _MANY_VALUES = 10  # A label with fewer is a category, unless it is headed as an id.
 _MOST_ROWS = 4000  # Of more, only some labels' rows are looked at.
 _MOST_IN_ONE = 0.25  # A number with such a share of the rows at one value is a measurement.
+_LEAST_OF_NUMBER = 0.2  # A number that explains less of two variables may be heaped, or bend.
 _ROUGH = 0.5  # Neighbouring values of a label differ at least half as much as any two do.
 _ALIAS = 0.5  # A label that explains more of x, but not all, is x by another name.
 
@@ -35,7 +37,7 @@ class Suspect:
     Attributes:
         label: The label.
         share: How much of a typical variable it explains.
-        is_category: Whether it has too few values to be subjects.
+        is_category: Whether its values are too few to be subjects, or its heading says so.
         nests_x: Whether a screen's x is the same in the rows of each.
     """
 
@@ -136,6 +138,8 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
     nests_x = _nests_x(label, sample)
     if nests_x:
         scores = _beyond_x(scores, sample, rows)
+    elif sample.x and not label.is_id and _share_of_x(sample.x, codes, rows) > _ALIAS:
+        return None
 
     groups = codes[rows]
     base = sample.group_of_rows[rows]
@@ -143,12 +147,12 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
         alike = likeness.of_groups(scores, groups, base)
     else:
         alike = _beyond_a_curve(scores, groups, base)
-    if sample.x is not None and not (nests_x or label.is_id) and alike.effects[-1] > _ALIAS:
-        return None
     product = alike.of_worst_pair(is_opposite)
-    if not likeness.is_harmful(likeness.design_effect(product, groups), glimpse.tests):
+    if likeness.harm(likeness.design_effect(product, groups), glimpse.tests) <= likeness.SLIGHT:
         return None
-    is_category = _count(label) < _MANY_VALUES and not label.is_id
+    if not label.levels and product < _LEAST_OF_NUMBER**2:
+        return None
+    is_category = label.is_kind or (_count(label) < _MANY_VALUES and not label.is_id)
     return Suspect(label, max(float(alike.effects.mean()), 0), is_category, nests_x)
 
 
@@ -159,6 +163,15 @@ def _some_rows(label: Predictor, codes: Indices) -> Indices:
     if codes.max(initial=0) >= step * _MANY_VALUES**2:
         return rows[codes[rows] % (2 * step) < 2]  # Neighbouring values stay together.
     return rows[np.argsort(codes[rows], kind="stable")[::step]]
+
+
+def _share_of_x(x: Predictor, codes: Indices, rows: Indices) -> float:
+    """Return how much of x, or of a typical one of its groups, lies between a label's values."""
+    values = x.values[None, rows]
+    if x.levels:
+        values = 1.0 * (values == np.unique(values)[:, None])
+    alike = likeness.of_groups(unit_ranks(values), codes[rows], np.zeros(len(rows), np.intp))
+    return float(np.average(alike.effects, weights=values.var(axis=1) + 1e-12))
 
 
 def _beyond_x(scores: Floats, sample: Sample, rows: Indices) -> Floats:

@@ -4,7 +4,7 @@ One variable whose rows are alike misleads no test, since the ranks of the other
 So the evidence is always about a pair: one variable that is plainly so, and a second that seems so.
 """
 
-from math import log, sqrt
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from ..evidence import overlap, some_of, unit_length
 
 PLAIN = 0.001  # The chance that independent rows show what counts as plain,
 SEEMING = 0.05  # and what counts as seeming so.
+SLIGHT = 1.1  # No more `harm` than this is worth a doubt,
+GRAVE = 2  # and no less than this is worth changing the coefficients for.
 
 _LEVEL = 0.05  # The level at which harm is judged, whatever the analysis uses.
 _FEWEST_TELLING = 2.5  # Where one or two rows stand out from equal ones, their places say nothing.
@@ -126,10 +128,10 @@ def design_effect(product: float, groups: Indices) -> float:
     return float(1 + (sizes @ sizes / sizes.sum() - 1) * product)
 
 
-def is_harmful(inflation: float, tests: int) -> bool:
-    """Tell whether z-scores with this variance would double the chance of a false finding.
+def harm(inflation: float, tests: int) -> float:
+    """Return by what factor z-scores with this variance raise the chance of a false finding.
 
     A tail of a, where the variance is 1, becomes about a^(1/v) where it is v. Here a is one
     test's share of the level.
     """
-    return (1 - 1 / inflation) * log(max(tests, 1) / _LEVEL) >= log(2)
+    return float((max(tests, 1) / _LEVEL) ** (1 - 1 / inflation))

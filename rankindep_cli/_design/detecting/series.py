@@ -39,7 +39,7 @@ def certainly_serial(glimpse: Glimpse) -> Glimpse | None:
         return seasonal.certain_by(Sign("serial", "The series share a season", flag))
     if _share_repeating_dates(glimpse.sample) > _FEW_SHARE_DATES:
         return None
-    series = _by_dates(glimpse, likeness.PLAIN)
+    series = _by_dates(glimpse, likeness.PLAIN, likeness.GRAVE)
     if series is None:
         return None
     flags = [option("serial", True)]
@@ -54,7 +54,7 @@ def perhaps_serial(glimpse: Glimpse) -> Glimpse | None:
     if glimpse.design.serial:
         return None
     panel = _as_panel(glimpse)
-    by_dates = panel and _by_dates(panel, likeness.SEEMING)
+    by_dates = panel and _by_dates(panel, likeness.SEEMING, likeness.SLIGHT)
     if by_dates:
         return by_dates
     if not _can_be_series(glimpse.sample) or not _wanders(glimpse):
@@ -76,7 +76,7 @@ def remarks(glimpse: Glimpse) -> Iterator[Assumption]:
         )
 
 
-def _by_dates(glimpse: Glimpse, level: float) -> Glimpse | None:
+def _by_dates(glimpse: Glimpse, level: float, harmless: float) -> Glimpse | None:
     """Return the rows as series if, in the order of their dates, they drift or have a season."""
     series = glimpse.under(replace(glimpse.design, serial=True))
     if not _can_be_series(series.sample):
@@ -84,7 +84,7 @@ def _by_dates(glimpse: Glimpse, level: float) -> Glimpse | None:
     seasonal = _with_season(series)
     if seasonal is not series:
         return seasonal
-    return series if _drifts(series, series.sample.group_of_rows, level) else None
+    return series if _harm(series, series.sample.group_of_rows, level) > harmless else None
 
 
 def _share_repeating_dates(sample: Sample, *labels: Predictor) -> float:
@@ -144,10 +144,10 @@ def _with_season(series: Glimpse) -> Glimpse:
 
 def _wanders(glimpse: Glimpse) -> bool:
     """Tell whether rows resemble their neighbours in the file, beyond what its sorting explains."""
-    if not _drifts(glimpse, glimpse.sample.group_of_rows):
+    if _harm(glimpse, glimpse.sample.group_of_rows) <= likeness.SLIGHT:
         return False
     blocks = sorting.blocks_of(glimpse)
-    if glimpse.sample.x is None and not _drifts(glimpse, blocks):
+    if glimpse.sample.x is None and _harm(glimpse, blocks) <= likeness.SLIGHT:
         return False
     key = sorting.sorted_column(glimpse, blocks)
     in_blocks = _of_neighbours(glimpse, blocks)
@@ -156,22 +156,20 @@ def _wanders(glimpse: Glimpse) -> bool:
     return left.of_worst_pair(is_opposite) > 0
 
 
-def _drifts(glimpse: Glimpse, blocks: Indices, level: float = likeness.PLAIN) -> bool:
-    """Tell whether neighbours, or the rows of long stretches, are alike enough to do harm.
+def _harm(glimpse: Glimpse, blocks: Indices, level: float = likeness.PLAIN) -> float:
+    """Return the harm of neighbours that are alike, or of the rows of long stretches.
 
     Series with the serial correlations r and s have a z with the variance (1 + rs) / (1 - rs).
     """
     product = _of_neighbours(glimpse, blocks).of_worst_pair(glimpse.is_opposite, level)
-    if likeness.is_harmful((1 + product) / max(1 - product, 1e-9), glimpse.tests):
-        return True
+    inflation = (1 + product) / max(1 - product, 1e-9)
     n = len(blocks)
-    if n < _ROWS_FOR_STRETCHES:
-        return False
-    stretches = crossed(blocks, np.arange(n) // isqrt(n))
-    product = likeness.of_groups(glimpse.levels, stretches, blocks).of_worst_pair(
-        glimpse.is_opposite, level
-    )
-    return likeness.is_harmful(likeness.design_effect(product, stretches), glimpse.tests)
+    if n >= _ROWS_FOR_STRETCHES:
+        stretches = crossed(blocks, np.arange(n) // isqrt(n))
+        alike = likeness.of_groups(glimpse.levels, stretches, blocks)
+        product = alike.of_worst_pair(glimpse.is_opposite, level)
+        inflation = max(inflation, likeness.design_effect(product, stretches))
+    return likeness.harm(inflation, glimpse.tests)
 
 
 def _of_neighbours(glimpse: Glimpse, blocks: Indices) -> likeness.Likeness:

@@ -37,9 +37,10 @@ _LEAST_SPREAD = 0.05
 _LEAST_SPREAD_OF_SCORES = 0.35
 _HIGHEST_SCORE = 10
 
-# A typical count must go with the sum of the others by this correlation, and by this z.
+# A typical count must go with the sum of the others by this correlation, and by this z over the
+# root of the number of cells.
 _LEAST_CORRELATION = 0.1
-_LEAST_Z = 1.8
+_LEAST_Z = 6
 _MANY_COUNTS = 40  # Among fewer, which may be any measurements, three in four must.
 _LEVEL = 0.05  # Of the test that x, or any variable of a second table, goes with the sizes.
 _SAME = 0.95  # An x that has this correlation with the totals is the total.
@@ -180,7 +181,7 @@ def _misleads(kind: Kind, in_table: Mask, glimpse: Glimpse) -> bool:
     if kind is not Kind.COUNTS:
         return True
     with_the_others = (scores * unit_length(sizes - scores)).sum(axis=1)[scores.any(axis=1)]
-    least = max(_LEAST_CORRELATION, _LEAST_Z / sqrt(len(sizes)))
+    least = max(_LEAST_CORRELATION, _LEAST_Z / sqrt(scores.size))
     if len(with_the_others) < FEWEST:
         return False
     typical = np.quantile(with_the_others, 0.5 if len(scores) >= _MANY_COUNTS else 0.25)

@@ -10,7 +10,7 @@ from rankindep_cli._data.matrix import Predictor
 from ..table import calendar
 from ..table.cells import are_whole
 from ..table.dates import likely_seconds, looks_like_date
-from ..table.headings import holds_ids, is_heading_of_subjects, letters
+from ..table.headings import holds_ids, is_heading_of_kinds, is_heading_of_subjects, letters
 from .annotation import Annotation
 from .roles import NAMES
 
@@ -46,7 +46,7 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
         if found and found.is_date:
             dates.append(found)
         elif found:
-            labels.append(found)
+            labels.append(replace(found, is_kind=is_heading_of_kinds(found.name)))
     labels.sort(key=lambda label: (not label.is_id, not label.levels))
     return (*labels[:_MOST_LABELS], *(dates[:1] or _dates_of_parts(labels)))
 

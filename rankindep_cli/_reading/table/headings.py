@@ -16,6 +16,7 @@ _ENDS_IN_ID = re.compile(r"[_ .](?i:id)$|[a-z]I[dD]$")
 _SUBJECT_HEADING = re.compile(
     r"(?:donor|mouse|animal|person|individual|family|cage|litter)(?:id|no|number)?|[ps]id|subj"
 )
+_KIND_HEADING = re.compile(r".*(?:type|label|annotation|category)s?|louvain|leiden.*|seurat.*")
 # Under other headings of ids, such as 'cases' or 'protein', numbers are measurements.
 _PERSON = re.compile(r"subj(?:ect)?|patient|participant|donor")
 _ONLY_IDS = re.compile(r".+(?:id|no|number)|id|idx|unnamed0")
@@ -45,6 +46,11 @@ def is_heading_of_ids(heading: str) -> bool:
 def is_heading_of_subjects(heading: str) -> bool:
     """Whether it heads ids, or what several rows may share, such as their donor."""
     return is_heading_of_ids(heading) or _SUBJECT_HEADING.fullmatch(letters(heading)) is not None
+
+
+def is_heading_of_kinds(heading: str) -> bool:
+    """Whether it heads what the rows are, and not where or whom they are from."""
+    return _KIND_HEADING.fullmatch(letters(heading)) is not None
 
 
 def holds_ids(heading: str, numbers: Floats) -> bool:
