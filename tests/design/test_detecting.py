@@ -135,11 +135,18 @@ def test_dated_series_are_certain_in_any_order(dates):
     assert design_of(frame(noise(120, 5), **dates)) == NOTHING
 
 
-def test_a_panel_is_a_series_for_each_label():
-    panel = frame(WALKS, date=np.tile(days(40), 3), city=np.repeat(["x", "y", "z"], 40))
-    study = read_study(panel.sort_values("date", ignore_index=True), ReadOptions())
-    [[way]] = detect(study, Asked()).readings
-    assert (way.reported["within"], way.serial) == (("city",), True)
+def test_a_panel_is_a_series_for_each_label_and_many_are_subjects_too():
+    def panel(cities):
+        names = np.repeat([f"c{k}" for k in range(cities)], 120 // cities)
+        stacked = frame(WALKS, date=np.tile(days(120 // cities), cities), city=names)
+        return stacked.sort_values("date", ignore_index=True)
+
+    assert design_of(panel(3)) == (("within", "serial"), ())
+    assert design_of(panel(10)) == ((), ("serial", "subjects"))
+
+
+def test_a_counter_beside_one_dated_series_is_its_time():
+    assert design_of(frame(WALKS[:, :1], t=np.arange(120), date=days(120))) == NOTHING
 
 
 # Labels.

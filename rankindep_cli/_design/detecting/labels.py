@@ -22,7 +22,7 @@ from ..visits import Subjects
 from . import likeness
 from .glimpse import Glimpse
 
-_MANY_VALUES = 10  # A label with fewer is a category, unless it is headed as an id.
+MANY_VALUES = 10  # A label with fewer is a category, unless it is headed as an id.
 _MOST_ROWS = 4000  # Of more, only some labels' rows are looked at.
 _MOST_IN_ONE = 0.25  # A number with such a share of the rows at one value is a measurement.
 _LEAST_OF_NUMBER = 0.2  # A number that explains less of two variables may be heaped, or bend.
@@ -79,7 +79,7 @@ def ways_to_allow_for(suspect: Suspect | None, glimpse: Glimpse) -> list[Glimpse
     within = glimpse.within(suspect.label)
     if not suspect.nests_x and (not glimpse.design.serial or has_enough_rows(within.sample)):
         ways.append(within)
-    if suspect.nests_x or (_count(suspect.label) >= _MANY_VALUES and not glimpse.design.serial):
+    if suspect.nests_x or (_count(suspect.label) >= MANY_VALUES and not glimpse.design.serial):
         ways.append(glimpse.averaging(suspect.label))
     return ways
 
@@ -110,7 +110,7 @@ def _nests_x(label: Predictor, sample: Sample) -> bool:
     x = sample.x
     if x is None or not 2 <= _count(label) < sample.n:
         return False
-    is_finer = _count(label) > _count(x) or (label.is_id and _count(label) >= _MANY_VALUES)
+    is_finer = _count(label) > _count(x) or (label.is_id and _count(label) >= MANY_VALUES)
     return is_finer and not Subjects((label,)).count_varying(x)
 
 
@@ -121,7 +121,7 @@ def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
         return True
     sizes = np.unique(label.values, return_counts=True)[1]
     n = len(label.values)
-    is_spread = _MANY_VALUES <= len(sizes) <= n / 2 and sizes.max() <= _MOST_IN_ONE * n
+    is_spread = MANY_VALUES <= len(sizes) <= n / 2 and sizes.max() <= _MOST_IN_ONE * n
     return bool(is_spread and label.is_grouping)
 
 
@@ -152,7 +152,7 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
         return None
     if not label.levels and product < _LEAST_OF_NUMBER**2:
         return None
-    is_category = label.is_kind or (_count(label) < _MANY_VALUES and not label.is_id)
+    is_category = label.is_kind or (_count(label) < MANY_VALUES and not label.is_id)
     return Suspect(label, max(float(alike.effects.mean()), 0), is_category, nests_x)
 
 
@@ -160,7 +160,7 @@ def _some_rows(label: Predictor, codes: Indices) -> Indices:
     """Return rows that have the label. Of many, keep some values whole, or else some of each."""
     rows = np.flatnonzero(~np.isnan(label.values))
     step = len(rows) // _MOST_ROWS + 1
-    if codes.max(initial=0) >= step * _MANY_VALUES**2:
+    if codes.max(initial=0) >= step * MANY_VALUES**2:
         return rows[codes[rows] % (2 * step) < 2]  # Neighbouring values stay together.
     return rows[np.argsort(codes[rows], kind="stable")[::step]]
 

@@ -12,7 +12,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import crossed, less_group_means
-from rankindep_cli._runtime.arrays import Indices
+from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption, listed
 from ..dated import MANY_SHARE_DATES, clock_of
@@ -22,10 +22,12 @@ from ..serial import has_enough_rows, is_time
 from . import likeness, sorting
 from .cycles import find_season
 from .glimpse import Glimpse
+from .labels import MANY_VALUES
 
 _FEW_SHARE_DATES = 0.05  # Rows that repeat a date are dropped from a series.
 _FULL_PANEL = 0.5  # The share of its series' dates that a panel has rows for.
 _ROWS_FOR_STRETCHES = 200  # With fewer, a slight likeness cannot last long enough to do harm.
+_ROWS_OF_A_COUNTER = 10
 _SEASONAL_X = 0.9  # An x that the season explains so much of is the season.
 
 
@@ -37,14 +39,17 @@ def certainly_serial(glimpse: Glimpse) -> Glimpse | None:
             return None
         flag = option("season", seasonal.design.season)
         return seasonal.certain_by(Sign("serial", "The series share a season", flag))
-    if _share_repeating_dates(glimpse.sample) > _FEW_SHARE_DATES:
+    panel = _as_panel(glimpse, most_series=MANY_VALUES - 1)
+    if panel is None or _share_repeating_dates(panel.sample) > _FEW_SHARE_DATES:
         return None
-    series = _by_dates(glimpse, likeness.PLAIN, likeness.GRAVE)
+    series = _by_dates(panel, likeness.PLAIN, likeness.GRAVE)
     if series is None:
         return None
     flags = [option("serial", True)]
     if series.design.season:
         flags.append(option("season", series.design.season))
+    if panel is not glimpse:
+        flags.append(option("within", panel.study.within[-1].name))
     sign = Sign("serial", "The rows are dated and follow one another", listed(flags))
     return series.certain_by(sign)
 
@@ -53,7 +58,7 @@ def perhaps_serial(glimpse: Glimpse) -> Glimpse | None:
     """Find rows that seem to follow one another, by their dates or else in the file."""
     if glimpse.design.serial:
         return None
-    panel = _as_panel(glimpse)
+    panel = _as_panel(glimpse, most_series=glimpse.sample.n)
     by_dates = panel and _by_dates(panel, likeness.SEEMING, likeness.SLIGHT)
     if by_dates:
         return by_dates
@@ -96,8 +101,11 @@ def _share_repeating_dates(sample: Sample, *labels: Predictor) -> float:
     return float(1 - (moments.max() + 1) / sample.n)
 
 
-def _as_panel(glimpse: Glimpse) -> Glimpse | None:
-    """Return the rows in groups that each have a date about once, if any label makes such."""
+def _as_panel(glimpse: Glimpse, most_series: int) -> Glimpse | None:
+    """Return the rows in groups that each have a date about once, if any label makes such.
+
+    Many series are also subjects, whose means can be compared too, and so are never certain.
+    """
     sample = glimpse.sample
     clock = clock_of(sample)
     if clock is None:
@@ -107,7 +115,7 @@ def _as_panel(glimpse: Glimpse) -> Glimpse | None:
     dates = len(np.unique(clock.values))
     for label in sample.labels:
         series = crossed(sample.group_of_rows, label.values).max() + 1
-        is_full = sample.n >= _FULL_PANEL * series * dates
+        is_full = series <= most_series and sample.n >= _FULL_PANEL * series * dates
         if label.name and is_full and _share_repeating_dates(sample, label) <= _FEW_SHARE_DATES:
             return glimpse.within(label)
     return None
@@ -150,7 +158,7 @@ def _wanders(glimpse: Glimpse) -> bool:
     if glimpse.sample.x is None and _harm(glimpse, blocks) <= likeness.SLIGHT:
         return False
     key = sorting.sorted_column(glimpse, blocks)
-    in_blocks = _of_neighbours(glimpse, blocks)
+    in_blocks = _of_neighbours(glimpse.levels, glimpse, blocks)
     left = in_blocks if key is None else sorting.around_curves(glimpse, key, blocks, in_blocks)
     is_opposite = glimpse.is_opposite & (glimpse.sample.x is None)  # x may be what is sorted.
     return left.of_worst_pair(is_opposite) > 0
@@ -161,20 +169,30 @@ def _harm(glimpse: Glimpse, blocks: Indices, level: float = likeness.PLAIN) -> f
 
     Series with the serial correlations r and s have a z with the variance (1 + rs) / (1 - rs).
     """
-    product = _of_neighbours(glimpse, blocks).of_worst_pair(glimpse.is_opposite, level)
+    scores = _without_counters(glimpse)
+    product = _of_neighbours(scores, glimpse, blocks).of_worst_pair(glimpse.is_opposite, level)
     inflation = (1 + product) / max(1 - product, 1e-9)
     n = len(blocks)
     if n >= _ROWS_FOR_STRETCHES:
         stretches = crossed(blocks, np.arange(n) // isqrt(n))
-        alike = likeness.of_groups(glimpse.levels, stretches, blocks)
+        alike = likeness.of_groups(scores, stretches, blocks)
         product = alike.of_worst_pair(glimpse.is_opposite, level)
         inflation = max(inflation, likeness.design_effect(product, stretches))
     return likeness.harm(inflation, glimpse.tests)
 
 
-def _of_neighbours(glimpse: Glimpse, blocks: Indices) -> likeness.Likeness:
+def _without_counters(glimpse: Glimpse) -> Floats:
+    """Return the levels, with zeros for a variable that only counts the rows, and is the time."""
+    first_rows = glimpse.sample.values[:, :_ROWS_OF_A_COUNTER]
+    with np.errstate(invalid="ignore", over="ignore"):
+        counters = np.flatnonzero((np.diff(first_rows) == 1).all(axis=1))
+    scores = glimpse.levels.copy()
+    scores[counters] = 0
+    return scores
+
+
+def _of_neighbours(scores: Floats, glimpse: Glimpse, blocks: Indices) -> likeness.Likeness:
     is_present = ~np.isnan(glimpse.values)
-    scores = glimpse.levels
     if blocks[-1]:
         centred = less_group_means(np.where(is_present, scores, np.nan), blocks)
         scores = unit_length(np.nan_to_num(centred).round(12))

@@ -48,7 +48,9 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
         elif found:
             labels.append(replace(found, is_kind=is_heading_of_kinds(found.name)))
     labels.sort(key=lambda label: (not label.is_id, not label.levels))
-    return (*labels[:_MOST_LABELS], *(dates[:1] or _dates_of_parts(labels)))
+    if not dates:
+        labels, dates = _with_parts_joined(labels)
+    return (*labels[:_MOST_LABELS], *dates[:1])
 
 
 def _from_numbers(annotation: Annotation) -> Predictor | None:
@@ -70,18 +72,16 @@ def _from_numbers(annotation: Annotation) -> Predictor | None:
     return Predictor(numbers, name, _UNNAMED_LEVELS if is_id else (), is_year=is_year, is_id=is_id)
 
 
-def _dates_of_parts(labels: list[Predictor]) -> list[Predictor]:
-    """Return the dates that a year makes with a month or a quarter, if there are such."""
-    parts = {
-        letters(each.name): each.values
-        for each in labels
-        if not each.levels and calendar.is_part_of_a_year(each.values, each.name)
-    }
+def _with_parts_joined(labels: list[Predictor]) -> tuple[list[Predictor], list[Predictor]]:
+    """Return the other labels, and the dates that a year makes with any month or quarter."""
+    parts = [each for each in labels if calendar.is_part_of_a_year(each.values, each.name)]
     for years in (label for label in labels if label.is_year):
-        seconds = calendar.seconds_of_parts(years.values, parts)
+        by_name = {letters(each.name): each.values for each in parts}
+        seconds = calendar.seconds_of_parts(years.values, by_name)
         if seconds is not None:
-            return [Predictor(seconds, "", is_date=True)]
-    return []
+            others = [each for each in labels if each not in (years, *parts)]
+            return others, [Predictor(seconds, "", is_date=True)]
+    return labels, []
 
 
 def _from_dates(annotation: Annotation) -> Predictor | None:
