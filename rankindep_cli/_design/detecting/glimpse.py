@@ -10,7 +10,7 @@ from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._data.strata import less_group_means
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .. import gaps, strata, subjects
 from ..basis import families_of
 from ..dated import sort_by_date
@@ -19,11 +19,16 @@ from ..evidence import unit_length, unit_ranks
 from ..gaps import Missing
 from ..seasons import rises
 
-_MOST_CELLS = 1 << 17  # Of a larger table, only some variables are looked at,
-_FEWEST_VARIABLES = 16  # but at least so many.
+# Of a large table only this share is looked at, within these numbers of cells.
+_SHARE_SEEN = 1 / 16
+_CELLS_SEEN = (1 << 15, 1 << 18)
+_FEWEST_VARIABLES = 16
+_STRETCH = 1680  # Rows of a tall table that are seen together. The usual seasons divide it.
+_FEWEST_STRETCHES = 3
 OFTEN = 0.1  # A variable that is seen in a smaller share of the rows shows little of them.
 _ROWS_FOR_ORDER = 30  # A variable that only rises for so long may be what the rows were sorted by.
 _MOST_FOR_NUMBERS = 60  # A table with more variables has measurements alone, and no labels.
+_ROWS_FOR_REPEATS = 2000  # A label has some value twice among so many rows.
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +90,8 @@ class Glimpse:
         """Its rows are by group, and then in order of time or of the file."""
         design = replace(self.design, relative=False)  # So few variables cannot tell the sizes.
         sample = subjects.one_row_each(design, self.study, Missing.PAIRWISE)
+        if not sample.labels:  # A label or a date can join any two rows.
+            sample = sample.take_rows(_some_stretches(sample.n))
         if sample.x is not None and not design.is_screen:  # Each group is analysed on its own.
             sample = replace(sample, strata=(*sample.strata, sample.x), x=None)
         sample = strata.number_groups(sample)
@@ -133,9 +140,21 @@ class Glimpse:
 
 def _some_variables(matrix: Matrix) -> Matrix:
     p, n = matrix.values.shape
-    count = max(_MOST_CELLS // max(n, 1), _FEWEST_VARIABLES)
-    chosen = np.arange(p) if p <= count else _typical(matrix.values, count)
+    count = max(int(np.clip(_SHARE_SEEN * p * n, *_CELLS_SEEN)) // max(n, 1), _FEWEST_VARIABLES)
+    if p <= count:
+        return Matrix(np.asarray(matrix.values[:], float), matrix.names)
+    chosen = _typical(matrix.values, count)
     return Matrix(np.asarray(matrix.values[chosen], float), tuple(matrix.names[j] for j in chosen))
+
+
+def _some_stretches(n: int) -> Indices:
+    """Return the rows of evenly spaced stretches, or all if they are few."""
+    whole = n // _STRETCH
+    count = max(int(_SHARE_SEEN * whole), _FEWEST_STRETCHES)
+    if whole <= count:
+        return np.arange(n)
+    starts = np.linspace(0, whole - 1, count).astype(np.intp) * _STRETCH
+    return (starts[:, None] + np.arange(_STRETCH)).ravel()
 
 
 def _typical(values: Floats, count: int) -> Indices:
@@ -162,9 +181,13 @@ def _repeating_numbers(study: Study) -> list[Predictor]:
     for matrix in filter(None, (study.matrix, study.against)):
         if len(matrix.names) > _MOST_FOR_NUMBERS or isinstance(matrix.values, Sparse):
             continue
-        ordered = np.sort(matrix.values, axis=1)
-        repeats = (ordered[:, 1:] == ordered[:, :-1]).sum(axis=1)
-        for j in np.flatnonzero(repeats >= ordered.shape[1] / 2):
-            if matrix.names[j] not in known:
-                numbers.append(Predictor(matrix.values[j], matrix.names[j]))
+        for j in np.flatnonzero(_count_repeats(matrix.values[:, :_ROWS_FOR_REPEATS])):
+            values = matrix.values[j]
+            if matrix.names[j] not in known and _count_repeats(values) >= len(values) / 2:
+                numbers.append(Predictor(values, matrix.names[j]))
     return sorted(numbers, key=lambda number: number.name)
+
+
+def _count_repeats(values: Floats) -> Ints:
+    ordered = np.sort(values)
+    return np.asarray((ordered[..., 1:] == ordered[..., :-1]).sum(axis=-1))
