@@ -54,7 +54,7 @@ def _arrangements(survey: Survey) -> tuple[Ints, Floats]:
     coarse = np.flatnonzero(survey.is_coarse[:p])
     for part in chunks(sample.values, len(coarse)):
         codes = survey.ranked.codes_or_ranks[coarse[part]]
-        counts = counts_of(codes, codes.max() + 1)
+        counts = counts_of(codes, codes.max(initial=0) + 1)
         uncommon[coarse[part]] = counts.sum(axis=1) - counts.max(axis=1)
         log_orders[coarse[part]] = logs[counts.sum(axis=1)] - logs[counts].sum(axis=1)
     return uncommon, log_orders

@@ -132,7 +132,8 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
     rows = _some_rows(label, codes)
     if not len(rows):
         return None
-    is_other = np.array([name != label.name for name in sample.names] + [True] * bool(sample.x))
+    is_other = np.ones(len(glimpse.scores), bool)
+    is_other[: len(sample.names)] = [name != label.name for name in sample.names]
     scores = glimpse.scores[is_other][:, rows]
     is_opposite = glimpse.is_opposite[is_other]
     nests_x = _nests_x(label, sample)

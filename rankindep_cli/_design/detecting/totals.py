@@ -9,6 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.relative import LARGEST_TOTAL, TOTAL, is_closed, row_totals
 from rankindep_cli._data.sparse import Sparse
 from rankindep_cli._runtime.arrays import Floats, Mask
@@ -119,10 +120,11 @@ def _x_is_the_total(study: Study) -> bool:
 
 def _kind(matrix: Matrix, some: Floats) -> Kind:
     """`some` are the table's variables, or a few of them."""
-    p = len(matrix.names)
+    is_whole_table = len(some) == len(matrix.names)
+    p = int((~is_constant(some)).sum())
     if p < _FEWEST_SHARES or (some < 0).any() or np.isinf(some).any():
         return Kind.OTHER
-    if len(some) < p and not _least(matrix.values) >= 0:
+    if not is_whole_table and not _least(matrix.values) >= 0:
         return Kind.OTHER
     totals = row_totals(matrix.values)
     if not (totals < LARGEST_TOTAL).all() or not totals.any():
@@ -131,7 +133,7 @@ def _kind(matrix: Matrix, some: Floats) -> Kind:
     has_fractions = (some != some.round()).any(axis=1)
     if matrix.is_sequenced and p >= ENOUGH and not has_fractions.any():
         return Kind.READS
-    if _are_shares(some, totals, is_whole_table=len(some) == p):
+    if _are_shares(some, totals, is_whole_table=is_whole_table):
         return Kind.SHARES if p >= FEWEST else Kind.FEW_SHARES
     if p < ENOUGH:
         return Kind.AMOUNTS if p >= FEWEST else Kind.OTHER
