@@ -61,6 +61,7 @@ nav:
       - reference/output.md
       - reference/methods.md
       - reference/screening.md
+      - reference/detection.md
       - reference/adjustments.md
       - reference/ties-and-gaps.md
       - reference/p-values.md

@@ -1,4 +1,4 @@
-"""Totals, subjects and seasons: the harm, the caution that names a flag, and that flag's effect."""
+"""Totals, subjects and seasons: as they are, with no flag, and with the right one."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,11 +12,9 @@ from benchmarks.untidy.models import Rng
 from benchmarks.untidy.studies import Study, seasonal, sequenced, series, trial, visits
 from benchmarks.untidy.trials import found_and_false, mean_of
 
-_KEYWORDS = "relative=", "average=", "within=", "serial=", "season="
-
 
 class Case(NamedTuple):
-    """`remedy` is what a caution should propose."""
+    """`remedy` is the flag that is right for it."""
 
     study: Study
     n: int
@@ -40,27 +38,13 @@ def _test(data: Any, options: dict, **remedy: Any) -> ri.TestResult:
     return ri.test(data, null="formula", **options | remedy)
 
 
-def proposed(result: Any) -> list[str]:
-    """Return the cautions that propose a flag."""
-    return [
-        text
-        for text in result.cautions
-        if any(keyword in text.lower().partition("add ")[2] for keyword in _KEYWORDS)
-    ]
-
-
-def without(case: Case, rng: Rng, seed: int) -> tuple[bool, bool]:
-    """Tell whether anything is listed, and whether a caution proposes the remedy."""
-    result, (name, value) = analysed(case.study, rng, case.n, case.p)(), [*case.remedy.items()][-1]
-    return result.n_rejected > 0, any(f"{name}={value!r}" in text for text in proposed(result))
-
-
-def followed(case: Case, rng: Rng, seed: int) -> tuple[float, bool]:
-    """Tell whether the planted pair is listed, and whether anything false is."""
-    result = analysed(case.study, rng, case.n, case.p, 0.7)(**case.remedy)
+def outcome(case: Case, options: dict[str, Any], rng: Rng, seed: int) -> tuple[bool, float]:
+    """Tell whether anything false is listed, and whether the planted pair is."""
+    result = analysed(case.study, rng, case.n, case.p, 0.7)(**options)
     if isinstance(result, ri.ScreenResult):
-        return np.nan, result.reject
-    return found_and_false(result, 1)[:2]
+        return result.reject, np.nan
+    found, false, _ = found_and_false(result, 1)
+    return false, found
 
 
 def _cases(remedy: dict[str, Any], cases: dict[str, tuple[Study, int, int]]) -> dict[str, Case]:
@@ -96,20 +80,13 @@ AVERAGE = _cases(
         "Screen of an arm that came more often": (trial(2, 30, 0.1, "often"), 80, 200),
     },
 )
-WITHIN = _cases(
-    {"within": "batch"},
-    {
-        "3 stacked batches": (studies.batches(3, 0.6), 90, 30),
-        "6 slight batches": (studies.batches(6, 0.15, stacked=False), 120, 30),
-        "4 slight batches, many rows": (studies.batches(4, 0.05), 1000, 20),
-    },
-)
 SERIAL = _cases(
     {"serial": True},
     {
         "Random walks, dated": (series(1, dated=True), 40, 10),
         "AR(1), 0.7": (series(0.7), 100, 5),
         "AR(1), 0.4": (series(0.4), 100, 50),
+        "Random walks": (series(1), 60, 10),
     },
 )
 SEASON = {
@@ -125,30 +102,34 @@ HARMLESS: dict[str, tuple[Study, int, int]] = {
     "Counts of equal depth": (studies.plain(models.counts), 200, 60),
     "A questionnaire's scale": (studies.plain(lambda z: (z + 3).round().clip(1, 5), 0.4), 200, 25),
     "Sorted by a related variable": (studies.sorted_rows, 100, 20),
+    "Noisy curves along a sorted x": (studies.curves, 200, 5),
     "Subjects that do not differ": (visits(2, 30, 0), 40, 30),
-    "The same, screened": (trial(2, 30, 0), 40, 100),
-    "Series without a season, `--serial`": (seasonal(12, 0), 180, 10),
-    "Walks without a season, `--serial`": (seasonal(7, 0, memory=1), 140, 50),
+    "Series without a season": (seasonal(12, 0), 180, 10),
+    "Walks without a season": (seasonal(7, 0, memory=1), 140, 50),
 }
 
 
 def table(flag: str, cases: dict[str, Case], runs: int) -> None:
-    columns = "Any false without", "Proposed", "Any false with", "Pair found"
+    columns = "Any false, `--as-is`", "No flag", "The flag", "Found, no flag", "The flag"
     header(f"`{flag}`, {runs} runs", "Data", "n x p", *columns)
     for name, case in cases.items():
         count = runs if case.p < 1000 else runs // 4
-        harm, told = mean_of(count // 4, partial(without, case))
-        found, false = mean_of(count, partial(followed, case), seed=1)
-        rates = f"{harm:.2f}", f"{told:.2f}", f"{false:.3f}", f"{found:.2f}".replace("nan", "")
-        cells(name, f"{case.n:,} x {case.p:,}", *rates)
+        as_is, _ = mean_of(count // 4, partial(outcome, case, {"as_is": True}))
+        bare = mean_of(count, partial(outcome, case, {"serial": False}), seed=1)
+        flagged = mean_of(count, partial(outcome, case, case.remedy), seed=1)
+        false = f"{as_is:.2f}", f"{bare[0]:.3f}", f"{flagged[0]:.3f}"
+        found = (f"{each[1]:.2f}".replace("nan", "") for each in (bare, flagged))
+        cells(name, f"{case.n:,} x {case.p:,}", *false, *found)
 
 
 def false_alarm(study: Study, n: int, p: int, rng: Rng, seed: int) -> bool:
-    return bool(proposed(analysed(study, rng, n, p)()))
+    analyse = analysed(study, rng, n, p)
+    plan = analyse(method="hcl-rho").plan
+    return bool(plan.doubts or set(plan.adjustment) - set(analyse.args[-1]))
 
 
 def harmless(runs: int) -> None:
-    header(f"Harmless data, {runs} runs", "Data", "n x p", "A flag is proposed")
+    header(f"Harmless data, {runs} runs", "Data", "n x p", "Something is detected")
     for name, (study, n, p) in HARMLESS.items():
         cells(name, f"{n} x {p}", f"{mean_of(runs, partial(false_alarm, study, n, p)):.3f}")
 
@@ -157,7 +138,6 @@ SECTIONS = {
     "relative": partial(table, "--relative", RELATIVE),
     "average": partial(table, "--average", AVERAGE),
     "season": partial(table, "--season", SEASON),
-    "batches": partial(table, "--within", WITHIN),
     "drift": partial(table, "--serial", SERIAL),
     "harmless": harmless,
 }

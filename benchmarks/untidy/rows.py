@@ -126,7 +126,7 @@ def series(runs: int) -> None:
     )
     every = {name: serial(name) for name in models.SERIES} | {"Closed days": studies.closed_days}
     for name, model in every.items():
-        without = size(model, runs // 10, 110, serial=False, **FORMULA)
+        without = size(model, runs // 10, 110, serial=False, as_is=True, **FORMULA)
         found = size(model, runs, 110, **FORMULA), power(model, runs // 2, 110, **FORMULA)
         cells(name, *(f"{v:.3f}" for v in (without, *found)))
 

@@ -74,16 +74,6 @@ def trial(least: int, most: int, share: float, x: str = "arm") -> Study:
     return study
 
 
-def batches(count: int, share: float, *, stacked: bool = True) -> Study:
-    def study(rng: Rng, e: Data) -> tuple[pd.DataFrame, dict]:
-        batch = np.arange(len(e)) * count // len(e)
-        batch = batch if stacked else rng.permutation(batch)
-        values = share**0.5 * rng.normal(size=(count, e.shape[1]))[batch] + (1 - share) ** 0.5 * e
-        return _frame(values, batch=[f"b{k}" for k in batch]), {}
-
-    return study
-
-
 def series(memory: float, *, dated: bool = False) -> Study:
     def study(rng: Rng, e: Data) -> tuple[pd.DataFrame, dict]:
         dates = {"date": pd.date_range("2020-01-01", periods=len(e)).astype(str)} if dated else {}
@@ -134,3 +124,10 @@ def sorted_rows(rng: Rng, e: Data) -> tuple[Data, dict]:
     """Related variables, in the order of the first."""
     values = e + rng.normal(size=(len(e), 1))
     return values[values[:, 0].argsort()], {}
+
+
+def curves(rng: Rng, e: Data) -> tuple[Data, dict]:
+    """Waves of one to four cycles along the first variable, which is sorted."""
+    x = np.sort(rng.random(len(e)))
+    waves = np.sin(2 * np.pi * np.outer(x, np.arange(1, e.shape[1])))
+    return np.column_stack([x, waves + 0.2 * e[:, 1:]]), {}

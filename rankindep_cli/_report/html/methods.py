@@ -21,6 +21,11 @@ _ON_GAPS = {
     "pairwise": "Missing values were left out pair by pair, wherever the coefficient allows it.",
     "random": "Missing values got random ranks.",
 }
+_ADJUSTMENTS = {
+    "serial": "an allowance for serial correlation",
+    "subjects": "an allowance for clusters of rows",
+    "relative": "an allowance for the rows' sizes",
+}
 _ON_VARIANCES = "Each pair's tau-b has its own variance, by the jackknife."
 _LAWS = {"formula": "a finite-sample formula", "asymptotic": "the limit law"}
 _ERROR_RATES = {
@@ -39,6 +44,9 @@ def methods_paragraph(result: PageResult, version: str) -> str:
         sentences.append(_ON_TIES[result.plan.ties])
     if result.plan.missing in _ON_GAPS:
         sentences.append(_ON_GAPS[result.plan.missing])
+    if result.plan.doubts:
+        adjustments = listed([_ADJUSTMENTS[doubt] for doubt in result.plan.doubts])
+        sentences.append(f"Each p-value is the larger of those with and without {adjustments}.")
     sentences += [
         _on_p_values(result),
         f"The {_ERROR_RATES[result.control]} was controlled at {result.alpha}.",
