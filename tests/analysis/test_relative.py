@@ -131,5 +131,6 @@ def test_rare_variables_that_rise_together_do_not_relate_the_others():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["Counts", "Rarefied, half in three", "Shares, half in three"])
 def test_size_and_power(name):
-    found, false = mean_of(100, lambda *run: designs.followed(designs.RELATIVE[name], *run))
+    case = designs.RELATIVE[name]
+    false, found = mean_of(100, lambda *run: designs.outcome(case, case.remedy, *run))
     assert found >= 0.8 and false <= 0.05 + margin(0.05, 100, errors=2.5)

@@ -124,6 +124,8 @@ def _p_value_lines(answer: MethodResult) -> list[Cell]:
 
 
 def _deciding_source(answer: MethodResult) -> str:
+    if answer._is_raised:
+        return "with the adjustment that is in doubt"
     if answer.p_source == "simulated":
         return f"simulated, {answer.draws:,} draws"
     if answer.p_source == "permutation":
@@ -142,7 +144,8 @@ def _other_p_values(answer: MethodResult) -> list[_PValue]:
     others = []
     if answer._by_formula is not None:
         others.append(_PValue(p_text(*answer._by_formula), _BY_FORMULA))
-    if answer.p_source == "pair-tail" and answer.p_simulated is not None and answer.draws:
+    is_beside = answer.p_source == "pair-tail" and not answer._is_raised
+    if is_beside and answer.p_simulated is not None and answer.draws:
         is_bound = answer.p_is_bound or answer.p_value < 1 / (answer.draws + 1)
         others.append(_PValue(p_text(answer.p_simulated, is_bound), f"from {answer.draws:,} draws"))
     if answer.p_source != "asymptotic" and answer.p_asymptotic is not None:
@@ -173,6 +176,8 @@ def _list_parts(page: Page, answer: MethodResult) -> None:
         )
     page.line()
     page.table(["Part", "Looks at", "Observed", "Needs", "p adjusted", "Found"], rows, words=[1])
+    if answer._is_raised:
+        page.legend("The statistics are the plain data's. Each p adjusted allows for the doubt.")
     if any(is_maximum(picture) and picture.is_score for picture in pictures):
         page.legend(_ON_SCORES)
 
