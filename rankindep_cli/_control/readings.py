@@ -93,9 +93,9 @@ def under_every_reading(
         adjusted = _larger(adjusted, _best_of([each for each, _ in of_ways]))
         own = _larger(own, _best_of([each for _, each in of_ways]))
     if rate.is_fdr:
-        false = plain.adjusted.p * max(found, _count_found(plain, rate))
+        false = _expected_false(plain, keys, unseen=max(found - len(keys), 0))
         for ways in readings:
-            of_each = [claims.about(keys)[0].p * _count_found(claims, rate) for claims in ways]
+            of_each = [_expected_false(claims, keys) for claims in ways]
             false = np.maximum(false, len(ways) * np.min(of_each, axis=0))
         adjusted = _larger(adjusted, PValues(_false_share(false), adjusted.is_bound))
     return Claims(keys, _at_most_one(adjusted), _at_most_one(own))
@@ -125,17 +125,18 @@ def _at_most_one(p_values: PValues) -> PValues:
     return PValues(np.minimum(p_values.p, 1), p_values.is_bound & (p_values.p < 1))
 
 
-def _count_found(claims: Claims, rate: ErrorRate) -> int:
-    return max(int((claims.adjusted.p <= rate.alpha).sum()), 1)
+def _expected_false(claims: Claims, keys: Ints, unseen: int = 0) -> Floats:
+    """Bound how many false findings are expected to be as strong as each of these.
+
+    That is its adjusted p-value times the number of findings that reach it, some perhaps `unseen`.
+    """
+    p = claims.about(keys)[0].p
+    reaching = np.searchsorted(np.sort(claims.adjusted.p), p, "right") + unseen
+    return np.asarray(p * np.maximum(reaching, 1))
 
 
 def _false_share(false: Floats) -> Floats:
-    """Apply Benjamini and Hochberg's rule anew, since part of a list can be worse than the whole.
-
-    Args:
-        false: For each finding, how many false ones are expected to be as strong. That is at most
-            its adjusted p-value times the length of its list.
-    """
+    """Apply Benjamini and Hochberg's rule anew, since part of a list can be worse than all."""
     order = np.argsort(false)
     shares = false[order] / np.arange(1, len(false) + 1)
     result = np.empty(len(false))

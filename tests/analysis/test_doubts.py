@@ -129,7 +129,7 @@ def test_no_more_is_found_than_by_the_false_discovery_rate_of_the_larger_p_value
     held = under_every_reading(listed(own[0]), [[listed(own[1])]], ErrorRate(0.05, is_fdr=True))
     found = set(held.keys[held.adjusted.p <= 0.05])
     by_definition = set(listed(own.max(axis=0)).keys)
-    assert found <= by_definition and len(found) >= 0.6 * len(by_definition) > 0
+    assert found <= by_definition and len(found) >= 0.8 * len(by_definition) > 0
 
 
 def test_partners_among_listed_pairs_are_those_that_a_scan_gathers():

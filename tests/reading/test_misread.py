@@ -30,6 +30,12 @@ def test_a_dose_that_is_typed_in_two_ways_is_one_number(study):
     assert study(text, where="dose=0.5").matrix.values.shape[1] == 8
 
 
+def test_a_slip_in_a_groups_name_stops_the_run_but_genotypes_do_not():
+    with pytest.raises(ri.RankindepError, match="'Drug' and 'drug' differ only in spelling"):
+        ri.screen(np.array(["Drug"] + ["drug"] * 11 + ["none at all"] * 12), noise(24, 3))
+    assert ri.screen(np.repeat(["AA", "Aa", "aa"], 8), noise(24, 3), draws=99).method == "kruskal"
+
+
 def test_a_group_may_be_called_none():
     result = ri.screen("treatment", CASES / "none_group.csv", control="fdr")
     [found] = result.variables.to_pylist()

@@ -31,7 +31,7 @@ from .nulls import Nulls
 from .options import MutualOptions
 from .posing import Posed, pose
 from .result import TestResult
-from .verdict import held_to, p_value_of, verdict
+from .verdict import held_to, judge, verdict
 
 
 class _Scanned(NamedTuple):
@@ -59,14 +59,12 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
             listing = listings[laws.of_pairs]
             named_sinks = [partial(_send_with_method, sink, laws.method.name) for sink in sinks]
             pairs = deliver(describer.tables(), options.kept, named_sinks)
-            is_blank = not (listing.count or design.doubts)
             details = replace(
-                describer.details,
-                pictures=pictures(laws.deciding, observed, problem, options),
-                findable=findable(laws.of_pairs, nulls.tail, problem, options)
-                if is_blank
-                else None,
+                describer.details, pictures=pictures(laws.deciding, observed, problem, options)
             )
+            if not (listing.count or design.doubts):
+                needed = findable(laws.of_pairs, nulls.tail, problem, options)
+                details = replace(details, findable=needed)
             shown = pairs[: options.top or None]
             answer = verdict(laws, observed, options.alpha, listing, shown, details)
             results.append(held_to(readings[answer.method, "verdict"], answer, options.alpha))
@@ -123,13 +121,10 @@ def _claims(
     """Return what each method finds under this design, without describing any of it."""
     posed = pose(design, study, options, store, resources)
     claims: dict[Hashable, Claims] = {}
-    with _scanned(posed, options, store, resources, 0, NO_OTHER_READINGS) as (
-        nulls,
-        listings,
-        observed,
-    ):
+    with _scanned(posed, options, store, resources, 0, NO_OTHER_READINGS) as scanned:
+        nulls, listings, observed = scanned
         for laws in nulls.laws:
-            best = p_value_of(laws, observed, options.alpha).best
+            best = judge(laws, observed, options.alpha).best
             name = laws.method.name
             claims[name, "verdict"] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
             claims[name, "pairs"] = listings[laws.of_pairs].claims()

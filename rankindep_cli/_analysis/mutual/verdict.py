@@ -32,7 +32,7 @@ class Judged(NamedTuple):
     by_formula: tuple[float, bool] | None
 
 
-def p_value_of(laws: Laws, observed: Aggregates, alpha: float) -> Judged:
+def judge(laws: Laws, observed: Aggregates, alpha: float) -> Judged:
     method = laws.method
     law = laws.deciding
     components = {part: _component(law, part, observed, alpha) for part in method.parts}
@@ -65,7 +65,7 @@ def verdict(
     """Judge a method. `pairs` has the strongest of its listing."""
     method = laws.method
     law = laws.deciding
-    components, best, deciding, statistic, source, by_formula = p_value_of(laws, observed, alpha)
+    components, best, deciding, statistic, source, by_formula = judge(laws, observed, alpha)
     return MethodResult(
         method=method.name,
         statistic=statistic,

@@ -7,6 +7,7 @@ import numpy as np
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption, Note, RankindepError, quote, quote_some
+from ..doubts.ambiguity import Ambiguity
 from ..messages import correct_or_call_missing
 from ..table.cells import CODED, MISSING, NO_WORD
 from ..table.dates import looks_like_date, parse_clock_times, parse_dates
@@ -17,6 +18,7 @@ from .annotation import Annotation
 from .roles import NAMES, Role
 
 _MOST_LEVELS_A_ROW = 0.9  # With more, nearly every row has a label of its own.
+_MOST_SLIPS = 3
 _ROWS_A_LABEL = 3  # Numbers with fewer rows each may be a measurement that was typed in two ways.
 
 
@@ -209,8 +211,15 @@ class _Conversion:
             )
         pair = twins(levels)
         if pair:
-            text = f"In {self.subject}, {pair} were read as two groups."
-            self.notes.append(Assumption(text))
+            self.notes.append(self._twins_note(label, pair))
+
+    def _twins_note(self, label: Predictor, pair: tuple[str, str]) -> Note:
+        """A rare spelling may be a slip. Common ones are meant, as the genotypes AA and aa are."""
+        fewer, more = sorted((label.values == label.levels.index(each)).sum() for each in pair)
+        both = f"In {self.subject}, {quote(pair[0])} and {quote(pair[1])}"
+        if fewer <= min(_MOST_SLIPS, more / _ROWS_A_LABEL):
+            return Ambiguity(f"{both} differ only in spelling. If they are one, spell them alike.")
+        return Assumption(f"{both} were read as two groups.")
 
 
 def _are_too_many(levels: int, rows: int) -> bool:

@@ -206,4 +206,7 @@ def _shape_notes(
     for names in (variables, observations.texts()):
         pair = twins(names)
         if pair:
-            yield Assumption(f"{pair} were kept apart. If they are one, spell them alike.")
+            first, second = map(quote, pair)
+            yield Assumption(
+                f"{first} and {second} were kept apart. If they are one, spell them alike."
+            )

@@ -53,14 +53,14 @@ def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
     ]
 
 
-def twins(names: Sequence[str]) -> str | None:
-    """Quote two of these different names that are nearly spelled alike, if any are."""
+def twins(names: Sequence[str]) -> tuple[str, str] | None:
+    """Return two of these different names that are nearly spelled alike, if any are."""
     first_of: dict[str, str] = {}
     for name in names:
         plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
         first = first_of.setdefault(plain, name)
         if first != name:
-            return f"{quote(first)} and {quote(name)}"
+            return first, name
     return None
 
 
