@@ -115,7 +115,7 @@ def table(flag: str, cases: dict[str, Case], runs: int) -> None:
     for name, case in cases.items():
         count = runs if case.p < 1000 else runs // 4
         as_is, _ = mean_of(count // 4, partial(outcome, case, {"as_is": True}))
-        bare = mean_of(count, partial(outcome, case, {"serial": False}), seed=1)
+        bare = mean_of(count, partial(outcome, case, {}), seed=1)
         flagged = mean_of(count, partial(outcome, case, case.remedy), seed=1)
         false = f"{as_is:.2f}", f"{bare[0]:.3f}", f"{flagged[0]:.3f}"
         found = (f"{each[1]:.2f}".replace("nan", "") for each in (bare, flagged))

@@ -38,7 +38,7 @@ def unit_ranks(values: Floats) -> Floats:
     return unit_length(np.nan_to_num(mid_ranks(values) - 0.5))
 
 
-def overlap(scores: Floats) -> float:
+def _overlap(scores: Floats) -> float:
     """Return the variance of a mean over these variables, over that of one. It is 1/p at best."""
     return float(np.mean(np.square(scores @ scores.T)))
 
@@ -65,5 +65,5 @@ def share_between(scores: Floats, groups: Indices, base: Indices) -> Between:
     chance = between / free
     excess = 1 - float(np.square(within).sum(axis=1).mean()) - chance
     of_one = 2 * chance * (1 - chance) / free
-    variance = of_one * max(overlap(unit_length(within)), 1 / len(scores))
+    variance = of_one * max(_overlap(unit_length(within)), 1 / len(scores))
     return Between(share=excess / (1 - chance), z=excess / sqrt(variance))

@@ -219,6 +219,8 @@ def test_a_screen_never_removes_its_own_x():
     assert design_of(WALKS, np.repeat(["before", "after"], 60)) == NOTHING
     assert design_of(values, "@total") == NOTHING
     assert design_of(frame(VISITS, subject=SUBJECTS), "subject") == NOTHING
+    kinds = np.array([f"k{k}" for k in SUBJECTS])
+    assert design_of(frame(VISITS, cluster_id=SUBJECTS), kinds) == NOTHING
     stage = [f"s{k}" for k in np.digitize(VISITS[:, 0], np.linspace(-2, 2, 12))]
     assert design_of(frame(VISITS + VISITS[:, :1], stage=stage), "v0") == NOTHING
 

@@ -83,7 +83,7 @@ def test_dates(screen, form):
         (turned("0", "4", "8", corner="time") + "g3\t1\t1\t2\n", "time", {}, "try --transpose"),
         (tidy(1, 2, 3, name="g1"), "g1", {}, "2 columns are called"),
         (tidy(*"abc"), "x", {}, "3 different labels"),
-        (tidy("wt", "WT", "wt"), "x", {}, "one label"),
+        (tidy("wt", "wt", "wt"), "x", {}, "one label"),
         (tidy(1, "two", 3), "x", {}, r"'two' \(line 3\)"),
         (tidy("", "", ""), "x", {}, "no values"),
         (tidy("01/02/2024", "02/01/2024", "03/01/2024"), "x", {}, "day or the month first"),

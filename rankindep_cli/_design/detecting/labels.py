@@ -28,6 +28,7 @@ _MOST_IN_ONE = 0.25  # A number with such a share of the rows at one value is a 
 _LEAST_OF_NUMBER = 0.2  # A number that explains less of two variables may be heaped, or bend.
 _ROUGH = 0.5  # Neighbouring values of a label differ at least half as much as any two do.
 _ALIAS = 0.5  # A label that explains more of x, but not all, is x by another name.
+_SAME = 0.999  # An id is that only if it has a value for each of x's.
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,12 +107,16 @@ def _count(label: Predictor) -> int:
 
 
 def _nests_x(label: Predictor, sample: Sample) -> bool:
-    """Tell whether x is constant within a label that is more than a name for x's values."""
+    """Tell whether x is constant within a label that is more than a name for x's values.
+
+    Many subjects may each have their own value of a number, such as their age.
+    """
     x = sample.x
     if x is None or not 2 <= _count(label) < sample.n:
         return False
-    is_finer = _count(label) > _count(x) or (label.is_id and _count(label) >= MANY_VALUES)
-    return is_finer and not Subjects((label,)).count_varying(x)
+    is_finer = _count(label) > _count(x)
+    is_each_ones_own = label.is_id and _count(label) >= MANY_VALUES and not x.levels
+    return (is_finer or is_each_ones_own) and not Subjects((label,)).count_varying(x)
 
 
 def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
@@ -139,7 +144,7 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
     nests_x = _nests_x(label, sample)
     if nests_x:
         scores = _beyond_x(scores, sample, rows)
-    elif sample.x and not label.is_id and _share_of_x(sample.x, codes, rows) > _ALIAS:
+    elif sample.x and _share_of_x(sample.x, codes, rows) > (_SAME if label.is_id else _ALIAS):
         return None
 
     groups = codes[rows]

@@ -12,7 +12,7 @@ from scipy.special import betainc, gammaincc, ndtr
 
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
-from ..evidence import overlap, some_of, unit_length
+from ..evidence import some_of, unit_length
 
 PLAIN = 0.001  # The chance that independent rows show what counts as plain,
 SEEMING = 0.05  # and what counts as seeming so.
@@ -21,6 +21,7 @@ GRAVE = 2  # and no less than this is worth changing the coefficients for.
 
 _LEVEL = 0.05  # The level at which harm is judged, whatever the analysis uses.
 _FEWEST_TELLING = 2.5  # Where one or two rows stand out from equal ones, their places say nothing.
+_RARE = 12  # Up to so many may share a few groups by chance, far more often than normal values do.
 _TINY = 1e-12
 
 
@@ -32,12 +33,14 @@ class Likeness(NamedTuple):
         variances: Its variance then.
         p_values: Its one-sided p-value.
         scores: `[variable, row]`. The more these are correlated, the less the variables add up to.
+        skewness: That of a normal variable's effect, if the rows are independent.
     """
 
     effects: Floats
     variances: Floats
     p_values: Floats
     scores: Floats
+    skewness: float = 0.0
 
     def of_worst_pair(self, is_opposite: Mask, level: float = PLAIN) -> float:
         """Return the largest product of two effects that can be trusted, or 0.
@@ -66,8 +69,12 @@ class Likeness(NamedTuple):
         variance = self.variances[which].mean()
         pooled_p = 1.0
         if count > 1 and ndtr(-typical * sqrt(count / variance)) <= SEEMING:
-            shared = overlap(unit_length(some_of(self.scores[which])))
-            pooled_p = ndtr(-typical / sqrt(variance * shared))
+            scores = unit_length(some_of(self.scores[which]))
+            correlations = scores @ scores.T
+            squares = np.square(correlations).sum()
+            cubes = (correlations @ correlations * correlations).sum()
+            z = typical * len(scores) / sqrt(variance * squares)
+            pooled_p = float(_tail(z, self.skewness * cubes / squares**1.5))
         effects = np.append(self.effects[which], typical)
         p_values = np.append(self.p_values[which] * count, pooled_p)
         plain, seeming = (effects[p_values <= each].max(initial=0) for each in (level, SEEMING))
@@ -86,13 +93,12 @@ def of_neighbours(scores: Floats, is_present: Mask, blocks: Indices) -> Likeness
     steps = np.maximum(is_step.sum(axis=1), 1)
     free = np.maximum(is_present.sum(axis=1) - len(np.unique(blocks)), 1)
     squares = np.einsum("jr,jr->j", np.square(np.diff(scores)), is_step)
-    is_telling = (squares > 0) & (np.square(np.square(scores)).sum(axis=1) < 1 / _FEWEST_TELLING)
+    is_telling = (squares > 0) & (_telling_rows(scores) > _FEWEST_TELLING)
     effects = np.where(is_telling, 1 - squares / steps * free / 2, 0)
     variances = 1 / (steps + 3)
     # Two rare values that are neighbours by chance are the tail of a very skewed law.
     skewness = np.square(np.einsum("jr,jr,jr->j", scores, scores, scores)) * free / np.sqrt(steps)
-    shape = 4 / np.maximum(skewness, 0.01) ** 2
-    p_values = gammaincc(shape, np.maximum(shape + effects * np.sqrt(shape / variances), 0))
+    p_values = _tail(effects / np.sqrt(variances), skewness)
     return Likeness(effects, variances, p_values, scores)
 
 
@@ -117,9 +123,21 @@ def of_groups(scores: Floats, groups: Indices, base: Indices) -> Likeness:
     return Likeness(
         effects=1 - left / (1 - chance),
         variances=np.full(len(scores), variance),
-        p_values=betainc(within / 2, between / 2, left),
+        p_values=np.where(_telling_rows(scores) > _RARE, betainc(within / 2, between / 2, left), 1),
         scores=scores,
+        skewness=sqrt(8 / between),
     )
+
+
+def _telling_rows(scores: Floats) -> Floats:
+    """Count the rows that hold most of each variable's variance, such as those of a rare yes."""
+    return np.asarray(1 / (np.square(np.square(scores)).sum(axis=1) + _TINY))
+
+
+def _tail(z: Floats | float, skewness: Floats | float) -> Floats:
+    """Return the chance of exceeding z, by the gamma law that has this skewness."""
+    shape = 4 / np.maximum(skewness, 0.01) ** 2
+    return np.asarray(gammaincc(shape, np.maximum(shape + z * np.sqrt(shape), 0)))
 
 
 def design_effect(product: float, groups: Indices) -> float:

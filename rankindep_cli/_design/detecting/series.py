@@ -25,6 +25,7 @@ from .glimpse import Glimpse
 from .labels import MANY_VALUES
 
 _FEW_SHARE_DATES = 0.05  # Rows that repeat a date are dropped from a series.
+_LIKELY_IF_DATED = 0.005  # Dated rows need less evidence than others to be in doubt.
 _FULL_PANEL = 0.5  # The share of its series' dates that a panel has rows for.
 _ROWS_FOR_STRETCHES = 200  # With fewer, a slight likeness cannot last long enough to do harm.
 _ROWS_OF_A_COUNTER = 10
@@ -59,7 +60,7 @@ def perhaps_serial(glimpse: Glimpse) -> Glimpse | None:
     if glimpse.design.serial:
         return None
     panel = _as_panel(glimpse, most_series=glimpse.sample.n)
-    by_dates = panel and _by_dates(panel, likeness.SEEMING, likeness.SLIGHT)
+    by_dates = panel and _by_dates(panel, _LIKELY_IF_DATED, likeness.SLIGHT)
     if by_dates:
         return by_dates
     if not _can_be_series(glimpse.sample) or not _wanders(glimpse):

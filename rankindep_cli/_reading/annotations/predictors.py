@@ -192,7 +192,7 @@ class _Conversion:
 
     def _check_label(self, label: Predictor) -> None:
         levels = label.levels
-        if self.role is Role.X and len({level.lower() for level in levels}) == 1:
+        if self.role is Role.X and len(levels) == 1:
             raise RankindepError(
                 f"{self.subject} has one label throughout ({quote_some(levels)}), so nothing can "
                 f"depend on it. Choose another for {option('x')}."
