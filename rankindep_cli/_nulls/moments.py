@@ -5,7 +5,7 @@ number. Of three terms, only the same pair thrice and the sides of a triangle ad
 """
 
 from dataclasses import replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from math import comb, perm, sqrt
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Triangle
 from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.remembering import remembered
 from .draws import Experiment, ShuffledColumns
 from .terms import Term
 
@@ -83,7 +84,6 @@ class ShuffledMoments(Moments):
     def __init__(self, scan: Scan) -> None:
         super().__init__(scan.prices.n, scan.pairs.p)
         self._scan = scan
-        self._mean_of_squares = cache(self._find_mean_of_squares)
 
     def variance(self, term: Term) -> float:
         kind = coefficient(term.coefficient)
@@ -99,7 +99,8 @@ class ShuffledMoments(Moments):
         variance = comb(self.p, 2) * self.variance(term) * (1 + 1 / _WHOLE_SHUFFLES)
         return (sums - mean) / (sqrt(variance) or np.inf)
 
-    def _find_mean_of_squares(self, name: str) -> float:
+    @remembered
+    def _mean_of_squares(self, name: str) -> float:
         scan = replace(self._scan.only([name]), level=0)
         draws = Experiment(ShuffledColumns(scan), seed=1).draw(range(_WHOLE_SHUFFLES))
         return float(draws[aggregate_name("sumsq", name)].mean())
@@ -129,18 +130,17 @@ class _Pilot:
 
     def __init__(self, scan: Scan) -> None:
         self._scan = scan
-        self._matrices = cache(self._make_matrices)
-        self.variance = cache(self._variance)
-        self.correlation = cache(self._correlation)
-        self.third_moments = cache(self._third_moments)
 
-    def _variance(self, term: Term) -> float:
+    @remembered
+    def variance(self, term: Term) -> float:
         return float(f"{self._mean(self._centred(term) ** 2):.9g}")
 
-    def _correlation(self, one: Term, other: Term) -> float:
+    @remembered
+    def correlation(self, one: Term, other: Term) -> float:
         return round(self._mean(self._standard(one) * self._standard(other)), 6)
 
-    def _third_moments(self, term: Term) -> ThirdMoments:
+    @remembered
+    def third_moments(self, term: Term) -> ThirdMoments:
         terms = self._standard(term)
         triangle = self._mean(terms @ terms * terms) / max(self._scan.pairs.p - 2, 1)
         return ThirdMoments(round(self._mean(terms**3), 6), round(triangle, 6))
@@ -161,7 +161,8 @@ class _Pilot:
         centred = np.nan_to_num(terms - term.mean(self._scan.columns.n))
         return centred * (1 - np.eye(self._scan.pairs.p))
 
-    def _make_matrices(self, name: str) -> Floats:
+    @remembered
+    def _matrices(self, name: str) -> Floats:
         """Return what is added up, `[draw, column, column]`, with NaN where a pair has none."""
         columns = self._scan.columns
         measures = self._scan.measures

@@ -8,12 +8,12 @@ variables are equally related. So each two linked communities A and B are compar
 where E is the mean squared correlation between their members, less what chance would give.
 """
 
-from functools import cache
 from math import ceil, sqrt
 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices
+from rankindep_cli._runtime.remembering import remembered
 from rankindep_cli._runtime.resources import Resources
 from .bins import Bins
 
@@ -88,8 +88,6 @@ class _Likeness:
         self._bins = bins
         self._resources = resources
         self._by_chance = 1 / (bins.n - 1)
-        self._between = cache(self._excess_between)
-        self._within = cache(self._excess_within)
 
     def of(self, couples: list[list[int]], labels: Indices) -> Floats:
         """Return the likeness of each couple of labels."""
@@ -109,12 +107,14 @@ class _Likeness:
             found = [likeness(couple) for couple in couples]
         return np.round(found, _DIGITS)
 
-    def _excess_between(self, one: Members, other: Members) -> float:
+    @remembered
+    def _between(self, one: Members, other: Members) -> float:
         a, b = np.meshgrid(one, other)
         squares = self._bins.correlations(a.ravel(), b.ravel()) ** 2
         return float(squares.mean() - self._by_chance)
 
-    def _excess_within(self, members: Members) -> float:
+    @remembered
+    def _within(self, members: Members) -> float:
         if len(members) == 1:  # A variable's correlation with itself.
             return 1.0
         a, b = np.meshgrid(members, members)

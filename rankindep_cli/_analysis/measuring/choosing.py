@@ -43,11 +43,7 @@ def measures_for(
 
 
 class _Maker:
-    """Makes the measures of one survey.
-
-    Attributes:
-        by_own_law: For each `own_law` of a coefficient, what makes its measure from its name.
-    """
+    """Makes the measures of one survey."""
 
     def __init__(
         self, survey: Survey, treatment: Treatment, columns: Columns, resources: Resources
@@ -58,7 +54,11 @@ class _Maker:
         self._n = survey.sample.n
         self._products = Products(survey, columns)
         self._any_shape = AnyShape(survey, treatment, columns, self._products)
-        self.by_own_law: dict[str, Callable[[str], Measure]] = {
+
+    @property
+    def by_own_law(self) -> dict[str, Callable[[str], Measure]]:
+        """For each `own_law` of a coefficient, what makes its measure from its name."""
+        return {
             "tau": self._products.trend,
             "rho": self._products.trend,
             "d": self._any_shape.of_all_pairs,

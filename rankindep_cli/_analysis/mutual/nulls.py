@@ -1,7 +1,7 @@
 """The null laws that the plan chose for a test's methods, with any draws that they need."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 from rankindep_cli._laws.store import Store
 from rankindep_cli._laws.tails.limits import limit_tail
@@ -12,9 +12,11 @@ from rankindep_cli._nulls.draws import Experiment, FreeRanks, shuffles_of
 from rankindep_cli._nulls.laws import Asymptotic, FromOnePair, Law, Simulated
 from rankindep_cli._nulls.moments import ShuffledMoments
 from rankindep_cli._pairs.coefficients import CHEAP_SUMS, aggregate_name, coefficient
+from rankindep_cli._runtime.remembering import remembered
 from rankindep_cli._runtime.resources import Resources
 from ..methods import Method
 from ..plan import Null, Source
+from ..problem import Problem
 from .options import MutualOptions
 from .posing import Posed
 
@@ -43,6 +45,8 @@ class Laws:
 class Nulls:
     """Makes the draws that the plan asks for.
 
+    Each law is made once, so methods that share a law share its list of pairs.
+
     Attributes:
         laws: Those of each method, in order.
     """
@@ -50,7 +54,6 @@ class Nulls:
     def __init__(
         self, posed: Posed, options: MutualOptions, store: Store, resources: Resources
     ) -> None:
-        self._problem = posed.problem
         self._scan = posed.problem.scan
         self._shape = posed.problem.shape
         self._options = options
@@ -58,11 +61,7 @@ class Nulls:
         self._resources = resources
         self._nulls = dict(zip(posed.methods, posed.problem.plan._nulls, strict=True))
         self._moments = ShuffledMoments(self._scan)
-        # Each is made once. Methods that share a law then share its list of pairs.
-        self.tail = cache(self._find_tail)
-        self._table = cache(self._draw)
-        self._formula = cache(self._make_formula)
-        self._simulated = cache(self._make_simulated)
+        self.tail = cache(partial(_tail, posed.problem, options))
         self.laws = [self._laws(method, null) for method, null in self._nulls.items()]
 
     def _laws(self, method: Method, null: Null) -> Laws:
@@ -95,24 +94,21 @@ class Nulls:
             return None
         return Asymptotic(method, self._shape)
 
-    def _make_formula(self, method: Method) -> Law:
+    @remembered
+    def _formula(self, method: Method) -> Law:
         if method.has_formula and self._scan.has_own_laws(method.coefficients):
             return FromOnePair(method, self._shape, self.tail, self._moments)
         if method.has_formula and self._options.null != "asymptotic":
             return FromOnePair(method, self._shape, self.tail)
         return Asymptotic(method, self._shape)
 
-    def _find_tail(self, name: str) -> Tail:
-        is_plain = coefficient(name).has_tail and not self._scan.has_own_laws([name])
-        if is_plain and self._options.null == "asymptotic":
-            return limit_tail(name, self._shape.n)
-        return self._problem.tail(name)
-
-    def _make_simulated(self, method: Method, source: Source, draws: int) -> Simulated:
+    @remembered
+    def _simulated(self, method: Method, source: Source, draws: int) -> Simulated:
         table = {column: values[:draws] for column, values in self._table(source).items()}
         return Simulated(method, self._shape, table, are_shuffles=source is Source.PERMUTATION)
 
-    def _draw(self, source: Source) -> Aggregates:
+    @remembered
+    def _table(self, source: Source) -> Aggregates:
         """Make the draws of all the methods that share a source."""
         wanted: dict[str, int] = {}
         for method, null in self._nulls.items():
@@ -139,3 +135,10 @@ class Nulls:
                 maxima = table[aggregate_name("max", untied[name])]
                 rescaled[aggregate_name("max", name)] = self._scan.measures[name].of_untied(maxima)
         return table | rescaled
+
+
+def _tail(problem: Problem, options: MutualOptions, name: str) -> Tail:
+    is_plain = coefficient(name).has_tail and not problem.scan.has_own_laws([name])
+    if is_plain and options.null == "asymptotic":
+        return limit_tail(name, problem.shape.n)
+    return problem.tail(name)

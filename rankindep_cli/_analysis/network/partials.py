@@ -1,6 +1,5 @@
 """The test of a pair's partial correlation, given the neighbours of both."""
 
-from functools import cache
 from math import sqrt
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from rankindep_cli._design.basis import terms_of
 from rankindep_cli._laws.polychoric import Margins, latent_partial
 from rankindep_cli._laws.widening import Widening
 from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.remembering import remembered
 from .neighbours import EXPLAINED, Chosen, NormalScores
 
 _CURVE = slice(2, 7)  # Of a covariate's terms, those of a spline beyond the straight line.
@@ -44,7 +44,6 @@ class Partials:
         self.scores = scores
         self._margins = margins
         self._widening = widening
-        self._curves = cache(self._make_curves)
 
     def test(self, a: int, b: int, given: Chosen) -> Partial:
         """Return the correlation of a and b given these others, by Student's test.
@@ -75,7 +74,8 @@ class Partials:
             p = max(p, min(2 * float(ndtr(-z)), 1))
         return Partial(r, p, rows)
 
-    def _make_curves(self, j: int) -> Floats:
+    @remembered
+    def _curves(self, j: int) -> Floats:
         """Return the terms by which a neighbour may act along a curve, with 0 at a gap."""
         has = self.scores.present[j]
         curves = terms_of(self.scores.units[j, has])[_CURVE]
