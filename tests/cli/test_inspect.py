@@ -45,7 +45,8 @@ def test_its_commands_lead_to_the_analysis_that_suits(tmp_path):
     turned = run_json(*shlex.split(again)[1:])
     assert (turned["transposed"], turned["n"], turned["p"]) == (True, 39, 30)
     result = run_json(*shlex.split(turned["commands"][0])[1:], "--null", "formula")
-    assert (result["plan"]["doubts"], result["n"], result["n_rejected"]) == (["relative"], 39, 0)
+    assert (result["plan"]["doubts"], result["n"]) == (["relative"], 39)
+    assert result["results"][0]["n_rejected"] == 0
 
 
 @pytest.mark.parametrize("flag", ["--against", "--samples", None])
