@@ -1,4 +1,7 @@
-"""Groups, covariates, serial rows and two tables: size, and power on one planted pair."""
+"""Groups, covariates, serial rows and two tables: size, and power on one planted pair.
+
+Nothing is detected here, so each figure is that of the flag alone.
+"""
 
 from collections.abc import Callable
 from itertools import product
@@ -26,7 +29,8 @@ Model = Callable[[Rng, Data], tuple[Data, dict]]
 def size(model: Model, runs: int, n: int = 100, p: int = 50, **options: object) -> float:
     def rejects(rng: Rng, seed: int) -> bool:
         data, rows = model(rng, rng.normal(size=(n, p)))
-        return ri.test(data, **rows | {"seed": seed * ("draws" in options)} | options).reject
+        seed *= "draws" in options
+        return ri.test(data, seed=seed, as_is=True, **rows | options).reject
 
     return float(mean_of(runs, rejects))
 
@@ -35,7 +39,8 @@ def power(model: Model, runs: int, n: int = 100, p: int = 50, **options: object)
     def finds(rng: Rng, seed: int) -> float:
         data, rows = model(rng, models.latent(rng, n, p, 0.85 if n < 50 else 0.5, pairs=1))
         seed *= "draws" in options
-        return found_and_false(ri.test(data, method="hcl-tau", seed=seed, **rows | options), 1)[0]
+        result = ri.test(data, method="hcl-tau", seed=seed, as_is=True, **rows | options)
+        return found_and_false(result, 1)[0]
 
     return float(mean_of(runs, finds))
 
@@ -126,7 +131,7 @@ def series(runs: int) -> None:
     )
     every = {name: serial(name) for name in models.SERIES} | {"Closed days": studies.closed_days}
     for name, model in every.items():
-        without = size(model, runs // 10, 110, serial=False, as_is=True, **FORMULA)
+        without = size(model, runs // 10, 110, serial=False, **FORMULA)
         found = size(model, runs, 110, **FORMULA), power(model, runs // 2, 110, **FORMULA)
         cells(name, *(f"{v:.3f}" for v in (without, *found)))
 

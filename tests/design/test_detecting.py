@@ -192,13 +192,22 @@ def test_shares_are_certain_and_counts_in_doubt():
     [
         lambda rng: np.exp(correlated(rng, 100, 30, 0.6)),
         lambda rng: (correlated(rng, 200, 25, 0.4) + 3).round().clip(1, 5),
+        lambda rng: (1.5 * correlated(rng, 200, 25, 0.4)).round().clip(0, 3),
         lambda rng: rng.poisson(4, (100, 40)),
         lambda rng: rng.random((100, 8)) + np.eye(8)[0] * 996,
     ],
-    ids=["measurements", "a questionnaire", "equal depths", "one near a thousand"],
+    ids=["measurements", "a questionnaire", "rare symptoms", "equal depths", "one near a thousand"],
 )
 def test_other_positive_numbers_have_no_depth(generate):
     assert count(NOTHING, generate, 20) == 20
+
+
+@pytest.mark.parametrize("highest", [1, 100], ids=["present or absent", "low counts"])
+def test_small_whole_numbers_may_have_a_depth(highest):
+    def generate(rng):
+        return rng.poisson(rng.uniform(0.05, 1.2, (150, 1)), (150, 50)).clip(0, highest)
+
+    assert count(((), ("relative",)), generate, 20) == 20
 
 
 def test_a_flag_settles_only_its_own_question():

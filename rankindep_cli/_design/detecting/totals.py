@@ -139,9 +139,17 @@ def _kind(matrix: Matrix, some: Floats) -> Kind:
         return Kind.AMOUNTS if p >= FEWEST else Kind.OTHER
     if _are_nearly_whole(totals):
         return Kind.MOST_SHARES
+    if _is_a_rating_scale(some):
+        return Kind.AMOUNTS
     least = _LEAST_SPREAD_OF_SCORES if some.max() <= _HIGHEST_SCORE else _LEAST_SPREAD
     are_counts = has_fractions.mean() <= 1 - _MOSTLY and totals.std() >= least * totals.mean()
     return Kind.COUNTS if are_counts else Kind.AMOUNTS
+
+
+def _is_a_rating_scale(some: Floats) -> bool:
+    """Most items reach the top of their scale. The highest count is reached by few variables."""
+    tops = some.max(axis=1)
+    return bool(1 < np.median(tops) == tops.max() <= _HIGHEST_SCORE)
 
 
 def _least(values: Floats) -> float:
