@@ -74,15 +74,16 @@ def run() -> None:
         with tempfile.TemporaryDirectory() as folder:
             data, path, out = counts(n, p, 0.06), Path(folder, "c.h5ad"), Path(folder, "c.csv")
             data.write_h5ad(path)
-            [in_memory] = best(partial(rankindep_cli.screen, "type", data))
-            elapsed, megabytes = command("screen", "--x", "type", "--ys", path, "--out", out)
+            [in_memory] = best(partial(rankindep_cli.screen, "type", data, as_is=True))
+            words = "screen", "--x", "type", "--ys", path, "--as-is", "--out", out
+            elapsed, megabytes = command(*words)
             ours = pd.read_csv(out, index_col="name")["auc_t0"]
             theirs = _illico(data, path, ours) if p > 2000 else [""] * 3
         mine = f"{in_memory:.1f} s", f"{elapsed:.1f} s", f"{megabytes:,.0f} MB"
         cells(f"{n:,} x {p:,}", *mine, *theirs)
 
     header("The default `test`, 100,000 x 2,000", "Non-zero", "Flag", "Command", "Peak memory")
-    for density, *flags in ((0.06,), (0.06, "--relative"), (0.2, "--relative")):
+    for density, *flags in ((0.06, "--as-is"), (0.06, "--relative"), (0.2, "--relative")):
         with tempfile.TemporaryDirectory() as folder:
             counts(100_000, 2000, density).write_h5ad(path := Path(folder, "c.h5ad"))
             elapsed, megabytes = command("test", path, *flags)
@@ -93,6 +94,7 @@ def run() -> None:
     dense = values.toarray()
     [product] = best(lambda: dense.T @ dense)
     for method in ("hcl-rho", "hcl-tau"):
-        rankindep_cli.test(values[:, :300], method=method, top=20, null="formula")
-        elapsed = seconds(partial(rankindep_cli.test, values, method=method, top=20))
+        test = partial(rankindep_cli.test, method=method, top=20, as_is=True)
+        test(values[:, :300], null="formula")
+        elapsed = seconds(partial(test, values))
         cells(f"`{method}`", f"{elapsed:.1f}", f"{elapsed / product:.0f}x")
