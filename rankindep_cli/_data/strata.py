@@ -74,3 +74,11 @@ def fresh_ranks(within: Ranks, bounds: Ints, rng: np.random.Generator) -> Ranks:
     dealt = rng.permuted(np.tile(np.arange(n), (p, 1)), axis=1)
     shares = np.sort(dealt + groups * n, axis=1) % n  # Sorted within each group.
     return np.take_along_axis(shares, bounds[groups] + within, axis=1).astype(np.int32)
+
+
+def less_weighted_means(terms: Floats, weights: Floats, bounds: Ints) -> Floats:
+    """Subtract from `[variable, term, row]` each group's means, weighted by `[variable, row]`."""
+    totals = np.add.reduceat(terms * weights[:, None], bounds[:-1], axis=2)
+    total_weights = np.add.reduceat(weights, bounds[:-1], axis=1) + 1e-100  # They may all be 0.
+    means = totals / total_weights[:, None]
+    return terms - means[:, :, group_numbers(bounds)]

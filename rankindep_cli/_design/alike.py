@@ -16,7 +16,7 @@ from rankindep_cli._data.sparse import dense
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import counted, quote_some
-from .counts.table import CountTable, changed
+from .counts.table import CountTable, changed, row_sums
 
 Pair = tuple[Sample, Sample]
 
@@ -32,7 +32,8 @@ _SLIGHT = 0.05  # Shares of tied couples that differ by less are alike in any nu
 def with_equal_depths(groups: Pair, seed: int) -> Pair:
     """Thin the counts of the deeper group to the other's typical depth, read by read."""
     tables = [CountTable.of(sample) for sample in groups]
-    depths = [np.exp(np.log(_totals(table)).mean()) for table in tables]
+    totals = [row_sums(table.counts, np.ones(len(table.counts))) for table in tables]
+    depths = [np.exp(np.log(each).mean()) for each in totals]
     if not all(table.are_whole for table in tables) or max(depths) < _DEEPER * min(depths):
         return groups
     deeper = int(np.argmax(depths))
@@ -77,13 +78,6 @@ def with_equal_ties(groups: Pair) -> Pair:
         return sample.leave_out(is_unlike, "with ties too unlike between the groups to compare")
 
     return result(groups[0], first), result(groups[1], second)
-
-
-def _totals(table: CountTable) -> Floats:
-    totals = np.zeros(table.sample.n)
-    for numbers, _, rows in table.counts.entries():
-        totals += np.bincount(rows, np.fmax(numbers, 0), len(totals))
-    return totals
 
 
 def _raise_floors(values: Floats, others: Floats, sign: int) -> Mask:

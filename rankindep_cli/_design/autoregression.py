@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._data.strata import group_numbers, less_group_means
+from rankindep_cli._data.strata import group_numbers, less_group_means, less_weighted_means
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 
 HIGHEST_ORDER = 10
@@ -74,8 +74,9 @@ def _fit(series: Floats, levels: Floats, is_used: Mask, bounds: Ints) -> _Fits:
     terms = np.where(is_used[:, None], _lags_and_values(series, bounds, highest), 0)
     changes = np.abs(terms[:, -1] - terms[:, 0])
     weights = is_used / _mean_nearby(changes, is_used, bounds)
-    terms = _centred(terms, weights**2, bounds) * weights[:, None]
-    levels = _centred(np.where(is_used, levels, 0)[:, None], weights**2, bounds) * weights[:, None]
+    terms = less_weighted_means(terms, weights**2, bounds) * weights[:, None]
+    levels = np.where(is_used, levels, 0)[:, None]
+    levels = less_weighted_means(levels, weights**2, bounds) * weights[:, None]
     levels /= np.linalg.norm(levels, axis=2, keepdims=True) + _TINY
     terms -= (terms * levels).sum(axis=2, keepdims=True) * levels
     values = terms[:, -1]
@@ -121,14 +122,6 @@ def _mean_nearby(sizes: Floats, is_used: Mask, bounds: Ints) -> Floats:
     means = sums_nearby(sizes) / np.maximum(sums_nearby(is_used), 1)
     least_positive = np.where(means > 0, means, 1).min(axis=1, keepdims=True)
     return np.maximum(means, np.maximum(least_positive, 1e-9))
-
-
-def _centred(terms: Floats, weights: Floats, bounds: Ints) -> Floats:
-    """Subtract from `[series, term, row]` each group's means, weighted by `[series, row]`."""
-    totals = np.add.reduceat(terms * weights[:, None], bounds[:-1], axis=2)
-    total_weights = np.add.reduceat(weights, bounds[:-1], axis=1) + _TINY
-    means = totals / total_weights[:, None]
-    return terms - means[:, :, group_numbers(bounds)]
 
 
 def _slopes(terms: Floats, used: Ints) -> Floats:

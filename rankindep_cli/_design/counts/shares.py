@@ -20,7 +20,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import counted
 from ..evidence import share_between
 from .sizes import ENOUGH
-from .table import CountTable, Tally, divided
+from .table import CountTable, Tally, divided, row_sums
 
 # No variable weighs more in a size than this quantile of them does, unless its counts are so low
 # that they vary mostly by counting.
@@ -63,20 +63,13 @@ def _sizes(table: CountTable, stretches: Indices) -> tuple[Floats, str]:
     means = Tally.of(table.counts).means
     heaviest = max(np.quantile(means[means > 0], _HEAVIEST), _LOW_COUNT * table.are_whole)
     weights = heaviest / np.maximum(means, heaviest)
-    sizes = _weighted_sums(table.counts, weights)
+    sizes = row_sums(table.counts, weights)
     is_steady = _steady_variables(table.counts, sizes, stretches)
     if is_steady is not None:
-        of_steady = _weighted_sums(table.counts, weights * is_steady)
+        of_steady = row_sums(table.counts, weights * is_steady)
         if of_steady.all():
             return of_steady, f"the sum of {counted(int(is_steady.sum()), 'steady variable')}"
     return sizes, "their sum, with less weight on the largest"
-
-
-def _weighted_sums(counts: Sparse, weights: Floats) -> Floats:
-    sums = np.zeros(counts.shape[1])
-    for numbers, variables, rows in counts.entries():
-        sums += np.bincount(rows, np.fmax(numbers, 0) * weights[variables], len(sums))
-    return sums
 
 
 def _steady_variables(counts: Sparse, sizes: Floats, stretches: Indices) -> Mask | None:

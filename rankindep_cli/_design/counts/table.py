@@ -138,6 +138,14 @@ def _least_in_rows(counts: Sparse, names: list[str]) -> Floats:
     return least
 
 
+def row_sums(counts: Sparse, weights: Floats) -> Floats:
+    """Add up each row, with a weight for each variable. A gap counts as 0."""
+    sums = np.zeros(counts.shape[1])
+    for numbers, variables, rows in counts.entries():
+        sums += np.bincount(rows, np.fmax(numbers, 0) * weights[variables], len(sums))
+    return sums
+
+
 def divided(counts: Sparse, is_divided: Mask, sizes: Floats) -> Sparse:
     def divide(entries: Entries) -> Floats:
         quotients = entries.numbers / sizes[entries.rows]

@@ -21,11 +21,11 @@ _ROWS_CHECKED = 300
 
 def set_aside_odd_columns(selection: Selection) -> None:
     """Leave them out, unless the user names them. A column of totals is no sample either."""
+    if selection.options.as_is:
+        return
     cells = selection.table.cells
     rows = np.flatnonzero(selection.rows)[:_ROWS_CHECKED]
     columns = np.flatnonzero(selection.columns & cells[rows].is_number.any(axis=0))
-    if selection.options.as_is:
-        return
     kinds = _summaries(selection, rows, columns)
     if not selection.options.transpose:
         kinds |= _totals_of_some(selection, rows, columns) | _ids(selection, columns)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._data.strata import less_weighted_means
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .contrasts import Rows
 from .evidence import TINY, Evidence, Tested, best_of, normal_scores
@@ -46,16 +46,9 @@ def weighted_evidence(sample: Sample, name: str) -> Evidence:
 
 def _correlations(residuals: Floats, weights: Floats, axes: Floats, bounds: Ints) -> Floats:
     """Return `[variable, contrast]`. The contrasts are made orthonormal by each one's weights."""
-    groups = group_numbers(bounds)
-    totals = np.add.reduceat(weights, bounds[:-1], axis=1) + TINY
-
-    def centred(terms: Floats) -> Floats:
-        """Take `[variable, term, row]` less its weighted group means, times the weights' roots."""
-        means = np.add.reduceat(weights[:, None] * terms, bounds[:-1], axis=2) / totals[:, None]
-        return (terms - means[:, :, groups]) * np.sqrt(weights)[:, None]
-
-    ys = centred(residuals[:, None])
-    xs = centred(axes[None])
+    scales = np.sqrt(weights)[:, None]
+    ys = less_weighted_means(residuals[:, None], weights, bounds) * scales
+    xs = less_weighted_means(axes[None], weights, bounds) * scales
     roots = np.linalg.cholesky(xs @ xs.swapaxes(1, 2) + TINY * np.eye(len(axes)))
     sums = np.linalg.solve(roots, xs @ ys.swapaxes(1, 2))[..., 0]
     return np.asarray(sums / (np.linalg.norm(ys, axis=2) + TINY))
