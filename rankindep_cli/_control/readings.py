@@ -9,8 +9,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
-from .corrections import ErrorRate
+from .corrections import ErrorRate, false_discovery_p
 
 
 class PValues(NamedTuple):
@@ -138,7 +139,6 @@ def _expected_false(claims: Claims, keys: Ints, unseen: int = 0) -> Floats:
 def _false_share(false: Floats) -> Floats:
     """Apply Benjamini and Hochberg's rule anew, since part of a list can be worse than all."""
     order = np.argsort(false)
-    shares = false[order] / np.arange(1, len(false) + 1)
-    result = np.empty(len(false))
-    result[order] = np.minimum.accumulate(shares[::-1])[::-1]
-    return result
+    shares = np.empty(len(false))
+    shares[order] = false_discovery_p(false[order], np.arange(1, len(false) + 1), Testable.every(1))
+    return shares

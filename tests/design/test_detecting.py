@@ -135,14 +135,35 @@ def test_dated_series_are_certain_in_any_order(dates):
     assert design_of(frame(noise(120, 5), **dates)) == NOTHING
 
 
-def test_a_panel_is_a_series_for_each_label_and_many_are_subjects_too():
-    def panel(cities):
-        names = np.repeat([f"c{k}" for k in range(cities)], 120 // cities)
-        stacked = frame(WALKS, date=np.tile(days(120 // cities), cities), city=names)
-        return stacked.sort_values("date", ignore_index=True)
+def panel(cities, **time):
+    names = np.repeat([f"c{k}" for k in range(cities)], 120 // cities)
+    [(heading, moments)] = time.items()
+    stacked = frame(WALKS, city=names, **{heading: np.tile(moments, cities)})
+    return stacked.sort_values(heading, ignore_index=True)
 
-    assert design_of(panel(3)) == (("within", "serial"), ())
-    assert design_of(panel(10)) == ((), ("serial", "subjects"))
+
+@pytest.mark.parametrize("cities", [3, 10])
+def test_a_panel_is_a_series_for_each_label(cities):
+    assert design_of(panel(cities, date=days(120 // cities))) == (("within", "serial"), ())
+
+
+def test_a_panel_is_only_a_doubt_if_a_variable_differs_only_between_its_series():
+    cities = panel(10, date=days(12))
+    cities["height"] = noise(10, 1)[cities.city.str[1:].astype(int), 0]
+    assert design_of(cities) == ((), ("serial", "subjects"))
+
+
+def test_years_have_no_season():
+    cities = panel(6, year=2000 + np.arange(20))
+    cities[["v0", "v1"]] += 5 * (cities.year.to_numpy()[:, None] % 4 == 0)
+    assert design_of(cities) == (("within", "serial"), ())
+
+
+@pytest.mark.parametrize("form", ["%H:%M", "%H.%M.%S"])
+def test_a_date_and_its_time_of_day_may_stand_in_two_columns(form):
+    hours = pd.date_range("2020-01-01", periods=120, freq="h")
+    logged = frame(WALKS, Date=hours.strftime("%Y-%m-%d"), Time=hours.strftime(form))
+    assert design_of(logged.sample(frac=1, random_state=0)) == (("serial",), ())
 
 
 def test_a_counter_beside_one_dated_series_is_its_time():
@@ -160,6 +181,12 @@ def test_a_counter_beside_one_dated_series_is_its_time():
 def test_a_label_whose_rows_are_alike_is_in_doubt(label):
     assert design_of(frame(VISITS, **label)) == ((), ("subjects",))
     assert design_of(frame(noise(180, 8), **label)) == NOTHING
+
+
+def test_a_number_with_fractions_is_a_label_only_if_it_stands_in_blocks():
+    towns = frame(VISITS, smog=noise(30, 1, 2)[SUBJECTS, 0].round(3))
+    assert design_of(towns) == NOTHING
+    assert "subjects" in design_of(towns.iloc[np.argsort(SUBJECTS)].reset_index(drop=True))[1]
 
 
 def test_types_of_cell_are_no_subjects_however_many():
@@ -195,8 +222,11 @@ def test_shares_are_certain_and_counts_in_doubt():
         lambda rng: (1.5 * correlated(rng, 200, 25, 0.4)).round().clip(0, 3),
         lambda rng: rng.poisson(4, (100, 40)),
         lambda rng: rng.random((100, 8)) + np.eye(8)[0] * 996,
+        lambda rng: (
+            np.c_[abs(4 + 2 * correlated(rng, 300, 10, 0.7)), rng.uniform(20, 90, (300, 3))] // 1
+        ),
     ],
-    ids=["measurements", "a questionnaire", "rare symptoms", "equal depths", "one near a thousand"],
+    ids=["measurements", "a questionnaire", "symptoms", "equal depths", "one large", "ratings"],
 )
 def test_other_positive_numbers_have_no_depth(generate):
     assert count(NOTHING, generate, 20) == 20

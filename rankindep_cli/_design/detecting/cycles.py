@@ -9,6 +9,7 @@ from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
+from ..dated import clock_of
 from ..evidence import MOST_VARIABLES
 from ..seasons import LEAST_CYCLES, REGULAR, rises, times
 from ..serial import steps_within, still_rows
@@ -60,15 +61,17 @@ def _thinned(series: Floats) -> Floats:
 
 def _possible_periods(sample: Sample) -> tuple[int, ...]:
     """Return the seasons that these rows could have. Dates leave one, or two if they are days."""
-    for dates in sample.dates:
-        intervals = np.nan_to_num(steps_within(dates.values, sample))
-        is_shuffled = min((intervals > 0).mean(), (intervals < 0).mean()) > 1 - REGULAR
-        if is_shuffled:
-            return ()
-        usual = np.median(np.abs(intervals))
-        if usual > 0:
-            return _periods_at(float(usual))
-    return _PERIODS
+    clock = clock_of(sample)
+    if clock is None:
+        return _PERIODS
+    intervals = np.nan_to_num(steps_within(clock.values, sample))
+    is_shuffled = min((intervals > 0).mean(), (intervals < 0).mean()) > 1 - REGULAR
+    if is_shuffled and clock.is_date:
+        return ()
+    usual = np.median(np.abs(intervals))
+    if not usual:
+        return _PERIODS
+    return _periods_at(float(usual)) if clock.is_date else ()  # Years have no season.
 
 
 def _periods_at(interval: float) -> tuple[int, ...]:

@@ -19,7 +19,7 @@ from ..design import Sign
 from ..evidence import unit_ranks
 from ..serial import has_enough_rows
 from ..visits import Subjects
-from . import likeness
+from . import likeness, sorting
 from .glimpse import Glimpse
 
 MANY_VALUES = 10  # A label with fewer is a category, unless it is headed as an id.
@@ -127,7 +127,10 @@ def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
     sizes = np.unique(label.values, return_counts=True)[1]
     n = len(label.values)
     is_spread = MANY_VALUES <= len(sizes) <= n / 2 and sizes.max() <= _MOST_IN_ONE * n
-    return bool(is_spread and label.is_grouping)
+    if not (is_spread and label.is_grouping):
+        return False
+    # Fractions are measurements, which repeat by rounding, unless they stand in blocks.
+    return not (label.values % 1 > 0).any() or sorting.is_in_blocks(label.values)
 
 
 def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:

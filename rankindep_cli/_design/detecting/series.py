@@ -10,8 +10,9 @@ from math import isqrt
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.missing import is_constant
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.strata import crossed, less_group_means
+from rankindep_cli._data.strata import crossed, less_group_means, varies_within
 from rankindep_cli._runtime.arrays import Floats, Indices
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption, listed
@@ -22,7 +23,6 @@ from ..serial import has_enough_rows, is_time
 from . import likeness, sorting
 from .cycles import find_season
 from .glimpse import Glimpse
-from .labels import MANY_VALUES
 
 _FEW_SHARE_DATES = 0.05  # Rows that repeat a date are dropped from a series.
 _LIKELY_IF_DATED = 0.005  # Dated rows need less evidence than others to be in doubt.
@@ -40,8 +40,10 @@ def certainly_serial(glimpse: Glimpse) -> Glimpse | None:
             return None
         flag = option("season", seasonal.design.season)
         return seasonal.certain_by(Sign("serial", "The series share a season", flag))
-    panel = _as_panel(glimpse, most_series=MANY_VALUES - 1)
+    panel = _as_panel(glimpse)
     if panel is None or _share_repeating_dates(panel.sample) > _FEW_SHARE_DATES:
+        return None
+    if panel is not glimpse and _describes_its_series(panel):
         return None
     series = _by_dates(panel, likeness.PLAIN, likeness.GRAVE)
     if series is None:
@@ -59,7 +61,7 @@ def perhaps_serial(glimpse: Glimpse) -> Glimpse | None:
     """Find rows that seem to follow one another, by their dates or else in the file."""
     if glimpse.design.serial:
         return None
-    panel = _as_panel(glimpse, most_series=glimpse.sample.n)
+    panel = _as_panel(glimpse)
     by_dates = panel and _by_dates(panel, _LIKELY_IF_DATED, likeness.SLIGHT)
     if by_dates:
         return by_dates
@@ -102,11 +104,8 @@ def _share_repeating_dates(sample: Sample, *labels: Predictor) -> float:
     return float(1 - (moments.max() + 1) / sample.n)
 
 
-def _as_panel(glimpse: Glimpse, most_series: int) -> Glimpse | None:
-    """Return the rows in groups that each have a date about once, if any label makes such.
-
-    Many series are also subjects, whose means can be compared too, and so are never certain.
-    """
+def _as_panel(glimpse: Glimpse) -> Glimpse | None:
+    """Return the rows in groups that each have a date about once, if any label makes such."""
     sample = glimpse.sample
     clock = clock_of(sample)
     if clock is None:
@@ -116,10 +115,20 @@ def _as_panel(glimpse: Glimpse, most_series: int) -> Glimpse | None:
     dates = len(np.unique(clock.values))
     for label in sample.labels:
         series = crossed(sample.group_of_rows, label.values).max() + 1
-        is_full = series <= most_series and sample.n >= _FULL_PANEL * series * dates
+        is_full = sample.n >= _FULL_PANEL * series * dates
         if label.name and is_full and _share_repeating_dates(sample, label) <= _FEW_SHARE_DATES:
             return glimpse.within(label)
     return None
+
+
+def _describes_its_series(panel: Glimpse) -> bool:
+    """Tell whether a variable differs only between the series, as a patient's treatment does.
+
+    Comparing rows within each would lose it, so such a panel is no more than a doubt.
+    """
+    is_steady = ~varies_within(panel.values, panel.sample.bounds) & ~is_constant(panel.values)
+    steady = {name for name, flag in zip(panel.sample.names, is_steady, strict=False) if flag}
+    return bool(steady - {each.name for each in panel.sample.strata})
 
 
 def _can_be_series(sample: Sample) -> bool:

@@ -50,7 +50,7 @@ def blocks_of(glimpse: Glimpse) -> Indices:
     categories = [label.values for label in sample.labels if not (label.is_date or label.is_year)]
     if sample.x is not None and sample.x.is_grouping:
         categories.append(sample.x.values)
-    in_blocks = [values for values in categories if _is_in_blocks(values)]
+    in_blocks = [values for values in categories if is_in_blocks(values)]
     for changes in sorted(map(_changes, in_blocks), key=np.count_nonzero):
         if (np.count_nonzero(starts | changes) + 1) * _ROWS_A_BLOCK <= sample.n:
             starts |= changes
@@ -61,7 +61,7 @@ def _changes(values: Floats) -> Mask:
     return np.asarray((values[1:] != values[:-1]) & ~np.isnan(values[1:] + values[:-1]))
 
 
-def _is_in_blocks(values: Floats) -> bool:
+def is_in_blocks(values: Floats) -> bool:
     changes = np.count_nonzero(_changes(values))
     if changes * _ROWS_A_BLOCK > len(values):
         return False

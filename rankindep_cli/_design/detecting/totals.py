@@ -184,18 +184,25 @@ def _misleads(kind: Kind, in_table: Mask, glimpse: Glimpse) -> bool:
     if kind not in (Kind.SHARES, Kind.MOST_SHARES, Kind.COUNTS):
         return False
     seen = (glimpse.values[in_table] > 0).mean(axis=1)
-    scores = glimpse.scores[in_table][seen >= min(OFTEN, np.sort(seen)[-ENOUGH:][0])]
+    often_seen = np.flatnonzero(in_table)[seen >= min(OFTEN, np.sort(seen)[-ENOUGH:][0])]
+    scores = glimpse.scores[often_seen]
     sizes = scores.sum(axis=0)
     if not in_table.all() and not _any_goes_with(glimpse.scores[~in_table], sizes, glimpse):
         return False
-    if kind is not Kind.COUNTS:
-        return True
-    with_the_others = (scores * unit_length(sizes - scores)).sum(axis=1)[scores.any(axis=1)]
-    least = max(_LEAST_CORRELATION, _LEAST_Z / sqrt(scores.size))
-    if len(with_the_others) < FEWEST:
+    return kind is not Kind.COUNTS or _rise_together(glimpse.values[often_seen], scores)
+
+
+def _rise_together(counts: Floats, scores: Floats) -> bool:
+    """Depth shows in a typical count, and no less in the larger half, which have less noise."""
+    varies = scores.any(axis=1)
+    if varies.sum() < FEWEST:
         return False
-    typical = np.quantile(with_the_others, 0.5 if len(scores) >= _MANY_COUNTS else 0.25)
-    return bool(typical >= least)
+    with_the_others = (scores * unit_length(scores.sum(axis=0) - scores)).sum(axis=1)[varies]
+    sums = np.nansum(counts[varies], axis=1)
+    of_the_larger = with_the_others[sums >= np.median(sums)]
+    share = 0.5 if len(scores) >= _MANY_COUNTS else 0.25
+    typical = min(np.quantile(with_the_others, share), np.quantile(of_the_larger, share))
+    return bool(typical >= max(_LEAST_CORRELATION, _LEAST_Z / sqrt(scores.size)))
 
 
 def _any_goes_with(scores: Floats, sizes: Floats, glimpse: Glimpse) -> bool:

@@ -1,15 +1,22 @@
 """Labels and dates that nothing asked for, from which an analysis can learn of the design."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._runtime.arrays import Floats
 from ..table import calendar
 from ..table.cells import are_whole
-from ..table.dates import likely_seconds, looks_like_date
+from ..table.dates import (
+    SECONDS_AN_HOUR,
+    likely_seconds,
+    looks_like_date,
+    parse_clock_times,
+    with_colons,
+)
 from ..table.headings import holds_ids, is_heading_of_kinds, is_heading_of_subjects, letters
 from .annotation import Annotation
 from .roles import NAMES
@@ -35,12 +42,15 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
     """Return a few labels in which rows repeat, subjects' first, and then the first dates."""
     labels = []
     dates: list[Predictor] = []
+    times_of_day: list[Floats] = []
     for annotation in islice(annotations, _MOST_TRIED):
         cells = annotation.cells
         if not cells.is_text.any():
             found = _from_numbers(annotation)
         elif looks_like_date(cells.first_text()):
             found = None if dates else _from_dates(annotation)
+            if found is None:
+                times_of_day.extend(_seconds_of_day(annotation))
         else:
             found = _from_words(annotation)
         if found and found.is_date:
@@ -50,6 +60,8 @@ def spare_labels(annotations: Iterable[Annotation]) -> tuple[Predictor, ...]:
     labels.sort(key=lambda label: (not label.is_id, not label.levels))
     if not dates:
         labels, dates = _with_parts_joined(labels)
+    if dates and times_of_day and not (dates[0].values % calendar.SECONDS_A_DAY > 0).any():
+        dates = [replace(dates[0], values=dates[0].values + times_of_day[0])]
     return (*labels[:_MOST_LABELS], *dates[:1])
 
 
@@ -91,6 +103,17 @@ def _from_dates(annotation: Annotation) -> Predictor | None:
     if not seconds:
         return None
     return Predictor(cells.look_up(texts, seconds), annotation.name, is_date=True)
+
+
+def _seconds_of_day(annotation: Annotation) -> Iterator[Floats]:
+    """Yield the seconds since midnight, if this is the time of day that goes with a date."""
+    if not calendar.is_heading_of_times(annotation.name):
+        return
+    cells = annotation.cells
+    texts = cells[cells.is_text].distinct_texts()
+    hours = parse_clock_times([with_colons(text) for text in texts])
+    if hours:
+        yield np.nan_to_num(cells.look_up(texts, hours)) * SECONDS_AN_HOUR
 
 
 def _from_words(annotation: Annotation) -> Predictor | None:

@@ -16,8 +16,8 @@ PARTS_OF_A_YEAR = {"quarter": 4, "qtr": 4, "month": 12, "day": 31}
 
 _FIRST_YEAR = 1800
 _LAST_YEAR = 2200
-_SECONDS_A_DAY = 86_400.0
-_SECONDS_A_YEAR = 365.25 * _SECONDS_A_DAY
+SECONDS_A_DAY = 86_400.0
+_SECONDS_A_YEAR = 365.25 * SECONDS_A_DAY
 _SPREADSHEET_DAYS = (10_000, 80_000)  # From 1927 to 2119.
 _DAYS_TO_1970 = 25_569  # By a spreadsheet's count.
 _UNIX_SECONDS = (1e8, 5e9)
@@ -51,7 +51,7 @@ def as_seconds(numbers: Floats, heading: str) -> Floats | None:
     if not _DATE_HEADING.fullmatch(heading):
         return None
     if _lie_in(numbers, *_SPREADSHEET_DAYS):
-        return (numbers - _DAYS_TO_1970) * _SECONDS_A_DAY
+        return (numbers - _DAYS_TO_1970) * SECONDS_A_DAY
     return numbers if _lie_in(numbers, *_UNIX_SECONDS) else None
 
 
@@ -74,4 +74,4 @@ def _seconds_of(years: Floats, months: Floats, days: Floats) -> Floats | None:
         return None
     months_since = np.where(is_known, (years - 1970) * 12 + months - 1, 0).astype(np.int64)
     month_starts = months_since.astype("datetime64[M]").astype("datetime64[s]").astype(np.int64)
-    return np.where(is_known, month_starts + np.maximum(days - 1, 0) * _SECONDS_A_DAY, np.nan)
+    return np.where(is_known, month_starts + np.maximum(days - 1, 0) * SECONDS_A_DAY, np.nan)

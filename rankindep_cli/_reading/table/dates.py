@@ -39,7 +39,7 @@ _UNMISTAKABLE = re.compile(r"\d{4}[-/.]\d\d?(?:[-/.]\d\d?)?|[\d -]*[a-z]+[\d -]+
 
 _FIRST_OF_A_MONTH = datetime(2000, 1, 1)  # It gives 'Mar 2024' its day.
 _FIRST_SHORT_YEAR = 1969  # As in POSIX.
-_SECONDS_AN_HOUR = 3600
+SECONDS_AN_HOUR = 3600
 
 
 class _FixedCentury(parser.parserinfo):
@@ -81,7 +81,7 @@ def parse_clock_times(texts: Sequence[str]) -> list[float] | None:
             if clock["half"].lower() == "pm":
                 hour += 12
         seconds = float(clock["second"] or 0)
-        hours.append(hour + int(clock["minute"]) / 60 + seconds / _SECONDS_AN_HOUR)
+        hours.append(hour + int(clock["minute"]) / 60 + seconds / SECONDS_AN_HOUR)
     return hours
 
 
@@ -150,10 +150,14 @@ def _split_day_and_time(text: str) -> tuple[str, str]:
     """Split '10/03/2004, 18.00.00' into '10/03/2004' and '18:00:00'."""
     parts = _DAY_AND_TIME.fullmatch(text.replace(",", ""))
     assert parts is not None  # Any text may be a day without a time.
-    time = parts["time"] or "0:00"
+    return parts["day"], with_colons(parts["time"] or "0:00")
+
+
+def with_colons(time: str) -> str:
+    """Write the time '18.00.00' as '18:00:00', and '9:5' as '9:05'."""
     if ":" not in time:
         time = time.replace(".", ":")
-    return parts["day"], re.sub(r":(?=\d\b)", ":0", time)
+    return re.sub(r":(?=\d\b)", ":0", time)
 
 
 def _moments(days: list[str], hours: list[float], *, day_first: bool) -> list[float] | None:
@@ -167,7 +171,7 @@ def _moments(days: list[str], hours: list[float], *, day_first: bool) -> list[fl
     except (ValueError, OverflowError):
         return None
     starts = {day: _seconds(midnight) for day, midnight in midnights.items()}
-    return [starts[day] + _SECONDS_AN_HOUR * hour for day, hour in zip(days, hours, strict=True)]
+    return [starts[day] + SECONDS_AN_HOUR * hour for day, hour in zip(days, hours, strict=True)]
 
 
 def _parse_year_last(day: str, *, day_first: bool) -> datetime:
