@@ -1,8 +1,10 @@
 """Rank-correlation tests of independence for matrices with many variables.
 
-The names in `__all__` are the whole public interface. Everything under a name that starts with
-an underscore may change in any release. Importing these loads neither NumPy nor numba.
+The names in `__all__`, and `Selector`, are the whole public interface. Everything under a name that
+starts with an underscore may change in any release. Importing it loads neither NumPy nor numba.
 """
+
+import typing as _typing
 
 from rankindep_cli._analysis.mutual.result import Component, MethodResult, TestResult
 from rankindep_cli._analysis.results import (
@@ -22,6 +24,9 @@ from rankindep_cli._api.network import network
 from rankindep_cli._api.screening import screen
 from rankindep_cli._api.tables import build_table
 from rankindep_cli._runtime.wording import RankindepError
+
+if _typing.TYPE_CHECKING:
+    from rankindep_cli._api.selector import Selector as Selector
 
 __version__ = "1.3.0"
 __all__ = [
@@ -44,6 +49,20 @@ __all__ = [
     "screen",
     "test",
 ]
+
+
+def __getattr__(name: str) -> type:
+    """Import scikit-learn, which is optional and slow to load, only for `Selector`."""
+    if name != "Selector":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    try:
+        from rankindep_cli._api.selector import Selector
+    except ImportError as error:
+        raise ImportError(
+            "Selector needs scikit-learn 1.6 or later. Install rankindep with its sklearn extra, "
+            "or run: pip install --upgrade scikit-learn"
+        ) from error
+    return Selector
 
 
 def __dir__() -> list[str]:

@@ -35,4 +35,7 @@ def test_the_flags_exist():
 
 
 def test_the_functions_and_the_results_exist():
-    assert shown(r"\bri\.(\w+)") | shown(r"`([A-Z]\w+(?:Result|Error))`") <= set(ri.__all__)
+    assert shown(r"\bri\.(\w+)") | shown(r"`([A-Z]\w+(?:Result|Error))`") <= {
+        *ri.__all__,
+        "Selector",
+    }

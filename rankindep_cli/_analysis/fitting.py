@@ -31,7 +31,7 @@ _STEEPEST = 4  # The most that a variable's fitted slope on the standardised siz
 
 @dataclass(frozen=True, eq=False)
 class Fitting:
-    """The fit of a sample's variables, and then of its x or of each of x's groups.
+    """The fit of a sample's variables, and then of its x and perhaps of each of x's groups.
 
     Attributes:
         sample: It has the adjusted values, of which nothing is random.
@@ -61,6 +61,7 @@ class Fitting:
             is_fitted[: len(sample.names)] = (
                 sample.scaling.is_count[sample.places] | sample.has_past
             )
+        is_fitted[: len(sample.names)] &= ~sample.is_unordered
         return is_fitted
 
     def is_coarse(self, by_ranks: Mask) -> Mask:
@@ -79,7 +80,7 @@ def fit(sample: Sample, needs: Needs, seed: int, resources: Resources) -> Fittin
     classes = None
     if isinstance(sample.values, Sparse):
         sample, classes = _in_classes(sample)
-    codes = _codes(sample, needs.compares_groups)
+    codes = _codes(sample, needs.compares_groups or needs.has_replicates)
     if classes is None:
         codes = codes[:]
     model = Residuals.of(codes, terms_for(sample, len(codes)), sample.bounds, resources, classes)
@@ -122,7 +123,7 @@ def _in_classes(sample: Sample) -> tuple[Sample, Indices]:
 
 
 def _codes(sample: Sample, compares_groups: bool) -> Ranks:
-    """Return the codes of the variables, and then those of any x, or of each of its groups."""
+    """Return the codes of the variables, and then those of any x and of each of its groups."""
     values = sample.values
     if sample.pasts is not None:  # A coarse series is fitted as it stands, not by its innovations.
         values = np.where(sample.has_past[:, None], sample.pasts[:, 0], values)
@@ -130,7 +131,7 @@ def _codes(sample: Sample, compares_groups: bool) -> Ranks:
     if sample.x is None:
         return codes
     x = sample.x.values
-    of_x = x == np.unique(x)[:, None] if compares_groups else x[None]
+    of_x = np.vstack([x, x == np.unique(x)[:, None]]) if compares_groups else x[None]
     return stacked(codes, codes_of(of_x.astype(float)))
 
 

@@ -94,7 +94,7 @@ def _commands(study: Study, source: Source, design: Design, file: str) -> Iterat
         yield f"rankindep corr {file} {as_flag('pairs')} {as_flag('out', 'pairs.csv')}"
     for label in study.labels:
         if _can_be_x(label, design):
-            yield f"rankindep screen {as_flag('x', label.name)} {as_flag('ys')} {file}"
+            yield f"rankindep screen {file} {as_flag('x', label.name)}"
             return
 
 

@@ -8,6 +8,7 @@ from typing import Self
 from rankindep_cli._nulls.statistics import Combination, Maximum, Part, Statistic, Sum
 from rankindep_cli._pairs.coefficients import (
     BENDS,
+    CATEGORY,
     CHEAP_SUMS,
     DEGREE,
     coefficient,
@@ -144,6 +145,7 @@ _OMNIBUS = (
     Part(Sum("tau", is_square=True), "mao-tau", _MANY_MONOTONE, weight=1 / 3),
     Part(Sum("tau-star"), "ld-z-tau-star", _MANY_ANY, weight=1.0),
 )
+OF_CATEGORIES = Part(Maximum(CATEGORY), "categories", "a few pairs with a category")
 _ADAPTIVE = (
     Part(Maximum("tau"), "hcl-tau", _FEW_MONOTONE),
     Part(Sum("tau", is_square=True), "mao-tau", _MANY_MONOTONE),

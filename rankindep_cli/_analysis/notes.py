@@ -49,9 +49,11 @@ def _coarse_notes(survey: Survey, plan: Plan) -> Iterator[str]:
     is_coarse = survey.is_coarse
     share = f"{is_coarse.sum():,} of {len(is_coarse):,}"
     is_adjusted = survey.facts.has_fit or survey.facts.has_groups
-    if survey.needs.on_fine and not survey.sample.covariates:
+    if survey.needs.has_replicates:
+        yield "x has replicates at a few values, which were also compared as groups."
+    elif survey.needs.on_fine and not survey.sample.covariates:
         has_xi = survey.sample.x is not None and not (is_coarse[-1] or survey.facts.has_fit)
-        measures = "its trend, its bend and xi" if has_xi else "its trend and its bends alone"
+        measures = "its trend, its bends and xi" if has_xi else "its trend and its bends alone"
         yield (
             f"A pair with a coarse variable ({share} have few values, or many ties or gaps) is "
             f"listed by {measures}, with its ties kept."

@@ -37,6 +37,12 @@ class Options:
         return max(self.top, PAIRS_ON_PAGE) if self.top and self.has_page else self.top
 
     @property
+    def can_take_categories(self) -> bool:
+        """A category is all ties, so nothing may ask for plain ranks."""
+        is_plain = self.null == "asymptotic" or self.missing == "random"
+        return self.ties in ("auto", "keep") and not is_plain
+
+    @property
     def error_rate(self) -> ErrorRate:
         return ErrorRate(self.alpha, is_fdr=self.control == "fdr")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import comb
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.testable import Testable
-from rankindep_cli._pairs.coefficients import coefficient, without_bends
+from rankindep_cli._pairs.coefficients import CATEGORY, coefficient, without_bends
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import WIDEST, Band, PairSet, Rectangle, Triangle
@@ -22,6 +23,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Note, RankindepError, counted
 from .fitting import Fitting
+from .level_fitting import LevelFitting
 from .measuring import columns_for, measures_for
 from .notes import survey_notes
 from .plan import Plan
@@ -44,7 +46,7 @@ class Problem:
         is_coarse: Which variables' pairs go by bends, or by no kernel of untied ranks.
         least_p: The least p-value that each column could have.
         testable: The pairs that could reach each level.
-        fitting: The variables' fit, if any.
+        fitting, level_fitting: The variables' fit, and that of their levels, if any.
         summed: The rank sums by x, if they are known already.
     """
 
@@ -56,6 +58,7 @@ class Problem:
     least_p: Floats
     testable: Testable
     fitting: Fitting | None = None
+    level_fitting: LevelFitting | None = None
     summed: RankSums | None = None
 
     @classmethod
@@ -91,7 +94,15 @@ class Problem:
         is_coarse = survey.is_coarse & treatment.by_own_laws
         every = Testable.every(facts.pairs.count)
         return cls(
-            sample, facts, plan, scan, is_coarse, np.zeros(facts.pairs.p), every, survey.fitting
+            sample,
+            facts,
+            plan,
+            scan,
+            is_coarse,
+            np.zeros(facts.pairs.p),
+            every,
+            survey.fitting,
+            survey.level_fitting,
         )
 
     def _without_rare(self, least_p: Floats) -> Self:
@@ -99,14 +110,33 @@ class Problem:
         pairs = self.scan.pairs
         if not isinstance(pairs, Triangle | Rectangle):
             return self
-        testable = Testable.of_pairs(least_p, pairs.first if isinstance(pairs, Rectangle) else None)
+        is_number = np.ones(pairs.p, bool)
+        if self.with_categories:
+            is_number = ~self.sample.is_unordered
+        first = int(is_number[: pairs.first].sum()) if isinstance(pairs, Rectangle) else None
+        testable = Testable.of_pairs(least_p[is_number], first)
         scan = self.scan.down_to(testable.level(self.scan.level * pairs.count))
         return replace(self, scan=scan, least_p=least_p, testable=testable)
 
     @property
     def shape(self) -> Shape:
+        by_own_laws = self.plan._treatment.by_own_laws
         return Shape(
-            self.sample.n, self.scan.pairs, self.plan._treatment.by_own_laws, self.testable
+            self.sample.n, self.scan.pairs, by_own_laws, self.testable, self.with_categories
+        )
+
+    @property
+    def with_categories(self) -> int:
+        """The number of pairs that have a coefficient to themselves, for their category."""
+        return pairs_with_categories(self.sample) if CATEGORY in self.scan.measures else 0
+
+    def of_numbers(self) -> Scan:
+        """Return the scan of one table without its categories, which add nothing to a sum."""
+        if not self.with_categories:
+            return self.scan
+        numbers = np.flatnonzero(~self.sample.is_unordered)
+        return replace(
+            self.scan, columns=self.scan.columns.some(numbers), pairs=Triangle(len(numbers))
         )
 
     def with_notes(self, *notes: Note) -> Self:
@@ -147,6 +177,15 @@ class Problem:
         if (np.diff(order) < 0).any():  # It copies the columns.
             scan = replace(scan, columns=scan.columns.some(order))
         return replace(scan, testable=max(int((~is_hopeless).sum()), WIDEST))
+
+
+def pairs_with_categories(sample: Sample) -> int:
+    """Count the pairs of one table, or between two, with a category of more than two levels."""
+    is_number = ~sample.is_unordered
+    if sample.second is None:
+        return comb(len(is_number), 2) - comb(int(is_number.sum()), 2)
+    first, second = np.split(is_number, [sample.first])
+    return len(first) * len(second) - int(first.sum() * second.sum())
 
 
 def pair_set(sample: Sample, band: int | None = None) -> PairSet:

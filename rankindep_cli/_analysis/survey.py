@@ -17,6 +17,7 @@ from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.resources import Resources
 from . import fitting as fittings
 from .fitting import Fitting
+from .level_fitting import LevelFitting, fit_levels
 from .options import Options
 from .planning.facts import Facts, Needs
 from .planning.rules import is_large
@@ -34,6 +35,7 @@ class Survey:
     Attributes:
         sample: With a fit, it has the adjusted values.
         fitting: The fit, if there is one.
+        level_fitting: That of the categories' levels, if there are any and the rows are not alike.
         summed: The rank sums by x, if the variables are sparse.
         is_coarse: Which variables xi and D do not suit.
     """
@@ -41,10 +43,16 @@ class Survey:
     sample: Sample
     needs: Needs
     fitting: Fitting | None
+    level_fitting: LevelFitting | None
     ranked: Ranked
     summed: RankSums | None
     is_coarse: Mask
     facts: Facts
+
+    @property
+    def is_unordered(self) -> Mask:
+        """Which variables are categories of more than two levels. An x never counts as one."""
+        return _with_x(self.sample.is_unordered, self.sample)
 
 
 def take_survey(
@@ -56,6 +64,11 @@ def take_survey(
     resources: Resources,
 ) -> Survey:
     sample = _sparse_or_dense(design, sample, needs)
+    has_categories = bool(sample.is_unordered.any())
+    is_adjusted = len(sample.bounds) > 2 or sample.covariates or sample.times is not None
+    level_fitting = None
+    if has_categories and is_adjusted:
+        level_fitting = fit_levels(sample, needs, options.seed, resources)
     to_rank = sample
     fitting = None
     if sample.covariates or (sample.pasts is not None and needs.fits_pasts):
@@ -68,6 +81,7 @@ def take_survey(
     is_coarse = has_many_ties | (_has_small_groups(sample) and options.ties != "random")
     if fitting:
         is_coarse = fitting.is_coarse(is_coarse)
+    is_coarse = is_coarse | _with_x(sample.is_unordered, sample)
     had_ties = fitting is not None and fitting.model.tied_couples.any()
     facts = Facts(
         pairs=pairs,
@@ -76,6 +90,7 @@ def take_survey(
         has_gaps=bool(ranked.gap_shares.any()),
         has_groups=len(sample.bounds) > 2,
         has_coarse=bool(is_coarse.any()),
+        has_categories=has_categories,
         has_fit=fitting is not None,
         has_covariates=bool(sample.covariates),
         has_unequal_rows=sample.has_unequal_rows,
@@ -84,7 +99,11 @@ def take_survey(
         adjustment=design.adjustment,
         doubts=tuple(each.name for each in design.doubts),
     )
-    return Survey(sample, needs, fitting, ranked, summed, is_coarse, facts)
+    return Survey(sample, needs, fitting, level_fitting, ranked, summed, is_coarse, facts)
+
+
+def _with_x(marks: Mask, sample: Sample) -> Mask:
+    return marks if sample.x is None else np.append(marks, False)
 
 
 def _has_small_groups(sample: Sample) -> bool:
@@ -102,7 +121,7 @@ def _sparse_or_dense(design: Design, sample: Sample, needs: Needs) -> Sample:
         may_be_sparse = needs.takes_pooled and has_only_sizes and has_many_rows
     else:
         may_be_sparse = needs.takes_sparse
-    if may_be_sparse and not (needs.plain or design.serial or sample.split):
+    if may_be_sparse and not (needs.plain or design.serial or sample.split or sample.levels):
         return replace(sample, values=sparse_if_mostly_zero(sample.values))
     if sample.covariates:
         return replace(sample, values=dense(sample.values, _BYTES_TO_FIT))

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from rankindep_cli._analysis.results import CorrResult
-from rankindep_cli._reading import Reading
+from rankindep_cli._reading import Categories, Reading
 from rankindep_cli._report.references import with_references
 from .aliases import Annotation, Data, FilePath, Names
 from .calls import checked
@@ -83,6 +83,7 @@ def corr(
         data,
         reading,
         missing,
+        Categories.TWO_VALUED,
         samples=samples,
         against=against,
         against_columns=against_columns,

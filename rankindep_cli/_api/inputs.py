@@ -5,7 +5,14 @@ import shlex
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from rankindep_cli._reading import Reading, ReadOptions, SourceError, files_read, read_study
+from rankindep_cli._reading import (
+    Categories,
+    Reading,
+    ReadOptions,
+    SourceError,
+    files_read,
+    read_study,
+)
 from rankindep_cli._report.destinations import status_of
 from rankindep_cli._runtime.wording import RankindepError
 from .aliases import Annotation, Data, FilePath, Names
@@ -17,21 +24,27 @@ if TYPE_CHECKING:
 _STANDARD_INPUT = 0  # Its file descriptor.
 
 
-def read_options(reading: Reading, *, keeps_empty: bool = False) -> ReadOptions:
+def read_options(
+    reading: Reading, categories: Categories, *, keeps_empty: bool = False
+) -> ReadOptions:
     """Return the options in a function's `**reading`, where a misspelt keyword also ends up."""
     for name in reading:
         if name not in Reading.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    return ReadOptions(**reading, keeps_empty=keeps_empty)  # type: ignore[arg-type]
+    return ReadOptions(**reading, categories=categories, keeps_empty=keeps_empty)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """The data, and whatever else a call names. The fields are the public functions' arguments."""
+    """The data, and whatever else a call names.
+
+    The fields are the public functions' arguments, and the `categories` that the analysis can use.
+    """
 
     data: Data
     reading: Reading
     missing: str
+    categories: Categories = Categories.NAMED
     samples: Data = None
     against: Data = None
     against_columns: Names | None = None
@@ -52,7 +65,7 @@ class Inputs:
 
     def read(self, *, with_ids: bool = False) -> "Study":
         """Read it all, with the observations' names if an output needs them."""
-        options = read_options(self.reading, keeps_empty=self.missing == "lowest")
+        options = read_options(self.reading, self.categories, keeps_empty=self.missing == "lowest")
         try:
             return read_study(
                 self.data,

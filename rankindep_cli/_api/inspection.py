@@ -5,7 +5,7 @@ from os import PathLike, fspath
 from typing import Unpack
 
 from rankindep_cli._analysis.results import InspectResult
-from rankindep_cli._reading import Reading, ReadOptions
+from rankindep_cli._reading import Categories, Reading, ReadOptions
 from rankindep_cli._runtime.option_names import as_flag
 from rankindep_cli._runtime.wording import RankindepError, as_list
 from .aliases import Data
@@ -30,7 +30,7 @@ def inspect(data: Data, **reading: Unpack[Reading]) -> InspectResult:
     from rankindep_cli._analysis.inspection import inspect_study
     from rankindep_cli._reading.inspection import describe, first_lines
 
-    options = read_options(reading)
+    options = read_options(reading, Categories.ALL)
     try:
         study, source = describe(data, options)
     except RankindepError as error:

@@ -1,9 +1,9 @@
 """`test`: whether the variables are independent, and which pairs are not."""
 
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from rankindep_cli._analysis.mutual.result import TestResult
-from rankindep_cli._reading import Reading
+from rankindep_cli._reading import Categories, Reading
 from rankindep_cli._report.references import with_references
 from .aliases import Annotation, Data, FilePath, Names
 from .calls import checked
@@ -11,6 +11,9 @@ from .inputs import Inputs
 from .options import OPTIONS
 from .outputs import Outputs
 from .running import resources_for, run_listing
+
+if TYPE_CHECKING:
+    from rankindep_cli._analysis.mutual.options import MutualOptions
 
 
 @checked(OPTIONS)
@@ -137,6 +140,7 @@ def test(
         data,
         reading,
         missing,
+        _categories_for(options),
         samples=samples,
         against=against,
         against_columns=against_columns,
@@ -147,6 +151,13 @@ def test(
     outputs = Outputs(out, out_variables, out_scores, plot, html)
     resources = resources_for(threads, progress, scheduler, cache_dir)
     return run_listing(analyse, options, inputs, outputs, resources)
+
+
+def _categories_for(options: "MutualOptions") -> Categories:
+    """A method that is asked for by name is its paper's test, which is one of numbers."""
+    if options.method or options.band is not None or not options.can_take_categories:
+        return Categories.NAMED
+    return Categories.ALL if options.stronger_than is None else Categories.TWO_VALUED
 
 
 # Imported into a user's test file, it must not be taken for one of their tests.

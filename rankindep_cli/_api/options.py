@@ -61,10 +61,10 @@ _COMMON = _panel(
     data=(Positional("FILE"), "A table with observations in rows, or - for standard input."),
     x=(
         _NAME,
-        "A variable of --ys or --samples; @order for the observations' order; @names for the "
+        "A variable of FILE or --samples; @order for the observations' order; @names for the "
         "number in their names.",
     ),
-    ys=(_FILE, "The variables, or - for standard input."),
+    ys=(_FILE, "The same as FILE."),
     by=(_NAME, "A column of FILE or --samples that makes two groups."),
     n=(Whole(2, 100_000_000), "The number of observations."),
     p=(Whole(2, 10_000_000), "The number of variables."),

@@ -76,7 +76,7 @@ def write_main_table(result: ScreenResult | CorrResult, places: Places) -> list[
         if isinstance(result, CorrResult):
             notes += write_correlations(result, destination)
         else:
-            notes += write_table(result._details.every_variable, destination)
+            notes += write_table(result.every_variable, destination)
     return notes
 
 

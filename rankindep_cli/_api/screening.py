@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._reading import Reading
+from rankindep_cli._reading import Categories, Reading
 from rankindep_cli._report.references import with_references
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError
@@ -49,17 +49,17 @@ def screen(
 ) -> ScreenResult:
     """Find which of the variables `ys` depend on `x`.
 
-    Where x has many values, the default is the test of Olivares, Olma and Wilhelm (2026): the xi of
-    Chatterjee (2021) for each y on x, against a block multiplier bootstrap of their maximum. Where
-    x makes groups, it is the rank-sum test or that of Kruskal and Wallis (1952).
+    Where x has an order and more than five values, the default is "omnibus", which looks for a
+    trend, a bend or any shape, of y along x and of x along y. Where x makes groups, it is the
+    rank-sum test or that of Kruskal and Wallis (1952). By default, categories count among the ys.
 
     Args:
         x: One value for each observation; the name of a variable of `ys`, or of a column of
             `samples`; "@order"; or "@names".
         ys: Any kind of data that `test` takes.
         method: "auto"; "omnibus" for a trend, a bend or any shape; "bmb0", "bmb1" or "bmb2" for
-            the bootstrap; or "kruskal", "tau", "rho", "d", "r", "tau-star" or "xi" for each
-            variable's own p-value, allowing for their number.
+            the bootstrap of Olivares, Olma and Wilhelm (2026); or "kruskal", "tau", "rho", "d",
+            "r", "tau-star" or "xi" for each variable's own p-value, allowing for their number.
         stepdown: Whether to remove what was found and test the rest again, which finds more.
         draws: The number of bootstrap draws or shuffles, 9,999 by default.
         block_size: The bootstrap's block size; by default the best for n.
@@ -102,8 +102,17 @@ def screen(
         raise RankindepError(
             f"screen needs {option('x')}: a name, or a value for each observation."
         )
+    takes_categories = options.is_default and options.can_take_categories
     inputs = Inputs(
-        ys, reading, missing, samples=samples, x=x, within=within, given=given, average=average
+        ys,
+        reading,
+        missing,
+        Categories.ALL if takes_categories else Categories.NAMED,
+        samples=samples,
+        x=x,
+        within=within,
+        given=given,
+        average=average,
     )
     outputs = Outputs(out, plot=plot, html=html)
     resources = resources_for(threads, progress, scheduler, cache_dir)

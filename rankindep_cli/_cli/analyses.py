@@ -54,15 +54,27 @@ def compare(format: str = "text", top: int = _TOP, quiet: bool = False, **keywor
 
 
 @with_flags(SCREEN_OPTIONS | LISTING, rankindep_cli.screen)
-def screen(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords: Any) -> None:
+def screen(
+    data: str | None = None,
+    ys: str | None = None,
+    format: str = "text",
+    top: int = _TOP,
+    quiet: bool = False,
+    **keywords: Any,
+) -> None:
     """Find which of many variables depend on one, such as genes on time."""
     from rankindep_cli._report.text.screening import render
     from rankindep_cli._report.writing.tables import write_table
 
+    if (data is None) == (ys is None):
+        raise rankindep_cli.RankindepError(
+            "screen takes one file of variables: as in `rankindep screen FILE --x NAME`, or "
+            "after --ys."
+        )
     if format == "tsv":
         top = 0  # It has every rejected variable.
     with _this_command():
-        result = rankindep_cli.screen(**keywords, top=top, progress=not quiet)
+        result = rankindep_cli.screen(ys=data or ys, **keywords, top=top, progress=not quiet)
         if format == "tsv":
             notes = write_table(result.variables, Destination(Output()))
             new_notes = [note for note in notes if note not in result.notes]

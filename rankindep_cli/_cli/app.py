@@ -32,7 +32,7 @@ def _add(group: typer.Typer, name: str, command: Callable[..., object], example:
 
 
 _add(app, "test", analyses.test, "test genes.tsv --transpose --html result.html")
-_add(app, "screen", analyses.screen, "screen --x time --ys genes.parquet --stepdown")
+_add(app, "screen", analyses.screen, "screen genes.parquet --x time --stepdown")
 _add(app, "network", analyses.network, "network data.csv --plot network.png --out links.graphml")
 _add(app, "compare", analyses.compare, "compare data.csv --by sex --plot changes.png")
 _add(app, "corr", analyses.corr, "corr data.csv --coef tau --out tau.csv --plot tau.png")

@@ -11,7 +11,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rankindep_cli._laws.tails.steps import Tail, Tails
-from rankindep_cli._measures.best_of import BestOf
 from rankindep_cli._measures.scan import Scan, Scored
 from rankindep_cli._measures.sieve import passing, strengths_at
 from rankindep_cli._nulls.laws import Law
@@ -84,28 +83,25 @@ class OwnP:
     """
 
     tails: Mapping[str, Tail]
-    best_of: BestOf[str]
+    prices: Mapping[str, float]
     alpha: float
 
     def by(self, name: str, strengths: Floats) -> Floats:
         """Return the p-values that pairs have if this coefficient is their best."""
-        return self.tails[name].p(strengths) * self.best_of.price(name)
+        return self.tails[name].p(strengths) * self.prices[name]
 
     def possible(self) -> Floats:
         """Return every p-value that a pair can have, in ascending order."""
-        steps = [tail.chances * self.best_of.price(name) for name, tail in self.tails.items()]
+        steps = [tail.chances * self.prices[name] for name, tail in self.tails.items()]
         return np.unique(np.concatenate(steps))
 
     def floors(self, level: float) -> dict[str, float]:
-        price = self.best_of.price
-        return {name: tail.floor(level, price(name)) for name, tail in self.tails.items()}
+        return {name: tail.floor(level, self.prices[name]) for name, tail in self.tails.items()}
 
     def __call__(self, scored: Scored) -> Tally:
         i, j = passing(scored, self.floors(self.alpha)).places()
-        p_values = {
-            name: tail.p(strengths_at(scored, name, i, j)) for name, tail in self.tails.items()
-        }
-        return Tally(*np.unique(self.best_of.best(p_values).p, return_counts=True))
+        p_values = [self.by(name, strengths_at(scored, name, i, j)) for name in self.tails]
+        return Tally(*np.unique(np.min(p_values, axis=0), return_counts=True))
 
 
 class FalseDiscovery:
@@ -113,7 +109,7 @@ class FalseDiscovery:
 
     def __init__(self, law: Law, alpha: float, tail: Tails) -> None:
         tails = {name: _either_way(name, tail(name)) for name in law.method.maxima}
-        self.search = OwnP(tails, law.method.best_coefficient, alpha)
+        self.search = OwnP(tails, law.method.pair_prices, alpha)
         self._tests = law.shape.testable
         self._levels = self.search.possible()
         self._counts = np.zeros(len(self._levels), np.int64)

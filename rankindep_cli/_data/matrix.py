@@ -1,7 +1,8 @@
 """The named numeric data of a `Study`, as they were read."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from rankindep_cli._runtime.wording import Note, number_text
 
 # A number makes groups if at most this share of the rows are alone at their value.
 _MOST_ALONE = 0.2
+_MOST_GROUPS = (
+    15  # A number with more values is a measurement, such as an age, even if they repeat.
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +29,22 @@ class Matrix:
         names: The variables' names.
         notes: What was assumed or left out in reading.
         is_sequenced: Whether it has most variables of a source in a format for sequencing counts.
+        levels: For each category, by its name, the names of its values 0, 1, ...
     """
 
     values: Floats
     names: tuple[str, ...]
     notes: tuple[Note, ...] = ()
     is_sequenced: bool = False
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def numbers(self) -> Self:
+        """Return the matrix without its categories."""
+        if not self.levels:
+            return self
+        kept = [j for j, name in enumerate(self.names) if name not in self.levels]
+        names = tuple(self.names[j] for j in kept)
+        return replace(self, values=self.values[kept], names=names, levels={})
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +84,17 @@ class Predictor:
         counts = np.unique(observed, return_counts=True)[1]
         return bool((counts == 1).sum() <= _MOST_ALONE * len(observed))
 
+    @property
+    def has_replicates(self) -> bool:
+        """Whether it makes only a few groups, as the times of an experiment do."""
+        return self.is_grouping and len(np.unique(self.values)) <= _MOST_GROUPS
+
     def texts(self, values: Iterable[float]) -> list[str]:
         """Write some of its values as a person would."""
         return [self._text(value) for value in values]
 
     def _text(self, value: float) -> str:
-        if np.isnan(value):
+        if np.isnan(value) or (self.levels and value < 0):  # A gap may have been put lowest.
             return "missing"
         if self.levels:
             return self.levels[int(value)]

@@ -1,6 +1,7 @@
 """The `Sample`: the rows and variables of a study that are analysed."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Note, RankindepError, counted, quote_some
-from .matrix import Predictor, Study
+from .matrix import Matrix, Predictor, Study
 from .sparse import Lazy, dense
 
 _CELLS_AT_ONCE = 1 << 24  # Bounds the memory that counting shared rows takes.
@@ -79,6 +80,7 @@ class Sample:
         row_places: The same for the rows, or None while they are all there, in that order.
         split: The position at which the second table began, or None without one.
         rows_read: The number of rows before any was dropped.
+        levels: For each category, by its place, the names of its values 0, 1, ...
         x: What a screen tests the variables against.
         strata: The annotations whose combinations make the `groups`.
         groups: Each row's group, as a number. Only rows of one group are compared.
@@ -102,6 +104,7 @@ class Sample:
     places: Indices
     split: int | None
     rows_read: int
+    levels: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
     row_places: Indices | None = None
     x: Predictor | None = None
     strata: tuple[Predictor, ...] = ()
@@ -122,9 +125,11 @@ class Sample:
         """Return all the rows and variables of a study, with no design applied."""
         values = study.matrix.values
         names = study.matrix.names
+        levels = _levels_by_place(study.matrix, 0)
         split = None
         if study.against is not None:
             split = len(names)
+            levels |= _levels_by_place(study.against, split)
             values = np.vstack([dense(values), dense(study.against.values)])
             names += study.against.names
         return cls(
@@ -134,6 +139,7 @@ class Sample:
             places=np.arange(len(values)),
             split=split,
             rows_read=values.shape[1],
+            levels=levels,
             x=study.x,
             labels=tuple(study.labels),
             ids=study.ids,
@@ -157,6 +163,36 @@ class Sample:
         if self.split is None:
             return None
         return len(self.names) - self.first
+
+    @cached_property
+    def is_category(self) -> Mask:
+        """Which variables were written as labels."""
+        return np.isin(self.places, list(self.levels))
+
+    @cached_property
+    def is_unordered(self) -> Mask:
+        """Which are categories of more than two levels. Their values are codes, and no amounts.
+
+        No adjustment changes those. A category of two levels is a number like any other.
+        """
+        places = [place for place, levels in self.levels.items() if len(levels) > 2]
+        return np.isin(self.places, places)
+
+    def levels_of(self, variable: int) -> tuple[str, ...]:
+        """Return the names of a category's values. A number has none."""
+        return self.levels.get(int(self.places[variable]), ())
+
+    def variable(self, variable: int) -> Predictor:
+        """Return one variable. It has its `levels` unless an adjustment has changed its values."""
+        [values] = self.values[[variable]]
+        levels = self.levels_of(variable)
+        are_codes = np.isin(values[np.isfinite(values)], np.arange(len(levels))).all()
+        return Predictor(values, self.names[variable], levels if are_codes else ())
+
+    def named_levels(self) -> dict[int, tuple[str, ...]]:
+        """Return the levels of each variable whose values are still their codes."""
+        categories = {j: self.variable(j) for j in np.flatnonzero(self.is_category).tolist()}
+        return {j: each.levels for j, each in categories.items() if each.levels}
 
     @property
     def opposite(self) -> Floats:
@@ -290,6 +326,13 @@ class Sample:
         return self.take_variables(np.flatnonzero(~which)).with_notes(
             f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
         )
+
+
+def _levels_by_place(matrix: Matrix, start: int) -> dict[int, tuple[str, ...]]:
+    if not matrix.levels:
+        return {}
+    places = enumerate(matrix.names, start)
+    return {place: matrix.levels[name] for place, name in places if name in matrix.levels}
 
 
 def check_rows(sample: Sample, least: int, who: str) -> None:

@@ -50,7 +50,7 @@ def allow_for_covariates(sample: Sample, *, keep_constant: bool) -> Sample:
             f"test. Take that out of {option('given')}, or choose another {option('x')}."
         )
     parts = [_is_explained(sample.values[part], sample) for part in chunks(sample.values)]
-    is_explained = np.concatenate(parts) & ~is_constant(sample.values)
+    is_explained = np.concatenate(parts) & ~is_constant(sample.values) & ~sample.is_unordered
     if keep_constant and is_explained.any():
         zeroed = np.where(is_explained[:, None], 0, sample.values)
         sample = replace(sample, values=zeroed).with_notes(

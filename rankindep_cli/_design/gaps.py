@@ -98,10 +98,10 @@ def put_absent_lowest(sample: Sample) -> Sample:
     Without its gaps it would have nothing to show of that group.
     """
     x = sample.x
-    if x is None or not x.is_grouping or isinstance(sample.values, Sparse):
+    if x is None or isinstance(sample.values, Sparse):
         return sample
     with_gaps = np.flatnonzero(sample.gap_counts())
-    if not len(with_gaps):
+    if not len(with_gaps) or not (x.levels or x.has_replicates):
         return sample
     is_gap = np.isnan(sample.values[with_gaps])
     is_absent = np.zeros(is_gap.shape, bool)

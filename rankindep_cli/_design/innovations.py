@@ -64,9 +64,22 @@ def pasts(values: Floats, bounds: Ints) -> NDArray[np.float32] | None:
     p, n = values.shape
     result = np.zeros((p, 1 + _PAST_TERMS, n), np.float32)
     for j in coarse:
-        result[j, 0] = np.where(_has_innovation(values[j], bounds), mid_ranks(values[j]), np.nan)
-        result[j, 1:] = _past_terms(values[j], bounds)
+        result[j] = _with_past(values[j], bounds)
     return result
+
+
+def pasts_of_labels(indicators: Floats, times: Indices) -> NDArray[np.float32]:
+    """Return the `pasts` of some levels' indicators, given `Sample.times`, in any order of rows."""
+    order = np.argsort(times)
+    starts = np.flatnonzero(np.diff(times[order], prepend=-2) > 1)
+    bounds = np.append(starts, len(times))
+    in_time = np.array([_with_past(series[order], bounds) for series in indicators], np.float32)
+    return in_time[:, :, np.argsort(order)]
+
+
+def _with_past(series: Floats, bounds: Ints) -> Floats:
+    own = np.where(_has_innovation(series, bounds), mid_ranks(series), np.nan)
+    return np.vstack([own, _past_terms(series, bounds)])
 
 
 def _past_terms(series: Floats, bounds: Ints) -> Floats:

@@ -49,10 +49,14 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
         [values] = innovations(annotation.values[None], bounds, sample.phases, rng)
         return Predictor(values, annotation.name)
 
+    is_unordered = sample.is_unordered[:, None]  # Each of its levels has a past of its own.
+    series = np.where(is_unordered, np.nan, sample.values)
     result = replace(
         sample,
-        pasts=pasts(sample.values, bounds) if keep_ties else None,
-        values=innovations(sample.values, bounds, sample.phases, rng),
+        pasts=pasts(series, bounds) if keep_ties else None,
+        values=np.where(
+            is_unordered, sample.values, innovations(series, bounds, sample.phases, rng)
+        ),
         x=None if sample.x is None else replaced(sample.x),
         covariates=tuple(map(replaced, sample.covariates)),
         times=np.arange(sample.n) + sample.n * group_numbers(bounds),

@@ -49,7 +49,11 @@ def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
 
     # Each table is averaged before the two are joined, which would make sparse ones dense.
     def means(matrix: Matrix) -> Matrix:
-        return replace(matrix, values=_means(design, matrix.values, subjects, missing))
+        values = _means(design, matrix.values, subjects, missing)
+        for j, name in enumerate(matrix.names):
+            if len(matrix.levels.get(name, ())) > 2:
+                values[j] = subjects.one_level(matrix.values[j])
+        return replace(matrix, values=values)
 
     averaged = Study(
         x=None if study.x is None else subjects.mean(study.x),
@@ -142,7 +146,7 @@ def _with_shares(study: Study) -> tuple[Study, list[Predictor]]:
     if len(kept) < sample.rows_read:  # A row with nothing counted is a gap.
         values = np.full((len(values), sample.rows_read), np.nan)
         values[:, kept] = sample.values[:]
-    study = replace(study, matrix=Matrix(values, sample.names, sample.notes))
+    study = replace(study, matrix=replace(study.matrix, values=values, notes=sample.notes))
     if sample.depths is None or not sample.depths.are_known:
         return study, []
     logs = np.full(sample.rows_read, np.log(sample.depths.sizes.min()))

@@ -1,7 +1,7 @@
 """The best of several kinds of evidence, with the search among them paid for.
 
-Both omnibus methods rest on `BestOf`. That of `test` joins statistics of all the pairs, and for the
-false discovery rate each pair's own p-values. That of `screen` joins each variable's own p-values.
+The omnibus of `test` joins statistics of all the pairs. That of `screen` joins each variable's own
+p-values.
 """
 
 from collections.abc import Hashable, Mapping
@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from rankindep_cli._laws.distributions import normal_tail, scores_of
-from rankindep_cli._pairs.coefficients import SCREEN_WEIGHTS, SCREEN_WEIGHTS_WITHOUT_XI
+from rankindep_cli._pairs.coefficients import SCREEN_WEIGHTS, Look, coefficient
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from .measure import Measure, Scores, normal_score
@@ -51,10 +51,10 @@ class BestOf(Generic[Key]):
 
 @dataclass(frozen=True, eq=False)
 class OmnibusMeasure(Measure):
-    """The best of a pair's trend, its bend and its xi. A pair too weak for the level has 0.
+    """The best of a pair's trend, its bends and its xi. A pair too weak for the level has 0.
 
     Attributes:
-        parts: Their measures, under the names and in the order of `SCREEN_WEIGHTS`.
+        parts: Their measures, under the names in `SCREEN_WEIGHTS`.
         lacks_xi: The variables whose pairs have no xi. The other parts then share its weight.
     """
 
@@ -67,20 +67,31 @@ class OmnibusMeasure(Measure):
     def score(self, tile: Tile) -> Scores:
         scores = {name: part.score(tile) for name, part in self.parts.items()}
         z = {name: each.strength / self.parts[name].unit for name, each in scores.items()}
-        passes = np.max(list(z.values()), axis=0) >= normal_score(tile.level)
-        lacks_xi = tile.where_either(self.lacks_xi)
+        passes = np.max(list(z.values()), axis=0) > normal_score(tile.level)
+        lacks_xi = tile.where_either(self.lacks_xi)[passes]
 
+        # This is `BestOf`, with weights that differ from pair to pair.
+        weights = np.zeros((len(SCREEN_WEIGHTS), len(lacks_xi)))
+        p_values = np.full(weights.shape, np.inf)
+        for k, (look, weight) in enumerate(SCREEN_WEIGHTS.items()):
+            if look.name in scores:
+                weights[k] = np.where(lacks_xi & (look.name == "xi"), 0, weight)
+                counts = (weights[k] > 0) & _goes_this_way(look, scores[look.name], passes)
+                p_values[k, counts] = 2 * normal_tail(z[look.name][passes][counts]) / weight
         strength = np.zeros(tile.shape)
+        strength[passes] = scores_of(p_values.min(axis=0) * weights.sum(axis=0)) * self.unit
         part = np.zeros(tile.shape, np.intp)
-        for pairs, weights in (
-            (passes & ~lacks_xi, SCREEN_WEIGHTS),
-            (passes & lacks_xi, SCREEN_WEIGHTS_WITHOUT_XI),
-        ):
-            best = BestOf(weights).best({name: 2 * normal_tail(z[name][pairs]) for name in weights})
-            strength[pairs] = scores_of(best.p) * self.unit
-            part[pairs] = best.part
+        part[passes] = p_values.argmin(axis=0)
 
         def value(wanted: Mask) -> Floats:
-            return np.choose(part, [each.value(wanted) for each in scores.values()])
+            values = {name: each.value(wanted) for name, each in scores.items()}
+            return np.choose(part, [values.get(look.name, np.nan) for look in SCREEN_WEIGHTS])
 
         return Scores(strength, value, part=part)
+
+
+def _goes_this_way(look: Look, scores: Scores, pairs: Mask) -> Mask | bool:
+    """An asymmetric coefficient has only the stronger of its two directions."""
+    if coefficient(look.name).symmetric or scores.is_forward is None or not pairs.any():
+        return not look.is_turned
+    return np.asarray(scores.is_forward()[pairs] != look.is_turned)

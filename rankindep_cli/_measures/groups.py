@@ -1,18 +1,16 @@
-"""Many variables against one label: Kruskal and Wallis's test, and its like after a fit.
+"""Many variables against one label: Kruskal and Wallis's test.
 
 The coefficient is H / (m - 1) for a variable with m values: the share of its ranks' variance that
 lies between the groups. With strata, ranks are taken within each, as in Friedman's test.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Self
 
 import numpy as np
 from scipy.sparse import csc_array
-from scipy.special import chdtrc
 
-from rankindep_cli._laws.distributions import scores_of
 from rankindep_cli._laws.kruskal import kruskal_curve
 from rankindep_cli._laws.ties.patterns import rounded_counts
 from rankindep_cli._pairs.columns import Columns, Tile
@@ -22,14 +20,11 @@ from rankindep_cli._pairs.ties import side_scores
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask, Ranks
 from rankindep_cli._runtime.resources import Resources
 from .measure import Measure, Scores, normal_score
-from .residuals import ResidualMeasure
 
 _STEP = 0.2  # Variables whose counts of values differ by less than this share have one law.
 _MANY_LEVELS = 4  # From so many different values on, their number no longer matters to a law.
 _LARGEST_SHARE = 1.5  # With gaps or strata a share can exceed 1, but is not told apart beyond this.
 _SPACING = 2  # Between the laws' curves, which stand end to end so that one search serves all.
-_MOST_LEVEL = 0.1  # A group's score is made exact up to this p-value. Beyond it, z is as good.
-_LEAST_CONTRAST = 0.05  # A contrast with less of its variance left is not tested.
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,48 +97,6 @@ class GroupMeasure(Measure):
         """Return each law's last point whose score does not pass the floor."""
         starts = np.flatnonzero(np.diff(self.points // _SPACING, prepend=-1))
         return np.maximum.reduceat(np.where(self.scores <= floor, self.points, 0), starts)
-
-
-@dataclass(frozen=True, eq=False)
-class ResidualGroupMeasure(Measure):
-    """The fit has a variable for each of the label's groups, and x's cells are the first one's.
-
-    Each group gets a signed normal score, and the squares of their contrasts are a chi-square.
-
-    Attributes:
-        trend: The measure of one group's trend with a y.
-        contrasts: `[contrast, group]`, which turn the groups' scores into independent ones.
-    """
-
-    trend: ResidualMeasure
-    contrasts: Floats
-
-    def score(self, tile: Tile) -> Scores:
-        groups = range(self.contrasts.shape[1])
-        signed = [self._signed_scores(tile, group) for group in groups]
-        squares = np.square(np.tensordot(self.contrasts, signed, 1)).sum(axis=0)
-        chances = chdtrc(max(len(self.contrasts), 1), squares)
-        strength = scores_of(chances.ravel()).reshape(tile.shape) * self.unit
-        return Scores(strength, lambda _: -np.expm1(-squares / self.n))
-
-    def _signed_scores(self, tile: Tile, group: int) -> Floats:
-        assert tile.xs.cells is not None
-        cells = tile.xs.cells + group * self.trend.fitted.fit.levels.shape[1]
-        xs = replace(tile.xs, cells=cells, variables=tile.xs.variables + group)
-        scores = self.trend.score(replace(tile, xs=xs, level=min(tile.level, _MOST_LEVEL)))
-        assert scores.term is not None
-        return np.sign(scores.term) * scores.strength / self.trend.unit
-
-
-def group_contrasts(scores: Floats) -> Floats:
-    """Return `[contrast, group]` from the groups' residual scores `[group, row]`.
-
-    A contrast that the covariates have weakened is not made up for.
-    """
-    units = scores / (np.linalg.norm(scores, axis=1, keepdims=True) + 1e-9)
-    variances, axes = np.linalg.eigh(units @ units.T)
-    contrasts = (axes / np.sqrt(np.maximum(variances, 1))).T
-    return contrasts[1:][variances[1:] > _LEAST_CONTRAST]  # The groups' sum is no contrast.
 
 
 def between_groups(labels: Ranks, scores: Floats, present: Mask) -> Floats:

@@ -114,7 +114,7 @@ def score_tile(measures: Mapping[str, Measure], tile: Tile) -> dict[str, Scores]
 
 def unmeasured(tile: Tile) -> Scores:
     zeros = np.zeros(tile.shape)
-    return Scores(zeros, lambda _: zeros)
+    return Scores(zeros, lambda _: zeros, term=zeros, is_forward=lambda: zeros == 0)
 
 
 def normal_score(level: float) -> float:

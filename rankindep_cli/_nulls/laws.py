@@ -131,7 +131,7 @@ class FromOnePair(Law):
             z = self._moments.score(statistic.term, raw)
             return np.maximum(skewed_tail(z, self._moments.skewness(statistic.term)), DEPTH)
         chance = self._tail(statistic.coefficient).p(raw)
-        tries = statistic.directions * self.shape.testable.count(chance)
+        tries = statistic.directions * self.shape.testable_by(statistic.coefficient).count(chance)
         if self.shape.pair_set.are_independent:
             return any_of(chance, tries)
         return np.minimum(tries * chance, 1)

@@ -13,7 +13,7 @@ import numpy as np
 
 from rankindep_cli._laws.distributions import any_of, normal_tail
 from rankindep_cli._measures.best_of import BestOf
-from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_variance
+from rankindep_cli._pairs.coefficients import CATEGORY, aggregate_name, coefficient, null_variance
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.arrays import Floats
 from .terms import Term
@@ -29,13 +29,15 @@ class Shape:
 
     Attributes:
         by_own_laws: Whether a strength is the normal score of a pair's own p-value, times a unit.
-        only_some: If some pairs cannot reach every level, those that can.
+        only_some: If some pairs of numbers cannot reach every level, those that can.
+        with_categories: How many of the pairs have a category, and go by no other coefficient.
     """
 
     n: int
     pair_set: PairSet
     by_own_laws: bool = False
     only_some: Testable | None = None
+    with_categories: int = 0
 
     @property
     def p(self) -> int:
@@ -45,9 +47,20 @@ class Shape:
     def pairs(self) -> int:
         return self.pair_set.count
 
+    @property
+    def of_numbers(self) -> int:
+        return self.pairs - self.with_categories
+
     @cached_property
     def testable(self) -> Testable:
-        return self.only_some or Testable.every(self.pairs)
+        of_numbers = self.testable_by("tau")
+        return Testable(of_numbers.levels, of_numbers.counts + self.with_categories)
+
+    def testable_by(self, name: str) -> Testable:
+        """Return only the pairs that this coefficient measures."""
+        if name == CATEGORY:
+            return Testable.every(self.with_categories)
+        return self.only_some or Testable.every(self.of_numbers)
 
 
 @dataclass(frozen=True)
@@ -129,10 +142,10 @@ class Sum:
 
     def statistic(self, raw: Floats, shape: Shape) -> Floats:
         if self.spread is None:
-            spread = sqrt(shape.pairs * self.term.variance(shape.n))
+            spread = sqrt(shape.of_numbers * self.term.variance(shape.n))
         else:  # The authors' is for a triangle of pairs.
             spread = self.spread(shape.n, shape.p) * sqrt(shape.pairs / comb(shape.p, 2))
-        return (raw - shape.pairs * self.term.mean(shape.n)) / (spread or np.inf)
+        return (raw - shape.of_numbers * self.term.mean(shape.n)) / (spread or np.inf)
 
     def p_asymptotic(self, raw: Floats, shape: Shape) -> Floats:
         return np.maximum(normal_tail(self.statistic(raw, shape)), SMALLEST_P)
@@ -191,6 +204,11 @@ class Combination:
         return BestOf({part: part.weight for part in self.parts})
 
     @property
-    def best_coefficient(self) -> BestOf[str]:
-        """The rule that joins one pair's p-values, by the coefficients of the maxima."""
-        return BestOf({name: part.weight for name, part in self.maxima.items()})
+    def pair_prices(self) -> dict[str, float]:
+        """What a pair's p-value by each coefficient is multiplied by, for its search among them.
+
+        A pair with a category has only one.
+        """
+        weights = {name: part.weight for name, part in self.maxima.items() if name != CATEGORY}
+        price = BestOf(weights).price
+        return {name: 1.0 if name == CATEGORY else price(name) for name in self.maxima}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from math import perm, prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -146,6 +147,7 @@ CHEAP_SUMS = {sum_only("tau-star"): "tau-star"}
 
 # What stands in for xi and D in omnibus, for a pair with a coarse variable.
 BENDS = {"xi": "bend", "d": "spread"}
+CATEGORY = "category"  # What measures a pair with a category. It shows as "kruskal" or "g".
 _scored = partial(Coefficient, least_n=3, variance=lambda n: 1 / (n - 1))
 
 _EVERY = {
@@ -158,6 +160,8 @@ _EVERY = {
     "kruskal": _scored(
         "Kruskal and Wallis's share", own_law="kruskal", compares_groups=True, has_tail=False
     ),
+    "g": _scored("The G test's share", has_tail=False),
+    CATEGORY: _scored("Kruskal and Wallis's H or the G statistic", own_law=CATEGORY),
     "bend": _scored(
         "Bend (U above 0, hump below)",
         two_sided=True,
@@ -175,9 +179,25 @@ _EVERY = {
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),
 }
-# A screen's omnibus shares its level among these. Without xi, the others gain its share.
-SCREEN_WEIGHTS = {"rho": 0.4, "bend": 0.15, "xi": 0.45}
-SCREEN_WEIGHTS_WITHOUT_XI = {"rho": 0.6, "bend": 0.4}
+
+
+class Look(NamedTuple):
+    """One part of a screen's omnibus. If it `is_turned`, it is of x as a function of a variable."""
+
+    name: str
+    is_turned: bool = False
+
+
+# They share the level by these weights. Where some do not apply, the others gain their share.
+SCREEN_WEIGHTS = {
+    Look("rho"): 0.36,
+    Look("bend"): 0.10,
+    Look("xi"): 0.34,
+    Look("spread"): 0.05,
+    Look("bend", is_turned=True): 0.06,
+    Look("xi", is_turned=True): 0.09,
+    Look("kruskal"): 0.43,  # In place of xi, where x has replicates at a few values.
+}
 
 
 def coefficient(name: str) -> Coefficient:

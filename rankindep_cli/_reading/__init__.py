@@ -16,13 +16,13 @@ from typing import TYPE_CHECKING
 
 from .errors import SourceError
 from .limits import memory_guard
-from .options import Reading, ReadOptions
+from .options import Categories, Reading, ReadOptions
 from .paths import files_read
 
 if TYPE_CHECKING:
     from rankindep_cli._data.matrix import Study
 
-__all__ = ["ReadOptions", "Reading", "SourceError", "files_read", "read_study"]
+__all__ = ["Categories", "ReadOptions", "Reading", "SourceError", "files_read", "read_study"]
 
 
 def read_study(

@@ -52,7 +52,9 @@ def _columns(dataset: Dataset, part: Part) -> Iterator[Column]:
     observations = set(part.observations.kept.tolist())
     is_sparse = isinstance(dataset, SparseDataset)
     for j, name in enumerate(labels.columns):
-        if j in labels.name_columns:
+        if not dataset.is_turned and name in part.matrix.levels:
+            yield Column(name, "variable", "a category")
+        elif j in labels.name_columns:
             whose = "variables" if dataset.is_turned else "observations"
             yield Column(name, "names", f"names the {whose}")
         elif is_sparse or j in table.annotation_columns:

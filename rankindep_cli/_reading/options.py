@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple, TypedDict
 
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import as_list, did_you_mean, quote_some
 from .errors import DialectError
-from .lists import as_texts, split_list
+from .lists import as_texts, split_list, split_names
 from .messages import wrong_value
 from .table.spelling import rough_value
 
@@ -33,6 +35,14 @@ class Reading(TypedDict, total=False):
     where: str | Iterable[str] | Mapping[str, object]
     levels: str | Iterable[str] | Iterable[Iterable[str]]
     as_is: bool
+
+
+class Categories(Enum):
+    """Which columns of text an analysis takes as variables."""
+
+    NAMED = auto()  # Only those with two values that `columns` names.
+    TWO_VALUED = auto()
+    ALL = auto()
 
 
 class IdNames(NamedTuple):
@@ -66,6 +76,7 @@ class ReadOptions:
         levels: Scales, each a list of words from lowest to highest.
         as_is: Whether the values are taken as written, and nothing is detected about the study.
         labels: The names that may be those of labels, whose numbers keep their spelling.
+        categories: Which columns of text are variables.
         keeps_empty: Whether an observation without any value stays, since its gaps mean something.
         is_second_table: Whether the source is the second table, which other options choose from.
     """
@@ -86,6 +97,7 @@ class ReadOptions:
     levels: tuple[tuple[str, ...], ...] = ()
     as_is: bool = False
     labels: tuple[str, ...] = ()
+    categories: Categories = Categories.NAMED
     keeps_empty: bool = False
     is_second_table: bool = False
 
@@ -135,6 +147,14 @@ class ReadOptions:
     def columns_keyword(self) -> str:
         """The name of the option that chooses this source's columns."""
         return "against_columns" if self.is_second_table else "columns"
+
+    def names_variable(self, name: str) -> bool:
+        """Tell whether `columns` has this very name. A glob that matches it does not count."""
+        return name in self._named
+
+    @cached_property
+    def _named(self) -> set[str]:
+        return {name for item in self.columns for name in (item, *split_names(item))}
 
     def leaving_out(self, names: Sequence[str]) -> str:
         """Write the option that leaves these columns or rows of this source out."""

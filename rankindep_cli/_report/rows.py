@@ -32,6 +32,13 @@ class DependentPair(Pair):
     tau: float | None
     tau_low: float | None
     tau_high: float | None
+    pattern: str | None
+    explained_by: str | None
+
+    @property
+    def share(self) -> float | None:
+        """The strength of a pair with a category that has no order, and so no tau."""
+        return self.value if self.shape == "groups" else None
 
     @property
     def telling_tau(self) -> float | None:
@@ -72,6 +79,8 @@ class ScreenedVariable:
     highest_in: str | None = None
     coefficient: str | None = None
     shape: str | None = None
+    is_turned: bool = False
+    pattern: str | None = None
 
 
 _Row = TypeVar("_Row", bound=Pair | ScreenedVariable)

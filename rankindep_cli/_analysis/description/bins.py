@@ -6,7 +6,17 @@ from numpy.typing import NDArray
 from rankindep_cli._data.ranking import mid_ranks_of_codes, mid_ranks_within, unmade
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.kernels.describing.partners import correlations
-from rankindep_cli._pairs.kernels.describing.shapes import BINS, HUMP, OTHER, PICTURED, U, classify
+from rankindep_cli._pairs.kernels.describing.shapes import (
+    BINS,
+    FALLING,
+    GROUPS,
+    HUMP,
+    OTHER,
+    PICTURED,
+    RISING,
+    U,
+    classify,
+)
 from rankindep_cli._pairs.kernels.probit.scores import MOST_ERROR
 from rankindep_cli._pairs.kernels.vectors import padded
 from rankindep_cli._pairs.sparse import lazy_codes
@@ -50,7 +60,19 @@ class Bins:
         ends = np.array([a, b], np.int32)
         shapes, is_turned = classify(self.make(ends.ravel()), self.n, ends, signs, sides)
         by_bend = np.where(bends > 0, U, HUMP).astype(np.int8)
-        return np.where((shapes == OTHER) & (bends != 0), by_bend, shapes), is_turned
+        shapes = np.where((shapes == OTHER) & (bends != 0), by_bend, shapes)
+
+        # A category is drawn across. Along two levels, a trend can only rise or fall.
+        is_category, is_unordered = (
+            np.append(marks, False)[ends]
+            for marks in (self._sample.is_category, self._sample.is_unordered)
+        )
+        has_category = is_category.any(axis=0)
+        shapes[has_category] = np.select([signs > 0, signs < 0], [RISING, FALLING], OTHER)[
+            has_category
+        ]
+        shapes[is_unordered.any(axis=0)] = GROUPS
+        return shapes, np.where(has_category, ~is_category[0], is_turned)
 
     def course(self, x: int, y: int, is_fine: bool) -> Floats:
         """Return y's mean bin at evenly spaced bins of x. A fine course can show a wave."""
@@ -94,9 +116,13 @@ class Bins:
         return np.vstack(shares)
 
 
-def shares_of(sample: Sample, variables: Indices) -> Floats:
-    """Return where each cell lies in its group, from 0 to 1: by its mid-rank, or by its score."""
+def shares_of(sample: Sample, variables: Variables) -> Floats:
+    """Return where each cell lies in its group, from 0 to 1: by its mid-rank, or by its score.
+
+    A category without an order has only gaps.
+    """
     shares = mid_ranks_of_codes(lazy_codes(sample.values, sample.bounds)[variables], sample.bounds)
+    shares[sample.is_unordered[variables]] = np.nan
     if sample.is_scored is None:
         return shares
     scores = np.clip(sample.values[variables] / MOST_ERROR, -1, 1 - 1 / BINS)

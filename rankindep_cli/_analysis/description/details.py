@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,12 +26,14 @@ class Findings(NamedTuple):
         ends: `[row, 2]`, each row's variables, to draw across and up. A screen's x is -1.
         samples: The values as analysed, `[variable, row]`, for each group that is compared.
         are_scores: Whether they are what a fit leaves, and so must not be ranked.
+        levels: For each category, the names of its values 0, 1, ...
     """
 
     table: pa.Table
     ends: NDArray[np.integer]
     samples: list[Floats]
     are_scores: bool = False
+    levels: Mapping[int, tuple[str, ...]] = {}
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@
 | omnibus        | The best of rho, bend, xi   | The same, with a tied xi | The same, residual   |
 | kruskal        | Rank sums by group          | The same                 | Each group's trend   |
 
-Every other coefficient, and these too unless the plan has own laws, is measured on plain ranks.
+A pair with a category goes by H or G, or with any adjustment by a fit of each level. Every other
+coefficient, and these too unless the plan has own laws, is measured on plain ranks.
 """
 
 from .choosing import measures_for

@@ -2,22 +2,25 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures import bends
-from rankindep_cli._measures.bends import BendMeasure, Contrast, NoMeasure
+from rankindep_cli._measures.bends import BendMeasure, NoMeasure
 from rankindep_cli._measures.best_of import OmnibusMeasure
 from rankindep_cli._measures.by_kind import ByKind
-from rankindep_cli._measures.groups import GroupMeasure, ResidualGroupMeasure, group_contrasts
+from rankindep_cli._measures.groups import GroupMeasure
 from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.ranks import RankMeasure
-from rankindep_cli._measures.residuals import ResidualMeasure
 from rankindep_cli._measures.widened import WidenedMeasure
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import CATEGORY, coefficient
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._runtime.resources import Resources
+from ..level_fitting import LevelFitting, levels_of_x
 from ..plan import Treatment
 from ..survey import Survey
 from .any_shape import AnyShape
+from .categories import by_levels, with_categories
 from .products import Products
 
 
@@ -36,10 +39,10 @@ def measures_for(
         else:
             measures[name] = maker.plain(name)
     widening = Widening.of(survey.sample)
-    if widening is None:
-        return measures
-    n = survey.sample.n
-    return {name: WidenedMeasure(name, n, each, widening) for name, each in measures.items()}
+    if widening:
+        n = survey.sample.n
+        measures = {name: WidenedMeasure(name, n, m, widening) for name, m in measures.items()}
+    return with_categories(measures, survey) if survey.facts.has_categories else measures
 
 
 class _Maker:
@@ -69,6 +72,7 @@ class _Maker:
             "spread": self._spread,
             "omnibus": self._omnibus,
             "kruskal": self._groups,
+            CATEGORY: lambda name: NoMeasure(name, self._n),  # This is for its pairs of numbers.
         }
 
     def plain(self, name: str) -> Measure:
@@ -77,37 +81,40 @@ class _Maker:
         return RankMeasure(name, self._n, self._any_shape.is_tied if is_shown else None)
 
     def _bend(self, name: str) -> Measure:
+        return self._if_coarse(self._either_bend(name))
+
+    def _either_bend(self, name: str) -> Measure:
         forward = self._products.of(name, bends.Y_BENDS_ALONG_X)
         backward = self._products.of(name, bends.X_BENDS_ALONG_Y)
-        return self._if_coarse(BendMeasure(name, self._n, forward, backward))
+        return BendMeasure(name, self._n, forward, backward)
 
     def _spread(self, name: str) -> Measure:
         return self._if_coarse(self._products.of(name, bends.SPREAD))
 
     def _omnibus(self, name: str) -> Measure:
-        """A coarse y has a xi too, if x is fine and nothing is fitted."""
-        is_coarse = self._survey.is_coarse
-        has_tied_xi = not (is_coarse[-1] or self._survey.fitting)
-        if has_tied_xi:
-            xi = self._any_shape.of_all_pairs("xi")
-        else:
-            xi = self._if_coarse(NoMeasure("xi", self._n))
+        """Xi needs one fine variable in a pair, or after a fit two."""
         parts = {
             "rho": self._products.of("rho", bends.TRENDS),
-            "bend": self._products.of("bend", bends.Y_BENDS_ALONG_X),
-            "xi": xi,
+            "bend": self._either_bend("bend"),
+            "spread": self._products.of("spread", bends.SPREAD),
         }
-        return OmnibusMeasure(name, self._n, parts, lacks_xi=is_coarse & (not has_tied_xi))
+        lacks_xi = self._survey.is_coarse.copy()
+        no_xi = NoMeasure("xi", self._n)
+        if self._survey.needs.has_replicates:
+            parts["kruskal"] = self._groups("kruskal")
+        elif self._survey.fitting:
+            parts["xi"] = self._if_coarse(no_xi)
+        else:
+            lacks_xi = np.append(lacks_xi[:-1] & lacks_xi[-1], False)
+            parts["xi"] = ByKind("xi", self._n, lacks_xi, no_xi, self._any_shape.of_all_pairs("xi"))
+        return OmnibusMeasure(name, self._n, parts, lacks_xi)
 
     def _groups(self, name: str) -> Measure:
         fitting = self._survey.fitting
         if fitting is None:
             return GroupMeasure.of(name, self._columns, self._survey.summed, self._resources)
-        model = fitting.model
-        scores = model.by_row(model.fit.scores[Contrast.TREND], len(model.fit.levels))
-        contrasts = group_contrasts(scores[len(self._survey.sample.names) :].astype(float))
-        trend = ResidualMeasure("rho", self._n, fitting.fitted)
-        return ResidualGroupMeasure(name, self._n, trend, contrasts)
+        x = len(self._survey.sample.names)
+        return by_levels(name, LevelFitting(fitting, {x: levels_of_x(fitting, self._survey.needs)}))
 
     def _if_coarse(self, measure: Measure) -> Measure:
         """Use this measure for the pairs with a coarse variable, and xi or D for the others."""

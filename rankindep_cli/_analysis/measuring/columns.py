@@ -21,11 +21,12 @@ def columns_for(survey: Survey, treatment: Treatment) -> Columns:
         return Columns.of(ranks, codes, bounds)
     if not (survey.needs.plain or survey.needs.finds_curves):
         ranks = codes
-    if survey.fitting is None:
-        return Columns.of(ranks, codes, bounds)
+    variables = np.arange(len(ranked.ranks))
+    if survey.fitting is None:  # A fit of the levels needs to know where a shuffle takes each cell.
+        cells = _places_in_fit(survey.sample.n, variables)[None] if survey.level_fitting else None
+        return Columns(ranks, codes, bounds, variables, cells)
 
     model = survey.fitting.model
-    variables = np.arange(len(ranked.ranks))
     if survey.fitting.fitted.pool is None:
         return Columns(ranks, codes, bounds, variables, model.cells(variables)[None])
     rows = model.fit.levels.shape[1]

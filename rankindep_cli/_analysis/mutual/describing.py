@@ -13,14 +13,16 @@ from rankindep_cli._laws.tails.steps import Tails
 from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls.laws import Law
-from rankindep_cli._pairs.coefficients import BENDS, coefficient
-from rankindep_cli._pairs.kernels.describing.shapes import SHAPES, WAVE
+from rankindep_cli._pairs.coefficients import BENDS, CATEGORY, coefficient
+from rankindep_cli._pairs.kernels.describing.shapes import FALLING, GROUPS, RISING, SHAPES, WAVE
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.resources import Resources
 from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import PAIRS_TO_SKETCH, Details, Findings, NullPicture, Sketch
+from ..description.explaining import Explainer
 from ..description.grouping import find_structure
+from ..description.patterns import Patterns
 from ..description.pictures import findable_tau, picture
 from ..estimating import estimator_of
 from ..listing.listing import Listing
@@ -65,13 +67,16 @@ class Describer:
         self._options = options
         self._resources = resources
         on_fine = [coefficient(name).on_fine or name for name in listing.coefficients]
-        self._shown_names = [*listing.coefficients, *on_fine]
+        self._shown_names = [*listing.coefficients, *on_fine, "kruskal", "g"]
+        self._patterns = Patterns(self._sample, problem.level_fitting)
+        self._explainer = Explainer(self._sample)
 
         structure = find_structure(
             listing.partners, bins, self._sample, options.resolution, resources
         )
         proposed = None
-        if options.stronger_than is None and listing.count > _MANY_PAIRS:
+        has_only_taus = not problem.with_categories
+        if options.stronger_than is None and has_only_taus and listing.count > _MANY_PAIRS:
             proposed = self._useful_threshold()
         self.details = Details(problem.shape.pairs, self._sketches(), structure, proposed)
 
@@ -84,33 +89,52 @@ class Describer:
         records = self._strongest(len(pairs))
         ends = self._shapes(records).ends(records)
         are_scores = self._problem.fitting is not None
-        return Findings(pairs[: len(ends)], ends, [self._sample.values], are_scores)
+        levels = self._sample.named_levels()
+        return Findings(pairs[: len(ends)], ends, [self._sample.values], are_scores, levels)
 
     def _strongest(self, count: int) -> Records:
         return next(self._listing.batches())[:count]
 
     def _table(self, records: Records) -> pa.Table:
-        taus = self._taus(records["a"], records["b"])
-        low, high = taus.interval(self._options.alpha)
+        a = records["a"]
+        b = records["b"]
+        shown = self._shown(records)
+        shapes = self._shapes(records).places
+        has_order = shapes != GROUPS
+        taus = self._taus(a[has_order], b[has_order])
+        tau, low, high = np.full((3, len(records)), np.nan)
+        tau[has_order] = taus.value
+        low[has_order], high[has_order] = taus.interval(self._options.alpha)
         return table_of(
             {
                 **self._listing.names(records),
-                "coefficient": pa.array(self._shown_names).take(self._shown(records)),
+                "coefficient": pa.array(self._shown_names).take(shown),
                 "value": pa.array(records["value"]),
                 **self._listing.p_values(records),
-                "n": self._sample.shared_rows(records["a"], records["b"]),
-                "shape": pa.array(SHAPES).take(self._shapes(records).places),
-                "tau": taus.value,
+                "n": self._sample.shared_rows(a, b),
+                "shape": pa.array(SHAPES).take(shapes),
+                "tau": tau,
                 "tau_low": low,
                 "tau_high": high,
+                "pattern": self._patterns.of(
+                    a, b, np.array(self._shown_names)[shown] == BENDS["xi"]
+                ),
+                "explained_by": self._explainer(a, b, np.isin(shapes, [RISING, FALLING])),
             }
         )
 
     def _shown(self, records: Records) -> Indices:
         """Return each pair's place in `_shown_names`. A fine pair shows xi or D, and not a bend."""
+        a = records["a"]
+        b = records["b"]
         is_coarse = self._problem.is_coarse
-        is_fine = ~(is_coarse[records["a"]] | is_coarse[records["b"]])
-        return records["part"] + np.where(is_fine, len(self._listing.coefficients), 0)
+        is_fine = ~(is_coarse[a] | is_coarse[b])
+        places = records["part"] + np.where(is_fine, len(self._listing.coefficients), 0)
+        is_unordered = self._sample.is_unordered
+        is_category = self._sample.is_category
+        by_g, by_h = self._shown_names.index("g"), self._shown_names.index("kruskal")
+        of_categories = np.where(is_category[a] & is_category[b], by_g, by_h)
+        return np.where(is_unordered[a] | is_unordered[b], of_categories, places)
 
     def _shapes(self, records: Records) -> _Shapes:
         if not len(records):  # Nothing need be compiled.
@@ -185,7 +209,7 @@ def pictures(
 def findable(law: Law, tail: Tails, problem: Problem, options: MutualOptions) -> float | None:
     """Return the tau that would usually be found, by the method's first maximum, if any would."""
     name, part = next(iter(law.method.maxima.items()))
-    if options.stronger_than is not None or not coefficient(name).has_tail:
+    if options.stronger_than is not None or name == CATEGORY or not coefficient(name).has_tail:
         return None
     threshold = law.threshold(part, options.alpha)
     if threshold >= problem.largest(name) + 1e-12:

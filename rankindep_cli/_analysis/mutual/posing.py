@@ -28,7 +28,7 @@ from ..planning.mutual_methods import choose_methods, without_slow_sums
 from ..planning.own_p import plan_strength, strength_needs
 from ..planning.rules import choose_treatment
 from ..preparing import prepare
-from ..problem import FEW_PAIRS, Problem, pair_set
+from ..problem import FEW_PAIRS, Problem, pair_set, pairs_with_categories
 from ..survey import Survey, take_survey
 from .options import MutualOptions, ScoreFunction
 
@@ -47,7 +47,8 @@ def pose(
     sample = prepare(design, study, options, keep_columns=keep_columns)
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
-    methods, notes = choose_methods(sample, Shape(sample.n, pairs), options)
+    shape = Shape(sample.n, pairs, with_categories=pairs_with_categories(sample))
+    methods, notes = choose_methods(sample, shape, options)
     sample = sample.with_notes(*notes)
     if options.stronger_than is not None:
         return Posed(_of_strength(design, sample, pairs, options, resources), methods)

@@ -85,7 +85,10 @@ class MethodResult(Shown):
             `p_unadjusted`, `p_is_bound` (about `p_adjusted`), `p_unadjusted_is_bound`,
             `n` (the rows that both variables have), `shape` ("rising", "falling", "u", "hump",
             "wave" or "other", of whichever variable follows the other more closely), and Kendall's
-            `tau` with its interval at level 1 - alpha, from `tau_low` to `tau_high`.
+            `tau` with its interval at level 1 - alpha, from `tau_low` to `tau_high`. A pair with
+            a category has its `pattern` in words. With more than two levels its coefficient is
+            "kruskal" or "g", its shape is "groups", and it has no tau. `explained_by` names a
+            category within which the pair vanishes or turns round.
         groups: The groups that all the rejected pairs form, largest first. Each has `size` and
             `variables`, most central first.
     """

@@ -32,6 +32,7 @@ class Needs:
         takes_pooled: Whether it could even then use a fit to classes of rows. That allows no
             shuffles, and so no draws and no sums.
         keeps_constants: Whether it has constant variables too, whose ties are no matter.
+        has_replicates: Whether a screen's omnibus also compares the few values of x as groups.
     """
 
     coefficients: Names
@@ -43,6 +44,7 @@ class Needs:
     takes_sparse: bool = False
     takes_pooled: bool = False
     keeps_constants: bool = False
+    has_replicates: bool = False
 
     @classmethod
     def of(cls, names: Collection[str], options: Options, *, is_plain: bool = False) -> Self:
@@ -85,6 +87,7 @@ class Facts:
     Attributes:
         prices: Those of the work on these data.
         has_coarse: Whether any variable has so many ties or gaps that xi and D would be noise.
+        has_categories: Whether any is a category of more than two levels.
         has_fit: Whether the variables were fitted to covariates, or coarse series to their pasts.
         has_unequal_rows: Whether some rows of a screen are more precise than others.
         greatest_noise, mean_noise: Over the variables, the share of the variance of one's ranks
@@ -98,6 +101,7 @@ class Facts:
     has_gaps: bool = False
     has_groups: bool = False
     has_coarse: bool = False
+    has_categories: bool = False
     has_fit: bool = False
     has_covariates: bool = False
     has_unequal_rows: bool = False

@@ -65,6 +65,8 @@ def _null(
     is_optional = has_formula and not options.draws
     if is_optional and by_own_laws and facts.has_covariates:
         return Null(formula, rules.COVARIATES)
+    if is_optional and facts.has_categories:
+        return Null(formula, rules.CATEGORIES)
     if is_optional and not rules.resolves(DEFAULT_DRAWS, options.alpha):
         return Null(formula, rules.too_few_draws(DEFAULT_DRAWS, options.alpha), forgone=source)
 
@@ -105,7 +107,7 @@ def price_of_draw(
 
 def _kind_of_draws(facts: Facts, options: Options, method: Method, by_own_laws: bool) -> Source:
     """Draws of untied ranks can be stored, so they stand for shuffles wherever they can."""
-    if not facts.pairs.are_independent:
+    if facts.has_categories or not facts.pairs.are_independent:
         return Source.PERMUTATION
     if not by_own_laws:
         return Source.SIMULATED

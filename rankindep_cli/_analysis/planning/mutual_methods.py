@@ -11,7 +11,7 @@ from rankindep_cli._pairs.coefficients import CHEAP_SUMS, sum_only
 from rankindep_cli._pairs.pair_sets import PairSet
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption, Note, listed
-from ..methods import LINEAR, METHODS, Method
+from ..methods import LINEAR, METHODS, OF_CATEGORIES, Method
 from ..mutual.options import ENUMERATED, MutualOptions, check_work, has_too_many_subsets
 from .own_p import TAU_METHOD
 from .rules import BUDGET, WORK_LIMIT
@@ -41,7 +41,19 @@ def choose_methods(sample: Sample, shape: Shape, options: MutualOptions) -> Chos
             )
         )
     trimmed = _resting_on_maxima(methods) if sample.covariates else Chosen(methods, [])
-    return Chosen(trimmed.methods, notes + trimmed.notes)
+    methods = [_with_categories(method, shape) for method in trimmed.methods]
+    return Chosen(methods, notes + trimmed.notes)
+
+
+def _with_categories(method: Method, shape: Shape) -> Method:
+    """Add a part for the pairs with a category, which gives each as much of the level as any."""
+    if not shape.with_categories:
+        return method
+    if not shape.of_numbers:
+        return replace(method, parts=(OF_CATEGORIES,))
+    deciding = method.parts if shape.pair_set.are_independent else method.maxima.values()
+    weight = sum(part.weight for part in deciding) * shape.with_categories / shape.of_numbers
+    return replace(method, parts=(*method.parts, replace(OF_CATEGORIES, weight=weight)))
 
 
 def _asked(options: MutualOptions, shape: Shape) -> Chosen:

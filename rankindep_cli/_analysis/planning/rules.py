@@ -25,6 +25,7 @@ DRAWS_BEYOND_ALPHA = 20
 
 OWN_P_VALUES = Null(Source.FORMULA, "Each pair's own p-value is all that is needed.")
 COVARIATES = "With covariates, nothing is left to the seed."
+CATEGORIES = "With categories, shuffles are slow."
 
 
 def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:
@@ -55,6 +56,9 @@ def _first_that_fits(facts: Facts, needs: Needs, options: Options) -> Treatment:
         reason = "Each variable has its own p-value by a trend, a bend and xi."
         return by_own_laws(reason, has_bends=True)
 
+    if facts.has_categories:
+        reason = "Each pair has its own law, and categories go by H or G."
+        return by_own_laws(reason, has_bends=needs.with_bends != needs.coefficients)
     if facts.has_unequal_rows:
         return by_own_laws("Each variable has its own law, given each row's precision.")
 

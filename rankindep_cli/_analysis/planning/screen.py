@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
-from rankindep_cli._design import Design
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError
 from ..plan import Null, Plan, Source, Treatment
@@ -14,7 +13,7 @@ from ..screening.options import SCREEN_DRAWS, ScreenOptions
 from . import rules
 from .facts import Facts, Needs
 
-_FEW_VALUES = 15  # An x with more is a measurement, such as an age in years, even if they repeat.
+_FEW_VALUES = 5  # An x with no more has too few for a curve.
 
 
 class Choice(NamedTuple):
@@ -49,30 +48,22 @@ def method_for_x(x: Predictor, options: ScreenOptions) -> Choice:
     if options.method != "auto":
         return Choice(options)
     wants_bootstrap = options.block_size or (options.ties == "random" and not is_unordered)
-    if wants_bootstrap or not x.is_grouping:
+    if wants_bootstrap:
         return choose("bmb1")
+    if is_unordered:
+        return choose("kruskal")
+    if levels > _FEW_VALUES or not x.is_grouping:
+        return choose("omnibus")
     if levels <= 2:
         return choose("rho")
     if x.is_ordered:
         other = f"{option('method', 'kruskal')} finds any difference."
         return choose("rho", f"x is in order, so the test is for a trend. {other}")
-    if x.levels:
-        return choose("kruskal")
-    if levels > _FEW_VALUES:
-        return choose("omnibus")
     return choose(
         "kruskal",
         f"x has replicates at {levels:,} values, which were compared as groups. For a steady rise "
         f"or fall along x, {option('method', 'rho')} finds more.",
     )
-
-
-def default_for_design(choice: Choice, design: Design) -> Choice:
-    """Replace a default bootstrap by omnibus, which alone can allow fully for these designs."""
-    is_adjusted = design.covariates or design.subjects or design.relative or design.serial
-    if choice.options.method != "bmb1" or not is_adjusted or choice.options.ties == "random":
-        return choice
-    return Choice(replace(choice.options, method="omnibus"), choice.notes)
 
 
 def without_bootstrap(choice: Choice) -> Choice:
@@ -84,16 +75,17 @@ def without_bootstrap(choice: Choice) -> Choice:
     return Choice(replace(options, method="xi", block_size=None), (*choice.notes, note))
 
 
-def needs_of(options: ScreenOptions) -> Needs:
+def needs_of(options: ScreenOptions, x: Predictor) -> Needs:
     return replace(
         Needs.of([options.coefficient], options, is_plain=options.uses_bootstrap),
         takes_sparse=rules.allows_own_laws(options),
         takes_pooled=not options.draws,
+        has_replicates=options.method == "omnibus" and x.has_replicates,
     )
 
 
-def plan_screen(facts: Facts, options: ScreenOptions) -> Plan:
-    treatment = rules.choose_treatment(facts, needs_of(options), options)
+def plan_screen(facts: Facts, needs: Needs, options: ScreenOptions) -> Plan:
+    treatment = rules.choose_treatment(facts, needs, options)
     return facts.plan(treatment, {options.method: _null(facts, options, treatment)})
 
 
@@ -109,6 +101,8 @@ def _null(facts: Facts, options: ScreenOptions, treatment: Treatment) -> Null:
         return Null(Source.FORMULA, "On plain ranks one law serves every variable.")
     if treatment.by_own_laws and facts.has_covariates:
         return Null(Source.FORMULA, rules.COVARIATES)
+    if facts.has_categories:
+        return Null(Source.FORMULA, rules.CATEGORIES)
     if not rules.resolves(SCREEN_DRAWS, options.alpha):
         return Null(Source.FORMULA, rules.too_few_draws(SCREEN_DRAWS, options.alpha))
 

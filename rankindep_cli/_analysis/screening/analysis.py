@@ -10,7 +10,7 @@ from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
 from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
-from ..planning.screen import default_for_design, method_for_x, without_bootstrap
+from ..planning.screen import method_for_x, without_bootstrap
 from ..preparing import conditions, design_of, prepare
 from ..problem import Problem
 from . import advice
@@ -49,8 +49,6 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
         *problem.sample.notes,
         *advice.selection_notes(problem, selection, options),
     ]
-    if asked.is_default and options.coefficient == "xi" and not design.doubts:
-        notes += advice.missed_trends(design, sample, problem, selection, options, resources)
     x = sample.x
     assert x is not None
     best = selection.p_adjusted.argmin()
@@ -75,7 +73,12 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
         variables=table.slice(0, shown).drop_columns("rejected"),
         plan=problem.plan,
         _details=ScreenDetails(
-            table, selection, x, problem.sample.values, problem.fitting is not None
+            table,
+            selection,
+            x,
+            problem.sample.values,
+            problem.fitting is not None,
+            problem.sample.named_levels(),
         ),
         **published(notes),
         **conditions(design, options),
@@ -84,8 +87,6 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
 
 def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resources) -> _Screened:
     choice = method_for_x(x_of(design, study), asked)
-    if asked.is_default:
-        choice = default_for_design(choice, design)
     needs_x = coefficient(choice.options.coefficient).compares_groups
     sample = prepare(design, study, asked, needs_x=needs_x)
     if sample.has_unequal_rows:
@@ -95,6 +96,8 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
     sample = sample.with_notes(*advice.gap_notes(x), *choice.notes)
 
     evidence = evidence_of(sample, options.coefficient)
+    if evidence:  # A category's codes are no amounts.
+        evidence = evidence._replace(applies=evidence.applies & ~sample.is_unordered)
     if evidence and evidence.applies.any():
         sample = sample.with_notes(evidence.note)
     problem = pose(design, sample, options, resources)

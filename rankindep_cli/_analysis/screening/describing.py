@@ -14,10 +14,11 @@ from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import BENDS, SCREEN_WEIGHTS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.sparse import rank_sums
-from rankindep_cli._runtime.arrays import Floats, Indices
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.resources import Resources
 from ..arrow_tables import Column, table_of
 from ..description.bins import Bins
+from ..description.patterns import Patterns
 from ..problem import Problem
 from .selection import Selection
 from .unequal import Evidence
@@ -50,19 +51,56 @@ def variables_table(
         groups.areas[where] = evidence.areas[where].clip(0, 1).round(12)
         groups.highest[where] = evidence.areas[where].round(12).argmax(axis=1)
 
+    is_unordered = sample.is_unordered[order]
     columns = _verdicts(selection, sample.names)
     gaps = sample.gap_counts()
     if gaps.any():
         columns["n"] = sample.n - gaps[order]
     if groups:
-        columns["highest_in"] = pa.array(groups.levels).take(groups.highest[order])
+        highest = pa.array(groups.highest[order], mask=is_unordered)
+        columns["highest_in"] = pa.array(groups.levels).take(highest)
+    if found_by is not None or is_unordered.any():
+        columns["coefficient"] = pa.array(_coefficients(selection, sample), pa.string())
     if found_by is not None:
-        columns["coefficient"] = pa.array(_PARTS).take(found_by)
-        columns["shape"] = pa.array(SHAPES).take(_shapes(selection, found_by, sample, resources))
-    if groups and (x.levels or len(groups.levels) == 2 or kind.compares_groups):  # Not a quantity.
+        is_turned = np.array([look.is_turned for look in _PARTS])[found_by] & ~is_unordered
+        columns["shape"] = pa.array(SHAPES).take(_shapes(selection, is_turned, sample, resources))
+        columns["is_turned"] = is_turned
+    if sample.is_category.any():
+        columns["pattern"] = _patterns(selection, problem)
+    compares_groups = kind.compares_groups or (found_by is not None and x.has_replicates)
+    if groups and (x.levels or len(groups.levels) == 2 or compares_groups):  # Not a quantity.
         for level, areas in zip(groups.levels, groups.areas[order].T, strict=True):
-            columns[f"auc_{level}"] = areas
+            columns[f"auc_{level}"] = np.where(is_unordered, np.nan, areas)
     return table_of(columns)
+
+
+def _is_label(x: Predictor, selection: Selection) -> bool:
+    """Tell whether x counts as a category against one."""
+    return coefficient(selection.coefficient).compares_groups or len(x.levels) == 2
+
+
+def _coefficients(selection: Selection, sample: Sample) -> NDArray[np.str_]:
+    """Name what each variable was measured by."""
+    assert sample.x is not None
+    found_by = selection.observed.found_by
+    of_numbers = np.array(selection.coefficient)
+    if found_by is not None:
+        of_numbers = np.array([look.name for look in _PARTS])[found_by]
+    of_categories = "g" if _is_label(sample.x, selection) else "kruskal"
+    return np.where(sample.is_unordered[selection.observed.order], of_categories, of_numbers)
+
+
+def _patterns(selection: Selection, problem: Problem) -> pa.Array:
+    """Return each category's pattern with x, and null for a number."""
+    sample = problem.sample
+    assert sample.x is not None
+    order = selection.observed.order
+    is_category = sample.is_category[order]
+    categories = order[is_category]
+    patterns = Patterns(sample, problem.level_fitting, has_groups=_is_label(sample.x, selection))
+    is_bend = _coefficients(selection, sample)[is_category] == BENDS["xi"]
+    words = patterns.of(categories, np.full(len(categories), len(order)), is_bend)
+    return words.take(pa.array(is_category.cumsum() - 1, mask=~is_category))
 
 
 def _verdicts(selection: Selection, names: tuple[str, ...]) -> dict[str, Column]:
@@ -112,18 +150,20 @@ def _areas_of_scores(sums: Floats, sizes: Floats) -> Floats:
 
 
 def _shapes(
-    selection: Selection, found_by: Indices, sample: Sample, resources: Resources
+    selection: Selection, is_turned: Mask, sample: Sample, resources: Resources
 ) -> NDArray[np.int8]:
-    """Return the place in `SHAPES` of each variable's course along x."""
+    """Return the place in `SHAPES` of each variable's course along x, or of x's along it."""
     values = np.nan_to_num(selection.observed.values)
     values[selection.rejected :] = 0  # A chance trend must not name a shape.
-    signs = np.where(found_by == _PARTS.index("rho"), values, 0)
-    bends = np.where(found_by == _PARTS.index(BENDS["xi"]), values, 0)
+    names = _coefficients(selection, sample)
+    signs = np.where(names == "rho", values, 0)
+    bends = np.where(names == BENDS["xi"], values, 0)
 
     def of_some(part: slice) -> NDArray[np.int8]:
         ys = selection.observed.order[part]
         bins = Bins(sample.take_variables(ys))
-        x_places = np.full(len(ys), len(ys))
-        return bins.shapes(x_places, np.arange(len(ys)), signs[part], bends[part], sides=1)[0]
+        ends = np.array([np.full(len(ys), len(ys)), np.arange(len(ys))])
+        across, up = np.where(is_turned[part], ends[::-1], ends)
+        return bins.shapes(across, up, signs[part], bends[part], sides=1)[0]
 
     return np.concatenate(list(resources.map(of_some, chunks(sample.values))))

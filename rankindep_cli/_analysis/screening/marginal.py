@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._laws.tails.steps import ROUNDING
 from rankindep_cli._measures.groups import GroupMeasure
 from rankindep_cli._measures.scan import Scan
@@ -42,13 +41,6 @@ def select_marginally(
     maxima = shuffled_maxima(problem.scan, observed.order, draws, options.seed, resources)
     selection = select_by_maxima(observed, maxima, options, rounding=ROUNDING)
     return replace(selection, p_unadjusted=problem.tail(name).p(observed.strengths))
-
-
-def count_by_formula(scan: Scan, rate: ErrorRate, resources: Resources) -> int:
-    """Return how many variables the scan's one measure would select without draws."""
-    [measure] = scan.measures.values()
-    strengths = _with_x(scan.down_to(rate.alpha), resources).strengths
-    return sum(rate.correct(np.sort(measure.tail().p(strengths))).steps)
 
 
 def _observe(

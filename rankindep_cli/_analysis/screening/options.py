@@ -15,8 +15,8 @@ MOST_DRAWS = 1_000_000
 
 _OOW = "Olivares, Olma and Wilhelm (2026)"
 DESCRIPTIONS = {  # What each is good at, and whose it is.
-    "auto": ("bmb1, or a test for groups; the default", "rankindep"),
-    "omnibus": ("a trend, a U or any shape; for a measured trait", "rankindep"),
+    "auto": ("omnibus, or a test for groups; the default", "rankindep"),
+    "omnibus": ("a trend, a U or any shape, either way round", "rankindep"),
     "bmb0": ("as bmb1, but finds less", _OOW),
     "bmb1": ("rhythms and any other shape", _OOW),
     "bmb2": ("as bmb1; too many false finds at small n", _OOW),

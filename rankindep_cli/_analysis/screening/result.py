@@ -28,6 +28,7 @@ class ScreenDetails:
         x: The predictor, in the rows that were analysed.
         values: The analysed ys, one a row, with columns that match `x`. NaN marks a gap.
         are_scores: Whether they are what a fit leaves, and so must not be ranked.
+        levels: For each y that is a category, the names of its values 0, 1, ...
     """
 
     every_variable: pa.Table
@@ -35,6 +36,7 @@ class ScreenDetails:
     x: Predictor
     values: NDArray[np.float64]
     are_scores: bool
+    levels: dict[int, tuple[str, ...]]
 
     def markers(self, count: int) -> dict[str, list[int]]:
         """Return the rows of each group's best rejected variables, among those highest in it."""
@@ -84,8 +86,9 @@ class ScreenResult(Result):
             (null under the bootstrap) and `p_is_bound` (about `p_adjusted`). With gaps, `n` counts
             each one's values. If x makes groups, `highest_in` names the one where it ranks highest,
             and `auc_LEVEL` is the chance that a value in that group exceeds one in the others.
-            With omnibus, `coefficient` names what found each ("rho", "bend" or "xi"), and `shape`
-            is its course along x, as in `MethodResult`.
+            With omnibus or categories, `coefficient` names what found each. With omnibus, `shape`
+            is its course along x, as in `MethodResult`, or where `is_turned` that of x along it. A
+            category has its `pattern` in words.
     """
 
     method: str
@@ -104,6 +107,11 @@ class ScreenResult(Result):
     steps: tuple[int, ...]
     variables: pa.Table
     _details: ScreenDetails
+
+    @property
+    def every_variable(self) -> pa.Table:
+        """The columns of `variables` and then `rejected`, for all of them, found or not."""
+        return self._details.every_variable
 
     def __repr__(self) -> str:
         return (

@@ -25,12 +25,14 @@ _SHARE_OF_ONES = 0.3
 
 
 def find_counts(sample: Sample) -> tuple[Mask, Mask]:
-    """Mark the variables of the table that holds the counts, and those of them that are counts."""
-    in_table = np.arange(len(sample.names)) < sample.first
-    if sample.second and _likeness(sample.values[~in_table]) > _likeness(sample.values[in_table]):
-        in_table = ~in_table
+    """Mark the numbers of the table that holds the counts, and those of them that are counts."""
+    is_first = np.arange(len(sample.names)) < sample.first
+    in_table = is_first & ~sample.is_category
+    in_second = ~is_first & ~sample.is_category
+    if in_second.any() and _likeness(sample.values[in_second]) > _likeness(sample.values[in_table]):
+        in_table = in_second
     is_count = in_table.copy()
-    if in_table.sum() * sample.n <= _MOST_CELLS:
+    if 0 < in_table.sum() * sample.n <= _MOST_CELLS:
         groups = sample.group_of_rows
         if sample.x is not None and sample.x.is_grouping:  # A count may differ between them.
             groups = crossed(groups, sample.x.values)

@@ -42,7 +42,7 @@ def detect(study: Study, asked: Asked) -> Design:
         readings.append(tuple(map(totals.as_relative, ways)))
 
     design = replace(design, doubts=tuple(doubts), readings=tuple(readings)).with_notes(
-        *series.remarks(glimpse), *labels.remarks(suspect), *totals.remarks(glimpse, kinds)
+        *series.remarks(glimpse), *totals.remarks(glimpse, kinds)
     )
     return _as_doubts(design, as_stated) if asked.describes else design
 

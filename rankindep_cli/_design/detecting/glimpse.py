@@ -141,10 +141,9 @@ class Glimpse:
 def _some_variables(matrix: Matrix) -> Matrix:
     p, n = matrix.values.shape
     count = max(int(np.clip(_SHARE_SEEN * p * n, *_CELLS_SEEN)) // max(n, 1), _FEWEST_VARIABLES)
-    if p <= count:
-        return Matrix(np.asarray(matrix.values[:], float), matrix.names)
-    chosen = _typical(matrix.values, count)
-    return Matrix(np.asarray(matrix.values[chosen], float), tuple(matrix.names[j] for j in chosen))
+    chosen = np.arange(p) if p <= count else _typical(matrix.values, count)
+    names = tuple(matrix.names[j] for j in chosen)
+    return Matrix(np.asarray(matrix.values[chosen], float), names, levels=matrix.levels)
 
 
 def _some_stretches(n: int) -> Indices:
@@ -178,7 +177,7 @@ def _repeating_numbers(study: Study) -> list[Predictor]:
     """Return the variables that may be labels too, as the numbers of schools or of plots are."""
     known = {label.name for label in study.labels}
     numbers = []
-    for matrix in filter(None, (study.matrix, study.against)):
+    for matrix in (each.numbers() for each in (study.matrix, study.against) if each):
         if len(matrix.names) > _MOST_FOR_NUMBERS or isinstance(matrix.values, Sparse):
             continue
         for j in np.flatnonzero(_count_repeats(matrix.values[:, :_ROWS_FOR_REPEATS])):

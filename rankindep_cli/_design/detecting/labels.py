@@ -4,7 +4,6 @@ Such rows count for less than they seem, by the design effect 1 + (m - 1) r r' f
 where r and r' are the shares of two variables that lie between the labels.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,13 +37,11 @@ class Suspect:
     Attributes:
         label: The label.
         share: How much of a typical variable it explains.
-        is_category: Whether its values are too few to be subjects, or its heading says so.
         nests_x: Whether a screen's x is the same in the rows of each.
     """
 
     label: Predictor
     share: float
-    is_category: bool
     nests_x: bool
 
 
@@ -67,14 +64,14 @@ def most_misleading(glimpse: Glimpse) -> Suspect | None:
     labels = [each for each in glimpse.sample.labels if _is_worth_a_look(each, glimpse)]
     return max(
         filter(None, (_judge(label, glimpse) for label in labels)),
-        key=lambda each: (not each.is_category, each.nests_x, each.label.is_id, each.share),
+        key=lambda each: (each.nests_x, each.label.is_id, each.share),
         default=None,
     )
 
 
 def ways_to_allow_for(suspect: Suspect | None, glimpse: Glimpse) -> list[Glimpse]:
-    """A finding may lie within the subjects, or between their means. A category needs nothing."""
-    if suspect is None or suspect.is_category:
+    """A finding may lie within the subjects, or between their means."""
+    if suspect is None:
         return []
     ways = []
     within = glimpse.within(suspect.label)
@@ -91,15 +88,6 @@ def doubt(suspect: Suspect) -> Sign:
     if not suspect.nests_x:
         remedy = f"{option('within', name)} or {remedy}"
     return Sign("subjects", f"Rows with the same {quote(name)} are alike", remedy)
-
-
-def remarks(suspect: Suspect | None) -> Iterator[str]:
-    if suspect and suspect.is_category and not suspect.nests_x:
-        name = suspect.label.name
-        yield (
-            f"{quote(name)} explains about {suspect.share:.0%} of a typical variable. To ask what "
-            f"is related beyond that, add {option('within', name)}."
-        )
 
 
 def _count(label: Predictor) -> int:
@@ -121,6 +109,8 @@ def _nests_x(label: Predictor, sample: Sample) -> bool:
 
 def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
     if not label.name or (glimpse.design.serial and (label.is_date or label.is_year)):
+        return False
+    if label.is_kind or (_count(label) < MANY_VALUES and not label.is_id):
         return False
     if label.levels:
         return True
@@ -161,8 +151,7 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
         return None
     if not label.levels and product < _LEAST_OF_NUMBER**2:
         return None
-    is_category = label.is_kind or (_count(label) < MANY_VALUES and not label.is_id)
-    return Suspect(label, max(float(alike.effects.mean()), 0), is_category, nests_x)
+    return Suspect(label, max(float(alike.effects.mean()), 0), nests_x)
 
 
 def _some_rows(label: Predictor, codes: Indices) -> Indices:

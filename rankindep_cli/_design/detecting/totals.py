@@ -66,10 +66,10 @@ def kinds_of(study: Study, glimpse: Glimpse) -> Kinds:
     """The glimpse has some of the study's variables."""
     if glimpse.design.relative or _x_is_the_total(study):
         return Kind.OTHER, Kind.OTHER
-    first = _kind(study.matrix, glimpse.study.matrix.values)
+    first = _kind(study.matrix.numbers(), glimpse.study.matrix.numbers().values)
     if study.against is None or glimpse.study.against is None:
         return first, Kind.OTHER
-    return first, _kind(study.against, glimpse.study.against.values)
+    return first, _kind(study.against.numbers(), glimpse.study.against.numbers().values)
 
 
 def certainly_relative(glimpse: Glimpse, kinds: Kinds) -> Glimpse | None:
@@ -114,7 +114,7 @@ def _sign(kind: Kind) -> Sign:
 def _x_is_the_total(study: Study) -> bool:
     if study.x is None or study.x.levels or len(np.unique(study.x.values)) <= ENOUGH:
         return False
-    x, totals = unit_ranks(np.vstack([study.x.values, row_totals(study.matrix.values)]))
+    x, totals = unit_ranks(np.vstack([study.x.values, row_totals(study.matrix.numbers().values)]))
     return bool(x @ totals > _SAME)
 
 
@@ -183,8 +183,9 @@ def _misleads(kind: Kind, in_table: Mask, glimpse: Glimpse) -> bool:
     """Counts must rise together. Anything that they are paired with must go with their sizes."""
     if kind not in (Kind.SHARES, Kind.MOST_SHARES, Kind.COUNTS):
         return False
-    seen = (glimpse.values[in_table] > 0).mean(axis=1)
-    often_seen = np.flatnonzero(in_table)[seen >= min(OFTEN, np.sort(seen)[-ENOUGH:][0])]
+    numbers = np.setdiff1d(np.flatnonzero(in_table), np.flatnonzero(glimpse.sample.is_category))
+    seen = (glimpse.values[numbers] > 0).mean(axis=1)
+    often_seen = numbers[seen >= min(OFTEN, np.sort(seen)[-ENOUGH:][0])]
     scores = glimpse.scores[often_seen]
     sizes = scores.sum(axis=0)
     if not in_table.all() and not _any_goes_with(glimpse.scores[~in_table], sizes, glimpse):

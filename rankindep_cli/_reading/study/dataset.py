@@ -21,10 +21,11 @@ from ..doubts.orientation import looks_turned
 from ..matching.ids import Kind, Naming, are_names, kind_of_names, line_naming
 from ..matching.observations import Observations
 from ..options import ReadOptions
+from ..table.categories import unusable
 from ..table.cells import LONG
 from ..table.headings import HEADINGS_SEEN, is_heading_of_ids, is_heading_of_subjects, letters
 from ..table.labels import Labels
-from ..table.names import find_headings, renaming_notes, unique_names
+from ..table.names import find_headings, match_names, renaming_notes, unique_names
 from ..table.selection import Data
 from ..table.spelling import looks_numeric
 from ..table.table import ColumnType, Origin, Table
@@ -242,27 +243,49 @@ class Dataset:
         if is_header_taken and not self.labels.name_columns:
             self.labels.name_rows_by(self.labels.first_column)
         data = triage(self.table, self.labels, self.options, list(lines.values()), is_wanted)
+        self._refuse_dropped(data)
         kept = data.columns if self.is_turned else data.rows
         observations = Observations(kept, self.namings, self.table.origin, data.empty)
         return Part(self._matrix(data, kept), observations)
 
+    def _refuse_dropped(self, data: Data) -> None:
+        """Stop if a line that the user named is neither a variable nor in any other use."""
+        if not self.options.columns:
+            return
+        used = {*(data.rows if self.is_turned else data.columns), *data.categories, *data.taken}
+        if not self.is_turned and (self.has_id or self.their_headings):
+            used.update(self.labels.name_columns, self.table.annotation_columns)
+        is_excluded = match_names(self.options.exclude, self._names).found
+        for line, name in enumerate(self._names):
+            is_used = line in used or is_excluded[line] or name in self.options.labels
+            if self.options.names_variable(name) and not is_used:
+                raise unusable(name, self._lines[line], self.options)
+
     def _matrix(self, data: Data, kept: Indices) -> Matrix:
-        lines = data.rows if self.is_turned else data.columns
-        values = self._values(lines, kept)
+        of_numbers = data.rows if self.is_turned else data.columns
+        numbers = self._values(of_numbers, kept)
         written = self._written
         all_names = unique_names(written)
-        names = tuple(all_names[i] for i in lines.tolist())
+        number_names = [all_names[i] for i in of_numbers.tolist()]
+        lines = sorted([*of_numbers.tolist(), *data.categories])
+        names = tuple(all_names[i] for i in lines)
         notes = (
-            *correlations_ambiguity(values),
-            *([] if self.options.as_is else blank_codes(values, names)),
+            *correlations_ambiguity(numbers),
+            *([] if self.options.as_is else blank_codes(numbers, number_names)),
             *lineage_ambiguity(names, self.options),
             *self.table.notes,
             *data.notes,
             *hints(self.table, self.labels, data, self.options),
-            *renaming_notes([written[i] for i in lines.tolist()], names),
+            *renaming_notes([written[i] for i in lines], names),
         )
+        values = numbers
+        if data.categories:
+            of_texts = sorted(data.categories)
+            codes = [data.categories[i].values[kept] for i in of_texts]
+            values = np.insert(numbers, np.searchsorted(of_numbers, of_texts), codes, axis=0)
+        levels = {all_names[i]: each.levels for i, each in data.categories.items() if each.levels}
         has_most = self.is_turned and len(lines) > len(written) / 2
-        return Matrix(values, names, notes, is_sequenced=self.table.is_sequenced and has_most)
+        return Matrix(values, names, notes, self.table.is_sequenced and has_most, levels)
 
     def _values(self, lines: Indices, kept: Indices) -> Floats:
         numbers = self._lines.numbers
@@ -325,7 +348,7 @@ class Dataset:
 
 
 def _is_one_run(positions: Indices) -> bool:
-    return bool(positions[-1] - positions[0] + 1 == len(positions))
+    return bool(len(positions) and positions[-1] - positions[0] + 1 == len(positions))
 
 
 def _turning_back_advice() -> str:

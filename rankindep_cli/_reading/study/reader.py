@@ -254,7 +254,8 @@ class StudyReader:
 
 def _some_variables(matrix: Matrix, is_kept: Mask) -> Matrix:
     kept = np.flatnonzero(is_kept)
-    return Matrix(matrix.values.take(kept, axis=0), tuple(matrix.names[j] for j in kept))
+    names = tuple(matrix.names[j] for j in kept)
+    return Matrix(matrix.values.take(kept, axis=0), names, levels=matrix.levels)
 
 
 def _some_observations(matrix: Matrix, kept: Indices) -> Matrix:
@@ -265,5 +266,5 @@ def _some_observations(matrix: Matrix, kept: Indices) -> Matrix:
 
 def _totals(matrix: Matrix) -> Floats:
     """Shares that sum to one differ only by rounding, which must not order the observations."""
-    totals = row_totals(matrix.values)
+    totals = row_totals(matrix.numbers().values)
     return np.full(len(totals), totals.mean()) if is_closed(totals) else totals

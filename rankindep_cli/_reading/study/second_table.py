@@ -54,6 +54,7 @@ def open_second(
         na=options.na,
         id=options.ids.theirs,
         as_is=options.as_is,
+        categories=options.categories,
         keeps_empty=options.keeps_empty,
         is_second_table=True,
     )

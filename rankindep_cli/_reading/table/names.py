@@ -53,12 +53,16 @@ def renaming_notes(written: Sequence[str], names: Sequence[str]) -> list[str]:
     ]
 
 
+def plain_spelling(name: str) -> str:
+    """Return a name without what typing varies: its case, its spaces and a full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+
+
 def twins(names: Sequence[str]) -> tuple[str, str] | None:
     """Return two of these different names that are nearly spelled alike, if any are."""
     first_of: dict[str, str] = {}
     for name in names:
-        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-        first = first_of.setdefault(plain, name)
+        first = first_of.setdefault(plain_spelling(name), name)
         if first != name:
             return first, name
     return None

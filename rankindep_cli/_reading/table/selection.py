@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.wording import Note
 from ..options import ReadOptions
+from .cells import Cells
 from .labels import Labels
 from .table import Table
 
@@ -33,6 +35,14 @@ class Selection:
     def variables(self) -> Mask:
         return self.rows if self.options.transpose else self.columns
 
+    @property
+    def lines(self) -> Cells:
+        """The cells, with each variable's in a row."""
+        return self.table.cells if self.options.transpose else self.table.cells.transposed()
+
+    def name_of(self, line: int) -> str:
+        return self.labels.rows[line] if self.options.transpose else self.labels.columns[line]
+
 
 class Data(NamedTuple):
     """Where the data is in a table, once `triage` is done.
@@ -40,6 +50,8 @@ class Data(NamedTuple):
     Attributes:
         rows: The rows that hold data.
         columns: The columns that hold data.
+        categories: The variables that are written as text, by their lines. They are not among
+            those rows or columns.
         empty: The observations that have no values or are not wanted, but keep their positions.
         taken: The variables' lines that are in use as annotations.
         notes: What was set aside, and why.
@@ -47,6 +59,7 @@ class Data(NamedTuple):
 
     rows: Indices
     columns: Indices
+    categories: dict[int, Predictor]
     empty: Indices
     taken: list[int]
     notes: list[Note]

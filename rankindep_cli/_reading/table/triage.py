@@ -1,9 +1,11 @@
 """Which rows and columns of a table hold data, and why the others are set aside."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._runtime.arrays import Indices, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, quote, quote_some
@@ -11,6 +13,7 @@ from ..doubts.odd_columns import set_aside_odd_columns
 from ..doubts.odd_rows import set_aside_odd_rows
 from ..messages import left_out, no_observations_left
 from ..options import ReadOptions
+from .categories import find_categories
 from .cells import are_whole
 from .labels import Labels
 from .name_column import MOSTLY_DIFFERENT
@@ -62,7 +65,11 @@ def triage(
     set_aside_odd_columns(selection)
     unwanted = _set_aside_unwanted(selection, is_wanted)
 
-    content = _find_content(selection, name_columns)
+    content = _find_content(selection)
+    categories = _take_categories(selection, content, name_columns)
+    name_columns = [j for j in name_columns if options.transpose or j not in categories]
+    if not (content.number_columns.any() or categories):
+        raise no_numbers(selection, [*name_columns, *np.flatnonzero(content.text_columns).tolist()])
     is_empty_row = selection.rows & ~content.number_rows & ~content.text_rows
     is_empty_column = selection.columns & ~content.number_columns & ~content.text_columns
     if options.keeps_empty:
@@ -72,12 +79,13 @@ def triage(
     notes = [
         *_name_notes(selection, name_columns, rows),
         *selection.notes,
+        *_declared_notes(selection, content.number_columns),
         *text_notes(selection, content.text_rows, content.text_columns),
         *_empty_notes(selection, is_empty_row, is_empty_column),
     ]
     empty = np.flatnonzero(is_empty_column if options.transpose else is_empty_row)
     columns = np.flatnonzero(content.number_columns)
-    return Data(rows, columns, np.union1d(empty, unwanted), taken, notes)
+    return Data(rows, columns, categories, np.union1d(empty, unwanted), taken, notes)
 
 
 def _set_aside_known(selection: Selection) -> None:
@@ -127,11 +135,20 @@ def _set_aside_declared(selection: Selection) -> None:
             selection.notes.append(
                 f"All is declared as {kind}, so {quote_some(names)} were read as numbers."
             )
-    names = [
-        selection.labels.columns[j] for j in declared if table.is_declared(j, ColumnType.CATEGORY)
-    ]
+
+
+def _declared_categories(selection: Selection, is_number: Mask) -> list[int]:
+    """Return the columns of numbers that their source declares as categories with no order."""
+    table = selection.table
+    if selection.options.transpose:
+        return []
+    return [j for j in table.declared if is_number[j] and table.is_declared(j, ColumnType.CATEGORY)]
+
+
+def _declared_notes(selection: Selection, is_number: Mask) -> Iterator[str]:
+    names = [selection.labels.columns[j] for j in _declared_categories(selection, is_number)]
     if names:
-        selection.notes.append(
+        yield (
             f"Ranked {quote_some(names)} by number, though declared as categories with no order. "
             f"If there is none, give {selection.options.leaving_out(names[:5])}."
         )
@@ -164,7 +181,7 @@ def _set_aside_unwanted(selection: Selection, is_wanted: Mask) -> Indices:
     return unwanted[observations[unwanted].is_number.any(axis=1)]
 
 
-def _find_content(selection: Selection, name_columns: list[int]) -> _Content:
+def _find_content(selection: Selection) -> _Content:
     """Tell numbers from text, and stop at a word that stands among the numbers."""
     cells = selection.table.cells
     inside = selection.rows[:, None] & selection.columns
@@ -173,7 +190,8 @@ def _find_content(selection: Selection, name_columns: list[int]) -> _Content:
     number_columns = _number_columns(selection, is_number, is_text)
     text_columns = is_text.any(axis=0) & ~number_columns
     if not number_columns.any():
-        raise no_numbers(selection, [*name_columns, *np.flatnonzero(text_columns).tolist()])
+        no_rows = np.zeros_like(selection.rows)
+        return _Content(no_rows, number_columns, no_rows.copy(), text_columns)
 
     is_number &= number_columns
     is_text &= number_columns
@@ -190,6 +208,35 @@ def _find_content(selection: Selection, name_columns: list[int]) -> _Content:
         advice = samples_advice(selection, np.flatnonzero(number_columns), column)
         raise stray_cell(selection, row, column, int(is_text[strays].sum()), advice)
     return _Content(number_rows, number_columns, text_rows, text_columns)
+
+
+def _take_categories(
+    selection: Selection, content: _Content, name_columns: list[int]
+) -> dict[int, Predictor]:
+    """Move the categories out of `content`, and let a row that has only those be data."""
+    is_turned = selection.options.transpose
+    if is_turned:
+        lines = np.flatnonzero(content.text_rows).tolist()
+        is_observation = content.number_columns
+    else:
+        lines = [*name_columns, *np.flatnonzero(content.text_columns).tolist()]
+        lines += _declared_categories(selection, content.number_columns)
+        is_observation = selection.rows & ~content.text_rows
+    categories = find_categories(selection, lines, is_observation)
+    selection.variables[list(categories)] = False
+    if is_turned:
+        content.text_rows[list(categories)] = False
+        return categories
+
+    content.text_columns[list(categories)] = False
+    content.number_columns[list(categories)] = False
+    for category in categories.values():  # The words of a footnote are in no other row.
+        present = np.flatnonzero(~np.isnan(category.values))
+        _, levels, counts = np.unique(
+            category.values[present], return_inverse=True, return_counts=True
+        )
+        content.number_rows[present[counts[levels] > 1]] = True
+    return categories
 
 
 def _number_columns(selection: Selection, is_number: Mask, is_text: Mask) -> Mask:

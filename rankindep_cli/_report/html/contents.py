@@ -23,7 +23,7 @@ _MOST_GROUPS = 200
 _ROOM_FOR_MEMBERS = 110  # In characters, on the line that sums up a group.
 _LONGEST_NAME = 60
 _MOST_DATE_TICKS = 5
-_MOST_LABEL_TICKS = 20
+_MOST_LABEL_TICKS = 30
 _LONGEST_TICK = 20
 
 
@@ -43,6 +43,7 @@ class Data(TypedDict):
         names: The variables that the page holds.
         values: Their values, group after group, as little-endian doubles in base 64.
         ticks: For a label or a date, some of its values, each with its text.
+        categories: The variables that are drawn by their levels.
         partners: Each variable's partners. A screen has none.
         credit: With several methods, the words that say whose the partners are.
     """
@@ -52,6 +53,7 @@ class Data(TypedDict):
     names: dict[int, str]
     values: dict[int, str]
     ticks: dict[int, list[tuple[float, str]]]
+    categories: list[int]
     partners: dict[int, Partners]
     credit: str
 
@@ -88,12 +90,14 @@ def contents_of(material: Material, seed: int, share: float) -> Contents:
     rows = list(takewhile(lambda row: all(end in values for end in row["ends"]), table.rows))
     names = shortened([material.names[variable] for variable in values], _LONGEST_NAME)
     structure = material.structure
+    labels = _labels(material, values)
     data = Data(
         rows=rows,
         sizes=sizes,
         names=dict(zip(values, names, strict=True)),
         values={variable: _encoded(each) for variable, each in values.items()},
-        ticks=_ticks(material.x, values[X]) if material.x else {},
+        ticks={variable: _ticks(label, values[variable]) for variable, label in labels.items()},
+        categories=[variable for variable in labels if variable != X],
         partners=_partners(structure, set(held)) if structure else {},
         credit=material.credit,
     )
@@ -133,6 +137,8 @@ def _values(
         # One variable at a time, since a sparse sample makes dense whatever it is asked for.
         parts = [sample[[variable]][0, chosen] for sample, chosen in samples]
         values[variable] = np.concatenate(parts)
+        if variable in material.findings[0].levels:  # A gap that was put lowest is one more level.
+            values[variable] = np.maximum(values[variable], -1)
     if material.x is not None:
         values[X] = material.x.values[observations[0]]
     return values
@@ -143,15 +149,22 @@ def _encoded(values: Floats) -> str:
     return b64encode(values.astype("<f8").tobytes()).decode()
 
 
-def _ticks(x: Predictor, values: Floats) -> dict[int, list[tuple[float, str]]]:
-    """Name some values of a label or a date. The script finds round ticks for a number."""
-    if not (x.levels or x.is_date):
-        return {}
+def _labels(material: Material, values: dict[int, Floats]) -> dict[int, Predictor]:
+    """Return the categories, and an x that is a label or a date. Other ticks are the script's."""
+    levels = material.findings[0].levels
+    labels = {j: Predictor(values[j], material.names[j], levels[j]) for j in levels if j in values}
+    if material.x and (material.x.levels or material.x.is_date):
+        labels[X] = material.x
+    return labels
+
+
+def _ticks(x: Predictor, values: Floats) -> list[tuple[float, str]]:
+    """Name some values of a label or a date."""
     distinct = np.unique(values[~np.isnan(values)])
     most = _MOST_DATE_TICKS if x.is_date else _MOST_LABEL_TICKS
     places = distinct[:: ceil(len(distinct) / most)].tolist()
     texts = [text.removesuffix("T00:00:00") for text in x.texts(places)]
-    return {X: list(zip(places, shortened(texts, _LONGEST_TICK), strict=True))}
+    return list(zip(places, shortened(texts, _LONGEST_TICK), strict=True))
 
 
 def _partners(structure: Structure, held: set[int]) -> dict[int, Partners]:

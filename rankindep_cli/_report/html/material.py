@@ -82,7 +82,7 @@ def _of_screen(result: ScreenResult) -> Material:
     # Omnibus measures each variable by one of several coefficients, which a column names.
     has_several = "coefficient" in details.every_variable.column_names
     return Material(
-        findings=(Findings(details.every_variable, ends, [details.values]),),
+        findings=(Findings(details.every_variable, ends, [details.values], levels=details.levels),),
         total=result.p,
         value_title="value" if has_several else value_name(result),
         names=names,

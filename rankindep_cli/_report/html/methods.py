@@ -6,7 +6,7 @@ from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._analysis.results import CompareResult, NetworkResult, Result
 from rankindep_cli._analysis.screening.options import DESCRIPTIONS
 from rankindep_cli._analysis.screening.result import ScreenResult
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import CATEGORY, coefficient
 from rankindep_cli._runtime.wording import listed
 from ..sentences import comparison, screening
 from ..sentences.common import conditions
@@ -27,6 +27,7 @@ _ADJUSTMENTS = {
     "relative": "an allowance for the rows' sizes",
 }
 _ON_VARIANCES = "Each pair's tau-b has its own variance, by the jackknife."
+_ON_CATEGORIES = "the H of Kruskal and Wallis (1952) or the likelihood ratio G"
 _LAWS = {"formula": "a finite-sample formula", "asymptotic": "the limit law"}
 _ERROR_RATES = {
     "fwer": "family-wise error rate",
@@ -59,7 +60,10 @@ def screening_question(result: ScreenResult) -> str:
     """Say what each variable of a screen was tested for, and by which test."""
     x = screening.x_title(result.x)
     papers = _after(result.method, screening.value_name(result))
-    return f"Each was tested for dependence on {x} by {screening.name_of_test(result)}{papers}."
+    text = f"Each was tested for dependence on {x} by {screening.name_of_test(result)}{papers}."
+    if any(len(levels) > 2 for levels in result._details.levels.values()):
+        text += f" Categories went by {_ON_CATEGORIES}."
+    return text
 
 
 def _on_data(result: PageResult) -> str:
@@ -109,6 +113,8 @@ def _on_method(answer: MethodResult) -> str:
 def _statistic(picture: NullPicture) -> str:
     aggregate = _AGGREGATES[picture.kind]
     measure = coefficient(picture.coefficient)
+    if picture.coefficient == CATEGORY:
+        return f"the least p-value of a pair with a category, by {_ON_CATEGORIES}"
     if measure.on_fine is None:
         return f"the {aggregate} of {measure.title}"
     title = coefficient(measure.on_fine).title

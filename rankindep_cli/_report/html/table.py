@@ -10,7 +10,8 @@ from .material import Material
 _MOST_CELLS = 150_000  # They take about a megabyte and a half.
 _HEADERS = {"a": "variable", "b": "partner", "rejected": "found", "p_unadjusted": "p alone"}
 # The columns with few different texts, by which a reader can filter.
-_WITH_MENUS = ("method", "group", "rejected", "highest_in", "shape", "coefficient")
+_WITH_MENUS = ("method", "group", "rejected", "highest_in", "shape", "coefficient", "explained_by")
+_OFTEN_EMPTY = ("pattern", "explained_by")  # These are shown only if they hold anything.
 
 
 class Row(TypedDict):
@@ -42,8 +43,9 @@ def table_of(material: Material, share: float) -> Table:
     first = material.findings[0].table
     most_rows = share * min(PAIRS_ON_PAGE, _MOST_CELLS / first.num_columns)
     count = int(most_rows / len(material.findings))
-    by_method = [_rows(findings, count) for findings in material.findings]
-    [columns] = as_texts(first[:0])
+    empty = [name for name in _OFTEN_EMPTY if _is_empty(name, material)]
+    by_method = [_rows(findings, count, empty) for findings in material.findings]
+    [columns] = as_texts(first[:0].drop_columns(empty))
 
     if material.structure is not None and material.structure.groups:
         columns.append("group")
@@ -90,8 +92,13 @@ def group_numbers(structure: Structure) -> dict[int, int]:
     }
 
 
-def _rows(findings: Findings, count: int) -> list[Row]:
-    _, *texts = as_texts(findings.table[:count])
+def _is_empty(column: str, material: Material) -> bool:
+    tables = [findings.table for findings in material.findings]
+    return all(column in each.column_names and not each[column].drop_null() for each in tables)
+
+
+def _rows(findings: Findings, count: int, without: list[str]) -> list[Row]:
+    _, *texts = as_texts(findings.table[:count].drop_columns(without))
     ends = findings.ends[: len(texts)].tolist()
     return [Row(ends=pair, cells=cells) for pair, cells in zip(ends, texts, strict=True)]
 

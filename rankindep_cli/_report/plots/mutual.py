@@ -10,12 +10,13 @@ from rankindep_cli._analysis.description.details import PAIRS_TO_PLOT
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from ..numbers import coefficient_text, p_claim
 from ..rows import DependentPair, rows_of
-from ..sentences.common import is_adjusted
+from ..sentences.common import is_adjusted, pattern_text
 from ..sentences.mutual import headline
+from .categories import draw_pair
 from .figure import FilePath, figure, grid, grid_rows
 from .groups import draw_groups
 from .null_laws import draw_null_laws, is_far, panels_of
-from .scatter import coordinates, scatter
+from .scatter import coordinates
 
 # Heights, in inches.
 _HEADLINE = 0.4
@@ -75,9 +76,10 @@ def _draw_pairs(
     [values] = findings.samples
     for axes, pair, ends in zip(grid(part, len(pairs)), pairs, findings.ends, strict=False):
         names = [answer._details.structure.names[end] for end in ends]
-        x, y = coordinates(values[ends].astype(float), names, are_scores=findings.are_scores)
-        scatter(axes, x.values, y.values)
-        axes.set(xlabel=x.label, ylabel=y.label, title=_pair_title(pair))
+        levels = [findings.levels.get(end, ()) for end in ends]
+        of_pair = values[ends].astype(float)
+        draw_pair(axes, *coordinates(of_pair, names, levels, are_scores=findings.are_scores))
+        axes.set_title(_pair_title(pair))
 
 
 def _pair_title(pair: DependentPair) -> str:
@@ -85,4 +87,7 @@ def _pair_title(pair: DependentPair) -> str:
         strength = f"{pair.coefficient} = {coefficient_text(pair.value)}"
     else:
         strength = f"tau = {coefficient_text(pair.telling_tau)}"
-    return f"{pair.shape}: {strength}, {p_claim(pair.p_adjusted, pair.p_is_bound)}"
+    evidence = f"{strength}, {p_claim(pair.p_adjusted, pair.p_is_bound)}"
+    if pair.pattern:
+        return f"{pattern_text(pair.pattern)}\n{evidence}"
+    return f"{pair.shape}: {evidence}"

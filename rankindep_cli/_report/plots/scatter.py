@@ -1,5 +1,7 @@
 """The scatter plot of two variables, readable with outliers, ties and gaps."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -21,20 +23,26 @@ _LARGEST_REPEATED_POINT = 250
 
 
 class Coordinate(NamedTuple):
-    """What is drawn along one axis, and the axis's label."""
+    """What is drawn along one axis, and the axis's label. A category's values number its levels."""
 
     values: Floats
     label: str
+    levels: tuple[str, ...] = ()
 
 
-def coordinates(values: Floats, names: list[str], *, are_scores: bool) -> list[Coordinate]:
+def coordinates(
+    values: Floats, names: list[str], levels: Sequence[tuple[str, ...]] = (), *, are_scores: bool
+) -> list[Coordinate]:
     """Return what to draw of each variable, which is one row of `values`.
 
     A fit's scores are drawn as they are. Their ranks would show the covariates' order.
     """
     labels = shortened(names, LONGEST_LABEL)
     draw = Coordinate if are_scores else readable
-    return [draw(row, label) for row, label in zip(values, labels, strict=True)]
+    return [
+        Coordinate(row, label, own) if own else draw(row, label)
+        for row, label, own in zip_longest(values, labels, levels)
+    ]
 
 
 def readable(values: Floats, name: str) -> Coordinate:

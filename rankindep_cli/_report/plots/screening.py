@@ -15,8 +15,9 @@ from ..names import shortened
 from ..numbers import coefficient_text, p_claim
 from ..rows import ScreenedVariable, rows_of
 from ..sentences.screening import headline, strength_scale, value_name, x_title
+from .categories import draw_pair
 from .figure import BLUE, GREY, MANY_POINTS, FilePath, figure, grid, grid_rows
-from .scatter import LONGEST_LABEL, Coordinate, coordinates, readable, scatter
+from .scatter import LONGEST_LABEL, Coordinate, coordinates, readable
 
 _STRONGEST = 6  # So many variables are drawn against x.
 _MOST_ON_PLAIN_AXIS = 100  # Among more, only a logarithmic axis sets the strongest apart.
@@ -42,7 +43,7 @@ class _Cutoff(NamedTuple):
 
 def plot(result: ScreenResult, path: FilePath) -> None:
     """Draw an overview, and under it the strongest variables, whether or not they are dependent."""
-    strongest = rows_of(result._details.every_variable[:_STRONGEST], ScreenedVariable)
+    strongest = rows_of(result.every_variable[:_STRONGEST], ScreenedVariable)
     markers = _markers(result)
     heights = [
         _OVERVIEW + _ROW_OF_MARKERS * len(markers),
@@ -147,9 +148,11 @@ def _draw_strongest(
     part: SubFigure, result: ScreenResult, variables: list[ScreenedVariable]
 ) -> None:
     details = result._details
-    ys = details.values[details.selection.observed.order[: len(variables)]]
+    places = details.selection.observed.order[: len(variables)]
+    names = [each.name for each in variables]
+    levels = [details.levels.get(place, ()) for place in places]
     part.suptitle("The strongest variables", fontweight="bold")
-    ups = coordinates(ys, [each.name for each in variables], are_scores=details.are_scores)
+    ups = coordinates(details.values[places], names, levels, are_scores=details.are_scores)
     for axes, variable, up in zip(grid(part, len(variables)), variables, ups, strict=True):
         _draw_against_x(axes, details.x, up)
         measure = variable.coefficient or value_name(result)
@@ -159,18 +162,19 @@ def _draw_strongest(
 
 def _draw_against_x(axes: Axes, x: Predictor, up: Coordinate) -> None:
     across = _coordinate_of(x)
-    scatter(axes, across.values, up.values)
+    draw_pair(axes, across._replace(levels=x.levels) if up.levels else across, up)
     if x.is_date:
         locator = AutoDateLocator(minticks=3, maxticks=6)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    if up.levels:
+        return
     if x.levels:
         axes.set_xticks(range(len(x.levels)), shortened(x.levels, 16))
         axes.set_xlim(-0.5, len(x.levels) - 0.5)
         if sum(len(level) for level in x.levels) > _MOST_LETTERS:
             axes.tick_params(axis="x", labelrotation=90, labelsize=7)
     _draw_means(axes, x, across.values, up.values)
-    axes.set(xlabel=across.label, ylabel=up.label)
 
 
 def _coordinate_of(x: Predictor) -> Coordinate:

@@ -4,10 +4,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from rankindep_cli._analysis.results import Result
-from rankindep_cli._runtime.wording import listed
+from rankindep_cli._runtime.wording import listed, visible
 from ..numbers import percent_text
 
 NO_PROOF = "That does not prove independence: a weak dependence can go unseen."
+_LONGEST_PATTERN = 34
 
 # After these adjustments, the values that are tested are residuals or means.
 _CHANGING_VALUES = {"given", "serial", "relative", "average"}
@@ -24,6 +25,7 @@ _SHAPES = {
     "u": _Predicate("is U-shaped", "are U-shaped"),
     "hump": _Predicate("is a hump", "are humps"),
     "wave": _Predicate("is a wave", "are waves"),
+    "groups": _Predicate("differs by category", "differ by category"),
     "other": _Predicate("has no plain shape", "have no plain shape"),
 }
 
@@ -67,3 +69,11 @@ def count_shapes(shapes: list[str]) -> str:
     """Count the findings of each shape, as in "3 are rising and 1 is a hump"."""
     counts = Counter(shapes).most_common()
     return listed([f"{count:,} {have_shape(shape, count)}" for shape, count in counts])
+
+
+def pattern_text(pattern: str) -> str:
+    """Return a pair's pattern, such as "higher in Gentoo", cut to fit in a line beside others."""
+    text = visible(pattern)
+    if len(text) > _LONGEST_PATTERN:
+        return f"{text[: _LONGEST_PATTERN - 1].rsplit(', ', 1)[0]}…"
+    return text

@@ -1,6 +1,6 @@
 """What `test` found, in words."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from math import pi, sin
 
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
@@ -57,19 +57,24 @@ def meaning(result: TestResult, answer: MethodResult) -> str:
     return f"The pairs go by {rule}, which asks another question. {found}"
 
 
-def explain_coefficients(pairs: Iterable[DependentPair]) -> str:
-    """Explain tau, and each other coefficient that gives the strength of one of these pairs."""
-    names = ["tau", *(pair.coefficient for pair in pairs if pair.telling_tau is None)]
+def explain_coefficients(pairs: Sequence[DependentPair]) -> str:
+    """Explain each coefficient that gives the strength of one of these pairs."""
+    with_order = [pair for pair in pairs if pair.share is None]
+    names = ["tau", *(pair.coefficient for pair in with_order if pair.telling_tau is None)]
     titles = []
     for name in dict.fromkeys(names):
         title = coefficient(name).title
         if not coefficient(name).symmetric:
             title += " (the larger of its two directions)"
         titles.append(title)
-    return (
-        f"{listed(titles)}: 0 for independence, toward 1 or -1 for a perfect relation. The "
-        "strongest pairs tend to look stronger than they are."
-    )
+
+    sentences = []
+    if with_order:
+        scale = "0 for independence, toward 1 or -1 for a perfect relation"
+        sentences.append(f"{listed(titles)}: {scale}.")
+    if len(with_order) < len(pairs):
+        sentences.append("Share: how much a category tells of its partner, from 0 to 1.")
+    return " ".join([*sentences, "The strongest pairs tend to look stronger than they are."])
 
 
 def _without_pairs(result: TestResult, answer: MethodResult) -> str:

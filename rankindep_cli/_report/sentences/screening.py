@@ -43,9 +43,11 @@ def meaning(result: ScreenResult) -> str:
     """Say which way all the dependent variables go. A coefficient without a sign cannot tell."""
     if not result.reject:
         return NO_PROOF
-    found = result._details.every_variable[: result.n_rejected]
+    found = result.every_variable[: result.n_rejected]
     if "shape" in found.column_names:
         return f"Of these, {count_shapes(found['shape'].to_pylist())}."
+    if "coefficient" in found.column_names:  # Some are categories, which go no way.
+        return ""
 
     is_signed = coefficient_of(result).two_sided
     has_two_groups = len(groups_of(result._details.x)) == 2

@@ -1,7 +1,7 @@
 """What a test's statistics look at, and their values on a scale that a reader can judge."""
 
 from rankindep_cli._analysis.description.details import NullPicture
-from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._pairs.coefficients import CATEGORY, coefficient
 from ..numbers import coefficient_text, score_text
 
 
@@ -23,6 +23,8 @@ def strength_name(name: str) -> str:
 def looks_at(picture: NullPicture) -> str:
     """Say which pairs a statistic looks at, and for what shape."""
     measure = coefficient(picture.coefficient)
+    if picture.coefficient == CATEGORY:
+        return "best pair: with a category"
     if is_maximum(picture):
         if measure.is_monotone:
             return "best pair: rise or fall"

@@ -1,6 +1,6 @@
 """The report of `rankindep test`: the verdict, what was found, and then the evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 import numpy as np
@@ -8,9 +8,10 @@ import numpy as np
 from rankindep_cli._analysis.description.details import Sketch
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._runtime.option_names import option
-from rankindep_cli._runtime.wording import routine_notes
+from rankindep_cli._runtime.wording import listed, quote, routine_notes
 from ..numbers import coefficient_text, percent_text
 from ..rows import DependentPair, rows_of
+from ..sentences.common import pattern_text
 from ..sentences.mutual import explain_coefficients, headline, meaning, verdict
 from .evidence import compare_methods, show_evidence
 from .groups import list_groups
@@ -81,21 +82,37 @@ def _list_findings(page: Page, result: TestResult, answer: MethodResult, title: 
 def _dependent_pairs(result: TestResult, answer: MethodResult, title: str) -> PairList:
     pairs = rows_of(answer.pairs, DependentPair)
     sketches = answer._details.sketches[: len(pairs)]
-    shapes = [_shape(pair, sketch) for pair, sketch in zip_longest(pairs, sketches)]
+    explaining = dict.fromkeys(pair.explained_by for pair in pairs if pair.explained_by)
+    marks = {name: f"[{number}]" for number, name in enumerate(explaining, 1)}
+    shapes = [
+        f"{_shape(pair, sketch)} {marks.get(pair.explained_by or '', '')}".rstrip()
+        for pair, sketch in zip_longest(pairs, sketches)
+    ]
+    has_words = any(pair.pattern for pair in pairs)
     return PairList(
         title=title,
         pairs=pairs,
         total=answer.n_rejected,
         has_two_tables=bool(result.p_against),
         measures=[
-            coefficient_column("tau", [pair.tau for pair in pairs]),
-            Column(f"{percent_text(1 - result.alpha)} range", [_range(pair) for pair in pairs]),
+            _strength_column(pairs),
+            Column(
+                f"{percent_text(1 - result.alpha)} range",
+                [_range(pair) for pair in pairs],
+                need=Need.MEDIUM if has_words else Need.ALWAYS,
+            ),
             Column("Found by", [_found_by(pair) for pair in pairs], need=Need.HIGH),
             *evidence_columns(pairs, result.n),
             Column("Shape", shapes, has_words=True),
         ],
-        legend=_legend(pairs, sketches),
+        legend=_explanations(marks) + _legend(pairs, sketches),
     )
+
+
+def _strength_column(pairs: Sequence[DependentPair]) -> Column:
+    names = {"tau" if pair.share is None else "share" for pair in pairs}
+    values = [pair.tau if pair.share is None else pair.share for pair in pairs]
+    return coefficient_column("/".join(sorted(names, reverse=True)) or "tau", values)
 
 
 def _range(pair: DependentPair) -> str:
@@ -106,13 +123,15 @@ def _range(pair: DependentPair) -> str:
 
 def _found_by(pair: DependentPair) -> str:
     """Give the coefficient that found the pair, where tau does not show its strength."""
-    if pair.telling_tau is not None:
+    if pair.telling_tau is not None or pair.share is not None:
         return ""
     return f"{pair.coefficient} {coefficient_text(pair.value)}"
 
 
 def _shape(pair: DependentPair, sketch: Sketch | None) -> str:
     """Name the pair's shape, after its sketch. Only the first pairs of a long list have one."""
+    if pair.pattern:
+        return pattern_text(pair.pattern)
     if sketch is None:
         return pair.shape
     text = f"{bars(sketch.course.tolist())} {pair.shape}"
@@ -121,11 +140,24 @@ def _shape(pair: DependentPair, sketch: Sketch | None) -> str:
     return text
 
 
+def _explanations(marks: Mapping[str, str]) -> str:
+    if not marks:
+        return ""
+    categories = listed([f"{mark} {quote(name)}" for name, mark in marks.items()], "or")
+    return (
+        f"A marked pair vanishes or turns round within {categories}. To test beyond that, add "
+        f"{option('within', next(iter(marks)))}. "
+    )
+
+
 def _legend(pairs: Sequence[DependentPair], sketches: Sequence[Sketch]) -> str:
-    shape = "Shape: the second variable's level as the first rises"
-    if any(sketch.is_turned for sketch in sketches):
-        shape += f" ({_TURNED} the other way round)"
-    legend = f"{explain_coefficients(pairs)} {shape}."
+    legend = explain_coefficients(pairs)
+    drawn = [sketch for pair, sketch in zip(pairs, sketches, strict=False) if not pair.pattern]
+    if drawn:
+        legend += " Shape: the second variable's level as the first rises"
+        legend += (
+            f" ({_TURNED} the other way round)." if any(each.is_turned for each in drawn) else "."
+        )
     if _look_unsorted(pairs):
         legend += " The order is by evidence, which also rests on rows, ties and groups."
     return legend

@@ -13,7 +13,7 @@ from ..names import shortened
 from ..numbers import coefficient_text, statistic_text
 from ..rows import ScreenedVariable, rows_of
 from ..sentences import screening as sentences
-from ..sentences.common import guarantee, is_adjusted
+from ..sentences.common import guarantee, is_adjusted, pattern_text
 from .listing import Column
 from .page import Page
 from .sparklines import WIDTH, median, sparkline
@@ -70,7 +70,7 @@ def _markers_text(result: ScreenResult, group: str, rows: list[int]) -> str:
     """Name a group's markers, which are in these rows of the table of every variable."""
     if not rows:
         return "none"
-    markers = result._details.every_variable.take(rows)
+    markers = result.every_variable.take(rows)
     names = shortened(markers["name"].to_pylist(), _LONGEST_MARKER_NAME)
     areas = markers[f"auc_{group}"].fill_null(0.5).to_pylist()
     return ", ".join(f"{name} {area:.2f}" for name, area in zip(names, areas, strict=True))
@@ -83,7 +83,7 @@ def _list_variables(page: Page, result: ScreenResult) -> None:
         variables = rows_of(result.variables, ScreenedVariable)
     else:
         title = "The strongest, none significant"
-        variables = rows_of(result._details.every_variable[:_NEAR_MISSES], ScreenedVariable)
+        variables = rows_of(result.every_variable[:_NEAR_MISSES], ScreenedVariable)
 
     measures = [_value_column(result, variables), *_evidence_columns(result, variables)]
     legend = []
@@ -92,7 +92,7 @@ def _list_variables(page: Page, result: ScreenResult) -> None:
     if _names_highest_group(result, variables):
         highest = [variable.highest_in or "" for variable in variables]
         measures.append(Column("Highest in", highest, has_words=True))
-    course = _course(result, variables)
+    course = _with_patterns(_course(result, variables), variables)
     if course is not None:
         measures.append(course.column)
         legend.append(course.legend)
@@ -145,7 +145,7 @@ def _p_alone(result: ScreenResult, variable: ScreenedVariable) -> str:
 
 def _names_highest_group(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> bool:
     """Tell whether a variable's highest group says much, as it does not of a long trend."""
-    if variables[0].highest_in is None:
+    if not any(variable.highest_in for variable in variables):
         return False
     if sentences.coefficient_of(result).compares_groups:
         return True
@@ -164,6 +164,21 @@ def _course(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> _Cou
     if is_unordered or len(groups) == 2:
         return None
     return _sparklines(x, variables, values, is_scored=details.are_scores)
+
+
+def _with_patterns(course: _Course | None, variables: Sequence[ScreenedVariable]) -> _Course | None:
+    """Put each category's pattern in words in place of its course."""
+    if not any(variable.pattern for variable in variables):
+        return course
+    column, legend = course or _Course(Column("Pattern", [""] * len(variables)), "")
+    cells = [
+        pattern_text(variable.pattern) if variable.pattern else cell
+        for variable, cell in zip(variables, column.cells, strict=True)
+    ]
+    return _Course(
+        Column(column.header, cells, has_words=True),
+        f"{legend} For a category: where x is higher, or which levels go together.".strip(),
+    )
 
 
 def _medians(x: Predictor, groups: dict[float, str], values: Floats) -> _Course:
@@ -194,10 +209,14 @@ def _sparklines(
         if variable.shape is None:
             cells.append(sparkline(x.values, y, is_scored=is_scored))
         else:
-            line = sparkline(x.values, y, WIDTH - _ROOM_FOR_SHAPE, is_scored=is_scored)
-            cells.append(f"{line} {variable.shape}")
+            across, up = (y, x.values) if variable.is_turned else (x.values, y)
+            line = sparkline(
+                across, up, WIDTH - _ROOM_FOR_SHAPE, is_scored=is_scored and not variable.is_turned
+            )
+            cells.append(f"{line} {variable.shape}{'*' if variable.is_turned else ''}")
     ends = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
-    legend = f"Along x: the variable's level as x goes from {ends}."
+    legend = f"Along x: the variable's level as x goes from {ends}"
+    legend += " (* x's level along it)." if any(each.is_turned for each in variables) else "."
     return _Course(Column("Along x", cells, has_words=True), legend)
 
 

@@ -11,7 +11,7 @@ from rankindep_cli._laws.kruskal import kruskal_curve
 from rankindep_cli._laws.ties.patterns import rounded_counts
 from rankindep_cli._measures.best_of import BestOf
 from rankindep_cli._measures.residuals import on_scale_of
-from rankindep_cli._pairs.coefficients import SCREEN_WEIGHTS, SCREEN_WEIGHTS_WITHOUT_XI, coefficient
+from rankindep_cli._pairs.coefficients import SCREEN_WEIGHTS, coefficient
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from .contrasts import STEP, Contrasts
 
@@ -72,7 +72,7 @@ def best_of(name: str, tested: Sequence[Tested]) -> tuple[Floats, Floats | None,
     scores = tested[0].scores
     parts = np.zeros(len(scores), np.intp)
     if len(tested) > 1:
-        weights = SCREEN_WEIGHTS if len(tested) > 2 else SCREEN_WEIGHTS_WITHOUT_XI
+        weights = dict(list(SCREEN_WEIGHTS.items())[: len(tested)])
         p_values = (2 * normal_tail(each.scores) for each in tested)
         by_part = dict(zip(weights, p_values, strict=True))
         p, parts = BestOf(weights).best(by_part)

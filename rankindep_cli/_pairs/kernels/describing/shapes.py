@@ -19,8 +19,8 @@ class _Stray(NamedTuple):
 
 
 BINS = 48
-SHAPES = ("rising", "falling", "u", "hump", "wave", "other")
-RISING, FALLING, U, HUMP, WAVE, OTHER = range(len(SHAPES))
+SHAPES = ("rising", "falling", "u", "hump", "wave", "other", "groups")
+RISING, FALLING, U, HUMP, WAVE, OTHER, GROUPS = range(len(SHAPES))
 
 COARSEST = 16  # Bins that a profile may take as one.
 PICTURED = 8  # Those that the picture of any shape but a wave takes as one.

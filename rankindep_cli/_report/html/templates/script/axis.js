@@ -4,7 +4,7 @@ const AXIS_MARGIN = 4;
 const WIDEST_JITTER = 25;
 const MOST_TICKS = 6;
 
-/** Return a variable's name, the place of each observation, and the ticks' places and texts. */
+/** Return a variable's name, each observation's place with and without jitter, and the ticks. */
 function axisOf(variable) {
   const namedTicks = data.ticks[variable];
   let values = valuesOf(variable);
@@ -24,6 +24,8 @@ function axisOf(variable) {
   return {
     name: isRanked ? `${data.names[variable]} (rank)` : data.names[variable],
     places: Array.from(values, (value) => place(value) + jitter * (Math.random() - 0.5)),
+    exactPlaces: values.map(place),
+    isCategory: data.categories.includes(variable),
     ticks: ticks
       .filter(([value]) => value <= present.at(-1))
       .map(([value, text]) => ({ place: place(value), text })),

@@ -14,10 +14,13 @@ function drawPair(ends) {
     return;
   }
   const [across, up] = ends.map(axisOf);
+  const hasCategory = across.isCategory || up.isCategory;
+  byId("on-points").hidden = hasCategory;
+  byId("on-categories").hidden = !hasCategory;
   const tickClass = data.ticks[ends[0]] ? "slanted" : "under";
   byId("plot").classList.toggle("crowded", across.places.length >= CROWDED);
   byId("plot").replaceChildren(
-    ...pointsOf(across, up),
+    ...(hasCategory ? categoryMarks(across, up) : pointsOf(across, up)),
     ...across.ticks.map((tick) => textAt(tick.place, -3, tickClass, tick.text)),
     ...up.ticks.map((tick) => textAt(-2, tick.place, "left", tick.text)),
   );

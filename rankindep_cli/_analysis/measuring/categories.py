@@ -1,0 +1,49 @@
+"""The measure of the pairs that have a category, and its place beside those of numbers."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from rankindep_cli._laws.widening import Widening
+from rankindep_cli._measures.bends import NoMeasure
+from rankindep_cli._measures.by_kind import ByKind
+from rankindep_cli._measures.categories import CategoryMeasure, FittedCategoryMeasure
+from rankindep_cli._measures.measure import Measure
+from rankindep_cli._measures.residuals import ResidualMeasure
+from rankindep_cli._measures.widened import WidenedMeasure
+from rankindep_cli._pairs.coefficients import CATEGORY
+from ..level_fitting import LevelFitting
+from ..survey import Survey
+
+
+def with_categories(of_numbers: Mapping[str, Measure], survey: Survey) -> dict[str, Measure]:
+    """In a test such pairs have a coefficient to themselves. A screen has only one for all."""
+    sample = survey.sample
+    is_unordered = survey.is_unordered
+    measures: dict[str, Measure] = {}
+    for name, measure in of_numbers.items():
+        is_theirs = name == CATEGORY or sample.x is not None
+        special = _measure(name, survey) if is_theirs else NoMeasure(name, sample.n)
+        measures[name] = ByKind(name, sample.n, is_unordered, special, measure)
+    return measures
+
+
+def _measure(name: str, survey: Survey) -> Measure:
+    sample = survey.sample
+    if survey.level_fitting:
+        return by_levels(
+            name, survey.level_fitting, Widening.of(survey.level_fitting.fitting.sample)
+        )
+    is_label = sample.is_category
+    if sample.x is not None:
+        is_label = np.append(is_label, survey.needs.compares_groups or len(sample.x.levels) == 2)
+    return CategoryMeasure(name, sample.n, survey.is_unordered, is_label)
+
+
+def by_levels(name: str, fitted: LevelFitting, widening: Widening | None = None) -> Measure:
+    fitting, levels = fitted
+    n = fitting.sample.n
+    trend: Measure = ResidualMeasure("rho", n, fitting.fitted)
+    if widening:
+        trend = WidenedMeasure("rho", n, trend, widening)
+    return FittedCategoryMeasure(name, n, trend, fitting.model.fit.levels >= 0, levels)

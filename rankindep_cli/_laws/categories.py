@@ -1,0 +1,185 @@
+"""A category against a number or another category: the statistics H and G, and their p-values.
+
+Neither follows its chi-square where levels are rare. So each goes by a gamma law with the mean and
+the variance that it has over all shuffles, and a tail that is no lighter than a chi-square's.
+
+Every array is `[pair, row]` of codes from 0, with -1 at a gap. A pair uses the rows that both have.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincc, xlogy
+
+from rankindep_cli._data.ranking import counts_of, mid_ranks_of_codes
+from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from .ties.counting import log_factorials
+
+# A chi-square is a gamma law of scale 2. A sum of small discrete terms has about this at most.
+_LEAST_SCALE = 1.8
+# If one value has this share of the rows, a few others in a rare level make H leap, and G does not.
+_MOSTLY_ONE_VALUE = 0.7
+_STEPS = np.arange(-20, 21)  # A cell's law is summed at these steps from its mean.
+_STEPS_A_DEVIATION = 3  # At most so many, since no step is below one count.
+_NO_VARIANCE = 1e-12
+
+
+class Tested(NamedTuple):
+    """For each pair, a share from 0 to 1 that says how strong it is, and its p-value."""
+
+    shares: Floats
+    p_values: Floats
+
+
+def kruskal_test(labels: Ranks, numbers: Ranks) -> Tested:
+    """Kruskal and Wallis (1952). The share is H / (n - 1), that of the ranks' variance.
+
+    A number with two values, or with mostly one, gets the p-value of G. Its values then count as
+    below the commonest, at it, or above it.
+    """
+    is_gap = (labels < 0) | (numbers < 0)
+    labels = np.where(is_gap, -1, labels)
+    numbers = np.where(is_gap, -1, numbers)
+    tested = _by_ranks(labels, numbers)
+
+    counts = counts_of(numbers, numbers.max(initial=0) + 1)
+    is_lumped = counts.max(axis=1) >= _MOSTLY_ONE_VALUE * counts.sum(axis=1)
+    is_lumped |= np.count_nonzero(counts, axis=1) <= 2
+    if is_lumped.any():
+        sides = 1 + np.sign(numbers[is_lumped] - counts[is_lumped].argmax(axis=1)[:, None])
+        tested.p_values[is_lumped] = g_test(labels[is_lumped], sides).p_values
+    return tested
+
+
+def _by_ranks(labels: Ranks, numbers: Ranks) -> Tested:
+    """Both must have the same gaps."""
+    scores = np.nan_to_num(mid_ranks_of_codes(numbers, np.array([0, numbers.shape[1]])) - 0.5)
+    sizes = counts_of(labels, labels.max(initial=0) + 1)
+    places = np.maximum(labels, 0) + sizes.shape[1] * np.arange(len(labels))[:, None]
+    sums = np.bincount(places.ravel(), scores.ravel(), sizes.size).reshape(sizes.shape)
+    squares = np.square(scores)
+    totals = np.maximum(squares.sum(axis=1), _NO_VARIANCE)
+    shares = (sums**2 / np.maximum(sizes, 1)).sum(axis=1) / totals
+
+    n = np.maximum(sizes.sum(axis=1), 4.0)
+    mean, variance = _moments_of_share(sizes, n, n * np.square(squares).sum(axis=1) / totals**2)
+    least_scale = _LEAST_SCALE * (1 - mean) / (n + 1)
+    return Tested(np.minimum(shares, 1), _gamma_tail(shares, mean, variance, least_scale))
+
+
+def _moments_of_share(sizes: Ints, n: Floats, kurtosis: Floats) -> tuple[Floats, Floats]:
+    """Return the share's mean and variance, given the scores' kurtosis (Box and Watson, 1962)."""
+    k = np.count_nonzero(sizes, axis=1)
+    reciprocals = ((sizes > 0) / np.maximum(sizes, 1)).sum(axis=1)
+    if_normal = 2 * (k - 1) * (n - k)
+    of_scores = (n - 1) * ((n + 1) * kurtosis - 3 * (n - 1)) / ((n - 2) * (n - 3))
+    of_groups = (n + 1) * (n * reciprocals - k**2) - if_normal
+    variance = (if_normal + of_scores * of_groups / n) / ((n + 1) * (n - 1) ** 2)
+    return (k - 1) / (n - 1), variance
+
+
+def tables_of(first: Ranks, second: Ranks) -> Ints:
+    """Return `[pair, level of the first, level of the second]`, the numbers of rows."""
+    height = first.max(initial=0) + 1
+    width = second.max(initial=0) + 1
+    cells = np.where((first < 0) | (second < 0), -1, first * width + second)
+    return counts_of(cells, height * width).reshape(len(first), height, width)
+
+
+def g_test(first: Ranks, second: Ranks) -> Tested:
+    """The likelihood ratio G (Wilks, 1935).
+
+    The share is the mutual information, over the smaller entropy. So it is 1 if either category
+    can be told from the other.
+    """
+    tables = tables_of(first, second)
+    rows = tables.sum(axis=2)
+    columns = tables.sum(axis=1)
+    n = rows.sum(axis=1)
+    of_rows, of_columns, of_cells = (
+        xlogy(n, n) - xlogy(counts, counts).reshape(len(n), -1).sum(axis=1)
+        for counts in (rows, columns, tables)
+    )
+    information = np.maximum(of_rows + of_columns - of_cells, 0)
+    shares = information / np.maximum(np.minimum(of_rows, of_columns), _NO_VARIANCE)
+
+    mean, variance, jump = moments_of_g(rows, columns)
+    p_values = _gamma_tail(
+        2 * information - jump / 2, mean, variance, np.maximum(jump / 2, _LEAST_SCALE)
+    )
+    return Tested(np.minimum(shares, 1), np.maximum(p_values, _chances_of(tables)))
+
+
+def moments_of_g(rows: Ints, columns: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return G's mean, its variance, and the size of its jumps, from the tables' margins.
+
+    G adds up a deviance for each cell, whose count is hypergeometric. That gives the mean. Each
+    deviance is a line in the count, plus a rest. The lines' sum has an exact variance, and its
+    third moment over the variance is the jump. The rests are nearly squares, so two of them are
+    correlated about as the square of their counts' correlation.
+    """
+    n = np.maximum(rows.sum(axis=1), 2)[:, None, None]
+    down = rows[:, :, None] / n
+    across = columns[:, None, :] / n
+    means, slopes, rests = _deviances(rows[:, :, None, None], columns[:, None, :, None])
+
+    slopes = slopes - (down * slopes).sum(axis=1, keepdims=True)
+    slopes = slopes - (across * slopes).sum(axis=2, keepdims=True)
+    weights = down * across * n**2 / (n - 1)
+    neighbours = _spread(_spread(rests, down, axis=1), across, axis=2)
+    variance = (weights * slopes**2 + rests * neighbours).sum(axis=(1, 2))
+    third = (weights * slopes**3).sum(axis=(1, 2))
+    jump = np.maximum(third, 0) / np.maximum(variance, _NO_VARIANCE)
+    return means.sum(axis=(1, 2)), variance, jump
+
+
+def _deviances(row: Ints, column: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return each cell's mean deviance, its slope on the count, and the deviation of the rest.
+
+    The margins have the axes `[pair, row, column, count]`.
+    """
+    n = np.maximum(row.sum(axis=1, keepdims=True), 1)
+    expected = row * column / n
+    deviation = np.sqrt(expected * (1 - row / n) * (1 - column / n))
+    counts = (expected.round() + _STEPS * np.ceil(deviation / _STEPS_A_DEVIATION)).astype(int)
+    cells = np.array([counts, row - counts, column - counts, n - row - column + counts])
+    is_possible = (cells >= 0).all(axis=0)
+    logs = -log_factorials(int(n.max())).take(cells, mode="clip").sum(axis=0)
+    logs = np.where(is_possible, logs, -np.inf)
+    chances = np.exp(logs - logs.max(axis=-1, keepdims=True))
+    chances /= chances.sum(axis=-1, keepdims=True)
+
+    excess = counts - expected
+    counts = np.maximum(counts, 0)
+    deviances = 2 * (xlogy(counts, counts / np.maximum(expected, _NO_VARIANCE)) - excess)
+    means = (chances * deviances).sum(axis=-1)
+    variances = (chances * (deviances - means[..., None]) ** 2).sum(axis=-1)
+    covariances = (chances * deviances * excess).sum(axis=-1)
+    slopes = covariances / np.maximum((chances * excess**2).sum(axis=-1), _NO_VARIANCE)
+    return means, slopes, np.sqrt(np.maximum(variances - slopes * covariances, 0))
+
+
+def _spread(rests: Floats, shares: Floats, axis: int) -> Floats:
+    """Add to each the others along an axis, times the squared correlation of their counts.
+
+    For two levels that is the product of their odds.
+    """
+    odds = shares / np.maximum(1 - shares, _NO_VARIANCE) * (shares < 1)
+    return rests + odds * ((odds * rests).sum(axis=axis, keepdims=True) - odds * rests)
+
+
+def _chances_of(tables: Ints) -> Floats:
+    """Return the chance of each very table, which no p-value is below."""
+    n = tables.sum(axis=(1, 2))
+    logs = log_factorials(int(n.max()))
+    margins = logs[tables.sum(axis=1)].sum(axis=1) + logs[tables.sum(axis=2)].sum(axis=1)
+    return np.exp(np.minimum(margins - logs[n] - logs[tables].sum(axis=(1, 2)), 0))
+
+
+def _gamma_tail(values: Floats, mean: Floats, variance: Floats, least_scale: Floats) -> Floats:
+    """Return the upper tail of a gamma law, which is shifted if it must have a larger scale."""
+    varies = (variance > _NO_VARIANCE * mean**2) & (mean > _NO_VARIANCE)
+    variance = np.where(varies, variance, 1)
+    scale = np.maximum(variance / np.where(varies, mean, 1), least_scale)
+    shape = variance / scale**2
+    return np.where(varies, gammaincc(shape, np.maximum(shape + (values - mean) / scale, 0)), 1)
