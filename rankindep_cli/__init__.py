@@ -60,7 +60,7 @@ def __getattr__(name: str) -> type:
     except ImportError as error:
         raise ImportError(
             "Selector needs scikit-learn 1.6 or later. Install rankindep with its sklearn extra, "
-            "or run: pip install --upgrade scikit-learn"
+            "or run: pip install 'scikit-learn>=1.6'"
         ) from error
     return Selector
 

@@ -81,7 +81,13 @@ def _first_rows(matrix: Matrix, source: Source) -> Iterator[dict[str, object]]:
     corner = matrix.values[:_VARIABLES_SHOWN][:, :_ROWS_SHOWN]
     for row, values in enumerate(corner.T.tolist()):
         name = source.observations[row] if source.observations else ""
-        yield {"name": name, "values": values}
+        cells = zip(values, matrix.names, strict=False)
+        yield {"name": name, "values": [_as_written(*cell, matrix) for cell in cells]}
+
+
+def _as_written(value: float, variable: str, matrix: Matrix) -> float | str:
+    levels = matrix.levels.get(variable)
+    return levels[int(value)] if levels and not np.isnan(value) else value
 
 
 def _commands(study: Study, source: Source, design: Design, file: str) -> Iterator[str]:

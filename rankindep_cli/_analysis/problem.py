@@ -14,7 +14,7 @@ from rankindep_cli._measures.measure import Measure
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._nulls.statistics import Shape
 from rankindep_cli._nulls.testable import Testable
-from rankindep_cli._pairs.coefficients import CATEGORY, coefficient, without_bends
+from rankindep_cli._pairs.coefficients import coefficient, without_bends
 from rankindep_cli._pairs.columns import Columns
 from rankindep_cli._pairs.kernels.tied.sparse import RankSums
 from rankindep_cli._pairs.pair_sets import WIDEST, Band, PairSet, Rectangle, Triangle
@@ -127,8 +127,8 @@ class Problem:
 
     @property
     def with_categories(self) -> int:
-        """The number of pairs that have a coefficient to themselves, for their category."""
-        return pairs_with_categories(self.sample) if CATEGORY in self.scan.measures else 0
+        """The number of a test's pairs that share the level apart, for their category."""
+        return pairs_with_categories(self.sample) if self.sample.x is None else 0
 
     def of_numbers(self) -> Scan:
         """Return the scan of one table without its categories, which add nothing to a sum."""

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rankindep_cli._laws.tails.steps import rungs
 from rankindep_cli._nulls.records import TailMaxima
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._nulls.testable import Testable
+from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .corrections import ErrorRate
+
+_ROUNDING = 1e-9  # A draw's p-value that is larger by this share has reached the observed one.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,56 @@ def compare_with_maxima(statistics: Floats, maxima: TailMaxima, rate: ErrorRate)
         steps=tuple(steps),
         critical_values=tuple(critical_values),
     )
+
+
+def compare_in_part(
+    p_values: Floats, weights: Floats, maxima: TailMaxima, tests: Testable, rate: ErrorRate
+) -> Compared:
+    """Judge p-values that ascend, and that are each the best of a shuffled part and of others.
+
+    The chance that any test is as small is at most the sum of two: that of the shuffled parts,
+    by the draws, and that of the others, by Bonferroni's rule. The critical values are p-values.
+
+    Args:
+        p_values: Each is the least of its parts' p-values, over their weights.
+        weights: Each test's weight of the shuffled part.
+        maxima: Those of the shuffled parts' p-values, negated so that the least is the largest.
+        tests: How many can reach each p-value.
+        rate: What is held. It must be family-wise.
+    """
+    statistics = -p_values * weights.max() * (1 + _ROUNDING)
+    unshuffled = np.cumsum(1 - weights[::-1])[::-1]  # In each tail.
+
+    def of_others(p: Floats, start: Indices | int) -> Floats:
+        testable = np.maximum(tests.count(p) - start, 1) * (1 - weights.min())
+        return np.asarray(p * np.minimum(unshuffled[start], testable))
+
+    def in_tail(start: int, p: Floats) -> tuple[Ints, Floats]:
+        least = np.sort(-maxima.over_tail(start))
+        reaching = np.searchsorted(least, p * weights.max() * (1 + _ROUNDING), "right")
+        return reaching, (1 + reaching) / (1 + maxima.draws) + of_others(p, start)
+
+    reaching, adjusted = in_tail(0, p_values)
+    if rate.stepdown:
+        reaching = maxima.count_reaching(statistics)
+        adjusted = (1 + reaching) / (1 + maxima.draws) + of_others(
+            p_values, np.arange(len(weights))
+        )
+
+    steps: list[int] = []
+    levels = []
+    candidates = np.append(0, rungs())
+    while sum(steps) < len(p_values):
+        done = sum(steps)
+        levels.append(candidates[in_tail(done, candidates)[1] <= rate.alpha].max(initial=0))
+        rejected = int(np.count_nonzero(in_tail(done, p_values[done:])[1] <= rate.alpha))
+        if rejected:
+            steps.append(rejected)
+        if not (rejected and rate.stepdown):
+            break
+    p_adjusted = np.minimum(np.maximum.accumulate(adjusted), 1)
+    is_bound = (np.maximum.accumulate(reaching) == 0) & (p_adjusted < 1)
+    return Compared(p_adjusted, is_bound, tuple(steps), tuple(levels))
 
 
 def _critical_value(draws: Floats, alpha: float) -> float:

@@ -57,6 +57,15 @@ class Claims(NamedTuple):
         p_values = PValues(np.empty(0), np.empty(0, bool))
         return cls(np.empty(0, np.int64), p_values, p_values)
 
+    def granting(self, keys: Ints) -> "Claims":
+        """Return these claims, and beside them p-values of 0 for some more things."""
+        new = np.setdiff1d(keys, self.keys)
+        adjusted, own = (
+            PValues(np.pad(each.p, (0, len(new))), np.pad(each.is_bound, (0, len(new))))
+            for each in (self.adjusted, self.own)
+        )
+        return Claims.of(np.append(self.keys, new), adjusted, own)
+
     def has(self, keys: Ints) -> Mask:
         """Tell which of these it says anything of."""
         return np.searchsorted(self.keys, keys, "right") > np.searchsorted(self.keys, keys)

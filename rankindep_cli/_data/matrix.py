@@ -162,3 +162,12 @@ class Study:
     average: tuple[Predictor, ...] = ()
     ids: Predictor | None = None
     as_is: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those of all the variables, by their places. A second table's follow the first's."""
+        return self.matrix.names + (self.against.names if self.against else ())
+
+    def place_of_category(self, name: str) -> int | None:
+        is_category = any(each and name in each.levels for each in (self.matrix, self.against))
+        return self.names.index(name) if is_category else None

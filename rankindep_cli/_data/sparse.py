@@ -166,7 +166,8 @@ class Sparse(Lazy):
             return block
         if not self._has_all_rows:
             return block[:, self.rows]
-        block.indices = self._new_places[block.indices]  # Several times quicker.
+        new_places = self._new_places[block.indices]  # Several times quicker.
+        block.indices = new_places.astype(block.indptr.dtype, copy=False)
         block.has_sorted_indices = False
         return block
 

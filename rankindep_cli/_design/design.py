@@ -68,6 +68,8 @@ class Design:
         doubts: The signs that there may be more to allow for.
         readings: What the study would then be. A finding must hold in each reading, and does so if
             it holds by any of that reading's designs.
+        spared: In a reading, the place of a category that was taken for the subjects. Its own
+            pairs need not hold, since they are just what the doubt says: that its levels differ.
         notes: What else the reader should know of the design.
     """
 
@@ -82,6 +84,7 @@ class Design:
     certainties: tuple[Sign, ...] = ()
     doubts: tuple[Sign, ...] = ()
     readings: tuple[tuple["Design", ...], ...] = ()
+    spared: int | None = None
     notes: tuple[Note, ...] = ()
 
     def with_notes(self, *notes: Note) -> Self:

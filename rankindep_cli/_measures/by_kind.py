@@ -57,7 +57,7 @@ class ByKind(Measure):
 
         is_forward = either(is_special, special.is_forward, usual.is_forward)
         if special.term is None or usual.term is None:
-            return Scores(strength, value, is_forward=is_forward, part=usual.part)
+            return Scores(strength, value, is_forward=is_forward)
         term = np.where(is_special, special.term, usual.term)
         is_undefined = np.where(is_special, _undefined(special), _undefined(usual))
         return Scores(strength, value, term, is_undefined, is_forward)

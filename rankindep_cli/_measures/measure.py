@@ -15,7 +15,7 @@ from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._pairs.coefficients import coefficient, null_variance
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._pairs.compute import compute
-from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 
 _MOST_LOG_ORDERS = 40  # A chance of exp(-40) is already beyond every tail.
 
@@ -35,7 +35,6 @@ class Scores:
         is_undefined: Marks the pairs that have no term, and hold 0 in its place. None if none do.
         is_forward: For an asymmetric coefficient that counts both ways, tells where y as a function
             of x is at least as strong as x as a function of y.
-        part: For the best of several measures, the place among them of the one that counts.
     """
 
     strength: Floats
@@ -43,7 +42,6 @@ class Scores:
     term: Floats | None = None
     is_undefined: Mask | None = None
     is_forward: Callable[[], Mask] | None = None
-    part: Indices | None = None
 
 
 @dataclass(frozen=True, eq=False)

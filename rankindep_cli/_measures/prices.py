@@ -134,8 +134,6 @@ class Prices:
             return 15 + 0.2 * self.n + 2 * self.labels
         if kind.own_law == "tau" and not self.has_fit:
             return self._standardising(p) + self._tied_tau()
-        if kind.own_law == "omnibus":
-            return 2 * self._product(p) + (0 if self.has_fit else self._any_shape("xi", p))
         if kind.any_shape:
             return self._any_shape(name, p)
         products = 2 if kind.on_fine == "xi" else 1  # A bend each way.

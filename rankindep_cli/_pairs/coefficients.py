@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from math import perm, prod
-from typing import NamedTuple
 
 import numpy as np
 
@@ -178,25 +177,6 @@ _EVERY = {
     "linear": Coefficient(
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),
-}
-
-
-class Look(NamedTuple):
-    """One part of a screen's omnibus. If it `is_turned`, it is of x as a function of a variable."""
-
-    name: str
-    is_turned: bool = False
-
-
-# They share the level by these weights. Where some do not apply, the others gain their share.
-SCREEN_WEIGHTS = {
-    Look("rho"): 0.36,
-    Look("bend"): 0.10,
-    Look("xi"): 0.34,
-    Look("spread"): 0.05,
-    Look("bend", is_turned=True): 0.06,
-    Look("xi", is_turned=True): 0.09,
-    Look("kruskal"): 0.43,  # In place of xi, where x has replicates at a few values.
 }
 
 

@@ -27,8 +27,8 @@ def test_age_and_bmi_beside_the_taxa_are_no_counts():
     file = CASES / "taxa_with_age.csv"
     result = ri.corr(file, relative=True)
     plain = pd.read_csv(file)[["AGE", "BMI"]].corr("kendall").iloc[0, 1]
-    assert result.names[-2:] == ("AGE", "BMI")
-    assert result.values[-1, -2] == pytest.approx(plain) == pytest.approx(-0.04, abs=0.005)
+    assert result.names[-3:] == ("AGE", "BMI", "sex")
+    assert result.values[-2, -3] == pytest.approx(plain) == pytest.approx(-0.04, abs=0.005)
     assert ri.test(file, relative=True).n_rejected == 0
 
 

@@ -121,7 +121,7 @@ def test_a_screens_omnibus_names_each_shape_and_what_found_it(flags):
         "v3": ("xi", "wave"),
         "v4": ("bend", "hump"),
     }
-    assert result.variables.column_names[-2:] == ["coefficient", "shape"]
+    assert result.variables.column_names[-3:] == ["coefficient", "shape", "is_turned"]
     values = dict(
         zip(*result.variables.select(["name", "value"]).to_pydict().values(), strict=True)
     )
@@ -135,15 +135,6 @@ def test_a_rhythm_in_low_counts_is_found_whatever_the_seed():
     one, other = (ri.screen(x, np.floor(np.exp(ys / 2)), seed=k, **options) for k in (0, 1))
     assert one.variables["coefficient"].to_pylist() == ["xi"]
     assert one.variables.equals(other.variables)
-
-
-def test_the_default_screen_says_when_a_trend_test_finds_far_more():
-    x, e = noise(100, 1)[:, 0], noise(100, 60, 1)
-    trends, waves = e + 0.6 * x[:, None], e + 3 * np.cos(6 * x)[:, None]
-    result, count = ri.screen(x, trends), ri.screen(x, trends, method="rho").n_rejected
-    assert result.method == "bmb1" and f"finds {count} variables" in result.cautions[0]
-    assert ri.screen(x, trends, method="omnibus", draws=999).n_rejected >= 0.8 * count
-    assert not ri.screen(x, waves).cautions and not ri.screen(x, trends, method="bmb1").cautions
 
 
 @pytest.mark.slow

@@ -24,15 +24,15 @@ def test_each_column_has_a_role_and_a_reason(tmp_path):
     assert [tuple(column.values()) for column in found["columns"]] == [
         ("id", "names", "names the observations"),
         ("day", "left out", "dates or times"),
-        ("site", "left out", "text"),
+        ("site", "variable", "a category", 2, 0),
         ("a", "variable", "numbers", 2, 0),
         ("b", "variable", "numbers", 2, 1),
         ("empty", "left out", "empty"),
     ]
-    assert found["first_rows"][1] == {"name": "s2", "values": [1, None]}
-    assert (found["n"], found["p"], found["n_tied"], found["n_gaps"]) == (3, 2, 1, 1)
+    assert found["first_rows"][1] == {"name": "s2", "values": ["v", 1, None]}
+    assert (found["n"], found["p"], found["n_tied"], found["n_gaps"]) == (3, 3, 2, 1)
     assert "delimited text" in found["format"] and "Title" in found["notes"][0]
-    assert "s2  1  gap" in output_of("inspect", path)
+    assert "s2     v  1  gap" in output_of("inspect", path)
 
 
 def test_its_commands_lead_to_the_analysis_that_suits(tmp_path):

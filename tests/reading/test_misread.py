@@ -65,7 +65,7 @@ def test_a_matrix_of_correlations_is_refused_whole_or_as_a_triangle():
     ("name", "n", "p", "first"),
     [
         ("npx_footer.xlsx", 30, 6, "PR0"),
-        ("remarks_above.xlsx", 12, 2, "Age"),
+        ("remarks_above.xlsx", 12, 3, "Job"),
         ("strict.xlsx", 10, 2, "a"),
         ("bracken_like.tsv", 10, 40, "Genus0 species0"),
         ("onepercent.mtx", 40, 12, "v1"),

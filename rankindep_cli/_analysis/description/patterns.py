@@ -15,7 +15,7 @@ from ..level_fitting import LevelFitting, fitted_levels
 from .bins import Variables, shares_of
 
 _MOST_CELLS = 2
-_AS_CLEAR = 0.5  # A second cell is named if it stands out at least so much, beside the first.
+_AS_CLEAR = 0.5  # A level or a cell stands out if it has this share of the best correlation.
 
 
 class _Side(NamedTuple):
@@ -106,10 +106,14 @@ def _of_levels(label: Predictor) -> _Side:
 
 
 def _highest_levels(category: _Side, shares: Floats, is_bend: Mask) -> list[str]:
-    """Name the level in which each number most clearly stands out."""
+    """Name the level in which each number is highest, of those in which it clearly stands out."""
     distances = np.abs(shares - 0.5)
     numbers = _of_numbers(np.where(is_bend[:, None], distances, shares))
-    highest = _correlations(category, numbers).argmax(axis=0)
+    correlations = _correlations(category, numbers)
+    is_clear = correlations >= np.minimum(_AS_CLEAR * correlations, correlations).max(axis=0)
+    sizes = np.asarray((category.scores**2).sum(axis=1))[:, None]
+    means = category.scores @ numbers.scores.T / np.maximum(sizes, 1e-12)
+    highest = np.where(is_clear, means.round(12), -np.inf).argmax(axis=0)
     return [
         f"{'more spread' if bends else 'higher'} in {category.names[level]}"
         for level, bends in zip(highest, is_bend, strict=True)

@@ -17,14 +17,12 @@ from ..survey import Survey
 
 
 def with_categories(of_numbers: Mapping[str, Measure], survey: Survey) -> dict[str, Measure]:
-    """In a test such pairs have a coefficient to themselves. A screen has only one for all."""
-    sample = survey.sample
-    is_unordered = survey.is_unordered
+    """Give such pairs to the coefficient `CATEGORY`, and take them from every other."""
+    n = survey.sample.n
     measures: dict[str, Measure] = {}
     for name, measure in of_numbers.items():
-        is_theirs = name == CATEGORY or sample.x is not None
-        special = _measure(name, survey) if is_theirs else NoMeasure(name, sample.n)
-        measures[name] = ByKind(name, sample.n, is_unordered, special, measure)
+        special = _measure(name, survey) if name == CATEGORY else NoMeasure(name, n)
+        measures[name] = ByKind(name, n, survey.is_unordered, special, measure)
     return measures
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures import bends
 from rankindep_cli._measures.bends import BendMeasure, NoMeasure
-from rankindep_cli._measures.best_of import OmnibusMeasure
 from rankindep_cli._measures.by_kind import ByKind
 from rankindep_cli._measures.groups import GroupMeasure
 from rankindep_cli._measures.measure import Measure
@@ -15,6 +14,7 @@ from rankindep_cli._measures.ranks import RankMeasure
 from rankindep_cli._measures.widened import WidenedMeasure
 from rankindep_cli._pairs.coefficients import CATEGORY, coefficient
 from rankindep_cli._pairs.columns import Columns
+from rankindep_cli._runtime.arrays import Mask
 from rankindep_cli._runtime.resources import Resources
 from ..level_fitting import LevelFitting, levels_of_x
 from ..plan import Treatment
@@ -31,10 +31,12 @@ def measures_for(
     needs = survey.needs
     names = needs.with_bends if treatment.has_bends else needs.coefficients
     maker = _Maker(survey, treatment, columns, resources)
-    measures = {}
+    measures: dict[str, Measure] = {}
     for name in sorted(names):
         own_law = coefficient(name).own_law
-        if own_law and treatment.by_own_laws:
+        if own_law == "omnibus":
+            measures |= maker.of_omnibus()
+        elif own_law and treatment.by_own_laws:
             measures[name] = maker.by_own_law[own_law](name)
         else:
             measures[name] = maker.plain(name)
@@ -43,6 +45,15 @@ def measures_for(
         n = survey.sample.n
         measures = {name: WidenedMeasure(name, n, m, widening) for name, m in measures.items()}
     return with_categories(measures, survey) if survey.facts.has_categories else measures
+
+
+def lacks_xi(is_coarse: Mask, *, has_fit: bool) -> Mask:
+    """Tell which of a screen's variables have no xi with x, which is the last of `is_coarse`.
+
+    Xi needs one fine variable in a pair, or after a fit two.
+    """
+    variables, x = is_coarse[:-1], is_coarse[-1]
+    return np.asarray(variables | x if has_fit else variables & x)
 
 
 class _Maker:
@@ -70,7 +81,6 @@ class _Maker:
             "xi": self._any_shape.of_all_pairs,
             "bend": self._bend,
             "spread": self._spread,
-            "omnibus": self._omnibus,
             "kruskal": self._groups,
             CATEGORY: lambda name: NoMeasure(name, self._n),  # This is for its pairs of numbers.
         }
@@ -79,6 +89,20 @@ class _Maker:
         """A listed pair shows its coefficient with ties kept, if there are codes for that."""
         is_shown = self._survey.ranked.codes is not None and coefficient(name).own_law
         return RankMeasure(name, self._n, self._any_shape.is_tied if is_shown else None)
+
+    def of_omnibus(self) -> dict[str, Measure]:
+        """Return the measures of a screen's omnibus, by their coefficients."""
+        survey = self._survey
+        measures = {
+            "rho": self._products.of("rho", bends.TRENDS),
+            "bend": self._either_bend("bend"),
+            "spread": self._products.of("spread", bends.SPREAD),
+        }
+        if survey.needs.has_replicates:
+            return measures | {"kruskal": self._groups("kruskal")}
+        lacks = np.append(lacks_xi(survey.is_coarse, has_fit=survey.facts.has_fit), False)
+        xi = self._any_shape.of_fine if survey.facts.has_fit else self._any_shape.of_all_pairs
+        return measures | {"xi": ByKind("xi", self._n, lacks, NoMeasure("xi", self._n), xi("xi"))}
 
     def _bend(self, name: str) -> Measure:
         return self._if_coarse(self._either_bend(name))
@@ -90,24 +114,6 @@ class _Maker:
 
     def _spread(self, name: str) -> Measure:
         return self._if_coarse(self._products.of(name, bends.SPREAD))
-
-    def _omnibus(self, name: str) -> Measure:
-        """Xi needs one fine variable in a pair, or after a fit two."""
-        parts = {
-            "rho": self._products.of("rho", bends.TRENDS),
-            "bend": self._either_bend("bend"),
-            "spread": self._products.of("spread", bends.SPREAD),
-        }
-        lacks_xi = self._survey.is_coarse.copy()
-        no_xi = NoMeasure("xi", self._n)
-        if self._survey.needs.has_replicates:
-            parts["kruskal"] = self._groups("kruskal")
-        elif self._survey.fitting:
-            parts["xi"] = self._if_coarse(no_xi)
-        else:
-            lacks_xi = np.append(lacks_xi[:-1] & lacks_xi[-1], False)
-            parts["xi"] = ByKind("xi", self._n, lacks_xi, no_xi, self._any_shape.of_all_pairs("xi"))
-        return OmnibusMeasure(name, self._n, parts, lacks_xi)
 
     def _groups(self, name: str) -> Measure:
         fitting = self._survey.fitting

@@ -10,9 +10,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
-from rankindep_cli._control.readings import Claims
+from rankindep_cli._control.readings import Claims, pair_keys
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._design import Design
 from rankindep_cli._laws.store import Store, cache_folder
@@ -128,6 +129,10 @@ def _claims(
             name = laws.method.name
             claims[name, "verdict"] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
             claims[name, "pairs"] = listings[laws.of_pairs].claims()
+            if design.spared is not None:
+                its_pairs = pair_keys(np.array([design.spared]), np.arange(len(study.names)))
+                claims[name, "pairs"] = claims[name, "pairs"].granting(its_pairs)
+                claims[name, "verdict"] = Claims.of_verdict(0, is_bound=False)
     return claims
 
 

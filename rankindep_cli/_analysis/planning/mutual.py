@@ -66,7 +66,7 @@ def _null(
     if is_optional and by_own_laws and facts.has_covariates:
         return Null(formula, rules.COVARIATES)
     if is_optional and facts.has_categories:
-        return Null(formula, rules.CATEGORIES)
+        return Null(formula, "With categories, shuffles are slow.")
     if is_optional and not rules.resolves(DEFAULT_DRAWS, options.alpha):
         return Null(formula, rules.too_few_draws(DEFAULT_DRAWS, options.alpha), forgone=source)
 

@@ -25,7 +25,6 @@ DRAWS_BEYOND_ALPHA = 20
 
 OWN_P_VALUES = Null(Source.FORMULA, "Each pair's own p-value is all that is needed.")
 COVARIATES = "With covariates, nothing is left to the seed."
-CATEGORIES = "With categories, shuffles are slow."
 
 
 def choose_treatment(facts: Facts, needs: Needs, options: Options) -> Treatment:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._pairs.coefficients import CATEGORY
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError
 from ..plan import Null, Plan, Source, Treatment
@@ -75,12 +77,14 @@ def without_bootstrap(choice: Choice) -> Choice:
     return Choice(replace(options, method="xi", block_size=None), (*choice.notes, note))
 
 
-def needs_of(options: ScreenOptions, x: Predictor) -> Needs:
+def needs_of(options: ScreenOptions, sample: Sample) -> Needs:
+    assert sample.x is not None
+    names = [options.coefficient, CATEGORY] if sample.is_unordered.any() else [options.coefficient]
     return replace(
-        Needs.of([options.coefficient], options, is_plain=options.uses_bootstrap),
+        Needs.of(names, options, is_plain=options.uses_bootstrap),
         takes_sparse=rules.allows_own_laws(options),
         takes_pooled=not options.draws,
-        has_replicates=options.method == "omnibus" and x.has_replicates,
+        has_replicates=options.method == "omnibus" and sample.x.has_replicates,
     )
 
 
@@ -101,14 +105,15 @@ def _null(facts: Facts, options: ScreenOptions, treatment: Treatment) -> Null:
         return Null(Source.FORMULA, "On plain ranks one law serves every variable.")
     if treatment.by_own_laws and facts.has_covariates:
         return Null(Source.FORMULA, rules.COVARIATES)
-    if facts.has_categories:
-        return Null(Source.FORMULA, rules.CATEGORIES)
     if not rules.resolves(SCREEN_DRAWS, options.alpha):
         return Null(Source.FORMULA, rules.too_few_draws(SCREEN_DRAWS, options.alpha))
 
     prices = replace(facts.prices, by_own_laws=treatment.by_own_laws)
-    price = prices.shuffle([options.coefficient], facts.pairs)
-    draws = rules.most_affordable(rules.ladder(SCREEN_DRAWS, options.alpha), price, rules.BUDGET)
+    price = prices.shuffle([options.shuffled_coefficient], facts.pairs)
+    choices = rules.ladder(SCREEN_DRAWS, options.alpha)
+    if options.method == "omnibus":  # Beyond its draws the formula goes on, so few are needed.
+        choices = choices[-1:]
+    draws = rules.most_affordable(choices, price, rules.BUDGET)
     if draws:
         return rules.by_draws(Source.PERMUTATION, draws)
     return Null(Source.FORMULA, "Enough draws would take too long.")

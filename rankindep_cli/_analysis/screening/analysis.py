@@ -3,6 +3,8 @@
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, x_of
@@ -110,4 +112,7 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
 
 def _claims(study: Study, asked: ScreenOptions, resources: Resources, design: Design) -> Answers:
     screened = _screen(design, study, asked, resources)
-    return {"variables": screened.selection.claims(screened.problem.sample)}
+    claims = screened.selection.claims(screened.problem.sample)
+    if design.spared is not None:
+        claims = claims.granting(np.array([design.spared]))
+    return {"variables": claims}

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._pairs.coefficients import BENDS, SCREEN_WEIGHTS, coefficient
+from rankindep_cli._pairs.coefficients import BENDS, coefficient
 from rankindep_cli._pairs.kernels.describing.shapes import SHAPES
 from rankindep_cli._pairs.sparse import rank_sums
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
@@ -20,10 +20,9 @@ from ..arrow_tables import Column, table_of
 from ..description.bins import Bins
 from ..description.patterns import Patterns
 from ..problem import Problem
+from .looks import Look
 from .selection import Selection
 from .unequal import Evidence
-
-_PARTS = list(SCREEN_WEIGHTS)
 
 
 class _ByGroup(NamedTuple):
@@ -59,15 +58,15 @@ def variables_table(
     if groups:
         highest = pa.array(groups.highest[order], mask=is_unordered)
         columns["highest_in"] = pa.array(groups.levels).take(highest)
-    if found_by is not None or is_unordered.any():
+    if found_by:
         columns["coefficient"] = pa.array(_coefficients(selection, sample), pa.string())
-    if found_by is not None:
-        is_turned = np.array([look.is_turned for look in _PARTS])[found_by] & ~is_unordered
+    if found_by and kind.on_fine:
+        is_turned = np.array([look.is_turned for look in found_by])
         columns["shape"] = pa.array(SHAPES).take(_shapes(selection, is_turned, sample, resources))
         columns["is_turned"] = is_turned
     if sample.is_category.any():
         columns["pattern"] = _patterns(selection, problem)
-    compares_groups = kind.compares_groups or (found_by is not None and x.has_replicates)
+    compares_groups = kind.compares_groups or (kind.on_fine and x.has_replicates)
     if groups and (x.levels or len(groups.levels) == 2 or compares_groups):  # Not a quantity.
         for level, areas in zip(groups.levels, groups.areas[order].T, strict=True):
             columns[f"auc_{level}"] = np.where(is_unordered, np.nan, areas)
@@ -82,12 +81,10 @@ def _is_label(x: Predictor, selection: Selection) -> bool:
 def _coefficients(selection: Selection, sample: Sample) -> NDArray[np.str_]:
     """Name what each variable was measured by."""
     assert sample.x is not None
-    found_by = selection.observed.found_by
-    of_numbers = np.array(selection.coefficient)
-    if found_by is not None:
-        of_numbers = np.array([look.name for look in _PARTS])[found_by]
+    order = selection.observed.order
+    looks = selection.observed.found_by or [Look(selection.coefficient)] * len(order)
     of_categories = "g" if _is_label(sample.x, selection) else "kruskal"
-    return np.where(sample.is_unordered[selection.observed.order], of_categories, of_numbers)
+    return np.where(sample.is_unordered[order], of_categories, [look.name for look in looks])
 
 
 def _patterns(selection: Selection, problem: Problem) -> pa.Array:

@@ -49,6 +49,11 @@ class ScreenOptions(Options):
         return "xi" if self.method in BOOTSTRAP_METHODS else self.method
 
     @property
+    def shuffled_coefficient(self) -> str:
+        """Omnibus shuffles only for its trends, which related variables share most."""
+        return "rho" if self.method == "omnibus" else self.coefficient
+
+    @property
     def uses_bootstrap(self) -> bool:
         """It gives the law of a maximum without ties, which says nothing of false discoveries."""
         return self.method in BOOTSTRAP_METHODS and self.control == "fwer" and self.ties != "keep"

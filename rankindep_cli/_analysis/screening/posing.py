@@ -20,9 +20,8 @@ from .options import ScreenOptions
 
 def pose(design: Design, sample: Sample, options: ScreenOptions, resources: Resources) -> Problem:
     """A screen is a rectangle of pairs. Only omnibus also takes x as a function of a variable."""
-    assert sample.x is not None
     pairs = Rectangle(len(sample.names), 1, one_way=options.method != "omnibus")
-    survey = take_survey(design, sample, pairs, needs_of(options, sample.x), options, resources)
+    survey = take_survey(design, sample, pairs, needs_of(options, sample), options, resources)
     return Problem.of(survey, plan_screen(survey.facts, survey.needs, options), resources)
 
 

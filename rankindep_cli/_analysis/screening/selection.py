@@ -8,13 +8,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rankindep_cli._control.corrections import ErrorRate
-from rankindep_cli._control.maxima import compare_with_maxima
+from rankindep_cli._control.maxima import compare_in_part, compare_with_maxima
 from rankindep_cli._control.readings import Claims, PValues, Reading, under_every_reading
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.records import TailMaxima
 from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from .looks import Look
 from .options import ScreenOptions
 
 
@@ -25,7 +26,8 @@ class Observed(NamedTuple):
         order: Each one's place in the data.
         largest: The most that a strength can be.
         by_own_laws: Whether a strength is a normal score, on the coefficient's scale.
-        found_by: With omnibus, the place among its parts of the one that has each y's value.
+        found_by: With several looks, the one that has each y's value.
+        first_weights: Then also the first look's share of each y's level.
     """
 
     order: Indices
@@ -33,14 +35,16 @@ class Observed(NamedTuple):
     strengths: Floats
     largest: float
     by_own_laws: bool = False
-    found_by: Indices | None = None
+    found_by: list[Look] | None = None
+    first_weights: Floats | None = None
 
     def take(self, which: Indices) -> Self:
         return self._replace(
             order=self.order[which],
             values=self.values[which],
             strengths=self.strengths[which],
-            found_by=None if self.found_by is None else self.found_by[which],
+            found_by=self.found_by and [self.found_by[each] for each in which],
+            first_weights=None if self.first_weights is None else self.first_weights[which],
         )
 
 
@@ -172,5 +176,34 @@ def select_by_maxima(
         first_cutoff=critical_value / scale,
         last_cutoff=compared.critical_values[-1] / scale,
         can_reject=scale * observed.largest - rounding > critical_value,
+        draws=maxima.draws,
+    )
+
+
+def select_in_part(
+    observed: Observed, maxima: TailMaxima, tail: Tail, tests: Testable, options: ScreenOptions
+) -> Selection:
+    """Hold the first of several looks against shuffles, and the others against their number."""
+    assert observed.first_weights is not None
+    by_formula = select_by_tail(observed, tail, tests, options)
+    assert by_formula.p_unadjusted is not None
+    least_p = replace(maxima, values=-tail.p(maxima.values))
+    compared = compare_in_part(
+        by_formula.p_unadjusted, observed.first_weights, least_p, tests, options.error_rate
+    )
+    # Beyond every draw, the formula goes on.
+    is_sharper = compared.is_bound & (by_formula.p_adjusted < compared.p_adjusted)
+    p_adjusted = np.where(is_sharper, by_formula.p_adjusted, compared.p_adjusted)
+    cutoffs = [tail.critical(level) for level in compared.critical_values]
+    first, last = (each if isfinite(each) else None for each in (cutoffs[0], cutoffs[-1]))
+    return replace(
+        by_formula,
+        p_adjusted=np.maximum.accumulate(p_adjusted),
+        p_is_bound=np.where(is_sharper, by_formula.p_is_bound, compared.is_bound),
+        p_source="pair-tail" if is_sharper[0] else "permutation",
+        steps=compared.steps,
+        critical_value=first,
+        first_cutoff=first,
+        last_cutoff=last,
         draws=maxima.draws,
     )

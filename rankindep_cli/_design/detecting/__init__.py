@@ -36,7 +36,8 @@ def detect(study: Study, asked: Asked) -> Design:
         doubts.append(series.doubt())
     if suspect and by_label:
         doubts.append(labels.doubt(suspect))
-    readings = [ways] if doubts else []
+    spared = study.place_of_category(suspect.label.name) if suspect and by_label else None
+    readings = [tuple(replace(way, spared=spared) for way in ways)] if doubts else []
     if totals.may_be_relative(glimpse, kinds):
         doubts.append(totals.doubt(kinds))
         readings.append(tuple(map(totals.as_relative, ways)))

@@ -70,7 +70,7 @@ def _show_first_rows(page: Page, result: InspectResult) -> None:
     headers = ["", *result.names]
     rows = []
     for number, observation in enumerate(result.first_rows, 1):
-        values = ["gap" if isnan(value) else f"{value:.6g}" for value in observation["values"]]
+        values = [_cell_text(value) for value in observation["values"]]
         rows.append([observation["name"] or str(number), *values])
 
     widths = [max(map(len, column)) + 2 for column in zip(headers, *rows, strict=True)]
@@ -79,6 +79,12 @@ def _show_first_rows(page: Page, result: InspectResult) -> None:
         count -= 1
     page.heading("The first observations, as they were understood")
     page.table(headers[:count], [row[:count] for row in rows])
+
+
+def _cell_text(value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return "gap" if isnan(value) else f"{value:.6g}"
 
 
 def _column_rows(result: InspectResult) -> list[_Row]:

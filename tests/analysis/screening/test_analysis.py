@@ -17,7 +17,7 @@ def noted(result, text):
 
 def test_the_result_is_plain_and_lists_the_strongest():
     x, ys = rhythms(60, 80)
-    result = screen(x, ys, top=3)
+    result = screen(x, ys, method="bmb1", top=3)
     fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     del fields["variables"], fields["_details"], fields["plan"]
     assert {type(value) for value in fields.values()} <= {int, float, bool, str, tuple, type(None)}
@@ -76,8 +76,8 @@ def test_x_and_a_y_tied_alike_do_not_share_their_tie_breaking():
     ("n", "options", "text"),
     [
         (48, {"method": "bmb2"}, "bmb2 rejects too often"),
-        (6, {}, "even the largest possible xi could not be selected"),
-        (6, {}, "rough with only 6 observations"),
+        (6, {"method": "bmb1"}, "even the largest possible xi could not be selected"),
+        (6, {"method": "bmb1"}, "rough with only 6 observations"),
         (48, {"block_size": 20}, "only 2 blocks"),
         (48, {"draws": 99}, "Raise draws="),
     ],
@@ -95,7 +95,7 @@ def test_warnings(n, options, text):
         ({"control": "fdr", "draws": 99}, "no use with .* control='fdr'"),
         ({"method": "tau", "block_size": 2}, "block_size= has no use with method='tau'"),
         ({"draws": 18}, "draws=19 or more"),
-        ({"alpha": 1e-9}, "Use method='xi'"),
+        ({"alpha": 1e-9, "method": "bmb1"}, "Use method='xi'"),
         ({"draws": 10**9}, "at most 1,000,000"),
         ({"block_size": 19}, "at most 18"),
         ({"block_size": 9, "method": "bmb2"}, "at most 8"),

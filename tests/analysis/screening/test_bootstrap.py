@@ -105,6 +105,7 @@ def test_bmb2_gives_no_weight_to_equal_blocks():
 
 def test_a_long_monotone_variable_has_the_largest_xi():
     n = 200_000
-    result = screen(np.arange(n), [np.arange(n), np.random.default_rng(0).random(n)], draws=99)
+    ys = [np.arange(n), np.random.default_rng(0).random(n)]
+    result = screen(np.arange(n), ys, method="bmb1", draws=99)
     assert rejected(result) == {0: 1}
     assert rows(result)[0]["value"] == pytest.approx((n - 2) / (n + 1), abs=1e-12)

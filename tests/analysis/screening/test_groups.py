@@ -18,10 +18,11 @@ LABELS = np.array(["liver", "blood", "skin"])[np.arange(30) % 3]
 @pytest.mark.parametrize(
     ("x", "options", "method"),
     [
-        (np.arange(30), {}, "bmb1"),
-        (np.r_[0, np.arange(29)], {}, "bmb1"),
+        (np.arange(30), {}, "omnibus"),
+        (np.r_[0, np.arange(29)], {}, "omnibus"),
         (np.arange(30) % 2, {}, "rho"),
-        (np.arange(30) // 2, {}, "kruskal"),
+        (np.arange(30) // 2, {}, "omnibus"),
+        (np.arange(30) % 5, {}, "kruskal"),
         (LABELS, {}, "kruskal"),
         (LABELS, {"ties": "random"}, "kruskal"),
         (pd.Series(pd.Categorical(LABELS, ["skin", "liver", "blood"], ordered=True)), {}, "rho"),

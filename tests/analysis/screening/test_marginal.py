@@ -59,7 +59,7 @@ def test_each_looser_control_keeps_what_the_stricter_found():
 
 def test_fdr_with_a_bootstrap_method_is_the_xi_method():
     x, ys = rhythms(9, 5)
-    result = screen(x, ys, control="fdr")
+    result = screen(x, ys, method="bmb1", control="fdr")
     assert rows(result) == rows(screen(x, ys, method="xi", control="fdr"))
     assert result.method == "xi" and "as with method='xi'" in result.notes[0]
     for row in rows(result):

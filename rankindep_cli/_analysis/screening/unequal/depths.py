@@ -10,7 +10,7 @@ from rankindep_cli._laws.thinning import thin
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.wording import counted
 from .contrasts import Contrasts, Rows
-from .evidence import TINY, Evidence, Tested, best_of, normal_scores
+from .evidence import TINY, Evidence, Tested, by_way, normal_scores
 
 # A row with a tenth of the depth that nine in ten reach would cost the others most of their reads.
 _TENTH = 0.1
@@ -51,7 +51,7 @@ def thinned_evidence(whole: Sample, name: str) -> Evidence:
     applies = summary.has_zeros | (summary.counting > _NOISY * summary.variances)
     applies &= whole.depths.is_count[whole.places]
     note = _note(int(applies.sum()), int((~is_used).sum()))
-    return Evidence(applies, *best_of(name, tested), 0.5 + differences, note)
+    return Evidence(applies, *by_way(name, tested), 0.5 + differences, note)
 
 
 def _summarise(shares: Floats, sizes: Floats, rows: Rows, axes: Floats) -> _Summary:

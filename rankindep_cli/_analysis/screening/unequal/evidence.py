@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from rankindep_cli._laws.distributions import normal_tail, scores_of
+from rankindep_cli._laws.distributions import scores_of
 from rankindep_cli._laws.kruskal import kruskal_curve
 from rankindep_cli._laws.ties.patterns import rounded_counts
-from rankindep_cli._measures.best_of import BestOf
 from rankindep_cli._measures.residuals import on_scale_of
-from rankindep_cli._pairs.coefficients import SCREEN_WEIGHTS, coefficient
-from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._pairs.coefficients import coefficient
+from rankindep_cli._runtime.arrays import Floats, Mask
 from .contrasts import STEP, Contrasts
 
 TINY = 1e-12
@@ -23,9 +22,9 @@ class Evidence(NamedTuple):
 
     Attributes:
         applies: Which those are.
-        scores: The normal score of each one's p-value.
-        values: Its coefficient, or None if those of the ranks are to stay.
-        parts: Its place in `SCREEN_WEIGHTS`: whether it has a trend, a bend or waves.
+        scores: `[way, variable]`, the normal score of each p-value. Omnibus has up to three ways,
+            which stand for its first looks: a trend, a bend and waves.
+        values: The coefficients likewise, or None if those of the ranks are to stay.
         areas: `[variable, group]`, about its AUC in each of x's groups, if x has groups.
         note: What the reader should know.
     """
@@ -33,7 +32,6 @@ class Evidence(NamedTuple):
     applies: Mask
     scores: Floats
     values: Floats | None
-    parts: Indices
     areas: Floats
     note: str
 
@@ -67,27 +65,19 @@ def normal_scores(squares: Floats, telling_rows: Floats, way: Contrasts) -> Floa
     return scores
 
 
-def best_of(name: str, tested: Sequence[Tested]) -> tuple[Floats, Floats | None, Indices]:
-    """Return the `scores`, `values` and `parts` of the evidence."""
-    scores = tested[0].scores
-    parts = np.zeros(len(scores), np.intp)
-    if len(tested) > 1:
-        weights = dict(list(SCREEN_WEIGHTS.items())[: len(tested)])
-        p_values = (2 * normal_tail(each.scores) for each in tested)
-        by_part = dict(zip(weights, p_values, strict=True))
-        p, parts = BestOf(weights).best(by_part)
-        scores = scores_of(p)
-    return scores, _values(name, tested, parts), parts
+def by_way(name: str, tested: Sequence[Tested]) -> tuple[Floats, Floats | None]:
+    """Return the `scores` and the `values` of the evidence."""
+    return np.array([each.scores for each in tested]), _values(name, tested)
 
 
-def _values(name: str, tested: Sequence[Tested], parts: Indices) -> Floats | None:
+def _values(name: str, tested: Sequence[Tested]) -> Floats | None:
     """Groups and waves have the share of variance they explain, and a curve its correlation."""
     kind = coefficient(name)
     shares = [np.minimum(np.square(each.correlations).sum(axis=1), 1) for each in tested]
     if kind.compares_groups:
-        return shares[0]
+        return np.array(shares)
     curves = [each.correlations.sum(axis=1).clip(-1, 1) for each in tested[:2]]
-    values = np.choose(parts, [*curves, *shares[2:]])
+    values = np.array([*curves, *shares[2:]])
     if name == "tau":
         return on_scale_of(values, is_rho=False).value
     return values if kind.is_monotone or kind.on_fine else None

@@ -7,7 +7,7 @@ from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import less_weighted_means
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .contrasts import Rows
-from .evidence import TINY, Evidence, Tested, best_of, normal_scores
+from .evidence import TINY, Evidence, Tested, by_way, normal_scores
 
 # Few subjects tell the variance between them badly, so it counts as at least this share of theirs.
 _LEAST_BETWEEN = 0.1
@@ -41,7 +41,7 @@ def weighted_evidence(sample: Sample, name: str) -> Evidence:
         squares = rows.free * np.square(correlations).sum(axis=1) * is_present.mean(axis=1)
         tested.append(Tested(normal_scores(squares, telling_rows, way), correlations))
     areas = 0.5 + residuals @ rows.differences(np.unique(sample.x.values)).T
-    return Evidence(np.ones(len(weights), bool), *best_of(name, tested), areas, _NOTE)
+    return Evidence(np.ones(len(weights), bool), *by_way(name, tested), areas, _NOTE)
 
 
 def _correlations(residuals: Floats, weights: Floats, axes: Floats, bounds: Ints) -> Floats:
