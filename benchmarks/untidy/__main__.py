@@ -5,7 +5,17 @@ python -m benchmarks.untidy [SECTION ...]
 
 import argparse
 
-from benchmarks.untidy import bends, curves, designs, held_out, networks, rows, strength, ties
+from benchmarks.untidy import (
+    bends,
+    categories,
+    curves,
+    designs,
+    held_out,
+    networks,
+    rows,
+    strength,
+    ties,
+)
 
 SECTIONS = {
     "power": ties.power,
@@ -24,7 +34,7 @@ SECTIONS = {
     "draws": rows.draws,
 }
 SECTIONS |= curves.SECTIONS | designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
-SECTIONS |= held_out.SECTIONS
+SECTIONS |= held_out.SECTIONS | categories.SECTIONS
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")

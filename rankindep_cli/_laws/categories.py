@@ -1,7 +1,7 @@
 """A category against a number or another category: the statistics H and G, and their p-values.
 
-Neither follows its chi-square where levels are rare. So each goes by a gamma law with the mean and
-the variance that it has over all shuffles, and a tail that is no lighter than a chi-square's.
+Neither follows its chi-square where levels are rare. So each goes by a law with the mean and the
+variance that it has over all shuffles: a gamma law for G, and for H, which has an end, a beta law.
 
 Every array is `[pair, row]` of codes from 0, with -1 at a gap. A pair uses the rows that both have.
 """
@@ -9,10 +9,11 @@ Every array is `[pair, row]` of codes from 0, with -1 at a gap. A pair uses the 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincc, xlogy
+from scipy.special import betainc, gammaincc, xlogy
 
 from rankindep_cli._data.ranking import counts_of, mid_ranks_of_codes
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from rankindep_cli._data.strata import crossed
+from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
 from .ties.counting import log_factorials
 
 # A chi-square is a gamma law of scale 2. A sum of small discrete terms has about this at most.
@@ -22,6 +23,7 @@ _MOSTLY_ONE_VALUE = 0.7
 _STEPS = np.arange(-20, 21)  # A cell's law is summed at these steps from its mean.
 _STEPS_A_DEVIATION = 3  # At most so many, since no step is below one count.
 _NO_VARIANCE = 1e-12
+_NO_END = 1e-4
 
 
 class Tested(NamedTuple):
@@ -29,6 +31,34 @@ class Tested(NamedTuple):
 
     shares: Floats
     p_values: Floats
+
+
+class _Moments(NamedTuple):
+    """Those of a statistic, and where its law starts. One that cannot vary has the p-value 1."""
+
+    start: Floats
+    mean: Floats
+    variance: Floats
+    varies: Mask
+
+    @classmethod
+    def of(cls, mean: Floats, variance: Floats, least_scale: Floats) -> "_Moments":
+        """The scale is the variance over the mean's distance from the start, and sets the tail."""
+        varies = (variance > _NO_VARIANCE * mean**2) & (mean > _NO_VARIANCE)
+        mean, variance = np.where(varies, [mean, variance], [[0.5], [0.01]])
+        return cls(np.maximum(mean - variance / least_scale, 0), mean, variance, varies)
+
+    def gamma_tail(self, values: Floats) -> Floats:
+        scale = self.variance / (self.mean - self.start)
+        beyond = np.maximum(values - self.start, 0) / scale
+        return np.where(self.varies, gammaincc(self.variance / scale**2, beyond), 1)
+
+    def beta_tail(self, values: Floats, end: Floats) -> Floats:
+        below = self.mean - self.start
+        above = end - self.mean
+        size = np.maximum(below * above / self.variance - 1, _NO_VARIANCE) / (end - self.start)
+        left = np.clip((end - values) / (end - self.start), 0, 1)
+        return np.where(self.varies, betainc(above * size, below * size, left), 1)
 
 
 def kruskal_test(labels: Ranks, numbers: Ranks) -> Tested:
@@ -40,19 +70,19 @@ def kruskal_test(labels: Ranks, numbers: Ranks) -> Tested:
     is_gap = (labels < 0) | (numbers < 0)
     labels = np.where(is_gap, -1, labels)
     numbers = np.where(is_gap, -1, numbers)
-    tested = _by_ranks(labels, numbers)
-
     counts = counts_of(numbers, numbers.max(initial=0) + 1)
-    is_lumped = counts.max(axis=1) >= _MOSTLY_ONE_VALUE * counts.sum(axis=1)
-    is_lumped |= np.count_nonzero(counts, axis=1) <= 2
+    at_commonest = counts.max(axis=1) / np.maximum(counts.sum(axis=1), 1)
+    tested = _by_ranks(labels, numbers, at_commonest)
+
+    is_lumped = (at_commonest >= _MOSTLY_ONE_VALUE) | (np.count_nonzero(counts, axis=1) <= 2)
     if is_lumped.any():
         sides = 1 + np.sign(numbers[is_lumped] - counts[is_lumped].argmax(axis=1)[:, None])
         tested.p_values[is_lumped] = g_test(labels[is_lumped], sides).p_values
     return tested
 
 
-def _by_ranks(labels: Ranks, numbers: Ranks) -> Tested:
-    """Both must have the same gaps."""
+def _by_ranks(labels: Ranks, numbers: Ranks, at_commonest: Floats) -> Tested:
+    """Both must have the same gaps. `at_commonest` is the share of each number's commonest value."""
     scores = np.nan_to_num(mid_ranks_of_codes(numbers, np.array([0, numbers.shape[1]])) - 0.5)
     sizes = counts_of(labels, labels.max(initial=0) + 1)
     places = np.maximum(labels, 0) + sizes.shape[1] * np.arange(len(labels))[:, None]
@@ -64,7 +94,10 @@ def _by_ranks(labels: Ranks, numbers: Ranks) -> Tested:
     n = np.maximum(sizes.sum(axis=1), 4.0)
     mean, variance = _moments_of_share(sizes, n, n * np.square(squares).sum(axis=1) / totals**2)
     least_scale = _LEAST_SCALE * (1 - mean) / (n + 1)
-    return Tested(np.minimum(shares, 1), _gamma_tail(shares, mean, variance, least_scale))
+    # Tied ranks come near a share of 1 more often than a beta law does, so its end moves away.
+    end = 1 / np.maximum(1 - 2 * at_commonest, _NO_END)
+    p_values = _Moments.of(mean, variance, least_scale).beta_tail(shares, end)
+    return Tested(np.minimum(shares, 1), p_values)
 
 
 def _moments_of_share(sizes: Ints, n: Floats, kurtosis: Floats) -> tuple[Floats, Floats]:
@@ -104,9 +137,8 @@ def g_test(first: Ranks, second: Ranks) -> Tested:
     shares = information / np.maximum(np.minimum(of_rows, of_columns), _NO_VARIANCE)
 
     mean, variance, jump = moments_of_g(rows, columns)
-    p_values = _gamma_tail(
-        2 * information - jump / 2, mean, variance, np.maximum(jump / 2, _LEAST_SCALE)
-    )
+    law = _Moments.of(mean, variance, np.maximum(jump / 2, _LEAST_SCALE))
+    p_values = law.gamma_tail(2 * information - jump / 2)
     return Tested(np.minimum(shares, 1), np.maximum(p_values, _chances_of(tables)))
 
 
@@ -121,7 +153,10 @@ def moments_of_g(rows: Ints, columns: Ints) -> tuple[Floats, Floats, Floats]:
     n = np.maximum(rows.sum(axis=1), 2)[:, None, None]
     down = rows[:, :, None] / n
     across = columns[:, None, :] / n
-    means, slopes, rests = _deviances(rows[:, :, None, None], columns[:, None, :, None])
+    margins = np.array(np.broadcast_arrays(rows[:, :, None], columns[:, None, :], n)).reshape(3, -1)
+    _, examples, kinds = np.unique(crossed(*margins), return_index=True, return_inverse=True)
+    of_kinds = _deviances(*margins[:, examples, None])
+    means, slopes, rests = of_kinds[:, kinds].reshape(3, len(n), rows.shape[1], -1)
 
     slopes = slopes - (down * slopes).sum(axis=1, keepdims=True)
     slopes = slopes - (across * slopes).sum(axis=2, keepdims=True)
@@ -133,12 +168,11 @@ def moments_of_g(rows: Ints, columns: Ints) -> tuple[Floats, Floats, Floats]:
     return means.sum(axis=(1, 2)), variance, jump
 
 
-def _deviances(row: Ints, column: Ints) -> tuple[Floats, Floats, Floats]:
+def _deviances(row: Ints, column: Ints, n: Ints) -> Floats:
     """Return each cell's mean deviance, its slope on the count, and the deviation of the rest.
 
-    The margins have the axes `[pair, row, column, count]`.
+    The cells' margins and totals are `[cell, 1]`.
     """
-    n = np.maximum(row.sum(axis=1, keepdims=True), 1)
     expected = row * column / n
     deviation = np.sqrt(expected * (1 - row / n) * (1 - column / n))
     counts = (expected.round() + _STEPS * np.ceil(deviation / _STEPS_A_DEVIATION)).astype(int)
@@ -156,7 +190,7 @@ def _deviances(row: Ints, column: Ints) -> tuple[Floats, Floats, Floats]:
     variances = (chances * (deviances - means[..., None]) ** 2).sum(axis=-1)
     covariances = (chances * deviances * excess).sum(axis=-1)
     slopes = covariances / np.maximum((chances * excess**2).sum(axis=-1), _NO_VARIANCE)
-    return means, slopes, np.sqrt(np.maximum(variances - slopes * covariances, 0))
+    return np.array([means, slopes, np.sqrt(np.maximum(variances - slopes * covariances, 0))])
 
 
 def _spread(rests: Floats, shares: Floats, axis: int) -> Floats:
@@ -174,12 +208,3 @@ def _chances_of(tables: Ints) -> Floats:
     logs = log_factorials(int(n.max()))
     margins = logs[tables.sum(axis=1)].sum(axis=1) + logs[tables.sum(axis=2)].sum(axis=1)
     return np.exp(np.minimum(margins - logs[n] - logs[tables].sum(axis=(1, 2)), 0))
-
-
-def _gamma_tail(values: Floats, mean: Floats, variance: Floats, least_scale: Floats) -> Floats:
-    """Return the upper tail of a gamma law, which is shifted if it must have a larger scale."""
-    varies = (variance > _NO_VARIANCE * mean**2) & (mean > _NO_VARIANCE)
-    variance = np.where(varies, variance, 1)
-    scale = np.maximum(variance / np.where(varies, mean, 1), least_scale)
-    shape = variance / scale**2
-    return np.where(varies, gammaincc(shape, np.maximum(shape + (values - mean) / scale, 0)), 1)

@@ -30,6 +30,7 @@ _SHUFFLED_COLUMNS = 256
 _SHUFFLED_CELLS = 1 << 24
 _SHUFFLED_PRICE = 1e9
 _LEAST_PAIRS = 2000
+_MOST_DRAWS = 2000  # A draw of few columns takes as much memory as one of a whole vector of them.
 _WHOLE_SHUFFLES = 16
 
 
@@ -119,7 +120,7 @@ class ShuffledMoments(Moments):
         affordable = _SHUFFLED_PRICE / self._scan.prices.pair(["tau", "tau-star"], most)
         pairs = int(np.clip(affordable, _LEAST_PAIRS, _PILOT_COLUMNS**2))
         p = min(most, int(sqrt(pairs)))
-        draws = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n)))
+        draws = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n), _MOST_DRAWS))
         columns = self._scan.columns.some(np.linspace(0, self.p - 1, p).astype(int))
         some = replace(self._scan, columns=columns, pairs=Triangle(p))
         return _Pilot(ShuffledColumns(some).draw(1, range(draws)))
