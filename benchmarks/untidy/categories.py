@@ -155,25 +155,29 @@ def _visits(rng: Rng, n: int) -> tuple[pd.DataFrame, dict[str, Any]]:
     return frame.assign(patient=person), {"average": "patient"}
 
 
+def _unflagged(generate: Callable, rng: Rng, n: int) -> tuple[pd.DataFrame, dict[str, Any]]:
+    return generate(rng, n)[0], {}
+
+
 DESIGNS = {
     "`--given` a number": _given,
     "`--within` groups of 50": partial(_within, 50),
     "`--within` groups of 4": partial(_within, 4),
     "`--serial`": _series,
+    "The same series, no flag": partial(_unflagged, _series),
     "`--average`": _visits,
+    "The same visits, no flag": partial(_unflagged, _visits),
 }
 
 
 def adjusted(runs: int) -> None:
-    columns = "Any false", "Found", "Any false, no flag", "Found, no flag"
-    header(f"Five categories and three numbers, {runs} runs", "Design", "n", *columns)
+    header(f"Five categories and three numbers, {runs} runs", "Design", "n", "Any false", "Found")
 
     def measure(generate: Callable, n: int, rng: Rng, _: int) -> list[bool]:
         frame, flags = generate(rng, n)
-        results = (ri.test(frame, threads=1, **each) for each in (flags, {}))
-        return [fate for result in results for fate in _judged(result, {"c0", "number"})]
+        return _judged(ri.test(frame, threads=1, **flags), {"c0", "number"})
 
-    for (name, generate), n in product(DESIGNS.items(), (200, 2000)):
+    for (name, generate), n in product(DESIGNS.items(), (150, 1000)):
         rates = mean_of(runs, partial(measure, generate, n))
         cells(name, f"{n:,}", *(f"{rate:.3f}" for rate in rates))
 

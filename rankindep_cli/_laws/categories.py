@@ -6,6 +6,7 @@ variance that it has over all shuffles: a gamma law for G, and for H, which has 
 Every array is `[pair, row]` of codes from 0, with -1 at a gap. A pair uses the rows that both have.
 """
 
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _LEAST_SCALE = 1.8
 _MOSTLY_ONE_VALUE = 0.7
 _STEPS = np.arange(-20, 21)  # A cell's law is summed at these steps from its mean.
 _STEPS_A_DEVIATION = 3  # At most so many, since no step is below one count.
+_SECOND_ROW = 4 * log(2)  # What G gains by a second row in a cell.
 _NO_VARIANCE = 1e-12
 _NO_END = 1e-4
 
@@ -82,7 +84,7 @@ def kruskal_test(labels: Ranks, numbers: Ranks) -> Tested:
 
 
 def _by_ranks(labels: Ranks, numbers: Ranks, at_commonest: Floats) -> Tested:
-    """Both must have the same gaps. `at_commonest` is the share of each number's commonest value."""
+    """Both must have the same gaps. `at_commonest` is the share of the commonest value."""
     scores = np.nan_to_num(mid_ranks_of_codes(numbers, np.array([0, numbers.shape[1]])) - 0.5)
     sizes = counts_of(labels, labels.max(initial=0) + 1)
     places = np.maximum(labels, 0) + sizes.shape[1] * np.arange(len(labels))[:, None]
@@ -93,7 +95,7 @@ def _by_ranks(labels: Ranks, numbers: Ranks, at_commonest: Floats) -> Tested:
 
     n = np.maximum(sizes.sum(axis=1), 4.0)
     mean, variance = _moments_of_share(sizes, n, n * np.square(squares).sum(axis=1) / totals**2)
-    least_scale = _LEAST_SCALE * (1 - mean) / (n + 1)
+    least_scale = _LEAST_SCALE * np.maximum(1 - mean, _NO_VARIANCE) / (n + 1)
     # Tied ranks come near a share of 1 more often than a beta law does, so its end moves away.
     end = 1 / np.maximum(1 - 2 * at_commonest, _NO_END)
     p_values = _Moments.of(mean, variance, least_scale).beta_tail(shares, end)
@@ -148,7 +150,7 @@ def moments_of_g(rows: Ints, columns: Ints) -> tuple[Floats, Floats, Floats]:
     G adds up a deviance for each cell, whose count is hypergeometric. That gives the mean. Each
     deviance is a line in the count, plus a rest. The lines' sum has an exact variance, and its
     third moment over the variance is the jump. The rests are nearly squares, so two of them are
-    correlated about as the square of their counts' correlation.
+    correlated about as the square of their counts' correlation. In sparse cells they jump too.
     """
     n = np.maximum(rows.sum(axis=1), 2)[:, None, None]
     down = rows[:, :, None] / n
@@ -164,7 +166,10 @@ def moments_of_g(rows: Ints, columns: Ints) -> tuple[Floats, Floats, Floats]:
     neighbours = _spread(_spread(rests, down, axis=1), across, axis=2)
     variance = (weights * slopes**2 + rests * neighbours).sum(axis=(1, 2))
     third = (weights * slopes**3).sum(axis=(1, 2))
-    jump = np.maximum(third, 0) / np.maximum(variance, _NO_VARIANCE)
+    of_sparse_cells = (rests**2 * (weights < 1)).sum(axis=(1, 2))
+    jump = (np.maximum(third, 0) + _SECOND_ROW * of_sparse_cells) / np.maximum(
+        variance, _NO_VARIANCE
+    )
     return means.sum(axis=(1, 2)), variance, jump
 
 

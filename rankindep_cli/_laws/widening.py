@@ -9,7 +9,7 @@ Take their ranks u and v, centred and of length 1. The variance of Σ u v has tw
 Each is a product of two vectors, one for each series. A factor below 1 counts as 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -62,6 +62,11 @@ class Widening:
             memories.append(_memories(scores, times[order], groups))
             spells.append(_spells(scores, ~np.isnan(ranks)))
         return cls(np.vstack(memories), np.vstack(spells), len(times))
+
+    def repeating_last(self, count: int) -> Self:
+        """Return the vectors of so many series, where all beyond x are its groups, and like it."""
+        series = np.minimum(np.arange(count), len(self.memories) - 1)
+        return replace(self, memories=self.memories[series], spells=self.spells[series])
 
     def of_pairs(self, a: Variables, b: Variables) -> Floats:
         """Return the factor of each variable in `a` with the one beside it in `b`."""

@@ -134,3 +134,12 @@ def test_size_and_power(name):
     case = designs.RELATIVE[name]
     false, found = mean_of(100, lambda *run: designs.outcome(case, case.remedy, *run))
     assert found >= 0.8 and false <= 0.05 + margin(0.05, 100, errors=2.5)
+
+
+def test_large_counts_that_vary_only_by_counting_share_no_spread():
+    def lists_a_pair(seed):
+        rng = np.random.default_rng(seed)
+        counts = rng.poisson(rng.lognormal(0, 0.6, (300, 1)) * np.linspace(20, 60, 30))
+        return ri.test(counts, relative=True, null="formula", alpha=0.01).n_rejected > 0
+
+    assert sum(map(lists_a_pair, range(5))) <= 1

@@ -41,7 +41,8 @@ def _measure(name: str, survey: Survey) -> Measure:
 def by_levels(name: str, fitted: LevelFitting, widening: Widening | None = None) -> Measure:
     fitting, levels = fitted
     n = fitting.sample.n
+    has_cell = fitting.model.fit.levels >= 0
     trend: Measure = ResidualMeasure("rho", n, fitting.fitted)
     if widening:
-        trend = WidenedMeasure("rho", n, trend, widening)
-    return FittedCategoryMeasure(name, n, trend, fitting.model.fit.levels >= 0, levels)
+        trend = WidenedMeasure("rho", n, trend, widening.repeating_last(len(has_cell)))
+    return FittedCategoryMeasure(name, n, trend, has_cell, levels)

@@ -18,7 +18,7 @@ from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.resources import Resources
 from ..measuring import lacks_xi
 from ..problem import Problem
-from .looks import Look, join, looks_of
+from .looks import OMNIBUS, Look, join, looks_of
 from .options import ScreenOptions
 from .selection import Observed, Selection, select_by_maxima, select_by_tail, select_in_part
 from .unequal import Evidence
@@ -58,11 +58,7 @@ def _observe(
     looks = looks_of(options.coefficient, has_categories=problem.facts.has_categories)
     strengths, values = _by_look(looks, problem, _with_x(scan, resources))
     if evidence:
-        ways = slice(len(evidence.scores))
-        strengths[:, evidence.applies] = np.nan
-        strengths[ways, evidence.applies] = evidence.scores[:, evidence.applies] * unit
-        if evidence.values is not None:
-            values[ways, evidence.applies] = evidence.values[:, evidence.applies]
+        _put_in(evidence, strengths, values, unit, options)
 
     variables = np.arange(len(problem.sample.names))
     by_own_laws = scan.has_own_laws([name])
@@ -100,6 +96,20 @@ def _by_look(looks: list[Look], problem: Problem, found: dict[str, _WithX]) -> F
         this_way = np.where(is_turned == look.is_turned, strengths, 0)
         result[:, k] = np.where(applies, this_way, np.nan), values
     return result
+
+
+def _put_in(
+    evidence: Evidence, strengths: Floats, values: Floats, unit: float, options: ScreenOptions
+) -> None:
+    """Replace some variables' looks by those of the evidence. Only omnibus keeps them apart."""
+    scores = evidence.scores
+    if options.method != "omnibus" and len(scores) > 1:
+        scores = join(list(OMNIBUS)[: len(scores)], scores, options.alpha).scores[None]
+    ways = slice(len(scores))
+    strengths[:, evidence.applies] = np.nan
+    strengths[ways, evidence.applies] = scores[:, evidence.applies] * unit
+    if evidence.values is not None:
+        values[ways, evidence.applies] = evidence.values[:, evidence.applies]
 
 
 def _largest(problem: Problem, options: ScreenOptions) -> float:

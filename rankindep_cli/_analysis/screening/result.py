@@ -51,7 +51,7 @@ class ScreenDetails:
             rows = [k for k, top in enumerate(highest) if top == level]
             areas = found[f"auc_{level}"].to_pylist()
             best[level] = sorted(rows, key=lambda k: -(areas[k] or 0))[:count]
-        return best
+        return best if any(best.values()) else {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -193,6 +193,7 @@ def select_in_part(
     )
     # Beyond every draw, the formula goes on.
     is_sharper = compared.is_bound & (by_formula.p_adjusted < compared.p_adjusted)
+    is_sharper[sum(compared.steps) :] = False
     p_adjusted = np.where(is_sharper, by_formula.p_adjusted, compared.p_adjusted)
     cutoffs = [tail.critical(level) for level in compared.critical_values]
     first, last = (each if isfinite(each) else None for each in (cutoffs[0], cutoffs[-1]))

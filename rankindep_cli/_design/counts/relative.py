@@ -26,6 +26,9 @@ _MANY_ROWS = 3000
 # counts are noisy, so their spread follows the sizes.
 _LARGE_SHARE = 0.02
 _LARGE_COUNT = 30
+_BY_COUNTING = (
+    0.1  # Nor may counting, at 1 / mean, make more than this share of its log's variance.
+)
 # The share of zeros up to which a series is divided. It must be, before its innovations are taken.
 _ZEROS_IN_SERIES = 0.1
 
@@ -62,7 +65,7 @@ def make_relative(sample: Sample, *, serial: bool) -> Sample:
     sample = table.put_back(counts)
     if is_covariate and np.ptp(fit.log_sizes) > 0:
         sizes = Predictor(fit.log_sizes, "each row's size", is_derived=True)
-        scaling = _scaling(table, fit, common, is_divided, _is_large(tally))
+        scaling = _scaling(table, fit, common, is_divided, _is_large(tally, fit, common))
         sample = replace(sample, covariates=(*sample.covariates, sizes), scaling=scaling)
     where = ""
     if sample.split is not None:
@@ -78,12 +81,13 @@ def _is_sparse(tally: Tally) -> bool:
     return bool(tally.zeros.mean() > 0.5 and (tally.zeros == 0).sum() < ENOUGH)
 
 
-def _is_large(tally: Tally) -> Mask:
+def _is_large(tally: Tally, fit: TwoWayFit, common: Indices) -> Mask:
     """Tell which variables are so large that, once divided, their spread is free of the sizes."""
     is_large = tally.means >= _LARGE_SHARE * tally.means.sum()
     are_counts = tally.zeros.any() or not tally.has_fractions[is_large].any()
     if are_counts:
         is_large &= tally.means >= _LARGE_COUNT
+        is_large[common] &= fit.slopes**2 <= _BY_COUNTING * tally.means[common]
     return is_large
 
 

@@ -27,6 +27,7 @@ _MOST_IN_ONE = 0.25  # A number with such a share of the rows at one value is a 
 _LEAST_OF_NUMBER = 0.2  # A number that explains less of two variables may be heaped, or bend.
 _ROUGH = 0.5  # Neighbouring values of a label differ at least half as much as any two do.
 _ALIAS = 0.5  # A label that explains more of x, but not all, is x by another name.
+_STRETCHES = 0.9  # Of a number it must explain so much, as stretches of it do.
 _SAME = 0.999  # An id is that only if it has a value for each of x's.
 
 
@@ -137,7 +138,7 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
     nests_x = _nests_x(label, sample)
     if nests_x:
         scores = _beyond_x(scores, sample, rows)
-    elif sample.x and _share_of_x(sample.x, codes, rows) > (_SAME if label.is_id else _ALIAS):
+    elif sample.x and _share_of_x(sample.x, codes, rows) > _least_for_an_alias(label, sample.x):
         return None
 
     groups = codes[rows]
@@ -152,6 +153,12 @@ def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:
     if not label.levels and product < _LEAST_OF_NUMBER**2:
         return None
     return Suspect(label, max(float(alike.effects.mean()), 0), nests_x)
+
+
+def _least_for_an_alias(label: Predictor, x: Predictor) -> float:
+    if label.is_id:
+        return _SAME
+    return _ALIAS if x.levels else _STRETCHES
 
 
 def _some_rows(label: Predictor, codes: Indices) -> Indices:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,15 +24,27 @@ _MOST_LEVELS = 200  # A line with more is taken for ids, unless the user names i
 _GENOTYPE = re.compile(r"(?:([a-z])\1)+", re.IGNORECASE)  # In 'Aa' and 'aa', the case is meant.
 
 
-def find_categories(
-    selection: Selection, lines: Iterable[int], is_observation: Mask
-) -> dict[int, Predictor]:
-    """Return those of these lines that are variables, with a value at each of their cells.
+class Found(NamedTuple):
+    """The variables by their lines, each with a value at every cell, and what was assumed."""
 
-    A line of dates that the user named is a number.
-    """
-    found = {line: _as_variable(selection, line, is_observation) for line in lines}
-    return {line: variable for line, variable in found.items() if variable}
+    variables: dict[int, Predictor]
+    notes: list[str]
+
+
+def find_categories(selection: Selection, lines: Iterable[int], is_observation: Mask) -> Found:
+    """Find those of these lines that are variables. Dates that the user named are a number."""
+    found = Found({}, [])
+    for line in lines:
+        variable = _as_variable(selection, line, is_observation, found.notes)
+        if variable:
+            found.variables[line] = variable
+    return found
+
+
+def is_repeated(category: Predictor) -> Mask:
+    """Tell which of its cells have a value that another has too."""
+    _, levels, counts = np.unique(category.values, return_inverse=True, return_counts=True)
+    return np.asarray((counts[levels] > 1) & ~np.isnan(category.values))
 
 
 def unusable(name: str, cells: Cells, options: ReadOptions) -> RankindepError:
@@ -53,7 +66,9 @@ def unusable(name: str, cells: Cells, options: ReadOptions) -> RankindepError:
     return RankindepError(f"{quote(name)} was named as a variable, but {problem}. {way_out}")
 
 
-def _as_variable(selection: Selection, line: int, is_observation: Mask) -> Predictor | None:
+def _as_variable(
+    selection: Selection, line: int, is_observation: Mask, notes: list[str]
+) -> Predictor | None:
     name = selection.name_of(line)
     is_named = selection.options.names_variable(name)
     if not is_named and selection.options.categories is Categories.NAMED:
@@ -74,7 +89,7 @@ def _as_variable(selection: Selection, line: int, is_observation: Mask) -> Predi
     if not 2 <= len(levels) <= max(most, 2):
         return None
 
-    selection.notes.extend(_spelling_notes(name, level_of))
+    notes.extend(_spelling_notes(name, level_of))
     code_of = {level: code for code, level in enumerate(levels)}
     codes = cells.look_up(list(level_of), [code_of[level] for level in level_of.values()])
     return Predictor(np.where(is_value, codes, np.nan), name, _labelled(selection, line, levels))

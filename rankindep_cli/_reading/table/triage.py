@@ -13,7 +13,7 @@ from ..doubts.odd_columns import set_aside_odd_columns
 from ..doubts.odd_rows import set_aside_odd_rows
 from ..messages import left_out, no_observations_left
 from ..options import ReadOptions
-from .categories import find_categories
+from .categories import find_categories, is_repeated
 from .cells import are_whole
 from .labels import Labels
 from .name_column import MOSTLY_DIFFERENT
@@ -214,29 +214,23 @@ def _take_categories(
     selection: Selection, content: _Content, name_columns: list[int]
 ) -> dict[int, Predictor]:
     """Move the categories out of `content`, and let a row that has only those be data."""
-    is_turned = selection.options.transpose
-    if is_turned:
-        lines = np.flatnonzero(content.text_rows).tolist()
-        is_observation = content.number_columns
+    if selection.options.transpose:
+        rows = np.flatnonzero(content.text_rows).tolist()
+        found = find_categories(selection, rows, content.number_columns)
+        content.text_rows[list(found.variables)] = False
     else:
-        lines = [*name_columns, *np.flatnonzero(content.text_columns).tolist()]
-        lines += _declared_categories(selection, content.number_columns)
-        is_observation = selection.rows & ~content.text_rows
-    categories = find_categories(selection, lines, is_observation)
-    selection.variables[list(categories)] = False
-    if is_turned:
-        content.text_rows[list(categories)] = False
-        return categories
-
-    content.text_columns[list(categories)] = False
-    content.number_columns[list(categories)] = False
-    for category in categories.values():  # The words of a footnote are in no other row.
-        present = np.flatnonzero(~np.isnan(category.values))
-        _, levels, counts = np.unique(
-            category.values[present], return_inverse=True, return_counts=True
-        )
-        content.number_rows[present[counts[levels] > 1]] = True
-    return categories
+        columns = [*name_columns, *np.flatnonzero(content.text_columns).tolist()]
+        columns += _declared_categories(selection, content.number_columns)
+        may_be_data = selection.rows & ~content.text_rows
+        found = find_categories(selection, columns, may_be_data)
+        for category in found.variables.values():  # The words of a footnote are in no other row.
+            content.number_rows[is_repeated(category)] = True
+        if found.variables and (may_be_data & ~content.number_rows).any():
+            found = find_categories(selection, found.variables, content.number_rows)
+        content.text_columns[list(found.variables)] = False
+        content.number_columns[list(found.variables)] = False
+    selection.notes += found.notes
+    return found.variables
 
 
 def _number_columns(selection: Selection, is_number: Mask, is_text: Mask) -> Mask:

@@ -57,7 +57,8 @@ def thinned_evidence(whole: Sample, name: str) -> Evidence:
 def _summarise(shares: Floats, sizes: Floats, rows: Rows, axes: Floats) -> _Summary:
     pieces = []
     for block in (shares if isinstance(shares, Sparse) else as_sparse(shares)).blocks():
-        block.data = np.maximum(block.data * sizes[block.indices], 0)
+        counts = block.data * sizes[block.indices]
+        block.data = np.where(np.isinf(counts), 0, np.maximum(counts, 0))  # Such are no counts.
         scores, *rest = thin(block, sizes / sizes.min())
         has_zeros = np.diff(block.indptr) < len(sizes)
         pieces.append((has_zeros, scores @ axes.T, rows.variances(scores), *rest))

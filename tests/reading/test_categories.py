@@ -1,0 +1,104 @@
+"""Which columns of text are variables, and what becomes of one that the user names."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rankindep_cli as ri
+from rankindep_cli._reading import Categories, ReadOptions, read_study
+from tests.support import noise
+
+ROWS = np.arange(120)
+TABLE = pd.DataFrame(
+    {
+        "colour": np.array(["red", "green", "blue"])[ROWS % 3],
+        "x": noise(120, 1)[:, 0],
+        "sex": np.array(["f", "m"])[ROWS // 2 % 2],
+        "y": noise(120, 1, 1)[:, 0],
+        "name": [f"n{k}" for k in ROWS],
+        "mouse_id": [f"m{k % 20}" for k in ROWS],
+        "remark": ["fine" if k % 2 else f"seen {k} times" for k in ROWS],
+        "day": [f"2024-01-{1 + k % 9:02}" for k in ROWS],
+        "country": "Chad",
+    }
+)
+
+
+def matrix_of(source, categories=Categories.ALL, **options):
+    return read_study(source, ReadOptions(categories=categories, **options)).matrix
+
+
+@pytest.mark.parametrize(
+    ("categories", "names"),
+    [
+        (Categories.ALL, ("colour", "x", "sex", "y")),
+        (Categories.TWO_VALUED, ("x", "sex", "y")),
+        (Categories.NAMED, ("x", "y")),
+    ],
+)
+def test_ids_dates_and_free_text_stay_out(categories, names):
+    assert matrix_of(TABLE, categories).names == names
+
+
+def test_a_file_a_turned_file_and_a_frame_agree(tmp_path):
+    table = TABLE[["name", "colour", "x", "sex", "y"]].set_index("name")
+    table.to_csv(upright := tmp_path / "upright.csv")
+    table.T.to_csv(turned := tmp_path / "turned.csv")
+    expected = matrix_of(table)
+    assert expected.levels == {"colour": ("blue", "green", "red"), "sex": ("f", "m")}
+    for found in matrix_of(upright), matrix_of(turned, transpose=True):
+        assert (found.names, found.levels) == (expected.names, expected.levels)
+        np.testing.assert_allclose(found.values, expected.values)
+
+
+def test_a_table_may_have_no_numbers_and_a_row_may_lack_them_all(tmp_path):
+    TABLE[["colour", "sex"]].to_csv(file := tmp_path / "words.csv", index=False)
+    assert matrix_of(file).values.shape == (2, 120)
+    TABLE[["colour", "x"]].assign(x=TABLE.x.where(ROWS % 4 > 0)).to_csv(file, index=False)
+    file.write_text(f"{file.read_text()}Source: a census,\n")
+    matrix = matrix_of(file)
+    assert matrix.values.shape == (2, 120) and np.isnan(matrix.values).sum() == 30
+
+
+def test_a_footnote_is_no_level(tmp_path):
+    TABLE[["sex", "x"]].to_csv(file := tmp_path / "table.csv", index=False)
+    file.write_text(f"{file.read_text()}Source: a census,\n")
+    assert matrix_of(file).levels == {"sex": ("f", "m")}
+
+
+@pytest.mark.parametrize(
+    ("words", "levels"),
+    [
+        (["Male", "Male", "male", "Female"], ("Female", "Male")),
+        (["AA", "Aa", "aa"], ("AA", "Aa", "aa")),
+        (["None", "drug", "NA"], ("None", "drug")),
+    ],
+)
+def test_levels_are_read_as_they_are_meant(tmp_path, words, levels):
+    pd.DataFrame({"x": TABLE.x, "label": np.resize(words, 120)}).to_csv(file := tmp_path / "t.csv")
+    assert matrix_of(file).levels == {"label": levels}
+
+
+def test_numbers_that_are_declared_a_category_are_one():
+    frame = TABLE[["x"]].assign(ward=pd.Categorical(10 * (ROWS % 3)))
+    assert matrix_of(frame).levels == {"ward": ("0", "10", "20")}
+    assert not matrix_of(frame, Categories.NAMED).levels
+
+
+def test_a_named_column_is_used():
+    assert matrix_of(TABLE, columns="x,mouse_id,day").names == ("x", "mouse_id", "day")
+    assert ri.test(TABLE, method="hcl-tau", columns="x,sex").p == 2
+    assert ri.test(TABLE, method="hcl-tau", columns="*").p == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("name", {}, "names, free text or remarks"),
+        ("country", {}, "only one value, 'Chad'"),
+        ("colour", {"method": "hcl-tau"}, "3 labels with no order"),
+    ],
+)
+def test_a_named_column_that_cannot_be_used_stops_the_run(name, options, message):
+    with pytest.raises(ri.RankindepError, match=f"'{name}' was named.*{message}.*Take it out"):
+        ri.test(TABLE, columns=["x", "y", name], **options)
