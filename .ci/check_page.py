@@ -43,6 +43,8 @@ ANALYSES: dict[str, Callable[..., object]] = {
     "screen": partial(ri.screen, "time", EXAMPLES / "genes.parquet"),
     "screen by label": partial(ri.screen, "status", STUDY),
     "screen by date": partial(ri.screen, "date", EXAMPLES / "prices.csv"),
+    "categories": partial(ri.test, EXAMPLES / "birds.csv"),
+    "screen of categories": partial(ri.screen, "site", EXAMPLES / "birds.csv"),
     "network": partial(ri.network, STUDY),
     "odd names and values": partial(ri.network, odd_table()),
     "compare": partial(ri.compare, STUDY, by="status"),
@@ -108,13 +110,15 @@ def check_picture(page: Page) -> None:
     assert page.texts("#rows tr[tabindex='0'] td") == second_row
     assert any(name[:20] in page.one("#up").text for name in second_row[:2]), second_row
 
-    assert len(page.texts("#plot .point")) >= FEWEST_OBSERVATIONS
+    has_category = page.one("#on-categories").is_displayed()
+    assert page.has("#plot .box, #plot .cell") == has_category
+    assert has_category or len(page.texts("#plot .point")) >= FEWEST_OBSERVATIONS
     assert len(page.texts("#plot .left")) >= 2
     assert len(page.texts("#plot .under, #plot .slanted")) >= 2
     assert page.has("#plot .c1") == page.has("figcaption .c1"), "A second group has no legend."
 
     page.one("#ranks").send_keys(Keys.SPACE)
-    assert page.one("#up").text.endswith("(rank)")
+    assert page.one("#up").text.endswith("(rank)") or page.has("#plot .cell")
 
 
 def check_sorting(page: Page) -> None:

@@ -136,6 +136,35 @@ def write_study(folder: Path) -> None:
     _write(folder / "traits.csv", ["person", "weight", "height"], people, traits.round(1))
 
 
+def write_birds(folder: Path) -> None:
+    """240 birds of three species. Wrens keep to the wood, and males are heavier.
+
+    Within a species the two measures of the bill rise together, but the species with the longest
+    bill has the shallowest. Eggs are fewest at a middling altitude, and more in the marsh.
+    """
+    rng = np.random.default_rng(9)
+    kinds, is_male = rng.integers(3, size=240), rng.integers(2, size=240)
+    sites = np.where((kinds == 2) & (rng.random(240) < 0.7), 2, rng.integers(3, size=240))
+    size, *errors = rng.normal(size=(5, 240))
+    altitude = rng.uniform(0, 900, 240)
+    columns = {
+        "species": np.array(["finch", "lark", "wren"])[kinds],
+        "site": np.array(["heath", "marsh", "wood"])[sites],
+        "sex": np.array(["female", "male"])[is_male],
+        "length": (12 + 3 * (kinds == 1) + 0.6 * size + 0.5 * errors[0]).round(1),
+        "depth": (7 - 2 * (kinds == 1) + 0.4 * size + 0.3 * errors[1]).round(1),
+        "mass": (20 + 2 * is_male + 2 * errors[2]).round(1),
+        "altitude": altitude.astype(int),
+        "eggs": (3 + (altitude / 300 - 1.5) ** 2 + (sites == 1) + errors[3]).round().astype(int),
+    }
+    _write(
+        folder / "birds.csv",
+        ["ring", *columns],
+        _names("r", 240),
+        zip(*columns.values(), strict=True),
+    )
+
+
 def _names(stem: str, count: int) -> list[str]:
     return [f"{stem}{k:0{len(str(count))}d}" for k in range(1, count + 1)]
 
@@ -156,5 +185,6 @@ if __name__ == "__main__":
         write_two_tables,
         write_prices,
         write_study,
+        write_birds,
     ):
         write(Path(__file__).parent)

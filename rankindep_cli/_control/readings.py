@@ -13,6 +13,8 @@ from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .corrections import ErrorRate, false_discovery_p
 
+TOO_SMALL_TO_TELL = 1e-7  # Bounds below this differ only by where their laws end.
+
 
 class PValues(NamedTuple):
     """Some p-values, and where the true ones may be smaller."""
@@ -108,7 +110,7 @@ def under_every_reading(
             of_each = [_expected_false(claims, keys) for claims in ways]
             false = np.maximum(false, len(ways) * np.min(of_each, axis=0))
         adjusted = _larger(adjusted, PValues(_false_share(false), adjusted.is_bound))
-    return Claims(keys, _at_most_one(adjusted), _at_most_one(own))
+    return Claims(keys, _with_one_bound(_at_most_one(adjusted)), _at_most_one(own))
 
 
 def verdict_under_every_reading(
@@ -133,6 +135,12 @@ def _larger(one: PValues, other: PValues) -> PValues:
 
 def _at_most_one(p_values: PValues) -> PValues:
     return PValues(np.minimum(p_values.p, 1), p_values.is_bound & (p_values.p < 1))
+
+
+def _with_one_bound(p_values: PValues) -> PValues:
+    """Raise the tiniest to one bound, so that those findings stay in order of their strengths."""
+    bound = p_values.p[p_values.is_bound & (p_values.p < TOO_SMALL_TO_TELL)].max(initial=0)
+    return PValues(np.maximum(p_values.p, bound), p_values.is_bound | (p_values.p < bound))
 
 
 def _expected_false(claims: Claims, keys: Ints, unseen: int = 0) -> Floats:

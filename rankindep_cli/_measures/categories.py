@@ -36,17 +36,18 @@ class CategoryMeasure(Measure):
         wanted = tile.counted()[0, :, : tile.ys.p]
         is_x_first = self.is_unordered[tile.xs.variables]
         found = np.zeros((2, *tile.shape))
+        found[1] = 1
         for i in np.flatnonzero(is_x_first):
             others = np.flatnonzero(wanted[i])
             found[:, :, i, others] = self._against(tile.xs.codes[:, i], tile.ys, others)
         for j in np.flatnonzero(self.is_unordered[tile.ys.variables]):
             others = np.flatnonzero(wanted[:, j] & ~is_x_first)
             found[..., j][:, :, others] = self._against(tile.ys.codes[:, j], tile.xs, others)
-        shares, scores = found
-        return Scores(scores * self.unit, lambda _: shares)
+        shares, p_values = found
+        return _scores(self, shares, p_values)
 
     def _against(self, category: Ranks, side: Columns, others: Indices) -> Floats:
-        """Return `[share or normal score, draw, other]`, of one category `[draw, row]`."""
+        """Return `[share or p-value, draw, other]`, of one category `[draw, row]`."""
         found = np.empty((2, len(category), len(others)))
         is_label = self.is_label[side.variables[others]]
         for draw, labels in enumerate(category):
@@ -54,9 +55,15 @@ class CategoryMeasure(Measure):
             widths = np.where(is_label, codes.max(axis=1) + 1, 0)
             for some in _runs(widths, len(labels), height=labels.max() + 1):
                 test = g_test if is_label[some[0]] else kruskal_test
-                shares, p_values = test(np.tile(labels, (len(some), 1)), codes[some])
-                found[:, draw, some] = shares, scores_of(p_values)
+                found[:, draw, some] = test(np.tile(labels, (len(some), 1)), codes[some])
         return found
+
+
+def _scores(measure: Measure, shares: Floats, p_values: Floats) -> Scores:
+    """Where a p-value is too small for a float, the share still puts the pairs in order."""
+    z = scores_of(p_values)
+    z = np.where(p_values > 0, z, np.maximum(z, np.sqrt(measure.n * shares)))
+    return Scores(z * measure.unit, lambda _: shares)
 
 
 def _runs(widths: Indices, n: int, height: int) -> Iterator[Indices]:
@@ -128,8 +135,7 @@ class FittedCategoryMeasure(Measure):
         squares[:, :, : tile.ys.p] = np.add.reduceat(by_x, _starts(y_owners), axis=2)
         free = np.ones(tile.shape[1:])
         free[:, : tile.ys.p] = np.maximum(np.outer(x_free, y_free), 1)
-        strength = scores_of(chdtrc(free, squares)) * self.unit
-        return Scores(strength, lambda _: -np.expm1(-squares / self.n))
+        return _scores(self, -np.expm1(-squares / self.n), chdtrc(free, squares))
 
     def _by_level(self, side: Columns) -> tuple[Columns, Indices]:
         """Return a column for each level or number, and the column that each comes from."""

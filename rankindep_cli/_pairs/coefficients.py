@@ -160,7 +160,11 @@ _EVERY = {
         "Kruskal and Wallis's share", own_law="kruskal", compares_groups=True, has_tail=False
     ),
     "g": _scored("The G test's share", has_tail=False),
-    CATEGORY: _scored("Kruskal and Wallis's H or the G statistic", own_law=CATEGORY),
+    CATEGORY: _scored(  # It has the unit of tau, so that the strongest pairs of both go by size.
+        "Kruskal and Wallis's H or the G statistic",
+        variance=COEFFICIENTS["tau"].variance,
+        own_law=CATEGORY,
+    ),
     "bend": _scored(
         "Bend (U above 0, hump below)",
         two_sided=True,

@@ -8,7 +8,14 @@ import pyarrow as pa
 
 from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._control.pair_rules import PairRule, pair_rules
-from rankindep_cli._control.readings import Claims, PValues, Reading, pair_keys, under_every_reading
+from rankindep_cli._control.readings import (
+    TOO_SMALL_TO_TELL,
+    Claims,
+    PValues,
+    Reading,
+    pair_keys,
+    under_every_reading,
+)
 from rankindep_cli._laws.tails.steps import Tails
 from rankindep_cli._measures.scan import Scan
 from rankindep_cli._measures.sieve import Hits, Sieve
@@ -27,6 +34,8 @@ from .partners import partners_among
 from .sorting import Records, Sorter
 
 Sink = Callable[[pa.Table], None]
+
+_BEYOND_ANY_STRENGTH = 1e6
 
 _RECORD = np.dtype(
     [
@@ -64,6 +73,9 @@ class Listing:
         self._rule = rule
         self._sample = problem.sample
         self._tail = tail
+        # Where the laws end, pairs go by their strengths, and not by how far each law goes.
+        [least] = rule.adjusted_p(self.coefficients[0], np.array([_BEYOND_ANY_STRENGTH]))
+        self._least_p = least if least < TOO_SMALL_TO_TELL else 0
         self._names = pa.array(problem.sample.names)
         self._sorter = Sorter(_RECORD, top)
         self._strongest: list[Floats] = []
@@ -134,6 +146,7 @@ class Listing:
             is_mine = records["part"] == part
             strengths = -records["key"].imag[is_mine]
             adjusted.is_bound[is_mine] = self._rule.is_bound(name, strengths)
+            adjusted.is_bound[is_mine] |= adjusted.p[is_mine] <= self._least_p
             own.p[is_mine] = self._tail(name).p(strengths)
             own.is_bound[is_mine] = self._tail(name).is_bound(strengths)
         return adjusted, own
@@ -156,7 +169,8 @@ class Listing:
         """List each pair once, under the coefficient that gives it the least p-value."""
         keys = np.empty(hits.strengths.shape, complex)
         for k, name in enumerate(self.coefficients):
-            keys[k] = self._rule.adjusted_p(name, hits.strengths[k]) - 1j * hits.strengths[k]
+            p = np.maximum(self._rule.adjusted_p(name, hits.strengths[k]), self._least_p)
+            keys[k] = p - 1j * hits.strengths[k]
         part = keys.argmin(axis=0)
         best = part, np.arange(len(part))
         # An asymmetric coefficient is of b on a, unless a must stay the first table's. Any other

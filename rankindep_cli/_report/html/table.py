@@ -78,6 +78,7 @@ def menus_of(table: Table) -> list[Menu]:
         column = table.columns.index(name)
         choices = {row["cells"][column] for row in table.rows}
         if len(choices) > 1:
+            choices.discard("")  # That is the value of the choice "all".
             # Padded, the groups' numbers sort as numbers.
             menus.append(Menu(column, sorted(choices, key=lambda text: text.rjust(3))))
     return menus

@@ -25,7 +25,6 @@ function axisOf(variable) {
     name: isRanked ? `${data.names[variable]} (rank)` : data.names[variable],
     places: Array.from(values, (value) => place(value) + jitter * (Math.random() - 0.5)),
     exactPlaces: values.map(place),
-    isCategory: data.categories.includes(variable),
     ticks: ticks
       .filter(([value]) => value <= present.at(-1))
       .map(([value, text]) => ({ place: place(value), text })),

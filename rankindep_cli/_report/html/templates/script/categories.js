@@ -1,29 +1,41 @@
 // The picture of a pair with a category: boxes against a number, or a table of shares.
 
 const FEW_VALUES = 4; // Boxes of a number with no more would show nothing.
+const WIDEST_BOX = 30;
 const MOST_WRITTEN = 80; // A table with more cells has only their colours.
 
-/** Return the marks for two axes, of which one or both are of a category. */
+/** Return an axis with the same room for each level, or for a measurement its usual one. */
+function axisBesideCategory(variable) {
+  const values = valuesOf(variable);
+  const distinct = [...new Set(sorted(values))];
+  const isLabel = data.categories.includes(variable) || isNamedThroughout(variable, distinct);
+  if (!isLabel && distinct.length > FEW_VALUES) {
+    return axisOf(variable);
+  }
+  const room = 100 / distinct.length;
+  const place = (value) => (isNaN(value) ? NaN : room * (distinct.indexOf(value) + 0.5));
+  const named = data.ticks[variable] ?? distinct.map((value) => [value, tickText(value, 1)]);
+  return {
+    name: data.names[variable],
+    places: values.map(place),
+    exactPlaces: values.map(place),
+    ticks: named.map(([value, text]) => ({ place: place(value), text })),
+    levels: distinct.map(place),
+    room,
+  };
+}
+
+/** Tell whether each value has a tick, as the groups of a screen's x do. */
+function isNamedThroughout(variable, distinct) {
+  return data.ticks[variable]?.length === distinct.length;
+}
+
+/** Return the marks for two axes, of which one or both have levels. */
 function categoryMarks(across, up) {
-  if (isCoarse(across) && isCoarse(up)) {
+  if (across.levels && up.levels) {
     return shareCells(across, up);
   }
-  return across.isCategory ? boxes(across, up, true) : boxes(up, across, false);
-}
-
-function isCoarse(axis) {
-  return axis.isCategory || distinctPlaces(axis).length <= FEW_VALUES;
-}
-
-function distinctPlaces(axis) {
-  return [...new Set(sorted(axis.exactPlaces))];
-}
-
-/** Return the room that each value has along an axis, without passing the axis's ends. */
-function roomOf(axis) {
-  const places = distinctPlaces(axis);
-  const steps = places.slice(1).map((place, k) => place - places[k]);
-  return Math.min(2 * places[0], ...steps);
+  return across.levels ? boxes(across, up, true) : boxes(up, across, false);
 }
 
 /** Return the other axis's places, from the lowest up, of the rows at one place of a category. */
@@ -33,8 +45,8 @@ function placesAt(category, place, other) {
 
 /** Return each level's middle 90%, its quartiles and its median. */
 function boxes(category, number, isUpright) {
-  const room = roomOf(category);
-  return distinctPlaces(category).flatMap((place) => {
+  const room = Math.min(category.room, WIDEST_BOX);
+  return category.levels.flatMap((place) => {
     const values = placesAt(category, place, number);
     if (values.length === 0) {
       return [];
@@ -55,16 +67,17 @@ function boxes(category, number, isUpright) {
 
 /** Return a cell for each two levels, with its share of its column. */
 function shareCells(across, up) {
-  const columns = distinctPlaces(across);
-  const rows = distinctPlaces(up);
-  const halfWidth = roomOf(across) / 2;
-  const halfHeight = roomOf(up) / 2;
+  const columns = across.levels;
+  const rows = up.levels;
+  const halfWidth = across.room / 2;
+  const halfHeight = up.room / 2;
   return columns.flatMap((x) => {
     const inColumn = placesAt(across, x, up);
     return rows.flatMap((y) => {
       const share = inColumn.filter((place) => place === y).length / (inColumn.length || 1);
       const look = { class: "cell", "fill-opacity": 0.6 * share };
-      const cell = rectangle([x - halfWidth, x + halfWidth], [y - halfHeight, y + halfHeight], look);
+      const sides = [x - halfWidth, x + halfWidth];
+      const cell = rectangle(sides, [y - halfHeight, y + halfHeight], look);
       if (columns.length * rows.length > MOST_WRITTEN) {
         return [cell];
       }

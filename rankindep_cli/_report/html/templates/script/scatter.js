@@ -13,8 +13,9 @@ function drawPair(ends) {
   if (ends === null) {
     return;
   }
-  const [across, up] = ends.map(axisOf);
-  const hasCategory = across.isCategory || up.isCategory;
+  const hasCategory = ends.some((end) => data.categories.includes(end));
+  const [across, up] = ends.map(hasCategory ? axisBesideCategory : axisOf);
+  byId("plot").classList.toggle("worded", ends[1] in data.ticks);
   byId("on-points").hidden = hasCategory;
   byId("on-categories").hidden = !hasCategory;
   const tickClass = data.ticks[ends[0]] ? "slanted" : "under";
