@@ -19,6 +19,7 @@ from .ties.counting import log_factorials
 
 # A chi-square is a gamma law of scale 2. A sum of small discrete terms has about this at most.
 _LEAST_SCALE = 1.8
+_EXCESS_OF_RANKS = -1.2  # Their kurtosis, less that of normal values.
 # If one value has this share of the rows, a few others in a rare level make H leap, and G does not.
 _MOSTLY_ONE_VALUE = 0.7
 _STEPS = np.arange(-20, 21)  # A cell's law is summed at these steps from its mean.
@@ -95,7 +96,9 @@ def _by_ranks(labels: Ranks, numbers: Ranks, at_commonest: Floats) -> Tested:
 
     n = np.maximum(sizes.sum(axis=1), 4.0)
     mean, variance = _moments_of_share(sizes, n, n * np.square(squares).sum(axis=1) / totals**2)
-    least_scale = _LEAST_SCALE * np.maximum(1 - mean, _NO_VARIANCE) / (n + 1)
+    # Rare levels lower the variance, but the largest ones set the tail.
+    of_largest = 2 + 2 * _EXCESS_OF_RANKS / np.maximum(sizes.max(axis=1, initial=0), 1)
+    least_scale = np.maximum(of_largest, _LEAST_SCALE) * np.maximum(1 - mean, _NO_END) / (n + 1)
     # Tied ranks come near a share of 1 more often than a beta law does, so its end moves away.
     end = 1 / np.maximum(1 - 2 * at_commonest, _NO_END)
     p_values = _Moments.of(mean, variance, least_scale).beta_tail(shares, end)

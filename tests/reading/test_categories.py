@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 
 import rankindep_cli as ri
@@ -102,3 +103,15 @@ def test_a_named_column_is_used():
 def test_a_named_column_that_cannot_be_used_stops_the_run(name, options, message):
     with pytest.raises(ri.RankindepError, match=f"'{name}' was named.*{message}.*Take it out"):
         ri.test(TABLE, columns=["x", "y", name], **options)
+
+
+def test_nominal_items_that_share_their_labels_are_a_scale(tmp_path):
+    frame = pd.DataFrame({"q1": ROWS % 3, "q2": ROWS // 2 % 3, "region": ROWS // 4 % 3})
+    scale = {0: "no", 1: "maybe", 2: "yes"}
+    pyreadstat.write_sav(
+        frame,
+        file := tmp_path / "survey.sav",
+        variable_value_labels={"q1": scale, "q2": scale, "region": {0: "N", 1: "E", 2: "S"}},
+        variable_measure=dict.fromkeys(frame, "nominal"),
+    )
+    assert matrix_of(file).levels == {"region": ("N", "E", "S")}

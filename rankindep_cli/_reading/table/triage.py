@@ -1,5 +1,6 @@
 """Which rows and columns of a table hold data, and why the others are set aside."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -145,6 +146,13 @@ def _declared_categories(selection: Selection, is_number: Mask) -> list[int]:
     return [j for j in table.declared if is_number[j] and table.is_declared(j, ColumnType.CATEGORY)]
 
 
+def _without_scales(table: Table, columns: list[int]) -> list[int]:
+    """SPSS marks many scales as nominal. Their items share one set of labels."""
+    labels = {j: frozenset(table.declared[j].labels.items()) for j in columns}
+    uses = Counter(labels.values())
+    return [j for j in columns if not labels[j] or uses[labels[j]] == 1]
+
+
 def _declared_notes(selection: Selection, is_number: Mask) -> Iterator[str]:
     names = [selection.labels.columns[j] for j in _declared_categories(selection, is_number)]
     if names:
@@ -220,7 +228,9 @@ def _take_categories(
         content.text_rows[list(found.variables)] = False
     else:
         columns = [*name_columns, *np.flatnonzero(content.text_columns).tolist()]
-        columns += _declared_categories(selection, content.number_columns)
+        columns += _without_scales(
+            selection.table, _declared_categories(selection, content.number_columns)
+        )
         may_be_data = selection.rows & ~content.text_rows
         found = find_categories(selection, columns, may_be_data)
         for category in found.variables.values():  # The words of a footnote are in no other row.
