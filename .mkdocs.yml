@@ -43,7 +43,9 @@ nav:
   - Guide:
       - A first analysis: guide/first-analysis.md
       - Checking a file: guide/files.md
+      - Numbers and categories: guide/mixed-tables.md
       - Time courses and traits: guide/screening.md
+      - Choosing features: guide/features.md
       - Bulk counts: guide/bulk-counts.md
       - Single cells and sparse counts: guide/single-cells.md
       - Questionnaires and missing values: guide/surveys.md
@@ -61,6 +63,7 @@ nav:
       - reference/output.md
       - reference/methods.md
       - reference/screening.md
+      - reference/categories.md
       - reference/detection.md
       - reference/adjustments.md
       - reference/ties-and-gaps.md

@@ -6,7 +6,7 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
 demo: .venv/.installed
 	$(BIN)/rankindep test examples/data.csv
-	$(BIN)/rankindep screen --x time --ys examples/genes.parquet --stepdown --top 5
+	$(BIN)/rankindep screen examples/genes.parquet --x time --stepdown --top 5
 
 # Many tests start the command, which would compile its source anew where bytecode is not saved.
 test: .venv/.installed-dev
