@@ -92,17 +92,16 @@ class Problem:
         scan = Scan(columns, facts.pairs, measures, prices, level=few_pairs / facts.pairs.count)
         sample = survey.sample.with_notes(*survey_notes(survey, plan))
         is_coarse = survey.is_coarse & treatment.by_own_laws
-        every = Testable.every(facts.pairs.count)
         return cls(
-            sample,
-            facts,
-            plan,
-            scan,
-            is_coarse,
-            np.zeros(facts.pairs.p),
-            every,
-            survey.fitting,
-            survey.level_fitting,
+            sample=sample,
+            facts=facts,
+            plan=plan,
+            scan=scan,
+            is_coarse=is_coarse,
+            least_p=np.zeros(facts.pairs.p),
+            testable=Testable.every(facts.pairs.count),
+            fitting=survey.fitting,
+            level_fitting=survey.level_fitting,
         )
 
     def _without_rare(self, least_p: Floats) -> Self:

@@ -115,3 +115,23 @@ def test_nominal_items_that_share_their_labels_are_a_scale(tmp_path):
         variable_measure=dict.fromkeys(frame, "nominal"),
     )
     assert matrix_of(file).levels == {"region": ("N", "E", "S")}
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+def test_no_note_says_that_a_category_was_left_out(tmp_path, transpose):
+    table = TABLE[["name", "x", "colour", "y", "sex"]].set_index("name")
+    (table.T if transpose else table).to_csv(tmp_path / "table.csv")
+    matrix = matrix_of(tmp_path / "table.csv", transpose=transpose)
+    assert matrix.names == ("x", "colour", "y", "sex")
+    assert not [note for note in matrix.notes if "Left out" in note]
+
+
+def test_codes_with_one_label_stay_apart(tmp_path):
+    frame = pd.DataFrame({"party": 1.0 + ROWS % 3, "x": TABLE["x"], "y": TABLE["y"]})
+    pyreadstat.write_sav(
+        frame,
+        tmp_path / "poll.sav",
+        variable_value_labels={"party": {1: "other", 2: "other", 3: "green"}},
+        variable_measure={"party": "nominal"},
+    )
+    assert matrix_of(tmp_path / "poll.sav").levels["party"] == ("1", "2", "3")

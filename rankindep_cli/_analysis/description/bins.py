@@ -68,9 +68,8 @@ class Bins:
             for marks in (self._sample.is_category, self._sample.is_unordered)
         )
         has_category = is_category.any(axis=0)
-        shapes[has_category] = np.select([signs > 0, signs < 0], [RISING, FALLING], OTHER)[
-            has_category
-        ]
+        trends = np.select([signs > 0, signs < 0], [RISING, FALLING], OTHER)
+        shapes[has_category] = trends[has_category]
         shapes[is_unordered.any(axis=0)] = GROUPS
         return shapes, np.where(has_category, ~is_category[0], is_turned)
 

@@ -68,7 +68,7 @@ class Patterns:
         return pa.array(words, pa.string())
 
     def _shares(self, numbers: Variables) -> Floats:
-        """A category is paired with x alone, or with variables alone."""
+        """Return a row for each number. In a screen they may all be x, which has one row."""
         sample = self._sample
         if sample.x is not None and numbers[0] == len(sample.names):
             return mid_ranks_within(sample.x.values[None], sample.bounds)

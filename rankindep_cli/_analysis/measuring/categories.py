@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._laws.widening import Widening
 from rankindep_cli._measures.bends import NoMeasure
 from rankindep_cli._measures.by_kind import ByKind
@@ -26,15 +27,19 @@ def with_categories(of_numbers: Mapping[str, Measure], survey: Survey) -> dict[s
     return measures
 
 
+def is_x_a_label(x: Predictor, compares_groups: bool) -> bool:
+    """Tell whether a screen's x meets a category as another one, and not as a number."""
+    return compares_groups or len(x.levels) == 2
+
+
 def _measure(name: str, survey: Survey) -> Measure:
     sample = survey.sample
     if survey.level_fitting:
-        return by_levels(
-            name, survey.level_fitting, Widening.of(survey.level_fitting.fitting.sample)
-        )
+        widening = Widening.of(survey.level_fitting.fitting.sample)
+        return by_levels(name, survey.level_fitting, widening)
     is_label = sample.is_category
     if sample.x is not None:
-        is_label = np.append(is_label, survey.needs.compares_groups or len(sample.x.levels) == 2)
+        is_label = np.append(is_label, is_x_a_label(sample.x, survey.needs.compares_groups))
     return CategoryMeasure(name, sample.n, survey.is_unordered, is_label)
 
 

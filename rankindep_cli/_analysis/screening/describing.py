@@ -19,6 +19,7 @@ from rankindep_cli._runtime.resources import Resources
 from ..arrow_tables import Column, table_of
 from ..description.bins import Bins
 from ..description.patterns import Patterns
+from ..measuring.categories import is_x_a_label
 from ..problem import Problem
 from .looks import Look
 from .selection import Selection
@@ -73,17 +74,13 @@ def variables_table(
     return table_of(columns)
 
 
-def _is_label(x: Predictor, selection: Selection) -> bool:
-    """Tell whether x counts as a category against one."""
-    return coefficient(selection.coefficient).compares_groups or len(x.levels) == 2
-
-
 def _coefficients(selection: Selection, sample: Sample) -> NDArray[np.str_]:
     """Name what each variable was measured by."""
     assert sample.x is not None
     order = selection.observed.order
     looks = selection.observed.found_by or [Look(selection.coefficient)] * len(order)
-    of_categories = "g" if _is_label(sample.x, selection) else "kruskal"
+    is_label = is_x_a_label(sample.x, coefficient(selection.coefficient).compares_groups)
+    of_categories = "g" if is_label else "kruskal"
     return np.where(sample.is_unordered[order], of_categories, [look.name for look in looks])
 
 
@@ -94,7 +91,8 @@ def _patterns(selection: Selection, problem: Problem) -> pa.Array:
     order = selection.observed.order
     is_category = sample.is_category[order]
     categories = order[is_category]
-    patterns = Patterns(sample, problem.level_fitting, has_groups=_is_label(sample.x, selection))
+    is_label = is_x_a_label(sample.x, coefficient(selection.coefficient).compares_groups)
+    patterns = Patterns(sample, problem.level_fitting, has_groups=is_label)
     is_bend = _coefficients(selection, sample)[is_category] == BENDS["xi"]
     words = patterns.of(categories, np.full(len(categories), len(order)), is_bend)
     return words.take(pa.array(is_category.cumsum() - 1, mask=~is_category))

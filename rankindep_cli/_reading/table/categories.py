@@ -83,10 +83,9 @@ def _as_variable(
         return None
     level_of = _levels_by_spelling(counts)
     levels = sorted(set(level_of.values()))
-    most = (
-        MOSTLY_DIFFERENT * counts.total() if selection.options.categories is Categories.ALL else 0
-    )
-    if not 2 <= len(levels) <= max(most, 2):
+    takes_any = selection.options.categories is Categories.ALL
+    is_usable = len(levels) == 2 or (takes_any and len(levels) <= MOSTLY_DIFFERENT * counts.total())
+    if len(levels) < 2 or not is_usable:
         return None
 
     notes.extend(_spelling_notes(name, level_of))
@@ -140,9 +139,10 @@ def _spelling_notes(name: str, level_of: dict[str, str]) -> Iterator[str]:
 
 
 def _labelled(selection: Selection, line: int, levels: list[str]) -> tuple[str, ...]:
-    """Give codes the labels that their source declares."""
-    declared = None if selection.options.transpose else selection.table.declared.get(line)
-    label_of = (
-        {number_text(code): label for code, label in declared.labels.items()} if declared else {}
-    )
-    return tuple(label_of.get(level, level) for level in levels)
+    """Give codes the labels that their source declares, if those tell them apart."""
+    declared = selection.table.declared.get(line)
+    if selection.options.transpose or not declared:
+        return tuple(levels)
+    label_of = {number_text(code): label for code, label in declared.labels.items()}
+    labels = [label_of.get(level, level) for level in levels]
+    return tuple(labels if len(set(labels)) == len(labels) else levels)

@@ -154,10 +154,9 @@ def _legend(pairs: Sequence[DependentPair], sketches: Sequence[Sketch]) -> str:
     legend = explain_coefficients(pairs)
     drawn = [sketch for pair, sketch in zip(pairs, sketches, strict=False) if not pair.pattern]
     if drawn:
-        legend += " Shape: the second variable's level as the first rises"
-        legend += (
-            f" ({_TURNED} the other way round)." if any(each.is_turned for each in drawn) else "."
-        )
+        is_any_turned = any(sketch.is_turned for sketch in drawn)
+        aside = f" ({_TURNED} the other way round)" if is_any_turned else ""
+        legend += f" Shape: the second variable's level as the first rises{aside}."
     if _look_unsorted(pairs):
         legend += " The order is by evidence, which also rests on rows, ties and groups."
     return legend

@@ -204,19 +204,18 @@ def _median_text(value: float) -> str:
 def _sparklines(
     x: Predictor, variables: Sequence[ScreenedVariable], values: Floats, *, is_scored: bool
 ) -> _Course:
+    width = WIDTH - _ROOM_FOR_SHAPE
     cells = []
     for variable, y in zip(variables, values, strict=True):
         if variable.shape is None:
             cells.append(sparkline(x.values, y, is_scored=is_scored))
+        elif variable.is_turned:
+            cells.append(f"{sparkline(y, x.values, width, is_scored=False)} {variable.shape}*")
         else:
-            across, up = (y, x.values) if variable.is_turned else (x.values, y)
-            line = sparkline(
-                across, up, WIDTH - _ROOM_FOR_SHAPE, is_scored=is_scored and not variable.is_turned
-            )
-            cells.append(f"{line} {variable.shape}{'*' if variable.is_turned else ''}")
+            cells.append(f"{sparkline(x.values, y, width, is_scored=is_scored)} {variable.shape}")
     ends = f"{x.levels[0]} to {x.levels[-1]}" if x.levels else "low to high"
-    legend = f"Along x: the variable's level as x goes from {ends}"
-    legend += " (* x's level along it)." if any(each.is_turned for each in variables) else "."
+    aside = " (* x's level along it)" if any(each.is_turned for each in variables) else ""
+    legend = f"Along x: the variable's level as x goes from {ends}{aside}."
     return _Course(Column("Along x", cells, has_words=True), legend)
 
 
@@ -254,6 +253,8 @@ def _source(result: ScreenResult) -> str:
         return "each variable's null law at this n"
     if result.block_size:
         return f"{result.draws:,} bootstrap draws in blocks of {result.block_size}"
+    if result.method == "omnibus":
+        return f"{result.draws:,} shuffles of x for trends, and formulas for the rest"
     return f"{result.draws:,} shuffles of x"
 
 
