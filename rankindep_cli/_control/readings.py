@@ -30,6 +30,9 @@ class PValues(NamedTuple):
         taken.is_bound[is_known] = self.is_bound[places[is_known]]
         return taken
 
+    def plus(self, more: "PValues") -> "PValues":
+        return PValues(np.append(self.p, more.p), np.append(self.is_bound, more.is_bound))
+
 
 class Claims(NamedTuple):
     """What one analysis says of some pairs or variables. It says nothing for any other.
@@ -59,14 +62,16 @@ class Claims(NamedTuple):
         p_values = PValues(np.empty(0), np.empty(0, bool))
         return cls(np.empty(0, np.int64), p_values, p_values)
 
-    def granting(self, keys: Ints) -> "Claims":
-        """Return these claims, and beside them p-values of 0 for some more things."""
-        new = np.setdiff1d(keys, self.keys)
-        adjusted, own = (
-            PValues(np.pad(each.p, (0, len(new))), np.pad(each.is_bound, (0, len(new))))
-            for each in (self.adjusted, self.own)
+    def granting(self, keys: Ints, by: "Claims | None" = None) -> "Claims":
+        """Say of these things what `by` claims of them, or else give them p-values of 0."""
+        zeros = PValues(np.zeros(len(keys)), np.zeros(len(keys), bool))
+        adjusted, own = by.about(keys) if by else (zeros, zeros)
+        others = np.flatnonzero(~np.isin(self.keys, keys))
+        return Claims.of(
+            np.append(self.keys[others], keys),
+            self.adjusted.at(others).plus(adjusted),
+            self.own.at(others).plus(own),
         )
-        return Claims.of(np.append(self.keys, new), adjusted, own)
 
     def has(self, keys: Ints) -> Mask:
         """Tell which of these it says anything of."""

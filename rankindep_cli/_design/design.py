@@ -49,6 +49,18 @@ class Reported(TypedDict):
     season: int | None
 
 
+class Spared(NamedTuple):
+    """A category whose own pairs are just what the doubt about it says: that its levels differ.
+
+    Attributes:
+        place: Among the study's variables.
+        design: What those pairs must hold under, if there are other doubts.
+    """
+
+    place: int
+    design: "Design | None"
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Design:
     """How the rows of a study are not alike. `Design()` says that they are independent.
@@ -68,8 +80,7 @@ class Design:
         doubts: The signs that there may be more to allow for.
         readings: What the study would then be. A finding must hold in each reading, and does so if
             it holds by any of that reading's designs.
-        spared: In a reading, the place of a category that was taken for the subjects. Its own
-            pairs need not hold, since they are just what the doubt says: that its levels differ.
+        spared: In a reading, a category that was taken for the subjects.
         notes: What else the reader should know of the design.
     """
 
@@ -84,7 +95,7 @@ class Design:
     certainties: tuple[Sign, ...] = ()
     doubts: tuple[Sign, ...] = ()
     readings: tuple[tuple["Design", ...], ...] = ()
-    spared: int | None = None
+    spared: Spared | None = None
     notes: tuple[Note, ...] = ()
 
     def with_notes(self, *notes: Note) -> Self:

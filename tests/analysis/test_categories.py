@@ -151,6 +151,36 @@ def test_a_doubted_category_keeps_its_own_pairs():
     assert ri.screen("price", houses).variables["name"].to_pylist() == ["district"]
 
 
+def test_a_doubted_category_is_still_held_to_the_doubt_about_series():
+    walks = lfilter([1], [1, -0.95], noise(N, 18, 2), axis=0)
+    frame = pd.DataFrame(walks[:, :3], columns=["a", "b", "c"])
+    frame["leader"] = [f"party {k}" for k in walks[:, 3:].argmax(axis=1)]
+    result = ri.test(frame)
+    assert result.plan.doubts == ("serial", "subjects")
+    assert result.n_rejected == 0 and result.n_doubtful >= 3
+    screened = ri.screen("a", frame)
+    assert screened.n_rejected == 0 and screened.n_doubtful >= 1
+
+
+def test_a_label_that_comes_and_goes_does_not_cut_a_series_into_subjects():
+    walks = lfilter([1], [1, -0.9], noise(1500, 30, 3), axis=0)
+    frame = pd.DataFrame(walks[:, :15]).add_prefix("v")
+    frame["leader"] = [f"party {k}" for k in walks[:, 15:].argmax(axis=1)]
+    result = ri.test(frame)
+    assert "serial" in result.plan.doubts
+    assert result.n_rejected == 0 and result.n_doubtful > 10
+
+
+def test_a_doubted_category_is_still_held_to_the_doubt_about_depth():
+    rng = np.random.default_rng(1)
+    run = rng.integers(15, size=N)
+    depth = rng.lognormal(0, 0.6, 15)[run] * rng.lognormal(0, 0.2, N)
+    counts = pd.DataFrame(rng.poisson(depth[:, None] * np.linspace(20, 60, 30))).add_prefix("t")
+    result = ri.test(counts.assign(run=[f"r{k}" for k in run]))
+    assert "relative" in result.plan.doubts
+    assert result.n_rejected == 0 and result.n_doubtful >= 30
+
+
 def test_categories_beside_counts_are_no_counts():
     rng = np.random.default_rng(1)
     depth = rng.lognormal(0, 0.6, N)

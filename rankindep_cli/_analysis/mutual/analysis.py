@@ -129,10 +129,15 @@ def _claims(
             name = laws.method.name
             claims[name, "verdict"] = Claims.of_verdict(best.p_adjusted, best.p_is_bound)
             claims[name, "pairs"] = listings[laws.of_pairs].claims()
-            if design.spared is not None:
-                its_pairs = pair_keys(np.array([design.spared]), np.arange(len(study.names)))
-                claims[name, "pairs"] = claims[name, "pairs"].granting(its_pairs)
-                claims[name, "verdict"] = Claims.of_verdict(0, is_bound=False)
+
+    if design.spared:
+        place, unlabelled = design.spared
+        its_pairs = pair_keys(np.array([place]), np.arange(len(study.names)))
+        by = _claims(study, options, store, resources, unlabelled) if unlabelled else {}
+        for name in (laws.method.name for laws in nulls.laws):
+            of_pairs, of_all = (name, "pairs"), (name, "verdict")
+            claims[of_pairs] = claims[of_pairs].granting(its_pairs, by.get(of_pairs))
+            claims[of_all] = by.get(of_all, Claims.of_verdict(0, is_bound=False))
     return claims
 
 

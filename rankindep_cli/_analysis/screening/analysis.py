@@ -113,6 +113,8 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
 def _claims(study: Study, asked: ScreenOptions, resources: Resources, design: Design) -> Answers:
     screened = _screen(design, study, asked, resources)
     claims = screened.selection.claims(screened.problem.sample)
-    if design.spared is not None:
-        claims = claims.granting(np.array([design.spared]))
+    if design.spared:
+        place, unlabelled = design.spared
+        by = _claims(study, asked, resources, unlabelled)["variables"] if unlabelled else None
+        claims = claims.granting(np.array([place]), by)
     return {"variables": claims}

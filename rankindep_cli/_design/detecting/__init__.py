@@ -8,9 +8,11 @@ question, and no other. Each kind of evidence has a module.
 from dataclasses import replace
 
 from rankindep_cli._data.matrix import Study
-from ..design import Asked, Design, stated
-from . import labels, series, totals
+from ..design import Asked, Design, Sign, Spared, stated
+from . import labels, series, sorting, totals
 from .glimpse import Glimpse
+
+Ways = tuple[Design, ...]  # Those of one reading.
 
 
 def detect(study: Study, asked: Asked) -> Design:
@@ -27,25 +29,47 @@ def detect(study: Study, asked: Asked) -> Design:
     glimpse = series.certainly_serial(glimpse) or glimpse
     design = glimpse.design
 
-    # What is in doubt. Whether rows follow one another depends on whose rows they are.
-    suspect = labels.most_misleading(glimpse)
-    by_label = labels.ways_to_allow_for(suspect, glimpse)
-    ways = tuple((series.perhaps_serial(way) or way).design for way in by_label or [glimpse])
-    doubts = []
-    if any(way.serial for way in ways) and not design.serial:
-        doubts.append(series.doubt())
-    if suspect and by_label:
-        doubts.append(labels.doubt(suspect))
-    spared = study.place_of_category(suspect.label.name) if suspect and by_label else None
-    readings = [tuple(replace(way, spared=spared) for way in ways)] if doubts else []
+    # What is in doubt.
+    doubts, readings = _doubts_about_rows(glimpse)
     if totals.may_be_relative(glimpse, kinds):
         doubts.append(totals.doubt(kinds))
-        readings.append(tuple(map(totals.as_relative, ways)))
+        so_far = readings or [(design,)]
+        readings += [tuple(_as_relative(way, design) for way in ways) for ways in so_far]
 
     design = replace(design, doubts=tuple(doubts), readings=tuple(readings)).with_notes(
         *series.remarks(glimpse), *totals.remarks(glimpse, kinds)
     )
     return _as_doubts(design, as_stated) if asked.describes else design
+
+
+def _doubts_about_rows(glimpse: Glimpse) -> tuple[list[Sign], list[Ways]]:
+    """Find subjects and series. Whether rows follow one another depends on whose rows they are."""
+    suspect = labels.most_misleading(glimpse)
+    by_label = labels.ways_to_allow_for(suspect, glimpse)
+    if not (suspect and by_label):
+        serial = series.perhaps_serial(glimpse)
+        return ([series.doubt()], [(serial.design,)]) if serial else ([], [])
+
+    ways = [(series.perhaps_serial(way) or way).design for way in by_label]
+    may_be_serial = any(way.serial for way in ways) and not glimpse.design.serial
+    place = glimpse.study.place_of_category(suspect.label.name)
+    is_a_state = sorting.comes_and_goes(suspect.label.values)
+
+    # The rows may also be one series, whatever their labels.
+    unlabelled = series.perhaps_serial(glimpse) if is_a_state or place is not None else None
+    one_series = unlabelled.design if unlabelled else None
+    if place is not None:
+        ways[-1] = replace(ways[-1], spared=Spared(place, None if is_a_state else one_series))
+    readings = [tuple(ways), (one_series,)] if one_series and is_a_state else [tuple(ways)]
+    doubts = [series.doubt()] if may_be_serial or one_series else []
+    return [*doubts, labels.doubt(suspect)], readings
+
+
+def _as_relative(way: Design, plain: Design) -> Design:
+    if way.spared:
+        unlabelled = totals.as_relative(way.spared.design or plain)
+        way = replace(way, spared=Spared(way.spared.place, unlabelled))
+    return totals.as_relative(way)
 
 
 def _as_doubts(found: Design, as_stated: Design) -> Design:

@@ -16,6 +16,7 @@ from .likeness import Likeness
 
 _ROWS_A_BLOCK = 4  # Shorter runs of a category occur by chance.
 _CHANCE_OF_RUNS = 0.5  # A category in blocks changes at most this often, as a share of chance.
+_CHANCE_OF_SPELLS = 0.85  # And one that only lasts for short spells, this often.
 _MISPLACED = 0.1  # In a sorted column, at most this share of the steps go the other way.
 _FEWEST_STEPS = 4  # A column with fewer is a category in blocks.
 
@@ -61,12 +62,23 @@ def _changes(values: Floats) -> Mask:
     return np.asarray((values[1:] != values[:-1]) & ~np.isnan(values[1:] + values[:-1]))
 
 
+def _changes_by_chance(values: Floats) -> float:
+    shares = np.bincount(crossed(values)) / len(values)
+    return float(len(values) * (1 - shares @ shares))
+
+
 def is_in_blocks(values: Floats) -> bool:
     changes = np.count_nonzero(_changes(values))
     if changes * _ROWS_A_BLOCK > len(values):
         return False
-    shares = np.bincount(crossed(values)) / len(values)
-    return bool(changes <= _CHANCE_OF_RUNS * len(values) * (1 - shares @ shares))
+    return bool(changes <= _CHANCE_OF_RUNS * _changes_by_chance(values))
+
+
+def comes_and_goes(values: Floats) -> bool:
+    """Tell whether each value lasts for some rows and returns later, as the weather does."""
+    changes = np.count_nonzero(_changes(values))
+    returns = changes > len(np.unique(values))
+    return bool(returns and changes <= _CHANCE_OF_SPELLS * _changes_by_chance(values))
 
 
 def sorted_column(glimpse: Glimpse, blocks: Indices) -> Floats | None:
