@@ -48,17 +48,17 @@ def one_row_each(design: Design, study: Study, missing: Missing) -> Sample:
         covariates += [subjects.mean(each) for each in depths]
 
     # Each table is averaged before the two are joined, which would make sparse ones dense.
-    def means(matrix: Matrix) -> Matrix:
+    def means(matrix: Matrix, table: str) -> Matrix:
         values = _means(design, matrix.values, subjects, missing)
         for j, name in enumerate(matrix.names):
             if len(matrix.levels.get(name, ())) > 2:
-                values[j] = subjects.one_level(matrix.values[j])
+                values[j] = subjects.one_level(matrix.values[j], f"{name} of the {table} table")
         return replace(matrix, values=values)
 
     averaged = Study(
         x=None if study.x is None else subjects.mean(study.x),
-        matrix=means(study.matrix),
-        against=None if study.against is None else means(study.against),
+        matrix=means(study.matrix, "first"),
+        against=None if study.against is None else means(study.against, "second"),
         labels=subjects.labels(study.labels),
         ids=None if study.ids is None else subjects.ids(),
     )

@@ -14,7 +14,6 @@ from rankindep_cli._runtime.wording import RankindepError, counted, listed, quot
 from .strata import size_range
 
 _STEADY = 0.1  # A number is its subject's own if at most this share of its variance is within.
-_GOLDEN = (5**0.5 - 1) / 2  # The fractions of its multiples lie evenly between 0 and 1.
 
 
 class Subjects:
@@ -102,19 +101,19 @@ class Subjects:
         """Return each subject's mean of a number, or its value of a label that does not vary."""
         return replace(annotation, values=self.means(annotation.values[None])[0])
 
-    def one_level(self, codes: Floats) -> Floats:
+    def one_level(self, codes: Floats, name: str) -> Floats:
         """Return each subject's level of a category, or where it varies, that of one of its rows.
 
-        The commonest level would depend on how many rows a subject has. So the row is at a share
-        of the way through the subject's sorted levels, and the shares are spread evenly.
+        The commonest level would depend on how many rows a subject has, so one is drawn by lot.
+        The lots go by the category's name: shared ones would tie two categories together.
         """
         subject_of_rows = group_numbers(np.append(self.starts, len(self.rows)))
         own = codes[self.rows]
         in_order = own[np.lexsort([own, subject_of_rows])]  # Gaps come last.
         present = np.add.reduceat(~np.isnan(own), self.starts, dtype=np.int64)
         numbers = crossed(*(each.values[self.rows[self.starts]] for each in self._by))
-        shares = (numbers + 1) * _GOLDEN % 1
-        return np.asarray(in_order[self.starts + (shares * present).astype(int)])
+        lots = np.random.default_rng(list(name.encode())).random(len(numbers))[numbers]
+        return np.asarray(in_order[self.starts + (lots * present).astype(int)])
 
     def labels(self, of_rows: tuple[Predictor, ...]) -> tuple[Predictor, ...]:
         """Return the labels that hold for whole subjects.

@@ -141,6 +141,19 @@ def test_categories_that_belong_to_subjects_raise_the_doubt():
     assert result.plan.doubts == ("subjects",) and result.n_rejected == 0 < result.n_doubtful
 
 
+def test_averaging_does_not_tie_two_categories_together():
+    rng = np.random.default_rng(2)
+    visits = pd.DataFrame(rng.choice(["a", "b", "c"], (4000, 2)), columns=["meal", "mood"])
+    visits["patient"] = np.arange(4000) // 8
+    result = ri.test(visits, average="patient")
+    assert result.p_value > 0.001
+    in_other_order = visits.sample(frac=1, random_state=0)[["mood", "patient", "meal"]]
+    assert ri.test(in_other_order, average="patient").p_value == pytest.approx(result.p_value)
+    other_rater = visits[["meal"]].set_axis(["mood"], axis=1)
+    two = ri.test(visits[["mood", "patient"]], against=other_rater, average="patient")
+    assert two.p_value > 0.001
+
+
 def test_a_doubted_category_keeps_its_own_pairs():
     district = np.random.default_rng(1).integers(25, size=N)
     houses = pd.DataFrame(2 * noise(25, 3)[district] + noise(N, 3), columns=["price", "age", "lot"])
