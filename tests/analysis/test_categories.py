@@ -150,7 +150,7 @@ def test_averaging_does_not_tie_two_categories_together():
     in_other_order = visits.sample(frac=1, random_state=0)[["mood", "patient", "meal"]]
     assert ri.test(in_other_order, average="patient").p_value == pytest.approx(result.p_value)
     other_rater = visits[["meal"]].set_axis(["mood"], axis=1)
-    two = ri.test(visits[["mood", "patient"]], against=other_rater, average="patient")
+    two = ri.test(visits[["mood"]], against=other_rater, average=visits["patient"].to_numpy())
     assert two.p_value > 0.001
 
 
