@@ -39,11 +39,13 @@ def select_marginally(
     observed = _observe(problem, evidence, options, resources)
     tail = problem.tail(name)
     draws = problem.plan.draws
-    if not draws:
+    has_several_looks = observed.first_weights is not None
+    # The least chance that the shuffles can show must leave some of the level to the other looks.
+    if not draws or (has_several_looks and 1 / (1 + draws) > options.alpha / 2):
         return select_by_tail(observed, tail, problem.testable, options)
     scan = problem.scan.only([name])
     maxima = shuffled_maxima(scan, observed.order, draws, options.seed, resources)
-    if observed.first_weights is not None:
+    if has_several_looks:
         return select_in_part(observed, maxima, tail, problem.testable, options)
     selection = select_by_maxima(observed, maxima, options, rounding=ROUNDING)
     return replace(selection, p_unadjusted=tail.p(observed.strengths))

@@ -107,7 +107,9 @@ def test_options_that_make_no_sense(options, message):
 
 
 def test_the_fewest_draws_can_reject():
-    assert screen(range(50), [range(50)], draws=19).p_value == 0.05
+    assert screen(range(50), [range(50)], draws=19, method="bmb1").p_value == 0.05
+    assert screen(range(50), [range(50)], draws=19).reject
+    assert screen(range(50), [range(50)], draws=999, alpha=0.001).reject
 
 
 GROUP = Predictor(np.array([0.0, 1, 1]), "group", levels=("control", "treated"))
