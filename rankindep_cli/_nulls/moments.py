@@ -30,10 +30,6 @@ _SHUFFLED_COLUMNS = 256
 _SHUFFLED_CELLS = 1 << 24
 _SHUFFLED_PRICE = 1e9
 _LEAST_PAIRS = 2000
-# A draw of few columns costs as much as one of a whole vector of them, so there it is enough to
-# have so many pairs in so many draws.
-_PAIRS_OF_FEW_COLUMNS = 6000
-_DRAWS_OF_FEW_COLUMNS = 128
 _WHOLE_SHUFFLES = 16
 
 
@@ -123,8 +119,7 @@ class ShuffledMoments(Moments):
         affordable = _SHUFFLED_PRICE / self._scan.prices.pair(["tau", "tau-star"], most)
         pairs = int(np.clip(affordable, _LEAST_PAIRS, _PILOT_COLUMNS**2))
         p = min(most, int(sqrt(pairs)))
-        enough = max(_PAIRS_OF_FEW_COLUMNS // comb(p, 2), _DRAWS_OF_FEW_COLUMNS)
-        draws = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n), enough))
+        draws = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n)))
         columns = self._scan.columns.some(np.linspace(0, self.p - 1, p).astype(int))
         some = replace(self._scan, columns=columns, pairs=Triangle(p))
         return _Pilot(ShuffledColumns(some).draw(1, range(draws)))

@@ -173,7 +173,7 @@ def test_hostile_names_stay_text_in_every_output(tmp_path):
     assert matrix[0][1:] == [row[0] for row in matrix[1:]] == escaped
 
     lines = run_here(*test, "--format", "tsv").stdout.splitlines()
-    assert [line.count("\t") for line in lines] == [13] * 16
+    assert [line.count("\t") for line in lines] == [15] * 16
     assert {p[end] for p in run_json(*test)["results"][0]["pairs"] for end in "ab"} == set(names)
     screened = run_here("screen", "--x", names[1], "--ys", tmp_path / "data.parquet")
     assert "[red]a[/x]" in screened.stdout and "\x1b" not in screened.stdout
