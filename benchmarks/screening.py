@@ -2,6 +2,7 @@
 
     python -m benchmarks.screening [--only analysis|command|size] [--scale 1 10]
 
+The method is bmb1, but for one last run.
 The analysis is timed on data in memory, as the best of three. The whole command is timed in a
 child process, with its peak memory, from CSV and Parquet in both orientations.
 `--only size` instead measures how often each bootstrap rejects on null data, in a few minutes.
@@ -59,7 +60,7 @@ def time_analysis(p: int) -> None:
         seconds = []
         for _ in range(3):
             start = time.perf_counter()
-            result = screen_in_memory(x, ys, stepdown=True, draws=draws)
+            result = screen_in_memory(x, ys, method="bmb1", stepdown=True, draws=draws)
             seconds.append(time.perf_counter() - start)
         report(f"analysis, {draws:,} draws", min(seconds), None, result.n_rejected)
 
@@ -105,10 +106,13 @@ def time_command(p: int) -> None:
         folder = Path(name)
         in_child(write_files, p, folder)
         screen = "screen", "--x", "time", "--stepdown", "--quiet", "--ys"
-        command(*screen, folder / "genes_in_rows.csv", "--transpose", "--draws", 19)  # Compiles.
-        for file, flags in FILES.items():
-            seconds, megabytes = command(*screen, folder / file, *flags)
-            print(f"  {f'command, {file}':<36}{seconds:7.2f} s{megabytes:>7,.0f} MB", flush=True)
+        runs = {file: [folder / file, *flags, "--method", "bmb1"] for file, flags in FILES.items()}
+        runs["the default method"] = [folder / "genes_in_rows.csv", "--transpose"]
+        for label in "genes_in_rows.csv", "the default method":
+            command(*screen, *runs[label], "--draws", 99)  # Compiles.
+        for label, arguments in runs.items():
+            seconds, megabytes = command(*screen, *arguments)
+            print(f"  {f'command, {label}':<36}{seconds:7.2f} s{megabytes:>7,.0f} MB", flush=True)
 
 
 def in_child(function: Callable[..., None], *arguments: Any) -> None:
