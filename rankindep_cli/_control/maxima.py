@@ -4,7 +4,9 @@ In one step that is Westfall and Young's method, and in several Romano and Wolf'
 than Bonferroni's rule where the tests depend on each other.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +35,11 @@ class Compared:
     critical_values: tuple[float, ...]
 
 
+class _Step(NamedTuple):
+    critical_value: float
+    rejected: int
+
+
 def compare_with_maxima(statistics: Floats, maxima: TailMaxima, rate: ErrorRate) -> Compared:
     """Judge statistics that descend."""
     if rate.stepdown:
@@ -40,22 +47,12 @@ def compare_with_maxima(statistics: Floats, maxima: TailMaxima, rate: ErrorRate)
     else:
         reaching = maxima.draws - np.searchsorted(np.sort(maxima.over_tail(0)), statistics)
 
-    steps: list[int] = []
-    critical_values = []
-    while sum(steps) < len(statistics):
-        done = sum(steps)
-        critical_values.append(_critical_value(maxima.over_tail(done), rate.alpha))
-        rejected = int(np.count_nonzero(statistics[done:] > critical_values[-1]))
-        if rejected:
-            steps.append(rejected)
-        if not (rejected and rate.stepdown):
-            break
-    return Compared(
-        p_adjusted=(1 + reaching) / (1 + maxima.draws),
-        is_bound=reaching == 0,
-        steps=tuple(steps),
-        critical_values=tuple(critical_values),
-    )
+    def step(start: int) -> _Step:
+        critical_value = _critical_value(maxima.over_tail(start), rate.alpha)
+        return _Step(critical_value, int(np.count_nonzero(statistics[start:] > critical_value)))
+
+    p_adjusted = (1 + reaching) / (1 + maxima.draws)
+    return Compared(p_adjusted, reaching == 0, *_take_steps(step, len(statistics), rate))
 
 
 def compare_in_part(
@@ -73,39 +70,49 @@ def compare_in_part(
         tests: How many can reach each p-value.
         rate: What is held. It must be family-wise.
     """
-    statistics = -p_values * weights.max() * (1 + _ROUNDING)
+    scale = weights.max() * (1 + _ROUNDING)
     unshuffled = np.cumsum(1 - weights[::-1])[::-1]  # In each tail.
 
-    def of_others(p: Floats, start: Indices | int) -> Floats:
+    def chance(p: Floats, reaching: Ints, start: Indices | int) -> Floats:
         testable = np.maximum(tests.count(p) - start, 1) * (1 - weights.min())
-        return np.asarray(p * np.minimum(unshuffled[start], testable))
+        of_others = p * np.minimum(unshuffled[start], testable)
+        return np.asarray((1 + reaching) / (1 + maxima.draws) + of_others)
 
-    def in_tail(start: int, p: Floats) -> tuple[Ints, Floats]:
-        least = np.sort(-maxima.over_tail(start))
-        reaching = np.searchsorted(least, p * weights.max() * (1 + _ROUNDING), "right")
-        return reaching, (1 + reaching) / (1 + maxima.draws) + of_others(p, start)
+    def reaching_in_tail(p: Floats, start: int) -> Ints:
+        return np.searchsorted(np.sort(-maxima.over_tail(start)), p * scale, "right")
 
-    reaching, adjusted = in_tail(0, p_values)
+    def passing(p: Floats, start: int) -> Floats:
+        return p[chance(p, reaching_in_tail(p, start), start) <= rate.alpha]
+
+    def step(start: int) -> _Step:
+        level = passing(np.append(0, rungs()), start).max(initial=0)
+        return _Step(level, len(passing(p_values[start:], start)))
+
     if rate.stepdown:
-        reaching = maxima.count_reaching(statistics)
-        adjusted = (1 + reaching) / (1 + maxima.draws) + of_others(
-            p_values, np.arange(len(weights))
-        )
+        reaching = maxima.count_reaching(-p_values * scale)
+        adjusted = chance(p_values, reaching, np.arange(len(weights)))
+    else:
+        reaching = reaching_in_tail(p_values, 0)
+        adjusted = chance(p_values, reaching, 0)
+    p_adjusted = np.minimum(np.maximum.accumulate(adjusted), 1)
+    is_bound = (np.maximum.accumulate(reaching) == 0) & (p_adjusted < 1)
+    return Compared(p_adjusted, is_bound, *_take_steps(step, len(p_values), rate))
 
+
+def _take_steps(
+    step: Callable[[int], _Step], tests: int, rate: ErrorRate
+) -> tuple[tuple[int, ...], tuple[float, ...]]:
+    """Return the `steps` and `critical_values`. `step` judges the tests from some place on."""
     steps: list[int] = []
-    levels = []
-    candidates = np.append(0, rungs())
-    while sum(steps) < len(p_values):
-        done = sum(steps)
-        levels.append(candidates[in_tail(done, candidates)[1] <= rate.alpha].max(initial=0))
-        rejected = int(np.count_nonzero(in_tail(done, p_values[done:])[1] <= rate.alpha))
+    critical_values = []
+    while sum(steps) < tests:
+        critical_value, rejected = step(sum(steps))
+        critical_values.append(critical_value)
         if rejected:
             steps.append(rejected)
         if not (rejected and rate.stepdown):
             break
-    p_adjusted = np.minimum(np.maximum.accumulate(adjusted), 1)
-    is_bound = (np.maximum.accumulate(reaching) == 0) & (p_adjusted < 1)
-    return Compared(p_adjusted, is_bound, tuple(steps), tuple(levels))
+    return tuple(steps), tuple(critical_values)
 
 
 def _critical_value(draws: Floats, alpha: float) -> float:

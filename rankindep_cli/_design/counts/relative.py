@@ -26,9 +26,8 @@ _MANY_ROWS = 3000
 # counts are noisy, so their spread follows the sizes.
 _LARGE_SHARE = 0.02
 _LARGE_COUNT = 30
-_BY_COUNTING = (
-    0.1  # Nor may counting, at 1 / mean, make more than this share of its log's variance.
-)
+# Nor may counting, at 1 / mean, make more than this share of its log's variance.
+_BY_COUNTING = 0.1
 # The share of zeros up to which a series is divided. It must be, before its innovations are taken.
 _ZEROS_IN_SERIES = 0.1
 

@@ -7,7 +7,7 @@ question, and no other. Each kind of evidence has a module.
 
 from dataclasses import replace
 
-from rankindep_cli._data.matrix import Study
+from rankindep_cli._data.matrix import Predictor, Study
 from ..design import Asked, Design, Sign, Spared, stated
 from . import labels, series, sorting, totals
 from .glimpse import Glimpse
@@ -47,22 +47,38 @@ def _doubts_about_rows(glimpse: Glimpse) -> tuple[list[Sign], list[Ways]]:
     suspect = labels.most_misleading(glimpse)
     by_label = labels.ways_to_allow_for(suspect, glimpse)
     if not (suspect and by_label):
-        serial = series.perhaps_serial(glimpse)
-        return ([series.doubt()], [(serial.design,)]) if serial else ([], [])
+        one_series = _as_one_series(glimpse)
+        return ([series.doubt()], [(one_series,)]) if one_series else ([], [])
 
-    ways = [(series.perhaps_serial(way) or way).design for way in by_label]
+    ways = tuple((series.perhaps_serial(way) or way).design for way in by_label)
+    readings, one_series = _readings_of_label(suspect.label, ways, glimpse)
     may_be_serial = any(way.serial for way in ways) and not glimpse.design.serial
-    place = glimpse.study.place_of_category(suspect.label.name)
-    is_a_state = sorting.comes_and_goes(suspect.label.values)
-
-    # The rows may also be one series, whatever their labels.
-    unlabelled = series.perhaps_serial(glimpse) if is_a_state or place is not None else None
-    one_series = unlabelled.design if unlabelled else None
-    if place is not None:
-        ways[-1] = replace(ways[-1], spared=Spared(place, None if is_a_state else one_series))
-    readings = [tuple(ways), (one_series,)] if one_series and is_a_state else [tuple(ways)]
     doubts = [series.doubt()] if may_be_serial or one_series else []
     return [*doubts, labels.doubt(suspect)], readings
+
+
+def _readings_of_label(
+    label: Predictor, ways: Ways, glimpse: Glimpse
+) -> tuple[list[Ways], Design | None]:
+    """Return the readings, and the rows as one series whatever their labels, if that is in them.
+
+    Under a label that comes and goes, as the weather does, every finding must also hold in one
+    series. Under any other, only the label's own pairs must, which the `ways` cannot judge.
+    """
+    is_a_state = sorting.comes_and_goes(label.values)
+    place = glimpse.study.place_of_category(label.name)
+    one_series = _as_one_series(glimpse) if is_a_state or place is not None else None
+    if place is not None:
+        spared = Spared(place, None if is_a_state else one_series)
+        ways = (*ways[:-1], replace(ways[-1], spared=spared))
+    if is_a_state and one_series:
+        return [ways, (one_series,)], one_series
+    return [ways], one_series
+
+
+def _as_one_series(glimpse: Glimpse) -> Design | None:
+    serial = series.perhaps_serial(glimpse)
+    return serial.design if serial else None
 
 
 def _as_relative(way: Design, plain: Design) -> Design:
