@@ -29,7 +29,7 @@ from .listing.sorting import Records
 from .notes import residual_tau_notes, survey_notes
 from .options import Options
 from .planning.own_p import plan_strength, strength_needs
-from .preparing import conditions, design_of, handling_of
+from .preparing import conditions, design_of, handling_of, refuse_dropped
 from .problem import FEW_PAIRS, Problem, pair_set
 from .results import CompareResult
 from .survey import take_survey
@@ -57,6 +57,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     readings = OtherReadings(design, partial(_claims, study, options, resources))
     with explaining_errors(design):
         problem, measure, samples = _pose(design, study, options, resources)
+        refuse_dropped(study, next(iter(samples.values())), options)
     top = 0 if sinks else options.kept
     listing, scan, law = tau_listing(problem, options, resources, top, readings["pairs"])
     with closing(listing):

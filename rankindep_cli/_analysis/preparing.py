@@ -4,6 +4,8 @@ from rankindep_cli._data.matrix import Study
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Asked, Design, Handling, Missing, Ties, apply, detect
 from rankindep_cli._design.design import Reported
+from rankindep_cli._runtime.option_names import option
+from rankindep_cli._runtime.wording import RankindepError, counted, quote_some
 from .options import Options
 
 
@@ -48,6 +50,19 @@ def prepare(
         keep_constant=keep_constant, needs_x=needs_x, keep_columns=keep_columns
     )
     return apply(design, study, handling)
+
+
+def refuse_dropped(study: Study, sample: Sample, options: Options) -> None:
+    """Stop if the sample lacks a variable that the user named, unless they asked for drops too."""
+    dropped = [name for name in study.named if name in sample.left_out]
+    if not dropped or options.missing == "drop-columns":
+        return
+    reason = sample.left_out[dropped[0]]
+    alike = [name for name in dropped if sample.left_out[name] == reason]
+    raise RankindepError(
+        f"{option('columns')} names {counted(len(alike), 'variable')} {reason}, which cannot be "
+        f"tested: {quote_some(alike)}. Name only the others."
+    )
 
 
 def conditions(design: Design, options: Options) -> Conditions:

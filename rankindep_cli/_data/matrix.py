@@ -151,6 +151,7 @@ class Study:
         average: The annotations that were named as the subjects.
         ids: If the observations' names were asked for, a label with a level for each.
         as_is: Whether the user asked that nothing be detected about it.
+        named: The variables that the user asked for by their very names.
     """
 
     matrix: Matrix
@@ -162,6 +163,7 @@ class Study:
     average: tuple[Predictor, ...] = ()
     ids: Predictor | None = None
     as_is: bool = False
+    named: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -96,6 +96,7 @@ class Sample:
         is_scored: Which variables hold the scores of a fit. Equal values have unequal scores, in
             the order of the covariates, so those must not be ranked.
         ids: The rows' names, if they were asked for.
+        left_out: Why each variable that was left out had to go, by its name.
     """
 
     values: Floats
@@ -119,6 +120,7 @@ class Sample:
     times: Indices | None = None
     is_scored: Mask | None = None
     ids: Predictor | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, study: Study) -> Self:
@@ -323,7 +325,9 @@ class Sample:
         if not which.any():
             return self
         gone = self.names_as_read(which)
-        return self.take_variables(np.flatnonzero(~which)).with_notes(
+        rest = self.take_variables(np.flatnonzero(~which))
+        left_out = {**self.left_out, **dict.fromkeys(gone, reason)}
+        return replace(rest, left_out=left_out).with_notes(
             f"Left out {counted(len(gone), 'variable')} {reason}: {quote_some(gone, 3)}."
         )
 

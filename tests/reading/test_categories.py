@@ -105,6 +105,30 @@ def test_a_named_column_that_cannot_be_used_stops_the_run(name, options, message
         ri.test(TABLE, columns=["x", "y", name], **options)
 
 
+@pytest.mark.parametrize(
+    "analyse",
+    [
+        ri.test,
+        ri.network,
+        lambda table, **options: ri.screen("x", table, **options),
+        lambda table, **options: ri.compare(table, ROWS % 2, **options),
+    ],
+)
+def test_a_named_constant_stops_every_analysis_but_one_chosen_by_a_glob_does_not(analyse):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(len(ROWS), 3)), columns=[*"xyz"])
+    table["dose"] = 5.0
+    with pytest.raises(ri.RankindepError, match=r"names 1 variable with the same value.*'dose'"):
+        analyse(table, columns=["x", "y", "z", "dose"])
+    assert any("'dose'" in note for note in analyse(table, columns=["x", "y", "z", "d*"]).notes)
+
+
+def test_a_named_column_that_the_groups_leave_nothing_of_stops_the_run():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(len(ROWS), 2)), columns=[*"xy"])
+    table["dose"] = ROWS % 2
+    with pytest.raises(ri.RankindepError, match=r"one value in each group.*'dose'"):
+        ri.test(table, columns=["x", "y", "dose"], within=ROWS % 2)
+
+
 def test_nominal_items_that_share_their_labels_are_a_scale(tmp_path):
     frame = pd.DataFrame({"q1": ROWS % 3, "q2": ROWS // 2 % 3, "region": ROWS // 4 % 3})
     scale = {0: "no", 1: "maybe", 2: "yes"}

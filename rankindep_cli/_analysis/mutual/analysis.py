@@ -25,7 +25,7 @@ from ..description.grouping import score_table
 from ..doubting import NO_OTHER_READINGS, Answers, OtherReadings, design_notes, explaining_errors
 from ..listing.listing import Listing, Sink, deliver, listings_for
 from ..notes import score_notes
-from ..preparing import conditions, design_of
+from ..preparing import conditions, design_of, refuse_dropped
 from . import advice
 from .describing import describers_of, findable, pictures
 from .nulls import Nulls
@@ -48,6 +48,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     readings = OtherReadings(design, partial(_claims, study, options, store, resources))
     with explaining_errors(design):
         posed = pose(design, study, options, store, resources)
+        refuse_dropped(study, posed.problem.sample, options)
     problem = posed.problem
 
     results = []

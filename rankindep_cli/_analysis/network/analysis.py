@@ -36,7 +36,7 @@ from ..notes import score_notes
 from ..options import Options
 from ..plan import Plan
 from ..planning.own_p import network_needs, plan_network
-from ..preparing import conditions, design_of, prepare
+from ..preparing import conditions, design_of, prepare, refuse_dropped
 from ..problem import Problem, pair_set
 from ..results import NetworkResult
 from ..survey import take_survey
@@ -65,6 +65,7 @@ def analyse(study: Study, options: Options, resources: Resources, *sinks: Sink) 
     readings = OtherReadings(design, partial(_claims, study, options, resources))
     with explaining_errors(design):
         found = _find(design, study, options, resources, 1, readings["related"])
+        refuse_dropped(study, found.sample, options)
     sample, plan, scores, rows, related, plain = found
     related.close()
     links = plain.held_to(readings["links"], options.error_rate, sample.places)

@@ -13,7 +13,7 @@ from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import published
 from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
 from ..planning.screen import method_for_x, without_bootstrap
-from ..preparing import conditions, design_of, prepare
+from ..preparing import conditions, design_of, prepare, refuse_dropped
 from ..problem import Problem
 from . import advice
 from .bootstrap import select_by_bootstrap
@@ -42,6 +42,7 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
     readings = OtherReadings(design, partial(_claims, study, asked, resources))
     with explaining_errors(design):
         options, sample, evidence, problem, plain = _screen(design, study, asked, resources)
+        refuse_dropped(study, sample, options)
     selection = plain.held_to(readings["variables"], options.error_rate, problem.sample)
     doubtful = plain.rejected - selection.rejected
     table = variables_table(selection, problem, evidence, resources)

@@ -86,6 +86,7 @@ class StudyReader:
             labels=spare_labels(self._spare()),
             ids=self._ids() if with_ids else None,
             as_is=self._options.as_is,
+            named=tuple(filter(self._options.names_variable, self._matrix.names)),
         )
 
     def observation_names(self) -> tuple[str, ...]:

@@ -119,6 +119,8 @@ class SparseDataset(Dataset):
             varies |= np.isnan(values).any(axis=1)
 
         all_names = self.variable_names()
+        if self.options.columns:  # So is one that was named.
+            varies |= [self.options.names_variable(all_names[j]) for j in variables]
         constant = [all_names[j] for j in variables[~varies]]
         names = tuple(all_names[j] for j in variables[varies])
         written = [self._variable_headings[j] for j in variables[varies]]
