@@ -111,6 +111,8 @@ _METHOD = _panel(
     given=(_NAMES, "Allow for covariates, such as age."),
     serial=(Switch(), "The rows are a time series: dated, or in order."),
     season=(Whole(2), "With --serial: the series repeat every N rows."),
+    lags=(Whole(1, 10_000), "Find which series lead which, by up to N rows. Implies --serial."),
+    period=(Number("P", least=1e-300, example=24), "Test for a cycle of length P, in x's units."),
     relative=(Switch(), "Counts of unequal depth, or shares of a total."),
     average=(_NAMES, "Make one row of each subject's mean ranks."),
     null=(

@@ -22,6 +22,7 @@ def screen(
     ys: Data,
     *,
     method: str = "auto",
+    period: float | None = None,
     stepdown: bool = False,
     draws: int | None = None,
     block_size: int | None = None,
@@ -60,6 +61,8 @@ def screen(
         method: "auto"; "omnibus" for a trend, a bend or any shape; "bmb0", "bmb1" or "bmb2" for
             the bootstrap of Olivares, Olma and Wilhelm (2026); or "kruskal", "tau", "rho", "d",
             "r", "tau-star" or "xi" for each variable's own p-value, allowing for their number.
+        period: Test for a cycle of this length, in x's units, that neither a drift nor serial noise
+            can fake. It is a rank form of the cosinor of Nelson, Tong, Lee and Halberg (1979).
         stepdown: Whether to remove what was found and test the rest again, which finds more.
         draws: The number of bootstrap draws or shuffles, 9,999 by default.
         block_size: The bootstrap's block size; by default the best for n.
@@ -76,12 +79,16 @@ def screen(
         >>> genes[:, 6] += 5 * np.cos(2 * np.pi * hours / 24)
         >>> rankindep_cli.screen(hours, genes, stepdown=True).variables["name"].to_pylist()
         ['v7']
+        >>> [found] = rankindep_cli.screen(hours + 6, genes, period=24).variables.to_pylist()
+        >>> found["name"], round(found["peak"]), round(found["amplitude"])
+        ('v7', 6, 5)
     """
     from rankindep_cli._analysis.screening.analysis import analyse
     from rankindep_cli._analysis.screening.options import ScreenOptions
 
     options = ScreenOptions(
         method=method,
+        period=period,
         stepdown=stepdown,
         draws=draws,
         block_size=block_size,

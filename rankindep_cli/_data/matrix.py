@@ -1,5 +1,6 @@
 """The named numeric data of a `Study`, as they were read."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -11,8 +12,12 @@ from rankindep_cli._runtime.wording import Note, number_text
 
 # A number makes groups if at most this share of the rows are alone at their value.
 _MOST_ALONE = 0.2
-_MOST_GROUPS = (
-    15  # A number with more values is a measurement, such as an age, even if they repeat.
+# A number with more values is a measurement, such as an age, even if they repeat.
+_MOST_GROUPS = 15
+_TIME = re.compile(
+    r"(?:pseudo.?)?time(?:.?point)?(?:.\(?(?:s|min|h|hrs?|hours|days)\)?)?"
+    r"|(?:minute|hour|day|week|month|year)s?|[zc]t|d?pt",
+    re.IGNORECASE,
 )
 
 
@@ -61,6 +66,7 @@ class Predictor:
         is_id: Whether its name is one that subjects go by.
         is_kind: Whether its name is one that kinds of thing go by, such as types of cell.
         is_derived: Whether it is a covariate that a step of the design made, and nobody named.
+        period: Of a screen's x, the length of the cycle that is looked for, if one is.
     """
 
     values: Floats
@@ -72,6 +78,12 @@ class Predictor:
     is_id: bool = False
     is_kind: bool = False
     is_derived: bool = False
+    period: float | None = None
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it is a date, or a number that is named as times are."""
+        return self.is_date or (not self.levels and _TIME.fullmatch(self.name.strip()) is not None)
 
     @property
     def is_grouping(self) -> bool:

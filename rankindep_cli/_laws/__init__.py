@@ -7,6 +7,7 @@
 | `kruskal/` | The law of Kruskal and Wallis's statistic given the groups and a variable's ties |
 | `probit/` | Each variable's fit to the covariates |
 | `strength.py` | Intervals and tests for a tau or rho that need not be 0 |
+| `cycles.py`, `noise.py` | The test of a cycle, and the serial noise that it allows for |
 | `store.py` | The files that hold null tables and tails |
 
 Two rules hold throughout.

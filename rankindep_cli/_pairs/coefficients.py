@@ -147,6 +147,7 @@ CHEAP_SUMS = {sum_only("tau-star"): "tau-star"}
 # What stands in for xi and D in omnibus, for a pair with a coarse variable.
 BENDS = {"xi": "bend", "d": "spread"}
 CATEGORY = "category"  # What measures a pair with a category. It shows as "kruskal" or "g".
+CYCLE = "cycle"  # What a screen with a period measures.
 _scored = partial(Coefficient, least_n=3, variance=lambda n: 1 / (n - 1))
 
 _EVERY = {
@@ -178,6 +179,7 @@ _EVERY = {
     "omnibus": _scored(
         "a trend (rho), a bend or any shape (xi)", own_law="omnibus", on_fine="xi", has_tail=False
     ),
+    CYCLE: _scored("a cosine's share of the normal scores", least_n=6, has_tail=False),
     "linear": Coefficient(
         "the correlation of scores", 2, lambda n: 1 / (n - 1), two_sided=True, has_tail=False
     ),

@@ -19,6 +19,7 @@ _PAPERS = {
     "Chatterjee (2021)": "J. Amer. Statist. Assoc. 116, 2009. doi:10.1080/01621459.2020.1758115",
     "Drton, Han and Shi (2020)": "Ann. Statist. 48, 3206. doi:10.1214/19-AOS1926",
     "Han, Chen and Liu (2017)": "Biometrika 104, 813. doi:10.1093/biomet/asx050",
+    "Haugh (1976)": "J. Amer. Statist. Assoc. 71, 378. doi:10.1080/01621459.1976.10480353",
     "Hoeffding (1948)": "Ann. Math. Statist. 19, 546. doi:10.1214/aoms/1177730150",
     "Kendall (1938)": "Biometrika 30, 81. doi:10.1093/biomet/30.1-2.81",
     "Kruskal and Wallis (1952)": (
@@ -30,6 +31,7 @@ _PAPERS = {
     ),
     "Liu, Lafferty and Wasserman (2009)": "J. Mach. Learn. Res. 10, 2295.",
     "Mao (2018)": "Comput. Statist. Data Anal. 117, 128. doi:10.1016/j.csda.2017.07.012",
+    "Nelson, Tong, Lee and Halberg (1979)": "Chronobiologia 6, 305.",
     "Olivares, Olma and Wilhelm (2026)": "Preprint, arXiv:2503.21715.",
     "Shi, Jiang, Du and Miao (2024)": (
         "J. Nonparametr. Stat. 36, 1064. doi:10.1080/10485252.2023.2296521"

@@ -81,6 +81,8 @@ class ScreenedVariable:
     shape: str | None = None
     is_turned: bool = False
     pattern: str | None = None
+    peak: float | None = None
+    amplitude: float | None = None
 
 
 _Row = TypeVar("_Row", bound=Pair | ScreenedVariable)

@@ -1,10 +1,18 @@
-"""The plans that need only each pair's own p-value: `corr`, `network`, and the size of tau."""
+"""The plans that need only each pair's own p-value: `corr`, `network`, tau's size and cycles."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from rankindep_cli._data.ranking import chunks
+from rankindep_cli._data.sample import Sample
+from rankindep_cli._design import Design
+from rankindep_cli._measures.prices import Prices
+from rankindep_cli._pairs.coefficients import CYCLE
+from rankindep_cli._pairs.pair_sets import Rectangle
 from ..options import Options
-from ..plan import Plan, Treatment
+from ..plan import Null, Plan, Source, Treatment
 from . import rules
 from .facts import Facts, Needs
 
@@ -48,3 +56,18 @@ def plan_strength(groups: Sequence[Facts], options: Options) -> Plan:
         has_gaps=any(group.has_gaps for group in groups),
     )
     return facts.plan(treatment, {TAU_METHOD: rules.OWN_P_VALUES})
+
+
+def plan_cycle(design: Design, sample: Sample) -> Plan:
+    """Plan a screen for a cycle, which has one way for all data."""
+    treatment = Treatment("Equal values have equal normal scores.", True, True, by_own_laws=True)
+    ordered = (np.sort(sample.values[part], axis=1) for part in chunks(sample.values))
+    facts = Facts(
+        pairs=Rectangle(len(sample.names), 1),
+        prices=Prices(sample.n),
+        has_ties=any((each[:, 1:] == each[:, :-1]).any() for each in ordered),
+        has_gaps=bool(sample.gap_counts().any()),
+        adjustment=design.adjustment,
+        doubts=tuple(each.name for each in design.doubts),
+    )
+    return facts.plan(treatment, {CYCLE: Null(Source.FORMULA, "No shuffle keeps serial noise.")})

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Caution, Note, counted
+from ..plan import Plan
 from ..planning.rules import resolves
-from ..problem import Problem
 from .options import ScreenOptions
 from .selection import Selection
 
@@ -26,11 +27,10 @@ def gap_notes(x: Predictor) -> Iterator[str]:
 
 
 def selection_notes(
-    problem: Problem, selection: Selection, options: ScreenOptions
+    sample: Sample, plan: Plan, selection: Selection, options: ScreenOptions
 ) -> Iterator[Note]:
-    sample = problem.sample
     assert sample.x is not None
-    if problem.plan.ties == "random" and not coefficient(options.coefficient).compares_groups:
+    if plan.ties == "random" and not coefficient(options.coefficient).compares_groups:
         yield from _broken_tie_notes(sample.x)
     if selection.method != options.method:
         cause = option("control", "fdr") if options.control == "fdr" else option("ties", "keep")

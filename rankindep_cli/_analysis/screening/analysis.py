@@ -1,12 +1,12 @@
 """`screen`: which of many variables depend on one?"""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from rankindep_cli._data.matrix import Study
-from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design, x_of
 from rankindep_cli._pairs.coefficients import coefficient
 from rankindep_cli._runtime.resources import Resources
@@ -14,43 +14,40 @@ from rankindep_cli._runtime.wording import published
 from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
 from ..planning.screen import method_for_x, without_bootstrap
 from ..preparing import conditions, design_of, prepare, refuse_dropped
-from ..problem import Problem
-from . import advice
+from . import advice, rhythms
 from .bootstrap import select_by_bootstrap
 from .describing import variables_table
 from .marginal import select_marginally
 from .options import ScreenOptions
 from .posing import check_sample, pose
 from .result import ScreenDetails, ScreenResult
-from .selection import Selection
-from .unequal import Evidence, evidence_of
+from .selection import Screened
+from .unequal import evidence_of
 
-
-class _Screened(NamedTuple):
-    """The `options` have their method settled, and the `problem` was posed on the `sample`."""
-
-    options: ScreenOptions
-    sample: Sample
-    evidence: Evidence | None
-    problem: Problem
-    selection: Selection
+_Screen = Callable[[Design, Study, ScreenOptions, Resources], Screened]
 
 
 def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
+    if asked.period:  # Its test allows for serial noise, whether that is asked for or not.
+        study = rhythms.with_clock(study, asked.period)
+        asked = replace(asked, serial=False)
+    screen = rhythms.screen if asked.period else _screen
     design = design_of(study, asked, is_screen=True)
-    readings = OtherReadings(design, partial(_claims, study, asked, resources))
+    readings = OtherReadings(design, partial(_claims, screen, study, asked, resources))
     with explaining_errors(design):
-        options, sample, evidence, problem, plain = _screen(design, study, asked, resources)
-        refuse_dropped(study, sample, options)
-    selection = plain.held_to(readings["variables"], options.error_rate, problem.sample)
-    doubtful = plain.rejected - selection.rejected
-    table = variables_table(selection, problem, evidence, resources)
+        screened = screen(design, study, asked, resources)
+        refuse_dropped(study, screened.sample, asked)
+    options = screened.options
+    sample = screened.sample
+    selection = screened.selection.held_to(readings["variables"], options.error_rate, sample)
+    doubtful = screened.selection.rejected - selection.rejected
+    table = screened.describe(selection)
 
     notes = [
         *design_notes(design, doubtful, "variable"),
-        *problem.sample.notes,
-        *advice.selection_notes(problem, selection, options),
+        *sample.notes,
+        *advice.selection_notes(sample, screened.plan, selection, options),
     ]
     x = sample.x
     assert x is not None
@@ -61,6 +58,7 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
         p=len(sample.names),
         method=selection.method,
         x=x.name,
+        period=options.period,
         stepdown=bool(options.stepdown),
         block_size=selection.block_size,
         draws=selection.draws,
@@ -74,21 +72,16 @@ def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenR
         n_doubtful=doubtful,
         steps=selection.steps,
         variables=table.slice(0, shown).drop_columns("rejected"),
-        plan=problem.plan,
+        plan=screened.plan,
         _details=ScreenDetails(
-            table,
-            selection,
-            x,
-            problem.sample.values,
-            problem.fitting is not None,
-            problem.sample.named_levels(),
+            table, selection, x, sample.values, screened.are_scores, sample.named_levels()
         ),
         **published(notes),
         **conditions(design, options),
     )
 
 
-def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resources) -> _Screened:
+def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resources) -> Screened:
     choice = method_for_x(x_of(design, study), asked)
     needs_x = coefficient(choice.options.coefficient).compares_groups
     sample = prepare(design, study, asked, needs_x=needs_x)
@@ -108,14 +101,18 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
         selection = select_by_bootstrap(problem, options, resources)
     else:
         selection = select_marginally(problem, evidence, options, resources)
-    return _Screened(options, sample, evidence, problem, selection)
+    describe = partial(variables_table, problem=problem, evidence=evidence, resources=resources)
+    are_scores = problem.fitting is not None
+    return Screened(options, problem.sample, problem.plan, selection, describe, are_scores)
 
 
-def _claims(study: Study, asked: ScreenOptions, resources: Resources, design: Design) -> Answers:
-    screened = _screen(design, study, asked, resources)
-    claims = screened.selection.claims(screened.problem.sample)
+def _claims(
+    screen: _Screen, study: Study, asked: ScreenOptions, resources: Resources, design: Design
+) -> Answers:
+    screened = screen(design, study, asked, resources)
+    claims = screened.selection.claims(screened.sample)
     if design.spared:
         place, unlabelled = design.spared
-        by = _claims(study, asked, resources, unlabelled)["variables"] if unlabelled else None
-        claims = claims.granting(np.array([place]), by)
+        by = _claims(screen, study, asked, resources, unlabelled) if unlabelled else {}
+        claims = claims.granting(np.array([place]), by.get("variables"))
     return {"variables": claims}

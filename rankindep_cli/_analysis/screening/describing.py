@@ -52,10 +52,7 @@ def variables_table(
         groups.highest[where] = evidence.areas[where].round(12).argmax(axis=1)
 
     is_unordered = sample.is_unordered[order]
-    columns = _verdicts(selection, sample.names)
-    gaps = sample.gap_counts()
-    if gaps.any():
-        columns["n"] = sample.n - gaps[order]
+    columns = verdict_columns(selection, sample)
     if groups:
         highest = pa.array(groups.highest[order], mask=is_unordered)
         columns["highest_in"] = pa.array(groups.levels).take(highest)
@@ -98,14 +95,16 @@ def _patterns(selection: Selection, problem: Problem) -> pa.Array:
     return words.take(pa.array(is_category.cumsum() - 1, mask=~is_category))
 
 
-def _verdicts(selection: Selection, names: tuple[str, ...]) -> dict[str, Column]:
-    p = len(names)
+def verdict_columns(selection: Selection, sample: Sample) -> dict[str, Column]:
+    """Return the columns that every screen has."""
+    order = selection.observed.order
+    p = len(order)
     is_rejected = np.arange(p) < selection.rejected
     steps = np.zeros(p, np.int64)
     steps[is_rejected] = np.repeat(np.arange(1, len(selection.steps) + 1), selection.steps)
     p_unadjusted = selection.p_unadjusted
-    return {
-        "name": pa.array(names).take(selection.observed.order),
+    columns: dict[str, Column] = {
+        "name": pa.array(sample.names).take(order),
         "value": pa.array(selection.observed.values),
         "p_adjusted": selection.p_adjusted,
         "step": pa.array(steps, mask=~is_rejected),
@@ -113,6 +112,10 @@ def _verdicts(selection: Selection, names: tuple[str, ...]) -> dict[str, Column]
         "p_is_bound": selection.p_is_bound,
         "rejected": is_rejected,
     }
+    gaps = sample.gap_counts()
+    if gaps.any():
+        columns["n"] = sample.n - gaps[order]
+    return columns
 
 
 def _by_group(problem: Problem, x: Predictor, resources: Resources) -> _ByGroup:

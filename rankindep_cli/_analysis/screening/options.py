@@ -18,7 +18,7 @@ DESCRIPTIONS = {  # What each is good at, and whose it is.
     "auto": ("omnibus, or a test for groups; the default", "rankindep"),
     "omnibus": ("a trend, a U or any shape, either way round", "rankindep"),
     "bmb0": ("as bmb1, but finds less", _OOW),
-    "bmb1": ("rhythms and any other shape", _OOW),
+    "bmb1": ("waves and any other shape", _OOW),
     "bmb2": ("as bmb1; too many false finds at small n", _OOW),
     "tau": ("rising or falling trends", "Kendall (1938)"),
     "rho": ("rising or falling trends; two groups", "Spearman (1904)"),
@@ -35,6 +35,7 @@ class ScreenOptions(Options):
     method: str = "auto"
     stepdown: bool = False
     block_size: int | None = None
+    period: float | None = None
 
     @property
     def error_rate(self) -> ErrorRate:
@@ -42,7 +43,7 @@ class ScreenOptions(Options):
 
     @property
     def is_default(self) -> bool:
-        return self.method == "auto" and not self.block_size
+        return self.method == "auto" and not (self.block_size or self.period)
 
     @property
     def coefficient(self) -> str:
@@ -70,6 +71,8 @@ class ScreenOptions(Options):
                 f"{option('stepdown', True)} controls the family-wise error, so it cannot go with "
                 f"{option('control', 'fdr')}. Leave out one of the two."
             )
+        if self.period:
+            self._check_period()
         if self.method == "auto":  # The rest is checked once x has decided.
             return
         has_no_table = self.ties != "random" or not coefficient(self.coefficient).has_tail
@@ -80,6 +83,22 @@ class ScreenOptions(Options):
             raise self._has_no_use("block_size")
         if self.draws or self.uses_bootstrap:
             self._check_draws()
+
+    def _check_period(self) -> None:
+        is_given = {
+            option("method"): self.method != "auto",
+            option("draws"): self.draws,
+            option("block_size"): self.block_size,
+            option("season"): self.season,
+            option("ties", "random"): self.ties == "random",
+            option("missing", "random"): self.missing == "random",
+        }
+        clashing = [name for name, value in is_given.items() if value]
+        if clashing:
+            raise RankindepError(
+                f"{option('period')} has its own test, by a formula that keeps ties and gaps. "
+                f"Leave out {listed(clashing)}."
+            )
 
     def _has_no_use(self, name: str) -> RankindepError:
         causes = [option("method", self.method)]

@@ -61,6 +61,7 @@ class ScreenResult(Result):
     Attributes:
         method: The name of the method that ran.
         x: The name of the variable that the others were held against.
+        period: The length of the cycle that was looked for.
         stepdown: Whether rejected variables were removed and the rest tested again.
         block_size: The bootstrap's block size.
         draws: The number of bootstrap draws, or of shuffles.
@@ -88,11 +89,14 @@ class ScreenResult(Result):
             and `auc_LEVEL` is the chance that a value in that group exceeds one in the others.
             With omnibus or categories, `coefficient` names what found each. With omnibus, `shape`
             is its course along x, as in `MethodResult`, or where `is_turned` that of x along it. A
-            category has its `pattern` in words.
+            category has its `pattern` in words. With a period, `value` is the cycle's share of the
+            variance, `peak` is from 0 up to the period, and `amplitude` is half the distance from
+            trough to peak, in the variable's own units.
     """
 
     method: str
     x: str
+    period: float | None
     stepdown: bool
     block_size: int | None
     draws: int | None

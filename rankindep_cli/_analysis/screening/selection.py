@@ -1,11 +1,12 @@
 """What a screen's method decides of every variable."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import isfinite
 from typing import NamedTuple, Self
 
 import numpy as np
+import pyarrow as pa
 
 from rankindep_cli._control.corrections import ErrorRate
 from rankindep_cli._control.maxima import compare_in_part, compare_with_maxima
@@ -15,6 +16,7 @@ from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._nulls.records import TailMaxima
 from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from ..plan import Plan
 from .looks import Look
 from .options import ScreenOptions
 
@@ -108,6 +110,24 @@ class Selection:
             p_is_bound=adjusted.is_bound[order],
             steps=tuple(steps.tolist()),
         )
+
+
+class Screened(NamedTuple):
+    """A screen under one design.
+
+    Attributes:
+        options: With their method settled.
+        sample: As it was tested.
+        describe: Makes the table of every variable, once the selection is final.
+        are_scores: Whether the sample's values are what a fit leaves.
+    """
+
+    options: ScreenOptions
+    sample: Sample
+    plan: Plan
+    selection: Selection
+    describe: Callable[[Selection], pa.Table]
+    are_scores: bool = False
 
 
 def select_by_tail(

@@ -52,10 +52,11 @@ def as_shares(sample: Sample) -> Sample:
 
 
 def _stretches(x: Predictor) -> Indices:
-    """Number each row's group by x, or its stretch of an x with many values."""
-    if x.levels or len(np.unique(x.values)) <= _FEW_VALUES:
-        return crossed(x.values)
-    return crossed(np.floor(_STRETCHES * mid_ranks(x.values)))
+    """Number each row's group by x, or its stretch of an x with many values, or of the cycle."""
+    values = x.values % x.period if x.period else x.values
+    if x.levels or len(np.unique(values)) <= _FEW_VALUES:
+        return crossed(values)
+    return crossed(np.floor(_STRETCHES * mid_ranks(values)))
 
 
 def _sizes(table: CountTable, stretches: Indices) -> tuple[Floats, str]:

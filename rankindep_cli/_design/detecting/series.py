@@ -75,12 +75,14 @@ def doubt() -> Sign:
 
 
 def remarks(glimpse: Glimpse) -> Iterator[Assumption]:
-    """Say what a screen shows if its x is the order of the rows, which nothing can take out."""
+    """Say what a screen shows if its x is the time or the order, which nothing can take out."""
     sample = glimpse.sample
-    if sample.x and has_enough_rows(sample) and _x_is_the_order(sample) and _wanders(glimpse):
+    if sample.x is None or sample.x.period or not has_enough_rows(sample):
+        return
+    if sample.x.is_time or (_x_is_the_order(sample) and _wanders(glimpse)):
         yield Assumption(
-            "The rows follow one another along x, so a variable that is found changes along it. "
-            "That may be by a drift of its own."
+            "The rows follow one another along x, so a variable that is found changes along it: by "
+            f"a trend, a wave or a drift of its own. To test for a cycle, add {option('period')}."
         )
 
 
@@ -140,7 +142,7 @@ def _x_is_the_order(sample: Sample) -> bool:
     x = sample.x
     if x is None:
         return False
-    if x.is_date or (not x.levels and is_time(x, sample)):
+    if x.is_date or x.period or (not x.levels and is_time(x, sample)):
         return True
     if sorting.sorted_steps(x.values[None], sample.group_of_rows).any():
         return True

@@ -59,6 +59,12 @@ def methods_paragraph(result: PageResult, version: str) -> str:
 def screening_question(result: ScreenResult) -> str:
     """Say what each variable of a screen was tested for, and by which test."""
     x = screening.x_title(result.x)
+    if result.period:
+        return (
+            f"Each was tested for a cycle of {result.period:g} in {x} by regressing its normal "
+            "scores on a cosine and a sine, after Nelson, Tong, Lee and Halberg (1979), with an "
+            "allowance for trends and serial noise that was learnt from all the variables."
+        )
     papers = _after(result.method, screening.value_name(result))
     text = f"Each was tested for dependence on {x} by {screening.name_of_test(result)}{papers}."
     if any(len(levels) > 2 for levels in result._details.levels.values()):

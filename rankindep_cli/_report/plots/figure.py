@@ -4,10 +4,11 @@ A figure is made without pyplot, so it needs no backend and joins no list of ope
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from math import ceil
 from os import PathLike
+from typing import NamedTuple
 
 from matplotlib import style
 from matplotlib.axes import Axes
@@ -36,6 +37,7 @@ GROUP_COLOURS = [
 
 WIDTH = 10  # In inches, as all sizes of figures are.
 MANY_POINTS = 2000  # More are drawn as an image, which keeps an SVG or a PDF small.
+_HEADLINE = 0.4
 _PANELS_A_ROW = 3
 _DOTS_AN_INCH = 130
 _STYLE = {
@@ -67,6 +69,22 @@ def figure(path: FilePath, title: str, *, height: float, width: float = WIDTH) -
         drawing.suptitle(visible(title), fontsize=12, fontweight="bold", wrap=True)
         yield drawing
         drawing.savefig(path, dpi=_DOTS_AN_INCH)
+
+
+class Section(NamedTuple):
+    """One band across a picture."""
+
+    height: float
+    draw: Callable[[SubFigure], None]
+
+
+def draw_sections(path: FilePath, title: str, sections: Sequence[Section]) -> None:
+    """Save a figure that has these sections, one under another."""
+    heights = [section.height for section in sections]
+    with figure(path, title, height=sum(heights) + _HEADLINE) as drawing:
+        parts = drawing.subfigures(len(sections), height_ratios=heights, squeeze=False)
+        for section, part in zip(sections, parts.flat, strict=True):
+            section.draw(part)
 
 
 def grid_rows(panels: int) -> int:

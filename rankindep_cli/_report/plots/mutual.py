@@ -1,8 +1,6 @@
 """The picture of a test: the groups, the first pairs, and the statistics against their laws."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from matplotlib.figure import SubFigure
 
@@ -13,13 +11,12 @@ from ..rows import DependentPair, rows_of
 from ..sentences.common import is_adjusted, pattern_text
 from ..sentences.mutual import headline
 from .categories import draw_pair
-from .figure import FilePath, figure, grid, grid_rows
+from .figure import FilePath, Section, draw_sections, grid, grid_rows
 from .groups import draw_groups
 from .null_laws import draw_null_laws, is_far, panels_of
 from .scatter import coordinates
 
 # Heights, in inches.
-_HEADLINE = 0.4
 _GROUPS = 4.2
 _ROW_OF_PAIRS = 2.6
 _TITLE = 0.3
@@ -27,39 +24,27 @@ _ROW_OF_LAWS = 2.2
 _LEGEND = 0.6
 
 
-class _Section(NamedTuple):
-    """One band across the picture."""
-
-    height: float
-    draw: Callable[[SubFigure], None]
-
-
 def plot(result: TestResult, path: FilePath) -> None:
     """Draw the result, with the pairs of the first method that found any."""
-    sections = _sections(result)
-    heights = [section.height for section in sections]
-    with figure(path, headline(result), height=sum(heights) + _HEADLINE) as drawing:
-        parts = drawing.subfigures(len(sections), height_ratios=heights, squeeze=False)
-        for section, part in zip(sections, parts.flat, strict=True):
-            section.draw(part)
+    draw_sections(path, headline(result), _sections(result))
 
 
-def _sections(result: TestResult) -> list[_Section]:
+def _sections(result: TestResult) -> list[Section]:
     sections = []
     panels = panels_of(result)
     answer = next((answer for answer in result.results if answer.n_rejected), None)
     if answer is not None:
         if answer.groups and answer.groups[0].size > 2:
             draw = partial(draw_groups, structure=answer._details.structure)
-            sections.append(_Section(_GROUPS, draw))
+            sections.append(Section(_GROUPS, draw))
         pairs = rows_of(answer.pairs[:PAIRS_TO_PLOT], DependentPair)
         draw = partial(_draw_pairs, result=result, answer=answer, pairs=pairs)
-        sections.append(_Section(_ROW_OF_PAIRS * grid_rows(len(pairs)) + _TITLE, draw))
+        sections.append(Section(_ROW_OF_PAIRS * grid_rows(len(pairs)) + _TITLE, draw))
         # Beside findings, a null law that the data lie far beyond has nothing to add.
         panels = [panel for panel in panels if not is_far(panel.picture)]
     if panels:
         draw = partial(draw_null_laws, result=result, panels=panels)
-        sections.append(_Section(_ROW_OF_LAWS * grid_rows(len(panels)) + _LEGEND, draw))
+        sections.append(Section(_ROW_OF_LAWS * grid_rows(len(panels)) + _LEGEND, draw))
     return sections
 
 

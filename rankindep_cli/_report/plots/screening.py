@@ -1,5 +1,6 @@
 """The picture of a screen: every variable against the cut-off, and the strongest against x."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from ..numbers import coefficient_text, p_claim
 from ..rows import ScreenedVariable, rows_of
 from ..sentences.screening import headline, strength_scale, value_name, x_title
 from .categories import draw_pair
-from .figure import BLUE, GREY, MANY_POINTS, FilePath, figure, grid, grid_rows
+from .figure import BLUE, GREY, MANY_POINTS, FilePath, Section, draw_sections, grid, grid_rows
+from .peaks import draw_heat_map, suits_heat_map
 from .scatter import LONGEST_LABEL, Coordinate, coordinates, readable
 
 _STRONGEST = 6  # So many variables are drawn against x.
@@ -28,7 +30,7 @@ _MOST_LETTERS = 34  # If all x's labels together have more, they are turned upri
 _SECONDS_A_DAY = 86_400
 
 # Heights, in inches.
-_HEADLINE = 0.3
+_HEAT_MAP = 4.5
 _OVERVIEW = 3
 _ROW_OF_MARKERS = 0.25
 _TITLE = 0.3
@@ -45,17 +47,24 @@ def plot(result: ScreenResult, path: FilePath) -> None:
     """Draw an overview, and under it the strongest variables, whether or not they are dependent."""
     strongest = rows_of(result.every_variable[:_STRONGEST], ScreenedVariable)
     markers = _markers(result)
-    heights = [
-        _OVERVIEW + _ROW_OF_MARKERS * len(markers),
-        _TITLE + _ROW_OF_VARIABLES * grid_rows(len(strongest)),
+    overview = partial(_draw_overview, result=result, markers=markers)
+    sections = [
+        Section(_OVERVIEW + _ROW_OF_MARKERS * len(markers), overview),
+        Section(
+            _TITLE + _ROW_OF_VARIABLES * grid_rows(len(strongest)),
+            partial(_draw_strongest, result=result, variables=strongest),
+        ),
     ]
-    with figure(path, headline(result), height=sum(heights) + _HEADLINE) as drawing:
-        top, bottom = drawing.subfigures(2, height_ratios=heights, squeeze=False).flat
-        if markers:
-            _draw_markers(top.add_subplot(), result, markers)
-        else:
-            _draw_every_variable(top.add_subplot(), result)
-        _draw_strongest(bottom, result, strongest)
+    if suits_heat_map(result):
+        sections.insert(0, Section(_HEAT_MAP, partial(draw_heat_map, result=result)))
+    draw_sections(path, headline(result), sections)
+
+
+def _draw_overview(part: SubFigure, result: ScreenResult, markers: dict[str, list[int]]) -> None:
+    if markers:
+        _draw_markers(part.add_subplot(), result, markers)
+    else:
+        _draw_every_variable(part.add_subplot(), result)
 
 
 def _markers(result: ScreenResult) -> dict[str, list[int]]:

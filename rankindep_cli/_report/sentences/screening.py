@@ -1,7 +1,8 @@
 """What `screen` found, in words."""
 
 from collections import Counter
-from math import sqrt
+from itertools import pairwise
+from math import floor, log10, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ import numpy as np
 from rankindep_cli._analysis.screening.result import ScreenResult
 from rankindep_cli._data.matrix import Predictor
 from rankindep_cli._pairs.coefficients import Coefficient, coefficient, null_variance
-from rankindep_cli._runtime.wording import counted
+from rankindep_cli._runtime.wording import counted, listed
 from ..numbers import p_claim
 from .common import NO_PROOF, conditions, count_shapes
 from .statistics import strength_name
 
 _MOST_GROUPS_NAMED = 5  # A sentence with more is a list.
+_PARTS_OF_A_CYCLE = 4
+_NO_PROOF_OF_NO_CYCLE = "That does not prove that none has one: a weak cycle can go unseen."
 _DERIVED_XS = {"@order": "the sample order", "@names": "x in the sample names"}
 
 
@@ -27,23 +30,39 @@ class Scale(NamedTuple):
 
 def headline(result: ScreenResult) -> str:
     """Say how many variables depend on x."""
+    singular, plural = _predicates(result)
     variables = counted(result.p, "variable")
     if result.reject:
-        depend = "depends" if result.n_rejected == 1 else "depend"
-        claim = f"{result.n_rejected:,} of {variables} {depend}"
+        claim = (
+            f"{result.n_rejected:,} of {variables} {singular if result.n_rejected == 1 else plural}"
+        )
     elif result.p == 1:
-        claim = "No evidence that the one variable depends"
+        claim = f"No evidence that the one variable {singular}"
     else:
-        claim = f"No evidence that any of the {variables} depends"
-    p_value = p_claim(result.p_value, result.p_is_bound)
-    return f"{claim} on {x_title(result.x)}{conditions(result)} ({p_value})."
+        claim = f"No evidence that any of the {variables} {singular}"
+    return f"{claim}{conditions(result)} ({p_claim(result.p_value, result.p_is_bound)})."
+
+
+def _predicates(result: ScreenResult) -> tuple[str, str]:
+    """Return what is claimed of one variable that is found, and of several."""
+    x = x_title(result.x)
+    if result.period:
+        where = "" if result.x in _DERIVED_XS else f" in {x}"
+        rest = f"a cycle of length {result.period:g}{where}"
+        return f"has {rest}", f"have {rest}"
+    if result._details.x.is_time:
+        rest = "over time" if x.lower() == "time" else f"over time ({x})"
+        return f"changes {rest}", f"change {rest}"
+    return f"depends on {x}", f"depend on {x}"
 
 
 def meaning(result: ScreenResult) -> str:
     """Say which way all the dependent variables go. A coefficient without a sign cannot tell."""
     if not result.reject:
-        return NO_PROOF
+        return _NO_PROOF_OF_NO_CYCLE if result.period else NO_PROOF
     found = result.every_variable[: result.n_rejected]
+    if result.period:
+        return _count_peaks(found["peak"].to_pylist(), result.period)
     if "shape" in found.column_names:
         return f"Of these, {count_shapes(found['shape'].to_pylist())}."
     if "coefficient" in found.column_names:  # Some are categories, which go no way.
@@ -81,7 +100,7 @@ def x_title(name: str) -> str:
 
 def value_name(result: ScreenResult) -> str:
     """Name what each variable's `value` is."""
-    if coefficient_of(result).compares_groups:
+    if result.period or coefficient_of(result).compares_groups:
         return "share"
     return result._details.selection.coefficient
 
@@ -115,3 +134,22 @@ def _count_groups(groups: list[str]) -> str:
     if len(counts) > _MOST_GROUPS_NAMED:
         texts.append(f"and {len(counts) - _MOST_GROUPS_NAMED:,} more")
     return ", ".join(texts)
+
+
+def _count_peaks(peaks: list[float], period: float) -> str:
+    """Count the peaks in each quarter of the cycle."""
+    if len(peaks) == 1:
+        return f"It peaks at {peak_text(peaks[0], period)}."
+    counts, edges = np.histogram(peaks, _PARTS_OF_A_CYCLE, (0, period))
+    parts = [
+        f"{count:,} from {start:g} to {end:g}"
+        for count, (start, end) in zip(counts, pairwise(edges), strict=True)
+        if count
+    ]
+    return f"Their peaks: {listed(parts)}."
+
+
+def peak_text(peak: float | None, period: float) -> str:
+    """Write a peak to about a hundredth of its cycle."""
+    decimals = max(0, 2 - floor(log10(period)))
+    return "" if peak is None else f"{peak:.{decimals}f}"

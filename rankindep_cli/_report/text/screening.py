@@ -25,6 +25,10 @@ _MARKERS_A_GROUP = 4
 _LONGEST_MARKER_NAME = 20
 _MOST_GROUPS = 30
 _ROOM_FOR_SHAPE = len(" falling")
+_ON_CYCLES = (
+    "Share: how much of the variance of its ranks the cycle explains. Amplitude: half the distance "
+    "from trough to peak, in its own units."
+)
 
 
 class _Course(NamedTuple):
@@ -79,7 +83,7 @@ def _markers_text(result: ScreenResult, group: str, rows: list[int]) -> str:
 def _list_variables(page: Page, result: ScreenResult) -> None:
     """List the dependent variables, or else the few that came nearest."""
     if result.reject:
-        title = "Dependent variables"
+        title = "Variables with a cycle" if result.period else "Dependent variables"
         variables = rows_of(result.variables, ScreenedVariable)
     else:
         title = "The strongest, none significant"
@@ -89,6 +93,9 @@ def _list_variables(page: Page, result: ScreenResult) -> None:
     legend = []
     if sentences.coefficient_of(result).compares_groups:
         legend.append("Share: how much of the variance of its ranks lies between the groups.")
+    if result.period:
+        measures[1:1] = _cycle_columns(variables, result.period)
+        legend.append(_ON_CYCLES)
     if _names_highest_group(result, variables):
         highest = [variable.highest_in or "" for variable in variables]
         measures.append(Column("Highest in", highest, has_words=True))
@@ -115,6 +122,12 @@ def _value_column(result: ScreenResult, variables: Sequence[ScreenedVariable]) -
         return Column(sentences.value_name(result), values)
     values = [f"{each.coefficient} {coefficient_text(each.value):>6}" for each in variables]
     return Column("Value", values)
+
+
+def _cycle_columns(variables: Sequence[ScreenedVariable], period: float) -> list[Column]:
+    peaks = [sentences.peak_text(variable.peak, period) for variable in variables]
+    amplitudes = [_level_text(each.amplitude) if each.amplitude else "" for each in variables]
+    return [Column("Peak", peaks), Column("Amplitude", amplitudes)]
 
 
 def _evidence_columns(result: ScreenResult, variables: Sequence[ScreenedVariable]) -> list[Column]:
@@ -185,11 +198,11 @@ def _medians(x: Predictor, groups: dict[float, str], values: Floats) -> _Course:
     cells = []
     for y in values:
         medians = [median(y[x.values == group]) for group in groups]
-        cells.append("/".join(_median_text(each) for each in medians))
+        cells.append("/".join(_level_text(each) for each in medians))
     return _Course(Column("Medians", cells), f"Medians: in {', '.join(groups.values())}.")
 
 
-def _median_text(value: float) -> str:
+def _level_text(value: float) -> str:
     if isnan(value):
         return "none"
     if value == -inf:

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, as_sparse
-from rankindep_cli._laws.thinning import thin
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._laws.thinning import Thinned, thin
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.wording import counted
 from .contrasts import Contrasts, Rows
 from .evidence import TINY, Evidence, Tested, by_way, normal_scores
@@ -38,7 +39,7 @@ class _Summary(NamedTuple):
 def thinned_evidence(whole: Sample, name: str) -> Evidence:
     """Test the counts whose ranks would follow the depths."""
     assert whole.depths is not None and whole.x is not None
-    is_used = whole.depths.sizes >= _TENTH * np.quantile(whole.depths.sizes, _TENTH)
+    is_used = _has_enough_reads(whole.depths.sizes)
     sizes = whole.depths.sizes[is_used]
     sample = whole.take_rows(is_used)
     rows = Rows(sample)
@@ -54,12 +55,35 @@ def thinned_evidence(whole: Sample, name: str) -> Evidence:
     return Evidence(applies, *by_way(name, tested), 0.5 + differences, note)
 
 
+def thinned_scores(sample: Sample, variables: Indices) -> tuple[Mask, Floats]:
+    """Tell whose ranks would follow the depths, among a few variables, and return their scores."""
+    assert sample.depths is not None
+    is_used = _has_enough_reads(sample.depths.sizes)
+    shares = np.asarray(sample.values[variables], float)
+    thinned = _thinned(csr_array(shares[:, is_used]), sample.depths.sizes[is_used])
+    scores = np.full(shares.shape, np.nan)
+    scores[:, is_used] = thinned.scores.toarray()
+    applies = (shares == 0).any(axis=1) | (thinned.counting > _NOISY * np.nanvar(scores, axis=1))
+    applies &= sample.depths.is_count[sample.places[variables]]
+    return applies, np.where(np.isnan(shares), np.nan, scores)[applies]
+
+
+def _has_enough_reads(sizes: Floats) -> Mask:
+    return np.asarray(sizes >= _TENTH * np.quantile(sizes, _TENTH))
+
+
+def _thinned(shares: csr_array, sizes: Floats) -> Thinned:
+    counts = shares.data * sizes[shares.indices]
+    counts = np.where(np.isinf(counts), 0, np.maximum(counts, 0))  # Such are no counts.
+    return thin(
+        csr_array((counts, shares.indices, shares.indptr), shares.shape), sizes / sizes.min()
+    )
+
+
 def _summarise(shares: Floats, sizes: Floats, rows: Rows, axes: Floats) -> _Summary:
     pieces = []
     for block in (shares if isinstance(shares, Sparse) else as_sparse(shares)).blocks():
-        counts = block.data * sizes[block.indices]
-        block.data = np.where(np.isinf(counts), 0, np.maximum(counts, 0))  # Such are no counts.
-        scores, *rest = thin(block, sizes / sizes.min())
+        scores, *rest = _thinned(block, sizes)
         has_zeros = np.diff(block.indptr) < len(sizes)
         pieces.append((has_zeros, scores @ axes.T, rows.variances(scores), *rest))
     return _Summary(*map(np.concatenate, zip(*pieces, strict=True)))
