@@ -6,7 +6,7 @@ number. Of three terms, only the same pair thrice and the sides of a triangle ad
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from math import comb, perm, sqrt
+from math import ceil, comb, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ _SHUFFLED_COLUMNS = 256
 _SHUFFLED_CELLS = 1 << 24
 _SHUFFLED_PRICE = 1e9
 _LEAST_PAIRS = 2000
+_WIDE_ENOUGH = 64  # Columns.
 _WHOLE_SHUFFLES = 16
 
 
@@ -119,17 +120,25 @@ class ShuffledMoments(Moments):
         affordable = _SHUFFLED_PRICE / self._scan.prices.pair(["tau", "tau-star"], most)
         pairs = int(np.clip(affordable, _LEAST_PAIRS, _PILOT_COLUMNS**2))
         p = min(most, int(sqrt(pairs)))
-        draws = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n)))
-        columns = self._scan.columns.some(np.linspace(0, self.p - 1, p).astype(int))
-        some = replace(self._scan, columns=columns, pairs=Triangle(p))
-        return _Pilot(ShuffledColumns(some).draw(1, range(draws)))
+        shuffles = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n)))
+        # A few columns would leave most of a kernel's vectors idle, so copies stand beside them.
+        copies = int(np.clip(_WIDE_ENOUGH // p, 1, sqrt(shuffles)))
+        chosen = np.linspace(0, self.p - 1, p).astype(int)
+        columns = self._scan.columns.some(np.tile(chosen, copies))
+        some = replace(self._scan, columns=columns, pairs=Triangle(p * copies))
+        draws = ceil(shuffles / copies**2)
+        return _Pilot(ShuffledColumns(some).draw(1, range(draws)), copies)
 
 
 class _Pilot:
     """Every pair's term in some null draws. Estimates are rounded, since BLAS's last bits vary."""
 
-    def __init__(self, scan: Scan) -> None:
+    def __init__(self, scan: Scan, copies: int = 1) -> None:
+        """Take columns that come so many times over. Two copies of one make no pair."""
         self._scan = scan
+        self._copies = copies
+        originals = np.arange(scan.pairs.p) % (scan.pairs.p // copies)
+        self._is_pair = originals[:, None] != originals
 
     @remembered
     def variance(self, term: Term) -> float:
@@ -142,24 +151,23 @@ class _Pilot:
     @remembered
     def third_moments(self, term: Term) -> ThirdMoments:
         terms = self._standard(term)
-        triangle = self._mean(terms @ terms * terms) / max(self._scan.pairs.p - 2, 1)
+        triangle = self._mean(terms @ terms * terms) / max(self._scan.pairs.p - 2 * self._copies, 1)
         return ThirdMoments(round(self._mean(terms**3), 6), round(triangle, 6))
 
     def _mean(self, matrices: Floats) -> float:
-        """Return the mean off the diagonals."""
-        draws, p, _ = matrices.shape
-        return float(matrices.sum() / (draws * perm(p, 2)))
+        """Return the mean over the pairs."""
+        return float(matrices.sum() / (len(matrices) * self._is_pair.sum()))
 
     def _standard(self, term: Term) -> Floats:
         terms = self._centred(term)
         return terms / (sqrt(self._mean(terms**2)) or 1)
 
     def _centred(self, term: Term) -> Floats:
-        """Return the terms less their mean, with 0 on the diagonal and where a pair has none."""
+        """Return the terms less their mean, with 0 where there is no pair, or it has none."""
         matrices = self._matrices(term.coefficient)
         terms = matrices**2 if term.is_square else matrices
         centred = np.nan_to_num(terms - term.mean(self._scan.columns.n))
-        return centred * (1 - np.eye(self._scan.pairs.p))
+        return centred * self._is_pair
 
     @remembered
     def _matrices(self, name: str) -> Floats:
