@@ -101,11 +101,13 @@ def parse_dates(texts: Sequence[str], notes: list[Note]) -> list[float] | None:
             "of the observations depends on which. Write the dates as year-month-day, or if "
             f"the observations are in time order, give {option('x', '@order')}."
         )
+    seconds = _more_regular(by_day, by_month)
+    first, other = ("day", "month") if seconds is by_day else ("month", "day")
     notes.append(
-        f"Dates such as {quote(example)} were read with the day first. With the month first "
-        "their order, and so the result, would be the same."
+        f"Dates such as {quote(example)} were read with the {first} first. With the {other} first "
+        "their order would be the same."
     )
-    return by_day
+    return seconds
 
 
 def likely_seconds(texts: Sequence[str]) -> list[float] | None:
@@ -114,12 +116,24 @@ def likely_seconds(texts: Sequence[str]) -> list[float] | None:
     Where the order of day and month matters, only a reading that leaves the texts sorted counts.
     """
     by_day, by_month = _readings(texts)
-    if not by_day or not by_month or _are_in_one_order(by_day, by_month):
+    if not by_day or not by_month:
         return by_day or by_month
+    if _are_in_one_order(by_day, by_month):
+        return _more_regular(by_day, by_month)
     for seconds in (by_day, by_month):
         if sorted(seconds) in (seconds, seconds[::-1]):
             return seconds
     return None
+
+
+def _more_regular(by_day: list[float], by_month: list[float]) -> list[float]:
+    """The firsts of the months are not the first twelve days of each January."""
+
+    def longest_step(seconds: list[float]) -> float:
+        steps = np.diff(np.unique(seconds))
+        return float(steps.max() / np.median(steps)) if len(steps) else 1
+
+    return by_month if longest_step(by_day) > 2 * longest_step(by_month) else by_day
 
 
 def _are_in_one_order(first: list[float], second: list[float]) -> bool:
