@@ -11,6 +11,7 @@ from benchmarks.untidy import (
     curves,
     designs,
     held_out,
+    lags,
     networks,
     rows,
     strength,
@@ -34,7 +35,7 @@ SECTIONS = {
     "draws": rows.draws,
 }
 SECTIONS |= curves.SECTIONS | designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
-SECTIONS |= held_out.SECTIONS | categories.SECTIONS
+SECTIONS |= held_out.SECTIONS | categories.SECTIONS | lags.SECTIONS
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")

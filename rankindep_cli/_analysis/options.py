@@ -22,6 +22,7 @@ class Options:
     serial: bool = False
     relative: bool = False
     season: int | None = None
+    lags: int | None = None
     null: str = "auto"
     draws: int | None = None
     control: str = "fwer"

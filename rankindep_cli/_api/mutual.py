@@ -28,6 +28,7 @@ def test(
     given: Annotation = None,
     serial: bool = False,
     season: int | None = None,
+    lags: int | None = None,
     relative: bool = False,
     average: Annotation = None,
     samples: Data = None,
@@ -70,6 +71,8 @@ def test(
         given: Names or values of covariates to allow for. "@total" is each row's sum.
         serial: Whether the rows are a time series, in order. Its innovations are then tested.
         season: With `serial`, the number of rows after which the series repeat.
+        lags: Also test each series against the others' values up to so many rows earlier, after
+            Haugh (1976), and against its own. It implies `serial`.
         relative: Whether only ratios within a row mean anything, as in sequencing counts.
         average: Names or values of subjects. The rows of each become one, their mean.
         samples: A sample sheet in which to look up those names.
@@ -112,14 +115,16 @@ def test(
         >>> result.p_value, result.pairs["a"].to_pylist(), result.pairs["b"].to_pylist()
         (0.0002, ['v1'], ['v2'])
     """
+    from rankindep_cli._analysis.lags.analysis import analyse as analyse_lags
     from rankindep_cli._analysis.mutual.analysis import analyse
     from rankindep_cli._analysis.mutual.options import MutualOptions
 
     options = MutualOptions(
         method=tuple(method or ()),
         has_second_table=against is not None or bool(against_columns),
-        serial=serial,
+        serial=serial or lags is not None,
         season=season,
+        lags=lags,
         relative=relative,
         null=null,
         draws=draws,
@@ -150,14 +155,15 @@ def test(
     )
     outputs = Outputs(out, out_variables, out_scores, plot, html)
     resources = resources_for(threads, progress, scheduler, cache_dir)
-    return run_listing(analyse, options, inputs, outputs, resources)
+    return run_listing(analyse_lags if lags else analyse, options, inputs, outputs, resources)
 
 
 def _categories_for(options: "MutualOptions") -> Categories:
     """A method that is asked for by name is its paper's test, which is one of numbers."""
     if options.method or options.band is not None or not options.can_take_categories:
         return Categories.NAMED
-    return Categories.ALL if options.stronger_than is None else Categories.TWO_VALUED
+    needs_order = options.stronger_than is not None or options.lags
+    return Categories.TWO_VALUED if needs_order else Categories.ALL
 
 
 # Imported into a user's test file, it must not be taken for one of their tests.

@@ -110,11 +110,20 @@ def write_drawings(result: AnyResult, places: Places) -> list[str]:
 
 
 def _plot(result: AnyResult, path: Path) -> list[str]:
-    from rankindep_cli._report.plots import comparison, correlation, mutual, network, screening
+    from rankindep_cli._report.plots import (
+        comparison,
+        correlation,
+        lags,
+        mutual,
+        network,
+        screening,
+    )
 
     match result:
-        case TestResult():
+        case TestResult(lags=None):
             mutual.plot(result, path)
+        case TestResult():
+            lags.plot(result, path)
         case ScreenResult():
             screening.plot(result, path)
         case NetworkResult():

@@ -32,8 +32,9 @@ def test(format: str = "text", top: int = _TOP, quiet: bool = False, **keywords:
 
     Without --method it runs omnibus, which looks for every kind of dependence.
     """
-    from rankindep_cli._report.text.mutual import render
+    from rankindep_cli._report.text import lags, mutual
 
+    render = lags.render if "lags" in keywords else mutual.render
     _list_pairs(rankindep_cli.test, render, format, top, quiet, **keywords)
 
 

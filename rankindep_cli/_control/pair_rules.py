@@ -14,7 +14,7 @@ from rankindep_cli._laws.tails.steps import Tail, Tails
 from rankindep_cli._measures.scan import Scan, Scored
 from rankindep_cli._measures.sieve import passing, strengths_at
 from rankindep_cli._nulls.laws import Law
-from rankindep_cli._nulls.statistics import Maximum
+from rankindep_cli._nulls.statistics import Combination, Maximum
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask
 from rankindep_cli._runtime.resources import Resources
 from .corrections import ErrorRate, false_discovery_p
@@ -104,12 +104,30 @@ class OwnP:
         return Tally(*np.unique(np.min(p_values, axis=0), return_counts=True))
 
 
+def own_p_of(method: Combination, tail: Tails, alpha: float) -> OwnP:
+    tails = {name: _either_way(name, tail(name)) for name in method.maxima}
+    return OwnP(tails, method.pair_prices, alpha)
+
+
+class Unadjusted:
+    """Lists the pairs by their own p-values, for a caller that has more tests to allow for."""
+
+    def __init__(self, own_p: OwnP) -> None:
+        self._own_p = own_p
+        self.floors = own_p.floors(own_p.alpha)
+
+    def adjusted_p(self, name: str, strengths: Floats) -> Floats:
+        return self._own_p.by(name, strengths)
+
+    def is_bound(self, name: str, strengths: Floats) -> Mask:
+        return self._own_p.tails[name].is_bound(strengths)
+
+
 class FalseDiscovery:
     """Benjamini and Hochberg's rule. It is first a collector, which counts the pairs of a scan."""
 
     def __init__(self, law: Law, alpha: float, tail: Tails) -> None:
-        tails = {name: _either_way(name, tail(name)) for name in law.method.maxima}
-        self.search = OwnP(tails, law.method.pair_prices, alpha)
+        self.search = own_p_of(law.method, tail, alpha)
         self._tests = law.shape.testable
         self._levels = self.search.possible()
         self._counts = np.zeros(len(self._levels), np.int64)

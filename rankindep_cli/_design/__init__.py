@@ -9,7 +9,7 @@ An analysis makes two calls:
 steps. Each adjustment has a module of steps, and each step takes a `Sample` and returns a new one.
 """
 
-from .applying import Handling, apply, apply_to_groups
+from .applying import Handling, Series, apply, apply_to_groups, apply_to_series
 from .design import Asked, Design
 from .detecting import detect
 from .gaps import Missing
@@ -21,9 +21,11 @@ __all__ = [
     "Design",
     "Handling",
     "Missing",
+    "Series",
     "Ties",
     "apply",
     "apply_to_groups",
+    "apply_to_series",
     "detect",
     "x_of",
 ]

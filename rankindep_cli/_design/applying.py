@@ -50,6 +50,25 @@ def apply(design: Design, study: Study, handling: Handling) -> Sample:
     return _adjusted(design, _usable(design, study, handling), handling)
 
 
+class Series(NamedTuple):
+    """The same variables in the same order, with their pasts and without."""
+
+    levels: Sample
+    innovations: Sample
+
+
+def apply_to_series(design: Design, study: Study, handling: Handling) -> Series:
+    """As `apply` for a serial design, but also return the series as they were."""
+    sample = _usable(design, study, handling)
+    if not _has_data(sample):
+        return Series(sample, sample)
+    sample = _relative(design, sample)
+    innovations = _comparable(design, _innovations(sample, handling), handling)
+    levels = _comparable(design, serial.with_times(sample), handling)
+    innovations, levels = _with_same_variables(innovations, levels, "with nothing to compare")
+    return Series(levels, innovations)
+
+
 def apply_to_groups(
     design: Design, study: Study, handling: Handling, levels: tuple[float, float]
 ) -> alike.Pair:
@@ -61,10 +80,12 @@ def apply_to_groups(
     groups = first, second
     if design.relative and all(map(_has_data, groups)):
         groups = alike.with_equal_depths(groups, handling.seed)
-    groups = _with_same_variables(*groups)
+    reason = "that the other group cannot use"
+    groups = _with_same_variables(*groups, reason)
     if all(map(_has_data, groups)) and not design.serial:
         groups = alike.with_equal_ties(groups)
-    return _with_same_variables(*(_adjusted(design, sample, handling) for sample in groups))
+    first, second = (_adjusted(design, sample, handling) for sample in groups)
+    return _with_same_variables(first, second, reason)
 
 
 def _usable(design: Design, study: Study, handling: Handling, level: float | None = None) -> Sample:
@@ -100,14 +121,26 @@ def _adjusted(design: Design, sample: Sample, handling: Handling) -> Sample:
     """Change the values, and keep what is then left to compare."""
     if not _has_data(sample):
         return sample
-    if design.relative and not design.takes_shares:
-        sample = make_relative(sample, serial=design.serial)
-    if design.takes_shares and not design.subjects:  # Subjects are means of shares already.
-        sample = as_shares(sample)
+    sample = _relative(design, sample)
     if design.serial:
-        keep_ties = handling.ties is not Ties.RANDOM
-        sample = serial.take_innovations(sample, handling.seed, keep_ties=keep_ties)
+        sample = _innovations(sample, handling).with_notes(serial.same_time_note())
+    return _comparable(design, sample, handling)
 
+
+def _relative(design: Design, sample: Sample) -> Sample:
+    if design.relative and not design.takes_shares:
+        return make_relative(sample, serial=design.serial)
+    if design.takes_shares and not design.subjects:  # Subjects are means of shares already.
+        return as_shares(sample)
+    return sample
+
+
+def _innovations(sample: Sample, handling: Handling) -> Sample:
+    keep_ties = handling.ties is not Ties.RANDOM
+    return serial.take_innovations(sample, handling.seed, keep_ties=keep_ties)
+
+
+def _comparable(design: Design, sample: Sample, handling: Handling) -> Sample:
     if design.season:
         sample = seasons.group_by_phase(sample)
     if sample.groups is not None:
@@ -121,8 +154,7 @@ def _has_data(sample: Sample) -> bool:
     return sample.n >= 2 and sample.first > 0
 
 
-def _with_same_variables(first: Sample, second: Sample) -> alike.Pair:
-    reason = "that the other group cannot use"
+def _with_same_variables(first: Sample, second: Sample, reason: str) -> alike.Pair:
     shared = np.intersect1d(first.places, second.places)
     first = first.leave_out(~np.isin(first.places, shared), reason)
     second = second.leave_out(~np.isin(second.places, shared), reason)

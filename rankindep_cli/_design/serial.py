@@ -52,23 +52,30 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
     is_unordered = sample.is_unordered[:, None]  # Each of its levels has a past of its own.
     series = np.where(is_unordered, np.nan, sample.values)
     result = replace(
-        sample,
+        with_times(sample),
         pasts=pasts(series, bounds) if keep_ties else None,
         values=np.where(
             is_unordered, sample.values, innovations(series, bounds, sample.phases, rng)
         ),
         x=None if sample.x is None else replaced(sample.x),
         covariates=tuple(map(replaced, sample.covariates)),
-        times=np.arange(sample.n) + sample.n * group_numbers(bounds),
     )
     result = result.take_rows(_rows_with_innovations(result, sample))
-    result = result.leave_out(
+    return result.leave_out(
         is_constant(result.values), "with no changes from row to row to compare"
     )
-    return result.with_notes(
+
+
+def with_times(sample: Sample) -> Sample:
+    """Number the rows of a sample that is sorted by group, and oldest first within each."""
+    return replace(sample, times=np.arange(sample.n) + sample.n * group_numbers(sample.bounds))
+
+
+def same_time_note() -> str:
+    return (
         f"{option('serial', True)} asks whether the series move together at the same time: it "
-        "tests the part of each value that its own past does not predict. A lead or lag goes "
-        "unseen."
+        "tests the part of each value that its own past does not predict. To find which leads "
+        f"which, give `test` {option('lags')}."
     )
 
 
@@ -91,6 +98,8 @@ def still_rows(sample: Sample) -> Mask:
 
     The series would have them in common. But low counts often stay as they are by chance.
     """
+    if len(sample.values) < 2:  # One series cannot tell a closed day from chance.
+        return np.zeros(sample.n, bool)
     has = ~np.isnan(sample.values)
     stays = (sample.values == np.roll(sample.values, 1, axis=1)) | ~has
     is_still = stays.all(axis=0) & has.any(axis=0)

@@ -34,6 +34,8 @@ class DependentPair(Pair):
     tau_high: float | None
     pattern: str | None
     explained_by: str | None
+    lag: int = 0
+    a_table: int | None = None
 
     @property
     def share(self) -> float | None:

@@ -27,6 +27,7 @@ class Findings(NamedTuple):
         samples: The values as analysed, `[variable, row]`, for each group that is compared.
         are_scores: Whether they are what a fit leaves, and so must not be ranked.
         levels: For each category, the names of its values 0, 1, ...
+        names: Those of the `ends`, where they are no variables of the result but earlier values.
     """
 
     table: pa.Table
@@ -34,6 +35,7 @@ class Findings(NamedTuple):
     samples: list[Floats]
     are_scores: bool = False
     levels: Mapping[int, tuple[str, ...]] = {}
+    names: Mapping[int, str] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,3 +111,31 @@ class Details:
     proposed: float | None
     pictures: tuple[NullPicture, ...] = ()
     findable: float | None = None
+
+
+class Course(NamedTuple):
+    """A pair's `values` of one coefficient, at each of the `lags` by which its first name leads."""
+
+    names: tuple[str, str]
+    is_own_past: bool
+    coefficient: str
+    clearest: int
+    lags: Ints
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Lagged:
+    """What describes a test with lags.
+
+    Attributes:
+        unit: What a lag of 1 is called, such as "month" or "row".
+        leads, same_time, own_pasts: How many findings there are of each kind.
+        courses: One for each of the first findings.
+    """
+
+    unit: str
+    leads: int
+    same_time: int
+    own_pasts: int
+    courses: tuple[Course, ...]

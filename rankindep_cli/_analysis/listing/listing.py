@@ -103,7 +103,7 @@ class Listing:
         self.doubtful = self.count - len(records)
         self.count = len(records)
         self.partners = partners_among(
-            records["a"], records["b"], self._weights(records), len(self._sample.names)
+            records["a"], records["b"], self.weights(records), len(self._sample.names)
         )
         self._sorter.close()
         self._sorter = Sorter(_RECORD, 0)
@@ -160,7 +160,7 @@ class Listing:
             records = records[np.any([claims.has(keys) for claims in ways], axis=0)]
         return records
 
-    def _weights(self, records: Records) -> Floats:
+    def weights(self, records: Records) -> Floats:
         """Return the pairs' strengths on the one scale that the sieve has."""
         factors = np.array(list(self.search.scales.values()))[records["part"]]
         return np.polyval(factors.T, np.maximum(-records["key"].imag, 0))

@@ -28,6 +28,7 @@ from ..notes import score_notes
 from ..preparing import conditions, design_of, refuse_dropped
 from . import advice
 from .describing import describers_of, findable, pictures
+from .mean_tau import MeanTau
 from .nulls import Nulls
 from .options import MutualOptions
 from .posing import Posed, pose
@@ -39,6 +40,7 @@ class _Scanned(NamedTuple):
     nulls: Nulls
     listings: dict[Law, Listing]
     observed: Aggregates
+    mean_tau: float | None
 
 
 def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: Sink) -> TestResult:
@@ -54,7 +56,8 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     results = []
     findings = []
     top = 0 if sinks else options.kept
-    with _scanned(posed, options, store, resources, top, readings) as (nulls, listings, observed):
+    with _scanned(posed, options, store, resources, top, readings) as scanned:
+        nulls, listings, observed, mean_tau = scanned
         describers = describers_of(listings, problem, options, resources)
         for laws in nulls.laws:
             describer = describers[laws.of_pairs]
@@ -68,7 +71,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
                 needed = findable(laws.of_pairs, nulls.tail, problem, options)
                 details = replace(details, findable=needed)
             shown = pairs[: options.top or None]
-            answer = verdict(laws, observed, options.alpha, listing, shown, details)
+            answer = verdict(laws, observed, options.alpha, listing, shown, details, mean_tau)
             results.append(held_to(readings[answer.method, "verdict"], answer, options.alpha))
             if options.has_page or options.has_plot:
                 findings.append(describer.findings(pairs))
@@ -85,6 +88,7 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         p=sample.first,
         p_against=sample.second,
         band=options.band,
+        lags=None,
         stronger_than=options.stronger_than,
         results=tuple(results),
         plan=problem.plan,
@@ -111,10 +115,11 @@ def _scanned(
     listings, scan = listings_for(pair_laws, nulls.tail, posed.problem, options, resources, top)
     with ExitStack() as stack:
         collectors = [stack.enter_context(closing(listing)) for listing in listings.values()]
-        observed = scan.run(collectors, resources, "Testing")
+        taus = MeanTau(posed.problem)
+        observed = scan.run([*collectors, taus], resources, "Testing")
         for listing in collectors:
             listing.settle(options.error_rate)
-        yield _Scanned(nulls, listings, observed)
+        yield _Scanned(nulls, listings, observed, taus.mean)
 
 
 def _claims(
@@ -124,7 +129,7 @@ def _claims(
     posed = pose(design, study, options, store, resources)
     claims: dict[Hashable, Claims] = {}
     with _scanned(posed, options, store, resources, 0, NO_OTHER_READINGS) as scanned:
-        nulls, listings, observed = scanned
+        nulls, listings, observed, _ = scanned
         for laws in nulls.laws:
             best = judge(laws, observed, options.alpha).best
             name = laws.method.name

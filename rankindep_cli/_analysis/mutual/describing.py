@@ -1,11 +1,9 @@
-"""A test's listed pairs by name, with their shapes and intervals, and its evidence as pictures."""
+"""What describes a test's whole list of pairs, and its evidence as pictures."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import chunks
 from rankindep_cli._laws.tails.lookup import pair_tail
@@ -13,38 +11,23 @@ from rankindep_cli._laws.tails.steps import Tails
 from rankindep_cli._measures.estimates import PairEstimator
 from rankindep_cli._measures.totals import Aggregates
 from rankindep_cli._nulls.laws import Law
-from rankindep_cli._pairs.coefficients import BENDS, CATEGORY, coefficient
-from rankindep_cli._pairs.kernels.describing.shapes import FALLING, GROUPS, RISING, SHAPES, WAVE
-from rankindep_cli._runtime.arrays import Indices, Mask
+from rankindep_cli._pairs.coefficients import CATEGORY, coefficient
+from rankindep_cli._pairs.kernels.describing.shapes import WAVE
+from rankindep_cli._runtime.arrays import Indices
 from rankindep_cli._runtime.resources import Resources
-from ..arrow_tables import table_of
 from ..description.bins import Bins
 from ..description.details import PAIRS_TO_SKETCH, Details, Findings, NullPicture, Sketch
-from ..description.explaining import Explainer
 from ..description.grouping import find_structure
-from ..description.patterns import Patterns
 from ..description.pictures import findable_tau, picture
 from ..estimating import estimator_of
 from ..listing.listing import Listing
 from ..listing.sorting import Records
 from ..problem import Problem
 from .options import MutualOptions
+from .pair_table import PairTable
 
 _MANY_PAIRS = 100  # More than a person can go through.
 _STEPS = 20  # A proposed threshold for tau is a multiple of one over this.
-
-
-class _Shapes(NamedTuple):
-    """Each pair's place in `SHAPES`, and whether that is the shape of a along b."""
-
-    places: NDArray[np.int8]
-    is_turned: Mask
-
-    def ends(self, records: Records) -> Indices:
-        """Return `[pair, 2]`: the variable to draw across, and the one that follows it."""
-        a = records["a"]
-        b = records["b"]
-        return np.where(self.is_turned, [b, a], [a, b]).T
 
 
 class Describer:
@@ -66,10 +49,7 @@ class Describer:
         self._taus = taus
         self._options = options
         self._resources = resources
-        on_fine = [coefficient(name).on_fine or name for name in listing.coefficients]
-        self._shown_names = [*listing.coefficients, *on_fine, "kruskal", "g"]
-        self._patterns = Patterns(self._sample, problem.level_fitting)
-        self._explainer = Explainer(self._sample)
+        self._pairs = PairTable(problem, listing.coefficients, bins, taus, options.alpha)
 
         structure = find_structure(
             listing.partners, bins, self._sample, options.resolution, resources
@@ -87,7 +67,7 @@ class Describer:
     def findings(self, pairs: pa.Table) -> Findings:
         """Return what a page or a plot can show of the strongest pairs."""
         records = self._strongest(len(pairs))
-        ends = self._shapes(records).ends(records)
+        ends = self._pairs.shapes(records).ends(records)
         are_scores = self._problem.fitting is not None
         levels = self._sample.named_levels()
         return Findings(pairs[: len(ends)], ends, [self._sample.values], are_scores, levels)
@@ -96,59 +76,11 @@ class Describer:
         return next(self._listing.batches())[:count]
 
     def _table(self, records: Records) -> pa.Table:
-        a = records["a"]
-        b = records["b"]
-        shown = self._shown(records)
-        shapes = self._shapes(records).places
-        has_order = shapes != GROUPS
-        taus = self._taus(a[has_order], b[has_order])
-        tau, low, high = np.full((3, len(records)), np.nan)
-        tau[has_order] = taus.value
-        low[has_order], high[has_order] = taus.interval(self._options.alpha)
-        return table_of(
-            {
-                **self._listing.names(records),
-                "coefficient": pa.array(self._shown_names).take(shown),
-                "value": pa.array(records["value"]),
-                **self._listing.p_values(records),
-                "n": self._sample.shared_rows(a, b),
-                "shape": pa.array(SHAPES).take(shapes),
-                "tau": tau,
-                "tau_low": low,
-                "tau_high": high,
-                "pattern": self._patterns.of(
-                    a, b, np.array(self._shown_names)[shown] == BENDS["xi"]
-                ),
-                "explained_by": self._explainer(a, b, np.isin(shapes, [RISING, FALLING])),
-            }
-        )
-
-    def _shown(self, records: Records) -> Indices:
-        """Return each pair's place in `_shown_names`. A fine pair shows xi or D, and not a bend."""
-        a = records["a"]
-        b = records["b"]
-        is_coarse = self._problem.is_coarse
-        is_fine = ~(is_coarse[a] | is_coarse[b])
-        places = records["part"] + np.where(is_fine, len(self._listing.coefficients), 0)
-        is_unordered = self._sample.is_unordered
-        is_category = self._sample.is_category
-        by_g, by_h = self._shown_names.index("g"), self._shown_names.index("kruskal")
-        of_categories = np.where(is_category[a] & is_category[b], by_g, by_h)
-        return np.where(is_unordered[a] | is_unordered[b], of_categories, places)
-
-    def _shapes(self, records: Records) -> _Shapes:
-        if not len(records):  # Nothing need be compiled.
-            return _Shapes(np.empty(0, np.int8), np.empty(0, bool))
-        shown = self._shown(records)
-        is_monotone = np.array([coefficient(name).is_monotone for name in self._shown_names])
-        is_bend = np.array(self._shown_names) == BENDS["xi"]
-        signs = np.where(is_monotone[shown], np.nan_to_num(records["value"]), 0)
-        bends = np.where(is_bend[shown], records["value"], 0)
-        return _Shapes(*self._bins.shapes(records["a"], records["b"], signs, bends))
+        return self._pairs.table(records, self._listing.p_values(records))
 
     def _sketches(self) -> tuple[Sketch, ...]:
         records = self._strongest(min(self._options.top or PAIRS_TO_SKETCH, PAIRS_TO_SKETCH))
-        shapes = self._shapes(records)
+        shapes = self._pairs.shapes(records)
         return tuple(
             Sketch(bool(is_turned), self._bins.course(across, up, place == WAVE))
             for (across, up), place, is_turned in zip(shapes.ends(records), *shapes, strict=True)

@@ -55,6 +55,21 @@ class MutualOptions(Options):
             )
         if self.band is not None:
             self._check_band()
+        if self.lags:
+            self._check_lags()
+
+    def _check_lags(self) -> None:
+        lags = option("lags")
+        if self.draws or self.null not in ("auto", "formula") or self.band is not None:
+            clashing = [option(name) for name in ("null", "draws", "band")]
+            raise RankindepError(
+                f"{lags} tests every pair by its own formula. Leave out {listed(clashing)}."
+            )
+        fitting = [name for name, method in METHODS.items() if method.is_maximum]
+        if len(self.method) > 1 or not set(self.method) <= {"omnibus", *fitting}:
+            raise RankindepError(
+                f"{lags} takes one method that names pairs: omnibus, {listed(fitting, 'or')}."
+            )
 
     def _check_strength(self) -> None:
         is_by_formula = not self.draws and self.null in ("auto", "formula")

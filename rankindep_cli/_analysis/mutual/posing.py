@@ -45,6 +45,13 @@ def pose(
 ) -> Posed:
     keep_columns = options.band is not None or bool(options.scores)
     sample = prepare(design, study, options, keep_columns=keep_columns)
+    return pose_sample(design, sample, options, store, resources)
+
+
+def pose_sample(
+    design: Design, sample: Sample, options: MutualOptions, store: Store, resources: Resources
+) -> Posed:
+    """Do the same for a sample to which the design has been applied."""
     check_rows(sample, 2, "A test")
     pairs = pair_set(sample, options.band)
     shape = Shape(sample.n, pairs, with_categories=pairs_with_categories(sample))

@@ -12,7 +12,7 @@ from ..results import Result
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ..description.details import Details, Structure
+    from ..description.details import Details, Lagged, Structure
 
 _Value = TypeVar("_Value")
 
@@ -88,7 +88,11 @@ class MethodResult(Shown):
             `tau` with its interval at level 1 - alpha, from `tau_low` to `tau_high`. A pair with
             a category has its `pattern` in words. With more than two levels its coefficient is
             "kruskal" or "g", its shape is "groups", and it has no tau. `explained_by` names a
-            category within which the pair vanishes or turns round.
+            category within which the pair vanishes or turns round. With lags, `a` leads `b` by
+            `lag` rows. The leads come first, then the lag 0, and last the series that follow their
+            own past, as both `a` and `b`. With two tables `a` is then in the one of `a_table`.
+        mean_tau: The mean Kendall's tau of all the pairs of one table, if the method measures
+            tau and that is quick to find.
         groups: The groups that all the rejected pairs form, largest first. Each has `size` and
             `variables`, most central first.
     """
@@ -108,6 +112,7 @@ class MethodResult(Shown):
     pairs_from: str
     components: tuple[Component, ...]
     pairs: pa.Table
+    mean_tau: float | None
     groups: tuple[Group, ...]
     _by_formula: tuple[float, bool] | None  # A p-value below the draws' least; if it is a bound.
     _details: Details
@@ -146,6 +151,7 @@ class TestResult(Result):
 
     Attributes:
         band: Pairs this many columns apart, or fewer, were not tested. None if all were.
+        lags: The longest lag that was tested, in rows, or None.
         results: One answer for each method, in the order asked.
         p_against: The number of the second table's variables. None without one.
         stronger_than: The size of tau that a pair had to exceed, or None.
@@ -154,10 +160,12 @@ class TestResult(Result):
     __test__ = False  # Despite its name, pytest has no business with it.
 
     band: int | None
+    lags: int | None
     results: tuple[MethodResult, ...]
     p_against: int | None
     stronger_than: float | None
     _scores: pa.Table | None
+    _lagged: Lagged | None = None
 
     def __getitem__(self, method: str) -> MethodResult:
         return {result.method: result for result in self.results}[method]
@@ -182,4 +190,5 @@ class TestResult(Result):
     n_rejected = _OfOnlyMethod[int]()
     n_doubtful = _OfOnlyMethod[int]()
     pairs = _OfOnlyMethod["pa.Table"]()
+    mean_tau = _OfOnlyMethod[float | None]()
     groups = _OfOnlyMethod[tuple[Group, ...]]()

@@ -61,6 +61,7 @@ def verdict(
     listing: Listing,
     pairs: pa.Table,
     details: Details,
+    mean_tau: float | None,
 ) -> MethodResult:
     """Judge a method. `pairs` has the strongest of its listing."""
     method = laws.method
@@ -82,6 +83,7 @@ def verdict(
         pairs_from=method.pairs_from.name,
         components=tuple(components.values()) if method.is_combined else (),
         pairs=pairs,
+        mean_tau=mean_tau if "tau" in method.coefficients else None,
         groups=groups_of(details.structure),
         _by_formula=by_formula,
         _details=details,

@@ -58,6 +58,8 @@ def _null(
 
     if isinstance(facts.pairs, Band):
         return Null(formula, "No draw has the dependence inside the band.")
+    if options.lags:
+        return Null(formula, rules.SERIAL_NOISE)
     if options.null in ("formula", "asymptotic"):
         return Null(formula, f"{option('null', options.null)} makes no draws.")
     if options.null == "simulated":

@@ -29,6 +29,8 @@ class Chosen(NamedTuple):
 def choose_methods(sample: Sample, shape: Shape, options: MutualOptions) -> Chosen:
     """Return the methods to run, in the order asked, or refuse one that these data cannot serve."""
     methods, notes = _asked(options, shape)
+    if options.lags:  # A sum names no lag.
+        methods = [replace(method, parts=tuple(method.maxima.values())) for method in methods]
     for method in methods:
         check_work(method, shape)
     for method in methods:

@@ -9,7 +9,6 @@ from rankindep_cli._data.ranking import chunks
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design
 from rankindep_cli._measures.prices import Prices
-from rankindep_cli._pairs.coefficients import CYCLE
 from rankindep_cli._pairs.pair_sets import Rectangle
 from ..options import Options
 from ..plan import Null, Plan, Source, Treatment
@@ -58,9 +57,9 @@ def plan_strength(groups: Sequence[Facts], options: Options) -> Plan:
     return facts.plan(treatment, {TAU_METHOD: rules.OWN_P_VALUES})
 
 
-def plan_cycle(design: Design, sample: Sample) -> Plan:
-    """Plan a screen for a cycle, which has one way for all data."""
-    treatment = Treatment("Equal values have equal normal scores.", True, True, by_own_laws=True)
+def plan_of_scores(design: Design, sample: Sample, method: str) -> Plan:
+    """Plan a test of each series on its own: for a cycle, or against its past."""
+    treatment = Treatment("Equal values have equal scores.", True, True, by_own_laws=True)
     ordered = (np.sort(sample.values[part], axis=1) for part in chunks(sample.values))
     facts = Facts(
         pairs=Rectangle(len(sample.names), 1),
@@ -70,4 +69,4 @@ def plan_cycle(design: Design, sample: Sample) -> Plan:
         adjustment=design.adjustment,
         doubts=tuple(each.name for each in design.doubts),
     )
-    return facts.plan(treatment, {CYCLE: Null(Source.FORMULA, "No shuffle keeps serial noise.")})
+    return facts.plan(treatment, {method: Null(Source.FORMULA, rules.SERIAL_NOISE)})

@@ -24,6 +24,7 @@ LADDER = (9_999, 4_999, 999, 199)  # The numbers of draws to choose from.
 DRAWS_BEYOND_ALPHA = 20
 
 OWN_P_VALUES = Null(Source.FORMULA, "Each pair's own p-value is all that is needed.")
+SERIAL_NOISE = "No shuffle keeps what each series has of its own past."
 COVARIATES = "With covariates, nothing is left to the seed."
 
 

@@ -25,7 +25,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import Assumption, Caution, Note, RankindepError, quote
 from ..arrow_tables import table_of
-from ..planning.own_p import plan_cycle
+from ..planning.own_p import plan_of_scores
 from ..preparing import prepare
 from .describing import verdict_columns
 from .options import ScreenOptions
@@ -86,7 +86,7 @@ def screen(design: Design, study: Study, asked: ScreenOptions, resources: Resour
         columns = verdict_columns(selection, sample)
         return table_of({**columns, "peak": peaks[order], "amplitude": amplitudes})
 
-    plan = plan_cycle(design, sample)
+    plan = plan_of_scores(design, sample, CYCLE)
     sample = sample.with_notes(*gap_notes(sample, plan.missing, ""), *_notes(sample))
     return Screened(options, sample, plan, selection, describe)
 

@@ -29,7 +29,7 @@ class Material:
         total: The number of rows that a whole table would have.
         value_title: The header of the column `value`.
         names: Each variable's name, by its number.
-        structure: The groups and the partners. A screen has none.
+        structure: The groups and the partners. A screen or a test with lags has none.
         credit: With several methods, the words that say whose the structure is.
         x: A screen's x.
     """
@@ -47,8 +47,11 @@ class Material:
 def material_of(result: PageResult) -> Material:
     """Return the material of any result."""
     match result:
-        case TestResult():
+        case TestResult(lags=None):
             return _of_test(result)
+        case TestResult():
+            names = dict(result._findings[0].names)
+            return Material(findings=result._findings, total=result.n_rejected, names=names)
         case ScreenResult():
             return _of_screen(result)
         case NetworkResult():

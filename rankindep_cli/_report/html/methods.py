@@ -1,5 +1,7 @@
 """The paragraph of methods that a reader can copy into a paper."""
 
+from dataclasses import replace
+
 from rankindep_cli._analysis.description.details import NullPicture
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
@@ -76,7 +78,8 @@ def _on_data(result: PageResult) -> str:
     text = f"We analysed {result.n:,} observations of {result.p:,} variables"
     if isinstance(result, TestResult | CompareResult) and result.p_against:
         text += f" against {result.p_against:,} of a second table"
-    text += conditions(result)
+    is_one_series = isinstance(result, TestResult) and result.p == 1 and not result.p_against
+    text += conditions(replace(result, serial=False) if is_one_series else result)
     if result.season:
         text += f", with a season of {result.season} rows"
     return f"{text}."
@@ -84,6 +87,8 @@ def _on_data(result: PageResult) -> str:
 
 def _question(result: PageResult) -> str:
     match result:
+        case TestResult(lags=int()):
+            return _on_lags(result)
         case TestResult(stronger_than=None):
             return " ".join(_on_method(answer) for answer in result.results)
         case TestResult():
@@ -106,6 +111,26 @@ def _question(result: PageResult) -> str:
                 f"Kendall's tau was compared by {result.by} between {groups}, after Zhou, Han, "
                 f"Zhang and Liu (2019). {_ON_VARIANCES}"
             )
+
+
+def _on_lags(result: TestResult) -> str:
+    [answer] = result.results
+    test = f"by {answer.method}{_after(answer.method)}"
+    if result.stronger_than is not None:
+        test = f"for a Kendall's tau beyond ±{result.stronger_than:g}"
+    text = ""
+    if result.p > 1 or result.p_against:
+        text = (
+            f"Following Haugh (1976), each pair was tested at lags of up to {result.lags} rows, in "
+            f"both directions, {test}, and reported at its clearest lag. A lead had to stand clear "
+            "of any link at the same time. "
+        )
+    if not result.p_against:
+        text += (
+            f"Each series was tested against its own last {result.lags} values, by the "
+            "autocorrelations of its centred ranks and of their squares."
+        )
+    return text.strip()
 
 
 def _on_method(answer: MethodResult) -> str:

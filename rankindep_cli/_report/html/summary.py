@@ -7,7 +7,7 @@ from rankindep_cli._analysis.results import CompareResult, NetworkResult
 from rankindep_cli._analysis.screening.result import ScreenResult
 from ..numbers import percent_text
 from ..rows import DependentPair, rows_of
-from ..sentences import comparison, mutual, network, screening
+from ..sentences import comparison, lags, mutual, network, screening
 from ..sentences.common import guarantee
 from .material import PageResult
 from .methods import screening_question
@@ -36,8 +36,10 @@ _PAIRS_TITLE = "The pairs, clearest first"
 def summary_of(result: PageResult) -> Summary:
     """Return the sentences of any result."""
     match result:
-        case TestResult():
+        case TestResult(lags=None):
             return _of_test(result)
+        case TestResult():
+            return _of_lags(result)
         case ScreenResult():
             return _of_screen(result)
         case NetworkResult():
@@ -59,6 +61,13 @@ def _of_test(result: TestResult) -> Summary:
         f"{percent_text(1 - result.alpha)} interval. {guarantee(result, 'pair')}"
     )
     return Summary(mutual.headline(result), meanings, _PAIRS_TITLE, legend)
+
+
+def _of_lags(result: TestResult) -> Summary:
+    legend = f"{lags.on_lags(result)} {guarantee(result, 'pair')}"
+    return Summary(
+        lags.headline(result), [lags.meaning(result)], "The findings, leads first", legend
+    )
 
 
 def _of_screen(result: ScreenResult) -> Summary:

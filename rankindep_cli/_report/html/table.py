@@ -10,7 +10,16 @@ from .material import Material
 _MOST_CELLS = 150_000  # They take about a megabyte and a half.
 _HEADERS = {"a": "variable", "b": "partner", "rejected": "found", "p_unadjusted": "p alone"}
 # The columns with few different texts, by which a reader can filter.
-_WITH_MENUS = ("method", "group", "rejected", "highest_in", "shape", "coefficient", "explained_by")
+_WITH_MENUS = (
+    "method",
+    "group",
+    "rejected",
+    "highest_in",
+    "shape",
+    "coefficient",
+    "explained_by",
+    "lag",
+)
 _OFTEN_EMPTY = ("pattern", "explained_by")  # These are shown only if they hold anything.
 
 

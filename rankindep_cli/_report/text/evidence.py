@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rankindep_cli._analysis.methods import METHODS
 from rankindep_cli._analysis.mutual.result import MethodResult, TestResult
 from rankindep_cli._runtime.wording import counted, p_text
-from ..numbers import statistic_text
+from ..numbers import coefficient_text, statistic_text
 from ..sentences.statistics import is_maximum, looks_at, observed_text, value_text
 from .page import FOUND, Cell, Page, styled
 
@@ -28,7 +28,8 @@ def show_evidence(page: Page, result: TestResult, answer: MethodResult) -> None:
     """Add one method's statistic and p-values, and those of its parts if it has several."""
     page.facts(
         [
-            ("Data", _size(result)),
+            ("Data", size_text(result)),
+            *_mean_tau(result, answer),
             ("Method", f"{answer.method} ({_purpose(result, answer)})"),
             *_under_one_label("Statistic", _statistic_lines(answer, result.alpha)),
             *_under_one_label("p-value", _p_value_lines(answer)),
@@ -57,17 +58,27 @@ def compare_methods(page: Page, result: TestResult) -> None:
                 f"{answer.n_rejected:,}",
             ]
         )
-    page.facts([("Data", _size(result))])
+    page.facts([("Data", size_text(result))])
     page.line()
     headers = ["Method", "Statistic", "Critical", "p-value", "From", "By limit", "Found", "Pairs"]
     page.table(headers, rows, words=[], gap=1)
 
 
-def _size(result: TestResult) -> str:
+def size_text(result: TestResult) -> str:
     text = f"n = {result.n:,} observations of p = {counted(result.p, 'variable')}"
     if result.p_against:
         text += f", against {result.p_against:,} more"
     return text
+
+
+def _mean_tau(result: TestResult, answer: MethodResult) -> list[tuple[str, str]]:
+    """Give it for series, as of a panel, and wherever the pairs tend to rise together."""
+    is_shared = any(part.reject and part.name == "ld-z-tau" for part in answer.components)
+    is_asked = result.serial or answer.method == "ld-z-tau"
+    if answer.mean_tau is None or result.p < 3 or not (is_shared or is_asked):
+        return []
+    pairs = answer._details.pairs_tested
+    return [("Mean tau", f"{coefficient_text(answer.mean_tau)}, over all {pairs:,} pairs")]
 
 
 def _purpose(result: TestResult, answer: MethodResult) -> str:

@@ -98,10 +98,10 @@ def _dependent_pairs(result: TestResult, answer: MethodResult, title: str) -> Pa
             _strength_column(pairs),
             Column(
                 f"{percent_text(1 - result.alpha)} range",
-                [_range(pair) for pair in pairs],
+                [range_text(pair) for pair in pairs],
                 need=Need.MEDIUM if has_words else Need.ALWAYS,
             ),
-            Column("Found by", [_found_by(pair) for pair in pairs], need=Need.HIGH),
+            Column("Found by", [found_by(pair) for pair in pairs], need=Need.HIGH),
             *evidence_columns(pairs, result.n),
             Column("Shape", shapes, has_words=True),
         ],
@@ -115,13 +115,13 @@ def _strength_column(pairs: Sequence[DependentPair]) -> Column:
     return coefficient_column("/".join(sorted(names, reverse=True)) or "tau", values)
 
 
-def _range(pair: DependentPair) -> str:
-    if pair.tau is None:
+def range_text(pair: DependentPair) -> str:
+    if pair.tau_low is None:
         return ""
     return f"{pair.tau_low:z.2f} to {pair.tau_high:z.2f}"
 
 
-def _found_by(pair: DependentPair) -> str:
+def found_by(pair: DependentPair) -> str:
     """Give the coefficient that found the pair, where tau does not show its strength."""
     if pair.telling_tau is not None or pair.share is not None:
         return ""

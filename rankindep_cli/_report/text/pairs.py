@@ -46,7 +46,7 @@ def list_pairs(page: Page, result: Result, found: PairList) -> None:
 
     names = _name_columns(found)
     short_names = [replace(names[0], header="a"), replace(names[1], header="b")]
-    measures = _those_that_fit(found.measures, page.width - _width(short_names))
+    measures = those_that_fit(found.measures, page.width - _width(short_names))
     if _width([*names, *measures]) > page.width:
         names = short_names
 
@@ -81,7 +81,7 @@ def _name_columns(found: PairList) -> list[Column]:
     ]
 
 
-def _those_that_fit(columns: Sequence[Column], room: int) -> list[Column]:
+def those_that_fit(columns: Sequence[Column], room: int) -> list[Column]:
     """Leave out the empty columns, and then the least needed until the others fit."""
     kept = [column for column in columns if any(column.cells)]
     for need in (Need.LOW, Need.MEDIUM, Need.HIGH):

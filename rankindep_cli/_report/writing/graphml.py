@@ -28,7 +28,9 @@ def write_graphml(parts: Sequence[pa.Table], stream: Stream, *, has_two: bool) -
     way_out = "A .csv, .tsv or .parquet file takes any number of pairs."
     require_memory(cells * _BYTES_A_CELL, "GraphML of so many pairs", way_out)
 
-    graph = nx.MultiGraph()  # A pair can come twice: by two methods, or by xi in each direction.
+    # A pair can come twice: by two methods, or by xi in each direction.
+    has_lags = any("lag" in part.column_names for part in parts)
+    graph = nx.MultiDiGraph() if has_lags else nx.MultiGraph()
 
     def add_node(name: str, table: int) -> str:
         label = _xml_text(name)
@@ -38,8 +40,9 @@ def write_graphml(parts: Sequence[pa.Table], stream: Stream, *, has_two: bool) -
 
     pairs = (pair for part in parts for pair in part.to_pylist())
     for number, pair in enumerate(pairs):
-        a = add_node(pair.pop("a"), table=1)
-        b = add_node(pair.pop("b"), table=2)
+        table_of_a = pair.pop("a_table", 1)  # A lead may come from the second.
+        a = add_node(pair.pop("a"), table_of_a)
+        b = add_node(pair.pop("b"), 3 - table_of_a)
         data = {column: value for column, value in pair.items() if value is not None}
         graph.add_edge(a, b, key=number, **data)
     nx.write_graphml(graph, stream, named_key_ids=True)

@@ -1,0 +1,1 @@
+"""`test --lags`: which series leads which, and which follow their own past?"""
