@@ -9,6 +9,7 @@ from benchmarks.untidy import (
     bends,
     categories,
     curves,
+    cycles,
     designs,
     held_out,
     lags,
@@ -35,7 +36,7 @@ SECTIONS = {
     "draws": rows.draws,
 }
 SECTIONS |= curves.SECTIONS | designs.SECTIONS | strength.SECTIONS | networks.SECTIONS
-SECTIONS |= held_out.SECTIONS | categories.SECTIONS | lags.SECTIONS
+SECTIONS |= held_out.SECTIONS | categories.SECTIONS | lags.SECTIONS | cycles.SECTIONS
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")

@@ -64,7 +64,7 @@ def apply_to_series(design: Design, study: Study, handling: Handling) -> Series:
         return Series(sample, sample)
     sample = _relative(design, sample)
     innovations = _comparable(design, _innovations(sample, handling), handling)
-    levels = _comparable(design, serial.with_times(sample), handling)
+    levels = _comparable(design, sample, handling)
     innovations, levels = _with_same_variables(innovations, levels, "with nothing to compare")
     return Series(levels, innovations)
 
@@ -96,7 +96,7 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = replace(sample, values=dense(sample.values))
     sample = strata.number_groups(sample)
     if design.serial:
-        sample = sort_by_date(sample, ignores_dates=design.ignores_dates)
+        sample = serial.with_times(sort_by_date(sample, ignores_dates=design.ignores_dates))
     if design.season:  # Rows are counted off before any is dropped.
         sample = seasons.with_phases(sample, design.season)
     needs_x = handling.needs_x or missing is not Missing.RANDOM or bool(design.adjustment)
@@ -123,7 +123,8 @@ def _adjusted(design: Design, sample: Sample, handling: Handling) -> Sample:
         return sample
     sample = _relative(design, sample)
     if design.serial:
-        sample = _innovations(sample, handling).with_notes(serial.same_time_note())
+        sample = _innovations(serial.closed_up(sample), handling)
+        sample = sample.with_notes(serial.same_time_note())
     return _comparable(design, sample, handling)
 
 

@@ -11,6 +11,7 @@ from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted
+from . import seasons
 from .dated import MANY_SHARE_DATES
 from .innovations import innovations, pasts
 
@@ -21,6 +22,7 @@ _LEAST_ROWS = 10
 _LEAST_IN_SERIES = 4
 # Rows that repeat are dropped if independent series could explain at most this share of them.
 _STILL_BY_CHANCE = 0.2
+_BETWEEN_SERIES = 1 << 32  # In steps of time.
 
 
 def drop_repeats(sample: Sample) -> Sample:
@@ -52,7 +54,7 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
     is_unordered = sample.is_unordered[:, None]  # Each of its levels has a past of its own.
     series = np.where(is_unordered, np.nan, sample.values)
     result = replace(
-        with_times(sample),
+        sample,
         pasts=pasts(series, bounds) if keep_ties else None,
         values=np.where(
             is_unordered, sample.values, innovations(series, bounds, sample.phases, rng)
@@ -67,7 +69,20 @@ def take_innovations(sample: Sample, seed: int, *, keep_ties: bool) -> Sample:
 
 
 def with_times(sample: Sample) -> Sample:
-    """Number the rows of a sample that is sorted by group, and oldest first within each."""
+    """Give each row its place in time, so that a skipped date or a dropped row leaves a gap.
+
+    The rows must be oldest first within each group.
+    """
+    groups = sample.group_of_rows
+    order = np.argsort(groups, kind="stable")
+    steps = np.maximum(np.diff(seasons.times(sample)[order], prepend=0), 1)
+    times = np.empty(sample.n, np.intp)
+    times[order] = steps.cumsum() + _BETWEEN_SERIES * groups[order]
+    return replace(sample, times=times)
+
+
+def closed_up(sample: Sample) -> Sample:
+    """Take the rows that are left as neighbours, as their innovations do."""
     return replace(sample, times=np.arange(sample.n) + sample.n * group_numbers(sample.bounds))
 
 
@@ -108,11 +123,17 @@ def still_rows(sample: Sample) -> Mask:
     return np.asarray(is_still & (by_chance < _STILL_BY_CHANCE * is_still.mean()))
 
 
+def _without(sample: Sample, is_repeat: Mask) -> Sample:
+    """Drop rows that took no time."""
+    assert sample.times is not None
+    return replace(sample, times=sample.times - is_repeat.cumsum()).take_rows(~is_repeat)
+
+
 def _drop_still_rows(sample: Sample) -> Sample:
     is_still = still_rows(sample)
     if not is_still.any():
         return sample
-    return sample.take_rows(~is_still).with_notes(
+    return _without(sample, is_still).with_notes(
         f"Dropped {counted(int(is_still.sum()), 'row')} that only repeated the one before in "
         "every series, as on days when a market is closed."
     )
@@ -130,7 +151,7 @@ def _drop_revised_rows(sample: Sample, dates: Predictor) -> Sample:
             f"several series, give {option('within')}; if they are replicates, give "
             f"{option('average')} the date."
         )
-    return sample.take_rows(~is_revised).with_notes(
+    return _without(sample, is_revised).with_notes(
         f"Dropped {counted(int(is_revised.sum()), 'row')} whose date is repeated in the next row."
     )
 

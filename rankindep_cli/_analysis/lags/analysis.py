@@ -106,20 +106,27 @@ def _find(timeline: Timeline) -> Found:
     """Return the findings and the near misses, with their adjusted p-values."""
     options = timeline.options
     rate = options.error_rate
-    level = max(1 / timeline.tests, rate.alpha if rate.is_fdr else 0)
-    found = links_between(
-        timeline.innovations, timeline.shifts, timeline.between, level, timeline.resources
-    )
+    share = timeline.share_of_pasts
+    parts = []
+    if timeline.pairs:
+        tests = timeline.pairs / (1 - share)
+        level = max(1 / tests, rate.alpha if rate.is_fdr else 0)
+        links = links_between(
+            timeline.innovations, timeline.shifts, timeline.between, level, timeline.resources
+        )
+        # Many true links at the same time must not let in false leads.
+        is_lead = links["lag"] > 0
+        parts += [_corrected(links[which], tests, rate) for which in (is_lead, ~is_lead)]
     if timeline.has_own_pasts:
-        longest = timeline.shifts[-1].lag
-        found = np.append(found, own_pasts(timeline.levels, longest, options.stronger_than))
+        pasts = own_pasts(timeline.levels, timeline.shifts[-1].lag, options.stronger_than)
+        parts.append(_corrected(pasts, len(pasts) / share, rate))
+    return np.concatenate(parts)
 
-    # Many true findings of one sort must not let in false ones of another.
+
+def _corrected(found: Found, tests: float, rate: ErrorRate) -> Found:
+    """Adjust the p-values as if they were the least of so many."""
     found = found[np.argsort(found["p"], kind="stable")]
-    sorts = sorts_of(found)
-    for sort in np.unique(sorts):
-        corrected = rate.correct(found["p"][sorts == sort], Testable.every(timeline.tests))
-        found["p"][sorts == sort] = corrected.p_adjusted
+    found["p"] = rate.correct(found["p"] * tests, Testable.every(1)).p_adjusted
     return found
 
 

@@ -19,8 +19,9 @@ from .shifting import Shift
 # An echo fades by about one of these factors from lag to lag. With 0, only the lag 0 tells of it.
 _FADING = np.array([0, 0.7, 0.9])
 _LAGS_OF_AN_ECHO = 6  # So many in the other direction are looked at, however few were asked for.
-# A lead's z must exceed this share of the echo's by this margin. Both were chosen by simulation,
-# for the size and the power in the manual.
+_FAINTEST_ECHO = 1  # The z from which there may be one.
+# A lead's z must then exceed this share of the echo's by this margin. The manual has the size and
+# the power that they give.
 _SHARE_ECHOED = 0.8
 _MARGIN = 2.9
 
@@ -102,4 +103,5 @@ def _are_echoes(leads: Found, innovations: Sample) -> Mask:
     weights = _FADING[:, None, None] ** np.abs(lags) * is_before  # `[fading, lead, lag]`
     echoes = (weights * scores).sum(axis=2) / np.linalg.norm(weights, axis=2)
     echo = echoes.max(axis=0)
-    return np.asarray((echo > 1) & (np.sqrt(leads["weight"]) < _MARGIN + _SHARE_ECHOED * echo))
+    stands_clear = np.sqrt(leads["weight"]) >= _MARGIN + _SHARE_ECHOED * echo
+    return np.asarray((echo > _FAINTEST_ECHO) & ~stands_clear)

@@ -18,6 +18,7 @@ from ..preparing import handling_of
 from .shifting import Shift, rows_apart, shifted, shifts_of
 
 _LEAST_ROWS = 9  # At the longest lag.
+_MOST_FOR_PASTS = 0.2  # A series' own past is mostly plain to see, and seldom the question.
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +77,12 @@ class Timeline:
         return self.same_time.problem.scan.pairs.count if self.same_time else 0
 
     @property
-    def tests(self) -> int:
-        """The pairs, and the series that are paired with their own past."""
-        return self.pairs + len(self.levels.names) * self.has_own_pasts
+    def share_of_pasts(self) -> float:
+        """The share of the level that the series' own pasts get. The pairs have the rest."""
+        if not (self.pairs and self.has_own_pasts):
+            return float(self.has_own_pasts)
+        p = len(self.levels.names)
+        return min(p / (p + self.pairs), _MOST_FOR_PASTS)
 
     def between(self, shift: Shift) -> Posed | None:
         """Pose the pairs of innovations at one lag."""

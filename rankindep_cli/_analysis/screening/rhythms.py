@@ -99,7 +99,7 @@ def _cycles(x: Predictor) -> float:
 
 def _check_times(x: Predictor) -> None:
     assert x.period
-    period = option("period", x.period)
+    period = option("period", int(x.period) if x.period % 1 == 0 else x.period)
     if not np.isfinite(x.values).all():
         raise RankindepError(
             f"{period} needs finite times, and x ({x.name!r}) has an infinite one."

@@ -8,17 +8,19 @@ from statistics import NormalDist
 
 import numpy as np
 
-from rankindep_cli._data.matrix import Matrix, Study
+from rankindep_cli._data.matrix import Matrix, Predictor, Study
 from rankindep_cli._data.missing import is_constant
+from rankindep_cli._data.ranking import mid_ranks
 from rankindep_cli._data.relative import LARGEST_TOTAL, TOTAL, is_closed, row_totals
 from rankindep_cli._data.sparse import Sparse
-from rankindep_cli._runtime.arrays import Floats, Mask
+from rankindep_cli._data.strata import crossed
+from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import Assumption
 from ..counts.finding import outside_a_whole
 from ..counts.sizes import ENOUGH, FEWEST
 from ..design import Design, Sign
-from ..evidence import unit_length, unit_ranks
+from ..evidence import share_between, unit_length, unit_ranks
 from .glimpse import OFTEN, Glimpse
 
 _FEWEST_SHARES = 3  # Two variables with one total are a single variable, and plainly so.
@@ -44,6 +46,7 @@ _LEAST_CORRELATION = 0.1
 _LEAST_Z = 6
 _MANY_COUNTS = 40  # Among fewer, which may be any measurements, three in four must.
 _LEVEL = 0.05  # Of the test that x, or any variable of a second table, goes with the sizes.
+_PLAIN_BEND = 2  # The z from which the sizes differ between stretches of x.
 _SAME = 0.95  # An x that has this correlation with the totals is the total.
 
 
@@ -211,6 +214,15 @@ def _any_goes_with(scores: Floats, sizes: Floats, glimpse: Glimpse) -> bool:
     x = glimpse.sample.x
     if x is not None and x.levels:  # Its levels have no order.
         scores = unit_ranks(1.0 * (x.values == np.unique(x.values)[:, None]))
+    elif x is not None and _bend_along(x, sizes, glimpse.sample.group_of_rows):
+        return True
     correlations = scores @ unit_length(sizes[None])[0]
     z = NormalDist().inv_cdf(1 - _LEVEL / 2 / len(scores))
     return bool(np.abs(correlations).max() > z / sqrt(len(sizes)))
+
+
+def _bend_along(x: Predictor, sizes: Floats, groups: Indices) -> bool:
+    """Tell whether the sizes differ between stretches of x, or of its cycle, as a wave would."""
+    along = x.values % x.period if x.period else x.values
+    stretches = np.floor(sqrt(len(along)) * mid_ranks(along))
+    return share_between(sizes[None], crossed(groups, stretches), groups).z > _PLAIN_BEND
