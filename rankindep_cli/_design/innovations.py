@@ -11,10 +11,10 @@ Throughout, each group between the `bounds` is a series of its own.
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
+from scipy.special import fdtrc, ndtri
 
 from rankindep_cli._data.ranking import mid_ranks, mid_ranks_within, random_ranks
-from rankindep_cli._data.strata import group_numbers, less_group_means
+from rankindep_cli._data.strata import crossed, group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .autoregression import HIGHEST_ORDER, autoregression_residuals, pooled_memory
 from .basis import terms_of
@@ -22,6 +22,7 @@ from .basis import terms_of
 _COMMON = 0.1  # A series is coarse if its commonest value holds more than this share of it.
 _PAST_TERMS = 4  # Two for the row before, one for the row before that, and one for the rest.
 _WANDERING = 0.7  # The correlation with the row before, from which a series is differenced.
+_SEASONAL = 0.02  # The p-value from which a series has a season of its own.
 _ROWS_TO_DIFFERENCE_TWICE = 10
 _DECIMALS = 13  # Of a series' range. Changes that differ only by rounding are then equal.
 
@@ -49,11 +50,28 @@ def innovations(
 def _of_pool(values: Floats, bounds: Ints, phases: Indices | None) -> Floats:
     series = _in_unit_range(values)
     if phases is not None:
-        series = less_group_means(series, group_numbers(bounds) * (phases.max() + 1) + phases)
+        series = _without_season(series, bounds, crossed(group_numbers(bounds), phases))
     changes, is_differenced = _differenced(series, bounds)
     levels = np.where(is_differenced[:, None], np.roll(series, 1, axis=1), 0)
     is_used = _has_innovation(series, bounds) & ~np.isnan(changes)
     return autoregression_residuals(changes, levels, is_used, bounds)
+
+
+def _without_season(series: Floats, bounds: Ints, cells: Indices) -> Floats:
+    """Subtract each cell's mean from the series whose changes differ between the cells.
+
+    In any other series those means are noise, which would swamp its quiet years. A season that is
+    too faint to show does no harm, since rows are later compared only within a cell.
+    """
+    scores = less_group_means(mid_ranks(_changes(series, bounds)), group_numbers(bounds))
+    within = np.nansum(less_group_means(scores, cells) ** 2, axis=1)
+    between = np.nansum(scores**2, axis=1) - within
+    count = cells.max() + 1
+    free_between = max(count - len(bounds) + 1, 1)
+    free_within = np.maximum(np.isfinite(scores).sum(axis=1) - count, 1)
+    ratios = between.clip(0) / free_between / (within / free_within + 1e-12)
+    has_season = fdtrc(free_between, free_within, ratios) < _SEASONAL
+    return np.where(has_season[:, None], less_group_means(series, cells), series)
 
 
 def pasts(values: Floats, bounds: Ints) -> NDArray[np.float32] | None:
