@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from scipy import signal
 
 
 def write_data(folder: Path) -> None:
@@ -111,6 +112,33 @@ def write_prices(folder: Path) -> None:
     _write(folder / "prices.csv", header, days, (100 * np.exp(returns.cumsum(0) / 100)).round(3))
 
 
+def write_housing(folder: Path) -> None:
+    """240 months of five series that drift, or in one case are noise.
+
+    Rates lead permits by three months, and permits lead starts by one. Timber goes with starts.
+    """
+    rng = np.random.default_rng(10)
+    rates, permits, starts, timber, rain = rng.normal(size=(5, 240))
+    permits[3:] -= 0.6 * rates[:-3]
+    starts[1:] += 0.8 * permits[:-1]
+    timber += 0.4 * starts
+    levels = signal.lfilter([1], [1, -0.9], [rates, permits, starts, timber]).T
+    values = np.column_stack([[5, 900, 800, 300] + levels * [0.2, 20, 15, 8], 60 + 12 * rain])
+    months = np.arange("2005-01", "2025-01", dtype="datetime64[M]")
+    header = ["month", "rates", "permits", "starts", "timber", "rain"]
+    _write(folder / "housing.csv", header, months, values.round(2))
+
+
+def write_residuals(folder: Path) -> None:
+    """A model's residuals for 20 regions over 30 years, as a long table. All share a weak shock."""
+    rng = np.random.default_rng(12)
+    shocks = 0.4 * rng.normal(size=30) + rng.normal(size=(20, 30))
+    residuals = signal.lfilter([1], [1, -0.4], shocks).round(3)
+    regions = np.repeat(_names("region", 20), 30)
+    rows = zip(np.tile(np.arange(1995, 2025), 20), residuals.ravel(), strict=True)
+    _write(folder / "residuals.csv", ["region", "year", "residual"], regions, rows)
+
+
 def write_study(folder: Path) -> None:
     """240 people. Hormones 1 to 5 form a chain, and lipids and enzymes each follow one factor.
 
@@ -184,6 +212,8 @@ if __name__ == "__main__":
         write_cells,
         write_two_tables,
         write_prices,
+        write_housing,
+        write_residuals,
         write_study,
         write_birds,
     ):

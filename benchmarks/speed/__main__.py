@@ -24,6 +24,7 @@ SECTIONS = {
     "halla": halla.run,
     "rows": commands.unlike_rows,
     "links": commands.links,
+    "time": commands.in_time,
     "intervals": intervals.run,
     "cluster": cluster.run,
     "work": work.run,

@@ -141,6 +141,20 @@ def links() -> None:
         bench.show("`network`, 200 x 20,000", "network", bench.save(modules(200, 20_000)), tries=1)
 
 
+def in_time() -> None:
+    """The series are like a table of monthly economic figures: they drift, and share factors."""
+    shocks = (
+        generate(730, 128) + np.random.default_rng(1).normal(size=(730, 8))[:, np.arange(128) % 8]
+    )
+    with _table("Lags and cycles") as bench:
+        path = bench.save(shocks.cumsum(axis=0))
+        bench.show("`--serial`, 730 x 128", "test", path, "--serial")
+        bench.show("`--lags 12`", "test", path, "--lags", 12)
+        screen = "screen", bench.save(generate(48, 45_101)), "--x", "@order"
+        bench.show("The default `screen`, 48 x 45,101", *screen, tries=3)
+        bench.show("`--period 24`", *screen, "--period", 24, tries=3)
+
+
 def unlike_rows() -> None:
     """The shipped tables serve none of these sizes, so every run makes its own draws."""
     options = {"Plain": (), "`--within`": ("--within", "g0"), "`--given`": ("--given", "g0")}

@@ -87,7 +87,7 @@ def size(runs: int) -> None:
 
 LINKS: dict[str, Callable[[Data], Data]] = {
     "Rising": lambda x: 0.33 * x,
-    "U-shaped": lambda x: 0.5 * x**2,
+    "U-shaped": lambda x: 0.8 * x**2,
 }
 
 

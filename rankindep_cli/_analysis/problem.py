@@ -200,7 +200,7 @@ def pair_set(sample: Sample, band: int | None = None) -> PairSet:
         return Rectangle(sample.first, p - sample.first)
     if p < 2:
         found = f"only {sample.names[0]!r} is" if p else "none is"
-        if_series = f" To test one series against its own past, give `test` {option('lags')}."
+        if_series = f" To ask whether one series is only noise, test with {option('lags')}."
         raise RankindepError(
             f"A test needs at least 2 variables, and {found} usable. {left_out}Check the file, "
             f"{option('columns')} and {option('sep')}; if the variables are in rows, use "

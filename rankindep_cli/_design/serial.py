@@ -90,7 +90,7 @@ def same_time_note() -> str:
     return (
         f"{option('serial', True)} asks whether the series move together at the same time: it "
         "tests the part of each value that its own past does not predict. To find which leads "
-        f"which, give `test` {option('lags')}."
+        f"which, test with {option('lags')}."
     )
 
 
@@ -167,7 +167,8 @@ def _refuse_unusable(sample: Sample) -> None:
     if x is not None and not x.levels and (x.is_date or is_time(x, sample)):
         raise RankindepError(
             f"x ({x.name!r}) is the time itself, and {serial} takes out of every variable what "
-            f"follows from its past, trends and rhythms included. Leave out {serial}."
+            f"follows from its past, trends and rhythms included. Leave out {serial}, or to test "
+            f"for a cycle, give {option('period')}."
         )
 
 

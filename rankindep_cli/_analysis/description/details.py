@@ -103,6 +103,7 @@ class Details:
         proposed: If too many pairs were found, a tau beyond which few enough would be.
         pictures: One for each of the method's parts.
         findable: If no pair was found, the tau that would be four times in five, if any would.
+        is_in_time: Whether the rows are dated, or were taken for series.
     """
 
     pairs_tested: int
@@ -111,6 +112,7 @@ class Details:
     proposed: float | None
     pictures: tuple[NullPicture, ...] = ()
     findable: float | None = None
+    is_in_time: bool = False
 
 
 class Course(NamedTuple):

@@ -6,9 +6,10 @@ from contextlib import closing
 import numpy as np
 
 from rankindep_cli._control.pair_rules import Unadjusted, own_p_of
+from rankindep_cli._control.readings import pair_keys
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.arrays import Mask
+from rankindep_cli._runtime.arrays import Floats
 from rankindep_cli._runtime.resources import Resources
 from ..listing.listing import Listing
 from ..mutual.posing import Posed
@@ -19,6 +20,7 @@ from .shifting import Shift
 # An echo fades by about one of these factors from lag to lag. With 0, only the lag 0 tells of it.
 _FADING = np.array([0, 0.7, 0.9])
 _LAGS_OF_AN_ECHO = 6  # So many in the other direction are looked at, however few were asked for.
+_FAINTEST_LINK = 0.05  # The p-value up to which links at the lag 0 are kept, to judge leads by.
 _FAINTEST_ECHO = 1  # The z from which there may be one.
 # A lead's z must then exceed this share of the echo's by this margin. The manual has the size and
 # the power that they give.
@@ -43,19 +45,23 @@ def links_between(
         resources: For the scans.
     """
     looks = 2 * shifts[-1].lag + 1
-    parts = [np.empty(0, FOUND)]
+    parts = []
     for shift in shifts:
         posed = pose(shift)
         if posed:
-            parts.append(_at_one_lag(posed, shift.lag, level / looks, resources))
+            own_level = level / looks if shift.lag else max(level / looks, _FAINTEST_LINK)
+            parts.append(_at_one_lag(posed, shift.lag, own_level, resources))
     found = np.concatenate(parts)
     found["p"] *= looks
     found = found[found["a"] != found["b"]]
+    same_time = found[found["lag"] == 0]
 
     clearest = clearest_of_each_pair(found)
     leads = clearest[clearest["lag"] > 0]
-    leads = leads[~_are_echoes(leads, innovations)]
-    return clearest_of_each_pair(np.append(leads, found[found["lag"] == 0]))
+    echoes = np.maximum(_echoes(leads, innovations), _of_any_shape(leads, same_time))
+    stands_clear = np.sqrt(leads["weight"]) >= _MARGIN + _SHARE_ECHOED * echoes
+    leads = leads[stands_clear | (echoes <= _FAINTEST_ECHO)]
+    return clearest_of_each_pair(np.append(leads, same_time[same_time["p"] <= level]))
 
 
 def _at_one_lag(posed: Posed, lag: int, level: float, resources: Resources) -> Found:
@@ -86,15 +92,15 @@ def _at_one_lag(posed: Posed, lag: int, level: float, resources: Resources) -> F
     return found
 
 
-def _are_echoes(leads: Found, innovations: Sample) -> Mask:
-    """Tell which leads do not stand clear of a link at the same time.
+def _echoes(leads: Found, innovations: Sample) -> Floats:
+    """Return the z of each lead's link at the same time, with that of its echoes.
 
     If series share something that has a memory, and add noise of their own, their innovations are
     linked at every lag: most at 0, and ever less on one side of it or both. So the lags that come
     before a lead's tell how large such an echo is.
     """
     if not len(leads):
-        return np.zeros(0, bool)
+        return np.zeros(0)
     lags = range(-_LAGS_OF_AN_ECHO, leads["lag"].max() + 1)
     scores = Correlogram(innovations)(leads["kind"], leads["a"], leads["b"], lags).scores
     scores *= np.sign(scores[np.array(lags) == leads["lag"][:, None]])[:, None]
@@ -102,6 +108,14 @@ def _are_echoes(leads: Found, innovations: Sample) -> Mask:
     is_before = np.array(lags) < leads["lag"][:, None]
     weights = _FADING[:, None, None] ** np.abs(lags) * is_before  # `[fading, lead, lag]`
     echoes = (weights * scores).sum(axis=2) / np.linalg.norm(weights, axis=2)
-    echo = echoes.max(axis=0)
-    stands_clear = np.sqrt(leads["weight"]) >= _MARGIN + _SHARE_ECHOED * echo
-    return np.asarray((echo > _FAINTEST_ECHO) & ~stands_clear)
+    return np.asarray(echoes.max(axis=0))
+
+
+def _of_any_shape(leads: Found, same_time: Found) -> Floats:
+    """Return the z at the lag 0 of each lead that is no trend, which a correlogram may miss."""
+    keys = pair_keys(leads["a"], leads["b"])
+    keys_at_0 = pair_keys(same_time["a"], same_time["b"])
+    _, here, there = np.intersect1d(keys, keys_at_0, return_indices=True)
+    scores = np.zeros(len(leads))
+    scores[here] = np.sqrt(same_time["weight"][there])
+    return np.where(leads["kind"] == LEVEL, 0, scores)

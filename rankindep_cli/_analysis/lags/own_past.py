@@ -11,6 +11,9 @@ from .correlogram import LEVEL, SPREAD, Correlogram
 from .found import FOUND, Found
 from .shifting import Shift, shifted
 
+# A trend is about as clear at any lag. The first is named that has this share of the best z.
+_AS_CLEAR = 0.97
+
 
 def own_pasts(levels: Sample, longest: int, stronger_than: float | None) -> Found:
     """Return each series at its clearest lag."""
@@ -20,7 +23,7 @@ def own_pasts(levels: Sample, longest: int, stronger_than: float | None) -> Foun
     kinds = np.repeat([LEVEL, SPREAD], p)
     by_lag = Correlogram(levels)(kinds, twice, twice, range(1, longest + 1))
     values, scores = (np.hstack(np.split(each, 2)) for each in by_lag)  # `[variable, look]`
-    best = np.abs(scores).round(9).argmax(axis=1)
+    best = (np.abs(scores) >= _AS_CLEAR * np.abs(scores).max(axis=1, keepdims=True)).argmax(axis=1)
     own_p = 2 * normal_tail(np.abs(scores[everyone, best]))
 
     found = np.zeros(p, FOUND)

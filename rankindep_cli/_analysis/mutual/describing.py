@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from rankindep_cli._data.ranking import chunks
+from rankindep_cli._design.dated import clock_of
 from rankindep_cli._laws.tails.lookup import pair_tail
 from rankindep_cli._laws.tails.steps import Tails
 from rankindep_cli._measures.estimates import PairEstimator
@@ -58,7 +59,10 @@ class Describer:
         has_only_taus = not problem.with_categories
         if options.stronger_than is None and has_only_taus and listing.count > _MANY_PAIRS:
             proposed = self._useful_threshold()
-        self.details = Details(problem.shape.pairs, self._sketches(), structure, proposed)
+        is_in_time = self._sample.times is not None or clock_of(self._sample) is not None
+        self.details = Details(
+            problem.shape.pairs, self._sketches(), structure, proposed, is_in_time=is_in_time
+        )
 
     def tables(self) -> Iterator[pa.Table]:
         """Yield the pairs, in at least one table."""

@@ -87,7 +87,7 @@ def screen(design: Design, study: Study, asked: ScreenOptions, resources: Resour
         return table_of({**columns, "peak": peaks[order], "amplitude": amplitudes})
 
     plan = plan_of_scores(design, sample, CYCLE)
-    sample = sample.with_notes(*gap_notes(sample, plan.missing, ""), *_notes(sample))
+    sample = sample.with_notes(*gap_notes(sample, plan.missing, ""), *_notes(design, sample))
     return Screened(options, sample, plan, selection, describe)
 
 
@@ -118,8 +118,13 @@ def _check_times(x: Predictor) -> None:
         )
 
 
-def _notes(sample: Sample) -> Iterator[Note]:
+def _notes(design: Design, sample: Sample) -> Iterator[Note]:
     assert sample.x is not None
+    if any(doubt.name == "relative" for doubt in design.doubts):
+        yield Assumption(
+            f"The peaks are those of the values as written. {option('relative', True)} gives those "
+            "of the shares."
+        )
     if sample.depths:
         yield (
             "The rows' depths differ over the cycle, so variables with zeros or low counts went by "

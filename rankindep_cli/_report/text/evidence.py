@@ -72,9 +72,9 @@ def size_text(result: TestResult) -> str:
 
 
 def _mean_tau(result: TestResult, answer: MethodResult) -> list[tuple[str, str]]:
-    """Give it for series, as of a panel, and wherever the pairs tend to rise together."""
+    """Give it for rows in time, as a panel's are, and wherever the pairs tend to rise together."""
     is_shared = any(part.reject and part.name == "ld-z-tau" for part in answer.components)
-    is_asked = result.serial or answer.method == "ld-z-tau"
+    is_asked = answer._details.is_in_time or answer.method == "ld-z-tau"
     if answer.mean_tau is None or result.p < 3 or not (is_shared or is_asked):
         return []
     pairs = answer._details.pairs_tested
