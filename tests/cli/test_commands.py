@@ -261,7 +261,7 @@ def test_the_examples_are_what_their_script_writes(tmp_path):
     script.write_text((ROOT / "examples" / script.name).read_text())
     subprocess.run([sys.executable, script], check=True)
     texts = [path for path in tmp_path.rglob("*.*") if path.suffix != ".parquet"]
-    assert len(texts) == 15
+    assert len(texts) == 17
     for path in texts:
         assert path.read_text() == (ROOT / "examples" / path.relative_to(tmp_path)).read_text()
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / GENES.name), pd.read_parquet(GENES))

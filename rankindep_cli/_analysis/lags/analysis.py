@@ -22,12 +22,11 @@ from ..description.bins import Bins
 from ..description.details import Details, Structure
 from ..description.grouping import find_structure, score_table
 from ..doubting import Answers, OtherReadings, design_notes, explaining_errors
-from ..listing.listing import Sink, deliver
+from ..listing.listing import Sink
 from ..listing.partners import partners_among
 from ..mutual.options import MutualOptions
 from ..mutual.result import MethodResult, TestResult, groups_of
 from ..notes import score_notes
-from ..planning.own_p import plan_of_scores
 from ..preparing import conditions, design_of, refuse_dropped
 from .between import links_between
 from .describing import lagged_details, page_findings, pairs_table
@@ -35,7 +34,6 @@ from .found import OWN_PAST, Found, clearest_first, sorts_of
 from .own_past import own_pasts
 from .posing import Timeline
 
-_ONE_SERIES = "own-past"  # The method's name where there is no pair.
 _BITS = 24  # Of a variable's place in a key.
 
 
@@ -53,17 +51,42 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
     found = _leads_first(nearest[nearest["p"] <= options.alpha])
     doubtful = int((plain["p"] <= options.alpha).sum()) - len(found)
 
-    posed = timeline.same_time
-    method = posed.methods[0].name if posed else _ONE_SERIES
-    wanted = found if sinks else found[: options.kept or None]
-    table = pairs_table(wanted, timeline)
-    named = table.append_column("method", pa.repeat(method, len(table)))
-    deliver([named], 0, sinks)
-
+    table = pairs_table(found if sinks else found[: options.kept or None], timeline)
     structure = _structure(found, sample, options, resources)
+    answer = _answer(nearest, doubtful, table[: options.top or None], structure, timeline)
+    for sink in sinks:
+        sink(table.append_column("method", pa.repeat(answer.method, len(table))))
+
+    findings = []
+    if options.has_page:
+        on_page = slice(options.kept or None)
+        findings.append(page_findings(found[on_page], table[on_page], timeline))
+    notes = *design_notes(design, doubtful, "pair"), *sample.notes, *store.notes
+    return TestResult(
+        n=sample.n if timeline.pairs else timeline.levels.n,
+        p=sample.first,
+        p_against=sample.second,
+        band=None,
+        lags=options.lags,
+        stronger_than=options.stronger_than,
+        results=(answer,),
+        plan=timeline.plan,
+        _scores=score_table(structure, sample),
+        _findings=tuple(findings),
+        _lagged=lagged_details(found, found if len(found) else clearest_first(nearest), timeline),
+        **published([*notes, *score_notes(sample, structure.groups)]),
+        **conditions(design, options),
+    )
+
+
+def _answer(
+    nearest: Found, doubtful: int, pairs: pa.Table, structure: Structure, timeline: Timeline
+) -> MethodResult:
+    """The statistic is the least adjusted p-value."""
+    alpha = timeline.options.alpha
     p_value = float(nearest["p"].min(initial=1))
-    answer = MethodResult(
-        method=method,
+    return MethodResult(
+        method=timeline.method,
         statistic=p_value,
         p_value=p_value,
         p_source="pair-tail",
@@ -71,34 +94,17 @@ def analyse(study: Study, options: MutualOptions, resources: Resources, *sinks: 
         p_asymptotic=None,
         p_simulated=None,
         draws=None,
-        critical_value=options.alpha,
-        reject=len(found) > 0,
-        n_rejected=len(found),
+        critical_value=alpha,
+        reject=p_value <= alpha,
+        n_rejected=int((nearest["p"] <= alpha).sum()),
         n_doubtful=doubtful,
-        pairs_from=method,
+        pairs_from=timeline.method,
         components=(),
-        pairs=table[: options.top or None],
+        pairs=pairs,
         mean_tau=None,
         groups=groups_of(structure),
         _by_formula=None,
         _details=Details(timeline.pairs, (), structure, None),
-    )
-    on_page = wanted[: options.kept or None] if options.has_page else wanted[:0]
-    notes = *design_notes(design, doubtful, "pair"), *sample.notes, *store.notes
-    return TestResult(
-        n=sample.n if posed else timeline.levels.n,
-        p=sample.first,
-        p_against=sample.second,
-        band=None,
-        lags=options.lags,
-        stronger_than=options.stronger_than,
-        results=(answer,),
-        plan=posed.problem.plan if posed else plan_of_scores(design, timeline.levels, method),
-        _scores=score_table(structure, sample),
-        _findings=(page_findings(on_page, table[: len(on_page)], timeline),),
-        _lagged=lagged_details(found, found if len(found) else clearest_first(nearest), timeline),
-        **published([*notes, *score_notes(sample, structure.groups)]),
-        **conditions(design, options),
     )
 
 
@@ -139,9 +145,8 @@ def _claims(
 
 def _as_claims(found: Found, sample: Sample) -> Claims:
     adjusted = PValues(found["p"], found["p_is_bound"])
-    return Claims.of(
-        _keys(found, sample), adjusted, PValues(found["own_p"], found["own_p_is_bound"])
-    )
+    own = PValues(found["own_p"], found["own_p_is_bound"])
+    return Claims.of(_keys(found, sample), adjusted, own)
 
 
 def _keys(found: Found, sample: Sample) -> Ints:

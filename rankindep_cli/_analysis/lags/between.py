@@ -40,7 +40,7 @@ def links_between(
     Args:
         innovations: The series.
         shifts: The lags, from 0 on.
-        pose: Gives the problem of one of them, unless it has no pair.
+        pose: Gives the problem of one of them, unless it has too few rows.
         level: The largest p-value of interest.
         resources: For the scans.
     """
@@ -50,7 +50,7 @@ def links_between(
         posed = pose(shift)
         if posed:
             own_level = level / looks if shift.lag else max(level / looks, _FAINTEST_LINK)
-            parts.append(_at_one_lag(posed, shift.lag, own_level, resources))
+            parts.append(_at_one_lag(posed, shift, own_level, resources))
     found = np.concatenate(parts)
     found["p"] *= looks
     found = found[found["a"] != found["b"]]
@@ -64,23 +64,19 @@ def links_between(
     return clearest_of_each_pair(np.append(leads, same_time[same_time["p"] <= level]))
 
 
-def _at_one_lag(posed: Posed, lag: int, level: float, resources: Resources) -> Found:
+def _at_one_lag(posed: Posed, shift: Shift, level: float, resources: Resources) -> Found:
     problem, [method] = posed
     rule = Unadjusted(own_p_of(method, problem.tail, level))
     with closing(Listing(rule, problem, problem.tail, top=0, readings=[])) as listing:
-        problem.scan.down_to(level).run([listing], resources, f"Testing at lag {lag}:")
+        problem.scan.down_to(level).run([listing], resources, f"Testing at lag {shift.lag}:")
         records = np.concatenate(list(listing.batches()))
     p_values = listing.p_values(records)
     is_trend = np.array([coefficient(name).is_monotone for name in listing.coefficients])
 
     found = np.zeros(len(records), FOUND)
-    sample = problem.sample
-    variables = (
-        sample.places % sample.split if lag and sample.split else np.arange(len(sample.names))
-    )
-    found["a"] = variables[records["a"]]
-    found["b"] = variables[records["b"]]
-    found["lag"] = lag
+    found["a"] = shift.variables[records["a"]]
+    found["b"] = shift.variables[records["b"]]
+    found["lag"] = shift.lag
     found["part"] = records["part"]
     found["kind"] = np.where(is_trend[records["part"]], LEVEL, SPREAD)
     found["value"] = records["value"]

@@ -56,7 +56,7 @@ def _of_links(found: Found, shift: Shift, timeline: Timeline) -> pa.Table:
 
 
 def _of_own_pasts(found: Found, shift: Shift, timeline: Timeline) -> pa.Table:
-    problem = cast(Posed, timeline.with_own_past(shift)).problem
+    problem = timeline.with_own_past(shift).problem
     as_coarse = replace(problem, is_coarse=np.ones_like(problem.is_coarse))  # None went by D.
     table = _table(found, shift, as_coarse, list(COEFFICIENTS), timeline.options.alpha)
     for name in ("tau_low", "tau_high"):  # A series that wanders has no tau of its own to cover.
@@ -70,9 +70,7 @@ def _table(
 ) -> pa.Table:
     sample = problem.sample
     records = found.copy()
-    if shift.lag:
-        records["a"] = np.searchsorted(sample.places, found["a"])
-        records["b"] = np.searchsorted(sample.places, found["b"] + sample.split)
+    records["a"], records["b"] = shift.columns(found["a"], found["b"])
     p_values = {
         "p_adjusted": found["p"].copy(),
         "p_unadjusted": found["own_p"].copy(),

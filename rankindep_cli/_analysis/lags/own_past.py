@@ -46,7 +46,5 @@ def _p_beyond(threshold: float, found: Found, levels: Sample) -> Floats:
     for lag in np.unique(found["lag"]).tolist():
         both = shifted(levels, Shift(lag, range(p), range(p)))
         series = np.flatnonzero(found["lag"] == lag)
-        series = series[np.isin([series, series + p], both.places).all(axis=0)]
-        a, b = np.searchsorted(both.places, [series, series + p])
-        p_values[series] = estimator_of(both, None)(a, b).p_beyond(threshold)
+        p_values[series] = estimator_of(both, None)(series, series + p).p_beyond(threshold)
     return p_values

@@ -13,7 +13,9 @@ from rankindep_cli._runtime.wording import RankindepError
 from ..fitting import fit
 from ..mutual.options import MutualOptions
 from ..mutual.posing import Posed, pose_sample
+from ..plan import Plan
 from ..planning.facts import Needs
+from ..planning.own_p import plan_of_scores
 from ..preparing import handling_of
 from .shifting import Shift, rows_apart, shifted, shifts_of
 
@@ -68,6 +70,16 @@ class Timeline:
         return self.same_time.problem.sample if self.same_time else self.innovations
 
     @property
+    def method(self) -> str:
+        return self.same_time.methods[0].name if self.same_time else "own-past"
+
+    @property
+    def plan(self) -> Plan:
+        if self.same_time:
+            return self.same_time.problem.plan
+        return plan_of_scores(self.design, self.levels, self.method)
+
+    @property
     def has_own_pasts(self) -> bool:
         """With two tables, only the pairs between them count."""
         return self.levels.split is None
@@ -85,19 +97,18 @@ class Timeline:
         return min(p / (p + self.pairs), _MOST_FOR_PASTS)
 
     def between(self, shift: Shift) -> Posed | None:
-        """Pose the pairs of innovations at one lag."""
-        if not (shift.lag and self.same_time):
+        """Pose the pairs of innovations at one lag, unless gaps in time leave it too few rows."""
+        if not shift.lag:
             return self.same_time
-        return self._pose(shifted(self.innovations, shift), self.options)
+        sample = shifted(self.innovations, shift)
+        if sample.n < _LEAST_ROWS:
+            return None
+        return pose_sample(self.design, sample, self.options, self.store, self.resources)
 
-    def with_own_past(self, shift: Shift) -> Posed | None:
+    def with_own_past(self, shift: Shift) -> Posed:
         """Pose the pairs of levels at one lag, which serves only to describe them."""
         options = replace(self.options, method=("hcl-rho",), stronger_than=None)
-        return self._pose(shifted(self.levels, shift), options)
-
-    def _pose(self, sample: Sample, options: MutualOptions) -> Posed | None:
-        if not (sample.first and sample.second and sample.n >= _LEAST_ROWS):
-            return None
+        sample = shifted(self.levels, shift)
         return pose_sample(self.design, sample, options, self.store, self.resources)
 
 

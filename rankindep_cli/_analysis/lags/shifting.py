@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.strata import crossed, varies_within
+from rankindep_cli._data.strata import crossed
 from rankindep_cli._runtime.arrays import Indices
 
 
@@ -19,6 +19,16 @@ class Shift(NamedTuple):
     lag: int
     leaders: range
     followers: range
+
+    @property
+    def variables(self) -> Indices:
+        """The series in each column of the lag's sample."""
+        return np.append(self.leaders, self.followers) if self.lag else np.array(self.leaders)
+
+    def columns(self, a: Indices, b: Indices) -> tuple[Indices, Indices]:
+        """Return the columns of some leaders and of their followers in the lag's sample."""
+        start_of_followers = len(self.leaders) if self.lag else 0
+        return a - self.leaders.start, b - self.followers.start + start_of_followers
 
 
 def shifts_of(sample: Sample, longest: int) -> list[Shift]:
@@ -41,10 +51,7 @@ def rows_apart(sample: Sample, lag: int) -> tuple[Indices, Indices]:
 
 
 def shifted(sample: Sample, shift: Shift) -> Sample:
-    """Return the two tables of a lag above 0, without any variable that is constant in them.
-
-    Of p variables, the j-th has the place j among the leaders, and p + j among the followers.
-    """
+    """Return the two tables of a lag above 0. A group is of rows whose both ends are alike."""
     earlier, later = rows_apart(sample, shift.lag)
     groups = crossed(sample.group_of_rows[later], sample.group_of_rows[earlier])
     order = np.argsort(groups, kind="stable")
@@ -52,21 +59,17 @@ def shifted(sample: Sample, shift: Shift) -> Sample:
     before = sample.take_variables(np.array(shift.leaders)).take_rows(earlier[order])
     after = sample.take_variables(np.array(shift.followers)).take_rows(later[order])
 
-    p = len(sample.names)
-    places = np.append(shift.leaders, np.add(shift.followers, p))
+    levels = {place: sample.levels_of(j) for place, j in enumerate(shift.variables.tolist())}
     pasts = None
     if before.pasts is not None and after.pasts is not None:
         pasts = np.vstack([before.pasts, after.pasts])
-    both = replace(
+    return replace(
         after,
         values=np.vstack([before.values, after.values]),
         names=before.names + after.names,
-        places=places,
-        split=p,
-        levels={place: levels for place in places if (levels := sample.levels_of(place % p))},
+        places=np.arange(len(levels)),
+        split=len(shift.leaders),
+        levels={place: names for place, names in levels.items() if names},
         groups=None if sample.groups is None else groups[order],
         pasts=pasts,
     )
-    if not both.n:
-        return both
-    return both.take_variables(np.flatnonzero(varies_within(both.values, both.bounds)))

@@ -81,8 +81,8 @@ def remarks(glimpse: Glimpse) -> Iterator[Assumption]:
         return
     if sample.x.is_time or (_x_is_the_order(sample) and _wanders(glimpse)):
         yield Assumption(
-            "The rows follow one another along x, so a variable that is found changes along it: by "
-            f"a trend, a wave or a drift of its own. To test for a cycle, add {option('period')}."
+            "x is the time or the rows' order, so a variable that is found changes along it: "
+            f"by a trend, a wave or a drift. To test for a cycle, add {option('period')}."
         )
 
 

@@ -23,7 +23,7 @@ def test_the_result_is_plain_and_lists_the_strongest():
     assert {type(value) for value in fields.values()} <= {int, float, bool, str, tuple, type(None)}
     assert json.loads(json.dumps(fields, allow_nan=False))["draws"] == 9999
     assert (result.p_value, result.p_is_bound, result.p_source) == (1e-4, True, "simulated")
-    assert result.notes == ()
+    assert result.notes == result.assumptions
     assert "p_value<=0.0001" in repr(result)
 
     assert result.variables.column_names == COLUMNS
