@@ -31,6 +31,10 @@ def series(seed=0):
     return pd.DataFrame(remembering(shocks), columns=[*"abcd"])
 
 
+def with_faint_copies(values, seed):
+    return np.hstack([values, 0.3 * values + noise(*values.shape, seed)])
+
+
 def findings(result):
     return [(pair["a"], pair["b"], pair["lag"]) for pair in result.pairs.to_pylist()]
 
@@ -120,8 +124,9 @@ def test_the_firsts_of_the_months_are_months(tmp_path):
         lambda seed: noise(150, 5, seed).cumsum(axis=0),
         lambda seed: remembering(noise(150, 5, seed) + noise(150, 1, seed + 999)),
         lambda seed: noise(300, 5, seed) + 0.3 * remembering(noise(300, 1, seed + 999), 0.9),
+        lambda seed: with_faint_copies(remembering(noise(300, 3, seed), -0.85), seed + 999),
     ],
-    ids=["walks", "shared shocks", "a faint factor with a memory"],
+    ids=["walks", "shared shocks", "a faint factor with a memory", "zigzags"],
 )
 def test_drifts_and_echoes_seldom_make_a_lead(generate):
     runs = 150

@@ -117,14 +117,12 @@ def _find(timeline: Timeline) -> Found:
     if timeline.pairs:
         tests = timeline.pairs / (1 - share)
         level = max(1 / tests, rate.alpha if rate.is_fdr else 0)
-        links = links_between(
-            timeline.innovations, timeline.shifts, timeline.between, level, timeline.resources
-        )
+        links = links_between(timeline, level)
         # Many true links at the same time must not let in false leads.
         is_lead = links["lag"] > 0
         parts += [_corrected(links[which], tests, rate) for which in (is_lead, ~is_lead)]
     if timeline.has_own_pasts:
-        pasts = own_pasts(timeline.levels, timeline.shifts[-1].lag, options.stronger_than)
+        pasts = own_pasts(timeline.levels, timeline.longest, options.stronger_than)
         parts.append(_corrected(pasts, len(pasts) / share, rate))
     return np.concatenate(parts)
 

@@ -1,6 +1,5 @@
 """The links between series: each lag is scanned as any two tables are, and echoes are dropped."""
 
-from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
@@ -9,17 +8,19 @@ from rankindep_cli._control.pair_rules import Unadjusted, own_p_of
 from rankindep_cli._control.readings import pair_keys
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._pairs.coefficients import coefficient
-from rankindep_cli._runtime.arrays import Floats
+from rankindep_cli._runtime.arrays import Floats, Mask
 from rankindep_cli._runtime.resources import Resources
 from ..listing.listing import Listing
 from ..mutual.posing import Posed
 from .correlogram import LEVEL, SPREAD, Correlogram
 from .found import FOUND, Found, clearest_of_each_pair
+from .posing import Timeline
 from .shifting import Shift
 
 # An echo fades by about one of these factors from lag to lag. With 0, only the lag 0 tells of it.
 _FADING = np.array([0, 0.7, 0.9])
 _LAGS_OF_AN_ECHO = 6  # So many in the other direction are looked at, however few were asked for.
+_ZIGZAG = -0.4  # The correlation with the row before, below which an echo changes its sign.
 _FAINTEST_LINK = 0.05  # The p-value up to which links at the lag 0 are kept, to judge leads by.
 _FAINTEST_ECHO = 1  # The z from which there may be one.
 # A lead's z must then exceed this share of the echo's by this margin. The manual has the size and
@@ -28,29 +29,15 @@ _SHARE_ECHOED = 0.8
 _MARGIN = 2.9
 
 
-def links_between(
-    innovations: Sample,
-    shifts: list[Shift],
-    pose: Callable[[Shift], Posed | None],
-    level: float,
-    resources: Resources,
-) -> Found:
-    """Return the pairs whose p-value, allowing for their lags, reaches the level. Each comes once.
-
-    Args:
-        innovations: The series.
-        shifts: The lags, from 0 on.
-        pose: Gives the problem of one of them, unless it has too few rows.
-        level: The largest p-value of interest.
-        resources: For the scans.
-    """
-    looks = 2 * shifts[-1].lag + 1
+def links_between(timeline: Timeline, level: float) -> Found:
+    """Return each pair once, if its p-value reaches the level after allowing for its lags."""
+    looks = 2 * timeline.longest + 1
     parts = []
-    for shift in shifts:
-        posed = pose(shift)
+    for shift in timeline.shifts:
+        posed = timeline.between(shift)
         if posed:
             own_level = level / looks if shift.lag else max(level / looks, _FAINTEST_LINK)
-            parts.append(_at_one_lag(posed, shift, own_level, resources))
+            parts.append(_at_one_lag(posed, shift, own_level, timeline.resources))
     found = np.concatenate(parts)
     found["p"] *= looks
     found = found[found["a"] != found["b"]]
@@ -58,7 +45,7 @@ def links_between(
 
     clearest = clearest_of_each_pair(found)
     leads = clearest[clearest["lag"] > 0]
-    echoes = np.maximum(_echoes(leads, innovations), _of_any_shape(leads, same_time))
+    echoes = np.maximum(_echoes(leads, timeline), _of_any_shape(leads, same_time))
     stands_clear = np.sqrt(leads["weight"]) >= _MARGIN + _SHARE_ECHOED * echoes
     leads = leads[stands_clear | (echoes <= _FAINTEST_ECHO)]
     return clearest_of_each_pair(np.append(leads, same_time[same_time["p"] <= level]))
@@ -88,7 +75,7 @@ def _at_one_lag(posed: Posed, shift: Shift, level: float, resources: Resources) 
     return found
 
 
-def _echoes(leads: Found, innovations: Sample) -> Floats:
+def _echoes(leads: Found, timeline: Timeline) -> Floats:
     """Return the z of each lead's link at the same time, with that of its echoes.
 
     If series share something that has a memory, and add noise of their own, their innovations are
@@ -98,13 +85,22 @@ def _echoes(leads: Found, innovations: Sample) -> Floats:
     if not len(leads):
         return np.zeros(0)
     lags = range(-_LAGS_OF_AN_ECHO, leads["lag"].max() + 1)
-    scores = Correlogram(innovations)(leads["kind"], leads["a"], leads["b"], lags).scores
+    scores = Correlogram(timeline.innovations)(leads["kind"], leads["a"], leads["b"], lags).scores
     scores *= np.sign(scores[np.array(lags) == leads["lag"][:, None]])[:, None]
+    is_zigzag = _zigzags(timeline.levels)[[leads["a"], leads["b"]]].any(axis=0)
+    scores[is_zigzag] *= (-1.0) ** (leads["lag"][is_zigzag, None] - lags)
 
     is_before = np.array(lags) < leads["lag"][:, None]
     weights = _FADING[:, None, None] ** np.abs(lags) * is_before  # `[fading, lead, lag]`
     echoes = (weights * scores).sum(axis=2) / np.linalg.norm(weights, axis=2)
     return np.asarray(echoes.max(axis=0))
+
+
+def _zigzags(levels: Sample) -> Mask:
+    """Tell which series go up and down by turns. Their echoes do too."""
+    everyone = np.arange(len(levels.names))
+    kinds = np.full(len(everyone), LEVEL)
+    return Correlogram(levels)(kinds, everyone, everyone, range(1, 2)).values[:, 0] < _ZIGZAG
 
 
 def _of_any_shape(leads: Found, same_time: Found) -> Floats:

@@ -91,7 +91,7 @@ def lagged_details(found: Found, nearest: Found, timeline: Timeline) -> Lagged:
 
 def _course(one: Found, timeline: Timeline) -> Course:
     [(a, b, kind)] = one[["a", "b", "kind"]].tolist()
-    longest = timeline.shifts[-1].lag
+    longest = timeline.longest
     sample = timeline.levels if a == b else timeline.innovations
     lags = range(1 if a == b else -longest, longest + 1)
     correlogram = Correlogram(sample.take_variables(np.array([a, b])))

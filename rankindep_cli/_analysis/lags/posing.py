@@ -70,6 +70,10 @@ class Timeline:
         return self.same_time.problem.sample if self.same_time else self.innovations
 
     @property
+    def longest(self) -> int:
+        return self.shifts[-1].lag
+
+    @property
     def method(self) -> str:
         return self.same_time.methods[0].name if self.same_time else "own-past"
 
