@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy import signal, stats
@@ -79,6 +80,17 @@ def size(runs: int) -> None:
         cells(name, *(f"{rate:.3f}" for rate in rates))
 
 
+def few(runs: int) -> None:
+    header(f"Few variables, {runs} runs: anything false", "Variables", *TIMES)
+
+    def rejects(model: Model, p: int, times: Data, rng: Rng, _: int) -> bool:
+        return ri.screen(times, model(rng, times)[:, :p], period=PERIOD, threads=1).reject
+
+    for p, name in product((1, 5), ("AR(1) of 0.5", "Random walks")):
+        rates = (mean_of(runs, partial(rejects, MODELS[name], p, each)) for each in TIMES.values())
+        cells(f"{name}, only {p}", *(f"{rate:.3f}" for rate in rates))
+
+
 def power(runs: int) -> None:
     header(f"50 cycles among {P} in white noise, {runs} runs: the share found", "Test", *TIMES)
 
@@ -102,4 +114,4 @@ def power(runs: int) -> None:
         cells(name, *(f"{rate:.2f}" for rate in row))
 
 
-SECTIONS = {"cycles-size": size, "cycles-power": power}
+SECTIONS = {"cycles-size": size, "few-cycles": few, "cycles-power": power}

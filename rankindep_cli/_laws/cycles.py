@@ -21,6 +21,8 @@ _NO_TREND = (1e-9, 1e-9, 1e-9)
 _TRENDS = (_NO_TREND, (0.15, 0.15, 0.1), (10, 10, 3))
 _TIMES_FOR_A_HARMONIC = 30  # With fewer, its two terms would cost more than they gain.
 _MOST_FREEDOM = 60  # No kind of drift fits a long series so well that more could be trusted.
+# A few short series teach little of the prior. With so many cells in all, p-values are doubled.
+_FEW_CELLS = 72
 _ROUNDS = 50  # Of learning the prior.
 _RIDGE = 1e-10  # Keeps Cholesky's factor real where a term is redundant.
 _REDUNDANT = 1e-6  # A term is, if the earlier ones leave no more of its mean square.
@@ -124,7 +126,13 @@ def own_p_values(fits: Fits) -> Floats:
     return np.asarray((1 + odds * fits.freedom / np.maximum(trusted, 1)) ** (-trusted / 2))
 
 
-def chances_of_backgrounds(log_likelihoods: Floats) -> Floats:
+def mean_p_values(p_values: Floats, log_likelihoods: Floats, rows: int) -> Floats:
+    """Average the `own_p_values` of all the series, which have so many rows."""
+    means = (_chances_of_backgrounds(log_likelihoods) * p_values).sum(axis=0)
+    return np.asarray(means * (1 + _FEW_CELLS / (rows * len(means))))
+
+
+def _chances_of_backgrounds(log_likelihoods: Floats) -> Floats:
     """Return each series' posterior `[background, series]`. The prior is fitted by EM.
 
     One more series is taken to be spread evenly, so that no background is ever ruled out.

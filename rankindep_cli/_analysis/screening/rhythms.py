@@ -16,7 +16,7 @@ from rankindep_cli._data.ranking import mid_ranks_within
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._design import Design
 from rankindep_cli._design.basis import families_of
-from rankindep_cli._laws.cycles import CycleModel, chances_of_backgrounds, own_p_values
+from rankindep_cli._laws.cycles import CycleModel, mean_p_values, own_p_values
 from rankindep_cli._laws.distributions import NormalTail, scores_of
 from rankindep_cli._nulls.testable import Testable
 from rankindep_cli._pairs.coefficients import CYCLE, null_variance
@@ -69,7 +69,7 @@ def screen(design: Design, study: Study, asked: ScreenOptions, resources: Resour
     runs = _runs(sample)
     found = resources.map(partial(_test, sample, model), runs)
     log_likelihoods, p_values, shares, peaks = _gathered(found, runs)
-    p_values = (chances_of_backgrounds(log_likelihoods) * p_values).sum(axis=0)
+    p_values = mean_p_values(p_values, log_likelihoods, sample.n)
 
     unit = sqrt(null_variance(CYCLE, sample.n))
     strengths = scores_of(p_values).round(9) * unit

@@ -95,6 +95,13 @@ def test_noise_and_drifts_seldom_fake_a_cycle(generate, n):
     assert np.mean([each.reject for each in results]) <= 0.05 + margin(0.05, runs)
 
 
+def test_one_short_random_walk_seldom_fakes_a_cycle():
+    runs = 300
+    walks = noise(24, runs).cumsum(axis=0).T
+    false = [ri.screen(HOURS[:24], walk[:, None], period=24).reject for walk in walks]
+    assert np.mean(false) <= 0.05 + margin(0.05, runs)
+
+
 @pytest.mark.parametrize("period", [24, None])
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
 def test_a_depth_that_has_a_cycle_gives_no_count_one(form, period):
