@@ -16,7 +16,7 @@ _MOST_ALONE = 0.2
 _MOST_GROUPS = 15
 _TIME = re.compile(
     r"(?:pseudo.?)?time(?:.?point)?(?:.\(?(?:s|min|h|hrs?|hours|days)\)?)?"
-    r"|(?:minute|hour|day|week|month|year)s?|[zc]t|d?pt",
+    r"|(?:minute|hour|day|week|month)s?|year|zt|dpt",
     re.IGNORECASE,
 )
 

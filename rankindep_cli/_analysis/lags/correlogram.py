@@ -32,8 +32,8 @@ class Correlogram:
         spreads = less_group_means(ranks**2, groups).round(12)
         self._scores = np.nan_to_num([ranks, spreads])  # `[level or spread, variable, row]`
         squares = np.array([ranks, spreads]) ** 2
-        in_group = [each - less_group_means(each, groups) for each in squares]
-        self._variances = np.nan_to_num(in_group).clip(0)  # Those of a cell, and 0 at a gap.
+        group_means = [each - less_group_means(each, groups) for each in squares]
+        self._variances = np.nan_to_num(group_means).clip(0)  # Those of a cell, and 0 at a gap.
         is_present = ~np.isnan(ranks)
         sizes = np.add.reduceat(is_present, sample.bounds[:-1], axis=1, dtype=int)
         self._others = np.maximum(np.repeat(sizes, np.diff(sample.bounds), axis=1) - 1, 1)

@@ -22,6 +22,7 @@ from .options import ScreenOptions
 from .posing import check_sample, pose
 from .result import ScreenDetails, ScreenResult
 from .selection import Screened
+from .times import with_clock
 from .unequal import evidence_of
 
 _Screen = Callable[[Design, Study, ScreenOptions, Resources], Screened]
@@ -30,7 +31,7 @@ _Screen = Callable[[Design, Study, ScreenOptions, Resources], Screened]
 def analyse(study: Study, asked: ScreenOptions, resources: Resources) -> ScreenResult:
     """Find which variables depend on the study's x."""
     if asked.period:  # Its test allows for serial noise, whether that is asked for or not.
-        study = rhythms.with_clock(study, asked.period)
+        study = with_clock(study, asked.period)
         asked = replace(asked, serial=False)
     screen = rhythms.screen if asked.period else _screen
     design = design_of(study, asked, is_screen=True)

@@ -51,7 +51,7 @@ def _list_findings(page: Page, result: TestResult) -> None:
         coefficient_column("tau", [pair.tau for pair in pairs]),
         Column(f"{percent_text(1 - result.alpha)} range", ranges, need=Need.MEDIUM),
         Column("Found by", [found_by(pair) for pair in pairs], need=Need.HIGH),
-        *evidence_columns(pairs, n=0),
+        *evidence_columns(pairs, n=0),  # Every lag has fewer rows, which is no news.
         Column("Shape", [pair.shape for pair in pairs], has_words=True, need=Need.HIGH),
     ]
     page.heading(title)
