@@ -93,6 +93,9 @@ class Noises:
 
         They are `[row, kind, batch, series]` and `[kind, batch]`.
         """
+        if not self.shares.any():  # White noise has nothing to predict.
+            errors = np.moveaxis(batches * is_present[:, None], 2, 0)[:, None]
+            return errors, np.zeros((1, len(batches)))
         shares = self.shares[:, None, None]
         errors = np.empty((len(self.carried), len(shares), *batches.shape[:2]))
         drift = np.zeros(errors.shape[1:])

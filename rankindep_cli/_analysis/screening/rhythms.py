@@ -37,6 +37,9 @@ from .unequal.depths import thinned_scores
 _FEW_CYCLES = 1.5  # Below this, much of a cycle could be a drift.
 _CELLS_AT_ONCE = 1 << 16  # Each takes room for every kind of noise,
 _CELLS_WITH_GAPS = 1 << 13  # and with gaps for every term too.
+# The filter steps through the rows once for each run, so beyond so many rows they get more room.
+_MANY_ROWS = 500
+_MOST_ROOM = 8
 
 
 class _Tested(NamedTuple):
@@ -114,10 +117,11 @@ def _in_runs(
     Variables without gaps stay apart from the others, since they can share their work.
     """
     has_gaps = sample.gap_counts() > 0
+    room = np.clip(sample.n / _MANY_ROWS, 1, _MOST_ROOM)
     runs = []
     for which, cells in ((~has_gaps, _CELLS_AT_ONCE), (has_gaps, _CELLS_WITH_GAPS)):
         variables = np.flatnonzero(which)
-        size = max(cells // sample.n, 1)
+        size = max(int(cells * room) // sample.n, 1)
         runs += [variables[start : start + size] for start in range(0, len(variables), size)]
     found = resources.map(work, runs)
     order = np.argsort(np.concatenate(runs))

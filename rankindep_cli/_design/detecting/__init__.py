@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from rankindep_cli._data.matrix import Predictor, Study
 from ..design import Asked, Design, Sign, Spared, stated
-from . import labels, series, sorting, totals
+from . import labels, laps, series, sorting, totals
 from .glimpse import Glimpse
 
 Ways = tuple[Design, ...]  # Those of one reading.
@@ -31,6 +31,10 @@ def detect(study: Study, asked: Asked) -> Design:
 
     # What is in doubt.
     doubts, readings = _doubts_about_rows(glimpse)
+    by_laps = laps.within_laps(study, design)
+    if by_laps:
+        doubts.append(laps.doubt())
+        readings.append((by_laps,))
     if totals.may_be_relative(glimpse, kinds):
         doubts.append(totals.doubt(kinds))
         so_far = readings or [(design,)]

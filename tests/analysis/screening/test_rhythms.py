@@ -95,6 +95,16 @@ def test_noise_and_drifts_seldom_fake_a_cycle(generate, n):
     assert np.mean([each.reject for each in results]) <= 0.05 + margin(0.05, runs)
 
 
+@pytest.mark.parametrize("times", [np.tile(HOURS[:24], 10), np.tile(HOURS[::-2], 4)])
+def test_times_that_start_again_may_be_several_series(times):
+    values = signal.lfilter([1], [1, -0.8], noise(len(times), 200), axis=0)
+    values[:, 0] += 5 * np.cos(2 * np.pi * times / 24)
+    result = ri.screen(times, values, period=24)
+    assert result.plan.doubts == ("serial",) and found(result) == [0]
+    laps = np.arange(len(times)) // 24
+    assert not ri.screen(times, values, period=24, within=laps).plan.doubts
+
+
 def test_one_short_random_walk_seldom_fakes_a_cycle():
     runs = 300
     walks = noise(24, runs).cumsum(axis=0).T
