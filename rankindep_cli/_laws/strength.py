@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from rankindep_cli._data.ranking import unmade
 from rankindep_cli._data.strata import group_numbers
 from rankindep_cli._pairs.kernels.jackknife import jackknife
+from rankindep_cli._pairs.kernels.row_sums import SortedColumns
 from rankindep_cli._pairs.sparse import lazy_codes
 from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
 from .distributions import normal_tail
@@ -242,4 +243,4 @@ class Estimator:
         if not len(a):
             return Estimates(np.empty((len(Jackknifed._fields), 0)))
         codes = self.codes(np.append(a, b))
-        return Estimates(jackknife((codes, self._orders, self.bounds), a, b, is_rho))
+        return Estimates(jackknife(SortedColumns(codes, self._orders, self.bounds), a, b, is_rho))

@@ -160,16 +160,12 @@ def _numbers(a: Pattern, b: Pattern, name: str, effort: int, tilts: TiltRange | 
     return read_only(group_record(law, tilts.grid()))
 
 
-@kernel
 def _find(shelved: Ints, keys: Ints) -> Ints:
     """Return the place of each of `keys[pair, group]` among the `shelved` ones, or `_ABSENT`."""
-    laws = np.empty_like(keys)
-    for pair in range(keys.shape[0]):
-        for group in range(keys.shape[1]):
-            law = _last_at_most(shelved, 0, len(shelved), keys[pair, group])
-            is_there = law < len(shelved) and shelved[law] == keys[pair, group]
-            laws[pair, group] = law if is_there else _ABSENT
-    return laws
+    if not len(shelved):
+        return np.full(keys.shape, _ABSENT)
+    places = np.searchsorted(shelved, keys)
+    return np.where(shelved.take(places, mode="clip") == keys, places, _ABSENT)
 
 
 @kernel
@@ -206,7 +202,7 @@ def _scores_of_records(shelf: _Shelf, laws: Ints, tilts: Floats, z: Floats) -> F
 
 
 @helper
-def _last_at_most(values: Ints | Floats, low: int, high: int, target: float) -> int:
+def _last_at_most(values: Floats, low: int, high: int, target: float) -> int:
     """Search `values[low:high]`, which rise. Return `low` if all are greater than the target."""
     while high - low > 1:
         middle = (low + high) // 2

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Indices, Integers, Ints, Ranks
 from . import row_sums
 from .jit import helper, kernel, unsigned
 from .joint.tree import Tree, empty_tree, sweep
 from .row_sums import AB, WEIGHT, X_UNTIED, Y_UNTIED, A, B, SortedColumns, X, Y
 from .sign_table import SignTable, sign_table
 from .sums import add_lanes
-from .vectors import Vector, full, lesser, load, prefetch, root, store, where, widen
+from .vectors import Vector, full, lesser, load, root, store, where, widen
 
 # The fields of the result.
 VALUE = 0
@@ -31,19 +31,18 @@ FIELDS = 8
 # The fields of `lost[field, row]`: what each total loses without that row, and the row's weight.
 _NUMERATOR, _X_NORM, _Y_NORM, _WEIGHT = range(4)
 
-_MOST_UNTIED = 2_000_000  # Rows up to which the sum of squares in `_untied_tau` fits 64 bits.
+# The fields of `pairs[turn, field]`: the two variables, and the pair's place in the result.
+_X, _Y, _PLACE = range(3)
+
+_MOST_UNTIED = 2_000_000  # Rows up to which the sum of squares in `_of_untied` fits 64 bits.
 _NO_NORM = 1e-9  # What is left of a norm below this is rounding: the column has become constant.
-_PREFETCHED_ROWS = 1024  # Beyond these, the processor sees for itself what is coming.
 
 
 class _Room(NamedTuple):
-    """Room for one pair: `rows` as in `row_sums.py`, `lost`, and a number for each level."""
+    """Room for one pair: `rows` as in `row_sums.py`, and `lost`."""
 
     rows: Ranks
     lost: Floats
-    by_level: Floats
-    table: SignTable
-    tree: Tree
 
 
 class _Moments(NamedTuple):
@@ -64,7 +63,7 @@ class _Totals(NamedTuple):
     null_variance: float
 
 
-def jackknife(columns: tuple[Ranks, Ranks, Ints], a: Integers, b: Integers, is_rho: bool) -> Floats:
+def jackknife(columns: SortedColumns, a: Integers, b: Integers, is_rho: bool) -> Floats:
     """Return `[field, pair]`, with the fields that are named above.
 
     The variance is (m - 1) / m × Σ (t[i] - their mean)², where t[i] is the coefficient without row
@@ -72,144 +71,147 @@ def jackknife(columns: tuple[Ranks, Ranks, Ints], a: Integers, b: Integers, is_r
     sums are rounded to float64.
 
     Args:
-        columns: The codes, orders and bounds of `SortedColumns`.
+        columns: The variables.
         a, b: Each pair's two variables.
         is_rho: Whether the coefficient is rho, or else tau-b.
     """
     codes, orders, bounds = columns
     n = codes.shape[1]
-    ys = np.unique(b)[:, None]
-    last_rows = orders[ys, bounds[1:] - 1]
-    y_levels = int(codes[ys, last_rows].max()) + 1
-    room = _Room(
-        rows=np.empty((row_sums.FIELDS, n + 8), np.int32),
-        lost=np.empty((4, n + 8)),
-        by_level=np.empty(n + 8),
-        table=sign_table(y_levels, n),
-        tree=empty_tree(n, np.uint32),
-    )
-    a, b, turns = np.array([a, b, np.argsort(a)], np.int32)
+    in_turn = np.argsort(a)  # So x is often still in the cache.
+    pairs = np.column_stack([a[in_turn], b[in_turn], in_turn]).astype(np.intp)
+    variables = np.unique(pairs[:, :2])[:, None]
+    levels = np.zeros((len(codes), len(bounds) - 1), np.int64)
+    levels[variables[:, 0]] = codes[variables, orders[variables, bounds[1:] - 1]] + 1
+
+    has_quick_way = not is_rho and 2 < n <= _MOST_UNTIED
+    is_untied = has_quick_way & (levels[pairs[:, :2], 0] == n).all(axis=1)
     out = np.empty((FIELDS, len(a)))
-    _jackknife(SortedColumns(*columns), a, b, turns, is_rho, room, out)
+    if is_untied.any():
+        ranks, counts = np.empty((2, n), np.int32)
+        _of_untied(codes, orders, pairs[is_untied], empty_tree(n, np.uint32), ranks, counts, out)
+    if not is_untied.all():
+        most_levels = levels.max(axis=0)
+        suit_cells = not is_rho and ((most_levels + 1) ** 2 <= np.diff(bounds)).all()
+        table = None if suit_cells else sign_table(max(int(levels[b].max()), 1), n)
+        by_level = np.empty(n + 8) if is_rho else None
+        room = _Room(np.empty((row_sums.FIELDS, n + 8), np.int32), np.empty((4, n + 8)))
+        _of_any(columns, levels, pairs[~is_untied], table, by_level, room, out)
     return out
 
 
 @kernel
-def _jackknife(
-    columns: SortedColumns, a: Ranks, b: Ranks, turns: Ranks, is_rho: bool, room: _Room, out: Floats
+def _of_untied(
+    codes: Ranks, orders: Ranks, pairs: Indices, tree: Tree, ranks: Ranks, counts: Ranks, out: Floats
 ) -> None:
-    """Fill `out` for `jackknife`. In the order of `turns`, x is often still in the cache."""
-    codes, orders, _ = columns
-    n = codes.shape[1]
-    has_quick_way = not is_rho and 2 < n <= _MOST_UNTIED
-    for turn, pair in enumerate(turns):
-        next_y = b[turns[min(turn + 1, len(turns) - 1)]]
-        prefetch(orders, (next_y, n - 1))
-        for row in range(0, min(n, _PREFETCHED_ROWS), 16):
-            prefetch(codes, (next_y, row))
-
-        x = unsigned(a[pair])
-        y = unsigned(b[pair])
-        if has_quick_way and _levels(columns, x, n) == n and _levels(columns, y, n) == n:
-            _untied_tau(columns, x, y, room, out, pair)
-        else:
-            _by_groups(columns, x, y, is_rho, room, out, pair)
-
-
-@helper
-def _levels(columns: SortedColumns, variable: int, stop: int) -> int:
-    """Return a variable's number of levels, in the group that ends at this row."""
-    return columns.codes[variable, columns.orders[variable, stop - 1]] + 1
-
-
-@helper
-def _untied_tau(
-    columns: SortedColumns, x: int, y: int, room: _Room, out: Floats, pair: int
-) -> None:
-    """Fill `out[:, pair]`, twice as soon, for a pair without ties, gaps or groups.
+    """Fill in tau's fields, twice as soon as `_of_any`, for pairs without ties, gaps or groups.
 
     The row of x-rank r and y-rank s, with c rows below it in both, has
-    Σ a b = 4 c + n - 1 - 2 r - 2 s.
+    Σ a b = 4 c + n - 1 - 2 r - 2 s. The `tree`, `ranks` and `counts` are room.
     """
-    n = columns.codes.shape[1]
-    ranks = room.rows[Y]
-    counts = room.rows[AB]
-    for r in range(unsigned(n)):
-        ranks[r] = columns.codes[y, np.uint32(columns.orders[x, r])]
-    sweep(n, ranks, room.tree, 1, 0, counts)
-    total = squares = 0
-    for r in range(unsigned(n)):
-        ab = 4 * counts[r] + n - 1 - 2 * (np.int64(r) + ranks[r])
-        total += ab
-        squares += ab * ab
+    n = codes.shape[1]
     couples_left = (n - 1) * (n - 2) / 2
-    spread = (squares - total / n * total) / couples_left**2
+    for turn in range(len(pairs)):
+        x = unsigned(pairs[turn, _X])
+        y = unsigned(pairs[turn, _Y])
+        for r in range(unsigned(n)):
+            ranks[r] = codes[y, np.uint32(orders[x, r])]
+        sweep(n, ranks, tree, 1, 0, counts)
+        total = squares = 0
+        for r in range(unsigned(n)):
+            ab = 4 * counts[r] + n - 1 - 2 * (np.int64(r) + ranks[r])
+            total += ab
+            squares += ab * ab
+        spread = (squares - total / n * total) / (couples_left * couples_left)
 
-    out[VALUE, pair] = total / (n * (n - 1))
-    out[VARIANCE, pair] = spread * (n - 1) / n
-    out[NULL_VARIANCE, pair] = 2 * (2 * n + 5) / (9 * n * (n - 1))
-    out[FREE_ROWS, pair] = n - 1
-    out[RARITY, pair] = 1 / n
-    out[TIED_SHARE, pair] = 0
-    out[SKEW, pair] = 0
-    out[REACH, pair] = 1
+        place = pairs[turn, _PLACE]
+        out[VALUE, place] = total / (n * (n - 1))
+        out[VARIANCE, place] = spread * (n - 1) / n
+        out[NULL_VARIANCE, place] = 2 * (2 * n + 5) / (9 * n * (n - 1))
+        out[FREE_ROWS, place] = n - 1
+        out[RARITY, place] = 1 / n
+        out[TIED_SHARE, place] = 0
+        out[SKEW, place] = 0
+        out[REACH, place] = 1
 
 
-@helper
-def _by_groups(
-    columns: SortedColumns, x: int, y: int, is_rho: bool, room: _Room, out: Floats, pair: int
+@kernel
+def _of_any(
+    columns: SortedColumns,
+    levels: Ints,
+    pairs: Indices,
+    table: SignTable | None,
+    by_level: Floats | None,
+    room: _Room,
+    out: Floats,
 ) -> None:
-    """Fill `out[:, pair]` for any pair. Each group with two shared rows adds to its totals."""
+    """Fill in the fields of any pairs. Each group with two shared rows adds to a pair's totals.
+
+    What an argument of None rules out is not compiled.
+
+    Args:
+        columns: The variables.
+        levels: `[variable, group]`, their numbers of levels.
+        pairs: `[turn, 3]`.
+        table: Room to go row by row, or None if every pair has few cells in every group.
+        by_level: For rho, room for a number for each level. None asks for tau.
+        room: That for one pair.
+        out: The result.
+    """
     codes, _, bounds = columns
-    rows = room.rows
-    numerator = x_norm = y_norm = null_variance = 0.0
-    all_x = all_y = _Moments(0.0, 0.0, 0.0, 0.0)
-    ordered_couples = 0.0
-    groups = shared_rows = 0
-    filled = 0  # The places of `lost` that are in use.
-    for group in range(len(bounds) - 1):
-        start = bounds[group]
-        stop = bounds[group + 1]
-        x_levels = _levels(columns, x, stop)
-        y_levels = _levels(columns, y, stop)
-        if not is_rho and (x_levels + 1) * (y_levels + 1) <= stop - start:
-            xs = codes[x, start:stop]
-            ys = codes[y, start:stop]
-            m, places = row_sums.by_cells(xs, ys, x_levels, y_levels, rows)
-        else:
-            m = places = row_sums.gather(columns, x, y, group, rows)
-            row_sums.by_rows(rows, m, y_levels, room.table)
-        if m < 2:
-            continue
+    rows, lost = room
+    for turn in range(len(pairs)):
+        x = unsigned(pairs[turn, _X])
+        y = unsigned(pairs[turn, _Y])
+        numerator = x_norm = y_norm = null_variance = 0.0
+        all_x = all_y = _Moments(0.0, 0.0, 0.0, 0.0)
+        ordered_couples = 0.0
+        groups = shared_rows = 0
+        filled = np.int64(0)  # The places of `lost` that are in use.
+        for group in range(len(bounds) - 1):
+            start = bounds[group]
+            stop = bounds[group + 1]
+            x_levels = levels[x, group]
+            y_levels = levels[y, group]
+            suits_cells = by_level is None and (x_levels + 1) * (y_levels + 1) <= stop - start
+            if table is not None and not suits_cells:
+                m = places = row_sums.gather(columns, x, y, group, rows)
+                row_sums.by_rows(rows, m, y_levels, table)
+            else:
+                xs = codes[x, start:stop]
+                ys = codes[y, start:stop]
+                m, places = row_sums.by_cells(xs, ys, x_levels, y_levels, rows)
+            if m < 2:
+                continue
 
-        sum_ab, of_x, of_y = _add_up_rows(rows, places, room.lost, filled)
-        if is_rho:
-            totals = _rho_totals(m, x_levels, y_levels, of_x, of_y, room, filled)
-        else:
-            totals = _tau_totals(m, sum_ab, of_x, of_y)
-        numerator += totals.numerator
-        x_norm += totals.x_norm
-        y_norm += totals.y_norm
-        null_variance += totals.null_variance
-        all_x = _together(all_x, of_x)
-        all_y = _together(all_y, of_y)
-        ordered_couples += m * (m - 1.0)
-        groups += 1
-        shared_rows += m
-        filled += places
+            sum_ab, of_x, of_y = _add_up_rows(rows, places, lost, filled)
+            if by_level is None:
+                totals = _tau_totals(m, sum_ab, of_x, of_y)
+            else:
+                totals = _rho_totals(m, x_levels, y_levels, of_x, of_y, room, by_level, filled)
+            numerator += totals.numerator
+            x_norm += totals.x_norm
+            y_norm += totals.y_norm
+            null_variance += totals.null_variance
+            all_x = _together(all_x, of_x)
+            all_y = _together(all_y, of_y)
+            ordered_couples += m * (m - 1.0)
+            groups += 1
+            shared_rows += m
+            filled += places
 
-    value = numerator / np.sqrt(x_norm * y_norm)
-    spread = _spread(value, numerator, x_norm, y_norm, room.lost, filled, shared_rows)
-    more_tied = all_x if all_x.untied <= all_y.untied else all_y
-    squares = all_x.squares * all_y.squares
-    out[VALUE, pair] = value
-    out[VARIANCE, pair] = spread * (shared_rows - 1) / shared_rows
-    out[NULL_VARIANCE, pair] = null_variance / (x_norm * y_norm)
-    out[FREE_ROWS, pair] = shared_rows - groups
-    out[RARITY, pair] = more_tied.untied_squares / more_tied.untied**2
-    out[TIED_SHARE, pair] = 1 - more_tied.untied / ordered_couples
-    out[SKEW, pair] = all_x.cubes * all_y.cubes / (squares * np.sqrt(squares))
-    out[REACH, pair] = np.sqrt(min(x_norm, y_norm) / max(x_norm, y_norm))
+        value = numerator / np.sqrt(x_norm * y_norm)
+        spread = _spread(value, numerator, x_norm, y_norm, lost, filled, shared_rows)
+        more_tied = all_x if all_x.untied <= all_y.untied else all_y
+        squares = all_x.squares * all_y.squares
+        place = pairs[turn, _PLACE]
+        out[VALUE, place] = value
+        out[VARIANCE, place] = spread * (shared_rows - 1) / shared_rows
+        out[NULL_VARIANCE, place] = null_variance / (x_norm * y_norm)
+        out[FREE_ROWS, place] = shared_rows - groups
+        out[RARITY, place] = more_tied.untied_squares / (more_tied.untied * more_tied.untied)
+        out[TIED_SHARE, place] = 1 - more_tied.untied / ordered_couples
+        out[SKEW, place] = all_x.cubes * all_y.cubes / (squares * np.sqrt(squares))
+        out[REACH, place] = np.sqrt(min(x_norm, y_norm) / max(x_norm, y_norm))
 
 
 @helper
@@ -284,22 +286,21 @@ def _tau_totals(m: int, sum_ab: float, of_x: _Moments, of_y: _Moments) -> _Total
 
 @helper
 def _rho_totals(
-    m: int, x_levels: int, y_levels: int, of_x: _Moments, of_y: _Moments, room: _Room, first: int
+    m: int, x_levels: int, y_levels: int, of_x: _Moments, of_y: _Moments, room: _Room, by_level: Floats, first: int
 ) -> _Totals:
     """Return a group's totals, and turn its places of `lost`, from the `first`, into rho's.
 
     With A and B a row's Σ a and Σ b, the numerator is Σ A B / (m + 1)². Without a row, the other
     rows' A and B close up, and the divisor is m².
     """
-    rows = room.rows
-    lost = room.lost
+    rows, lost = room
     products = 0.0
     for i in range(m):
         product = float(rows[A, i]) * rows[B, i]
         products += product
         lost[_NUMERATOR, first + i] = product - rows[AB, i]
-    _add_closing_up(m, x_levels, X, B, room, first)
-    _add_closing_up(m, y_levels, Y, A, room, first)
+    _add_closing_up(m, x_levels, X, B, room, by_level, first)
+    _add_closing_up(m, y_levels, Y, A, room, by_level, first)
 
     numerator = products / (m + 1) ** 2
     x_norm = of_x.squares / (m + 1) ** 2
@@ -314,13 +315,13 @@ def _rho_totals(
 
 
 @helper
-def _add_closing_up(m: int, levels: int, code: int, other: int, room: _Room, first: int) -> None:
+def _add_closing_up(m: int, levels: int, code: int, other: int, room: _Room, below: Floats, first: int) -> None:
     """Add to each row i the Σ a[j, i] B[j] by which Σ A B falls as one column's ranks close up.
 
-    That column has so many `levels`. `code` is the field of its codes, and `other` that of B.
+    That column has so many `levels`. `code` is the field of its codes, and `other` that of B. `below`
+    is room for the sum of B over the rows below each level.
     """
     rows = room.rows
-    below = room.by_level  # The sum of B over the rows below each level.
     for level in range(levels + 1):
         below[level] = 0
     for i in range(m):

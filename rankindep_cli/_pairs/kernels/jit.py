@@ -5,6 +5,7 @@ on every processor.
 """
 
 from collections.abc import Callable
+from functools import wraps
 from typing import NoReturn, TypeVar, cast
 
 import numba
@@ -21,6 +22,8 @@ Result = TypeVar("Result")
 # Marks an index as never negative, which spares numba the test for counting from the end.
 unsigned = cast(Callable[[int], int], np.uintp)
 
+_STEPS_IN_PYTHON = 50_000  # They take about as long as loading machine code from the disk does.
+
 
 def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     """Compile `function` on its first call, to run without the GIL, and cache its machine code."""
@@ -30,6 +33,35 @@ def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     compiled = compiler(function)
     keep_on_disk(compiled)
     return compiled
+
+
+def kernel_once_hot(
+    steps: Callable[..., int],
+) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+    """Make a `kernel` that Python runs itself until it has had much work, to spare a compilation.
+
+    It must use no vectors, and give the same result either way.
+
+    Args:
+        steps: From a call's arguments, about how many times it will run its innermost loop.
+    """
+
+    def decorate(function: Callable[..., Result]) -> Callable[..., Result]:
+        compiled = kernel(function)
+        steps_so_far = 0
+
+        @wraps(function)
+        def run(*arguments: object) -> Result:
+            nonlocal steps_so_far
+            steps_so_far += steps(*arguments)
+            if steps_so_far > _STEPS_IN_PYTHON:
+                return compiled(*arguments)
+            with np.errstate(all="ignore"):
+                return function(*arguments)
+
+        return run
+
+    return decorate
 
 
 def helper(function: Callable[..., Result]) -> Callable[..., Result]:

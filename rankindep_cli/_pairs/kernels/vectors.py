@@ -69,16 +69,6 @@ def add_to(call: Call, array: ir.Value, index: ir.Value, vector: ir.Value) -> No
     builder.store(add(builder.load(address, align=1), vector), address, align=1)
 
 
-@instruction(lambda array, index: types.none)
-def prefetch(call: Call, array: ir.Value, index: ir.Value) -> None:
-    """Start to bring `array[index]` into the cache."""
-    address = call.address(array, index, Vector(types.int8, 1))
-    to_read = INT32(0)
-    into_every_level = INT32(3)
-    as_data = INT32(1)
-    call.llvm("llvm.prefetch.p0", address, to_read, into_every_level, as_data, result=ir.VoidType())
-
-
 @instruction(lambda lanes, value, dtype: Vector(dtype.dtype, lanes.literal_value))
 def full(call: Call, lanes: ir.Value, value: ir.Value, dtype: ir.Value) -> ir.Value:
     """Return a vector with `value` in every lane, as `np.full` does."""

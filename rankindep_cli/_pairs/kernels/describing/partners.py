@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Integers, Ints
-from ..jit import helper, kernel, unsigned
+from ..jit import helper, kernel, kernel_once_hot, unsigned
 from ..vectors import full, load, sum_lanes, where, widen
 
 KEPT = 4
 RESOLUTION = 1.5  # Above 1, since plain modularity merges distinct groups in a small graph.
+_USUAL_SWEEPS = 5
 _MOST_SWEEPS = 50
 _LEAST_GAIN = 1e-9  # Less is rounding, which must not move a node.
 _LEAST_WEIGHT = 1e-300  # A weight of 0 would mean that two variables are no partners.
@@ -48,7 +49,7 @@ class Partners(NamedTuple):
         _add(self, variables, more)
 
 
-@kernel
+@kernel_once_hot(lambda plane, rows, *_: len(rows) * plane.shape[1])
 def weigh(
     plane: Floats,
     rows: Indices,
@@ -83,7 +84,7 @@ def weigh(
                 out[k, y] = max(out[k, y], weight, _LEAST_WEIGHT)
 
 
-@kernel
+@kernel_once_hot(lambda tile, *_: tile.size)
 def _of_tile(tile: Floats, variables: Ints, found: Partners) -> None:
     """Offer each pair with a weight in `tile[x, y]` to both its ends. See `Partners.of_tile`."""
     height, width = tile.shape
@@ -100,7 +101,7 @@ def _of_tile(tile: Floats, variables: Ints, found: Partners) -> None:
                     _offer(found, place_of_y, variables[x], weight)
 
 
-@kernel
+@kernel_once_hot(lambda partners, variables, more: more.weights.size)
 def _add(partners: Partners, variables: Ints, more: Partners) -> None:
     """Merge row k of `more` into row `variables[k]` of `partners`."""
     for k in range(len(variables)):
@@ -150,14 +151,19 @@ def correlations(bins: NDArray[np.int8], a: Integers, b: Integers) -> Floats:
     return centred / (norms[place_a] * norms[place_b])
 
 
-@kernel
 def _sums(bins: NDArray[np.int8], a: Integers, b: Integers) -> Floats:
     """Return `[field, pair]`: the rows that both have, and there Σ a, Σ b and Σ a b.
 
     The arguments are those of `correlations`.
     """
-    length = bins.shape[1]
     out = np.zeros((4, len(a)))
+    _add_sums(bins, a.astype(np.intp), b.astype(np.intp), out)
+    return out
+
+
+@kernel
+def _add_sums(bins: NDArray[np.int8], a: Indices, b: Indices, out: Floats) -> None:
+    length = bins.shape[1]
     zero = full(32, 0, np.int16)
     one = full(32, 1, np.int16)
     for pair in range(len(a)):
@@ -176,7 +182,6 @@ def _sums(bins: NDArray[np.int8], a: Integers, b: Integers) -> Floats:
             out[_SUM_A, pair] += sum_lanes(widen(sum_a, np.int32))
             out[_SUM_B, pair] += sum_lanes(widen(sum_b, np.int32))
             out[_PRODUCTS, pair] += sum_lanes(products)
-    return out
 
 
 class _Graph(NamedTuple):
@@ -226,7 +231,7 @@ def communities(count: int, a: Indices, b: Indices, resolution: float = 1.0) -> 
     return labels
 
 
-@kernel
+@kernel_once_hot(lambda graph, *_: _USUAL_SWEEPS * (len(graph.ends) + len(graph.degrees)))
 def _move(graph: _Graph, whole: float, must_join: bool, homes: Indices) -> None:
     """Move the nodes between communities until none gains.
 

@@ -3,14 +3,13 @@
 Those means are a *profile*, which may take several bins as one. A *leg* is a clear rise or fall.
 """
 
-from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
-from ..jit import helper, kernel, unsigned
+from ..jit import helper, kernel_once_hot, unsigned
 
 
 class _Stray(NamedTuple):
@@ -36,6 +35,7 @@ SLIGHT = 0.1  # The least margin around a mean, as a share of the profile's rang
 _ALONG_A, _ALONG_B = range(2)
 _SHIFT = 34
 _ONE_ROW = 1 << _SHIFT
+_PAIRS_AT_ONCE = 256  # Their totals stay in the cache.
 
 
 class _Moments(NamedTuple):
@@ -63,7 +63,6 @@ class _Profile(NamedTuple):
     z: float
 
 
-@kernel
 def classify(
     bins: NDArray[np.int8], n: int, ends: Ranks, signs: Floats, sides: int
 ) -> tuple[NDArray[np.int8], Mask]:
@@ -84,9 +83,37 @@ def classify(
     """
     shapes = np.empty(len(signs), np.int8)
     is_turned = np.empty(len(signs), np.bool_)
-    totals = np.empty((2, BINS + 1), np.int64)
+    pairs = np.ascontiguousarray(ends.T)
+    for start in range(0, len(signs), _PAIRS_AT_ONCE):
+        part = slice(start, start + _PAIRS_AT_ONCE)
+        totals = np.zeros((len(pairs[part]), 2, BINS + 1), np.int64)
+        _count(bins, n, pairs[part], totals)
+        _name(totals, signs[part], sides, shapes[part], is_turned[part])
+    return shapes, is_turned
+
+
+@kernel_once_hot(lambda bins, n, pairs, totals: n * len(pairs))
+def _count(bins: NDArray[np.int8], n: int, pairs: Ranks, totals: Ints) -> None:
+    """Add the rows of each of `pairs[pair, 2]` to its `totals[pair]`, each bin on its own."""
+    for pair in range(len(pairs)):
+        a = unsigned(pairs[pair, 0])
+        b = unsigned(pairs[pair, 1])
+        for row in range(unsigned(n)):
+            of_a = np.int64(bins[a, row])
+            of_b = np.int64(bins[b, row])
+            if (of_a | of_b) >= 0:
+                totals[pair, _ALONG_A, unsigned(of_a + 1)] += _ONE_ROW + of_b
+                totals[pair, _ALONG_B, unsigned(of_b + 1)] += _ONE_ROW + of_a
+
+
+@kernel_once_hot(lambda of_pairs, *_: 4 * of_pairs.size)
+def _name(
+    of_pairs: Ints, signs: Floats, sides: int, shapes: NDArray[np.int8], is_turned: Mask
+) -> None:
+    """Fill in the results of `classify`, from what `_count` found."""
     for pair in range(len(signs)):
-        moments = _add_up(bins, n, unsigned(ends[0, pair]), unsigned(ends[1, pair]), totals)
+        totals = of_pairs[pair]
+        moments = _accumulate(totals)
         profile = _best_profile(totals, moments, sides)
         has_trend = abs(moments.trend) >= CLEAR or signs[pair] != 0
 
@@ -110,21 +137,11 @@ def classify(
             shapes[pair] = RISING if direction > 0 else FALLING
         else:
             shapes[pair] = OTHER
-    return shapes, is_turned
 
 
 @helper
-def _add_up(bins: NDArray[np.int8], n: int, a: int, b: int, totals: Ints) -> _Moments:
-    """Fill in the `totals` of variables a and b. The trend is their correlation × √(rows - 1)."""
-    for k in range(BINS + 1):
-        totals[_ALONG_A, k] = totals[_ALONG_B, k] = 0
-    for row in range(unsigned(n)):
-        of_a = bins[a, row]
-        of_b = bins[b, row]
-        if (of_a | of_b) >= 0:
-            totals[_ALONG_A, unsigned(of_a + 1)] += _ONE_ROW + of_b
-            totals[_ALONG_B, unsigned(of_b + 1)] += _ONE_ROW + of_a
-
+def _accumulate(totals: Ints) -> _Moments:
+    """Make each bin's totals take in the earlier ones. The trend is a correlation × √(rows - 1)."""
     products = a_squares = b_squares = 0
     a_so_far = b_so_far = 0
     for k in range(BINS):
@@ -142,7 +159,7 @@ def _add_up(bins: NDArray[np.int8], n: int, a: int, b: int, totals: Ints) -> _Mo
     _, a_sum = _in_bins(totals, _ALONG_B, 0, BINS)
     a_spread = a_squares - a_sum / rows * a_sum
     b_spread = b_squares - b_sum / rows * b_sum
-    trend = (products - a_sum / rows * b_sum) * sqrt((rows - 1) / (a_spread * b_spread))
+    trend = (products - a_sum / rows * b_sum) * np.sqrt((rows - 1) / (a_spread * b_spread))
     return _Moments(rows, a_squares, b_squares, a_spread, b_spread, trend)
 
 
@@ -179,7 +196,7 @@ def _best_profile(totals: Ints, moments: _Moments, sides: int) -> _Profile:
                 best_width = width
                 variance = max(unexplained, 0.0) / (rows - used)
                 chi_square = (spread - unexplained) / variance
-                z = (chi_square - (used - 1)) / sqrt(2 * (used - 1))
+                z = (chi_square - (used - 1)) / np.sqrt(2 * (used - 1))
             width //= 2
     return _Profile(best_side, best_width, variance, z)
 
@@ -213,7 +230,7 @@ def _legs(totals: Ints, profile: _Profile, width: int, errors: float) -> tuple[i
     for start in range(0, BINS, width):
         count, total = _in_bins(totals, profile.side, start, width)
         if count:
-            margin = max(errors * sqrt(profile.variance * count + stray**2) / count, least_margin)
+            margin = max(errors * np.sqrt(profile.variance * count + stray**2) / count, least_margin)
             at_least = total / count - margin
             at_most = total / count + margin
             if direction <= 0 and at_least > trough:

@@ -103,8 +103,8 @@ def _sweep(
     value = cut_value(runs, draw, x)
     for _ in range(values - 1):
         value = next_value(value, values)
-        start = runs[draw, x, value, START]
-        stop = runs[draw, x, value, STOP]
+        start = np.int64(runs[draw, x, value, START])  # One signature, and so one compilation.
+        stop = np.int64(runs[draw, x, value, STOP])
         if start == stop:
             continue
         change = runs[draw, x, value, SIDE] - side

@@ -66,8 +66,10 @@ def margins(codes: Ranks, bounds: Ints, is_rho: bool) -> Margins:
     """Count the levels and gaps of `codes[draw, column, row]`, with rho's factors or else tau's."""
     draws, p, n = codes.shape
     groups = len(bounds) - 1
-    needs_only_counts = groups == 1 and codes.min(initial=0) == 0
-    length = codes.max(initial=0) + 1 if needs_only_counts else n
+    length = n
+    if groups == 1:
+        most_gaps = (codes < 0).sum(axis=2).max() if codes.min(initial=0) < 0 else 0
+        length = max(codes.max(initial=0) + 1, most_gaps)
     found = Margins(
         codes=np.ascontiguousarray(codes),
         tallies=np.zeros((draws, p, 4, length + 1), np.int32),

@@ -26,7 +26,6 @@ PLACE = 3  # The value's own place in that order. The one that is cut out has th
 _COMMON = 8  # A value on fewer than one row in so many would not repay the linear terms.
 
 
-@kernel
 def runs_of(codes: Ranks, levels: int) -> Ranks:
     """Return `[draw, column, value, field]`, for any n.
 
@@ -34,9 +33,15 @@ def runs_of(codes: Ranks, levels: int) -> Ranks:
         codes: `[draw, column, row]`, with -1 at a gap.
         levels: More than any code.
     """
+    runs = np.zeros((*codes.shape[:2], levels + 1, 4), np.int32)
+    _find_runs(np.ascontiguousarray(codes), runs)
+    return runs
+
+
+@kernel
+def _find_runs(codes: Ranks, runs: Ranks) -> None:
     draws, count, n = codes.shape
-    values = levels + 1
-    runs = np.zeros((draws, count, values, 4), np.int32)
+    values = runs.shape[2]
     for draw in range(draws):
         for column in range(count):
             for i in range(n):  # For now, `STOP` counts a value's rows.
@@ -58,15 +63,18 @@ def runs_of(codes: Ranks, levels: int) -> Ranks:
                 runs[draw, column, value, PLACE] = place
                 if cut != GAP and value != GAP and value != cut:
                     runs[draw, column, value, SIDE] = 1 if value > cut else -1
-    return runs
+
+
+def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
+    """Return `[draw, column, :]`, the rows in the order of the circle, given `runs_of(codes)`."""
+    order = np.empty(codes.shape, np.uint32)
+    _place_rows(np.ascontiguousarray(codes), runs[..., START].astype(np.uint32), order)
+    return order
 
 
 @kernel
-def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
-    """Return `[draw, column, :]`, the rows in the order of the circle, given `runs_of(codes)`."""
+def _place_rows(codes: Ranks, next_places: NDArray[np.uint32], order: NDArray[np.uint32]) -> None:
     draws, count, n = codes.shape
-    order = np.empty(codes.shape, np.uint32)
-    next_places = runs[:, :, :, START].astype(np.uint32)
     for draw in range(draws):
         for column in range(count):
             for i in range(n):
@@ -74,7 +82,6 @@ def rows_in_order(codes: Ranks, runs: Ranks) -> NDArray[np.uint32]:
                 place = next_places[draw, column, value]
                 order[draw, column, place] = i
                 next_places[draw, column, value] = place + 1
-    return order
 
 
 @helper

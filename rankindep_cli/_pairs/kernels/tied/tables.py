@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Integers, Mask, Ranks
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Mask, Ranks
 from ..jit import helper, kernel
 from ..layout import in_lanes
 from ..vectors import LANES, Vector, add_to, aligned_zeros, full, load, padded, store, widen
@@ -41,8 +41,8 @@ def table_sums(xs: Ranks, ys: Ranks, wanted: Mask, *, has_star: bool, has_d: boo
         has_star, has_d: Which of the two sums to find.
     """
     draws, height, width = wanted.shape
-    x_levels = xs.max(axis=2, initial=0) + 1
-    y_levels = ys.max(axis=(0, 2), initial=0) + 1
+    x_levels = xs.max(axis=2, initial=0).astype(np.int64) + 1
+    y_levels = ys.max(axis=(0, 2), initial=0).astype(np.int64) + 1
     block_levels = np.maximum.reduceat(y_levels, np.arange(0, len(y_levels), LANES))
     runs = runs_of(xs, int(x_levels.max()))
     tile = _Tile(runs, rows_in_order(xs, runs), x_levels, in_lanes(ys, LANES, np.uint8))
@@ -60,7 +60,7 @@ class _Tile(NamedTuple):
 
     runs: Ranks
     orders: Integers
-    x_levels: Ranks
+    x_levels: Ints
     y_lanes: Integers
 
 
@@ -81,7 +81,7 @@ class _Room(NamedTuple):
 @kernel
 def _fill(
     tile: _Tile,
-    block_levels: Ranks,
+    block_levels: Ints,
     is_wanted: Mask,
     room: _Room,
     has_star: bool,
@@ -130,8 +130,8 @@ def _count_table(tile: _Tile, draw: int, x: int, ys: Integers, width: int, room:
     for value in range(tile.x_levels[draw, x] + 1):
         if value == cut:
             continue
-        start = runs[draw, x, value, START]
-        stop = runs[draw, x, value, STOP]
+        start = np.int64(runs[draw, x, value, START])  # One signature, and so one compilation.
+        stop = np.int64(runs[draw, x, value, STOP])
         _count_run(ys, tile.orders[draw, x], start, stop, width, room, value)
         for level in range(width):
             add_to(counts, (cut, level, 0), load(counts, (value, level, 0), LANES) * -1)
