@@ -7,9 +7,23 @@ from importlib.metadata import version
 
 from llvmlite import binding
 
-from benchmarks.speed import cluster, commands, halla, intervals, peers, scaling, sparse, ties, work
+from benchmarks.speed import (
+    cluster,
+    commands,
+    halla,
+    intervals,
+    peers,
+    scaling,
+    sparse,
+    ties,
+    waiting,
+    work,
+)
 
 SECTIONS = {
+    "release": waiting.against_release,
+    "pandas": waiting.against_pandas,
+    "simpler": waiting.against_simpler_work,
     "peers": peers.run,
     "avx2": peers.with_avx2,
     "ties": ties.run,

@@ -141,6 +141,7 @@ def _rank(
             keep_groups=needs.has_own_laws,
             bounds=sample.bounds,
             followed_by=x,
+            resources=resources,
         )
         if needs.keeps_constants:
             ranked = _as_untied(ranked, is_constant(sample.values))

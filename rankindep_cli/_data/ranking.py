@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
+from rankindep_cli._runtime.resources import Resources
+from .numbering import codes_by_counting
 from .sorting import Sorted
 from .strata import fresh_ranks, group_numbers, rows_by_size
 
@@ -96,6 +98,7 @@ def rank(
     bounds: Ints | None = None,
     stream: int = _STREAM,
     followed_by: Ranked | None = None,
+    resources: Resources | None = None,
 ) -> Ranked:
     """Rank each variable, with its ties broken and its gaps placed at random.
 
@@ -108,10 +111,11 @@ def rank(
         bounds: Those of the groups. Rows then count only within theirs: see `fresh_ranks`.
         stream: Tells apart rankings that share a seed and must be independent.
         followed_by: Variables that are already ranked, such as a screen's x, to put last.
+        resources: The threads, if there are to be several.
     """
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
     if bounds is None or len(bounds) == 2:
-        ranked = _rank_one_group(values, rng, keep_ties=keep_ties, keep_gaps=keep_gaps)
+        ranked = _rank_one_group(values, rng, resources, keep_ties=keep_ties, keep_gaps=keep_gaps)
     else:
         ranked = _rank_groups(values, bounds, rng, keep_ties=keep_ties, keep_gaps=keep_gaps)
         if not keep_groups:
@@ -123,11 +127,16 @@ def rank(
 
 def random_ranks(values: Floats, rng: np.random.Generator) -> Ranks:
     """Rank each variable from 0, with ties in random order and a uniform rank for each NaN."""
-    return _rank_one_group(values, rng, keep_ties=False, keep_gaps=False).ranks
+    return _rank_one_group(values, rng, None, keep_ties=False, keep_gaps=False).ranks
 
 
 def _rank_one_group(
-    values: Floats, rng: np.random.Generator, *, keep_ties: bool, keep_gaps: bool
+    values: Floats,
+    rng: np.random.Generator,
+    resources: Resources | None,
+    *,
+    keep_ties: bool,
+    keep_gaps: bool,
 ) -> Ranked:
     """Rank all the rows together. Codes are made only once some variable needs them."""
     ranks = np.empty(values.shape, np.int32)
@@ -135,30 +144,53 @@ def _rank_one_group(
     tied_cells = np.zeros(len(values), np.int64)
     tie_shares = np.zeros(len(values))
     gap_shares = np.zeros(len(values))
-    for part in chunks(values):
-        some = values[part]
-        chunk = Sorted(some)
-        is_gap = np.isnan(some)
-        has_ties = chunk.repeats.any()
-        has_gaps = is_gap.any()
-        if has_ties or has_gaps:
-            levels = chunk.levels().astype(np.int32)
-            found = Ranked.of_counts(levels, counts_of(levels, levels.max() + 1))
-            tied_cells[part] = found.tied_cells
-            tie_shares[part] = found.tie_shares
-            gap_shares[part] = found.gap_shares
-        chunk.randomise(rng)
-        ranks[part] = chunk.ranks()
+    parts = list(chunks(values))
+    # Each run has its own generator, so that the threads may take them in any order.
+    jobs = zip(parts, rng.spawn(len(parts)), strict=True)
 
-        needs_codes = (keep_ties and has_ties) or (keep_gaps and has_gaps)
-        if codes is None and needs_codes:
+    def of_run(job: tuple[slice, np.random.Generator]) -> Ranked:
+        part, own_rng = job
+        return _rank_run(values[part], own_rng, keep_ties=keep_ties, keep_gaps=keep_gaps)
+
+    mapped = resources.map if resources else map
+    for part, found in zip(parts, mapped(of_run, jobs), strict=True):
+        ranks[part] = found.ranks
+        tied_cells[part] = found.tied_cells
+        tie_shares[part] = found.tie_shares
+        gap_shares[part] = found.gap_shares
+        if codes is None and found.codes is not None:
             codes = np.empty_like(ranks)
             codes[: part.start] = ranks[: part.start]
         if codes is not None:
-            codes[part] = chunk.codes(keep_gaps=keep_gaps) if keep_ties else ranks[part]
-            if keep_gaps:
-                codes[part][is_gap] = -1
+            codes[part] = found.codes_or_ranks
     return Ranked(ranks, codes, tied_cells, tie_shares, gap_shares)
+
+
+def _rank_run(
+    values: Floats, rng: np.random.Generator, *, keep_ties: bool, keep_gaps: bool
+) -> Ranked:
+    """Rank a few variables."""
+    chunk = Sorted(values)
+    is_gap = np.isnan(values)
+    has_ties = chunk.repeats.any()
+    has_gaps = is_gap.any()
+    if not (has_ties or has_gaps):
+        zeros = np.zeros(len(values))
+        return Ranked(chunk.ranks(), None, zeros.astype(np.int64), zeros, zeros)
+
+    kept = chunk.kept_codes()
+    found = Ranked.of_counts(kept, counts_of(kept, kept.max() + 1))
+    chunk.randomise(rng)
+    ranks = chunk.ranks()
+    if not ((keep_ties and has_ties) or (keep_gaps and has_gaps)):
+        codes = None
+    elif not keep_ties:
+        codes = np.where(is_gap, -1, ranks)
+    elif has_gaps and not keep_gaps:
+        codes = chunk.codes_with_gaps_placed()
+    else:
+        codes = kept
+    return replace(found, ranks=ranks, codes=codes)
 
 
 def _rank_groups(
@@ -173,7 +205,7 @@ def _rank_groups(
     for rows in rows_by_size(bounds):
         count, size = rows.shape
         stacked = values[:, rows].reshape(p * count, size)
-        found = _rank_one_group(stacked, rng, keep_ties=keep_ties, keep_gaps=keep_gaps)
+        found = _rank_one_group(stacked, rng, None, keep_ties=keep_ties, keep_gaps=keep_gaps)
         ranks[:, rows] = found.ranks.reshape(p, count, size)
         codes[:, rows] = found.codes_or_ranks.reshape(p, count, size)
         tied_cells += found.tied_cells.reshape(p, count).sum(axis=1)
@@ -219,8 +251,11 @@ def codes_of(values: Floats, bounds: Ints | None = None) -> Ranks:
 
 
 def _codes_along_last_axis(values: Floats) -> Ranks:
-    codes = Sorted(values.reshape(-1, values.shape[-1])).codes(keep_gaps=True)
-    return np.where(np.isnan(values), -1, codes.reshape(values.shape))
+    flat = values.reshape(-1, values.shape[-1])
+    codes = codes_by_counting(flat)
+    if codes is None:
+        codes = Sorted(flat).kept_codes()
+    return codes.reshape(values.shape)
 
 
 def counts_of(codes: NDArray[np.integer], size: int) -> Ints:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Ints, Ranks
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Ranks
+from .numbering import codes_by_counting, order_of
 
 
 class Sorted:
@@ -17,14 +18,24 @@ class Sorted:
     def __init__(self, values: Floats) -> None:
         p, n = values.shape
         self._places = np.arange(n)
-        self.order = np.argsort(values, axis=1)
-        self.values = values.take(self.order + n * np.arange(p)[:, None])
+        self._starts = n * np.arange(p)[:, None]  # Those of the variables, in a flat array.
+        codes = codes_by_counting(values)
+        if codes is None:
+            self.order = np.argsort(values, axis=1)
+        else:
+            self.order = order_of(np.where(codes < 0, codes.max() + 1, codes))
+        self.values = values.take(self.order + self._starts)
         self.repeats = np.zeros(values.shape, bool)
         self.repeats[:, 1:] = self.values[:, 1:] == self.values[:, :-1]
 
-    def levels(self) -> Ints:
-        """Number the different values along the places, with -1 at a gap, while gaps are last."""
-        return np.where(np.isnan(self.values), -1, (~self.repeats).cumsum(axis=1) - 1)
+    def kept_codes(self) -> Ranks:
+        """Return `[variable, row]`, the number of each row's run of equal values, and -1 at a gap.
+
+        The gaps must still be last.
+        """
+        levels = (~self.repeats).cumsum(axis=1, dtype=np.int32) - 1
+        levels[np.isnan(self.values)] = -1
+        return self._by_row(levels)
 
     def randomise(self, rng: np.random.Generator) -> None:
         """Shuffle each run of ties, and then move each missing cell to a uniform place."""
@@ -36,21 +47,16 @@ class Sorted:
         """Return `[variable, row]`, each row's place."""
         return self._by_row(self._places[None, :])
 
-    def codes(self, *, keep_gaps: bool) -> Ranks:
-        """Return `[variable, row]`, the number of each row's run of equal values.
+    def codes_with_gaps_placed(self) -> Ranks:
+        """Return codes in which each gap has the place that `randomise` gave it.
 
-        Args:
-            keep_gaps: Whether the caller will mark the gaps. Their codes then mean nothing.
+        A missing cell between two equal values joins their run. With a rank of its own it would
+        vary far more than the observed cells of a coarse variable do, and two variables with gaps
+        in the same rows would look dependent.
         """
         below = np.fmax.accumulate(self.values, axis=1)  # The nearest value at or before a place.
-        if keep_gaps:
-            rises = below[:, 1:] > below[:, :-1]
-        else:
-            # A missing cell between two equal values joins their run. With a rank of its own it
-            # would vary far more than the observed cells of a coarse variable do, and two
-            # variables with gaps in the same rows would look dependent.
-            above = np.fmin.accumulate(self.values[:, ::-1], axis=1)[:, ::-1]
-            rises = below[:, :-1] != above[:, 1:]
+        above = np.fmin.accumulate(self.values[:, ::-1], axis=1)[:, ::-1]
+        rises = below[:, :-1] != above[:, 1:]
         return self._by_row(np.pad(rises.cumsum(axis=1), ((0, 0), (1, 0))))
 
     def _shuffle_ties(self, variables: Ints, rng: np.random.Generator) -> None:
@@ -63,8 +69,9 @@ class Sorted:
         runs[np.isnan(self.values[variables])] = n
         # Lots belong to rows, not places: the sort leaves equal values in an order that differs
         # between processors.
-        lots = np.take_along_axis(self._permutations(len(variables), rng), order, axis=1)
-        self.order[variables] = np.take_along_axis(order, np.argsort(runs * n + lots), axis=1)
+        starts = self._starts[: len(variables)]
+        lots = self._permutations(len(variables), rng).take(order + starts)
+        self.order[variables] = order.take(np.argsort(runs * n + lots) + starts)
 
     def _scatter_gaps(self, variables: Ints, rng: np.random.Generator) -> None:
         """Choose places for the gaps at random. The values keep their order in the other places."""
@@ -79,9 +86,9 @@ class Sorted:
             after[~is_chosen] = before[~is_gap]
             array[variables] = after
 
-    def _by_row(self, by_place: Ints) -> Ranks:
+    def _by_row(self, by_place: Integers) -> Ranks:
         result = np.empty(self.order.shape, np.int32)
-        np.put_along_axis(result, self.order, by_place, axis=1)
+        result.ravel()[self.order + self._starts] = by_place
         return result
 
     def _permutations(self, count: int, rng: np.random.Generator) -> Ints:

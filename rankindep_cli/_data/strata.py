@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask, Ranks
+from .numbering import numbered, order_of
 from .sparse import Sparse
 
 _DENSE_CELLS = 1 << 23  # So many cells of a sparse matrix are made dense at once.
@@ -16,16 +17,22 @@ _DENSE_CELLS = 1 << 23  # So many cells of a sparse matrix are made dense at onc
 
 def crossed(*labels: NDArray[np.number]) -> Indices:
     """Number the combinations of these labels' values, in order. A gap is a value of its own."""
-    numbers = np.zeros(len(labels[0]), np.intp)
-    for label in labels:
-        codes = np.unique(label, return_inverse=True)[1]
-        numbers = np.unique(numbers * len(codes) + codes, return_inverse=True)[1]
+    numbers = numbered(labels[0])
+    for label in labels[1:]:
+        codes = numbered(label)
+        numbers = numbered(numbers * (codes.max(initial=0) + 1) + codes)
     return numbers
 
 
 def group_numbers(bounds: Ints) -> Indices:
     """Return each row's group, from 0."""
     return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+
+
+def order_in_groups(codes: Ranks, bounds: Ints) -> Indices:
+    """Return the rows along the last axis, by group and then by code."""
+    offsets = 2 * bounds[group_numbers(bounds)] if len(bounds) > 2 else 0  # They keep groups apart.
+    return order_of(codes + offsets)
 
 
 def rows_by_size(bounds: Ints) -> Iterator[Ints]:
@@ -54,13 +61,14 @@ def less_group_means(values: Floats, groups: Indices) -> Floats:
         values: `[variable, row]`. Gaps stay, and do not count in a mean.
         groups: Each row's group. The rows need not be sorted by it.
     """
-    order = np.argsort(groups, kind="stable")
-    distinct, starts = np.unique(groups[order], return_index=True)
-    by_group = values[:, order]
+    numbers = numbered(groups)
+    sizes = np.bincount(numbers)
+    starts = sizes.cumsum() - sizes
+    by_group = values.take(order_of(numbers), axis=1)
     totals = np.add.reduceat(np.nan_to_num(by_group), starts, axis=1)
     counts = np.add.reduceat(~np.isnan(by_group), starts, axis=1, dtype=np.int64)
     means = totals / np.maximum(counts, 1)
-    return values - means[:, np.searchsorted(distinct, groups)]
+    return values - means.take(numbers, axis=1)
 
 
 def fresh_ranks(within: Ranks, bounds: Ints, rng: np.random.Generator) -> Ranks:

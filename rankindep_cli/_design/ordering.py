@@ -42,17 +42,22 @@ def put_in_order(sample: Sample, *, keep_rows: bool, keep_variables: bool) -> Sa
         by_row = _hashed(by_row + cells.by_row(by_variable))
         by_variable = _hashed(by_variable + cells.by_variable(by_row))
         before = kinds
-        kinds = len(np.unique(by_row)) + len(np.unique(by_variable))
+        kinds = _count_kinds(by_row) + _count_kinds(by_variable)
         if kinds in (before, len(by_row) + len(by_variable)):
             break
 
     variables = np.arange(len(is_second))
     if not keep_variables:  # Those that no key tells apart, such as copies, go by name.
         variables = np.lexsort([np.array(sample.names, object), by_variable, is_second])
-    if len(np.unique(by_variable)) < len(variables):  # Their order now tells more rows apart.
+    if _count_kinds(by_variable) < len(variables):  # Their order now tells more rows apart.
         by_row = by_row + cells.by_row(_hashed(np.argsort(variables)))
     rows = np.arange(sample.n) if keep_rows else np.lexsort([by_row, sample.group_of_rows])
     return sample.take_variables(variables).take_rows(rows)
+
+
+def _count_kinds(keys: Keys) -> int:
+    """Count the different keys. For these, `np.unique` is forty times slower than a sort."""
+    return int(np.count_nonzero(np.diff(np.sort(keys)))) + 1
 
 
 def _keys_of_annotations(sample: Sample) -> Keys:
@@ -85,7 +90,7 @@ class _Cells:
     def _blocks(self) -> Iterator[tuple[slice, Keys | csr_array]]:
         if self._codes is not None:
             for part in chunks(self._codes):
-                yield part, self._of_code[self._codes[part]]
+                yield part, self._of_code.take(self._codes[part])
         elif isinstance(self._values, Sparse):
             for part in self._values.parts():
                 block = self._values.block(part)

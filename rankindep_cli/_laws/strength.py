@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._data.ranking import unmade
-from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._data.strata import order_in_groups
 from rankindep_cli._pairs.kernels.jackknife import jackknife
 from rankindep_cli._pairs.kernels.row_sums import SortedColumns
 from rankindep_cli._pairs.sparse import lazy_codes
@@ -225,13 +225,10 @@ class Estimator:
         values = self._values  # Read once, since another thread may drop them at any moment.
         if values is None:
             return self._codes
-        offsets = 2 * self.bounds[group_numbers(self.bounds)] + 1  # They keep the groups apart.
         for some in unmade(variables, self._is_made, values):
             codes = lazy_codes(values, self.bounds)[some]
-            # In a small type, a stable sort is a radix sort.
-            keys = (codes + offsets).astype(np.min_scalar_type(codes.max() + offsets[-1]))
             self._codes[some] = codes
-            self._orders[some] = keys.argsort(kind="stable")
+            self._orders[some] = order_in_groups(codes, self.bounds)
         if self._is_made.all():  # A cluster gets ranks, never values.
             self._values = None
         return self._codes

@@ -14,7 +14,7 @@ import numpy as np
 from rankindep_cli._measures.measure import score_tile
 from rankindep_cli._measures.ranks import RankMeasure
 from rankindep_cli._measures.scan import Scan
-from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, sum_only
+from rankindep_cli._pairs.coefficients import aggregate_name, coefficient, null_variance, sum_only
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._pairs.kernels.shuffles import null_ranks
 from rankindep_cli._pairs.pair_sets import Triangle
@@ -30,6 +30,7 @@ _SHUFFLED_COLUMNS = 256
 _SHUFFLED_CELLS = 1 << 24
 _SHUFFLED_PRICE = 1e9
 _LEAST_PAIRS = 2000
+_LEAST_THINNED_PAIRS = 20_000
 _WIDE_ENOUGH = 64  # Columns.
 _WHOLE_SHUFFLES = 16
 
@@ -80,16 +81,24 @@ class Moments:
 
 
 class ShuffledMoments(Moments):
-    """The same with ties kept, from shuffles of some of the observed columns."""
+    """The same with ties kept, from shuffles of some of the observed columns.
 
-    def __init__(self, scan: Scan) -> None:
+    Args:
+        scan: The observed data.
+        thinned: If they are very tall, the same in some of their rows. Those are shuffled instead.
+    """
+
+    def __init__(self, scan: Scan, thinned: Scan | None = None) -> None:
         super().__init__(scan.prices.n, scan.pairs.p)
         self._scan = scan
+        self._thinned = thinned
 
     def variance(self, term: Term) -> float:
         kind = coefficient(term.coefficient)
         if kind.own_law and (term.is_square or kind.is_quadratic):
-            return self._pilot.variance(term)
+            name = term.coefficient
+            shrinking = null_variance(name, self.n) / null_variance(name, self._shuffled.prices.n)
+            return self._pilot.variance(term) * shrinking ** (2 if term.is_square else 1)
         return super().variance(term)
 
     def score(self, term: Term, sums: Floats) -> Floats:
@@ -114,18 +123,24 @@ class ShuffledMoments(Moments):
             return self._pilot.third_moments(term)
         return super()._third_moments(term)
 
+    @property
+    def _shuffled(self) -> Scan:
+        return self._thinned or self._scan
+
     @cached_property
     def _pilot(self) -> "_Pilot":
+        scan = self._shuffled
         most = min(self.p, _SHUFFLED_COLUMNS)
         affordable = _SHUFFLED_PRICE / self._scan.prices.pair(["tau", "tau-star"], most)
-        pairs = int(np.clip(affordable, _LEAST_PAIRS, _PILOT_COLUMNS**2))
+        least = _LEAST_THINNED_PAIRS if self._thinned else _LEAST_PAIRS
+        pairs = int(np.clip(affordable, least, _PILOT_COLUMNS**2))
         p = min(most, int(sqrt(pairs)))
-        shuffles = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * self.n)))
+        shuffles = max(1, min(pairs // p**2, _SHUFFLED_CELLS // (p * scan.prices.n)))
         # A few columns would leave most of a kernel's vectors idle, so copies stand beside them.
         copies = int(np.clip(_WIDE_ENOUGH // p, 1, sqrt(shuffles)))
         chosen = np.linspace(0, self.p - 1, p).astype(int)
-        columns = self._scan.columns.some(np.tile(chosen, copies))
-        some = replace(self._scan, columns=columns, pairs=Triangle(p * copies))
+        columns = scan.columns.some(np.tile(chosen, copies))
+        some = replace(scan, columns=columns, pairs=Triangle(p * copies))
         draws = ceil(shuffles / copies**2)
         return _Pilot(ShuffledColumns(some).draw(1, range(draws)), copies)
 

@@ -6,7 +6,7 @@ In every set, column x is paired with the first `partners[x]` columns.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import comb
+from math import ceil, comb
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ _CELLS_A_SIDE = 1 << 23
 # A pair that takes fewer nanoseconds a row costs less than preparing a column does, so its span
 # should stay as wide as memory allows.
 _CHEAP_A_ROW = 3
+_SPANS_A_THREAD = 2  # Those of a triangle are unequal.
 
 
 class Span(NamedTuple):
@@ -65,16 +66,19 @@ class PairSet(ABC):
     def count(self) -> int:
         return int(self.partners().sum())
 
-    def spans(self, n: int, cost: float) -> Iterator[Span]:
+    def spans(self, n: int, cost: float, threads: int = 1) -> Iterator[Span]:
         """Cover the pairs.
 
         Args:
             n: The length of a column.
             cost: About how many nanoseconds one pair takes.
+            threads: So many should have spans to work on, even if the columns are few and long.
         """
         partners = self.partners()
         width = _width(n, cost)
         height = _height(n, row_cost=min(width, self.p) * cost)
+        if n > _LONG_COLUMN and threads > 1:
+            height = min(height, ceil(np.count_nonzero(partners) / (_SPANS_A_THREAD * threads)))
         for y in range(0, partners[-1], width):
             first = int(np.searchsorted(partners, y, side="right"))
             for x in range(first, self.p, height):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._data.strata import group_numbers
+from rankindep_cli._data.strata import order_in_groups
 from rankindep_cli._runtime.arrays import Floats, Mask
 from .coefficients import coefficient
 from .columns import Columns, Tile
@@ -77,8 +77,7 @@ def side_scores(side: Columns) -> Floats:
 
 def ordered(side: Columns) -> Side:
     """Return a side's codes, and each column's rows by group and then by code."""
-    keys = side.codes + group_numbers(side.bounds) * (side.n + 1)
-    return Side(np.ascontiguousarray(side.codes), np.argsort(keys, axis=2, kind="stable"))
+    return Side(np.ascontiguousarray(side.codes), order_in_groups(side.codes, side.bounds))
 
 
 def _over_shared_rows(tile: Tile, xs: Margins, ys: Margins, is_rho: bool) -> Numerators:

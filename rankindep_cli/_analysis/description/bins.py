@@ -25,6 +25,7 @@ from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 Variables = NDArray[np.integer]
 
 _POINTS = 12  # In the course of one variable along another.
+_ROWS_FOR_A_COURSE = 50_000  # More would not change so small a picture.
 _GAP = -1
 _OFF_THE_EDGE = 1e-10  # A mid-rank on the edge between two bins goes to the upper one.
 
@@ -75,7 +76,8 @@ class Bins:
 
     def course(self, x: int, y: int, is_fine: bool) -> Floats:
         """Return y's mean bin at evenly spaced bins of x. A fine course can show a wave."""
-        bins = self.make(np.array([x, y]))
+        step = 1 + self.n // _ROWS_FOR_A_COURSE
+        bins = self.make(np.array([x, y]))[:, ::step]
         has_both = (bins[x] != _GAP) & (bins[y] != _GAP)
         if not has_both.any():
             return np.full(_POINTS, np.nan)

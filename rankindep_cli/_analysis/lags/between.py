@@ -52,7 +52,7 @@ def links_between(timeline: Timeline, level: float) -> Found:
 
 
 def _at_one_lag(posed: Posed, shift: Shift, level: float, resources: Resources) -> Found:
-    problem, [method] = posed
+    problem, [method], _ = posed
     rule = Unadjusted(own_p_of(method, problem.tail, level))
     with closing(Listing(rule, problem, problem.tail, top=0, readings=[])) as listing:
         problem.scan.down_to(level).run([listing], resources, f"Testing at lag {shift.lag}:")

@@ -51,7 +51,7 @@ def pairs_table(found: Found, timeline: Timeline) -> pa.Table:
 
 
 def _of_links(found: Found, shift: Shift, timeline: Timeline) -> pa.Table:
-    problem, [method] = cast(Posed, timeline.between(shift))
+    problem, [method], _ = cast(Posed, timeline.between(shift))
     return _table(found, shift, problem, list(method.maxima), timeline.options.alpha)
 
 

@@ -60,7 +60,8 @@ class Nulls:
         self._store = store
         self._resources = resources
         self._nulls = dict(zip(posed.methods, posed.problem.plan._nulls, strict=True))
-        self._moments = ShuffledMoments(posed.problem.of_numbers())
+        thinned = posed.thinned.of_numbers() if posed.thinned else None
+        self._moments = ShuffledMoments(posed.problem.of_numbers(), thinned)
         self.tail = cache(partial(_tail, posed.problem, options))
         self.laws = [self._laws(method, null) for method, null in self._nulls.items()]
 

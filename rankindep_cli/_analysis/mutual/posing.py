@@ -32,12 +32,23 @@ from ..problem import FEW_PAIRS, Problem, pair_set, pairs_with_categories
 from ..survey import Survey, take_survey
 from .options import MutualOptions, ScoreFunction
 
+_LEAST_THINNING = 8  # Less would save little time.
+_LEAST_THINNED_ROWS = 2000
+_UNCOMMON_IN_BOTH = (
+    50  # Rows in which neither variable of a pair has its commonest value, or a gap.
+)
+
 
 class Posed(NamedTuple):
-    """A problem, and the methods as they are to be run on it."""
+    """A problem, and the methods as they are to be run on it.
+
+    Attributes:
+        thinned: The same problem in far fewer rows, if a pair's z has the same null law in those.
+    """
 
     problem: Problem
     methods: list[Method]
+    thinned: Problem | None = None
 
 
 def pose(
@@ -71,7 +82,24 @@ def pose_sample(
         return Posed(Problem.measured_by(survey, plan, columns, {measure.name: measure}), methods)
     if plan._treatment.has_bends:
         methods = [method.with_bends() for method in methods]
-    return Posed(Problem.of(survey, plan, resources), methods)
+    problem = Problem.of(survey, plan, resources)
+
+    step = _thinning(survey)
+    if step < _LEAST_THINNING or not (plan._treatment.by_own_laws and pairs.are_independent):
+        return Posed(problem, methods)
+    some_rows = sample.take_rows(np.arange(0, sample.n, step))
+    thinned = take_survey(design, some_rows, pairs, survey.needs, options, resources)
+    return Posed(problem, methods, Problem.of(thinned, plan, resources))
+
+
+def _thinning(survey: Survey) -> int:
+    """Return the step between rows that still leaves every pair's z as good as normal."""
+    if survey.fitting or survey.level_fitting or survey.facts.has_groups:
+        return 1
+    ranked = survey.ranked
+    # The commonest value has at most the cube root of the share that the ties hide.
+    uncommon = max((1 - ranked.gap_shares - np.cbrt(ranked.tie_shares)).min(), 0)
+    return int(survey.sample.n * min(uncommon**2 / _UNCOMMON_IN_BOTH, 1 / _LEAST_THINNED_ROWS))
 
 
 def _affordable(

@@ -39,11 +39,14 @@ class Glimpse:
         study: The study, with few variables. Its labels include the variables whose values repeat.
         design: What is allowed for.
         tests: The number of pairs, or of a screen's variables, in the whole study.
+        joins_rows: Whether labels and dates will be used, which can join any two rows. Otherwise
+            some stretches of a tall table are enough.
     """
 
     study: Study
     design: Design
     tests: int
+    joins_rows: bool = True
 
     @classmethod
     def of(cls, study: Study, design: Design) -> Self:
@@ -68,6 +71,11 @@ class Glimpse:
     def averaging(self, label: Predictor) -> Self:
         return self._restated(replace(self.study, average=(self._as_read(label),)))
 
+    def of_neighbours(self) -> Self:
+        """Return a glimpse that need only show how each row resembles those near it."""
+        is_tall = len(_some_stretches(self.sample.n)) < self.sample.n
+        return replace(self, joins_rows=False) if is_tall else self
+
     def certain_by(self, sign: Sign) -> Self:
         return self.under(replace(self.design, certainties=(*self.design.certainties, sign)))
 
@@ -90,7 +98,7 @@ class Glimpse:
         """Its rows are by group, and then in order of time or of the file."""
         design = replace(self.design, relative=False)  # So few variables cannot tell the sizes.
         sample = subjects.one_row_each(design, self.study, Missing.PAIRWISE)
-        if not sample.labels:  # A label or a date can join any two rows.
+        if not (sample.labels and self.joins_rows):
             sample = sample.take_rows(_some_stretches(sample.n))
         if sample.x is not None and not design.is_screen:  # Each group is analysed on its own.
             sample = replace(sample, strata=(*sample.strata, sample.x), x=None)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rankindep_cli._data.matrix import Predictor
+from rankindep_cli._data.numbering import order_of
 from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.strata import crossed, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices
@@ -167,7 +168,7 @@ def _some_rows(label: Predictor, codes: Indices) -> Indices:
     step = len(rows) // _MOST_ROWS + 1
     if codes.max(initial=0) >= step * MANY_VALUES**2:
         return rows[codes[rows] % (2 * step) < 2]  # Neighbouring values stay together.
-    return rows[np.argsort(codes[rows], kind="stable")[::step]]
+    return rows[order_of(codes[rows])[::step]]
 
 
 def _share_of_x(x: Predictor, codes: Indices, rows: Indices) -> float:

@@ -101,7 +101,13 @@ def jackknife(columns: SortedColumns, a: Integers, b: Integers, is_rho: bool) ->
 
 @kernel
 def _of_untied(
-    codes: Ranks, orders: Ranks, pairs: Indices, tree: Tree, ranks: Ranks, counts: Ranks, out: Floats
+    codes: Ranks,
+    orders: Ranks,
+    pairs: Indices,
+    tree: Tree,
+    ranks: Ranks,
+    counts: Ranks,
+    out: Floats,
 ) -> None:
     """Fill in tau's fields, twice as soon as `_of_any`, for pairs without ties, gaps or groups.
 
@@ -166,7 +172,7 @@ def _of_any(
         all_x = all_y = _Moments(0.0, 0.0, 0.0, 0.0)
         ordered_couples = 0.0
         groups = shared_rows = 0
-        filled = np.int64(0)  # The places of `lost` that are in use.
+        filled = 0  # The places of `lost` that are in use.
         for group in range(len(bounds) - 1):
             start = bounds[group]
             stop = bounds[group + 1]
@@ -286,7 +292,14 @@ def _tau_totals(m: int, sum_ab: float, of_x: _Moments, of_y: _Moments) -> _Total
 
 @helper
 def _rho_totals(
-    m: int, x_levels: int, y_levels: int, of_x: _Moments, of_y: _Moments, room: _Room, by_level: Floats, first: int
+    m: int,
+    x_levels: int,
+    y_levels: int,
+    of_x: _Moments,
+    of_y: _Moments,
+    room: _Room,
+    by_level: Floats,
+    first: int,
 ) -> _Totals:
     """Return a group's totals, and turn its places of `lost`, from the `first`, into rho's.
 
@@ -315,11 +328,13 @@ def _rho_totals(
 
 
 @helper
-def _add_closing_up(m: int, levels: int, code: int, other: int, room: _Room, below: Floats, first: int) -> None:
+def _add_closing_up(
+    m: int, levels: int, code: int, other: int, room: _Room, below: Floats, first: int
+) -> None:
     """Add to each row i the Σ a[j, i] B[j] by which Σ A B falls as one column's ranks close up.
 
-    That column has so many `levels`. `code` is the field of its codes, and `other` that of B. `below`
-    is room for the sum of B over the rows below each level.
+    That column has so many `levels`. `code` is the field of its codes, and `other` that of B.
+    `below` is room for the sum of B over the rows below each level.
     """
     rows = room.rows
     for level in range(levels + 1):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
-from ..jit import helper, kernel_once_hot, unsigned
+from ..jit import helper, kernel_once_hot, unsigned, wide
 
 
 class _Stray(NamedTuple):
@@ -99,8 +99,8 @@ def _count(bins: NDArray[np.int8], n: int, pairs: Ranks, totals: Ints) -> None:
         a = unsigned(pairs[pair, 0])
         b = unsigned(pairs[pair, 1])
         for row in range(unsigned(n)):
-            of_a = np.int64(bins[a, row])
-            of_b = np.int64(bins[b, row])
+            of_a = wide(bins[a, row])
+            of_b = wide(bins[b, row])
             if (of_a | of_b) >= 0:
                 totals[pair, _ALONG_A, unsigned(of_a + 1)] += _ONE_ROW + of_b
                 totals[pair, _ALONG_B, unsigned(of_b + 1)] += _ONE_ROW + of_a
@@ -230,7 +230,9 @@ def _legs(totals: Ints, profile: _Profile, width: int, errors: float) -> tuple[i
     for start in range(0, BINS, width):
         count, total = _in_bins(totals, profile.side, start, width)
         if count:
-            margin = max(errors * np.sqrt(profile.variance * count + stray**2) / count, least_margin)
+            margin = max(
+                errors * np.sqrt(profile.variance * count + stray**2) / count, least_margin
+            )
             at_least = total / count - margin
             at_most = total / count + margin
             if direction <= 0 and at_least > trough:
