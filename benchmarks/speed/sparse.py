@@ -41,7 +41,7 @@ def counts(n: int, p: int, density: float) -> anndata.AnnData:
 
     base *= optimize.brentq(lambda scale: seen(scale * base).mean() - density, 1e-6, 1e3)
     parts = []
-    for rows in np.array_split(np.arange(n), n // 2000):
+    for rows in np.array_split(np.arange(n), max(n // 2000, 1)):
         means = depths[rows] * folds[types[rows]] * base
         places = np.nonzero(rng.random(means.shape, np.float32) < seen(means))
         more = np.maximum(means[places] / seen(means[places]) - 1, 0)

@@ -24,7 +24,7 @@ from .fit_terms import terms_for
 from .planning.facts import Needs
 
 SIZES = 100  # The sizes of sparse counts are rounded to so many values,
-ROWS_A_SIZE = 30  # if that leaves so many rows to each.
+ROWS_A_SIZE = 8  # if that leaves so many rows to each. With fewer it would save no time.
 _SLIGHT = 0.15  # The shift of a z that D and xi can bear.
 _STEEPEST = 4  # The most that a variable's fitted slope on the standardised sizes counts for.
 

@@ -25,6 +25,7 @@ Numbers: TypeAlias = NDArray[Any]  # Of any numeric type.
 Index: TypeAlias = int | np.integer | slice | NDArray[np.integer] | NDArray[np.bool_] | list[int]
 
 _VALUES_A_BLOCK = 1 << 19  # Stored values that are worked on at once: a few megabytes.
+_FIRST_VALUES = 100  # These usually show that a type is too narrow.
 _SPARE_MEMORY = 1 << 30  # With fewer bytes left, further pieces go to a temporary file.
 _NARROW_TYPES = (np.uint8, np.uint16, np.float32)  # Most counts fit the first.
 
@@ -229,7 +230,7 @@ def dense(values: ArrayOrLazy, bytes_a_cell: int = 16) -> Numbers:
         f"This analysis of {counted(p, 'variable')} of {counted(n, 'observation')}",
         f"Choose fewer with {option('columns')} or {option('where')}. The default test, hcl-tau, "
         "hcl-rho, and a screen of groups or by omnibus, tau or rho need far less, but not with "
-        f"{option('given')}, or with {option('relative', True)} and under 3,000 rows a group.",
+        f"{option('given')}, or with {option('relative', True)} and under 800 rows a group.",
     )
     return values[:]
 
@@ -254,11 +255,22 @@ def as_sparse(*blocks: Numbers | sparse.csr_array) -> Sparse:
     return Sparse.of([whole])
 
 
+def of_blocks(blocks: Iterable[sparse.csr_array]) -> Sparse:
+    """Join blocks like those of a `Sparse`. Each is made compact before the next is made."""
+    whole = _small(sparse.vstack([_small(block) for block in blocks], "csr"))
+    return Sparse((whole,), np.arange(whole.shape[0]))
+
+
 def _compact(piece: sparse.sparray) -> sparse.csr_array:
     """Return a piece without stored zeros or repeats, in the narrowest type that is exact."""
     if not piece.has_canonical_format:
         piece = piece.copy()
         piece.sum_duplicates()
+    return _small(piece)
+
+
+def _small(piece: sparse.sparray) -> sparse.csr_array:
+    """Do the same for a piece that has no repeats. Its rows may be in any order."""
     numbers = _narrowed(piece.data)
     result = sparse.csr_array(type(piece)((numbers, piece.indices, piece.indptr), piece.shape))
     if not numbers.all():
@@ -271,12 +283,15 @@ def _compact(piece: sparse.sparray) -> sparse.csr_array:
 
 
 def _narrowed(numbers: Numbers) -> Numbers:
-    with np.errstate(invalid="ignore", over="ignore"):
-        for dtype in _NARROW_TYPES:
-            narrow = numbers.astype(dtype)
-            if (narrow == numbers).all():
-                return narrow
+    for dtype in _NARROW_TYPES:
+        if _fit_in(numbers[:_FIRST_VALUES], dtype) and _fit_in(numbers, dtype):
+            return numbers.astype(dtype)
     return numbers.astype(np.float64)
+
+
+def _fit_in(numbers: Numbers, dtype: type) -> bool:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return bool((numbers.astype(dtype) == numbers).all())
 
 
 def _on_disk(array: Numbers) -> Numbers:

@@ -100,6 +100,19 @@ def terms_of(number: Floats) -> Floats:
     return _standardised(np.array([scores, _winsorised(number), *spline]))
 
 
+def linear_terms(numbers: Floats) -> Floats:
+    """Return the first two `terms_of` each of `[variable, row]`. A gap gets the mean, 0."""
+    terms = np.zeros((2, *numbers.shape))
+    is_whole = ~np.isnan(numbers).any(axis=1)
+    whole = numbers[is_whole]
+    if len(whole):
+        terms[:, is_whole] = _standardised(np.array([ndtri(mid_ranks(whole)), _winsorised(whole)]))
+    for j in np.flatnonzero(~is_whole):
+        has = ~np.isnan(numbers[j])
+        terms[:, j, has] = terms_of(numbers[j, has])[:2]
+    return terms
+
+
 def fewest_terms(covariate: Predictor) -> int:
     """Count the terms that the rows must bear for a covariate."""
     contrasts = len(np.unique(covariate.values)) - 1
@@ -191,8 +204,8 @@ def _winsorised(covariate: Floats) -> Floats:
     """Return the values less their median, with outliers pulled in, and at most 1 in size."""
     values = covariate / 8  # Exact, and no difference of two such values can overflow.
     finite = np.nan_to_num(values, posinf=0, neginf=0)
-    values = np.clip(values, finite.min(), finite.max())
-    low, middle, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    values = np.clip(values, finite.min(-1, keepdims=True), finite.max(-1, keepdims=True))
+    low, middle, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL], axis=-1, keepdims=True)
     values = np.clip(values - middle, _REACH * (low - middle), _REACH * (high - middle))
-    largest = np.abs(values).max()
-    return values / largest if largest else values
+    largest = np.abs(values).max(axis=-1, keepdims=True)
+    return values / np.where(largest > 0, largest, 1)

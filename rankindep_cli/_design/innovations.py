@@ -13,11 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc, ndtri
 
-from rankindep_cli._data.ranking import mid_ranks, mid_ranks_within, random_ranks
+from rankindep_cli._data.ranking import (
+    chunks,
+    codes_of,
+    counts_of,
+    mid_ranks,
+    mid_ranks_within,
+    random_ranks,
+)
 from rankindep_cli._data.strata import crossed, group_numbers, less_group_means
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Mask
 from .autoregression import HIGHEST_ORDER, autoregression_residuals, pooled_memory
-from .basis import terms_of
+from .basis import linear_terms
 
 _COMMON = 0.1  # A series is coarse if its commonest value holds more than this share of it.
 _PAST_TERMS = 4  # Two for the row before, one for the row before that, and one for the rest.
@@ -39,7 +46,7 @@ def innovations(
         rng: Breaks the ties of coarse series.
     """
     result = np.empty(values.shape)
-    is_coarse = np.array([_is_coarse(series) for series in values], bool)
+    is_coarse = _are_coarse(values)
     if is_coarse.any():  # They are pooled apart, so that their noise reaches no other series.
         result[is_coarse] = _of_pool(_with_ties_spread(values[is_coarse], rng), bounds, phases)
     if not is_coarse.all():
@@ -76,13 +83,13 @@ def _without_season(series: Floats, bounds: Ints, cells: Indices) -> Floats:
 
 def pasts(values: Floats, bounds: Ints) -> NDArray[np.float32] | None:
     """Return `Sample.pasts`, with which a coarse series is adjusted for its past without noise."""
-    coarse = [j for j, series in enumerate(values) if _is_coarse(series)]
-    if not coarse:
+    coarse = np.flatnonzero(_are_coarse(values))
+    if not len(coarse):
         return None
     p, n = values.shape
     result = np.zeros((p, 1 + _PAST_TERMS, n), np.float32)
-    for j in coarse:
-        result[j] = _with_past(values[j], bounds)
+    for part in chunks(values, len(coarse)):
+        result[coarse[part]] = _with_pasts(values[coarse[part]], bounds)
     return result
 
 
@@ -91,34 +98,30 @@ def pasts_of_labels(indicators: Floats, times: Indices) -> NDArray[np.float32]:
     order = np.argsort(times)
     starts = np.flatnonzero(np.diff(times[order], prepend=-2) > 1)
     bounds = np.append(starts, len(times))
-    in_time = np.array([_with_past(series[order], bounds) for series in indicators], np.float32)
+    in_time = _with_pasts(indicators[:, order], bounds).astype(np.float32)
     return in_time[:, :, np.argsort(order)]
 
 
-def _with_past(series: Floats, bounds: Ints) -> Floats:
+def _with_pasts(series: Floats, bounds: Ints) -> Floats:
+    """Return `[series, term, row]`. A lag before the start is the first row; a gap is the mean."""
     own = np.where(_has_innovation(series, bounds), mid_ranks(series), np.nan)
-    return np.vstack([own, _past_terms(series, bounds)])
-
-
-def _past_terms(series: Floats, bounds: Ints) -> Floats:
-    """Return `[term, row]`. A lag before the start is the first row, and a gap is the mean."""
-    has = ~np.isnan(series)
-    terms = np.zeros((2, len(series)))
-    terms[:, has] = terms_of(series[has])[:2]
-    scores, amounts = terms
-    rows = np.arange(len(series))
+    scores, amounts = linear_terms(series)
+    rows = np.arange(series.shape[1])
     starts = bounds[group_numbers(bounds)]
     last, second_last, *earlier = (
         np.maximum(rows - lag, starts) for lag in range(1, HIGHEST_ORDER + 1)
     )
-    distant = np.mean([scores[each] for each in earlier], axis=0)
-    return np.array([scores[last], amounts[last], scores[second_last], distant])
+    distant = np.mean([scores[:, each] for each in earlier], axis=0)
+    terms = [own, scores[:, last], amounts[:, last], scores[:, second_last], distant]
+    return np.stack(terms, axis=1)
 
 
-def _is_coarse(series: Floats) -> bool:
-    observed = series[~np.isnan(series)]
-    commonest = np.unique(observed, return_counts=True)[1].max(initial=0)
-    return bool(commonest > max(2, _COMMON * len(observed)))
+def _are_coarse(values: Floats) -> Mask:
+    commonest = np.zeros(len(values), np.int64)
+    for part in chunks(values):
+        codes = codes_of(values[part])
+        commonest[part] = counts_of(codes, codes.max() + 1).max(axis=1, initial=0)
+    return commonest > np.maximum(2, _COMMON * (~np.isnan(values)).sum(axis=1))
 
 
 def _has_innovation(values: Floats, bounds: Ints) -> Mask:
@@ -131,12 +134,9 @@ def _has_innovation(values: Floats, bounds: Ints) -> Mask:
 
 def _with_ties_spread(values: Floats, rng: np.random.Generator) -> Floats:
     """Turn each series into normal scores, with its ties broken at random."""
-    result = values.astype(np.float64)
-    for series in result:
-        has = ~np.isnan(series)
-        ranks = random_ranks(series[None, has], rng)[0]
-        series[has] = ndtri((ranks + 0.5) / len(ranks))
-    return result
+    is_gap = np.isnan(values)
+    ranks = random_ranks(values, rng)
+    return ndtri(mid_ranks(np.where(is_gap, np.nan, ranks)))
 
 
 def _in_unit_range(values: Floats) -> Floats:

@@ -87,7 +87,10 @@ class Widening:
 
     def share_of_rows(self, factors: Floats) -> Floats:
         """Return what pairs' squared normal scores are multiplied by, having n / factor rows."""
-        return np.maximum(self.n / factors - _LOST_ROWS, 0) / max(self.n - _LOST_ROWS, 1)
+        free = max(self.n - _LOST_ROWS, 1)
+        shares = self.n / free / factors
+        shares -= _LOST_ROWS / free
+        return np.maximum(shares, 0)
 
 
 def _factor(by_memory: Floats, by_spells: Floats) -> Floats:

@@ -99,13 +99,19 @@ class LeadingTerms(Measure):
     def score(self, tile: Tile) -> Scores:
         level = 0 if self.name in CHEAP_SUMS else tile.level
         scores = {key: part.score(replace(tile, level=level)) for key, part in self.parts.items()}
-
-        z = {key: each.strength / self.parts[key].unit for key, each in scores.items()}
-        passes = np.max(list(z.values()), axis=0) >= normal_score(level)
-        best = BestOf(self._weights).best({key: 2 * normal_tail(z[key][passes]) for key in z})
-        strength = np.zeros(tile.shape)
-        strength[passes] = scores_of(best.p) * self.unit
+        strength = self._strengths(scores, level) if level else np.zeros(tile.shape)
         return Scores(strength, partial(self._values, tile, scores), self._terms(scores))
+
+    def _strengths(self, scores: Mapping[Contrasts, Scores], level: float) -> Floats:
+        """A pair of which no part reaches the level has a strength of 0."""
+        units = {key: part.unit for key, part in self.parts.items()}
+        reach = [scores[key].strength >= normal_score(level) * units[key] for key in scores]
+        passing = np.flatnonzero(np.any(reach, axis=0))
+        z = {key: scores[key].strength.take(passing) / units[key] for key in scores}
+        best = BestOf(self._weights).best({key: 2 * normal_tail(z[key]) for key in z})
+        strength = np.zeros(scores[TRENDS].strength.shape)
+        strength.put(passing, scores_of(best.p) * self.unit)
+        return strength
 
     @property
     def _weights(self) -> Mapping[Contrasts, float]:
@@ -113,13 +119,17 @@ class LeadingTerms(Measure):
 
     def _terms(self, scores: Mapping[Contrasts, Scores]) -> Floats:
         """Return the weighted sum of each z² less 1, whose mean is 0."""
-        total = np.zeros(scores[TRENDS].strength.shape)
+        scale = self.unit / sqrt(2 * sum(weight**2 for weight in self._weights.values()))
+        total = np.full(scores[TRENDS].strength.shape, -scale * sum(self._weights.values()))
         for key, each in scores.items():
             assert each.term is not None
-            mean = 1 if each.is_undefined is None else ~each.is_undefined
-            total += self._weights[key] * ((each.term / self.parts[key].unit) ** 2 - mean)
-        variance = 2 * sum(weight**2 for weight in self._weights.values())
-        return total * (self.unit / sqrt(variance))
+            weight = scale * self._weights[key]
+            squares = np.square(each.term)
+            squares *= weight / self.parts[key].unit ** 2
+            total += squares
+            if each.is_undefined is not None:  # Its z² counts at its mean.
+                total[each.is_undefined] += weight
+        return total
 
     def _values(self, tile: Tile, scores: Mapping[Contrasts, Scores], wanted: Mask) -> Floats:
         """Groups have the coefficient itself, unless they are too small for it."""

@@ -44,6 +44,11 @@ class BendMeasure(Measure):
     backward: Measure
 
     def score(self, tile: Tile) -> Scores:
+        if not tile.level:  # It has no sum, so nothing is measured until a value is asked for.
+            return Scores(np.zeros(tile.shape), lambda pairs: self._both_ways(tile).value(pairs))
+        return self._both_ways(tile)
+
+    def _both_ways(self, tile: Tile) -> Scores:
         forward = self.forward.score(tile)
         backward = self.backward.score(tile)
 

@@ -7,6 +7,7 @@ shuffle moves each cell together with its fitted law.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from math import expm1, pi, sqrt
 from typing import NamedTuple
 
@@ -55,6 +56,11 @@ class Fitted:
     pool: Pool | None = None
     leaks: Leaks | None = None
 
+    @cached_property
+    def mean_terms(self) -> float:
+        """How many terms a typical variable's mean was fitted with."""
+        return float(self.fit.terms[:, 0].mean())
+
     def cell_scores(self, side: Columns, contrast: Contrast) -> Floats:
         return _at_cells(self.fit.scores[contrast], side)
 
@@ -63,11 +69,16 @@ class Fitted:
 
 
 class _Sums(NamedTuple):
-    """Planes of the sums of products, as they stand and without any leak, and their variances."""
+    """Planes of the sums of products, as they stand and without any leak, and their variances.
+
+    Attributes:
+        is_undefined: Where there is hardly any variance, or None if that is nowhere.
+    """
 
     plain: Floats
     corrected: Floats
     variances: Floats
+    is_undefined: Mask | None
 
 
 class _End(NamedTuple):
@@ -99,18 +110,15 @@ class ResidualMeasure(Measure):
         draws, height, width = tile.shape
         norms = np.full((draws, height, 1), _NO_END), np.full((draws, 1, width), _NO_END)
         planes = sums.corrected, sums.variances, *norms
-        rule = self._gate(tile), 1.0, self.unit
+        scales = self.unit * self._kept_share(tile), self.unit if tile.level else 0.0
+        rule = self._gate(tile), 1.0, *scales
         near_level, _ = standardise(planes, tile.widths, rule, term, strength)
 
         if tile.wanted is not None:
             near_level = near_level[tile.wanted.take(near_level)]
-        if not tile.level:
-            strength[:] = 0
-        elif len(near_level):
+        if tile.level and len(near_level):
             strength.put(near_level, self.unit * self._exact_scores(tile, sums, near_level))
-        term *= self._kept_share(tile)
-        is_undefined = sums.variances < _HARDLY_ANY * _LEAST_VARIANCE
-        return Scores(strength, lambda _: self._values(tile, sums), term, is_undefined)
+        return Scores(strength, lambda _: self._values(tile, sums), term, sums.is_undefined)
 
     def _gate(self, tile: Tile) -> float:
         """Return the plain z from which a pair may reach the level. Few rows lower it."""
@@ -119,43 +127,11 @@ class ResidualMeasure(Measure):
 
     def _kept_share(self, tile: Tile) -> float:
         """Return what a plain z is multiplied by in a sum, for the rows that fitting took."""
-        lost = self.fitted.fit.terms[:, 0].mean() + _groups(tile)
+        lost = self.fitted.mean_terms + _groups(tile)
         return sqrt(max(1 - lost / self.n, 0))
 
     def _sums(self, tile: Tile) -> _Sums:
-        if self.fitted.pool:
-            plain, variances = self._pooled_sums(tile, self.fitted.pool)
-        else:
-            plain = products(*self._of_both(tile, self.fitted.cell_scores))
-            variances = products(*self._of_both(tile, self.fitted.cell_variances))
-        variances += _LEAST_VARIANCE
-        leaks = self.fitted.leaks
-        if leaks is None or self.contrasts != TRENDS or _is_shuffled(tile):
-            return _Sums(plain, plain, variances)
-        return _Sums(plain, _without_leaks(tile, plain, variances, leaks), variances)
-
-    def _of_both(
-        self, tile: Tile, of_cells: Callable[[Columns, Contrast], Floats]
-    ) -> tuple[Floats, Floats]:
-        of_xs = tile.xs.prepared(of_cells, self.contrasts.x)
-        of_ys = tile.ys.prepared(of_cells, self.contrasts.y)
-        return of_xs, of_ys
-
-    def _pooled_sums(self, tile: Tile, pool: Pool) -> tuple[Floats, Floats]:
-        """Sum as if every x were at level 0, and correct that at its non-zeros."""
-        fit = self.fitted.fit
-        xs = tile.xs.variables
-        ys = tile.ys.variables
-        x_scores = fit.scores[self.contrasts.x]
-        y_scores = fit.scores[self.contrasts.y]
-        y_counts = fit.counts[ys].astype(float)
-
-        at_zero = x_scores[xs, :: pool.width].repeat(pool.width, axis=1)
-        sums = products(at_zero[None], (y_scores[ys] * y_counts)[None])
-        sums += corrections(pool, xs, ys, x_scores, y_scores)
-        x_variances = fit.variances[self.contrasts.x, xs]
-        y_variances = fit.variances[self.contrasts.y, ys] * y_counts
-        return sums, products(x_variances[None], y_variances[None])
+        return tile.shared(_sums, self.fitted, self.contrasts)
 
     def _exact_scores(self, tile: Tile, sums: _Sums, places: Indices) -> Floats:
         """Return the normal scores at these flat places. Those far below the level are rough."""
@@ -219,7 +195,7 @@ class ResidualMeasure(Measure):
             x_squares = self._squares(tile.xs, self.contrasts.x)
             norms = products(x_squares, self._squares(tile.ys, self.contrasts.y))
         else:
-            xs, ys = self._of_both(tile, self.fitted.cell_scores)
+            xs, ys = _of_both(tile, self.fitted.cell_scores, self.contrasts)
             norms = products(xs * xs, has_y.astype(float)) * products(has_x.astype(float), ys * ys)
         return np.where(norms > NO_NORM, norms, np.nan)
 
@@ -243,6 +219,43 @@ def on_scale_of(correlations: Floats, is_rho: bool) -> Scaled:
     sines = np.clip(correlations, -1, 1) / shrink
     slopes = factor / shrink / np.sqrt(np.maximum(1 - sines**2, _LEAST_VARIANCE))
     return Scaled(factor * np.arcsin(sines), slopes, factor / shrink)
+
+
+def _sums(tile: Tile, fitted: Fitted, contrasts: Contrasts) -> _Sums:
+    if fitted.pool:
+        plain, variances = _pooled_sums(tile, fitted.fit, fitted.pool, contrasts)
+    else:
+        plain = products(*_of_both(tile, fitted.cell_scores, contrasts))
+        variances = products(*_of_both(tile, fitted.cell_variances, contrasts))
+    variances += _LEAST_VARIANCE
+    corrected = plain
+    if fitted.leaks and contrasts == TRENDS and not _is_shuffled(tile):
+        corrected = _without_leaks(tile, plain, variances, fitted.leaks)
+    is_undefined = variances < _HARDLY_ANY * _LEAST_VARIANCE
+    has_undefined = is_undefined[:, :, : tile.ys.p].any()
+    return _Sums(plain, corrected, variances, is_undefined if has_undefined else None)
+
+
+def _of_both(
+    tile: Tile, of_cells: Callable[[Columns, Contrast], Floats], contrasts: Contrasts
+) -> tuple[Floats, Floats]:
+    return tile.xs.prepared(of_cells, contrasts.x), tile.ys.prepared(of_cells, contrasts.y)
+
+
+def _pooled_sums(tile: Tile, fit: Fit, pool: Pool, contrasts: Contrasts) -> tuple[Floats, Floats]:
+    """Sum as if every x were at level 0, and correct that at its non-zeros."""
+    xs = tile.xs.variables
+    ys = tile.ys.variables
+    x_scores = fit.scores[contrasts.x]
+    y_scores = fit.scores[contrasts.y]
+    y_counts = fit.counts[ys].astype(float)
+
+    at_zero = x_scores[xs, :: pool.width].repeat(pool.width, axis=1)
+    sums = products(at_zero[None], (y_scores[ys] * y_counts)[None])
+    sums += corrections(pool, xs, ys, x_scores, y_scores)
+    x_variances = fit.variances[contrasts.x, xs]
+    y_variances = fit.variances[contrasts.y, ys] * y_counts
+    return sums, products(x_variances[None], y_variances[None])
 
 
 def _groups(tile: Tile) -> int:

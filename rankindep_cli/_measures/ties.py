@@ -48,12 +48,11 @@ class TieMeasure(Measure):
         term = np.empty(tile.shape)
         strength = np.empty(tile.shape)
         planes = found.sums, found.variances, found.x_norms, found.y_norms
-        rule = _MARGIN * normal_score(tile.level), self._least_share(xs.bounds), self.unit
+        scales = self.unit, self.unit if tile.level else 0.0
+        rule = _MARGIN * normal_score(tile.level), self._least_share(xs.bounds), *scales
         near_level, are_defined = standardise(planes, tile.widths, rule, term, strength)
         if tile.level:
             self.laws.rescore(found.xs, found.ys, strength, near_level, self.unit)
-        else:
-            strength[:] = 0
         return Scores(
             strength,
             lambda _: self._values(tile, found),

@@ -33,13 +33,16 @@ def kinds_of(name: str) -> tuple[str, ...]:
 def row_totals(measure: Measure, scores: Scores, widths: Ints) -> RowTotals:
     """Reduce a tile's scores. The sums are NaN if the measure has no terms."""
     two_sided = coefficient(measure.name).two_sided
+    if measure.name in CHEAP_SUMS and scores.term is not None:  # Only its sums are read.
+        return RowTotals(*row_aggregates(scores.term, widths, two_sided))
     maxima, sums, squares = row_aggregates(scores.strength, widths, two_sided)
     if scores.term is None:
         sums[:] = squares[:] = np.nan
     elif scores.term is not scores.strength:
         _, sums, squares = row_aggregates(scores.term, widths, two_sided)
     if scores.is_undefined is not None:  # Such a pair's square counts at its null mean.
-        squares += row_aggregates(scores.is_undefined * measure.unit, widths, False)[2]
+        is_inside = np.arange(scores.is_undefined.shape[2]) < widths[:, None]
+        squares += np.count_nonzero(scores.is_undefined & is_inside, axis=2) * measure.unit**2
     return RowTotals(maxima, sums, squares)
 
 

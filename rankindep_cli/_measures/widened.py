@@ -7,7 +7,7 @@ import numpy as np
 
 from rankindep_cli._laws.tails.steps import Tail
 from rankindep_cli._laws.widening import Widening
-from rankindep_cli._pairs.coefficients import coefficient, shrunk_chi_squares
+from rankindep_cli._pairs.coefficients import CHEAP_SUMS, coefficient, shrunk_chi_squares
 from rankindep_cli._pairs.columns import Tile
 from rankindep_cli._runtime.arrays import Floats, Ints
 from .measure import Measure, Scores
@@ -27,11 +27,11 @@ class WidenedMeasure(Measure):
         scores = self.measure.score(tile)
         if tile.xs.is_shuffled or tile.ys.is_shuffled:
             return scores
-        factors = np.ones(tile.shape)
-        factors[:, :, : tile.ys.p] = self.widening.of_all(tile.xs.variables, tile.ys.variables)
-        shares = self.widening.share_of_rows(factors)
-        is_like_z = self.has_own_laws or coefficient(self.name).is_monotone
-        strength = scores.strength * (np.sqrt(shares) if is_like_z else shares)
+        strength = scores.strength
+        if self.name not in CHEAP_SUMS:  # Nothing reads a mere sum's strengths.
+            shrinking = tile.shared(_root_of_shares, self.widening)
+            is_like_z = self.has_own_laws or coefficient(self.name).is_monotone
+            strength = strength * (shrinking if is_like_z else shrinking**2)
         term = None if scores.term is None else self._shrunk(scores.term)
         return replace(scores, strength=strength, term=term)
 
@@ -60,3 +60,9 @@ class WidenedMeasure(Measure):
 
     def of_untied(self, strengths: Floats) -> Floats:
         return self.measure.of_untied(strengths)
+
+
+def _root_of_shares(tile: Tile, widening: Widening) -> Floats:
+    """Return the plane of what each pair's normal score is multiplied by."""
+    shares = widening.share_of_rows(widening.of_all(tile.xs.variables, tile.padded_ys()))
+    return np.sqrt(shares, out=shares)[None]

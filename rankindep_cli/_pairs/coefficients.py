@@ -220,4 +220,4 @@ def aggregate_name(kind: str, name: str) -> str:
 def shrunk_chi_squares(values: Floats, name: str, n: int, share: float) -> Floats:
     """Multiply the chi-squares by a share, in values that are their sum less its null mean."""
     mean = coefficient(name).limit_scale / (36 * n)
-    return (values + mean) * share - mean
+    return values * share + mean * (share - 1)

@@ -109,6 +109,7 @@ class Tile:
             which saves most of the work. With 0, no p-value is needed.
         wanted: A plane that marks the pairs that count, or None if all do.
         plain: The planes of the coefficients of plain ranks that the measures asked for.
+        kept: What is `shared`. A tile that `replace` makes from this one has it too.
     """
 
     xs: Columns
@@ -118,11 +119,22 @@ class Tile:
     level: float = 1.0
     wanted: Mask | None = None
     plain: Mapping[str, Floats] = field(default_factory=dict)
+    kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @property
     def shape(self) -> tuple[int, int, int]:
         """That of a plane."""
         return self.xs.draws, self.xs.p, padded(self.ys.p)
+
+    def shared(self, make: Callable[..., Prepared], *arguments: Hashable) -> Prepared:
+        """Return `make(self, *arguments)`, made once for all measures. It may not be changed.
+
+        It must depend on the tile's columns alone, and not on its level or the pairs wanted.
+        """
+        key = make, arguments, self.xs, self.ys
+        if key not in self.kept:
+            self.kept[key] = make(self, *arguments)
+        return self.kept[key]
 
     def inside(self) -> Mask:
         """Return `[i, j]`: which entries of a plane are pairs."""
@@ -133,11 +145,13 @@ class Tile:
         inside = np.broadcast_to(self.inside(), self.shape)
         return inside.copy() if self.wanted is None else inside & self.wanted
 
+    def padded_ys(self) -> Indices:
+        """Return the variable at each place of a plane's row. The padding repeats the last."""
+        return self.ys.variables[np.minimum(np.arange(self.shape[2]), self.ys.p - 1)]
+
     def where_either(self, is_marked: Mask) -> Mask:
         """Return a plane that marks the pairs with a variable that `is_marked[variable]`."""
-        last = self.ys.p - 1
-        padded_ys = self.ys.variables[np.minimum(np.arange(self.shape[2]), last)]
-        either = is_marked[self.xs.variables, None] | is_marked[padded_ys]
+        either = is_marked[self.xs.variables, None] | is_marked[self.padded_ys()]
         return np.broadcast_to(either, self.shape)
 
     def turned(self) -> "Tile":

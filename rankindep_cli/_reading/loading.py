@@ -12,7 +12,7 @@ from rankindep_cli._runtime.wording import Note, RankindepError, quote_some
 from . import paths
 from .content import read_content
 from .formats import survey
-from .formats.arrays import read_npy
+from .formats.arrays import NPY_MAGIC, check_npy_header, read_npy
 from .formats.arrow import read_arrow
 from .formats.in_memory import from_object
 from .formats.parquet import read_parquet, read_parquet_folder
@@ -58,7 +58,7 @@ _FORMATS = (
     _Format("HDF5", hdf5.MAGIC, hdf5.read_hdf5),
     _Format("Parquet", rb"PAR1.*?\0", read_parquet),  # Text may start so too, but has no zero.
     _Format("Arrow", rb"ARROW1\0|\xff{4}.*?\0", read_arrow),
-    _Format(".npy", rb"\x93NUMPY", read_npy),
+    _Format(".npy", NPY_MAGIC, read_npy),
     _Format("SPSS", rb"\$FL[23]", survey.read_sav, takes_encoding=True),
     _Format("SPSS", rb".{40}ASCII SPSS PORT FILE", survey.read_por, takes_encoding=True),
     _Format(
@@ -160,6 +160,9 @@ def _from_file(path: Path | None, options: ReadOptions) -> Table | Counts:
     if path and paths.starts_with(path, hdf5.MAGIC):  # Only the layer that is wanted need be read.
         with damage_guard("HDF5 file"):
             return hdf5.read_hdf5(path, options)
+    if path and paths.starts_with(path, NPY_MAGIC):
+        with damage_guard(".npy file"), path.open("rb") as stream:
+            check_npy_header(stream)
     data = read_content(path)
     matrix_market = _Format("Matrix Market", BANNER, partial(read_matrix_market, path))
     for known in (*_FORMATS, matrix_market):

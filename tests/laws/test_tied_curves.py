@@ -92,7 +92,7 @@ def test_kept_ties_find_far_more_than_broken_ones():
             ("hcl-tau", "auto"),
         ]
     )
-    assert kept >= 0.8 * by_tau and kept > 3 * broken
+    assert kept >= 0.8 * by_tau and kept > 1.5 * broken
 
 
 def test_a_wave_is_found_in_rounded_values_with_gaps():

@@ -108,7 +108,7 @@ def test_standardising_and_its_gates(norms):
     sums, variances = rng.normal(size=(2, 3, 8)), rng.integers(3, size=(2, 3, 8)) * 1.0
     x, y = (rng.random(shape) for shape in norms)
     z, sizes = np.empty((2, *sums.shape))
-    places, is_whole = standardise((sums, variances, x, y), widths, (0.8, 1.5, 4.0), z, sizes)
+    places, is_whole = standardise((sums, variances, x, y), widths, (0.8, 1.5, 4.0, 4.0), z, sizes)
     z, sizes = z / 4, sizes / 4
     inside = (np.arange(8) < widths[:, None]) & (variances > 0)
     expected = inside * sums / np.sqrt(np.maximum(variances, 1))

@@ -2,9 +2,11 @@ import gzip
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from rankindep_cli._reading import limits
+import rankindep_cli as ri
+from rankindep_cli._reading import limits, loading
 from rankindep_cli._runtime import memory
 
 TEXT = "a,b,c\n" + "1,2,3\n" * 10
@@ -48,3 +50,12 @@ except RankindepError as error:
     paths = write(TEXT, "small"), write("a,b,c\n" + "1,2,3\n" * 3_000_000, "large")
     output = subprocess.check_output([sys.executable, "-c", script, *paths], text=True)
     assert "3,000,000 rows by 3 columns needs at least" in output
+
+
+def test_an_oversized_npy_file_is_refused_from_its_header(tmp_path, monkeypatch):
+    path = tmp_path / "large.npy"
+    np.save(path, np.zeros((11, 3), np.uint8))
+    monkeypatch.setattr(limits, "MAX_ROWS", 10)
+    monkeypatch.setattr(loading, "read_content", lambda _: pytest.fail("The cells were read."))
+    with pytest.raises(ri.RankindepError, match="11 rows, and the limit is 10"):
+        ri.test(path)

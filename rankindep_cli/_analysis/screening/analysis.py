@@ -92,7 +92,7 @@ def _screen(design: Design, study: Study, asked: ScreenOptions, resources: Resou
     x = check_sample(sample, options)
     sample = sample.with_notes(*advice.gap_notes(x), *choice.notes)
 
-    evidence = evidence_of(sample, options.coefficient)
+    evidence = evidence_of(sample, options.coefficient, resources)
     if evidence:  # A category's codes are no amounts.
         evidence = evidence._replace(applies=evidence.applies & ~sample.is_unordered)
     if evidence and evidence.applies.any():

@@ -42,7 +42,7 @@ def make_relative(sample: Sample, *, serial: bool) -> Sample:
     table = CountTable.of(sample)
     sample = table.sample
     counts = table.counts
-    tally = Tally.of(counts)
+    tally = table.tally
     if sample.n >= _MANY_ROWS and _is_sparse(tally):
         common = np.empty(0, np.intp)
     else:

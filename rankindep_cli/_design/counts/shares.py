@@ -20,7 +20,7 @@ from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import counted
 from ..evidence import share_between
 from .sizes import ENOUGH
-from .table import CountTable, Tally, divided, row_sums
+from .table import CountTable, divided, row_sums
 
 # No variable weighs more in a size than this quantile of them does, unless its counts are so low
 # that they vary mostly by counting.
@@ -61,7 +61,7 @@ def _stretches(x: Predictor) -> Indices:
 
 def _sizes(table: CountTable, stretches: Indices) -> tuple[Floats, str]:
     """Return the rows' sizes, and what a note calls them."""
-    means = Tally.of(table.counts).means
+    means = table.tally.means
     heaviest = max(np.quantile(means[means > 0], _HEAVIEST), _LOW_COUNT * table.are_whole)
     weights = heaviest / np.maximum(means, heaviest)
     sizes = row_sums(table.counts, weights)

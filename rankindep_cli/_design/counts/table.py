@@ -1,6 +1,6 @@
 """A sample's counts, taken out of it so that they can be changed, and put back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from rankindep_cli._data.sample import Sample
-from rankindep_cli._data.sparse import Entries, Sparse, as_sparse
+from rankindep_cli._data.sparse import Entries, Sparse, as_sparse, of_blocks
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
 from rankindep_cli._runtime.option_names import option
 from rankindep_cli._runtime.wording import RankindepError, counted, number_text, quote, quote_some
@@ -62,6 +62,7 @@ class CountTable(NamedTuple):
         sample: That sample, without the rows in which nothing was counted.
         variables: Which of its variables are counts.
         counts: Their values. Shares with zeros are turned back into counts.
+        tally: That of the `counts`.
         are_whole: Whether they are such counts, and not amounts on a continuous scale.
         are_restored: Whether they were turned back.
     """
@@ -69,6 +70,7 @@ class CountTable(NamedTuple):
     sample: Sample
     variables: Indices
     counts: Sparse
+    tally: Tally
     are_whole: bool
     are_restored: bool
 
@@ -97,8 +99,9 @@ class CountTable(NamedTuple):
         if are_restored:
             # A share says less than its count. The least one in a row stands for one read.
             counts = changed(counts, lambda at: np.round(at.numbers / least[at.rows], _DECIMALS))
+            tally = Tally.of(counts)
         are_whole = are_restored or not tally.has_fractions.any()
-        return cls(sample, variables, counts, are_whole, are_restored)
+        return cls(sample, variables, counts, tally, are_whole, are_restored)
 
     def put_back(self, counts: Sparse) -> Sample:
         """Return the sample with these values for its counts, in the form that it has."""
@@ -156,8 +159,10 @@ def divided(counts: Sparse, is_divided: Mask, sizes: Floats) -> Sparse:
 
 def changed(counts: Sparse, change: Callable[[Entries], Floats]) -> Sparse:
     """Return a matrix with new numbers for the stored ones, among which -inf is taken as 0."""
-    blocks: list[csr_array] = []
-    for block, entries in zip(counts.blocks(), counts.entries(), strict=True):
-        block.data = change(entries._replace(numbers=np.maximum(entries.numbers, 0)))
-        blocks.extend(Sparse.of([block]).pieces)  # Each is made compact before the next is made.
-    return as_sparse(*blocks)
+
+    def blocks() -> Iterator[csr_array]:
+        for block, entries in zip(counts.blocks(), counts.entries(), strict=True):
+            block.data = change(entries._replace(numbers=np.maximum(entries.numbers, 0)))
+            yield block
+
+    return of_blocks(blocks())

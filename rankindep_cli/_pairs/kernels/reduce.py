@@ -124,14 +124,14 @@ def standardise(
         planes: The numerators, their variances, and the norms of x and of y, which can be
             broadcast to a plane.
         widths: For each x, the number of its ys.
-        rule: The gate, the share, and the scale of what is written.
-        z, sizes: Planes that receive scale × z and scale × |z|.
+        rule: The gate, the share, and the scales of the two planes that are written.
+        z, sizes: Planes that receive z and |z|, each times its scale.
 
     Returns:
         The flat places of the pairs that pass, and whether every pair has a variance.
     """
     sums, variances, x_norms, y_norms = planes
-    gate, share, scale = rule
+    gate, share, z_scale, size_scale = rule
     draws, height, width = sums.shape
     lane_numbers = load(_LANE_NUMBERS, 0, 8)
     zero = full(8, 0, np.float64)
@@ -150,8 +150,8 @@ def standardise(
                 is_defined = zero < variance
                 undefined_lanes |= as_bits(inside) ^ as_bits(is_defined)
                 score = where(is_defined, load(sums, at, 8) / root(variance), 0)
-                store(z, at, score * scale)
-                store(sizes, at, greater(score, zero - score) * scale)
+                store(z, at, score * z_scale)
+                store(sizes, at, greater(score, zero - score) * size_scale)
 
                 if x_norms.shape[2] > 1:
                     x_norm = load(x_norms, at, 8)

@@ -110,12 +110,27 @@ def _cost_apart(
     return total
 
 
+def _suit_tables(xs: Ranks, x_levels: int, y_levels: Ranks) -> Mask:
+    """Mark the ys with few levels, unless they are too few to repay a table's `LANES`."""
+    is_few = y_levels <= _FEW_LEVELS
+    count = int(is_few.sum())
+    if not 0 < count < LANES:
+        return is_few
+    _, height, n = xs.shape
+    size = Size(n, height, count, height * count)
+    kept = _kept_share(xs)
+    levels = int(y_levels[is_few].max())
+    by_tables = by_levels.cost(size, this_processor(), kept, x_levels, levels)
+    return is_few & (by_tables <= tree.cost(size, kept, levels))
+
+
 def _add_apart(
     xs: Ranks, ys: Ranks, x_levels: int, y_levels: Ranks, widths: Ints, out: Floats
 ) -> None:
     """Add one group: by tables for the ys with few levels, and by the tree for the others."""
     draws, height, _ = xs.shape
-    few = np.flatnonzero(y_levels <= _FEW_LEVELS)
+    suit_tables = _suit_tables(xs, x_levels, y_levels)
+    few = np.flatnonzero(suit_tables)
     if len(few) > LANES:  # A block takes the time of its y with the most levels.
         few = few[np.argsort(y_levels[few], kind="stable")]
     if len(few):
@@ -123,7 +138,7 @@ def _add_apart(
         by_levels.add_numerators(xs, ys.take(few, axis=1), x_levels, y_levels[few], part)
         out[:, :, few] += part[:, :, : len(few)]
 
-    many = np.flatnonzero(y_levels > _FEW_LEVELS)
+    many = np.flatnonzero(~suit_tables)
     if len(many):
         part = np.zeros((draws, height, len(many)))
         own_ys = ys.take(many, axis=1)

@@ -2,6 +2,8 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from math import prod
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -15,19 +17,27 @@ from ..table.cells import LARGEST_EXACT_INTEGER, CellWriter
 from ..table.table import Table
 from .columnar import from_columns
 
+NPY_MAGIC = b"\x93NUMPY"
+
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:
-    stream = io.BytesIO(data)
+    check_npy_header(io.BytesIO(data))
+    return from_array(np.load(io.BytesIO(data), allow_pickle=False), options)
+
+
+def check_npy_header(stream: BinaryIO) -> None:
+    """Refuse an array that is unsafe or too large, before any of it is read."""
     if np.lib.format.read_magic(stream) == (1, 0):
-        _, _, dtype = np.lib.format.read_array_header_1_0(stream)
+        shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
     else:
-        _, _, dtype = np.lib.format.read_array_header_2_0(stream)
+        shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
     if dtype.hasobject:
         raise RankindepError(
             "The .npy file holds pickled Python objects, which are not safe to load. "
             "Save it as an array of numbers."
         )
-    return from_array(np.load(io.BytesIO(data), allow_pickle=False), options)
+    fields = len(dtype.names) if dtype.names else 1
+    limits.check_shape(prod(shape[:1]), prod(shape[1:]) * fields)
 
 
 def from_array(array: np.ndarray, options: ReadOptions) -> Table:

@@ -9,6 +9,7 @@ from rankindep_cli._data.sample import Sample
 from rankindep_cli._data.sparse import Sparse, as_sparse
 from rankindep_cli._laws.thinning import Thinned, thin
 from rankindep_cli._runtime.arrays import Floats, Indices, Mask
+from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import counted
 from .contrasts import Contrasts, Rows
 from .evidence import TINY, Evidence, Tested, by_way, normal_scores
@@ -36,7 +37,7 @@ class _Summary(NamedTuple):
     telling_rows: Floats
 
 
-def thinned_evidence(whole: Sample, name: str) -> Evidence:
+def thinned_evidence(whole: Sample, name: str, resources: Resources) -> Evidence:
     """Test the counts whose ranks would follow the depths."""
     assert whole.depths is not None and whole.x is not None
     is_used = _has_enough_reads(whole.depths.sizes)
@@ -45,7 +46,7 @@ def thinned_evidence(whole: Sample, name: str) -> Evidence:
     rows = Rows(sample)
     ways = rows.ways(name, sizes)
     axes = [*(way.axes for way in ways), rows.differences(np.unique(whole.x.values))]
-    summary = _summarise(sample.values, sizes, rows, np.vstack(axes))
+    summary = _summarise(sample.values, sizes, rows, np.vstack(axes), resources)
     *sums, differences = np.split(summary.sums, np.cumsum([len(each) for each in axes[:-1]]), 1)
     tested = [_test(*each, summary, sizes, rows.free) for each in zip(ways, sums, strict=True)]
 
@@ -80,12 +81,16 @@ def _thinned(shares: csr_array, sizes: Floats) -> Thinned:
     )
 
 
-def _summarise(shares: Floats, sizes: Floats, rows: Rows, axes: Floats) -> _Summary:
-    pieces = []
-    for block in (shares if isinstance(shares, Sparse) else as_sparse(shares)).blocks():
+def _summarise(
+    shares: Floats, sizes: Floats, rows: Rows, axes: Floats, resources: Resources
+) -> _Summary:
+    def of_block(block: csr_array) -> _Summary:
         scores, *rest = _thinned(block, sizes)
         has_zeros = np.diff(block.indptr) < len(sizes)
-        pieces.append((has_zeros, scores @ axes.T, rows.variances(scores), *rest))
+        return _Summary(has_zeros, scores @ axes.T, rows.variances(scores), *rest)
+
+    matrix = shares if isinstance(shares, Sparse) else as_sparse(shares)
+    pieces = resources.map(of_block, matrix.blocks())
     return _Summary(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
