@@ -12,11 +12,11 @@ from .kernels.alone.kendall import kendall
 from .kernels.alone.unbiased import unbiased_square
 from .kernels.joint import minima, tree
 from .kernels.joint.products import joint, unbiased_tau
-from .kernels.layout import Size, empty_planes, this_processor
+from .kernels.layout import Size, empty_planes
 from .kernels.matmul import products
 from .kernels.reduce import gather_rows
 from .kernels.sums import STAR_NUMERATOR, joint_weights
-from .ways import COUNTERS, MAX_SINGLE_N, STAR_SUM, Way, cheapest
+from .ways import COUNTERS, MAX_SINGLE_N, STAR_SUM, Way, chosen
 
 
 def compute(
@@ -38,7 +38,7 @@ def compute(
     width = ys.shape[1]
     if widths is None:
         widths = np.full(height, width)
-    way = cheapest(frozenset(names), Size(n, height, width, int(widths.sum())), this_processor())
+    way = chosen(frozenset(names), Size(n, height, width, int(widths.sum())), len(xs))
 
     planes = _jointly(way, xs, ys, widths)
     for name in way.alone:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from .coefficients import sum_only
 from .kernels.alone import kendall
+from .kernels.jit import Allowance
 from .kernels.joint import bit_sets, minima, products, strip_counts, strip_distances, tree
-from .kernels.layout import Size, Slowness
+from .kernels.layout import Size, Slowness, this_processor
 from .kernels.sums import JOINT, STAR_NUMERATOR, joint_weights
 
 STAR_SUM = sum_only("tau-star")
@@ -17,6 +18,7 @@ MAX_SINGLE_N = 360  # Rho's partial sums are multiples of 1/4 below n³/12, whic
 COUNTERS = {"bit sets": bit_sets, "strips": strip_counts}  # The two bases of `products.joint`.
 TREE = "tree"
 NO_KERNEL = ""
+_BY_THE_TREE = Allowance(2e6)  # Nanoseconds. It is one kernel, where the other ways take up to six.
 
 
 class Way(NamedTuple):
@@ -35,6 +37,17 @@ class Way(NamedTuple):
     by_minima: bool = False
 
 
+def chosen(names: frozenset[str], size: Size, draws: int) -> Way:
+    """Return the cheapest way, or while there has been little work, the soonest to compile."""
+    slowness = this_processor()
+    way = cheapest(names, size, slowness)
+    if way.kernel in COUNTERS and _BY_THE_TREE.left > 0:
+        by_tree = possible(names, size)[0]
+        if _BY_THE_TREE.covers(draws * _cost(by_tree, size, slowness)):
+            return by_tree
+    return way
+
+
 @lru_cache(maxsize=256)
 def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> Way:
     """Return the quickest way for a tile of this size, on a processor of this slowness."""
@@ -42,7 +55,7 @@ def cheapest(names: frozenset[str], size: Size, slowness: Slowness) -> Way:
 
 
 def possible(names: frozenset[str], size: Size) -> list[Way]:
-    """Return every way that is exact at this size."""
+    """Return every way that is exact at this size. If the tree is one, it is the first."""
     needed = _needed(names, size)
 
     def way(kernel: str, apart: set[str], *, by_minima: bool = False) -> Way:

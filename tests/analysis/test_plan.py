@@ -81,7 +81,7 @@ def test_tuning_a_kernel_moves_no_p_value(monkeypatch, tmp_path):
     afford(monkeypatch, 5000, 40, 6)
     before = ri.test(tidy(), method="hcl-tau", cache_dir=tmp_path / "before")
     monkeypatch.setattr(ways.kendall, "cost", lambda *_: 1e15)
-    monkeypatch.setattr("rankindep_cli._pairs.compute.cheapest", ways.cheapest.__wrapped__)
+    monkeypatch.setattr(ways, "cheapest", ways.cheapest.__wrapped__)
     after = ri.test(tidy(), method="hcl-tau", cache_dir=tmp_path / "after")
     assert (after.p_value, after.plan) == (before.p_value, before.plan)
 

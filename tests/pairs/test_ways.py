@@ -21,7 +21,7 @@ def by_every_way(xs, ys, names, widths):
     inside = np.arange(ys.shape[1]) < widths[:, None]
     for way in ways.possible(frozenset(names), size):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(computing, "cheapest", lambda *_, way=way: way)
+            patch.setattr(computing, "chosen", lambda *_, way=way: way)
             planes = compute(xs, ys, names, widths)
         assert all(np.isfinite(plane).all() for plane in planes.values())
         kept = {name: planes[name][:, :, : ys.shape[1]] * inside for name in names}

@@ -37,6 +37,18 @@ def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
     return compiled
 
 
+class Allowance:
+    """Some work that a process may do in a slower way, which spares it a compilation."""
+
+    def __init__(self, amount: float) -> None:
+        self.left = amount
+
+    def covers(self, work: float) -> bool:
+        """Spend this much, and tell whether it was there. Once it was not, it never is again."""
+        self.left -= work
+        return self.left >= 0
+
+
 def kernel_once_hot(
     steps: Callable[..., int],
 ) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
@@ -50,13 +62,11 @@ def kernel_once_hot(
 
     def decorate(function: Callable[..., Result]) -> Callable[..., Result]:
         compiled = kernel(function)
-        steps_so_far = 0
+        in_python = Allowance(_STEPS_IN_PYTHON)
 
         @wraps(function)
         def run(*arguments: object) -> Result:
-            nonlocal steps_so_far
-            steps_so_far += steps(*arguments)
-            if steps_so_far > _STEPS_IN_PYTHON:
+            if not in_python.covers(steps(*arguments)):
                 return compiled(*arguments)
             with np.errstate(all="ignore"):
                 return function(*arguments)

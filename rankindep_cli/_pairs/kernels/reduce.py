@@ -24,7 +24,6 @@ _LARGEST, _SUM, _SQUARES = range(3)
 _LEAST_SQUARE = 1e-18  # A z² below this is rounding, and passes no gate.
 
 
-@kernel
 def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
     """Return `[3, draw, x]`: the maximum, the sum and the sum of squares of each row's values.
 
@@ -35,8 +34,14 @@ def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
         widths: For each x, the number of its ys.
         two_sided: Whether the maximum is that of the absolute values.
     """
+    out = np.empty((3, *values.shape[:2]))
+    _aggregate(values, widths, two_sided, out)
+    return out
+
+
+@kernel
+def _aggregate(values: Floats, widths: Ints, two_sided: bool, out: Floats) -> None:
     draws, height, _ = values.shape
-    out = np.empty((3, draws, height))
     flip = -1.0 if two_sided else 1.0
     lane_numbers = load(_LANE_NUMBERS, 0, 8)
     for draw in range(draws):
@@ -57,7 +62,6 @@ def row_aggregates(values: Floats, widths: Ints, two_sided: bool) -> Floats:
             out[_LARGEST, draw, x] = largest
             out[_SUM, draw, x] = add_lanes(total)
             out[_SQUARES, draw, x] = add_lanes(squares)
-    return out
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rankindep_cli._runtime.arrays import Floats, Integers
+from rankindep_cli._runtime.arrays import Floats, Integers, Ints
 from ..jit import helper, kernel
 from .scores import FAR, MEAN, SPREAD, Fit
 
@@ -32,6 +32,19 @@ class _Unknowns(NamedTuple):
     of_spread: int
     offsets: int
     end: int
+
+
+class _Touched(NamedTuple):
+    """What one row touches: its two cuts, every term, and its group's offset.
+
+    Attributes:
+        places: Theirs among the unknowns.
+        of_a, of_b: The derivatives by them of the ends of the row's level.
+    """
+
+    places: Ints
+    of_a: Floats
+    of_b: Floats
 
 
 @kernel
@@ -60,6 +73,10 @@ def fit(found: Fit, groups: Integers) -> None:
         ridges = np.zeros(unknowns.end)
         slope = np.zeros(unknowns.end)
         curve = np.zeros((unknowns.end, unknowns.offsets + 1))
+        count = 2 + first_offset - inner + min(offsets, 1)
+        touched = _Touched(np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
+        for k in range(2, count):
+            touched.places[k] = inner + k - 2
         for k in range(inner):
             values[k] = cuts[j, k + 1]
         least_loss = np.inf
@@ -67,7 +84,7 @@ def fit(found: Fit, groups: Integers) -> None:
             trial = values + step if turn < _MOST_STEPS else values
             for k in range(inner):
                 cuts[j, k + 1] = trial[k]
-            loss = _derive(found, j, groups, unknowns, trial, slope, curve)
+            loss = _derive(found, j, groups, unknowns, trial, slope, curve, touched)
             is_no_worse = loss + _penalty(ridges, trial) <= least_loss + _ROUNDING
             if not is_no_worse:  # Or NaN.
                 step *= 0.5
@@ -81,7 +98,7 @@ def fit(found: Fit, groups: Integers) -> None:
                 slope[k] += ridges[k] * values[k]
                 curve[k, min(k, unknowns.offsets)] += ridges[k]
             _solve(curve, slope.copy(), unknowns.offsets, step)
-            if -(step * slope).sum() < 2 * _CONVERGED:
+            if -_product(step, slope) < 2 * _CONVERGED:
                 break
 
 
@@ -100,6 +117,14 @@ def _set_ridges(ridges: Floats, unknowns: _Unknowns, span_of_cuts: float) -> Non
 
 
 @helper
+def _product(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for k in range(len(one)):
+        total += one[k] * other[k]
+    return total
+
+
+@helper
 def _penalty(ridges: Floats, values: Floats) -> float:
     total = 0.0
     for k in range(len(values)):
@@ -107,7 +132,7 @@ def _penalty(ridges: Floats, values: Floats) -> float:
     return total / 2
 
 
-@kernel
+@helper
 def _derive(
     found: Fit,
     j: int,
@@ -116,6 +141,7 @@ def _derive(
     values: Floats,
     slope: Floats,
     curve: Floats,
+    touched: _Touched,
 ) -> float:
     """Return minus the log likelihood, or inf if the cuts are out of order, with its derivatives.
 
@@ -128,6 +154,7 @@ def _derive(
         slope: Receives the gradient.
         curve: Receives the lower half of the curvature. The offsets do not touch each other, so
             their own curvature shares the last column.
+        touched: Room for one row.
     """
     levels = found.levels[j]
     counts = found.counts[j]
@@ -138,19 +165,13 @@ def _derive(
     of_mean = found.places[j, MEAN]
     of_spread = found.places[j, SPREAD]
     has_offsets = unknowns.end > unknowns.offsets
-
-    # A row touches its two cuts, every term, and its group's offset. These are their places among
-    # the unknowns, and the derivatives of a and of b by them.
-    touched = 2 + mean_terms + spread_terms + int(has_offsets)
-    places = np.empty(touched, np.int64)
-    of_a = np.zeros(touched)
-    of_b = np.zeros(touched)
-    for k in range(2, touched):
-        places[k] = inner + k - 2
+    places, of_a, of_b = touched
 
     loss = 0.0
-    slope.fill(0)
-    curve.fill(0)
+    for k in range(len(slope)):
+        slope[k] = 0
+        for column in range(curve.shape[1]):
+            curve[k, column] = 0
     for row in range(len(levels)):
         mean = values[unknowns.offsets + groups[row]] if has_offsets else 0.0
         for k in range(mean_terms):
@@ -187,7 +208,7 @@ def _derive(
 
         at_a = exp(-a * a / 2) / (chance * sqrt(2 * pi))  # φ(a) over the chance.
         at_b = exp(-b * b / 2) / (chance * sqrt(2 * pi))
-        for k in range(touched):
+        for k in range(len(places)):
             change = at_a * of_a[k] - at_b * of_b[k]
             slope[places[k]] += counts[row] * change
             with_a = counts[row] * at_a * (change - a * of_a[k])

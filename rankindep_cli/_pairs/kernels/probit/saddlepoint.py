@@ -11,7 +11,7 @@ import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Ints, Ranks
 from ..jit import helper, kernel
-from .scores import CHANCE, MEAN, Fit, make_axes, most_axes, project, row_law
+from .scores import CHANCE, MEAN, Fit, make_axes, project, row_law
 
 LOST_ROWS = 2.5  # Beside the basis's terms. With it, a normal correlation's z is nearly Student's.
 LEAST_TILTED = 0.5  # Nearer the mean than this plain z, a saddlepoint is unstable, and not needed.
@@ -108,7 +108,7 @@ def own_scores(
     rows = _Rows(
         np.empty(n, np.int64), np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     )
-    axes = np.empty((most_axes(fit), n))
+    axes = np.empty((2 * fit.places.shape[2], n))  # Enough for the terms of both roles.
     tables = np.empty((n, 3, fit.cuts.shape[1]))
     law_of_row = np.empty(n, np.int64)
     j = used_axes = levels = 0
@@ -146,18 +146,18 @@ def own_scores(
 
 
 @helper
-def _variable(fit: Fit, cells: Ranks) -> int:
+def _variable(cells: Ranks, rows_of_fit: int) -> int:
     """Return the variable that a column's cells belong to."""
     for row in range(len(cells)):
         if cells[row] >= 0:
-            return cells[row] // fit.levels.shape[1]
+            return cells[row] // rows_of_fit
     return 0
 
 
 @helper
 def _take_random(fit: Fit, cells: Ranks, kind: int, is_pooled: bool, rows: _Rows) -> int:
     """Fill in the `places`, `seen` and `variances` of a random column. Return its variable."""
-    j = _variable(fit, cells)
+    j = _variable(cells, fit.levels.shape[1])
     first_cell = j * fit.levels.shape[1]
     for row in range(len(cells)):
         place = max(cells[row] - first_cell, 0)
@@ -175,7 +175,7 @@ def _take_fixed(
     fit: Fit, cells: Ranks, kind: int, is_pooled: bool, rows: _Rows
 ) -> tuple[int, float]:
     """Fill in the rest from a fixed column. Return its variable, and the rows shared."""
-    i = _variable(fit, cells)
+    i = _variable(cells, fit.levels.shape[1])
     first_cell = i * fit.levels.shape[1]
     shared = 0.0
     for row in range(len(cells)):

@@ -67,7 +67,6 @@ class Fit(NamedTuple):
     log_chances: Floats
 
 
-@kernel
 def score(fit: Fit) -> None:
     """Fill in the `scores`, `variances` and `is_normal` of a fit that `fitting.fit` has been over.
 
@@ -75,16 +74,36 @@ def score(fit: Fit) -> None:
     weights v. All is computed in float64 and stored in float32, at any n.
     """
     p, n = fit.levels.shape
-    every_row = np.arange(n)
     law = np.empty((3, fit.cuts.shape[1]))
-    axes = np.empty((most_axes(fit), n))
-    ratios = np.empty((2, n))
-    variances = np.empty((2, n))
-    weights = np.empty(n)
-    cumulants = np.empty((2, 3))
+    axes = np.empty((fit.terms.sum(axis=1).max(initial=0), n))
+    cumulants = np.zeros((3, 2, p))
+    _score(fit, np.arange(n), law, axes, np.empty((2, 2, n)), np.empty(n), cumulants)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        variance, third, fourth = cumulants / fit.counts.sum(axis=1, dtype=float)
+    is_symmetric = third <= _MOST_SKEWNESS * variance**1.5
+    fit.is_normal[:] = is_symmetric & (fourth <= _MOST_KURTOSIS * variance**2)
+
+
+@kernel
+def _score(
+    fit: Fit,
+    every_row: Ints,
+    law: Floats,
+    axes: Floats,
+    raw: Floats,
+    weights: Floats,
+    cumulants: Floats,
+) -> None:
+    """Fill in the scores and their variances, and add to `cumulants[order, kind, variable]`.
+
+    `every_row` numbers the rows. The other arguments are room for one variable.
+    """
+    p, n = fit.levels.shape
+    ratios = raw[0]
+    variances = raw[1]
     for j in range(p):
-        cumulants[:] = 0
-        cells = _raw_scores(fit, j, law, ratios, variances, cumulants)
+        _raw_scores(fit, j, law, ratios, variances, cumulants)
         for kind in range(2):
             for row in range(n):
                 weights[row] = variances[kind, row] * fit.counts[j, row]
@@ -94,25 +113,19 @@ def score(fit: Fit) -> None:
                 fit.scores[kind, j, row] = ratios[kind, row] * variances[kind, row]
                 fit.variances[kind, j, row] = variances[kind, row]
 
-            variance = cumulants[kind, _SECOND] / cells
-            is_symmetric = cumulants[kind, _THIRD] / cells <= _MOST_SKEWNESS * variance**1.5
-            is_light = cumulants[kind, _FOURTH] / cells <= _MOST_KURTOSIS * variance**2
-            fit.is_normal[kind, j] = is_symmetric and is_light
-
 
 @helper
 def _raw_scores(
     fit: Fit, j: int, law: Floats, ratios: Floats, variances: Floats, cumulants: Floats
-) -> float:
-    """Score variable j's rows before any regression, and return the cells that they stand for.
+) -> None:
+    """Score variable j's rows before any regression.
 
     Args:
         fit, j: The fit, and the variable.
         law: Room for `row_law`.
         ratios, variances: `[kind, row]`. They receive s / v and v.
-        cumulants: `[kind, order]`. Each cell's are added, the third without its sign.
+        cumulants: As for `_score`. Each cell's are added, the third without its sign.
     """
-    cells = 0.0
     levels = 0
     mean = scale = np.float32(0)
     for row in range(fit.levels.shape[1]):
@@ -122,7 +135,6 @@ def _raw_scores(
             levels = row_law(fit.cuts[j], mean, scale, law)
         level = fit.levels[j, row]
         times = fit.counts[j, row]
-        cells += times
         for kind in range(2):
             if level < 0:
                 variances[kind, row] = ratios[kind, row] = 0
@@ -135,10 +147,9 @@ def _raw_scores(
                 fourth += square * law[kind, k] ** 2
             variances[kind, row] = second + _LEAST_VARIANCE
             ratios[kind, row] = law[kind, level] / variances[kind, row]
-            cumulants[kind, _SECOND] += times * second
-            cumulants[kind, _THIRD] += times * abs(third)
-            cumulants[kind, _FOURTH] += times * (fourth - 3 * second**2)
-    return cells
+            cumulants[_SECOND, kind, j] += times * second
+            cumulants[_THIRD, kind, j] += times * abs(third)
+            cumulants[_FOURTH, kind, j] += times * (fourth - 3 * second**2)
 
 
 @helper
@@ -227,15 +238,6 @@ def _is_among(place: int, places: Ints) -> bool:
         if other == place:
             return True
     return False
-
-
-@helper
-def most_axes(fit: Fit) -> int:
-    """Return a number of axes that is enough for any variable."""
-    most = 0
-    for j in range(len(fit.terms)):
-        most = max(most, fit.terms[j, MEAN] + fit.terms[j, SPREAD])
-    return most
 
 
 @helper
