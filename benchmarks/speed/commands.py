@@ -102,7 +102,7 @@ def overheads() -> None:
         compare("258 x 3,600 with 1% gaps and some ties, over both broken", *runs, 3)
 
 
-def growth() -> None:
+def wide() -> None:
     """The second size has ten times the pairs of the first."""
     ps, times = (45_101, 142_621), []
     with _table("`omnibus` on many columns") as bench:

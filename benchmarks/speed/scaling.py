@@ -5,6 +5,9 @@ from functools import partial
 from math import comb
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+from scipy import signal
 from threadpoolctl import threadpool_limits
 
 import rankindep_cli
@@ -110,3 +113,38 @@ def plot() -> None:
     by_n.legend(frameon=False)
     figure.savefig(PICTURE, dpi=100)
     print(f"\nDrew docs/reference/{PICTURE.name}.")
+
+
+def _study(n: int, p: int, *, categories: bool = False, drifts: bool = False) -> pd.DataFrame:
+    """Every fifth variable follows one factor. With `categories`, another fifth have five levels."""
+    values = generate(n, p)
+    values[:, ::5] += np.random.default_rng(1).normal(size=(n, 1))
+    if drifts:
+        values = signal.lfilter([1], [1, -0.7], values, axis=0)
+    frame = pd.DataFrame(values).add_prefix("g")
+    for name in frame.columns[1::5] if categories else ():
+        frame[name] = pd.qcut(frame[name], 5, labels=list("ceabd")).astype(str)
+    return frame
+
+
+def growth() -> None:
+    """Ten times the columns are a hundred times the pairs, but for a screen."""
+    test = partial(rankindep_cli.test, top=20, null="formula")
+    screen = partial(rankindep_cli.screen, "g0")
+    compare = partial(rankindep_cli.compare, top=20)
+    analyses = {
+        "`test`": (test, _study),
+        "`test` with categories": (test, partial(_study, categories=True)),
+        "`test` with a design in doubt": (test, partial(_study, drifts=True)),
+        "`test --lags 4`": (partial(rankindep_cli.test, top=20, lags=4), _study),
+        "`screen`": (screen, _study),
+        "`screen --period 24`": (partial(rankindep_cli.screen, "@order", period=24), _study),
+        "`corr`": (rankindep_cli.corr, _study),
+        "`network`": (partial(rankindep_cli.network, top=20), _study),
+        "`compare`": (lambda frame: compare(frame, by=frame.index.to_numpy() % 2), _study),
+    }
+    header("Growth from 2,000 x 50, in memory", "Work", "Time", "10 x the rows", "10 x the columns")
+    for label, (analyse, study) in analyses.items():
+        frames = study(2000, 50), study(20_000, 50), study(2000, 500)
+        base, tall, wide = best(*(partial(analyse, frame) for frame in frames))
+        cells(label, time_text(base), f"{tall / base:.1f}x", f"{wide / base:.1f}x")

@@ -10,7 +10,7 @@ Each is a product of two vectors, one for each series. A factor below 1 counts a
 """
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,13 +53,14 @@ class Widening:
         bounds = sample.bounds
         order = np.argsort(times)
         groups = group_numbers(bounds)[order]
+        lags = _lags(times[order], groups)
         memories = []
         spells = []
         for part in chunks(values):
             ranks = mid_ranks_within(values[part], bounds)[:, order] - 0.5
             scores = np.nan_to_num(ranks)
             scores /= np.maximum(np.linalg.norm(scores, axis=1, keepdims=True), 1e-9)
-            memories.append(_memories(scores, times[order], groups))
+            memories.append(_memories(scores, lags))
             spells.append(_spells(scores, ~np.isnan(ranks)))
         return cls(np.vstack(memories), np.vstack(spells), len(times))
 
@@ -97,17 +98,33 @@ def _factor(by_memory: Floats, by_spells: Floats) -> Floats:
     return (1 + np.maximum(by_memory, 0)) * (1 + np.maximum(by_spells, 0))
 
 
-def _memories(scores: Floats, times: Indices, groups: Indices) -> Floats:
-    """Return the autocorrelations, beyond those that centring in groups gives to any rows."""
+class _Lag(NamedTuple):
+    """The rows that are `steps` apart in time, and what centring in groups gives their products."""
+
+    steps: int
+    is_pair: Mask
+    expected: float
+
+
+def _lags(times: Indices, groups: Indices) -> list[_Lag]:
     n = len(times)
     by_centring = -1 / np.maximum(np.bincount(groups) - 1, 1)[groups]
-    lags = range(1, min(n // _ROWS_A_LAG, _MOST_LAGS) + 1)
-    memories = np.zeros((len(scores), len(lags)))
-    for k, lag in enumerate(lags):
-        is_pair = times[lag:] - times[:-lag] == lag
-        products = np.einsum("ij,ij->i", scores[:, lag:] * is_pair, scores[:, :-lag])
-        expected = by_centring[lag:] @ (is_pair & (groups[lag:] == groups[:-lag])) / n
-        memories[:, k] = (products - expected) * np.sqrt(2 * n / max(is_pair.sum(), 1))
+    lags = []
+    for steps in range(1, min(n // _ROWS_A_LAG, _MOST_LAGS) + 1):
+        is_pair = times[steps:] - times[:-steps] == steps
+        expected = by_centring[steps:] @ (is_pair & (groups[steps:] == groups[:-steps])) / n
+        lags.append(_Lag(steps, is_pair, expected))
+    return lags
+
+
+def _memories(scores: Floats, lags: list[_Lag]) -> Floats:
+    """Return the autocorrelations, beyond those that any rows would have."""
+    p, n = scores.shape
+    memories = np.zeros((p, len(lags)))
+    for k, (steps, is_pair, expected) in enumerate(lags):
+        later = scores[:, steps:] if is_pair.all() else scores[:, steps:] * is_pair
+        products = np.einsum("ij,ij->i", later, scores[:, :-steps])
+        memories[:, k] = (products - expected) * np.sqrt(2 * n / max(np.count_nonzero(is_pair), 1))
     return memories
 
 

@@ -122,7 +122,7 @@ def _is_worth_a_look(label: Predictor, glimpse: Glimpse) -> bool:
     if not (is_spread and label.is_grouping):
         return False
     # Fractions are measurements, which repeat by rounding, unless they stand in blocks.
-    return not (label.values % 1 > 0).any() or sorting.is_in_blocks(label.values)
+    return not (np.floor(label.values) < label.values).any() or sorting.is_in_blocks(label.values)
 
 
 def _judge(label: Predictor, glimpse: Glimpse) -> Suspect | None:

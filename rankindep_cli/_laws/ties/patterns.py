@@ -109,18 +109,19 @@ class _Work(NamedTuple):
     runs: Ints
 
 
+@lru_cache(maxsize=8)
 def rounded_counts(n: int, step: float) -> Ints:
     """Return what stands for each count from 0 to n, on a grid that grows by `step` of itself."""
     counts = np.arange(n + 1)
     if not step:
-        return counts
+        return read_only(counts)
     exact = int(_EXACT_COUNTS / step)
     rungs = np.rint(np.log(np.maximum(counts, exact) / exact) / np.log1p(step)).astype(np.int64)
     # The first rung lies halfway between two counts. Products, unlike powers, have the same last
     # bits on every processor, so it is always rounded the same way.
     growth = np.cumprod(np.append(1.0, np.full(rungs[-1], 1 + step)))
     grid = np.rint(exact * growth).astype(np.int64)
-    return np.where(counts <= exact, counts, grid[rungs])
+    return read_only(np.where(counts <= exact, counts, grid[rungs]))
 
 
 def column_keys(side: Margins, bounds: Ints, rounding: Rounding) -> Ints:

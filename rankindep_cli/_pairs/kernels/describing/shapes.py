@@ -92,7 +92,7 @@ def classify(
     return shapes, is_turned
 
 
-@kernel_once_hot(lambda bins, n, pairs, totals: n * len(pairs))
+@kernel_once_hot(lambda bins, n, pairs, totals: 4 * n * len(pairs))
 def _count(bins: NDArray[np.int8], n: int, pairs: Ranks, totals: Ints) -> None:
     """Add the rows of each of `pairs[pair, 2]` to its `totals[pair]`, each bin on its own."""
     for pair in range(len(pairs)):
