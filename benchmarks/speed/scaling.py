@@ -116,7 +116,7 @@ def plot() -> None:
 
 
 def _study(n: int, p: int, *, categories: bool = False, drifts: bool = False) -> pd.DataFrame:
-    """Every fifth variable follows one factor. With `categories`, another fifth have five levels."""
+    """Every fifth variable follows one factor. With `categories`, another fifth are such."""
     values = generate(n, p)
     values[:, ::5] += np.random.default_rng(1).normal(size=(n, 1))
     if drifts:

@@ -8,9 +8,12 @@ import rankindep_cli as ri
 from rankindep_cli._data import ranking
 from rankindep_cli._data.matrix import Matrix, Study
 from rankindep_cli._data.missing import gap_notes
+from rankindep_cli._data.numbering import codes_by_counting, numbered
 from rankindep_cli._data.ranking import mid_ranks, random_ranks, rank
 from rankindep_cli._design import Design, Handling, Missing, Ties, apply
+from rankindep_cli._runtime.resources import Resources
 from rankindep_cli._runtime.wording import RankindepError
+from tests.support import noise
 
 NAN = np.nan
 
@@ -207,3 +210,28 @@ def test_extreme_and_neighbouring_floats_are_ranked_in_order(rising):
     rng = np.random.default_rng(0)
     ranks = rng.permuted(np.tile(np.arange(7), (20, 1)), axis=1)
     np.testing.assert_array_equal(random_ranks(np.array(rising)[ranks], rng), ranks)
+
+
+@pytest.mark.parametrize("scale", [0.4, 3, 200])
+@pytest.mark.parametrize("offset", [0, -(2.0**53) + 4096])
+def test_counting_whole_numbers_gives_their_dense_ranks(scale, offset):
+    values = np.round(scale * noise(3, 2000)) + offset
+    values[1, ::7] = NAN
+    dense = stats.rankdata(values, "dense", axis=1, nan_policy="omit") - 1
+    np.testing.assert_array_equal(codes_by_counting(values), np.nan_to_num(dense, nan=-1))
+    np.testing.assert_array_equal(numbered(values[1]), np.unique(values[1], return_inverse=True)[1])
+
+
+@pytest.mark.parametrize("odd", [0.5, 1e9, np.inf, -np.inf])
+def test_one_late_value_that_cannot_be_counted_still_gets_its_rank(odd):
+    values = np.round(noise(1, 2000))
+    values[0, -1] = odd
+    assert codes_by_counting(values) is None
+    assert (ranking.codes_of(values) == stats.rankdata(values, "dense") - 1).all()
+
+
+def test_threads_change_no_rank():
+    values = np.round(5 * noise(8, 40_000))
+    alone, shared = (rank(values, 1, resources=each).ranks for each in (None, Resources(3)))
+    np.testing.assert_array_equal(alone, shared)
+    assert (np.diff(np.take_along_axis(values, alone.argsort(), axis=1)) >= 0).all()

@@ -6,9 +6,12 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
-from tests.support import EXAMPLE, ROOT, run, start
+import rankindep_cli as ri
+from rankindep_cli._pairs.kernels.jit import Allowance
+from tests.support import EXAMPLE, ROOT, noise, run, start
 
 KERNELS = "_pairs/kernels"
 JIT = "from rankindep_cli._pairs.kernels.jit import helper, kernel\n"
@@ -220,3 +223,21 @@ def test_the_notice_of_compiling_needs_no_reader(tmp_path):
         process.stderr.close()
         assert "hcl-rho" in process.stdout.read()
         assert process.wait() == 0
+
+
+def test_python_and_machine_code_give_the_same_report(monkeypatch):
+    x = noise(90, 6)
+    curves = np.hstack([x, x**2, np.sin(4 * x), -x, np.round(x)]) + 0.2 * noise(90, 30, 1)
+    curves[::11, ::4] = np.nan
+    results = []
+    for is_covered in True, False:
+        monkeypatch.setattr(Allowance, "covers", lambda *_, answer=is_covered: answer)
+        results.append(ri.test(curves, null="formula", top=0))
+    in_python, compiled = results
+    assert len(set(compiled.pairs["shape"].to_pylist())) > 3
+    assert in_python.pairs.equals(compiled.pairs) and in_python.groups == compiled.groups
+
+
+def test_an_allowance_ends_at_the_first_work_that_it_cannot_cover():
+    allowance = Allowance(10)
+    assert [allowance.covers(work) for work in (4, 6, 1, 0)] == [True, True, False, False]

@@ -87,7 +87,8 @@ def neighbour_sums(xs: Ranks, ys: Side, bounds: Ints, wanted: Mask) -> Neighbour
         met=np.empty((2, n + 2)),
     )
     sums = NeighbourSums(*np.zeros((len(NeighbourSums._fields), *wanted.shape)))
-    _fill(np.ascontiguousarray(xs), ys, bounds, np.argwhere(wanted), room, sums)
+    pairs = np.ascontiguousarray(np.argwhere(wanted))  # One layout, and so one compilation.
+    _fill(np.ascontiguousarray(xs), ys, bounds, pairs, room, sums)
     return sums
 
 

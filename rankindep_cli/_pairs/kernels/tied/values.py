@@ -25,7 +25,6 @@ class _Extent(NamedTuple):
     highest: int
 
 
-@kernel
 def published_values(xs: Side, ys: Ranks, bounds: Ints, wanted: Mask, is_star: bool) -> Floats:
     """Return the plane of tau*, or else of D, in the rows that each wanted pair shares.
 
@@ -43,25 +42,48 @@ def published_values(xs: Side, ys: Ranks, bounds: Ints, wanted: Mask, is_star: b
     levels = ys.max() + 1
     cells = Cells(np.empty(n + 1, np.int64), np.empty(n, np.int64), np.empty(n, np.int64))
     places = np.zeros(levels, np.int64)
-    tree = np.empty((4 * levels if is_star else 0, FIELDS))
+    tree = np.empty((4 * levels, FIELDS)) if is_star else None
     by_level = np.empty((2, levels + 1), np.int64)
     by_cell = np.empty(n)
     out = np.full(wanted.shape, np.nan)
-    for draw, x, y in zip(*np.nonzero(wanted)):  # noqa: B905 (numba has no `strict`)
+    pairs = np.ascontiguousarray(np.argwhere(wanted))
+    _fill(xs, ys, bounds, pairs, cells, places, tree, by_level, by_cell, out)
+    return out
+
+
+@kernel
+def _fill(
+    xs: Side,
+    ys: Ranks,
+    bounds: Ints,
+    pairs: Indices,
+    cells: Cells,
+    places: Ints,
+    tree: Floats | None,
+    by_level: Ints,
+    by_cell: Floats,
+    out: Floats,
+) -> None:
+    """Do the work of `published_values`. Each of the `pairs` is a draw, an x and a y.
+
+    The other arguments are room. With a `tree` it finds tau*, and without one D.
+    """
+    least_rows = 5 if tree is None else 4
+    for pair in range(len(pairs)):
+        draw, x, y = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
         total = weight = 0.0
         for group in range(len(bounds) - 1):
             rows = xs.orders[draw, x, bounds[group] : bounds[group + 1]]
             m, runs, lowest, highest = _gather(xs.codes[draw, x], ys[draw, y], rows, cells, places)
-            if m < (4 if is_star else 5) or runs < 2 or lowest == highest:
+            if m < least_rows or runs < 2 or lowest == highest:
                 continue
-            if is_star:
+            if tree is not None:
                 numerator = star_numerator(cells, runs, highest + 1, tree)
                 total += 12 * numerator / ((m - 1.0) * (m - 2) * (m - 3))
             else:
                 total += m * _hoeffding(cells, runs, highest + 1, m, by_level, by_cell)
             weight += m
         out[draw, x, y] = total / weight
-    return out
 
 
 @helper
