@@ -85,8 +85,8 @@ class Scan:
         """Return the scan with every p-value up to this level exact."""
         return replace(self, level=max(level, self.level))
 
-    def spans(self, threads: int = 1) -> Iterator[Span]:
-        return self.pairs.spans(self.columns.n, self.pair_price, threads)
+    def spans(self, *, to_share: bool = False) -> Iterator[Span]:
+        return self.pairs.spans(self.columns.n, self.pair_price, to_share=to_share)
 
     def tile(self, span: Span) -> Tile:
         columns = self.columns
@@ -136,7 +136,7 @@ class Scan:
         A cluster's workers must be able to import `visit`.
         """
         count = self.pairs.count
-        jobs = _jobs(self.spans(resources.threads), resources.job_size(count, self.pair_price))
+        jobs = _jobs(self.spans(to_share=True), resources.job_size(count, self.pair_price))
         label = f"{doing} {count:,} pairs"
         with resources.progress.bar(label, count, count * self.pair_price) as advance:
             for results in resources.spread(_visit_each, partial(visit, self), jobs):

@@ -21,7 +21,8 @@ _CELLS_A_SIDE = 1 << 23
 # A pair that takes fewer nanoseconds a row costs less than preparing a column does, so its span
 # should stay as wide as memory allows.
 _CHEAP_A_ROW = 3
-_SPANS_A_THREAD = 2  # Those of a triangle are unequal.
+# It is the same for any number of threads, since a span's height can move the last bits of BLAS.
+_SHARED_SPANS = 5
 
 
 class Span(NamedTuple):
@@ -66,19 +67,19 @@ class PairSet(ABC):
     def count(self) -> int:
         return int(self.partners().sum())
 
-    def spans(self, n: int, cost: float, threads: int = 1) -> Iterator[Span]:
+    def spans(self, n: int, cost: float, *, to_share: bool = False) -> Iterator[Span]:
         """Cover the pairs.
 
         Args:
             n: The length of a column.
             cost: About how many nanoseconds one pair takes.
-            threads: So many should have spans to work on, even if the columns are few and long.
+            to_share: Whether threads share them out, so that even a few long columns need several.
         """
         partners = self.partners()
         width = _width(n, cost)
         height = _height(n, row_cost=min(width, self.p) * cost)
-        if n > _LONG_COLUMN and threads > 1:
-            height = min(height, ceil(np.count_nonzero(partners) / (_SPANS_A_THREAD * threads)))
+        if to_share and n > _LONG_COLUMN:
+            height = min(height, ceil(np.count_nonzero(partners) / _SHARED_SPANS))
         for y in range(0, partners[-1], width):
             first = int(np.searchsorted(partners, y, side="right"))
             for x in range(first, self.p, height):
