@@ -143,3 +143,15 @@ def test_large_counts_that_vary_only_by_counting_share_no_spread():
         return ri.test(counts, relative=True, null="formula", alpha=0.01).n_rejected > 0
 
     assert sum(map(lists_a_pair, range(5))) <= 1
+
+
+@pytest.mark.slow
+def test_sizes_from_a_few_small_counts_give_no_false_bends():
+    def rejects(seed):
+        rng = np.random.default_rng(seed)
+        means = np.exp(rng.normal(0, 0.6, (1500, 1)) + rng.normal(-1.6, 1.2, 120))
+        cells = rng.poisson(means * rng.gamma(2, 0.5, means.shape))
+        return ri.test(cells, relative=True, as_is=True).reject
+
+    runs = 150
+    assert np.mean([rejects(seed) for seed in range(runs)]) <= 0.05 + margin(0.05, runs)

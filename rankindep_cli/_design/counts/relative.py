@@ -21,7 +21,7 @@ from .table import CountTable, Tally, changed, divided
 
 # In so many rows of mostly zeros, the error of sizes from a few small counts would show. Sums of
 # ranks use every count.
-_MANY_ROWS = 3000
+_MANY_ROWS = 300
 # A variable is large if it has this share of the total and, if it is a count, this mean. Smaller
 # counts are noisy, so their spread follows the sizes.
 _LARGE_SHARE = 0.02
