@@ -111,9 +111,12 @@ def _in_order_of_file(problem: Problem, options: CorrOptions, resources: Resourc
 
 def _pose(design: Design, study: Study, options: CorrOptions, resources: Resources) -> Problem:
     name = options.coef
-    sample = prepare(design, study, options, keep_constant=True)
-    _check_size(sample, options)
     needs = matrix_needs(name, options)
+    # A plain tau comes from whole counts, which are the same in any order.
+    is_plain_tau = name == "tau" and needs.keeps_ties and needs.keeps_gaps and not design.adjustment
+    needs_order = options.pairs or not is_plain_tau
+    sample = prepare(design, study, options, keep_constant=True, needs_order=needs_order)
+    _check_size(sample, options)
     survey = take_survey(design, sample, _entries(sample, name), needs, options, resources)
     return Problem.of(survey, plan_matrix(survey.facts, name, options), resources)
 

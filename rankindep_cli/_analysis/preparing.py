@@ -44,10 +44,14 @@ def prepare(
     keep_constant: bool = False,
     needs_x: bool = False,
     keep_columns: bool = False,
+    needs_order: bool = True,
 ) -> Sample:
     """Return the sample to analyse. The keywords are fields of `Handling`."""
     handling = handling_of(options)._replace(
-        keep_constant=keep_constant, needs_x=needs_x, keep_columns=keep_columns
+        keep_constant=keep_constant,
+        needs_x=needs_x,
+        keep_columns=keep_columns,
+        needs_order=needs_order,
     )
     return apply(design, study, handling)
 

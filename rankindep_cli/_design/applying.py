@@ -28,6 +28,7 @@ class Handling(NamedTuple):
         keep_constant: Whether variables with nothing to compare stay, as a matrix needs.
         needs_x: Whether a row without x is dropped even where gaps get random ranks.
         keep_columns: Whether the order of the variables has a meaning.
+        needs_order: Whether any result could depend on the order of the rows or of the variables.
     """
 
     missing: Missing = Missing.PAIRWISE
@@ -36,6 +37,7 @@ class Handling(NamedTuple):
     keep_constant: bool = False
     needs_x: bool = False
     keep_columns: bool = False
+    needs_order: bool = True
 
 
 def apply(design: Design, study: Study, handling: Handling) -> Sample:
@@ -114,6 +116,8 @@ def _usable(design: Design, study: Study, handling: Handling, level: float | Non
         sample = subjects.keep_bearable_covariates(sample)
     if design.serial:
         sample = serial.drop_repeats(sample)
+    if not handling.needs_order:
+        return sample
     return put_in_order(sample, keep_rows=design.serial, keep_variables=handling.keep_columns)
 
 
