@@ -1,4 +1,4 @@
-"""Print the tables of docs/reference/performance.md, and more: python -m benchmarks.speed [SECTION ...]"""
+"""Print the tables of speed, as in the manual: python -m benchmarks.speed [SECTION ...]"""
 
 import argparse
 import os
