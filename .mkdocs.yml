@@ -51,6 +51,9 @@ nav:
       - Questionnaires and missing values: guide/surveys.md
       - Batches, covariates and subjects: guide/study-design.md
       - Time series: guide/time-series.md
+      - Leads and lags: guide/leads.md
+      - Panels: guide/panels.md
+      - Rhythms: guide/rhythms.md
       - Two tables: guide/two-tables.md
       - Strong links: guide/strength.md
       - Links that differ: guide/compare.md
@@ -64,6 +67,7 @@ nav:
       - reference/methods.md
       - reference/screening.md
       - reference/categories.md
+      - reference/time.md
       - reference/detection.md
       - reference/adjustments.md
       - reference/ties-and-gaps.md

@@ -34,9 +34,8 @@ from .options import MutualOptions, ScoreFunction
 
 _LEAST_THINNING = 8  # Less would save little time.
 _LEAST_THINNED_ROWS = 2000
-_UNCOMMON_IN_BOTH = (
-    50  # Rows in which neither variable of a pair has its commonest value, or a gap.
-)
+# The rows to keep in which neither variable of a pair has its commonest value, or a gap.
+_UNCOMMON_IN_BOTH = 50
 
 
 class Posed(NamedTuple):
