@@ -76,12 +76,12 @@ def test_a_wide_test_is_identical_to_the_local_one(cluster, options, tmp_path, m
     data = np.round(factor_data(50, 600), 1)
     local = ri.test(data, cache_dir=tmp_path / "here", **options)
 
-    def only_the_description(self, function, items):
+    def only_ranks_and_description(self, function, items):
         """No scan or draw may fall back on this process."""
-        assert function.__qualname__.startswith(("Describer.", "Bins.make"))
+        assert function.__qualname__.startswith(("_rank_one_group.", "Describer.", "Bins.make"))
         return map(function, items)
 
-    monkeypatch.setattr(Resources, "map", only_the_description)
+    monkeypatch.setattr(Resources, "map", only_ranks_and_description)
     spread = ri.test(
         data, cache_dir=tmp_path / "there", scheduler=cluster.scheduler_address, **options
     )
