@@ -131,7 +131,7 @@ class ResidualMeasure(Measure):
         return sqrt(max(1 - lost / self.n, 0))
 
     def _sums(self, tile: Tile) -> _Sums:
-        return tile.shared(_sums, self.fitted, self.contrasts)
+        return tile.shared(_sums_by_fit, self.fitted, self.contrasts)
 
     def _exact_scores(self, tile: Tile, sums: _Sums, places: Indices) -> Floats:
         """Return the normal scores at these flat places. Those far below the level are rough."""
@@ -221,7 +221,7 @@ def on_scale_of(correlations: Floats, is_rho: bool) -> Scaled:
     return Scaled(factor * np.arcsin(sines), slopes, factor / shrink)
 
 
-def _sums(tile: Tile, fitted: Fitted, contrasts: Contrasts) -> _Sums:
+def _sums_by_fit(tile: Tile, fitted: Fitted, contrasts: Contrasts) -> _Sums:
     if fitted.pool:
         plain, variances = _pooled_sums(tile, fitted.fit, fitted.pool, contrasts)
     else:

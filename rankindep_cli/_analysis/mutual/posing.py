@@ -83,8 +83,10 @@ def pose_sample(
         methods = [method.with_bends() for method in methods]
     problem = Problem.of(survey, plan, resources)
 
+    # Only the formula of a sum with ties kept takes a pilot of shuffles.
+    has_sums = pairs.are_independent and any(method.sums for method in methods)
     step = _thinning(survey)
-    if step < _LEAST_THINNING or not (plan._treatment.by_own_laws and pairs.are_independent):
+    if step < _LEAST_THINNING or not (has_sums and plan._treatment.by_own_laws):
         return Posed(problem, methods)
     some_rows = sample.take_rows(np.arange(0, sample.n, step))
     thinned = take_survey(design, some_rows, pairs, survey.needs, options, resources)

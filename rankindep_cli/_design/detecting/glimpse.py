@@ -71,7 +71,7 @@ class Glimpse:
     def averaging(self, label: Predictor) -> Self:
         return self._restated(replace(self.study, average=(self._as_read(label),)))
 
-    def of_neighbours(self) -> Self:
+    def in_stretches(self) -> Self:
         """Return a glimpse that need only show how each row resembles those near it."""
         is_tall = len(_some_stretches(self.sample.n)) < self.sample.n
         return replace(self, joins_rows=False) if is_tall else self

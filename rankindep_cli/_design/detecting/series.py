@@ -117,8 +117,11 @@ def _as_panel(glimpse: Glimpse) -> Glimpse | None:
     dates = len(np.unique(clock.values))
     for label in sample.labels:
         series = crossed(sample.group_of_rows, label.values).max() + 1
-        is_full = (1 - _FEW_SHARE_DATES) * sample.n <= series * dates <= sample.n / _FULL_PANEL
-        if label.name and is_full and _share_repeating_dates(sample, label) <= _FEW_SHARE_DATES:
+        is_full = sample.n >= _FULL_PANEL * series * dates
+        has_room = series * dates >= (1 - _FEW_SHARE_DATES) * sample.n  # Or many must repeat.
+        if not (label.name and is_full and has_room):
+            continue
+        if _share_repeating_dates(sample, label) <= _FEW_SHARE_DATES:
             return glimpse.within(label)
     return None
 
@@ -164,7 +167,7 @@ def _with_season(series: Glimpse) -> Glimpse:
 
 def _wanders(glimpse: Glimpse) -> bool:
     """Tell whether rows resemble their neighbours in the file, beyond what its sorting explains."""
-    glimpse = glimpse.of_neighbours()
+    glimpse = glimpse.in_stretches()
     if _harm(glimpse, glimpse.sample.group_of_rows) <= likeness.SLIGHT:
         return False
     blocks = sorting.blocks_of(glimpse)

@@ -79,9 +79,7 @@ def jackknife(columns: SortedColumns, a: Integers, b: Integers, is_rho: bool) ->
     n = codes.shape[1]
     in_turn = np.argsort(a)  # So x is often still in the cache.
     pairs = np.column_stack([a[in_turn], b[in_turn], in_turn]).astype(np.intp)
-    variables = np.unique(pairs[:, :2])[:, None]
-    levels = np.zeros((len(codes), len(bounds) - 1), np.int64)
-    levels[variables[:, 0]] = codes[variables, orders[variables, bounds[1:] - 1]] + 1
+    levels = _levels(columns, np.union1d(a, b))
 
     has_quick_way = not is_rho and 2 < n <= _MOST_UNTIED
     is_untied = has_quick_way & (levels[pairs[:, :2], 0] == n).all(axis=1)
@@ -97,6 +95,15 @@ def jackknife(columns: SortedColumns, a: Integers, b: Integers, is_rho: bool) ->
         room = _Room(np.empty((row_sums.FIELDS, n + 8), np.int32), np.empty((4, n + 8)))
         _of_any(columns, levels, pairs[~is_untied], table, by_level, room, out)
     return out
+
+
+def _levels(columns: SortedColumns, variables: Integers) -> Ints:
+    """Return `[variable, group]`: the number of levels of these variables, and 0 for any other."""
+    codes, orders, bounds = columns
+    last_rows = orders[variables[:, None], bounds[1:] - 1]
+    levels = np.zeros((len(codes), len(bounds) - 1), np.int64)
+    levels[variables] = codes[variables[:, None], last_rows] + 1
+    return levels
 
 
 @kernel

@@ -21,8 +21,8 @@ Result = TypeVar("Result")
 
 # Marks an index as never negative, which spares numba the test for counting from the end.
 unsigned = cast(Callable[[int], int], np.uintp)
-# Gives a whole number 64 bits. A helper is compiled anew for each other type that it is passed.
-wide = cast(Callable[[int], int], np.int64)
+# One type for whole numbers, since a helper is compiled anew for each type that it is passed.
+as_int64 = cast(Callable[[int], int], np.int64)
 
 _STEPS_IN_PYTHON = 50_000  # They take about as long as loading machine code from the disk does.
 

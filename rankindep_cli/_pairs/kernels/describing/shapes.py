@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Ints, Mask, Ranks
-from ..jit import helper, kernel_once_hot, unsigned, wide
+from ..jit import as_int64, helper, kernel_once_hot, unsigned
 
 
 class _Stray(NamedTuple):
@@ -36,6 +36,7 @@ _ALONG_A, _ALONG_B = range(2)
 _SHIFT = 34
 _ONE_ROW = 1 << _SHIFT
 _PAIRS_AT_ONCE = 256  # Their totals stay in the cache.
+_STEPS_AN_ITEM = 4  # In Python, a row or a bin here takes as long as so many simple steps.
 
 
 class _Moments(NamedTuple):
@@ -88,26 +89,26 @@ def classify(
         part = slice(start, start + _PAIRS_AT_ONCE)
         totals = np.zeros((len(pairs[part]), 2, BINS + 1), np.int64)
         _count(bins, n, pairs[part], totals)
-        _name(totals, signs[part], sides, shapes[part], is_turned[part])
+        _name_shapes(totals, signs[part], sides, shapes[part], is_turned[part])
     return shapes, is_turned
 
 
-@kernel_once_hot(lambda bins, n, pairs, totals: 4 * n * len(pairs))
+@kernel_once_hot(lambda bins, n, pairs, totals: _STEPS_AN_ITEM * n * len(pairs))
 def _count(bins: NDArray[np.int8], n: int, pairs: Ranks, totals: Ints) -> None:
     """Add the rows of each of `pairs[pair, 2]` to its `totals[pair]`, each bin on its own."""
     for pair in range(len(pairs)):
         a = unsigned(pairs[pair, 0])
         b = unsigned(pairs[pair, 1])
         for row in range(unsigned(n)):
-            of_a = wide(bins[a, row])
-            of_b = wide(bins[b, row])
+            of_a = as_int64(bins[a, row])
+            of_b = as_int64(bins[b, row])
             if (of_a | of_b) >= 0:
                 totals[pair, _ALONG_A, unsigned(of_a + 1)] += _ONE_ROW + of_b
                 totals[pair, _ALONG_B, unsigned(of_b + 1)] += _ONE_ROW + of_a
 
 
-@kernel_once_hot(lambda of_pairs, *_: 4 * of_pairs.size)
-def _name(
+@kernel_once_hot(lambda of_pairs, *_: _STEPS_AN_ITEM * of_pairs.size)
+def _name_shapes(
     of_pairs: Ints, signs: Floats, sides: int, shapes: NDArray[np.int8], is_turned: Mask
 ) -> None:
     """Fill in the results of `classify`, from what `_count` found."""
@@ -230,9 +231,8 @@ def _legs(totals: Ints, profile: _Profile, width: int, errors: float) -> tuple[i
     for start in range(0, BINS, width):
         count, total = _in_bins(totals, profile.side, start, width)
         if count:
-            margin = max(
-                errors * np.sqrt(profile.variance * count + stray**2) / count, least_margin
-            )
+            deviation_of_total = np.sqrt(profile.variance * count + stray**2)
+            margin = max(errors * deviation_of_total / count, least_margin)
             at_least = total / count - margin
             at_most = total / count + margin
             if direction <= 0 and at_least > trough:

@@ -73,7 +73,8 @@ def fit(found: Fit, groups: Integers) -> None:
         ridges = np.zeros(unknowns.end)
         slope = np.zeros(unknowns.end)
         curve = np.zeros((unknowns.end, unknowns.offsets + 1))
-        count = 2 + first_offset - inner + min(offsets, 1)
+        terms = first_offset - inner
+        count = 2 + terms + (1 if offsets else 0)  # With the two cuts, and any offset.
         touched = _Touched(np.zeros(count, np.int64), np.zeros(count), np.zeros(count))
         for k in range(2, count):
             touched.places[k] = inner + k - 2

@@ -76,8 +76,10 @@ def score(fit: Fit) -> None:
     p, n = fit.levels.shape
     law = np.empty((3, fit.cuts.shape[1]))
     axes = np.empty((fit.terms.sum(axis=1).max(initial=0), n))
+    ratios, variances = np.empty((2, 2, n))
+    weights = np.empty(n)
     cumulants = np.zeros((3, 2, p))
-    _score(fit, np.arange(n), law, axes, np.empty((2, 2, n)), np.empty(n), cumulants)
+    _score(fit, np.arange(n), law, axes, ratios, variances, weights, cumulants)
 
     with np.errstate(invalid="ignore", divide="ignore"):
         variance, third, fourth = cumulants / fit.counts.sum(axis=1, dtype=float)
@@ -91,7 +93,8 @@ def _score(
     every_row: Ints,
     law: Floats,
     axes: Floats,
-    raw: Floats,
+    ratios: Floats,
+    variances: Floats,
     weights: Floats,
     cumulants: Floats,
 ) -> None:
@@ -100,8 +103,6 @@ def _score(
     `every_row` numbers the rows. The other arguments are room for one variable.
     """
     p, n = fit.levels.shape
-    ratios = raw[0]
-    variances = raw[1]
     for j in range(p):
         _raw_scores(fit, j, law, ratios, variances, cumulants)
         for kind in range(2):

@@ -7,7 +7,7 @@ less those above it, the run adds Σ h[l] t[l]. The commonest run of x is never 
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Integers, Ranks
-from ..jit import helper, kernel, unsigned, wide
+from ..jit import as_int64, helper, kernel, unsigned
 from ..layout import Size, Slowness, in_lanes
 from ..vectors import LANES, Vector, add_to, aligned_zeros, full, load, padded, store, where, widen
 from .runs import SIDE, START, STOP, cut_value, next_value, rows_in_order, runs_of
@@ -103,8 +103,8 @@ def _sweep(
     value = cut_value(runs, draw, x)
     for _ in range(values - 1):
         value = next_value(value, values)
-        start = wide(runs[draw, x, value, START])
-        stop = wide(runs[draw, x, value, STOP])
+        start = as_int64(runs[draw, x, value, START])
+        stop = as_int64(runs[draw, x, value, STOP])
         if start == stop:
             continue
         change = runs[draw, x, value, SIDE] - side

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rankindep_cli._runtime.arrays import Floats, Indices, Integers, Ints, Ranks
-from ..jit import helper, kernel, wide
+from ..jit import as_int64, helper, kernel
 
 # The columns of `RankSums.totals`: sums over the strata, in which a level has t of m values.
 ROWS = 0  # Σ m
@@ -151,12 +151,12 @@ def _rank(
             for k in range(start, stop):
                 row = rows[order[k]]
                 codes[order[k]] = state[_LEVEL, strata[row]]
-                summed.sums[j, labels[row]] += _score(state, wide(strata[row]))
+                summed.sums[j, labels[row]] += _score(state, as_int64(strata[row]))
             if n_strata == 1:
                 _close_level(state, 0, summed.totals, j)
             else:
                 for k in range(start, stop):
-                    _close_level(state, wide(strata[rows[order[k]]]), summed.totals, j)
+                    _close_level(state, as_int64(strata[rows[order[k]]]), summed.totals, j)
             start = stop
         _finish(state, present, zeros, summed, j)
 

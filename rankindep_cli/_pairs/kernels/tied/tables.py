@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankindep_cli._runtime.arrays import Floats, Integers, Ints, Mask, Ranks
-from ..jit import helper, kernel, wide
+from ..jit import as_int64, helper, kernel
 from ..layout import in_lanes
 from ..vectors import LANES, Vector, add_to, aligned_zeros, full, load, padded, store, widen
 from .cells import Span, around, d_term, star_term, trend_terms
@@ -130,8 +130,8 @@ def _count_table(tile: _Tile, draw: int, x: int, ys: Integers, width: int, room:
     for value in range(tile.x_levels[draw, x] + 1):
         if value == cut:
             continue
-        start = wide(runs[draw, x, value, START])
-        stop = wide(runs[draw, x, value, STOP])
+        start = as_int64(runs[draw, x, value, START])
+        stop = as_int64(runs[draw, x, value, STOP])
         _count_run(ys, tile.orders[draw, x], start, stop, width, room, value)
         for level in range(width):
             add_to(counts, (cut, level, 0), load(counts, (value, level, 0), LANES) * -1)
